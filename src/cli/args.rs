@@ -1,0 +1,166 @@
+//! The command line. The manual page and the shell completions are made from this too.
+
+use std::num::NonZero;
+use std::path::PathBuf;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Args, Parser, Subcommand, ValueHint};
+
+use crate::machine::{Kind, Settings};
+use crate::source::report::Format;
+
+const EXAMPLES: &str = "\
+Examples:
+  tdbg prog.t                                 step through a program
+  tdbg prog.t -i prog.in --expect prog.out    stop where its output goes wrong
+  tdbg run prog.t < prog.in                   just run it
+  tdbg run --sanitize prog.t                  look for the compiler's mistake
+  tdbg test tests/                            run each program that has a NAME.out";
+
+const STATUS: &str = "Exit status: 0 success, 1 the program is wrong, 2 wrong usage.";
+
+/// A debugger for teaching machines that steps backwards as easily as forwards
+#[derive(Parser)]
+#[command(name = "tdbg", bin_name = "tdbg", version, before_help = EXAMPLES, after_help = STATUS)]
+#[command(arg_required_else_help = true, subcommand_negates_reqs = true)]
+#[command(override_usage = "tdbg [OPTIONS] <PROGRAM>\n       tdbg <COMMAND> [OPTIONS] ...")]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Option<Command>,
+    #[command(flatten)]
+    pub debug: DebugArgs,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+#[derive(Args, Clone, Copy)]
+pub struct Common {
+    /// The machine, if the program's content does not tell
+    #[arg(long, global = true, value_parser = machine_parser())]
+    pub machine: Option<&'static Kind>,
+    /// How diagnostics are written
+    #[arg(long, global = true, value_enum, default_value_t)]
+    pub format: Format,
+}
+
+impl Common {
+    pub fn settings(self, sanitize: bool) -> Settings {
+        Settings { sanitize }
+    }
+
+    /// The options that choose and set up the machine, as they would be typed.
+    pub fn options(self) -> impl Iterator<Item = String> {
+        self.machine.map(|kind| format!("--machine {}", kind.name)).into_iter()
+    }
+}
+
+fn machine_parser() -> impl TypedValueParser<Value = &'static Kind> {
+    PossibleValuesParser::new(Kind::ALL.map(|kind| kind.name))
+        .try_map(|name| Kind::named(&name).ok_or("unknown machine"))
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Run a program as its reference machine does
+    Run(RunArgs),
+    /// Report every error and warning without running
+    Check(CheckArgs),
+    /// Run each program that has a NAME.out, with NAME.in as its input
+    Test(TestArgs),
+}
+
+#[derive(Args)]
+pub struct DebugArgs {
+    /// The program to debug, or a saved session
+    #[arg(required = true, value_hint = ValueHint::AnyPath)]
+    pub program: Option<PathBuf>,
+    /// The program's input
+    #[arg(short, long, value_name = "FILE")]
+    pub input: Option<PathBuf>,
+    /// Stop before the instruction that writes the first byte differing from FILE
+    #[arg(long, value_name = "FILE")]
+    pub expect: Option<PathBuf>,
+    /// Set a breakpoint on a label, function or line
+    #[arg(short, long = "break", value_name = "PLACE")]
+    pub breakpoint: Vec<String>,
+    /// Do a debugger command at the start
+    #[arg(short, long, value_name = "COMMAND")]
+    pub exec: Vec<String>,
+    /// Do the debugger commands in a file
+    #[arg(short = 'x', long, value_name = "FILE")]
+    pub script: Vec<PathBuf>,
+    /// Do the commands without a screen, print their results, and exit
+    #[arg(long)]
+    pub batch: bool,
+    /// Memory for snapshots; with less, going back is slower but still exact
+    #[arg(long, value_name = "N", default_value_t = 256)]
+    pub history_mb: u32,
+    /// Stop at compiler mistakes as the program runs (the default)
+    #[arg(long, overrides_with = "no_sanitize")]
+    pub sanitize: bool,
+    /// Do not look for compiler mistakes, which is faster
+    #[arg(long)]
+    pub no_sanitize: bool,
+    /// Leave the mouse to the terminal
+    #[arg(long)]
+    pub no_mouse: bool,
+}
+
+/// The options that `run` and `test` share.
+#[derive(Args, Clone, Copy)]
+pub struct Checks {
+    /// Look for compiler mistakes as the program runs, and fail if there are any
+    #[arg(long, overrides_with = "no_sanitize")]
+    pub sanitize: bool,
+    /// Do not look for them (the default)
+    #[arg(long)]
+    no_sanitize: bool,
+    /// Fault after N steps; for `test` the default is a billion
+    #[arg(long, value_name = "N")]
+    pub max_steps: Option<u64>,
+}
+
+#[derive(Args)]
+pub struct RunArgs {
+    /// The program to run
+    pub program: PathBuf,
+    /// The program's input, instead of stdin
+    #[arg(short, long, value_name = "FILE")]
+    pub input: Option<PathBuf>,
+    #[command(flatten)]
+    pub checks: Checks,
+    /// Trace each step on stderr, for t-code as tvm does
+    #[arg(long, conflicts_with = "profile")]
+    pub debug: bool,
+    /// Print the number of steps and the speed on stderr
+    #[arg(long)]
+    pub stats: bool,
+    /// Print the steps by function and by line on stderr
+    #[arg(long)]
+    pub profile: bool,
+}
+
+#[derive(Args)]
+pub struct CheckArgs {
+    /// The programs to check
+    #[arg(required = true, value_name = "PROGRAM")]
+    pub programs: Vec<PathBuf>,
+    /// Fail on warnings too
+    #[arg(long)]
+    pub deny_warnings: bool,
+}
+
+#[derive(Args)]
+pub struct TestArgs {
+    /// Programs, or folders to search for them
+    #[arg(required = true, value_name = "PATH")]
+    pub paths: Vec<PathBuf>,
+    /// Cases to run at once; one for each processor by default
+    #[arg(short, long, value_name = "N")]
+    pub jobs: Option<NonZero<usize>>,
+    /// Also write a JUnit XML report
+    #[arg(long, value_name = "FILE")]
+    pub junit: Option<PathBuf>,
+    #[command(flatten)]
+    pub checks: Checks,
+}

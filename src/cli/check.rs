@@ -1,0 +1,33 @@
+//! `tdbg check`
+
+use super::args::{CheckArgs, Common};
+use super::{Verdict, console};
+use crate::machine::Program;
+use crate::source::Severity;
+use crate::source::printable::counted;
+use crate::source::report::Format;
+
+pub fn check(args: &CheckArgs, common: Common) -> Verdict {
+    let reporter = console::reporter(common.format);
+    let (mut errors, mut warnings) = (0, 0);
+    for path in &args.programs {
+        match Program::read(path, common.machine) {
+            Ok(program) => {
+                let count = |severity: Severity| {
+                    program.diagnostics().iter().filter(|one| one.severity == severity).count()
+                };
+                console::err(reporter.render_all(program.diagnostics(), &program.sources));
+                errors += count(Severity::Error);
+                warnings += count(Severity::Warning);
+            }
+            Err(error) => {
+                console::complain(common.format, error);
+                errors += 1;
+            }
+        }
+    }
+    if common.format == Format::Rich && errors + warnings > 0 {
+        console::err(format!("{}, {}\n", counted(errors, "error"), counted(warnings, "warning")));
+    }
+    Verdict::right_if(errors == 0 && (warnings == 0 || !args.deny_warnings))
+}

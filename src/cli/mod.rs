@@ -1,0 +1,88 @@
+//! The `tdbg` command.
+
+mod args;
+mod check;
+mod console;
+mod profile;
+mod run;
+mod runner;
+mod test;
+
+use std::ffi::OsString;
+use std::io;
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use clap::error::ErrorKind;
+use clap::parser::ValueSource;
+use clap::{CommandFactory, FromArgMatches};
+
+use self::args::{Cli, Command};
+use crate::machine::LoadError;
+use crate::source::decode::{ReadError, describe};
+
+/// Whether the program that tdbg was given is right; what is wrong with it has been said already.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Verdict {
+    Right,
+    Wrong,
+}
+
+impl Verdict {
+    fn right_if(is_right: bool) -> Self {
+        if is_right { Self::Right } else { Self::Wrong }
+    }
+}
+
+#[derive(Debug, thiserror::Error)]
+enum Error {
+    #[error(transparent)]
+    Load(#[from] LoadError),
+    #[error(transparent)]
+    Read(#[from] ReadError),
+    #[error("cannot write {}: {}", .0.display(), describe(.1))]
+    Write(PathBuf, io::Error),
+    #[error("no tests found: a test is a program with a NAME.out beside it")]
+    NoTests,
+}
+
+/// Does what the process's arguments ask for.
+pub fn main() -> ExitCode {
+    let mut arguments: Vec<OsString> = std::env::args_os().collect();
+    let name = arguments
+        .first()
+        .and_then(|path| Path::new(path).file_stem())
+        .map(OsString::from)
+        .unwrap_or_default();
+    let is_tvm = name == "tvm";
+    if is_tvm {
+        arguments.splice(1..1, ["run", "--machine", "tcode"].map(OsString::from));
+    }
+    let mut definition = Cli::command().args_override_self(true);
+    let matches = definition.try_get_matches_from_mut(arguments).unwrap_or_else(|error| error.exit());
+    let cli = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
+    if let Some(command) = matches.subcommand_name() {
+        let is_given = |option: &&clap::Arg| {
+            !option.is_global_set()
+                && matches.value_source(option.get_id().as_str()) == Some(ValueSource::CommandLine)
+        };
+        if let Some(option) = Cli::command().get_arguments().find(is_given) {
+            let message =
+                format!("`{command}` must come first, before `{}`", option.get_long().unwrap_or("PROGRAM"));
+            definition.error(ErrorKind::ArgumentConflict, message).exit();
+        }
+    }
+
+    let verdict = match &cli.command {
+        Some(Command::Run(args)) => run::run(args, cli.common, is_tvm),
+        Some(Command::Check(args)) => Ok(check::check(args, cli.common)),
+        Some(Command::Test(args)) => test::test(args, cli.common),
+        None => Ok(Verdict::Wrong),
+    };
+    match verdict {
+        Ok(Verdict::Right) => return ExitCode::SUCCESS,
+        Ok(Verdict::Wrong) => {}
+        Err(error) => console::complain(cli.common.format, error),
+    }
+    ExitCode::FAILURE
+}

@@ -1,0 +1,133 @@
+//! `tdbg run`
+
+use std::io::{self, BufWriter, Read, Stderr, Write};
+use std::ops::ControlFlow;
+use std::time::Instant;
+
+use super::args::{Common, RunArgs};
+use super::runner::{Ending, Host, Runner, Watching};
+use super::{Error, Verdict, console, profile};
+use crate::machine::{Counts, Input, Program, Step};
+use crate::source::report::{MAX_SHOWN, Reporter};
+use crate::source::{Diagnostic, Severity, Sources, decode, printable};
+
+/// With `is_tvm`, what goes wrong is first said in tvm's own words.
+pub fn run(args: &RunArgs, common: Common, is_tvm: bool) -> Result<Verdict, Error> {
+    let program = Program::read(&args.program, common.machine)?;
+    let reporter = console::reporter(common.format);
+    let Some(machine) = program.start(common.settings(args.checks.sanitize)) else {
+        if is_tvm {
+            console::err(tvm_load_errors(program.errors()));
+        }
+        console::err(reporter.render_all(program.errors(), &program.sources));
+        return Ok(Verdict::Wrong);
+    };
+    let watching = match (args.debug, args.profile) {
+        (true, _) => Watching::Trace,
+        (_, true) => Watching::Counts(Counts(vec![0; program.outline.instructions.len()])),
+        _ => Watching::Nothing,
+    };
+    let mut runner = Runner {
+        program: &program,
+        machine,
+        max_steps: args.checks.max_steps.unwrap_or(Step::MAX),
+        watching,
+    };
+    let mut host = Terminal {
+        input_file: args.input.as_deref().map(decode::read_input).transpose()?,
+        has_read: false,
+        stderr: BufWriter::new(io::stderr()),
+        reporter,
+        sources: &program.sources,
+        findings: 0,
+        write_error: None,
+    };
+    let started = Instant::now();
+    let ending = runner.run(&mut host);
+    _ = host.stderr.flush();
+
+    if let Ending::Fault(fault) = &ending {
+        if let Some(text) = fault.reference_text.as_ref().filter(|_| is_tvm) {
+            console::err(printable::lines(text) + "\n");
+        }
+        console::err(reporter.render(fault, &program.sources));
+    }
+    if let Watching::Counts(counts) = &runner.watching {
+        console::err(profile::table(&program, counts));
+    }
+    if args.stats {
+        console::err(profile::stats(runner.machine.step(), started.elapsed()));
+    }
+    match host.write_error {
+        Some(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            Err(Error::Write("the output".into(), error))
+        }
+        _ => Ok(Verdict::right_if(host.findings == 0 && !matches!(ending, Ending::Fault(_)))),
+    }
+}
+
+fn tvm_load_errors(errors: &[Diagnostic]) -> String {
+    let texts = || errors.iter().map(|error| error.reference_text.as_deref().unwrap_or_default());
+    match texts().all(|text| text.starts_with("ERROR")) {
+        true => texts().take(MAX_SHOWN).chain(["Can not execute.\n"]).collect::<Vec<_>>().join("\n"),
+        false => "There are syntax errors.\n".to_owned(),
+    }
+}
+
+struct Terminal<'a> {
+    input_file: Option<Vec<u8>>,
+    has_read: bool,
+    stderr: BufWriter<Stderr>,
+    reporter: Reporter,
+    sources: &'a Sources,
+    findings: usize,
+    write_error: Option<io::Error>,
+}
+
+impl Host for Terminal<'_> {
+    fn output(&mut self, bytes: &[u8]) -> ControlFlow<()> {
+        if !bytes.is_empty() {
+            _ = self.stderr.flush();
+            self.write_error = self.write_error.take().or(console::write_out(bytes).err());
+        }
+        if self.write_error.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    }
+
+    fn supply(&mut self, input: &mut Input) {
+        _ = self.stderr.flush();
+        if let Some(bytes) = self.input_file.take() {
+            *input = Input { bytes, position: 0, closed: true };
+            return;
+        }
+        input.bytes.drain(..std::mem::take(&mut input.position));
+        let mut buffer = vec![0; 1 << 16];
+        let length = loop {
+            match io::stdin().read(&mut buffer) {
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                result => break result.unwrap_or(0),
+            }
+        };
+        buffer.truncate(length);
+        // Only a file has a byte-order mark, and all of it is needed to decode it.
+        if !std::mem::replace(&mut self.has_read, true) && decode::marked_encoding(&buffer).is_some() {
+            _ = io::stdin().take(decode::MAX_DATA_BYTES).read_to_end(&mut buffer);
+            buffer = decode::input(&buffer).into_owned();
+        }
+        input.closed = length == 0;
+        input.bytes.extend(buffer);
+    }
+
+    fn finding(&mut self, finding: Diagnostic) {
+        self.findings += usize::from(finding.severity > Severity::Note);
+        if self.findings <= MAX_SHOWN {
+            _ = self.stderr.flush();
+            console::err(self.reporter.render(&finding, self.sources));
+        }
+    }
+
+    fn trace(&mut self, text: &[u8]) {
+        if let Err(error) = self.stderr.write_all(text) {
+            self.write_error = Some(error);
+        }
+    }
+}

@@ -1,0 +1,112 @@
+//! Runs a program from start to end with no history, for `run` and `test`.
+
+use std::ops::ControlFlow;
+
+use crate::machine::{Counts, Input, Io, Machine, Observe, Program, Run, Step, Stop, Trace};
+use crate::source::Diagnostic;
+
+/// Output is passed on at least this often, so that a slow program is seen to be working.
+const STEPS_BETWEEN_FLUSHES: Step = 1 << 22;
+const OUTPUT_BUFFER: usize = 1 << 16;
+
+/// The program's surroundings.
+pub trait Host {
+    fn output(&mut self, bytes: &[u8]) -> ControlFlow<()>;
+
+    /// Adds to the input, or closes it.
+    fn supply(&mut self, input: &mut Input);
+
+    fn finding(&mut self, finding: Diagnostic);
+
+    fn trace(&mut self, _text: &[u8]) {}
+}
+
+pub enum Ending {
+    Finished,
+    Fault(Box<Diagnostic>),
+    /// The host wants no more output.
+    Abandoned,
+}
+
+pub enum Watching {
+    Nothing,
+    Trace,
+    Counts(Counts),
+}
+
+pub struct Runner<'a> {
+    pub program: &'a Program,
+    pub machine: Box<dyn Machine>,
+    pub max_steps: Step,
+    pub watching: Watching,
+}
+
+impl Runner<'_> {
+    pub fn run(&mut self, host: &mut impl Host) -> Ending {
+        let mut io = Io::default();
+        let mut at_fence = false;
+        loop {
+            // A single write may be larger than the buffer, so the one that met the fence is let through.
+            let (steps, fence) =
+                if at_fence { (1, usize::MAX) } else { (STEPS_BETWEEN_FLUSHES, OUTPUT_BUFFER) };
+            io.output.fence = fence;
+            let mut trace = Trace::default();
+            let stop = self.advance(&mut io, steps, &mut trace);
+            at_fence = stop == Stop::OutputFence;
+
+            if matches!(stop, Stop::Budget | Stop::Finished | Stop::Fault(_)) {
+                host.trace(&trace.before);
+            }
+            if host.output(io.output.written()).is_break() {
+                return Ending::Abandoned;
+            }
+            io.output.clear();
+            host.trace(&trace.after);
+
+            match stop {
+                Stop::Finished => return Ending::Finished,
+                Stop::Fault(fault) => return Ending::Fault(self.with_stack(fault)),
+                Stop::Budget if self.machine.step() >= self.max_steps => {
+                    return Ending::Fault(self.out_of_steps());
+                }
+                Stop::Finding(finding) => host.finding(*self.with_stack(finding)),
+                Stop::WantsInput => host.supply(&mut io.input),
+                Stop::Budget | Stop::Breakpoint | Stop::Observed | Stop::OutputFence => {}
+            }
+        }
+    }
+
+    fn advance(&mut self, io: &mut Io, steps: Step, trace: &mut Trace) -> Stop {
+        let step = self.machine.step();
+        let run = Run::until(self.max_steps.min(step + steps));
+        match &mut self.watching {
+            Watching::Trace if step < self.max_steps => {
+                self.machine.run_traced(io, trace).unwrap_or_else(|| {
+                    let (pc, program) = (self.machine.pc(), self.program);
+                    let line = program.sources.describe(program.line(pc));
+                    trace.before =
+                        format!("step {step}, {line}: {}\n", program.instruction_text(pc)).into_bytes();
+                    self.machine.run(io, Run::until(step + 1), Observe::Nothing)
+                })
+            }
+            Watching::Counts(counts) => self.machine.run(io, run, Observe::Count(counts)),
+            _ => self.machine.run(io, run, Observe::Nothing),
+        }
+    }
+
+    fn with_stack(&self, mut diagnostic: Box<Diagnostic>) -> Box<Diagnostic> {
+        self.program.add_call_stack(&mut diagnostic, &*self.machine);
+        diagnostic
+    }
+
+    fn out_of_steps(&self) -> Box<Diagnostic> {
+        let fault = Diagnostic::error(
+            "step-limit",
+            format!("the program has not ended after {} steps", self.max_steps),
+        )
+        .at(self.program.outline.span(self.machine.pc()), "it was here")
+        .help("look for an endless loop, or raise --max-steps")
+        .reference_text("VM_CRASH: Step limit reached.");
+        self.with_stack(Box::new(fault))
+    }
+}

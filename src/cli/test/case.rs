@@ -1,0 +1,178 @@
+//! One test case, and what to say when it fails.
+
+use std::fmt::Write;
+use std::ops::ControlFlow;
+use std::path::{Path, PathBuf};
+
+use similar::{ChangeTag, TextDiff};
+
+use crate::cli::Error;
+use crate::cli::args::{Checks, Common};
+use crate::cli::runner::{Ending, Host, Runner, Watching};
+use crate::machine::{Input, Program, Step};
+use crate::source::report::Reporter;
+use crate::source::{Diagnostic, Expected, Severity, decode, printable};
+
+/// A few seconds, and several times what the longest of the benchmarks takes.
+const DEFAULT_MAX_STEPS: Step = 1_000_000_000;
+/// Output past the expected length that is still kept for the diff.
+const SURPLUS: usize = 4096;
+
+pub enum Case {
+    Program(PathBuf),
+}
+
+pub struct Failure {
+    pub summary: String,
+    pub details: String,
+}
+
+impl<E: Into<Error>> From<E> for Failure {
+    fn from(error: E) -> Self {
+        Self { summary: error.into().to_string(), details: String::new() }
+    }
+}
+
+impl Case {
+    pub fn name(&self) -> String {
+        let Self::Program(path) = self;
+        path.display().to_string()
+    }
+
+    pub fn run(&self, checks: Checks, common: Common) -> Result<(), Failure> {
+        let Self::Program(path) = self;
+        run_program(path, checks, common).map_err(|mut failure| {
+            if !failure.details.is_empty() {
+                _ = write!(failure.details, "debug it: {}", debug_command(path, checks, common));
+            }
+            failure
+        })
+    }
+}
+
+fn run_program(path: &Path, checks: Checks, common: Common) -> Result<(), Failure> {
+    let expected = Expected::read(&path.with_extension("out"))?;
+    let input = input_of(path).as_deref().map(decode::read_input).transpose()?.unwrap_or_default();
+    let program = Program::read(path, common.machine)?;
+    let explain = |diagnostic: &Diagnostic| Failure {
+        summary: diagnostic.headline(),
+        details: Reporter { format: common.format, ..Reporter::PLAIN }.render(diagnostic, &program.sources),
+    };
+    let Some(machine) = program.start(common.settings(checks.sanitize)) else {
+        return Err(explain(&program.errors()[0]));
+    };
+
+    let mut host =
+        Recorder { input, output: Vec::new(), limit: expected.max_length() + SURPLUS, finding: None };
+    let max_steps = checks.max_steps.unwrap_or(DEFAULT_MAX_STEPS);
+    let ending = Runner { program: &program, machine, max_steps, watching: Watching::Nothing }.run(&mut host);
+
+    let agreement = expected.compare(&host.output);
+    let difference = if expected.matches(&host.output) {
+        String::new()
+    } else {
+        diff(agreement.expected, &host.output, agreement.length)
+    };
+    let failure = match (ending, &host.finding) {
+        (_, Some(finding)) => explain(finding),
+        (Ending::Fault(fault), _) => explain(&fault),
+        (Ending::Finished, _) if difference.is_empty() => return Ok(()),
+        (ending, _) => {
+            let problem = match agreement.length {
+                length if length == host.output.len() => "the output is too short",
+                length if length < agreement.expected.len() => "the output differs",
+                _ => "the output is too long",
+            };
+            let stopped = if matches!(ending, Ending::Abandoned) {
+                "; stopped there, as it goes on and on"
+            } else {
+                ""
+            };
+            Failure {
+                summary: format!("{problem} at byte {}{stopped}", agreement.length),
+                details: String::new(),
+            }
+        }
+    };
+    Err(Failure { details: difference + &failure.details, ..failure })
+}
+
+fn input_of(program: &Path) -> Option<PathBuf> {
+    Some(program.with_extension("in")).filter(|path| path.exists())
+}
+
+/// The command that opens the debugger at the first wrong byte, quoted for a POSIX shell.
+fn debug_command(program: &Path, checks: Checks, common: Common) -> String {
+    let quoted = |path: &Path| {
+        let text = path.to_string_lossy();
+        let text = if text.starts_with('-') { format!("./{text}") } else { text.into_owned() };
+        printable::line(&shlex::try_quote(&text).unwrap_or_default())
+    };
+    let mut words = vec!["tdbg".to_owned(), quoted(program)];
+    words.extend(input_of(program).map(|input| format!("-i {}", quoted(&input))));
+    words.push(format!("--expect {}", quoted(&program.with_extension("out"))));
+    words.extend(common.options());
+    words.extend(checks.sanitize.then(|| "--sanitize".to_owned()));
+    words.join(" ")
+}
+
+/// A few lines from the first that differs, which is the one that holds byte `agreed`.
+fn diff(expected: &[u8], actual: &[u8], agreed: usize) -> String {
+    const COMPARED: usize = 2000;
+    const SHOWN: usize = 8;
+    let line_start = memchr::memrchr(b'\n', &actual[..agreed]).map_or(0, |at| at + 1);
+    let start = line_start.max(agreed.saturating_sub(40));
+    let window = |bytes: &[u8]| {
+        String::from_utf8_lossy(&bytes[start.min(bytes.len())..bytes.len().min(start + COMPARED)])
+            .into_owned()
+    };
+    let (expected, actual_text) = (window(expected), window(actual));
+
+    let line = memchr::memchr_iter(b'\n', &actual[..line_start]).count() + 1;
+    let mut text = format!("from line {line} (- expected, + actual):\n");
+    let changes = TextDiff::from_lines(&expected, &actual_text);
+    let mut shown = [0; 3];
+    for change in changes.iter_all_changes() {
+        let (sign, count) = match change.tag() {
+            ChangeTag::Delete => ('-', &mut shown[0]),
+            ChangeTag::Insert => ('+', &mut shown[1]),
+            ChangeTag::Equal => (' ', &mut shown[2]),
+        };
+        *count += 1;
+        if *count <= SHOWN / 2 {
+            let end = if change.missing_newline() { " (no line end)" } else { "" };
+            _ = writeln!(
+                text,
+                "{sign} {}{end}",
+                printable::shorten(change.value().trim_end_matches('\n'), 90)
+            );
+        } else if sign == ' ' {
+            break;
+        }
+    }
+    text
+}
+
+struct Recorder {
+    input: Vec<u8>,
+    output: Vec<u8>,
+    limit: usize,
+    finding: Option<Diagnostic>,
+}
+
+impl Host for Recorder {
+    fn output(&mut self, bytes: &[u8]) -> ControlFlow<()> {
+        self.output.extend_from_slice(bytes);
+        if self.output.len() > self.limit { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    }
+
+    fn supply(&mut self, input: &mut Input) {
+        *input = Input { bytes: std::mem::take(&mut self.input), position: 0, closed: true };
+    }
+
+    fn finding(&mut self, finding: Diagnostic) {
+        if finding.severity > Severity::Note {
+            self.finding.get_or_insert(finding);
+        }
+    }
+}

@@ -1,0 +1,50 @@
+//! Finding the test cases under some paths.
+
+use std::path::{Path, PathBuf};
+
+use super::case::Case;
+use crate::cli::Error;
+use crate::machine::{Kind, Program};
+use crate::source::decode::ReadError;
+
+pub fn cases(paths: &[PathBuf], machine: Option<&'static Kind>) -> Result<Vec<Case>, Error> {
+    let mut cases = Vec::new();
+    for path in paths {
+        if path.is_dir() {
+            search(path, machine, &mut cases)?;
+        } else {
+            std::fs::metadata(path).map_err(|error| ReadError::Io(path.clone(), error))?;
+            // `tdbg test *` names the inputs and outputs too.
+            let is_data = paths.len() > 1 && !is_program(path, machine);
+            cases.extend((!is_data).then(|| Case::Program(path.clone())));
+        }
+    }
+    Ok(cases)
+}
+
+fn search(folder: &Path, machine: Option<&'static Kind>, cases: &mut Vec<Case>) -> Result<(), ReadError> {
+    let entries = folder.read_dir().and_then(Iterator::collect::<Result<Vec<_>, _>>);
+    let mut entries = entries.map_err(|error| ReadError::Io(folder.into(), error))?;
+    entries.sort_by_key(std::fs::DirEntry::file_name);
+    for entry in entries.iter().filter(|entry| !entry.file_name().as_encoded_bytes().starts_with(b".")) {
+        let path = entry.path();
+        // Links to folders are not followed, since they can form a circle.
+        if entry.file_type().is_ok_and(|kind| kind.is_dir()) {
+            search(&path, machine, cases)?;
+        } else if path.is_file() && path.with_extension("out").is_file() && is_program(&path, machine) {
+            cases.push(Case::Program(path));
+        }
+    }
+    Ok(())
+}
+
+/// A test folder also holds what the programs were compiled from. A file with a machine's extension counts
+/// whatever is in it, so that a compiler that wrote nothing fails its test.
+fn is_program(path: &Path, machine: Option<&'static Kind>) -> bool {
+    let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+    let is_wanted = |kind: &&Kind| machine.is_none_or(|machine| machine.name == kind.name);
+    let has_typical_lines =
+        || Program::read_sources(path).is_ok_and(|sources| Kind::candidates(&sources).iter().any(is_wanted));
+    !["in", "out"].contains(&&*extension)
+        && (Kind::ALL.iter().any(|kind| kind.extensions.contains(&&*extension)) || has_typical_lines())
+}

@@ -1,0 +1,196 @@
+//! Watches, `why` and the profiler are all observers of the one executor that each machine has.
+
+use std::ops::Range;
+
+use super::{Execute, Io, Location, Pc, Run, Stop};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum AccessKind {
+    /// The value goes into the instruction's next write, or its output or jump.
+    Read,
+    /// The value only chooses which cell is read or written.
+    Address,
+    Write,
+    /// The machine zeroes cells that the program has not written yet, as a call does with variables.
+    Clear,
+    /// As `Write`, of a value from the program's input.
+    Input,
+}
+
+impl AccessKind {
+    pub fn writes(self) -> bool {
+        matches!(self, Self::Write | Self::Clear | Self::Input)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Access {
+    pub kind: AccessKind,
+    pub location: Location,
+    /// In address units.
+    pub size: u32,
+}
+
+impl Access {
+    pub fn extent(self) -> Range<Location> {
+        self.location..self.location.plus(self.size.into())
+    }
+
+    pub fn touches(self, range: &Range<Location>) -> bool {
+        self.location < range.end && range.start < self.extent().end
+    }
+}
+
+/// An executor is generic over this, so the empty observer `()` compiles away.
+pub trait Observer {
+    /// Whether it is worth compiling a machine's fast path for this observer.
+    const INLINED: bool = true;
+
+    #[inline(always)]
+    fn access(&mut self, _kind: AccessKind, _location: Location, _size: u32) {}
+
+    /// A return has left `depth` frames.
+    #[inline(always)]
+    fn returned(&mut self, _depth: usize) {}
+
+    /// Ends each instruction that is done; `true` stops the run with [`Stop::Observed`].
+    #[inline(always)]
+    fn executed(&mut self, _pc: Pc) -> bool {
+        false
+    }
+}
+
+impl Observer for () {}
+
+/// The observers that a [`Machine`](super::Machine) can be asked for.
+pub enum Observe<'a> {
+    Nothing,
+    Watch(&'a mut Watcher),
+    Log(&'a mut AccessLog),
+    Count(&'a mut Counts),
+}
+
+impl Observe<'_> {
+    pub(super) fn drive(self, machine: &mut impl Execute, io: &mut Io, run: Run) -> Stop {
+        match self {
+            Self::Nothing => machine.execute(io, run, &mut ()),
+            Self::Watch(watcher) if watcher.is_idle() => machine.execute(io, run, &mut ()),
+            Self::Watch(watcher) if watcher.reads.is_empty() => {
+                machine.execute(io, run, &mut Probe::<false>::new(watcher))
+            }
+            Self::Watch(watcher) => machine.execute(io, run, &mut Probe::<true>::new(watcher)),
+            Self::Log(log) => machine.execute(io, run, log),
+            Self::Count(counts) => machine.execute(io, run, counts),
+        }
+    }
+
+    pub fn reborrow(&mut self) -> Observe<'_> {
+        match self {
+            Self::Nothing => Observe::Nothing,
+            Self::Watch(watcher) => Observe::Watch(watcher),
+            Self::Log(log) => Observe::Log(log),
+            Self::Count(counts) => Observe::Count(counts),
+        }
+    }
+}
+
+/// Stops a run after an instruction that touches one of some ranges, or that returns far enough.
+#[derive(Clone, Debug, Default)]
+pub struct Watcher {
+    pub writes: Vec<Range<Location>>,
+    pub reads: Vec<Range<Location>>,
+    /// Stop once a return leaves fewer frames than this.
+    pub below_depth: usize,
+    /// What the last instruction touched, after [`Stop::Observed`].
+    pub hits: Vec<Access>,
+}
+
+impl Watcher {
+    fn is_idle(&self) -> bool {
+        self.writes.is_empty() && self.reads.is_empty() && self.below_depth == 0
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn examine(&mut self, access: Access) -> bool {
+        let ranges = if access.kind.writes() { &self.writes } else { &self.reads };
+        let hit = ranges.iter().any(|range| access.touches(range));
+        if hit {
+            self.hits.push(access);
+        }
+        hit
+    }
+}
+
+/// A [`Watcher`] at work. Most accesses are dismissed by one comparison with the span of all its ranges.
+struct Probe<'a, const READS: bool> {
+    first: u64,
+    length: u64,
+    hit: bool,
+    watcher: &'a mut Watcher,
+}
+
+impl<'a, const READS: bool> Probe<'a, READS> {
+    fn new(watcher: &'a mut Watcher) -> Self {
+        watcher.hits.clear();
+        let ranges = || watcher.writes.iter().chain(&watcher.reads);
+        let first = ranges().map(|range| range.start.key()).min().unwrap_or(u64::MAX / 2);
+        let end = ranges().map(|range| range.end.key()).max().unwrap_or(first);
+        Self { first, length: end - first, hit: false, watcher }
+    }
+}
+
+impl<const READS: bool> Observer for Probe<'_, READS> {
+    const INLINED: bool = !READS;
+
+    #[inline(always)]
+    fn access(&mut self, kind: AccessKind, location: Location, size: u32) {
+        let reach = u64::from(size).saturating_sub(1);
+        let near = (location.key() + reach).wrapping_sub(self.first) < self.length + reach;
+        if (READS || kind.writes()) && near {
+            self.hit |= self.watcher.examine(Access { kind, location, size });
+        }
+    }
+
+    #[inline(always)]
+    fn returned(&mut self, depth: usize) {
+        self.hit |= depth < self.watcher.below_depth;
+    }
+
+    #[inline(always)]
+    fn executed(&mut self, _pc: Pc) -> bool {
+        self.hit
+    }
+}
+
+/// Every access of one instruction, in order.
+#[derive(Clone, Debug, Default)]
+pub struct AccessLog(pub Vec<Access>);
+
+impl Observer for AccessLog {
+    const INLINED: bool = false;
+
+    fn access(&mut self, kind: AccessKind, location: Location, size: u32) {
+        self.0.push(Access { kind, location, size });
+    }
+
+    fn executed(&mut self, _pc: Pc) -> bool {
+        true
+    }
+}
+
+/// How often each instruction has run.
+#[derive(Clone, Debug, Default)]
+pub struct Counts(pub Vec<u64>);
+
+impl Observer for Counts {
+    const INLINED: bool = false;
+
+    #[inline(always)]
+    fn executed(&mut self, pc: Pc) -> bool {
+        if let Some(count) = self.0.get_mut(pc.index()) {
+            *count += 1;
+        }
+        false
+    }
+}

@@ -1,0 +1,66 @@
+//! Where a program's instructions, functions and labels are in its text.
+
+use crate::source::{Line, Sources, Span};
+
+/// An instruction's position in its program.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Pc(pub u32);
+
+impl Pc {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// A name for an instruction.
+#[derive(Clone, Debug)]
+pub struct Symbol {
+    pub name: String,
+    pub pc: Pc,
+    pub span: Span,
+}
+
+/// All lists are in the order of their instructions, which is also the order of the text.
+#[derive(Clone, Debug, Default)]
+pub struct Outline {
+    pub instructions: Vec<Span>,
+    /// Each reaches up to the next.
+    pub functions: Vec<Symbol>,
+    pub labels: Vec<Symbol>,
+    /// The conditional jumps.
+    pub branches: Vec<Pc>,
+}
+
+impl Outline {
+    /// A position past the program counts as its last instruction.
+    pub fn span(&self, pc: Pc) -> Span {
+        self.instructions.get(pc.index()).or(self.instructions.last()).copied().unwrap_or_default()
+    }
+
+    pub fn function_at(&self, pc: Pc) -> Option<&Symbol> {
+        self.functions[..self.functions.partition_point(|function| function.pc <= pc)].last()
+    }
+
+    pub fn function_name(&self, pc: Pc) -> &str {
+        self.function_at(pc).map_or("program", |function| &function.name)
+    }
+
+    /// The instructions of the function that `pc` is in.
+    pub fn function_range(&self, pc: Pc) -> std::ops::Range<Pc> {
+        let next = self.functions.get(self.functions.partition_point(|function| function.pc <= pc));
+        let end = next.map_or(Pc(self.instructions.len() as u32), |function| function.pc);
+        self.function_at(pc).map_or(Pc(0), |function| function.pc)..end
+    }
+
+    /// The first instruction that starts on `line` or later in its file.
+    pub fn instruction_from(&self, line: Line, sources: &Sources) -> Option<Pc> {
+        let start = sources[line.file].line_bytes(line.number).start as u32;
+        let index = self.instructions.partition_point(|span| (span.file, span.start) < (line.file, start));
+        self.instructions.get(index).filter(|span| span.file == line.file).map(|_| Pc(index as u32))
+    }
+
+    /// The first instruction that starts on `line`.
+    pub fn instruction_on(&self, line: Line, sources: &Sources) -> Option<Pc> {
+        self.instruction_from(line, sources).filter(|&pc| sources.line(self.span(pc)) == line)
+    }
+}

@@ -1,0 +1,157 @@
+//! A loaded program of any machine: its text, tree, errors and, if it has no errors, its code.
+
+use std::cell::OnceCell;
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
+
+use tree_sitter::Tree;
+
+use super::{FrameId, Inspect, Kind, Machine, Outline, Pc, Settings};
+use crate::source::decode::{self, ReadError};
+use crate::source::syntax::Highlight;
+use crate::source::{Diagnostic, FileId, Label, Line, Sources, printable};
+
+/// A program in a machine's own form.
+pub trait Code {
+    /// A machine before its first instruction.
+    fn start(self: Rc<Self>, settings: Settings) -> Box<dyn Machine>;
+
+    /// The warnings that take an analysis, which a plain run does not wait for.
+    fn check(&self) -> Vec<Diagnostic> {
+        Vec::new()
+    }
+}
+
+/// What a machine makes of the trees of a program.
+pub struct Lowered {
+    pub outline: Outline,
+    pub diagnostics: Vec<Diagnostic>,
+    /// Used only if no diagnostic is an error.
+    pub code: Option<Rc<dyn Code>>,
+}
+
+#[derive(Debug, thiserror::Error)]
+pub enum LoadError {
+    #[error(transparent)]
+    Read(#[from] ReadError),
+    #[error("{} is empty; did the compiler write anything?", .0.display())]
+    Empty(PathBuf),
+    #[error("cannot tell which machine {} is for; name it with --machine {}", .0.display(), .1.join("|"))]
+    Ambiguous(PathBuf, Vec<&'static str>),
+}
+
+pub struct Program {
+    pub kind: &'static Kind,
+    pub sources: Sources,
+    pub outline: Outline,
+    trees: Vec<Tree>,
+    code: Option<Rc<dyn Code>>,
+    load_diagnostics: Vec<Diagnostic>,
+    all_diagnostics: OnceCell<Vec<Diagnostic>>,
+}
+
+impl Program {
+    /// Reads a program, telling the machine from its content unless `kind` names it.
+    pub fn read(path: &Path, kind: Option<&'static Kind>) -> Result<Self, LoadError> {
+        let sources = Self::read_sources(path)?;
+        if sources.iter().all(|(_, source)| source.text().trim().is_empty()) {
+            return Err(LoadError::Empty(path.into()));
+        }
+        let names = |kinds: &[&Kind]| kinds.iter().map(|kind| kind.name).collect();
+        match kind.map_or_else(|| Kind::candidates(&sources), |kind| vec![kind])[..] {
+            [kind] => Ok(Self::new(kind, sources)),
+            [] => Err(LoadError::Ambiguous(path.into(), names(&Kind::ALL))),
+            ref several => Err(LoadError::Ambiguous(path.into(), names(several))),
+        }
+    }
+
+    pub fn read_sources(path: &Path) -> Result<Sources, ReadError> {
+        Ok(Sources::single(path.to_string_lossy(), decode::read_text(path, decode::MAX_TEXT_BYTES)?))
+    }
+
+    pub fn new(kind: &'static Kind, sources: Sources) -> Self {
+        let parsed = sources.iter().map(|(file, source)| kind.grammar.parse(file, source.text()));
+        let (lowered, trees) = match parsed.collect::<Result<Vec<Tree>, _>>() {
+            Ok(trees) => ((kind.lower)(&sources, &trees), trees),
+            Err(error) => {
+                (Lowered { outline: Outline::default(), diagnostics: vec![*error], code: None }, vec![])
+            }
+        };
+        let Lowered { outline, mut diagnostics, code } = lowered;
+        sort(&mut diagnostics);
+        let code = code.filter(|_| !diagnostics.iter().any(Diagnostic::is_error));
+        Self {
+            kind,
+            sources,
+            outline,
+            trees,
+            code,
+            load_diagnostics: diagnostics,
+            all_diagnostics: OnceCell::new(),
+        }
+    }
+
+    /// `None` if the program has errors.
+    pub fn start(&self, settings: Settings) -> Option<Box<dyn Machine>> {
+        Some(Rc::clone(self.code.as_ref()?).start(settings))
+    }
+
+    pub fn errors(&self) -> &[Diagnostic] {
+        &self.load_diagnostics[..self.load_diagnostics.partition_point(Diagnostic::is_error)]
+    }
+
+    /// The errors and then the warnings, each in the order of the text.
+    pub fn diagnostics(&self) -> &[Diagnostic] {
+        self.all_diagnostics.get_or_init(|| {
+            let mut all = self.load_diagnostics.clone();
+            all.extend(self.code.iter().flat_map(|code| code.check()));
+            sort(&mut all);
+            all
+        })
+    }
+
+    pub fn highlights(&self, file: FileId, bytes: Range<usize>) -> Vec<Highlight> {
+        let tree = self.trees.get(file.0 as usize);
+        tree.map(|tree| self.kind.grammar.highlights(tree, &self.sources[file], bytes)).unwrap_or_default()
+    }
+
+    pub fn line(&self, pc: Pc) -> Line {
+        self.sources.line(self.outline.span(pc))
+    }
+
+    pub fn instruction_text(&self, pc: Pc) -> String {
+        self.sources.excerpt(self.outline.span(pc))
+    }
+
+    /// `fact(n=2)`
+    pub fn call_text(&self, machine: &dyn Inspect, frame: FrameId) -> String {
+        let name = printable::line(self.outline.function_name(machine.frame(frame).pc));
+        let arguments = machine.arguments(frame).into_iter();
+        let arguments: Vec<String> =
+            arguments.filter_map(|argument| Some(format!("{}={}", argument.name, argument.value?))).collect();
+        if arguments.is_empty() { name } else { format!("{name}({})", arguments.join(", ")) }
+    }
+
+    /// Adds the present call stack to a fault or finding, leaving out the middle of a deep one.
+    pub fn add_call_stack(&self, diagnostic: &mut Diagnostic, machine: &dyn Inspect) {
+        const INNER: usize = 7;
+        const OUTER: usize = 2;
+        let entry = |frame: usize, text: String| Label {
+            span: self.outline.span(machine.frame(FrameId(frame)).pc),
+            text,
+        };
+        let call = |frame: usize| entry(frame, format!("in {}", self.call_text(machine, FrameId(frame))));
+        let depth = machine.depth();
+        diagnostic.stack = if depth <= INNER + OUTER + 1 {
+            (0..depth).rev().map(call).collect()
+        } else {
+            let gap = entry(depth - INNER - 1, format!("… {} more calls", depth - INNER - OUTER));
+            (depth - INNER..depth).rev().map(call).chain([gap]).chain((0..OUTER).rev().map(call)).collect()
+        };
+    }
+}
+
+fn sort(diagnostics: &mut [Diagnostic]) {
+    diagnostics.sort_by_key(|diagnostic| (std::cmp::Reverse(diagnostic.severity), diagnostic.span()));
+}

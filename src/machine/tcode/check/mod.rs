@@ -1,0 +1,57 @@
+//! What control flow alone can show about a program.
+
+mod flow;
+mod stack;
+mod temporals;
+
+pub use stack::StackUse;
+
+use self::flow::Flow;
+use super::ir::{Action, Function, Module};
+use crate::source::Diagnostic;
+
+pub fn warnings(module: &Module) -> Vec<Diagnostic> {
+    let mut warnings = Vec::new();
+    for function in &module.functions {
+        let flow = Flow::new(module, function);
+        warnings.extend(temporals::warnings(module, function, &flow));
+        warnings
+            .extend(stack::analyse(module, function, &flow).findings.into_iter().map(|(_, finding)| finding));
+        warnings.extend(flow.reaches_end(module).then(|| missing_return(module, function)));
+    }
+    warnings
+}
+
+/// For each instruction, whether it may read a temporal that is not set.
+pub fn unproven_reads(module: &Module) -> Vec<bool> {
+    let mut unproven = vec![false; module.instructions.len()];
+    for function in &module.functions {
+        // A debugger can `set` a condition, so a proof may not count on which way a jump goes.
+        match temporals::unset_reads(module, function, &Flow::with_all_jumps(module, function)) {
+            Some(reads) => reads.iter().for_each(|read| unproven[read.pc] = true),
+            None => unproven[function.instructions.clone()].fill(true),
+        }
+    }
+    unproven
+}
+
+pub fn stack_use(module: &Module) -> StackUse {
+    let mut all = StackUse::default();
+    for function in &module.functions {
+        let one = stack::analyse(module, function, &Flow::new(module, function));
+        all.findings.extend(one.findings);
+        all.result_pushes.extend(one.result_pushes);
+    }
+    all
+}
+
+pub fn missing_return(module: &Module, function: &Function) -> Diagnostic {
+    let end = &module.instructions[function.instructions.end - 1];
+    debug_assert_eq!(end.action, Action::End);
+    Diagnostic::warning(
+        "missing-return",
+        format!("control can reach the end of `{}` without a `return`", function.name),
+    )
+    .at(end.span, "the program faults here")
+    .help("emit `return` before every `endfunction`, also in `main` and in procedures")
+}

@@ -1,0 +1,171 @@
+//! The dense form of a program: operands as slots, labels as positions, and a frame's first state ready to copy.
+
+use super::sequences;
+use super::word::{Word, made};
+use crate::machine::Pc;
+use crate::machine::tcode::check;
+use crate::machine::tcode::ir::{Action, Function, Instruction, MEMORY_WORDS, Module, Operand, Place, Type};
+
+/// How many words a [`Slot`] can tell apart.
+pub const WINDOW: usize = MEMORY_WORDS;
+
+/// A word of the running activation: a variable by its offset in the frame, or a temporal by its number.
+/// A literal operand is an extra temporal that the call sets, so there is no third case to test for.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Slot(pub u32);
+
+impl Slot {
+    const TEMPORAL: u32 = 1 << 31;
+    const LITERAL: u32 = 1 << 30;
+
+    #[inline(always)]
+    pub fn is_temporal(self) -> bool {
+        self.0 & Self::TEMPORAL != 0
+    }
+
+    #[inline(always)]
+    pub fn is_literal(self) -> bool {
+        self.0 & Self::LITERAL != 0
+    }
+
+    #[inline(always)]
+    pub fn index(self) -> usize {
+        self.0 as usize % WINDOW
+    }
+}
+
+/// One instruction. What `d`, `a` and `b` hold depends on the action:
+///
+/// | Action | `d` | `a` | `b` |
+/// |---|---|---|---|
+/// | a store | the value | the base | the index |
+/// | `Constant` | the target | the bits | how they were made |
+/// | a jump | the position to go to | the condition | |
+/// | `Call` | the function | the size of the caller's temporals | |
+/// | `Return` | the words to pop | | |
+/// | `WriteString` | the string | | |
+/// | others | the target | the first operand | the second |
+#[derive(Clone, Copy, Debug)]
+pub struct Op {
+    /// The longest of [`sequences::TABLE`] that starts here.
+    pub sequence: u8,
+    pub action: Action,
+    /// Every temporal that it reads is known to be set.
+    pub is_proven: bool,
+    pub d: Slot,
+    pub a: Slot,
+    pub b: Slot,
+}
+
+/// What a call needs to know about a function.
+pub struct Callee<W> {
+    pub entry: usize,
+    pub parameters: usize,
+    pub locals: usize,
+    /// The temporals, undefined, and then the literals.
+    pub temporals: Box<[W]>,
+}
+
+pub struct Encoded<W> {
+    /// Padded, so that a whole sequence can be fetched at any position.
+    pub ops: Vec<Op>,
+    pub callees: Vec<Callee<W>>,
+    /// For each instruction that takes a variable's address, the size of that variable.
+    pub extents: Vec<u32>,
+}
+
+impl Type {
+    pub fn made(self) -> u8 {
+        match self {
+            Self::Integer => made::INTEGER,
+            Self::Float => made::FLOAT,
+            Self::Character => made::CHARACTER,
+        }
+    }
+}
+
+impl<W: Word> Encoded<W> {
+    /// The executor hands control back before each instruction in `pauses`. `result_pushes` are marked blank.
+    pub fn new(module: &Module, pauses: &[Pc], result_pushes: &[usize]) -> Self {
+        let mut encoded = Self { ops: Vec::new(), callees: Vec::new(), extents: Vec::new() };
+        let unproven = check::unproven_reads(module);
+        for function in &module.functions {
+            encoded.add_function(module, function, &unproven);
+        }
+        for &pc in result_pushes {
+            encoded.ops[pc].b = Slot(made::BLANK.into());
+        }
+        let end = encoded.ops[encoded.ops.len() - 1];
+        encoded.ops.extend([end; sequences::LONGEST]);
+        sequences::choose(&mut encoded.ops);
+        sequences::pause_at(&mut encoded.ops, pauses);
+        encoded
+    }
+
+    fn add_function(&mut self, module: &Module, function: &Function, unproven: &[bool]) {
+        let mut temporals = vec![W::new(0, made::UNDEFINED, 0); function.temporals.len()];
+        for pc in function.instructions.clone() {
+            let instruction = &module.instructions[pc];
+            let slot = |operand: &Operand| match operand.place {
+                Place::Temporal(index) => Slot(Slot::TEMPORAL | index as u32),
+                Place::Variable(index) => Slot(function.variables[index].offset.min(WINDOW as u32)),
+                Place::Literal(bits, kind) => {
+                    temporals.push(W::new(bits, kind.made(), pc));
+                    Slot(Slot::TEMPORAL | Slot::LITERAL | (temporals.len() - 1) as u32)
+                }
+                Place::Undeclared => Slot::default(),
+            };
+            let [d, a, b] = fields(module, function, instruction, slot);
+            let action =
+                if instruction.undeclared().is_some() { Action::Undeclared } else { instruction.action };
+            self.ops.push(Op { sequence: 0, action, is_proven: !unproven[pc], d, a, b });
+
+            let base = instruction.operands.first().filter(|_| action.takes_address());
+            self.extents
+                .push(base.and_then(|base| function.declaration(base.place)).map_or(0, |base| base.words));
+        }
+        for call in self.ops[function.instructions.clone()].iter_mut().filter(|op| op.action == Action::Call)
+        {
+            call.a = Slot(temporals.len() as u32);
+        }
+        self.callees.push(Callee {
+            entry: function.instructions.start,
+            parameters: function.parameter_count as usize,
+            locals: function.local_words as usize,
+            temporals: temporals.into(),
+        });
+    }
+}
+
+fn fields(
+    module: &Module,
+    function: &Function,
+    instruction: &Instruction,
+    mut slot: impl FnMut(&Operand) -> Slot,
+) -> [Slot; 3] {
+    let (number, none) = (|number: usize| Slot(number as u32), Slot::default());
+    let target = instruction.target.as_ref().map_or(none, &mut slot);
+    if let (Action::Constant, [Operand { place: Place::Literal(bits, kind), .. }]) =
+        (instruction.action, &instruction.operands[..])
+    {
+        return [target, Slot(*bits), Slot(kind.made().into())];
+    }
+    let [first, second, third] =
+        [0, 1, 2].map(|index| instruction.operands.get(index).map_or(none, &mut slot));
+    match instruction.action {
+        Action::StoreElement | Action::StoreIndexed => [third, first, second],
+        Action::Store => [second, first, none],
+        Action::Goto | Action::IfFalse => [number(module.jump_target(instruction)), first, none],
+        Action::Call | Action::WriteString => [number(instruction.link), none, none],
+        Action::Return => [Slot(function.local_words), none, none],
+        _ => [target, first, second],
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn four_instructions_fit_a_cache_line() {
+        assert_eq!(size_of::<super::Op>(), 16);
+    }
+}

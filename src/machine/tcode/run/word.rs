@@ -1,0 +1,166 @@
+//! A word of memory or a temporal: tvm's 32 bits, and beside them how the value was made.
+//!
+//! That is what lets the panes show a float as a float although t-code has no types. The sanitizer's words
+//! remember more, and being generic over the word is what makes it the same executor.
+
+use bytemuck::{Pod, Zeroable};
+
+/// How a value was made. Zero is an integer, so that fresh memory needs no marking.
+pub mod made {
+    pub const INTEGER: u8 = 0;
+    pub const FLOAT: u8 = 1;
+    pub const CHARACTER: u8 = 2;
+    pub const POINTER: u8 = 4;
+    /// Room for a result, not written yet.
+    pub const BLANK: u8 = 8;
+    /// Such room that was popped without having been written.
+    pub const UNSET: u8 = 16;
+    /// Comes from an instruction that has had its finding, so that it causes no more.
+    pub const EXCUSED: u8 = 32;
+    /// A temporal that has not been set.
+    pub const UNDEFINED: u8 = 128;
+}
+
+/// The variable that a pointer was taken from.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Referent {
+    pub start: u32,
+    /// Its frame's place in the stack.
+    pub frame: u32,
+    /// Tells its activation from later ones in that place.
+    pub serial: u32,
+}
+
+impl Referent {
+    #[inline(always)]
+    pub fn serial_of(entered: u64) -> u32 {
+        entered as u32 & 0xff_ffff
+    }
+}
+
+pub trait Word: Pod {
+    const TRACKED: bool;
+
+    fn new(bits: u32, made: u8, pc: usize) -> Self;
+
+    fn pointer(referent: Referent, pc: usize) -> Self;
+
+    /// The bits in the low half, then a byte for [`made`].
+    fn raw(self) -> u64;
+
+    /// A sum, which points where its pointer operand does.
+    fn offset(bits: u32, left: Self, right: Self, pc: usize) -> Self;
+
+    /// The instruction that made the value.
+    fn origin(self) -> Option<usize> {
+        None
+    }
+
+    fn referent(self) -> Referent {
+        Referent::default()
+    }
+
+    #[inline(always)]
+    fn bits(self) -> u32 {
+        self.raw() as u32
+    }
+
+    #[inline(always)]
+    fn is(self, made: u8) -> bool {
+        self.raw() & (u64::from(made) << 32) != 0
+    }
+
+    #[inline(always)]
+    fn made(self) -> u8 {
+        (self.raw() >> 32) as u8
+    }
+
+    #[inline(always)]
+    fn fits_integer(self) -> bool {
+        !self.is(made::FLOAT | made::UNSET)
+    }
+
+    /// Integer 0 has the bits of 0.0, and compilers rely on that.
+    #[inline(always)]
+    fn fits_float(self) -> bool {
+        self.is(made::FLOAT | made::EXCUSED) || (self.bits() == 0 && !self.is(made::UNSET))
+    }
+}
+
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(transparent)]
+pub struct Plain(u64);
+
+impl Word for Plain {
+    const TRACKED: bool = false;
+
+    #[inline(always)]
+    fn new(bits: u32, made: u8, _pc: usize) -> Self {
+        Self(u64::from(made) << 32 | u64::from(bits))
+    }
+
+    #[inline(always)]
+    fn pointer(referent: Referent, pc: usize) -> Self {
+        Self::new(referent.start, made::POINTER, pc)
+    }
+
+    #[inline(always)]
+    fn raw(self) -> u64 {
+        self.0
+    }
+
+    #[inline(always)]
+    fn offset(bits: u32, left: Self, right: Self, _pc: usize) -> Self {
+        Self((left.0 ^ right.0) & (u64::from(made::POINTER) << 32) | u64::from(bits))
+    }
+}
+
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C)]
+pub struct Tracked {
+    /// As [`Plain`], with the origin plus one in the top 24 bits.
+    value: u64,
+    /// The fields of a [`Referent`], in 20, 20 and 24 bits.
+    referent: u64,
+}
+
+impl Word for Tracked {
+    const TRACKED: bool = true;
+
+    #[inline(always)]
+    fn new(bits: u32, made: u8, pc: usize) -> Self {
+        Self { value: (pc as u64 + 1) << 40 | Plain::new(bits, made, pc).0, referent: 0 }
+    }
+
+    #[inline(always)]
+    fn pointer(Referent { start, frame, serial }: Referent, pc: usize) -> Self {
+        let referent = u64::from(serial) << 40 | u64::from(frame) << 20 | u64::from(start & 0xf_ffff);
+        Self { referent, ..Self::new(start, made::POINTER, pc) }
+    }
+
+    #[inline(always)]
+    fn raw(self) -> u64 {
+        self.value
+    }
+
+    #[inline(always)]
+    fn offset(bits: u32, left: Self, right: Self, pc: usize) -> Self {
+        if left.is(made::POINTER) == right.is(made::POINTER) {
+            return Self::new(bits, made::INTEGER, pc);
+        }
+        std::hint::cold_path();
+        let pointer = if left.is(made::POINTER) { left } else { right };
+        Self { value: pointer.value >> 32 << 32 | u64::from(bits), ..pointer }
+    }
+
+    #[inline(always)]
+    fn origin(self) -> Option<usize> {
+        ((self.value >> 40) as usize).checked_sub(1)
+    }
+
+    #[inline(always)]
+    fn referent(self) -> Referent {
+        let field = |shift: u32| (self.referent >> shift) as u32;
+        Referent { start: field(0) & 0xf_ffff, frame: field(20) & 0xf_ffff, serial: field(40) }
+    }
+}

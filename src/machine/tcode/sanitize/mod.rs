@@ -1,0 +1,148 @@
+//! Turns the executor's suspicions into findings.
+//!
+//! The executor only tests cheap conditions on [`Tracked`](super::run::Tracked) words. When one fails, or it
+//! comes to an instruction that is suspect from its text alone, the code here looks at the whole state.
+
+mod pointers;
+mod values;
+
+use super::check;
+use super::ir::{Action, Instruction, Module, Place};
+use super::run::{Suspicion, TVM_DEPTH, Tvm, Word, made};
+use crate::machine::{Inspect, Io, Pc};
+use crate::source::Diagnostic;
+use crate::source::printable::counted;
+
+#[derive(Default)]
+pub struct Sanitizer {
+    /// The instructions to look at each time that they run, sorted.
+    pub suspects: Vec<Pc>,
+    pub result_pushes: Vec<usize>,
+    /// What `check` says, to be reported if the run gets there. Sorted.
+    foreseen: Vec<(Pc, Diagnostic)>,
+}
+
+impl Sanitizer {
+    pub fn new(module: &Module) -> Self {
+        let stack = check::stack_use(module);
+        let mut foreseen = module.traps.clone();
+        foreseen.extend(stack.findings.into_iter().map(|(pc, finding)| (Pc(pc as u32), finding)));
+        foreseen.sort_by_key(|&(pc, _)| pc);
+
+        let misuses_array =
+            |&pc: &usize| pointers::addresses_parameter(module, pc) || copies_array(module, pc);
+        let mut suspects: Vec<Pc> =
+            (0..module.instructions.len()).filter(misuses_array).map(|pc| Pc(pc as u32)).collect();
+        suspects.extend(foreseen.iter().map(|&(pc, _)| pc));
+        suspects.sort_unstable();
+        Self { suspects, result_pushes: stack.result_pushes, foreseen }
+    }
+}
+
+/// Whether an instruction takes an array's first element where its address may have been meant.
+fn copies_array(module: &Module, pc: usize) -> bool {
+    let instruction = &module.instructions[pc];
+    matches!(instruction.action, Action::Copy | Action::Push)
+        && module
+            .function_at(pc)
+            .declaration(instruction.operands[0].place)
+            .is_some_and(|source| source.words > 1)
+}
+
+impl<W: Word> Tvm<W> {
+    /// A finding about the next instruction that has not been made before.
+    pub fn examine(&self, suspicion: Option<Suspicion>, io: &mut Io) -> Option<Box<Diagnostic>> {
+        let pc = self.pc();
+        // One finding a place: a second is nearly always the same mistake seen from another side.
+        if io.findings.contains(&pc) {
+            return None;
+        }
+        let finding = match suspicion {
+            None => self.foreseen(pc).or_else(|| self.parameter_as_array()),
+            Some(Suspicion::NotInteger) => self.wrong_value(false),
+            Some(Suspicion::NotFloat) => self.wrong_value(true),
+            Some(Suspicion::Bounds) => self.bad_access(),
+            Some(Suspicion::Stack) => self.imbalance(io),
+            Some(Suspicion::Depth) => Some(self.too_deep_for_tvm()),
+        }?;
+        io.findings.insert(pc);
+        Some(Box::new(finding))
+    }
+
+    /// Updates what the examined instruction at `pc` has just written.
+    pub fn mark_result(&mut self, pc: usize, suspicion: Option<Suspicion>) {
+        let instruction = &self.module.instructions[pc];
+        let written = match instruction.target {
+            Some(target) => self.location(self.innermost(), target.place),
+            None if instruction.action == Action::Push => {
+                Some(crate::machine::Location::memory(u64::from(self.registers.top) - 1))
+            }
+            None => None,
+        };
+        let Some((location, word)) = written.and_then(|location| Some((location, self.word(location)?)))
+        else {
+            return;
+        };
+        if suspicion.is_some() {
+            self.set_word(location, W::new(word.bits(), word.made() & made::CHARACTER | made::EXCUSED, pc));
+        } else if copies_array(&self.module, pc) && !word.is(made::POINTER) {
+            self.set_word(location, W::new(word.bits(), word.made(), pc));
+        }
+    }
+
+    fn foreseen(&self, pc: Pc) -> Option<Diagnostic> {
+        let foreseen = &self.sanitizer.foreseen;
+        Some(foreseen[foreseen.binary_search_by_key(&pc, |&(pc, _)| pc).ok()?].1.clone())
+    }
+
+    /// An imbalance that the analysis of the text did not foresee.
+    fn imbalance(&self, io: &Io) -> Option<Diagnostic> {
+        let is_reported =
+            |(pc, finding): &(Pc, Diagnostic)| finding.code == "stack-balance" && io.findings.contains(pc);
+        if self.sanitizer.foreseen.iter().any(is_reported) {
+            return None;
+        }
+        let (instruction, function) = (self.next_instruction(), self.function(self.innermost()));
+        let pushed = counted(self.registers.top.saturating_sub(self.registers.frame.floor), "word");
+        let message = match instruction.action {
+            Action::Call => {
+                let callee = &self.module.functions[instruction.link];
+                format!(
+                    "`{}` has {}, but this call has only {pushed} pushed for it",
+                    callee.name,
+                    counted(callee.parameter_count, "parameter")
+                )
+            }
+            Action::Return => format!("`{}` returns with {pushed} still pushed", function.name),
+            _ => format!("this `popparam` takes a word that `{}` did not push", function.name),
+        };
+        let finding = Diagnostic::warning("stack-balance", message).at(instruction.span, "");
+        let call = self.call_before(self.pc().index()).filter(|_| instruction.action != Action::Call);
+        let finding =
+            call.into_iter().fold(finding, |finding, call| finding.at(call.span, "the last call before it"));
+        Some(finding.help("around each call, emit one `pushparam` and one `popparam` for each parameter"))
+    }
+
+    fn too_deep_for_tvm(&self) -> Diagnostic {
+        Diagnostic::warning(
+            "tvm-trap",
+            format!("calls are nested {TVM_DEPTH} deep, which is about where tvm crashes"),
+        )
+        .at(self.next_instruction().span, "")
+        .help("tdbg goes on, but the course's tests would fail; does the recursion end?")
+    }
+
+    /// The instructions of a function before `pc`, nearest first.
+    fn preceding(&self, pc: usize) -> impl Iterator<Item = &Instruction> {
+        self.module.instructions[self.module.function_at(pc).instructions.start..pc].iter().rev()
+    }
+
+    fn call_before(&self, pc: usize) -> Option<&Instruction> {
+        self.preceding(pc).find(|instruction| instruction.action == Action::Call)
+    }
+
+    /// The nearest instruction before the next one that sets `place`.
+    fn last_write(&self, place: Place) -> Option<&Instruction> {
+        self.preceding(self.pc().index()).find(|instruction| instruction.writes(place))
+    }
+}

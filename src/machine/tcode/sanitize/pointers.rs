@@ -1,0 +1,162 @@
+//! `out-of-bounds`, `dangling` and `parameter-as-array`: an access that misses the variable it was meant for.
+
+use crate::machine::tcode::ir::{Action, Declaration, Module, Operand};
+use crate::machine::tcode::run::{Tvm, Word, made};
+use crate::machine::{Inspect, Location};
+use crate::source::Diagnostic;
+use crate::source::printable::counted;
+
+/// Whether an instruction takes the address of a parameter, other than to load that parameter through it.
+pub fn addresses_parameter(module: &Module, pc: usize) -> bool {
+    let instruction = &module.instructions[pc];
+    let is_parameter = |operand: &Operand| {
+        module.function_at(pc).declaration(operand.place).is_some_and(|one| one.is_parameter)
+    };
+    let loads_it = || {
+        let next = &module.instructions[pc + 1];
+        instruction.action == Action::Address
+            && next.action == Action::Load
+            && instruction.writes(next.operands[0].place)
+    };
+    instruction.action.takes_address() && is_parameter(&instruction.operands[0]) && !loads_it()
+}
+
+impl<W: Word> Tvm<W> {
+    pub(super) fn parameter_as_array(&self) -> Option<Diagnostic> {
+        let instruction = self.next_instruction();
+        let parameter =
+            instruction.operands.first().filter(|_| addresses_parameter(&self.module, self.pc().index()))?;
+        let pointer = self.operand(parameter.place).filter(|word| word.is(made::POINTER))?;
+        let (name, array) = (self.module.text(parameter.span), &self.variable_of(pointer)?.name);
+        let (message, help) = match instruction.action {
+            Action::Address => (
+                format!(
+                    "`&{name}` is the address of the parameter, not of the array `{array}` that it points to"
+                ),
+                format!(
+                    "`{name}` is an address already: emit `{} = {name}`",
+                    self.module.text(instruction.target?.span)
+                ),
+            ),
+            _ => (
+                format!(
+                    "`{name}[…]` indexes the parameter's own word, not the array `{array}` that it points to"
+                ),
+                format!(
+                    "load the address first: `%p = {name}`, then `%p[{}]`",
+                    self.module.text(instruction.operands[1].span)
+                ),
+            ),
+        };
+        let finding = Diagnostic::warning("parameter-as-array", message)
+            .at(instruction.span, format!("`{name}` holds an address"));
+        Some(
+            finding
+                .at(self.module.instructions[pointer.origin()?].span, "the address is taken here")
+                .help(help),
+        )
+    }
+
+    pub(super) fn bad_access(&self) -> Option<Diagnostic> {
+        let (instruction, address) = (self.next_instruction(), self.accessed_address()?);
+        let base = &instruction.operands[0];
+        if instruction.action.takes_address() {
+            let array = self.function(self.innermost()).declaration(base.place)?;
+            let start = self.location(self.innermost(), base.place)?.address()?;
+            return Some(self.past_the_end(array, address, start as i32));
+        }
+        let held = self.operand(base.place)?;
+        let index = instruction.operands.get(1).filter(|_| instruction.action.word() == "[]");
+        let mut words = std::iter::once(held).chain(index.and_then(|index| self.operand(index.place)));
+        let Some(pointer) = words.find(|word| word.is(made::POINTER)) else {
+            return self.no_address(base, held);
+        };
+
+        let (variable, taken) = (self.variable_of(pointer)?, pointer.origin()?);
+        let finding = if pointer.referent().is_alive(&self.callers, &self.registers.frame) {
+            self.past_the_end(variable, address, pointer.referent().start as i32)
+        } else {
+            let function = &self.module.function_at(taken).name;
+            Diagnostic::warning("dangling", format!("this uses the address of `{}` after `{function}` has returned", variable.name))
+                .at(instruction.span, self.landing(address))
+                .help("a function's variables go when it returns: let the caller declare the array and pass its address")
+        };
+        Some(finding.at(self.module.instructions[taken].span, "the address is taken here"))
+    }
+
+    fn past_the_end(&self, array: &Declaration, address: i32, start: i32) -> Diagnostic {
+        let (name, index) = (&array.name, address.wrapping_sub(start));
+        let help = match array.words {
+            1 if array.is_parameter => {
+                format!("pass the array's address with `&`, then use `%p = {name}` and `%p[…]`")
+            }
+            1 => format!("if `{name}` is an array, declare it with its size, as in `{name} integer 10`"),
+            words => format!(
+                "its indices go from 0 to {}: check the loop's bound (`<`, not `<=`) and the size",
+                words.saturating_sub(1)
+            ),
+        };
+        let message =
+            format!("index {index} is outside `{name}`, which has {}", counted(array.words, "element"));
+        let finding = Diagnostic::warning("out-of-bounds", message)
+            .at(self.next_instruction().span, self.landing(address));
+        let finding = self
+            .loop_test()
+            .into_iter()
+            .fold(finding, |finding, test| finding.at(test, "this test let the loop go on"));
+        finding.at(array.span, "declared here").help(help)
+    }
+
+    /// The comparison that guards the innermost loop around the next instruction.
+    fn loop_test(&self) -> Option<crate::source::Span> {
+        let (pc, module) = (self.pc().index(), &self.module);
+        let rest = &module.instructions[pc..module.function_at(pc).instructions.end];
+        let head = rest
+            .iter()
+            .filter(|one| one.action == Action::Goto)
+            .map(|jump| module.jump_target(jump))
+            .find(|&head| head <= pc)?;
+        let condition = module.instructions[head..pc].iter().take_while(|one| one.action != Action::IfFalse);
+        condition.filter(|one| matches!(one.action.word(), "<" | "<=")).last().map(|test| test.span)
+    }
+
+    /// An access through a number that no `&` made.
+    fn no_address(&self, base: &Operand, word: W) -> Option<Diagnostic> {
+        if word.is(made::EXCUSED) {
+            return None;
+        } else if word.is(made::UNSET) {
+            return self.unset_result(base, word);
+        }
+        let message = format!(
+            "`{}` is used as an address, but it is not the address of any variable",
+            self.module.text(base.span)
+        );
+        let finding = Diagnostic::warning("out-of-bounds", message)
+            .at(base.span, self.operand_values())
+            .help("an address comes from `%p = &a`; to pass an array, push that");
+        let Some(origin) = word.origin() else { return Some(finding) };
+        let source = &self.module.instructions[origin];
+        Some(match source.operands.first().map(|array| self.module.text(array.span)) {
+            Some(array) if super::copies_array(&self.module, origin) => finding
+                .at(source.span, format!("this takes the first element of `{array}`, not its address"))
+                .help(format!("emit `%p = &{array}`, and use `%p`")),
+            _ => finding.at(source.span, "the value is made here"),
+        })
+    }
+
+    /// The variable that a pointer was taken from.
+    fn variable_of(&self, pointer: W) -> Option<&Declaration> {
+        let origin = pointer.origin()?;
+        self.module.function_at(origin).declaration(self.module.instructions[origin].operands.first()?.place)
+    }
+
+    /// What an access really gets at.
+    fn landing(&self, address: i32) -> String {
+        let verb = if self.next_instruction().target.is_some() { "reads" } else { "overwrites" };
+        match Location::at(address.into()).and_then(|location| self.cell(location)) {
+            Some(cell) if cell.frame.is_some() => format!("{verb} `{}`", cell.name),
+            Some(cell) => format!("{verb} the {} word at address {address}", cell.name),
+            None => format!("address {address} is outside memory"),
+        }
+    }
+}

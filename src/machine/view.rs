@@ -1,0 +1,95 @@
+//! How a machine describes its state. Everything is fetched a row at a time, so that drawing a pane costs
+//! the same however large the program or its stack is.
+
+use super::{Loader, Location, Pc, Saver, Step, Value, Variable};
+
+/// A frame's place in the call stack; the outermost is 0.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct FrameId(pub usize);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Frame {
+    /// The next instruction, or the call that is waiting to return.
+    pub pc: Pc,
+    /// The first step at which it existed. No two activations share it.
+    pub entered: Step,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    Temporals,
+    Locals,
+    Memory,
+}
+
+/// A list of variables that gets a pane.
+#[derive(Clone, Copy, Debug)]
+pub struct Table {
+    pub title: &'static str,
+    pub role: Role,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Rows {
+    pub count: usize,
+    /// The row to show first for this frame.
+    pub focus: usize,
+}
+
+/// What the next instruction is about to work with.
+#[derive(Clone, Debug, Default)]
+pub struct Preview {
+    pub operands: Vec<Variable>,
+    /// For a conditional jump, whether it will be taken.
+    pub jumps: Option<bool>,
+}
+
+pub trait Inspect {
+    fn step(&self) -> Step;
+
+    fn finished(&self) -> bool;
+
+    /// The number of frames. It is never 0: the last frame stays to be looked at after the end.
+    fn depth(&self) -> usize;
+
+    fn frame(&self, frame: FrameId) -> Frame;
+
+    /// The first few parameters of a frame.
+    fn arguments(&self, _frame: FrameId) -> Vec<Variable> {
+        Vec::new()
+    }
+
+    /// One for each [`Role`] that the machine has.
+    fn tables(&self) -> &'static [Table];
+
+    fn rows(&self, role: Role, frame: FrameId) -> Rows;
+
+    fn row(&self, role: Role, frame: FrameId, index: usize) -> Option<Variable>;
+
+    /// The row that shows `location`.
+    fn row_of(&self, role: Role, frame: FrameId, location: Location) -> Option<usize>;
+
+    fn lookup(&self, frame: FrameId, name: &str) -> Option<Variable>;
+
+    /// One cell, named by its owner: `main.a[3]`.
+    fn cell(&self, location: Location) -> Option<Variable>;
+
+    fn preview(&self) -> Preview;
+
+    /// Changes a cell from outside the program; does nothing if there is no such cell.
+    fn set(&mut self, location: Location, value: Value);
+
+    fn save(&self, saver: &mut Saver);
+
+    /// Reads what [`Inspect::save`] wrote, in the same order.
+    fn restore(&mut self, loader: &mut Loader);
+
+    fn innermost(&self) -> FrameId {
+        FrameId(self.depth() - 1)
+    }
+
+    /// The next instruction.
+    fn pc(&self) -> Pc {
+        self.frame(self.innermost()).pc
+    }
+}

@@ -1,0 +1,15 @@
+//! Program text: decoding, positions, parsing, highlighting and diagnostics. Knows no machine.
+
+pub mod decode;
+mod diagnostic;
+mod expected;
+pub mod printable;
+pub mod report;
+mod suggest;
+pub mod syntax;
+mod text;
+
+pub use diagnostic::{Diagnostic, Label, Severity};
+pub use expected::Expected;
+pub use suggest::{did_you_mean, nearest};
+pub use text::{FileId, Line, Source, Sources, Span};
