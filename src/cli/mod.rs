@@ -77,7 +77,12 @@ pub fn main() -> ExitCode {
         Some(Command::Run(args)) => run::run(args, cli.common, is_tvm),
         Some(Command::Check(args)) => Ok(check::check(args, cli.common)),
         Some(Command::Test(args)) => test::test(args, cli.common),
-        None => Ok(Verdict::Wrong),
+        None => definition
+            .error(
+                ErrorKind::MissingSubcommand,
+                "the debugger is not built yet; use `run`, `check` or `test`",
+            )
+            .exit(),
     };
     match verdict {
         Ok(Verdict::Right) => return ExitCode::SUCCESS,

@@ -10,18 +10,16 @@ use crate::machine::tcode::ir::Action;
 impl<W: Word, O: Observer> Cpu<'_, W, O> {
     /// Runs until the fuel is spent or something needs the caller. The first instruction is never a pause.
     #[inline(always)]
-    pub fn run(&mut self, ops: &[Op]) -> Exit {
+    pub fn run(&mut self, ops: &[Op]) -> Result<(), Exit> {
         let mut is_first = true;
         loop {
             let op = &ops[self.pc];
             if self.fuel == 0 || (op.sequence == PAUSE && !is_first) {
-                return Exit::Pause;
+                return Ok(());
             }
             is_first = false;
-            let done = self.execute::<Nothing>(op).and_then(|()| self.run_sequences(ops));
-            if let Err(exit) = done {
-                return exit;
-            }
+            self.execute::<Nothing>(op)?;
+            self.run_sequences(ops)?;
         }
     }
 

@@ -208,7 +208,8 @@ impl<W: Word> Tvm<W> {
             (frame.pc as usize, until - step, top as usize, &memory[..used as usize]);
         let mut cpu =
             Cpu { pc, fuel, top, variables, temporals, used_memory, last: W::zeroed(), observer, context };
-        let exit = cpu.run(if run.breakpoints.is_empty() { &code.ops } else { &self.guarded.1 });
+        let ops = if run.breakpoints.is_empty() { &code.ops } else { &self.guarded.1 };
+        let exit = cpu.run(ops).err().unwrap_or(Exit::Pause);
 
         self.registers.step = until - cpu.fuel;
         self.registers.frame = Activation { pc: cpu.pc as u32, ..cpu.context.frame };

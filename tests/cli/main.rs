@@ -1,0 +1,31 @@
+//! Tests of the real binary.
+
+#![allow(clippy::unwrap_used, reason = "a test fails by panicking")]
+
+mod diagnostics;
+mod running;
+
+use std::process::Command;
+
+struct Ran {
+    status: i32,
+    stdout: String,
+    stderr: String,
+}
+
+/// Runs tdbg in a folder that holds `files`.
+fn tdbg(arguments: &[&str], files: &[(&str, &str)]) -> Ran {
+    let folder = tempfile::tempdir().unwrap();
+    for (name, text) in files {
+        std::fs::write(folder.path().join(name), text).unwrap();
+    }
+    let done =
+        Command::new(env!("CARGO_BIN_EXE_tdbg")).args(arguments).current_dir(&folder).output().unwrap();
+    let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
+    Ran { status: done.status.code().unwrap(), stdout: text(&done.stdout), stderr: text(&done.stderr) }
+}
+
+/// A program whose `main` has `body`, starting on line 2.
+fn in_main(body: &str) -> String {
+    format!("function main\n{body}\nreturn\nendfunction\n")
+}
