@@ -99,10 +99,6 @@ impl Source {
 pub struct Sources(Vec<Source>);
 
 impl Sources {
-    pub fn new(files: Vec<Source>) -> Option<Self> {
-        (!files.is_empty()).then_some(Self(files))
-    }
-
     pub fn single(name: impl Into<String>, text: impl Into<String>) -> Self {
         Self(vec![Source::new(name, text)])
     }
