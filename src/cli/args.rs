@@ -11,8 +11,7 @@ use crate::source::report::Format;
 
 const EXAMPLES: &str = "\
 Examples:
-  tdbg prog.t                                 step through a program
-  tdbg prog.t -i prog.in --expect prog.out    stop where its output goes wrong
+  tdbg prog.t --batch -b loop -e c -e bt      stop at a label and list the calls
   tdbg run prog.t < prog.in                   just run it
   tdbg run --sanitize prog.t                  look for the compiler's mistake
   tdbg test tests/                            run each program that has a NAME.out";
@@ -71,15 +70,12 @@ pub enum Command {
 
 #[derive(Args)]
 pub struct DebugArgs {
-    /// The program to debug, or a saved session
+    /// The program to debug
     #[arg(required = true, value_hint = ValueHint::AnyPath)]
     pub program: Option<PathBuf>,
     /// The program's input
     #[arg(short, long, value_name = "FILE")]
     pub input: Option<PathBuf>,
-    /// Stop before the instruction that writes the first byte differing from FILE
-    #[arg(long, value_name = "FILE")]
-    pub expect: Option<PathBuf>,
     /// Set a breakpoint on a label, function or line
     #[arg(short, long = "break", value_name = "PLACE")]
     pub breakpoint: Vec<String>,
@@ -101,9 +97,6 @@ pub struct DebugArgs {
     /// Do not look for compiler mistakes, which is faster
     #[arg(long)]
     pub no_sanitize: bool,
-    /// Leave the mouse to the terminal
-    #[arg(long)]
-    pub no_mouse: bool,
 }
 
 /// The options that `run` and `test` share.

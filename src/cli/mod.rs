@@ -1,6 +1,7 @@
 //! The `tdbg` command.
 
 mod args;
+mod batch;
 mod check;
 mod console;
 mod profile;
@@ -77,12 +78,12 @@ pub fn main() -> ExitCode {
         Some(Command::Run(args)) => run::run(args, cli.common, is_tvm),
         Some(Command::Check(args)) => Ok(check::check(args, cli.common)),
         Some(Command::Test(args)) => test::test(args, cli.common),
-        None => definition
-            .error(
-                ErrorKind::MissingSubcommand,
-                "the debugger is not built yet; use `run`, `check` or `test`",
-            )
-            .exit(),
+        None => match cli.debug.program.as_ref().filter(|_| cli.debug.batch) {
+            Some(path) => batch::batch(path, &cli.debug, &matches, cli.common),
+            None => definition
+                .error(ErrorKind::MissingRequiredArgument, "there is no screen yet; use --batch or `run`")
+                .exit(),
+        },
     };
     match verdict {
         Ok(Verdict::Right) => return ExitCode::SUCCESS,

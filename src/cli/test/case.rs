@@ -101,7 +101,7 @@ fn input_of(program: &Path) -> Option<PathBuf> {
     Some(program.with_extension("in")).filter(|path| path.exists())
 }
 
-/// The command that opens the debugger at the first wrong byte, quoted for a POSIX shell.
+/// The command that runs the case in the debugger, quoted for a POSIX shell.
 fn debug_command(program: &Path, checks: Checks, common: Common) -> String {
     let quoted = |path: &Path| {
         let text = path.to_string_lossy();
@@ -110,7 +110,7 @@ fn debug_command(program: &Path, checks: Checks, common: Common) -> String {
     };
     let mut words = vec!["tdbg".to_owned(), quoted(program)];
     words.extend(input_of(program).map(|input| format!("-i {}", quoted(&input))));
-    words.push(format!("--expect {}", quoted(&program.with_extension("out"))));
+    words.push("--batch -e continue -e backtrace".to_owned());
     words.extend(common.options());
     words.extend(checks.sanitize.then(|| "--sanitize".to_owned()));
     words.join(" ")
