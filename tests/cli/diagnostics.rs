@@ -44,3 +44,11 @@ fn the_sanitizer_judges_values_by_how_they_were_made() {
     assert_eq!(sanitized("vars a integer 2 endvars\n%1 = &a\n%2 = %1[2]"), ["4 out-of-bounds"]);
     assert_eq!(sanitized("%1 = 0\n%2 = %1 *. 2.0\nwritef %2"), [""; 0]);
 }
+
+#[test]
+fn a_push_may_stand_after_its_call_in_the_text() {
+    let callee = "function f params a integer b integer endparams return endfunction";
+    let program =
+        in_main("goto later\nlabel back:\ncall f\nreturn\nlabel later:\npushparam 1\ngoto back") + callee;
+    assert_eq!(reported(&["check"], &program)[0], "4 stack-balance");
+}

@@ -148,10 +148,9 @@ impl Analysis<'_> {
             let mut finding =
                 self.blame(CallSite { pc, fresh: height, popped: parameters }, self.span(pc), "");
             // An inner call that lacked a push has taken one of this call's words.
-            let first_push = path.words.first().map_or(pc.saturating_sub(MAX_PUSHED), |word| word.push);
-            let inner =
-                self.module.instructions[first_push..pc].iter().rfind(|one| one.action == Action::Call);
-            if let Some(inner) = inner.filter(|_| height > 0) {
+            // A jump can lead back from the push to the call, and then no text lies between them.
+            let since_push = path.words.first().and_then(|word| self.module.instructions.get(word.push..pc));
+            if let Some(inner) = since_push.into_iter().flatten().rfind(|one| one.action == Action::Call) {
                 finding.1 = finding.1.at(inner.span, "or this inner call lacks a push, and took one of them");
             }
             self.found.findings.push(finding);
