@@ -6,7 +6,7 @@
 
 mod cli;
 mod debugger;
-#[expect(dead_code, unused_imports, reason = "the state views and the access log are there for the screen")]
+#[expect(dead_code, reason = "the state views and highlights are there for the screen")]
 mod machine;
 mod source;
 

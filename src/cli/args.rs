@@ -1,4 +1,4 @@
-//! The command line. The manual page and the shell completions are made from this too.
+//! The command line.
 
 use std::num::NonZero;
 use std::path::PathBuf;

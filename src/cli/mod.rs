@@ -67,7 +67,8 @@ pub fn main() -> ExitCode {
             !option.is_global_set()
                 && matches.value_source(option.get_id().as_str()) == Some(ValueSource::CommandLine)
         };
-        if let Some(option) = Cli::command().get_arguments().find(is_given) {
+        let misplaced = definition.get_arguments().find(is_given);
+        if let Some(option) = misplaced {
             let message =
                 format!("`{command}` must come first, before `{}`", option.get_long().unwrap_or("PROGRAM"));
             definition.error(ErrorKind::ArgumentConflict, message).exit();

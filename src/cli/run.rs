@@ -96,7 +96,7 @@ impl Host for Terminal<'_> {
     fn supply(&mut self, input: &mut Input) {
         _ = self.stderr.flush();
         if let Some(bytes) = self.input_file.take() {
-            *input = Input { bytes, position: 0, closed: true };
+            *input = Input::complete(bytes);
             return;
         }
         input.bytes.drain(..std::mem::take(&mut input.position));

@@ -29,11 +29,9 @@ impl History {
         found.map_or_else(|| (0, &self.snapshots[&0]), |(&step, snapshot)| (step, snapshot))
     }
 
+    /// `step` must not have a snapshot yet.
     /// A snapshot that leaves the ring is archived only if it is `spacing` steps past the one before it.
     pub fn add(&mut self, step: Step, snapshot: Snapshot, spacing: Step) {
-        if self.snapshots.contains_key(&step) {
-            return;
-        }
         self.bytes += snapshot.own_bytes();
         self.snapshots.insert(step, snapshot);
         self.ring.push_back(step);

@@ -56,8 +56,7 @@ pub struct Debugger {
 
 impl Debugger {
     pub fn new(program: Program, machine: Box<dyn Machine>, input: Vec<u8>, history_bytes: usize) -> Self {
-        let timeline =
-            Timeline::new(machine, Input { bytes: input, position: 0, closed: true }, history_bytes);
+        let timeline = Timeline::new(machine, Input::complete(input), history_bytes);
         Self { program, timeline, points: BTreeMap::new(), last_id: 0, frame: FrameId(0) }
     }
 

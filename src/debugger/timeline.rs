@@ -92,7 +92,11 @@ impl Timeline {
 
     fn record(&mut self) {
         let (step, spacing) = (self.step(), self.spacing());
-        let taken = snapshot(&*self.machine, &self.io, Some(self.history.before(step).1));
-        self.history.add(step, taken, spacing / 2);
+        let (last, previous) = self.history.before(step);
+        // A replay passes steps that have their snapshot already.
+        if last != step {
+            let taken = snapshot(&*self.machine, &self.io, Some(previous));
+            self.history.add(step, taken, spacing / 2);
+        }
     }
 }

@@ -34,6 +34,11 @@ impl Input {
     /// No number is this long, and a bound keeps reading linear when the input has no blanks.
     const MAX_WORD: usize = 4096;
 
+    /// All the input that there will be.
+    pub fn complete(bytes: Vec<u8>) -> Self {
+        Self { bytes, position: 0, closed: true }
+    }
+
     /// The bytes up to the next white space.
     pub fn word(&self) -> Upcoming<&[u8]> {
         let rest = &self.bytes[self.next_start()..];
@@ -104,15 +109,6 @@ impl Output {
     /// What has been written up to the present step.
     pub fn written(&self) -> &[u8] {
         &self.bytes[..self.position]
-    }
-
-    /// That and what later steps are known to write.
-    pub fn known(&self) -> &[u8] {
-        &self.bytes
-    }
-
-    pub fn forget_future(&mut self) {
-        self.bytes.truncate(self.position);
     }
 
     /// For a run that never goes back.

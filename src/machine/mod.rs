@@ -16,7 +16,7 @@ mod view;
 
 pub use io::{Input, Io, Upcoming};
 pub use kind::{Kind, Settings};
-pub use observe::{Access, AccessKind, AccessLog, Counts, Observe, Observer, Watcher};
+pub use observe::{Access, AccessKind, Counts, Observe, Observer, Watcher};
 pub use outline::{Outline, Pc, Symbol};
 pub use program::{Code, LoadError, Lowered, Program};
 pub use snapshot::{Loader, Saver, Snapshot};

@@ -45,22 +45,10 @@ impl Outline {
         self.function_at(pc).map_or("program", |function| &function.name)
     }
 
-    /// The instructions of the function that `pc` is in.
-    pub fn function_range(&self, pc: Pc) -> std::ops::Range<Pc> {
-        let next = self.functions.get(self.functions.partition_point(|function| function.pc <= pc));
-        let end = next.map_or(Pc(self.instructions.len() as u32), |function| function.pc);
-        self.function_at(pc).map_or(Pc(0), |function| function.pc)..end
-    }
-
     /// The first instruction that starts on `line` or later in its file.
     pub fn instruction_from(&self, line: Line, sources: &Sources) -> Option<Pc> {
         let start = sources[line.file].line_bytes(line.number).start as u32;
         let index = self.instructions.partition_point(|span| (span.file, span.start) < (line.file, start));
         self.instructions.get(index).filter(|span| span.file == line.file).map(|_| Pc(index as u32))
-    }
-
-    /// The first instruction that starts on `line`.
-    pub fn instruction_on(&self, line: Line, sources: &Sources) -> Option<Pc> {
-        self.instruction_from(line, sources).filter(|&pc| sources.line(self.span(pc)) == line)
     }
 }

@@ -167,7 +167,7 @@ impl Host for Recorder {
     }
 
     fn supply(&mut self, input: &mut Input) {
-        *input = Input { bytes: std::mem::take(&mut self.input), position: 0, closed: true };
+        *input = Input::complete(std::mem::take(&mut self.input));
     }
 
     fn finding(&mut self, finding: Diagnostic) {

@@ -76,9 +76,9 @@ impl Flow {
         }
     }
 
-    pub fn reaches_end(&self, module: &Module) -> bool {
-        let is_end = |block: &Block| module.instructions[block.instructions.end - 1].action == Action::End;
-        self.blocks.last().is_some_and(|last| last.is_reachable && is_end(last))
+    /// The last block is the one that holds `endfunction`.
+    pub fn reaches_end(&self) -> bool {
+        self.blocks.last().is_some_and(|last| last.is_reachable)
     }
 }
 

@@ -17,7 +17,7 @@ pub fn warnings(module: &Module) -> Vec<Diagnostic> {
         warnings.extend(temporals::warnings(module, function, &flow));
         warnings
             .extend(stack::analyse(module, function, &flow).findings.into_iter().map(|(_, finding)| finding));
-        warnings.extend(flow.reaches_end(module).then(|| missing_return(module, function)));
+        warnings.extend(flow.reaches_end().then(|| missing_return(module, function)));
     }
     warnings
 }

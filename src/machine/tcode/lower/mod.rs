@@ -25,9 +25,6 @@ pub fn lower(sources: &Sources, trees: &[Tree]) -> Lowered {
     lowering.program(Syntax::root(&repair.tree, FileId(0), source.text()));
 
     let Lowering { mut module, mut diagnostics, .. } = lowering;
-    for error in diagnostics.iter_mut().filter(|diagnostic| diagnostic.is_error()) {
-        error.reference_text.get_or_insert_with(|| "There are syntax errors.".into());
-    }
     diagnostics.extend(module.traps.iter().map(|(_, trap)| trap.clone()));
     module.text = source.text().to_owned();
     Lowered { outline: outline(&module), diagnostics, code: Some(Rc::new(module)) }
