@@ -111,6 +111,15 @@ impl Output {
         &self.bytes[..self.position]
     }
 
+    /// That and what later steps are known to write.
+    pub fn known(&self) -> &[u8] {
+        &self.bytes
+    }
+
+    pub fn forget_future(&mut self) {
+        self.bytes.truncate(self.position);
+    }
+
     /// For a run that never goes back.
     pub fn clear(&mut self) {
         self.bytes.clear();

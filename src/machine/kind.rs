@@ -14,6 +14,17 @@ pub struct Kind {
     pub is_typical: fn(&str) -> bool,
     /// Lowers the tree of each file.
     pub lower: fn(&Sources, &[tree_sitter::Tree]) -> Lowered,
+    /// Makes a random program that loads, and ends or faults within some thousands of steps.
+    #[cfg(test)]
+    pub sample: fn(&mut fastrand::Rng) -> Sample,
+}
+
+/// A generated program and its input.
+#[cfg(test)]
+#[derive(Clone, Debug)]
+pub struct Sample {
+    pub text: String,
+    pub input: String,
 }
 
 /// Choices that change how a machine runs.
@@ -47,5 +58,22 @@ impl Kind {
             .filter(|&(_, score)| Some(score) == best)
             .map(|(kind, _)| kind)
             .collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::machine::Program;
+
+    #[test]
+    fn samples_load_and_are_told_from_their_content() {
+        for (kind, seed) in Kind::ALL.into_iter().flat_map(|kind| (0..20).map(move |seed| (kind, seed))) {
+            let text = (kind.sample)(&mut fastrand::Rng::with_seed(seed)).text;
+            let sources = Sources::single("sample", &text);
+            let names: Vec<&str> = Kind::candidates(&sources).iter().map(|kind| kind.name).collect();
+            assert_eq!(names, [kind.name], "{text}");
+            assert_eq!(Program::new(kind, sources).errors(), [], "{text}");
+        }
     }
 }

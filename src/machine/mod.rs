@@ -15,6 +15,8 @@ mod value;
 mod view;
 
 pub use io::{Input, Io, Upcoming};
+#[cfg(test)]
+pub use kind::Sample;
 pub use kind::{Kind, Settings};
 pub use observe::{Access, AccessKind, Counts, Observe, Observer, Watcher};
 pub use outline::{Outline, Pc, Symbol};

@@ -1,4 +1,4 @@
-//! Watches and the profiler are observers of the one executor that each machine has.
+//! Watches, `why` and the profiler are observers of the one executor that each machine has.
 
 use std::ops::Range;
 
@@ -66,6 +66,7 @@ impl Observer for () {}
 pub enum Observe<'a> {
     Nothing,
     Watch(&'a mut Watcher),
+    Log(&'a mut AccessLog),
     Count(&'a mut Counts),
 }
 
@@ -78,6 +79,7 @@ impl Observe<'_> {
                 machine.execute(io, run, &mut Probe::<false>::new(watcher))
             }
             Self::Watch(watcher) => machine.execute(io, run, &mut Probe::<true>::new(watcher)),
+            Self::Log(log) => machine.execute(io, run, log),
             Self::Count(counts) => machine.execute(io, run, counts),
         }
     }
@@ -149,6 +151,22 @@ impl<const READS: bool> Observer for Probe<'_, READS> {
     #[inline(always)]
     fn executed(&mut self, _pc: Pc) -> bool {
         self.hit
+    }
+}
+
+/// Every access of one instruction, in order.
+#[derive(Clone, Debug, Default)]
+pub struct AccessLog(pub Vec<Access>);
+
+impl Observer for AccessLog {
+    const INLINED: bool = false;
+
+    fn access(&mut self, kind: AccessKind, location: Location, size: u32) {
+        self.0.push(Access { kind, location, size });
+    }
+
+    fn executed(&mut self, _pc: Pc) -> bool {
+        true
     }
 }
 

@@ -51,4 +51,9 @@ impl Outline {
         let index = self.instructions.partition_point(|span| (span.file, span.start) < (line.file, start));
         self.instructions.get(index).filter(|span| span.file == line.file).map(|_| Pc(index as u32))
     }
+
+    /// The first instruction that starts on `line`.
+    pub fn instruction_on(&self, line: Line, sources: &Sources) -> Option<Pc> {
+        self.instruction_from(line, sources).filter(|&pc| sources.line(self.span(pc)) == line)
+    }
 }

@@ -99,6 +99,12 @@ impl Source {
 pub struct Sources(Vec<Source>);
 
 impl Sources {
+    /// `None` without any file.
+    #[allow(dead_code)]
+    pub fn new(files: Vec<Source>) -> Option<Self> {
+        (!files.is_empty()).then_some(Self(files))
+    }
+
     pub fn single(name: impl Into<String>, text: impl Into<String>) -> Self {
         Self(vec![Source::new(name, text)])
     }

@@ -8,6 +8,8 @@ mod inspect;
 mod ir;
 mod lower;
 mod run;
+#[cfg(test)]
+mod sample;
 mod sanitize;
 mod trace;
 
@@ -20,8 +22,15 @@ use crate::source::syntax::Grammar;
 static GRAMMAR: Grammar =
     Grammar::new(|| tree_sitter_tcode::LANGUAGE.into(), tree_sitter_tcode::HIGHLIGHTS_QUERY);
 
-pub static KIND: Kind =
-    Kind { name: "tcode", extensions: &["t"], grammar: &GRAMMAR, is_typical, lower: lower::lower };
+pub static KIND: Kind = Kind {
+    name: "tcode",
+    extensions: &["t"],
+    grammar: &GRAMMAR,
+    is_typical,
+    lower: lower::lower,
+    #[cfg(test)]
+    sample: sample::sample,
+};
 
 fn is_typical(line: &str) -> bool {
     const OPENINGS: [&str; 9] =
