@@ -1,0 +1,76 @@
+//! Measures tdbg against its targets: `cargo bench`, or `cargo bench -- --help` for the choices.
+//!
+//! It times the real command from outside, and fails only if an answer is wrong.
+
+mod forward;
+mod loading;
+mod long_run;
+mod process;
+mod report;
+mod workloads;
+
+use std::path::{Path, PathBuf};
+
+use clap::Parser;
+
+use self::process::Job;
+
+type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
+
+#[derive(Parser)]
+struct Options {
+    /// Measure only the parts whose name contains one of these: a workload, long-run, loading
+    filters: Vec<String>,
+    /// A machine's reference to run as well, such as tcode=/usr/local/bin/tvm; repeatable
+    #[arg(long, value_name = "MACHINE=PATH", value_parser = machine_and_path)]
+    reference: Vec<(String, PathBuf)>,
+    /// The best of this many runs counts
+    #[arg(long, default_value_t = 5)]
+    runs: usize,
+    #[arg(long, default_value = "lua5.4")]
+    lua: PathBuf,
+    /// Another build to measure, by its absolute path
+    #[arg(long, default_value = env!("CARGO_BIN_EXE_tdbg"))]
+    tdbg: PathBuf,
+    /// Cargo passes this
+    #[arg(long, hide = true)]
+    bench: bool,
+}
+
+fn main() -> Result<()> {
+    let options = Options::parse();
+    for workload in workloads::ALL.iter().filter(|workload| options.wants(workload.name)) {
+        forward::measure(&options, workload)?;
+    }
+    if options.wants("long-run") {
+        long_run::measure(&options)?;
+    }
+    if options.wants("loading") {
+        loading::measure(&options)?;
+    }
+    Ok(())
+}
+
+fn machine_and_path(text: &str) -> std::result::Result<(String, PathBuf), String> {
+    let (machine, path) = text.split_once('=').ok_or("expected MACHINE=PATH")?;
+    Ok((machine.into(), std::fs::canonicalize(path).map_err(|error| error.to_string())?))
+}
+
+impl Options {
+    fn wants(&self, part: &str) -> bool {
+        self.filters.is_empty() || self.filters.iter().any(|filter| part.contains(filter))
+    }
+
+    fn reference(&self, machine: &str) -> Option<&Path> {
+        self.reference.iter().find(|(name, _)| name == machine).map(|(_, path)| path.as_path())
+    }
+
+    /// The debugger, without the sanitizer.
+    fn debugger(&self, program: &str, input: &str) -> Job {
+        Job::new(&self.tdbg, &[program, "--batch", "--no-sanitize"], input)
+    }
+}
+
+fn ensure(holds: bool, complaint: impl Into<String>) -> Result<()> {
+    if holds { Ok(()) } else { Err(complaint.into().into()) }
+}

@@ -1,0 +1,32 @@
+//! The table of results, printed a row at a time in Markdown.
+
+pub fn heading(title: &str) {
+    println!("\n### {title}\n\n| What | Measured | Beside | Target |\n|---|---|---|---|");
+}
+
+/// A figure that has no target.
+pub fn figure(what: &str, measured: &str, beside: &str) {
+    println!("| {what} | {measured} | {beside} | |");
+}
+
+pub fn target(what: &str, measured: &str, beside: &str, target: &str, is_met: bool) {
+    println!("| {what} | {measured} | {beside} | {target}: {} |", if is_met { "met" } else { "MISSED" });
+}
+
+/// A time that should be at most `limit` times that of `peer`.
+pub fn ratio(what: &str, seconds: f64, (peer, peer_seconds): (&str, f64), limit: f64) {
+    let ratio = seconds / peer_seconds;
+    target(what, &time(seconds), &times(ratio, peer), &format!("{limit}×"), ratio <= limit);
+}
+
+pub fn times(ratio: f64, peer: &str) -> String {
+    format!("{ratio:.*}× {peer}", if ratio < 0.1 { 4 } else { 2 })
+}
+
+pub fn time(seconds: f64) -> String {
+    match seconds {
+        ..0.01 => format!("{:.2} ms", seconds * 1e3),
+        ..1.0 => format!("{:.0} ms", seconds * 1e3),
+        _ => format!("{seconds:.2} s"),
+    }
+}

@@ -1,0 +1,73 @@
+//! The table of workloads. To add one, put its files in `benches/workloads` and give it a row here.
+
+use std::path::{Path, PathBuf};
+
+/// It reads `NAME.in` and must print `NAME.out`, where those exist. `NAME.lua` is its twin in Lua.
+pub struct Workload {
+    pub name: &'static str,
+    /// As `--machine` and `--reference` take it.
+    pub machine: &'static str,
+    /// What the debugger opens, within `benches/workloads`.
+    pub program: &'static str,
+    /// The arguments that make tdbg run it, in that folder.
+    pub run: &'static [&'static str],
+    /// The same for the machine's reference.
+    pub reference: &'static [&'static str],
+    /// For a reference that is too slow for `NAME.in`; its time is then scaled by the steps.
+    pub short_input: Option<&'static str>,
+    /// The reference's seconds on a 2-core AMD EPYC, shown when its path is not given.
+    pub baseline: f64,
+    /// A place that is not reached before the last steps.
+    pub idle_break: &'static str,
+    /// A cell that is not written after step [`WATCH_FROM`].
+    pub idle_watch: &'static str,
+}
+
+pub const WATCH_FROM: u64 = 1;
+
+pub const ALL: &[Workload] = &[
+    Workload {
+        name: "tcode-fib",
+        machine: "tcode",
+        program: "tcode-fib.t",
+        run: &["run", "tcode-fib.t"],
+        reference: &["tcode-fib.t"],
+        short_input: Some("24"),
+        baseline: 55.0,
+        idle_break: "30",
+        idle_watch: "n",
+    },
+    Workload {
+        name: "tcode-sieve",
+        machine: "tcode",
+        program: "tcode-sieve.t",
+        run: &["run", "tcode-sieve.t"],
+        reference: &["tcode-sieve.t"],
+        short_input: Some("1"),
+        baseline: 78.0,
+        idle_break: "endwhile4",
+        idle_watch: "*200004",
+    },
+    Workload {
+        name: "tcode-matmul",
+        machine: "tcode",
+        program: "tcode-matmul.t",
+        run: &["run", "tcode-matmul.t"],
+        reference: &["tcode-matmul.t"],
+        short_input: Some("1"),
+        baseline: 82.0,
+        idle_break: "main:endwhile2",
+        idle_watch: "*10810",
+    },
+];
+
+pub fn folder() -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("benches/workloads")
+}
+
+impl Workload {
+    /// The contents of `NAME.extension`, if there is such a file.
+    pub fn file(&self, extension: &str) -> Option<String> {
+        std::fs::read_to_string(folder().join(format!("{}.{extension}", self.name))).ok()
+    }
+}
