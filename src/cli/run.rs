@@ -22,6 +22,7 @@ pub fn run(args: &RunArgs, common: Common, is_tvm: bool) -> Result<Verdict, Erro
         console::err(reporter.render_all(program.errors(), &program.sources));
         return Ok(Verdict::Wrong);
     };
+    console::err(reporter.render_all(&program.refusals(), &program.sources));
     let watching = match (args.debug, args.profile) {
         (true, _) => Watching::Trace,
         (_, true) => Watching::Counts(Counts(vec![0; program.outline.instructions.len()])),

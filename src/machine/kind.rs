@@ -1,6 +1,6 @@
 //! The list of machines, and telling which one a program is for.
 
-use super::{Lowered, tcode};
+use super::{Lowered, pasm, tcode};
 use crate::source::Sources;
 use crate::source::syntax::Grammar;
 
@@ -34,7 +34,7 @@ pub struct Settings {
 }
 
 impl Kind {
-    pub const ALL: [&'static Self; 1] = [&tcode::KIND];
+    pub const ALL: [&'static Self; 2] = [&tcode::KIND, &pasm::KIND];
 
     pub fn named(name: &str) -> Option<&'static Self> {
         Self::ALL.into_iter().find(|kind| kind.name == name)

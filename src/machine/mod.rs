@@ -3,11 +3,14 @@
 //! A machine does no I/O and knows no terminal. It runs up to a given step and says why it stopped, and it
 //! describes its state as plain data. It is deterministic: the same program and [`Io`] give the same steps.
 
+#[cfg(test)]
+mod grammar_tests;
 mod io;
 mod kind;
 pub mod number;
 mod observe;
 mod outline;
+mod pasm;
 mod program;
 mod snapshot;
 pub mod tcode;

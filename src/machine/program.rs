@@ -101,6 +101,12 @@ impl Program {
         &self.load_diagnostics[..self.load_diagnostics.partition_point(Diagnostic::is_error)]
     }
 
+    /// The warnings about what the reference would refuse to load, which even a plain run shows.
+    pub fn refusals(&self) -> Vec<Diagnostic> {
+        let warnings = &self.load_diagnostics[self.errors().len()..];
+        warnings.iter().filter(|warning| warning.reference_text.is_some()).cloned().collect()
+    }
+
     /// The errors and then the warnings, each in the order of the text.
     pub fn diagnostics(&self) -> &[Diagnostic] {
         self.all_diagnostics.get_or_init(|| {

@@ -42,3 +42,11 @@ fn a_failed_test_shows_the_difference() {
     assert_eq!(ran.status, 1);
     assert!(ran.stdout.contains("differs at byte 1") && ran.stdout.contains("- 13"), "{}", ran.stdout);
 }
+
+#[test]
+fn the_misprinted_incsp_runs_with_a_warning() {
+    let program = "push.i #1\ninscp #4\nenter #0\nwrite.i #bp\nexit\n";
+    let ran = tdbg(&["run", "--format", "short", "out.txt"], &[("out.txt", program)]);
+    assert_eq!((ran.status, ran.stdout.as_str()), (0, "16380\n"));
+    assert!(ran.stderr.starts_with("out.txt:2:1: warning[misprint]"), "{}", ran.stderr);
+}

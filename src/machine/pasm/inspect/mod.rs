@@ -1,0 +1,154 @@
+//! The machine's state as the debugger sees it.
+
+mod cells;
+mod operands;
+
+pub use cells::Cell;
+
+use super::ir::Type;
+use super::memory;
+use super::run::{BP, PC, SP, Vm};
+use crate::machine::{
+    Form, Frame, FrameId, Inspect, Loader, Location, Pc, Preview, Role, Rows, Saver, Step, Table, Value,
+    Variable,
+};
+
+const REGISTERS: [(&str, Location); 3] = [("pc", PC), ("sp", SP), ("bp", BP)];
+
+impl Inspect for Vm {
+    fn step(&self) -> Step {
+        self.state.step
+    }
+
+    fn finished(&self) -> bool {
+        self.state.finished != 0
+    }
+
+    fn depth(&self) -> usize {
+        self.frames.len() + 1
+    }
+
+    fn frame(&self, frame: FrameId) -> Frame {
+        Frame {
+            pc: Pc(self.frames.get(frame.0).map_or(self.state.pc, |callee| callee.call as u32)),
+            entered: self.frames.get(frame.0.wrapping_sub(1)).map_or(0, |call| call.entered),
+        }
+    }
+
+    fn arguments(&self, frame: FrameId) -> Vec<Variable> {
+        const SHOWN: usize = 6;
+        let function = self.function(frame);
+        let is_result = |variable: &Variable| variable.name.eq_ignore_ascii_case(&function.name);
+        self.parameters(frame, false).filter(|variable| !is_result(variable)).take(SHOWN).collect()
+    }
+
+    fn tables(&self) -> &'static [Table] {
+        &[
+            Table { title: "Registers", role: Role::Temporals },
+            Table { title: "Variables", role: Role::Locals },
+            Table { title: "Memory", role: Role::Memory },
+        ]
+    }
+
+    fn rows(&self, role: Role, frame: FrameId) -> Rows {
+        match role {
+            Role::Temporals => Rows { count: REGISTERS.len(), focus: 0 },
+            Role::Locals => {
+                Rows { count: self.parameters(frame, true).count() + self.own_cells(frame).len(), focus: 0 }
+            }
+            Role::Memory => {
+                let (count, top) = (self.all_cells().len(), self.cells_in(0..self.extent(frame).start).len());
+                Rows { count, focus: if top < count { top } else { 0 } }
+            }
+        }
+    }
+
+    fn row(&self, role: Role, frame: FrameId, index: usize) -> Option<Variable> {
+        match role {
+            Role::Temporals => self.register(frame, REGISTERS.get(index)?.1),
+            Role::Locals => self.parameters(frame, true).nth(index).or_else(|| {
+                let cells = self.own_cells(frame);
+                let index = index - self.parameters(frame, true).count();
+                let cell =
+                    if self.base(frame).is_some() { cells.iter().nth_back(index) } else { cells.get(index) };
+                Some(self.variable(*cell?, Some(frame)))
+            }),
+            Role::Memory => Some(self.qualified(*self.all_cells().get(index)?)),
+        }
+    }
+
+    fn row_of(&self, role: Role, frame: FrameId, location: Location) -> Option<usize> {
+        let is_there = |row: Variable| row.extent().contains(&location);
+        (0..self.rows(role, frame).count).find(|&index| self.row(role, frame, index).is_some_and(is_there))
+    }
+
+    fn lookup(&self, frame: FrameId, name: &str) -> Option<Variable> {
+        match REGISTERS.iter().find(|(register, _)| register.eq_ignore_ascii_case(name)) {
+            Some(&(_, location)) => self.register(frame, location),
+            None => self.named(frame, name),
+        }
+    }
+
+    fn cell(&self, location: Location) -> Option<Variable> {
+        match location.address() {
+            Some(address) => {
+                Some(self.qualified(self.cell_at(memory::index(address.try_into().ok()?, Type::Int)?, None)))
+            }
+            None => self.register(self.innermost(), location),
+        }
+    }
+
+    fn preview(&self) -> Preview {
+        self.next_instruction()
+            .filter(|_| !self.finished())
+            .map(|next| self.preview_of(next))
+            .unwrap_or_default()
+    }
+
+    fn set(&mut self, location: Location, value: Value) {
+        self.cells.take();
+        let ty = if value.form == Form::Float { Type::Real } else { Type::Int };
+        let at = location.address().and_then(|address| memory::index(address.try_into().ok()?, ty));
+        let (number, end) = (value.bits as i32, self.module.instructions.len() as u32);
+        match (location, at) {
+            (PC, _) if number as u32 <= end => self.state.pc = number as u32,
+            (SP, _) => self.state.sp = number,
+            (BP, _) => self.state.bp = number,
+            (_, Some(at)) => {
+                match ty {
+                    Type::Int => self.memory.store(at, number),
+                    Type::Real => self.memory.store(at, value.as_float()),
+                }
+                self.memory.set_writer(at, None);
+            }
+            _ => {}
+        }
+    }
+
+    fn save(&self, saver: &mut Saver) {
+        saver.value(&self.state);
+        saver.slice(&self.frames);
+        self.memory.save(saver, self.sanitize);
+    }
+
+    fn restore(&mut self, loader: &mut Loader) {
+        self.cells.take();
+        self.state = loader.value();
+        loader.vec(&mut self.frames);
+        self.memory.restore(loader);
+    }
+}
+
+impl Vm {
+    /// In an outer frame, the value that the register had at its call.
+    fn register(&self, frame: FrameId, location: Location) -> Option<Variable> {
+        let slot = usize::try_from(location.slot()?).ok()?;
+        let number = *[self.frame(frame).pc.0 as i32, self.sp(frame), self.bp(frame)].get(slot)?;
+        Some(Variable::new(REGISTERS[slot].0, location, Some(Value::new(number.into(), 32, Form::Address))))
+    }
+
+    /// A main program without an `enter` has the globals as its variables.
+    fn own_cells(&self, frame: FrameId) -> &[Cell] {
+        self.cells_in(if self.base(frame).is_some() { self.extent(frame) } else { 0..self.top() })
+    }
+}

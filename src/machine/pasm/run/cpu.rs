@@ -1,0 +1,401 @@
+//! The one definition of each instruction. Each does all that can fail before it changes anything.
+//!
+//! The functions here are forced inline only in optimised builds, where a constant [`Shape`] prunes them to
+//! a few machine instructions.
+
+use super::arithmetic::{Number, real_to_int};
+use super::rows::{Op, Shape};
+use super::{Activation, BP, SP, State};
+use crate::machine::pasm::ir::{Action, Expression, Mode, Type};
+use crate::machine::pasm::memory::{self, Memory, Scalar};
+use crate::machine::{AccessKind, Io, Location, Observer, Pc, Step, Upcoming};
+
+/// Why the next instruction cannot be done.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Trap {
+    BadAddress(i32),
+    /// SP would get this value, with nothing to push onto or pop from.
+    BadStack(i32),
+    BadTarget(i32),
+    Division,
+    Impossible,
+    RanOffTheEnd,
+}
+
+/// What the sanitizer wants to look into.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Suspicion {
+    /// The bytes at this address were not stored as one value of this type.
+    Mixed(u16, Type),
+    /// SP would get this value.
+    Collision(i32),
+    StrayReturn,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Exit {
+    Trap(Trap),
+    Suspicious(Suspicion),
+    Observed,
+    Finished,
+    WantsInput,
+    OutputFence,
+}
+
+/// What is used too seldom to be worth a register.
+pub struct Context<'a> {
+    pub state: &'a mut State,
+    pub frames: &'a mut Vec<Activation>,
+    pub io: &'a mut Io,
+    pub until: Step,
+    /// The sanitizer has had its say about this instruction.
+    pub is_lenient: bool,
+}
+
+pub struct Cpu<'a, 'b, O, const SANITIZE: bool> {
+    pub pc: usize,
+    pub sp: i32,
+    pub bp: i32,
+    /// The steps left to do.
+    pub fuel: u64,
+    pub ops: &'a [Op],
+    pub memory: &'a mut Memory,
+    pub observer: &'a mut O,
+    pub context: &'a mut Context<'b>,
+}
+
+type Operand = (Mode, Expression);
+type Done<T = ()> = Result<T, Exit>;
+
+impl<O: Observer, const SANITIZE: bool> Cpu<'_, '_, O, SANITIZE> {
+    /// Does one instruction, and says whether it jumped.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn perform(&mut self, shape: Shape, op: &Op) -> Done<bool> {
+        let target = match shape.ty {
+            Type::Int => self.act::<i32>(shape, op)?,
+            Type::Real => self.act::<f64>(shape, op)?,
+        };
+        let is_observed = self.observer.executed(Pc(self.pc as u32));
+        self.fuel -= 1;
+        self.pc = target.unwrap_or(self.pc + 1);
+        if is_observed {
+            return stop(Exit::Observed);
+        } else if shape.action == Action::Exit {
+            return stop(Exit::Finished);
+        }
+        Ok(target.is_some())
+    }
+
+    /// Gives the target of a jump.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn act<N: Number>(&mut self, shape: Shape, op: &Op) -> Done<Option<usize>> {
+        use Action::*;
+        let operand = |index: usize| (shape.modes[index], op.operands[index]);
+        let (a, b, c) = (operand(0), operand(1), operand(2));
+        match (shape.action, N::TYPE) {
+            (Mov, _) => {
+                let value: N = self.fetch(a)?;
+                self.assign(b, value)?;
+            }
+            (Add | Sub | Mul | Div | Mod, _) => {
+                let result = self.fetch::<N>(a)?.calculate(shape.action, self.fetch(b)?);
+                self.assign(c, result.map_or_else(|| trap(Trap::Division), Ok)?)?;
+            }
+            (And | Or, Type::Int) => {
+                let first = self.fetch::<i32>(a)? != 0;
+                let result = if first == (shape.action == Or) { first } else { self.fetch::<i32>(b)? != 0 };
+                self.assign(c, i32::from(result))?;
+            }
+            (Not, Type::Int) => {
+                let value: i32 = self.fetch(a)?;
+                self.assign(b, i32::from(value == 0))?;
+            }
+            (IntToReal, Type::Int) => {
+                let value: i32 = self.fetch(a)?;
+                self.assign(b, f64::from(value))?;
+            }
+            (RealToInt, Type::Real) => {
+                let value = self.fetch(a)?;
+                self.assign(b, real_to_int(value))?;
+            }
+            (Je | Jne | Jl | Jle | Jg | Jge, _) => {
+                if shape.action.holds::<N>(self.fetch(a)?, self.fetch(b)?) {
+                    return self.jump(c).map(Some);
+                }
+            }
+            (Push, _) => {
+                let value: N = self.fetch(a)?;
+                let at = self.room_for(N::TYPE)?;
+                self.store(at, value, AccessKind::Write);
+                self.set_sp(at as i32);
+            }
+            (IncSp, Type::Int) => {
+                let bytes = self.fetch(a)?;
+                self.set_sp(self.sp.wrapping_add(bytes));
+            }
+            (Jump, Type::Int) => return self.jump(a).map(Some),
+            (Call, Type::Int) => return self.call(a).map(Some),
+            (Return, Type::Int) => return self.return_to_caller().map(Some),
+            (Enter, Type::Int) => self.enter(a)?,
+            (Leave, Type::Int) => self.leave()?,
+            (Read, _) => self.read::<N>(a)?,
+            (Write, _) => {
+                let value: N = self.fetch(a)?;
+                if !write_line(self.context.io, value) {
+                    return stop(self::Exit::OutputFence);
+                }
+            }
+            (Exit, _) => {
+                self.context.state.finished = 1;
+                return Ok(Some(self.pc));
+            }
+            (End, _) => return trap(Trap::RanOffTheEnd),
+            (And | Or | Not | IntToReal | RealToInt | IncSp | Jump | Call | Return | Enter | Leave, _) => {
+                return trap(Trap::Impossible);
+            }
+        }
+        Ok(None)
+    }
+
+    #[inline(always)]
+    fn jump(&mut self, operand: Operand) -> Done<usize> {
+        let target = self.fetch(operand)?;
+        self.checked_target(target)
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn call(&mut self, operand: Operand) -> Done<usize> {
+        let (slot, next) = (self.room_for(Type::Int)?, self.pc as i32 + 1);
+        let target = self.fetch_after_push(operand, slot, next, self.bp)?;
+        let target = self.checked_target(target)?;
+        self.store(slot, next, AccessKind::Write);
+        self.set_sp(slot as i32);
+        // A frame whose return address has been dropped or overwritten will never return.
+        self.drop_frames_to(slot);
+        let entered = self.context.until - self.fuel + 1;
+        self.context.frames.push(Activation {
+            entered,
+            call: self.pc as u64,
+            slot: slot as u32,
+            caller_bp: self.bp,
+        });
+        Ok(target)
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn return_to_caller(&mut self) -> Done<usize> {
+        let slot = stack_index(self.sp, Type::Int)?;
+        let target: i32 = self.memory.load(slot);
+        if SANITIZE
+            && self.context.frames.last().is_some_and(|frame| !frame.is_left_by(slot, self.bp, target))
+        {
+            self.suspect(Suspicion::StrayReturn)?;
+        }
+        self.observer.access(AccessKind::Read, Location::memory(slot as u64), 4);
+        let target = self.checked_target(target)?;
+        self.set_sp(slot as i32 + 4);
+        self.drop_frames_to(slot);
+        Ok(target)
+    }
+
+    /// Ends the frames whose return address is at `slot` or nearer the top of the stack.
+    #[inline(always)]
+    fn drop_frames_to(&mut self, slot: usize) {
+        while self.context.frames.pop_if(|frame| frame.slot as usize <= slot).is_some() {
+            self.observer.returned(self.context.frames.len() + 1);
+        }
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn enter(&mut self, operand: Operand) -> Done {
+        let slot = self.room_for(Type::Int)?;
+        let bytes = self.fetch_after_push(operand, slot, self.bp, slot as i32)?;
+        let sp = (slot as i32).wrapping_sub(bytes);
+        if bytes as u32 as usize > slot {
+            return trap(Trap::BadStack(sp));
+        }
+        self.check_collision(sp)?;
+        self.observer.access(AccessKind::Read, BP, 1);
+        self.store(slot, self.bp, AccessKind::Write);
+        self.set_bp(slot as i32);
+        self.set_sp(sp);
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn leave(&mut self) -> Done {
+        let slot = stack_index(self.bp, Type::Int)?;
+        let saved = self.load(slot, AccessKind::Read)?;
+        self.set_bp(saved);
+        self.set_sp(slot as i32 + 4);
+        Ok(())
+    }
+
+    /// As in C++, a read at the end of the input does nothing, and so does every read after a failed one.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn read<N: Number>(&mut self, operand: Operand) -> Done {
+        let at = self.destination::<N>(operand)?;
+        if self.context.state.input_failed == 0
+            && let Some(value) = scan::<N>(self.context)?
+        {
+            self.store(at, value, AccessKind::Input);
+        }
+        Ok(())
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn fetch<S: Scalar>(&mut self, operand: Operand) -> Done<S> {
+        if operand.0 == Mode::Immediate {
+            return Ok(S::immediate(operand.1, self.bp));
+        }
+        let at = self.locate(operand, S::TYPE)?;
+        self.load(at, AccessKind::Read)
+    }
+
+    /// `call` and `enter` fetch their operand only after they have pushed, so it may be what they push.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn fetch_after_push(&mut self, operand: Operand, slot: usize, pushed: i32, bp: i32) -> Done<i32> {
+        if operand.0 == Mode::Immediate {
+            return Ok(operand.1.value(bp));
+        }
+        let (old_value, old_bp): (i32, i32) = (self.memory.load(slot), self.bp);
+        self.memory.store_untagged(slot, pushed);
+        self.bp = bp;
+        let fetched = self.fetch(operand);
+        self.memory.store_untagged(slot, old_value);
+        self.bp = old_bp;
+        fetched
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn assign<S: Scalar>(&mut self, operand: Operand, value: S) -> Done {
+        let at = self.destination::<S>(operand)?;
+        self.store(at, value, AccessKind::Write);
+        // No operand names the elements of a global array, so its extent shows only as it is filled.
+        if SANITIZE && operand.0 == Mode::Indirect && (at as i32) < self.sp {
+            let end = &mut self.context.state.globals_end;
+            *end = (*end).max((at + S::SIZE) as i32);
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn destination<S: Scalar>(&mut self, operand: Operand) -> Done<usize> {
+        if operand.0 == Mode::Immediate { trap(Trap::Impossible) } else { self.locate(operand, S::TYPE) }
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn locate(&mut self, (mode, expression): Operand, ty: Type) -> Done<usize> {
+        let mut address = expression.value(self.bp);
+        if mode == Mode::Indirect {
+            address = self.load(data_index(address, Type::Int)?, AccessKind::Address)?;
+        }
+        data_index(address, ty)
+    }
+
+    #[inline(always)]
+    fn load<S: Scalar>(&mut self, at: usize, kind: AccessKind) -> Done<S> {
+        if SANITIZE && !self.memory.holds(at, S::TYPE) {
+            std::hint::cold_path();
+            if !self.memory.is_unwritten(at, S::TYPE) {
+                self.suspect(Suspicion::Mixed(at as u16, S::TYPE))?;
+            }
+        }
+        self.observer.access(kind, Location::memory(at as u64), S::TYPE.size());
+        Ok(self.memory.load(at))
+    }
+
+    #[inline(always)]
+    fn store<S: Scalar>(&mut self, at: usize, value: S, kind: AccessKind) {
+        self.memory.store(at, value);
+        if SANITIZE {
+            self.memory.set_writer(at, Some(self.pc));
+        }
+        self.observer.access(kind, Location::memory(at as u64), S::TYPE.size());
+    }
+
+    /// Where a push would store.
+    #[inline(always)]
+    fn room_for(&mut self, ty: Type) -> Done<usize> {
+        let at = stack_index(self.sp.wrapping_sub(ty.size() as i32), ty)?;
+        self.check_collision(at as i32)?;
+        Ok(at)
+    }
+
+    #[inline(always)]
+    fn check_collision(&self, sp: i32) -> Done {
+        if SANITIZE && sp < self.context.state.globals_end {
+            self.suspect(Suspicion::Collision(sp))
+        } else {
+            Ok(())
+        }
+    }
+
+    /// The place just after the last instruction passes, since a label may stand there.
+    #[inline(always)]
+    fn checked_target(&self, target: i32) -> Done<usize> {
+        let pc = target as u32 as usize;
+        if Op::window(self.ops, pc).is_some() { Ok(pc) } else { trap(Trap::BadTarget(target)) }
+    }
+
+    #[inline(always)]
+    fn suspect(&self, suspicion: Suspicion) -> Done {
+        std::hint::cold_path();
+        if self.context.is_lenient { Ok(()) } else { Err(Exit::Suspicious(suspicion)) }
+    }
+
+    #[inline(always)]
+    fn set_sp(&mut self, sp: i32) {
+        self.sp = sp;
+        self.observer.access(AccessKind::Write, SP, 1);
+    }
+
+    #[inline(always)]
+    fn set_bp(&mut self, bp: i32) {
+        self.bp = bp;
+        self.observer.access(AccessKind::Write, BP, 1);
+    }
+}
+
+#[inline(always)]
+fn stop<T>(exit: Exit) -> Done<T> {
+    std::hint::cold_path();
+    Err(exit)
+}
+
+#[inline(always)]
+fn trap<T>(trap: Trap) -> Done<T> {
+    stop(Exit::Trap(trap))
+}
+
+#[inline(always)]
+fn data_index(address: i32, ty: Type) -> Done<usize> {
+    memory::index(address, ty).map_or_else(|| trap(Trap::BadAddress(address)), Ok)
+}
+
+#[inline(always)]
+fn stack_index(address: i32, ty: Type) -> Done<usize> {
+    memory::index(address, ty).map_or_else(|| trap(Trap::BadStack(address)), Ok)
+}
+
+#[inline(never)]
+fn scan<N: Number>(context: &mut Context) -> Done<Option<N>> {
+    let scanned = match context.io.input.word() {
+        Upcoming::Ready(word) => N::scan(word),
+        Upcoming::Pending => return Err(Exit::WantsInput),
+        Upcoming::End => return Ok(None),
+    };
+    match scanned {
+        Ok((_, length)) => context.io.input.take(length),
+        Err(_) => context.state.input_failed = 1,
+    }
+    Ok(Some(scanned.map_or_else(|stored| stored, |(value, _)| value)))
+}
+
+#[inline(never)]
+fn write_line<N: Number>(io: &mut Io, value: N) -> bool {
+    let mut line = Vec::with_capacity(16);
+    value.print(&mut line);
+    line.push(b'\n');
+    io.output.write(&line)
+}

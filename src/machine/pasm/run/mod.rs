@@ -1,0 +1,168 @@
+//! The machine's state, and the slow loop around the executor that deals with all that is rare.
+
+mod arithmetic;
+mod cpu;
+mod rows;
+
+use std::cell::OnceCell;
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
+pub use arithmetic::cut_to_32_bits;
+use bytemuck::{Pod, Zeroable};
+pub use cpu::{Suspicion, Trap};
+
+use self::cpu::{Context, Cpu, Exit};
+use self::rows::Op;
+use super::inspect::Cell;
+use super::ir::{Instruction, Module};
+use super::memory::{self, Memory};
+use super::{sanitize, stack};
+use crate::machine::{Execute, Io, Location, Observer, Pc, Run, Step, Stop};
+use crate::source::Diagnostic;
+
+pub const PC: Location = Location::register(0);
+pub const SP: Location = Location::register(1);
+pub const BP: Location = Location::register(2);
+
+/// A call that has not returned. The machine itself keeps no such record, so nothing that a program does
+/// depends on it.
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C)]
+pub struct Activation {
+    pub entered: Step,
+    /// The `call` instruction.
+    pub call: u64,
+    /// Where the return address is.
+    pub slot: u32,
+    pub caller_bp: i32,
+}
+
+impl Activation {
+    /// Whether a `return` that pops `target` from `slot` leaves the caller as it was.
+    #[inline(always)]
+    fn is_left_by(&self, slot: usize, bp: i32, target: i32) -> bool {
+        self.slot as usize == slot && self.caller_bp == bp && self.call + 1 == target as u64
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
+#[repr(C)]
+pub struct State {
+    pub step: Step,
+    pub pc: u32,
+    pub sp: i32,
+    pub bp: i32,
+    /// The address after the last global that the sanitizer knows of.
+    pub globals_end: i32,
+    pub input_failed: u32,
+    pub finished: u32,
+}
+
+pub struct Vm {
+    pub module: Rc<Module>,
+    pub state: State,
+    /// Their slots descend, so there are at most as many as bytes of memory.
+    pub frames: Vec<Activation>,
+    pub memory: Box<Memory>,
+    pub sanitize: bool,
+    /// The cells of memory as they are now, worked out when a pane first asks.
+    pub cells: OnceCell<Vec<Cell>>,
+    /// Mistakes seen in the text, which the sanitizer reports when the run gets to them.
+    mistakes: BTreeMap<Pc, Diagnostic>,
+    breakpoints: Vec<Pc>,
+    ops: Vec<Op>,
+}
+
+impl Vm {
+    pub fn new(module: Rc<Module>, sanitize: bool) -> Self {
+        let mistakes = if sanitize { stack::mistakes(&module) } else { BTreeMap::new() };
+        let globals_end = sanitize::globals_end(&module);
+        Self {
+            state: State { sp: memory::SIZE as i32, globals_end, ..State::default() },
+            frames: Vec::new(),
+            memory: Memory::new(),
+            sanitize,
+            cells: OnceCell::new(),
+            ops: Op::encode(&module.instructions, mistakes.keys().copied()),
+            mistakes,
+            breakpoints: Vec::new(),
+            module,
+        }
+    }
+
+    /// `None` after the last one.
+    pub fn next_instruction(&self) -> Option<&Instruction> {
+        self.module.instructions.get(self.state.pc as usize)
+    }
+
+    fn guard(&mut self, breakpoints: &[Pc]) {
+        if self.breakpoints != breakpoints {
+            self.breakpoints = breakpoints.to_vec();
+            self.ops =
+                Op::encode(&self.module.instructions, self.mistakes.keys().chain(breakpoints).copied());
+        }
+    }
+
+    #[inline(never)]
+    fn run_cpu<O: Observer, const SANITIZE: bool>(
+        &mut self,
+        io: &mut Io,
+        until: Step,
+        observer: &mut O,
+        is_lenient: bool,
+    ) -> Result<(), Exit> {
+        let State { step, pc, sp, bp, .. } = self.state;
+        let context =
+            &mut Context { state: &mut self.state, frames: &mut self.frames, io, until, is_lenient };
+        let (pc, fuel, ops, memory) = (pc as usize, until - step, &self.ops[..], &mut *self.memory);
+        let mut cpu = Cpu::<O, SANITIZE> { pc, sp, bp, fuel, ops, memory, observer, context };
+        let outcome = cpu.run();
+        let Cpu { pc, sp, bp, fuel, .. } = cpu;
+        self.state = State { step: until - fuel, pc: pc as u32, sp, bp, ..self.state };
+        outcome
+    }
+}
+
+impl Execute for Vm {
+    fn execute<O: Observer>(&mut self, io: &mut Io, run: Run, observer: &mut O) -> Stop {
+        self.guard(run.breakpoints);
+        self.cells.take();
+        let first_step = self.state.step;
+        let mut suspicion = None;
+        loop {
+            let (step, pc) = (self.state.step, Pc(self.state.pc));
+            if self.state.finished != 0 {
+                return Stop::Finished;
+            } else if step >= run.until {
+                return Stop::Budget;
+            } else if step > first_step && run.breaks_at(pc) {
+                return Stop::Breakpoint;
+            }
+
+            let mistake = self.mistakes.get(&pc);
+            if (mistake.is_some() || suspicion.is_some())
+                && !io.findings.contains(&pc)
+                && let Some(finding) = mistake.cloned().or_else(|| self.examine(suspicion?))
+            {
+                io.findings.insert(pc);
+                return Stop::Finding(Box::new(finding));
+            }
+
+            let outcome = match suspicion.take() {
+                Some(_) => self.run_cpu::<O, true>(io, step + 1, observer, true),
+                None if self.sanitize => self.run_cpu::<O, true>(io, run.until, observer, false),
+                None => self.run_cpu::<O, false>(io, run.until, observer, false),
+            };
+            match outcome {
+                Ok(()) => {}
+                Err(Exit::Suspicious(reason)) => suspicion = Some(reason),
+                Err(Exit::Trap(trap)) => return Stop::Fault(Box::new(self.fault(trap))),
+                Err(Exit::Observed) => return Stop::Observed,
+                Err(Exit::Finished) => return Stop::Finished,
+                Err(Exit::WantsInput) => return Stop::WantsInput,
+                Err(Exit::OutputFence) => return Stop::OutputFence,
+            }
+        }
+    }
+}
