@@ -6,6 +6,7 @@
 
 mod cli;
 mod debugger;
+mod display;
 #[expect(dead_code, reason = "the state views and highlights are there for the screen")]
 mod machine;
 mod source;

@@ -3,9 +3,10 @@
 use std::num::NonZero;
 use std::path::PathBuf;
 
-use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::builder::{PathBufValueParser, PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueHint};
 
+use crate::display::FileFormat;
 use crate::machine::{Kind, Settings};
 use crate::source::report::Format;
 
@@ -64,7 +65,7 @@ pub enum Command {
     Run(RunArgs),
     /// Report every error and warning without running
     Check(CheckArgs),
-    /// Run each program that has a NAME.out, with NAME.in as its input
+    /// Run each program that has a NAME.out, with NAME.in as its input, and each Hack .tst script
     Test(TestArgs),
 }
 
@@ -113,13 +114,30 @@ pub struct Checks {
     pub max_steps: Option<u64>,
 }
 
+/// The options for a machine with a keyboard and a screen.
+#[derive(Args)]
+pub struct DeviceArgs {
+    /// Hack: decimal key codes to press in turn
+    #[arg(long, value_name = "FILE", conflicts_with = "input")]
+    pub keys: Option<PathBuf>,
+    /// Hack: write the final screen as .txt, .pbm or .png
+    #[arg(long, value_name = "FILE", value_parser = PathBufValueParser::new().try_map(screen_file))]
+    pub screen: Option<(PathBuf, FileFormat)>,
+}
+
+fn screen_file(path: PathBuf) -> Result<(PathBuf, FileFormat), &'static str> {
+    FileFormat::of(&path).map(|format| (path, format)).ok_or("the name must end in .txt, .pbm or .png")
+}
+
 #[derive(Args)]
 pub struct RunArgs {
-    /// The program to run
+    /// The program to run: a file, or a folder of Hack VM code
     pub program: PathBuf,
     /// The program's input, instead of stdin
     #[arg(short, long, value_name = "FILE")]
     pub input: Option<PathBuf>,
+    #[command(flatten)]
+    pub devices: DeviceArgs,
     #[command(flatten)]
     pub checks: Checks,
     /// Trace each step on stderr, for t-code as tvm does

@@ -4,9 +4,11 @@ mod args;
 mod batch;
 mod check;
 mod console;
+mod devices;
 mod profile;
 mod run;
 mod runner;
+mod script;
 mod test;
 
 use std::ffi::OsString;
@@ -43,7 +45,9 @@ enum Error {
     Read(#[from] ReadError),
     #[error("cannot write {}: {}", .0.display(), describe(.1))]
     Write(PathBuf, io::Error),
-    #[error("no tests found: a test is a program with a NAME.out beside it")]
+    #[error(transparent)]
+    Devices(#[from] devices::DeviceError),
+    #[error("no tests found: a test is a program with a NAME.out beside it, or a Hack .tst script")]
     NoTests,
 }
 

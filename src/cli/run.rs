@@ -23,6 +23,7 @@ pub fn run(args: &RunArgs, common: Common, is_tvm: bool) -> Result<Verdict, Erro
         return Ok(Verdict::Wrong);
     };
     console::err(reporter.render_all(&program.refusals(), &program.sources));
+    args.devices.require_devices(&program, &*machine)?;
     let watching = match (args.debug, args.profile) {
         (true, _) => Watching::Trace,
         (_, true) => Watching::Counts(Counts(vec![0; program.outline.instructions.len()])),
@@ -35,7 +36,7 @@ pub fn run(args: &RunArgs, common: Common, is_tvm: bool) -> Result<Verdict, Erro
         watching,
     };
     let mut host = Terminal {
-        input_file: args.input.as_deref().map(decode::read_input).transpose()?,
+        input_file: args.devices.input(args.input.as_deref())?,
         has_read: false,
         stderr: BufWriter::new(io::stderr()),
         reporter,
@@ -59,6 +60,7 @@ pub fn run(args: &RunArgs, common: Common, is_tvm: bool) -> Result<Verdict, Erro
     if args.stats {
         console::err(profile::stats(runner.machine.step(), started.elapsed()));
     }
+    args.devices.save_screen(&*runner.machine)?;
     match host.write_error {
         Some(error) if error.kind() != io::ErrorKind::BrokenPipe => {
             Err(Error::Write("the output".into(), error))

@@ -42,8 +42,17 @@ pub struct Runner<'a> {
 }
 
 impl Runner<'_> {
+    /// The output of a machine with a screen is the text that is left on it.
     pub fn run(&mut self, host: &mut impl Host) -> Ending {
-        let mut io = Io::default();
+        let ending = self.run_to_end(host);
+        if let Some(devices) = self.machine.devices() {
+            _ = host.output(devices.picture().grid.text().as_bytes());
+        }
+        ending
+    }
+
+    fn run_to_end(&mut self, host: &mut impl Host) -> Ending {
+        let mut io = Io { is_unattended: true, ..Io::default() };
         let mut at_fence = false;
         loop {
             // A single write may be larger than the buffer, so the one that met the fence is let through.
@@ -57,7 +66,8 @@ impl Runner<'_> {
             if matches!(stop, Stop::Budget | Stop::Finished | Stop::Fault(_)) {
                 host.trace(&trace.before);
             }
-            if host.output(io.output.written()).is_break() {
+            let written = if self.machine.devices().is_some() { &[] } else { io.output.written() };
+            if host.output(written).is_break() {
                 return Ending::Abandoned;
             }
             io.output.clear();

@@ -10,6 +10,8 @@ pub struct Io {
     pub output: Output,
     /// The instructions that have had their finding. This is not machine state: a replay repeats none.
     pub findings: HashSet<Pc>,
+    /// Nobody is at the keyboard, so a machine that has one takes all its keys from the input.
+    pub is_unattended: bool,
 }
 
 #[derive(Clone, Debug, Default)]

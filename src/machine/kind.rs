@@ -1,6 +1,6 @@
 //! The list of machines, and telling which one a program is for.
 
-use super::{Lowered, pasm, tcode};
+use super::{Lowered, hack, pasm, tcode};
 use crate::source::Sources;
 use crate::source::syntax::Grammar;
 
@@ -34,7 +34,7 @@ pub struct Settings {
 }
 
 impl Kind {
-    pub const ALL: [&'static Self; 2] = [&tcode::KIND, &pasm::KIND];
+    pub const ALL: [&'static Self; 3] = [&tcode::KIND, &pasm::KIND, &hack::KIND];
 
     pub fn named(name: &str) -> Option<&'static Self> {
         Self::ALL.into_iter().find(|kind| kind.name == name)

@@ -3,8 +3,10 @@
 //! A machine does no I/O and knows no terminal. It runs up to a given step and says why it stopped, and it
 //! describes its state as plain data. It is deterministic: the same program and [`Io`] give the same steps.
 
+mod devices;
 #[cfg(test)]
 mod grammar_tests;
+pub mod hack;
 mod io;
 mod kind;
 pub mod number;
@@ -17,6 +19,7 @@ pub mod tcode;
 mod value;
 mod view;
 
+pub use devices::{Devices, Key, Picture, TextGrid};
 pub use io::{Input, Io, Upcoming};
 #[cfg(test)]
 pub use kind::Sample;

@@ -49,7 +49,14 @@ impl Outline {
     pub fn instruction_from(&self, line: Line, sources: &Sources) -> Option<Pc> {
         let start = sources[line.file].line_bytes(line.number).start as u32;
         let index = self.instructions.partition_point(|span| (span.file, span.start) < (line.file, start));
-        self.instructions.get(index).filter(|span| span.file == line.file).map(|_| Pc(index as u32))
+        let pc = (index as u32..).map(Pc).find(|&pc| !self.is_label(pc))?;
+        self.instructions.get(pc.index()).filter(|span| span.file == line.file).map(|_| pc)
+    }
+
+    /// In Hack a label has a position of its own, since a jump to the label before it spends a step there.
+    pub fn is_label(&self, pc: Pc) -> bool {
+        let is_label = |span| self.labels.binary_search_by_key(span, |label| label.span).is_ok();
+        self.instructions.get(pc.index()).is_some_and(is_label)
     }
 
     /// The first instruction that starts on `line`.

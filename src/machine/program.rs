@@ -7,10 +7,10 @@ use std::rc::Rc;
 
 use tree_sitter::Tree;
 
-use super::{FrameId, Inspect, Kind, Machine, Outline, Pc, Settings};
+use super::{FrameId, Inspect, Kind, Machine, Outline, Pc, Settings, hack};
 use crate::source::decode::{self, ReadError};
 use crate::source::syntax::Highlight;
-use crate::source::{Diagnostic, FileId, Label, Line, Sources, printable};
+use crate::source::{Diagnostic, FileId, Label, Line, Source, Sources, printable};
 
 /// A program in a machine's own form.
 pub trait Code {
@@ -37,6 +37,8 @@ pub enum LoadError {
     Read(#[from] ReadError),
     #[error("{} is empty; did the compiler write anything?", .0.display())]
     Empty(PathBuf),
+    #[error("{} is a folder with no .vm files; name a program's file", .0.display())]
+    NoFiles(PathBuf),
     #[error("cannot tell which machine {} is for; name it with --machine {}", .0.display(), .1.join("|"))]
     Ambiguous(PathBuf, Vec<&'static str>),
 }
@@ -66,8 +68,25 @@ impl Program {
         }
     }
 
-    pub fn read_sources(path: &Path) -> Result<Sources, ReadError> {
-        Ok(Sources::single(path.to_string_lossy(), decode::read_text(path, decode::MAX_TEXT_BYTES)?))
+    /// A file, or the files of Hack VM code in a folder, in the order of their names.
+    pub fn read_sources(path: &Path) -> Result<Sources, LoadError> {
+        let mut paths = vec![path.to_owned()];
+        if path.is_dir() {
+            let entries =
+                path.read_dir().and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
+            paths = entries.map_err(|error| ReadError::Io(path.into(), error))?;
+            paths.retain(|path| {
+                let is_hidden =
+                    path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."));
+                !is_hidden && path.extension().is_some_and(|last| last == hack::EXTENSION) && !path.is_dir()
+            });
+            paths.sort();
+        }
+        let read = |path: &PathBuf| {
+            Ok(Source::new(path.to_string_lossy(), decode::read_text(path, decode::MAX_TEXT_BYTES)?))
+        };
+        let files = paths.iter().map(read).collect::<Result<_, ReadError>>()?;
+        Sources::new(files).ok_or_else(|| LoadError::NoFiles(path.into()))
     }
 
     pub fn new(kind: &'static Kind, sources: Sources) -> Self {

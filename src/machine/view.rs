@@ -1,7 +1,7 @@
 //! How a machine describes its state. Everything is fetched a row at a time, so that drawing a pane costs
 //! the same however large the program or its stack is.
 
-use super::{Loader, Location, Pc, Saver, Step, Value, Variable};
+use super::{Devices, Loader, Location, Pc, Saver, Step, Value, Variable};
 
 /// A frame's place in the call stack; the outermost is 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -49,6 +49,11 @@ pub trait Inspect {
 
     fn finished(&self) -> bool;
 
+    /// Whether, having finished, it would let further steps pass rather than have nothing to execute.
+    fn idles_at_end(&self) -> bool {
+        true
+    }
+
     /// The number of frames. It is never 0: the last frame stays to be looked at after the end.
     fn depth(&self) -> usize;
 
@@ -83,6 +88,10 @@ pub trait Inspect {
 
     /// Reads what [`Inspect::save`] wrote, in the same order.
     fn restore(&mut self, loader: &mut Loader);
+
+    fn devices(&self) -> Option<&dyn Devices> {
+        None
+    }
 
     fn innermost(&self) -> FrameId {
         FrameId(self.depth() - 1)

@@ -100,7 +100,6 @@ pub struct Sources(Vec<Source>);
 
 impl Sources {
     /// `None` without any file.
-    #[allow(dead_code)]
     pub fn new(files: Vec<Source>) -> Option<Self> {
         (!files.is_empty()).then_some(Self(files))
     }

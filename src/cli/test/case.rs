@@ -14,12 +14,13 @@ use crate::source::report::Reporter;
 use crate::source::{Diagnostic, Expected, Severity, decode, printable};
 
 /// A few seconds, and several times what the longest of the benchmarks takes.
-const DEFAULT_MAX_STEPS: Step = 1_000_000_000;
+pub const DEFAULT_MAX_STEPS: Step = 1_000_000_000;
 /// Output past the expected length that is still kept for the diff.
 const SURPLUS: usize = 4096;
 
 pub enum Case {
     Program(PathBuf),
+    Script(PathBuf),
 }
 
 pub struct Failure {
@@ -35,13 +36,16 @@ impl<E: Into<Error>> From<E> for Failure {
 
 impl Case {
     pub fn name(&self) -> String {
-        let Self::Program(path) = self;
+        let (Self::Program(path) | Self::Script(path)) = self;
         path.display().to_string()
     }
 
     pub fn run(&self, checks: Checks, common: Common) -> Result<(), Failure> {
-        let Self::Program(path) = self;
-        run_program(path, checks, common).map_err(|mut failure| {
+        let (path, outcome) = match self {
+            Self::Program(path) => (path, run_program(path, checks, common)),
+            Self::Script(path) => (path, super::script::run(path, checks, common)),
+        };
+        outcome.map_err(|mut failure| {
             if !failure.details.is_empty() {
                 _ = write!(failure.details, "debug it: {}", debug_command(path, checks, common));
             }

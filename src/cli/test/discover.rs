@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::case::Case;
 use crate::cli::Error;
+use crate::cli::script::{ScriptFile, is_script};
 use crate::machine::{Kind, Program};
 use crate::source::decode::ReadError;
 
@@ -12,6 +13,8 @@ pub fn cases(paths: &[PathBuf], machine: Option<&'static Kind>) -> Result<Vec<Ca
     for path in paths {
         if path.is_dir() {
             search(path, machine, &mut cases)?;
+        } else if is_script(path) {
+            cases.push(Case::Script(path.clone()));
         } else {
             std::fs::metadata(path).map_err(|error| ReadError::Io(path.clone(), error))?;
             // `tdbg test *` names the inputs and outputs too.
@@ -31,6 +34,9 @@ fn search(folder: &Path, machine: Option<&'static Kind>, cases: &mut Vec<Case>) 
         // Links to folders are not followed, since they can form a circle.
         if entry.file_type().is_ok_and(|kind| kind.is_dir()) {
             search(&path, machine, cases)?;
+        } else if is_script(&path) && path.is_file() {
+            let is_wanted = ScriptFile::read(&path, machine).map_or(true, |script| script.is_for_a_program());
+            cases.extend(is_wanted.then_some(Case::Script(path)));
         } else if path.is_file() && path.with_extension("out").is_file() && is_program(&path, machine) {
             cases.push(Case::Program(path));
         }
@@ -45,6 +51,9 @@ fn is_program(path: &Path, machine: Option<&'static Kind>) -> bool {
     let is_wanted = |kind: &&Kind| machine.is_none_or(|machine| machine.name == kind.name);
     let has_typical_lines =
         || Program::read_sources(path).is_ok_and(|sources| Kind::candidates(&sources).iter().any(is_wanted));
-    !["in", "out"].contains(&&*extension)
+    // Beside a script or a compare file, NAME.out is what a script wrote.
+    let is_scripted = ["tst", "cmp"].iter().any(|extension| path.with_extension(extension).exists());
+    !is_scripted
+        && !["in", "out"].contains(&&*extension)
         && (Kind::ALL.iter().any(|kind| kind.extensions.contains(&&*extension)) || has_typical_lines())
 }

@@ -3,6 +3,7 @@
 mod case;
 mod discover;
 mod junit;
+mod script;
 
 use std::io::{self, IsTerminal};
 use std::sync::atomic::{AtomicUsize, Ordering};

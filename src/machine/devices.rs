@@ -1,0 +1,71 @@
+//! A screen, a keyboard and a clock, for the machines that have them.
+
+use std::time::Duration;
+
+use super::Location;
+
+pub trait Devices {
+    fn picture(&self) -> Picture;
+
+    /// A cell that is 1 while the pixel is black, and is written by each instruction that draws it.
+    fn pixel(&self, x: usize, y: usize) -> Location;
+
+    /// The cell that holds the code of the key that is down, or 0.
+    fn keyboard(&self) -> Location;
+
+    fn key_code(&self, key: Key) -> Option<u16>;
+
+    /// How long the program has asked to wait so far. The machine itself never waits.
+    fn waited(&self) -> Duration {
+        Duration::ZERO
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Key {
+    Character(char),
+    Enter,
+    Backspace,
+    Left,
+    Up,
+    Right,
+    Down,
+    Home,
+    End,
+    PageUp,
+    PageDown,
+    Insert,
+    Delete,
+    Escape,
+    Function(u8),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Picture {
+    pub width: usize,
+    pub height: usize,
+    /// Line by line; `true` is black.
+    pub pixels: Vec<bool>,
+    pub grid: TextGrid,
+}
+
+/// The letters that can be read in a picture.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct TextGrid {
+    pub cell_width: usize,
+    pub cell_height: usize,
+    /// The line of pixels at which the first row begins.
+    pub top: usize,
+    /// A cell that holds no letter is a space.
+    pub rows: Vec<Vec<char>>,
+}
+
+impl TextGrid {
+    /// Without trailing spaces or trailing empty rows.
+    pub fn text(&self) -> String {
+        let line = |row: &Vec<char>| row.iter().collect::<String>().trim_end().to_owned() + "\n";
+        let mut text: String = self.rows.iter().map(line).collect();
+        text.truncate(text.trim_end().len());
+        if text.is_empty() { text } else { text + "\n" }
+    }
+}

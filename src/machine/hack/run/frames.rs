@@ -1,0 +1,90 @@
+//! The calling convention, which the executor and the built-in OS share.
+
+use bytemuck::{Pod, Zeroable};
+
+use super::Trap;
+use crate::machine::Step;
+use crate::machine::hack::ram::{self, ARG, FRAME_WORDS, LCL, SP, STACK, THAT};
+
+/// A stack that keeps its frames has room for 358; only code that pops them gets further.
+pub const MAX_DEPTH: usize = 512;
+
+/// What the emulator knows about a running function besides what is in the RAM.
+#[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
+#[repr(C)]
+pub struct Activation {
+    pub entered: Step,
+    /// LCL, ARG, THIS and THAT as they were when it made the call that it is waiting for.
+    pub pointers: [u16; 4],
+    /// The op of that call.
+    pub call: u32,
+    /// How many arguments it was passed, or [`Self::UNCALLED`].
+    pub arguments: u16,
+    /// Whether it returns to a built-in function.
+    pub serves_os: u16,
+}
+
+impl Activation {
+    /// The code at which the program starts has no frame, unless a script makes one up.
+    pub const UNCALLED: u16 = u16::MAX;
+}
+
+/// The RAM as seen by someone who reports or records what is done to it.
+pub trait Bus {
+    /// A word that only says where others are.
+    fn peek(&self, address: u16) -> u16;
+
+    /// A word that goes into the next `store`.
+    fn load(&mut self, address: u16) -> u16;
+
+    fn store(&mut self, address: u16, value: u16);
+
+    #[inline(always)]
+    fn copy(&mut self, from: u16, to: u16) {
+        let value = self.load(from);
+        self.store(to, value);
+    }
+
+    /// Saves the caller's frame at `top`, and gives the new top.
+    #[inline(always)]
+    fn push_frame(&mut self, top: u16, arguments: u16, return_address: u16) -> Result<u16, Trap> {
+        let new_top = top + FRAME_WORDS;
+        if new_top >= STACK.end {
+            return Err(Trap::StackOverflow);
+        }
+        self.store(top, return_address);
+        for pointer in LCL..THAT + 1 {
+            self.copy(pointer, top + pointer);
+        }
+        self.store(ARG, top.wrapping_sub(arguments));
+        self.store(LCL, new_top);
+        Ok(new_top)
+    }
+
+    /// Where `return` would go, if it can be done.
+    #[inline(always)]
+    fn return_address(&self) -> Result<u16, Trap> {
+        let frame = self.peek(LCL);
+        if !STACK.contains(&frame) {
+            Err(Trap::NowhereToReturn)
+        } else if !STACK.contains(&self.peek(ARG).wrapping_add(1)) {
+            Err(Trap::BadResultAddress)
+        } else {
+            Ok(self.peek(frame - FRAME_WORDS))
+        }
+    }
+
+    /// Leaves the word under `top` as the result, restores the caller's frame, and gives the new top.
+    /// [`Bus::return_address`] must have succeeded.
+    #[inline(always)]
+    fn pop_frame(&mut self, top: u16) -> u16 {
+        let (saved, result) = (self.peek(LCL).wrapping_sub(FRAME_WORDS), self.peek(ARG));
+        self.copy(LCL, ram::OLD_FRAME);
+        self.copy(saved, ram::RETURN_ADDRESS);
+        self.copy(top - 1, result);
+        for pointer in SP + 1..THAT + 1 {
+            self.copy(saved.wrapping_add(pointer), pointer);
+        }
+        result.wrapping_add(1)
+    }
+}
