@@ -44,10 +44,8 @@ impl Vm {
                 };
                 here("division", message)
             }
-            Trap::Impossible | Trap::RanOffTheEnd => {
-                here("invalid-instruction", "the machine cannot do this instruction".into())
-                    .maybe_help(instruction.impossibility())
-            }
+            Trap::Impossible => here("invalid-instruction", "the machine cannot do this instruction".into())
+                .maybe_help(instruction.impossibility()),
         }
     }
 

@@ -63,7 +63,7 @@ pub enum Action {
     Read,
     Write,
     Exit,
-    /// Stands after the last instruction.
+    /// Stands after the last instruction, and for one that the machine cannot do.
     End,
 }
 

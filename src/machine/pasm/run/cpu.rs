@@ -4,7 +4,7 @@
 //! a few machine instructions.
 
 use super::arithmetic::{Number, real_to_int};
-use super::rows::{Op, Shape};
+use super::rows::{Known, Op, Shape};
 use super::{Activation, BP, SP, State};
 use crate::machine::pasm::ir::{Action, Expression, Mode, Type};
 use crate::machine::pasm::memory::{self, Memory, Scalar};
@@ -19,7 +19,6 @@ pub enum Trap {
     BadTarget(i32),
     Division,
     Impossible,
-    RanOffTheEnd,
 }
 
 /// What the sanitizer wants to look into.
@@ -67,14 +66,27 @@ pub struct Cpu<'a, 'b, O, const SANITIZE: bool> {
 type Operand = (Mode, Expression);
 type Done<T = ()> = Result<T, Exit>;
 
+/// A `match` on a field of a shape, which leaves out the arms that a known shape cannot take before the
+/// optimiser ever sees them. Leaving that to the optimiser costs minutes for each build.
+macro_rules! select {
+    ($value:expr, $known:expr => $field:ident { $($pattern:pat => $arm:expr,)* }) => {
+        $(if const { matches!($known, None | Some(Shape { $field: $pattern, .. })) } && matches!($value, $pattern) {
+            $arm
+        } else)* {
+            return trap(Trap::Impossible);
+        }
+    };
+}
+
 impl<O: Observer, const SANITIZE: bool> Cpu<'_, '_, O, SANITIZE> {
     /// Does one instruction, and says whether it jumped.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn perform(&mut self, shape: Shape, op: &Op) -> Done<bool> {
-        let target = match shape.ty {
-            Type::Int => self.act::<i32>(shape, op)?,
-            Type::Real => self.act::<f64>(shape, op)?,
-        };
+    pub fn perform<K: Known>(&mut self, op: &Op) -> Done<bool> {
+        let shape = K::SHAPE.unwrap_or(op.shape);
+        let target = select!(shape.ty, K::SHAPE => ty {
+            Type::Int => self.act::<K, i32>(shape, op)?,
+            Type::Real => self.act::<K, f64>(shape, op)?,
+        });
         let is_observed = self.observer.executed(Pc(self.pc as u32));
         self.fuel -= 1;
         self.pc = target.unwrap_or(self.pc + 1);
@@ -88,72 +100,68 @@ impl<O: Observer, const SANITIZE: bool> Cpu<'_, '_, O, SANITIZE> {
 
     /// Gives the target of a jump.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn act<N: Number>(&mut self, shape: Shape, op: &Op) -> Done<Option<usize>> {
+    fn act<K: Known, N: Number>(&mut self, shape: Shape, op: &Op) -> Done<Option<usize>> {
         use Action::*;
         let operand = |index: usize| (shape.modes[index], op.operands[index]);
         let (a, b, c) = (operand(0), operand(1), operand(2));
-        match (shape.action, N::TYPE) {
-            (Mov, _) => {
+        select!(shape.action, K::SHAPE => action {
+            Mov => {
                 let value: N = self.fetch(a)?;
                 self.assign(b, value)?;
-            }
-            (Add | Sub | Mul | Div | Mod, _) => {
+            },
+            Add | Sub | Mul | Div | Mod => {
                 let result = self.fetch::<N>(a)?.calculate(shape.action, self.fetch(b)?);
                 self.assign(c, result.map_or_else(|| trap(Trap::Division), Ok)?)?;
-            }
-            (And | Or, Type::Int) => {
+            },
+            And | Or => {
                 let first = self.fetch::<i32>(a)? != 0;
                 let result = if first == (shape.action == Or) { first } else { self.fetch::<i32>(b)? != 0 };
                 self.assign(c, i32::from(result))?;
-            }
-            (Not, Type::Int) => {
+            },
+            Not => {
                 let value: i32 = self.fetch(a)?;
                 self.assign(b, i32::from(value == 0))?;
-            }
-            (IntToReal, Type::Int) => {
+            },
+            IntToReal => {
                 let value: i32 = self.fetch(a)?;
                 self.assign(b, f64::from(value))?;
-            }
-            (RealToInt, Type::Real) => {
+            },
+            RealToInt => {
                 let value = self.fetch(a)?;
                 self.assign(b, real_to_int(value))?;
-            }
-            (Je | Jne | Jl | Jle | Jg | Jge, _) => {
+            },
+            Je | Jne | Jl | Jle | Jg | Jge => {
                 if shape.action.holds::<N>(self.fetch(a)?, self.fetch(b)?) {
                     return self.jump(c).map(Some);
                 }
-            }
-            (Push, _) => {
+            },
+            Push => {
                 let value: N = self.fetch(a)?;
                 let at = self.room_for(N::TYPE)?;
                 self.store(at, value, AccessKind::Write);
                 self.set_sp(at as i32);
-            }
-            (IncSp, Type::Int) => {
+            },
+            IncSp => {
                 let bytes = self.fetch(a)?;
                 self.set_sp(self.sp.wrapping_add(bytes));
-            }
-            (Jump, Type::Int) => return self.jump(a).map(Some),
-            (Call, Type::Int) => return self.call(a).map(Some),
-            (Return, Type::Int) => return self.return_to_caller().map(Some),
-            (Enter, Type::Int) => self.enter(a)?,
-            (Leave, Type::Int) => self.leave()?,
-            (Read, _) => self.read::<N>(a)?,
-            (Write, _) => {
+            },
+            Jump => return self.jump(a).map(Some),
+            Call => return self.call(a).map(Some),
+            Return => return self.return_to_caller().map(Some),
+            Enter => self.enter(a)?,
+            Leave => self.leave()?,
+            Read => self.read::<N>(a)?,
+            Write => {
                 let value: N = self.fetch(a)?;
                 if !write_line(self.context.io, value) {
                     return stop(self::Exit::OutputFence);
                 }
-            }
-            (Exit, _) => {
+            },
+            Exit => {
                 self.context.state.finished = 1;
                 return Ok(Some(self.pc));
-            }
-            (End, _) => return trap(Trap::RanOffTheEnd),
-            (And | Or | Not | IntToReal | RealToInt | IncSp | Jump | Call | Return | Enter | Leave, _) => {
-                return trap(Trap::Impossible);
-            }
-        }
+            },
+        });
         Ok(None)
     }
 
@@ -234,7 +242,7 @@ impl<O: Observer, const SANITIZE: bool> Cpu<'_, '_, O, SANITIZE> {
     /// As in C++, a read at the end of the input does nothing, and so does every read after a failed one.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn read<N: Number>(&mut self, operand: Operand) -> Done {
-        let at = self.destination::<N>(operand)?;
+        let at = self.locate(operand, N::TYPE)?;
         if self.context.state.input_failed == 0
             && let Some(value) = scan::<N>(self.context)?
         {
@@ -269,7 +277,7 @@ impl<O: Observer, const SANITIZE: bool> Cpu<'_, '_, O, SANITIZE> {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn assign<S: Scalar>(&mut self, operand: Operand, value: S) -> Done {
-        let at = self.destination::<S>(operand)?;
+        let at = self.locate(operand, S::TYPE)?;
         self.store(at, value, AccessKind::Write);
         // No operand names the elements of a global array, so its extent shows only as it is filled.
         if SANITIZE && operand.0 == Mode::Indirect && (at as i32) < self.sp {
@@ -277,11 +285,6 @@ impl<O: Observer, const SANITIZE: bool> Cpu<'_, '_, O, SANITIZE> {
             *end = (*end).max((at + S::SIZE) as i32);
         }
         Ok(())
-    }
-
-    #[inline(always)]
-    fn destination<S: Scalar>(&mut self, operand: Operand) -> Done<usize> {
-        if operand.0 == Mode::Immediate { trap(Trap::Impossible) } else { self.locate(operand, S::TYPE) }
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]

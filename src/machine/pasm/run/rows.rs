@@ -26,12 +26,30 @@ pub struct Shape {
     pub modes: [Mode; 3],
 }
 
+/// What is known about an instruction when tdbg is compiled.
+pub trait Known {
+    const SHAPE: Option<Shape>;
+}
+
+struct Nothing;
+
+impl Known for Nothing {
+    const SHAPE: Option<Shape> = None;
+}
+
+/// Instruction `INDEX` in row `ROW` of the table.
+struct Element<const ROW: usize, const INDEX: usize>;
+
+impl<const ROW: usize, const INDEX: usize> Known for Element<ROW, INDEX> {
+    const SHAPE: Option<Shape> = Some(TABLE.rows[ROW].shapes[INDEX]);
+}
+
 #[derive(Clone, Copy, Debug)]
 #[repr(align(32))]
 pub struct Op {
     /// The row of [`TABLE`] that starts here.
     row: u8,
-    shape: Shape,
+    pub shape: Shape,
     pub operands: [Expression; 3],
 }
 
@@ -60,6 +78,9 @@ impl Op {
 
     fn new(instruction: &Instruction) -> Self {
         let mut op = Self::END;
+        if instruction.impossibility().is_some() {
+            return op;
+        }
         (op.shape.action, op.shape.ty) = (instruction.action, instruction.ty);
         for (index, operand) in instruction.operands.iter().enumerate() {
             (op.shape.modes[index], op.operands[index]) = (operand.mode, operand.expression);
@@ -81,7 +102,7 @@ impl<O: Observer, const SANITIZE: bool> Cpu<'_, '_, O, SANITIZE> {
         let ops = self.ops;
         loop {
             let op = &ops[self.pc];
-            self.perform(op.shape, op)?;
+            self.perform::<Nothing>(op)?;
             if const { O::INLINED } {
                 self.run_rows()?;
             }
@@ -111,7 +132,7 @@ impl<O: Observer, const SANITIZE: bool> Cpu<'_, '_, O, SANITIZE> {
     fn row<const ROW: usize>(&mut self, window: &[Op; LONGEST]) -> Result<(), Exit> {
         seq_macro::seq!(INDEX in 0..4 {
             if const { INDEX < TABLE.rows[ROW].length }
-                && self.perform(const { TABLE.rows[ROW].shapes[INDEX] }, &window[INDEX])?
+                && self.perform::<Element<ROW, INDEX>>(&window[INDEX])?
             {
                 return Ok(());
             }
