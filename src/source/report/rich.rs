@@ -10,6 +10,8 @@ use crate::source::{Diagnostic, Label, Severity, Source, Sources, printable};
 
 /// How much of a long line is shown on each side of a label.
 const MARGIN: usize = 100;
+/// miette shows one line on each side of a label, and also a few that lie between two labels.
+const REACH: usize = 3;
 
 pub fn render(diagnostic: &Diagnostic, sources: &Sources, colour: bool, width: usize) -> String {
     let file = diagnostic.span().unwrap_or_default().file;
@@ -42,8 +44,8 @@ pub fn render(diagnostic: &Diagnostic, sources: &Sources, colour: bool, width: u
 /// left blank, which keeps the line numbers right.
 fn excerpt(source: &Source, labels: &[&Label]) -> (String, Vec<LabeledSpan>) {
     let line_of = |label: &Label| source.line_at(label.span.start as usize);
-    let wanted: BTreeSet<usize> =
-        labels.iter().flat_map(|label| line_of(label) - 1..=line_of(label) + 1).collect();
+    let around = |label: &&Label| line_of(label).saturating_sub(REACH)..=line_of(label) + REACH;
+    let wanted: BTreeSet<usize> = labels.iter().flat_map(around).collect();
     let (mut text, mut moved, mut next_line) = (String::new(), Vec::new(), 1);
     for number in wanted.into_iter().filter(|number| (1..=source.line_count()).contains(number)) {
         text.extend(std::iter::repeat_n('\n', number - next_line));
