@@ -41,16 +41,24 @@ pub struct Common {
     /// How diagnostics are written
     #[arg(long, global = true, value_enum, default_value_t)]
     pub format: Format,
+    /// For ILVM: the words in the heap [default: 1024]
+    #[arg(short = 'm', long, global = true, value_name = "N")]
+    pub memory_limit: Option<u64>,
+    /// For ILVM: the number of registers [default: 65]
+    #[arg(short = 'r', long, global = true, value_name = "N")]
+    pub num_registers: Option<u64>,
 }
 
 impl Common {
     pub fn settings(self, sanitize: bool) -> Settings {
-        Settings { sanitize }
+        Settings { sanitize, heap_words: self.memory_limit, registers: self.num_registers }
     }
 
     /// The options that choose and set up the machine, as they would be typed.
     pub fn options(self) -> impl Iterator<Item = String> {
-        self.machine.map(|kind| format!("--machine {}", kind.name)).into_iter()
+        let machine = self.machine.map(|kind| format!("--machine {}", kind.name));
+        let heap = self.memory_limit.map(|words| format!("-m {words}"));
+        [machine, heap, self.num_registers.map(|count| format!("-r {count}"))].into_iter().flatten()
     }
 }
 
@@ -149,6 +157,9 @@ pub struct RunArgs {
     /// Print the steps by function and by line on stderr
     #[arg(long)]
     pub profile: bool,
+    /// For TSIR: print tsvm's counts of instructions, steps, calls and jumps on stderr
+    #[arg(short = 's', long, conflicts_with = "debug")]
+    pub counts: bool,
 }
 
 #[derive(Args)]

@@ -13,10 +13,10 @@ pub fn check(args: &CheckArgs, common: Common) -> Verdict {
     for path in &args.programs {
         match Program::read(path, common.machine) {
             Ok(program) => {
-                let count = |severity: Severity| {
-                    program.diagnostics().iter().filter(|one| one.severity == severity).count()
-                };
-                console::err(reporter.render_all(program.diagnostics(), &program.sources));
+                let diagnostics = program.diagnostics_with(common.settings(false));
+                let count =
+                    |severity: Severity| diagnostics.iter().filter(|one| one.severity == severity).count();
+                console::err(reporter.render_all(&diagnostics, &program.sources));
                 errors += count(Severity::Error);
                 warnings += count(Severity::Warning);
             }

@@ -24,7 +24,7 @@ pub fn run(args: &RunArgs, common: Common, is_tvm: bool) -> Result<Verdict, Erro
     };
     console::err(reporter.render_all(&program.refusals(), &program.sources));
     args.devices.require_devices(&program, &*machine)?;
-    let watching = match (args.debug, args.profile) {
+    let watching = match (args.debug, args.profile || args.counts) {
         (true, _) => Watching::Trace,
         (_, true) => Watching::Counts(Counts(vec![0; program.outline.instructions.len()])),
         _ => Watching::Nothing,
@@ -49,13 +49,22 @@ pub fn run(args: &RunArgs, common: Common, is_tvm: bool) -> Result<Verdict, Erro
     _ = host.stderr.flush();
 
     if let Ending::Fault(fault) = &ending {
+        if let Some(text) = &fault.reference_output {
+            _ = host.output(text.as_bytes());
+        }
         if let Some(text) = fault.reference_text.as_ref().filter(|_| is_tvm) {
             console::err(printable::lines(text) + "\n");
         }
         console::err(reporter.render(fault, &program.sources));
     }
     if let Watching::Counts(counts) = &runner.watching {
-        console::err(profile::table(&program, counts));
+        if args.profile {
+            console::err(profile::table(&program, counts));
+        }
+        if args.counts && matches!(ending, Ending::Finished) {
+            let lacking = || format!("{} has no counts for -s; try --stats\n", program.kind.name);
+            console::err(program.reference_counts(counts).unwrap_or_else(lacking));
+        }
     }
     if args.stats {
         console::err(profile::stats(runner.machine.step(), started.elapsed()));

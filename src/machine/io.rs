@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use super::Pc;
+use super::{Pc, Stop};
 
 #[derive(Debug, Default)]
 pub struct Io {
@@ -106,6 +106,14 @@ impl Output {
         }
         self.position = end;
         true
+    }
+
+    /// Writes a number in decimal and a line end.
+    pub fn write_line(&mut self, number: impl itoa::Integer) -> Result<(), Stop> {
+        let (mut digits, mut line) = (itoa::Buffer::new(), [b'\n'; 48]);
+        let digits = digits.format(number).as_bytes();
+        line[..digits.len()].copy_from_slice(digits);
+        if self.write(&line[..=digits.len()]) { Ok(()) } else { Err(Stop::OutputFence) }
     }
 
     /// What has been written up to the present step.

@@ -1,6 +1,6 @@
 //! The list of machines, and telling which one a program is for.
 
-use super::{Lowered, hack, pasm, tcode};
+use super::{Lowered, hack, ilvm, pasm, tcode, tsir};
 use crate::source::Sources;
 use crate::source::syntax::Grammar;
 
@@ -31,10 +31,14 @@ pub struct Sample {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Settings {
     pub sanitize: bool,
+    /// `-m`, for a machine whose heap has no fixed size.
+    pub heap_words: Option<u64>,
+    /// `-r`, likewise.
+    pub registers: Option<u64>,
 }
 
 impl Kind {
-    pub const ALL: [&'static Self; 3] = [&tcode::KIND, &pasm::KIND, &hack::KIND];
+    pub const ALL: [&'static Self; 5] = [&tcode::KIND, &tsir::KIND, &ilvm::KIND, &pasm::KIND, &hack::KIND];
 
     pub fn named(name: &str) -> Option<&'static Self> {
         Self::ALL.into_iter().find(|kind| kind.name == name)

@@ -4,9 +4,12 @@
 //! describes its state as plain data. It is deterministic: the same program and [`Io`] give the same steps.
 
 mod devices;
+mod fused;
 #[cfg(test)]
 mod grammar_tests;
 pub mod hack;
+mod heap;
+mod ilvm;
 mod io;
 mod kind;
 pub mod number;
@@ -16,6 +19,7 @@ mod pasm;
 mod program;
 mod snapshot;
 pub mod tcode;
+mod tsir;
 mod value;
 mod view;
 
@@ -71,6 +75,12 @@ pub enum Stop {
     /// The next instruction cannot be done.
     Fault(Box<Diagnostic>),
     Finished,
+}
+
+impl From<Diagnostic> for Stop {
+    fn from(fault: Diagnostic) -> Self {
+        Self::Fault(Box::new(fault))
+    }
 }
 
 /// The reference's trace of one step: what it prints before and after the step's own output.

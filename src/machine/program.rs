@@ -7,7 +7,7 @@ use std::rc::Rc;
 
 use tree_sitter::Tree;
 
-use super::{FrameId, Inspect, Kind, Machine, Outline, Pc, Settings, hack};
+use super::{Counts, FrameId, Inspect, Kind, Machine, Outline, Pc, Settings, hack};
 use crate::source::decode::{self, ReadError};
 use crate::source::syntax::Highlight;
 use crate::source::{Diagnostic, FileId, Label, Line, Source, Sources, printable};
@@ -20,6 +20,16 @@ pub trait Code {
     /// The warnings that take an analysis, which a plain run does not wait for.
     fn check(&self) -> Vec<Diagnostic> {
         Vec::new()
+    }
+
+    /// The warnings that depend on how the machine is set up.
+    fn check_against(&self, _settings: Settings) -> Vec<Diagnostic> {
+        Vec::new()
+    }
+
+    /// What the reference prints for `-s`, if it has that.
+    fn reference_counts(&self, _counts: &Counts) -> Option<String> {
+        None
     }
 }
 
@@ -134,6 +144,18 @@ impl Program {
             sort(&mut all);
             all
         })
+    }
+
+    /// [`Self::diagnostics`] and the warnings that depend on `settings`.
+    pub fn diagnostics_with(&self, settings: Settings) -> Vec<Diagnostic> {
+        let mut all = self.diagnostics().to_vec();
+        all.extend(self.code.iter().flat_map(|code| code.check_against(settings)));
+        sort(&mut all);
+        all
+    }
+
+    pub fn reference_counts(&self, counts: &Counts) -> Option<String> {
+        self.code.as_ref()?.reference_counts(counts)
     }
 
     pub fn highlights(&self, file: FileId, bytes: Range<usize>) -> Vec<Highlight> {

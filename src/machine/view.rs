@@ -44,6 +44,14 @@ pub struct Preview {
     pub jumps: Option<bool>,
 }
 
+impl Preview {
+    /// `r1 = 3, r2 = 0`
+    pub fn values_text(&self) -> String {
+        let shown = |operand: &Variable| Some(format!("{} = {}", operand.name, operand.value?));
+        self.operands.iter().filter_map(shown).collect::<Vec<_>>().join(", ")
+    }
+}
+
 pub trait Inspect {
     fn step(&self) -> Step;
 

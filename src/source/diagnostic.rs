@@ -39,12 +39,23 @@ pub struct Diagnostic {
     pub stack: Vec<Label>,
     /// What the machine's reference prints for this, where scripts may look for it.
     pub reference_text: Option<String>,
+    /// What the reference adds to the program's own output for this.
+    pub reference_output: Option<String>,
 }
 
 impl Diagnostic {
     pub fn new(severity: Severity, code: &'static str, message: impl Into<String>) -> Self {
         let message = message.into();
-        Self { severity, code, message, labels: vec![], help: None, stack: vec![], reference_text: None }
+        Self {
+            severity,
+            code,
+            message,
+            labels: vec![],
+            help: None,
+            stack: vec![],
+            reference_text: None,
+            reference_output: None,
+        }
     }
 
     pub fn error(code: &'static str, message: impl Into<String>) -> Self {

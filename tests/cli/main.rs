@@ -4,7 +4,9 @@
 
 mod debugging;
 mod diagnostics;
+mod ilvm;
 mod running;
+mod tsir;
 
 use std::process::Command;
 
@@ -12,6 +14,18 @@ struct Ran {
     status: i32,
     stdout: String,
     stderr: String,
+}
+
+impl Ran {
+    /// The status, and the line and kind of each place in `--format short` that is not part of a call stack.
+    fn places(&self) -> (i32, Vec<String>) {
+        let place = |line: &str| match line.splitn(5, ':').collect::<Vec<_>>()[..] {
+            [_, _, _, " note", text] if text.starts_with(" in ") || text.starts_with(" …") => None,
+            [_, number, _, kind, _] => Some(format!("{number}{kind}")),
+            _ => Some(line.to_owned()),
+        };
+        (self.status, self.stderr.lines().filter_map(place).collect())
+    }
 }
 
 /// Runs tdbg in a folder that holds `files`.

@@ -23,7 +23,7 @@ fn checked(text: &str) -> Vec<String> {
 /// The output with blanks for line ends, and the findings and the fault.
 fn run(text: &str, input: &str, sanitize: bool) -> (String, Vec<String>) {
     let program = load(text);
-    let mut machine = program.start(Settings { sanitize }).expect(text);
+    let mut machine = program.start(Settings { sanitize, ..Settings::default() }).expect(text);
     let mut io = Io { input: Input::complete(input.into()), ..Io::default() };
     let mut reports = Vec::new();
     loop {
