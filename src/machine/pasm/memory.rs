@@ -80,7 +80,7 @@ pub struct Memory {
     _stagger: [u8; 2048],
     tags: [u8; SIZE],
     /// One more than the instruction that stored the value starting at each byte, or 0. Only the sanitizer
-    /// keeps this.
+    /// needs this.
     writers: [u32; SIZE],
 }
 

@@ -47,11 +47,13 @@ pub struct Context<'a> {
     pub frames: &'a mut Vec<Activation>,
     pub io: &'a mut Io,
     pub until: Step,
-    /// The sanitizer has had its say about this instruction.
+    /// The sanitizer is off, or has had its say about this instruction.
     pub is_lenient: bool,
 }
 
-pub struct Cpu<'a, 'b, O, const SANITIZE: bool> {
+/// The sanitizer's tests are cheap enough to be made always. A `HASTY` processor gives up at any that fails, and
+/// leaves the instruction to one that is not.
+pub struct Cpu<'a, 'b, O, const HASTY: bool> {
     pub pc: usize,
     pub sp: i32,
     pub bp: i32,
@@ -78,30 +80,31 @@ macro_rules! select {
     };
 }
 
-impl<O: Observer, const SANITIZE: bool> Cpu<'_, '_, O, SANITIZE> {
+impl<O: Observer, const HASTY: bool> Cpu<'_, '_, O, HASTY> {
     /// Does one instruction, and says whether it jumped.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn perform<K: Known>(&mut self, op: &Op) -> Done<bool> {
         let shape = K::SHAPE.unwrap_or(op.shape);
-        let target = select!(shape.ty, K::SHAPE => ty {
+        let (next, has_jumped) = select!(shape.ty, K::SHAPE => ty {
             Type::Int => self.act::<K, i32>(shape, op)?,
             Type::Real => self.act::<K, f64>(shape, op)?,
         });
         let is_observed = self.observer.executed(Pc(self.pc as u32));
         self.fuel -= 1;
-        self.pc = target.unwrap_or(self.pc + 1);
+        self.pc = next;
         if is_observed {
             return stop(Exit::Observed);
         } else if shape.action == Action::Exit {
             return stop(Exit::Finished);
         }
-        Ok(target.is_some())
+        Ok(has_jumped)
     }
 
-    /// Gives the target of a jump.
+    /// Gives the next instruction, and whether a jump leads there.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn act<K: Known, N: Number>(&mut self, shape: Shape, op: &Op) -> Done<Option<usize>> {
+    fn act<K: Known, N: Number>(&mut self, shape: Shape, op: &Op) -> Done<(usize, bool)> {
         use Action::*;
+        let jumped = |target| (target, true);
         let operand = |index: usize| (shape.modes[index], op.operands[index]);
         let (a, b, c) = (operand(0), operand(1), operand(2));
         select!(shape.action, K::SHAPE => action {
@@ -132,7 +135,7 @@ impl<O: Observer, const SANITIZE: bool> Cpu<'_, '_, O, SANITIZE> {
             },
             Je | Jne | Jl | Jle | Jg | Jge => {
                 if shape.action.holds::<N>(self.fetch(a)?, self.fetch(b)?) {
-                    return self.jump(c).map(Some);
+                    return self.jump(c).map(jumped);
                 }
             },
             Push => {
@@ -145,9 +148,9 @@ impl<O: Observer, const SANITIZE: bool> Cpu<'_, '_, O, SANITIZE> {
                 let bytes = self.fetch(a)?;
                 self.set_sp(self.sp.wrapping_add(bytes));
             },
-            Jump => return self.jump(a).map(Some),
-            Call => return self.call(a).map(Some),
-            Return => return self.return_to_caller().map(Some),
+            Jump => return self.jump(a).map(jumped),
+            Call => return self.call(a).map(jumped),
+            Return => return self.return_to_caller().map(jumped),
             Enter => self.enter(a)?,
             Leave => self.leave()?,
             Read => self.read::<N>(a)?,
@@ -159,10 +162,10 @@ impl<O: Observer, const SANITIZE: bool> Cpu<'_, '_, O, SANITIZE> {
             },
             Exit => {
                 self.context.state.finished = 1;
-                return Ok(Some(self.pc));
+                return Ok(jumped(self.pc));
             },
         });
-        Ok(None)
+        Ok((self.pc + 1, false))
     }
 
     #[inline(always)]
@@ -194,9 +197,7 @@ impl<O: Observer, const SANITIZE: bool> Cpu<'_, '_, O, SANITIZE> {
     fn return_to_caller(&mut self) -> Done<usize> {
         let slot = stack_index(self.sp, Type::Int)?;
         let target: i32 = self.memory.load(slot);
-        if SANITIZE
-            && self.context.frames.last().is_some_and(|frame| !frame.is_left_by(slot, self.bp, target))
-        {
+        if self.context.frames.last().is_some_and(|frame| !frame.is_left_by(slot, self.bp, target)) {
             self.suspect(Suspicion::StrayReturn)?;
         }
         self.observer.access(AccessKind::Read, Location::memory(slot as u64), 4);
@@ -280,7 +281,7 @@ impl<O: Observer, const SANITIZE: bool> Cpu<'_, '_, O, SANITIZE> {
         let at = self.locate(operand, S::TYPE)?;
         self.store(at, value, AccessKind::Write);
         // No operand names the elements of a global array, so its extent shows only as it is filled.
-        if SANITIZE && operand.0 == Mode::Indirect && (at as i32) < self.sp {
+        if operand.0 == Mode::Indirect && (at as i32) < self.sp {
             let end = &mut self.context.state.globals_end;
             *end = (*end).max((at + S::SIZE) as i32);
         }
@@ -298,9 +299,9 @@ impl<O: Observer, const SANITIZE: bool> Cpu<'_, '_, O, SANITIZE> {
 
     #[inline(always)]
     fn load<S: Scalar>(&mut self, at: usize, kind: AccessKind) -> Done<S> {
-        if SANITIZE && !self.memory.holds(at, S::TYPE) {
+        if !self.memory.holds(at, S::TYPE) {
             std::hint::cold_path();
-            if !self.memory.is_unwritten(at, S::TYPE) {
+            if HASTY || !self.memory.is_unwritten(at, S::TYPE) {
                 self.suspect(Suspicion::Mixed(at as u16, S::TYPE))?;
             }
         }
@@ -311,9 +312,7 @@ impl<O: Observer, const SANITIZE: bool> Cpu<'_, '_, O, SANITIZE> {
     #[inline(always)]
     fn store<S: Scalar>(&mut self, at: usize, value: S, kind: AccessKind) {
         self.memory.store(at, value);
-        if SANITIZE {
-            self.memory.set_writer(at, Some(self.pc));
-        }
+        self.memory.set_writer(at, Some(self.pc));
         self.observer.access(kind, Location::memory(at as u64), S::TYPE.size());
     }
 
@@ -327,11 +326,7 @@ impl<O: Observer, const SANITIZE: bool> Cpu<'_, '_, O, SANITIZE> {
 
     #[inline(always)]
     fn check_collision(&self, sp: i32) -> Done {
-        if SANITIZE && sp < self.context.state.globals_end {
-            self.suspect(Suspicion::Collision(sp))
-        } else {
-            Ok(())
-        }
+        if sp < self.context.state.globals_end { self.suspect(Suspicion::Collision(sp)) } else { Ok(()) }
     }
 
     /// The place just after the last instruction passes, since a label may stand there.
@@ -344,7 +339,7 @@ impl<O: Observer, const SANITIZE: bool> Cpu<'_, '_, O, SANITIZE> {
     #[inline(always)]
     fn suspect(&self, suspicion: Suspicion) -> Done {
         std::hint::cold_path();
-        if self.context.is_lenient { Ok(()) } else { Err(Exit::Suspicious(suspicion)) }
+        if !HASTY && self.context.is_lenient { Ok(()) } else { Err(Exit::Suspicious(suspicion)) }
     }
 
     #[inline(always)]

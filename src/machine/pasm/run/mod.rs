@@ -105,7 +105,7 @@ impl Vm {
     }
 
     #[inline(never)]
-    fn run_cpu<O: Observer, const SANITIZE: bool>(
+    fn run_cpu<O: Observer>(
         &mut self,
         io: &mut Io,
         until: Step,
@@ -116,7 +116,7 @@ impl Vm {
         let context =
             &mut Context { state: &mut self.state, frames: &mut self.frames, io, until, is_lenient };
         let (pc, fuel, ops, memory) = (pc as usize, until - step, &self.ops[..], &mut *self.memory);
-        let mut cpu = Cpu::<O, SANITIZE> { pc, sp, bp, fuel, ops, memory, observer, context };
+        let mut cpu = Cpu { pc, sp, bp, fuel, ops, memory, observer, context };
         let outcome = cpu.run();
         let Cpu { pc, sp, bp, fuel, .. } = cpu;
         self.state = State { step: until - fuel, pc: pc as u32, sp, bp, ..self.state };
@@ -150,9 +150,8 @@ impl Execute for Vm {
             }
 
             let outcome = match suspicion.take() {
-                Some(_) => self.run_cpu::<O, true>(io, step + 1, observer, true),
-                None if self.sanitize => self.run_cpu::<O, true>(io, run.until, observer, false),
-                None => self.run_cpu::<O, false>(io, run.until, observer, false),
+                Some(_) => self.run_cpu(io, step + 1, observer, true),
+                None => self.run_cpu(io, run.until, observer, !self.sanitize),
             };
             match outcome {
                 Ok(()) => {}

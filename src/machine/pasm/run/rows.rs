@@ -11,12 +11,14 @@ use crate::machine::pasm::ir::Mode::{self, Direct as D, Immediate as I, Indirect
 use crate::machine::pasm::ir::{Expression, Instruction, Type};
 use crate::machine::{Observer, Pc};
 
-const LONGEST: usize = 4;
+const LONGEST: usize = 3;
+/// Each row costs build time.
+const ROWS: usize = 160;
 
 /// An empty row, which hands control back to the caller of the executor.
 const PAUSE: u8 = 0;
 /// Another, for an instruction that has no row: the executor looks at its shape as it runs.
-const GENERAL: u8 = u8::MAX;
+const GENERAL: u8 = ROWS as u8 - 1;
 
 /// An instruction without its numbers. An operand that it lacks counts as immediate.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -91,36 +93,51 @@ impl Op {
     /// All that a row at `pc` may need; `None` beyond the place after the last instruction.
     #[inline(always)]
     pub fn window(ops: &[Self], pc: usize) -> Option<&[Self; LONGEST]> {
+        // The cast shows that the sum cannot overflow.
+        let pc = pc as u32 as usize;
         ops.get(pc..pc + LONGEST)?.first_chunk()
     }
 }
 
-impl<O: Observer, const SANITIZE: bool> Cpu<'_, '_, O, SANITIZE> {
+impl<O: Observer> Cpu<'_, '_, O, false> {
     /// Runs until the fuel is spent or something needs the caller. The first instruction is never a pause.
-    #[inline(always)]
     pub fn run(&mut self) -> Result<(), Exit> {
         let ops = self.ops;
         loop {
-            let op = &ops[self.pc];
-            self.perform::<Nothing>(op)?;
-            if const { O::INLINED } {
-                self.run_rows()?;
-            }
-            if self.fuel == 0 || ops[self.pc].row == PAUSE {
+            self.perform::<Nothing>(&ops[self.pc])?;
+            if const { O::INLINED } && self.hasten() {
+                return Err(Exit::Observed);
+            } else if self.fuel == 0 || ops[self.pc].row == PAUSE {
                 return Ok(());
             }
         }
     }
 
+    /// Runs rows on a copy that can stay in registers, and says whether the observer has stopped them.
+    #[inline(never)]
+    fn hasten(&mut self) -> bool {
+        let Self { pc, sp, bp, fuel, ops, .. } = *self;
+        let (memory, observer, context) = (&mut *self.memory, &mut *self.observer, &mut *self.context);
+        let mut hasty = Cpu::<O, true> { pc, sp, bp, fuel, ops, memory, observer, context };
+        let is_observed = hasty.run_rows() == Err(true);
+        (self.pc, self.sp, self.bp, self.fuel) = (hasty.pc, hasty.sp, hasty.bp, hasty.fuel);
+        is_observed
+    }
+}
+
+/// An error says only whether the observer was the reason. An instruction that stops for any other has done
+/// nothing, and the general path will find out why.
+impl<O: Observer> Cpu<'_, '_, O, true> {
     /// Goes on while there is a row to run, and fuel for the longest.
     #[inline(always)]
-    fn run_rows(&mut self) -> Result<(), Exit> {
+    fn run_rows(&mut self) -> Result<(), bool> {
         while self.fuel >= LONGEST as u64
             && let Some(window) = Op::window(self.ops, self.pc)
         {
-            seq_macro::seq!(ROW in 0..256 {
+            seq_macro::seq!(ROW in 0..160 {
                 match window[0].row {
                     #(ROW => if const { TABLE.rows[ROW].length == 0 } { break } else { self.row::<ROW>(window)? },)*
+                    _ => break,
                 }
             });
         }
@@ -129,16 +146,21 @@ impl<O: Observer, const SANITIZE: bool> Cpu<'_, '_, O, SANITIZE> {
 
     /// All that depends on `ROW` is constant, so this unrolls into the instructions of that row.
     #[inline]
-    fn row<const ROW: usize>(&mut self, window: &[Op; LONGEST]) -> Result<(), Exit> {
-        seq_macro::seq!(INDEX in 0..4 {
+    fn row<const ROW: usize>(&mut self, window: &[Op; LONGEST]) -> Result<(), bool> {
+        seq_macro::seq!(INDEX in 0..3 {
             if const { INDEX < TABLE.rows[ROW].length }
-                && self.perform::<Element<ROW, INDEX>>(&window[INDEX])?
+                && self.perform::<Element<ROW, INDEX>>(&window[INDEX]).map_err(is_observed)?
             {
                 return Ok(());
             }
         });
         Ok(())
     }
+}
+
+#[inline(always)]
+fn is_observed(exit: Exit) -> bool {
+    matches!(exit, Exit::Observed)
 }
 
 #[derive(Clone, Copy)]
@@ -148,7 +170,7 @@ struct Row {
 }
 
 struct Table {
-    rows: [Row; 256],
+    rows: [Row; ROWS],
     count: usize,
 }
 
@@ -173,7 +195,7 @@ macro_rules! each {
 }
 
 const TABLE: Table = {
-    let mut table = Table { rows: [Row { shapes: [Op::END.shape; LONGEST], length: 0 }; 256], count: 1 };
+    let mut table = Table { rows: [Row { shapes: [Op::END.shape; LONGEST], length: 0 }; ROWS], count: 1 };
     table.add_moves();
     table.add_arithmetic();
     table.add_conditions();
@@ -200,45 +222,38 @@ impl Table {
     const fn add_moves(&mut self) {
         each!(a in [I, D, P] => each!(d in [D, P] => {
             self.add(&[int(Mov, [a, d, I])]);
-            self.add(&[int(Mov, [a, d, I]), JUMP]);
             self.add(&[real(Mov, [a, d, I])]);
         }));
-        each!(a in [I, D, P] => self.add(&[int(IntToReal, [a, D, I])]));
+        each!(shape in [SET, COPY] => self.add(&[shape, JUMP]));
+        each!(a in [I, D] => self.add(&[int(IntToReal, [a, D, I])]));
         self.add(&[real(RealToInt, [D, D, I])]);
     }
 
     const fn add_arithmetic(&mut self) {
-        each!(action in [Add, Sub, Mul, Div, Mod] => {
-            each!((a, b) in [(D, D), (D, I), (D, P), (P, D), (P, I), (P, P), (I, D)] => {
-                self.add(&[int(action, [a, b, D])]);
-                if !matches!(action, Mod) {
-                    self.add(&[real(action, [a, b, D])]);
-                }
-            });
-            // `x := x + 1` goes through a temporary.
-            each!(b in [D, I] => self.add(&[int(action, [D, b, D]), COPY]));
-        });
+        each!(action in [Add, Sub, Mul] => each!((a, b) in [(D, D), (D, I), (D, P), (P, D), (P, I), (P, P), (I, D)] => {
+            self.add(&[int(action, [a, b, D])]);
+        }));
+        each!(action in [Div, Mod] => each!(a in [D, P] => each!(b in [D, I] => self.add(&[int(action, [a, b, D])]))));
+        each!(action in [Add, Sub, Mul, Div] => each!((a, b) in [(D, D), (D, I), (P, D), (P, P)] => {
+            self.add(&[real(action, [a, b, D])]);
+        }));
         each!(action in [And, Or] => self.add(&[int(action, [D; 3])]));
         self.add(&[int(Not, [D, D, I])]);
         self.add(&[int(Add, [D, D, P])]);
+        // `x := x + 1` goes through a temporary.
+        each!(b in [D, I] => self.add(&[int(Add, [D, b, D]), COPY]));
         self.add(&[int(Add, [D, I, D]), COPY, JUMP]);
-        self.add(&[int(Add, [D, I, D]), JUMP]);
         // The address of an element: the index less the lower bound, times the size, plus the base.
-        each!(index in [D, P] => each!(base in [I, D] => {
-            self.add(&[int(Sub, [index, I, D]), int(Mul, [D, I, D]), int(Add, [base, D, D])]);
-        }));
+        each!(base in [I, D] => self.add(&[int(Sub, [D, I, D]), int(Mul, [D, I, D]), int(Add, [base, D, D])]));
     }
 
     const fn add_conditions(&mut self) {
         self.add(&[JUMP]);
         each!(action in BRANCHES => {
-            each!((a, b) in [(D, D), (D, I), (D, P), (P, D), (P, I), (P, P)] => self.add(&[int(action, [a, b, I])]));
-            each!(b in [D, I] => {
-                self.add(&[real(action, [D, b, I])]);
-                // A comparison makes 0 or 1, which is then tested.
-                self.add(&[int(action, [D, b, I]), SET, JUMP]);
-            });
+            each!(a in [D, P] => each!(b in [D, I, P] => self.add(&[int(action, [a, b, I])])));
+            each!(b in [D, I] => self.add(&[real(action, [D, b, I])]));
         });
+        // A comparison makes 0 or 1, which is then tested.
         self.add(&[SET, int(Je, [D, I, I])]);
         // The end of a counting loop.
         each!(action in [Jl, Jle] => each!(step in [D, I] => each!(limit in [D, I] => {
@@ -253,8 +268,7 @@ impl Table {
         each!(shape in [push, int(Push, [D, I, I]), call, enter, incsp, leave, back] => self.add(&[shape]));
         self.add(&[push, call]);
         self.add(&[push, push, call]);
-        self.add(&[push, push, push, call]);
         self.add(&[leave, back]);
-        each!(a in [I, D, P] => self.add(&[int(Mov, [a, P, I]), leave, back]));
+        each!(a in [D, P] => self.add(&[int(Mov, [a, P, I]), leave, back]));
     }
 }
