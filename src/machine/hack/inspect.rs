@@ -314,12 +314,7 @@ impl Inspect for Vm {
     }
 
     fn set(&mut self, location: Location, value: Value) {
-        if let Some((address, bit)) = screen::bit_of(location) {
-            let word = &mut self.ram[usize::from(address)];
-            *word = if value.bits == 0 { *word & !bit } else { *word | bit };
-        } else if let Some(address) = location.address().filter(|&address| address < ram::WORDS as u64) {
-            self.ram[address as usize] = value.bits as u16;
-        }
+        screen::set_cell(&mut self.ram[..], location, value);
     }
 
     fn save(&self, saver: &mut Saver) {

@@ -13,11 +13,12 @@ mod os;
 pub mod ram;
 mod run;
 #[cfg(test)]
-mod sample;
+pub mod sample;
 pub mod screen;
 pub mod script;
 #[cfg(test)]
 mod tests;
+pub mod typist;
 
 use std::rc::Rc;
 

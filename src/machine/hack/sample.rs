@@ -15,19 +15,32 @@ const MAX_NESTING: usize = 2;
 
 /// The program must be loaded from a file named `sample`.
 pub fn sample(rng: &mut Rng) -> Sample {
-    let mut writer = Writer { rng, text: String::new(), labels: 0, function: 0 };
-    writer.lines("call Memory.init 0; pop temp 0; push constant 40; call Array.new 1; pop static 4");
-    writer.lines("push constant 9; call String.new 1; pop static 5");
+    Sample { text: program(rng, true), input: "12\nkeys\n".repeat(40) }
+}
+
+/// One that can also be translated for the CPU.
+pub fn without_os(rng: &mut Rng) -> String {
+    program(rng, false)
+}
+
+fn program(rng: &mut Rng, has_os: bool) -> String {
+    let mut writer = Writer { rng, text: String::new(), labels: 0, function: 0, has_os };
+    if has_os {
+        writer.lines("call Memory.init 0; pop temp 0; push constant 44; call Array.new 1; pop static 4");
+        writer.lines("push constant 9; call String.new 1; pop static 5");
+    } else {
+        writer.lines("push constant 2048; pop static 4");
+    }
     writer.lines("push constant 1; push constant 2; call sample.f0 2; pop temp 1; label END; goto END");
     for function in 0..FUNCTIONS {
         writer.function = function;
-        writer.lines(&format!("function sample.f{function} {}", LOCALS + MAX_NESTING));
+        writer.lines(&format!("function sample.f{function} {}", LOCALS + MAX_NESTING + function));
         writer.lines("push static 4; pop pointer 0; push static 4; pop pointer 1");
         writer.block(0);
         writer.expression(2);
         writer.lines("return");
     }
-    Sample { text: writer.text, input: "12\nkeys\n".repeat(40) }
+    writer.text
 }
 
 struct Writer<'a> {
@@ -35,6 +48,7 @@ struct Writer<'a> {
     text: String,
     labels: usize,
     function: usize,
+    has_os: bool,
 }
 
 impl Writer<'_> {
@@ -47,8 +61,8 @@ impl Writer<'_> {
             ("local", LOCALS),
             ("local", LOCALS),
             ("argument", ARGUMENTS),
-            ("this", 4),
-            ("that", 4),
+            ("this", 12),
+            ("that", 12),
             ("temp", 8),
             ("static", 4),
         ];
@@ -64,7 +78,9 @@ impl Writer<'_> {
                 ARGUMENTS,
                 format!("call sample.f{} {ARGUMENTS}", self.rng.usize(self.function + 1..FUNCTIONS)),
             ),
-            5 => (2, format!("call Math.{} 2", ["multiply", "min", "max"][self.rng.usize(..3)])),
+            5 if self.has_os => {
+                (2, format!("call Math.{} 2", ["multiply", "min", "max"][self.rng.usize(..3)]))
+            }
             _ => {
                 let (name, operator) = Operator::NAMED[self.rng.usize(..Operator::NAMED.len())];
                 (operator.operand_count().into(), name.to_owned())
@@ -107,7 +123,7 @@ impl Writer<'_> {
                 let base = ["push static 4", "push constant 16384"][self.rng.usize(..2)];
                 self.lines(&format!("{base}; add; pop pointer 1"));
             }
-            5 | 6 => self.os_call(),
+            5 | 6 if self.has_os => self.os_call(),
             _ => {
                 self.expression(2);
                 let cell = self.cell();

@@ -1,7 +1,7 @@
 //! The screen's words as pixels and as text, and the codes of the keys.
 
 use super::font::{self, Font, Glyph};
-use super::ram::SCREEN;
+use super::ram::{self, SCREEN};
 use crate::machine::{Form, Key, Location, Picture, TextGrid, Value, Variable};
 
 pub const WIDTH: usize = 512;
@@ -40,6 +40,16 @@ pub fn pixel_cell(ram: &[u16], location: Location) -> Option<Variable> {
     let index = (location.slot()? - FIRST_PIXEL) as usize;
     let value = Value::new((ram[usize::from(address)] & bit != 0).into(), 16, Form::Integer);
     Some(Variable::new(format!("pixel.{}.{}", index % WIDTH, index / WIDTH), location, Some(value)))
+}
+
+/// Changes a pixel, or a word anywhere in the RAM.
+pub fn set_cell(ram: &mut [u16], location: Location, value: Value) {
+    if let Some((address, bit)) = bit_of(location) {
+        let word = &mut ram[usize::from(address)];
+        *word = if value.bits == 0 { *word & !bit } else { *word | bit };
+    } else if let Some(address) = location.address().filter(|&address| address < ram::WORDS as u64) {
+        ram[address as usize] = value.bits as u16;
+    }
 }
 
 /// The first pixel and the length of each run of ones in `mask`, laid over the screen's word at `address`.

@@ -1,11 +1,12 @@
 //! Runs the OS's tasks for one step, giving each a real frame on the stack.
 
 use super::journal::Entry;
-use super::{DONE, Journal, Next, Os, Outcome, Routine, Rut, Task, math};
+use super::{DONE, Journal, Next, Os, Outcome, Routine, Task, math};
 use crate::machine::Io;
 use crate::machine::hack::ir::Callee;
 use crate::machine::hack::ram::{HEAP, KEYBOARD, Ram, SCREEN, SP, STACK};
 use crate::machine::hack::run::{Bus, Trap};
+use crate::machine::hack::typist::Rut;
 
 /// The return address in a frame whose caller is built in.
 const TO_OS: u16 = u16::MAX;

@@ -18,7 +18,6 @@ mod sys;
 use bytemuck::{Pod, Zeroable};
 pub use journal::Journal;
 pub use kernel::{Handover, Kernel};
-pub use keyboard::Rut;
 pub use routine::{Routine, error_meaning};
 
 use super::run::Trap;
@@ -38,7 +37,7 @@ pub struct Os {
 #[repr(C)]
 pub struct Registers {
     pub waited_ms: u64,
-    typist: keyboard::Typist,
+    typist: super::typist::Typist,
     /// The cursor's cell, counted along the rows.
     cursor: u32,
     draws_white: u32,

@@ -14,8 +14,9 @@ pub use frames::{Activation, Bus, MAX_DEPTH};
 use self::cpu::{Calls, Cpu, Exit};
 use self::encode::{Encoded, Op};
 use super::ir::{Callee, Module, Start};
-use super::os::{Journal, Os, Routine, Rut};
+use super::os::{Journal, Os, Routine};
 use super::ram::{self, Ram, SP, STACK};
+use super::typist::Rut;
 use crate::machine::{Execute, Io, Loader, Observer, Pc, Run, Saver, Settings, Step, Stop};
 
 /// Why a command cannot be done.
