@@ -1,24 +1,33 @@
-//! A machine's state as pages of bytes, shared with the previous snapshot wherever they are equal.
+//! A machine's state as packed pages, shared with the previous snapshot wherever they are equal.
 //!
 //! Pages are compared when a snapshot is taken, so that the executor need not track its writes.
+
+mod page;
 
 use std::rc::Rc;
 
 use bytemuck::Pod;
 
-const PAGE_BYTES: usize = 4096;
+use self::page::PAGE_BYTES;
 
 type Page = Rc<[u8]>;
 
-#[derive(Debug, Default)]
+#[derive(Debug, Default, PartialEq, Eq)]
 pub struct Snapshot {
-    sections: Vec<Vec<Page>>,
+    sections: Vec<Section>,
+}
+
+/// One slice that was saved.
+#[derive(Debug, PartialEq, Eq)]
+struct Section {
+    bytes: usize,
+    pages: Box<[Page]>,
 }
 
 impl Snapshot {
     /// The size of the state, which is what taking or restoring the snapshot costs.
     pub fn state_bytes(&self) -> usize {
-        self.sections.iter().map(|pages| section_bytes(pages)).sum()
+        self.sections.iter().map(|section| section.bytes).sum()
     }
 
     /// The memory that dropping the snapshot would free.
@@ -26,9 +35,9 @@ impl Snapshot {
         const ALLOCATION_OVERHEAD: usize = 32;
         let own =
             |page: &Page| if Rc::strong_count(page) == 1 { page.len() + ALLOCATION_OVERHEAD } else { 0 };
-        let section =
-            |pages: &Vec<Page>| pages.iter().map(|page| size_of::<Page>() + own(page)).sum::<usize>();
-        self.sections.iter().map(|pages| section(pages) + ALLOCATION_OVERHEAD).sum()
+        let pages = self.sections.iter().flat_map(|section| &section.pages);
+        let tables = (self.sections.capacity() + 1) * (size_of::<Section>() + ALLOCATION_OVERHEAD);
+        tables + pages.map(|page| size_of::<Page>() + own(page)).sum::<usize>()
     }
 
     pub fn loader(&self) -> Loader<'_> {
@@ -36,13 +45,9 @@ impl Snapshot {
     }
 }
 
-fn section_bytes(pages: &[Page]) -> usize {
-    pages.last().map_or(0, |last| (pages.len() - 1) * PAGE_BYTES + last.len())
-}
-
 pub struct Saver<'a> {
     previous: Option<&'a Snapshot>,
-    sections: Vec<Vec<Page>>,
+    sections: Vec<Section>,
 }
 
 impl<'a> Saver<'a> {
@@ -55,13 +60,15 @@ impl<'a> Saver<'a> {
     }
 
     pub fn slice<T: Pod>(&mut self, items: &[T]) {
-        let old_pages = self.previous.and_then(|previous| previous.sections.get(self.sections.len()));
-        let page = |(index, bytes): (usize, &[u8])| match old_pages.and_then(|pages| pages.get(index)) {
-            Some(old) if **old == *bytes => Rc::clone(old),
-            _ => Rc::from(bytes),
+        let old = self.previous.and_then(|previous| previous.sections.get(self.sections.len()));
+        let (bytes, mut buffer) = (bytemuck::cast_slice::<T, u8>(items), Vec::new());
+        let page = |(index, bytes)| {
+            let packed = page::pack(bytes, &mut buffer);
+            let same = old.and_then(|old| old.pages.get(index)).filter(|old: &&Page| ***old == *packed);
+            same.map_or_else(|| Rc::from(packed), Rc::clone)
         };
-        self.sections
-            .push(bytemuck::cast_slice::<T, u8>(items).chunks(PAGE_BYTES).enumerate().map(page).collect());
+        let pages = bytes.chunks(PAGE_BYTES).enumerate().map(page).collect();
+        self.sections.push(Section { bytes: bytes.len(), pages });
     }
 
     pub fn finish(self) -> Snapshot {
@@ -70,7 +77,7 @@ impl<'a> Saver<'a> {
 }
 
 pub struct Loader<'a> {
-    sections: std::slice::Iter<'a, Vec<Page>>,
+    sections: std::slice::Iter<'a, Section>,
 }
 
 impl Loader<'_> {
@@ -81,16 +88,17 @@ impl Loader<'_> {
     }
 
     pub fn vec<T: Pod>(&mut self, items: &mut Vec<T>) {
-        let bytes = self.sections.as_slice().first().map_or(0, |pages| section_bytes(pages));
+        let bytes = self.sections.as_slice().first().map_or(0, |section| section.bytes);
         items.resize(bytes / size_of::<T>(), T::zeroed());
         self.prefix(items);
     }
 
     /// Overwrites the start of `items` with the next slice saved.
     pub fn prefix<T: Pod>(&mut self, items: &mut [T]) {
-        let pages = self.sections.next().into_iter().flatten();
-        for (bytes, page) in bytemuck::cast_slice_mut::<T, u8>(items).chunks_mut(PAGE_BYTES).zip(pages) {
-            bytes[..page.len()].copy_from_slice(page);
+        let Some(section) = self.sections.next() else { return };
+        let bytes = &mut bytemuck::cast_slice_mut::<T, u8>(items)[..section.bytes];
+        for (bytes, packed) in bytes.chunks_mut(PAGE_BYTES).zip(&section.pages) {
+            page::unpack(packed, bytes);
         }
     }
 }
@@ -111,7 +119,7 @@ mod tests {
         let first = snapshot(&words, None);
         words[50_000] = 7;
         let second = snapshot(&words, Some(&first));
-        assert!((PAGE_BYTES..2 * PAGE_BYTES).contains(&second.own_bytes()));
+        assert!((PAGE_BYTES / 4..2 * PAGE_BYTES).contains(&second.own_bytes()));
 
         let mut restored: Vec<u32> = Vec::new();
         second.loader().vec(&mut restored);
