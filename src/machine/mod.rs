@@ -4,6 +4,8 @@
 //! describes its state as plain data. It is deterministic: the same program and [`Io`] give the same steps.
 
 mod devices;
+#[cfg(test)]
+mod differential;
 mod fused;
 #[cfg(test)]
 mod grammar_tests;
@@ -28,7 +30,7 @@ pub use io::{Input, Io, Upcoming};
 #[cfg(test)]
 pub use kind::Sample;
 pub use kind::{Kind, Settings};
-pub use observe::{Access, AccessKind, Counts, Observe, Observer, Watcher};
+pub use observe::{Access, AccessKind, Counts, Interest, Observe, Observer, Watcher};
 pub use outline::{Outline, Pc, Symbol};
 pub use program::{Code, LoadError, Lowered, Program};
 pub use snapshot::{Loader, Saver, Snapshot};

@@ -45,6 +45,13 @@ impl Access {
 pub trait Observer {
     /// Whether it is worth compiling a machine's fast path for this observer.
     const INLINED: bool = true;
+    /// It cares about nothing.
+    const IS_BLIND: bool = false;
+
+    /// All that an [`Observer::INLINED`] one cares about. A fast path need not report an instruction outside it.
+    fn interest(&self) -> Interest {
+        Interest::default()
+    }
 
     #[inline(always)]
     fn access(&mut self, _kind: AccessKind, _location: Location, _size: u32) {}
@@ -60,7 +67,34 @@ pub trait Observer {
     }
 }
 
-impl Observer for () {}
+impl Observer for () {
+    const IS_BLIND: bool = true;
+}
+
+/// Some writes and returns, cheap to test for, and perhaps more than were asked for.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Interest {
+    memory: Stretch,
+    registers: Stretch,
+    /// Returns that leave fewer frames than this.
+    pub below_depth: usize,
+}
+
+/// The keys of the locations from the lowest of some ranges to the highest.
+#[derive(Clone, Copy, Debug, Default)]
+struct Stretch {
+    first: u64,
+    length: u64,
+}
+
+impl Interest {
+    #[inline(always)]
+    pub fn covers(&self, location: Location, size: u32) -> bool {
+        let Stretch { first, length } = if location.slot().is_some() { self.registers } else { self.memory };
+        let reach = u64::from(size).saturating_sub(1);
+        (location.key() + reach).wrapping_sub(first) < length + reach
+    }
+}
 
 /// The observers that a [`Machine`](super::Machine) can be asked for.
 pub enum Observe<'a> {
@@ -101,6 +135,20 @@ impl Watcher {
         self.writes.is_empty() && self.reads.is_empty() && self.below_depth == 0
     }
 
+    fn interest(&self) -> Interest {
+        let stretch = |of_registers: bool| {
+            let ranges = self
+                .writes
+                .iter()
+                .chain(&self.reads)
+                .filter(|range| range.start.slot().is_some() == of_registers);
+            let bounds = ranges.map(|range| (range.start.key(), range.end.key()));
+            let (first, end) = bounds.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))).unwrap_or_default();
+            Stretch { first, length: end.saturating_sub(first) }
+        };
+        Interest { memory: stretch(false), registers: stretch(true), below_depth: self.below_depth }
+    }
+
     #[cold]
     #[inline(never)]
     fn examine(&mut self, access: Access) -> bool {
@@ -113,10 +161,9 @@ impl Watcher {
     }
 }
 
-/// A [`Watcher`] at work. Most accesses are dismissed by one comparison with the span of all its ranges.
+/// A [`Watcher`] at work. Most accesses are dismissed by one comparison with its [`Interest`].
 struct Probe<'a, const READS: bool> {
-    first: u64,
-    length: u64,
+    interest: Interest,
     hit: bool,
     watcher: &'a mut Watcher,
 }
@@ -124,28 +171,27 @@ struct Probe<'a, const READS: bool> {
 impl<'a, const READS: bool> Probe<'a, READS> {
     fn new(watcher: &'a mut Watcher) -> Self {
         watcher.hits.clear();
-        let ranges = || watcher.writes.iter().chain(&watcher.reads);
-        let first = ranges().map(|range| range.start.key()).min().unwrap_or(u64::MAX / 2);
-        let end = ranges().map(|range| range.end.key()).max().unwrap_or(first);
-        Self { first, length: end - first, hit: false, watcher }
+        Self { interest: watcher.interest(), hit: false, watcher }
     }
 }
 
 impl<const READS: bool> Observer for Probe<'_, READS> {
     const INLINED: bool = !READS;
 
+    fn interest(&self) -> Interest {
+        self.interest
+    }
+
     #[inline(always)]
     fn access(&mut self, kind: AccessKind, location: Location, size: u32) {
-        let reach = u64::from(size).saturating_sub(1);
-        let near = (location.key() + reach).wrapping_sub(self.first) < self.length + reach;
-        if (READS || kind.writes()) && near {
+        if (READS || kind.writes()) && self.interest.covers(location, size) {
             self.hit |= self.watcher.examine(Access { kind, location, size });
         }
     }
 
     #[inline(always)]
     fn returned(&mut self, depth: usize) {
-        self.hit |= depth < self.watcher.below_depth;
+        self.hit |= depth < self.interest.below_depth;
     }
 
     #[inline(always)]

@@ -191,7 +191,7 @@ impl Binary {
     ];
 
     #[inline(always)]
-    pub fn takes_floats(self) -> bool {
+    pub const fn takes_floats(self) -> bool {
         self as u8 >= Self::FloatAdd as u8
     }
 }

@@ -18,6 +18,11 @@ use crate::source::syntax::Syntax;
 use crate::source::{Diagnostic, FileId, Sources, Span, did_you_mean};
 
 pub fn lower(sources: &Sources, trees: &[Tree]) -> Lowered {
+    let (module, diagnostics) = module(sources, trees);
+    Lowered { outline: outline(&module), diagnostics, code: Some(Rc::new(module)) }
+}
+
+pub fn module(sources: &Sources, trees: &[Tree]) -> (Module, Vec<Diagnostic>) {
     let source = sources.first();
     let repair = unreadable::repair(source, &trees[0]);
     let mut lowering =
@@ -27,7 +32,7 @@ pub fn lower(sources: &Sources, trees: &[Tree]) -> Lowered {
     let Lowering { mut module, mut diagnostics, .. } = lowering;
     diagnostics.extend(module.traps.iter().map(|(_, trap)| trap.clone()));
     module.text = source.text().to_owned();
-    Lowered { outline: outline(&module), diagnostics, code: Some(Rc::new(module)) }
+    (module, diagnostics)
 }
 
 fn outline(module: &Module) -> Outline {

@@ -8,18 +8,18 @@ use std::cell::Cell;
 use std::hint::{cold_path, select_unpredictable};
 
 use super::arithmetic;
-use super::encode::{Encoded, Op, Slot, WINDOW};
-use super::sequences::{Known, Mode, Shape};
+use super::encode::{Callee, FEW, Op, Slot, WINDOW};
+use super::sequences::{self, Known, Mode, Shape};
 use super::transfer;
 use super::word::{Referent, Word, made};
-use super::{Activation, MAX_DEPTH, TVM_DEPTH};
+use super::{Activation, TVM_DEPTH};
 use crate::machine::tcode::ir::{Action, Binary, Type, Unary};
-use crate::machine::{AccessKind, Io, Location, Observer, Pc};
+use crate::machine::{AccessKind, Interest, Io, Location, Observer, Pc};
 
 /// Why the executor came back.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Exit {
-    /// Out of fuel, or at an instruction marked as a pause.
+    /// Out of fuel, at an instruction marked as a pause, or at one that must not be fused.
     Pause,
     Observed,
     Finished,
@@ -28,6 +28,7 @@ pub enum Exit {
     /// The memory in use must first be extended to this address.
     NeedsMemory(u32),
     NeedsTemporals,
+    NeedsFrames,
     Suspicious(Suspicion),
     Trap(Trap),
 }
@@ -60,42 +61,73 @@ pub enum Trap {
 /// A slice whose length the compiler knows, so that indexing it by a [`Slot`] needs no check.
 pub type Window<W> = [Cell<W>; WINDOW];
 
-#[inline(always)]
-pub fn window<W>(words: &[Cell<W>], start: usize) -> Result<&Window<W>, Exit> {
-    words.get(start..).and_then(<[_]>::first_chunk).ok_or(Exit::NeedsTemporals)
-}
-
-/// The machine while it runs. It lives in one function, with everything inlined, so its fields are registers.
-pub struct Cpu<'a, W, O> {
+/// The part of a running machine that the host keeps in its registers.
+///
+/// A `FUSED` one tells the observer nothing, and instead refuses any instruction that it would care about.
+pub struct Cpu<'c, 'a, W, O, const FUSED: bool> {
     pub pc: usize,
-    /// Steps left.
-    pub fuel: u64,
-    /// The first free word of the stack.
-    pub top: usize,
+    /// Steps left. A sequence begins unless this is negative.
+    pub fuel: i64,
     pub variables: &'a Window<W>,
     pub temporals: &'a Window<W>,
-    /// The part of memory that has been in use; the rest is zero.
-    pub used_memory: &'a [Cell<W>],
-    /// What the previous instruction wrote.
+    /// What the previous instruction of a sequence wrote.
     pub last: W,
-    pub observer: &'a mut O,
-    pub context: &'a mut Context<'a, W>,
+    pub context: &'c mut Context<'a, W, O>,
 }
 
-/// What only calls, I/O and observers need.
-pub struct Context<'a, W> {
+/// The rest of it.
+pub struct Context<'a, W, O> {
+    pub ops: &'a [Op],
+    /// The first free word of the stack.
+    pub top: u32,
     /// Twice tvm's size, so that a window can start at any address.
-    pub memory: &'a [Cell<W>],
+    pub memory: &'a [Cell<W>; 2 * WINDOW],
+    /// The part of memory that has been in use; the rest is zero.
+    pub used_memory: &'a [Cell<W>],
     pub all_temporals: &'a [Cell<W>],
-    pub callers: &'a mut Vec<Activation>,
-    pub frame: Activation,
-    pub code: &'a Encoded<W>,
+    /// The running frame is here too, last, so that neither a call nor a return copies one.
+    pub frames: Vec<Activation>,
+    /// Copies of the running frame's fields.
+    pub base: u32,
+    pub first_temporal: u32,
+    pub callees: &'a [Callee<W>],
+    pub extents: &'a [u32],
     pub strings: &'a [Vec<u8>],
     pub io: &'a mut Io,
-    /// The step at which the fuel runs out.
-    pub until: u64,
+    pub observer: &'a mut O,
+    pub interest: Interest,
     /// The sanitizer has had its say about the next instruction.
     pub is_lenient: bool,
+    /// While a [`Cpu`] runs, the step at which its fuel is zero.
+    pub step: u64,
+    /// Where and why the last [`Cpu`] stopped.
+    pub pc: usize,
+    pub exit: Exit,
+}
+
+impl<'a, W, O> Context<'a, W, O> {
+    #[inline(always)]
+    pub fn variables(&self) -> &'a Window<W> {
+        // Only a frame without variables can start at the very end of memory.
+        let Some(window) = self.memory[self.base as usize % WINDOW..].first_chunk() else { unreachable!() };
+        window
+    }
+
+    #[inline(always)]
+    pub fn temporals(&self) -> Result<&'a Window<W>, Exit> {
+        self.temporals_from(self.first_temporal)
+    }
+
+    #[inline(always)]
+    fn temporals_from(&self, first: u32) -> Result<&'a Window<W>, Exit> {
+        let window = self.all_temporals.get(first as usize..first as usize + WINDOW);
+        window.and_then(<[_]>::first_chunk).map_or_else(|| leave_with(Exit::NeedsTemporals), Ok)
+    }
+
+    #[inline(always)]
+    fn frame(&self) -> Activation {
+        self.frames.last().copied().unwrap_or_default()
+    }
 }
 
 /// A `match` on an action, without the arms that the shape known to `$known` rules out. LLVM would drop them
@@ -113,37 +145,36 @@ macro_rules! match_possible {
     };
 }
 
-impl<W: Word, O: Observer> Cpu<'_, W, O> {
+impl<W: Word, O: Observer, const FUSED: bool> Cpu<'_, '_, W, O, FUSED> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn execute<K: Known>(&mut self, op: &Op) -> Result<(), Exit> {
         use AccessKind::{Input, Read};
-        let shape = K::SHAPE.unwrap_or(Shape::alone(op.action));
+        let shape = K::SHAPE.unwrap_or(sequences::plain(op.action));
         let mut next = self.pc + 1;
-        let mut is_last = false;
         match_possible! { K, shape.action,
-            Action::Constant => self.set(shape.d, op.d, self.word(op.a.0, op.b.0 as u8)),
+            Action::Constant => self.set(shape.d, op.d, W::from_raw(u64::from(op.b.0) << 32 | u64::from(op.a.0), self.pc))?,
             Action::Copy => {
                 let value = self.get(shape.a, op.a, Read)?;
-                self.set(shape.d, op.d, value);
+                self.set(shape.d, op.d, value)?;
             },
             Action::Unary(operator) => {
                 let value = self.get(shape.a, op.a, Read)?;
                 self.expect_number(operator == Unary::FloatNegate, value)?;
-                self.set(shape.d, op.d, arithmetic::unary(operator, value, self.pc));
+                self.set(shape.d, op.d, arithmetic::unary(operator, value, self.pc))?;
             },
             Action::Binary(operator) => {
                 let (left, right) = (self.get(shape.a, op.a, Read)?, self.get(shape.b, op.b, Read)?);
-                self.binary(operator, left, right).map(|value| self.set(shape.d, op.d, value))?;
+                self.set(shape.d, op.d, self.binary(operator, left, right)?)?;
             },
             Action::Address => {
-                let Context { frame, callers, .. } = &*self.context;
-                let (start, serial) = (frame.base + op.a.0, Referent::serial_of(frame.entered));
-                self.set(shape.d, op.d, W::pointer(Referent { start, frame: callers.len() as u32, serial }, self.pc));
+                let (start, frame) = (self.context.base + op.a.0, self.context.frames.len() as u32 - 1);
+                let serial = Referent::serial_of(self.context.frame().entered);
+                self.set(shape.d, op.d, W::pointer(Referent { start, frame, serial }, self.pc))?;
             },
             Action::LoadElement | Action::LoadIndexed | Action::Load => {
                 let address = self.address(shape, op)?;
                 let value = self.load(address)?;
-                self.set(shape.d, op.d, value);
+                self.set(shape.d, op.d, value)?;
             },
             Action::StoreElement | Action::StoreIndexed | Action::Store => {
                 let address = self.address(shape, op)?;
@@ -156,18 +187,16 @@ impl<W: Word, O: Observer> Cpu<'_, W, O> {
                 self.push(if is_result { self.word(value.bits(), made::BLANK | made::EXCUSED) } else { value })?;
             },
             Action::Reserve => self.push(self.word(0, if W::TRACKED { made::BLANK } else { made::INTEGER }))?,
-            Action::Drop => self.pop()?,
+            Action::Drop => self.context.top = self.below_top()?,
             Action::Pop => {
-                self.pop()?;
-                let value = self.load(self.top as u32)?;
+                let top = self.below_top()?;
+                let value = self.load(top)?;
                 let is_unset = W::TRACKED && value.is(made::BLANK);
-                self.set(shape.d, op.d, if is_unset { self.word(value.bits(), made::UNSET) } else { value });
+                self.set(shape.d, op.d, if is_unset { self.word(value.bits(), made::UNSET) } else { value })?;
+                self.context.top = top;
             },
             Action::Call => next = self.call(op)?,
-            Action::Return => match self.leave(op.d.0 as usize)? {
-                Some(after_call) => next = after_call,
-                None => (next, is_last) = (self.pc, true),
-            },
+            Action::Return => next = self.leave(op.d.0)?,
             Action::Goto => next = op.d.0 as usize,
             Action::IfFalse => {
                 let condition = self.get(shape.a, op.a, Read)?;
@@ -180,7 +209,7 @@ impl<W: Word, O: Observer> Cpu<'_, W, O> {
             },
             Action::Read(kind) => {
                 let bits = transfer::read(&mut self.context.io.input, kind)?;
-                self.put(shape.d, op.d, self.word(bits, kind.made()), Input);
+                self.put(shape.d, op.d, self.word(bits, kind.made()), Input)?;
             },
             Action::Write(kind) => {
                 let value = self.get(shape.a, op.a, Read)?;
@@ -193,14 +222,17 @@ impl<W: Word, O: Observer> Cpu<'_, W, O> {
             Action::End => return trap(Trap::MissingReturn),
             Action::Undeclared => return trap(Trap::Undeclared),
         }
-        let is_observed = self.observer.executed(Pc(self.pc as u32));
-        self.pc = next;
+        let pc = std::mem::replace(&mut self.pc, next);
         self.fuel -= 1;
-        match (is_last, is_observed) {
-            (true, _) => leave_with(Exit::Finished),
-            (_, true) => leave_with(Exit::Observed),
-            _ => Ok(()),
+        if !FUSED && self.context.observer.executed(Pc(pc as u32)) && self.context.exit != Exit::Finished {
+            return leave_with(Exit::Observed);
         }
+        Ok(())
+    }
+
+    #[inline(always)]
+    pub fn step(&self) -> u64 {
+        self.context.step.wrapping_sub_signed(self.fuel)
     }
 
     #[inline(always)]
@@ -217,41 +249,52 @@ impl<W: Word, O: Observer> Cpu<'_, W, O> {
         }
     }
 
+    /// Comes before the effect that it reports, since a fused instruction may be refused here.
     #[inline(always)]
-    fn observe(&mut self, kind: AccessKind, mode: Mode, slot: Slot) {
-        let frame = &self.context.frame;
-        let (temporals, variables) =
-            (Location::register(frame.temporals.into()), Location::memory(frame.base.into()));
-        let start = match mode {
-            Mode::Temp => temporals,
-            Mode::Var => variables,
-            _ => select_unpredictable(slot.is_temporal(), temporals, variables),
-        };
-        self.observer.access(kind, start.plus(slot.index() as u64), 1);
+    fn observe(&mut self, kind: AccessKind, location: Location, size: u32) -> Result<(), Exit> {
+        if !FUSED {
+            self.context.observer.access(kind, location, size);
+        } else if !O::IS_BLIND && kind.writes() && self.context.interest.covers(location, size) {
+            return leave_with(Exit::Pause);
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn location(&self, mode: Mode, slot: Slot) -> Location {
+        let Context { first_temporal, base, .. } = *self.context;
+        match mode == Mode::Temp || (mode != Mode::Var && slot.is_temporal()) {
+            true => Location::register(u64::from(first_temporal) + slot.index() as u64),
+            false => Location::memory(u64::from(base) + slot.index() as u64),
+        }
     }
 
     #[inline(always)]
     fn get(&mut self, mode: Mode, slot: Slot, kind: AccessKind) -> Result<W, Exit> {
         let value = if mode == Mode::Last { self.last } else { self.cell(mode, slot).get() };
-        if mode == Mode::Checked && value.is(made::UNDEFINED) {
-            return trap(Trap::UndefinedTemporal);
-        }
-        if !slot.is_literal() {
-            self.observe(kind, mode, slot);
+        if !FUSED {
+            if value.is(made::UNDEFINED) {
+                return trap(Trap::UndefinedTemporal);
+            } else if !slot.is_literal() {
+                self.observe(kind, self.location(mode, slot), 1)?;
+            }
         }
         Ok(value)
     }
 
     #[inline(always)]
-    fn put(&mut self, mode: Mode, slot: Slot, value: W, kind: AccessKind) {
+    fn put(&mut self, mode: Mode, slot: Slot, value: W, kind: AccessKind) -> Result<(), Exit> {
+        if !O::IS_BLIND {
+            self.observe(kind, self.location(mode, slot), 1)?;
+        }
         self.cell(mode, slot).set(value);
         self.last = value;
-        self.observe(kind, mode, slot);
+        Ok(())
     }
 
     #[inline(always)]
-    fn set(&mut self, mode: Mode, slot: Slot, value: W) {
-        self.put(mode, slot, value, AccessKind::Write);
+    fn set(&mut self, mode: Mode, slot: Slot, value: W) -> Result<(), Exit> {
+        self.put(mode, slot, value, AccessKind::Write)
     }
 
     /// Without the sanitizer this is nothing.
@@ -287,8 +330,8 @@ impl<W: Word, O: Observer> Cpu<'_, W, O> {
         if matches!(shape.action, Action::LoadElement | Action::StoreElement) {
             let index = self.get(shape.b, op.b, AccessKind::Address)?;
             self.expect_number(false, index)?;
-            self.expect(|| index.bits() < self.context.code.extents[self.pc], Suspicion::Bounds)?;
-            return Ok((self.context.frame.base + op.a.0).wrapping_add(index.bits()));
+            self.expect(|| index.bits() < self.context.extents[self.pc], Suspicion::Bounds)?;
+            return Ok((self.context.base + op.a.0).wrapping_add(index.bits()));
         }
         let base = self.get(shape.a, op.a, AccessKind::Address)?;
         let index = match shape.action {
@@ -305,85 +348,112 @@ impl<W: Word, O: Observer> Cpu<'_, W, O> {
     #[inline(always)]
     fn reaches(&self, pointer: W, address: u32) -> bool {
         let (context, referent) = (&*self.context, pointer.referent());
-        let extent = pointer.origin().and_then(|origin| context.code.extents.get(origin));
+        let extent = pointer.origin().and_then(|origin| context.extents.get(origin));
         pointer.is(made::POINTER)
             && extent.is_some_and(|&words| address.wrapping_sub(referent.start) < words)
-            && referent.is_alive(context.callers, &context.frame)
+            && context.frames.get(referent.frame as usize).is_some_and(|frame| referent.is_in(frame))
     }
 
     #[inline(always)]
     fn load(&mut self, address: u32) -> Result<W, Exit> {
-        let Some(cell) = self.used_memory.get(address as usize) else { return outside(address) };
-        self.observer.access(AccessKind::Read, Location::memory(address.into()), 1);
+        let Some(cell) = self.context.used_memory.get(address as usize) else { return outside(address) };
+        self.observe(AccessKind::Read, Location::memory(address.into()), 1)?;
         Ok(cell.get())
     }
 
     #[inline(always)]
     fn store(&mut self, address: u32, value: W) -> Result<(), Exit> {
-        let Some(cell) = self.used_memory.get(address as usize) else { return outside(address) };
+        let Some(cell) = self.context.used_memory.get(address as usize) else { return outside(address) };
+        self.observe(AccessKind::Write, Location::memory(address.into()), 1)?;
         cell.set(value);
-        self.observer.access(AccessKind::Write, Location::memory(address.into()), 1);
         Ok(())
     }
 
     #[inline(always)]
     fn push(&mut self, value: W) -> Result<(), Exit> {
-        self.store(self.top as u32, value).or_else(|_| stack_grows_to(self.top + 1))?;
-        self.top += 1;
+        self.store(self.context.top, value).or_else(|_| stack_grows_to(self.context.top as usize + 1))?;
+        self.context.top += 1;
         Ok(())
     }
 
     #[inline(always)]
-    fn pop(&mut self) -> Result<(), Exit> {
-        self.expect(|| self.top > self.context.frame.floor as usize, Suspicion::Stack)?;
-        let Some(top) = self.top.checked_sub(1) else { return trap(Trap::StackUnderflow) };
-        self.top = top;
-        Ok(())
+    fn below_top(&self) -> Result<u32, Exit> {
+        self.expect(|| self.context.top > self.context.frame().floor, Suspicion::Stack)?;
+        self.context.top.checked_sub(1).map_or_else(|| trap(Trap::StackUnderflow), Ok)
     }
 
     /// Returns the callee's first instruction.
     #[inline(always)]
     fn call(&mut self, op: &Op) -> Result<usize, Exit> {
-        let Context { code, frame: caller, memory, all_temporals, .. } = *self.context;
-        let callee = &code.callees[op.d.0 as usize];
-        self.expect(|| self.top >= caller.floor as usize + callee.parameters, Suspicion::Stack)?;
-        self.expect(|| self.context.callers.len() + 1 != TVM_DEPTH, Suspicion::Depth)?;
+        let Context { callees, top, used_memory, .. } = *self.context;
+        let Some(callee) = callees.get(op.d.0 as usize) else { return trap(Trap::Undeclared) };
+        self.expect(|| top >= self.context.frame().floor + callee.parameters, Suspicion::Stack)?;
+        self.expect(|| self.context.frames.len() != TVM_DEPTH, Suspicion::Depth)?;
 
-        let Some(base) = self.top.checked_sub(callee.parameters) else { return trap(Trap::MissingArguments) };
-        let floor = self.top + callee.locals;
-        let Some(locals) = self.used_memory.get(self.top..floor) else { return stack_grows_to(floor) };
-        let first_temporal = caller.temporals + op.a.0;
-        let (variables, temporals) = (window(memory, base)?, window(all_temporals, first_temporal as usize)?);
-        if self.context.callers.len() + 1 >= MAX_DEPTH {
-            return trap(Trap::TooDeep);
+        let Some(base) = top.checked_sub(callee.parameters) else { return trap(Trap::MissingArguments) };
+        let floor = top as usize + callee.locals as usize;
+        let Some(locals) = used_memory.get(top as usize..floor) else { return stack_grows_to(floor) };
+        let first_temporal = self.context.first_temporal + op.a.0;
+        let temporals = self.context.temporals_from(first_temporal)?;
+        if self.context.frames.len() == self.context.frames.capacity() {
+            return leave_with(Exit::NeedsFrames);
+        } else if !locals.is_empty() {
+            self.observe(AccessKind::Clear, Location::memory(top.into()), callee.locals)?;
         }
 
+        let (floor, entered, frames) = (floor as u32, self.step() + 1, &mut self.context.frames);
+        frames.push(Activation { pc: 0, base, floor, temporals: first_temporal, entered });
+        if let [.., caller, _] = &mut frames[..] {
+            caller.pc = self.pc as u32;
+        }
+        (self.context.base, self.context.first_temporal, self.context.top) = (base, first_temporal, floor);
+        (self.variables, self.temporals) = (self.context.variables(), temporals);
+        if callee.is_small {
+            temporals[..FEW].iter().for_each(|cell| cell.set(W::new(0, made::UNDEFINED, 0)));
+        } else {
+            copy_into(temporals, &callee.temporals);
+        }
         locals.iter().for_each(|cell| cell.set(W::zeroed()));
-        temporals.iter().zip(&callee.temporals).for_each(|(cell, &word)| cell.set(word));
-        if callee.locals > 0 {
-            self.observer.access(AccessKind::Clear, Location::memory(self.top as u64), callee.locals as u32);
-        }
-        self.context.callers.push(Activation { pc: self.pc as u32, ..caller });
-        let entered = self.context.until - self.fuel + 1;
-        self.context.frame =
-            Activation { pc: 0, base: base as u32, floor: floor as u32, temporals: first_temporal, entered };
-        (self.variables, self.temporals, self.top) = (variables, temporals, floor);
-        Ok(callee.entry)
+        Ok(callee.entry as usize)
     }
 
-    /// Returns the instruction after the call, or `None` from `main`.
+    /// Returns the instruction after the call.
     #[inline(always)]
-    fn leave(&mut self, locals: usize) -> Result<Option<usize>, Exit> {
-        self.expect(|| self.top <= self.context.frame.floor as usize, Suspicion::Stack)?;
-        let Some(top) = self.top.checked_sub(locals) else { return trap(Trap::StackUnderflow) };
-        self.top = top;
-        let Some(caller) = self.context.callers.pop() else { return Ok(None) };
-        self.variables = window(self.context.memory, caller.base as usize)?;
-        self.temporals = window(self.context.all_temporals, caller.temporals as usize)?;
-        self.context.frame = caller;
-        self.observer.returned(self.context.callers.len() + 1);
-        Ok(Some(caller.pc as usize + 1))
+    fn leave(&mut self, locals: u32) -> Result<usize, Exit> {
+        self.expect(|| self.context.top <= self.context.frame().floor, Suspicion::Stack)?;
+        let Some(top) = self.context.top.checked_sub(locals) else { return trap(Trap::StackUnderflow) };
+        let [.., caller, _] = self.context.frames[..] else { return self.finish(top) };
+        let (depth, temporals) =
+            (self.context.frames.len() - 1, self.context.temporals_from(caller.temporals)?);
+        if !FUSED {
+            self.context.observer.returned(depth);
+        } else if !O::IS_BLIND && depth < self.context.interest.below_depth {
+            return leave_with(Exit::Pause);
+        }
+
+        self.context.frames.pop();
+        (self.context.base, self.context.first_temporal, self.context.top) =
+            (caller.base, caller.temporals, top);
+        (self.variables, self.temporals) = (self.context.variables(), temporals);
+        Ok(caller.pc as usize + 1)
     }
+
+    /// The return from `main`, whose frame stays. It uses up the fuel.
+    #[inline(always)]
+    fn finish(&mut self, top: u32) -> Result<usize, Exit> {
+        if FUSED {
+            return leave_with(Exit::Pause);
+        }
+        (self.context.step, self.fuel) = (self.step(), 0);
+        (self.context.top, self.context.exit) = (top, Exit::Finished);
+        Ok(self.pc)
+    }
+}
+
+/// Out of line, so that its loop is compiled once.
+#[inline(never)]
+fn copy_into<W: Copy>(cells: &[Cell<W>], words: &[W]) {
+    cells.iter().zip(words).for_each(|(cell, &word)| cell.set(word));
 }
 
 #[inline(always)]

@@ -1,59 +1,134 @@
-//! The executor's loop.
+//! Threaded dispatch: each row of the table has a function, which ends by calling that of the next instruction.
+//!
+//! An optimised build turns those calls into jumps, with the arguments staying in registers. Nothing depends
+//! on that but speed: a chain of calls ends after [`SLICE`] steps, so the host's stack is safe either way.
 
-use super::cpu::{Cpu, Exit};
+use std::hint::cold_path;
+
+use seq_macro::seq;
+
+use super::cpu::{Context, Cpu, Exit, Window};
 use super::encode::Op;
-use super::sequences::{Element, LONGEST, Nothing, PAUSE, TABLE};
+use super::sequences::{Known, LONGEST, NO_SHAPE, Nothing, Numbered, PAUSE, Shape, TABLE};
 use super::word::Word;
 use crate::machine::Observer;
 use crate::machine::tcode::ir::Action;
 
-impl<W: Word, O: Observer> Cpu<'_, W, O> {
-    /// Runs until the fuel is spent or something needs the caller. The first instruction is never a pause.
-    #[inline(always)]
-    pub fn run(&mut self, ops: &[Op]) -> Result<(), Exit> {
-        let mut is_first = true;
+const SLICE: u64 = if cfg!(debug_assertions) { 256 } else { 4096 };
+
+/// The instructions from some position on, as many as a sequence can need.
+type Fetched = [Op; LONGEST];
+
+/// Takes the fields of a [`Cpu`] one by one, since a struct would be passed in memory.
+type Handler<'a, W, O> = fn(&mut Context<'a, W, O>, &'a Fetched, usize, i64, &'a Window<W>, &'a Window<W>);
+
+impl<'a, W: Word, O: Observer> Context<'a, W, O> {
+    /// Runs until step `until`, or until something needs the caller. The first instruction is never a pause.
+    pub fn run(&mut self, until: u64) -> Exit {
         loop {
-            let op = &ops[self.pc];
-            if self.fuel == 0 || (op.sequence == PAUSE && !is_first) {
-                return Ok(());
+            let (variables, Ok(temporals)) = (self.variables(), self.temporals()) else {
+                return Exit::NeedsTemporals;
+            };
+            // A sequence may overdraw the fuel, so the last steps are taken singly.
+            let fuel = (until - self.step).saturating_sub(LONGEST as u64).min(SLICE);
+            self.step += fuel;
+            let Some(fetched) = fetch(self.ops, self.pc) else { unreachable!("the code is padded") };
+            self.general(fetched, self.pc, fuel as i64, variables, temporals);
+            if self.exit != Exit::Pause || self.step == until || self.ops[self.pc].sequence == PAUSE {
+                return self.exit;
             }
-            is_first = false;
-            self.execute::<Nothing>(op)?;
-            self.run_sequences(ops)?;
+        }
+    }
+}
+
+#[inline(always)]
+fn fetch(ops: &[Op], pc: usize) -> Option<&Fetched> {
+    // As a `u32`, the position cannot overflow, which leaves one check.
+    let start = pc as u32 as usize;
+    ops.get(start..start + LONGEST)?.first_chunk()
+}
+
+impl<'a, W: Word, O: Observer> Context<'a, W, O> {
+    const HANDLERS: [Handler<'a, W, O>; 256] = seq!(ROW in 0..256 {
+        [#(if ROW == PAUSE {
+            Self::pause
+        } else if O::INLINED && TABLE.rows[ROW].length > 0 {
+            seq!(INDEX in 0..8 { Self::sequence::<#({ TABLE.rows[ROW].ids[INDEX] },)*> })
+        } else {
+            Self::general
+        },)*]
+    });
+
+    fn pause(
+        &mut self,
+        _: &'a Fetched,
+        pc: usize,
+        fuel: i64,
+        variables: &'a Window<W>,
+        temporals: &'a Window<W>,
+    ) {
+        Cpu::<_, _, false> { pc, fuel, variables, temporals, last: W::zeroed(), context: self }.stop();
+    }
+
+    /// Does any one instruction.
+    #[inline(never)]
+    fn general(
+        &mut self,
+        fetched: &'a Fetched,
+        pc: usize,
+        fuel: i64,
+        variables: &'a Window<W>,
+        temporals: &'a Window<W>,
+    ) {
+        let mut cpu = Cpu::<_, _, false> { pc, fuel, variables, temporals, last: W::zeroed(), context: self };
+        match cpu.execute::<Nothing>(&fetched[0]) {
+            Ok(()) => cpu.go_on(),
+            Err(exit) => {
+                cpu.context.exit = exit;
+                cpu.stop();
+            }
         }
     }
 
-    /// Goes on while there is a sequence to run, and fuel for the longest.
+    seq!(INDEX in 0..8 {
+        /// Does the instructions of one row, each with its shape known.
+        fn sequence<#(const SHAPE~INDEX: u8,)*>(
+            &mut self, fetched: &'a Fetched, pc: usize, fuel: i64, variables: &'a Window<W>, temporals: &'a Window<W>,
+        ) {
+            let mut cpu = Cpu::<_, _, true> { pc, fuel, variables, temporals, last: W::zeroed(), context: self };
+            let mut rest = fetched.as_slice();
+            'row: {
+                #(if const { SHAPE~INDEX != NO_SHAPE } {
+                    let Ok(()) = cpu.execute::<Numbered<SHAPE~INDEX>>(&rest[0]) else { break 'row };
+                    rest = &rest[1..];
+                    if const { matches!(Numbered::<SHAPE~INDEX>::SHAPE, Some(Shape { action: Action::Goto, .. })) } {
+                        let Some(target) = fetch(cpu.context.ops, cpu.pc) else { break 'row };
+                        rest = target;
+                    }
+                })*
+                _ = rest;
+                return cpu.go_on();
+            }
+            // An instruction that fails has had no effect, so `run` can give it to the general code.
+            cpu.stop();
+        }
+    });
+}
+
+impl<W: Word, O: Observer, const FUSED: bool> Cpu<'_, '_, W, O, FUSED> {
     #[inline(always)]
-    fn run_sequences(&mut self, ops: &[Op]) -> Result<(), Exit> {
-        if const { !O::INLINED } {
-            return Ok(());
-        }
-        while self.fuel >= LONGEST as u64 {
-            let Some(window) = ops.get(self.pc..).and_then(<[Op]>::first_chunk::<LONGEST>) else { break };
-            seq_macro::seq!(ROW in 0..256 {
-                match window[0].sequence {
-                    #(ROW => if const { TABLE.rows[ROW].length == 0 } { break } else { self.sequence::<ROW>(window, ops)? },)*
-                }
-            });
-        }
-        Ok(())
+    fn go_on(self) {
+        let Some(fetched) = fetch(self.context.ops, self.pc).filter(|_| self.fuel >= 0) else {
+            return self.stop();
+        };
+        let Self { context, pc, fuel, variables, temporals, .. } = self;
+        let handlers = &Context::HANDLERS;
+        handlers[usize::from(fetched[0].sequence)](context, fetched, pc, fuel, variables, temporals);
     }
 
-    /// All that depends on `ROW` is constant, so this unrolls into the instructions of that row.
-    ///
-    /// It has one caller, so it is inlined without being forced; and then LLVM first simplifies it on its own.
-    #[inline]
-    fn sequence<const ROW: usize>(&mut self, window: &[Op; LONGEST], ops: &[Op]) -> Result<(), Exit> {
-        let mut rest = window.as_slice();
-        seq_macro::seq!(INDEX in 0..8 {
-            if const { INDEX < TABLE.rows[ROW].length } {
-                self.execute::<Element<ROW, INDEX>>(&rest[0])?;
-                let jumped = const { matches!(TABLE.rows[ROW].shapes[INDEX].action, Action::Goto) };
-                rest = if jumped { &ops[self.pc..self.pc + LONGEST] } else { &rest[1..] };
-            }
-        });
-        _ = rest;
-        Ok(())
+    #[inline(always)]
+    fn stop(self) {
+        cold_path();
+        (self.context.pc, self.context.step) = (self.pc, self.step());
     }
 }

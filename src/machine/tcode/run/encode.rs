@@ -46,6 +46,7 @@ impl Slot {
 /// | `WriteString` | the string | | |
 /// | others | the target | the first operand | the second |
 #[derive(Clone, Copy, Debug)]
+#[repr(C)]
 pub struct Op {
     /// The longest of [`sequences::TABLE`] that starts here.
     pub sequence: u8,
@@ -57,13 +58,18 @@ pub struct Op {
     pub b: Slot,
 }
 
+/// Clearing this many temporals outright is faster than counting them.
+pub const FEW: usize = 16;
+
 /// What a call needs to know about a function.
 pub struct Callee<W> {
-    pub entry: usize,
-    pub parameters: usize,
-    pub locals: usize,
+    pub entry: u32,
+    pub parameters: u32,
+    pub locals: u32,
     /// The temporals, undefined, and then the literals.
     pub temporals: Box<[W]>,
+    /// It has at most [`FEW`] temporals, and no literals.
+    pub is_small: bool,
 }
 
 pub struct Encoded<W> {
@@ -129,9 +135,10 @@ impl<W: Word> Encoded<W> {
             call.a = Slot(temporals.len() as u32);
         }
         self.callees.push(Callee {
-            entry: function.instructions.start,
-            parameters: function.parameter_count as usize,
-            locals: function.local_words as usize,
+            entry: function.instructions.start as u32,
+            parameters: function.parameter_count,
+            locals: function.local_words,
+            is_small: temporals.len() <= FEW && temporals.len() == function.temporals.len(),
             temporals: temporals.into(),
         });
     }

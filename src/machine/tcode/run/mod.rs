@@ -5,6 +5,8 @@ mod cpu;
 mod dispatch;
 mod encode;
 mod sequences;
+#[cfg(test)]
+mod tests;
 mod transfer;
 mod word;
 
@@ -15,7 +17,7 @@ use bytemuck::{Pod, Zeroable};
 pub use cpu::{Suspicion, Trap};
 pub use word::{Plain, Referent, Tracked, Word, made};
 
-use self::cpu::{Context, Cpu, Exit};
+use self::cpu::{Context, Exit};
 use self::encode::{Encoded, Op, WINDOW};
 use super::ir::{Function, Instruction, MEMORY_WORDS, Module, Place};
 use super::sanitize::Sanitizer;
@@ -44,7 +46,12 @@ pub struct Activation {
 impl Referent {
     #[inline(always)]
     pub fn is_alive(self, callers: &[Activation], innermost: &Activation) -> bool {
-        Self::serial_of(callers.get(self.frame as usize).unwrap_or(innermost).entered) == self.serial
+        self.is_in(callers.get(self.frame as usize).unwrap_or(innermost))
+    }
+
+    #[inline(always)]
+    fn is_in(self, frame: &Activation) -> bool {
+        Self::serial_of(frame.entered) == self.serial
     }
 }
 
@@ -77,14 +84,13 @@ impl<W: Word> Tvm<W> {
         let sanitizer = if W::TRACKED { Sanitizer::new(&module) } else { Sanitizer::default() };
         let code = Encoded::<W>::new(&module, &sanitizer.suspects, &sanitizer.result_pushes);
         let main = &code.callees[module.main];
-        let top = main.locals.min(MEMORY_WORDS) as u32;
-        let frame = Activation { pc: main.entry as u32, floor: top, ..Activation::default() };
+        let top = main.locals.min(MEMORY_WORDS as u32);
+        let frame = Activation { pc: main.entry, floor: top, ..Activation::default() };
 
-        // The system hands out zeroed pages only as they are touched.
-        let mut temporals = bytemuck::zeroed_vec((2 * WINDOW).max(main.temporals.len()));
+        let mut temporals = untouched((2 * WINDOW).max(main.temporals.len()));
         temporals[..main.temporals.len()].copy_from_slice(&main.temporals);
         let registers = Registers { frame, top, used: top, ..Registers::default() };
-        let memory = bytemuck::zeroed_vec(MEMORY_WORDS + WINDOW);
+        let memory = untouched(MEMORY_WORDS + WINDOW);
         Self {
             module,
             registers,
@@ -162,6 +168,7 @@ impl<W: Word> Tvm<W> {
         let was_used = self.registers.used as usize;
         self.registers = loader.value();
         loader.vec(&mut self.callers);
+        self.callers.shrink_to(MAX_DEPTH);
         loader.prefix(&mut self.memory);
         loader.prefix(&mut self.temporals);
         if let Some(stale) = self.memory.get_mut(self.registers.used as usize..was_used) {
@@ -184,6 +191,13 @@ impl<W: Word> Tvm<W> {
         has_room
     }
 
+    /// The executor leaves the limit on depth to the capacity of `callers`.
+    fn grow_frames(&mut self) -> bool {
+        let depth = self.callers.len() + 1;
+        self.callers.reserve_exact((2 * depth).min(MAX_DEPTH) - self.callers.len());
+        depth < MAX_DEPTH
+    }
+
     fn guard(&mut self, breakpoints: &[Pc]) {
         if !breakpoints.is_empty() && self.guarded.0 != breakpoints {
             self.guarded = (breakpoints.to_vec(), self.code.ops.clone());
@@ -191,32 +205,49 @@ impl<W: Word> Tvm<W> {
         }
     }
 
-    #[inline(never)]
     fn run_cpu<O: Observer>(&mut self, io: &mut Io, run: Run, observer: &mut O, is_lenient: bool) -> Exit {
         let Registers { step, frame, top, used, .. } = self.registers;
         let memory = Cell::from_mut(&mut self.memory[..]).as_slice_of_cells();
-        let all_temporals = Cell::from_mut(&mut self.temporals[..]).as_slice_of_cells();
-        let windows =
-            (cpu::window(memory, frame.base as usize), cpu::window(all_temporals, frame.temporals as usize));
-        let (Ok(variables), Ok(temporals)) = windows else { return Exit::NeedsTemporals };
+        let Some(memory) = memory.first_chunk() else { unreachable!("memory never changes size") };
+        self.callers.reserve_exact(1);
+        self.callers.push(frame);
+        let mut context = Context {
+            ops: if run.breakpoints.is_empty() { &self.code.ops } else { &self.guarded.1 },
+            top,
+            memory,
+            used_memory: &memory[..used as usize],
+            all_temporals: Cell::from_mut(&mut self.temporals[..]).as_slice_of_cells(),
+            frames: std::mem::take(&mut self.callers),
+            base: frame.base,
+            first_temporal: frame.temporals,
+            callees: &self.code.callees,
+            extents: &self.code.extents,
+            strings: &self.module.strings,
+            io,
+            interest: observer.interest(),
+            observer,
+            is_lenient,
+            step,
+            pc: frame.pc as usize,
+            exit: Exit::Pause,
+        };
+        let exit = context.run(run.until);
 
-        let (callers, code, strings, until) =
-            (&mut self.callers, &self.code, &self.module.strings[..], run.until);
-        let context =
-            &mut Context { memory, all_temporals, callers, frame, code, strings, io, until, is_lenient };
-        let (pc, fuel, top, used_memory) =
-            (frame.pc as usize, until - step, top as usize, &memory[..used as usize]);
-        let mut cpu =
-            Cpu { pc, fuel, top, variables, temporals, used_memory, last: W::zeroed(), observer, context };
-        let ops = if run.breakpoints.is_empty() { &code.ops } else { &self.guarded.1 };
-        let exit = cpu.run(ops).err().unwrap_or(Exit::Pause);
-
-        self.registers.step = until - cpu.fuel;
-        self.registers.frame = Activation { pc: cpu.pc as u32, ..cpu.context.frame };
-        self.registers.top = cpu.top as u32;
+        self.callers = context.frames;
+        self.registers.frame = Activation { pc: context.pc as u32, ..self.callers.pop().unwrap_or(frame) };
+        (self.registers.step, self.registers.top) = (context.step, context.top);
         self.registers.finished = (exit == Exit::Finished).into();
         exit
     }
+}
+
+/// Zeroes that cost nothing until they are used. An allocator takes a block this large fresh from the system,
+/// whereas it may recycle a smaller one and then has to clear it.
+fn untouched<W: Word>(length: usize) -> Vec<W> {
+    const FRESH_BYTES: usize = 40 << 20;
+    let mut words = bytemuck::zeroed_vec(length.max(FRESH_BYTES / size_of::<W>()));
+    words.truncate(length);
+    words
 }
 
 impl<W: Word> Execute for Tvm<W> {
@@ -259,7 +290,10 @@ impl<W: Word> Execute for Tvm<W> {
                 Exit::Suspicious(reason) => suspicion = Some(reason),
                 Exit::NeedsMemory(end) => self.use_memory_to(end as usize),
                 Exit::NeedsTemporals if self.grow_temporals() => {}
-                Exit::NeedsTemporals => return Stop::Fault(self.fault(Trap::TooDeep, io)),
+                Exit::NeedsFrames if self.grow_frames() => {}
+                Exit::NeedsTemporals | Exit::NeedsFrames => {
+                    return Stop::Fault(self.fault(Trap::TooDeep, io));
+                }
                 Exit::Trap(trap) => return Stop::Fault(self.fault(trap, io)),
                 Exit::Observed => return Stop::Observed,
                 Exit::Finished => return Stop::Finished,

@@ -11,21 +11,19 @@ use crate::machine::tcode::ir::Action::{self, *};
 use crate::machine::tcode::ir::Binary::{self, *};
 use crate::machine::tcode::ir::{Type, Unary};
 
-/// What a sequence knows about an operand.
+/// What a sequence knows about an operand, besides that it has a value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Mode {
-    /// Nothing: it may even be an undefined temporal.
-    Checked,
-    /// It has a value.
+    /// Nothing.
     Any,
-    /// It is a temporal with a value, and its number fits 16 bits.
+    /// It is a temporal, and its number fits 16 bits.
     Temp,
     Var,
     /// It is what the previous instruction wrote.
     Last,
 }
 
-use Mode::{Any, Checked, Last, Temp, Var};
+use Mode::{Any, Last, Temp, Var};
 
 /// An action, and the modes of the `d`, `a` and `b` of its [`Op`].
 #[derive(Clone, Copy, Debug)]
@@ -47,40 +45,49 @@ impl Known for Nothing {
     const SHAPE: Option<Shape> = None;
 }
 
-/// Instruction `INDEX` in row `ROW` of the table.
-pub struct Element<const ROW: usize, const INDEX: usize>;
+/// Shape `ID` of the table. The rows that share a shape share its code, which shortens the build.
+pub struct Numbered<const ID: u8>;
 
-impl<const ROW: usize, const INDEX: usize> Known for Element<ROW, INDEX> {
-    const SHAPE: Option<Shape> = Some(TABLE.rows[ROW].shapes[INDEX]);
+impl<const ID: u8> Known for Numbered<ID> {
+    const SHAPE: Option<Shape> = Some(TABLE.shapes[ID as usize]);
 }
+
+/// The shape that pads a row.
+pub const NO_SHAPE: u8 = 0;
 
 pub const LONGEST: usize = 8;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Sequence {
-    pub shapes: [Shape; LONGEST],
+    /// Positions in [`Table::shapes`].
+    pub ids: [u8; LONGEST],
     pub length: usize,
 }
 
 pub struct Table {
     pub rows: [Sequence; 256],
     count: usize,
+    /// Each once.
+    shapes: [Shape; 256],
+    shape_count: usize,
+    keys: [u32; 256],
 }
 
 /// An empty row, which hands control back to the caller of the executor.
 pub const PAUSE: u8 = 0;
 /// Another, for an instruction that is too rare to have a row: the executor looks at its action as it runs.
-const GENERAL: u8 = u8::MAX;
+pub const GENERAL: u8 = u8::MAX;
 
 pub const TABLE: Table = {
-    let mut table =
-        Table { rows: [Sequence { shapes: [Shape::alone(End); LONGEST], length: 0 }; 256], count: 1 };
+    let rows = [Sequence { ids: [NO_SHAPE; LONGEST], length: 0 }; 256];
+    let mut table = Table { rows, count: 1, shapes: [plain(End); 256], shape_count: 1, keys: [0; 256] };
     table.add_single_instructions();
     table.add_arithmetic();
     table.add_conditions();
     table.add_loop_ends();
     table.add_arrays();
     table.add_calls();
+    table.add_returns();
     assert!(table.count <= GENERAL as usize);
     table
 };
@@ -93,7 +100,7 @@ const fn binary(operator: Binary, d: Mode, a: Mode, b: Mode) -> Shape {
     shape(Binary(operator), d, a, b)
 }
 
-const fn plain(action: Action) -> Shape {
+pub const fn plain(action: Action) -> Shape {
     shape(action, Any, Any, Any)
 }
 
@@ -124,35 +131,57 @@ macro_rules! each {
 
 impl Table {
     const fn add(&mut self, shapes: &[Shape]) {
-        let row = &mut self.rows[self.count];
-        row.shapes.split_at_mut(shapes.len()).0.copy_from_slice(shapes);
-        row.length = shapes.len();
+        self.add_joined(&[shapes]);
+    }
+
+    const fn add_joined(&mut self, parts: &[&[Shape]]) {
+        let mut row = self.rows[self.count];
+        each!(part in parts => each!(shape in part => {
+            row.ids[row.length] = self.id_of(shape);
+            row.length += 1;
+        }));
+        self.rows[self.count] = row;
         self.count += 1;
     }
 
-    /// Adds `head`, which must be a binary operation, and `tail`; then again with a literal set first.
-    const fn add_with_literal(&mut self, head: Shape, tail: &[Shape]) {
-        let mut shapes = [head; LONGEST];
-        shapes.split_at_mut(2).1.split_at_mut(tail.len()).0.copy_from_slice(tail);
-        self.add(shapes.split_at(2 + tail.len()).0.split_at(1).1);
-        (shapes[0], shapes[1].b) = (LITERAL, Last);
-        self.add(shapes.split_at(2 + tail.len()).0);
+    const fn id_of(&mut self, shape: Shape) -> u8 {
+        let (key, mut id) = (shape.key(), 1);
+        while id < self.shape_count && self.keys[id] != key {
+            id += 1;
+        }
+        if id == self.shape_count {
+            (self.shapes[id], self.keys[id], self.shape_count) = (shape, key, id + 1);
+        }
+        id as u8
+    }
+
+    /// Adds a binary operation and `tail`; then again with a literal set first as the right operand, and with
+    /// that again for the commonest left operand, a variable. Of rows of one length, the last that fits is used.
+    const fn add_with_literal(&mut self, operation: Shape, tail: &[Shape]) {
+        self.add_joined(&[&[operation], tail]);
+        self.add_joined(&[&[LITERAL, Shape { b: Last, ..operation }], tail]);
+        if matches!(operation, Shape { a: Any, action: Binary(operator), .. } if !operator.takes_floats()) {
+            self.add_joined(&[&[LITERAL, Shape { a: Var, b: Last, ..operation }], tail]);
+        }
     }
 
     const fn add_single_instructions(&mut self) {
         each!(action in [
             Constant, Copy, Address, LoadElement, StoreElement, LoadIndexed, StoreIndexed, Load, Store, Push,
-            Reserve, Pop, Drop, Call, Return, Goto, IfFalse, Write(Type::Integer), Write(Type::Character), WriteString,
-        ] => self.add(&[Shape::alone(action)]));
-        each!(operator in Unary::ALL => self.add(&[Shape::alone(Unary(operator.0))]));
-        each!(operator in Binary::ALL => self.add(&[Shape::alone(Binary(operator.0))]));
+            Reserve, Pop, Drop, Call, Return, Goto, IfFalse, Write(Type::Integer), Write(Type::Character), WriteString, WriteLine,
+        ] => self.add(&[plain(action)]));
+        each!(operator in Unary::ALL => self.add(&[plain(Unary(operator.0))]));
+        each!(operator in Binary::ALL => self.add(&[plain(Binary(operator.0))]));
     }
 
     const fn add_arithmetic(&mut self) {
+        self.add(&[LITERAL]);
+        self.add(&[LITERAL, LITERAL]);
         self.add(&[LITERAL, ASSIGN]);
+        self.add(&[LITERAL, shape(Unary(Unary::ToFloat), Temp, Last, Any)]);
         self.add(&[FETCH]);
+        each!(operator in [Add, Subtract, Multiply, Divide] => self.add_with_literal(binary(operator, Temp, Any, Any), &[]));
         each!(operator in [Add, Subtract, Multiply, Divide, FloatAdd, FloatSubtract, FloatMultiply, FloatDivide] => {
-            self.add(&[LITERAL, binary(operator, Temp, Any, Last)]);
             self.add_with_literal(binary(operator, Temp, Any, Any), &[ASSIGN]);
         });
         // An element of a matrix: `i * 10 + j`.
@@ -170,10 +199,12 @@ impl Table {
             self.add_with_literal(binary(operator, Temp, Any, Any), &[BRANCH]);
             self.add_with_literal(binary(operator, Temp, Any, Any), &[NOT, BRANCH]);
             self.add(&[LITERAL, binary(operator, Temp, Last, Any), BRANCH]);
+            self.add(&[binary(operator, Temp, Var, Var), BRANCH]);
         });
         each!(operator in [And, Or, FloatLess, FloatLessOrEqual] => self.add(&[binary(operator, Temp, Any, Any), BRANCH]));
         self.add(&[shape(Unary(Unary::Not), Temp, Any, Any), BRANCH]);
-        self.add(&[shape(Copy, Any, Any, Any), plain(Goto)]);
+        self.add(&[plain(Copy), plain(Goto)]);
+        self.add(&[LITERAL, ASSIGN, plain(Goto)]);
     }
 
     /// The last statement of a `while`, the jump back, and the test there.
@@ -183,7 +214,7 @@ impl Table {
             let (step, back) = (binary(Add, Temp, Var, Any), plain(Goto));
             self.add_with_literal(step, &[ASSIGN, back, binary(test, Temp, Var, Any), BRANCH]);
             self.add_with_literal(step, &[ASSIGN, back, LITERAL, binary(test, Temp, Var, Last), BRANCH]);
-            self.add(&[binary(Add, Var, Var, Any), back, binary(test, Temp, Var, Any), BRANCH]);
+            self.add_with_literal(binary(Add, Var, Var, Any), &[back, binary(test, Temp, Var, Any), BRANCH]);
         });
     }
 
@@ -199,48 +230,105 @@ impl Table {
         });
         each!(store in [StoreElement, StoreIndexed] => self.add(&[LITERAL, shape(store, Last, Any, Any)]));
         self.add(&[FETCH, shape(LoadIndexed, Temp, Last, Any)]);
+        self.add(&[FETCH, shape(LoadIndexed, Temp, Last, Any), ASSIGN]);
         self.add(&[FETCH, shape(StoreIndexed, Any, Last, Any)]);
         self.add(&[binary(Add, Temp, Any, Any), shape(Load, Any, Last, Any)]);
         self.add(&[binary(Add, Temp, Any, Any), shape(Store, Any, Last, Any)]);
     }
 
+    /// The room for the result, the arguments, and the call.
     const fn add_calls(&mut self) {
+        let (reserve, push, call) = (plain(Reserve), plain(Push), plain(Call));
         each!(operator in [Add, Subtract] => {
             self.add_with_literal(binary(operator, Temp, Any, Any), &[PASS]);
-            self.add_with_literal(binary(operator, Temp, Any, Any), &[PASS, plain(Call)]);
+            self.add_with_literal(binary(operator, Temp, Any, Any), &[PASS, call]);
+            self.add(&[reserve, LITERAL, binary(operator, Temp, Var, Last), PASS]);
+            self.add(&[reserve, LITERAL, binary(operator, Temp, Var, Last), PASS, call]);
         });
-        self.add(&[LITERAL, PASS]);
-        self.add(&[plain(Reserve), plain(Push)]);
-        self.add(&[plain(Push), plain(Push)]);
-        self.add(&[plain(Push), plain(Call)]);
-        self.add(&[plain(Drop), plain(Drop)]);
-        self.add(&[plain(Drop), plain(Pop)]);
-        self.add(&[plain(Drop), plain(Pop), plain(Reserve)]);
-        self.add(&[shape(Copy, Var, Any, Any), plain(Return)]);
-        self.add(&[LITERAL, ASSIGN, plain(Return)]);
-        self.add(&[binary(Add, Temp, Any, Any), ASSIGN, plain(Return)]);
+        each!(argument in [LITERAL, FETCH, shape(Address, Temp, Any, Any)] => self.add(&[argument, PASS]));
+        self.add(&[LITERAL, PASS, call]);
+        self.add(&[push, call]);
+        self.add(&[shape(Push, Any, Temp, Any), call]);
+        each!(first in [reserve, push] => {
+            self.add(&[first, push]);
+            self.add(&[first, push, call]);
+            self.add(&[first, push, push, call]);
+        });
+    }
+
+    /// The callee's last statement, and the caller's taking the arguments and the result off the stack.
+    const fn add_returns(&mut self) {
+        let (drop, pop, leave) = (plain(Drop), shape(Pop, Temp, Any, Any), plain(Return));
+        self.add(&[shape(Copy, Var, Any, Any), leave]);
+        self.add(&[shape(Copy, Var, Any, Any), plain(Goto), leave]);
+        self.add(&[LITERAL, ASSIGN, leave]);
+        self.add_with_literal(binary(Add, Temp, Any, Any), &[ASSIGN, leave]);
+        self.add(&[drop, drop]);
+        self.add(&[drop, drop, drop]);
+        self.add(&[drop, plain(Pop)]);
+        self.add(&[drop, pop]);
+        self.add(&[drop, drop, pop]);
+        each!(tail in [&[ASSIGN] as &[Shape], &[ASSIGN, leave], &[PASS, plain(Call)], &[BRANCH]] => {
+            self.add_joined(&[&[drop, pop], tail]);
+            self.add_joined(&[&[drop, drop, pop], tail]);
+        });
+        each!(operator in [Add, Multiply] => self.add(&[drop, pop, binary(operator, Temp, Any, Last), ASSIGN, leave]));
     }
 }
 
 impl Shape {
-    /// Fits every instruction with this action.
-    pub const fn alone(action: Action) -> Self {
-        shape(action, Checked, Checked, Checked)
+    /// A number to compare, since `==` is not `const`.
+    const fn key(self) -> u32 {
+        let action = match self.action {
+            Constant => 0,
+            Copy => 1,
+            Address => 2,
+            LoadElement => 3,
+            StoreElement => 4,
+            LoadIndexed => 5,
+            StoreIndexed => 6,
+            Load => 7,
+            Store => 8,
+            Push => 9,
+            Reserve => 10,
+            Pop => 11,
+            Drop => 12,
+            Call => 13,
+            Return => 14,
+            Goto => 15,
+            IfFalse => 16,
+            WriteString => 17,
+            WriteLine => 18,
+            Write(kind) => 32 + kind as u8,
+            Unary(operator) => 64 + operator as u8,
+            Binary(operator) => 96 + operator as u8,
+            // A read has taken its input by the time that a watch would refuse it.
+            Read(_) | Halt | End | Undeclared => panic!("this action cannot be in a sequence"),
+        };
+        u32::from_le_bytes([action, self.d as u8, self.a as u8, self.b as u8])
     }
 
     fn fits(self, op: &Op, last: Option<Slot>) -> bool {
         let fits = |mode: Mode, slot: Slot| match mode {
-            Checked => true,
-            Any => op.is_proven,
-            Temp => op.is_proven && slot.is_temporal() && slot.index() <= u16::MAX.into(),
+            Any => true,
+            Temp => slot.is_temporal() && slot.index() <= u16::MAX.into(),
             Var => !slot.is_temporal(),
             Last => last == Some(slot),
         };
-        self.action == op.action && fits(self.d, op.d) && fits(self.a, op.a) && fits(self.b, op.b)
+        op.is_proven
+            && self.action == op.action
+            && fits(self.d, op.d)
+            && fits(self.a, op.a)
+            && fits(self.b, op.b)
     }
 }
 
 impl Sequence {
+    pub fn shapes(&self) -> impl Iterator<Item = Shape> {
+        let table = &TABLE;
+        self.ids[..self.length].iter().map(|&id| table.shapes[usize::from(id)])
+    }
+
     /// The positions that it would run from `start`, following a `goto`.
     fn positions(&self, ops: &[Op], start: usize) -> impl Iterator<Item = usize> {
         let next =
@@ -250,8 +338,7 @@ impl Sequence {
 
     fn fits(&self, ops: &[Op], start: usize) -> bool {
         let mut last = None;
-        self.shapes
-            .iter()
+        self.shapes()
             .zip(self.positions(ops, start))
             .all(|(shape, pc)| ops.get(pc).is_some_and(|op| shape.fits(op, last.replace(op.d))))
     }
@@ -259,11 +346,14 @@ impl Sequence {
 
 /// Gives each instruction the longest sequence that starts there.
 pub fn choose(ops: &mut [Op]) {
-    let mut rows: Vec<(u8, &Sequence)> = (0..GENERAL).zip(&TABLE.rows[..TABLE.count]).skip(1).collect();
-    rows.sort_by_key(|&(index, row)| std::cmp::Reverse((row.length, index)));
+    let first_action = |row: &Sequence| row.shapes().next().map(|shape| shape.action);
+    let mut rows: Vec<_> =
+        (0..GENERAL).zip(&TABLE.rows).map(|(index, row)| (index, first_action(row), row)).collect();
+    rows.sort_by_key(|&(index, _, row)| std::cmp::Reverse((row.length, index)));
     for pc in 0..ops.len() {
-        let mut candidates = rows.iter().filter(|(_, row)| row.shapes[0].action == ops[pc].action);
-        ops[pc].sequence = candidates.find(|(_, row)| row.fits(ops, pc)).map_or(GENERAL, |&(index, _)| index);
+        let fitting =
+            rows.iter().find(|&&(_, first, row)| first == Some(ops[pc].action) && row.fits(ops, pc));
+        ops[pc].sequence = fitting.map_or(GENERAL, |&(index, ..)| index);
     }
 }
 

@@ -41,7 +41,8 @@ impl Referent {
 pub trait Word: Pod {
     const TRACKED: bool;
 
-    fn new(bits: u32, made: u8, pc: usize) -> Self;
+    /// From what [`Word::raw`] gives for a plain word.
+    fn from_raw(raw: u64, pc: usize) -> Self;
 
     fn pointer(referent: Referent, pc: usize) -> Self;
 
@@ -50,6 +51,11 @@ pub trait Word: Pod {
 
     /// A sum, which points where its pointer operand does.
     fn offset(bits: u32, left: Self, right: Self, pc: usize) -> Self;
+
+    #[inline(always)]
+    fn new(bits: u32, made: u8, pc: usize) -> Self {
+        Self::from_raw(u64::from(made) << 32 | u64::from(bits), pc)
+    }
 
     /// The instruction that made the value.
     fn origin(self) -> Option<usize> {
@@ -95,8 +101,8 @@ impl Word for Plain {
     const TRACKED: bool = false;
 
     #[inline(always)]
-    fn new(bits: u32, made: u8, _pc: usize) -> Self {
-        Self(u64::from(made) << 32 | u64::from(bits))
+    fn from_raw(raw: u64, _pc: usize) -> Self {
+        Self(raw)
     }
 
     #[inline(always)]
@@ -128,8 +134,8 @@ impl Word for Tracked {
     const TRACKED: bool = true;
 
     #[inline(always)]
-    fn new(bits: u32, made: u8, pc: usize) -> Self {
-        Self { value: (pc as u64 + 1) << 40 | Plain::new(bits, made, pc).0, referent: 0 }
+    fn from_raw(raw: u64, pc: usize) -> Self {
+        Self { value: (pc as u64 + 1) << 40 | raw, referent: 0 }
     }
 
     #[inline(always)]
