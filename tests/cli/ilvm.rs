@@ -114,7 +114,8 @@ fn the_sanitizer_knows_the_block_that_a_pointer_came_from() {
     };
     assert_eq!(found("r3 = r1 + 2; *r3 = 1;"), ["4 error[out-of-bounds]", "2 note"]);
     let stale = "*r2 = r1; free(r1);\nr1 = malloc(2); r3 = *r2; r4 = *r3;";
-    assert_eq!(found(stale), ["5 error[use-after-free]", "2 note", "4 note"]);
+    assert_eq!(found(stale), ["5 note[use-after-free]", "2 note", "4 note"]);
+    assert_eq!(found("free(r1);\nr3 = *r1;"), ["5 error[use-after-free]", "2 note", "4 note"]);
     assert_eq!(
         found("free(r1);\nr3 = malloc(1); free(r1);"),
         ["5 error[use-after-free]", "2 note", "4 note"]

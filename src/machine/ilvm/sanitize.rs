@@ -2,10 +2,11 @@
 //!
 //! An address that did not come from `malloc` may be used anywhere, as the manual allows.
 
+use super::ir::Action;
 use super::run::{Ilvm, Word};
 use crate::machine::{Inspect, Io, Stop};
-use crate::source::Diagnostic;
 use crate::source::printable::counted;
+use crate::source::{Diagnostic, Severity};
 
 impl<W: Word> Ilvm<W> {
     /// Stops once at each load, store or `free` that is given such a pointer.
@@ -34,10 +35,14 @@ impl<W: Word> Ilvm<W> {
             );
             return block.explain(self.here("out-of-bounds", message).help(help), outline);
         }
-        let reused =
-            self.heap.block_at(address as u32).map(|_| "another block has that address now".to_owned());
-        let finding =
-            self.here("use-after-free", format!("{access}, whose block has been freed")).maybe_help(reused);
+        let mut finding = self.here("use-after-free", format!("{access}, whose block has been freed"));
+        if self.heap.block_at(address as u32).is_some() {
+            finding = finding.help("the pointer is from the old block, but a newer one has that address now");
+            // The allocator is deterministic, so a program may count on getting the same words again.
+            if self.next_instruction().action != Action::Free {
+                finding.severity = Severity::Note;
+            }
+        }
         match self.heap.last_release(|block| block.stamp == stamp) {
             Some(release) => release.explain(finding, outline, "freed"),
             None => finding,
