@@ -6,8 +6,8 @@
 
 mod sequences;
 
-use sequences::{Element, LONGEST, PAUSE, ROWS, Unknown};
-pub use sequences::{Known, Op, Ops, Sequenced, Table};
+use sequences::{Element, LONGEST, PAUSE, ROWS};
+pub use sequences::{Op, Ops, Sequenced, Table};
 
 use super::{Io, Observer, Pc, Run, Step, Stop};
 
@@ -45,8 +45,11 @@ pub trait Processor {
     type Observer: Observer;
 
     /// Does the instruction at `pc` as the step after `step`, and gives the next one.
-    fn execute<K: Known<Self::Action>>(
+    ///
+    /// `action` is that of `op`. In a sequence it is a constant, so inlining keeps only its own code.
+    fn execute(
         &mut self,
+        action: Self::Action,
         op: &Op<Self::Action>,
         pc: usize,
         step: Step,
@@ -149,7 +152,7 @@ impl<P: Processor> Running<'_, P> {
                 return Ok(());
             }
             is_first = false;
-            self.step::<Unknown>(op)?;
+            self.step(op.action, op)?;
             if const { P::Observer::INLINED } {
                 self.run_sequences(ops)?;
             }
@@ -159,13 +162,14 @@ impl<P: Processor> Running<'_, P> {
     /// Goes on while there is a sequence to run, and fuel for the longest.
     #[inline(always)]
     fn run_sequences(&mut self, ops: &[Op<P::Action>]) -> Result<(), Exit> {
-        const { assert!(ROWS == 256) };
+        const { assert!(ROWS == 128) };
         let Some(last_start) = ops.len().checked_sub(LONGEST) else { return Ok(()) };
         while self.fuel >= LONGEST as u64 && self.pc <= last_start {
             let Some(window) = ops[self.pc..].first_chunk() else { break };
-            seq_macro::seq!(ROW in 0..256 {
+            seq_macro::seq!(ROW in 0..128 {
                 match window[0].sequence {
-                    #(ROW => if const { P::Action::SEQUENCES.action(ROW, 0).is_none() } { break } else { self.sequence::<ROW>(window)? },)*
+                    #(ROW => if Element::<P::Action, ROW, 0>::EXISTS { self.sequence::<ROW>(window)? } else { break },)*
+                    _ => break,
                 }
             });
         }
@@ -178,16 +182,16 @@ impl<P: Processor> Running<'_, P> {
     #[inline]
     fn sequence<const ROW: usize>(&mut self, window: &[Op<P::Action>; LONGEST]) -> Result<(), Exit> {
         seq_macro::seq!(INDEX in 0..4 {
-            if const { P::Action::SEQUENCES.action(ROW, INDEX).is_some() } {
-                self.step::<Element<ROW, INDEX>>(&window[INDEX])?;
+            if Element::<P::Action, ROW, INDEX>::EXISTS {
+                self.step(Element::<P::Action, ROW, INDEX>::ACTION, &window[INDEX])?;
             }
         });
         Ok(())
     }
 
-    #[inline(always)]
-    fn step<K: Known<P::Action>>(&mut self, op: &Op<P::Action>) -> Result<(), Exit> {
-        let Ok(next) = self.processor.execute::<K>(op, self.pc, self.until - self.fuel) else {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn step(&mut self, action: P::Action, op: &Op<P::Action>) -> Result<(), Exit> {
+        let Ok(next) = self.processor.execute(action, op, self.pc, self.until - self.fuel) else {
             return Err(Exit::Declined);
         };
         let is_observed = self.processor.observer().executed(Pc(self.pc as u32));
@@ -199,16 +203,3 @@ impl<P: Processor> Running<'_, P> {
         Ok(())
     }
 }
-
-/// A `match` on the action of `$op`, without the arms that `$known` rules out. LLVM would drop them too, but
-/// only after it had inlined them hundreds of times.
-macro_rules! match_action {
-    ($known:ident, $op:expr, $($pattern:pat => $body:expr),* $(,)?) => {
-        match $known::ACTION.unwrap_or($op.action) {
-            $($pattern if const { matches!($known::ACTION, None | Some($pattern)) } => $body,)*
-            _ => return $crate::machine::fused::decline(),
-        }
-    };
-}
-
-pub(super) use match_action;

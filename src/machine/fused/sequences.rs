@@ -6,11 +6,11 @@
 use crate::machine::Pc;
 
 pub const LONGEST: usize = 4;
-pub const ROWS: usize = 256;
+pub const ROWS: usize = 128;
 /// An empty row, which hands control back for a breakpoint.
 pub const PAUSE: u8 = 0;
 /// Another, for an instruction without a row: the executor looks at its action as it runs.
-const GENERAL: u8 = u8::MAX;
+const GENERAL: u8 = ROWS as u8 - 1;
 
 /// An instruction in its dense form. What `d`, `a` and `b` hold is up to the machine.
 #[derive(Clone, Copy, Debug)]
@@ -32,6 +32,8 @@ impl<A> Op<A> {
 pub trait Sequenced: Copy + PartialEq + 'static {
     /// Only the last action of a row may jump.
     const SEQUENCES: Table<Self>;
+    /// One that no row has.
+    const FILLER: Self;
 }
 
 pub struct Table<A> {
@@ -63,10 +65,6 @@ impl<A: Copy + PartialEq> Table<A> {
         self
     }
 
-    pub const fn action(&self, row: usize, index: usize) -> Option<A> {
-        self.rows[row][index]
-    }
-
     /// The longest row that `ops` starts with.
     fn longest_row(&self, ops: &[Op<A>]) -> u8 {
         let actions = || ops.iter().map(|op| op.action);
@@ -79,22 +77,16 @@ impl<A: Copy + PartialEq> Table<A> {
     }
 }
 
-/// What is known about an instruction when tdbg is compiled.
-pub trait Known<A> {
-    const ACTION: Option<A>;
-}
+/// Place `INDEX` in row `ROW` of a table. Its constants depend on no observer, so rustc works them out only once.
+pub struct Element<A, const ROW: usize, const INDEX: usize>(A);
 
-pub struct Unknown;
-
-impl<A> Known<A> for Unknown {
-    const ACTION: Option<A> = None;
-}
-
-/// Instruction `INDEX` in row `ROW` of the table.
-pub struct Element<const ROW: usize, const INDEX: usize>;
-
-impl<A: Sequenced, const ROW: usize, const INDEX: usize> Known<A> for Element<ROW, INDEX> {
-    const ACTION: Option<A> = A::SEQUENCES.action(ROW, INDEX);
+impl<A: Sequenced, const ROW: usize, const INDEX: usize> Element<A, ROW, INDEX> {
+    pub const EXISTS: bool = A::SEQUENCES.rows[ROW][INDEX].is_some();
+    /// Arbitrary if the row is shorter.
+    pub const ACTION: A = match A::SEQUENCES.rows[ROW][INDEX] {
+        Some(action) => action,
+        None => A::FILLER,
+    };
 }
 
 /// A program's instructions, each marked with the longest sequence that starts there.
@@ -105,9 +97,9 @@ pub struct Ops<A> {
 }
 
 impl<A: Sequenced> Ops<A> {
-    /// `filler` comes after the last instruction, so that a sequence can start anywhere.
-    pub fn new(mut all: Vec<Op<A>>, filler: A) -> Self {
-        all.extend([Op::new(filler, 0, 0, 0); LONGEST]);
+    pub fn new(mut all: Vec<Op<A>>) -> Self {
+        // With these after the last instruction, a sequence can start anywhere.
+        all.extend([Op::new(A::FILLER, 0, 0, 0); LONGEST]);
         let table = A::SEQUENCES;
         for pc in 0..all.len() {
             all[pc].sequence = table.longest_row(&all[pc..]);

@@ -5,7 +5,7 @@ use std::hint::cold_path;
 
 use super::encode::NO_BLOCK;
 use super::word::{Stamp, Word};
-use crate::machine::fused::{Declined, Known, Op, Processor, decline, match_action};
+use crate::machine::fused::{Declined, Op, Processor, decline};
 use crate::machine::ilvm::ir::{Action, MAX_SLOTS};
 use crate::machine::{AccessKind, Location, Observer, Pc, Step};
 
@@ -26,13 +26,13 @@ impl<W: Word, O: Observer> Processor for Cpu<'_, W, O> {
     type Observer = O;
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn execute<K: Known<Action>>(&mut self, op: &Op<Action>, pc: usize, _: Step) -> Result<usize, Declined> {
+    fn execute(&mut self, action: Action, op: &Op<Action>, pc: usize, _: Step) -> Result<usize, Declined> {
         use AccessKind::{Read, Write};
-        match_action! { K, op,
+        match action {
             Action::Copy => {
                 let word = self.get(op.a, Read);
                 self.set(op.d, word);
-            },
+            }
             Action::Add => self.compute(op, W::plus),
             Action::Subtract => self.compute(op, W::minus),
             Action::Multiply => self.compute(op, |a, b| W::number(a.value().wrapping_mul(b.value()))),
@@ -44,26 +44,27 @@ impl<W: Word, O: Observer> Processor for Cpu<'_, W, O> {
                 let address = self.access(op.a, pc)?;
                 self.observer.access(Read, Location::memory(address as u64), 1);
                 self.set(op.d, self.words[address]);
-            },
+            }
             Action::Store => {
                 let address = self.access(op.a, pc)?;
                 self.words[address] = self.get(op.b, Read);
                 self.observer.access(Write, Location::memory(address as u64), 1);
-            },
+            }
             Action::IfZero => {
                 if self.get(op.a, Read).value() != 0 {
                     return Ok(op.d as usize);
                 }
                 // This keeps it a branch, which the host predicts. A select would hold up every later statement.
                 cold_path();
-            },
+            }
             Action::Goto => return Ok(op.d as usize),
             Action::GotoComputed => {
                 let block = self.blocks.get(self.peek(op.a).value() as u32 as usize);
                 let Some(&block) = block.filter(|&&block| block != NO_BLOCK) else { return decline() };
                 self.get(op.a, Read);
                 return Ok(block as usize);
-            },
+            }
+            _ => return decline(),
         }
         Ok(pc + 1)
     }

@@ -18,7 +18,7 @@ pub fn encode(module: &Module, limits: Limits) -> Ops<Action> {
         let d = slot(instruction.target).unwrap_or(instruction.link.0);
         Op::new(if is_allowed { instruction.action } else { Refused }, d, a, b)
     };
-    Ops::new(module.instructions.iter().map(op).collect(), Refused)
+    Ops::new(module.instructions.iter().map(op).collect())
 }
 
 /// The first statement of each block, by its number.
@@ -32,6 +32,7 @@ pub fn block_table(module: &Module) -> Vec<u32> {
 }
 
 impl Sequenced for Action {
+    const FILLER: Self = Refused;
     const SEQUENCES: Table<Self> = {
         const PLAIN: &[Action] = &[Copy, Add, Subtract, Multiply, Divide, Remainder, Load, Store];
         const COMMON: &[Action] = &[Copy, Add, Subtract, Load, Store];

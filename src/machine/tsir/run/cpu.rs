@@ -8,7 +8,7 @@ use super::encode::FRAME_BITS;
 use super::memory::{Address, WORD_BYTES};
 use super::word::{Mark, Word};
 use super::{Activation, MAX_DEPTH, NO_RESULT};
-use crate::machine::fused::{Declined, Known, Op, Processor, decline, match_action};
+use crate::machine::fused::{Declined, Op, Processor, decline};
 use crate::machine::tsir::ir::{Action, MAX_FRAME, Module};
 use crate::machine::{AccessKind, Location, Observer, Pc, Step};
 
@@ -46,19 +46,14 @@ impl<W: Word, O: Observer> Processor for Cpu<'_, W, O> {
     type Observer = O;
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn execute<K: Known<Action>>(
-        &mut self,
-        op: &Op<Action>,
-        pc: usize,
-        step: Step,
-    ) -> Result<usize, Declined> {
+    fn execute(&mut self, action: Action, op: &Op<Action>, pc: usize, step: Step) -> Result<usize, Declined> {
         use AccessKind::Read;
-        match_action! { K, op,
+        match action {
             Action::Literal => self.set(op.d, W::written(i64::from(op.b) << 32 | i64::from(op.a))),
             Action::Copy => {
                 let word = self.get(op.a, Read);
                 self.set(op.d, self.context.read(word, pc, 1));
-            },
+            }
             Action::Add => self.compute(op, pc, i64::wrapping_add),
             Action::Subtract => self.compute(op, pc, i64::wrapping_sub),
             Action::Multiply => self.compute(op, pc, i64::wrapping_mul),
@@ -72,7 +67,7 @@ impl<W: Word, O: Observer> Processor for Cpu<'_, W, O> {
                 self.observe_memory(Read, op.a);
                 let mark = if W::TRACKED { self.marks[index] } else { Mark::WRITTEN };
                 self.set(op.d, self.context.read(W::new(self.words[index], mark), pc, 0));
-            },
+            }
             Action::Store => {
                 let index = self.access(op.a)?;
                 let word = self.get(op.d, Read);
@@ -81,13 +76,14 @@ impl<W: Word, O: Observer> Processor for Cpu<'_, W, O> {
                 if W::TRACKED {
                     self.marks[index] = self.context.read(word, pc, 0).mark();
                 }
-            },
+            }
             Action::Jump => return Ok(op.b as usize),
             Action::JumpIfZero => return self.branch(op, pc, true),
             Action::JumpUnlessZero => return self.branch(op, pc, false),
             Action::Call => return self.call(op, pc, step),
             Action::Return => return self.leave(pc),
-            Action::Nop => {},
+            Action::Nop => {}
+            _ => return decline(),
         }
         Ok(pc + 1)
     }

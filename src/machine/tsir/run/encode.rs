@@ -24,10 +24,11 @@ pub fn encode(module: &Module) -> Ops<Action> {
             _ => Op::new(action, slot(0), slot(1), slot(2)),
         }
     };
-    Ops::new((0..).zip(&module.instructions).map(op).collect(), End)
+    Ops::new((0..).zip(&module.instructions).map(op).collect())
 }
 
 impl Sequenced for Action {
+    const FILLER: Self = End;
     const SEQUENCES: Table<Self> = {
         const PLAIN: &[Action] = &[Literal, Copy, Add, Subtract, Multiply, Load, Store];
         const TESTS: &[Action] = &[Less, LessOrEqual, Equal];
