@@ -5,10 +5,13 @@
 //! gives the reasons.
 
 mod cli;
+#[allow(dead_code, unused_imports)]
 mod debugger;
 mod display;
 #[expect(dead_code, reason = "the state views and highlights are there for the screen")]
 mod machine;
+#[allow(dead_code, unused_imports)]
+mod session;
 mod source;
 
 pub use cli::main;

@@ -79,12 +79,15 @@ pub enum Command {
 
 #[derive(Args)]
 pub struct DebugArgs {
-    /// The program to debug
+    /// The program to debug, or a saved session
     #[arg(required = true, value_hint = ValueHint::AnyPath)]
     pub program: Option<PathBuf>,
     /// The program's input
     #[arg(short, long, value_name = "FILE")]
     pub input: Option<PathBuf>,
+    /// Run to the instruction that writes the first byte differing from FILE
+    #[arg(long, value_name = "FILE")]
+    pub expect: Option<PathBuf>,
     /// Set a breakpoint on a label, function or line
     #[arg(short, long = "break", value_name = "PLACE")]
     pub breakpoint: Vec<String>,

@@ -4,6 +4,7 @@ mod args;
 mod batch;
 mod check;
 mod console;
+mod debug;
 mod devices;
 mod profile;
 mod run;
@@ -49,6 +50,14 @@ enum Error {
     Devices(#[from] devices::DeviceError),
     #[error("no tests found: a test is a program with a NAME.out beside it, or a Hack .tst script")]
     NoTests,
+    #[error(transparent)]
+    Session(#[from] crate::session::Error),
+    #[error(
+        "the debugger's screen needs a terminal; use `tdbg run PROGRAM` to run it, or --batch to debug it from a script"
+    )]
+    NoTerminal,
+    #[error("a saved session has its own input, so it takes no --input")]
+    InputForSession,
 }
 
 /// Does what the process's arguments ask for.
@@ -83,16 +92,17 @@ pub fn main() -> ExitCode {
         Some(Command::Run(args)) => run::run(args, cli.common, is_tvm),
         Some(Command::Check(args)) => Ok(check::check(args, cli.common)),
         Some(Command::Test(args)) => test::test(args, cli.common),
-        None => match cli.debug.program.as_ref().filter(|_| cli.debug.batch) {
-            Some(path) => batch::batch(path, &cli.debug, &matches, cli.common),
-            None => definition
-                .error(ErrorKind::MissingRequiredArgument, "there is no screen yet; use --batch or `run`")
-                .exit(),
-        },
+        None => {
+            debug::debug(&cli.debug.program.clone().unwrap_or_default(), &cli.debug, &matches, cli.common)
+        }
     };
     match verdict {
         Ok(Verdict::Right) => return ExitCode::SUCCESS,
         Ok(Verdict::Wrong) => {}
+        Err(Error::Session(error)) => batch::complain(&error, "", cli.common.format),
+        Err(error @ (Error::NoTerminal | Error::InputForSession)) => {
+            definition.error(ErrorKind::ArgumentConflict, error).exit()
+        }
         Err(error) => console::complain(cli.common.format, error),
     }
     ExitCode::FAILURE

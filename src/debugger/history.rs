@@ -47,6 +47,14 @@ impl History {
         }
     }
 
+    /// Drops the snapshots of a future that will not come.
+    pub fn forget_after(&mut self, step: Step) {
+        self.ring.retain(|&kept| kept <= step);
+        while let Some((&last, _)) = self.snapshots.last_key_value().filter(|&(&last, _)| last > step) {
+            self.remove(last);
+        }
+    }
+
     /// The archived snapshot whose loss leaves the smallest gap.
     fn least_missed(&self) -> Option<Step> {
         let steps: Vec<Step> = self.snapshots.keys().copied().chain([Step::MAX]).collect();

@@ -1,76 +1,204 @@
-//! The debugger: history, breakpoints, watches and commands, for any machine.
+//! The debugger: history, breakpoints, watches, questions and commands, for any machine.
 
-mod commands;
+mod adopt;
+mod change;
+pub mod command;
+mod describe;
+mod error;
+mod expect;
+mod expression;
 mod history;
 mod motion;
-mod places;
+pub mod places;
+mod player;
+mod points;
+#[cfg(test)]
+pub mod properties;
+mod pulse;
+mod stalled;
+mod survey;
+mod tape;
 mod timeline;
+mod why;
+mod words;
+mod writes;
 
 use std::collections::BTreeMap;
-use std::ops::Range;
 
-pub use commands::Reply;
+pub use adopt::Lost;
+pub use command::{Reply, Request};
+pub use error::{CommandError, Mistake};
+pub use expect::{Comparison, Outcome};
+pub use expression::{Evaluated, Expression, Scope};
 pub use motion::Reason;
+pub use points::{Anchor, Hit, Point, PointId, PointKind, PointSpec, Points, Trigger};
+pub use pulse::{Activity, Interrupted, Pulse};
+pub use tape::{Change, Event, Tape, Target};
+pub use why::{Cause, Explanation, Link, Origin};
+pub use words::Words;
+pub use writes::Writes;
 
+use self::motion::Goal;
+use self::stalled::Stalled;
+use self::survey::Survey;
 use self::timeline::Timeline;
-use crate::machine::{FrameId, Input, Location, Machine, Pc, Program, Step};
+use crate::machine::{Access, FrameId, Io, Machine, Program, Settings, Step};
+use crate::source::Diagnostic;
 
-#[derive(Debug, thiserror::Error)]
-pub enum CommandError {
-    #[error("there is no {kind} `{name}`{}", .nearest.as_ref().map_or(String::new(), |hint| format!("; {hint}")))]
-    Unknown { kind: &'static str, name: String, nearest: Option<String> },
-    #[error("usage: {0} {1}")]
-    Usage(&'static str, &'static str),
-    #[error("`{0}` has no value yet")]
-    Undefined(String),
-    #[error("`{0}` has no caller")]
-    Outermost(String),
+/// How many moves `undo` can take back.
+const MAX_TRAIL: usize = 1000;
+/// Saying what the last step changed is not worth a longer replay than this.
+const CHEAP_REPLAY: Step = 1 << 24;
+
+#[derive(Clone, Default)]
+pub struct Options {
+    pub settings: Settings,
+    pub history_bytes: usize,
+    pub pulse: Pulse,
 }
 
-impl CommandError {
-    fn unknown(kind: &'static str, name: &str) -> Self {
-        Self::Unknown { kind, name: name.to_owned(), nearest: None }
+impl Options {
+    fn timeline(&self, program: &Program, tape: Tape) -> Timeline {
+        let machine = program.start(self.settings).unwrap_or_else(|| Box::new(Stalled));
+        Timeline::new(machine, tape, self.history_bytes, self.pulse.clone())
     }
-}
-
-/// A breakpoint or a watch, and what the user called it.
-struct Point {
-    text: String,
-    trigger: Trigger,
-}
-
-enum Trigger {
-    Reach(Vec<Pc>),
-    /// A watch on a local belongs to one activation, known by its frame and the step that entered it.
-    Write(Range<Location>, Option<(FrameId, Step)>),
 }
 
 pub struct Debugger {
     pub program: Program,
+    pub options: Options,
+    pub points: Points,
+    /// What `display` shows after each move.
+    pub displays: Vec<Expression>,
+    pub marks: BTreeMap<String, Step>,
     timeline: Timeline,
-    points: BTreeMap<u32, Point>,
-    last_id: u32,
     /// The frame that names are looked up in.
     frame: FrameId,
+    /// The steps at which moves began, for `undo`.
+    trail: Vec<Step>,
+    unfinished: Option<Goal>,
+    survey: Option<Survey>,
 }
 
 impl Debugger {
-    pub fn new(program: Program, machine: Box<dyn Machine>, input: Vec<u8>, history_bytes: usize) -> Self {
-        let timeline = Timeline::new(machine, Input::complete(input), history_bytes);
-        Self { program, timeline, points: BTreeMap::new(), last_id: 0, frame: FrameId(0) }
+    /// A program with errors can be looked at and given breakpoints, but not run.
+    pub fn new(program: Program, tape: Tape, options: Options) -> Self {
+        let timeline = options.timeline(&program, tape);
+        Self {
+            frame: timeline.machine().innermost(),
+            timeline,
+            program,
+            options,
+            points: Points::default(),
+            displays: Vec::new(),
+            marks: BTreeMap::new(),
+            trail: Vec::new(),
+            unfinished: None,
+            survey: None,
+        }
+    }
+
+    pub fn can_run(&self) -> bool {
+        self.program.errors().is_empty()
     }
 
     pub fn machine(&self) -> &dyn Machine {
-        &*self.timeline.machine
+        self.timeline.machine()
     }
 
-    /// `step 12 in fact, line 34`, or `step 80, finished`.
-    pub fn when(&self) -> String {
-        let (machine, program) = (self.machine(), &self.program);
-        if machine.finished() {
-            return format!("step {}, finished", machine.step());
+    pub fn io(&self) -> &Io {
+        self.timeline.io()
+    }
+
+    pub fn tape(&self) -> &Tape {
+        self.timeline.tape()
+    }
+
+    pub fn step(&self) -> Step {
+        self.timeline.step()
+    }
+
+    /// The last step that has been run.
+    pub fn furthest(&self) -> Step {
+        self.timeline.furthest()
+    }
+
+    /// The findings met so far, each with the step before its instruction.
+    pub fn findings(&self) -> impl Iterator<Item = (Step, &Diagnostic)> {
+        self.timeline.findings().iter().map(|(&step, (_, finding))| (step, finding))
+    }
+
+    pub fn frame(&self) -> FrameId {
+        self.frame.min(self.machine().innermost())
+    }
+
+    pub fn choose_frame(&mut self, frame: FrameId) {
+        self.frame = frame;
+    }
+
+    pub fn scope(&self) -> Scope<'_> {
+        Scope { machine: self.machine(), outline: &self.program.outline, frame: self.frame() }
+    }
+
+    /// Does something that may move, so that `undo` can take it back and an interruption is one more reply.
+    pub fn act(
+        &mut self,
+        action: impl FnOnce(&mut Self) -> Result<Reply, CommandError>,
+    ) -> Result<Reply, CommandError> {
+        let origin = self.step();
+        let result = self.settle(action);
+        if self.step() != origin {
+            self.trail.drain(..self.trail.len().saturating_sub(MAX_TRAIL));
+            self.trail.push(origin);
         }
-        let line = program.sources.describe(program.line(machine.pc()));
-        format!("step {} in {}, {line}", machine.step(), program.outline.function_name(machine.pc()))
+        result
+    }
+
+    /// Goes on with a move that was interrupted or wanted input.
+    pub fn resume(&mut self) -> Option<Reply> {
+        let goal = self.unfinished.take()?;
+        self.settle(|debugger| Ok(Reply::Moved(debugger.pursue(goal)?))).ok()
+    }
+
+    /// Jumps to a step, or as near as the run goes.
+    pub fn goto(&mut self, step: Step) -> Result<Reply, CommandError> {
+        Ok(Reply::Moved(self.pursue(Goal::Jump(step))?))
+    }
+
+    /// As [`Debugger::act`], but not to be undone.
+    pub fn settle(
+        &mut self,
+        action: impl FnOnce(&mut Self) -> Result<Reply, CommandError>,
+    ) -> Result<Reply, CommandError> {
+        let origin = self.step();
+        self.options.pulse.start();
+        let result = match action(self) {
+            Err(CommandError { mistake: Mistake::Interrupted(_), .. }) => {
+                Ok(Reply::Moved(Reason::Interrupted))
+            }
+            result => result,
+        };
+        if self.step() != origin {
+            self.frame = self.machine().innermost();
+        }
+        if self.step() != origin
+            && !matches!(result, Ok(Reply::Moved(Reason::Interrupted | Reason::WantsInput)))
+        {
+            self.unfinished = None;
+        }
+        result
+    }
+
+    /// What the last instruction wrote, unless finding out would take long.
+    pub fn last_writes(&mut self) -> Vec<Access> {
+        let Some(previous) = self.step().checked_sub(1) else { return Vec::new() };
+        if self.timeline.distance_to(previous) > CHEAP_REPLAY {
+            return Vec::new();
+        }
+        let pulse = std::mem::take(&mut self.timeline.pulse);
+        let mut accesses = self.timeline.accesses_at(previous).unwrap_or_default();
+        self.timeline.pulse = pulse;
+        accesses.retain(|access| access.kind.writes());
+        accesses
     }
 }

@@ -1,142 +1,196 @@
 //! Moving forwards and backwards until something says to stop.
 
-use super::{Debugger, Trigger};
-use crate::machine::{Access, FrameId, Observe, Pc, Step, Stop, Watcher};
-use crate::source::Diagnostic;
+use super::Debugger;
+use super::points::{Hit, PointSpec};
+use super::pulse::{Activity, Interrupted};
+use super::timeline::{MAX_OUTPUT_BYTES, Sprung};
+use crate::machine::{FrameId, Observe, Pc, Step, Stop};
+use crate::source::{Diagnostic, Severity};
 
 /// Why a move ended.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Reason {
     /// It went as far as it was asked to, or to an end of the run.
     Arrived,
-    /// The breakpoint or watch with this number.
-    Point(u32),
+    Point(Box<(Hit, PointSpec)>),
     /// A fault or a finding.
     Problem(Box<Diagnostic>),
+    WantsInput,
+    Interrupted,
+}
+
+pub type Moved = Result<Reason, Interrupted>;
+
+/// What is left to do of a move forwards.
+#[derive(Clone, Debug)]
+pub(super) enum Goal {
+    /// To this step, stopping for nothing.
+    Jump(Step),
+    Run(Course),
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Course {
+    pub until: Step,
+    /// It arrives at the first step after `from` that has no more than `depth` frames.
+    pub from: Step,
+    pub depth: usize,
+    pub places: Vec<Pc>,
+    /// How many times to arrive by depth, as `next N` does.
+    pub arrivals: u64,
+    /// How many times to be stopped by a point, as `continue N` does.
+    pub stops: u64,
 }
 
 impl Debugger {
-    fn traps(&self, below_depth: usize) -> (Vec<Pc>, Watcher) {
-        let (mut breakpoints, mut watcher) = (Vec::new(), Watcher { below_depth, ..Watcher::default() });
-        for point in self.points.values() {
-            match &point.trigger {
-                Trigger::Reach(pcs) => breakpoints.extend(pcs),
-                Trigger::Write(range, _) => watcher.writes.push(range.clone()),
-            }
-        }
-        breakpoints.sort_unstable();
-        (breakpoints, watcher)
+    /// A course that only a stop ends.
+    pub(super) fn course(&self) -> Course {
+        Course { until: Step::MAX, from: self.step(), depth: 0, places: Vec::new(), arrivals: 1, stops: 1 }
     }
 
-    fn breakpoint_here(&self) -> Option<u32> {
-        let machine = self.machine();
-        let is_here =
-            |trigger: &Trigger| matches!(trigger, Trigger::Reach(pcs) if pcs.contains(&machine.pc()));
-        self.points
-            .iter()
-            .find(|(_, point)| !machine.finished() && is_here(&point.trigger))
-            .map(|(&id, _)| id)
-    }
-
-    /// Takes the watcher's hits, and returns the watch that they concern.
-    fn watch_hit(&self, watcher: &mut Watcher) -> Option<u32> {
-        let machine = self.machine();
-        let is_alive = |(frame, entered): (FrameId, Step)| {
-            frame.0 < machine.depth() && machine.frame(frame).entered == entered
+    /// Keeps what is left of the goal if the move is interrupted or wants input.
+    pub(super) fn pursue(&mut self, mut goal: Goal) -> Moved {
+        let moved = match &mut goal {
+            Goal::Jump(step) => self.timeline.seek(*step).map(|stop| self.reason_for(stop)),
+            Goal::Run(course) => self.forward(course),
         };
-        let hits: Vec<Access> = std::mem::take(&mut watcher.hits);
-        let is_hit = |trigger: &Trigger| match trigger {
-            Trigger::Write(range, owner) => {
-                owner.is_none_or(is_alive) && hits.iter().any(|hit| hit.touches(range))
-            }
-            Trigger::Reach(_) => false,
-        };
-        self.points.iter().find(|(_, point)| is_hit(&point.trigger)).map(|(&id, _)| id)
+        self.unfinished = matches!(moved, Ok(Reason::WantsInput) | Err(Interrupted)).then_some(goal);
+        moved
     }
 
-    /// Runs to `until`, or until fewer than `below_depth` frames are left.
-    pub(super) fn forward(&mut self, until: Step, below_depth: usize) -> Reason {
-        let (breakpoints, mut watcher) = self.traps(below_depth);
+    fn forward(&mut self, course: &mut Course) -> Moved {
+        let mut traps = self.points.traps();
+        traps.breakpoints.extend(&course.places);
+        traps.breakpoints.sort_unstable();
         loop {
-            let from = self.timeline.step();
-            let known_finding = self.timeline.findings.range(from + 1..).next().map(|(&step, _)| step);
-            let limit = until.min(known_finding.unwrap_or(until));
-            let stop = self.timeline.advance(limit, &breakpoints, Observe::Watch(&mut watcher));
-            if let Some(id) = self.watch_hit(&mut watcher) {
-                return Reason::Point(id);
-            } else if !matches!(stop, Stop::Budget | Stop::Breakpoint | Stop::Observed) {
-                return self.reason_for(stop);
-            } else if let Some(id) = self.breakpoint_here() {
-                return Reason::Point(id);
+            let from = self.step();
+            let next_finding = self.timeline.findings().range(from + 1..).next().map(|(&step, _)| step);
+            let is_shallow = self.machine().depth() <= course.depth;
+            let limit =
+                if is_shallow { from + 1 } else { course.until.min(next_finding.unwrap_or(Step::MAX)) };
+            traps.watcher.below_depth = if course.depth > 0 { course.depth + 1 } else { 0 };
+            let stop = self.timeline.advance(limit, &traps.breakpoints, Observe::Watch(&mut traps.watcher));
+
+            if matches!(&stop, Stop::Finding(finding) if finding.severity == Severity::Note)
+                && self.step() == from
+            {
+                continue;
             }
-            let step = self.timeline.step();
-            if step >= until || self.machine().depth() < below_depth {
-                return Reason::Arrived;
-            } else if let Some(finding) = self.timeline.findings.get(&step) {
-                return self.problem(Box::new(finding.clone()));
+
+            let (machine, outline, step) =
+                (self.timeline.machine(), &self.program.outline, self.timeline.step());
+            let mut hits = Vec::new();
+            if step > from && !traps.watcher.hits.is_empty() {
+                hits = self.points.hits(
+                    machine,
+                    outline,
+                    &Sprung::Touched(&traps.watcher.hits, traps.watcher.pc),
+                );
             }
+            let goes_on = match stop {
+                Stop::Finding(_) => step > from,
+                _ => matches!(stop, Stop::Budget | Stop::Breakpoint | Stop::Observed),
+            };
+            if goes_on && !machine.finished() {
+                hits.extend(self.points.hits(machine, outline, &Sprung::Reached));
+            }
+            if let Some(hit) = self.points.count(hits) {
+                course.stops -= 1;
+                if course.stops == 0 {
+                    return Ok(Reason::Point(Box::new(hit)));
+                }
+            }
+            if let Stop::Finding(finding) = &stop
+                && step + 1 == limit
+                && !goes_on
+            {
+                // A single step is never refused: it is taken, and its finding is shown after it.
+                let problem = self.problem(finding.clone());
+                self.timeline.replay(limit)?;
+                return Ok(problem);
+            } else if !goes_on {
+                return Ok(self.reason_for(stop));
+            }
+
+            if step > course.from && machine.depth() <= course.depth {
+                (course.from, course.depth) = (step, machine.depth());
+                course.arrivals -= 1;
+            }
+            if step >= course.until || course.arrivals == 0 || course.places.contains(&machine.pc()) {
+                return Ok(Reason::Arrived);
+            } else if let Some((_, finding)) = self.timeline.findings().get(&step)
+                && finding.severity > Severity::Note
+            {
+                return Ok(self.problem(Box::new(finding.clone())));
+            }
+            self.timeline.pulse.beat(Activity::Running, step)?;
         }
     }
 
-    /// Goes back to the last breakpoint or watched write, or else to `floor`. It replays one stretch between
-    /// snapshots at a time, latest first.
-    pub(super) fn backward(&mut self, floor: Step) -> Reason {
-        let (breakpoints, mut watcher) = self.traps(0);
-        let mut end = self.timeline.step();
-        while end > floor && !self.points.is_empty() {
-            let start = self.timeline.snapshot_before(end - 1).max(floor);
-            self.timeline.seek(start);
-            let mut last = None;
-            while self.timeline.step() < end {
-                last = self.breakpoint_here().map(|id| (self.timeline.step(), id)).or(last);
-                self.timeline.advance(end, &breakpoints, Observe::Watch(&mut watcher));
-                last = self.watch_hit(&mut watcher).map(|id| (self.timeline.step() - 1, id)).or(last);
+    /// Goes back to the last breakpoint or watched access, or else to `floor`.
+    pub(super) fn backward(&mut self, floor: Step) -> Moved {
+        let mut traps = self.points.traps();
+        while !self.points.all.is_empty() {
+            let (points, outline, steps) =
+                (&self.points, &self.program.outline, (floor, self.timeline.step()));
+            let found = self.timeline.search_back(steps, &mut traps, |machine, sprung| {
+                Some(points.hits(machine, outline, &sprung)).filter(|hits| !hits.is_empty())
+            })?;
+            let Some((step, hits)) = found else { break };
+            self.timeline.seek(step)?;
+            if let Some(hit) = self.points.count(hits) {
+                return Ok(Reason::Point(Box::new(hit)));
             }
-            if let Some((step, id)) = last {
-                self.timeline.seek(step);
-                return Reason::Point(id);
-            }
-            end = start;
         }
-        self.goto(floor)
+        self.timeline.seek(floor)?;
+        Ok(Reason::Arrived)
     }
 
-    pub(super) fn goto(&mut self, step: Step) -> Reason {
-        let stop = self.timeline.seek(step);
-        self.reason_for(stop)
-    }
-
-    pub(super) fn step_over(&mut self) -> Reason {
+    pub(super) fn step_back_over(&mut self) -> Moved {
         let depth = self.machine().depth();
-        match self.forward(self.timeline.step() + 1, 0) {
-            Reason::Arrived if self.machine().depth() > depth => self.forward(Step::MAX, depth + 1),
-            reason => reason,
-        }
-    }
-
-    pub(super) fn step_back_over(&mut self) -> Reason {
-        let depth = self.machine().depth();
-        match self.backward(self.timeline.step().saturating_sub(1)) {
+        match self.backward(self.step().saturating_sub(1))? {
             Reason::Arrived if self.machine().depth() > depth => self.back_to_call(FrameId(depth)),
-            reason => reason,
+            reason => Ok(reason),
         }
     }
 
-    pub(super) fn back_to_call(&mut self, frame: FrameId) -> Reason {
+    pub(super) fn back_to_call(&mut self, frame: FrameId) -> Moved {
         self.backward(self.machine().frame(frame).entered.saturating_sub(1))
     }
 
-    fn reason_for(&self, stop: Stop) -> Reason {
+    /// Repeats a move back for as long as it ends for a reason that `goes_on`.
+    pub(super) fn repeat_back(
+        &mut self,
+        times: u64,
+        once: fn(&mut Self) -> Moved,
+        goes_on: fn(&Reason) -> bool,
+    ) -> Moved {
+        for _ in 1..times {
+            let reason = once(self)?;
+            if !goes_on(&reason) || self.step() == 0 {
+                return Ok(reason);
+            }
+            self.timeline.pulse.beat(Activity::Searching, self.step())?;
+        }
+        once(self)
+    }
+
+    pub(super) fn reason_for(&self, stop: Stop) -> Reason {
         match stop {
             Stop::Fault(problem) | Stop::Finding(problem) => self.problem(problem),
+            // A note stops nothing, and so is shown at the end.
+            Stop::Finished => {
+                let note = self
+                    .findings()
+                    .map(|(_, finding)| finding)
+                    .find(|finding| finding.severity == Severity::Note);
+                note.map_or(Reason::Arrived, |note| Reason::Problem(Box::new(note.clone())))
+            }
+            Stop::WantsInput => Reason::WantsInput,
             Stop::OutputFence => {
-                let message = format!(
-                    "the debugger keeps at most {} MiB of output",
-                    super::timeline::MAX_OUTPUT_BYTES >> 20
-                );
-                let fault = Diagnostic::error("limit", message)
-                    .at(self.program.outline.span(self.machine().pc()), "");
-                self.problem(Box::new(fault))
+                let message = format!("the debugger keeps at most {} MiB of output", MAX_OUTPUT_BYTES >> 20);
+                let span = self.program.outline.span(self.machine().pc());
+                self.problem(Box::new(Diagnostic::error("limit", message).at(span, "")))
             }
             _ => Reason::Arrived,
         }

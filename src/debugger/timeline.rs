@@ -1,93 +1,249 @@
-//! A machine that can be taken to any step of its run, by snapshots and replay.
+//! A run that can be taken to any of its steps, by snapshots and replay.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 
 use super::history::History;
-use crate::machine::{Input, Io, Machine, Observe, Pc, Run, Saver, Snapshot, Step, Stop};
+use super::player::Player;
+use super::pulse::{Activity, Interrupted, Pulse};
+use super::tape::{Change, Event, Tape};
+use crate::machine::{Access, AccessLog, Io, Location, Machine, Observe, Pc, Run, Step, Stop, Watcher};
 use crate::source::Diagnostic;
 
-const MIN_SPACING: Step = 1 << 20;
+/// Unit tests shrink every distance, so that their short programs have many snapshots.
+const SCALE: Step = if cfg!(test) { 1 << 12 } else { 1 };
+const MIN_SPACING: Step = (1 << 20) / SCALE;
 /// Spacing grows with the state, so that snapshots stay a small share of a run's time.
 const STEPS_PER_BYTE: Step = 4;
 /// A long replay leaves snapshots this far before its goal, which makes the next steps back cheap.
-const LADDER: [Step; 2] = [1 << 18, 1 << 12];
+const LADDER: [Step; 2] = [(1 << 18) / SCALE, (1 << 12) / SCALE];
+/// The most steps between two beats of the pulse.
+const SLICE: Step = (1 << 18) / SCALE;
 pub const MAX_OUTPUT_BYTES: usize = 256 << 20;
 
-pub struct Timeline {
-    pub machine: Box<dyn Machine>,
-    pub io: Io,
-    /// By the step before their instruction. A machine makes each only once, so a replay looks here.
-    pub findings: BTreeMap<Step, Diagnostic>,
-    history: History,
+/// What a search looks out for.
+#[derive(Default)]
+pub struct Traps {
+    /// Sorted.
+    pub breakpoints: Vec<Pc>,
+    pub watcher: Watcher,
 }
 
-fn snapshot(machine: &dyn Machine, io: &Io, previous: Option<&Snapshot>) -> Snapshot {
-    let mut saver = Saver::sharing_with(previous);
-    saver.value(&[io.input.position, io.output.position]);
-    machine.save(&mut saver);
-    saver.finish()
+impl Traps {
+    pub fn at(breakpoints: Vec<Pc>) -> Self {
+        Self { breakpoints, ..Self::default() }
+    }
+
+    pub fn on_writes(writes: Vec<Range<Location>>) -> Self {
+        Self { watcher: Watcher { writes, ..Watcher::default() }, ..Self::default() }
+    }
+}
+
+/// A step at which a search asks whether to stop.
+pub enum Sprung<'a> {
+    /// The next instruction has a breakpoint.
+    Reached,
+    /// The last instruction, which is this one, touched watched cells.
+    Touched(&'a [Access], Pc),
+}
+
+pub struct Timeline {
+    player: Player,
+    tape: Tape,
+    history: History,
+    /// By the step before their instruction. A machine makes each only once, so a replay looks here.
+    findings: BTreeMap<Step, (Pc, Diagnostic)>,
+    /// The last step known, and how much input had been read there.
+    furthest: (Step, usize),
+    pub pulse: Pulse,
 }
 
 impl Timeline {
-    pub fn new(machine: Box<dyn Machine>, input: Input, history_bytes: usize) -> Self {
-        let mut io = Io { input, ..Io::default() };
-        io.output.fence = MAX_OUTPUT_BYTES;
-        let history = History::new(snapshot(&*machine, &io, None), history_bytes);
-        Self { machine, io, findings: BTreeMap::new(), history }
+    pub fn new(machine: Box<dyn Machine>, tape: Tape, history_bytes: usize, pulse: Pulse) -> Self {
+        let mut player = Player::new(machine, &tape);
+        player.io.output.fence = MAX_OUTPUT_BYTES;
+        let history = History::new(player.snapshot(None), history_bytes);
+        Self { player, tape, history, findings: BTreeMap::new(), furthest: (0, 0), pulse }
+    }
+
+    pub fn machine(&self) -> &dyn Machine {
+        &*self.player.machine
+    }
+
+    pub fn io(&self) -> &Io {
+        &self.player.io
+    }
+
+    pub fn tape(&self) -> &Tape {
+        &self.tape
+    }
+
+    pub fn findings(&self) -> &BTreeMap<Step, (Pc, Diagnostic)> {
+        &self.findings
     }
 
     pub fn step(&self) -> Step {
-        self.machine.step()
+        self.player.step()
     }
 
-    /// The step of the last snapshot at or before `step`.
-    pub fn snapshot_before(&self, step: Step) -> Step {
-        self.history.before(step).0
+    pub fn furthest(&self) -> Step {
+        self.furthest.0
+    }
+
+    /// Whether later steps have read input that is unread now.
+    pub fn future_reads(&self) -> bool {
+        self.furthest.1 > self.io().input.position
+    }
+
+    /// Puts a change on the tape at the present step, and drops the future that it did not have.
+    pub fn change(&mut self, change: Change) {
+        let step = self.step();
+        self.tape.events.truncate(self.tape.events.partition_point(|event| event.step <= step));
+        self.tape.events.push(Event { step, change });
+        self.player.catch_up(&self.tape);
+        self.player.io.output.forget_future();
+        self.history.forget_after(step);
+        for (pc, _) in self.findings.split_off(&step).values() {
+            self.player.io.findings.remove(pc);
+        }
+        self.furthest = (step, self.io().input.position);
     }
 
     /// Runs towards `until`, taking snapshots. It may return [`Stop::Budget`] before it is there.
     pub fn advance(&mut self, until: Step, breakpoints: &[Pc], observe: Observe) -> Stop {
-        let (last, spacing) = (self.snapshot_before(self.step()), self.spacing());
+        let (step, spacing) = (self.step(), self.spacing());
         // When memory is too small to keep a snapshot, the last one can be far behind.
-        let due = self.step() + spacing - (self.step() - last) % spacing;
-        let stop = self.machine.run(&mut self.io, Run { until: until.min(due), breakpoints }, observe);
+        let due = step + spacing - (step - self.history.before(step).0) % spacing;
+        let run = Run { until: until.min(due).min(step + SLICE), breakpoints };
+        let stop = self.player.run(&self.tape, run, observe);
         if self.step() == due {
             self.record();
         }
+        if self.step() > self.furthest.0 {
+            self.furthest = (self.step(), self.io().input.position);
+        }
         if let Stop::Finding(finding) = &stop {
-            self.findings.insert(self.step(), (**finding).clone());
+            self.findings.insert(self.step(), (self.machine().pc(), (**finding).clone()));
         }
         stop
     }
 
     /// Goes to `goal`, or says why the run ends before it.
-    pub fn seek(&mut self, goal: Step) -> Stop {
+    pub fn seek(&mut self, goal: Step) -> Result<Stop, Interrupted> {
         let (start, snapshot) = self.history.before(goal);
         if goal < self.step() || start > self.step() {
-            let mut loader = snapshot.loader();
-            [self.io.input.position, self.io.output.position] = loader.value::<[usize; 2]>();
-            self.machine.restore(&mut loader);
+            self.player.restore(snapshot, &self.tape);
         }
         for distance in LADDER {
-            if goal - self.step() > 2 * distance && self.replay(goal - distance) == Stop::Budget {
+            if goal - self.step() > 2 * distance && self.replay(goal - distance)? == Stop::Budget {
                 self.record();
             }
         }
         self.replay(goal)
     }
 
-    fn replay(&mut self, goal: Step) -> Stop {
+    /// Goes to just before the instruction that writes a byte of the output; that is [`Stop::OutputFence`].
+    pub fn seek_output(&mut self, byte: usize) -> Result<Stop, Interrupted> {
+        let (mut low, mut high) = (0, self.furthest());
+        while low < high {
+            let middle = high - (high - low) / 2;
+            let is_early = Player::output_length(self.history.before(middle).1) <= byte;
+            (low, high) = if is_early { (middle, high) } else { (low, middle - 1) };
+        }
+        self.seek(self.history.before(low).0)?;
+        self.fenced(byte, |timeline| timeline.replay(Step::MAX))
+    }
+
+    /// Does `work` with the output limited to `length` bytes.
+    pub fn fenced<T>(&mut self, length: usize, work: impl FnOnce(&mut Self) -> T) -> T {
+        self.player.io.output.fence = length.min(MAX_OUTPUT_BYTES);
+        let result = work(self);
+        self.player.io.output.fence = MAX_OUTPUT_BYTES;
+        result
+    }
+
+    /// Runs on to `goal`, past any findings.
+    pub fn replay(&mut self, goal: Step) -> Result<Stop, Interrupted> {
         loop {
             match self.advance(goal, &[], Observe::Nothing) {
-                Stop::Budget if self.step() < goal => {}
+                Stop::Budget if self.step() < goal => self.pulse.beat(Activity::Searching, self.step())?,
                 Stop::Finding(_) => {}
-                stop => return stop,
+                stop => return Ok(stop),
             }
         }
     }
 
+    /// How many steps it would take to replay up to `step`.
+    pub fn distance_to(&self, step: Step) -> Step {
+        step - self.history.before(step).0
+    }
+
+    /// Does the instruction at `step`, and returns all that it touched.
+    pub fn accesses_at(&mut self, step: Step) -> Result<Vec<Access>, Interrupted> {
+        self.seek(step)?;
+        loop {
+            let mut log = AccessLog::default();
+            if !matches!(self.advance(step + 1, &[], Observe::Log(&mut log)), Stop::Finding(_)) {
+                return Ok(log.0);
+            }
+        }
+    }
+
+    /// Replays the instructions from `start` up to `end`, or to where the run ends, telling `visit` of each
+    /// trap sprung and of the step before its instruction.
+    pub fn scan(
+        &mut self,
+        (start, end): (Step, Step),
+        traps: &mut Traps,
+        mut visit: impl FnMut(&dyn Machine, Step, Sprung),
+    ) -> Result<(), Interrupted> {
+        self.seek(start)?;
+        let mut is_new_step = true;
+        while self.step() < end {
+            let from = self.step();
+            if is_new_step && traps.breakpoints.binary_search(&self.machine().pc()).is_ok() {
+                visit(self.machine(), from, Sprung::Reached);
+            }
+            let stop = self.advance(end, &traps.breakpoints, Observe::Watch(&mut traps.watcher));
+            is_new_step = self.step() > from;
+            if is_new_step && !traps.watcher.hits.is_empty() {
+                visit(
+                    self.machine(),
+                    self.step() - 1,
+                    Sprung::Touched(&traps.watcher.hits, traps.watcher.pc),
+                );
+            }
+            if !matches!(stop, Stop::Budget | Stop::Breakpoint | Stop::Observed | Stop::Finding(_)) {
+                break;
+            }
+            self.pulse.beat(Activity::Searching, self.step())?;
+        }
+        Ok(())
+    }
+
+    /// The last trap sprung from `floor` up to `end` that `judge` accepts. It scans one stretch between
+    /// snapshots at a time, latest first, and leaves the machine anywhere.
+    pub fn search_back<T>(
+        &mut self,
+        (floor, mut end): (Step, Step),
+        traps: &mut Traps,
+        mut judge: impl FnMut(&dyn Machine, Sprung) -> Option<T>,
+    ) -> Result<Option<(Step, T)>, Interrupted> {
+        while end > floor {
+            let (start, mut last) = (self.history.before(end - 1).0.max(floor), None);
+            self.scan((start, end), traps, |machine, step, sprung| {
+                last = judge(machine, sprung).map(|verdict| (step, verdict)).or(last.take());
+            })?;
+            if last.is_some() {
+                return Ok(last);
+            }
+            end = start;
+        }
+        Ok(None)
+    }
+
     fn spacing(&self) -> Step {
-        MIN_SPACING.max(self.history.before(self.step()).1.state_bytes() as Step * STEPS_PER_BYTE)
+        MIN_SPACING.max(self.history.before(self.step()).1.state_bytes() as Step * STEPS_PER_BYTE / SCALE)
     }
 
     fn record(&mut self) {
@@ -95,7 +251,7 @@ impl Timeline {
         let (last, previous) = self.history.before(step);
         // A replay passes steps that have their snapshot already.
         if last != step {
-            let taken = snapshot(&*self.machine, &self.io, Some(previous));
+            let taken = self.player.snapshot(Some(previous));
             self.history.add(step, taken, spacing / 2);
         }
     }

@@ -30,7 +30,7 @@ pub use io::{Input, Io, Upcoming};
 #[cfg(test)]
 pub use kind::Sample;
 pub use kind::{Kind, Settings};
-pub use observe::{Access, AccessKind, Counts, Interest, Observe, Observer, Watcher};
+pub use observe::{Access, AccessKind, AccessLog, Counts, Interest, Observe, Observer, Watcher};
 pub use outline::{Outline, Pc, Symbol};
 pub use program::{Code, LoadError, Lowered, Program};
 pub use snapshot::{Loader, Saver, Snapshot};

@@ -128,6 +128,8 @@ pub struct Watcher {
     pub below_depth: usize,
     /// What the last instruction touched, after [`Stop::Observed`].
     pub hits: Vec<Access>,
+    /// That instruction.
+    pub pc: Pc,
 }
 
 impl Watcher {
@@ -195,7 +197,10 @@ impl<const READS: bool> Observer for Probe<'_, READS> {
     }
 
     #[inline(always)]
-    fn executed(&mut self, _pc: Pc) -> bool {
+    fn executed(&mut self, pc: Pc) -> bool {
+        if self.hit {
+            self.watcher.pc = pc;
+        }
         self.hit
     }
 }

@@ -63,6 +63,12 @@ pub struct Program {
     all_diagnostics: OnceCell<Vec<Diagnostic>>,
 }
 
+impl std::fmt::Debug for Program {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(out, "{} program {}", self.kind.name, self.sources.first().name())
+    }
+}
+
 impl Program {
     /// Reads a program, telling the machine from its content unless `kind` names it.
     pub fn read(path: &Path, kind: Option<&'static Kind>) -> Result<Self, LoadError> {

@@ -37,6 +37,10 @@ impl Location {
         Self(self.0 + units)
     }
 
+    pub const fn distance_from(self, earlier: Self) -> u64 {
+        self.0 - earlier.0
+    }
+
     /// Memory and registers on one axis, so that one comparison tests for a range of either.
     pub(super) const fn key(self) -> u64 {
         self.0

@@ -31,6 +31,11 @@ impl Expected {
         Self { forms }
     }
 
+    /// As the file had them.
+    pub fn bytes(&self) -> &[u8] {
+        &self.forms[0]
+    }
+
     /// A single line end after the expected text is no difference, since editors drop the last one.
     pub fn compare(&self, actual: &[u8]) -> Agreement<'_> {
         let agreements = self.forms.iter().map(|expected| {

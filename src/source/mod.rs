@@ -8,8 +8,10 @@ pub mod report;
 mod suggest;
 pub mod syntax;
 mod text;
+mod versions;
 
 pub use diagnostic::{Diagnostic, Label, Severity};
 pub use expected::Expected;
 pub use suggest::{did_you_mean, nearest};
 pub use text::{FileId, Line, Source, Sources, Span};
+pub use versions::Versions;

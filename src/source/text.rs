@@ -116,6 +116,11 @@ impl Sources {
         self.0.iter().enumerate().map(|(index, source)| (FileId(index as u32), source))
     }
 
+    /// Whether the two differ in nothing but their names.
+    pub fn has_texts_of(&self, other: &Self) -> bool {
+        self.0.iter().map(Source::text).eq(other.0.iter().map(Source::text))
+    }
+
     pub fn text(&self, span: Span) -> &str {
         self[span.file].text.get(span.bytes()).unwrap_or_default()
     }

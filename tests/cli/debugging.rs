@@ -56,3 +56,156 @@ fn a_failed_command_gives_status_1() {
     assert_eq!(ran.status, 1);
     assert!(ran.stderr.contains("did you mean `recurse`?"), "{}", ran.stderr);
 }
+
+#[test]
+fn abbreviations_keep_their_meaning() {
+    let shown = debugged(GCD, &[], "st 2\nwh\nin t\nco\nou\nhe fin");
+    assert!(
+        shown.contains("step 2 in main, line 31\n%1 = 84\n") && shown.contains("numbers: 12\nfinish\n"),
+        "{shown}"
+    );
+}
+
+#[test]
+fn conditions_counts_and_switches_decide_where_a_run_stops() {
+    let stops = |script: &str| {
+        let shown = debugged(GCD, &[], &format!("{script}\nc\nbt 1\nc\nbt 1"));
+        shown
+            .lines()
+            .filter_map(|line| line.strip_prefix("#0 ")?.split(", line").next())
+            .collect::<Vec<_>>()
+            .join(" ")
+    };
+    assert_eq!(stops("break gcd if a < 50 and not b == 0"), "gcd(a=36, b=12) main");
+    assert_eq!(stops("tbreak gcd"), "gcd(a=84, b=36) main");
+    assert_eq!(stops("break gcd\nignore 1 2"), "gcd(a=12, b=0) main");
+    assert_eq!(stops("break gcd\nbreak recurse\ndisable\nenable 2"), "gcd(a=84, b=36) gcd(a=36, b=12)");
+    assert_eq!(stops("until gcd\nrwatch a"), "gcd(a=84, b=36) gcd(a=84, b=36)");
+}
+
+#[test]
+fn expressions_compute_as_the_machine_does() {
+    let program = in_main("vars a integer 4 i integer f float endvars i = 2 a[i] = 7 f = 0.1 %1 = &a");
+    let cases = [
+        ("a[1..3]", "[0, 7]"),
+        ("%1[i] * -(1 + 2) % 4", "-1"),
+        ("*(&a + i)", "7"),
+        ("i * 2147483647", "-2"),
+        ("f == 0.1 or 1 / 0", "1"),
+        ("f * i", "0.2"),
+        ("main.a[2] + 'a' - 0x61", "7"),
+    ];
+    for (expression, value) in cases {
+        let shown = debugged(&program, &[], &format!("step 4\nprint {expression}"));
+        assert!(shown.ends_with(&format!("\n{expression} = {value}\n")), "{shown}");
+    }
+}
+
+#[test]
+fn a_bad_command_is_pointed_into_and_changes_nothing() {
+    let cases = [
+        ("print 1 + nope", "1:11: error[command]: there is no variable `nope`"),
+        ("break gcd if a = 1", "1:16: error[command]: did not expect `=`"),
+        ("break gcd if nope", "1:14: error[command]: there is no variable `nope`"),
+        ("delete 1 7", "1:10: error[command]: there is no breakpoint or watch `7`"),
+        ("step 0", "1:6: error[command]: expected a count from 1"),
+        ("watch 1 + 2", "1:7: error[command]: `1 + 2` is a computed value"),
+        ("why output 99", "1:12: error[command]: the whole output has only 16 bytes"),
+        (&format!("print {}1", "(".repeat(100_000)), "too long"),
+    ];
+    for (command, message) in cases {
+        let arguments = [
+            "p.t", "--batch", "--format", "short", "-i", "p.in", "-b", "gcd", "-e", command, "-e", "i b",
+            "-e", "when",
+        ];
+        let ran = tdbg(&arguments, &[("p.t", GCD), ("p.in", "84 36")]);
+        assert!(ran.status == 1 && ran.stderr.contains(message), "{}", ran.stderr);
+        assert_eq!(ran.stdout, "1: break gcd\n1: break gcd\nstep 0 in main, line 29\n");
+    }
+}
+
+#[test]
+fn marks_undo_and_display_follow_the_moves() {
+    let shown = debugged(GCD, &[], "step 2\ndisplay %1\nmark here\nc\nundo\nundo\ngoto here");
+    assert!(
+        shown.ends_with(
+            "step 2 in main, line 31\n%1 = 84\nstep 0 in main, line 29\nstep 2 in main, line 31\n%1 = 84\n"
+        ),
+        "{shown}"
+    );
+}
+
+#[test]
+fn a_set_is_undone_by_going_back_and_drops_the_old_future() {
+    let shown =
+        debugged(GCD, &[], "c\ngoto 3\nset %2 = 35\nc\noutput\ngoto 2\np %1\nstep\np %2\nrestart\nc\noutput");
+    let in_order =
+        ["steps after this one are dropped", "numbers: 7\n", "%2 = 35\ndropped 1 change", "numbers: 12\n"];
+    assert!(in_order.map(|part| shown.find(part).expect(part)).is_sorted(), "{shown}");
+}
+
+#[test]
+fn input_given_in_the_past_takes_the_place_of_the_old() {
+    let shown = debugged(GCD, &[], "c\ngoto 2\ninput 63\nc\noutput\ngoto start\nc\noutput");
+    assert_eq!(shown.matches("two numbers: 21\n").count(), 2, "{shown}");
+}
+
+#[test]
+fn why_follows_a_result_through_calls_to_the_input() {
+    let shown = debugged(GCD, &[], "why output 13");
+    assert!(shown.starts_with("output \"12\"  <- step 42, line 39: writei %3\n"), "{shown}");
+    for part in
+        ["line 11: _result = a", "%4 = 12  <- step 11, line 16: %4 = a - %3", "readi %1 (from the input)"]
+    {
+        assert!(shown.contains(part), "{part} in {shown}");
+    }
+    assert!(shown.ends_with("step 42 in main, line 39\n"), "{shown}");
+}
+
+#[test]
+fn why_tells_of_a_value_that_no_instruction_wrote() {
+    let program = in_main("vars x integer y integer endvars y = x writei y");
+    assert!(debugged(&program, &[], "c\nwhy y").contains("  x = 0  <- never written\nstep 0 in main"));
+    assert!(
+        debugged(&program, &[], "set x = 4\nc\nwhy y").contains("  x = 4  <- step 0, changed with `set`\n")
+    );
+}
+
+#[test]
+fn history_lists_writes_with_their_elements() {
+    let program = in_main("vars a integer 3 i integer endvars a[i] = 5\ni = 2\na[i] = 6");
+    assert!(
+        debugged(&program, &[], "c\nhistory a")
+            .ends_with("step 0, line 2: a[0] = 5\nstep 2, line 4: a[2] = 6\n")
+    );
+}
+
+#[test]
+fn expect_explains_each_way_that_output_can_be_wrong() {
+    let program = in_main("writei 12\nwriteln\nwritei 345\nreadi %1");
+    let cases = [
+        (
+            "12\n346",
+            "1",
+            "differs at byte 5, in its line 2\n  expected 346\n  actual   345\nstep 2 in main, line 4\n",
+        ),
+        ("12\n", "1", "too long: it should end before byte 3"),
+        ("12\n3456", "1", "too short: it ends before byte 6"),
+        ("12\n3456", "x", "cut off by a fault before byte 6"),
+        ("12\r\n345", "1", "the output is as expected\nstep 5, finished\n"),
+    ];
+    for (expected, input, message) in cases {
+        let files = [("p.t", &*program), ("p.in", input), ("p.out", expected)];
+        let ran = tdbg(&["p.t", "--batch", "-i", "p.in", "--expect", "p.out"], &files);
+        assert!(ran.stdout.contains(message), "{}", ran.stdout);
+    }
+}
+
+#[test]
+fn expect_is_not_held_up_by_an_endless_loop_after_the_wrong_byte() {
+    let ran = tdbg(
+        &["p.t", "--batch", "--expect", "p.out"],
+        &[("p.t", &in_main("writei 1 label l: goto l")), ("p.out", "2")],
+    );
+    assert!(ran.stdout.ends_with("step 0 in main, line 2\n"), "{}", ran.stdout);
+}

@@ -1,0 +1,73 @@
+//! `tdbg PROGRAM` and `tdbg SESSION.ron`: making the session, and the commands to start it with.
+
+use std::io::{self, IsTerminal, Read};
+use std::path::{Path, PathBuf};
+
+use clap::ArgMatches;
+
+use super::args::{Common, DebugArgs};
+use super::{Error, Verdict, batch};
+use crate::debugger::{Debugger, Options, Tape};
+use crate::machine::Program;
+use crate::session::{self, Session};
+use crate::source::decode::{self, ReadError};
+
+pub fn debug(path: &Path, args: &DebugArgs, matches: &ArgMatches, common: Common) -> Result<Verdict, Error> {
+    let commands = commands(args, matches)?;
+    if !args.batch {
+        return Err(Error::NoTerminal);
+    }
+    let options = Options {
+        settings: common.settings(!args.no_sanitize),
+        history_bytes: (args.history_mb as usize) << 20,
+        ..Options::default()
+    };
+    Ok(batch::batch(open(path, args, common, options)?, &commands, common.format))
+}
+
+fn open(path: &Path, args: &DebugArgs, common: Common, options: Options) -> Result<Session, Error> {
+    if common.machine.is_none() && session::is_session(path) {
+        if args.input.is_some() {
+            return Err(Error::InputForSession);
+        }
+        let sanitize = (args.sanitize || args.no_sanitize).then_some(args.sanitize);
+        return Ok(Session::open(path, options, sanitize)?);
+    }
+    let program = Program::read(path, common.machine)?;
+    let given = input(args)?;
+    // The screen asks for more input, unless it is to repeat a test, whose input ended.
+    let is_closed = args.batch || args.expect.is_some() && given.is_some();
+    Ok(Session::new(
+        Debugger::new(program, Tape::new(given.unwrap_or_default(), is_closed), options),
+        Some(path.into()),
+    ))
+}
+
+fn input(args: &DebugArgs) -> Result<Option<Vec<u8>>, ReadError> {
+    if let Some(path) = &args.input {
+        return decode::read_input(path).map(Some);
+    } else if io::stdin().is_terminal() {
+        return Ok(None);
+    }
+    let mut bytes = Vec::new();
+    let read = io::stdin().take(decode::MAX_DATA_BYTES).read_to_end(&mut bytes);
+    read.map_err(|error| ReadError::Io(PathBuf::from("stdin"), error))?;
+    Ok(Some(decode::input(&bytes).into_owned()))
+}
+
+/// That of `--expect`, and then those of `-b`, `-e` and `-x` in the order given.
+fn commands(args: &DebugArgs, matches: &ArgMatches) -> Result<Vec<String>, ReadError> {
+    let positions = |id: &str| matches.indices_of(id).into_iter().flatten();
+    let mut all: Vec<(usize, String)> =
+        args.expect.iter().map(|path| (0, format!("expect \"{}\"", path.display()))).collect();
+    all.extend(positions("exec").zip(args.exec.iter().cloned()));
+    all.extend(positions("breakpoint").zip(args.breakpoint.iter().map(|place| format!("break {place}"))));
+    for (position, path) in positions("script").zip(&args.script) {
+        all.extend(
+            decode::read_text(path, decode::MAX_TEXT_BYTES)?.lines().map(|line| (position, line.to_owned())),
+        );
+    }
+    all.sort_by_key(|&(position, _)| position);
+    let is_command = |line: &String| !line.trim().is_empty() && !line.trim().starts_with('#');
+    Ok(all.into_iter().map(|(_, line)| line).filter(is_command).collect())
+}

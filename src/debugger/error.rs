@@ -1,0 +1,89 @@
+//! What can be wrong with a command, and where in it.
+
+use std::ops::Range;
+
+use super::Interrupted;
+use crate::source::report::Reporter;
+use crate::source::{Diagnostic, FileId, Sources, Span};
+
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum Mistake {
+    #[error("there is no {0} `{1}`")]
+    Unknown(&'static str, String),
+    #[error("`{0}` could be {candidates}", candidates = .1.join(" or "))]
+    Ambiguous(String, Vec<&'static str>),
+    #[error("expected {0}")]
+    Expected(&'static str),
+    #[error("did not expect `{0}`")]
+    Unexpected(String),
+    #[error("the expression is too long")]
+    TooLong,
+    #[error("`{0}` has no value yet")]
+    Undefined(String),
+    #[error("`{0}` is an array, not one value")]
+    Array(String),
+    #[error("`{0}` is a computed value, not a cell")]
+    NotACell(String),
+    #[error("`{0}` is not in memory, so it has no address")]
+    NoAddress(String),
+    #[error("index {0} is outside `{1}`, which has {2} elements")]
+    OutOfBounds(i64, String, u32),
+    #[error("there is no memory at address {0}")]
+    NoMemory(i64),
+    #[error("division by zero")]
+    DivisionByZero,
+    #[error("`{0}` has no caller")]
+    Outermost(String),
+    #[error("the whole output has only {0} bytes")]
+    ShortOutput(usize),
+    #[error("its instruction is gone")]
+    InstructionGone,
+    #[error("`{0}` is not called")]
+    NotCalled(String),
+    #[error("there is no move to undo")]
+    NothingToUndo,
+    #[error("the program has errors, so it cannot run")]
+    Broken,
+    #[error(transparent)]
+    Interrupted(#[from] Interrupted),
+}
+
+impl Mistake {
+    pub fn at(self, bytes: Range<usize>) -> CommandError {
+        CommandError { mistake: self, bytes, help: None }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{mistake}{}", .help.as_ref().map_or(String::new(), |help| format!("; {help}")))]
+pub struct CommandError {
+    pub mistake: Mistake,
+    /// The part of the command that is at fault; `0..0` for all of it.
+    pub bytes: Range<usize>,
+    pub help: Option<String>,
+}
+
+impl<M: Into<Mistake>> From<M> for CommandError {
+    fn from(mistake: M) -> Self {
+        mistake.into().at(0..0)
+    }
+}
+
+impl CommandError {
+    /// Adds help unless it has some.
+    pub fn or_help(self, help: Option<String>) -> Self {
+        Self { help: self.help.or(help), ..self }
+    }
+
+    /// The part of `command` to point at.
+    pub fn place_in(&self, command: &str) -> Range<usize> {
+        if self.bytes == (0..0) { 0..command.len() } else { self.bytes.clone() }
+    }
+
+    pub fn render(&self, command: &str, reporter: Reporter) -> String {
+        let diagnostic = Diagnostic::error("command", self.mistake.to_string())
+            .at(Span::new(FileId(0), self.place_in(command)), "")
+            .maybe_help(self.help.clone());
+        reporter.render(&diagnostic, &Sources::single("command", command))
+    }
+}

@@ -1,0 +1,121 @@
+//! Finding the first place where the output goes wrong.
+
+use super::pulse::Interrupted;
+use super::timeline::Timeline;
+use super::{Debugger, Reason};
+use crate::machine::{Step, Stop};
+use crate::source::{Diagnostic, Expected, printable};
+
+const FIRST_STRETCH: Step = 1 << 16;
+/// How much of the line is shown before and after the first difference.
+const CONTEXT: usize = 28;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Comparison {
+    pub outcome: Outcome,
+    /// The first byte that is wrong or missing, and its line of the output.
+    pub byte: usize,
+    pub line: usize,
+    /// That line up to there, and how it goes on in each.
+    pub common: Vec<u8>,
+    pub expected: Vec<u8>,
+    pub actual: Vec<u8>,
+    /// The first finding on the way, with its step; it is often the cause.
+    pub finding: Option<(Step, Diagnostic)>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Outcome {
+    Matches,
+    Differs,
+    TooLong,
+    TooShort,
+    /// All is right so far, but the run cannot go on.
+    Stopped(Reason),
+}
+
+impl Debugger {
+    /// Goes to just before the instruction that writes the first wrong byte, or to where the run ends.
+    pub fn compare_output(&mut self, expected: &Expected) -> Result<Comparison, Interrupted> {
+        let stop = run_until_wrong(&mut self.timeline, expected)?;
+        let output = self.timeline.io().output.known();
+        let agreement = expected.compare(output);
+        let byte = agreement.length;
+        let outcome = match stop {
+            _ if byte < output.len() && byte < agreement.expected.len() => Outcome::Differs,
+            _ if byte < output.len() => Outcome::TooLong,
+            Stop::Finished if expected.matches(output) => Outcome::Matches,
+            Stop::Finished => Outcome::TooShort,
+            stop => Outcome::Stopped(self.reason_for(stop)),
+        };
+        let line_start = memchr::memrchr(b'\n', &output[..byte]).map_or(0, |at| at + 1);
+        let mut comparison = Comparison {
+            outcome,
+            byte,
+            line: memchr::memchr_iter(b'\n', &output[..byte]).count() + 1,
+            common: output[line_start.max(byte.saturating_sub(CONTEXT))..byte].to_vec(),
+            expected: rest_of_line(agreement.expected, byte),
+            actual: rest_of_line(output, byte),
+            finding: None,
+        };
+        if byte < output.len() {
+            self.timeline.seek_output(byte)?;
+        }
+        let first = self.timeline.findings().range(..=self.step()).next();
+        comparison.finding = first.map(|(&step, (_, finding))| (step, finding.clone()));
+        Ok(comparison)
+    }
+}
+
+/// Stretches double, so that comparing the whole output after each stays cheap and an endless loop after the
+/// wrong byte does no harm.
+fn run_until_wrong(timeline: &mut Timeline, expected: &Expected) -> Result<Stop, Interrupted> {
+    let mut stop = timeline.seek(timeline.furthest())?;
+    let mut stretch = FIRST_STRETCH;
+    loop {
+        let output = timeline.io().output.known();
+        if stop != Stop::Budget || expected.compare(output).length < output.len() {
+            return Ok(stop);
+        }
+        stop = timeline.replay(timeline.step().saturating_add(stretch))?;
+        stretch = stretch.saturating_mul(2).min(FIRST_STRETCH + 64 * timeline.io().output.position as Step);
+    }
+}
+
+fn rest_of_line(bytes: &[u8], from: usize) -> Vec<u8> {
+    let rest = bytes.get(from..).unwrap_or_default();
+    let line = rest.split_inclusive(|&byte| byte == b'\n').next().unwrap_or_default();
+    line[..line.len().min(CONTEXT)].to_vec()
+}
+
+impl Comparison {
+    pub fn headline(&self) -> String {
+        let place = format!("byte {}, in its line {}", self.byte, self.line);
+        match &self.outcome {
+            Outcome::Matches => "the output is as expected".to_owned(),
+            Outcome::Differs => format!("the output differs at {place}"),
+            Outcome::TooLong => format!("the output is too long: it should end before {place}"),
+            Outcome::TooShort => format!("the output is too short: it ends before {place}"),
+            Outcome::Stopped(Reason::WantsInput) => {
+                format!("the output is right up to {place}, and the program wants input")
+            }
+            Outcome::Stopped(_) if self.expected.is_empty() => {
+                "the output is as expected, but then comes a fault".to_owned()
+            }
+            Outcome::Stopped(_) => format!("the output is cut off by a fault before {place}"),
+        }
+    }
+
+    /// The label, the part that agrees and the part that does not, for the expected and the actual line.
+    pub fn sides(&self) -> [(&'static str, String, String); 2] {
+        let text = |bytes: &[u8]| {
+            let quoted = printable::quoted(bytes);
+            quoted[1..quoted.len() - 1].to_owned()
+        };
+        let rest = |bytes: &[u8]| if bytes.is_empty() { "(end)".to_owned() } else { text(bytes) };
+        [
+            ("expected", text(&self.common), rest(&self.expected)),
+            ("actual  ", text(&self.common), rest(&self.actual)),
+        ]
+    }
+}

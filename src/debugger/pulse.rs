@@ -1,0 +1,59 @@
+//! How a long move lets the front end show progress and call it off.
+
+use std::cell::RefCell;
+use std::ops::ControlFlow;
+use std::rc::Rc;
+use std::time::{Duration, Instant};
+
+use crate::machine::Step;
+
+const INTERVAL: Duration = Duration::from_millis(30);
+
+/// The front end called the move off. The machine is at some valid step.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("interrupted")]
+pub struct Interrupted;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Activity {
+    /// Going forwards. [`Debugger::resume`](super::Debugger::resume) can take this up again, so a front end
+    /// may interrupt it just to redraw.
+    Running,
+    /// Replaying, to reach a step or to answer a question.
+    Searching,
+}
+
+/// Calls its listener every few hundredths of a second. Clones share the listener.
+#[derive(Clone, Default)]
+pub struct Pulse(Option<Rc<RefCell<Listening>>>);
+
+struct Listening {
+    listener: Box<dyn FnMut(Activity, Step) -> ControlFlow<()>>,
+    last: Instant,
+    /// It stays set until the next move, so that a move of several parts need be called off only once.
+    is_called_off: bool,
+}
+
+impl Pulse {
+    pub fn new(listener: impl FnMut(Activity, Step) -> ControlFlow<()> + 'static) -> Self {
+        let listening =
+            Listening { listener: Box::new(listener), last: Instant::now(), is_called_off: false };
+        Self(Some(Rc::new(RefCell::new(listening))))
+    }
+
+    /// Starts a move, which is not reported unless it lasts.
+    pub fn start(&self) {
+        if let Some(mut listening) = self.0.as_deref().map(RefCell::borrow_mut) {
+            (listening.last, listening.is_called_off) = (Instant::now(), false);
+        }
+    }
+
+    pub(super) fn beat(&self, activity: Activity, step: Step) -> Result<(), Interrupted> {
+        let Some(mut listening) = self.0.as_deref().map(RefCell::borrow_mut) else { return Ok(()) };
+        if !listening.is_called_off && listening.last.elapsed() >= INTERVAL {
+            listening.is_called_off = (listening.listener)(activity, step).is_break();
+            listening.last = Instant::now();
+        }
+        if listening.is_called_off { Err(Interrupted) } else { Ok(()) }
+    }
+}

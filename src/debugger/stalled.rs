@@ -1,0 +1,67 @@
+//! What stands in for the machine while a program has errors, so that the rest of the debugger need not ask.
+
+use crate::machine::{
+    Execute, Frame, FrameId, Inspect, Io, Loader, Location, Observer, Pc, Preview, Role, Rows, Run, Saver,
+    Step, Stop, Table, Value, Variable,
+};
+
+/// It has no state and never moves.
+pub struct Stalled;
+
+impl Execute for Stalled {
+    fn execute<O: Observer>(&mut self, _: &mut Io, _: Run, _: &mut O) -> Stop {
+        Stop::Finished
+    }
+}
+
+impl Inspect for Stalled {
+    fn step(&self) -> Step {
+        0
+    }
+
+    fn finished(&self) -> bool {
+        true
+    }
+
+    fn depth(&self) -> usize {
+        1
+    }
+
+    fn frame(&self, _: FrameId) -> Frame {
+        Frame { pc: Pc(0), entered: 0 }
+    }
+
+    fn tables(&self) -> &'static [Table] {
+        &[]
+    }
+
+    fn rows(&self, _: Role, _: FrameId) -> Rows {
+        Rows::default()
+    }
+
+    fn row(&self, _: Role, _: FrameId, _: usize) -> Option<Variable> {
+        None
+    }
+
+    fn row_of(&self, _: Role, _: FrameId, _: Location) -> Option<usize> {
+        None
+    }
+
+    fn lookup(&self, _: FrameId, _: &str) -> Option<Variable> {
+        None
+    }
+
+    fn cell(&self, _: Location) -> Option<Variable> {
+        None
+    }
+
+    fn preview(&self) -> Preview {
+        Preview::default()
+    }
+
+    fn set(&mut self, _: Location, _: Value) {}
+
+    fn save(&self, _: &mut Saver) {}
+
+    fn restore(&mut self, _: &mut Loader) {}
+}

@@ -1,0 +1,84 @@
+//! A piece of a command that remembers where it is, so that an error can point into the command.
+
+use std::ops::Range;
+use std::str::FromStr;
+
+use super::{CommandError, Mistake};
+
+/// Always without blanks around it.
+#[derive(Clone, Copy, Debug)]
+pub struct Words<'a> {
+    pub text: &'a str,
+    pub start: usize,
+}
+
+impl<'a> Words<'a> {
+    pub fn new(line: &'a str) -> Self {
+        Self { text: line, start: 0 }.part(0..line.len())
+    }
+
+    pub fn is_empty(self) -> bool {
+        self.text.is_empty()
+    }
+
+    pub fn bytes(self) -> Range<usize> {
+        self.start..self.start + self.text.len()
+    }
+
+    pub fn part(self, bytes: Range<usize>) -> Self {
+        let text = self.text[bytes.clone()].trim_start();
+        Self { text: text.trim_end(), start: self.start + bytes.end - text.len() }
+    }
+
+    /// What is before and after `separator`.
+    pub fn around(self, separator: Range<usize>) -> (Self, Self) {
+        (self.part(0..separator.start), self.part(separator.end..self.text.len()))
+    }
+
+    pub fn first_and_rest(self) -> (Self, Self) {
+        let end = self.text.find(char::is_whitespace).unwrap_or(self.text.len());
+        self.around(end..end)
+    }
+
+    pub fn split(mut self) -> impl Iterator<Item = Self> {
+        std::iter::from_fn(move || {
+            let (first, rest) = self.first_and_rest();
+            self = rest;
+            (!first.is_empty()).then_some(first)
+        })
+    }
+
+    /// What is before and after the word `if`.
+    pub fn split_condition(self) -> (Self, Option<Self>) {
+        let Some(word) = self.split().skip(1).find(|word| word.text == "if") else { return (self, None) };
+        let at = word.start - self.start;
+        let (target, condition) = self.around(at..at + word.text.len());
+        (target, Some(condition))
+    }
+
+    pub fn fault(self, mistake: Mistake) -> CommandError {
+        mistake.at(self.bytes())
+    }
+
+    pub fn unknown(self, kind: &'static str) -> CommandError {
+        self.fault(Mistake::Unknown(kind, self.text.to_owned()))
+    }
+
+    pub fn required(self, what: &'static str) -> Result<Self, CommandError> {
+        if self.is_empty() { Err(self.fault(Mistake::Expected(what))) } else { Ok(self) }
+    }
+
+    pub fn number<N: FromStr>(self, what: &'static str) -> Result<N, CommandError> {
+        self.text.parse().map_err(|_| self.fault(Mistake::Expected(what)))
+    }
+
+    /// How many times to do something; once if it is left out.
+    pub fn count(self) -> Result<u64, CommandError> {
+        if self.is_empty() { Ok(1) } else { self.number("a count from 1").map(std::num::NonZero::<u64>::get) }
+    }
+
+    /// Without the double quotes around it, if it has them.
+    pub fn unquoted(self) -> &'a str {
+        self.text.strip_prefix('"').and_then(|text| text.strip_suffix('"')).unwrap_or(self.text)
+    }
+}

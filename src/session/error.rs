@@ -1,0 +1,53 @@
+//! What can go wrong with a session's commands and files.
+
+use std::io;
+use std::path::PathBuf;
+
+use crate::debugger::CommandError;
+use crate::machine::{LoadError, Program};
+use crate::source::decode::{ReadError, describe};
+use crate::source::report::Reporter;
+use crate::source::{Diagnostic, Sources};
+
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    #[error(transparent)]
+    Command(#[from] CommandError),
+    #[error(transparent)]
+    Read(#[from] ReadError),
+    #[error(transparent)]
+    Load(#[from] LoadError),
+    #[error("cannot write {}: {}; nothing was changed", .0.display(), describe(.1))]
+    Write(PathBuf, io::Error),
+    #[error("{} exists and is not a saved session; choose another name", .0.display())]
+    WouldOverwrite(PathBuf),
+    #[error("{} was saved by a newer tdbg, in format {}; this one reads format {}", .0.display(), .1, super::format::VERSION)]
+    Newer(PathBuf, u32),
+    #[error("{} is damaged: {}", .0.display(), .1)]
+    Inconsistent(PathBuf, String),
+    /// A file that does not parse, with its text.
+    #[error("{}: {}", .1.first().name(), .0.message)]
+    Malformed(Box<Diagnostic>, Sources),
+    #[error("the new version has errors, so the old one stays: {}", .0.errors()[0].message)]
+    NewVersionBroken(Box<Program>),
+    #[error("there is no program file{} to read again", .0.as_ref().map_or(String::new(), |path| format!(" {}", path.display())))]
+    NoProgramFile(Option<PathBuf>),
+    #[error("there is no expected output yet; name its file, as in `expect prog.out`")]
+    NothingExpected,
+}
+
+impl Error {
+    /// The error with the text that it points into, if it has a place.
+    pub fn render(&self, command: &str, reporter: Reporter) -> Option<String> {
+        match self {
+            Self::Command(error) => Some(error.render(command, reporter)),
+            Self::Malformed(diagnostic, sources) => Some(reporter.render(diagnostic, sources)),
+            Self::NewVersionBroken(program) => {
+                let mut errors = program.errors().to_vec();
+                errors[0].message += " (the new version is not loaded)";
+                Some(reporter.render_all(&errors, &program.sources))
+            }
+            _ => None,
+        }
+    }
+}
