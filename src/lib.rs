@@ -1,17 +1,16 @@
 //! tdbg is a debugger for teaching machines that steps backwards as easily as forwards.
 //!
 //! The product is the `tdbg` command, and [`main`] is this crate's whole public interface. Imports point one
-//! way, from `cli` through `debugger` and `machine` to `source`; `docs/architecture.md`
+//! way, from the front ends through `session`, `debugger` and `machine` to `source`; `docs/architecture.md`
 //! gives the reasons.
 
 mod cli;
-#[allow(dead_code, unused_imports)]
 mod debugger;
 mod display;
-#[expect(dead_code, reason = "the state views and highlights are there for the screen")]
+#[allow(dead_code)]
 mod machine;
-#[allow(dead_code, unused_imports)]
 mod session;
 mod source;
+mod tui;
 
 pub use cli::main;

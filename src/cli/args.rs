@@ -12,6 +12,8 @@ use crate::source::report::Format;
 
 const EXAMPLES: &str = "\
 Examples:
+  tdbg prog.t -i prog.in                      debug it
+  tdbg prog.t -i prog.in --expect prog.out    go to where its output goes wrong
   tdbg prog.t --batch -b loop -e c -e bt      stop at a label and list the calls
   tdbg run prog.t < prog.in                   just run it
   tdbg run --sanitize prog.t                  look for the compiler's mistake
@@ -100,6 +102,9 @@ pub struct DebugArgs {
     /// Do the commands without a screen, print their results, and exit
     #[arg(long)]
     pub batch: bool,
+    /// Leave the mouse to the terminal
+    #[arg(long)]
+    pub no_mouse: bool,
     /// Memory for snapshots; with less, going back is slower but still exact
     #[arg(long, value_name = "N", default_value_t = 256)]
     pub history_mb: u32,

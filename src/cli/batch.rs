@@ -13,7 +13,7 @@ pub fn batch(mut session: Session, commands: &[String], format: Format) -> Verdi
         console::err(reporter.render_all(program.errors(), &program.sources));
         return Verdict::Wrong;
     }
-    for note in session.arrive() {
+    for note in session.arrive().into_iter().chain(reload_offer(&session)) {
         console::err(printable::line(&note) + "\n");
     }
     let mut verdict = Verdict::Right;
@@ -22,6 +22,11 @@ pub fn batch(mut session: Session, commands: &[String], format: Format) -> Verdi
             Ok(Reply::Request(Request::Quit)) => break,
             Ok(Reply::Output(bytes)) => console::out(bytes),
             Ok(reply) => {
+                if let Some(offer) =
+                    matches!(reply, Reply::Restarted(_)).then(|| reload_offer(&session)).flatten()
+                {
+                    console::err(printable::line(&offer) + "\n");
+                }
                 let (lines, problem) = session.debugger.describe(&reply);
                 if let Some(problem) = problem {
                     console::err(reporter.render(problem, &session.debugger.program.sources));
@@ -35,6 +40,10 @@ pub fn batch(mut session: Session, commands: &[String], format: Format) -> Verdi
         }
     }
     verdict
+}
+
+fn reload_offer(session: &Session) -> Option<String> {
+    session.change_on_disk().map(|change| change + "; `reload` takes the new version")
 }
 
 pub fn complain(error: &session::Error, command: &str, format: Format) {

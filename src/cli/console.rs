@@ -31,15 +31,15 @@ pub fn complain(format: Format, problem: impl Display) {
     });
 }
 
+pub fn allows_colour() -> bool {
+    std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
+}
+
 /// Draws diagnostics to suit stderr.
 pub fn reporter(format: Format) -> Reporter {
     if !io::stderr().is_terminal() {
         return Reporter { format, ..Reporter::PLAIN };
     }
     let width = crossterm::terminal::size().map_or(80, |(columns, _)| columns.into());
-    Reporter {
-        format,
-        colour: std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty()),
-        width: width.max(40),
-    }
+    Reporter { format, colour: allows_colour(), width: width.max(40) }
 }

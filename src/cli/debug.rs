@@ -4,25 +4,39 @@ use std::io::{self, IsTerminal, Read};
 use std::path::{Path, PathBuf};
 
 use clap::ArgMatches;
+use directories::ProjectDirs;
 
 use super::args::{Common, DebugArgs};
-use super::{Error, Verdict, batch};
+use super::{Error, Verdict, batch, console};
 use crate::debugger::{Debugger, Options, Tape};
 use crate::machine::Program;
 use crate::session::{self, Session};
 use crate::source::decode::{self, ReadError};
+use crate::tui::{self, Config, Start};
 
 pub fn debug(path: &Path, args: &DebugArgs, matches: &ArgMatches, common: Common) -> Result<Verdict, Error> {
     let commands = commands(args, matches)?;
-    if !args.batch {
+    let (settings, history_bytes) = (common.settings(!args.no_sanitize), (args.history_mb as usize) << 20);
+    let options = Options { settings, history_bytes, ..Options::default() };
+    if args.batch {
+        return Ok(batch::batch(open(path, args, common, options)?, &commands, common.format));
+    } else if !io::stdout().is_terminal() {
+        // A mistyped name is the likelier trouble, so it is reported first.
+        std::fs::metadata(path).map_err(|error| ReadError::Io(path.into(), error))?;
         return Err(Error::NoTerminal);
     }
-    let options = Options {
-        settings: common.settings(!args.no_sanitize),
-        history_bytes: (args.history_mb as usize) << 20,
-        ..Options::default()
-    };
-    Ok(batch::batch(open(path, args, common, options)?, &commands, common.format))
+    let folders = ProjectDirs::from("", "", "tdbg");
+    let mut config =
+        Config::read(folders.as_ref().map(|folders| folders.config_dir().join("config.ron")).as_deref())?;
+    config.mouse &= !args.no_mouse;
+    if !console::allows_colour() {
+        config.theme.drop_colours();
+    }
+    let state_folder =
+        folders.map(|folders| folders.state_dir().unwrap_or(folders.data_local_dir()).to_owned());
+    let session = open(path, args, common, options)?;
+    tui::run(Start { session, commands, config, state_folder }).map_err(Error::Terminal)?;
+    Ok(Verdict::Right)
 }
 
 fn open(path: &Path, args: &DebugArgs, common: Common, options: Options) -> Result<Session, Error> {

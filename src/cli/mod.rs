@@ -56,6 +56,8 @@ enum Error {
         "the debugger's screen needs a terminal; use `tdbg run PROGRAM` to run it, or --batch to debug it from a script"
     )]
     NoTerminal,
+    #[error("cannot use the terminal: {}; `tdbg run` and --batch need none", describe(.0))]
+    Terminal(io::Error),
     #[error("a saved session has its own input, so it takes no --input")]
     InputForSession,
 }

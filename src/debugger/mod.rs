@@ -24,12 +24,13 @@ mod words;
 mod writes;
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 
 pub use adopt::Lost;
 pub use command::{Reply, Request};
 pub use error::{CommandError, Mistake};
 pub use expect::{Comparison, Outcome};
-pub use expression::{Evaluated, Expression, Scope};
+pub use expression::{Expression, Scope};
 pub use motion::Reason;
 pub use points::{Anchor, Hit, Point, PointId, PointKind, PointSpec, Points, Trigger};
 pub use pulse::{Activity, Interrupted, Pulse};
@@ -62,6 +63,13 @@ impl Options {
         let machine = program.start(self.settings).unwrap_or_else(|| Box::new(Stalled));
         Timeline::new(machine, tape, self.history_bytes, self.pulse.clone())
     }
+}
+
+/// The cells and the bytes of output that an instruction wrote.
+#[derive(Clone, Debug, Default)]
+pub struct Effect {
+    pub writes: Vec<Access>,
+    pub output: Range<usize>,
 }
 
 pub struct Debugger {
@@ -189,16 +197,18 @@ impl Debugger {
         result
     }
 
-    /// What the last instruction wrote, unless finding out would take long.
-    pub fn last_writes(&mut self) -> Vec<Access> {
-        let Some(previous) = self.step().checked_sub(1) else { return Vec::new() };
-        if self.timeline.distance_to(previous) > CHEAP_REPLAY {
-            return Vec::new();
-        }
+    /// What the last instruction did, unless finding out would take long.
+    pub fn last_effect(&mut self) -> Effect {
+        let previous =
+            self.step().checked_sub(1).filter(|&step| self.timeline.distance_to(step) <= CHEAP_REPLAY);
+        let Some(previous) = previous else { return Effect::default() };
+        // Nothing may call this off, since the machine must end where it began.
         let pulse = std::mem::take(&mut self.timeline.pulse);
-        let mut accesses = self.timeline.accesses_at(previous).unwrap_or_default();
+        _ = self.timeline.seek(previous);
+        let output_start = self.io().output.position;
+        let mut writes = self.timeline.accesses_at(previous).unwrap_or_default();
         self.timeline.pulse = pulse;
-        accesses.retain(|access| access.kind.writes());
-        accesses
+        writes.retain(|access| access.kind.writes());
+        Effect { writes, output: output_start..self.io().output.position }
     }
 }

@@ -17,7 +17,13 @@ pub const MAX_STEPS: Step = 3000;
 
 /// The same cases on every run.
 pub fn config(cases: u32) -> Config {
-    Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
+    Config {
+        cases,
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        max_shrink_iters: 30,
+        ..Config::default()
+    }
 }
 
 /// A debugger on a generated program; the seed also chooses the sanitizer and the memory for history.
@@ -117,7 +123,10 @@ proptest! {
     fn history_lists_every_write(seed: u64, step: Index, cell: Index) {
         at_a_cell(seed, step, cell, |debugger, log, name, variable| {
             let (now, call) = (debugger.step(), call_of(debugger, name, &variable));
-            let all: Vec<Step> = writes_before(log, now, &variable.extent()).iter().map(|&(step, _)| step).collect();
+            let mut all: Vec<(Step, Location)> = writes_before(log, now, &variable.extent()).iter().map(|&(step, access)| (step, access.location)).collect();
+            all.sort();
+            all.dedup();
+            let all: Vec<Step> = all.into_iter().map(|(step, _)| step).collect();
             let Ok(Reply::Writes(writes)) = debugger.execute(&format!("history {name}")) else { panic!("history {name}") };
             let listed: Vec<Step> = writes.listed.iter().filter_map(|write| write.origin.step()).collect();
             let own = all.iter().filter(|&&step| step >= call.unwrap_or(0)).count();

@@ -25,7 +25,7 @@ pub enum Activity {
 
 /// Calls its listener every few hundredths of a second. Clones share the listener.
 #[derive(Clone, Default)]
-pub struct Pulse(Option<Rc<RefCell<Listening>>>);
+pub struct Pulse(Rc<RefCell<Option<Listening>>>);
 
 struct Listening {
     listener: Box<dyn FnMut(Activity, Step) -> ControlFlow<()>>,
@@ -35,21 +35,23 @@ struct Listening {
 }
 
 impl Pulse {
-    pub fn new(listener: impl FnMut(Activity, Step) -> ControlFlow<()> + 'static) -> Self {
-        let listening =
-            Listening { listener: Box::new(listener), last: Instant::now(), is_called_off: false };
-        Self(Some(Rc::new(RefCell::new(listening))))
+    pub fn listen(&self, listener: impl FnMut(Activity, Step) -> ControlFlow<()> + 'static) {
+        self.0.replace(Some(Listening {
+            listener: Box::new(listener),
+            last: Instant::now(),
+            is_called_off: false,
+        }));
     }
 
     /// Starts a move, which is not reported unless it lasts.
     pub fn start(&self) {
-        if let Some(mut listening) = self.0.as_deref().map(RefCell::borrow_mut) {
+        if let Some(listening) = &mut *self.0.borrow_mut() {
             (listening.last, listening.is_called_off) = (Instant::now(), false);
         }
     }
 
     pub(super) fn beat(&self, activity: Activity, step: Step) -> Result<(), Interrupted> {
-        let Some(mut listening) = self.0.as_deref().map(RefCell::borrow_mut) else { return Ok(()) };
+        let Some(listening) = &mut *self.0.borrow_mut() else { return Ok(()) };
         if !listening.is_called_off && listening.last.elapsed() >= INTERVAL {
             listening.is_called_off = (listening.listener)(activity, step).is_break();
             listening.last = Instant::now();

@@ -69,7 +69,7 @@ impl Debugger {
         self.survey.as_ref()
     }
 
-    /// Does a few milliseconds of surveying, and says whether there is more to do.
+    /// Does a few milliseconds of surveying, and says whether there was any to do.
     pub fn extend_survey(&mut self) -> bool {
         let (tape, furthest) = (self.timeline.tape(), self.timeline.furthest());
         if self.survey.is_none() && furthest > 0 {
@@ -83,7 +83,8 @@ impl Debugger {
                     survey
                 });
         }
-        let Some(survey) = self.survey.as_mut().filter(|survey| survey.steps() < furthest) else {
+        let Some(survey) = self.survey.as_mut().filter(|survey| survey.steps() < furthest && !survey.is_over)
+        else {
             return false;
         };
         survey.player.catch_up(tape);
@@ -94,6 +95,6 @@ impl Debugger {
             survey.take_sample();
         }
         survey.hottest = survey.counts.0.iter().copied().max().unwrap_or(0);
-        survey.steps() < furthest && !survey.is_over
+        true
     }
 }

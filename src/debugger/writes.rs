@@ -6,7 +6,7 @@ use super::Debugger;
 use super::pulse::Interrupted;
 use super::timeline::{Sprung, Traps};
 use super::why::{Moment, Origin};
-use crate::machine::{AccessKind, FrameId, Location, Step, Value, Variable};
+use crate::machine::{Access, AccessKind, FrameId, Location, Step, Value, Variable};
 
 /// Of more writes than this, the latest are listed.
 const MAX_LISTED: usize = 10_000;
@@ -41,7 +41,11 @@ impl Debugger {
         let (mut found, mut left_out) = (VecDeque::new(), 0);
         self.timeline.scan((start, now), &mut traps, |machine, step, sprung| {
             let Sprung::Touched(accesses, pc) = sprung else { return };
-            for access in accesses {
+            // Of two writes to a cell by one instruction, only the last is ever seen.
+            let is_last = |&(index, access): &(usize, &Access)| {
+                accesses[index + 1..].iter().all(|later| later.location != access.location)
+            };
+            for (_, access) in accesses.iter().enumerate().filter(is_last) {
                 let (at, cell) = (Moment { step, pc }, access.location.max(cells.start));
                 let origin = match access.kind {
                     AccessKind::Clear => Origin::Cleared(at),
@@ -61,6 +65,10 @@ impl Debugger {
             }
         })?;
         self.timeline.seek(now)?;
+        // What a local's cell held before its call made it anew was not a parameter after all.
+        if start > 0 && found.get(1).is_some_and(|write| matches!(write.origin, Origin::Cleared(_))) {
+            found.pop_front();
+        }
 
         let first =
             found.front().filter(|_| left_out > 0).and_then(|write| write.origin.step()).unwrap_or(start);

@@ -15,7 +15,7 @@ pub struct Frame {
     pub entered: Step,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Role {
     Temporals,
     Locals,

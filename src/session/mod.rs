@@ -12,7 +12,7 @@ use std::path::{Path, PathBuf};
 
 pub use error::Error;
 pub use format::Layout;
-pub use store::{is_session, parse_ron, write_atomically};
+pub use store::{is_session, parse_ron};
 
 use self::saved::Position;
 use crate::debugger::{Debugger, Lost, Options, Reply, Request, Tape};
@@ -54,9 +54,7 @@ impl Session {
     /// Takes a session that was just opened to its step, and says what is not as it was.
     pub fn arrive(&mut self) -> Vec<String> {
         let Some(position) = self.position.take() else { return Vec::new() };
-        let mut notes = position.reach(&mut self.debugger);
-        notes.extend(self.change_on_disk());
-        notes
+        position.reach(&mut self.debugger)
     }
 
     pub fn origin(&self) -> Option<&Path> {
@@ -106,11 +104,11 @@ impl Session {
         Ok(self.debugger.act(|debugger| Ok(Reply::Compared(Box::new(debugger.compare_output(expected)?))))?)
     }
 
-    /// An offer to reload, if the program's files no longer hold the text that is being debugged.
+    /// Says so, if the program's files no longer hold the text that is being debugged.
     pub fn change_on_disk(&self) -> Option<String> {
         let now = Program::read_sources(self.readable_origin().ok()?).ok()?;
         let is_same = now.has_texts_of(&self.debugger.program.sources);
-        (!is_same).then(|| format!("{} has changed; `reload` takes the new version", now.first().file_name()))
+        (!is_same).then(|| format!("{} has changed", now.first().file_name()))
     }
 
     /// A saved session may name anything as its program, and reading a pipe or a device might never end.

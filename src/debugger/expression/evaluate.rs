@@ -12,7 +12,7 @@ const ELEMENTS_SHOWN: u32 = 100;
 const NAMES_LISTED: usize = 1000;
 
 #[derive(Clone, Debug)]
-pub enum Evaluated {
+enum Evaluated {
     /// A cell or an array, which can be watched and asked about.
     Place(Variable),
     Number(Value),
@@ -27,7 +27,7 @@ pub struct Scope<'a> {
 }
 
 impl Scope<'_> {
-    pub fn evaluate(self, expression: &Expression) -> Result<Evaluated, CommandError> {
+    fn evaluate(self, expression: &Expression) -> Result<Evaluated, CommandError> {
         // Some machines have names, such as `bp-8`, that would read as arithmetic.
         match self.machine.lookup(self.frame, &expression.text) {
             Some(variable) => Ok(Evaluated::Place(variable)),

@@ -6,7 +6,7 @@ mod parse;
 
 use std::ops::Range;
 
-pub use evaluate::{Evaluated, Scope};
+pub use evaluate::Scope;
 
 use super::CommandError;
 use super::words::Words;

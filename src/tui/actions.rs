@@ -1,0 +1,330 @@
+//! What the keys do that are not plain commands. Most depend on the pane in focus and on what is selected there.
+
+use super::app::{App, Mode};
+use super::config::{Action, Look};
+use super::help::Help;
+use super::layout::Pane;
+use super::panes::points::{self, Entry};
+use super::panes::{Motion, stack, table};
+use super::prompt::{Prompt, Purpose};
+use crate::debugger::{PointId, Reply, places};
+use crate::machine::{Form, Role, Variable};
+use crate::session::Layout;
+use crate::source::Line;
+
+const FORMS: [Form; 4] = [Form::Integer, Form::Float, Form::Character, Form::Hex];
+const MAX_RESIZE: i16 = 400;
+
+impl App {
+    pub(super) fn act(&mut self, action: Action, count: Option<u64>) {
+        let times = count.unwrap_or(1).min(isize::MAX as u64) as isize;
+        match action {
+            Action::ToggleBreakpoint => self.toggle_breakpoint(),
+            Action::RunToCursor => self.execute(&format!("until {}", self.place_at_cursor())),
+            Action::Why => self.why(),
+            Action::Watch => self.command_on_selection("watch"),
+            Action::History => self.command_on_selection("history"),
+            Action::Set => {
+                let target = self.selected_expression().map_or(String::new(), |target| target + " = ");
+                self.prompt(Purpose::Command, &format!("set {target}"));
+            }
+            Action::CycleForm => self.cycle_form(),
+            Action::Delete => self.delete_selected(),
+            Action::Choose => self.choose(),
+            Action::Earlier => self.earlier_answer(),
+            Action::Problems => self.list_problems(),
+            Action::NextPane => self.cycle_focus(1),
+            Action::PreviousPane => self.cycle_focus(-1),
+            Action::Up => self.go(self.focus, Motion::Rows(-times)),
+            Action::Down => self.go(self.focus, Motion::Rows(times)),
+            Action::Left => self.go(self.focus, Motion::Columns(-times)),
+            Action::Right => self.go(self.focus, Motion::Columns(times)),
+            Action::PageUp => self.go(self.focus, Motion::Pages(-times)),
+            Action::PageDown => self.go(self.focus, Motion::Pages(times)),
+            Action::Top | Action::Bottom if count.is_some() && self.focus == Pane::Code => {
+                let Line { file, .. } = self.panes.code.line();
+                let number = (times as usize).min(self.debugger().program.sources[file].line_count());
+                self.panes.code.show(Line { file, number });
+            }
+            Action::Top => self.go(self.focus, Motion::Top),
+            Action::Bottom => self.go(self.focus, Motion::Bottom),
+            Action::Follow => self.has_moved = true,
+            Action::Search => self.prompt(Purpose::Search, ""),
+            Action::Zoom => {
+                self.session.layout.zoomed =
+                    self.session.layout.zoomed.is_none().then(|| self.focus.name().to_owned())
+            }
+            Action::Hide => self.hide(),
+            Action::ShowAll => self.session.layout = Layout::default(),
+            Action::Wider => resize(&mut self.session.layout.wider, times.saturating_mul(4)),
+            Action::Narrower => resize(&mut self.session.layout.wider, times.saturating_mul(-4)),
+            Action::Taller => resize(&mut self.session.layout.taller, times),
+            Action::Shorter => resize(&mut self.session.layout.taller, -times),
+            Action::ToggleMouse => {
+                self.config.mouse ^= true;
+                self.say(
+                    if self.config.mouse {
+                        "The mouse is on."
+                    } else {
+                        "The mouse is off, so the terminal can select text."
+                    },
+                    Look::Strong,
+                );
+            }
+            Action::Prompt => self.prompt(Purpose::Command, ""),
+            Action::Input => self.prompt(Purpose::Input { is_awaited: false }, ""),
+            Action::Mark => self.prompt(Purpose::Command, "mark "),
+            Action::Save => self.prompt(Purpose::Save, ""),
+            Action::Load => self.prompt(Purpose::Load, ""),
+            Action::Help => self.mode = Mode::Help(Help::default()),
+            Action::Suspend => self.wants_suspend = true,
+        }
+    }
+
+    fn prompt(&mut self, purpose: Purpose, text: &str) {
+        self.mode = Mode::Prompt(Prompt::new(purpose, text));
+    }
+
+    /// The panes that the program has and the user has not hidden.
+    pub(super) fn open_panes(&self) -> Vec<Pane> {
+        let debugger = self.debugger();
+        let exists = |pane: &Pane| match pane {
+            Pane::Code => true,
+            Pane::Answer => !self.panes.answers.is_empty(),
+            _ if self.session.layout.hidden.iter().any(|name| name == pane.name()) => false,
+            Pane::Table(role) => debugger.machine().tables().iter().any(|table| table.role == *role),
+            Pane::Points | Pane::Stack | Pane::Console => debugger.can_run(),
+        };
+        Pane::ALL.into_iter().filter(exists).collect()
+    }
+
+    pub(super) fn focus_on(&mut self, pane: Pane) {
+        let layout = &mut self.session.layout;
+        layout.hidden.retain(|name| name != pane.name());
+        layout.zoomed = layout.zoomed.as_ref().map(|_| pane.name().to_owned());
+        self.focus = pane;
+    }
+
+    fn cycle_focus(&mut self, by: isize) {
+        let panes = self.open_panes();
+        let index = panes.iter().position(|&pane| pane == self.focus).unwrap_or(0);
+        self.focus_on(panes[(index as isize + by).rem_euclid(panes.len() as isize) as usize]);
+    }
+
+    fn hide(&mut self) {
+        match self.focus {
+            Pane::Code => self.advise("The code stays.", &[("next-pane", "chooses another pane")]),
+            Pane::Answer => self.close_answers(),
+            pane => {
+                self.session.layout.hidden.push(pane.name().to_owned());
+                (self.focus, self.session.layout.zoomed) = (Pane::Code, None);
+                self.advise("", &[("show-all", "shows all the panes again")]);
+            }
+        }
+    }
+
+    pub(super) fn go(&mut self, pane: Pane, motion: Motion) {
+        let debugger = &self.session.debugger;
+        match pane {
+            Pane::Code => self.panes.code.go(motion, &debugger.program),
+            Pane::Table(role) => self.panes.cursor(pane).go(motion, table::count(debugger, role)),
+            Pane::Points => self.panes.cursor(pane).go(motion, points::count(debugger)),
+            Pane::Stack => {
+                self.panes.cursor(pane).selected = debugger.machine().innermost().0 - debugger.frame().0;
+                self.panes.cursor(pane).go(motion, debugger.machine().depth());
+            }
+            Pane::Console => self.panes.console.go(motion, debugger.io().output.written()),
+            Pane::Answer => match self.panes.answers.last_mut() {
+                Some(answer) if answer.is_cut_short() && matches!(motion, Motion::Columns(1..)) => {
+                    return self.why();
+                }
+                Some(answer) => answer.go(motion),
+                None => {}
+            },
+        }
+        self.selection_changed(pane);
+    }
+
+    /// The other panes follow a selected frame, or a selected row of an answer.
+    pub(super) fn selection_changed(&mut self, pane: Pane) {
+        let row = self.panes.cursor(pane).selected;
+        if pane == Pane::Stack {
+            self.session.debugger.choose_frame(stack::frame_at(self.debugger(), row));
+            self.follow_frame();
+        } else if pane == Pane::Answer {
+            self.visit(self.panes.answers.last().and_then(|answer| answer.target(row)), false);
+        }
+    }
+
+    pub(super) fn search(&mut self, text: String) {
+        if !text.is_empty() {
+            self.marking.search = text;
+        }
+        let (view, panes) = self.view_and_panes();
+        let (debugger, needle, pane) = (view.debugger, view.search, view.focus);
+        let is_found = match pane {
+            _ if needle.is_empty() => return,
+            Pane::Code => panes.code.find(needle, &debugger.program),
+            Pane::Console => panes.console.find(needle, debugger.io().output.written()),
+            Pane::Answer => panes.answers.last_mut().is_some_and(|answer| answer.find(needle, view)),
+            Pane::Table(role) => panes.cursor(pane).find(table::count(debugger, role), |row| {
+                let is_address = |variable: &Variable| role == Role::Memory && needle.parse().ok() == variable.location.address();
+                table::row(debugger, role, row).is_some_and(|variable| variable.name.contains(needle) || is_address(&variable))
+            }),
+            Pane::Stack => panes.cursor(pane).find(debugger.machine().depth(), |row| {
+                debugger.program.call_text(debugger.machine(), stack::frame_at(debugger, row)).contains(needle)
+            }),
+            Pane::Points => panes.cursor(pane).find(debugger.points.all.len(), |row| {
+                matches!(points::entry(debugger, row), Some(Entry::Point(_, point)) if point.spec.to_string().contains(needle))
+            }),
+        };
+        match is_found {
+            true => self.selection_changed(pane),
+            false => self.say(format!("`{}` is not in this pane.", self.marking.search), Look::Warning),
+        }
+    }
+
+    /// A label's line stands for the label, which is easier to follow when the program changes.
+    fn place_at_cursor(&self) -> String {
+        let (program, line) = (&self.debugger().program, self.panes.code.line());
+        let label = program.outline.labels.iter().find(|label| program.sources.line(label.span) == line);
+        match label {
+            Some(label)
+                if program.outline.labels.iter().filter(|other| other.name == label.name).count() == 1
+                    && label.name.parse::<u64>().is_err() =>
+            {
+                label.name.clone()
+            }
+            _ => {
+                let pc = program.outline.instruction_from(line, &program.sources);
+                places::of_line(&program.sources, pc.map_or(line, |pc| program.line(pc)))
+            }
+        }
+    }
+
+    pub(super) fn toggle_breakpoint(&mut self) {
+        let (debugger, program) = (self.debugger(), &self.debugger().program);
+        let pc = program.outline.instruction_from(self.panes.code.line(), &program.sources);
+        let ids: Vec<String> =
+            pc.into_iter().flat_map(|pc| debugger.points.at(pc)).map(|(id, _)| id.0.to_string()).collect();
+        self.execute(&if ids.is_empty() {
+            format!("break {}", self.place_at_cursor())
+        } else {
+            format!("delete {}", ids.join(" "))
+        });
+    }
+
+    fn selected_entry(&mut self) -> Option<Entry<'_>> {
+        let row = self.panes.cursor(Pane::Points).selected;
+        points::entry(self.debugger(), row).filter(|_| self.focus == Pane::Points)
+    }
+
+    fn selected_variable(&mut self) -> Option<Variable> {
+        let (row, debugger) = (self.panes.cursor(self.focus).selected, &self.session.debugger);
+        match self.focus {
+            Pane::Table(role) => {
+                table::row(debugger, role, row.min(table::count(debugger, role).saturating_sub(1)))
+            }
+            Pane::Points => points::entry(debugger, row)?.variable(debugger),
+            Pane::Stack => debugger.machine().arguments(debugger.frame()).into_iter().next(),
+            Pane::Code | Pane::Console | Pane::Answer => None,
+        }
+    }
+
+    fn selected_expression(&mut self) -> Option<String> {
+        let variable = self.selected_variable()?;
+        self.debugger().scope().expression_for(&variable)
+    }
+
+    /// With nothing selected, the prompt asks what.
+    fn command_on_selection(&mut self, command: &str) {
+        match self.selected_expression() {
+            Some(expression) => self.execute(&format!("{command} {expression}")),
+            None => self.prompt(Purpose::Command, &format!("{command} ")),
+        }
+    }
+
+    pub(super) fn why(&mut self) {
+        let question = self.panes.answers.last().and_then(|answer| answer.question());
+        match (self.focus, self.selected_variable(), question) {
+            (_, Some(variable), _) => {
+                self.perform(|debugger| Ok(Reply::Why(debugger.why_value(&variable.name, &variable)?)))
+            }
+            (Pane::Answer, _, Some((step, subject))) => {
+                self.perform(|debugger| Ok(Reply::Why(debugger.why_instruction(step, subject)?)))
+            }
+            (Pane::Console, ..) => match self.panes.console.selected(self.debugger().io().output.written()) {
+                Some(byte) => self.execute(&format!("why output {byte}")),
+                None => self.say("There is no output yet.", Look::Warning),
+            },
+            _ => self.execute("why"),
+        }
+    }
+
+    fn earlier_answer(&mut self) {
+        if self.panes.answers.len() > 1 {
+            self.panes.answers.pop();
+            self.selection_changed(Pane::Answer);
+        }
+    }
+
+    fn cycle_form(&mut self) {
+        let Some(variable) = self.selected_variable().filter(|_| self.focus != Pane::Stack) else {
+            return self.advise("Select a value first.", &[("next-pane", "goes to the next pane")]);
+        };
+        let own = variable.value.map(|value| value.form);
+        let form = self.marking.forms.get(&variable.name).copied().or(own);
+        let next = FORMS[(FORMS.iter().position(|&one| Some(one) == form).unwrap_or(0) + 1) % FORMS.len()];
+        // Back at its own form, a cell is again shown by whatever it comes to hold.
+        if Some(next) == own {
+            self.marking.forms.remove(&variable.name)
+        } else {
+            self.marking.forms.insert(variable.name, next)
+        };
+    }
+
+    fn delete_selected(&mut self) {
+        match self.selected_entry() {
+            Some(Entry::Point(PointId(id), _)) => self.execute(&format!("delete {id}")),
+            Some(Entry::Display(index)) => self.execute(&format!("undisplay {}", index + 1)),
+            None => self.advise(
+                "Select a breakpoint, watch or display first.",
+                &[("next-pane", "goes to the next pane")],
+            ),
+        }
+    }
+
+    fn choose(&mut self) {
+        if let Some(Entry::Point(PointId(id), point)) = self.selected_entry() {
+            let command = if point.spec.is_enabled { "disable" } else { "enable" };
+            return self.execute(&format!("{command} {id}"));
+        }
+        match self.focus {
+            Pane::Answer => {
+                let target =
+                    self.panes.answers.last().and_then(|answer| answer.target(answer.cursor.selected));
+                self.visit(target, true);
+                self.session.layout.zoomed = None;
+                self.focus = Pane::Code;
+            }
+            Pane::Console => self.why(),
+            Pane::Table(_) => self.show_in_memory(),
+            Pane::Code | Pane::Points | Pane::Stack => {}
+        }
+    }
+
+    /// Selects an array's first element, or what a pointer points to, in the memory pane.
+    fn show_in_memory(&mut self) {
+        let Some(variable) = self.selected_variable() else { return };
+        let debugger = self.debugger();
+        let cell = table::pointee(debugger, &variable).unwrap_or(variable);
+        if let Some(row) = debugger.machine().row_of(Role::Memory, debugger.frame(), cell.location) {
+            self.focus_on(Pane::Table(Role::Memory));
+            self.panes.cursor(self.focus).selected = row;
+        }
+    }
+}
+
+fn resize(extra: &mut i16, by: isize) {
+    *extra = by.saturating_add((*extra).into()).clamp((-MAX_RESIZE).into(), MAX_RESIZE.into()) as i16;
+}

@@ -1,0 +1,115 @@
+//! The user's keys and theme, from an optional RON file that names only what it overrides.
+
+mod action;
+mod key;
+mod keymap;
+mod theme;
+
+use std::collections::HashMap;
+use std::path::Path;
+
+pub use action::{Action, Binding};
+pub use key::Key;
+pub use keymap::Keymap;
+use serde::Deserialize;
+pub use theme::{Look, Theme};
+
+use self::theme::{StyleSpec, ThemeName};
+use crate::session::{self, parse_ron};
+use crate::source::decode;
+
+#[derive(Clone, Debug)]
+pub struct Config {
+    pub keymap: Keymap,
+    pub theme: Theme,
+    pub mouse: bool,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields, rename = "Config")]
+struct Overrides {
+    keys: HashMap<Key, Binding>,
+    theme: HashMap<ThemeName, StyleSpec>,
+    mouse: Option<bool>,
+}
+
+impl Default for Config {
+    fn default() -> Self {
+        Self { keymap: Keymap::default(), theme: Theme::default(), mouse: true }
+    }
+}
+
+impl Config {
+    /// The defaults, if there is no such file.
+    pub fn read(path: Option<&Path>) -> Result<Self, session::Error> {
+        match path.filter(|path| path.exists()) {
+            Some(path) => Self::parse(path, &decode::read_text(path, decode::MAX_TEXT_BYTES)?),
+            None => Ok(Self::default()),
+        }
+    }
+
+    pub fn parse(path: &Path, text: &str) -> Result<Self, session::Error> {
+        let is_blank = text.lines().all(|line| line.trim().is_empty() || line.trim().starts_with("//"));
+        let overrides: Overrides =
+            if is_blank { Overrides::default() } else { parse_ron(path, text, "config")? };
+        let mut config = Self::default();
+        config.keymap.overlay(overrides.keys);
+        config.theme.overlay(overrides.theme);
+        config.mouse = overrides.mouse.unwrap_or(config.mouse);
+        Ok(config)
+    }
+}
+
+/// A word in the file that means nothing.
+#[derive(Debug, thiserror::Error)]
+#[error("there is no {kind} `{word}`{}", .hint.as_ref().map_or(String::new(), |hint| format!("; {hint}")))]
+pub struct UnknownWord {
+    kind: &'static str,
+    word: String,
+    hint: Option<String>,
+}
+
+impl UnknownWord {
+    fn among<'a>(kind: &'static str, word: &str, known: impl IntoIterator<Item = &'a str>) -> Self {
+        Self { kind, word: word.to_owned(), hint: crate::source::did_you_mean(word, known) }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use ratatui::style::{Color, Style};
+
+    use super::*;
+
+    fn parse(text: &str) -> Result<Config, session::Error> {
+        Config::parse(Path::new("config.ron"), text)
+    }
+
+    #[test]
+    fn the_documented_example_overrides_only_what_it_names() {
+        let page = include_str!("../../../docs/screen.md");
+        let config = parse(page.split("```ron").nth(1).unwrap().split("```").next().unwrap()).unwrap();
+        let keys = |name: &str| {
+            config.keymap.keys_for(&name.parse().unwrap()).map(|key| key.to_string()).collect::<Vec<_>>()
+        };
+        assert_eq!(keys("step"), ["Space", "s", "F11"]);
+        assert!(keys("restart").is_empty() && !config.mouse);
+        assert_eq!(config.theme.syntax("keyword.control"), Style::new().bold().fg(Color::Blue));
+    }
+
+    #[test]
+    fn a_mistake_is_pointed_at() {
+        let cases = [
+            ("(keys: {\n\"ctrl-\": \"step\"})", "there is no key `ctrl-`"),
+            ("(keys: {\n\"x\": \"stpe\"})", "did you mean `step`?"),
+            ("(theme: {\n\"changed\": \"bold gren\"})", "did you mean `green`?"),
+            ("(theme: {\n\"chnged\": \"bold\"})", "did you mean `changed`?"),
+            ("(\nmuose: false)", "muose"),
+        ];
+        for (text, message) in cases {
+            let Err(session::Error::Malformed(diagnostic, sources)) = parse(text) else { panic!("{text}") };
+            assert!(diagnostic.message.contains(message), "{}", diagnostic.message);
+            assert_eq!(sources.line(diagnostic.span().unwrap()).number, 2, "{text}");
+        }
+    }
+}

@@ -1,0 +1,110 @@
+//! The tree of causes that `why` gives, as rows that fold.
+
+use ratatui::text::Line;
+
+use super::View;
+use crate::debugger::{Cause, Explanation, Link, Origin};
+use crate::tui::config::Look;
+use crate::tui::text::plain;
+
+/// Branches start folded from this many forks down, so that the first forks are all in sight.
+const OPEN_FORKS: usize = 2;
+
+pub struct Tree {
+    explanation: Explanation,
+    is_folded: Vec<bool>,
+    /// The nodes in sight.
+    rows: Vec<usize>,
+}
+
+impl Tree {
+    pub fn new(explanation: Explanation) -> Self {
+        let mut tree = Self { is_folded: Vec::new(), explanation, rows: Vec::new() };
+        let is_deep = |node: usize| {
+            tree.explanation.nodes[node].children.len() > 1 && tree.forks_above(node).count() >= OPEN_FORKS
+        };
+        tree.is_folded = (0..tree.explanation.nodes.len()).map(is_deep).collect();
+        tree.refresh();
+        tree
+    }
+
+    pub fn len(&self) -> usize {
+        self.rows.len()
+    }
+
+    pub fn cause(&self, row: usize) -> Option<&Cause> {
+        self.rows.get(row).map(|&node| &self.explanation.nodes[node])
+    }
+
+    /// Folds a row, or gives its parent's if there is nothing to fold.
+    pub fn fold(&mut self, row: usize) -> usize {
+        let Some(&node) = self.rows.get(row) else { return row };
+        let cause = &self.explanation.nodes[node];
+        if cause.children.is_empty() || self.is_folded[node] {
+            return self.rows.iter().position(|&other| Some(other) == cause.parent).unwrap_or(row);
+        }
+        self.is_folded[node] = true;
+        self.refresh();
+        row
+    }
+
+    /// Unfolds a row, or gives its first child's if it is open.
+    pub fn unfold(&mut self, row: usize) -> usize {
+        let Some(&node) = self.rows.get(row) else { return row };
+        let was_folded = std::mem::replace(&mut self.is_folded[node], false);
+        self.refresh();
+        row + usize::from(!was_folded && !self.explanation.nodes[node].children.is_empty())
+    }
+
+    /// How many levels a row is indented.
+    pub fn level(&self, row: usize) -> usize {
+        self.rows.get(row).map_or(0, |&node| self.forks_above(node).count())
+    }
+
+    /// A row without its `hidden` outermost levels. Only forks indent, so a chain of copies stays in one column.
+    pub fn line(&self, row: usize, hidden: usize, view: View) -> Line<'static> {
+        let (node, nodes) = (self.rows[row], &self.explanation.nodes);
+        let guide = |(branch, is_last): (usize, bool)| match (branch == node, is_last) {
+            (true, true) => "└ ",
+            (true, false) => "├ ",
+            (false, true) => "  ",
+            (false, false) => "│ ",
+        };
+        let mut guides: Vec<&str> = self.forks_above(node).map(guide).collect();
+        guides.reverse();
+        let cause = &nodes[node];
+        let is_chained = cause.parent.is_some_and(|parent| nodes[parent].children.len() == 1);
+        let guides = guides[hidden.min(guides.len())..].concat() + if is_chained { "← " } else { "" };
+        let more = if self.is_folded[node] || cause.has_more { "+ " } else { "" };
+        let origin = view.debugger.origin_text(cause.origin);
+        Line::from(vec![
+            view.span(guides, Look::Faint),
+            view.span(more, Look::Key),
+            if cause.link == Link::Value {
+                view.span(cause.title(), Look::Strong)
+            } else {
+                plain(cause.title())
+            },
+            plain("  "),
+            if matches!(cause.origin, Origin::NeverWritten | Origin::Cleared(_)) {
+                view.span(origin, Look::Warning)
+            } else {
+                plain(origin)
+            },
+        ])
+    }
+
+    /// From the node upwards, each ancestor or itself that has siblings, and whether it is the last of them.
+    fn forks_above(&self, node: usize) -> impl Iterator<Item = (usize, bool)> {
+        let nodes = &self.explanation.nodes;
+        std::iter::successors(Some(node), |&node| nodes[node].parent).filter_map(|node| {
+            let siblings = &nodes[nodes[node].parent?].children;
+            (siblings.len() > 1).then(|| (node, siblings.last() == Some(&node)))
+        })
+    }
+
+    fn refresh(&mut self) {
+        self.rows =
+            self.explanation.walk(|node| self.is_folded[node]).into_iter().map(|(node, _)| node).collect();
+    }
+}

@@ -1,0 +1,57 @@
+//! Makes `docs/commands.md` from the command table and the default keys, and checks that it is current.
+
+use std::fmt::Write;
+
+use super::config::Keymap;
+use crate::debugger::command::{GROUPS, TERMS};
+
+const OPENING: &str = "\
+<!-- Made from the command table by `UPDATE_DOCS=1 cargo test docs_are_current`. -->
+# Commands and keys
+
+One language serves the `:` prompt, `-e`, `-x` and an editor's debug console. A command may be shortened to a prefix that no
+other has. `--batch` does the commands without a screen and prints their results; a failed one gives status 1. It takes the
+program's input from `-i`, or else reads a redirected stdin to its end, and shows output only by `output`.
+
+Step N is the state after N instructions. A breakpoint stops before its instruction, in either direction. A watch stops just
+after the access going forwards, and just before it going back; on a local it sees only that call's.
+";
+
+const NOTES: &str = "
+A bare label means every label of that name. `f.x` is the `x` of the nearest call of `f`. A slice leaves out its last index,
+so `a[0..5]` has five elements. Arithmetic wraps as the machine's does, and is in floats if either side is one. A condition
+on a value that is not set yet is false.
+";
+
+fn page() -> String {
+    let code = |text: &str| format!("`{}`", text.replace('|', "\\|"));
+    let mut page = OPENING.to_owned();
+    for group in &GROUPS {
+        _ = writeln!(page, "\n## {}\n\n| Command | Also | Does |\n|---|---|---|", group.title);
+        for command in group.commands {
+            let aliases: Vec<String> = command.aliases.iter().map(|alias| code(alias)).collect();
+            _ = writeln!(page, "| {} | {} | {} |", code(&command.usage()), aliases.join(" "), command.help);
+        }
+    }
+    page += "\n## Places and expressions\n\n";
+    TERMS.iter().for_each(|(term, meaning)| _ = writeln!(page, "- {term}: `{meaning}`"));
+    page += NOTES;
+    page += "\n## Keys\n\nA number before a key repeats it. Esc or Ctrl-C interrupts a run.\n\n| Keys | Command or action | Does |\n|---|---|---|\n";
+    for (binding, keys) in Keymap::default().sections().into_iter().flat_map(|(_, bindings)| bindings) {
+        let (keys, (name, help)) = (keys.iter().map(|key| code(key)).collect::<Vec<_>>(), binding.describe());
+        _ = writeln!(page, "| {} | {} | {help} |", keys.join(" "), code(name));
+    }
+    page
+}
+
+#[test]
+fn command_docs_are_current() {
+    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/docs/commands.md");
+    if std::env::var_os("UPDATE_DOCS").is_some() {
+        std::fs::write(path, page()).unwrap();
+    }
+    assert!(
+        std::fs::read_to_string(path).unwrap() == page(),
+        "run `UPDATE_DOCS=1 cargo test docs_are_current`"
+    );
+}

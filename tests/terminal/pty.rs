@@ -1,0 +1,140 @@
+//! A terminal to type into and read from.
+
+use std::io::{Read, Write};
+use std::path::PathBuf;
+use std::sync::mpsc::{self, Receiver};
+use std::time::{Duration, Instant};
+
+use portable_pty::{Child, CommandBuilder, PtyPair, PtySize};
+use tempfile::TempDir;
+
+/// Only a failing test waits this long.
+const PATIENCE: Duration = Duration::from_secs(60);
+
+pub struct Pty {
+    folder: TempDir,
+    pair: PtyPair,
+    keys: Box<dyn Write + Send>,
+    output: Receiver<Vec<u8>>,
+    parser: vt100::Parser,
+    child: Option<Box<dyn Child + Send + Sync>>,
+}
+
+impl Pty {
+    pub fn new(files: &[(&str, &str)]) -> Self {
+        Self::sized(files, 80, 24)
+    }
+
+    pub fn sized(files: &[(&str, &str)], cols: u16, rows: u16) -> Self {
+        let folder = tempfile::tempdir().unwrap();
+        for (name, text) in files {
+            std::fs::create_dir_all(folder.path().join(name).parent().unwrap()).unwrap();
+            std::fs::write(folder.path().join(name), text).unwrap();
+        }
+        let pair =
+            portable_pty::native_pty_system().openpty(PtySize { rows, cols, ..PtySize::default() }).unwrap();
+        let (mut reader, (sender, output)) = (pair.master.try_clone_reader().unwrap(), mpsc::channel());
+        std::thread::spawn(move || {
+            let mut buffer = [0; 4096];
+            while let Ok(length @ 1..) = reader.read(&mut buffer) {
+                _ = sender.send(buffer[..length].to_vec());
+            }
+        });
+        let keys = pair.master.take_writer().unwrap();
+        Self {
+            folder,
+            pair,
+            keys,
+            output,
+            parser: vt100::Parser::new(rows.try_into().unwrap(), cols.try_into().unwrap(), 0),
+            child: None,
+        }
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.folder.path().join(name)
+    }
+
+    pub fn screen(&self) -> &vt100::Screen {
+        self.parser.screen()
+    }
+
+    /// Runs a shell's command line that begins with `tdbg`, with a home of its own.
+    pub fn start(&mut self, line: &str) -> &mut Self {
+        let mut command = CommandBuilder::new("sh");
+        command.args(["-c", &line.replacen("tdbg", "exec \"$0\"", 1), env!("CARGO_BIN_EXE_tdbg")]);
+        command.cwd(self.folder.path());
+        command.env_remove("NO_COLOR");
+        for (variable, folder) in
+            [("HOME", "home"), ("XDG_CONFIG_HOME", "config"), ("XDG_STATE_HOME", "state")]
+        {
+            command.env(variable, self.path(folder));
+        }
+        self.child = Some(self.pair.slave.spawn_command(command).unwrap());
+        self
+    }
+
+    pub fn types(&mut self, keys: &str) -> &mut Self {
+        self.keys.write_all(keys.as_bytes()).unwrap();
+        self
+    }
+
+    pub fn signal(&mut self, name: &str) -> &mut Self {
+        let id = self.child.as_ref().unwrap().process_id().unwrap();
+        assert!(
+            std::process::Command::new("sh")
+                .args(["-c", &format!("kill -{name} {id}")])
+                .status()
+                .unwrap()
+                .success()
+        );
+        self
+    }
+
+    #[track_caller]
+    pub fn waits_for(&mut self, what: &str, is_there: impl Fn(&vt100::Screen) -> bool) -> &mut Self {
+        let deadline = Instant::now() + PATIENCE;
+        while !is_there(self.screen()) {
+            let bytes = self.output.recv_timeout(deadline.saturating_duration_since(Instant::now()));
+            assert!(
+                bytes.is_ok() && Instant::now() < deadline,
+                "waited for {what}\n{}",
+                self.screen().contents()
+            );
+            self.parser.process(&bytes.unwrap());
+        }
+        self
+    }
+
+    #[track_caller]
+    pub fn sees(&mut self, text: &str) -> &mut Self {
+        self.waits_for(text, |screen| screen.contents().contains(text))
+    }
+
+    /// Waits until nothing more is drawn.
+    pub fn rests(&mut self) -> &mut Self {
+        while let Ok(bytes) = self.output.recv_timeout(Duration::from_secs(1)) {
+            self.parser.process(&bytes);
+        }
+        self
+    }
+
+    #[track_caller]
+    pub fn ends_with_terminal_restored(&mut self) {
+        self.waits_for("the normal screen", |screen| {
+            !screen.alternate_screen()
+                && !screen.hide_cursor()
+                && screen.mouse_protocol_mode() == vt100::MouseProtocolMode::None
+        });
+        assert!(self.child.take().unwrap().wait().unwrap().success());
+        self.types("echoed").sees("echoed").types("\x15");
+    }
+}
+
+impl Drop for Pty {
+    fn drop(&mut self) {
+        if let Some(child) = &mut self.child {
+            _ = child.kill();
+        }
+    }
+}
