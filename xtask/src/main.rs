@@ -1,9 +1,13 @@
 //! `cargo xtask parsers [--check]` generates each committed parser from its `grammar.js`. It needs node.
+//!
+//! `cargo xtask mutants PATH...` measures how often `--sanitize` names a mistake planted in t-code programs.
+
+mod mutants;
 
 use std::error::Error;
 use std::fs;
 use std::path::{Path, PathBuf};
-use std::process::ExitCode;
+use std::process::{Command, ExitCode};
 
 use tree_sitter_generate::{ABI_VERSION_MAX, OptLevel, generate_parser_in_directory};
 
@@ -16,7 +20,8 @@ fn main() -> ExitCode {
     let outcome = match arguments.iter().map(String::as_str).collect::<Vec<_>>()[..] {
         ["parsers"] => for_each_grammar(|folder| generate(folder, &folder.join("src"))),
         ["parsers", "--check"] => for_each_grammar(check),
-        _ => Err("usage: cargo xtask parsers [--check]".into()),
+        ["mutants", ref paths @ ..] => built_tdbg().and_then(|tdbg| mutants::measure(&tdbg, paths)),
+        _ => Err("usage: cargo xtask parsers [--check] | mutants PATH...".into()),
     };
     match outcome {
         Ok(()) => ExitCode::SUCCESS,
@@ -25,6 +30,14 @@ fn main() -> ExitCode {
             ExitCode::FAILURE
         }
     }
+}
+
+/// Builds tdbg, which lands beside this program.
+fn built_tdbg() -> Result<PathBuf> {
+    if !Command::new(env!("CARGO")).args(["build", "--quiet", "--package", "tdbg"]).status()?.success() {
+        return Err("cannot build tdbg".into());
+    }
+    Ok(std::env::current_exe()?.with_file_name("tdbg"))
 }
 
 fn for_each_grammar(action: impl Fn(&Path) -> Result<()>) -> Result<()> {
