@@ -87,6 +87,11 @@ impl Diagnostic {
         self
     }
 
+    /// For what was only a warning until the program got there.
+    pub fn into_error(self) -> Self {
+        Self { severity: Severity::Error, ..self }
+    }
+
     pub fn span(&self) -> Option<Span> {
         self.labels.first().map(|label| label.span)
     }

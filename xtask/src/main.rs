@@ -32,8 +32,11 @@ fn main() -> ExitCode {
     }
 }
 
-/// Builds tdbg, which lands beside this program.
+/// The binary that `TDBG` names, or else a fresh build, which lands beside this program.
 fn built_tdbg() -> Result<PathBuf> {
+    if let Some(path) = std::env::var_os("TDBG") {
+        return Ok(path.into());
+    }
     if !Command::new(env!("CARGO")).args(["build", "--quiet", "--package", "tdbg"]).status()?.success() {
         return Err("cannot build tdbg".into());
     }

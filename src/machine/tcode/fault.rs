@@ -1,12 +1,12 @@
 //! Says why the next instruction cannot be done, in tdbg's words and in tvm's.
 
-use super::check;
 use super::inspect::value_of;
-use super::ir::{Action, MEMORY_WORDS, Operand, Place, Type};
+use super::ir::{Action, Binary, MEMORY_WORDS, Operand, Place, Type};
+use super::mistakes;
 use super::run::{MAX_DEPTH, MAX_TEMPORALS, Trap, Tvm, Word};
 use crate::machine::{Inspect, Io, Upcoming, number};
-use crate::source::printable::{counted, quoted};
-use crate::source::{Diagnostic, Severity};
+use crate::source::Diagnostic;
+use crate::source::printable::quoted;
 
 impl<W: Word> Tvm<W> {
     pub fn fault(&self, trap: Trap, io: &Io) -> Box<Diagnostic> {
@@ -20,13 +20,10 @@ impl<W: Word> Tvm<W> {
             Trap::Undeclared => {
                 let span = instruction.undeclared().map_or(instruction.span, |operand| operand.span);
                 let name = self.module.text(span);
-                let fault = Diagnostic::error(
-                    "unknown-variable",
-                    format!("`{}` has no variable `{name}`", function.name),
+                (
+                    mistakes::unknown_variable(function, name, span).into_error(),
+                    format!("Undefined ID {name}"),
                 )
-                .at(span, "not declared")
-                .help(format!("declare it in the `params` or `vars` of `{}`", function.name));
-                (fault, format!("Undefined ID {name}"))
             }
             Trap::BadAddress(address) => {
                 let fault = here("out-of-bounds", format!("address {address} is outside memory"));
@@ -36,14 +33,8 @@ impl<W: Word> Tvm<W> {
                 )
             }
             Trap::MissingArguments => {
-                let callee = &self.module.functions[instruction.link];
-                let (wanted, present) =
-                    (counted(callee.parameter_count, "parameter"), counted(self.registers.top, "word"));
-                let fault = here(
-                    "stack-balance",
-                    format!("`{}` has {wanted}, but the whole stack has {present}", callee.name),
-                );
-                (fault.help("emit one `pushparam` for each parameter"), "Invalid memory reference.".into())
+                let fault = mistakes::too_few_pushes(&self.module, self.pc().index(), self.pushed_words());
+                (fault.into_error(), "Invalid memory reference.".into())
             }
             Trap::StackUnderflow => {
                 let fault = here(
@@ -92,15 +83,29 @@ impl<W: Word> Tvm<W> {
             },
             Trap::MissingReturn => {
                 let message = format!("control reaches the end of `{}` without a `return`", function.name);
-                let fault = Diagnostic {
-                    severity: Severity::Error,
-                    message,
-                    ..check::missing_return(&self.module, function)
-                };
+                let fault =
+                    Diagnostic { message, ..mistakes::missing_return(&self.module, function).into_error() };
                 (fault, format!("Control reaches end of subroutine {}. Missing 'return' ?", function.name))
             }
         };
         Box::new(fault.reference_text(format!("VM_CRASH: {crash}")))
+    }
+
+    /// The words that the running activation has pushed and not popped.
+    pub fn pushed_words(&self) -> usize {
+        self.registers.top.saturating_sub(self.registers.frame.floor) as usize
+    }
+
+    /// Adds the comparison that guards the innermost loop around the next instruction.
+    pub fn with_loop_test(&self, diagnostic: Diagnostic) -> Diagnostic {
+        let (pc, module) = (self.pc().index(), &self.module);
+        let rest = &module.instructions[pc..module.function_at(pc).instructions.end];
+        let jumps = rest.iter().filter(|one| one.action == Action::Goto);
+        let head = jumps.map(|jump| module.jump_target(jump)).find(|&head| head <= pc).unwrap_or(pc);
+        let condition = module.instructions[head..pc].iter().take_while(|one| one.action != Action::IfFalse);
+        let tests =
+            condition.filter(|one| matches!(one.action, Action::Binary(Binary::Less | Binary::LessOrEqual)));
+        tests.fold(diagnostic, |diagnostic, test| diagnostic.at(test.span, "this test let the loop go on"))
     }
 
     /// `i = 3, %2 = 0`
@@ -150,7 +155,11 @@ impl<W: Word> Tvm<W> {
                 };
                 format!("the next input is {}, which is {problem}", quoted(&word[..word.len().min(SHOWN)]))
             }
-            _ => "the program reads, but the input has ended".to_owned(),
+            _ => {
+                let fault = Diagnostic::error("input", "the program reads, but the input has ended");
+                let help = "give it more input, or check how often it reads";
+                return self.with_loop_test(fault.at(instruction.span, "")).help(help);
+            }
         };
         Diagnostic::error("input", message)
             .at(instruction.span, "")

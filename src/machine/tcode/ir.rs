@@ -49,7 +49,7 @@ pub struct Declaration {
     pub is_hidden: bool,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Type {
     Integer,
     Float,
@@ -81,7 +81,7 @@ pub struct Operand {
     pub span: Span,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Place {
     /// An index in [`Function::temporals`].
     Temporal(usize),
@@ -221,6 +221,28 @@ impl Action {
         }
     }
 
+    pub fn is_push(self) -> bool {
+        matches!(self, Self::Push | Self::Reserve)
+    }
+
+    pub fn is_pop(self) -> bool {
+        matches!(self, Self::Pop | Self::Drop)
+    }
+
+    /// Whether the second operand is an index.
+    pub fn is_indexed(self) -> bool {
+        matches!(self, Self::LoadElement | Self::StoreElement | Self::LoadIndexed | Self::StoreIndexed)
+    }
+
+    /// Whether the instruction after it in the text can be the next to run.
+    pub fn falls_through(self) -> bool {
+        !matches!(self, Self::Goto | Self::Return | Self::Halt | Self::End)
+    }
+
+    pub fn ends_block(self) -> bool {
+        self == Self::IfFalse || !self.falls_through()
+    }
+
     /// Whether the first operand stands for its address, not its value.
     pub fn takes_address(self) -> bool {
         matches!(self, Self::Address | Self::LoadElement | Self::StoreElement)
@@ -235,6 +257,23 @@ impl Instruction {
 
     pub fn undeclared(&self) -> Option<&Operand> {
         self.operands.iter().chain(&self.target).find(|operand| operand.place == Place::Undeclared)
+    }
+
+    /// Whether it pushes what compilers push as room for a result.
+    pub fn makes_room(&self) -> bool {
+        self.action.is_push()
+            && self.operands.iter().all(|operand| matches!(operand.place, Place::Literal(0, _)))
+    }
+
+    /// The operand whose value it passes on unchanged.
+    pub fn moved(&self) -> Option<&Operand> {
+        use Action::{Constant, Copy, Push, Store, StoreElement, StoreIndexed};
+        let moves = matches!(self.action, Constant | Copy | Push | Store | StoreElement | StoreIndexed);
+        self.operands.last().filter(|_| moves)
+    }
+
+    pub fn reads(&self, place: Place) -> bool {
+        self.values().iter().any(|operand| operand.place == place)
     }
 
     pub fn writes(&self, place: Place) -> bool {
@@ -277,6 +316,10 @@ impl Module {
 
     pub fn function_at(&self, pc: usize) -> &Function {
         &self.functions[self.function_index(pc)]
+    }
+
+    pub fn callee(&self, call: usize) -> &Function {
+        &self.functions[self.instructions[call].link]
     }
 
     pub fn jump_target(&self, jump: &Instruction) -> usize {

@@ -7,6 +7,7 @@ mod fault;
 mod inspect;
 mod ir;
 mod lower;
+mod mistakes;
 mod run;
 #[cfg(test)]
 mod sample;

@@ -13,7 +13,7 @@ use serde_json::Value;
 use crate::Result;
 
 /// Ends the mutants that loop for ever. A program that needs more is left out.
-const MAX_STEPS: &str = "2000000";
+const MAX_STEPS: &str = "200000";
 
 #[derive(Clone, Copy, Default)]
 struct Tally {

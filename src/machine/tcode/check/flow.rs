@@ -33,10 +33,7 @@ impl Flow {
         function: &Function,
         condition: impl Fn(&Range<usize>) -> Option<bool>,
     ) -> Self {
-        let ends_block = |&pc: &usize| {
-            let action = module.instructions[pc].action;
-            matches!(action, Action::Goto | Action::IfFalse | Action::Return | Action::Halt | Action::End)
-        };
+        let ends_block = |&pc: &usize| module.instructions[pc].action.ends_block();
         let mut starts: Vec<usize> =
             function.instructions.clone().filter(ends_block).map(|pc| pc + 1).collect();
         starts.extend(module.labels[function.labels.clone()].iter().map(|label| label.pc.index()));

@@ -1,13 +1,15 @@
 //! What control flow alone can show about a program.
 
 mod flow;
+mod order;
 mod stack;
 mod temporals;
 
 pub use stack::StackUse;
 
 use self::flow::Flow;
-use super::ir::{Action, Function, Module};
+use super::ir::Module;
+use super::mistakes::missing_return;
 use crate::source::Diagnostic;
 
 pub fn warnings(module: &Module) -> Vec<Diagnostic> {
@@ -43,15 +45,4 @@ pub fn stack_use(module: &Module) -> StackUse {
         all.result_pushes.extend(one.result_pushes);
     }
     all
-}
-
-pub fn missing_return(module: &Module, function: &Function) -> Diagnostic {
-    let end = &module.instructions[function.instructions.end - 1];
-    debug_assert_eq!(end.action, Action::End);
-    Diagnostic::warning(
-        "missing-return",
-        format!("control can reach the end of `{}` without a `return`", function.name),
-    )
-    .at(end.span, "the program faults here")
-    .help("emit `return` before every `endfunction`, also in `main` and in procedures")
 }

@@ -4,9 +4,14 @@
 //! A call is *irregular* if it does not have as many fresh pushes before it, and pops after it, as its callee
 //! has parameters. That alone is fine: a result may stay on the stack as the next call's argument. But once
 //! the stack is out of balance, the first irregular call on the way there is the one to blame.
+//!
+//! A call nested in the arguments of another hides a missing push, since it takes a word of the outer one. It
+//! gives itself away if the room for a result is then not where its callee has the result.
 
 use super::flow::Flow;
-use crate::machine::tcode::ir::{Action, Function, Module};
+use super::order;
+use crate::machine::tcode::ir::{Action, Function, Module, Place};
+use crate::machine::tcode::mistakes;
 use crate::source::printable::counted;
 use crate::source::{Diagnostic, Span};
 
@@ -15,7 +20,7 @@ const MAX_PUSHED: usize = 1000;
 
 #[derive(Default)]
 pub struct StackUse {
-    /// Each with the instruction to blame.
+    /// Each with the first instruction that may go wrong by it.
     pub findings: Vec<(usize, Diagnostic)>,
     /// The pushes that make room for a result.
     pub result_pushes: Vec<usize>,
@@ -41,18 +46,36 @@ struct Path {
     /// The last call, while pops may still follow it.
     open_call: Option<CallSite>,
     irregular: Option<CallSite>,
+    /// The calls of the present statement so far. It ends when the stack is empty and a value is put to use.
+    nested: Vec<Nested>,
+}
+
+#[derive(Clone, Copy)]
+struct Nested {
+    pc: usize,
+    /// The room for a result is not where the callee has its result.
+    is_misaligned: bool,
+    /// The push of its first parameter.
+    first_push: usize,
 }
 
 struct Analysis<'a> {
     module: &'a Module,
     found: StackUse,
+    misordered: Vec<(usize, Diagnostic)>,
     /// Words pile up on some path, and no call is to blame.
     piles_up: bool,
     runs_short: bool,
 }
 
 pub fn analyse(module: &Module, function: &Function, flow: &Flow) -> StackUse {
-    let mut analysis = Analysis { module, found: StackUse::default(), piles_up: false, runs_short: false };
+    let mut analysis = Analysis {
+        module,
+        found: StackUse::default(),
+        misordered: Vec::new(),
+        piles_up: false,
+        runs_short: false,
+    };
     let mut on_entry: Vec<Option<Path>> = vec![None; flow.blocks.len()];
     let mut pending = vec![(0, Path::default())];
     while let Some((index, mut path)) = pending.pop() {
@@ -75,23 +98,24 @@ pub fn analyse(module: &Module, function: &Function, flow: &Flow) -> StackUse {
         // One loop may push what another pops, which only a run can show.
         found.findings.clear();
     }
+    // A missing push also puts the others out of order.
+    if !analysis.runs_short {
+        found.findings.extend(analysis.misordered);
+    }
     found.findings.sort_by_key(|&(pc, _)| pc);
     found.findings.dedup_by_key(|&mut (pc, _)| pc);
     found
 }
 
 impl Analysis<'_> {
-    fn callee(&self, call: usize) -> &Function {
-        &self.module.functions[self.module.instructions[call].link]
-    }
-
     fn span(&self, pc: usize) -> Span {
         self.module.instructions[pc].span
     }
 
     /// Takes a path through one instruction, and says whether to go on.
     fn follow(&mut self, path: &mut Path, pc: usize) -> bool {
-        match self.module.instructions[pc].action {
+        let instruction = &self.module.instructions[pc];
+        match instruction.action {
             Action::Push | Action::Reserve => {
                 self.close_call(path);
                 path.words.push(Word { push: pc, call: None });
@@ -102,7 +126,11 @@ impl Analysis<'_> {
             Action::Goto | Action::IfFalse => self.close_call(path),
             _ => {}
         }
-        path.words.len() <= MAX_PUSHED
+        let computes = instruction.target.is_some_and(|target| matches!(target.place, Place::Temporal(_)));
+        if path.words.is_empty() && !computes {
+            path.nested.clear();
+        }
+        path.words.len().max(path.nested.len()) <= MAX_PUSHED
     }
 
     fn close_call(&self, path: &mut Path) {
@@ -115,7 +143,7 @@ impl Analysis<'_> {
 
     fn first_irregular(&self, path: &Path) -> Option<CallSite> {
         let is_irregular = |site: &CallSite| {
-            let parameters = self.callee(site.pc).parameter_count as usize;
+            let parameters = self.module.callee(site.pc).parameter_count as usize;
             site.fresh != parameters || site.popped != parameters
         };
         path.irregular.or(path.open_call.filter(is_irregular))
@@ -143,31 +171,63 @@ impl Analysis<'_> {
 
     fn call(&mut self, path: &mut Path, pc: usize) {
         self.close_call(path);
-        let (parameters, height) = (self.callee(pc).parameter_count as usize, path.words.len());
+        let (parameters, height) = (self.module.callee(pc).parameter_count as usize, path.words.len());
         if height < parameters {
-            let mut finding =
-                self.blame(CallSite { pc, fresh: height, popped: parameters }, self.span(pc), "");
-            // An inner call that lacked a push has taken one of this call's words.
-            // A jump can lead back from the push to the call, and then no text lies between them.
-            let since_push = path.words.first().and_then(|word| self.module.instructions.get(word.push..pc));
-            if let Some(inner) = since_push.into_iter().flatten().rfind(|one| one.action == Action::Call) {
-                finding.1 = finding.1.at(inner.span, "or this inner call lacks a push, and took one of them");
-            }
-            self.found.findings.push(finding);
+            self.found.findings.push(self.short_call(path, pc));
             self.runs_short = true;
             // Goes on as if they had been pushed. Whether the pops match them is no longer worth knowing.
-            let pops =
-                self.module.instructions[pc + 1..].iter().take_while(|one| one.action.word() == "popparam");
+            let pops = self.module.instructions[pc + 1..].iter().take_while(|one| one.action.is_pop());
             *path = Path { words: vec![Word { push: pc, call: Some(pc) }; pops.count()], ..Path::default() };
             return;
         }
         let taken = &mut path.words[height - parameters..];
         let fresh = taken.iter().filter(|word| word.call.is_none()).count();
-        if let Some(slot) = taken.first().filter(|slot| slot.call.is_none() && self.callee(pc).has_result()) {
+        if let Some(slot) =
+            taken.first().filter(|slot| slot.call.is_none() && self.module.callee(pc).has_result())
+        {
             self.found.result_pushes.push(slot.push);
         }
         taken.iter_mut().for_each(|word| word.call = Some(pc));
+        let pushes: Vec<usize> = taken.iter().map(|word| word.push).collect();
         path.open_call = Some(CallSite { pc, fresh, popped: 0 });
+        if let Some(&first_push) = pushes.first() {
+            path.nested.push(Nested { pc, is_misaligned: self.is_misaligned(pc, &pushes), first_push });
+        }
+        let misordered = order::room_pushed_late(self.module, pc, &pushes);
+        let misordered = misordered.or_else(|| order::result_popped_early(self.module, pc));
+        self.misordered.extend(misordered.filter(|_| fresh == parameters).map(|finding| (pc, finding)));
+    }
+
+    fn is_misaligned(&self, call: usize, pushes: &[usize]) -> bool {
+        let push = |index: usize| &self.module.instructions[pushes[index]];
+        (self.module.callee(call).has_result() && !push(0).makes_room())
+            || (1..pushes.len()).any(|index| push(index).action == Action::Reserve)
+    }
+
+    /// The call at `pc` has too few words. The push may be missing from it, or from a call in its arguments.
+    fn short_call(&self, path: &Path, pc: usize) -> (usize, Diagnostic) {
+        const MAX_SUSPECTS: usize = 3;
+        let culprit = path.nested.iter().position(|inner| inner.is_misaligned);
+        let (mut first, mut finding, since) = match culprit.map(|index| path.nested[index]) {
+            None => (pc, mistakes::too_few_pushes(self.module, pc, path.words.len()), 0),
+            Some(inner) => {
+                let own = self.module.callee(inner.pc).parameter_count as usize - 1;
+                let finding = mistakes::too_few_pushes(self.module, inner.pc, own)
+                    .at(self.span(inner.first_push), "it takes this word, which is meant for an outer call")
+                    .at(self.span(pc), "so this call runs short");
+                (inner.pc, finding, inner.first_push)
+            }
+        };
+        // Where two pushes of room belong side by side, nothing tells which of them is missing.
+        let mut suspects = path.nested[..culprit.unwrap_or(path.nested.len())].to_vec();
+        suspects.retain(|inner| inner.first_push >= since);
+        suspects.sort_by_key(|inner| inner.first_push);
+        for inner in suspects.iter().take(MAX_SUSPECTS) {
+            finding =
+                finding.at(self.span(inner.pc), "or this inner call lacks a push, and took one of them");
+            first = first.min(inner.pc);
+        }
+        (first, finding)
     }
 
     fn leave(&mut self, path: &Path, pc: usize) {
@@ -198,9 +258,7 @@ impl Analysis<'_> {
     /// The call that a push leads up to, with no jump or label between.
     fn call_after(&self, push: usize) -> Option<usize> {
         let is_straight = |&pc: &usize| {
-            let action = self.module.instructions[pc].action;
-            !matches!(action, Action::Goto | Action::IfFalse | Action::Return | Action::End)
-                && self.module.labels_at(pc).is_empty()
+            !self.module.instructions[pc].action.ends_block() && self.module.labels_at(pc).is_empty()
         };
         (push + 1..).take_while(is_straight).find(|&pc| self.module.instructions[pc].action == Action::Call)
     }
@@ -212,11 +270,7 @@ impl Analysis<'_> {
             "pushed here",
         );
         if let Some(call) = self.call_after(push) {
-            let callee = self.callee(call);
-            finding = finding.at(
-                self.span(call),
-                format!("`{}` has {}", callee.name, counted(callee.parameter_count, "parameter")),
-            );
+            finding = finding.at(self.span(call), mistakes::parameters_of(self.module.callee(call)));
         }
         (
             push,
@@ -227,39 +281,14 @@ impl Analysis<'_> {
     }
 
     fn blame(&self, site: CallSite, place: Span, symptom: &str) -> (usize, Diagnostic) {
-        let callee = self.callee(site.pc);
-        let wanted = callee.parameter_count as usize;
-        let has = format!("`{}` has {}", callee.name, counted(wanted, "parameter"));
-        let result =
-            if callee.has_result() { ", the first with no operand as room for the result" } else { "" };
-        let (message, help) = if site.fresh < wanted {
-            let pushed = counted(site.fresh, "word");
-            (
-                format!("{has}, but this call has only {pushed} pushed for it"),
-                format!("emit `pushparam` {} before the call{result}", times(wanted)),
-            )
-        } else {
-            let popped = counted(site.popped, "word");
-            let result = if callee.has_result() {
-                "; the last one takes the result, even if it is not used"
-            } else {
-                ""
-            };
-            (
-                format!("{has}, but this call has {popped} popped after it"),
-                format!("emit `popparam` {} after the call{result}", times(wanted)),
-            )
+        let finding = match site.fresh < self.module.callee(site.pc).parameter_count as usize {
+            true => mistakes::too_few_pushes(self.module, site.pc, site.fresh),
+            false => mistakes::wrong_pops(self.module, site.pc, site.popped),
         };
-        let finding =
-            warning(message, self.span(site.pc), "the stack is out of balance after this call").help(help);
-        (site.pc, if symptom.is_empty() { finding } else { finding.at(place, symptom) })
+        (site.pc, finding.at(place, symptom))
     }
 }
 
 fn warning(message: impl Into<String>, span: Span, label: &str) -> Diagnostic {
     Diagnostic::warning("stack-balance", message).at(span, label)
-}
-
-fn times(count: usize) -> String {
-    if count == 1 { "once".to_owned() } else { format!("{count} times") }
 }

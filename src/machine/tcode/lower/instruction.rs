@@ -4,6 +4,7 @@ use super::literal::{self, Checked};
 use super::{Lowering, Reference, slips};
 use crate::machine::Pc;
 use crate::machine::tcode::ir::{Action, Binary, Instruction, Operand, Place, Type, Unary};
+use crate::machine::tcode::mistakes;
 use crate::source::syntax::Syntax;
 use crate::source::{Diagnostic, Span};
 
@@ -120,7 +121,7 @@ impl<'a> Lowering<'a> {
 
     fn undeclared(&mut self, name: Syntax) -> Place {
         if !self.lost_words.contains(name.text()) {
-            let warning = slips::undeclared(name.text(), name.span(), &self.scope.function.name);
+            let warning = mistakes::unknown_variable(&self.scope.function, name.text(), name.span());
             self.diagnostics.push(warning.maybe_help(self.suggest(name.text(), &self.scope.variables)));
         }
         Place::Undeclared

@@ -12,6 +12,7 @@ use std::rc::Rc;
 use tree_sitter::Tree;
 
 use super::ir::{Action, Function, Instruction, Label, MEMORY_WORDS, Module};
+use super::mistakes;
 use crate::machine::{Lowered, Outline, Pc, Symbol};
 use crate::source::report::MAX_SHOWN;
 use crate::source::syntax::Syntax;
@@ -187,12 +188,11 @@ impl<'a> Lowering<'a> {
         let index = self.module.labels.len();
         let first = *self.scope.labels.entry(text).or_insert(index);
         if first != index {
-            let warning =
-                Diagnostic::warning("duplicate-label", format!("no jump reaches this second label `{text}`"))
-                    .at(name.span(), "defined again here")
-                    .at(self.module.labels[first].span, "every jump goes to this one")
-                    .help("take a fresh number for each `if` and `while`");
-            self.diagnostics.push(warning);
+            self.diagnostics.push(mistakes::duplicate_label(
+                text,
+                self.module.labels[first].span,
+                name.span(),
+            ));
         }
         let pc = Pc(self.module.instructions.len() as u32);
         self.module.labels.push(Label { name: text.into(), span: name.span(), pc });

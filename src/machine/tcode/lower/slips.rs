@@ -53,16 +53,6 @@ pub fn type_name(word: Syntax) -> Option<Diagnostic> {
     Some(error.at(word.span(), "").help(format!("write `{meant}`")))
 }
 
-pub fn undeclared(name: &str, span: Span, function: &str) -> Diagnostic {
-    let help = match name {
-        "true" | "false" => "t-code has no `true` or `false`: write 1 or 0".to_owned(),
-        _ => format!("declare `{name}` in the `params` or `vars` of `{function}`"),
-    };
-    Diagnostic::warning("unknown-variable", format!("`{function}` has no variable `{name}`"))
-        .at(span, "the program faults if it gets here")
-        .help(help)
-}
-
 /// Some positions take only a temporal, only a variable, or no literal.
 pub fn misplaced_operand(instruction: &Instruction, node: Syntax) -> Option<Diagnostic> {
     let is_temporal = |place: Place| matches!(place, Place::Temporal(_));

@@ -4,14 +4,22 @@
 //! comes to an instruction that is suspect from its text alone, the code here looks at the whole state.
 
 mod pointers;
+mod trail;
 mod values;
 
-use super::check;
-use super::ir::{Action, Instruction, Module, Place};
+use std::cell::OnceCell;
+use std::collections::HashMap;
+
+use self::trail::{Hop, Quest, Trails};
+use super::ir::{Action, Function, Instruction, Module, Operand};
 use super::run::{Suspicion, TVM_DEPTH, Tvm, Word, made};
+use super::{check, mistakes};
 use crate::machine::{Inspect, Io, Pc};
 use crate::source::Diagnostic;
 use crate::source::printable::counted;
+
+/// More places than this on a value's way would bury the ones that matter.
+const MAX_HOPS: usize = 6;
 
 #[derive(Default)]
 pub struct Sanitizer {
@@ -20,6 +28,8 @@ pub struct Sanitizer {
     pub result_pushes: Vec<usize>,
     /// What `check` says, to be reported if the run gets there. Sorted.
     foreseen: Vec<(Pc, Diagnostic)>,
+    /// Made for the first finding that needs them.
+    trails: OnceCell<Trails>,
 }
 
 impl Sanitizer {
@@ -27,6 +37,7 @@ impl Sanitizer {
         let stack = check::stack_use(module);
         let mut foreseen = module.traps.clone();
         foreseen.extend(stack.findings.into_iter().map(|(pc, finding)| (Pc(pc as u32), finding)));
+        foreseen.extend(module.functions.iter().flat_map(|function| ambiguous_jumps(module, function)));
         foreseen.sort_by_key(|&(pc, _)| pc);
 
         let misuses_array =
@@ -35,8 +46,23 @@ impl Sanitizer {
             (0..module.instructions.len()).filter(misuses_array).map(|pc| Pc(pc as u32)).collect();
         suspects.extend(foreseen.iter().map(|&(pc, _)| pc));
         suspects.sort_unstable();
-        Self { suspects, result_pushes: stack.result_pushes, foreseen }
+        Self { suspects, result_pushes: stack.result_pushes, foreseen, trails: OnceCell::new() }
     }
+}
+
+/// The jumps to a label that the function defines again further down, unless it is at the same place.
+fn ambiguous_jumps(module: &Module, function: &Function) -> Vec<(Pc, Diagnostic)> {
+    let labels = module.labels[function.labels.clone()].iter();
+    let last: HashMap<&str, _> = labels.map(|label| (label.name.as_str(), label)).collect();
+    let finding = |pc: usize| {
+        let jump = Some(&module.instructions[pc])
+            .filter(|one| matches!(one.action, Action::Goto | Action::IfFalse))?;
+        let first = &module.labels[jump.link];
+        let again = last.get(first.name.as_str()).filter(|again| again.pc != first.pc)?;
+        let finding = mistakes::duplicate_label(&first.name, first.span, again.span);
+        Some((Pc(pc as u32), finding.at(jump.span, "also this one")))
+    };
+    function.instructions.clone().filter_map(finding).collect()
 }
 
 /// Whether an instruction takes an array's first element where its address may have been meant.
@@ -103,23 +129,23 @@ impl<W: Word> Tvm<W> {
             return None;
         }
         let (instruction, function) = (self.next_instruction(), self.function(self.innermost()));
-        let pushed = counted(self.registers.top.saturating_sub(self.registers.frame.floor), "word");
         let message = match instruction.action {
             Action::Call => {
-                let callee = &self.module.functions[instruction.link];
+                return Some(mistakes::too_few_pushes(&self.module, self.pc().index(), self.pushed_words()));
+            }
+            Action::Return => {
                 format!(
-                    "`{}` has {}, but this call has only {pushed} pushed for it",
-                    callee.name,
-                    counted(callee.parameter_count, "parameter")
+                    "`{}` returns with {} still pushed",
+                    function.name,
+                    counted(self.pushed_words(), "word")
                 )
             }
-            Action::Return => format!("`{}` returns with {pushed} still pushed", function.name),
             _ => format!("this `popparam` takes a word that `{}` did not push", function.name),
         };
-        let finding = Diagnostic::warning("stack-balance", message).at(instruction.span, "");
-        let call = self.call_before(self.pc().index()).filter(|_| instruction.action != Action::Call);
-        let finding =
-            call.into_iter().fold(finding, |finding, call| finding.at(call.span, "the last call before it"));
+        let mut finding = Diagnostic::warning("stack-balance", message).at(instruction.span, "");
+        if let Some(call) = self.call_before(self.pc().index()) {
+            finding = finding.at(call.span, "the last call before it");
+        }
         Some(finding.help("around each call, emit one `pushparam` and one `popparam` for each parameter"))
     }
 
@@ -132,17 +158,29 @@ impl<W: Word> Tvm<W> {
         .help("tdbg goes on, but the course's tests would fail; does the recursion end?")
     }
 
-    /// The instructions of a function before `pc`, nearest first.
-    fn preceding(&self, pc: usize) -> impl Iterator<Item = &Instruction> {
-        self.module.instructions[self.module.function_at(pc).instructions.start..pc].iter().rev()
-    }
-
     fn call_before(&self, pc: usize) -> Option<&Instruction> {
-        self.preceding(pc).find(|instruction| instruction.action == Action::Call)
+        let preceding = &self.module.instructions[self.module.function_at(pc).instructions.start..pc];
+        preceding.iter().rfind(|instruction| instruction.action == Action::Call)
     }
 
-    /// The nearest instruction before the next one that sets `place`.
-    fn last_write(&self, place: Place) -> Option<&Instruction> {
-        self.preceding(self.pc().index()).find(|instruction| instruction.writes(place))
+    /// How the value of an operand of the next instruction came from a source; see [`Trails::find`].
+    fn trail(
+        &self,
+        operand: &Operand,
+        through_sums: bool,
+        is_source: &dyn Fn(usize) -> bool,
+    ) -> Vec<Hop<'_>> {
+        const CALLS_FOLLOWED: usize = 1000;
+        let callers = self.callers.iter().rev().take(CALLS_FOLLOWED);
+        let mut open_calls: Vec<usize> = callers.map(|caller| caller.pc as usize).collect();
+        open_calls.sort_unstable();
+        let quest = Quest {
+            pc: self.pc().index(),
+            place: operand.place,
+            open_calls: &open_calls,
+            is_source,
+            through_sums,
+        };
+        self.sanitizer.trails.get_or_init(|| Trails::new(&self.module)).find(&self.module, &quest)
     }
 }

@@ -1,6 +1,6 @@
 //! `out-of-bounds`, `dangling` and `parameter-as-array`: an access that misses the variable it was meant for.
 
-use crate::machine::tcode::ir::{Action, Declaration, Module, Operand};
+use crate::machine::tcode::ir::{Action, Declaration, Module, Operand, Place};
 use crate::machine::tcode::run::{Tvm, Word, made};
 use crate::machine::{Inspect, Location};
 use crate::source::Diagnostic;
@@ -66,7 +66,7 @@ impl<W: Word> Tvm<W> {
             return Some(self.past_the_end(array, address, start as i32));
         }
         let held = self.operand(base.place)?;
-        let index = instruction.operands.get(1).filter(|_| instruction.action.word() == "[]");
+        let index = instruction.operands.get(1).filter(|_| instruction.action.is_indexed());
         let mut words = std::iter::once(held).chain(index.and_then(|index| self.operand(index.place)));
         let Some(pointer) = words.find(|word| word.is(made::POINTER)) else {
             return self.no_address(base, held);
@@ -100,24 +100,7 @@ impl<W: Word> Tvm<W> {
             format!("index {index} is outside `{name}`, which has {}", counted(array.words, "element"));
         let finding = Diagnostic::warning("out-of-bounds", message)
             .at(self.next_instruction().span, self.landing(address));
-        let finding = self
-            .loop_test()
-            .into_iter()
-            .fold(finding, |finding, test| finding.at(test, "this test let the loop go on"));
-        finding.at(array.span, "declared here").help(help)
-    }
-
-    /// The comparison that guards the innermost loop around the next instruction.
-    fn loop_test(&self) -> Option<crate::source::Span> {
-        let (pc, module) = (self.pc().index(), &self.module);
-        let rest = &module.instructions[pc..module.function_at(pc).instructions.end];
-        let head = rest
-            .iter()
-            .filter(|one| one.action == Action::Goto)
-            .map(|jump| module.jump_target(jump))
-            .find(|&head| head <= pc)?;
-        let condition = module.instructions[head..pc].iter().take_while(|one| one.action != Action::IfFalse);
-        condition.filter(|one| matches!(one.action.word(), "<" | "<=")).last().map(|test| test.span)
+        self.with_loop_test(finding).at(array.span, "declared here").help(help)
     }
 
     /// An access through a number that no `&` made.
@@ -134,14 +117,36 @@ impl<W: Word> Tvm<W> {
         let finding = Diagnostic::warning("out-of-bounds", message)
             .at(base.span, self.operand_values())
             .help("an address comes from `%p = &a`; to pass an array, push that");
+        if let Some(hop) = self.trail(base, true, &|pc| self.takes_first_element(pc)).first() {
+            let array = self.module.text(hop.instruction.operands[0].span);
+            let finding = finding
+                .at(
+                    hop.instruction.span,
+                    format!("this takes the first element of `{array}`, not its address"),
+                )
+                .help(format!("emit `%p = &{array}`, and use `%p`"));
+            return Some(finding);
+        }
         let Some(origin) = word.origin() else { return Some(finding) };
-        let source = &self.module.instructions[origin];
-        Some(match source.operands.first().map(|array| self.module.text(array.span)) {
-            Some(array) if super::copies_array(&self.module, origin) => finding
-                .at(source.span, format!("this takes the first element of `{array}`, not its address"))
-                .help(format!("emit `%p = &{array}`, and use `%p`")),
-            _ => finding.at(source.span, "the value is made here"),
-        })
+        let finding = finding.at(self.module.instructions[origin].span, "the value is made here");
+        let trail = self.trail(base, false, &|pc| pc == origin);
+        let moves = trail.iter().skip(1).take(super::MAX_HOPS);
+        Some(moves.fold(finding, |finding, hop| finding.at(hop.instruction.span, "and passed on here")))
+    }
+
+    /// Whether an instruction takes the value of a variable that looks like an array: it has several words, or
+    /// nothing assigns it as a whole.
+    fn takes_first_element(&self, pc: usize) -> bool {
+        let (instruction, function) = (&self.module.instructions[pc], self.module.function_at(pc));
+        let is_array = |place: Place| {
+            let is_assigned = || {
+                self.module.instructions[function.instructions.clone()].iter().any(|one| one.writes(place))
+            };
+            function
+                .declaration(place)
+                .is_some_and(|one| !one.is_parameter && (one.words > 1 || !is_assigned()))
+        };
+        matches!(instruction.action, Action::Copy | Action::Push) && is_array(instruction.operands[0].place)
     }
 
     /// The variable that a pointer was taken from.

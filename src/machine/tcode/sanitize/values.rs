@@ -1,6 +1,7 @@
 //! `type-mix` and `result-unset`: a value that is not what its instruction takes.
 
-use crate::machine::Inspect;
+use super::MAX_HOPS;
+use super::trail::Hop;
 use crate::machine::tcode::inspect::value_of;
 use crate::machine::tcode::ir::{Action, Binary, Instruction, Operand, Place, Type, Unary};
 use crate::machine::tcode::run::{Tvm, Word, made};
@@ -36,9 +37,9 @@ impl<W: Word> Tvm<W> {
 
     fn type_mix(&self, operand: &Operand, word: W, wants_float: bool) -> Diagnostic {
         let instruction = self.next_instruction();
-        let (name, value) = (self.module.text(operand.span), value_of(word, None));
+        let value = value_of(word, None);
         let (has, wants) = if wants_float { ("integer", "a float") } else { ("float", "an integer") };
-        let user = if instruction.action.word() == "[]" {
+        let user = if instruction.action.is_indexed() {
             "an index".to_owned()
         } else {
             format!("`{}`", instruction.action.word())
@@ -48,69 +49,69 @@ impl<W: Word> Tvm<W> {
             .at(operand.span, format!("its bits are read as {wants}"));
 
         let origin = word.origin().filter(|_| !matches!(operand.place, Place::Literal(..)));
+        let trail = origin.map(|origin| self.trail(operand, false, &|pc| pc == origin)).unwrap_or_default();
+        // Declared types prove nothing, but they show where a conversion was due.
+        let is_due = |hop: &Hop| hop.receiver.is_some_and(|receiver| receiver.declared == Some(Type::Float));
+        let due = trail.iter().position(is_due).filter(|_| wants_float);
         if let Some(origin) = origin {
             finding = finding.at(self.module.instructions[origin].span, format!("the {has} is made here"));
-            let last_copy = self.last_write(operand.place).filter(|write| write.action == Action::Copy);
-            for copy in self.copies_after(origin).into_iter().chain(last_copy) {
-                if finding.labels.iter().all(|label| label.span != copy.span) {
-                    finding = finding.at(copy.span, "and passed on here as it is");
-                }
-            }
         }
-        let reads_integer =
-            origin.is_some_and(|pc| self.module.instructions[pc].action == Action::Read(Type::Integer));
-        let other = counterpart(instruction.action).map(Action::word);
-        finding.help(match (wants_float, other) {
-            (true, _) if reads_integer => format!("read it with `readf`, or convert it: `%f = float {name}`"),
-            (true, Some(other)) => format!("convert it when it is assigned or used, with `%f = float {name}`; for integers, emit `{other}`"),
-            (false, Some(other)) => format!("for floats, emit `{other}`"),
-            _ if instruction.action == Action::Unary(Unary::ToFloat) => "it is a float already: emit `float` only for integers".to_owned(),
-            _ => "t-code cannot turn a float into an integer; check the expression that makes it".to_owned(),
-        })
+        let last_shown = due.map_or(0, |due| due + 1).max(MAX_HOPS);
+        for (index, hop) in trail.iter().enumerate().take(last_shown + 1).skip(last_shown + 1 - MAX_HOPS) {
+            let text = match hop.receiver.filter(|_| Some(index) == due) {
+                Some(receiver) => format!("and goes into the float `{}` unconverted", receiver.name),
+                None => "and passed on here as it is".to_owned(),
+            };
+            finding = finding.at(hop.instruction.span, text);
+        }
+        finding.help(self.repair(operand, wants_float, due.map(|due| (trail[0].instruction, &trail[due]))))
     }
 
-    /// The instructions right after `origin` that only move its value, which is where a conversion belongs.
-    fn copies_after(&self, origin: usize) -> Vec<&Instruction> {
-        const REACH: usize = 8;
-        let mut holder = self.module.instructions[origin].target.map(|target| target.place);
-        let end = self.module.function_at(origin).instructions.end.min(origin + 1 + REACH);
-        let mut copies = Vec::new();
-        for instruction in &self.module.instructions[origin + 1..end] {
-            let moves = matches!(
-                instruction.action,
-                Action::Copy | Action::Push | Action::Store | Action::StoreElement | Action::StoreIndexed
-            );
-            let is_before_use = instruction.span != self.module.instructions[self.pc().index()].span;
-            if !is_before_use || !matches!(holder, Some(Place::Temporal(_))) {
-                break;
+    /// `due` has the instruction that made the value, and the hop that put it in a float.
+    fn repair(&self, operand: &Operand, wants_float: bool, due: Option<(&Instruction, &Hop)>) -> String {
+        let (action, name) = (self.next_instruction().action, self.module.text(operand.span));
+        let conversion = due.and_then(|(maker, hop)| {
+            let receiver = &hop.receiver?.name;
+            let is_read = maker.action == Action::Read(Type::Integer);
+            let reading = if is_read { "; to read a float, emit `readf`" } else { "" };
+            Some(match hop.instruction.moved() {
+                Some(value) => {
+                    let value = self.module.text(value.span);
+                    format!("emit `%f = float {value}`, and give `%f` to `{receiver}`{reading}")
+                }
+                None if is_read => format!("read the float `{receiver}` with `readf`"),
+                None => format!("put the integer in a temporal, and emit `{receiver} = float %t`"),
+            })
+        });
+        match (wants_float, conversion, counterpart(action).map(Action::word)) {
+            (_, Some(conversion), _) => conversion,
+            (true, None, Some(other)) => {
+                format!("convert it first, with `%f = float {name}`; or, for integers, emit `{other}`")
             }
-            if moves && instruction.operands.last().map(|operand| operand.place) == holder {
-                holder = instruction.target.map(|target| target.place);
-                copies.push(instruction);
+            (false, _, Some(other)) => format!("for floats, emit `{other}`"),
+            _ if action == Action::Unary(Unary::ToFloat) => {
+                "it is a float already: emit `float` only for integers".to_owned()
             }
+            _ => "t-code cannot turn a float into an integer; check the expression that makes it".to_owned(),
         }
-        copies
     }
 }
 
 /// The same action for the other type.
 fn counterpart(action: Action) -> Option<Action> {
-    let pairs = [
-        (Action::Unary(Unary::Negate), Action::Unary(Unary::FloatNegate)),
-        (Action::Write(Type::Integer), Action::Write(Type::Float)),
-    ];
-    if let Action::Binary(operator) = action {
-        let word = action.word();
-        let other =
-            if operator.takes_floats() { word.trim_end_matches('.').to_owned() } else { format!("{word}.") };
-        return Binary::ALL
-            .iter()
-            .find(|(_, spelling)| *spelling == other)
-            .map(|&(other, _)| Action::Binary(other));
-    }
-    pairs
-        .into_iter()
-        .flat_map(|(a, b)| [(a, b), (b, a)])
-        .find(|&(one, _)| one == action)
-        .map(|(_, other)| other)
+    const PAIRS: [[Action; 2]; 9] = {
+        use Action::Binary as Of;
+        [
+            [Of(Binary::Add), Of(Binary::FloatAdd)],
+            [Of(Binary::Subtract), Of(Binary::FloatSubtract)],
+            [Of(Binary::Multiply), Of(Binary::FloatMultiply)],
+            [Of(Binary::Divide), Of(Binary::FloatDivide)],
+            [Of(Binary::Equal), Of(Binary::FloatEqual)],
+            [Of(Binary::Less), Of(Binary::FloatLess)],
+            [Of(Binary::LessOrEqual), Of(Binary::FloatLessOrEqual)],
+            [Action::Unary(Unary::Negate), Action::Unary(Unary::FloatNegate)],
+            [Action::Write(Type::Integer), Action::Write(Type::Float)],
+        ]
+    };
+    PAIRS.into_iter().find(|pair| pair.contains(&action))?.into_iter().find(|&other| other != action)
 }
