@@ -134,6 +134,8 @@ impl Host for Terminal<'_> {
         if self.findings <= MAX_SHOWN {
             _ = self.stderr.flush();
             console::err(self.reporter.render(&finding, self.sources));
+        } else if self.findings == MAX_SHOWN + 1 {
+            console::err(self.reporter.render_too_many(self.sources));
         }
     }
 

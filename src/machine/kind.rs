@@ -1,8 +1,8 @@
 //! The list of machines, and telling which one a program is for.
 
 use super::{Lowered, hack, ilvm, pasm, tcode, tsir};
-use crate::source::Sources;
 use crate::source::syntax::Grammar;
+use crate::source::{Foreign, Sources};
 
 /// What tdbg knows about a machine before it has a program.
 pub struct Kind {
@@ -42,6 +42,13 @@ impl Kind {
 
     pub fn named(name: &str) -> Option<&'static Self> {
         Self::ALL.into_iter().find(|kind| kind.name == name)
+    }
+
+    /// What `sources` is instead, if it is plainly for no machine.
+    pub fn foreign(sources: &Sources) -> Option<Foreign> {
+        Foreign::recognise(sources.first().text(), |line| {
+            Self::ALL.iter().any(|kind| (kind.is_typical)(line))
+        })
     }
 
     /// The machines that `sources` could be for: those with the most typical lines, and among them those

@@ -3,6 +3,8 @@
 //! A machine does no I/O and knows no terminal. It runs up to a given step and says why it stopped, and it
 //! describes its state as plain data. It is deterministic: the same program and [`Io`] give the same steps.
 
+#[cfg(test)]
+mod damage_tests;
 mod devices;
 #[cfg(test)]
 mod differential;

@@ -10,7 +10,7 @@ use tree_sitter::Tree;
 use super::{Counts, FrameId, Inspect, Kind, Machine, Outline, Pc, Settings, hack};
 use crate::source::decode::{self, ReadError};
 use crate::source::syntax::Highlight;
-use crate::source::{Diagnostic, FileId, Label, Line, Source, Sources, printable};
+use crate::source::{Diagnostic, FileId, Foreign, Label, Line, Source, Sources, printable};
 
 /// A program in a machine's own form.
 pub trait Code {
@@ -51,6 +51,8 @@ pub enum LoadError {
     NoFiles(PathBuf),
     #[error("cannot tell which machine {} is for; name it with --machine {}", .0.display(), .1.join("|"))]
     Ambiguous(PathBuf, Vec<&'static str>),
+    #[error("{} {}", .0.display(), .1)]
+    Foreign(PathBuf, Foreign),
 }
 
 pub struct Program {
@@ -77,10 +79,15 @@ impl Program {
             return Err(LoadError::Empty(path.into()));
         }
         let names = |kinds: &[&Kind]| kinds.iter().map(|kind| kind.name).collect();
-        match kind.map_or_else(|| Kind::candidates(&sources), |kind| vec![kind])[..] {
+        let foreign = Kind::foreign(&sources);
+        let loaded = match kind.map_or_else(|| Kind::candidates(&sources), |kind| vec![kind])[..] {
             [kind] => Ok(Self::new(kind, sources)),
             [] => Err(LoadError::Ambiguous(path.into(), names(&Kind::ALL))),
             ref several => Err(LoadError::Ambiguous(path.into(), names(several))),
+        };
+        match foreign.filter(|_| !loaded.as_ref().is_ok_and(|program| program.errors().is_empty())) {
+            Some(foreign) => Err(LoadError::Foreign(path.into(), foreign)),
+            None => loaded,
         }
     }
 

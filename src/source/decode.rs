@@ -19,8 +19,8 @@ pub enum ReadError {
     Io(PathBuf, io::Error),
     #[error("{} is larger than the limit of {} MiB", .0.display(), .1 / MIB)]
     TooLarge(PathBuf, u64),
-    #[error("{} is a binary file, not text", .0.display())]
-    Binary(PathBuf),
+    #[error("{} is a binary file, not text: it has a zero byte on line {}", .0.display(), .1)]
+    Binary(PathBuf, usize),
 }
 
 /// An I/O error without its `(os error 2)`.
@@ -31,7 +31,10 @@ pub fn describe(error: &io::Error) -> String {
 
 pub fn read_text(path: &Path, limit: u64) -> Result<String, ReadError> {
     let text = text(&read_bytes(path, limit)?);
-    if text.contains('\0') { Err(ReadError::Binary(path.into())) } else { Ok(text) }
+    match text.split_once('\0') {
+        Some((before, _)) => Err(ReadError::Binary(path.into(), before.split('\n').count())),
+        None => Ok(text),
+    }
 }
 
 /// Reads a program's input; see [`input`].

@@ -45,7 +45,7 @@ pub struct Diagnostic {
 
 impl Diagnostic {
     pub fn new(severity: Severity, code: &'static str, message: impl Into<String>) -> Self {
-        let message = message.into();
+        let message = brief(message.into());
         Self {
             severity,
             code,
@@ -68,7 +68,7 @@ impl Diagnostic {
 
     /// Adds a place; the first one added is where the diagnostic is.
     pub fn at(mut self, span: Span, text: impl Into<String>) -> Self {
-        self.labels.push(Label { span, text: text.into() });
+        self.labels.push(Label { span, text: brief(text.into()) });
         self
     }
 
@@ -78,7 +78,7 @@ impl Diagnostic {
 
     /// Replaces the help, if there is a better one.
     pub fn maybe_help(mut self, help: Option<String>) -> Self {
-        self.help = help.or(self.help);
+        self.help = help.map(brief).or(self.help);
         self
     }
 
@@ -104,4 +104,14 @@ impl Diagnostic {
     pub fn headline(&self) -> String {
         format!("{}[{}]: {}", self.severity.name(), self.code, super::printable::line(&self.message))
     }
+}
+
+/// A name or a string in a program can be megabytes long, so the middle of a long text is left out.
+fn brief(text: String) -> String {
+    const KEPT: usize = 300;
+    if text.len() <= 3 * KEPT {
+        return text;
+    }
+    let (head, tail) = (text.floor_char_boundary(KEPT), text.floor_char_boundary(text.len() - KEPT));
+    format!("{}…{}", &text[..head], &text[tail..])
 }

@@ -3,6 +3,7 @@
 pub mod decode;
 mod diagnostic;
 mod expected;
+mod foreign;
 pub mod printable;
 pub mod report;
 mod suggest;
@@ -12,6 +13,7 @@ mod versions;
 
 pub use diagnostic::{Diagnostic, Label, Severity};
 pub use expected::Expected;
+pub use foreign::Foreign;
 pub use suggest::{did_you_mean, nearest};
 pub use text::{FileId, Line, Source, Sources, Span};
 pub use versions::Versions;

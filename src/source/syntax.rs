@@ -13,6 +13,10 @@ use super::{Diagnostic, FileId, Source, Span};
 /// Recovering from an error costs tree-sitter far more than parsing, so a file that is mostly errors would
 /// take minutes. A clean file is never timed.
 const RECOVERY_TIME: Duration = Duration::from_secs(3);
+/// A tree takes some 60 bytes for each token or node, so a dense file within the size limit could fill memory.
+const MAX_NODES: usize = 12_000_000;
+/// tree-sitter reports its progress after this many.
+const NODES_PER_REPORT: usize = 100;
 
 pub struct Grammar {
     language: fn() -> Language,
@@ -32,11 +36,15 @@ impl Grammar {
         (self.language)()
     }
 
-    /// Parses any text; the error says that it is too broken to go through.
+    /// Parses any text; the error says that it is too large or too broken to go through.
     pub fn parse(&self, file: FileId, text: &str) -> Result<Tree, Box<Diagnostic>> {
         let mut first_error: Option<(Instant, usize)> = None;
-        let mut within_time = |state: &ParseState| {
-            if !state.has_error() {
+        let mut nodes = 0;
+        let mut within_limits = |state: &ParseState| {
+            nodes += NODES_PER_REPORT;
+            if nodes > MAX_NODES {
+                return ControlFlow::Break(());
+            } else if !state.has_error() {
                 return ControlFlow::Continue(());
             }
             let (since, _) = first_error.get_or_insert_with(|| (Instant::now(), state.current_byte_offset()));
@@ -44,7 +52,7 @@ impl Grammar {
         };
         let mut parser = Parser::new();
         let tree = parser.set_language(&self.language()).ok().and_then(|()| {
-            let options = ParseOptions::new().progress_callback(&mut within_time);
+            let options = ParseOptions::new().progress_callback(&mut within_limits);
             parser.parse_with_options(
                 &mut |at, _| text.as_bytes().get(at..).unwrap_or_default(),
                 None,
@@ -52,6 +60,10 @@ impl Grammar {
             )
         });
         tree.ok_or_else(|| {
+            if nodes > MAX_NODES {
+                let message = format!("this file is past the limit of {MAX_NODES} tokens and syntax nodes");
+                return Box::new(Diagnostic::error("limit", message).at(Span::new(file, 0..0), ""));
+            }
             let at = text.floor_char_boundary(first_error.map_or(0, |(_, at)| at));
             let error = Diagnostic::error("syntax", "this file has too many syntax errors to list");
             Box::new(error.at(Span::new(file, at..at), "they begin at or before this place"))

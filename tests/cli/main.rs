@@ -4,6 +4,7 @@
 
 mod debugging;
 mod diagnostics;
+mod files;
 mod ilvm;
 mod running;
 mod tsir;

@@ -47,14 +47,17 @@ impl<W: Word> Tvm<W> {
                 )
             }
             Trap::StackOverflow => {
-                let fault = here(
-                    "stack-overflow",
-                    format!("the stack outgrows memory, which has {MEMORY_WORDS} words"),
-                );
-                (
-                    fault.help("look for endless recursion, huge arrays, or pushes that nothing pops"),
-                    "Stack overflow.".into(),
-                )
+                let callee =
+                    (instruction.action == Action::Call).then(|| self.module.callee(self.pc().index()));
+                let oversized = [function].into_iter().chain(callee).find_map(mistakes::oversized_frame);
+                let fault = oversized.map(Diagnostic::into_error).unwrap_or_else(|| {
+                    here(
+                        "stack-overflow",
+                        format!("the stack outgrows memory, which has {MEMORY_WORDS} words"),
+                    )
+                    .help("look for endless recursion, huge arrays, or pushes that nothing pops")
+                });
+                (fault, "Stack overflow.".into())
             }
             Trap::TooDeep => {
                 let limits =

@@ -1,6 +1,6 @@
 //! The mistakes that can show both before a run and during it, so that each is always put in the same words.
 
-use super::ir::{Function, Module};
+use super::ir::{Function, MEMORY_WORDS, Module};
 use crate::source::printable::counted;
 use crate::source::{Diagnostic, Span};
 
@@ -26,6 +26,18 @@ pub fn missing_return(module: &Module, function: &Function) -> Diagnostic {
     Diagnostic::warning("missing-return", message)
         .at(module.instructions[function.instructions.end - 1].span, "the program faults here")
         .help("emit `return` before every `endfunction`, also in `main` and in procedures")
+}
+
+/// For a function whose variables cannot fit in memory, however empty that is.
+pub fn oversized_frame(function: &Function) -> Option<Diagnostic> {
+    let variables = function.variables.iter().filter(|_| function.frame_words() as usize > MEMORY_WORDS);
+    let largest = variables.max_by_key(|variable| variable.words)?;
+    let message =
+        format!("the variables of `{}` outgrow memory, which has {MEMORY_WORDS} words", function.name);
+    let finding = Diagnostic::warning("stack-overflow", message)
+        .at(largest.span, format!("this takes {}", counted(largest.words, "word")))
+        .help("an array's size counts elements, and each takes one word");
+    Some(finding)
 }
 
 /// The call at `pc` has only `pushed` words of its own.

@@ -32,15 +32,20 @@ pub struct Reporter {
 impl Reporter {
     pub const PLAIN: Self = Self { format: Format::Rich, colour: false, width: 100 };
 
-    /// The first [`MAX_SHOWN`] diagnostics, and how many more there are.
+    /// The first [`MAX_SHOWN`] diagnostics, and a note if there are more.
     pub fn render_all(self, diagnostics: &[Diagnostic], sources: &Sources) -> String {
         let mut text: String =
             diagnostics.iter().take(MAX_SHOWN).map(|one| self.render(one, sources)).collect();
         if diagnostics.len() > MAX_SHOWN {
-            let message = format!("only the first {MAX_SHOWN} diagnostics are shown");
-            text += &self.render(&Diagnostic::new(super::Severity::Note, "too-many", message), sources);
+            text += &self.render_too_many(sources);
         }
         text
+    }
+
+    /// The note that follows the last diagnostic shown.
+    pub fn render_too_many(self, sources: &Sources) -> String {
+        let message = format!("only the first {MAX_SHOWN} diagnostics are shown");
+        self.render(&Diagnostic::new(super::Severity::Note, "too-many", message), sources)
     }
 
     pub fn render(self, diagnostic: &Diagnostic, sources: &Sources) -> String {

@@ -9,12 +9,16 @@ pub use stack::StackUse;
 
 use self::flow::Flow;
 use super::ir::Module;
-use super::mistakes::missing_return;
+use super::mistakes::{missing_return, oversized_frame};
 use crate::source::Diagnostic;
 
 pub fn warnings(module: &Module) -> Vec<Diagnostic> {
     let mut warnings = Vec::new();
-    for function in &module.functions {
+    for (index, function) in module.functions.iter().enumerate() {
+        // Other functions may never be called.
+        let if_certain =
+            |finding: Diagnostic| if index == module.main { finding.into_error() } else { finding };
+        warnings.extend(oversized_frame(function).map(if_certain));
         let flow = Flow::new(module, function);
         warnings.extend(temporals::warnings(module, function, &flow));
         warnings

@@ -17,6 +17,8 @@ use crate::source::{Diagnostic, Span};
 
 /// A path with more words pushed is not followed; the sanitizer still checks it as it runs.
 const MAX_PUSHED: usize = 1000;
+/// Nor is a function followed further once its blocks remember this many between them.
+const MAX_REMEMBERED: usize = 2_000_000;
 
 #[derive(Default)]
 pub struct StackUse {
@@ -78,7 +80,9 @@ pub fn analyse(module: &Module, function: &Function, flow: &Flow) -> StackUse {
     };
     let mut on_entry: Vec<Option<Path>> = vec![None; flow.blocks.len()];
     let mut pending = vec![(0, Path::default())];
-    while let Some((index, mut path)) = pending.pop() {
+    let mut remembered = 0;
+    while let Some((index, mut path)) = pending.pop().filter(|_| remembered <= MAX_REMEMBERED) {
+        remembered += path.words.len() + path.nested.len();
         let block = &flow.blocks[index];
         if let Some(earlier) = &on_entry[index] {
             if earlier.words.len() != path.words.len() {

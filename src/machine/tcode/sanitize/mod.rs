@@ -18,6 +18,8 @@ use crate::machine::{Inspect, Io, Pc};
 use crate::source::Diagnostic;
 use crate::source::printable::counted;
 
+/// Explaining one can take a walk through the whole program, and nobody reads this many.
+const MAX_FINDINGS: usize = 1000;
 /// More places than this on a value's way would bury the ones that matter.
 const MAX_HOPS: usize = 6;
 
@@ -80,7 +82,7 @@ impl<W: Word> Tvm<W> {
     pub fn examine(&self, suspicion: Option<Suspicion>, io: &mut Io) -> Option<Box<Diagnostic>> {
         let pc = self.pc();
         // One finding a place: a second is nearly always the same mistake seen from another side.
-        if io.findings.contains(&pc) {
+        if io.findings.contains(&pc) || io.findings.len() >= MAX_FINDINGS {
             return None;
         }
         let finding = match suspicion {

@@ -3,13 +3,12 @@
 //! A word remembers the instruction that made it, but not those that passed it on, which would slow every
 //! copy. With both ends known, a search backwards through the text finds the way between them.
 
-use std::cell::Cell;
 use std::collections::{HashSet, VecDeque};
 
 use crate::machine::tcode::ir::{Action, Binary, Declaration, Instruction, Module, Operand, Place};
 
-/// For all the searches of a run together, so that thousands of findings do not make it slow.
-const MAX_VISITS: usize = 2_000_000;
+/// A search gives up after this many states, which is ample for real programs.
+const MAX_STATES: usize = 20_000;
 
 /// An instruction that makes a value or passes it on.
 pub struct Hop<'a> {
@@ -38,7 +37,6 @@ pub struct Trails {
     /// Sorted pairs of a function and one of its `return`s.
     returns: Vec<(usize, usize)>,
     stores: Vec<usize>,
-    visits: Cell<usize>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -71,7 +69,7 @@ impl Trails {
         }
         jumps.sort_unstable();
         calls.sort_unstable();
-        Self { jumps, calls, returns, stores, visits: Cell::new(0) }
+        Self { jumps, calls, returns, stores }
     }
 
     /// The shortest way from a source to the use, the source first. Empty if there is none.
@@ -106,12 +104,10 @@ impl<'a> Search<'a, '_> {
                 let way = std::iter::successors(Some(index), |&index| reached[index].1);
                 return Some(self.hops(way.map(|index| reached[index].0)));
             }
-            let earlier = self.earlier(state);
-            self.trails.visits.update(|visits| visits + earlier.len());
-            if self.trails.visits.get() > MAX_VISITS {
+            if reached.len() + pending.len() > MAX_STATES {
                 break;
             }
-            pending.extend(earlier.into_iter().map(|state| (state, Some(index))));
+            pending.extend(self.earlier(state).into_iter().map(|state| (state, Some(index))));
         }
         None
     }
