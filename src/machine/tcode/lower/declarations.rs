@@ -49,8 +49,8 @@ impl<'a> Lowering<'a> {
         let row = node.node.start_position().row;
         let follows_name =
             previous.is_some_and(|one| one.node.end_position().row == row && one.field("type").is_none());
-        if let Some(error) = slips::type_name(name).filter(|_| follows_name) {
-            return self.diagnostics.push(error);
+        if follows_name && declared.is_none() && slips::instead_of_type(name.text()).is_some() {
+            return self.diagnostics.push(slips::unknown_type(name));
         }
         self.forms[usize::from(declared.is_none())].get_or_insert(node.span());
 

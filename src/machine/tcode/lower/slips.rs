@@ -40,17 +40,23 @@ pub fn unclosed(keyword: &str, opening: Span, last: Span) -> Diagnostic {
     if last == opening { error } else { error.at(opening, "opened here") }
 }
 
-/// For a word that another language has as the name of a type.
-pub fn type_name(word: Syntax) -> Option<Diagnostic> {
-    let meant = match word.text() {
-        "int" => "integer",
-        "bool" => "boolean",
-        "char" => "character",
-        "real" | "double" => "float",
+/// What to write for a word that another language has as the name of a type.
+pub fn instead_of_type(word: &str) -> Option<&'static str> {
+    Some(match word.to_lowercase().as_str() {
+        "int" | "integer" => "write `integer`",
+        "bool" | "boolean" => "write `boolean`",
+        "char" | "character" => "write `character`",
+        "real" | "double" | "float" => "write `float`",
+        "void" => "a procedure has no `_result`: leave this declaration out",
         _ => return None,
-    };
-    let error = Diagnostic::error("unknown-type", format!("t-code has no type `{}`", word.text()));
-    Some(error.at(word.span(), "").help(format!("write `{meant}`")))
+    })
+}
+
+pub fn unknown_type(word: Syntax) -> Diagnostic {
+    let help = instead_of_type(word.text()).unwrap_or("the types are integer, float, character and boolean");
+    Diagnostic::error("unknown-type", format!("t-code has no type `{}`", word.text()))
+        .at(word.span(), "")
+        .help(help)
 }
 
 /// Some positions take only a temporal, only a variable, or no literal.
