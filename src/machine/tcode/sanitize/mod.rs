@@ -10,8 +10,8 @@ mod values;
 use std::cell::OnceCell;
 use std::collections::HashMap;
 
-use self::trail::{Hop, Quest, Trails};
-use super::ir::{Action, Function, Instruction, Module, Operand};
+use self::trail::{Hop, Quest, Source, Trails};
+use super::ir::{Action, Function, Instruction, Module, Place};
 use super::run::{Suspicion, TVM_DEPTH, Tvm, Word, made};
 use super::{check, mistakes};
 use crate::machine::{Inspect, Io, Pc};
@@ -165,24 +165,13 @@ impl<W: Word> Tvm<W> {
         preceding.iter().rfind(|instruction| instruction.action == Action::Call)
     }
 
-    /// How the value of an operand of the next instruction came from a source; see [`Trails::find`].
-    fn trail(
-        &self,
-        operand: &Operand,
-        through_sums: bool,
-        is_source: &dyn Fn(usize) -> bool,
-    ) -> Vec<Hop<'_>> {
+    /// How the value that `place` has at `pc` came from a source; see [`Trails::find`].
+    fn trail(&self, pc: usize, place: Place, source: Source) -> Vec<Hop<'_>> {
         const CALLS_FOLLOWED: usize = 1000;
         let callers = self.callers.iter().rev().take(CALLS_FOLLOWED);
         let mut open_calls: Vec<usize> = callers.map(|caller| caller.pc as usize).collect();
         open_calls.sort_unstable();
-        let quest = Quest {
-            pc: self.pc().index(),
-            place: operand.place,
-            open_calls: &open_calls,
-            is_source,
-            through_sums,
-        };
+        let quest = Quest { pc, place, open_calls: &open_calls, source };
         self.sanitizer.trails.get_or_init(|| Trails::new(&self.module)).find(&self.module, &quest)
     }
 }

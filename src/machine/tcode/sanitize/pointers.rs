@@ -1,5 +1,6 @@
 //! `out-of-bounds`, `dangling` and `parameter-as-array`: an access that misses the variable it was meant for.
 
+use super::trail::Source;
 use crate::machine::tcode::ir::{Action, Declaration, Module, Operand, Place};
 use crate::machine::tcode::run::{Tvm, Word, made};
 use crate::machine::{Inspect, Location};
@@ -117,21 +118,35 @@ impl<W: Word> Tvm<W> {
         let finding = Diagnostic::warning("out-of-bounds", message)
             .at(base.span, self.operand_values())
             .help("an address comes from `%p = &a`; to pass an array, push that");
-        if let Some(hop) = self.trail(base, true, &|pc| self.takes_first_element(pc)).first() {
-            let array = self.module.text(hop.instruction.operands[0].span);
-            let finding = finding
-                .at(
-                    hop.instruction.span,
-                    format!("this takes the first element of `{array}`, not its address"),
-                )
-                .help(format!("emit `%p = &{array}`, and use `%p`"));
-            return Some(finding);
+        Some(self.with_cause(finding, base, word))
+    }
+
+    /// Adds where the value of `base` should have become an address, or else where it comes from.
+    fn with_cause(&self, finding: Diagnostic, base: &Operand, word: W) -> Diagnostic {
+        let trail = |source: Source| self.trail(self.pc().index(), base.place, source);
+        let is_load = |pc: usize| self.module.instructions[pc].action == Action::Load;
+        let is_cause = |pc: usize| is_load(pc) || self.takes_first_element(pc);
+        let Some(cause) = trail(Source::Base(&is_cause)).into_iter().next() else {
+            let Some(origin) = word.origin() else { return finding };
+            let finding = finding.at(self.module.instructions[origin].span, "the value is made here");
+            let moves = trail(Source::Origin(origin)).into_iter().skip(1).take(super::MAX_HOPS);
+            return moves
+                .fold(finding, |finding, hop| finding.at(hop.instruction.span, "and passed on here"));
+        };
+        let (span, operand) = (cause.instruction.span, cause.instruction.operands[0]);
+        let name = self.module.text(operand.span);
+        if !is_load(cause.pc) {
+            return finding
+                .at(span, format!("this takes the first element of `{name}`, not its address"))
+                .help(format!("emit `%p = &{name}`, and use `%p`"));
         }
-        let Some(origin) = word.origin() else { return Some(finding) };
-        let finding = finding.at(self.module.instructions[origin].span, "the value is made here");
-        let trail = self.trail(base, false, &|pc| pc == origin);
-        let moves = trail.iter().skip(1).take(super::MAX_HOPS);
-        Some(moves.fold(finding, |finding, hop| finding.at(hop.instruction.span, "and passed on here")))
+        let finding = finding
+            .at(span, format!("this takes the word that `{name}` points to"))
+            .help(format!("if `{name}` is the array's address already, use it without `*`"));
+        match self.trail(cause.pc, operand.place, Source::Base(&|_| true)).first() {
+            Some(set) => finding.at(set.instruction.span, format!("`{name}` is set here")),
+            None => finding,
+        }
     }
 
     /// Whether an instruction takes the value of a variable that looks like an array: it has several words, or

@@ -12,6 +12,7 @@ const MAX_STATES: usize = 20_000;
 
 /// An instruction that makes a value or passes it on.
 pub struct Hop<'a> {
+    pub pc: usize,
     pub instruction: &'a Instruction,
     /// The variable or parameter that gets the value.
     pub receiver: Option<&'a Declaration>,
@@ -24,9 +25,16 @@ pub struct Quest<'a> {
     pub place: Place,
     /// The calls that have not returned, sorted.
     pub open_calls: &'a [usize],
-    pub is_source: &'a dyn Fn(usize) -> bool,
-    /// An address is still the same one after an offset has been added.
-    pub through_sums: bool,
+    pub source: Source<'a>,
+}
+
+/// Where a trail starts.
+#[derive(Clone, Copy)]
+pub enum Source<'a> {
+    /// The instruction that made the value.
+    Origin(usize),
+    /// The nearest instruction of some kind that the value is an offset from, as an address would be.
+    Base(&'a dyn Fn(usize) -> bool),
 }
 
 /// The edges of a program that cannot be seen from the instruction that they lead to.
@@ -100,7 +108,11 @@ impl<'a> Search<'a, '_> {
             }
             reached.push((state, later));
             let index = reached.len() - 1;
-            if self.is_written(state) && (self.quest.is_source)(state.pc) {
+            let is_source = || match self.quest.source {
+                Source::Origin(pc) => pc == state.pc,
+                Source::Base(is_wanted) => is_wanted(state.pc),
+            };
+            if self.is_written(state) && is_source() {
                 let way = std::iter::successors(Some(index), |&index| reached[index].1);
                 return Some(self.hops(way.map(|index| reached[index].0)));
             }
@@ -117,7 +129,7 @@ impl<'a> Search<'a, '_> {
         for state in way {
             let instruction = &self.module.instructions[state.pc];
             if self.is_written(state) {
-                hops.push(Hop { instruction, receiver: None });
+                hops.push(Hop { pc: state.pc, instruction, receiver: None });
             }
             let place = match state.holder {
                 Holder::Place(place) => place,
@@ -174,7 +186,7 @@ impl<'a> Search<'a, '_> {
             place => self.before(pc, Holder::Place(place)),
         };
         match instruction.action {
-            Action::Binary(Binary::Add) if self.quest.through_sums => {
+            Action::Binary(Binary::Add) if matches!(self.quest.source, Source::Base(_)) => {
                 instruction.operands.iter().flat_map(operand).collect()
             }
             Action::Pop => self.before(pc, Holder::Pushed(0)),

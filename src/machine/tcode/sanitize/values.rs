@@ -1,7 +1,8 @@
 //! `type-mix` and `result-unset`: a value that is not what its instruction takes.
 
 use super::MAX_HOPS;
-use super::trail::Hop;
+use super::trail::{Hop, Source};
+use crate::machine::Inspect;
 use crate::machine::tcode::inspect::value_of;
 use crate::machine::tcode::ir::{Action, Binary, Instruction, Operand, Place, Type, Unary};
 use crate::machine::tcode::run::{Tvm, Word, made};
@@ -49,7 +50,9 @@ impl<W: Word> Tvm<W> {
             .at(operand.span, format!("its bits are read as {wants}"));
 
         let origin = word.origin().filter(|_| !matches!(operand.place, Place::Literal(..)));
-        let trail = origin.map(|origin| self.trail(operand, false, &|pc| pc == origin)).unwrap_or_default();
+        let trail = origin
+            .map(|origin| self.trail(self.pc().index(), operand.place, Source::Origin(origin)))
+            .unwrap_or_default();
         // Declared types prove nothing, but they show where a conversion was due.
         let is_due = |hop: &Hop| hop.receiver.is_some_and(|receiver| receiver.declared == Some(Type::Float));
         let due = trail.iter().position(is_due).filter(|_| wants_float);
