@@ -1,3 +1,5 @@
+use serde_json::{Value, json};
+
 use crate::{in_main, tdbg};
 
 /// The line and code of each diagnostic.
@@ -51,4 +53,53 @@ fn a_push_may_stand_after_its_call_in_the_text() {
     let program =
         in_main("goto later\nlabel back:\ncall f\nreturn\nlabel later:\npushparam 1\ngoto back") + callee;
     assert_eq!(reported(&["check"], &program)[0], "4 stack-balance");
+}
+
+#[test]
+fn a_label_suggests_the_nearest_name() {
+    let ran = tdbg(&["check", "p.t"], &[("p.t", &in_main("label endif1 :\ngoto endIf1\ncall mian"))]);
+    assert!(ran.stderr.contains("did you mean `endif1`?") && ran.stderr.contains("did you mean `main`?"));
+    assert!(ran.status == 1 && ran.stderr.ends_with("2 errors, 0 warnings\n"), "{}", ran.stderr);
+}
+
+#[test]
+fn warnings_fail_only_when_denied() {
+    let files = [("p.t", "function main endfunction")];
+    assert_eq!(tdbg(&["check", "p.t"], &files).status, 0);
+    assert_eq!(tdbg(&["check", "--deny-warnings", "p.t"], &files).status, 1);
+}
+
+#[test]
+fn a_fault_has_its_values_and_its_calls_in_every_format() {
+    let program = "function f params n integer endparams\n%1 = 1 / n return endfunction\n".to_owned()
+        + &in_main("pushparam 0\ncall f");
+    let run = |format| tdbg(&["run", "--format", format, "a\"b.t"], &[("a\"b.t", &program)]).stderr;
+    assert!(run("rich").contains("n = 0") && run("rich").contains("a\"b.t:5:1  in main"));
+    let short = "a\"b.t:2:1: error[division]: division by zero\na\"b.t:2:1: note: in f(n=0)\na\"b.t:5:1: note: in main\n";
+    assert_eq!(run("short"), short);
+
+    let place = |line: u32, end: u32, message: &str| json!({ "file": "a\"b.t", "line": line, "column": 1, "end_line": line, "end_column": end, "message": message });
+    let mut expected = place(2, 11, "division by zero");
+    expected["severity"] = json!("error");
+    expected["code"] = json!("division");
+    expected["help"] = json!("tvm dies here, and loses the output so far");
+    expected["related"] = json!([]);
+    expected["stack"] = json!([place(2, 11, "in f(n=0)"), place(5, 7, "in main")]);
+    assert_eq!(serde_json::from_str::<Value>(&run("json")).unwrap(), expected);
+}
+
+#[test]
+fn a_missing_file_is_json_too() {
+    let ran = tdbg(&["check", "--format", "json", "gone.t"], &[]);
+    let error: Value = serde_json::from_str(&ran.stderr).unwrap();
+    assert_eq!((ran.status, &error["severity"], &error["code"]), (1, &json!("error"), &json!("tdbg")));
+}
+
+#[test]
+fn control_characters_never_reach_the_terminal() {
+    let program = in_main("halt \"\x1b[2J\x07\"");
+    for format in ["rich", "short", "json"] {
+        let ran = tdbg(&["run", "--format", format, "p.t"], &[("p.t", &program)]);
+        assert!(ran.stderr.contains("[2J") && !ran.stderr.contains(['\x1b', '\x07']), "{}", ran.stderr);
+    }
 }

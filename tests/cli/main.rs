@@ -5,8 +5,10 @@
 mod debugging;
 mod diagnostics;
 mod files;
+mod findings;
 mod ilvm;
 mod running;
+mod testing;
 mod tsir;
 
 use std::process::Command;

@@ -1,3 +1,6 @@
+use std::io::{Read, Write};
+use std::process::{Child, Command, Stdio};
+
 use crate::{in_main, tdbg};
 
 #[test]
@@ -36,17 +39,98 @@ fn a_step_limit_is_exact_inside_a_fused_loop() {
     }
 }
 
+const TWICE: &str = "\
+function twice
+  params _result integer n integer endparams
+  _result = n + n
+  return
+endfunction
+function main
+  pushparam
+  pushparam 2
+  call twice
+  popparam
+  popparam %1
+  label l :
+  writei %1
+  return
+endfunction
+";
+
 #[test]
-fn a_failed_test_shows_the_difference() {
-    let ran = tdbg(&["test", "."], &[("p.t", &in_main("writei 12 writeln")), ("p.out", "13\n")]);
-    assert_eq!(ran.status, 1);
-    assert!(ran.stdout.contains("differs at byte 1") && ran.stdout.contains("- 13"), "{}", ran.stdout);
+fn the_trace_is_that_of_tvm() {
+    let ran = tdbg(&["run", "p.t", "--debug"], &[("p.t", TWICE)]);
+    assert_eq!((ran.status, &*ran.stdout), (0, "4"));
+    assert_eq!(ran.stderr, include_str!("twice.trace"));
 }
 
 #[test]
-fn the_misprinted_incsp_runs_with_a_warning() {
-    let program = "push.i #1\ninscp #4\nenter #0\nwrite.i #bp\nexit\n";
-    let ran = tdbg(&["run", "--format", "short", "out.txt"], &[("out.txt", program)]);
-    assert_eq!((ran.status, ran.stdout.as_str()), (0, "16380\n"));
-    assert!(ran.stderr.starts_with("out.txt:2:1: warning[misprint]"), "{}", ran.stderr);
+fn stats_and_the_profile_count_steps_but_not_labels() {
+    let ran = tdbg(&["run", "--stats", "--profile", "p.t"], &[("p.t", TWICE)]);
+    let rows: Vec<String> =
+        ran.stderr.lines().map(|line| line.split_whitespace().collect::<Vec<_>>().join(" ")).collect();
+    assert_eq!(ran.stdout, "4");
+    assert_eq!(rows[..3], ["steps share function", "7 77.8% main", "2 22.2% twice"]);
+    assert_eq!(rows[5], "1 11.1% line 3 in twice: _result = n + n");
+    assert!(rows[14].starts_with("9 steps in "), "{}", ran.stderr);
+}
+
+#[test]
+fn the_profile_puts_the_hottest_line_first_even_after_a_fault() {
+    let program = in_main("%1 = 5\nlabel l :\n%1 = %1 - 1 %2 = 1 / %1\ngoto l");
+    let ran = tdbg(&["run", "--profile", "p.t"], &[("p.t", &program)]);
+    let hottest = ran.stderr.split_once("share  line\n").unwrap().1.trim_start();
+    assert!(ran.status == 1 && hottest.starts_with("9   64.3%  line 4 in main"), "{}", ran.stderr);
+}
+
+#[test]
+#[cfg(unix)]
+fn under_the_name_tvm_a_fault_starts_with_its_words() {
+    let folder = tempfile::tempdir().unwrap();
+    let (tvm, program) = (folder.path().join("tvm"), folder.path().join("tmp"));
+    std::os::unix::fs::symlink(env!("CARGO_BIN_EXE_tdbg"), &tvm).unwrap();
+    for (body, output, first_line) in [
+        ("writei 7", "7", None),
+        ("writei 7 writei %1", "7", Some("VM_CRASH: Undefined TEMP %1")),
+        ("z = 1", "", Some("VM_CRASH: Undefined ID z")),
+        ("popparam", "", Some("VM_CRASH: Stack underflow.")),
+        ("label l: pushparam goto l", "", Some("VM_CRASH: Stack overflow.")),
+        ("%1 = 2000000 %2 = *%1", "", Some("VM_CRASH: Invalid memory reference.")),
+        ("halt \"why\"", "", Some("VM_CRASH: Execution halted: why")),
+        ("goto x", "", Some("ERROR - Jump to undeclared label x")),
+        ("%1 = 1 > 2", "", Some("There are syntax errors.")),
+    ] {
+        std::fs::write(&program, in_main(body)).unwrap();
+        let ran = Command::new(&tvm).arg(&program).output().unwrap();
+        assert_eq!(String::from_utf8_lossy(&ran.stderr).lines().next(), first_line);
+        assert_eq!((ran.status.code(), &*ran.stdout), (Some(first_line.is_some().into()), output.as_bytes()));
+    }
+}
+
+#[test]
+fn a_prompt_is_shown_before_the_program_waits() {
+    let (mut child, _program) = spawn_run(&in_main("writes \"n? \" readi %1 writei %1"));
+    let (mut stdout, mut shown) = (child.stdout.take().unwrap(), [0; 3]);
+    stdout.read_exact(&mut shown).unwrap();
+    assert_eq!(&shown, b"n? ");
+    child.stdin.take().unwrap().write_all(b"12\n").unwrap();
+    assert_eq!(std::io::read_to_string(stdout).unwrap(), "12");
+    assert!(child.wait().unwrap().success());
+}
+
+#[test]
+fn a_run_ends_quietly_when_its_reader_has_gone() {
+    let (mut child, _program) = spawn_run(&in_main("label l: writei 1 writeln goto l"));
+    child.stdout.take().unwrap().read_exact(&mut [0]).unwrap();
+    let ended = child.wait_with_output().unwrap();
+    assert_eq!((ended.status.code(), &*ended.stderr), (Some(0), &b""[..]));
+}
+
+/// The running process, and the file that it needs.
+fn spawn_run(program: &str) -> (Child, tempfile::NamedTempFile) {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, program).unwrap();
+    let mut command = Command::new(env!("CARGO_BIN_EXE_tdbg"));
+    command.arg("run").arg(file.path()).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+    (command.spawn().unwrap(), file)
 }

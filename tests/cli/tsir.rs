@@ -89,7 +89,7 @@ fn what_crashes_tsvm_is_a_fault_that_keeps_the_output() {
 #[test]
 fn a_wrong_line_is_a_warning_unless_it_is_sure_to_be_reached() {
     let dead = "jz r0, end\ncomp< r1, r2, r3\nend: ret";
-    assert_eq!(printed(dead, ""), []);
+    assert_eq!(printed(dead, ""), [0_i64; 0]);
     assert_eq!(reported(&["check"], dead), (0, vec!["3 warning[unknown-instruction]".into()]));
     assert_eq!(reported(&["check"], "nop\ncomp< r1\nret"), (1, vec!["3 error[unknown-instruction]".into()]));
     assert_eq!(reported(&["run"], "ret\nmain:").1, ["3 error[duplicate-label]", "1 note"]);

@@ -6,6 +6,7 @@ use super::case::Case;
 use crate::cli::Error;
 use crate::cli::script::{ScriptFile, is_script};
 use crate::machine::{Kind, Program};
+use crate::source::Sources;
 use crate::source::decode::ReadError;
 
 pub fn cases(paths: &[PathBuf], machine: Option<&'static Kind>) -> Result<Vec<Case>, Error> {
@@ -49,8 +50,10 @@ fn search(folder: &Path, machine: Option<&'static Kind>, cases: &mut Vec<Case>) 
 fn is_program(path: &Path, machine: Option<&'static Kind>) -> bool {
     let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
     let is_wanted = |kind: &&Kind| machine.is_none_or(|machine| machine.name == kind.name);
-    let has_typical_lines =
-        || Program::read_sources(path).is_ok_and(|sources| Kind::candidates(&sources).iter().any(is_wanted));
+    let is_code = |sources: Sources| {
+        Kind::foreign(&sources).is_none() && Kind::candidates(&sources).iter().any(is_wanted)
+    };
+    let has_typical_lines = || Program::read_sources(path).is_ok_and(is_code);
     // Beside a script or a compare file, NAME.out is what a script wrote.
     let is_scripted = ["tst", "cmp"].iter().any(|extension| path.with_extension(extension).exists());
     !is_scripted
