@@ -8,6 +8,7 @@ mod files;
 mod findings;
 mod ilvm;
 mod running;
+mod syntax;
 mod testing;
 mod tsir;
 

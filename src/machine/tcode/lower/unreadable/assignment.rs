@@ -89,6 +89,11 @@ impl BadLine<'_> {
             }
             [operator, operand] if is_operand(*operand) => match first {
                 "+" | "+." => unknown_operator(*operator, "unary ", &format!("write `{target} = {rest}`")),
+                "int" => unknown_operator(
+                    *operator,
+                    "",
+                    "`float` is the only conversion; nothing makes an integer",
+                ),
                 "!" => unknown_operator(*operator, "", &format!("write `{target} = not {rest}`")),
                 _ if operator.kind() == "identifier" || is_operand(*operator) => {
                     syntax(whole, "an operator is missing between these", OPERATORS)

@@ -16,7 +16,7 @@ pub fn meant(line: &str, context: Context) -> &'static str {
     let first = words.next().unwrap_or_default();
     match context {
         _ if first == "function" => "function _",
-        Context::Outside if resembles(first, "function") => "function _",
+        Context::Outside if first != "endfunction" && resembles(first, "function") => "function _",
         Context::Parameters | Context::Variables if is_closer(first) && words.next().is_none() => {
             context.closer()
         }
