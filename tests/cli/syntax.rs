@@ -112,9 +112,9 @@ fn literals_and_comments() {
     check(
         instruction,
         &[
-            ("writes «\"»abc", "not closed", "end it with"),
-            ("writec «'»ab'", "one character", "`writes \"text\"`"),
-            ("writes «“»hi”", "typographic", "plain"),
+            ("writes «\"abc»", "not closed", "end it with"),
+            ("writec «'ab'»", "one character", "`writes \"text\"`"),
+            ("writes «“hi”»", "typographic", "plain"),
             ("x = «\"hi\"»", "not a value", "`writes \"hi\"`"),
             ("writes «\"\\q\"»", "escape", "the escapes are"),
             ("x = «'\\''»", "no such escape", "`'''`"),

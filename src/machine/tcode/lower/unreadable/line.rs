@@ -68,7 +68,7 @@ impl<'a> BadLine<'a> {
                 }
                 _ => return None,
             };
-            Some(syntax(stray.span(), message, help))
+            Some(syntax(stray.span().to(self.span_from(0)), message, help))
         })
     }
 
