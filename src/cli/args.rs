@@ -77,6 +77,8 @@ pub enum Command {
     Check(CheckArgs),
     /// Run each program that has a NAME.out, with NAME.in as its input, and each Hack .tst script
     Test(TestArgs),
+    /// Translate Hack VM code to Hack assembly
+    Translate(TranslateArgs),
 }
 
 #[derive(Args)]
@@ -178,6 +180,16 @@ pub struct CheckArgs {
     /// Fail on warnings too
     #[arg(long)]
     pub deny_warnings: bool,
+}
+
+#[derive(Args)]
+pub struct TranslateArgs {
+    /// X.vm gives X.asm; a folder X gives X/X.asm, with start-up code
+    #[arg(value_hint = ValueHint::AnyPath)]
+    pub path: PathBuf,
+    /// Write the assembly here instead
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
 }
 
 #[derive(Args)]

@@ -11,6 +11,7 @@ mod run;
 mod runner;
 mod script;
 mod test;
+mod translate;
 
 use std::ffi::OsString;
 use std::io;
@@ -60,6 +61,8 @@ enum Error {
     Terminal(io::Error),
     #[error("a saved session has its own input, so it takes no --input")]
     InputForSession,
+    #[error("{} is the VM code itself, which the assembly would overwrite", .0.display())]
+    OwnSource(PathBuf),
 }
 
 /// Does what the process's arguments ask for.
@@ -73,6 +76,8 @@ pub fn main() -> ExitCode {
     let is_tvm = name == "tvm";
     if is_tvm {
         arguments.splice(1..1, ["run", "--machine", "tcode"].map(OsString::from));
+    } else if name == "VMTranslator" {
+        arguments.insert(1, "translate".into());
     }
     let mut definition = Cli::command().args_override_self(true);
     let matches = definition.try_get_matches_from_mut(arguments).unwrap_or_else(|error| error.exit());
@@ -94,6 +99,7 @@ pub fn main() -> ExitCode {
         Some(Command::Run(args)) => run::run(args, cli.common, is_tvm),
         Some(Command::Check(args)) => Ok(check::check(args, cli.common)),
         Some(Command::Test(args)) => test::test(args, cli.common),
+        Some(Command::Translate(args)) => translate::translate(args, cli.common),
         None => {
             debug::debug(&cli.debug.program.clone().unwrap_or_default(), &cli.debug, &matches, cli.common)
         }

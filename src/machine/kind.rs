@@ -1,6 +1,6 @@
 //! The list of machines, and telling which one a program is for.
 
-use super::{Lowered, hack, ilvm, pasm, tcode, tsir};
+use super::{Lowered, hack, hack_asm, ilvm, pasm, tcode, tsir};
 use crate::source::syntax::Grammar;
 use crate::source::{Foreign, Sources};
 
@@ -38,7 +38,8 @@ pub struct Settings {
 }
 
 impl Kind {
-    pub const ALL: [&'static Self; 5] = [&tcode::KIND, &tsir::KIND, &ilvm::KIND, &pasm::KIND, &hack::KIND];
+    pub const ALL: [&'static Self; 6] =
+        [&tcode::KIND, &tsir::KIND, &ilvm::KIND, &pasm::KIND, &hack::KIND, &hack_asm::KIND];
 
     pub fn named(name: &str) -> Option<&'static Self> {
         Self::ALL.into_iter().find(|kind| kind.name == name)

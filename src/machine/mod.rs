@@ -12,6 +12,7 @@ mod fused;
 #[cfg(test)]
 mod grammar_tests;
 pub mod hack;
+pub mod hack_asm;
 mod heap;
 mod ilvm;
 mod io;

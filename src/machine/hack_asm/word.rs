@@ -1,0 +1,153 @@
+//! An instruction as the CPU has it: `0vvv vvvv vvvv vvvv` loads A, and `111a cccc ccdd djjj` computes.
+
+/// The six control bits of the ALU for each computation, with `A` standing for `M` too.
+pub const COMPUTATIONS: [(&str, u16); 21] = [
+    ("0", 0b101010),
+    ("1", 0b111111),
+    ("-1", 0b111010),
+    ("D", 0b001100),
+    ("A", 0b110000),
+    ("!D", 0b001101),
+    ("!A", 0b110001),
+    ("-D", 0b001111),
+    ("-A", 0b110011),
+    ("D+1", 0b011111),
+    ("A+1", 0b110111),
+    ("D-1", 0b001110),
+    ("A-1", 0b110010),
+    ("D+A", 0b000010),
+    ("A+D", 0b000010),
+    ("D-A", 0b010011),
+    ("A-D", 0b000111),
+    ("D&A", 0b000000),
+    ("A&D", 0b000000),
+    ("D|A", 0b010101),
+    ("A|D", 0b010101),
+];
+
+/// In the order of their codes, from 1.
+pub const JUMPS: [&str; 7] = ["JGT", "JEQ", "JGE", "JLT", "JNE", "JLE", "JMP"];
+
+/// From the lowest of their three bits.
+pub const DESTINATIONS: [char; 3] = ['M', 'D', 'A'];
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Word(pub u16);
+
+impl Word {
+    pub const MAX_CONSTANT: u16 = 0x7fff;
+
+    const COMPUTES: u16 = 0b111 << 13;
+    const FROM_M: u16 = 1 << 12;
+    const ZERO_X: u16 = 1 << 11;
+    const INVERT_X: u16 = 1 << 10;
+    const ZERO_Y: u16 = 1 << 9;
+    const INVERT_Y: u16 = 1 << 8;
+    const ADD: u16 = 1 << 7;
+    const INVERT_RESULT: u16 = 1 << 6;
+    const TO_A: u16 = 1 << 5;
+    const TO_D: u16 = 1 << 4;
+    const TO_M: u16 = 1 << 3;
+    const ALWAYS: u16 = 0b111;
+
+    pub fn computing(control: u16, is_from_m: bool, destinations: u16, jump: u16) -> Self {
+        Self(
+            Self::COMPUTES
+                | if is_from_m { Self::FROM_M } else { 0 }
+                | control << 6
+                | destinations << 3
+                | jump,
+        )
+    }
+
+    /// A line of a `.hack` file.
+    pub fn from_binary(text: &str) -> Option<Self> {
+        let is_word = text.len() == 16 && !text.starts_with('+');
+        is_word.then(|| u16::from_str_radix(text, 2).ok().map(Self))?
+    }
+
+    /// What an `@` instruction loads.
+    #[inline(always)]
+    pub fn constant(self) -> Option<u16> {
+        (self.0 <= Self::MAX_CONSTANT).then_some(self.0)
+    }
+
+    #[inline(always)]
+    pub fn reads_d(self) -> bool {
+        self.computes() && !self.has(Self::ZERO_X)
+    }
+
+    #[inline(always)]
+    pub fn reads_a(self) -> bool {
+        self.computes() && !self.has(Self::ZERO_Y | Self::FROM_M)
+    }
+
+    #[inline(always)]
+    pub fn reads_m(self) -> bool {
+        self.computes() && self.has(Self::FROM_M)
+    }
+
+    #[inline(always)]
+    pub fn writes_a(self) -> bool {
+        self.computes() && self.has(Self::TO_A)
+    }
+
+    #[inline(always)]
+    pub fn writes_d(self) -> bool {
+        self.computes() && self.has(Self::TO_D)
+    }
+
+    #[inline(always)]
+    pub fn writes_m(self) -> bool {
+        self.computes() && self.has(Self::TO_M)
+    }
+
+    #[inline(always)]
+    pub fn uses_m(self) -> bool {
+        self.computes() && self.has(Self::FROM_M | Self::TO_M)
+    }
+
+    #[inline(always)]
+    pub fn may_jump(self) -> bool {
+        self.computes() && self.has(Self::ALWAYS)
+    }
+
+    #[inline(always)]
+    pub fn always_jumps(self) -> bool {
+        self.computes() && self.0 & Self::ALWAYS == Self::ALWAYS
+    }
+
+    pub fn is_branch(self) -> bool {
+        self.may_jump() && !self.always_jumps()
+    }
+
+    /// A jump that changes nothing else.
+    pub fn only_jumps(self) -> bool {
+        self.always_jumps() && !self.has(Self::TO_A | Self::TO_D | Self::TO_M)
+    }
+
+    /// The ALU, where `x` is D and `y` is A or M.
+    #[inline(always)]
+    pub fn compute(self, x: u16, y: u16) -> u16 {
+        let ones_if = |bit: u16| u16::from(self.has(bit)).wrapping_neg();
+        let x = (x & !ones_if(Self::ZERO_X)) ^ ones_if(Self::INVERT_X);
+        let y = (y & !ones_if(Self::ZERO_Y)) ^ ones_if(Self::INVERT_Y);
+        (if self.has(Self::ADD) { x.wrapping_add(y) } else { x & y }) ^ ones_if(Self::INVERT_RESULT)
+    }
+
+    /// The three bits of a jump stand for a negative, a zero and a positive result.
+    #[inline(always)]
+    pub fn jumps_on(self, result: u16) -> bool {
+        self.has(1 << (1 - (result as i16).signum()))
+    }
+
+    #[inline(always)]
+    fn computes(self) -> bool {
+        self.constant().is_none()
+    }
+
+    #[inline(always)]
+    fn has(self, bits: u16) -> bool {
+        self.0 & bits != 0
+    }
+}
