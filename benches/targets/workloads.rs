@@ -103,6 +103,28 @@ pub const ALL: &[Workload] = &[
         idle_break: "86",
         idle_watch: "r20",
     },
+    Workload {
+        name: "pasm-fib",
+        machine: "pasm",
+        program: "pasm-fib.asm",
+        run: &["run", "pasm-fib.asm"],
+        reference: &["pasm-fib.asm"],
+        short_input: None,
+        baseline: 2.7,
+        idle_break: "29",
+        idle_watch: "*100",
+    },
+    Workload {
+        name: "pasm-sieve",
+        machine: "pasm",
+        program: "pasm-sieve.asm",
+        run: &["run", "pasm-sieve.asm"],
+        reference: &["pasm-sieve.asm"],
+        short_input: None,
+        baseline: 3.2,
+        idle_break: "34",
+        idle_watch: "*3800",
+    },
 ];
 
 pub fn folder() -> PathBuf {
