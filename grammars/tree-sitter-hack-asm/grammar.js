@@ -41,5 +41,5 @@ function line($) {
 }
 
 function jump($) {
-  return optional(seq(field('semicolon', ';'), optional(field('jump', $.jump))));
+  return optional(seq(';', optional(field('jump', $.jump))));
 }

@@ -10,6 +10,7 @@ mod ilvm;
 mod running;
 mod syntax;
 mod testing;
+mod translating;
 mod tsir;
 
 use std::process::Command;

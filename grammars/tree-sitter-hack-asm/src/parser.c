@@ -13,10 +13,10 @@
 #define ALIAS_COUNT 0
 #define TOKEN_COUNT 14
 #define EXTERNAL_TOKEN_COUNT 0
-#define FIELD_COUNT 7
+#define FIELD_COUNT 6
 #define MAX_ALIAS_SEQUENCE_LENGTH 4
 #define MAX_RESERVED_WORD_SET_SIZE 0
-#define PRODUCTION_ID_COUNT 14
+#define PRODUCTION_ID_COUNT 11
 #define SUPERTYPE_COUNT 0
 
 enum ts_symbol_identifiers {
@@ -183,8 +183,7 @@ enum ts_field_identifiers {
   field_end = 3,
   field_jump = 4,
   field_name = 5,
-  field_semicolon = 6,
-  field_value = 7,
+  field_value = 6,
 };
 
 static const char * const ts_field_names[] = {
@@ -194,7 +193,6 @@ static const char * const ts_field_names[] = {
   [field_end] = "end",
   [field_jump] = "jump",
   [field_name] = "name",
-  [field_semicolon] = "semicolon",
   [field_value] = "value",
 };
 
@@ -209,9 +207,6 @@ static const TSMapSlice ts_field_map_slices[PRODUCTION_ID_COUNT] = {
   [8] = {.index = 9, .length = 2},
   [9] = {.index = 11, .length = 2},
   [10] = {.index = 13, .length = 3},
-  [11] = {.index = 16, .length = 3},
-  [12] = {.index = 19, .length = 3},
-  [13] = {.index = 22, .length = 4},
 };
 
 static const TSFieldMapEntry ts_field_map_entries[] = {
@@ -226,34 +221,21 @@ static const TSFieldMapEntry ts_field_map_entries[] = {
   [4] =
     {field_value, 1},
   [5] =
-    {field_destination, 0},
-    {field_semicolon, 1},
-  [7] =
     {field_computation, 1},
     {field_destination, 0},
-  [9] =
-    {field_computation, 0},
-    {field_semicolon, 1},
-  [11] =
+  [7] =
     {field_end, 2},
     {field_name, 1},
-  [13] =
+  [9] =
     {field_destination, 0},
     {field_jump, 2},
-    {field_semicolon, 1},
-  [16] =
-    {field_computation, 1},
-    {field_destination, 0},
-    {field_semicolon, 2},
-  [19] =
+  [11] =
     {field_computation, 0},
     {field_jump, 2},
-    {field_semicolon, 1},
-  [22] =
+  [13] =
     {field_computation, 1},
     {field_destination, 0},
     {field_jump, 3},
-    {field_semicolon, 2},
 };
 
 static const TSSymbol ts_alias_sequences[PRODUCTION_ID_COUNT][MAX_ALIAS_SEQUENCE_LENGTH] = {
@@ -995,18 +977,18 @@ static const TSParseActionEntry ts_parse_actions[] = {
   [53] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_label, 2, 0, 4),
   [55] = {.entry = {.count = 1, .reusable = true}}, SHIFT(22),
   [57] = {.entry = {.count = 1, .reusable = false}}, REDUCE(sym_label, 2, 0, 4),
-  [59] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_compute, 2, 0, 6),
-  [61] = {.entry = {.count = 1, .reusable = false}}, REDUCE(sym_compute, 2, 0, 6),
+  [59] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_compute, 2, 0, 1),
+  [61] = {.entry = {.count = 1, .reusable = false}}, REDUCE(sym_compute, 2, 0, 1),
   [63] = {.entry = {.count = 1, .reusable = true}}, SHIFT(23),
-  [65] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_compute, 2, 0, 8),
-  [67] = {.entry = {.count = 1, .reusable = false}}, REDUCE(sym_compute, 2, 0, 8),
+  [65] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_compute, 2, 0, 2),
+  [67] = {.entry = {.count = 1, .reusable = false}}, REDUCE(sym_compute, 2, 0, 2),
   [69] = {.entry = {.count = 1, .reusable = true}}, SHIFT(24),
-  [71] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_compute, 3, 0, 11),
-  [73] = {.entry = {.count = 1, .reusable = false}}, REDUCE(sym_compute, 3, 0, 11),
+  [71] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_compute, 3, 0, 6),
+  [73] = {.entry = {.count = 1, .reusable = false}}, REDUCE(sym_compute, 3, 0, 6),
   [75] = {.entry = {.count = 1, .reusable = true}}, SHIFT(26),
-  [77] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_compute, 2, 0, 7),
+  [77] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_compute, 2, 0, 6),
   [79] = {.entry = {.count = 1, .reusable = true}}, SHIFT(12),
-  [81] = {.entry = {.count = 1, .reusable = false}}, REDUCE(sym_compute, 2, 0, 7),
+  [81] = {.entry = {.count = 1, .reusable = false}}, REDUCE(sym_compute, 2, 0, 6),
   [83] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_unexpected, 1, 0, 0),
   [85] = {.entry = {.count = 1, .reusable = false}}, REDUCE(sym_unexpected, 1, 0, 0),
   [87] = {.entry = {.count = 1, .reusable = true}}, SHIFT(28),
@@ -1017,15 +999,15 @@ static const TSParseActionEntry ts_parse_actions[] = {
   [97] = {.entry = {.count = 1, .reusable = false}}, REDUCE(sym_address, 2, 0, 5),
   [99] = {.entry = {.count = 2, .reusable = true}}, REDUCE(aux_sym_program_repeat1, 2, 0, 0), SHIFT_REPEAT(2),
   [102] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_program, 2, 0, 0),
-  [104] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_label, 3, 0, 9),
-  [106] = {.entry = {.count = 1, .reusable = false}}, REDUCE(sym_label, 3, 0, 9),
-  [108] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_compute, 3, 0, 10),
-  [110] = {.entry = {.count = 1, .reusable = false}}, REDUCE(sym_compute, 3, 0, 10),
-  [112] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_compute, 3, 0, 12),
-  [114] = {.entry = {.count = 1, .reusable = false}}, REDUCE(sym_compute, 3, 0, 12),
+  [104] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_label, 3, 0, 7),
+  [106] = {.entry = {.count = 1, .reusable = false}}, REDUCE(sym_label, 3, 0, 7),
+  [108] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_compute, 3, 0, 8),
+  [110] = {.entry = {.count = 1, .reusable = false}}, REDUCE(sym_compute, 3, 0, 8),
+  [112] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_compute, 3, 0, 9),
+  [114] = {.entry = {.count = 1, .reusable = false}}, REDUCE(sym_compute, 3, 0, 9),
   [116] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_program, 3, 0, 0),
-  [118] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_compute, 4, 0, 13),
-  [120] = {.entry = {.count = 1, .reusable = false}}, REDUCE(sym_compute, 4, 0, 13),
+  [118] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_compute, 4, 0, 10),
+  [120] = {.entry = {.count = 1, .reusable = false}}, REDUCE(sym_compute, 4, 0, 10),
   [122] = {.entry = {.count = 1, .reusable = true}}, REDUCE(sym_unexpected, 2, 0, 0),
   [124] = {.entry = {.count = 1, .reusable = true}}, REDUCE(aux_sym_program_repeat1, 3, 0, 0),
   [126] = {.entry = {.count = 1, .reusable = true}},  ACCEPT_INPUT(),

@@ -7,6 +7,7 @@ mod assemble;
 mod check;
 mod cpu;
 mod frames;
+mod halts;
 mod inspect;
 mod rom;
 #[cfg(test)]

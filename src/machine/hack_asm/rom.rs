@@ -24,8 +24,9 @@ pub struct Origin {
 #[derive(Debug, Default)]
 pub struct Rom {
     pub words: Vec<Word>,
-    /// One for each word.
+    /// These two have an entry for each word.
     pub origins: Vec<Origin>,
+    pub halts: Vec<bool>,
     /// The names of addresses in RAM that the program uses, predefined or not, in the order of first mention.
     pub variables: Vec<(String, u16)>,
     /// The same by rising address, without the screen; or the registers, for a program that has no names.
@@ -36,11 +37,7 @@ pub struct Rom {
 impl Rom {
     /// Whether nothing can happen from `pc` on: it is past the program, or at a loop such as `(END) @END 0;JMP`.
     pub fn halts_at(&self, pc: usize) -> bool {
-        match self.words.get(pc..).unwrap_or_default() {
-            [] => true,
-            [load, jump, ..] => load.constant() == Some(pc as u16) && jump.only_jumps(),
-            [_] => false,
-        }
+        self.halts.get(pc).is_none_or(|&halts| halts)
     }
 
     /// A place past the program counts as its last instruction.
@@ -69,7 +66,7 @@ pub fn predefined(name: &str) -> Option<u16> {
     }
 }
 
-/// `too-large`'s message.
+/// By how much a program is too large.
 pub fn excess(words: usize) -> String {
     format!(
         "{words} instructions, which is {} more than the {ROM_WORDS} that the ROM holds",

@@ -79,6 +79,17 @@ fn setting_pc_starts_a_halted_program_again() {
 }
 
 #[test]
+fn only_a_loop_that_does_nothing_ends_the_run() {
+    let push_and_pop = "@SP AM=M+1 A=A-1 M=0 @SP AM=M-1 D=M";
+    let ends =
+        |body: &str| run(&format!("@256 D=A @SP M=D (L) {body} @L D;JMP (OUT)"), "").1 == Stop::Finished;
+    assert!(ends("") && ends(&format!("{push_and_pop} @OUT D;JNE")));
+    let busy =
+        ["@R13 M=1", "@SP M=M+1", "@SP A=M M=1", "@SP D=M @OUT D;JEQ", &format!("{push_and_pop} @x M=D")];
+    assert_eq!(busy.map(ends), [false; 5]);
+}
+
+#[test]
 fn keys_are_pressed_in_turn_until_there_are_no_more() {
     let sum = "(WAIT) @KBD D=M @sum M=D+M @WAIT 0;JMP";
     let (machine, _) = run(sum, "AB");

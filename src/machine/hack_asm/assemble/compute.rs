@@ -20,7 +20,7 @@ pub fn word(syntax: Syntax) -> Assembled<Word> {
         ));
     };
     let (control, is_from_m) = control(computation)?;
-    let jump = syntax.field("semicolon").map_or(Ok(0), |semicolon| jump(semicolon, syntax.field("jump")))?;
+    let jump = syntax.field("jump").map_or(Ok(0), jump)?;
     Ok(Word::computing(control, is_from_m, destinations, jump))
 }
 
@@ -72,17 +72,10 @@ fn control(syntax: Syntax) -> Assembled<(u16, bool)> {
     ))
 }
 
-fn jump(semicolon: Syntax, name: Option<Syntax>) -> Assembled<u16> {
-    let text = name.map_or("", Syntax::text);
-    (1..).zip(JUMPS).find(|&(_, known)| known == text).map(|(code, _)| code).ok_or_else(|| {
-        let message = name
-            .map_or("expected a jump after `;`".into(), |_| format!("there is no jump `{}`", shown(text)));
-        error(
-            "invalid-jump",
-            name.unwrap_or(semicolon),
-            message,
-            &format!("the jumps are {}", JUMPS.join(", ")),
-        )
+fn jump(name: Syntax) -> Assembled<u16> {
+    (1..).zip(JUMPS).find(|&(_, known)| known == name.text()).map(|(code, _)| code).ok_or_else(|| {
+        let message = format!("there is no jump `{}`", shown(name.text()));
+        error("invalid-jump", name, message, &format!("the jumps are {}", JUMPS.join(", ")))
     })
 }
 

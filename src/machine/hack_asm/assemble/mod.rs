@@ -7,6 +7,7 @@ use std::rc::Rc;
 
 use tree_sitter::Tree;
 
+use super::halts;
 use super::rom::{self, Origin, ROM_WORDS, Reference, Rom};
 use super::word::Word;
 use crate::machine::hack::ram;
@@ -49,6 +50,7 @@ pub fn assemble(sources: &Sources, trees: &[Tree]) -> Lowered {
             .push(Diagnostic::error("empty", "the program has no instructions").at(Span::default(), ""));
     }
     rom.labels = labels.iter().map(|label| label.name.clone()).collect();
+    rom.halts = halts::find(&rom.words);
     rom.shown = shown_variables(&rom);
     let branches = (0..).map(Pc).zip(&rom.words).filter(|(_, word)| word.is_branch());
     let outline = Outline {

@@ -1,0 +1,38 @@
+// R1 = 1 + 2 + ... + R0, and a triangle with as many rows on the screen.
+    @R1
+    M=0
+    @SCREEN
+    D=A
+    @row
+    M=D
+    @R0
+    D=M
+    @left
+    M=D
+    @bits
+    M=0
+(LOOP)
+    @left
+    D=M
+    @END
+    D;JLE
+    @R1
+    M=D+M
+    // One more pixel in each row.
+    @bits
+    D=M+1
+    MD=D+M
+    @row
+    A=M
+    M=D
+    @32
+    D=A
+    @row
+    M=D+M
+    @left
+    M=M-1
+    @LOOP
+    0;JMP
+(END)
+    @END
+    0;JMP
