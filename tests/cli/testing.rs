@@ -11,6 +11,33 @@ fn verdicts(ran: &Ran) -> Vec<&str> {
 }
 
 #[test]
+fn a_failure_shows_the_difference_and_how_to_debug_it() {
+    let ran = tdbg(&["test", "sum.t"], &[("sum.t", &echo()), ("sum.in", "12"), ("sum.out", "13\n")]);
+    let expected = "\
+FAIL  sum.t: the output differs at byte 1
+      from line 1 (- expected, + actual):
+      - 13
+      + 12
+      debug it: tdbg sum.t -i sum.in --expect sum.out
+
+0 passed, 1 failed
+";
+    assert_eq!((ran.status, &*ran.stdout), (1, expected));
+}
+
+#[test]
+fn the_printed_command_stops_before_the_first_wrong_byte() {
+    let program = in_main("writei 1\nwritei 2\nwritei 3");
+    let files = [("it's $1.t", &*program), ("it's $1.out", "1x3")];
+    let ran = tdbg(&["test", "."], &files);
+    let command = ran.stdout.lines().find_map(|line| line.trim().strip_prefix("debug it: tdbg ")).unwrap();
+    let words = shlex::split(command).unwrap();
+    let words: Vec<&str> = words.iter().map(String::as_str).chain(["--batch", "-e", "when"]).collect();
+    let debugged = tdbg(&words, &files);
+    assert!(debugged.stdout.ends_with("step 1 in main, line 3\n"), "{}{}", debugged.stdout, debugged.stderr);
+}
+
+#[test]
 fn each_bad_case_fails_alone_and_in_order() {
     let programs =
         ["label l: goto l", "label l: writei 1 goto l", "writei 1", "%1 = 1 / 0", "goto x", ""].map(in_main);

@@ -47,7 +47,7 @@ impl Case {
         };
         outcome.map_err(|mut failure| {
             if !failure.details.is_empty() {
-                _ = write!(failure.details, "debug it: {}", debug_command(path, checks, common));
+                _ = write!(failure.details, "debug it: {}", debug_command(self, path, common));
             }
             failure
         })
@@ -105,18 +105,19 @@ fn input_of(program: &Path) -> Option<PathBuf> {
     Some(program.with_extension("in")).filter(|path| path.exists())
 }
 
-/// The command that runs the case in the debugger, quoted for a POSIX shell.
-fn debug_command(program: &Path, checks: Checks, common: Common) -> String {
+/// The command that opens the debugger where the case goes wrong, quoted for a POSIX shell.
+fn debug_command(case: &Case, program: &Path, common: Common) -> String {
     let quoted = |path: &Path| {
         let text = path.to_string_lossy();
         let text = if text.starts_with('-') { format!("./{text}") } else { text.into_owned() };
         printable::line(&shlex::try_quote(&text).unwrap_or_default())
     };
     let mut words = vec!["tdbg".to_owned(), quoted(program)];
-    words.extend(input_of(program).map(|input| format!("-i {}", quoted(&input))));
-    words.push("--batch -e continue -e backtrace".to_owned());
+    if let Case::Program(_) = case {
+        words.extend(input_of(program).map(|input| format!("-i {}", quoted(&input))));
+        words.push(format!("--expect {}", quoted(&program.with_extension("out"))));
+    }
     words.extend(common.options());
-    words.extend(checks.sanitize.then(|| "--sanitize".to_owned()));
     words.join(" ")
 }
 
