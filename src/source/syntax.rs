@@ -13,7 +13,7 @@ use super::{Diagnostic, FileId, Source, Span};
 /// Recovering from an error costs tree-sitter far more than parsing, so a file that is mostly errors would
 /// take minutes. A clean file is never timed.
 const RECOVERY_TIME: Duration = Duration::from_secs(3);
-/// A tree takes some 60 bytes for each token or node, so a dense file within the size limit could fill memory.
+/// A tree takes some 40 bytes for each token or node, so a dense file within the size limit could fill memory.
 const MAX_NODES: usize = 12_000_000;
 /// tree-sitter reports its progress after this many.
 const NODES_PER_REPORT: usize = 100;
