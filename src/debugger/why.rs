@@ -17,6 +17,8 @@ const MAX_NODES: usize = 250;
 const MAX_OPERANDS: usize = 12;
 /// How often one instruction may appear along a branch, as it does in a loop or a recursion.
 const MAX_ROUNDS: usize = 6;
+/// How many constants in a row get the jump that chose them.
+const MAX_DECISIONS: usize = 3;
 /// How many callers are searched for the jump that led to an instruction.
 const CALLERS_SEARCHED: usize = 8;
 
@@ -104,6 +106,21 @@ impl Explanation {
         index
     }
 
+    /// The node and step at the end of an unbranched chain from `node`, if that instruction reads nothing.
+    fn constant_behind(&self, mut node: usize) -> Option<(usize, Step)> {
+        while let [only] = self.nodes[node].children[..] {
+            node = only;
+        }
+        match &self.nodes[node] {
+            Cause { origin: Origin::Instruction(at), children, has_more: false, .. }
+                if children.is_empty() =>
+            {
+                Some((node, at.step))
+            }
+            _ => None,
+        }
+    }
+
     fn rounds(&self, node: usize, pc: Pc) -> usize {
         let branch = std::iter::successors(Some(node), |&index| self.nodes[index].parent);
         branch.filter(|&index| self.nodes[index].origin.moment().is_some_and(|at| at.pc == pc)).count()
@@ -157,7 +174,7 @@ impl<'a> Sweep<'a> {
         let mut goal = asked;
         match self.tree.nodes[0].origin {
             Origin::Instruction(root) | Origin::Input(root) => {
-                self.add_decision(root.step)?;
+                self.add_decisions(root.step)?;
                 goal = root.step;
             }
             Origin::Set(step) => goal = step,
@@ -274,8 +291,23 @@ impl<'a> Sweep<'a> {
         }
     }
 
-    /// A wrong comparison changes no value, only which instructions run; this is the way to it.
-    fn add_decision(&mut self, step: Step) -> Result<(), Interrupted> {
+    /// A wrong comparison changes no value, only which instructions run, and these are the way to it. The root
+    /// gets the jump that led to it. So does a constant that is all there is to a value, such as a flag.
+    fn add_decisions(&mut self, root: Step) -> Result<(), Interrupted> {
+        let mut constant = self.tree.constant_behind(0).filter(|&(node, _)| node != 0);
+        if let Some(decision) = self.add_decision(0, root)? {
+            constant = constant.or(self.tree.constant_behind(decision));
+        }
+        for _ in 0..MAX_DECISIONS {
+            let Some((node, step)) = constant else { break };
+            constant =
+                self.add_decision(node, step)?.and_then(|decision| self.tree.constant_behind(decision));
+        }
+        Ok(())
+    }
+
+    /// Gives `parent` the last conditional jump before `step` as a child, if it is not in the tree already.
+    fn add_decision(&mut self, parent: usize, step: Step) -> Result<Option<usize>, Interrupted> {
         self.debugger.timeline.seek(step)?;
         let machine: &dyn Inspect = self.debugger.machine();
         let frames = (0..machine.depth()).rev().take(CALLERS_SEARCHED).map(FrameId);
@@ -283,19 +315,22 @@ impl<'a> Sweep<'a> {
         let floor = calls.last().map_or(0, |outermost| outermost.entered);
         let mut traps = Traps::at(self.debugger.program.outline.branches.clone());
         if traps.breakpoints.is_empty() {
-            return Ok(());
+            return Ok(None);
         }
         let found = self.debugger.timeline.search_back((floor, step), &mut traps, |machine, sprung| {
             let is_ours = calls.contains(&Activation::of(machine, machine.innermost()));
             (matches!(sprung, Sprung::Reached) && is_ours).then_some(())
         })?;
-        let Some((jump, ())) = found else { return Ok(()) };
+        let is_new =
+            |&(jump, ()): &(Step, ())| self.tree.nodes.iter().all(|node| node.origin.step() != Some(jump));
+        let Some((jump, ())) = found.filter(is_new) else { return Ok(None) };
         self.debugger.timeline.seek(jump)?;
         let is_taken = self.debugger.machine().preview().jumps == Some(true);
         let subject = if is_taken { "after a jump taken" } else { "after a jump not taken" };
-        let node = self.tree.add(Some(0), Link::Decision, subject.to_owned());
+        let node = self.tree.add(Some(parent), Link::Decision, subject.to_owned());
         self.explain_instruction(node, jump)?;
-        self.answer_all(jump)
+        self.answer_all(jump)?;
+        Ok(Some(node))
     }
 }
 

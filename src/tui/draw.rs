@@ -5,16 +5,13 @@ use ratatui::buffer::Buffer;
 use ratatui::layout::{Margin, Rect};
 use ratatui::symbols::merge::MergeStrategy;
 use ratatui::text::Line;
-use ratatui::widgets::{Block, Clear, Widget};
+use ratatui::widgets::{Block, Widget};
 
 use super::app::{App, Mode, Panes};
 use super::config::Look;
 use super::layout::{self, Pane};
 use super::panes::{View, points, stack, table};
 use super::{text, timeline};
-
-/// The status line and the hints.
-const BOTTOM_ROWS: u16 = 2;
 
 impl App {
     pub(super) fn view_and_panes(&mut self) -> (View<'_>, &mut Panes) {
@@ -32,7 +29,8 @@ impl App {
 
     pub fn draw(&mut self, frame: &mut Frame) {
         let whole = frame.area();
-        let above = Rect { height: whole.height.saturating_sub(BOTTOM_ROWS), ..whole };
+        let bottom = self.bottom_lines(whole);
+        let above = Rect { height: whole.height.saturating_sub(bottom.len() as u16), ..whole };
         let open = self.open_panes();
         if !open.contains(&self.focus) {
             self.focus = Pane::Code;
@@ -57,31 +55,31 @@ impl App {
             text::row(above, usize::from(above.height).saturating_sub(1)).inner(Margin::new(1, 0));
         self.timeline_area = draw_position(view, bottom_border, frame.buffer_mut());
         self.areas = areas;
-        self.draw_bottom(frame);
-    }
 
-    fn draw_bottom(&mut self, frame: &mut Frame) {
-        let whole = frame.area();
-        let last = usize::from(whole.height).saturating_sub(1);
-        let candidates =
-            if let Mode::Prompt(prompt) = &self.mode { prompt.candidates(&self.config.theme) } else { None };
-        let [hints, more_hints] = self.hints(whole.width.into());
-        let mut lines =
-            candidates.map_or_else(|| self.status_lines(whole.width.into()), |candidates| vec![candidates]);
-        if lines.is_empty() && matches!(self.mode, Mode::Panes) {
-            lines.push(more_hints);
-        }
-        for (index, line) in (0..last).rev().zip(lines.iter().rev()) {
-            Clear.render(text::row(whole, index), frame.buffer_mut());
+        let last_row = text::row(whole, usize::from(whole.height).saturating_sub(1));
+        for (index, line) in (0..whole.height.into()).rev().zip(bottom.iter().rev()) {
             text::put(frame.buffer_mut(), text::row(whole, index), line);
         }
         match &mut self.mode {
-            Mode::Panes => text::put(frame.buffer_mut(), text::row(whole, last), &hints),
-            Mode::Prompt(prompt) => {
-                prompt.draw(frame, text::row(whole, last), &self.session, &self.config.theme)
-            }
+            Mode::Panes => {}
+            Mode::Prompt(prompt) => prompt.draw(frame, last_row, &self.session, &self.config.theme),
             Mode::Help(help) => help.draw(&self.config, whole, frame.buffer_mut()),
         }
+    }
+
+    /// The status, on one line or a few, and then the hints or room for the prompt.
+    fn bottom_lines(&self, window: Rect) -> Vec<Line<'static>> {
+        let ([hints, more_hints], candidates) = match &self.mode {
+            Mode::Prompt(prompt) => (Default::default(), prompt.candidates(&self.config.theme)),
+            _ => (self.hints(window.width.into()), None),
+        };
+        let mut lines = candidates.map_or_else(|| self.status_lines(window.width.into()), |line| vec![line]);
+        lines.truncate(usize::from(window.height / 4).max(1));
+        if lines.is_empty() {
+            lines.push(more_hints);
+        }
+        lines.push(hints);
+        lines
     }
 }
 

@@ -67,7 +67,7 @@ pub fn run(start: Start) -> io::Result<()> {
         if console.is_stopped || activity == Activity::Running {
             return ControlFlow::Break(());
         }
-        _ = console.terminal.draw_progress(status::progress("replaying", step, &config.theme));
+        _ = console.terminal.draw_progress(status::progress("searching", step, &config.theme));
         ControlFlow::Continue(())
     });
     let mut app = App::new(start);

@@ -118,12 +118,9 @@ impl App {
             Reason::Arrived => {}
             Reason::Point(_) => self.say_all(reason.text(), Look::Breakpoint),
             Reason::Problem(problem) => {
-                let (title, onwards) = if problem.is_error()
-                    && self.debugger().findings().all(|(_, finding)| finding.span() != problem.span())
-                {
-                    ("Fault", None)
-                } else {
-                    ("Finding", Some(("continue", "carries on")))
+                let (title, onwards) = match self.debugger().is_finding(&problem) {
+                    true => ("Finding", Some(("continue", "carries on"))),
+                    false => ("Fault", None),
                 };
                 self.close_answers();
                 self.open(Answer::problems(title, vec![(None, *problem)]), false);

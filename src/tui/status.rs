@@ -9,7 +9,7 @@ use super::text::{self, grouped, plain, wrap};
 use crate::machine::Step;
 use crate::source::printable::counted;
 
-/// A longer message covers the panes above it, up to this.
+/// A longer message takes rows from the panes, up to this.
 const MAX_ROWS: usize = 6;
 
 /// Each hint is the commands or actions whose keys it shows, and a word for them.

@@ -47,7 +47,7 @@ fn an_endless_run_and_an_endless_session_stop_at_escape() {
     let session = r#"(version: 1, machine: "tcode", step: 999999999999999, files: [(name: "p", lines: ["function main label l: goto l endfunction"])])"#;
     let mut pty = Pty::new(&[("p.t", ENDLESS), ("s.ron", session)]);
     pty.start("tdbg p.t").sees("step 0").types("c").sees("running…").types("\x1b").sees("Interrupted");
-    pty.types("\x0fs.ron\r").sees("replaying…").types("\x03").sees("on the way to step 999999999999999");
+    pty.types("\x0fs.ron\r").sees("searching…").types("\x03").sees("on the way to step 999999999999999");
 }
 
 #[test]

@@ -5,8 +5,10 @@ use std::ops::Range;
 
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
-use ratatui::style::Style;
+use ratatui::style::{Color, Style};
 use ratatui::text::{Line as Row, Span};
+use ratatui::widgets::{Clear, Widget};
+use unicode_width::UnicodeWidthStr;
 
 use super::{Cursor, Motion, View};
 use crate::debugger::Debugger;
@@ -129,17 +131,21 @@ impl Code {
             spans.extend(self.text(view, line, here, area.width.into()));
             let is_next = here.is_some() && debugger.frame() == debugger.machine().innermost();
             let preview = if is_next { preview(view) } else { Row::default() };
-            if !text::put_apart(buffer, row, &spans.into(), &preview) && preview.width() > 0 {
-                unplaced_preview = Some((preview, offset));
+            text::put(buffer, row, &spans.into());
+            // It may cover a comment, but not the instruction.
+            let end = here.map_or(0, |pc| self.end_column(&debugger.program, pc));
+            match preview.width() {
+                0 => {}
+                width if end + width < self.text_width => {
+                    text::put_right(buffer, row, &[plain(" ")].into_iter().chain(preview).collect())
+                }
+                _ => unplaced_preview = Some((preview, offset)),
             }
             let bar = Rect { x: row.x.saturating_add(self.gutter_width), ..row }.intersection(row);
             if here.is_some() {
                 buffer.set_style(
                     bar,
-                    Style::new()
-                        .fg(ratatui::style::Color::Reset)
-                        .not_dim()
-                        .patch(view.theme.style(Look::Current)),
+                    Style::new().fg(Color::Reset).not_dim().patch(view.theme.style(Look::Current)),
                 );
             }
         }
@@ -149,9 +155,19 @@ impl Code {
                 area,
                 if offset + 1 == usize::from(area.height) { 0 } else { usize::from(area.height) - 1 },
             );
-            ratatui::widgets::Widget::render(ratatui::widgets::Clear, row, buffer);
-            text::put(buffer, row, &[plain(" ▸ ")].into_iter().chain(preview).collect());
+            Clear.render(row, buffer);
+            text::put_right(buffer, row, &[plain(" ")].into_iter().chain(preview).collect());
+            text::put(buffer, Rect { width: row.width.min(2), ..row }, &plain(" ▸").into());
         }
+    }
+
+    /// Where the part of an instruction that is on its first line ends, in the text in sight.
+    fn end_column(&self, program: &Program, pc: Pc) -> usize {
+        let (line, end) = (program.line(pc), program.outline.span(pc).end as usize);
+        let (source, bytes) =
+            (&program.sources[line.file], program.sources[line.file].line_bytes(line.number));
+        let shown = source.text().get(bytes.start.saturating_add(self.left)..end.min(bytes.end));
+        printable::shorten(shown.unwrap_or_default(), self.text_width).width()
     }
 
     fn gutter(&self, view: View, line: Line, is_current: bool, digits: usize) -> Vec<Span<'static>> {

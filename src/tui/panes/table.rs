@@ -11,6 +11,8 @@ use crate::machine::{Access, Form, Location, Role, Variable};
 use crate::tui::config::Look;
 use crate::tui::text::{self, padded, plain};
 
+const MIN_NAME_WIDTH: usize = 4;
+
 pub fn count(debugger: &Debugger, role: Role) -> usize {
     debugger.machine().rows(role, debugger.frame()).count
 }
@@ -48,7 +50,15 @@ pub fn draw(view: View, role: Role, cursor: &mut Cursor, area: Rect, buffer: &mu
     let address_width =
         rows.iter().flatten().filter_map(address).map(|address| address.len()).max().unwrap_or(0);
     let longest_name = rows.iter().flatten().map(|variable| variable.name.width()).max().unwrap_or(0);
-    let name_width = longest_name.min(usize::from(area.width).saturating_sub(address_width) * 3 / 5);
+    let scalars = rows.iter().flatten().filter(|variable| variable.length.is_none());
+    let value_width = scalars
+        .filter_map(|variable| view.value_text(variable))
+        .map(|value| value.width())
+        .max()
+        .unwrap_or(0);
+    // A value cut short is of no use, so it is the names that give way.
+    let room = usize::from(area.width).saturating_sub(address_width + value_width.max(2) + 3);
+    let name_width = longest_name.min(room.max(MIN_NAME_WIDTH));
 
     view.list(buffer, area, cursor, count, |buffer, row, index| {
         let Some(Some(variable)) = rows.get(index - in_sight.start) else { return };
