@@ -209,3 +209,12 @@ fn expect_is_not_held_up_by_an_endless_loop_after_the_wrong_byte() {
     );
     assert!(ran.stdout.ends_with("step 0 in main, line 2\n"), "{}", ran.stdout);
 }
+
+#[test]
+fn why_finds_the_comparison_behind_a_flag() {
+    let program = in_main(
+        "vars done integer endvars\n%1 = 3 < 2\nifFalse %1 goto a done = 0 goto b\nlabel a: done = 1\nlabel b: ifFalse 1 goto a\nwritei done",
+    );
+    let shown = debugged(&program, &[], "why output 0");
+    assert!(shown.contains("line 5: done = 1\n    after a jump taken  <- step 1, line 4: ifFalse %1 goto a\n      %1 = 0  <- step 0, line 3: %1 = 3 < 2\n"), "{shown}");
+}

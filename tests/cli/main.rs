@@ -8,17 +8,25 @@ mod files;
 mod findings;
 mod ilvm;
 mod running;
+mod sessions;
 mod syntax;
 mod testing;
 mod translating;
 mod tsir;
 
-use std::process::Command;
+use std::process::{Command, Output};
 
 struct Ran {
     status: i32,
     stdout: String,
     stderr: String,
+}
+
+impl From<Output> for Ran {
+    fn from(done: Output) -> Self {
+        let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
+        Self { status: done.status.code().unwrap(), stdout: text(&done.stdout), stderr: text(&done.stderr) }
+    }
 }
 
 impl Ran {
@@ -39,10 +47,7 @@ fn tdbg(arguments: &[&str], files: &[(&str, &str)]) -> Ran {
     for (name, text) in files {
         std::fs::write(folder.path().join(name), text).unwrap();
     }
-    let done =
-        Command::new(env!("CARGO_BIN_EXE_tdbg")).args(arguments).current_dir(&folder).output().unwrap();
-    let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
-    Ran { status: done.status.code().unwrap(), stdout: text(&done.stdout), stderr: text(&done.stderr) }
+    Command::new(env!("CARGO_BIN_EXE_tdbg")).args(arguments).current_dir(&folder).output().unwrap().into()
 }
 
 /// A program whose `main` has `body`, starting on line 2.
