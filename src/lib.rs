@@ -5,6 +5,7 @@
 //! gives the reasons.
 
 mod cli;
+mod dap;
 mod debugger;
 mod display;
 #[allow(dead_code)]

@@ -10,7 +10,7 @@ use crate::display::FileFormat;
 use crate::machine::{Kind, Settings};
 use crate::source::report::Format;
 
-const EXAMPLES: &str = "\
+pub const EXAMPLES: &str = "\
 Examples:
   tdbg prog.t -i prog.in                      debug it
   tdbg prog.t -i prog.in --expect prog.out    go to where its output goes wrong
@@ -79,6 +79,15 @@ pub enum Command {
     Test(TestArgs),
     /// Translate Hack VM code to Hack assembly
     Translate(TranslateArgs),
+    /// Serve an editor over the Debug Adapter Protocol, on stdio
+    Dap,
+    /// Print a shell's completion script
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+    /// Print the manual page
+    Man,
 }
 
 #[derive(Args)]

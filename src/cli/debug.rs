@@ -16,8 +16,7 @@ use crate::tui::{self, Config, Start};
 
 pub fn debug(path: &Path, args: &DebugArgs, matches: &ArgMatches, common: Common) -> Result<Verdict, Error> {
     let commands = commands(args, matches)?;
-    let (settings, history_bytes) = (common.settings(!args.no_sanitize), (args.history_mb as usize) << 20);
-    let options = Options { settings, history_bytes, ..Options::default() };
+    let options = options(args, common);
     if args.batch {
         return Ok(batch::batch(open(path, args, common, options)?, &commands, common.format));
     } else if !io::stdout().is_terminal() {
@@ -37,6 +36,11 @@ pub fn debug(path: &Path, args: &DebugArgs, matches: &ArgMatches, common: Common
     let session = open(path, args, common, options)?;
     tui::run(Start { session, commands, config, state_folder }).map_err(Error::Terminal)?;
     Ok(Verdict::Right)
+}
+
+pub fn options(args: &DebugArgs, common: Common) -> Options {
+    let history_bytes = (args.history_mb as usize).saturating_mul(1 << 20);
+    Options { settings: common.settings(!args.no_sanitize), history_bytes, ..Options::default() }
 }
 
 fn open(path: &Path, args: &DebugArgs, common: Common, options: Options) -> Result<Session, Error> {

@@ -6,6 +6,7 @@ mod check;
 mod console;
 mod debug;
 mod devices;
+mod manual;
 mod profile;
 mod run;
 mod runner;
@@ -100,6 +101,12 @@ pub fn main() -> ExitCode {
         Some(Command::Check(args)) => Ok(check::check(args, cli.common)),
         Some(Command::Test(args)) => test::test(args, cli.common),
         Some(Command::Translate(args)) => translate::translate(args, cli.common),
+        Some(Command::Dap) => {
+            crate::dap::serve(debug::options(&cli.debug, cli.common));
+            Ok(Verdict::Right)
+        }
+        Some(Command::Completions { shell }) => print(Ok(manual::completions(*shell))),
+        Some(Command::Man) => print(manual::page()),
         None => {
             debug::debug(&cli.debug.program.clone().unwrap_or_default(), &cli.debug, &matches, cli.common)
         }
@@ -114,4 +121,13 @@ pub fn main() -> ExitCode {
         Err(error) => console::complain(cli.common.format, error),
     }
     ExitCode::FAILURE
+}
+
+fn print(text: io::Result<Vec<u8>>) -> Result<Verdict, Error> {
+    match text.and_then(|text| console::write_out(&text)) {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            Err(Error::Write("the output".into(), error))
+        }
+        _ => Ok(Verdict::Right),
+    }
 }

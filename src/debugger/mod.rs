@@ -136,6 +136,12 @@ impl Debugger {
         self.timeline.findings().iter().map(|(&step, (_, finding))| (step, finding))
     }
 
+    /// Whether a problem that stopped a move is one that the run can go on from.
+    pub fn is_finding(&self, problem: &Diagnostic) -> bool {
+        self.findings()
+            .any(|(_, finding)| finding.span() == problem.span() && finding.message == problem.message)
+    }
+
     pub fn frame(&self) -> FrameId {
         self.frame.min(self.machine().innermost())
     }

@@ -94,7 +94,7 @@ impl Debugger {
             if goes_on && !machine.finished() {
                 hits.extend(self.points.hits(machine, outline, &Sprung::Reached));
             }
-            if let Some(hit) = self.points.count(hits) {
+            if let Some(hit) = self.points.count(hits, machine, outline) {
                 course.stops -= 1;
                 if course.stops == 0 {
                     return Ok(Reason::Point(Box::new(hit)));
@@ -127,6 +127,13 @@ impl Debugger {
         }
     }
 
+    /// The breakpoint on the next instruction, which a move forwards would leave without stopping.
+    pub fn stop_here(&mut self) -> Option<Reason> {
+        let (machine, outline) = (self.timeline.machine(), &self.program.outline);
+        let hits = self.points.hits(machine, outline, &Sprung::Reached);
+        self.points.count(hits, machine, outline).map(|hit| Reason::Point(Box::new(hit)))
+    }
+
     /// Goes back to the last breakpoint or watched access, or else to `floor`.
     pub(super) fn backward(&mut self, floor: Step) -> Moved {
         let mut traps = self.points.traps();
@@ -138,7 +145,7 @@ impl Debugger {
             })?;
             let Some((step, hits)) = found else { break };
             self.timeline.seek(step)?;
-            if let Some(hit) = self.points.count(hits) {
+            if let Some(hit) = self.points.count(hits, self.timeline.machine(), &self.program.outline) {
                 return Ok(Reason::Point(Box::new(hit)));
             }
         }

@@ -34,6 +34,8 @@ pub struct PointSpec {
     pub hits: u64,
     /// Where a watch's expression names its cell.
     pub anchor: Option<Anchor>,
+    /// With this it never stops, but logs the text with the value of each `{EXPR}` in it.
+    pub message: Option<String>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -110,6 +112,7 @@ impl Point {
             ignore: 0,
             hits: 0,
             anchor,
+            message: None,
         };
         Ok(Self { spec, trigger, condition })
     }
@@ -182,6 +185,8 @@ impl fmt::Display for PointSpec {
 #[derive(Clone, Debug, Default)]
 pub struct Points {
     pub all: BTreeMap<PointId, Point>,
+    /// What log points have said, for the front end to take.
+    pub logged: Vec<String>,
     last_id: u32,
 }
 
@@ -238,13 +243,21 @@ impl Points {
     }
 
     /// Counts the hits, and returns the first that is not to be ignored, with what it is called.
-    pub(super) fn count(&mut self, hits: Vec<Hit>) -> Option<(Hit, PointSpec)> {
+    pub(super) fn count(
+        &mut self,
+        hits: Vec<Hit>,
+        machine: &dyn Inspect,
+        outline: &Outline,
+    ) -> Option<(Hit, PointSpec)> {
         let mut first = None;
         for hit in hits {
             let Some(Point { spec, .. }) = self.all.get_mut(&hit.0) else { continue };
             spec.hits = spec.hits.saturating_add(1);
             if spec.ignore > 0 {
                 spec.ignore -= 1;
+                continue;
+            } else if let Some(message) = &spec.message {
+                self.logged.push(Scope { machine, outline, frame: machine.innermost() }.interpolate(message));
                 continue;
             }
             let (id, is_spent) = (hit.0, spec.kind == PointKind::Once);

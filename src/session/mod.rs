@@ -28,6 +28,8 @@ pub struct Session {
     pub layout: Layout,
     /// Where the program was read from.
     origin: Option<PathBuf>,
+    /// Whether the program's text came out of a saved session, and not from `origin`.
+    pub is_from_saved: bool,
     /// Where the session was last saved or loaded.
     file: Option<PathBuf>,
     expected: Option<Expected>,
@@ -41,13 +43,22 @@ pub struct Session {
 impl Session {
     pub fn new(debugger: Debugger, origin: Option<PathBuf>) -> Self {
         let layout = Layout::default();
-        Self { debugger, layout, origin, file: None, expected: None, position: None, shelves: Vec::new() }
+        Self {
+            debugger,
+            layout,
+            origin,
+            is_from_saved: false,
+            file: None,
+            expected: None,
+            position: None,
+            shelves: Vec::new(),
+        }
     }
 
     /// Reads a saved session, but leaves it at step 0: the replay, which can be long, is [`Session::arrive`].
     pub fn open(path: &Path, options: Options, sanitize: Option<bool>) -> Result<Self, Error> {
         let mut session = saved::restore(store::read(path)?, path, options, sanitize)?;
-        session.file = Some(path.into());
+        (session.file, session.is_from_saved) = (Some(path.into()), true);
         Ok(session)
     }
 
@@ -140,7 +151,7 @@ impl Session {
         self.shelves.retain(|(shelved, _)| !shelved.is_empty());
         self.shelves.drain(..self.shelves.len().saturating_sub(SHELVES));
 
-        self.debugger.displays = old.displays;
+        (self.debugger.displays, self.is_from_saved) = (old.displays, false);
         notes.extend(
             (!old.marks.is_empty())
                 .then(|| format!("dropped {} of the old run", counted(old.marks.len(), "mark"))),

@@ -170,7 +170,8 @@ pub fn capture_points(debugger: &Debugger) -> Vec<format::Point> {
             function,
         }),
     };
-    debugger.points.specs().into_iter().map(point).collect()
+    // An editor owns its log points, and sets them again itself.
+    debugger.points.specs().into_iter().filter(|(_, spec)| spec.message.is_none()).map(point).collect()
 }
 
 pub fn restore_points(points: Vec<format::Point>) -> Vec<(PointId, PointSpec)> {
@@ -186,6 +187,7 @@ pub fn restore_points(points: Vec<format::Point>) -> Vec<(PointId, PointSpec)> {
         is_enabled: !point.disabled,
         ignore: point.ignore,
         hits: point.hits,
+        message: None,
         anchor: point.anchor.map(|format::Anchor { step, depth, function }| Anchor {
             step,
             frame: FrameId(depth),

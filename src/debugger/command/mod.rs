@@ -9,7 +9,7 @@ mod table;
 
 use std::path::PathBuf;
 
-pub use reference::TERMS;
+pub use reference::{TERMS, help};
 pub use table::GROUPS;
 
 use super::{CommandError, Comparison, Debugger, Explanation, Mistake, Reason, Words, Writes};

@@ -10,7 +10,7 @@ pub const TERMS: [(&str, &str); 2] = [
 ];
 
 /// Every command on a line, by group.
-fn help() -> Vec<String> {
+pub fn help() -> Vec<String> {
     let mut lines = Vec::new();
     for group in &GROUPS {
         lines.push(group.title.to_owned());

@@ -78,15 +78,32 @@ impl Scope<'_> {
         Some(format!("[{}{}]", elements.join(", "), if length > ELEMENTS_SHOWN { ", …" } else { "" }))
     }
 
+    /// `text` with each `{EXPR}` replaced by its value, or by what is wrong with it.
+    pub fn interpolate(self, mut text: &str) -> String {
+        let mut result = String::new();
+        while let Some((before, (inside, after))) =
+            text.split_once('{').and_then(|(before, rest)| Some((before, rest.split_once('}')?)))
+        {
+            let value =
+                Expression::parse(Words::new(inside)).and_then(|expression| self.show(&expression, None));
+            result += &format!("{before}{}", value.unwrap_or_else(|error| format!("<{}>", error.mistake)));
+            text = after;
+        }
+        result + text
+    }
+
     pub fn element(self, array: &Variable, index: u32) -> Option<Variable> {
         self.machine.cell(array.location.plus(u64::from(index) * u64::from(array.size)))
     }
 
-    /// The rows of one of the machine's tables.
-    pub fn rows(self, role: Role) -> impl Iterator<Item = Variable> {
+    /// The number of rows in one of the machine's tables; 0 if it has no such table.
+    pub fn row_count(self, role: Role) -> usize {
         let has_table = self.machine.tables().iter().any(|table| table.role == role);
-        let count = if has_table { self.machine.rows(role, self.frame).count } else { 0 };
-        (0..count).filter_map(move |index| self.machine.row(role, self.frame, index))
+        if has_table { self.machine.rows(role, self.frame).count } else { 0 }
+    }
+
+    pub fn rows(self, role: Role) -> impl Iterator<Item = Variable> {
+        (0..self.row_count(role)).filter_map(move |index| self.machine.row(role, self.frame, index))
     }
 
     pub fn names(self) -> Vec<String> {

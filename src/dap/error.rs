@@ -1,0 +1,34 @@
+//! Why a request fails.
+
+use crate::debugger::CommandError;
+use crate::machine::LoadError;
+use crate::session;
+use crate::source::decode::ReadError;
+
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    #[error("malformed message: {0}")]
+    Malformed(String),
+    #[error("there is no request `{0}`")]
+    UnknownRequest(String),
+    #[error("wrong arguments: {0}")]
+    Arguments(#[from] serde_json::Error),
+    #[error("there is no {0} here")]
+    NoSuch(&'static str),
+    #[error("no program has been launched")]
+    NotLaunched,
+    #[error("there is no machine `{0}`")]
+    UnknownMachine(String),
+    #[error("the program has errors: {0}")]
+    Broken(String),
+    #[error("write a hit count as `5`, `>= 5`, `> 5`, `== 5` or `% 5`")]
+    HitCondition,
+    #[error(transparent)]
+    Command(#[from] CommandError),
+    #[error(transparent)]
+    Session(#[from] session::Error),
+    #[error(transparent)]
+    Load(#[from] LoadError),
+    #[error(transparent)]
+    Read(#[from] ReadError),
+}

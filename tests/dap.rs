@@ -1,0 +1,313 @@
+//! The real binary over the Debug Adapter Protocol.
+
+#![allow(clippy::unwrap_used, reason = "a test fails by panicking")]
+
+use std::collections::VecDeque;
+use std::io::{BufRead, BufReader, Read, Write};
+use std::process::{Child, ChildStdout, Command, Stdio};
+
+use serde_json::{Value, json};
+use tempfile::TempDir;
+
+const GCD: &str = include_str!("../examples/gcd.t");
+const REVERSE: &str = include_str!("../examples/reverse.t");
+
+struct Client {
+    folder: TempDir,
+    child: Child,
+    replies: BufReader<ChildStdout>,
+    events: VecDeque<Value>,
+    printed: String,
+    seqs: (i64, i64),
+}
+
+impl Client {
+    /// Has a program in `p` and its input in `in`, and has said `initialize`.
+    fn new(program: &str, input: &str) -> Self {
+        let folder = tempfile::tempdir().unwrap();
+        std::fs::write(folder.path().join("p"), program).unwrap();
+        std::fs::write(folder.path().join("in"), input).unwrap();
+        let mut command = Command::new(env!("CARGO_BIN_EXE_tdbg"));
+        let mut child = command
+            .arg("dap")
+            .current_dir(&folder)
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .spawn()
+            .unwrap();
+        let replies = BufReader::new(child.stdout.take().unwrap());
+        let mut client =
+            Self { folder, child, replies, events: VecDeque::new(), printed: String::new(), seqs: (0, 0) };
+        assert_eq!(client.ask("initialize", json!({ "adapterID": "tdbg" }))["supportsStepBack"], true);
+        client.event("initialized");
+        client
+    }
+
+    fn launch(&mut self, mut arguments: Value) -> &mut Self {
+        (arguments["program"], arguments["input"]) = ("p".into(), "in".into());
+        self.ask("launch", arguments);
+        self
+    }
+
+    fn break_at(&mut self, breakpoints: Value) -> Value {
+        let source = json!({ "path": self.folder.path().join("p") });
+        self.ask("setBreakpoints", json!({ "source": source, "breakpoints": breakpoints }))["breakpoints"]
+            .take()
+    }
+
+    fn write(&mut self, body: &str) {
+        write!(self.child.stdin.as_ref().unwrap(), "Content-Length: {}\r\n\r\n{body}", body.len()).unwrap();
+    }
+
+    fn read(&mut self) -> Value {
+        let mut header = String::new();
+        while !header.ends_with("\r\n\r\n") {
+            assert_ne!(self.replies.read_line(&mut header).unwrap(), 0, "the server has gone");
+        }
+        let mut body = vec![0; header.trim().strip_prefix("Content-Length: ").unwrap().parse().unwrap()];
+        self.replies.read_exact(&mut body).unwrap();
+        let message: Value = serde_json::from_slice(&body).unwrap();
+        self.seqs.1 += 1;
+        assert_eq!(message["seq"], self.seqs.1);
+        self.printed += message["body"]["output"].as_str().unwrap_or_default();
+        message
+    }
+
+    fn response(&mut self) -> Value {
+        loop {
+            match self.read() {
+                message if message["type"] == "response" => return message,
+                event => self.events.push_back(event),
+            }
+        }
+    }
+
+    fn request(&mut self, command: &str, arguments: Value) -> Value {
+        self.seqs.0 += 1;
+        self.write(
+            &json!({ "seq": self.seqs.0, "type": "request", "command": command, "arguments": arguments })
+                .to_string(),
+        );
+        let response = self.response();
+        assert_eq!((&response["request_seq"], &response["command"]), (&json!(self.seqs.0), &json!(command)));
+        response
+    }
+
+    #[track_caller]
+    fn ask(&mut self, command: &str, arguments: Value) -> Value {
+        let mut response = self.request(command, arguments);
+        assert_eq!(response["success"], true, "{response}");
+        response["body"].take()
+    }
+
+    /// The body of the next event of a kind, with no other stop or end before it.
+    #[track_caller]
+    fn event(&mut self, name: &str) -> Value {
+        loop {
+            let mut event = self.events.pop_front().unwrap_or_else(|| self.read());
+            if event["event"] == name {
+                return event["body"].take();
+            }
+            assert!(
+                event["event"] != "stopped" && event["event"] != "terminated",
+                "{event} came before {name}"
+            );
+        }
+    }
+
+    /// Why and on which line the next stop is.
+    #[track_caller]
+    fn stop(&mut self) -> String {
+        let reason = self.event("stopped")["reason"].take();
+        format!("{} {}", reason.as_str().unwrap(), self.frames()[0]["line"])
+    }
+
+    #[track_caller]
+    fn go(&mut self, command: &str) -> String {
+        self.ask(command, json!({ "threadId": 1 }));
+        self.stop()
+    }
+
+    fn frames(&mut self) -> Value {
+        self.ask("stackTrace", json!({ "threadId": 1 }))["stackFrames"].take()
+    }
+
+    fn evaluate(&mut self, context: &str, expression: &str) -> String {
+        self.ask("evaluate", json!({ "expression": expression, "context": context }))["result"]
+            .as_str()
+            .unwrap()
+            .to_owned()
+    }
+
+    fn locals(&mut self, frame: usize) -> Value {
+        let id = self.frames()[frame]["id"].take();
+        self.ask("scopes", json!({ "frameId": id }))["scopes"][0]["variablesReference"].take()
+    }
+}
+
+impl Drop for Client {
+    fn drop(&mut self) {
+        _ = (self.child.kill(), self.child.wait());
+    }
+}
+
+#[test]
+fn breakpoints_work_before_or_after_launch_and_move_to_an_instruction() {
+    for launches_first in [true, false] {
+        let mut client = Client::new(GCD, "84 36");
+        launches_first.then(|| client.launch(json!({})).seqs);
+        let placed = client.break_at(json!([{ "line": 13 }, { "line": 900 }]));
+        assert_eq!(
+            [&placed[0]["line"], &placed[0]["verified"], &placed[1]["verified"]],
+            [&json!(14), &json!(true), &json!(false)]
+        );
+        (!launches_first).then(|| client.launch(json!({})).seqs);
+        assert_eq!(client.go("configurationDone"), "breakpoint 14");
+    }
+}
+
+#[test]
+fn every_move_has_its_way_back() {
+    let mut client = Client::new(GCD, "84 36");
+    client.launch(json!({ "stopOnEntry": true })).break_at(json!([{ "line": 35 }]));
+    let moves = [
+        "configurationDone",
+        "continue",
+        "next",
+        "stepBack",
+        "stepIn",
+        "stepOut",
+        "reverseContinue",
+        "restart",
+    ];
+    let stops = [
+        "entry 29",
+        "breakpoint 35",
+        "step 36",
+        "breakpoint 35",
+        "step 9",
+        "step 36",
+        "breakpoint 35",
+        "entry 29",
+    ];
+    assert_eq!(moves.map(|command| client.go(command)), stops);
+}
+
+#[test]
+fn conditions_hit_counts_and_log_points() {
+    let mut client = Client::new(GCD, "84 36");
+    client.launch(json!({})).break_at(
+        json!([{ "line": 9, "logMessage": "gcd of {a} and {b}" }, { "line": 24, "hitCondition": "2" }]),
+    );
+    client.ask(
+        "setFunctionBreakpoints",
+        json!({ "breakpoints": [{ "name": "recurse", "condition": "b < 20" }] }),
+    );
+    assert_eq!(
+        (client.go("configurationDone"), client.evaluate("hover", "a")),
+        ("function breakpoint 14".into(), "36".into())
+    );
+    assert_eq!((client.go("continue"), client.evaluate("watch", "a")), ("breakpoint 24".into(), "84".into()));
+    client.ask("continue", json!({ "threadId": 1 }));
+    assert_eq!(client.event("exited")["exitCode"], 0);
+    assert_eq!(client.printed, "two numbers: gcd of 84 and 36\ngcd of 36 and 12\ngcd of 12 and 0\n12\n");
+}
+
+#[test]
+fn arrays_are_paged_set_and_watched() {
+    let mut client = Client::new(REVERSE, "3 1 4 15 9");
+    client.launch(json!({})).break_at(json!([{ "line": 12 }]));
+    client.go("configurationDone");
+    let locals = client.locals(1);
+    let array = client.ask("variables", json!({ "variablesReference": locals }))["variables"][0].take();
+    assert_eq!(array["indexedVariables"], 5);
+    let reference = &array["variablesReference"];
+    let page = client.ask(
+        "variables",
+        json!({ "variablesReference": reference, "filter": "indexed", "start": 3, "count": 1 }),
+    );
+    assert_eq!(
+        page["variables"],
+        json!([{ "name": "[3]", "value": "15", "variablesReference": 0, "evaluateName": "numbers[3]" }])
+    );
+
+    assert_eq!(
+        client
+            .ask("setVariable", json!({ "variablesReference": reference, "name": "[3]", "value": "6 * 7" }))
+            ["value"],
+        "42"
+    );
+    let id =
+        client.ask("dataBreakpointInfo", json!({ "variablesReference": reference, "name": "[1]" }))["dataId"]
+            .take();
+    client.ask("setDataBreakpoints", json!({ "breakpoints": [{ "dataId": id }] }));
+    client.break_at(json!([]));
+    assert_eq!(
+        (client.go("continue"), client.evaluate("hover", "main.numbers[1]")),
+        ("data breakpoint 18".into(), "42".into())
+    );
+}
+
+#[test]
+fn the_console_takes_input_and_commands() {
+    let mut client = Client::new(GCD, "");
+    assert_eq!(client.launch(json!({ "stopAtEnd": true })).go("configurationDone"), "pause 30");
+    assert!(client.printed.contains("waiting for input"));
+    client.evaluate("repl", "84 36");
+    assert_eq!(client.stop(), "step 41");
+    assert!(client.evaluate("repl", "why output 13").contains("readi %1 (from the input)"));
+    assert_eq!((client.stop(), client.evaluate("repl", "%3 + 1")), ("goto 39".into(), "13".into()));
+}
+
+#[test]
+fn faults_findings_and_wrong_output_are_exceptions() {
+    let mut client = Client::new("function main\n%1 = 3\nwritef %1\n%2 = 1 / 0\nreturn endfunction", "");
+    assert_eq!(client.launch(json!({})).go("configurationDone"), "exception 3");
+    assert_eq!(client.ask("exceptionInfo", json!({ "threadId": 1 }))["exceptionId"], "type-mix");
+    assert_eq!(client.go("continue"), "exception 4");
+    client.ask("continue", json!({ "threadId": 1 }));
+    assert_eq!(client.event("exited")["exitCode"], 1);
+
+    let mut client = Client::new(GCD, "84 36");
+    std::fs::write(client.folder.path().join("out"), "two numbers: 13\n").unwrap();
+    assert_eq!(client.launch(json!({ "expect": "out" })).go("configurationDone"), "exception 39");
+}
+
+#[test]
+fn an_endless_loop_can_be_paused_and_left() {
+    let mut client = Client::new("function main\nlabel l :\ngoto l\nendfunction", "");
+    client.launch(json!({})).ask("configurationDone", json!({}));
+    assert_eq!(client.go("pause"), "pause 3");
+    client.ask("continue", json!({ "threadId": 1 }));
+    drop(client.child.stdin.take());
+    assert!(client.child.wait().unwrap().success());
+}
+
+#[test]
+fn bad_requests_get_errors_and_the_server_goes_on() {
+    let mut client = Client::new("function main x = 1 > 2 endfunction", "");
+    client.write("{ not json");
+    assert_eq!(client.response()["success"], false);
+    let requests = [
+        ("fly", json!({})),
+        ("next", json!({})),
+        ("launch", json!({ "program": 7 })),
+        ("launch", json!({ "program": "p" })),
+    ];
+    for (command, arguments) in requests {
+        assert_eq!(client.request(command, arguments)["success"], false, "{command}");
+    }
+    client.ask("disconnect", json!({}));
+    assert!(client.child.wait().unwrap().success());
+}
+
+#[test]
+fn another_machine_works_the_same() {
+    let mut client = Client::new("proc main\ncall iget, r1\nadd r2, r1, r1\ncall iput, r2\nret\n", "21");
+    client.launch(json!({})).break_at(json!([{ "line": 2 }, { "line": 5 }]));
+    assert_eq!(
+        [client.go("configurationDone"), client.go("continue"), client.go("stepBack")],
+        ["breakpoint 2", "breakpoint 5", "step 4"]
+    );
+    assert_eq!((client.evaluate("hover", "r2"), &*client.printed), ("42".into(), "42\n"));
+}
