@@ -4,9 +4,10 @@ use std::process::{Child, Command, Stdio};
 use crate::{in_main, tdbg};
 
 #[test]
-fn the_examples_pass() {
+fn the_examples_pass_except_the_wrong_one() {
     let ran = tdbg(&["test", "--sanitize", concat!(env!("CARGO_MANIFEST_DIR"), "/examples")], &[]);
-    assert_eq!(ran.status, 0, "{}", ran.stdout);
+    let failed: Vec<&str> = ran.stdout.lines().filter(|line| line.starts_with("FAIL")).collect();
+    assert!(matches!(failed[..], [only] if only.contains("squares.t: the output differs")), "{}", ran.stdout);
 }
 
 #[test]
