@@ -1,7 +1,10 @@
 //! `cargo xtask parsers [--check]` generates each committed parser from its `grammar.js`. It needs node.
 //!
 //! `cargo xtask mutants PATH...` measures how often `--sanitize` names a mistake planted in t-code programs.
+//!
+//! `cargo xtask dist` builds the release archive.
 
+mod dist;
 mod mutants;
 
 use std::error::Error;
@@ -20,8 +23,9 @@ fn main() -> ExitCode {
     let outcome = match arguments.iter().map(String::as_str).collect::<Vec<_>>()[..] {
         ["parsers"] => for_each_grammar(|folder| generate(folder, &folder.join("src"))),
         ["parsers", "--check"] => for_each_grammar(check),
-        ["mutants", ref paths @ ..] => built_tdbg().and_then(|tdbg| mutants::measure(&tdbg, paths)),
-        _ => Err("usage: cargo xtask parsers [--check] | mutants PATH...".into()),
+        ["mutants", ref paths @ ..] => built_tdbg(false).and_then(|tdbg| mutants::measure(&tdbg, paths)),
+        ["dist"] => built_tdbg(true).and_then(|tdbg| dist::archive(&tdbg, &root())),
+        _ => Err("usage: cargo xtask parsers [--check] | mutants PATH... | dist".into()),
     };
     match outcome {
         Ok(()) => ExitCode::SUCCESS,
@@ -32,19 +36,28 @@ fn main() -> ExitCode {
     }
 }
 
-/// The binary that `TDBG` names, or else a fresh build, which lands beside this program.
-fn built_tdbg() -> Result<PathBuf> {
+/// The binary that `TDBG` names, or else a fresh build, which lands near this program.
+fn built_tdbg(is_release: bool) -> Result<PathBuf> {
     if let Some(path) = std::env::var_os("TDBG") {
         return Ok(path.into());
     }
-    if !Command::new(env!("CARGO")).args(["build", "--quiet", "--package", "tdbg"]).status()?.success() {
+    let (profile, folder) = if is_release { ("release", "../release") } else { ("dev", "../debug") };
+    if !Command::new(env!("CARGO"))
+        .args(["build", "--quiet", "--locked", "--package", "tdbg", "--profile", profile])
+        .status()?
+        .success()
+    {
         return Err("cannot build tdbg".into());
     }
-    Ok(std::env::current_exe()?.with_file_name("tdbg"))
+    Ok(std::env::current_exe()?.with_file_name(folder).join(format!("tdbg{}", std::env::consts::EXE_SUFFIX)))
+}
+
+fn root() -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("..")
 }
 
 fn for_each_grammar(action: impl Fn(&Path) -> Result<()>) -> Result<()> {
-    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("..");
+    let root = root();
     let mut folders: Vec<PathBuf> = vec![root.join("tree-sitter-tcode")];
     if let Ok(entries) = fs::read_dir(root.join("grammars")) {
         folders.extend(entries.flatten().map(|entry| entry.path()));
