@@ -2,7 +2,7 @@
 
 use super::points::{Anchor, Point, PointId, PointKind, PointSpec};
 use super::pulse::Interrupted;
-use super::timeline::Traps;
+use super::traps::Traps;
 use super::words::Words;
 use super::{Debugger, Mistake, places};
 use crate::machine::{FrameId, Step};

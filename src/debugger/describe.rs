@@ -1,6 +1,6 @@
 //! The debugger's state and answers as plain text, for every front end.
 
-use super::why::Moment;
+use super::explanation::Moment;
 use super::writes::Write;
 use super::{
     Cause, Comparison, Debugger, Explanation, Hit, Link, Origin, Outcome, PointId, PointSpec, Reason, Reply,

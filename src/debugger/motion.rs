@@ -3,8 +3,9 @@
 use super::Debugger;
 use super::points::{Hit, PointSpec};
 use super::pulse::{Activity, Interrupted};
-use super::timeline::{MAX_OUTPUT_BYTES, Sprung};
-use crate::machine::{FrameId, Observe, Pc, Step, Stop};
+use super::timeline::MAX_OUTPUT_BYTES;
+use super::traps::Sprung;
+use crate::machine::{FrameId, Pc, Step, Stop};
 use crate::source::{Diagnostic, Severity};
 
 /// Why a move ended.
@@ -69,7 +70,7 @@ impl Debugger {
             let limit =
                 if is_shallow { from + 1 } else { course.until.min(next_finding.unwrap_or(Step::MAX)) };
             traps.watcher.below_depth = if course.depth > 0 { course.depth + 1 } else { 0 };
-            let stop = self.timeline.advance(limit, &traps.breakpoints, Observe::Watch(&mut traps.watcher));
+            let stop = self.timeline.advance_to_trap(limit, &mut traps);
 
             if matches!(&stop, Stop::Finding(finding) if finding.severity == Severity::Note)
                 && self.step() == from

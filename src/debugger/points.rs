@@ -5,7 +5,7 @@ use std::fmt;
 use std::ops::Range;
 
 use super::expression::{Expression, Scope};
-use super::timeline::{Sprung, Traps};
+use super::traps::{Activation, Sprung, Traps, Watch};
 use super::words::Words;
 use super::{CommandError, Mistake, places};
 use crate::machine::{Access, FrameId, Inspect, Location, Outline, Pc, Program, Step};
@@ -43,23 +43,6 @@ pub struct Anchor {
     pub step: Step,
     pub frame: FrameId,
     pub function: String,
-}
-
-/// One call, told from the others at its depth by the step that entered it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Activation {
-    pub frame: FrameId,
-    pub entered: Step,
-}
-
-impl Activation {
-    pub fn of(machine: &dyn Inspect, frame: FrameId) -> Self {
-        Self { frame, entered: machine.frame(frame).entered }
-    }
-
-    pub fn is_alive(self, machine: &dyn Inspect) -> bool {
-        self.frame.0 < machine.depth() && machine.frame(self.frame).entered == self.entered
-    }
 }
 
 #[derive(Clone, Debug)]
@@ -219,10 +202,13 @@ impl Points {
     pub(super) fn traps(&self) -> Traps {
         let mut traps = Traps::default();
         for point in self.all.values().filter(|point| point.spec.is_enabled) {
-            match (&point.trigger, point.spec.kind) {
-                (Trigger::Reach(pcs), _) => traps.breakpoints.extend(pcs),
-                (Trigger::Touch { cells, .. }, PointKind::Watch) => traps.watcher.writes.push(cells.clone()),
-                (Trigger::Touch { cells, .. }, _) => traps.watcher.reads.push(cells.clone()),
+            match &point.trigger {
+                Trigger::Reach(pcs) => traps.breakpoints.extend(pcs),
+                Trigger::Touch { cells, owner, .. } => traps.watches.push(Watch {
+                    cells: cells.clone(),
+                    sees_reads: point.spec.kind == PointKind::ReadWatch,
+                    owner: *owner,
+                }),
             }
         }
         traps.breakpoints.sort_unstable();

@@ -1,13 +1,13 @@
 //! A run that can be taken to any of its steps, by snapshots and replay.
 
 use std::collections::BTreeMap;
-use std::ops::Range;
 
 use super::history::History;
 use super::player::Player;
 use super::pulse::{Activity, Interrupted, Pulse};
 use super::tape::{Change, Event, Tape};
-use crate::machine::{Access, AccessLog, Io, Location, Machine, Observe, Pc, Run, Step, Stop, Watcher};
+use super::traps::{Sprung, Traps};
+use crate::machine::{Access, AccessLog, Io, Machine, Observe, Pc, Run, Step, Stop};
 use crate::source::Diagnostic;
 
 /// Unit tests shrink every distance, so that their short programs have many snapshots.
@@ -20,32 +20,6 @@ const LADDER: [Step; 2] = [(1 << 18) / SCALE, (1 << 12) / SCALE];
 /// The most steps between two beats of the pulse.
 const SLICE: Step = (1 << 18) / SCALE;
 pub const MAX_OUTPUT_BYTES: usize = 256 << 20;
-
-/// What a search looks out for.
-#[derive(Default)]
-pub struct Traps {
-    /// Sorted.
-    pub breakpoints: Vec<Pc>,
-    pub watcher: Watcher,
-}
-
-impl Traps {
-    pub fn at(breakpoints: Vec<Pc>) -> Self {
-        Self { breakpoints, ..Self::default() }
-    }
-
-    pub fn on_writes(writes: Vec<Range<Location>>) -> Self {
-        Self { watcher: Watcher { writes, ..Watcher::default() }, ..Self::default() }
-    }
-}
-
-/// A step at which a search asks whether to stop.
-pub enum Sprung<'a> {
-    /// The next instruction has a breakpoint.
-    Reached,
-    /// The last instruction, which is this one, touched watched cells.
-    Touched(&'a [Access], Pc),
-}
 
 pub struct Timeline {
     player: Player,
@@ -109,8 +83,14 @@ impl Timeline {
         self.furthest = (step, self.io().input.position);
     }
 
-    /// Runs towards `until`, taking snapshots. It may return [`Stop::Budget`] before it is there.
-    pub fn advance(&mut self, until: Step, breakpoints: &[Pc], observe: Observe) -> Stop {
+    /// Runs towards `until`, but no further than a trap. It may return [`Stop::Budget`] before either.
+    pub fn advance_to_trap(&mut self, until: Step, traps: &mut Traps) -> Stop {
+        traps.aim(self.machine(), self.step() + SLICE);
+        self.advance(until, &traps.breakpoints, Observe::Watch(&mut traps.watcher))
+    }
+
+    /// Runs at most a slice, taking a snapshot if one is due.
+    fn advance(&mut self, until: Step, breakpoints: &[Pc], observe: Observe) -> Stop {
         let (step, spacing) = (self.step(), self.spacing());
         // When memory is too small to keep a snapshot, the last one can be far behind.
         let due = step + spacing - (step - self.history.before(step).0) % spacing;
@@ -204,7 +184,7 @@ impl Timeline {
             if is_new_step && traps.breakpoints.binary_search(&self.machine().pc()).is_ok() {
                 visit(self.machine(), from, Sprung::Reached);
             }
-            let stop = self.advance(end, &traps.breakpoints, Observe::Watch(&mut traps.watcher));
+            let stop = self.advance_to_trap(end, traps);
             is_new_step = self.step() > from;
             if is_new_step && !traps.watcher.hits.is_empty() {
                 visit(

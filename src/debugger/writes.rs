@@ -3,9 +3,9 @@
 use std::collections::VecDeque;
 
 use super::Debugger;
+use super::explanation::{Moment, Origin};
 use super::pulse::Interrupted;
-use super::timeline::{Sprung, Traps};
-use super::why::{Moment, Origin};
+use super::traps::{Sprung, Traps};
 use crate::machine::{Access, AccessKind, FrameId, Location, Step, Value, Variable};
 
 /// Of more writes than this, the latest are listed.
@@ -31,7 +31,7 @@ impl Debugger {
     /// Every write up to the present; of a local, only those to its own activation.
     pub fn writes_to(&mut self, name: &str, variable: &Variable) -> Result<Writes, Interrupted> {
         let (now, cells) = (self.step(), variable.extent());
-        let mut traps = Traps::on_writes(vec![cells.clone()]);
+        let mut traps = Traps::on_writes([cells.clone()]);
         let start = self.birth(variable, &mut traps)?;
         let index_of = |cell: Location| {
             let offset = cell.max(cells.start).distance_from(cells.start);

@@ -218,3 +218,16 @@ fn why_finds_the_comparison_behind_a_flag() {
     let shown = debugged(&program, &[], "why output 0");
     assert!(shown.contains("line 5: done = 1\n    after a jump taken  <- step 1, line 4: ifFalse %1 goto a\n      %1 = 0  <- step 0, line 3: %1 = 3 < 2\n"), "{shown}");
 }
+
+#[test]
+fn set_takes_the_form_of_the_cell_or_else_of_the_value() {
+    let program = in_main("vars f float endvars writef f writef %1");
+    assert!(debugged(&program, &[], "set f = 3\nset %1 = 2.5\nc\noutput").ends_with("\n32.5"));
+}
+
+#[test]
+fn a_watch_on_a_local_belongs_to_its_call() {
+    let shown = debugged(GCD, &[], "until gcd\nwatch _result\nc\nbt\nc\ngoto end\nrc\nbt\nrc");
+    assert_eq!(shown.matches("#0 gcd(a=84, b=36)").count(), 2, "{shown}");
+    assert_eq!(shown.matches("stopped by").count(), 2, "{shown}");
+}

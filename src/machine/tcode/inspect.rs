@@ -200,6 +200,7 @@ impl<W: Word> Inspect for Tvm<W> {
             Form::Character => made::CHARACTER,
             Form::Integer | Form::Hex | Form::Address => made::INTEGER,
         };
+        let value = if value.form == Form::Float { Value::float(value.as_float(), 32) } else { value };
         self.set_word(
             location,
             W::new(value.bits as u32, made | made::EXCUSED, self.registers.frame.pc as usize),
