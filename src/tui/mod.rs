@@ -16,6 +16,7 @@ mod prompt;
 #[cfg(test)]
 mod reference;
 mod replies;
+mod selection;
 mod status;
 mod terminal;
 #[cfg(test)]
