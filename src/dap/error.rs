@@ -13,7 +13,7 @@ pub enum Error {
     UnknownRequest(String),
     #[error("wrong arguments: {0}")]
     Arguments(#[from] serde_json::Error),
-    #[error("there is no {0} here")]
+    #[error("there is no {0}")]
     NoSuch(&'static str),
     #[error("no program has been launched")]
     NotLaunched,

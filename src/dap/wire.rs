@@ -119,8 +119,7 @@ impl Outbox {
             Ok(body) => response["body"] = body,
             Err(error) => {
                 response["message"] = error.to_string().into();
-                // The text goes in as a variable, since braces in a format have a meaning.
-                response["body"] = json!({ "error": { "id": 1, "format": "{_text}", "variables": { "_text": error.to_string() } } });
+                response["body"] = json!({ "error": { "id": 1, "format": error.to_string() } });
             }
         }
         self.send(response);

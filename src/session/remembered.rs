@@ -10,9 +10,10 @@ use crate::source::decode;
 use crate::source::printable::counted;
 
 impl Session {
-    /// Keeps the points in `folder`, or forgets the old ones if there are none.
+    /// Keeps the points in `folder`, or forgets the old ones if there are none. A program with errors may be
+    /// half written, and so changes nothing.
     pub fn remember(&self, folder: &Path) -> io::Result<()> {
-        let Some(path) = self.memory_in(folder) else { return Ok(()) };
+        let Some(path) = self.memory_in(folder).filter(|_| self.debugger.can_run()) else { return Ok(()) };
         let points = saved::capture_points(&self.debugger);
         if points.is_empty() {
             return if path.exists() { fs::remove_file(path) } else { Ok(()) };
@@ -44,11 +45,17 @@ impl Session {
         let lost = self.debugger.adopt(specs, &sources);
         let kept =
             (tried > lost.len()).then(|| format!("{} from last time", counted(tried - lost.len(), "stop")));
-        kept.into_iter().chain(lost.iter().map(Lost::to_string)).collect()
+        let notes = kept
+            .into_iter()
+            .chain(lost.iter().filter(|_| self.debugger.can_run()).map(Lost::to_string))
+            .collect();
+        self.shelves.push((lost, sources));
+        notes
     }
 
+    /// A saved session has its own points, and none that are remembered.
     fn memory_in(&self, folder: &Path) -> Option<PathBuf> {
-        let program = fs::canonicalize(self.origin()?).ok()?;
+        let program = fs::canonicalize(self.origin().filter(|_| !self.is_from_saved)?).ok()?;
         Some(
             folder.join(format!(
                 "{:016x}.ron",
