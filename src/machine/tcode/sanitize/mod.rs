@@ -42,8 +42,7 @@ impl Sanitizer {
         foreseen.extend(module.functions.iter().flat_map(|function| ambiguous_jumps(module, function)));
         foreseen.sort_by_key(|&(pc, _)| pc);
 
-        let misuses_array =
-            |&pc: &usize| pointers::addresses_parameter(module, pc) || copies_array(module, pc);
+        let misuses_array = |&pc: &usize| pointers::addresses_parameter(module, pc);
         let mut suspects: Vec<Pc> =
             (0..module.instructions.len()).filter(misuses_array).map(|pc| Pc(pc as u32)).collect();
         suspects.extend(foreseen.iter().map(|&(pc, _)| pc));
@@ -67,16 +66,6 @@ fn ambiguous_jumps(module: &Module, function: &Function) -> Vec<(Pc, Diagnostic)
     function.instructions.clone().filter_map(finding).collect()
 }
 
-/// Whether an instruction takes an array's first element where its address may have been meant.
-fn copies_array(module: &Module, pc: usize) -> bool {
-    let instruction = &module.instructions[pc];
-    matches!(instruction.action, Action::Copy | Action::Push)
-        && module
-            .function_at(pc)
-            .declaration(instruction.operands[0].place)
-            .is_some_and(|source| source.words > 1)
-}
-
 impl<W: Word> Tvm<W> {
     /// A finding about the next instruction that has not been made before.
     pub fn examine(&self, suspicion: Option<Suspicion>, io: &mut Io) -> Option<Box<Diagnostic>> {
@@ -97,8 +86,11 @@ impl<W: Word> Tvm<W> {
         Some(Box::new(finding))
     }
 
-    /// Updates what the examined instruction at `pc` has just written.
+    /// Excuses what the instruction at `pc` has just written under suspicion, so that it causes no more findings.
     pub fn mark_result(&mut self, pc: usize, suspicion: Option<Suspicion>) {
+        if suspicion.is_none() {
+            return;
+        }
         let instruction = &self.module.instructions[pc];
         let written = match instruction.target {
             Some(target) => self.location(self.innermost(), target.place),
@@ -111,11 +103,7 @@ impl<W: Word> Tvm<W> {
         else {
             return;
         };
-        if suspicion.is_some() {
-            self.set_word(location, W::new(word.bits(), word.made() & made::CHARACTER | made::EXCUSED, pc));
-        } else if copies_array(&self.module, pc) && !word.is(made::POINTER) {
-            self.set_word(location, W::new(word.bits(), word.made(), pc));
-        }
+        self.set_word(location, W::new(word.bits(), word.made() & made::CHARACTER | made::EXCUSED, pc));
     }
 
     fn foreseen(&self, pc: Pc) -> Option<Diagnostic> {
