@@ -7,6 +7,7 @@ mod diagnostics;
 mod files;
 mod findings;
 mod ilvm;
+mod hack;
 mod running;
 mod sessions;
 mod syntax;

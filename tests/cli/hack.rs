@@ -1,0 +1,129 @@
+//! Hack's scripts, keys and screen.
+
+use crate::tdbg;
+
+const ADD: (&str, &str) = ("Add.vm", "push argument 0\npush constant 8\nadd\n");
+const SCRIPT: &str = "load Add.vm, output-file Add.out, compare-to Add.cmp, /* a comment */
+    output-list sp%D1.4.1 RAM[256]%D1.6.1;
+    set argument %X190, set argument[0] 7; repeat 3 { vmstep; } output;";
+const HEADING: &str = "|  sp  |RAM[256]|\r\n";
+
+const ECHO: (&str, &str) = (
+    "Main.vm",
+    "function Main.main 0\ncall Keyboard.readChar 0\ncall Output.printInt 1\n\
+     push constant 9\npush constant 255\ncall Screen.drawPixel 2\nreturn\n",
+);
+
+fn test_script(script: &str, row: &str) -> crate::Ran {
+    tdbg(
+        &["test", "."],
+        &[ADD, ("Add.tst", script), ("Add.cmp", &format!("{HEADING}{row}")), ("Add.out", "old")],
+    )
+}
+
+#[test]
+fn a_script_passes_and_its_output_file_is_no_test() {
+    let ran = test_script(SCRIPT, "|  *** |     15 |\r\n|spare|");
+    assert_eq!((ran.status, ran.stdout.as_str()), (0, "ok    ./Add.tst\n\n1 passed, 0 failed\n"));
+}
+
+#[test]
+fn a_mismatch_names_the_column_and_both_values() {
+    let ran = test_script(SCRIPT, "|  257 |     16 |");
+    assert_eq!(ran.status, 1);
+    assert!(ran.stdout.contains("line 2 of Add.cmp: RAM[256] is 15, expected 16\n"), "{}", ran.stdout);
+}
+
+#[test]
+fn a_script_compares_even_if_it_cannot_write() {
+    for place in ["missing/Add.out", "../Add.out"] {
+        let ran = test_script(&SCRIPT.replace("Add.out", place), "|  257 |     15 |");
+        assert!(ran.status == 0 && ran.stderr.contains("is not written"), "{}", ran.stderr);
+    }
+}
+
+#[test]
+fn a_wrong_script_is_explained() {
+    for (from, to, expected) in [
+        ("repeat 3", "repeat 4", "steps past the program's last command, after 3 steps"),
+        ("vmstep", "vmstop", "did you mean `vmstep`?"),
+        ("vmstep", "ticktock", "VM code steps with `vmstep`"),
+        ("; repeat", " repeat", "expected `,` or `;`, found `repeat`"),
+        ("argument[0] 7", "RAM[24577] 7", "`RAM[24577]` is outside the RAM"),
+        ("argument[0] 7", "sp 32768", "expected a number of 16 bits"),
+        ("set argument %X190,", "", "SP is 7, outside 256..2047"),
+        ("load Add.vm", "load Add.asm", "translate the VM code first"),
+        ("repeat 3 { vmstep; }", "repeat { }", "this loop goes on and on"),
+    ] {
+        let ran = test_script(&SCRIPT.replace(from, to), "");
+        assert!(ran.status == 1 && ran.stdout.contains(expected), "{to}: {}", ran.stdout);
+    }
+}
+
+#[test]
+fn a_script_can_wait_for_a_function_and_show_its_line() {
+    let sys = "function Sys.init 0\ncall Sys.f 0\nfunction Sys.f 0\nlabel L\npush constant 1\nreturn\n";
+    let script = "load, compare-to A.cmp, output-list line%S0.8.0 sp%X0.4.0;
+        while currentFunction <> Sys.f { vmstep; } output; while sp<262 { vmstep; } output;";
+    let expected = "|  line  | sp |\n|Sys.f.0 |0105|\n|Sys.f.1 |0106|\n";
+    let ran = tdbg(&["test", "A.tst"], &[("Sys.vm", sys), ("A.tst", script), ("A.cmp", expected)]);
+    assert_eq!(ran.status, 0, "{}", ran.stdout);
+}
+
+#[test]
+fn keys_come_as_codes_or_as_text_and_their_end_is_reported() {
+    let files = [ECHO, ("keys", "97\n"), ("text", "b"), ("bad", "65\n66 x")];
+    assert_eq!(tdbg(&["run", ".", "--keys", "keys"], &files).stdout, "a97\n");
+    assert_eq!(tdbg(&["run", ".", "-i", "text"], &files).stdout, "b98\n");
+    assert!(tdbg(&["run", ".", "--keys", "bad"], &files).stderr.contains("bad:2: `x` is not a key code"));
+    let ran = tdbg(&["run", ".", "--format", "short"], &files);
+    assert!(
+        ran.status == 1 && ran.stderr.starts_with("./Main.vm:2:1: error[no-more-keys]"),
+        "{}",
+        ran.stderr
+    );
+}
+
+#[test]
+fn the_screen_is_written_in_three_forms() {
+    let folder = tempfile::tempdir().unwrap();
+    let saved = |name: &str| {
+        let path = folder.path().join(name);
+        let arguments = ["run", "Main.vm", "-i", "text", "--screen", path.to_str().unwrap()];
+        assert_eq!(tdbg(&arguments, &[ECHO, ("text", "b")]).status, 0);
+        std::fs::read(path).unwrap()
+    };
+    assert_eq!(saved("a.txt"), b"b98\n");
+    let pbm = saved("a.pbm");
+    let pixels = pbm.strip_prefix(b"P4\n512 256\n").unwrap();
+    assert_eq!((pixels.len(), pixels[255 * 64 + 1]), (16_384, 0x40));
+
+    let mut inverse = vec![0; 16_384];
+    png::Decoder::new(std::io::Cursor::new(saved("a.png")))
+        .read_info()
+        .unwrap()
+        .next_frame(&mut inverse)
+        .unwrap();
+    assert!(inverse.iter().map(|byte| !byte).eq(pixels.iter().copied()));
+    assert_eq!(tdbg(&["run", "Main.vm", "--screen", "a.gif"], &[ECHO]).status, 2);
+}
+
+#[test]
+fn an_os_error_is_explained_and_fails_only_under_the_sanitizer() {
+    let main = [("Main.vm", "function Main.main 0\npush constant 0\ncall Array.new 1\nreturn\n")];
+    for (option, status) in [("--no-sanitize", 0), ("--sanitize", 1)] {
+        let ran = tdbg(&["run", ".", option], &main);
+        assert_eq!((ran.status, ran.stdout.as_str()), (status, "ERR2\n"));
+        assert!(
+            ran.stderr.contains("Array.new(size=0)") && ran.stderr.contains("Main.vm:3"),
+            "{}",
+            ran.stderr
+        );
+    }
+}
+
+#[test]
+fn the_example_game_can_be_lost() {
+    let ran = tdbg(&["run", concat!(env!("CARGO_MANIFEST_DIR"), "/examples/catch")], &[]);
+    assert_eq!((ran.status, ran.stdout.as_str(), ran.stderr.as_str()), (0, "0:3\n", ""));
+}
