@@ -125,6 +125,28 @@ pub const ALL: &[Workload] = &[
         idle_break: "34",
         idle_watch: "*3800",
     },
+    Workload {
+        name: "hack-fib",
+        machine: "hack",
+        program: "hack-fib",
+        run: &["run", "hack-fib"],
+        reference: &["hack-fib/FibVME.tst"],
+        short_input: None,
+        baseline: 10.3,
+        idle_break: "END",
+        idle_watch: "RAM[3003]",
+    },
+    Workload {
+        name: "hack-sieve",
+        machine: "hack",
+        program: "hack-sieve",
+        run: &["run", "hack-sieve"],
+        reference: &["hack-sieve/SieveVME.tst"],
+        short_input: None,
+        baseline: 7.8,
+        idle_break: "END",
+        idle_watch: "RAM[3003]",
+    },
 ];
 
 pub fn folder() -> PathBuf {
