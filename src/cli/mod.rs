@@ -7,6 +7,7 @@ mod console;
 mod debug;
 mod devices;
 mod manual;
+mod live;
 mod profile;
 mod run;
 mod runner;
@@ -50,6 +51,8 @@ enum Error {
     Write(PathBuf, io::Error),
     #[error(transparent)]
     Devices(#[from] devices::DeviceError),
+    #[error("the terminal failed: {}", describe(.0))]
+    Terminal(io::Error),
     #[error("no tests found: a test is a program with a NAME.out beside it, or a Hack .tst script")]
     NoTests,
     #[error(transparent)]

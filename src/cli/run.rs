@@ -6,7 +6,7 @@ use std::time::Instant;
 
 use super::args::{Common, RunArgs};
 use super::runner::{Ending, Host, Runner, Watching};
-use super::{Error, Verdict, console, profile};
+use super::{Error, Verdict, console, live, profile};
 use crate::machine::{Counts, Input, Program, Step};
 use crate::source::report::{MAX_SHOWN, Reporter};
 use crate::source::{Diagnostic, Severity, Sources, decode, printable};
@@ -45,7 +45,11 @@ pub fn run(args: &RunArgs, common: Common, is_tvm: bool) -> Result<Verdict, Erro
         write_error: None,
     };
     let started = Instant::now();
-    let ending = runner.run(&mut host);
+    let ending = match runner.machine.devices().is_some() && live::is_possible(&runner) {
+        true => live::run(&mut runner, &mut host, args.devices.keys.is_some() || args.input.is_some())
+            .map_err(Error::Terminal)?,
+        false => runner.run(&mut host),
+    };
     _ = host.stderr.flush();
 
     if let Ending::Fault(fault) = &ending {

@@ -104,12 +104,12 @@ impl Runner<'_> {
         }
     }
 
-    fn with_stack(&self, mut diagnostic: Box<Diagnostic>) -> Box<Diagnostic> {
+    pub fn with_stack(&self, mut diagnostic: Box<Diagnostic>) -> Box<Diagnostic> {
         self.program.add_call_stack(&mut diagnostic, &*self.machine);
         diagnostic
     }
 
-    fn out_of_steps(&self) -> Box<Diagnostic> {
+    pub fn out_of_steps(&self) -> Box<Diagnostic> {
         let fault = Diagnostic::error(
             "step-limit",
             format!("the program has not ended after {} steps", self.max_steps),

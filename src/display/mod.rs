@@ -1,5 +1,11 @@
 //! A machine's screen and keyboard as the user meets them, for `tdbg run` and the debugger alike.
 
+mod drawing;
 mod export;
+mod keypad;
+mod pace;
 
+pub use drawing::Drawing;
 pub use export::FileFormat;
+pub use keypad::{Keypad, Releases};
+pub use pace::Pace;

@@ -15,6 +15,11 @@ pub trait Devices {
 
     fn key_code(&self, key: Key) -> Option<u16>;
 
+    /// How often the program has read the keyboard so far, if the machine counts that.
+    fn looks(&self) -> Option<u64> {
+        None
+    }
+
     /// How long the program has asked to wait so far. The machine itself never waits.
     fn waited(&self) -> Duration {
         Duration::ZERO
@@ -47,6 +52,18 @@ pub struct Picture {
     /// Line by line; `true` is black.
     pub pixels: Vec<bool>,
     pub grid: TextGrid,
+}
+
+impl Picture {
+    /// Whether every black pixel belongs to a letter.
+    pub fn is_only_text(&self) -> bool {
+        let letter_at = |x: usize, y: usize| {
+            let row = self.grid.rows.get(y.checked_sub(self.grid.top)? / self.grid.cell_height)?;
+            row.get(x / self.grid.cell_width).filter(|&&letter| letter != ' ')
+        };
+        let mut black = self.pixels.iter().enumerate().filter(|&(_, &is_black)| is_black);
+        black.all(|(index, _)| letter_at(index % self.width, index / self.width).is_some())
+    }
 }
 
 /// The letters that can be read in a picture.

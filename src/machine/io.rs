@@ -12,6 +12,8 @@ pub struct Io {
     pub findings: HashSet<Pc>,
     /// Nobody is at the keyboard, so a machine that has one takes all its keys from the input.
     pub is_unattended: bool,
+    /// Someone is watching, so a run ends early, as if its budget were spent, after a step that asks to wait.
+    pub is_paced: bool,
 }
 
 #[derive(Clone, Debug, Default)]

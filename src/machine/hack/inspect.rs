@@ -347,6 +347,10 @@ impl Devices for Vm {
         screen::key_code(key)
     }
 
+    fn looks(&self) -> Option<u64> {
+        Some(self.os.registers.looks)
+    }
+
     fn waited(&self) -> Duration {
         Duration::from_millis(self.os.registers.waited_ms)
     }

@@ -17,6 +17,7 @@ const MAX_LINE: usize = i16::MAX as usize - 2;
 impl Kernel<'_> {
     /// Brings the keyboard's word up to date for a program that is about to read it.
     pub fn poll(&mut self) -> Result<(), Trap> {
+        self.os.registers.looks += 1;
         match self.os.registers.typist.look(self.site, &mut self.io.input) {
             Look::Changes(key) => self.set_key(key),
             Look::NoKeys if self.io.is_unattended && !self.io.input.closed => return Err(Trap::WantsKey),

@@ -37,6 +37,8 @@ pub struct Os {
 #[repr(C)]
 pub struct Registers {
     pub waited_ms: u64,
+    /// How often the keyboard has been read.
+    pub looks: u64,
     typist: super::typist::Typist,
     /// The cursor's cell, counted along the rows.
     cursor: u32,

@@ -30,6 +30,7 @@ impl Vm {
             _ => return Err(self.stop_for(Trap::Certain)),
         };
         let pointers = [LCL, ARG, THIS, THAT].map(|pointer| self.word(pointer));
+        let waited = self.os.registers.waited_ms;
         let return_address = self.code.ops[self.registers.op as usize + 1].pc.0 as u16;
         let handover = self.transaction(io, observer, |kernel| {
             let handover = match entrance {
@@ -55,7 +56,13 @@ impl Vm {
         };
         self.registers.step += 1;
         self.hand_over(handover, callers);
-        if observer.executed(Pc(position as u32)) { Err(Stop::Observed) } else { Ok(()) }
+        if observer.executed(Pc(position as u32)) {
+            Err(Stop::Observed)
+        } else if io.is_paced && self.os.registers.waited_ms > waited && !self.has_ended() {
+            Err(Stop::Budget)
+        } else {
+            Ok(())
+        }
     }
 
     /// `callers` is how many of the program's functions are waiting for the OS.

@@ -1,0 +1,183 @@
+//! Turns a terminal's key events into the one key that a machine sees held down.
+//!
+//! Most terminals report no release: a held key only repeats. So a key counts as down for a moment after each
+//! report. Presses and releases wait their turn until the program has looked at the keyboard, so none is lost.
+
+use std::collections::VecDeque;
+use std::io;
+use std::time::{Duration, Instant};
+
+use crossterm::event::{
+    KeyCode, KeyEvent, KeyEventKind, KeyModifiers, KeyboardEnhancementFlags, PopKeyboardEnhancementFlags,
+    PushKeyboardEnhancementFlags,
+};
+
+use crate::machine::{Devices, Inspect, Key};
+
+/// Longer than the gap between two repeats, and short enough for a tap to be a tap.
+const HOLD: Duration = Duration::from_millis(150);
+/// The same letter after a longer gap is typed again, as in `ll`.
+const LETTER_REPEAT: Duration = Duration::from_millis(70);
+/// How long a press, and a release, wait for a program that does not look.
+const PATIENCE: [Duration; 2] = [Duration::from_secs(1), Duration::from_millis(100)];
+/// How long a change stands on a machine that does not count its looks.
+const BLIND_HOLD: Duration = Duration::from_millis(25);
+const MAX_QUEUED: usize = 256;
+
+#[derive(Clone, Copy)]
+struct Stroke {
+    code: u16,
+    reported: Instant,
+    is_released: bool,
+}
+
+#[derive(Default)]
+pub struct Keypad {
+    /// Whether the terminal reports releases, which shows when it first does.
+    has_releases: bool,
+    strokes: VecDeque<Stroke>,
+    /// Whether the first stroke is in the machine's cell.
+    is_down: bool,
+    /// When the cell was last changed, and how many looks there had been.
+    changed: Option<(Instant, Option<u64>)>,
+}
+
+impl Keypad {
+    pub fn event(&mut self, event: KeyEvent, devices: &dyn Devices, now: Instant) {
+        let Some(key) = key_of(event) else { return };
+        if let Some(code) = devices.key_code(key) {
+            self.report(code, matches!(key, Key::Character(_)), event.kind, now);
+        }
+    }
+
+    pub fn is_idle(&self) -> bool {
+        self.strokes.is_empty()
+    }
+
+    /// What to write to the machine's keyboard cell now, if anything.
+    pub fn change(&mut self, machine: &dyn Inspect, now: Instant) -> Option<u16> {
+        let devices = machine.devices()?;
+        let cell = machine.cell(devices.keyboard())?.value?.bits as u16;
+        self.next_code(cell, devices.looks(), now)
+    }
+
+    fn report(&mut self, code: u16, is_letter: bool, kind: KeyEventKind, now: Instant) {
+        self.has_releases |= kind != KeyEventKind::Press;
+        let gap = if is_letter { LETTER_REPEAT } else { HOLD };
+        let is_repeat =
+            |last: &Stroke| kind == KeyEventKind::Repeat || !self.has_releases && now - last.reported < gap;
+        // Letters that come all at once are pasted, and each one counts.
+        let is_pasted = |last: &Stroke| is_letter && now - last.reported < Duration::from_millis(5);
+        match self.strokes.back().filter(|last| last.code == code && is_repeat(last) && !is_pasted(last)) {
+            _ if kind == KeyEventKind::Release => {
+                self.strokes.iter_mut().filter(|one| one.code == code).for_each(|one| one.is_released = true);
+            }
+            Some(_) => self.strokes.iter_mut().rev().take(1).for_each(|last| last.reported = now),
+            None if self.strokes.len() < MAX_QUEUED => {
+                self.strokes.push_back(Stroke { code, reported: now, is_released: false });
+            }
+            None => {}
+        }
+    }
+
+    fn next_code(&mut self, cell: u16, looks: Option<u64>, now: Instant) -> Option<u16> {
+        if self.is_down && cell == 0 {
+            // The program has taken the key, as `readChar` does.
+            self.strokes.pop_front();
+            (self.is_down, self.changed) = (false, None);
+        }
+        let stroke = *self.strokes.front()?;
+        let is_seen = self.changed.is_none_or(|(then, looks_then)| match looks {
+            Some(_) => looks != looks_then || now - then >= PATIENCE[usize::from(!self.is_down)],
+            None => now - then >= BLIND_HOLD,
+        });
+        let has_lapsed = !self.has_releases && now - stroke.reported >= HOLD;
+        if !is_seen || self.is_down && !(stroke.is_released || has_lapsed || self.strokes.len() > 1) {
+            return None;
+        }
+        (self.is_down, self.changed) = (!self.is_down, Some((now, looks)));
+        if !self.is_down {
+            self.strokes.pop_front();
+        }
+        Some(if self.is_down { stroke.code } else { 0 })
+    }
+}
+
+fn key_of(event: KeyEvent) -> Option<Key> {
+    Some(match event.code {
+        _ if event.modifiers.contains(KeyModifiers::CONTROL) => return None,
+        KeyCode::Char(letter) => Key::Character(letter),
+        KeyCode::Enter => Key::Enter,
+        KeyCode::Backspace => Key::Backspace,
+        KeyCode::Left => Key::Left,
+        KeyCode::Up => Key::Up,
+        KeyCode::Right => Key::Right,
+        KeyCode::Down => Key::Down,
+        KeyCode::Home => Key::Home,
+        KeyCode::End => Key::End,
+        KeyCode::PageUp => Key::PageUp,
+        KeyCode::PageDown => Key::PageDown,
+        KeyCode::Insert => Key::Insert,
+        KeyCode::Delete => Key::Delete,
+        KeyCode::Esc => Key::Escape,
+        KeyCode::F(number) => Key::Function(number),
+        _ => return None,
+    })
+}
+
+/// While this lives, a terminal that can report releases does so. Others ignore the request.
+pub struct Releases(());
+
+impl Releases {
+    pub fn request() -> Self {
+        let flags = KeyboardEnhancementFlags::DISAMBIGUATE_ESCAPE_CODES
+            | KeyboardEnhancementFlags::REPORT_EVENT_TYPES;
+        _ = crossterm::execute!(io::stdout(), PushKeyboardEnhancementFlags(flags));
+        Self(())
+    }
+}
+
+impl Drop for Releases {
+    fn drop(&mut self) {
+        _ = crossterm::execute!(io::stdout(), PopKeyboardEnhancementFlags);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use KeyEventKind::{Press, Release};
+
+    use super::*;
+
+    /// The changes to the cell with their times, for a program that looks every `period` milliseconds.
+    fn changes(reports: &[(u64, u16, KeyEventKind)], period: u64) -> Vec<(u64, u16)> {
+        let (start, mut keypad, mut cell) = (Instant::now(), Keypad::default(), 0);
+        let tick = |time: u64| {
+            let now = start + Duration::from_millis(time);
+            for &(_, code, kind) in reports.iter().filter(|report| report.0 == time) {
+                keypad.report(code, code < 128, kind, now);
+            }
+            cell = keypad.next_code(cell, Some(time / period), now)?;
+            Some((time, cell))
+        };
+        (0..3000).filter_map(tick).collect()
+    }
+
+    #[test]
+    fn a_repeating_key_stays_down_until_the_repeats_stop() {
+        let repeats: Vec<_> = (0..10).map(|count| (count * 90, 130, Press)).collect();
+        assert_eq!(changes(&repeats, 10), [(0, 130), (960, 0)]);
+    }
+
+    #[test]
+    fn a_slow_program_sees_every_key_and_the_gaps_between() {
+        assert_eq!(changes(&[(0, 76, Press), (0, 76, Press)], 80), [(0, 76), (80, 0), (160, 76), (240, 0)]);
+        assert_eq!(changes(&[(0, 130, Press)], 400), [(0, 130), (400, 0)]);
+    }
+
+    #[test]
+    fn a_terminal_that_reports_releases_is_believed() {
+        let reports = [(0, 130, Press), (30, 130, Release), (100, 130, Press), (900, 130, Release)];
+        assert_eq!(changes(&reports, 10), [(0, 130), (30, 0), (100, 130), (900, 0)]);
+    }
+}
