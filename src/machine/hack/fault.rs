@@ -2,7 +2,7 @@
 
 use super::check;
 use super::ir::{Action, Segment};
-use super::os::{Routine, Task, error_meaning};
+use super::os::{Routine, Snag, Task, error_meaning};
 use super::ram::{self, ARG, FRAME_WORDS, HEAP, LCL, SP, STACK};
 use super::run::{Activation, Trap, Vm};
 use crate::machine::Stop;
@@ -11,14 +11,7 @@ use crate::source::{Diagnostic, Severity};
 
 impl Vm {
     pub fn stop_for(&self, trap: Trap) -> Stop {
-        self.stop_in_os(trap, None)
-    }
-
-    /// `task` is the built-in function that was running.
-    pub fn stop_in_os(&self, trap: Trap, task: Option<Task>) -> Stop {
-        let routine = task.map_or_else(|| "the OS".to_owned(), |task| format!("`{}`", call_text(task)));
         Stop::Fault(Box::new(match trap {
-            Trap::WantsKey => return Stop::WantsInput,
             Trap::StackOverflow => self
                 .error("stack-overflow", "the stack is full", "SP would pass 2047")
                 .help("look for endless recursion, or for a loop that pushes more than it pops"),
@@ -32,36 +25,50 @@ impl Vm {
             Trap::BadPointer => self.bad_pointer(),
             Trap::MissingReturn => self.missing_return(),
             Trap::NowhereToReturn => self
-                .error("nowhere-to-return", "there is no caller to return to", format!("LCL is {}", self.signed(LCL)))
-                .help("the code at which a program starts has no frame; end it with `label END` and `goto END`"),
+                .error(
+                    "nowhere-to-return",
+                    "there is no caller to return to",
+                    format!("LCL is {}", self.signed(LCL)),
+                )
+                .help(
+                    "the code at which a program starts has no frame; end it with `label END` and `goto END`",
+                ),
             Trap::BadReturnAddress => {
                 let slot = self.word(LCL).wrapping_sub(FRAME_WORDS);
                 let message = format!("the return address {} is not one to return to", self.signed(slot));
                 self.error("return-address", message, format!("it is in RAM[{slot}]"))
                     .help(format!("`why RAM[{slot}]` in the debugger finds what wrote it"))
             }
-            Trap::BadResultAddress => {
-                self.error("stack-overflow", format!("ARG is {}, outside the stack", self.signed(ARG)), "")
-                    .help("the result goes to ARG; the call may have counted more arguments than were pushed")
-            }
+            Trap::BadResultAddress => self
+                .error("stack-overflow", format!("ARG is {}, outside the stack", self.signed(ARG)), "")
+                .help("the result goes to ARG; the call may have counted more arguments than were pushed"),
             Trap::Certain => check::certain_fault(&self.module, self.next_position())
                 .unwrap_or_else(|| self.error("no-implementation", "this command cannot be done", "")),
-            Trap::OsAddress(address) => self
+        }))
+    }
+
+    /// `task` is the built-in function that was running.
+    pub fn stop_in_os(&self, snag: Snag, task: Option<Task>) -> Stop {
+        let routine = task.map_or_else(|| "the OS".to_owned(), |task| format!("`{}`", call_text(task)));
+        Stop::Fault(Box::new(match snag {
+            Snag::WantsKey => return Stop::WantsInput,
+            Snag::Trap(trap) => return self.stop_for(trap),
+            Snag::Address(address) => self
                 .error("os-address", format!("{routine} would touch RAM[{address}]"), "")
                 .help("the OS reaches only 2048..24576; is an object null, or are the arguments in the wrong order?"),
-            Trap::OsNeeds(Routine::Main) => {
+            Snag::Needs(Routine::Main) => {
                 self.error("no-implementation", "the program has neither `Sys.init` nor `Main.main`", "")
             }
-            Trap::OsNeeds(needed) => self
+            Snag::Needs(needed) => self
                 .error("no-implementation", format!("{routine} calls `{}`, which is missing", needed.name()), "")
                 .help(format!("{}.vm replaces the whole built-in class, so it must define it", needed.class())),
-            Trap::BrokenHeap(HEAP_START) if self.word(HEAP_START + 1) == 0 => self
+            Snag::BrokenHeap(HEAP_START) if self.word(HEAP_START + 1) == 0 => self
                 .error("broken-heap", format!("{routine} finds no heap"), "")
                 .help("a program with its own `Sys.init` must call `Memory.init` first"),
-            Trap::BrokenHeap(block) => self
+            Snag::BrokenHeap(block) => self
                 .error("broken-heap", format!("{routine} finds the heap's list overwritten at RAM[{}]", block + 1), "")
                 .help(format!("look for a write past an array's end: `why RAM[{}]` in the debugger", block + 1)),
-            Trap::NoMoreKeys => self
+            Snag::NoMoreKeys => self
                 .error("no-more-keys", "the program is waiting for a key, and there are no more", "it waits here")
                 .help("give keys as text on stdin, or as codes with --keys FILE"),
         }))

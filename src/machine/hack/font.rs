@@ -61,7 +61,7 @@ impl Font {
     }
 
     pub fn letter(&self, glyph: &Glyph) -> Option<char> {
-        self.0.get(glyph).copied()
+        if *glyph == [0; HEIGHT] { None } else { self.0.get(glyph).copied() }
     }
 }
 

@@ -1,7 +1,7 @@
 //! Runs the OS's tasks for one step, giving each a real frame on the stack.
 
 use super::journal::Entry;
-use super::{DONE, Journal, Next, Os, Outcome, Routine, Task, math};
+use super::{DONE, Journal, Next, Os, Outcome, Routine, Snag, Task, math};
 use crate::machine::Io;
 use crate::machine::hack::ir::Callee;
 use crate::machine::hack::ram::{HEAP, KEYBOARD, Ram, SCREEN, SP, STACK};
@@ -57,7 +57,7 @@ impl Bus for Kernel<'_> {
 
 impl Kernel<'_> {
     /// The program calls `routine`, whose arguments are on the stack.
-    pub fn call(&mut self, routine: Routine, return_address: u16) -> Result<Handover, Trap> {
+    pub fn call(&mut self, routine: Routine, return_address: u16) -> Result<Handover, Snag> {
         let top = self.peek(SP);
         self.journal.operands = top - routine.parameters().len() as u16..top;
         if routine == Routine::Error {
@@ -68,9 +68,9 @@ impl Kernel<'_> {
     }
 
     /// A function of the program returns to the routine that called it.
-    pub fn return_from_program(&mut self) -> Result<Handover, Trap> {
+    pub fn return_from_program(&mut self) -> Result<Handover, Snag> {
         if self.return_address()? != TO_OS {
-            return Err(Trap::BadReturnAddress);
+            return Err(Trap::BadReturnAddress.into());
         }
         let top = self.peek(SP);
         self.journal.operands = top - 1..top;
@@ -80,13 +80,13 @@ impl Kernel<'_> {
         self.run(result as i16)
     }
 
-    pub fn deliver_key(&mut self) -> Result<Handover, Trap> {
+    pub fn deliver_key(&mut self) -> Result<Handover, Snag> {
         let key = self.take_key()?;
         self.run(key as i16)
     }
 
     /// Resumes the innermost task with `result`, and goes on until someone else must run.
-    fn run(&mut self, mut result: i16) -> Result<Handover, Trap> {
+    fn run(&mut self, mut result: i16) -> Result<Handover, Snag> {
         while let Some(mut task) = self.os.tasks.last().copied() {
             let next = match task.phase {
                 Task::LAST_PHASE => Next::Return(result),
@@ -176,7 +176,7 @@ impl Kernel<'_> {
         })
     }
 
-    fn call_from_os(&mut self, routine: Routine, arguments: [i16; 4]) -> Result<Option<Handover>, Trap> {
+    fn call_from_os(&mut self, routine: Routine, arguments: [i16; 4]) -> Result<Option<Handover>, Snag> {
         let count = routine.parameters().len();
         let callee = self.callees[routine as usize];
         for &argument in &arguments[..count] {
@@ -193,11 +193,11 @@ impl Kernel<'_> {
                 Ok(Some(Handover::Function { index, arguments: count as u16 }))
             }
             Callee::BuiltIn(_) => self.begin(routine, TO_OS, true).map(|()| None),
-            Callee::Missing => Err(Trap::OsNeeds(routine)),
+            Callee::Missing => Err(Snag::Needs(routine)),
         }
     }
 
-    fn begin(&mut self, routine: Routine, return_address: u16, serves_os: bool) -> Result<(), Trap> {
+    fn begin(&mut self, routine: Routine, return_address: u16, serves_os: bool) -> Result<(), Snag> {
         let (top, count) = (self.peek(SP), routine.parameters().len() as u16);
         let mut task = Task { routine: routine as u16, serves_os: serves_os.into(), ..Task::default() };
         for (argument, address) in task.arguments.iter_mut().zip(top - count..top) {
@@ -208,14 +208,14 @@ impl Kernel<'_> {
         Ok(())
     }
 
-    fn open_frame(&mut self, arguments: u16, return_address: u16) -> Result<(), Trap> {
+    fn open_frame(&mut self, arguments: u16, return_address: u16) -> Result<(), Snag> {
         let top = self.push_frame(self.peek(SP), arguments, return_address)?;
         self.store(SP, top);
         Ok(())
     }
 
     /// Returns `value`, which only the program takes from the stack.
-    fn end(&mut self, value: i16, serves_os: bool) -> Result<(), Trap> {
+    fn end(&mut self, value: i16, serves_os: bool) -> Result<(), Snag> {
         self.return_address()?;
         let top = self.room_to_push()?;
         self.store(top, value as u16);
@@ -227,8 +227,8 @@ impl Kernel<'_> {
         Ok(())
     }
 
-    fn room_to_push(&self) -> Result<u16, Trap> {
-        Some(self.peek(SP)).filter(|&top| top < STACK.end - 1).ok_or(Trap::StackOverflow)
+    fn room_to_push(&self) -> Result<u16, Snag> {
+        Some(self.peek(SP)).filter(|&top| top < STACK.end - 1).ok_or(Trap::StackOverflow.into())
     }
 
     /// Writes a word that is a routine's work, drawing the pixels in `mask`.
@@ -237,18 +237,18 @@ impl Kernel<'_> {
         self.journal.entries.push(Entry::Computed { address, old, mask });
     }
 
-    fn reachable(&self, address: i32) -> Result<u16, Trap> {
+    fn reachable(&self, address: i32) -> Result<u16, Snag> {
         let is_allowed = |address: &u16| *address == 0 || (HEAP.start..=KEYBOARD).contains(address);
-        u16::try_from(address).ok().filter(is_allowed).ok_or(Trap::OsAddress(address))
+        u16::try_from(address).ok().filter(is_allowed).ok_or(Snag::Address(address))
     }
 
-    pub(super) fn read(&mut self, address: i32) -> Result<i16, Trap> {
+    pub(super) fn read(&mut self, address: i32) -> Result<i16, Snag> {
         let address = self.reachable(address)?;
         self.journal.entries.push(Entry::Read(address));
         Ok(self.peek(address) as i16)
     }
 
-    pub(super) fn write(&mut self, address: i32, value: i16) -> Result<(), Trap> {
+    pub(super) fn write(&mut self, address: i32, value: i16) -> Result<(), Snag> {
         let address = self.reachable(address)?;
         let changed = if SCREEN.contains(&address) { self.peek(address) ^ value as u16 } else { 0 };
         // Address 0 is allowed, but the routine's return sets SP anew.

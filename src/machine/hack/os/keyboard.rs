@@ -4,9 +4,9 @@
 
 use super::journal::Entry;
 use super::strings::parse_int;
-use super::{Kernel, Next, Outcome, Routine, Task};
+use super::{Kernel, Next, Outcome, Routine, Snag, Task};
 use crate::machine::hack::ram::{self, KEYBOARD};
-use crate::machine::hack::run::{Bus, Trap};
+use crate::machine::hack::run::Bus;
 use crate::machine::hack::screen::{BACKSPACE, NEW_LINE};
 use crate::machine::hack::typist::{Look, Typist, next_key};
 
@@ -16,15 +16,15 @@ const MAX_LINE: usize = i16::MAX as usize - 2;
 
 impl Kernel<'_> {
     /// Brings the keyboard's word up to date for a program that is about to read it.
-    pub fn poll(&mut self) -> Result<(), Trap> {
+    pub fn poll(&mut self) -> Result<(), Snag> {
         self.os.registers.looks += 1;
         match self.os.registers.typist.look(self.site, &mut self.io.input) {
             Look::Changes(key) => self.set_key(key),
-            Look::NoKeys if self.io.is_unattended && !self.io.input.closed => return Err(Trap::WantsKey),
+            Look::NoKeys if self.io.is_unattended && !self.io.input.closed => return Err(Snag::WantsKey),
             Look::NoKeys
                 if self.io.is_unattended && self.rut.is_stuck(self.site, &self.ram[..ram::WORDS]) =>
             {
-                return Err(Trap::NoMoreKeys);
+                return Err(Snag::NoMoreKeys);
             }
             Look::Same | Look::NoKeys => {}
         }
@@ -37,11 +37,11 @@ impl Kernel<'_> {
     }
 
     /// A press and its release.
-    pub(super) fn take_key(&mut self) -> Result<u16, Trap> {
+    pub(super) fn take_key(&mut self) -> Result<u16, Snag> {
         let is_last = self.io.is_unattended && self.io.input.closed;
         let key =
             Some(self.peek(KEYBOARD)).filter(|&held| held != 0).or_else(|| next_key(&mut self.io.input));
-        let key = key.ok_or(if is_last { Trap::NoMoreKeys } else { Trap::WantsKey })?;
+        let key = key.ok_or(if is_last { Snag::NoMoreKeys } else { Snag::WantsKey })?;
         self.os.registers.typist = Typist::default();
         self.set_key(0);
         self.journal.entries.push(Entry::Read(KEYBOARD));

@@ -1,8 +1,8 @@
 //! `Memory`. A block has two words before it: its size if it is free or else 0, and where the next one's are.
 
-use super::{DONE, Kernel, Next, Outcome};
+use super::{DONE, Kernel, Next, Outcome, Snag};
 use crate::machine::hack::ram::HEAP;
-use crate::machine::hack::run::{Bus, Trap};
+use crate::machine::hack::run::Bus;
 
 const HEADER: i32 = 2;
 const START: i32 = HEAP.start as i32;
@@ -47,12 +47,12 @@ impl Kernel<'_> {
     }
 
     /// The search is not reported as reads: `why` would list every block in the heap.
-    fn header(&self, block: i32) -> Result<(i32, i32), Trap> {
+    fn header(&self, block: i32) -> Result<(i32, i32), Snag> {
         let [room, next] = [block, block + 1].map(|address| i32::from(self.peek(address as u16) as i16));
-        if next > block { Ok((room, next)) } else { Err(Trap::BrokenHeap(block as u16)) }
+        if next > block { Ok((room, next)) } else { Err(Snag::BrokenHeap(block as u16)) }
     }
 
-    fn write_header(&mut self, block: i32, room: i32, next: i32) -> Result<(), Trap> {
+    fn write_header(&mut self, block: i32, room: i32, next: i32) -> Result<(), Snag> {
         self.write(block, room as i16)?;
         self.write(block + 1, next as i16)
     }

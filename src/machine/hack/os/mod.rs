@@ -8,7 +8,7 @@ mod drawing;
 mod journal;
 mod kernel;
 mod keyboard;
-mod math;
+pub mod math;
 mod memory;
 mod output;
 mod routine;
@@ -72,7 +72,27 @@ enum Next {
     Halt,
 }
 
-type Outcome = Result<Next, Trap>;
+/// Why the OS cannot finish a step.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Snag {
+    Trap(Trap),
+    Address(i32),
+    /// A class of the program's lacks this function.
+    Needs(Routine),
+    /// The header of the block at this address leads backwards.
+    BrokenHeap(u16),
+    NoMoreKeys,
+    /// No fault: it can be done once there is a key.
+    WantsKey,
+}
+
+impl From<Trap> for Snag {
+    fn from(trap: Trap) -> Self {
+        Self::Trap(trap)
+    }
+}
+
+type Outcome = Result<Next, Snag>;
 
 /// What a routine with no result returns.
 const DONE: Next = Next::Return(0);

@@ -1,7 +1,6 @@
 //! `String`. An object holds its room, its length and then its characters.
 
-use super::{DONE, Kernel, Next, Outcome, Routine, Task};
-use crate::machine::hack::run::Trap;
+use super::{DONE, Kernel, Next, Outcome, Routine, Snag, Task};
 
 const LENGTH: i32 = 1;
 const CHARACTERS: i32 = 2;
@@ -30,11 +29,11 @@ impl Kernel<'_> {
         Ok(Next::Return(block))
     }
 
-    pub(super) fn length(&mut self, string: i16) -> Result<i16, Trap> {
+    pub(super) fn length(&mut self, string: i16) -> Result<i16, Snag> {
         self.read(i32::from(string) + LENGTH)
     }
 
-    fn set_length(&mut self, string: i16, length: i16) -> Result<(), Trap> {
+    fn set_length(&mut self, string: i16, length: i16) -> Result<(), Snag> {
         self.write(i32::from(string) + LENGTH, length)
     }
 
@@ -71,7 +70,7 @@ impl Kernel<'_> {
 
     pub(super) fn int_value(&mut self, string: i16) -> Outcome {
         let codes = (0..self.length(string)?).map(|index| Ok(self.read(character(string, index))? as u16));
-        Ok(Next::Return(parse_int(&codes.collect::<Result<Vec<_>, Trap>>()?)))
+        Ok(Next::Return(parse_int(&codes.collect::<Result<Vec<_>, Snag>>()?)))
     }
 
     pub(super) fn set_int(&mut self, string: i16, number: i16) -> Outcome {

@@ -1,10 +1,11 @@
-//! The executor: the one definition of each command, and the loop around them.
+//! The executor: the one definition of each command.
 
 use super::Trap;
-use super::encode::{Encoded, Op, Opcode};
-use super::frames::{Activation, Bus, MAX_DEPTH};
-use super::sequences::{LONGEST, PAUSE, TABLE};
-use crate::machine::hack::ram::{self, ARG, HEAP, KEYBOARD, LCL, Ram, SCREEN, SP, STACK, THAT, THIS};
+use super::encode::{Op, Opcode};
+use super::frames::{self, Activation, Bus, MAX_DEPTH};
+use super::sequences::TABLE;
+use crate::machine::hack::os::{Routine, math};
+use crate::machine::hack::ram::{self, FRAME_WORDS, HEAP, KEYBOARD, Ram, SCREEN, SP, STACK, THAT, THIS};
 use crate::machine::hack::screen;
 use crate::machine::{AccessKind, Observer, Step};
 
@@ -27,26 +28,32 @@ impl From<Trap> for Exit {
     }
 }
 
-/// What calls and returns need, kept apart so that the rest fits in registers.
-pub struct Calls<'a> {
+/// The part of the executor's state that is not worth a register.
+pub struct Context<'a, O> {
+    pub ops: &'a [Op],
+    pub landings: &'a [u32],
     pub frames: &'a mut [Activation; MAX_DEPTH],
     pub innermost: usize,
-    pub code: &'a Encoded,
-    pub until: Step,
+    /// How many arguments the running function has.
+    pub arguments: u16,
     /// Whether the keyboard's word is up to date.
     pub may_read_keyboard: bool,
+    pub observer: &'a mut O,
+    /// The step at which the fuel will be spent.
+    pub step: Step,
+    /// Where the last [`Cpu`] stopped, and why.
+    pub op: usize,
+    pub top: usize,
+    pub exit: Exit,
 }
 
-pub struct Cpu<'a, O> {
-    pub ram: &'a mut Ram,
+pub struct Cpu<'c, 'a, O> {
+    pub ram: &'c mut Ram,
     pub op: usize,
     pub fuel: u64,
     /// SP, always within the stack. Its word in the RAM is stale while the executor runs.
     pub top: usize,
-    /// How many arguments the running function has.
-    pub arguments: u16,
-    pub observer: &'a mut O,
-    pub calls: &'a mut Calls<'a>,
+    pub context: &'c mut Context<'a, O>,
 }
 
 /// A unary operator takes `right`.
@@ -66,7 +73,7 @@ pub fn compute(operator: Opcode, left: u16, right: u16) -> u16 {
     }
 }
 
-impl<O: Observer> Bus for Cpu<'_, O> {
+impl<O: Observer> Bus for Cpu<'_, '_, O> {
     #[inline(always)]
     fn peek(&self, address: u16) -> u16 {
         self.ram[usize::from(address)]
@@ -74,81 +81,51 @@ impl<O: Observer> Bus for Cpu<'_, O> {
 
     #[inline(always)]
     fn load(&mut self, address: u16) -> u16 {
-        self.observer.access(AccessKind::Read, ram::location(address), 1);
+        self.context.observer.access(AccessKind::Read, ram::location(address), 1);
         self.peek(address)
     }
 
     #[inline(always)]
     fn store(&mut self, address: u16, value: u16) {
-        self.observer.access(AccessKind::Write, ram::location(address), 1);
+        self.context.observer.access(AccessKind::Write, ram::location(address), 1);
         self.ram[usize::from(address)] = value;
+    }
+
+    /// The four words move as one. A processor that reads them together just after writing them singly stalls.
+    #[inline(always)]
+    fn copy_pointers(&mut self, from: u16, to: u16) {
+        for offset in 0..4 {
+            self.load(from + offset);
+            self.context.observer.access(AccessKind::Write, ram::location(to + offset), 1);
+        }
+        let from = usize::from(from);
+        self.ram.copy_within(from..from + 4, to.into());
+    }
+
+    #[inline(always)]
+    fn aim(&mut self, local: u16, argument: u16) {
+        self.context.observer.access(AccessKind::Write, ram::location(ram::LCL), 1);
+        self.context.observer.access(AccessKind::Write, ram::location(ram::ARG), 1);
+        let kept = bytemuck::cast::<_, u64>(frames::pointers(self.ram))
+            & bytemuck::cast::<_, u64>([0, 0, !0, !0_u16]);
+        let pointers: [u16; 4] = bytemuck::cast(kept | bytemuck::cast::<_, u64>([local, argument, 0, 0]));
+        self.ram[ram::LCL.into()..][..4].copy_from_slice(&pointers);
     }
 }
 
-impl<O: Observer> Cpu<'_, O> {
-    /// Runs until the fuel is spent or something needs the caller. The first command is never a pause.
-    #[inline(always)]
-    pub fn run(&mut self, ops: &[Op]) -> Result<(), Exit> {
-        loop {
-            let op = &ops[self.op];
-            seq_macro::seq!(ROW in 0..30 {
-                match op.opcode as usize {
-                    #(ROW => self.command::<ROW, 0>(op, ops)?,)*
-                    _ => return Err(Exit::Other),
-                }
-            });
-            if const { O::INLINED } {
-                self.run_sequences(ops)?;
-            }
-            if self.fuel == 0 || ops[self.op].sequence == PAUSE {
-                return Ok(());
-            }
-        }
-    }
-
-    /// Goes on while there is a sequence to run, and fuel for the longest.
-    #[inline(always)]
-    fn run_sequences(&mut self, ops: &[Op]) -> Result<(), Exit> {
-        while self.fuel >= LONGEST as u64 {
-            let Some(window) = ops.get(self.op..self.op + LONGEST).and_then(<[Op]>::first_chunk) else {
-                break;
-            };
-            let window: &[Op; LONGEST] = window;
-            seq_macro::seq!(ROW in 0..192 {
-                match window[0].sequence {
-                    #(ROW => if const { TABLE.rows[ROW].length == 0 } { break } else { self.sequence::<ROW>(window, ops)? },)*
-                    _ => break,
-                }
-            });
-        }
-        Ok(())
-    }
-
-    /// It has one caller, so it is inlined without being forced; and then LLVM first simplifies it on its own.
-    #[inline]
-    fn sequence<const ROW: usize>(&mut self, window: &[Op; LONGEST], ops: &[Op]) -> Result<(), Exit> {
-        seq_macro::seq!(INDEX in 0..5 {
-            if const { INDEX < TABLE.rows[ROW].length } {
-                self.command::<ROW, INDEX>(&window[INDEX], ops)?;
-            }
-        });
-        Ok(())
-    }
-
+impl<O: Observer> Cpu<'_, '_, O> {
     /// Does command `INDEX` of a row. The `match` is on a constant, so each copy holds one arm.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn command<const ROW: usize, const INDEX: usize>(&mut self, op: &Op, ops: &[Op]) -> Result<(), Exit> {
+    pub fn command<const ROW: usize, const INDEX: usize>(&mut self, op: &Op) -> Result<(), Exit> {
         let opcode = const { TABLE.rows[ROW].opcodes[INDEX] };
         let mut next = self.op + 1;
         match const { TABLE.rows[ROW].opcodes[INDEX] } {
             Opcode::PushConstant => self.push(|_| op.number)?,
-            Opcode::PushLocal => self.push_from(self.in_stack(LCL, op.number)?, None)?,
-            Opcode::PushArgument => self.push_from(self.argument(op.number)?, None)?,
+            Opcode::PushVariable => self.push_from(self.variable(op)?, None)?,
             Opcode::PushThis => self.push_from(self.field(op.number)?, Some(THIS))?,
             Opcode::PushThat => self.push_that(op.number)?,
             Opcode::PushFixed => self.push_from(op.number, None)?,
-            Opcode::PopLocal => self.pop_to(self.in_stack(LCL, op.number)?, None)?,
-            Opcode::PopArgument => self.pop_to(self.argument(op.number)?, None)?,
+            Opcode::PopVariable => self.pop_to(self.variable(op)?, None)?,
             Opcode::PopThis => self.pop_to(self.field(op.number)?, Some(THIS))?,
             Opcode::PopThat => self.pop_to(self.element(op.number)?, Some(THAT))?,
             Opcode::PopFixed => self.pop_to(op.number, None)?,
@@ -178,13 +155,16 @@ impl<O: Observer> Cpu<'_, O> {
                 }
             }
             Opcode::Function => self.enter(op.number)?,
-            Opcode::Call => next = self.call(op, ops)?,
-            Opcode::Return => next = self.leave(ops)?,
+            Opcode::Call => next = self.call(op)?,
+            // An observer gets the OS's own account of the call.
+            Opcode::Math if const { size_of::<O>() > 0 } => return Err(Exit::Other),
+            Opcode::Math => self.call_math(op).ok_or(Exit::Other)?,
+            Opcode::Return => next = self.leave()?,
             Opcode::Other | Opcode::End => return Err(Exit::Other),
         }
         self.op = next;
         self.fuel -= 1;
-        match self.observer.executed(op.pc) {
+        match self.context.observer.executed(op.pc) {
             true if opcode != Opcode::Halt => Err(Exit::Observed),
             _ if opcode == Opcode::Halt => Err(Exit::Halted),
             _ => Ok(()),
@@ -193,7 +173,7 @@ impl<O: Observer> Cpu<'_, O> {
 
     #[inline(always)]
     fn set_top(&mut self, top: usize) {
-        self.observer.access(AccessKind::Write, ram::location(SP), 1);
+        self.context.observer.access(AccessKind::Write, ram::location(SP), 1);
         self.top = top;
     }
 
@@ -229,7 +209,7 @@ impl<O: Observer> Cpu<'_, O> {
         if address == SP || address == KEYBOARD {
             std::hint::cold_path();
             self.ram[usize::from(SP)] = self.top as u16;
-            if address == KEYBOARD && !std::mem::take(&mut self.calls.may_read_keyboard) {
+            if address == KEYBOARD && !std::mem::take(&mut self.context.may_read_keyboard) {
                 return Err(Exit::Keyboard);
             }
         }
@@ -246,7 +226,7 @@ impl<O: Observer> Cpu<'_, O> {
             for (first, count) in screen::pixel_runs(address, old ^ self.peek(address)) {
                 self.follow(through);
                 self.load(at);
-                self.observer.access(AccessKind::Write, first, count);
+                self.context.observer.access(AccessKind::Write, first, count);
             }
         }
         self.set_top(self.top - 1);
@@ -256,7 +236,7 @@ impl<O: Observer> Cpu<'_, O> {
     #[inline(always)]
     fn follow(&mut self, pointer: Option<u16>) {
         if let Some(pointer) = pointer {
-            self.observer.access(AccessKind::Address, ram::location(pointer), 1);
+            self.context.observer.access(AccessKind::Address, ram::location(pointer), 1);
         }
     }
 
@@ -267,15 +247,10 @@ impl<O: Observer> Cpu<'_, O> {
     }
 
     #[inline(always)]
-    fn in_stack(&self, pointer: u16, index: u16) -> Result<u16, Trap> {
-        let address = self.peek(pointer).wrapping_add(index);
+    fn variable(&self, op: &Op) -> Result<u16, Trap> {
+        require(op.arguments_needed <= self.context.arguments, Trap::OutsideSegment)?;
+        let address = self.peek(op.pointer).wrapping_add(op.number);
         require(STACK.contains(&address), Trap::OutsideSegment).map(|()| address)
-    }
-
-    #[inline(always)]
-    fn argument(&self, index: u16) -> Result<u16, Trap> {
-        require(index < self.arguments, Trap::OutsideSegment)?;
-        self.in_stack(ARG, index)
     }
 
     #[inline(always)]
@@ -292,12 +267,12 @@ impl<O: Observer> Cpu<'_, O> {
 
     #[inline(always)]
     fn step(&self) -> Step {
-        self.calls.until - self.fuel
+        self.context.step - self.fuel
     }
 
     #[inline(always)]
     fn frame(&mut self) -> &mut Activation {
-        &mut self.calls.frames[self.calls.innermost % MAX_DEPTH]
+        &mut self.context.frames[self.context.innermost % MAX_DEPTH]
     }
 
     #[inline(always)]
@@ -307,47 +282,61 @@ impl<O: Observer> Cpu<'_, O> {
             let end = self.top + usize::from(locals);
             require(end < STACK.end.into(), Trap::StackOverflow)?;
             self.ram[self.top..end].fill(0);
-            self.observer.access(AccessKind::Clear, ram::location(self.top as u16), locals.into());
+            self.context.observer.access(AccessKind::Clear, ram::location(self.top as u16), locals.into());
             self.set_top(end);
         }
         Ok(())
     }
 
     #[inline(always)]
-    fn call(&mut self, op: &Op, ops: &[Op]) -> Result<usize, Trap> {
-        require(self.calls.innermost + 1 < MAX_DEPTH, Trap::StackOverflow)?;
-        let pointers = [LCL, ARG, THIS, THAT].map(|pointer| self.peek(pointer));
-        let top = self.push_frame(self.top as u16, op.number, ops[self.op + 1].pc.0 as u16)?;
+    fn call(&mut self, op: &Op) -> Result<usize, Trap> {
+        require(self.context.innermost + 1 < MAX_DEPTH, Trap::StackOverflow)?;
+        let pointers = frames::pointers(self.ram);
+        let top = self.push_frame(self.top as u16, op.number, self.context.ops[self.op + 1].pc.0 as u16)?;
         self.set_top(top.into());
         let (call, entered) = (self.op as u32, self.step() + 1);
         let caller = self.frame();
         (caller.call, caller.pointers) = (call, pointers);
-        self.calls.innermost += 1;
+        self.context.innermost += 1;
         *self.frame() = Activation { entered, arguments: op.number, ..Activation::default() };
-        self.arguments = op.number;
+        self.context.arguments = op.number;
         Ok(op.target as usize)
     }
 
+    /// Leaves the state as the OS would, some twenty times sooner. Whatever might fail is left to the OS.
     #[inline(always)]
-    fn leave(&mut self, ops: &[Op]) -> Result<usize, Exit> {
+    fn call_math(&mut self, op: &Op) -> Option<()> {
+        let at = self.operands(2).ok().filter(|at| at + 2 + FRAME_WORDS + 1 < STACK.end)?;
+        let routine = *Routine::ALL.get(op.target as usize)?;
+        let result = math::compute(routine, self.peek(at) as i16, self.peek(at + 1) as i16).ok()?;
+        let (call, pointers) = (self.op as u32, frames::pointers(self.ram));
+        (self.frame().call, self.frame().pointers) = (call, pointers);
+        let top = self.push_frame(at + 2, 2, self.context.ops[self.op + 1].pc.0 as u16).ok()?;
+        self.store(top, result as u16);
+        self.top = self.pop_frame(top + 1).into();
+        Some(())
+    }
+
+    #[inline(always)]
+    fn leave(&mut self) -> Result<usize, Exit> {
         if self.frame().serves_os != 0 {
             return Err(Exit::Other);
         }
         let address = self.return_address()?;
-        let caller = self.calls.innermost.saturating_sub(1);
-        let mut next = self.calls.frames[caller % MAX_DEPTH].call as usize + 1;
+        let caller = self.context.innermost.saturating_sub(1);
+        let mut next = self.context.frames[caller % MAX_DEPTH].call as usize + 1;
         // Asking the call first also serves a program too long for its addresses to fit a word.
-        if self.calls.innermost == 0 || ops[next].pc.0 as u16 != address {
+        if self.context.innermost == 0 || self.context.ops[next].pc.0 as u16 != address {
             std::hint::cold_path();
-            let landings = &self.calls.code.landings;
+            let landings = self.context.landings;
             require(usize::from(address) + 1 < landings.len(), Trap::BadReturnAddress)?;
             next = landings[usize::from(address)] as usize;
         }
         let top = self.pop_frame(self.top as u16);
         self.set_top(top.into());
-        self.observer.returned(self.calls.innermost);
-        self.calls.innermost = caller;
-        self.arguments = self.frame().arguments;
+        self.context.observer.returned(self.context.innermost);
+        self.context.innermost = caller;
+        self.context.arguments = self.frame().arguments;
         Ok(next)
     }
 }

@@ -11,14 +11,13 @@ use crate::machine::hack::{check, ram};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Opcode {
     PushConstant,
-    PushLocal,
-    PushArgument,
+    /// From a local or an argument.
+    PushVariable,
     PushThis,
     PushThat,
     /// From a static, a temp or a pointer.
     PushFixed,
-    PopLocal,
-    PopArgument,
+    PopVariable,
     PopThis,
     PopThat,
     PopFixed,
@@ -33,8 +32,10 @@ pub enum Opcode {
     And,
     Or,
     Not,
-    Goto,
     IfGoto,
+    /// A call of the built-in `Math` with two arguments, which is how Jack multiplies and divides.
+    Math,
+    Goto,
     Function,
     Call,
     Return,
@@ -53,8 +54,11 @@ pub struct Op {
     pub opcode: Opcode,
     /// An index, a constant, an address or a count.
     pub number: u16,
-    /// The op that a jump or a call goes to.
+    /// The op that a jump or a call goes to, or the number of a built-in function.
     pub target: u32,
+    /// For a variable, LCL or ARG, and how many arguments the function must have for it to exist.
+    pub pointer: u16,
+    pub arguments_needed: u16,
     pub pc: Pc,
 }
 
@@ -78,6 +82,8 @@ impl Encoded {
             opcode,
             number,
             target,
+            pointer: ram::LCL,
+            arguments_needed: 0,
             pc: Pc(position as u32),
         };
 
@@ -95,7 +101,14 @@ impl Encoded {
         let mut ops = Vec::new();
         for position in (0..commands.len()).filter(|&position| !is_label(position)) {
             let (opcode, number, target) = encode(module, position, &landings);
-            ops.push(op(opcode, number, target, position));
+            ops.push(match commands[position].action {
+                Action::Push(Segment::Argument, index) | Action::Pop(Segment::Argument, index) => Op {
+                    pointer: ram::ARG,
+                    arguments_needed: index + 1,
+                    ..op(opcode, number, target, position)
+                },
+                _ => op(opcode, number, target, position),
+            });
         }
         let end_op = op(Opcode::End, 0, 0, commands.len());
         ops.push(end_op);
@@ -117,15 +130,13 @@ fn encode(module: &Module, position: usize, landings: &[u32]) -> (Opcode, u16, u
         _ if check::certain_fault(module, position).is_some() => plain(Opcode::Other, 0),
         Action::Push(segment, index) => match segment {
             Segment::Constant => plain(Opcode::PushConstant, index),
-            Segment::Local => plain(Opcode::PushLocal, index),
-            Segment::Argument => plain(Opcode::PushArgument, index),
+            Segment::Local | Segment::Argument => plain(Opcode::PushVariable, index),
             Segment::This => plain(Opcode::PushThis, index),
             Segment::That => plain(Opcode::PushThat, index),
             Segment::Pointer | Segment::Temp | Segment::Static => fixed(Opcode::PushFixed, segment, index),
         },
         Action::Pop(segment, index) => match segment {
-            Segment::Local => plain(Opcode::PopLocal, index),
-            Segment::Argument => plain(Opcode::PopArgument, index),
+            Segment::Local | Segment::Argument => plain(Opcode::PopVariable, index),
             Segment::This => plain(Opcode::PopThis, index),
             Segment::That => plain(Opcode::PopThat, index),
             Segment::Pointer if index == 0 => plain(Opcode::SetThis, ram::THIS),
@@ -141,6 +152,9 @@ fn encode(module: &Module, position: usize, landings: &[u32]) -> (Opcode, u16, u
         Action::Function(index) => plain(Opcode::Function, module.functions[index].locals),
         Action::Call(Callee::Function(index), count) => {
             (Opcode::Call, count, landings[module.functions[index].commands.start])
+        }
+        Action::Call(Callee::BuiltIn(routine), 2) if routine.class() == "Math" => {
+            (Opcode::Math, 2, routine as u32)
         }
         Action::Return => plain(Opcode::Return, 0),
         Action::Call(..) | Action::Label => plain(Opcode::Other, 0),

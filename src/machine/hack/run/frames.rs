@@ -4,7 +4,7 @@ use bytemuck::{Pod, Zeroable};
 
 use super::Trap;
 use crate::machine::Step;
-use crate::machine::hack::ram::{self, ARG, FRAME_WORDS, LCL, SP, STACK, THAT};
+use crate::machine::hack::ram::{self, ARG, FRAME_WORDS, LCL, Ram, STACK, THAT, THIS};
 
 /// A stack that keeps its frames has room for 358; only code that pops them gets further.
 pub const MAX_DEPTH: usize = 512;
@@ -29,6 +29,11 @@ impl Activation {
     pub const UNCALLED: u16 = u16::MAX;
 }
 
+#[inline(always)]
+pub fn pointers(ram: &Ram) -> [u16; 4] {
+    [ram[LCL as usize], ram[ARG as usize], ram[THIS as usize], ram[THAT as usize]]
+}
+
 /// The RAM as seen by someone who reports or records what is done to it.
 pub trait Bus {
     /// A word that only says where others are.
@@ -45,6 +50,16 @@ pub trait Bus {
         self.store(to, value);
     }
 
+    fn copy_pointers(&mut self, from: u16, to: u16) {
+        (0..4).for_each(|offset| self.copy(from + offset, to + offset));
+    }
+
+    /// Sets LCL and ARG.
+    fn aim(&mut self, local: u16, argument: u16) {
+        self.store(LCL, local);
+        self.store(ARG, argument);
+    }
+
     /// Saves the caller's frame at `top`, and gives the new top.
     #[inline(always)]
     fn push_frame(&mut self, top: u16, arguments: u16, return_address: u16) -> Result<u16, Trap> {
@@ -53,11 +68,8 @@ pub trait Bus {
             return Err(Trap::StackOverflow);
         }
         self.store(top, return_address);
-        for pointer in LCL..THAT + 1 {
-            self.copy(pointer, top + pointer);
-        }
-        self.store(ARG, top.wrapping_sub(arguments));
-        self.store(LCL, new_top);
+        self.copy_pointers(LCL, top + 1);
+        self.aim(new_top, top.wrapping_sub(arguments));
         Ok(new_top)
     }
 
@@ -78,13 +90,11 @@ pub trait Bus {
     /// [`Bus::return_address`] must have succeeded.
     #[inline(always)]
     fn pop_frame(&mut self, top: u16) -> u16 {
-        let (saved, result) = (self.peek(LCL).wrapping_sub(FRAME_WORDS), self.peek(ARG));
+        let (saved, result) = (self.peek(LCL) - FRAME_WORDS, self.peek(ARG));
         self.copy(LCL, ram::OLD_FRAME);
         self.copy(saved, ram::RETURN_ADDRESS);
         self.copy(top - 1, result);
-        for pointer in SP + 1..THAT + 1 {
-            self.copy(saved.wrapping_add(pointer), pointer);
-        }
+        self.copy_pointers(saved + 1, LCL);
         result.wrapping_add(1)
     }
 }

@@ -1,6 +1,7 @@
 //! The machine's state, and the slow loop around the executor that deals with all that is rare.
 
 mod cpu;
+mod dispatch;
 mod encode;
 mod frames;
 mod sequences;
@@ -11,7 +12,7 @@ use std::rc::Rc;
 use bytemuck::{Pod, Zeroable};
 pub use frames::{Activation, Bus, MAX_DEPTH};
 
-use self::cpu::{Calls, Cpu, Exit};
+use self::cpu::{Context, Exit};
 use self::encode::{Encoded, Op};
 use super::ir::{Callee, Module, Start};
 use super::os::{Journal, Os, Routine};
@@ -19,7 +20,7 @@ use super::ram::{self, Ram, SP, STACK};
 use super::typist::Rut;
 use crate::machine::{Execute, Io, Loader, Observer, Pc, Run, Saver, Settings, Step, Stop};
 
-/// Why a command cannot be done.
+/// Why a command cannot be done. It is one byte, which keeps the executor's exits cheap.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Trap {
     StackOverflow,
@@ -34,13 +35,6 @@ pub enum Trap {
     BadResultAddress,
     /// The command faults whatever the state is.
     Certain,
-    OsAddress(i32),
-    OsNeeds(Routine),
-    /// The header of the block at this address leads backwards.
-    BrokenHeap(u16),
-    NoMoreKeys,
-    /// No fault: it can be done once there is a key.
-    WantsKey,
 }
 
 /// What the next step is.
@@ -156,22 +150,29 @@ impl Vm {
     #[inline(never)]
     fn run_cpu<O: Observer>(&mut self, run: Run, observer: &mut O, may_read_keyboard: bool) -> Exit {
         let Registers { step, op, innermost, .. } = self.registers;
-        let (top, innermost) = (self.word(SP).into(), usize::from(innermost));
-        let arguments = self.frames[innermost].arguments;
-        let (frames, code, until) = (&mut *self.frames, &self.code, run.until);
-        let calls = &mut Calls { frames, innermost, code, until, may_read_keyboard };
-        let mut cpu =
-            Cpu { ram: &mut self.ram, op: op as usize, fuel: until - step, top, arguments, observer, calls };
-        let ops = if run.breakpoints.is_empty() { &code.ops } else { &self.guarded.1 };
-        let exit = cpu.run(ops).err().unwrap_or(Exit::Pause);
-
-        self.registers = Registers {
-            step: until - cpu.fuel,
-            op: cpu.op as u32,
-            innermost: cpu.calls.innermost as u16,
-            mode: if exit == Exit::Halted { mode::IDLE } else { mode::COMMAND },
+        let mut context = Context {
+            ops: if run.breakpoints.is_empty() { &self.code.ops } else { &self.guarded.1 },
+            landings: &self.code.landings,
+            arguments: self.frames[usize::from(innermost)].arguments,
+            frames: &mut self.frames,
+            innermost: innermost.into(),
+            may_read_keyboard,
+            observer,
+            step,
+            op: op as usize,
+            top: self.ram[usize::from(SP)].into(),
+            exit: Exit::Pause,
         };
-        cpu.ram[usize::from(SP)] = cpu.top as u16;
+        let exit = context.run(&mut self.ram, run.until);
+
+        let mode = if exit == Exit::Halted { mode::IDLE } else { mode::COMMAND };
+        self.registers = Registers {
+            step: context.step,
+            op: context.op as u32,
+            innermost: context.innermost as u16,
+            mode,
+        };
+        self.ram[usize::from(SP)] = context.top as u16;
         exit
     }
 

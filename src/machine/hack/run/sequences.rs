@@ -8,7 +8,7 @@ use super::encode::Opcode::{self, *};
 use crate::machine::Pc;
 
 pub const LONGEST: usize = 5;
-pub const ROWS: usize = 192;
+pub const ROWS: usize = 128;
 
 /// An empty row, which hands control back to the caller of the executor.
 pub const PAUSE: u8 = ROWS as u8 - 1;
@@ -19,6 +19,12 @@ pub struct Sequence {
     pub length: usize,
 }
 
+impl Sequence {
+    pub const fn ends_in_call(&self) -> bool {
+        self.length > 0 && matches!(self.opcodes[self.length - 1], Call)
+    }
+}
+
 pub struct Table {
     pub rows: [Sequence; ROWS],
     count: usize,
@@ -27,43 +33,34 @@ pub struct Table {
 /// The first rows are the single commands, each at the number of its opcode. Only the last command of a row may
 /// jump.
 pub const TABLE: Table = {
-    const VARIABLES: &[Opcode] = &[PushLocal, PushArgument, PushThis];
-    const OPERANDS: &[Opcode] = &[PushLocal, PushArgument, PushConstant];
+    const OPERANDS: &[Opcode] = &[PushVariable, PushConstant];
     const SUMS: &[Opcode] = &[Add, Sub];
     const TESTS: &[Opcode] = &[Eq, Gt, Lt];
 
     let mut table = Table { rows: [Sequence { opcodes: [End; LONGEST], length: 0 }; ROWS], count: 0 };
-    table.add(&[&[PushConstant, PushLocal, PushArgument, PushThis, PushThat, PushFixed]]);
-    table.add(&[&[PopLocal, PopArgument, PopThis, PopThat, PopFixed, SetThis, SetThat]]);
+    table.add(&[&[PushConstant, PushVariable, PushThis, PushThat, PushFixed]]);
+    table.add(&[&[PopVariable, PopThis, PopThat, PopFixed, SetThis, SetThat]]);
     table.add(&[&[Add, Sub, Neg, Eq, Gt, Lt, And, Or, Not]]);
-    table.add(&[&[Goto, IfGoto, Function, Call, Return, Halt, Other, End]]);
+    table.add(&[&[IfGoto, Math, Goto, Function, Call, Return, Halt, Other, End]]);
     assert!(table.count == End as usize + 1);
 
     // Expressions and assignments.
-    table.add(&[VARIABLES, OPERANDS]);
-    table.add(&[VARIABLES, OPERANDS, SUMS]);
-    table.add(&[&[PushLocal], OPERANDS, SUMS, &[PopLocal]]);
-    table.add(&[OPERANDS, &[Add, Sub, And]]);
-    table.add(&[OPERANDS, &[PopLocal, PopThis, PopThat]]);
-    table.add(&[SUMS, &[PopLocal, PopThis]]);
+    table.add(&[&[PushVariable], OPERANDS]);
+    table.add(&[&[PushVariable, PushThis], OPERANDS, SUMS]);
+    table.add(&[&[PushVariable], OPERANDS, SUMS, &[PopVariable]]);
+    table.add(&[OPERANDS, &[PopVariable, PopThat]]);
     // Conditions.
-    table.add(&[&[PushLocal, PushArgument], OPERANDS, TESTS, &[IfGoto]]);
-    table.add(&[&[PushLocal, PushArgument], OPERANDS, TESTS, &[Not], &[IfGoto]]);
-    table.add(&[TESTS, &[IfGoto]]);
-    table.add(&[TESTS, &[Not], &[IfGoto]]);
+    table.add(&[&[PushVariable], OPERANDS, TESTS, &[IfGoto]]);
+    table.add(&[&[PushVariable], OPERANDS, TESTS, &[Not], &[IfGoto]]);
     table.add(&[&[Not], &[IfGoto]]);
-    table.add(&[&[PopLocal, PopThat, PopFixed], &[Goto]]);
     // Arrays.
-    table.add(&[&[PushLocal, PushArgument], &[PushLocal, PushArgument], &[Add], &[SetThat]]);
-    table.add(&[&[Add], &[SetThat], &[PushThat]]);
+    table.add(&[&[PushVariable], &[PushVariable], &[Add], &[SetThat]]);
     table.add(&[&[SetThat], &[PushThat]]);
-    table.add(&[&[PushThat], &[IfGoto]]);
     table.add(&[&[PopFixed], &[SetThat], &[PushFixed], &[PopThat]]);
     // Calls.
-    table.add(&[OPERANDS, &[Call, Return]]);
-    table.add(&[&[PushLocal, PushArgument], &[PushConstant], SUMS, &[Call]]);
-    table.add(&[SUMS, &[Return]]);
-    table.add(&[&[Function], &[PushArgument], &[SetThis]]);
+    table.add(&[&[PushVariable], &[PushConstant], SUMS, &[Call]]);
+    table.add(&[&[PushVariable, PushConstant, Add], &[Call, Return]]);
+    table.add(&[&[PushVariable], &[SetThis]]);
     assert!(table.count <= PAUSE as usize);
     table
 };

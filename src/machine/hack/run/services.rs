@@ -1,10 +1,10 @@
 //! The steps that the OS takes.
 
-use super::{Activation, MAX_DEPTH, Trap, Vm, mode};
+use super::{Activation, MAX_DEPTH, Trap, Vm, frames, mode};
 use crate::machine::hack::check;
 use crate::machine::hack::ir::{Action, Callee};
-use crate::machine::hack::os::{Handover, Kernel, Routine, Task};
-use crate::machine::hack::ram::{ARG, LCL, SP, STACK, THAT, THIS};
+use crate::machine::hack::os::{Handover, Kernel, Routine, Snag, Task};
+use crate::machine::hack::ram::{SP, STACK};
 use crate::machine::{Io, Observer, Pc, Stop};
 
 /// How the OS comes to run.
@@ -29,7 +29,7 @@ impl Vm {
             }
             _ => return Err(self.stop_for(Trap::Certain)),
         };
-        let pointers = [LCL, ARG, THIS, THAT].map(|pointer| self.word(pointer));
+        let pointers = frames::pointers(&self.ram);
         let waited = self.os.registers.waited_ms;
         let return_address = self.code.ops[self.registers.op as usize + 1].pc.0 as u16;
         let handover = self.transaction(io, observer, |kernel| {
@@ -40,7 +40,7 @@ impl Vm {
                 Entrance::Key => kernel.deliver_key(),
             }?;
             let is_too_deep = matches!(handover, Handover::Function { .. }) && innermost + 1 == MAX_DEPTH;
-            if is_too_deep { Err(Trap::StackOverflow) } else { Ok(handover) }
+            if is_too_deep { Err(Trap::StackOverflow.into()) } else { Ok(handover) }
         })?;
 
         if entrance != Entrance::Key {
@@ -96,7 +96,7 @@ impl Vm {
         &mut self,
         io: &mut Io,
         observer: &mut O,
-        work: impl FnOnce(&mut Kernel) -> Result<T, Trap>,
+        work: impl FnOnce(&mut Kernel) -> Result<T, Snag>,
     ) -> Result<T, Stop> {
         let (os_before, input_before, site) = (self.os.clone(), io.input.position, self.site());
         self.journal.clear();
@@ -107,7 +107,7 @@ impl Vm {
         let culprit = self.os.tasks.last().copied();
         let pc = Pc(self.next_position() as u32);
         let refusal = match result {
-            Err(trap) => Refusal::Trap(trap, culprit),
+            Err(snag) => Refusal::Snag(snag, culprit),
             Ok(_) if let Some((code, task)) = error.filter(|_| io.findings.insert(pc)) => {
                 Refusal::Error(code, task)
             }
@@ -122,7 +122,7 @@ impl Vm {
         self.journal.undo(&mut self.ram);
         (self.os, io.input.position) = (os_before, input_before);
         Err(match refusal {
-            Refusal::Trap(trap, task) => self.stop_in_os(trap, task),
+            Refusal::Snag(snag, task) => self.stop_in_os(snag, task),
             Refusal::Error(code, task) => Stop::Finding(self.os_error(code, task, self.settings.sanitize)),
             Refusal::Fence => Stop::OutputFence,
         })
@@ -138,7 +138,7 @@ impl Vm {
 
 /// Why a step of the OS is undone. It is put into words afterwards, from the state before the step.
 enum Refusal {
-    Trap(Trap, Option<Task>),
+    Snag(Snag, Option<Task>),
     Error(i16, Option<Task>),
     Fence,
 }
