@@ -8,7 +8,6 @@ mod cli;
 mod dap;
 mod debugger;
 mod display;
-#[allow(dead_code)]
 mod machine;
 mod session;
 mod source;

@@ -98,6 +98,8 @@ pub struct DebugArgs {
     /// The program's input
     #[arg(short, long, value_name = "FILE")]
     pub input: Option<PathBuf>,
+    #[command(flatten)]
+    pub devices: DeviceArgs,
     /// Run to the instruction that writes the first byte differing from FILE
     #[arg(long, value_name = "FILE")]
     pub expect: Option<PathBuf>,

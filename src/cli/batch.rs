@@ -6,14 +6,14 @@ use crate::session::{self, Session};
 use crate::source::printable;
 use crate::source::report::Format;
 
-pub fn batch(mut session: Session, commands: &[String], format: Format) -> Verdict {
+pub fn batch(session: &mut Session, commands: &[String], format: Format) -> Verdict {
     let reporter = console::reporter(format);
     let program = &session.debugger.program;
     if !program.errors().is_empty() {
         console::err(reporter.render_all(program.errors(), &program.sources));
         return Verdict::Wrong;
     }
-    for note in session.arrive().into_iter().chain(reload_offer(&session)) {
+    for note in session.arrive().into_iter().chain(reload_offer(session)) {
         console::err(printable::line(&note) + "\n");
     }
     let mut verdict = Verdict::Right;
@@ -23,7 +23,7 @@ pub fn batch(mut session: Session, commands: &[String], format: Format) -> Verdi
             Ok(Reply::Output(bytes)) => console::out(bytes),
             Ok(reply) => {
                 if let Some(offer) =
-                    matches!(reply, Reply::Restarted(_)).then(|| reload_offer(&session)).flatten()
+                    matches!(reply, Reply::Restarted(_)).then(|| reload_offer(session)).flatten()
                 {
                     console::err(printable::line(&offer) + "\n");
                 }

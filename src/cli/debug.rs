@@ -7,6 +7,7 @@ use clap::ArgMatches;
 use directories::ProjectDirs;
 
 use super::args::{Common, DebugArgs};
+use super::script::{ScriptFile, SetUp, is_script};
 use super::{Error, Verdict, batch, console};
 use crate::debugger::{Debugger, Options, Tape};
 use crate::machine::Program;
@@ -18,7 +19,9 @@ pub fn debug(path: &Path, args: &DebugArgs, matches: &ArgMatches, common: Common
     let commands = commands(args, matches)?;
     let options = options(args, common);
     if args.batch {
-        return Ok(batch::batch(open(path, args, common, options)?, &commands, common.format));
+        let mut session = open(path, args, common, options)?;
+        let verdict = batch::batch(&mut session, &commands, common.format);
+        return args.devices.save_screen(session.debugger.machine()).map(|()| verdict);
     } else if !io::stdout().is_terminal() {
         // A mistyped name is the likelier trouble, so it is reported first.
         std::fs::metadata(path).map_err(|error| ReadError::Io(path.into(), error))?;
@@ -34,7 +37,8 @@ pub fn debug(path: &Path, args: &DebugArgs, matches: &ArgMatches, common: Common
     let state_folder =
         folders.map(|folders| folders.state_dir().unwrap_or(folders.data_local_dir()).to_owned());
     let session = open(path, args, common, options)?;
-    tui::run(Start { session, commands, config, state_folder }).map_err(Error::Terminal)?;
+    let session = tui::run(Start { session, commands, config, state_folder }).map_err(Error::Terminal)?;
+    args.devices.save_screen(session.debugger.machine())?;
     Ok(Verdict::Right)
 }
 
@@ -45,20 +49,29 @@ pub fn options(args: &DebugArgs, common: Common) -> Options {
 
 fn open(path: &Path, args: &DebugArgs, common: Common, options: Options) -> Result<Session, Error> {
     if common.machine.is_none() && session::is_session(path) {
-        if args.input.is_some() {
+        if args.input.is_some() || args.devices.keys.is_some() {
             return Err(Error::InputForSession);
         }
         let sanitize = (args.sanitize || args.no_sanitize).then_some(args.sanitize);
         return Ok(Session::open(path, options, sanitize)?);
     }
-    let program = Program::read(path, common.machine)?;
-    let given = input(args)?;
+    let SetUp { program, path, events } = if is_script(path) {
+        let script = ScriptFile::read(path, common.machine)?;
+        script.set_up(options.settings, console::reporter(common.format)).map_err(Error::Reported)?
+    } else {
+        SetUp { program: Program::read(path, common.machine)?, path: path.into(), events: Vec::new() }
+    };
+    let keys = args.devices.input(None)?;
+    let has_keys = keys.is_some();
+    let given = if has_keys { keys } else { input(args)? };
     // The screen asks for more input, unless it is to repeat a test, whose input ended.
-    let is_closed = args.batch || args.expect.is_some() && given.is_some();
-    Ok(Session::new(
-        Debugger::new(program, Tape::new(given.unwrap_or_default(), is_closed), options),
-        Some(path.into()),
-    ))
+    let is_closed = args.batch || has_keys || args.expect.is_some() && given.is_some();
+    let debugger =
+        Debugger::new(program, Tape::new(given.unwrap_or_default(), is_closed).with_setup(events), options);
+    if debugger.can_run() {
+        args.devices.require_devices(&debugger.program, debugger.machine())?;
+    }
+    Ok(Session::new(debugger, Some(path)))
 }
 
 fn input(args: &DebugArgs) -> Result<Option<Vec<u8>>, ReadError> {

@@ -56,7 +56,7 @@ struct Live<'a, 'b> {
 impl Live<'_, '_> {
     fn play(&mut self, host: &mut impl Host) -> io::Result<Ending> {
         let mut next_frame = Instant::now() + FRAME;
-        let mut pace = Pace::new(Duration::ZERO, Instant::now());
+        let mut pace = Pace::default();
         loop {
             let waited = self.runner.machine.devices().map(|devices| devices.waited()).unwrap_or_default();
             let mut rest = pace.delay(waited, Instant::now());

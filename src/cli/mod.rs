@@ -6,8 +6,8 @@ mod check;
 mod console;
 mod debug;
 mod devices;
-mod manual;
 mod live;
+mod manual;
 mod profile;
 mod run;
 mod runner;
@@ -51,8 +51,9 @@ enum Error {
     Write(PathBuf, io::Error),
     #[error(transparent)]
     Devices(#[from] devices::DeviceError),
-    #[error("the terminal failed: {}", describe(.0))]
-    Terminal(io::Error),
+    /// Already drawn as a diagnostic.
+    #[error("{0}")]
+    Reported(String),
     #[error("no tests found: a test is a program with a NAME.out beside it, or a Hack .tst script")]
     NoTests,
     #[error(transparent)]
@@ -121,6 +122,7 @@ pub fn main() -> ExitCode {
         Err(error @ (Error::NoTerminal | Error::InputForSession)) => {
             definition.error(ErrorKind::ArgumentConflict, error).exit()
         }
+        Err(Error::Reported(report)) => console::err(report),
         Err(error) => console::complain(cli.common.format, error),
     }
     ExitCode::FAILURE

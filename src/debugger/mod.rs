@@ -9,6 +9,7 @@ mod expect;
 mod explanation;
 mod expression;
 mod history;
+mod live;
 mod motion;
 pub mod places;
 mod player;
@@ -27,6 +28,7 @@ mod writes;
 
 use std::collections::BTreeMap;
 use std::ops::Range;
+use std::time::Duration;
 
 pub use adopt::Lost;
 pub use command::{Reply, Request};
@@ -34,6 +36,7 @@ pub use error::{CommandError, Mistake};
 pub use expect::{Comparison, Outcome};
 pub use explanation::{Cause, Explanation, Link, Origin};
 pub use expression::{Expression, Scope};
+pub use live::Pacing;
 pub use motion::Reason;
 pub use points::{Anchor, Hit, Point, PointId, PointKind, PointSpec, Points, Trigger};
 pub use pulse::{Activity, Interrupted, Pulse};
@@ -81,6 +84,8 @@ pub struct Debugger {
     /// What `display` shows after each move.
     pub displays: Vec<Expression>,
     pub marks: BTreeMap<String, Step>,
+    pub pacing: Pacing,
+    paced_time: Duration,
     timeline: Timeline,
     /// The frame that names are looked up in.
     frame: FrameId,
@@ -102,6 +107,8 @@ impl Debugger {
             points: Points::default(),
             displays: Vec::new(),
             marks: BTreeMap::new(),
+            pacing: Pacing::Never,
+            paced_time: Duration::ZERO,
             trail: Vec::new(),
             unfinished: None,
             survey: None,

@@ -70,7 +70,7 @@ impl Debugger {
             let limit =
                 if is_shallow { from + 1 } else { course.until.min(next_finding.unwrap_or(Step::MAX)) };
             traps.watcher.below_depth = if course.depth > 0 { course.depth + 1 } else { 0 };
-            let stop = self.timeline.advance_to_trap(limit, &mut traps);
+            let (stop, wait) = self.advance_paced(limit, &mut traps);
 
             if matches!(&stop, Stop::Finding(finding) if finding.severity == Severity::Note)
                 && self.step() == from
@@ -123,6 +123,10 @@ impl Debugger {
                 && finding.severity > Severity::Note
             {
                 return Ok(self.problem(Box::new(finding.clone())));
+            }
+            if !wait.is_zero() {
+                self.paced_time += wait;
+                return Err(Interrupted);
             }
             self.timeline.pulse.beat(Activity::Running, step)?;
         }

@@ -12,6 +12,8 @@ pub struct Tape {
     pub is_closed: bool,
     /// In the order of their steps. Each takes effect as its step is reached.
     pub events: Vec<Event>,
+    /// The events that every new run starts with, such as the `set`s of a test script.
+    pub setup: Vec<Event>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -68,7 +70,7 @@ impl Tape {
         if !is_closed && given.last().is_some_and(|last| !last.is_ascii_whitespace()) {
             given.push(b'\n');
         }
-        Self { given, is_closed, events: Vec::new() }
+        Self { given, is_closed, events: Vec::new(), setup: Vec::new() }
     }
 
     /// The input after the first `count` events, with nothing read.
@@ -91,10 +93,14 @@ impl Tape {
         }
     }
 
-    /// A tape for a new run: it has all the input from the start, and sets nothing.
+    /// A tape for a new run: it has all the input from the start, and sets only what its setup does.
     pub fn input_only(&self) -> Self {
         let input = self.input_after(self.events.len());
-        Self::new(input.bytes, input.closed)
+        Self::new(input.bytes, input.closed).with_setup(self.setup.clone())
+    }
+
+    pub fn with_setup(self, setup: Vec<Event>) -> Self {
+        Self { events: setup.clone(), setup, ..self }
     }
 
     /// The cells set at or before `step`, latest first.

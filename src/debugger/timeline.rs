@@ -108,6 +108,11 @@ impl Timeline {
         stop
     }
 
+    /// Makes runs end early after each step that asks to wait.
+    pub fn set_paced(&mut self, is_paced: bool) {
+        self.player.io.is_paced = is_paced;
+    }
+
     /// Goes to `goal`, or says why the run ends before it.
     pub fn seek(&mut self, goal: Step) -> Result<Stop, Interrupted> {
         let (start, snapshot) = self.history.before(goal);

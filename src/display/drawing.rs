@@ -78,6 +78,13 @@ impl Drawing {
         self.cells.get(index).filter(|_| cell.x < self.size.width).map(|cell| cell.pixel)
     }
 
+    /// The first cell with a letter or an edge in it.
+    pub fn first_mark(&self) -> Position {
+        let index = self.cells.iter().position(|cell| !" █".contains(cell.symbol)).unwrap_or(0);
+        let width = usize::from(self.size.width).max(1);
+        Position::new((index % width) as u16, (index / width) as u16)
+    }
+
     /// Without trailing spaces or trailing empty lines.
     pub fn text(&self) -> String {
         let line =

@@ -54,6 +54,10 @@ impl Keypad {
         self.strokes.is_empty()
     }
 
+    pub fn is_down(&self) -> bool {
+        self.is_down
+    }
+
     /// What to write to the machine's keyboard cell now, if anything.
     pub fn change(&mut self, machine: &dyn Inspect, now: Instant) -> Option<u16> {
         let devices = machine.devices()?;
@@ -65,7 +69,7 @@ impl Keypad {
         self.has_releases |= kind != KeyEventKind::Press;
         let gap = if is_letter { LETTER_REPEAT } else { HOLD };
         let is_repeat =
-            |last: &Stroke| kind == KeyEventKind::Repeat || !self.has_releases && now - last.reported < gap;
+            |last: &Stroke| if self.has_releases { !last.is_released } else { now - last.reported < gap };
         // Letters that come all at once are pasted, and each one counts.
         let is_pasted = |last: &Stroke| is_letter && now - last.reported < Duration::from_millis(5);
         match self.strokes.back().filter(|last| last.code == code && is_repeat(last) && !is_pasted(last)) {

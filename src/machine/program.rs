@@ -49,6 +49,8 @@ pub enum LoadError {
     Empty(PathBuf),
     #[error("{} is a folder with no .vm files; name a program's file", .0.display())]
     NoFiles(PathBuf),
+    #[error("{0} is a test script; `tdbg test {0}` runs it, and `tdbg {0}` debugs it")]
+    Script(String),
     #[error("cannot tell which machine {} is for; name it with --machine {}", .0.display(), .1.join("|"))]
     Ambiguous(PathBuf, Vec<&'static str>),
     #[error("{} {}", .0.display(), .1)]
@@ -74,6 +76,9 @@ impl std::fmt::Debug for Program {
 impl Program {
     /// Reads a program, telling the machine from its content unless `kind` names it.
     pub fn read(path: &Path, kind: Option<&'static Kind>) -> Result<Self, LoadError> {
+        if path.extension().is_some_and(|extension| extension == hack::script::EXTENSION) && kind.is_none() {
+            return Err(LoadError::Script(path.display().to_string()));
+        }
         let sources = Self::read_sources(path)?;
         if sources.iter().all(|(_, source)| source.text().trim().is_empty()) {
             return Err(LoadError::Empty(path.into()));

@@ -47,6 +47,8 @@ pub struct Saved {
     pub input_closed: bool,
     #[serde(default)]
     pub events: Vec<Event>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub setup: Vec<Event>,
     #[serde(default)]
     pub expected: Option<Data>,
     /// Where the program was, from the session's folder if it is below that.

@@ -35,6 +35,7 @@ pub fn capture(session: &Session, path: &Path) -> Saved {
         input: Data::from(&debugger.tape().given[..]),
         input_closed: debugger.tape().is_closed,
         events: debugger.tape().events.iter().map(format::Event::from).collect(),
+        setup: debugger.tape().setup.iter().map(format::Event::from).collect(),
         expected: session.expected.as_ref().map(|expected| expected.bytes().into()),
         path: origin
             .map(|origin| origin.strip_prefix(&folder).unwrap_or(&origin).to_string_lossy().into_owned()),
@@ -52,9 +53,11 @@ pub fn restore(
     let kind = Kind::named(&saved.machine)
         .ok_or_else(|| damaged(format!("there is no machine `{}`", saved.machine)))?;
     let sources = restore_files(saved.files).ok_or_else(|| damaged("it has no program".into()))?;
-    let events: Vec<Event> =
-        saved.events.into_iter().map(Event::try_from).collect::<Result<_, _>>().map_err(damaged)?;
-    if !events.is_sorted_by_key(|event| event.step) {
+    let read = |events: Vec<format::Event>| {
+        events.into_iter().map(Event::try_from).collect::<Result<Vec<_>, _>>().map_err(damaged)
+    };
+    let (events, setup) = (read(saved.events)?, read(saved.setup)?);
+    if ![&events, &setup].iter().all(|events| events.is_sorted_by_key(|event| event.step)) {
         return Err(damaged("its events are not in the order of their steps".into()));
     }
     let display = |text: &String| {
@@ -65,7 +68,7 @@ pub fn restore(
 
     let format::Settings { heap_words, registers, .. } = saved.settings;
     let settings = Settings { sanitize: sanitize.unwrap_or(saved.settings.sanitize), heap_words, registers };
-    let tape = Tape { given: saved.input.into(), is_closed: saved.input_closed, events };
+    let tape = Tape { given: saved.input.into(), is_closed: saved.input_closed, events, setup };
     let mut debugger = Debugger::new(Program::new(kind, sources), tape, Options { settings, ..options });
     (debugger.displays, debugger.marks) = (displays, saved.marks);
     let origin = saved.path.map(|origin| path.parent().unwrap_or(Path::new("")).join(origin));

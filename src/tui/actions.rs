@@ -19,6 +19,9 @@ impl App {
         match action {
             Action::ToggleBreakpoint => self.toggle_breakpoint(),
             Action::RunToCursor => self.execute(&format!("until {}", self.place_at_cursor())),
+            Action::Play => self.play(),
+            Action::EarlierPicture => self.wind(|debugger| debugger.earlier_picture(times as u64)),
+            Action::LaterPicture => self.wind(|debugger| debugger.later_picture(times as u64)),
             Action::Why => self.why(),
             Action::Watch => self.command_on_selection("watch"),
             Action::History => self.command_on_selection("history"),
@@ -91,6 +94,7 @@ impl App {
             Pane::Answer => !self.panes.answers.is_empty(),
             _ if self.session.layout.hidden.iter().any(|name| name == pane.name()) => false,
             Pane::Table(role) => debugger.machine().tables().iter().any(|table| table.role == *role),
+            Pane::Screen => self.panes.screen.is_used,
             Pane::Points | Pane::Stack | Pane::Console => debugger.can_run(),
         };
         Pane::ALL.into_iter().filter(exists).collect()
@@ -131,6 +135,7 @@ impl App {
                 self.panes.cursor(pane).selected = debugger.machine().innermost().0 - debugger.frame().0;
                 self.panes.cursor(pane).go(motion, debugger.machine().depth());
             }
+            Pane::Screen => self.panes.screen.go(motion),
             Pane::Console => self.panes.console.go(motion, debugger.io().output.written()),
             Pane::Answer => match self.panes.answers.last_mut() {
                 Some(answer) if answer.is_cut_short() && matches!(motion, Motion::Columns(1..)) => {
@@ -163,6 +168,7 @@ impl App {
         let is_found = match pane {
             _ if needle.is_empty() => return,
             Pane::Code => panes.code.find(needle, &debugger.program),
+            Pane::Screen => false,
             Pane::Console => panes.console.find(needle, debugger.io().output.written()),
             Pane::Answer => panes.answers.last_mut().is_some_and(|answer| answer.find(needle, view)),
             Pane::Table(role) => panes.cursor(pane).find(table::count(debugger, role), |row| {

@@ -4,7 +4,7 @@ use std::collections::{HashMap, VecDeque};
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
-use crossterm::event::KeyCode;
+use crossterm::event::{KeyCode, KeyEventKind};
 use ratatui::layout::Rect;
 
 use super::Start;
@@ -15,7 +15,9 @@ use super::layout::Pane;
 use super::panes::answer::Answer;
 use super::panes::code::Code;
 use super::panes::console::Console;
+use super::panes::screen::Screen;
 use super::panes::{Cursor, table};
+use super::play::Play;
 use super::prompt::{Prompt, Purpose, Typed};
 use crate::debugger::command::Command;
 use crate::debugger::{Debugger, Effect};
@@ -37,6 +39,7 @@ pub struct App {
     pub(super) chores: VecDeque<Chore>,
     /// A move forwards is under way, and pauses only to be drawn.
     pub(super) is_running: bool,
+    pub(super) play: Play,
     pub(super) mode: Mode,
     /// The number typed before a key.
     pub(super) count: Option<u64>,
@@ -73,6 +76,7 @@ pub(super) enum Mode {
 pub(super) struct Panes {
     pub code: Code,
     pub console: Console,
+    pub screen: Screen,
     /// Of the panes that are plain lists.
     cursors: HashMap<Pane, Cursor>,
     /// The one in sight is last; those before it are the questions that led to it.
@@ -113,6 +117,7 @@ impl App {
             state_folder,
             chores,
             is_running: false,
+            play: Play::default(),
             mode: Mode::Panes,
             count: None,
             message: Vec::new(),
@@ -146,8 +151,8 @@ impl App {
             while started.elapsed() < SURVEY_TIME && self.session.debugger.extend_survey() {}
             return has_surveyed;
         } else if self.is_running {
-            self.resume();
-            return true;
+            self.run_a_while();
+            return !self.awaits_key();
         }
         match self.chores.pop_front() {
             Some(Chore::Arrive) => {
@@ -169,6 +174,7 @@ impl App {
     pub fn interrupt(&mut self) {
         self.chores.retain(|chore| matches!(chore, Chore::Recall));
         (self.is_running, self.has_moved) = (false, true);
+        self.stop_playing(true);
         self.say(format!("Interrupted at {}.", self.debugger().when()), Look::Warning);
     }
 
@@ -180,6 +186,7 @@ impl App {
         self.marking.changed =
             if self.is_running { Effect::default() } else { self.session.debugger.last_effect() };
         self.panes.console.follow_end();
+        self.panes.screen.follow(&self.session.debugger);
         self.follow_frame();
     }
 
@@ -214,11 +221,14 @@ impl App {
         // Keys act on what the user would see.
         self.prepare();
         match event {
+            Event::Key(key) if self.is_playing() => self.forward_key(key, KeyEventKind::Press),
+            Event::Release(key) if self.is_playing() => self.forward_key(key, KeyEventKind::Release),
+            Event::Mouse(_) if self.is_playing() => {}
             Event::Key(key) => self.press(key),
             Event::Mouse(mouse) => self.point(mouse),
             Event::ProgramChanged => self.notice = self.session.change_on_disk(),
             Event::Terminate => self.is_done = true,
-            Event::Resized | Event::Suspend => {}
+            Event::Release(_) | Event::Resized | Event::Suspend => {}
         }
     }
 

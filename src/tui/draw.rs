@@ -35,6 +35,7 @@ impl App {
         if !open.contains(&self.focus) {
             self.focus = Pane::Code;
         }
+        let is_playing = self.is_playing();
         let (view, panes) = self.view_and_panes();
         let answer_rows = panes
             .answers
@@ -49,7 +50,13 @@ impl App {
             block.render(*area, frame.buffer_mut());
         }
         for &(pane, area) in &areas {
-            draw_pane(pane, View { is_focused: pane == view.focus, ..view }, panes, area, frame.buffer_mut());
+            draw_pane(
+                pane,
+                View { is_focused: pane == view.focus && !is_playing, ..view },
+                panes,
+                area,
+                frame.buffer_mut(),
+            );
         }
         let bottom_border =
             text::row(above, usize::from(above.height).saturating_sub(1)).inner(Margin::new(1, 0));
@@ -111,6 +118,10 @@ fn draw_pane(pane: Pane, view: View, panes: &mut Panes, area: Rect, buffer: &mut
             } else {
                 "Stack".to_owned()
             }
+        }
+        Pane::Screen => {
+            panes.screen.draw(view, inner, buffer);
+            panes.screen.title(view)
         }
         Pane::Console => {
             panes.console.draw(view, inner, buffer);

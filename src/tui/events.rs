@@ -5,6 +5,7 @@ use std::collections::VecDeque;
 use std::path::{Path, PathBuf};
 use std::sync::mpsc::{self, Receiver, Sender};
 use std::thread;
+use std::time::Duration;
 
 use crossterm::event::{self as terminal, KeyEventKind, MouseEvent, MouseEventKind};
 use notify::{RecommendedWatcher, RecursiveMode, Watcher};
@@ -14,6 +15,8 @@ use super::config::Key;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Event {
     Key(Key),
+    /// Only a program that is being played hears of these.
+    Release(Key),
     Mouse(MouseEvent),
     Resized,
     ProgramChanged,
@@ -72,6 +75,17 @@ impl Events {
         self.next().or_else(|| self.receiver.recv().ok()).unwrap_or(Event::Terminate)
     }
 
+    /// Waits for that long, or until there is a new event.
+    pub fn rest(&mut self, time: Duration) {
+        self.queue.extend(self.receiver.recv_timeout(time));
+    }
+
+    /// Takes one event out of its turn, if it has come.
+    pub fn take(&mut self, wanted: Event) -> Option<Event> {
+        self.gather();
+        self.queue.remove(self.queue.iter().position(|&event| event == wanted)?)
+    }
+
     pub fn next(&mut self) -> Option<Event> {
         self.gather();
         self.queue.pop_front()
@@ -108,8 +122,8 @@ impl Events {
 
 fn translate(event: terminal::Event) -> Option<Event> {
     match event {
-        // Windows reports releases too.
-        terminal::Event::Key(key) if key.kind != KeyEventKind::Release => Some(Event::Key(key.into())),
+        terminal::Event::Key(key) if key.kind == KeyEventKind::Release => Some(Event::Release(key.into())),
+        terminal::Event::Key(key) => Some(Event::Key(key.into())),
         terminal::Event::Mouse(mouse) if mouse.kind != MouseEventKind::Moved => Some(Event::Mouse(mouse)),
         terminal::Event::Resize(..) => Some(Event::Resized),
         _ => None,
@@ -143,6 +157,7 @@ mod tests {
                 kind,
             )))
         };
-        assert!(key(KeyEventKind::Press).is_some() && key(KeyEventKind::Release).is_none());
+        assert!(matches!(key(KeyEventKind::Press), Some(Event::Key(_))));
+        assert!(matches!(key(KeyEventKind::Release), Some(Event::Release(_))));
     }
 }

@@ -19,19 +19,21 @@ pub enum Pane {
     Table(Role),
     Points,
     Stack,
+    Screen,
     Console,
     Answer,
 }
 
 impl Pane {
     /// In the order of Tab.
-    pub const ALL: [Self; 8] = [
+    pub const ALL: [Self; 9] = [
         Self::Code,
         Self::Table(Role::Temporals),
         Self::Table(Role::Locals),
         Self::Points,
         Self::Stack,
         Self::Table(Role::Memory),
+        Self::Screen,
         Self::Console,
         Self::Answer,
     ];
@@ -45,6 +47,7 @@ impl Pane {
             Self::Table(Role::Memory) => "memory",
             Self::Points => "breakpoints",
             Self::Stack => "stack",
+            Self::Screen => "screen",
             Self::Console => "output",
             Self::Answer => "answer",
         }
@@ -55,7 +58,7 @@ impl Pane {
         match self {
             Self::Table(Role::Temporals | Role::Locals) | Self::Points => Some(0),
             Self::Stack | Self::Table(Role::Memory) => Some(1),
-            Self::Code | Self::Console | Self::Answer => None,
+            Self::Code | Self::Screen | Self::Console | Self::Answer => None,
         }
     }
 
@@ -82,14 +85,12 @@ pub fn arrange(
         return vec![(focus, area)];
     }
     let has = |pane: Pane| panes.contains(&pane);
-    let below = match (has(Pane::Answer), has(Pane::Console)) {
-        (true, true) if area.width >= ROOMY_WIDTH => vec![Pane::Answer, Pane::Console],
-        (_, true) if focus == Pane::Console || !has(Pane::Answer) => vec![Pane::Console],
-        (true, _) => vec![Pane::Answer],
-        (false, _) => vec![],
-    };
+    let mut below: Vec<Pane> =
+        [Pane::Answer, Pane::Screen, Pane::Console].into_iter().filter(|&pane| has(pane)).collect();
+    keep_some(&mut below, if area.width >= ROOMY_WIDTH { 2 } else { 1 }, |&pane| pane == focus);
+    let rows_wanted = if below.contains(&Pane::Screen) { u16::MAX } else { answer_rows };
     let usual_height =
-        answer_rows.saturating_add(2).min(area.height * 12 / 25).max(area.height / 4).max(MIN_HEIGHT);
+        rows_wanted.saturating_add(2).min(area.height * 12 / 25).max(area.height / 4).max(MIN_HEIGHT);
     let height =
         usual_height.saturating_add_signed(layout.taller).clamp(MIN_HEIGHT - 1, area.height - MIN_HEIGHT + 1);
     let heights =
@@ -98,7 +99,7 @@ pub fn arrange(
 
     let mut placed = upper(rows[0], panes, focus, layout.wider);
     if let Some(&row) = rows.get(1) {
-        let widths = below.iter().map(|&pane| Constraint::Fill(if pane == Pane::Answer { 2 } else { 1 }));
+        let widths = below.iter().map(|&pane| Constraint::Fill(if pane == Pane::Console { 1 } else { 2 }));
         placed.extend(below.iter().copied().zip(split(row, Direction::Horizontal, widths)));
     }
     placed

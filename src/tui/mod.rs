@@ -12,6 +12,7 @@ mod help;
 mod layout;
 mod mouse;
 mod panes;
+mod play;
 mod prompt;
 #[cfg(test)]
 mod reference;
@@ -53,17 +54,26 @@ struct Console {
     events: Events,
     /// Set when the user has called a move off.
     is_stopped: bool,
+    /// Keys are the program's, so none of them calls a run off here.
+    is_playing: bool,
 }
 
 /// Shows the debugger until the user quits.
-pub fn run(start: Start) -> io::Result<()> {
+pub fn run(start: Start) -> io::Result<Session> {
     let events = Events::listen()?;
-    let console = Rc::new(RefCell::new(Console { terminal: Terminal::take()?, events, is_stopped: false }));
+    let console = Rc::new(RefCell::new(Console {
+        terminal: Terminal::take()?,
+        events,
+        is_stopped: false,
+        is_playing: false,
+    }));
     let (shared, config) = (Rc::downgrade(&console), start.config.clone());
     start.session.debugger.options.pulse.listen(move |activity, step| {
         let Some(console) = shared.upgrade() else { return ControlFlow::Break(()) };
         let console = &mut *console.borrow_mut();
-        console.is_stopped |= console.events.wants_stop(config.keymap.key_for("quit"));
+        if !console.is_playing || activity != Activity::Running {
+            console.is_stopped |= console.events.wants_stop(config.keymap.key_for("quit"));
+        }
         // A run forwards pauses to be drawn in full, and is then resumed.
         if console.is_stopped || activity == Activity::Running {
             return ControlFlow::Break(());
@@ -74,7 +84,7 @@ pub fn run(start: Start) -> io::Result<()> {
     let mut app = App::new(start);
     let result = serve(&mut app, &console);
     app.finish();
-    result
+    result.map(|()| app.session)
 }
 
 fn serve(app: &mut App, console: &RefCell<Console>) -> io::Result<()> {
@@ -82,16 +92,25 @@ fn serve(app: &mut App, console: &RefCell<Console>) -> io::Result<()> {
         if std::mem::take(&mut console.borrow_mut().is_stopped) {
             app.interrupt();
         }
-        let mut event = if app.is_busy() { None } else { console.borrow_mut().events.next() };
+        let mut event = match app.is_busy() && !app.is_playing() {
+            true => app.play_key().and_then(|key| console.borrow_mut().events.take(Event::Key(key))),
+            false => console.borrow_mut().events.next(),
+        };
         // Keys that are waiting come before drawing, so that a held key never lags.
         if event.is_none() {
             app.prepare();
-            let Console { terminal, events, .. } = &mut *console.borrow_mut();
+            let Console { terminal, events, is_playing, .. } = &mut *console.borrow_mut();
             terminal.set_mouse(app.config.mouse)?;
+            *is_playing = app.is_playing();
+            terminal.set_releases(*is_playing);
             terminal.draw(|frame| app.draw(frame))?;
             events.watch(app.session.origin());
         }
-        if event.is_none() && !app.work() {
+        if let Some(rest) = app.rest().filter(|_| event.is_none()) {
+            let Console { events, is_stopped, is_playing, .. } = &mut *console.borrow_mut();
+            events.rest(rest);
+            *is_stopped = !*is_playing && events.wants_stop(app.config.keymap.key_for("quit"));
+        } else if event.is_none() && !app.work() {
             event = Some(console.borrow_mut().events.wait());
         }
         if let Some(event) = event {

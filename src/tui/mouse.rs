@@ -48,6 +48,10 @@ impl App {
         self.message.clear();
         self.focus_on(pane);
         if !inner.contains(at) {
+        } else if pane == Pane::Screen {
+            if self.panes.screen.click(at) {
+                self.why();
+            }
         } else if pane == Pane::Console {
             if self.panes.console.click(at) {
                 self.why();

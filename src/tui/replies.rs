@@ -7,9 +7,10 @@ use super::config::Look;
 use super::layout::Pane;
 use super::panes::answer::{Answer, Target};
 use super::panes::code::Code;
+use super::play::Play;
 use super::prompt::{Prompt, Purpose};
 use crate::debugger::command::Command;
-use crate::debugger::{CommandError, Debugger, Mistake, Outcome, Reason, Reply, Request};
+use crate::debugger::{CommandError, Debugger, Mistake, Outcome, Pacing, Reason, Reply, Request};
 use crate::session::Error;
 use crate::source::report::{MAX_SHOWN, Reporter};
 use crate::source::{Diagnostic, printable};
@@ -62,6 +63,8 @@ impl App {
     /// Starts the panes afresh on a new program or session.
     pub(super) fn begin_run(&mut self) {
         self.panes = Panes::default();
+        (self.play, self.session.debugger.pacing) = (Play::default(), Pacing::NewSteps);
+        self.panes.screen.is_used = self.session.layout.zoomed.as_deref() == Some(Pane::Screen.name());
         self.panes.code = Code::new(&self.debugger().program);
         let zoomed = self.session.layout.zoomed.as_deref();
         self.focus =
@@ -131,6 +134,7 @@ impl App {
                         .collect();
                 self.advise("", &offers);
             }
+            Reason::WantsInput if self.debugger().machine().devices().is_some() => self.await_key(),
             Reason::WantsInput => self.ask_for_input(),
             Reason::Interrupted => self.is_running = true,
         }

@@ -55,6 +55,7 @@ impl App {
             }
             Pane::Points => points::entry(debugger, row)?.variable(debugger),
             Pane::Stack => debugger.machine().arguments(debugger.frame()).into_iter().next(),
+            Pane::Screen => self.panes.screen.selected(debugger),
             Pane::Code | Pane::Console | Pane::Answer => None,
         }
     }
@@ -135,7 +136,7 @@ impl App {
                 self.session.layout.zoomed = None;
                 self.focus = Pane::Code;
             }
-            Pane::Console => self.why(),
+            Pane::Screen | Pane::Console => self.why(),
             Pane::Table(_) => self.show_in_memory(),
             Pane::Code | Pane::Points | Pane::Stack => {}
         }

@@ -65,6 +65,15 @@ const CONSOLE: Hints = &[
     ("zoom", "zoom"),
     ("search", "search"),
 ];
+const SCREEN: Hints = &[
+    ("play", "play"),
+    ("earlier-picture later-picture", "rewind"),
+    ("why-selected", "why this pixel"),
+    ("zoom", "zoom"),
+    ("next-pane", "pane"),
+    ("watch-selected", "watch"),
+    ("history-selected", "history"),
+];
 const TREE: Hints = &[
     ("cursor-down cursor-up", "walk"),
     ("cursor-right", "unfold"),
@@ -151,6 +160,10 @@ impl App {
                     Look::Warning,
                 ));
             }
+            None if debugger.machine().devices().is_some() => self.advice(
+                "At the start.",
+                &[("step", "does one instruction"), ("continue", "runs"), ("play", "runs with your keys")],
+            ),
             None => self.advice("At the start.", &[("step", "does one instruction"), ("continue", "runs")]),
         };
         Some((remark, Look::Faint))
@@ -159,6 +172,7 @@ impl App {
     /// The hints for the bottom line, and those that do not fit there, for a status line with nothing to say.
     pub(super) fn hints(&self, width: usize) -> [Line<'static>; 2] {
         let own = match self.focus {
+            _ if let Some(hints) = self.play_hints() => return [hints, Line::default()],
             _ if self.is_running => {
                 return [progress("running", self.debugger().step(), &self.config.theme), Line::default()];
             }
@@ -167,6 +181,7 @@ impl App {
             Pane::Table(_) => VALUES,
             Pane::Points => POINTS,
             Pane::Stack => STACK,
+            Pane::Screen => SCREEN,
             Pane::Console => CONSOLE,
             Pane::Answer if self.panes.answers.last().is_some_and(|answer| answer.is_tree()) => TREE,
             Pane::Answer => ANSWER,

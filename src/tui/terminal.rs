@@ -14,6 +14,8 @@ use ratatui::layout::Rect;
 use ratatui::text::Line;
 use ratatui::widgets::{Clear, Widget};
 
+use crate::display::Releases;
+
 static IS_TAKEN: AtomicBool = AtomicBool::new(false);
 
 pub struct Terminal {
@@ -22,6 +24,7 @@ pub struct Terminal {
     /// What is on the screen, kept to draw progress over while the debugger is too busy to be asked.
     last: Buffer,
     has_mouse: bool,
+    releases: Option<Releases>,
 }
 
 impl Terminal {
@@ -36,6 +39,7 @@ impl Terminal {
             inner: ManuallyDrop::new(ratatui::Terminal::new(backend)?),
             last: Buffer::default(),
             has_mouse: false,
+            releases: None,
         };
         take_over()?;
         Ok(terminal)
@@ -68,8 +72,13 @@ impl Terminal {
         }
     }
 
+    pub fn set_releases(&mut self, are_wanted: bool) {
+        self.releases = are_wanted.then(|| self.releases.take().unwrap_or_else(Releases::request));
+    }
+
     /// Stops the process as Ctrl-Z does, and returns when the shell brings it back.
     pub fn suspend(&mut self) -> io::Result<()> {
+        self.releases = None;
         hand_back();
         #[cfg(unix)]
         signal_hook::low_level::emulate_default_handler(signal_hook::consts::SIGTSTP)?;
@@ -82,6 +91,7 @@ impl Terminal {
 
 impl Drop for Terminal {
     fn drop(&mut self) {
+        self.releases = None;
         hand_back();
     }
 }

@@ -1,5 +1,7 @@
 //! The whole screen, fed keys and drawn into a buffer.
 
+mod playing;
+
 use crossterm::event::{KeyModifiers, MouseButton, MouseEvent, MouseEventKind};
 use insta::assert_snapshot;
 use proptest::prelude::*;
@@ -247,7 +249,7 @@ proptest! {
     #[test]
     fn no_keys_at_any_size_cause_a_panic(seed: u64, kind: Index, events in prop::collection::vec(any::<(Index, u8, u8)>(), 60)) {
         // Without `:`, Ctrl-S and Ctrl-O, so that no file is written.
-        let names = "s n f c S N F C t u r m y h backspace b w d v e tab tab tab shift-tab j k left right pgdn pgup g G enter . / z x X > < + - = i ? esc esc 7 é";
+        let names = "s n f c S N F C t u r m y h backspace b w d v e tab tab tab shift-tab j k left right pgdn pgup g G enter . / z x X > < + - = i ? [ ] p esc esc 7 é";
         let keys: Vec<Key> = names.split(' ').map(|name| name.parse().unwrap()).collect();
         let mut screen = Screen::of(sample_debugger(Kind::ALL[kind.index(Kind::ALL.len())], seed), Config::default(), (80, 24));
         for (choice, x, y) in events {

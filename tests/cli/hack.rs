@@ -71,6 +71,26 @@ fn a_script_can_wait_for_a_function_and_show_its_line() {
 }
 
 #[test]
+fn the_debugger_starts_as_the_script_sets_up_and_keeps_that() {
+    let commands = [
+        "step",
+        "set argument[0] = 1",
+        "restart",
+        "save s.ron",
+        "load s.ron",
+        "reload",
+        "continue",
+        "print top",
+    ];
+    let arguments: Vec<&str> = ["Add.tst", "--batch"]
+        .into_iter()
+        .chain(commands.into_iter().flat_map(|command| ["-e", command]))
+        .collect();
+    let ran = tdbg(&arguments, &[ADD, ("Add.tst", SCRIPT)]);
+    assert!(ran.status == 0 && ran.stdout.ends_with("top = 15\n"), "{}{}", ran.stdout, ran.stderr);
+}
+
+#[test]
 fn keys_come_as_codes_or_as_text_and_their_end_is_reported() {
     let files = [ECHO, ("keys", "97\n"), ("text", "b"), ("bad", "65\n66 x")];
     assert_eq!(tdbg(&["run", ".", "--keys", "keys"], &files).stdout, "a97\n");

@@ -198,7 +198,7 @@ impl Inspect for Vm {
 
     fn tables(&self) -> &'static [Table] {
         &[
-            Table { title: "Stack", role: Role::Temporals },
+            Table { title: "Working stack", role: Role::Temporals },
             Table { title: "Segments", role: Role::Locals },
             Table { title: "RAM", role: Role::Memory },
         ]

@@ -11,6 +11,9 @@ use crate::debugger::command::Command;
 pub enum Action {
     ToggleBreakpoint,
     RunToCursor,
+    Play,
+    EarlierPicture,
+    LaterPicture,
     Why,
     Watch,
     History,
@@ -51,9 +54,12 @@ pub enum Action {
 
 /// Each action with its name in the config file and its help.
 #[rustfmt::skip]
-pub const ACTIONS: [(Action, &str, &str); 38] = [
+pub const ACTIONS: [(Action, &str, &str); 41] = [
     (Action::ToggleBreakpoint, "toggle-breakpoint", "Set or clear a breakpoint at the cursor"),
     (Action::RunToCursor, "run-to-cursor", "Run to the cursor"),
+    (Action::Play, "play", "Hack: run in real time, with keys going to the program until Ctrl-C"),
+    (Action::EarlierPicture, "earlier-picture", "Hack: back to the previous `Sys.wait`"),
+    (Action::LaterPicture, "later-picture", "Hack: on to the next `Sys.wait` that has been run"),
     (Action::Why, "why-selected", "Ask why, of the selected value, output or instruction"),
     (Action::Watch, "watch-selected", "Watch the selected value"),
     (Action::History, "history-selected", "List the writes to the selected value"),

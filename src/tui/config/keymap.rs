@@ -11,6 +11,7 @@ const DEFAULTS: [(&str, &[(&str, &str)]); 5] = [
         ("step", "s f11"), ("next", "n f10"), ("finish", "f shift-f11"), ("continue", "c f5"),
         ("reverse-step", "S"), ("reverse-next", "N"), ("reverse-finish", "F"), ("reverse-continue", "C"),
         ("run-to-cursor", "t"), ("undo", "u"), ("restart", "r"), ("type-mark", "m"),
+        ("play", "p"), ("earlier-picture", "["), ("later-picture", "]"),
     ]),
     ("Ask and stop", &[
         ("why-selected", "y"), ("history-selected", "h"), ("earlier-answer", "backspace"), ("toggle-breakpoint", "b f9"),

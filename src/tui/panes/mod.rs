@@ -5,6 +5,7 @@ pub mod code;
 pub mod console;
 mod cursor;
 pub mod points;
+pub mod screen;
 pub mod stack;
 pub mod table;
 mod tree;

@@ -5,7 +5,7 @@ mod parse;
 mod player;
 mod variable;
 
-pub use player::{Failure, Files, Player};
+pub use player::{Assignment, Failure, Files, Player};
 
 use self::column::Column;
 use self::variable::Variable;

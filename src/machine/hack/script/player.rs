@@ -37,9 +37,10 @@ impl From<Box<Diagnostic>> for Failure {
 }
 
 /// A `set` that has been done.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub struct Assignment {
     pub step: Step,
+    pub name: String,
     pub location: Location,
     pub value: Value,
 }
@@ -135,7 +136,9 @@ impl<'a> Player<'a> {
                 let (step, location) = (machine.step(), variable.location(&**machine)?);
                 let value = Value::new((*number).into(), 16, Form::Integer);
                 machine.set(location, value);
-                self.assignments.iter_mut().for_each(|all| all.push(Assignment { step, location, value }));
+                if let Some(assignments) = &mut self.assignments {
+                    assignments.push(Assignment { step, name: variable.text.clone(), location, value });
+                }
             }
             Action::Step(clock) => self.advance(*clock, 1, span)?,
             Action::Repeat(count, body) => match (count, &body[..]) {

@@ -1,0 +1,55 @@
+//! A machine with a screen and a keyboard.
+
+use super::*;
+
+fn screen_of(program: Program) -> Screen {
+    let options = Options { history_bytes: 1 << 24, ..Options::default() };
+    Screen::of(Debugger::new(program, Tape::default(), options), Config::default(), (80, 24))
+}
+
+/// The example game, paused after some pictures in which `key` was down.
+fn played(key: &str, pictures: usize) -> Screen {
+    let game = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/catch");
+    let mut screen = screen_of(Program::read(game.as_ref(), None).unwrap());
+    screen.app.handle(Event::Key("p".parse().unwrap()));
+    for _ in 1..pictures {
+        screen.app.handle(Event::Key(key.parse().unwrap()));
+        screen.app.work();
+    }
+    assert!(screen.app.is_playing() && screen.app.rest().is_some());
+    screen.keys("<ctrl-c>").shows("Paused");
+    screen
+}
+
+fn picture(screen: &Screen) -> crate::machine::Picture {
+    screen.app.debugger().machine().devices().unwrap().picture()
+}
+
+#[test]
+fn a_game_is_played_paused_and_rewound_with_its_keys() {
+    let (mut screen, idle) = (played("left", 4), played("esc", 4));
+    let last = picture(&screen);
+    let tray =
+        |picture: &crate::machine::Picture| picture.pixels[232 * 512..].iter().position(|&black| black);
+    assert_eq!((tray(&last), tray(&picture(&idle))), (Some(224 - 3 * 8), Some(224)));
+
+    screen.keys("2[");
+    assert_eq!(tray(&picture(&screen)), Some(224 - 8));
+    screen.keys("9]");
+    assert!(picture(&screen) == last);
+}
+
+#[test]
+fn why_on_a_pixel_goes_to_the_command_that_drew_it() {
+    let mut screen = played("x", 3);
+    screen.click("⣶", 0).shows("call Screen.drawRectangle 4").shows("Box.paint");
+}
+
+#[test]
+fn a_run_that_comes_to_a_read_takes_keys_until_it_ends() {
+    let text = "function Main.main 0\ncall Keyboard.readChar 0\ncall Output.printInt 1\nreturn";
+    let mut screen = screen_of(Program::new(&crate::machine::hack::KIND, Sources::single("Main.vm", text)));
+    screen.keys("c").shows("Keys go to the program").keys("<esc>").shows("Interrupted");
+    screen.keys("cq").shows("Q81").shows("finished");
+    assert!(!screen.app.is_done && !screen.app.is_playing());
+}
