@@ -8,6 +8,7 @@ mod files;
 mod findings;
 mod hack;
 mod ilvm;
+mod pasm;
 mod running;
 mod sessions;
 mod syntax;

@@ -102,6 +102,11 @@ impl<'a> Parser<'a> {
             let inner = self.expression(0)?;
             self.expect(")", "`)`")?;
             return Ok(inner);
+        } else if self.eat("[") {
+            // Where `*12` means something else in the program's text, the panes call that cell `[12]`.
+            let (start, address) = (self.at - 1, self.expression(0)?);
+            self.expect("]", "`]`")?;
+            return Ok(self.node(start, Shape::Unary(Unary::Contents, Box::new(address))));
         }
         let (start, rest) = (self.at, self.rest());
         let (length, shape) = match rest.chars().next() {

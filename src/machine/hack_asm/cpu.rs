@@ -120,7 +120,9 @@ impl Computer {
                         break Exit::Pause;
                     }
                 }
-                store(word, result, &mut now, ram, observer);
+                let previous = self.rom.words.get((now.pc as usize).wrapping_sub(1));
+                let is_a_named = previous.is_some_and(|previous| previous.constant() == Some(now.a));
+                store(word, result, is_a_named, &mut now, ram, observer);
                 if let Some(target) = target {
                     next = target.into();
                     if word.always_jumps() {
@@ -128,6 +130,7 @@ impl Computer {
                     }
                 }
             }
+            observer.access(AccessKind::Write, PC, 1);
             let is_observed = observer.executed(Pc(now.pc));
             (now.pc, now.step, is_first) = (next, now.step + 1, false);
             match code.get(next as usize) {
@@ -188,10 +191,23 @@ impl Computer {
     }
 }
 
-/// Each destination is told the reads anew, since an observer takes reads to feed the next write only.
+/// Each destination is told the reads anew, since an observer takes reads to feed the next write only. Where
+/// the line before names the address, as in `@sum` and `M=D`, A explains nothing and is left out.
 #[inline(always)]
-fn store<O: Observer>(word: Word, result: u16, now: &mut Registers, ram: &mut Ram, observer: &mut O) {
+fn store<O: Observer>(
+    word: Word,
+    result: u16,
+    is_a_named: bool,
+    now: &mut Registers,
+    ram: &mut Ram,
+    observer: &mut O,
+) {
     let address = now.a;
+    let report_address = |observer: &mut O| {
+        if !is_a_named {
+            observer.access(AccessKind::Address, A, 1);
+        }
+    };
     let report_reads = |observer: &mut O| {
         if word.reads_d() {
             observer.access(AccessKind::Read, D, 1);
@@ -199,14 +215,14 @@ fn store<O: Observer>(word: Word, result: u16, now: &mut Registers, ram: &mut Ra
         if word.reads_a() {
             observer.access(AccessKind::Read, A, 1);
         } else if word.reads_m() {
-            observer.access(AccessKind::Address, A, 1);
+            report_address(observer);
             observer.access(AccessKind::Read, ram::location(address), 1);
         }
     };
     let mut report_write = |location: Location, size: u32, is_memory: bool| {
         report_reads(observer);
         if is_memory && !word.reads_m() {
-            observer.access(AccessKind::Address, A, 1);
+            report_address(observer);
         }
         observer.access(AccessKind::Write, location, size);
     };
@@ -228,7 +244,7 @@ fn store<O: Observer>(word: Word, result: u16, now: &mut Registers, ram: &mut Ra
     }
     if word.may_jump() {
         report_reads(observer);
-        observer.access(AccessKind::Address, A, 1);
+        report_address(observer);
     }
 }
 

@@ -223,8 +223,11 @@ fn cells_are_named_after_bp_and_the_compilers_comments() {
     assert_eq!(table(&*machine, Role::Locals, main), "x=5.0 ");
     assert!(table(&*machine, Role::Memory, half).starts_with("x=5.0 half.bp-8=2.5 half.bp+0=0 "));
     for (name, value) in
-        [("t0", "2.5"), ("BP-8", "2.5"), ("half.bp-8", "2.5"), ("*bp+12", "5.0"), ("[0]", "5.0")]
+        [("$t0", "2.5"), ("BP-8", "2.5"), ("half.bp-8", "2.5"), ("*bp+12", "5.0"), ("[0]", "5.0")]
     {
         assert_eq!(machine.lookup(half, name).unwrap().value.unwrap().to_string(), value, "{name}");
     }
+
+    machine.run(&mut Io::default(), Run::until(100), Observe::Nothing);
+    assert_eq!(table(&*machine, Role::Memory, main), "x=5.0 [8]=2.5 ");
 }

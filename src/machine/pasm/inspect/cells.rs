@@ -25,8 +25,10 @@ impl Vm {
     pub(super) fn all_cells(&self) -> &[Cell] {
         self.cells.get_or_init(|| {
             let (top, mut cells, mut at) = (self.top(), Vec::new(), 0);
-            let starts_cell =
-                |at: usize| at == top || self.memory.type_at(at).is_some() || self.slot_at(at).is_some();
+            // What earlier calls left between the globals and the stack is not in use.
+            let unused = self.state.globals_end as usize..top;
+            let is_stored = |at: usize| self.memory.type_at(at).is_some() && !unused.contains(&at);
+            let starts_cell = |at: usize| at == top || is_stored(at) || self.slot_at(at).is_some();
             while at + 4 <= SIZE {
                 if at < top && !starts_cell(at) {
                     at += 1;

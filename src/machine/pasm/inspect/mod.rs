@@ -144,7 +144,7 @@ impl Vm {
     fn register(&self, frame: FrameId, location: Location) -> Option<Variable> {
         let slot = usize::try_from(location.slot()?).ok()?;
         let number = *[self.frame(frame).pc.0 as i32, self.sp(frame), self.bp(frame)].get(slot)?;
-        Some(Variable::new(REGISTERS[slot].0, location, Some(Value::new(number.into(), 32, Form::Address))))
+        Some(Variable::new(REGISTERS[slot].0, location, Some(Value::new(number.into(), 32, Form::Integer))))
     }
 
     /// A main program without an `enter` has the globals as its variables.

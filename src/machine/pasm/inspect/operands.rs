@@ -94,7 +94,7 @@ impl Vm {
             }
             None => (frame, name),
         };
-        let plain = plain.to_ascii_lowercase();
+        let plain = plain.trim_start_matches('$').to_ascii_lowercase();
         let local = || {
             let (offset, slot) = self.function(frame).layout.find(&plain)?;
             self.slot_variable(self.base(frame)?.wrapping_add(offset), slot)

@@ -5,7 +5,7 @@
 
 use super::arithmetic::{Number, real_to_int};
 use super::rows::{Known, Op, Shape};
-use super::{Activation, BP, SP, State};
+use super::{Activation, BP, PC, SP, State};
 use crate::machine::pasm::ir::{Action, Expression, Mode, Type};
 use crate::machine::pasm::memory::{self, Memory, Scalar};
 use crate::machine::{AccessKind, Io, Location, Observer, Pc, Step, Upcoming};
@@ -89,6 +89,7 @@ impl<O: Observer, const HASTY: bool> Cpu<'_, '_, O, HASTY> {
             Type::Int => self.act::<K, i32>(shape, op)?,
             Type::Real => self.act::<K, f64>(shape, op)?,
         });
+        self.report_register(PC);
         let is_observed = self.observer.executed(Pc(self.pc as u32));
         self.fuel -= 1;
         self.pc = next;
@@ -345,13 +346,21 @@ impl<O: Observer, const HASTY: bool> Cpu<'_, '_, O, HASTY> {
     #[inline(always)]
     fn set_sp(&mut self, sp: i32) {
         self.sp = sp;
-        self.observer.access(AccessKind::Write, SP, 1);
+        self.report_register(SP);
     }
 
     #[inline(always)]
     fn set_bp(&mut self, bp: i32) {
         self.bp = bp;
-        self.observer.access(AccessKind::Write, BP, 1);
+        self.report_register(BP);
+    }
+
+    /// Rows are not run while a register is watched.
+    #[inline(always)]
+    fn report_register(&mut self, register: Location) {
+        if !HASTY {
+            self.observer.access(AccessKind::Write, register, 1);
+        }
     }
 }
 

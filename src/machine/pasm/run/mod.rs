@@ -53,7 +53,7 @@ pub struct State {
     pub pc: u32,
     pub sp: i32,
     pub bp: i32,
-    /// The address after the last global that the sanitizer knows of.
+    /// The address after the last global that is known to be in use.
     pub globals_end: i32,
     pub input_failed: u32,
     pub finished: u32,

@@ -6,6 +6,7 @@
 use std::collections::HashMap;
 
 use super::cpu::{Cpu, Exit};
+use super::{BP, PC, SP};
 use crate::machine::pasm::ir::Action::{self, *};
 use crate::machine::pasm::ir::Mode::{self, Direct as D, Immediate as I, Indirect as P};
 use crate::machine::pasm::ir::{Expression, Instruction, Type};
@@ -111,10 +112,11 @@ impl Op {
 impl<O: Observer> Cpu<'_, '_, O, false> {
     /// Runs until the fuel is spent or something needs the caller. The first instruction is never a pause.
     pub fn run(&mut self) -> Result<(), Exit> {
-        let ops = self.ops;
+        let (ops, interest) = (self.ops, self.observer.interest());
+        let has_rows = ![PC, SP, BP].into_iter().any(|register| interest.covers(register, 1));
         loop {
             self.perform::<Nothing>(&ops[self.pc])?;
-            if const { O::INLINED } && self.hasten() {
+            if const { O::INLINED } && has_rows && self.hasten() {
                 return Err(Exit::Observed);
             } else if self.fuel == 0 || ops[self.pc].row == PAUSE {
                 return Ok(());
