@@ -123,6 +123,15 @@ fn debugger(program: &str, input: &str) -> Debugger {
 }
 
 #[test]
+fn instructions_padded_into_columns_fit_a_small_screen() {
+    let sources = Sources::single("power.asm", include_str!("../../examples/pasm/power.asm"));
+    let program = Program::new(Kind::named("pasm").unwrap(), sources);
+    let debugger = Debugger::new(program, Tape::new(vec![], true), Options::default());
+    let screen = Screen::of(debugger, Config::default(), (80, 24));
+    assert!(screen.terminal.backend().to_string().contains("  mul.r  *BP+16,*BP+16,BP-8"));
+}
+
+#[test]
 fn a_stop_in_a_recursion() {
     let keys = ":break recurse<enter>2c3s";
     assert_snapshot!("small", Screen::new(GCD, "84 36").keys(keys).text());

@@ -33,6 +33,8 @@ pub struct Code {
     /// As last drawn.
     gutter_width: u16,
     text_width: usize,
+    /// In a pane narrower than this many instructions would be cut off, so runs of blanks are shortened.
+    wanted_width: usize,
 }
 
 impl Code {
@@ -40,7 +42,7 @@ impl Code {
         let placed = program.diagnostics().iter().enumerate().rev();
         let problems =
             placed.filter_map(|(index, one)| Some((program.sources.line(one.span()?), index))).collect();
-        Self { problems, ..Self::default() }
+        Self { problems, wanted_width: wanted_width(program), ..Self::default() }
     }
 
     pub fn line(&self) -> Line {
@@ -167,7 +169,15 @@ impl Code {
         let (source, bytes) =
             (&program.sources[line.file], program.sources[line.file].line_bytes(line.number));
         let shown = source.text().get(bytes.start.saturating_add(self.left)..end.min(bytes.end));
-        printable::shorten(shown.unwrap_or_default(), self.text_width).width()
+        let shown = shown.unwrap_or_default();
+        let kept = shown.char_indices().filter(|&(at, _)| !self.is_squeezed_out(shown, at));
+        let kept: String = kept.map(|(_, character)| character).take(self.text_width + 1).collect();
+        printable::shorten(&kept, self.text_width).width()
+    }
+
+    /// Whether the character at `at` is a blank that there is no room for.
+    fn is_squeezed_out(&self, text: &str, at: usize) -> bool {
+        self.text_width < self.wanted_width && text.as_bytes()[at.saturating_sub(2)..=at] == *b"   "
     }
 
     fn gutter(&self, view: View, line: Line, is_current: bool, digits: usize) -> Vec<Span<'static>> {
@@ -229,6 +239,9 @@ impl Code {
         let (mut spans, mut column): (Vec<Span>, usize) = (Vec::new(), 0);
         for (offset, character) in source[shown].char_indices() {
             let at = start + offset;
+            if self.is_squeezed_out(&source[start..], offset) {
+                continue;
+            }
             let style = styles
                 .iter()
                 .rfind(|(bytes, _)| bytes.contains(&at))
@@ -245,6 +258,17 @@ impl Code {
         }
         spans
     }
+}
+
+/// The column by which nine in ten of the first instructions end, if they are padded into columns.
+fn wanted_width(program: &Program) -> usize {
+    const SAMPLED: usize = 200;
+    let spans = || program.outline.instructions.iter().take(SAMPLED);
+    let mut ends: Vec<usize> =
+        spans().map(|span| program.sources[span.file].column_at(span.end as usize)).collect();
+    ends.sort_unstable();
+    let is_padded = spans().any(|&span| program.sources.text(span).contains("   "));
+    ends.get(ends.len() * 9 / 10).copied().filter(|_| is_padded).unwrap_or(0)
 }
 
 /// The values that the next instruction works with, and whether it jumps.
