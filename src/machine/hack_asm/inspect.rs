@@ -65,10 +65,7 @@ impl Inspect for Computer {
             Role::Locals => self.rom.shown.get(index).map(|(name, address)| self.word(name, *address)),
             Role::Memory => {
                 let address = u16::try_from(index).ok().filter(|&address| address <= KEYBOARD)?;
-                Some(Variable {
-                    remark: self.remark(address),
-                    ..self.word(format!("RAM[{address}]"), address)
-                })
+                Some(Variable { remark: self.remark(address), ..self.cell(ram::location(address))? })
             }
         }
     }

@@ -210,7 +210,11 @@ fn cells_are_named_after_bp_and_the_compilers_comments() {
     let mut machine = program.start(Settings::default()).unwrap();
     machine.run(&mut Io::default(), Run::until(7), Observe::Nothing);
     let table = |machine: &dyn Machine, role, frame| -> String {
-        let rows = (0..machine.rows(role, frame).count).map(|index| machine.row(role, frame, index).unwrap());
+        let rows = (0..machine.rows(role, frame).count).map(|index| {
+            let row = machine.row(role, frame, index).unwrap();
+            assert_eq!(machine.row_of(role, frame, row.location), Some(index));
+            row
+        });
         rows.map(|row| format!("{}={} ", row.name, row.value.unwrap())).collect()
     };
     let (main, half) = (FrameId(0), FrameId(1));

@@ -68,7 +68,7 @@ impl Vm {
         self.frames.get(frame.0).map_or(self.state.bp, |callee| callee.caller_bp)
     }
 
-    pub(super) fn sp(&self, frame: FrameId) -> i32 {
+    fn sp(&self, frame: FrameId) -> i32 {
         self.frames.get(frame.0).map_or(self.state.sp, |callee| callee.slot as i32 + 4)
     }
 

@@ -78,8 +78,25 @@ impl Inspect for Vm {
     }
 
     fn row_of(&self, role: Role, frame: FrameId, location: Location) -> Option<usize> {
-        let is_there = |row: Variable| row.extent().contains(&location);
-        (0..self.rows(role, frame).count).find(|&index| self.row(role, frame, index).is_some_and(is_there))
+        let position = |cells: &[Cell]| {
+            let at = usize::try_from(location.address()?).ok()?;
+            cells
+                .partition_point(|cell| cell.at <= at)
+                .checked_sub(1)
+                .filter(|&index| at < cells[index].end())
+        };
+        match role {
+            Role::Temporals => REGISTERS.iter().position(|&(_, register)| register == location),
+            Role::Memory => position(self.all_cells()),
+            Role::Locals => {
+                self.parameters(frame, true).position(|row| row.location == location).or_else(|| {
+                    let cells = self.own_cells(frame);
+                    let index = position(cells)?;
+                    let index = if self.base(frame).is_some() { cells.len() - 1 - index } else { index };
+                    Some(self.parameters(frame, true).count() + index)
+                })
+            }
+        }
     }
 
     fn lookup(&self, frame: FrameId, name: &str) -> Option<Variable> {
@@ -140,10 +157,10 @@ impl Inspect for Vm {
 }
 
 impl Vm {
-    /// In an outer frame, the value that the register had at its call.
+    /// An outer frame has its own BP, so that its cells can be reached from it.
     fn register(&self, frame: FrameId, location: Location) -> Option<Variable> {
         let slot = usize::try_from(location.slot()?).ok()?;
-        let number = *[self.frame(frame).pc.0 as i32, self.sp(frame), self.bp(frame)].get(slot)?;
+        let number = *[self.state.pc as i32, self.state.sp, self.bp(frame)].get(slot)?;
         Some(Variable::new(REGISTERS[slot].0, location, Some(Value::new(number.into(), 32, Form::Integer))))
     }
 
