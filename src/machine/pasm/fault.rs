@@ -77,7 +77,7 @@ impl Vm {
                 "stack-overflow",
                 format!(
                     "the stack outgrows the {SIZE} bytes of memory, with {}",
-                    counted(self.frames.len(), "call")
+                    counted(self.memory.frames.len(), "call")
                 ),
                 "look for endless recursion, huge local arrays, or pushes that no `incsp` drops",
             ),

@@ -1,7 +1,10 @@
-//! The bytes of data memory, each with a tag that says what was last stored there.
+//! The bytes of data memory, each with a tag that says what was last stored there, and what is known of
+//! how they are divided into globals and frames.
+
+use bytemuck::{Pod, Zeroable};
 
 use super::ir::{Expression, Type};
-use crate::machine::{Loader, Saver};
+use crate::machine::{Loader, Saver, Step};
 
 pub const SIZE: usize = 16384;
 
@@ -71,6 +74,27 @@ pub struct Origin {
     pub start: usize,
 }
 
+/// A call that has not returned. The machine itself keeps no such record, so nothing that a program does
+/// depends on it.
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C)]
+pub struct Activation {
+    pub entered: Step,
+    /// The `call` instruction.
+    pub call: u64,
+    /// Where the return address is.
+    pub slot: u32,
+    pub caller_bp: i32,
+}
+
+impl Activation {
+    /// Whether a `return` that pops `target` from `slot` leaves the caller as it was.
+    #[inline(always)]
+    pub fn is_left_by(&self, slot: usize, bp: i32, target: i32) -> bool {
+        self.slot as usize == slot && self.caller_bp == bp && self.call + 1 == target as u64
+    }
+}
+
 /// Every `at` comes from [`index`].
 #[repr(C)]
 pub struct Memory {
@@ -82,11 +106,30 @@ pub struct Memory {
     /// One more than the instruction that stored the value starting at each byte, or 0. Only the sanitizer
     /// needs this.
     writers: [u32; SIZE],
+    /// The address after the last global that is known to be in use.
+    pub globals_end: i32,
+    /// Their slots descend, so there are fewer than bytes of memory.
+    pub frames: Vec<Activation>,
 }
 
 impl Memory {
-    pub fn new() -> Box<Self> {
-        Box::new(Self { bytes: [0; SIZE], _stagger: [0; 2048], tags: [0; SIZE], writers: [0; SIZE] })
+    pub fn new(globals_end: i32) -> Box<Self> {
+        Box::new(Self {
+            bytes: [0; SIZE],
+            _stagger: [0; 2048],
+            tags: [0; SIZE],
+            writers: [0; SIZE],
+            globals_end,
+            frames: Vec::with_capacity(SIZE),
+        })
+    }
+
+    /// There is always room. Saying so keeps the allocator, and the registers that it needs, out of the executor.
+    #[inline(always)]
+    pub fn push_frame(&mut self, frame: Activation) {
+        if self.frames.len() < self.frames.capacity() {
+            self.frames.push(frame);
+        }
     }
 
     #[inline(always)]
@@ -141,12 +184,16 @@ impl Memory {
     }
 
     pub fn save(&self, saver: &mut Saver, with_writers: bool) {
+        saver.value(&self.globals_end);
+        saver.slice(&self.frames);
         saver.slice(&self.bytes);
         saver.slice(&self.tags);
         saver.slice(if with_writers { &self.writers[..] } else { &[] });
     }
 
     pub fn restore(&mut self, loader: &mut Loader) {
+        self.globals_end = loader.value();
+        loader.vec(&mut self.frames);
         loader.prefix(&mut self.bytes);
         loader.prefix(&mut self.tags);
         loader.prefix(&mut self.writers);

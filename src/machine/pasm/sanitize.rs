@@ -58,20 +58,20 @@ impl Vm {
     }
 
     fn collision(&self, sp: i32) -> Diagnostic {
-        let end = self.state.globals_end;
+        let end = self.memory.globals_end;
         let finding = Diagnostic::warning("stack-collision", "the stack grows into the globals")
             .at(self.module.span(self.state.pc as usize), format!("SP becomes {sp}, and globals reach up to {end}"))
             .help(format!(
                 "they share {} bytes, now with {} on the stack; look for endless recursion or a missing `incsp`",
                 memory::SIZE,
-                counted(self.frames.len(), "call")
+                counted(self.memory.frames.len(), "call")
             ));
         self.with_writer(finding, end as usize - 1, "this stored the last global".into())
     }
 
     /// Why the next instruction, a `return`, would not resume the caller.
     pub fn stray_return(&self) -> Option<Diagnostic> {
-        let (frame, here) = (self.frames.last()?, self.module.span(self.state.pc as usize));
+        let (frame, here) = (self.memory.frames.last()?, self.module.span(self.state.pc as usize));
         let (slot, sp) = (frame.slot as usize, memory::index(self.state.sp, Type::Int)?);
         let writer = self.memory.writer(sp).map(|pc| &self.module.instructions[pc]);
         let is_pushed_label =

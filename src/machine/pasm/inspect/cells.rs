@@ -26,7 +26,7 @@ impl Vm {
         self.cells.get_or_init(|| {
             let (top, mut cells, mut at) = (self.top(), Vec::new(), 0);
             // What earlier calls left between the globals and the stack is not in use.
-            let unused = self.state.globals_end as usize..top;
+            let unused = self.memory.globals_end as usize..top;
             let is_stored = |at: usize| self.memory.type_at(at).is_some() && !unused.contains(&at);
             let starts_cell = |at: usize| at == top || is_stored(at) || self.slot_at(at).is_some();
             while at + 4 <= SIZE {
@@ -65,23 +65,23 @@ impl Vm {
     }
 
     pub(super) fn bp(&self, frame: FrameId) -> i32 {
-        self.frames.get(frame.0).map_or(self.state.bp, |callee| callee.caller_bp)
+        self.memory.frames.get(frame.0).map_or(self.state.bp, |callee| callee.caller_bp)
     }
 
     fn sp(&self, frame: FrameId) -> i32 {
-        self.frames.get(frame.0).map_or(self.state.sp, |callee| callee.slot as i32 + 4)
+        self.memory.frames.get(frame.0).map_or(self.state.sp, |callee| callee.slot as i32 + 4)
     }
 
     /// The BP that a frame has between its `enter` and its `leave`, if it has those.
     pub(super) fn base(&self, frame: FrameId) -> Option<i32> {
-        let call = self.frames.get(frame.0.wrapping_sub(1));
+        let call = self.memory.frames.get(frame.0.wrapping_sub(1));
         let has_entered = self.bp(frame) != call.map_or(0, |call| call.caller_bp);
         if has_entered { Some(self.bp(frame)) } else { Some(call?.slot as i32 - 4) }
     }
 
     /// From the last thing that a frame pushed, up to the first of its arguments.
     pub(super) fn extent(&self, frame: FrameId) -> Range<usize> {
-        let call = self.frames.get(frame.0.wrapping_sub(1));
+        let call = self.memory.frames.get(frame.0.wrapping_sub(1));
         let end = call.map_or(SIZE, |call| {
             call.slot as usize + 4 + self.function(frame).layout.argument_bytes() as usize
         });
@@ -90,7 +90,7 @@ impl Vm {
 
     /// The frame that a stack address is in. Arguments are the callee's.
     fn owner(&self, at: usize) -> Option<FrameId> {
-        let pusher = self.frames.partition_point(|call| at < call.slot as usize + 4);
+        let pusher = self.memory.frames.partition_point(|call| at < call.slot as usize + 4);
         let callee = Some(FrameId(pusher + 1))
             .filter(|&callee| callee.0 < self.depth() && at < self.extent(callee).end);
         (at >= self.top()).then_some(callee.unwrap_or(FrameId(pusher)))
@@ -142,7 +142,7 @@ impl Vm {
 
     fn remark(&self, at: usize, owner: Option<FrameId>) -> &'static str {
         let Some(frame) = owner else { return "" };
-        if self.frames.get(frame.0.wrapping_sub(1)).is_some_and(|call| call.slot as usize == at) {
+        if self.memory.frames.get(frame.0.wrapping_sub(1)).is_some_and(|call| call.slot as usize == at) {
             "return"
         } else if self.bp(frame) == at as i32 {
             "saved bp"

@@ -25,13 +25,13 @@ impl Inspect for Vm {
     }
 
     fn depth(&self) -> usize {
-        self.frames.len() + 1
+        self.memory.frames.len() + 1
     }
 
     fn frame(&self, frame: FrameId) -> Frame {
         Frame {
-            pc: Pc(self.frames.get(frame.0).map_or(self.state.pc, |callee| callee.call as u32)),
-            entered: self.frames.get(frame.0.wrapping_sub(1)).map_or(0, |call| call.entered),
+            pc: Pc(self.memory.frames.get(frame.0).map_or(self.state.pc, |callee| callee.call as u32)),
+            entered: self.memory.frames.get(frame.0.wrapping_sub(1)).map_or(0, |call| call.entered),
         }
     }
 
@@ -144,14 +144,12 @@ impl Inspect for Vm {
 
     fn save(&self, saver: &mut Saver) {
         saver.value(&self.state);
-        saver.slice(&self.frames);
         self.memory.save(saver, self.sanitize);
     }
 
     fn restore(&mut self, loader: &mut Loader) {
         self.cells.take();
         self.state = loader.value();
-        loader.vec(&mut self.frames);
         self.memory.restore(loader);
     }
 }

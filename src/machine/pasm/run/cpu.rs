@@ -5,9 +5,9 @@
 
 use super::arithmetic::{Number, real_to_int};
 use super::rows::{Known, Op, Shape};
-use super::{Activation, BP, PC, SP, State};
+use super::{BP, PC, SP, State};
 use crate::machine::pasm::ir::{Action, Expression, Mode, Type};
-use crate::machine::pasm::memory::{self, Memory, Scalar};
+use crate::machine::pasm::memory::{self, Activation, Memory, Scalar};
 use crate::machine::{AccessKind, Io, Location, Observer, Pc, Step, Upcoming};
 
 /// Why the next instruction cannot be done.
@@ -44,7 +44,6 @@ pub enum Exit {
 /// What is used too seldom to be worth a register.
 pub struct Context<'a> {
     pub state: &'a mut State,
-    pub frames: &'a mut Vec<Activation>,
     pub io: &'a mut Io,
     pub until: Step,
     /// The sanitizer is off, or has had its say about this instruction.
@@ -185,7 +184,7 @@ impl<O: Observer, const HASTY: bool> Cpu<'_, '_, O, HASTY> {
         // A frame whose return address has been dropped or overwritten will never return.
         self.drop_frames_to(slot);
         let entered = self.context.until - self.fuel + 1;
-        self.context.frames.push(Activation {
+        self.memory.push_frame(Activation {
             entered,
             call: self.pc as u64,
             slot: slot as u32,
@@ -198,7 +197,7 @@ impl<O: Observer, const HASTY: bool> Cpu<'_, '_, O, HASTY> {
     fn return_to_caller(&mut self) -> Done<usize> {
         let slot = stack_index(self.sp, Type::Int)?;
         let target: i32 = self.memory.load(slot);
-        if self.context.frames.last().is_some_and(|frame| !frame.is_left_by(slot, self.bp, target)) {
+        if self.memory.frames.last().is_some_and(|frame| !frame.is_left_by(slot, self.bp, target)) {
             self.suspect(Suspicion::StrayReturn)?;
         }
         self.observer.access(AccessKind::Read, Location::memory(slot as u64), 4);
@@ -211,8 +210,8 @@ impl<O: Observer, const HASTY: bool> Cpu<'_, '_, O, HASTY> {
     /// Ends the frames whose return address is at `slot` or nearer the top of the stack.
     #[inline(always)]
     fn drop_frames_to(&mut self, slot: usize) {
-        while self.context.frames.pop_if(|frame| frame.slot as usize <= slot).is_some() {
-            self.observer.returned(self.context.frames.len() + 1);
+        while self.memory.frames.pop_if(|frame| frame.slot as usize <= slot).is_some() {
+            self.observer.returned(self.memory.frames.len() + 1);
         }
     }
 
@@ -283,7 +282,7 @@ impl<O: Observer, const HASTY: bool> Cpu<'_, '_, O, HASTY> {
         self.store(at, value, AccessKind::Write);
         // No operand names the elements of a global array, so its extent shows only as it is filled.
         if operand.0 == Mode::Indirect && (at as i32) < self.sp {
-            let end = &mut self.context.state.globals_end;
+            let end = &mut self.memory.globals_end;
             *end = (*end).max((at + S::SIZE) as i32);
         }
         Ok(())
@@ -327,7 +326,7 @@ impl<O: Observer, const HASTY: bool> Cpu<'_, '_, O, HASTY> {
 
     #[inline(always)]
     fn check_collision(&self, sp: i32) -> Done {
-        if sp < self.context.state.globals_end { self.suspect(Suspicion::Collision(sp)) } else { Ok(()) }
+        if sp < self.memory.globals_end { self.suspect(Suspicion::Collision(sp)) } else { Ok(()) }
     }
 
     /// The place just after the last instruction passes, since a label may stand there.

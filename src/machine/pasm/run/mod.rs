@@ -25,27 +25,6 @@ pub const PC: Location = Location::register(0);
 pub const SP: Location = Location::register(1);
 pub const BP: Location = Location::register(2);
 
-/// A call that has not returned. The machine itself keeps no such record, so nothing that a program does
-/// depends on it.
-#[derive(Clone, Copy, Debug, Pod, Zeroable)]
-#[repr(C)]
-pub struct Activation {
-    pub entered: Step,
-    /// The `call` instruction.
-    pub call: u64,
-    /// Where the return address is.
-    pub slot: u32,
-    pub caller_bp: i32,
-}
-
-impl Activation {
-    /// Whether a `return` that pops `target` from `slot` leaves the caller as it was.
-    #[inline(always)]
-    fn is_left_by(&self, slot: usize, bp: i32, target: i32) -> bool {
-        self.slot as usize == slot && self.caller_bp == bp && self.call + 1 == target as u64
-    }
-}
-
 #[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
 #[repr(C)]
 pub struct State {
@@ -53,17 +32,13 @@ pub struct State {
     pub pc: u32,
     pub sp: i32,
     pub bp: i32,
-    /// The address after the last global that is known to be in use.
-    pub globals_end: i32,
-    pub input_failed: u32,
-    pub finished: u32,
+    pub input_failed: u16,
+    pub finished: u16,
 }
 
 pub struct Vm {
     pub module: Rc<Module>,
     pub state: State,
-    /// Their slots descend, so there are at most as many as bytes of memory.
-    pub frames: Vec<Activation>,
     pub memory: Box<Memory>,
     pub sanitize: bool,
     /// The cells of memory as they are now, worked out when a pane first asks.
@@ -77,11 +52,9 @@ pub struct Vm {
 impl Vm {
     pub fn new(module: Rc<Module>, sanitize: bool) -> Self {
         let mistakes = if sanitize { stack::mistakes(&module) } else { BTreeMap::new() };
-        let globals_end = sanitize::globals_end(&module);
         Self {
-            state: State { sp: memory::SIZE as i32, globals_end, ..State::default() },
-            frames: Vec::new(),
-            memory: Memory::new(),
+            state: State { sp: memory::SIZE as i32, ..State::default() },
+            memory: Memory::new(sanitize::globals_end(&module)),
             sanitize,
             cells: OnceCell::new(),
             ops: Op::encode(&module.instructions, mistakes.keys().copied()),
@@ -113,8 +86,7 @@ impl Vm {
         is_lenient: bool,
     ) -> Result<(), Exit> {
         let State { step, pc, sp, bp, .. } = self.state;
-        let context =
-            &mut Context { state: &mut self.state, frames: &mut self.frames, io, until, is_lenient };
+        let context = &mut Context { state: &mut self.state, io, until, is_lenient };
         let (pc, fuel, ops, memory) = (pc as usize, until - step, &self.ops[..], &mut *self.memory);
         let mut cpu = Cpu { pc, sp, bp, fuel, ops, memory, observer, context };
         let outcome = cpu.run();

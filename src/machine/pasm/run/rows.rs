@@ -20,8 +20,6 @@ const ROWS: usize = 160;
 const PAUSE: u8 = 0;
 /// Another, for an instruction that has no row: the executor looks at its shape as it runs.
 const GENERAL: u8 = ROWS as u8 - 1;
-const ENTER: u8 = 1;
-const INCSP: u8 = 2;
 
 /// An instruction without its numbers. An operand that it lacks counts as immediate.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -47,13 +45,6 @@ struct Element<const ROW: usize, const INDEX: usize>;
 
 impl<const ROW: usize, const INDEX: usize> Known for Element<ROW, INDEX> {
     const SHAPE: Option<Shape> = Some(TABLE.rows[ROW].shapes[INDEX]);
-}
-
-/// What usually comes where row `ROW` jumps to.
-struct Sequel<const ROW: usize>;
-
-impl<const ROW: usize> Known for Sequel<ROW> {
-    const SHAPE: Option<Shape> = Some(TABLE.rows[TABLE.rows[ROW].sequel() as usize].shapes[0]);
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -139,10 +130,10 @@ impl<O: Observer> Cpu<'_, '_, O, false> {
 /// An error says only whether the observer was the reason. An instruction that stops for any other has done
 /// nothing, and the general path will find out why.
 impl<O: Observer> Cpu<'_, '_, O, true> {
-    /// Goes on while there is a row to run, and fuel for the longest and its sequel.
+    /// Goes on while there is a row to run, and fuel for the longest.
     #[inline(always)]
     fn run_rows(&mut self) -> Result<(), bool> {
-        while self.fuel > LONGEST as u64
+        while self.fuel >= LONGEST as u64
             && let Some(window) = Op::window(self.ops, self.pc)
         {
             seq_macro::seq!(ROW in 0..160 {
@@ -162,21 +153,9 @@ impl<O: Observer> Cpu<'_, '_, O, true> {
             if const { INDEX < TABLE.rows[ROW].length }
                 && self.perform::<Element<ROW, INDEX>>(&window[INDEX]).map_err(is_observed)?
             {
-                if const { TABLE.rows[ROW].sequel() != PAUSE && INDEX == TABLE.rows[ROW].length - 1 } {
-                    self.sequel::<ROW>()?;
-                }
                 return Ok(());
             }
         });
-        Ok(())
-    }
-
-    /// A test that nearly always passes is cheaper than a dispatch.
-    #[inline(always)]
-    fn sequel<const ROW: usize>(&mut self) -> Result<(), bool> {
-        if let Some(op) = self.ops.get(self.pc).filter(|op| op.row == const { TABLE.rows[ROW].sequel() }) {
-            self.perform::<Sequel<ROW>>(op).map_err(is_observed)?;
-        }
         Ok(())
     }
 }
@@ -190,16 +169,6 @@ fn is_observed(exit: Exit) -> bool {
 struct Row {
     shapes: [Shape; LONGEST],
     length: usize,
-}
-
-impl Row {
-    const fn sequel(&self) -> u8 {
-        match self.shapes[self.length.saturating_sub(1)].action {
-            Call => ENTER,
-            Return => INCSP,
-            _ => PAUSE,
-        }
-    }
 }
 
 struct Table {
@@ -229,8 +198,6 @@ macro_rules! each {
 
 const TABLE: Table = {
     let mut table = Table { rows: [Row { shapes: [Op::END.shape; LONGEST], length: 0 }; ROWS], count: 1 };
-    table.add(&[int(Enter, [I; 3])]);
-    table.add(&[int(IncSp, [I; 3])]);
     table.add_moves();
     table.add_arithmetic();
     table.add_conditions();
@@ -297,9 +264,10 @@ impl Table {
     }
 
     const fn add_calls(&mut self) {
-        let [push, call] = [int(Push, [I; 3]), int(Call, [I; 3])];
+        let [push, call, enter, incsp] =
+            [int(Push, [I; 3]), int(Call, [I; 3]), int(Enter, [I; 3]), int(IncSp, [I; 3])];
         let [leave, back] = [int(Leave, [I; 3]), int(Return, [I; 3])];
-        each!(shape in [push, int(Push, [D, I, I]), call, leave, back] => self.add(&[shape]));
+        each!(shape in [push, int(Push, [D, I, I]), call, enter, incsp, leave, back] => self.add(&[shape]));
         self.add(&[push, call]);
         self.add(&[push, push, call]);
         self.add(&[leave, back]);
