@@ -37,7 +37,7 @@ pub static KIND: Kind = Kind {
     sample: sample::sample,
 };
 
-/// A mnemonic with a type suffix or an immediate operand.
+/// A mnemonic with a type suffix or an immediate operand, or a bare `exit`.
 fn is_typical(line: &str) -> bool {
     let code = line.split(';').next().unwrap_or(line);
     let code = code.rsplit(':').next().unwrap_or(code).trim_start();
@@ -45,6 +45,7 @@ fn is_typical(line: &str) -> bool {
     let has_mark = match rest.trim_start().as_bytes() {
         [b'.', b'i' | b'r' | b'I' | b'R', after @ ..] => !after.first().is_some_and(u8::is_ascii_alphabetic),
         [b'#', next, ..] => !next.is_ascii_whitespace(),
+        [] => word.eq_ignore_ascii_case("exit"),
         _ => false,
     };
     has_mark && ir::Action::named(word).is_some()
