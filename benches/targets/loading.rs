@@ -43,7 +43,7 @@ pub fn measure(options: &Options) -> Result<()> {
 }
 
 /// Copies of a workload's function, and a `main` that prints 1.
-pub fn program(lines: usize) -> Result<NamedTempFile> {
+fn program(lines: usize) -> Result<NamedTempFile> {
     let workload = std::fs::read_to_string(workloads::folder().join("tcode-matmul.t"))?;
     let (function, _) = workload.split_once("function main").ok_or("the workload has no main")?;
     let file = NamedTempFile::with_suffix(".t")?;

@@ -2,6 +2,7 @@
 //!
 //! It times the real command from outside, and fails only if an answer is wrong.
 
+mod drawing;
 mod forward;
 mod loading;
 mod long_run;
@@ -19,7 +20,7 @@ type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 
 #[derive(Parser)]
 struct Options {
-    /// Measure only the parts whose name contains one of these: a workload, long-run, loading
+    /// Measure only the parts whose name contains one of these: a workload, long-run, loading, drawing
     filters: Vec<String>,
     /// A machine's reference to run as well, such as tcode=/usr/local/bin/tvm; repeatable
     #[arg(long, value_name = "MACHINE=PATH", value_parser = machine_and_path)]
@@ -47,6 +48,9 @@ fn main() -> Result<()> {
     }
     if options.wants("loading") {
         loading::measure(&options)?;
+    }
+    if options.wants("drawing") {
+        drawing::measure(&options)?;
     }
     Ok(())
 }

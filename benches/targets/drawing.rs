@@ -1,0 +1,135 @@
+//! How long the screen takes to answer a key, in a pseudo-terminal, with a small state and with huge ones.
+
+use std::io::{Read, Write};
+use std::path::Path;
+use std::sync::mpsc::{self, Receiver};
+use std::time::{Duration, Instant};
+
+use portable_pty::{Child, CommandBuilder, PtyPair, PtySize};
+
+use crate::report::{self, time, times};
+use crate::{Options, Result};
+
+const SIZE: PtySize = PtySize { rows: 50, cols: 160, pixel_width: 0, pixel_height: 0 };
+const PRESSES: usize = 51;
+const PATIENCE: Duration = Duration::from_secs(60);
+/// How much slower than the small case still counts as independent of the size.
+const LIMIT: f64 = 2.0;
+
+/// Even the small case fills every pane, so that all draw as much.
+#[derive(Clone, Copy)]
+struct Case {
+    lines: u64,
+    frames: u64,
+    output_lines: u64,
+}
+
+const SMALL: Case = Case { lines: 400, frames: 100, output_lines: 100 };
+const LARGE: [(&str, Case); 3] = [
+    ("100,000 lines", Case { lines: 100_000, ..SMALL }),
+    ("100,000 frames", Case { frames: 100_000, ..SMALL }),
+    ("100 MB of output", Case { output_lines: 1_000_000, ..SMALL }),
+];
+
+pub fn measure(options: &Options) -> Result<()> {
+    report::heading("Drawing");
+    let [frame, step] = SMALL.measure(options)?;
+    report::figure("A frame, small program", &time(frame), "");
+    report::figure("A step and its frame, small program", &time(step), "");
+    for (name, case) in LARGE {
+        let [large_frame, large_step] = case.measure(options)?;
+        report::ratio(&format!("A frame, {name}"), large_frame, ("small", frame), LIMIT);
+        report::figure(
+            &format!("A step and its frame, {name}"),
+            &time(large_step),
+            &times(large_step / step, "small"),
+        );
+    }
+    Ok(())
+}
+
+impl Case {
+    /// The median seconds for a key that only redraws, and for a step.
+    fn measure(self, options: &Options) -> Result<[f64; 2]> {
+        let home = tempfile::tempdir()?;
+        std::fs::write(home.path().join("case.t"), self.program())?;
+        let mut screen = Screen::open(&options.tdbg, home.path())?;
+        screen.settle("label middle")?;
+        Ok([screen.median_answer(b"\t")?, screen.median_answer(b"s")?])
+    }
+
+    /// Writes the output, descends, and then comes to `middle`, halfway through a long function.
+    fn program(self) -> String {
+        let Self { lines, frames, output_lines } = self;
+        let (half, text) = ("%3 = n + 1\nn = %3\n".repeat(lines as usize / 4), "x".repeat(99));
+        format!(
+            "function descend\nparams n integer endparams\nifFalse n goto bottom\n\
+             %1 = n - 1\npushparam %1\ncall descend\npopparam\nreturn\n\
+             label bottom :\n{half}label middle :\n{half}return\nendfunction\n\
+             function main\n%1 = {output_lines}\nlabel again :\nwrites \"{text}\\n\"\n%1 = %1 - 1\n\
+             ifFalse %1 goto written\ngoto again\nlabel written :\n\
+             pushparam {frames}\ncall descend\npopparam\nreturn\nendfunction\n"
+        )
+    }
+}
+
+struct Screen {
+    child: Box<dyn Child + Send + Sync>,
+    keys: Box<dyn Write + Send>,
+    /// What is drawn, and when it came.
+    output: Receiver<(Instant, Vec<u8>)>,
+    _terminal: PtyPair,
+}
+
+impl Screen {
+    fn open(tdbg: &Path, home: &Path) -> Result<Self> {
+        let terminal = portable_pty::native_pty_system().openpty(SIZE)?;
+        let mut command = CommandBuilder::new(tdbg);
+        command.args(["case.t", "--no-sanitize", "-b", "middle", "-e", "continue"]);
+        command.cwd(home);
+        ["HOME", "XDG_CONFIG_HOME", "XDG_STATE_HOME"].iter().for_each(|variable| command.env(variable, home));
+        let (mut reader, (sender, output)) = (terminal.master.try_clone_reader()?, mpsc::channel());
+        std::thread::spawn(move || {
+            let mut buffer = [0; 1 << 16];
+            while let Ok(length @ 1..) = reader.read(&mut buffer) {
+                _ = sender.send((Instant::now(), buffer[..length].to_vec()));
+            }
+        });
+        let (child, keys) = (terminal.slave.spawn_command(command)?, terminal.master.take_writer()?);
+        Ok(Self { child, keys, output, _terminal: terminal })
+    }
+
+    /// Waits until `text` is shown and the screen is still.
+    fn settle(&mut self, text: &str) -> Result<()> {
+        let mut parser = vt100::Parser::new(SIZE.rows.try_into()?, SIZE.cols.try_into()?, 0);
+        while !parser.screen().contents().contains(text) {
+            let drawn = self.output.recv_timeout(PATIENCE);
+            parser.process(&drawn.map_err(|_| format!("no {text:?} in\n{}", parser.screen().contents()))?.1);
+        }
+        while self.output.recv_timeout(Duration::from_secs(1)).is_ok() {}
+        Ok(())
+    }
+
+    /// From the key to the last byte of its frame.
+    fn median_answer(&mut self, key: &[u8]) -> Result<f64> {
+        let mut seconds = Vec::new();
+        for _ in 0..PRESSES {
+            let pressed = Instant::now();
+            self.keys.write_all(key)?;
+            let mut drawn = self.output.recv_timeout(PATIENCE)?.0;
+            while let Ok((later, _)) = self.output.recv_timeout(Duration::from_millis(20)) {
+                drawn = later;
+            }
+            seconds.push(drawn.duration_since(pressed).as_secs_f64());
+        }
+        seconds.sort_by(f64::total_cmp);
+        Ok(seconds[PRESSES / 2])
+    }
+}
+
+impl Drop for Screen {
+    fn drop(&mut self) {
+        _ = self.child.kill();
+        _ = self.child.wait();
+    }
+}
