@@ -3,14 +3,18 @@
 //! The newest are kept in a ring. Those that leave it go to an archive, which is thinned evenly when memory
 //! runs out. Step 0 always stays, so every step can be reached by replay.
 
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
 use crate::machine::{Snapshot, Step};
 
 const RING_LENGTH: usize = 16;
+/// What a snapshot takes in the two trees, whose nodes may be half empty.
+const ENTRY_BYTES: usize = 2 * (size_of::<(Step, Snapshot)>() + size_of::<(Step, Step)>());
 
 pub struct History {
     snapshots: BTreeMap<Step, Snapshot>,
+    /// Each snapshot but the first and the last, after the gap that its loss would leave.
+    by_gap: BTreeSet<(Step, Step)>,
     /// The steps of the newest snapshots, oldest first.
     ring: VecDeque<Step>,
     bytes: usize,
@@ -20,7 +24,8 @@ pub struct History {
 impl History {
     pub fn new(start: Snapshot, budget: usize) -> Self {
         let bytes = start.own_bytes();
-        Self { snapshots: BTreeMap::from([(0, start)]), ring: VecDeque::new(), bytes, budget }
+        let snapshots = BTreeMap::from([(0, start)]);
+        Self { snapshots, by_gap: BTreeSet::new(), ring: VecDeque::new(), bytes, budget }
     }
 
     /// The last snapshot at or before `step`.
@@ -32,8 +37,8 @@ impl History {
     /// `step` must not have a snapshot yet.
     /// A snapshot that leaves the ring is archived only if it is `spacing` steps past the one before it.
     pub fn add(&mut self, step: Step, snapshot: Snapshot, spacing: Step) {
-        self.bytes += snapshot.own_bytes();
-        self.snapshots.insert(step, snapshot);
+        self.bytes += snapshot.own_bytes() + ENTRY_BYTES;
+        self.change_at(step, |snapshots| snapshots.insert(step, snapshot));
         self.ring.push_back(step);
         if self.ring.len() > RING_LENGTH
             && let Some(oldest) = self.ring.pop_front()
@@ -42,27 +47,102 @@ impl History {
             self.remove(oldest);
         }
         while self.bytes > self.budget {
-            let Some(victim) = self.least_missed().or_else(|| self.ring.pop_front()) else { break };
+            let Some(victim) = self.least_missed() else { break };
             self.remove(victim);
         }
     }
 
     /// Drops the snapshots of a future that will not come.
     pub fn forget_after(&mut self, step: Step) {
-        self.ring.retain(|&kept| kept <= step);
         while let Some((&last, _)) = self.snapshots.last_key_value().filter(|&(&last, _)| last > step) {
             self.remove(last);
         }
     }
 
-    /// The archived snapshot whose loss leaves the smallest gap.
+    /// The snapshot whose loss leaves the smallest gap. The ring is spared while it is the smaller part, and
+    /// the very newest until nothing else is left.
     fn least_missed(&self) -> Option<Step> {
-        let steps: Vec<Step> = self.snapshots.keys().copied().chain([Step::MAX]).collect();
-        let archived = steps.windows(3).filter(|around| !self.ring.contains(&around[1]));
-        archived.min_by_key(|around| around[2] - around[0]).map(|around| around[1])
+        let spared = self.ring.len().min(self.snapshots.len() / 4 + 1);
+        let is_spared = |step: &Step| self.ring.iter().rev().take(spared).any(|newest| newest == step);
+        let last = self.snapshots.keys().next_back().copied().filter(|&last| last > 0);
+        let mut candidates = self.by_gap.iter().map(|&(_, step)| step).chain(last);
+        candidates.find(|step| !is_spared(step)).or(self.ring.front().copied())
     }
 
     fn remove(&mut self, step: Step) {
-        self.bytes -= self.snapshots.remove(&step).map_or(0, |snapshot| snapshot.own_bytes());
+        self.ring.retain(|&kept| kept != step);
+        let removed = self.change_at(step, |snapshots| snapshots.remove(&step));
+        self.bytes -= removed.map_or(0, |snapshot| snapshot.own_bytes() + ENTRY_BYTES);
+    }
+
+    /// Adds or removes the snapshot of `step`, and keeps `by_gap` true.
+    fn change_at<T>(&mut self, step: Step, change: impl FnOnce(&mut BTreeMap<Step, Snapshot>) -> T) -> T {
+        for entry in self.gaps_around(step) {
+            self.by_gap.remove(&entry);
+        }
+        let result = change(&mut self.snapshots);
+        self.by_gap.extend(self.gaps_around(step));
+        result
+    }
+
+    /// The entries of `by_gap` for `step` and its two neighbours.
+    fn gaps_around(&self, step: Step) -> Vec<(Step, Step)> {
+        let earlier = self.snapshots.range(..step).rev().take(2);
+        let later = self.snapshots.range(step + 1..).take(2);
+        let mut steps: Vec<Step> =
+            earlier.chain(self.snapshots.get_key_value(&step)).chain(later).map(|(&step, _)| step).collect();
+        steps.sort_unstable();
+        steps.array_windows().map(|&[before, step, after]| (after - before, step)).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::machine::Saver;
+
+    fn snapshot(step: Step) -> Snapshot {
+        let mut saver = Saver::sharing_with(None);
+        saver.value(&[step; 64]);
+        saver.finish()
+    }
+
+    fn steps(history: &History) -> Vec<Step> {
+        history.snapshots.keys().copied().collect()
+    }
+
+    #[test]
+    fn a_long_run_is_thinned_evenly_within_the_budget() {
+        const LENGTH: Step = 5000;
+        for room in [8, 20, 100] {
+            let mut history = History::new(snapshot(0), room * (snapshot(0).own_bytes() + ENTRY_BYTES));
+            (1..=LENGTH).for_each(|step| history.add(step, snapshot(step), 1));
+            let steps = steps(&history);
+            assert_eq!((steps.len(), steps[0], steps[room - 1]), (room, 0, LENGTH));
+            let widest = steps.windows(2).map(|pair| pair[1] - pair[0]).max().unwrap();
+            assert!(widest <= 4 * LENGTH / room as Step, "{steps:?}");
+        }
+    }
+
+    #[test]
+    fn the_gaps_and_the_bytes_stay_true_in_any_order() {
+        let (mut rng, each) = (fastrand::Rng::with_seed(1), snapshot(0).own_bytes() + ENTRY_BYTES);
+        for room in [0, 1, 2, 5, 40] {
+            let mut history = History::new(snapshot(0), room * each);
+            for _ in 0..500 {
+                match rng.u64(1..1000) {
+                    step if step % 50 == 0 => history.forget_after(step),
+                    step if history.before(step).0 != step => history.add(step, snapshot(step), 10),
+                    _ => {}
+                }
+                let steps = steps(&history);
+                assert_eq!(
+                    history.by_gap,
+                    steps.windows(3).map(|three| (three[2] - three[0], three[1])).collect()
+                );
+                assert_eq!(history.bytes, steps.len() * each - ENTRY_BYTES);
+                assert!(steps[0] == 0 && steps.len() <= room.max(1));
+            }
+        }
     }
 }

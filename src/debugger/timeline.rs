@@ -14,7 +14,7 @@ use crate::source::Diagnostic;
 const SCALE: Step = if cfg!(test) { 1 << 12 } else { 1 };
 const MIN_SPACING: Step = (1 << 20) / SCALE;
 /// Spacing grows with the state, so that snapshots stay a small share of a run's time.
-const STEPS_PER_BYTE: Step = 4;
+const STEPS_PER_BYTE: Step = 2;
 /// A long replay leaves snapshots this far before its goal, which makes the next steps back cheap.
 const LADDER: [Step; 2] = [(1 << 18) / SCALE, (1 << 12) / SCALE];
 /// The most steps between two beats of the pulse.
