@@ -13,7 +13,7 @@ use crate::source::{Diagnostic, Severity, Sources, decode, printable};
 
 /// With `is_tvm`, what goes wrong is first said in tvm's own words.
 pub fn run(args: &RunArgs, common: Common, is_tvm: bool) -> Result<Verdict, Error> {
-    let program = Program::read(&args.program, common.machine)?;
+    let program = Program::read(&args.program, common.machine)?.without_highlights();
     let reporter = console::reporter(common.format);
     let Some(machine) = program.start(common.settings(args.checks.sanitize)) else {
         if is_tvm {

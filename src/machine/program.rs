@@ -139,6 +139,11 @@ impl Program {
         }
     }
 
+    /// Frees the trees, which are most of a program's memory and serve only for highlights from here on.
+    pub fn without_highlights(self) -> Self {
+        Self { trees: Vec::new(), ..self }
+    }
+
     /// `None` if the program has errors.
     pub fn start(&self, settings: Settings) -> Option<Box<dyn Machine>> {
         Some(Rc::clone(self.code.as_ref()?).start(settings))
