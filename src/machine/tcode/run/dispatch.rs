@@ -15,6 +15,8 @@ use crate::machine::Observer;
 use crate::machine::tcode::ir::Action;
 
 const SLICE: u64 = if cfg!(debug_assertions) { 256 } else { 4096 };
+/// Under a watch, only this much of a row is fused. Many rows begin alike, so that halves the code to compile.
+const WATCHED_LENGTH: usize = 2;
 
 /// The instructions from some position on, as many as a sequence can need.
 type Fetched = [Op; LONGEST];
@@ -52,10 +54,12 @@ impl<'a, W: Word, O: Observer> Context<'a, W, O> {
     const HANDLERS: [Handler<'a, W, O>; 256] = seq!(ROW in 0..256 {
         [#(if ROW == PAUSE {
             Self::pause
-        } else if O::INLINED && TABLE.rows[ROW].length > 0 {
-            seq!(INDEX in 0..8 { Self::sequence::<#({ TABLE.rows[ROW].ids[INDEX] },)*> })
-        } else {
+        } else if !O::INLINED || TABLE.rows[ROW].length == 0 {
             Self::general
+        } else if O::IS_BLIND {
+            seq!(INDEX in 0..8 { Self::sequence::<#({ TABLE.rows[ROW].id(INDEX, LONGEST) },)*> })
+        } else {
+            seq!(INDEX in 0..8 { Self::sequence::<#({ TABLE.rows[ROW].id(INDEX, WATCHED_LENGTH) },)*> })
         },)*]
     });
 

@@ -1,5 +1,7 @@
 //! The dense form of a program: operands as slots, labels as positions, and a frame's first state ready to copy.
 
+use std::collections::HashMap;
+
 use super::sequences;
 use super::word::{Word, made};
 use crate::machine::Pc;
@@ -110,14 +112,21 @@ impl<W: Word> Encoded<W> {
 
     fn add_function(&mut self, module: &Module, function: &Function, unproven: &[bool]) {
         let mut temporals = vec![W::new(0, made::UNDEFINED, 0); function.temporals.len()];
+        let mut literals = HashMap::new();
         for pc in function.instructions.clone() {
             let instruction = &module.instructions[pc];
             let slot = |operand: &Operand| match operand.place {
                 Place::Temporal(index) => Slot(Slot::TEMPORAL | index as u32),
                 Place::Variable(index) => Slot(function.variables[index].offset.min(WINDOW as u32)),
                 Place::Literal(bits, kind) => {
-                    temporals.push(W::new(bits, kind.made(), pc));
-                    Slot(Slot::TEMPORAL | Slot::LITERAL | (temporals.len() - 1) as u32)
+                    // Equal operands of arithmetic share a slot. Others keep their origin, for the sanitizer.
+                    let is_shared = matches!(instruction.action, Action::Unary(_) | Action::Binary(_));
+                    let index =
+                        literals.entry((bits, kind, (!is_shared).then_some(pc))).or_insert_with(|| {
+                            temporals.push(W::new(bits, kind.made(), pc));
+                            temporals.len() as u32 - 1
+                        });
+                    Slot(Slot::TEMPORAL | Slot::LITERAL | *index)
                 }
                 Place::Undeclared => Slot::default(),
             };

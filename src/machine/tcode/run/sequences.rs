@@ -5,6 +5,8 @@
 //! compiler of *this* program folds the tests away and keeps values in registers. Each instruction still
 //! does all that it would alone, so a sequence can stop between any two with the state exact.
 
+use std::collections::HashMap;
+
 use super::encode::{Op, Slot};
 use crate::machine::Pc;
 use crate::machine::tcode::ir::Action::{self, *};
@@ -60,7 +62,7 @@ pub const LONGEST: usize = 8;
 #[derive(Clone, Copy, Debug)]
 pub struct Sequence {
     /// Positions in [`Table::shapes`].
-    pub ids: [u8; LONGEST],
+    ids: [u8; LONGEST],
     pub length: usize,
 }
 
@@ -324,6 +326,11 @@ impl Shape {
 }
 
 impl Sequence {
+    /// The shape at `index`, if the row is cut to `length`.
+    pub const fn id(&self, index: usize, length: usize) -> u8 {
+        if index < length { self.ids[index] } else { NO_SHAPE }
+    }
+
     pub fn shapes(&self) -> impl Iterator<Item = Shape> {
         let table = &TABLE;
         self.ids[..self.length].iter().map(|&id| table.shapes[usize::from(id)])
@@ -331,9 +338,7 @@ impl Sequence {
 
     /// The positions that it would run from `start`, following a `goto`.
     fn positions(&self, ops: &[Op], start: usize) -> impl Iterator<Item = usize> {
-        let next =
-            |&pc: &usize| ops.get(pc).map(|op| if op.action == Goto { op.d.0 as usize } else { pc + 1 });
-        std::iter::successors(Some(start), next).take(self.length)
+        std::iter::successors(Some(start), |&pc| Some(successor(ops, pc))).take(self.length)
     }
 
     fn fits(&self, ops: &[Op], start: usize) -> bool {
@@ -344,16 +349,25 @@ impl Sequence {
     }
 }
 
+fn successor(ops: &[Op], pc: usize) -> usize {
+    ops.get(pc).filter(|op| op.action == Goto).map_or(pc + 1, |goto| goto.d.0 as usize)
+}
+
 /// Gives each instruction the longest sequence that starts there.
 pub fn choose(ops: &mut [Op]) {
-    let first_action = |row: &Sequence| row.shapes().next().map(|shape| shape.action);
-    let mut rows: Vec<_> =
-        (0..GENERAL).zip(&TABLE.rows).map(|(index, row)| (index, first_action(row), row)).collect();
-    rows.sort_by_key(|&(index, _, row)| std::cmp::Reverse((row.length, index)));
+    let mut rows: Vec<(u8, &Sequence)> = (0..GENERAL).zip(&TABLE.rows).collect();
+    rows.sort_by_key(|&(index, row)| std::cmp::Reverse((row.length, index)));
+    // Only a few rows suit any two actions in a row.
+    let mut by_opening: HashMap<[Action; 2], Vec<_>> = HashMap::new();
     for pc in 0..ops.len() {
-        let fitting =
-            rows.iter().find(|&&(_, first, row)| first == Some(ops[pc].action) && row.fits(ops, pc));
-        ops[pc].sequence = fitting.map_or(GENERAL, |&(index, ..)| index);
+        let opening = [ops[pc].action, ops.get(successor(ops, pc)).map_or(End, |op| op.action)];
+        let suits = |(_, row): &(u8, &Sequence)| {
+            row.length > 0 && row.shapes().zip(opening).all(|(shape, action)| shape.action == action)
+        };
+        let suitable =
+            by_opening.entry(opening).or_insert_with(|| rows.iter().copied().filter(suits).collect());
+        ops[pc].sequence =
+            suitable.iter().find(|(_, row)| row.fits(ops, pc)).map_or(GENERAL, |&(index, _)| index);
     }
 }
 

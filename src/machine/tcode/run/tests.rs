@@ -37,6 +37,15 @@ fn endless_recursion_faults_at_the_limit() {
     assert_eq!(machine.depth(), MAX_DEPTH);
 }
 
+#[test]
+fn equal_literals_do_not_widen_a_frame() {
+    let text = format!(
+        "function main\nvars x integer endvars\n{}return\nendfunction",
+        "x = x + 1\nx = x * 2\n".repeat(50)
+    );
+    assert_eq!(encoded(&text).callees[0].temporals.len(), 2);
+}
+
 fn encoded(text: &str) -> Encoded<Plain> {
     let tree = KIND.grammar.parse(FileId(0), text).unwrap();
     Encoded::new(&lower::module(&Sources::single("sample", text), &[tree]).0, &[], &[])
