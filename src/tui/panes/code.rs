@@ -33,7 +33,7 @@ pub struct Code {
     /// As last drawn.
     gutter_width: u16,
     text_width: usize,
-    /// In a pane narrower than this many instructions would be cut off, so runs of blanks are shortened.
+    /// In a pane narrower than this an instruction would be cut off, so runs of blanks are shortened.
     wanted_width: usize,
 }
 
@@ -260,15 +260,13 @@ impl Code {
     }
 }
 
-/// The column by which nine in ten of the first instructions end, if they are padded into columns.
+/// The width of the longest of the first instructions, if they are padded into columns.
 fn wanted_width(program: &Program) -> usize {
     const SAMPLED: usize = 200;
     let spans = || program.outline.instructions.iter().take(SAMPLED);
-    let mut ends: Vec<usize> =
-        spans().map(|span| program.sources[span.file].column_at(span.end as usize)).collect();
-    ends.sort_unstable();
+    let ends = spans().map(|span| program.sources[span.file].column_at(span.end as usize));
     let is_padded = spans().any(|&span| program.sources.text(span).contains("   "));
-    ends.get(ends.len() * 9 / 10).copied().filter(|_| is_padded).unwrap_or(0)
+    ends.max().filter(|_| is_padded).unwrap_or(0)
 }
 
 /// The values that the next instruction works with, and whether it jumps.
