@@ -23,6 +23,8 @@ pub const PC: Location = Location::register(2);
 #[repr(C)]
 pub struct Registers {
     pub step: Step,
+    /// How often the keyboard has been read.
+    pub looks: u64,
     pub pc: u32,
     pub a: u16,
     pub d: u16,
@@ -122,6 +124,7 @@ impl Computer {
                 }
                 let previous = self.rom.words.get((now.pc as usize).wrapping_sub(1));
                 let is_a_named = previous.is_some_and(|previous| previous.constant() == Some(now.a));
+                now.looks += u64::from(is_first && now.a == KEYBOARD && word.reads_m());
                 store(word, result, is_a_named, &mut now, ram, observer);
                 if let Some(target) = target {
                     next = target.into();

@@ -181,6 +181,10 @@ impl Devices for Computer {
     fn key_code(&self, key: Key) -> Option<u16> {
         screen::key_code(key)
     }
+
+    fn looks(&self) -> Option<u64> {
+        Some(self.registers.looks)
+    }
 }
 
 impl Computer {
