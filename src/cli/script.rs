@@ -85,14 +85,15 @@ impl ScriptFile {
                 (diagnostic.headline(), reporter.render(diagnostic, &self.sources))
             }
             Failure::Program(fault, program) => (fault.headline(), reporter.render(fault, &program.sources)),
-            Failure::Mismatch { diagnostic, expected, actual } => {
+            Failure::Mismatch { diagnostic, expected, actual, note } => {
                 let place = self.sources.describe(self.sources.line(diagnostic.span().unwrap_or_default()));
                 let [expected, actual] = [expected, actual].map(|line| printable::shorten(line, 400));
                 let when = &diagnostic.labels[0].text;
                 let details = format!(
                     "at {place} of the script, {when} (- expected, + actual):\n- {expected}\n+ {actual}\n"
                 );
-                (diagnostic.message.clone(), details)
+                let note = note.as_ref().map(|(note, program)| reporter.render(note, &program.sources));
+                (diagnostic.message.clone(), details + &note.unwrap_or_default())
             }
         }
     }

@@ -78,9 +78,14 @@ pub struct TextGrid {
 }
 
 impl TextGrid {
+    /// A cursor, or a code that has no letter. It is drawn with the text, but is no part of it.
+    pub const BLOCK: char = '█';
+
     /// Without trailing spaces or trailing empty rows.
     pub fn text(&self) -> String {
-        let line = |row: &Vec<char>| row.iter().collect::<String>().trim_end().to_owned() + "\n";
+        let line = |row: &Vec<char>| {
+            row.iter().collect::<String>().replace(Self::BLOCK, " ").trim_end().to_owned() + "\n"
+        };
         let mut text: String = self.rows.iter().map(line).collect();
         text.truncate(text.trim_end().len());
         if text.is_empty() { text } else { text + "\n" }

@@ -150,9 +150,11 @@ impl App {
             let has_surveyed = self.session.debugger.extend_survey();
             while started.elapsed() < SURVEY_TIME && self.session.debugger.extend_survey() {}
             return has_surveyed;
+        } else if self.awaits_key() {
+            return false;
         } else if self.is_running {
             self.run_a_while();
-            return !self.awaits_key();
+            return true;
         }
         match self.chores.pop_front() {
             Some(Chore::Arrive) => {

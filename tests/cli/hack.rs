@@ -35,6 +35,14 @@ fn a_mismatch_names_the_column_and_both_values() {
 }
 
 #[test]
+fn a_mismatch_after_an_os_error_says_where_that_was() {
+    let main = "function Main.main 0\npush constant 0\ncall Array.new 1\nreturn\n";
+    let script = "load, compare-to A.cmp, output-list sp%D0.2.0; repeat 99 { vmstep; } output;";
+    let ran = tdbg(&["test", "A.tst"], &[("Main.vm", main), ("A.tst", script), ("A.cmp", "|sp|\n| 0|")]);
+    assert!(ran.stdout.contains("ERR2") && ran.stdout.contains("Main.vm:3"), "{}", ran.stdout);
+}
+
+#[test]
 fn a_script_compares_even_if_it_cannot_write() {
     for place in ["missing/Add.out", "../Add.out"] {
         let ran = test_script(&SCRIPT.replace("Add.out", place), "|  257 |     15 |");

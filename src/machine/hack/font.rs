@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::sync::LazyLock;
 
 use super::ir::{Action, Command, Segment};
+use crate::machine::TextGrid;
 
 pub const WIDTH: usize = 8;
 pub const HEIGHT: usize = 11;
@@ -29,8 +30,9 @@ static GLYPHS: LazyLock<[Glyph; COUNT]> = LazyLock::new(|| {
     })
 });
 
-pub static BUILT_IN: LazyLock<Font> =
-    LazyLock::new(|| Font(('!'..='~').map(|letter| (glyph(letter as u16), letter)).collect()));
+pub static BUILT_IN: LazyLock<Font> = LazyLock::new(|| {
+    Font(('!'..='~').chain([TextGrid::BLOCK]).map(|letter| (glyph(letter as u16), letter)).collect())
+});
 
 pub fn glyph(code: u16) -> Glyph {
     GLYPHS[usize::from(code.wrapping_sub(FIRST)).min(COUNT - 1)]
@@ -77,7 +79,7 @@ mod tests {
         assert_eq!(glyph(FIRST), [0; HEIGHT]);
         assert_eq!(
             [0, 200].map(|code| (glyph(code)[0], BUILT_IN.letter(&glyph(code)))),
-            [(0b11_1110, None); 2]
+            [(0b11_1110, Some(TextGrid::BLOCK)); 2]
         );
     }
 }

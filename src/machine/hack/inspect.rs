@@ -100,7 +100,9 @@ impl Vm {
     }
 
     fn variable(&self, name: impl Into<String>, address: u16) -> Variable {
-        let form = if address <= THAT { Form::Address } else { Form::Integer };
+        // A pointer that is 0 has not been set, and SP points to nothing yet.
+        let is_pointer = (LCL..=THAT).contains(&address) && self.word(address) != 0;
+        let form = if is_pointer { Form::Address } else { Form::Integer };
         Variable::new(name, ram::location(address), Some(Value::new(self.word(address).into(), 16, form)))
     }
 

@@ -46,6 +46,20 @@ fn why_on_a_pixel_goes_to_the_command_that_drew_it() {
 }
 
 #[test]
+fn keys_typed_faster_than_they_are_read_all_arrive() {
+    let text = "function Main.main 0\npush constant 0\ncall String.new 1\ncall Keyboard.readInt 1\n\
+                call Output.printInt 1\nreturn";
+    let mut screen = screen_of(Program::new(&crate::machine::hack::KIND, Sources::single("Main.vm", text)));
+    screen.keys("c");
+    for key in ["1", "2", "3"] {
+        screen.app.handle(Event::Key(key.parse().unwrap()));
+    }
+    // The loop draws only after `work` has said that it did something.
+    assert!(screen.app.work());
+    screen.keys("4").shows("1234█").keys("<enter>").shows("finished");
+}
+
+#[test]
 fn a_run_that_comes_to_a_read_takes_keys_until_it_ends() {
     let text = "function Main.main 0\ncall Keyboard.readChar 0\ncall Output.printInt 1\nreturn";
     let mut screen = screen_of(Program::new(&crate::machine::hack::KIND, Sources::single("Main.vm", text)));

@@ -24,8 +24,14 @@ pub trait Files {
 pub enum Failure {
     /// Its places are in the script.
     Script(Box<Diagnostic>),
-    /// A line is not the expected one. Its places are in the script.
-    Mismatch { diagnostic: Box<Diagnostic>, expected: String, actual: String },
+    /// A line is not the expected one. Its places are in the script; the note is what the machine remarked
+    /// on the way, such as the OS error that halted it.
+    Mismatch {
+        diagnostic: Box<Diagnostic>,
+        expected: String,
+        actual: String,
+        note: Option<(Box<Diagnostic>, Rc<Program>)>,
+    },
     /// A load error or a fault.
     Program(Box<Diagnostic>, Rc<Program>),
 }
@@ -50,6 +56,7 @@ struct Loaded {
     machine: Box<dyn Machine>,
     io: Io,
     last_executed: Option<Pc>,
+    note: Option<Box<Diagnostic>>,
 }
 
 pub struct Player<'a> {
@@ -180,7 +187,7 @@ impl<'a> Player<'a> {
             return Err(Failure::Program(Box::new(program.errors()[0].clone()), program));
         };
         let io = Io { input: Input::complete(Vec::new()), ..Io::default() };
-        Ok(Loaded { program, machine, io, last_executed: None })
+        Ok(Loaded { program, machine, io, last_executed: None, note: None })
     }
 
     /// A script that loads nothing is about its folder.
@@ -265,7 +272,8 @@ impl<'a> Player<'a> {
         let step = self.loaded.as_ref().map_or(0, |loaded| loaded.machine.step());
         let diagnostic = Diagnostic::error("mismatch", message)
             .at(span, format!("after {}", printable::counted(step, "step")));
-        Err(Failure::Mismatch { diagnostic: Box::new(diagnostic), expected, actual })
+        let note = self.loaded.take().and_then(|loaded| Some((loaded.note?, loaded.program)));
+        Err(Failure::Mismatch { diagnostic: Box::new(diagnostic), expected, actual, note })
     }
 }
 
@@ -280,7 +288,10 @@ impl Loaded {
             let stop = self.machine.run(&mut self.io, Run::until(step), Observe::Nothing);
             self.io.output.clear();
             match stop {
-                Stop::Finding(finding) if finding.severity == Severity::Note => {}
+                Stop::Finding(mut note) if note.severity == Severity::Note => {
+                    self.program.add_call_stack(&mut note, &*self.machine);
+                    self.note = Some(note);
+                }
                 Stop::Finding(fault) | Stop::Fault(fault) => return Err(self.with_stack(*fault)),
                 _ => return Ok(()),
             }
