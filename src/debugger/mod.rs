@@ -151,6 +151,11 @@ impl Debugger {
             .any(|(_, finding)| finding.span() == problem.span() && finding.message == problem.message)
     }
 
+    /// Whether the run ends here because of what the next instruction finds in the input.
+    pub fn refuses_input(&self) -> bool {
+        self.step() == self.furthest() && self.timeline.future_reads()
+    }
+
     pub fn frame(&self) -> FrameId {
         self.frame.min(self.machine().innermost())
     }

@@ -41,6 +41,14 @@ impl Player {
         }
     }
 
+    /// Whether the next instruction, which must be one that faults, would wait if there were no input.
+    pub fn faults_on_input(&mut self) -> bool {
+        let input = std::mem::take(&mut self.io.input);
+        let stop = self.machine.run(&mut self.io, Run::until(self.machine.step() + 1), Observe::Nothing);
+        self.io.input = input;
+        stop == Stop::WantsInput
+    }
+
     pub fn snapshot(&self, previous: Option<&Snapshot>) -> Snapshot {
         let mut saver = Saver::sharing_with(previous);
         saver.value(&[self.io.input.position, self.io.output.position]);

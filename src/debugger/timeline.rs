@@ -64,7 +64,7 @@ impl Timeline {
         self.furthest.0
     }
 
-    /// Whether later steps have read input that is unread now.
+    /// Whether later steps have read, or refused, input that is unread now.
     pub fn future_reads(&self) -> bool {
         self.furthest.1 > self.io().input.position
     }
@@ -101,6 +101,10 @@ impl Timeline {
         }
         if self.step() > self.furthest.0 {
             self.furthest = (self.step(), self.io().input.position);
+        }
+        if matches!(stop, Stop::Fault(_)) && self.player.faults_on_input() {
+            // Text that a read refuses counts as read, so that new input takes its place.
+            self.furthest.1 = self.io().input.position + 1;
         }
         if let Stop::Finding(finding) = &stop {
             self.findings.insert(self.step(), (self.machine().pc(), (**finding).clone()));

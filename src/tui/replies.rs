@@ -123,15 +123,16 @@ impl App {
             Reason::Problem(problem) => {
                 let (title, onwards) = match self.debugger().is_finding(&problem) {
                     true => ("Finding", Some(("continue", "carries on"))),
-                    false => ("Fault", None),
+                    false => (
+                        "Fault",
+                        self.debugger().refuses_input().then_some(("type-input", "gives other input")),
+                    ),
                 };
                 self.close_answers();
                 self.open(Answer::problems(title, vec![(None, *problem)]), false);
+                let back = (self.debugger().step() > 0).then_some(("reverse-step", "steps back"));
                 let offers: Vec<(&str, &str)> =
-                    [("why-selected", "asks why"), ("reverse-step", "steps back")]
-                        .into_iter()
-                        .chain(onwards)
-                        .collect();
+                    [Some(("why-selected", "asks why")), back, onwards].into_iter().flatten().collect();
                 self.advise("", &offers);
             }
             Reason::WantsInput if self.debugger().machine().devices().is_some() => self.await_key(),

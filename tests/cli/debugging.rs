@@ -231,3 +231,11 @@ fn a_watch_on_a_local_belongs_to_its_call() {
     assert_eq!(shown.matches("#0 gcd(a=84, b=36)").count(), 2, "{shown}");
     assert_eq!(shown.matches("stopped by").count(), 2, "{shown}");
 }
+
+#[test]
+fn input_that_a_read_refuses_can_be_replaced() {
+    let commands =
+        ["input 84", "input x", "c", "input 36", "c", "output"].map(|command| ["-e", command]).concat();
+    let ran = tdbg(&[&["p.t", "--batch"], &commands[..]].concat(), &[("p.t", GCD)]);
+    assert!(ran.stdout.ends_with("two numbers: 12\n"), "{}", ran.stdout);
+}
