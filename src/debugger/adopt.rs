@@ -24,6 +24,7 @@ impl Debugger {
     /// Adds points that were made for the text `old`.
     pub fn adopt(&mut self, specs: Vec<(PointId, PointSpec)>, old: &Sources) -> Vec<Lost> {
         let (now, frame, mut lost) = (self.step(), self.frame, Vec::new());
+        let known = self.furthest();
         let mut versions = (!old.has_texts_of(&self.program.sources)).then(|| Versions::new(old));
         for (id, spec) in specs {
             match self.remake(&spec, versions.as_mut()) {
@@ -32,6 +33,7 @@ impl Debugger {
             }
         }
         _ = self.timeline.seek(now);
+        self.timeline.forget_search(known);
         self.frame = frame;
         lost
     }

@@ -46,7 +46,7 @@ impl Debugger {
         self.trail.retain(|&visited| visited <= step);
         self.survey = None;
         Some(format!(
-            "the past has changed, so the {} after this one are dropped",
+            "the past has changed, which drops the {} after this one",
             counted(furthest - step, "step")
         ))
     }

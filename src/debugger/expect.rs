@@ -37,6 +37,7 @@ pub enum Outcome {
 impl Debugger {
     /// Goes to just before the instruction that writes the first wrong byte, or to where the run ends.
     pub fn compare_output(&mut self, expected: &Expected) -> Result<Comparison, Interrupted> {
+        let known = self.furthest();
         let stop = run_until_wrong(&mut self.timeline, expected)?;
         let output = self.timeline.io().output.known();
         let agreement = expected.compare(output);
@@ -63,6 +64,7 @@ impl Debugger {
         }
         let first = self.timeline.findings().range(..=self.step()).next();
         comparison.finding = first.map(|(&step, (_, finding))| (step, finding.clone()));
+        self.timeline.forget_search(known);
         Ok(comparison)
     }
 }

@@ -75,6 +75,18 @@ impl Timeline {
         self.tape.events.truncate(self.tape.events.partition_point(|event| event.step <= step));
         self.tape.events.push(Event { step, change });
         self.player.catch_up(&self.tape);
+        self.forget_future();
+    }
+
+    /// Drops what a search found out past the present, unless the user had been further: to the step `known`.
+    pub fn forget_search(&mut self, known: Step) {
+        if known <= self.step() && self.step() < self.furthest() {
+            self.forget_future();
+        }
+    }
+
+    fn forget_future(&mut self) {
+        let step = self.step();
         self.player.io.output.forget_future();
         self.history.forget_after(step);
         for (pc, _) in self.findings.split_off(&step).values() {

@@ -30,6 +30,8 @@ struct Question {
 
 struct Sweep<'a> {
     debugger: &'a mut Debugger,
+    /// How far the run had been taken before.
+    known: Step,
     tree: Explanation,
     questions: Vec<Question>,
     /// The node that holds the causes of each write met so far.
@@ -60,7 +62,7 @@ impl<'a> Sweep<'a> {
     fn new(debugger: &'a mut Debugger, subject: String) -> Self {
         let mut tree = Explanation { nodes: Vec::new() };
         tree.add(None, Link::Value, subject);
-        Self { debugger, tree, questions: Vec::new(), explained: HashMap::new() }
+        Self { known: debugger.furthest(), debugger, tree, questions: Vec::new(), explained: HashMap::new() }
     }
 
     /// Answers the questions asked at `asked`, adds why the root ran, and goes to the root if it has a step.
@@ -76,6 +78,7 @@ impl<'a> Sweep<'a> {
             _ => {}
         }
         self.debugger.timeline.seek(goal)?;
+        self.debugger.timeline.forget_search(self.known);
         Ok(self.tree)
     }
 

@@ -140,7 +140,7 @@ fn a_set_is_undone_by_going_back_and_drops_the_old_future() {
     let shown =
         debugged(GCD, &[], "c\ngoto 3\nset %2 = 35\nc\noutput\ngoto 2\np %1\nstep\np %2\nrestart\nc\noutput");
     let in_order =
-        ["steps after this one are dropped", "numbers: 7\n", "%2 = 35\ndropped 1 change", "numbers: 12\n"];
+        ["drops the 42 steps after this one", "numbers: 7\n", "%2 = 35\ndropped 1 change", "numbers: 12\n"];
     assert!(in_order.map(|part| shown.find(part).expect(part)).is_sorted(), "{shown}");
 }
 
@@ -238,4 +238,11 @@ fn input_that_a_read_refuses_can_be_replaced() {
         ["input 84", "input x", "c", "input 36", "c", "output"].map(|command| ["-e", command]).concat();
     let ran = tdbg(&[&["p.t", "--batch"], &commands[..]].concat(), &[("p.t", GCD)]);
     assert!(ran.stdout.ends_with("two numbers: 12\n"), "{}", ran.stdout);
+}
+
+#[test]
+fn expect_leaves_no_future_that_the_user_has_not_seen() {
+    let files = [("p.t", &*in_main("%1 = 1 label l: writei %1 goto l")), ("p.out", "2")];
+    let ran = tdbg(&["p.t", "--batch", "--expect", "p.out", "-e", "why", "-e", "set %1 = 2"], &files);
+    assert!(ran.stdout.ends_with("\n%1 = 2\n"), "{}", ran.stdout);
 }
