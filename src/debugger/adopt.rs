@@ -1,5 +1,7 @@
 //! Bringing breakpoints and watches from another session, or from another version of the program.
 
+use std::fmt;
+
 use super::points::{Anchor, Point, PointId, PointKind, PointSpec};
 use super::pulse::Interrupted;
 use super::traps::Traps;
@@ -12,12 +14,27 @@ use crate::source::{Sources, Versions};
 const STEPS_SEARCHED: Step = 20_000_000;
 
 /// A point that could not be kept.
-#[derive(Clone, Debug, thiserror::Error)]
-#[error("could not keep `{spec}`: {reason}")]
+#[derive(Clone, Debug)]
 pub struct Lost {
     pub id: PointId,
     pub spec: PointSpec,
     reason: Mistake,
+}
+
+impl Lost {
+    /// The function that a watch is waiting for a call of.
+    pub fn awaited(&self) -> Option<&str> {
+        if let Mistake::NotCalled(function) = &self.reason { Some(function) } else { None }
+    }
+}
+
+impl fmt::Display for Lost {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.awaited() {
+            Some(function) => write!(out, "`{}` waits until a move ends in `{function}`", self.spec),
+            None => write!(out, "could not keep `{}`: {}", self.spec, self.reason),
+        }
+    }
 }
 
 impl Debugger {
@@ -47,6 +64,11 @@ impl Debugger {
             spec.target = places::of_line(&self.program.sources, line);
         }
         if let Some(anchor) = &spec.anchor {
+            let functions = &self.program.outline.functions;
+            if anchor.frame > FrameId(0) && functions.iter().all(|function| function.name != anchor.function)
+            {
+                return Err(Mistake::Unknown("function", anchor.function.clone()));
+            }
             let frame = self.find_again(anchor, is_same_program)?;
             self.frame = frame.ok_or_else(|| Mistake::NotCalled(anchor.function.clone()))?;
         }

@@ -182,6 +182,11 @@ impl Debugger {
         result
     }
 
+    /// Whether there is a move to resume.
+    pub fn is_under_way(&self) -> bool {
+        self.unfinished.is_some()
+    }
+
     /// Goes on with a move that was interrupted or wanted input.
     pub fn resume(&mut self) -> Option<Reply> {
         let goal = self.unfinished.take()?;

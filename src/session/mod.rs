@@ -89,7 +89,28 @@ impl Session {
             Reply::Request(Request::Load(path)) => self.load(&path),
             Reply::Request(Request::Expect(path)) => self.expect(path.as_deref()),
             Reply::Request(Request::Reload) => self.reload(),
+            reply @ Reply::Moved(_) if !self.debugger.is_under_way() => {
+                self.wake_watches();
+                Ok(reply)
+            }
             reply => Ok(reply),
+        }
+    }
+
+    /// Brings back the watches that were waiting for the function that is running now. A run that waits for
+    /// input cannot be searched for their call beforehand.
+    pub fn wake_watches(&mut self) {
+        let function = self.debugger.program.outline.function_name(self.debugger.machine().pc()).to_owned();
+        self.retry_shelved(|lost| lost.awaited() == Some(&function));
+    }
+
+    fn retry_shelved(&mut self, is_due: impl Fn(&Lost) -> bool) {
+        for (shelved, sources) in &mut self.shelves {
+            let due: Vec<_> =
+                shelved.extract_if(.., |lost| is_due(lost)).map(|lost| (lost.id, lost.spec)).collect();
+            if !due.is_empty() {
+                shelved.extend(self.debugger.adopt(due, sources));
+            }
         }
     }
 
@@ -143,10 +164,8 @@ impl Session {
         self.debugger.points.continue_numbering(&old.points);
         let lost = self.debugger.adopt(old.points.specs(), &old.program.sources);
         notes.extend(lost.iter().map(Lost::to_string));
-        for (shelved, sources) in &mut self.shelves {
-            *shelved =
-                self.debugger.adopt(shelved.drain(..).map(|lost| (lost.id, lost.spec)).collect(), sources);
-        }
+        self.retry_shelved(|_| true);
+        self.debugger.points.all.values_mut().for_each(|point| point.spec.hits = 0);
         self.shelves.push((lost, old.program.sources));
         self.shelves.retain(|(shelved, _)| !shelved.is_empty());
         self.shelves.drain(..self.shelves.len().saturating_sub(SHELVES));

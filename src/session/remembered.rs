@@ -14,7 +14,7 @@ impl Session {
     /// half written, and so changes nothing.
     pub fn remember(&self, folder: &Path) -> io::Result<()> {
         let Some(path) = self.memory_in(folder).filter(|_| self.debugger.can_run()) else { return Ok(()) };
-        let points = saved::capture_points(&self.debugger);
+        let points = saved::capture_points(self);
         if points.is_empty() {
             return if path.exists() { fs::remove_file(path) } else { Ok(()) };
         }

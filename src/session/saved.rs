@@ -28,7 +28,7 @@ pub fn capture(session: &Session, path: &Path) -> Saved {
         step: debugger.step(),
         frame: debugger.machine().innermost().0 - debugger.frame().0,
         digest: Some(digest(debugger)),
-        points: capture_points(debugger),
+        points: capture_points(session),
         displays: debugger.displays.iter().map(|shown| shown.text.clone()).collect(),
         marks: debugger.marks.clone(),
         layout: session.layout.clone(),
@@ -153,7 +153,8 @@ pub fn restore_files(files: Vec<format::File>) -> Option<Sources> {
     Sources::new(files.into_iter().map(|file| Source::new(file.name, file.lines.join("\n"))).collect())
 }
 
-pub fn capture_points(debugger: &Debugger) -> Vec<format::Point> {
+/// With the watches that are still waiting for their call.
+pub fn capture_points(session: &Session) -> Vec<format::Point> {
     let point = |(id, spec): (PointId, PointSpec)| format::Point {
         id: id.0,
         kind: match spec.kind {
@@ -173,8 +174,11 @@ pub fn capture_points(debugger: &Debugger) -> Vec<format::Point> {
             function,
         }),
     };
+    let shelved = session.shelves.iter().flat_map(|(shelved, _)| shelved);
+    let waiting = shelved.filter(|lost| lost.awaited().is_some()).map(|lost| (lost.id, lost.spec.clone()));
     // An editor owns its log points, and sets them again itself.
-    debugger.points.specs().into_iter().filter(|(_, spec)| spec.message.is_none()).map(point).collect()
+    let own = session.debugger.points.specs().into_iter().filter(|(_, spec)| spec.message.is_none());
+    own.chain(waiting).map(point).collect()
 }
 
 pub fn restore_points(points: Vec<format::Point>) -> Vec<(PointId, PointSpec)> {

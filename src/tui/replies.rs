@@ -56,6 +56,9 @@ impl App {
     pub(super) fn resume(&mut self) {
         self.is_running = false;
         if let Some(reply) = self.session.debugger.resume() {
+            if !self.debugger().is_under_way() {
+                self.session.wake_watches();
+            }
             self.show(reply);
         }
     }

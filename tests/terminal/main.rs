@@ -86,3 +86,17 @@ fn picture_docs_are_current() {
         picture::svg(screen) == committed
     });
 }
+
+#[test]
+fn a_remembered_watch_waits_for_typed_input() {
+    let mut pty = Pty::new(&[("gcd.t", GCD)]);
+    pty.start("tdbg gcd.t -b gcd -e continue -e 'watch _result'").sees("input>");
+    pty.types("84 36\r").sees("2: watch _result").types("q").ends_with_terminal_restored();
+    pty.start("tdbg gcd.t").sees("`watch _result` waits").types("q").ends_with_terminal_restored();
+    pty.start("tdbg gcd.t")
+        .sees("`watch _result` waits")
+        .types("c")
+        .sees("input>")
+        .types("9 6\r")
+        .sees("w _result = 0");
+}
