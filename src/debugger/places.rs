@@ -1,5 +1,7 @@
 //! Places in the code: a label, a function, `FUNCTION:LABEL`, a line or `FILE:LINE`.
 
+use std::path::Path;
+
 use super::CommandError;
 use super::words::Words;
 use crate::machine::{Pc, Program, Symbol};
@@ -30,7 +32,8 @@ pub fn line(sources: &Sources, place: &str) -> Option<Line> {
     let Some((name, number)) = place.rsplit_once(':') else {
         return Some(Line { file: FileId(0), number: place.parse().ok()? });
     };
-    let (file, _) = sources.iter().find(|(_, file)| [file.name(), file.file_name()].contains(&name))?;
+    let (file, _) =
+        sources.iter().find(|(_, file)| Path::new(name).file_name() == Some(file.file_name().as_ref()))?;
     Some(Line { file, number: number.parse().ok()? })
 }
 

@@ -107,6 +107,7 @@ fn a_bad_command_is_pointed_into_and_changes_nothing() {
         ("print 1 + nope", "1:11: error[command]: there is no variable `nope`"),
         ("break gcd if a = 1", "1:16: error[command]: did not expect `=`"),
         ("break gcd if nope", "1:14: error[command]: there is no variable `nope`"),
+        ("break main if a", "1:15: error[command]: there is no variable `a`"),
         ("delete 1 7", "1:10: error[command]: there is no breakpoint or watch `7`"),
         ("step 0", "1:6: error[command]: expected a count from 1"),
         ("watch 1 + 2", "1:7: error[command]: `1 + 2` is a computed value"),
@@ -245,4 +246,13 @@ fn expect_leaves_no_future_that_the_user_has_not_seen() {
     let files = [("p.t", &*in_main("%1 = 1 label l: writei %1 goto l")), ("p.out", "2")];
     let ran = tdbg(&["p.t", "--batch", "--expect", "p.out", "-e", "why", "-e", "set %1 = 2"], &files);
     assert!(ran.stdout.ends_with("\n%1 = 2\n"), "{}", ran.stdout);
+}
+
+#[test]
+fn run_starts_again_and_stops_even_at_the_first_instruction() {
+    let shown = debugged(GCD, &[], "b main\nb ./p.t:9\nc\ninfo args\nrun");
+    assert!(
+        shown.ends_with("a = 84\nb = 36\nstopped by 1: break main\nstep 0 in main, line 29\n"),
+        "{shown}"
+    );
 }

@@ -2,7 +2,7 @@
 
 use super::{Answer, Reply, lines};
 use crate::debugger::{Debugger, Expression, Mistake, Words};
-use crate::machine::{Form, FrameId, Role, Stop};
+use crate::machine::{Form, FrameId, Role, Stop, Variable};
 use crate::source::printable;
 
 pub fn print(debugger: &mut Debugger, words: Words) -> Answer {
@@ -70,17 +70,18 @@ pub fn info(debugger: &mut Debugger, words: Words) -> Answer {
     let topic = words.required("what to list")?.text;
     let is = |names: &[&str]| names.iter().any(|name| name.starts_with(topic));
     let scope = debugger.scope();
-    let table = |role: Role| {
-        lines(
-            scope.rows(role).filter_map(|row| Some(format!("{} = {}", row.name, scope.text_of(&row, None)?))),
-        )
-    };
+    let line = |row: &Variable| Some(format!("{} = {}", row.name, scope.text_of(row, None)?));
+    let table = |role: Role| lines(scope.rows(role).filter_map(|row| line(&row)));
     match () {
         () if is(&["breakpoints", "watchpoints"]) => {
             lines(debugger.points.all.iter().map(|(&id, point)| Debugger::point_text(id, &point.spec)))
         }
         () if is(&["locals"]) => table(Role::Locals),
         () if is(&["temporals", "registers"]) => table(Role::Temporals),
+        () if is(&["args"]) => lines(scope.machine.arguments(scope.frame).iter().filter_map(line)),
+        () if is(&["display"]) => lines(
+            debugger.displays.iter().zip(1..).map(|(shown, number)| format!("{number}: {}", shown.text)),
+        ),
         () if is(&["marks"]) => {
             lines(debugger.marks.iter().map(|(name, step)| format!("{name} is step {step}")))
         }

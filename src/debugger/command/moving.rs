@@ -88,6 +88,12 @@ pub fn restart(debugger: &mut Debugger, _: Words) -> Answer {
     Ok(Reply::Restarted(note.into_iter().collect()))
 }
 
+/// Unlike `continue`, it stops at a breakpoint on the first instruction.
+pub fn run_again(debugger: &mut Debugger, words: Words) -> Answer {
+    restart(debugger, words)?;
+    debugger.stop_here().map_or_else(|| resume(debugger, words), |reason| Ok(Reply::Moved(reason)))
+}
+
 pub fn set(debugger: &mut Debugger, words: Words) -> Answer {
     // As in gdb, `set var x = 1` is `set x = 1`.
     let words = match words.first_and_rest() {

@@ -1,5 +1,7 @@
 //! Every command, declared once. The prompt, the keys, completion, help and `docs/commands.md` come from here.
 
+use std::path::PathBuf;
+
 use super::{Answer, Command, Group, Reply, Request, looking, moving, reference, stopping};
 use crate::debugger::{Debugger, PointKind, Words};
 
@@ -17,8 +19,10 @@ fn request(request: Request) -> Answer {
     Ok(Reply::Request(request))
 }
 
-fn file(words: Words) -> Option<std::path::PathBuf> {
-    (!words.is_empty()).then(|| words.unquoted().into())
+/// No shell has seen the name, so `~` is expanded here.
+fn file(words: Words) -> Option<PathBuf> {
+    let in_home = words.text.strip_prefix("~/").and_then(|rest| Some(std::env::home_dir()?.join(rest)));
+    in_home.or_else(|| (!words.is_empty()).then(|| words.unquoted().into()))
 }
 
 #[rustfmt::skip]
@@ -41,6 +45,7 @@ pub static GROUPS: [Group; 8] = [
         command("mark", &[], "NAME", "Name this step", moving::mark),
         command("undo", &[], "", "Go back to where the last move began", moving::undo),
         command("restart", &["r"], "", "Start again with the same input, dropping every `set`", moving::restart),
+        command("run", &[], "", "Start again, and run to the first stop", moving::run_again),
     ] },
     Group { title: "Stop", runs: false, commands: &[
         command("break", &["b"], "PLACE [if EXPR]", "Stop before an instruction",
@@ -69,7 +74,7 @@ pub static GROUPS: [Group; 8] = [
         command("down", &[], "[N]", "Choose the callee's frame", looking::down),
         command("output", &[], "", "Show the output so far",
             |debugger, _| Ok(Reply::Output(debugger.io().output.written().to_vec()))),
-        command("info", &["i", "in"], "breakpoints|locals|temporals|marks", "List them", looking::info),
+        command("info", &["i", "in"], "breakpoints|locals|temporals|args|display|marks", "List them", looking::info),
     ] },
     Group { title: "Ask", runs: true, commands: &[
         command("why", &[], "[EXPR|output BYTE]", "Go to where a value or byte was made, and show how", looking::why),
@@ -86,7 +91,7 @@ pub static GROUPS: [Group; 8] = [
         command("reload", &[], "", "Read the program again, keeping input and stops", |_, _| request(Request::Reload)),
         command("save", &[], "[FILE]", "Save the session", |_, words| request(Request::Save(file(words)))),
         command("load", &[], "FILE", "Open a saved session",
-            |_, words| request(Request::Load(words.required("a file")?.unquoted().into()))),
+            |_, words| request(Request::Load(file(words.required("a file")?).unwrap_or_default()))),
         command("help", &["h"], "[COMMAND]", "List the commands, or explain one", reference::help_command),
         command("quit", &["q"], "", "Leave the debugger", |_, _| request(Request::Quit)),
     ] },
