@@ -142,7 +142,8 @@ impl Server {
         let (mut old, mut entries) = (self.breakpoints.sets.remove(&set).unwrap_or_default(), Vec::new());
         for wanted in wanted {
             entries.push(
-                match old.iter().position(|entry| entry.wanted == wanted && entry.status.verified) {
+                match old.iter().position(|entry| entry.wanted == wanted && entry.is_in(debugger.as_deref()))
+                {
                     Some(index) => old.swap_remove(index),
                     None => {
                         self.breakpoints.last_id += 1;
@@ -209,6 +210,13 @@ impl Wanted {
 }
 
 impl Entry {
+    /// The console's `delete` may have taken its points.
+    fn is_in(&self, debugger: Option<&Debugger>) -> bool {
+        self.status.verified
+            && debugger
+                .is_some_and(|debugger| self.points.iter().all(|id| debugger.points.all.contains_key(id)))
+    }
+
     fn place(&mut self, set: &Set, debugger: Option<&mut Debugger>, first_line: u32) {
         self.points.clear();
         let placed = debugger.ok_or(Error::NotLaunched).and_then(|debugger| self.add_points(set, debugger));
