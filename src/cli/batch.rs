@@ -1,12 +1,21 @@
 //! `--batch`: the debugger without a screen.
 
+use std::path::PathBuf;
+
 use super::{Verdict, console};
 use crate::debugger::{Reply, Request};
 use crate::session::{self, Session};
 use crate::source::printable;
 use crate::source::report::Format;
 
-pub fn batch(session: &mut Session, commands: &[String], format: Format) -> Verdict {
+/// A command to start with.
+pub struct Order {
+    pub line: String,
+    /// The script that it is from, and its line there.
+    pub place: Option<(PathBuf, usize)>,
+}
+
+pub fn batch(session: &mut Session, commands: &[Order], format: Format) -> Verdict {
     let reporter = console::reporter(format);
     let program = &session.debugger.program;
     if !program.errors().is_empty() {
@@ -18,7 +27,7 @@ pub fn batch(session: &mut Session, commands: &[String], format: Format) -> Verd
     }
     let mut verdict = Verdict::Right;
     for command in commands {
-        match session.execute(command) {
+        match session.execute(&command.line) {
             Ok(Reply::Request(Request::Quit)) => break,
             Ok(Reply::Output(bytes)) => console::out(bytes),
             Ok(reply) => {
@@ -33,8 +42,16 @@ pub fn batch(session: &mut Session, commands: &[String], format: Format) -> Verd
                 }
                 console::out(lines.iter().map(|line| printable::line(line) + "\n").collect::<String>());
             }
+            Err(session::Error::Command(error)) => {
+                let (name, number) = command
+                    .place
+                    .as_ref()
+                    .map_or(("command".into(), 1), |(path, number)| (path.to_string_lossy(), *number));
+                console::err(error.render(&command.line, (&name, number), reporter));
+                verdict = Verdict::Wrong;
+            }
             Err(error) => {
-                complain(&error, command, format);
+                complain(&error, format);
                 verdict = Verdict::Wrong;
             }
         }
@@ -46,8 +63,8 @@ fn reload_offer(session: &Session) -> Option<String> {
     session.change_on_disk().map(|change| change + "; `reload` takes the new version")
 }
 
-pub fn complain(error: &session::Error, command: &str, format: Format) {
-    match error.render(command, console::reporter(format)) {
+pub fn complain(error: &session::Error, format: Format) {
+    match error.render(console::reporter(format)) {
         Some(text) => console::err(text),
         None => console::complain(format, error),
     }

@@ -7,6 +7,7 @@ use clap::ArgMatches;
 use directories::ProjectDirs;
 
 use super::args::{Common, DebugArgs};
+use super::batch::Order;
 use super::script::{ScriptFile, SetUp, is_script};
 use super::{Error, Verdict, batch, console};
 use crate::debugger::{Debugger, Options, Tape};
@@ -37,6 +38,7 @@ pub fn debug(path: &Path, args: &DebugArgs, matches: &ArgMatches, common: Common
     let state_folder =
         folders.map(|folders| folders.state_dir().unwrap_or(folders.data_local_dir()).to_owned());
     let session = open(path, args, common, options)?;
+    let commands = commands.into_iter().map(|order| order.line).collect();
     let session = tui::run(Start { session, commands, config, state_folder }).map_err(Error::Terminal)?;
     args.devices.save_screen(session.debugger.machine())?;
     Ok(Verdict::Right)
@@ -87,18 +89,26 @@ fn input(args: &DebugArgs) -> Result<Option<Vec<u8>>, ReadError> {
 }
 
 /// That of `--expect`, and then those of `-b`, `-e` and `-x` in the order given.
-fn commands(args: &DebugArgs, matches: &ArgMatches) -> Result<Vec<String>, ReadError> {
+fn commands(args: &DebugArgs, matches: &ArgMatches) -> Result<Vec<Order>, ReadError> {
     let positions = |id: &str| matches.indices_of(id).into_iter().flatten();
-    let mut all: Vec<(usize, String)> =
-        args.expect.iter().map(|path| (0, format!("expect \"{}\"", path.display()))).collect();
-    all.extend(positions("exec").zip(args.exec.iter().cloned()));
-    all.extend(positions("breakpoint").zip(args.breakpoint.iter().map(|place| format!("break {place}"))));
+    let expect = args.expect.iter().map(|path| (0, format!("expect \"{}\"", path.display())));
+    let breaks = positions("breakpoint").zip(args.breakpoint.iter().map(|place| format!("break {place}")));
+    let given = expect.chain(breaks).chain(positions("exec").zip(args.exec.iter().cloned()));
+    let mut all: Vec<(usize, Order)> =
+        given.map(|(position, line)| (position, Order { line, place: None })).collect();
     for (position, path) in positions("script").zip(&args.script) {
+        let order = |(line, number): (&str, usize)| Order {
+            line: line.to_owned(),
+            place: Some((path.clone(), number)),
+        };
         all.extend(
-            decode::read_text(path, decode::MAX_TEXT_BYTES)?.lines().map(|line| (position, line.to_owned())),
+            decode::read_text(path, decode::MAX_TEXT_BYTES)?
+                .lines()
+                .zip(1..)
+                .map(|line| (position, order(line))),
         );
     }
     all.sort_by_key(|&(position, _)| position);
-    let is_command = |line: &String| !line.trim().is_empty() && !line.trim().starts_with('#');
-    Ok(all.into_iter().map(|(_, line)| line).filter(is_command).collect())
+    let is_command = |order: &Order| !order.line.trim().is_empty() && !order.line.trim().starts_with('#');
+    Ok(all.into_iter().map(|(_, order)| order).filter(is_command).collect())
 }

@@ -118,7 +118,7 @@ pub fn main() -> ExitCode {
     match verdict {
         Ok(Verdict::Right) => return ExitCode::SUCCESS,
         Ok(Verdict::Wrong) => {}
-        Err(Error::Session(error)) => batch::complain(&error, "", cli.common.format),
+        Err(Error::Session(error)) => batch::complain(&error, cli.common.format),
         Err(error @ (Error::NoTerminal | Error::InputForSession)) => {
             definition.error(ErrorKind::ArgumentConflict, error).exit()
         }

@@ -80,10 +80,17 @@ impl CommandError {
         if self.bytes == (0..0) { 0..command.len() } else { self.bytes.clone() }
     }
 
-    pub fn render(&self, command: &str, reporter: Reporter) -> String {
+    /// Points into `command`, as the line `number` of the file `name`.
+    pub fn render(&self, command: &str, (name, number): (&str, usize), reporter: Reporter) -> String {
+        let (before, place) = (
+            "
+"
+            .repeat(number - 1),
+            self.place_in(command),
+        );
         let diagnostic = Diagnostic::error("command", self.mistake.to_string())
-            .at(Span::new(FileId(0), self.place_in(command)), "")
+            .at(Span::new(FileId(0), before.len() + place.start..before.len() + place.end), "")
             .maybe_help(self.help.clone());
-        reporter.render(&diagnostic, &Sources::single("command", command))
+        reporter.render(&diagnostic, &Sources::single(name, before + command))
     }
 }

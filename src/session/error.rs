@@ -37,10 +37,9 @@ pub enum Error {
 }
 
 impl Error {
-    /// The error with the text that it points into, if it has a place.
-    pub fn render(&self, command: &str, reporter: Reporter) -> Option<String> {
+    /// The error with the file that it points into, if there is one.
+    pub fn render(&self, reporter: Reporter) -> Option<String> {
         match self {
-            Self::Command(error) => Some(error.render(command, reporter)),
             Self::Malformed(diagnostic, sources) => Some(reporter.render(diagnostic, sources)),
             Self::NewVersionBroken(program) => {
                 let mut errors = program.errors().to_vec();

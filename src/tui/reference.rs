@@ -10,8 +10,9 @@ const OPENING: &str = "\
 # Commands and keys
 
 One language serves the `:` prompt, `-e`, `-x` and an editor's debug console. A command may be shortened to a prefix that no
-other has. `--batch` does the commands without a screen and prints their results; a failed one gives status 1. It takes the
-program's input from `-i`, or else reads a redirected stdin to its end, and shows output only by `output`.
+other has. `--batch` does the commands without a screen and prints their results; a failed one gives status 1, but a
+fault or a wrong output that they come upon does not. It takes the program's input from `-i`, or else reads a
+redirected stdin to its end, and shows output only by `output`.
 
 Step N is the state after N instructions. A breakpoint stops before its instruction, in either direction. A watch stops just
 after the access going forwards, and just before it going back; on a local it sees only that call's.

@@ -167,10 +167,7 @@ impl App {
                 self.say(format!(":{line}"), Look::Faint);
                 self.say(format!("{}{} {error}", " ".repeat(indent), "^".repeat(length)), Look::Error);
             }
-            error => match error
-                .render(line, Reporter { width: 76, ..Reporter::PLAIN })
-                .filter(|_| !matches!(error, Error::Command(_)))
-            {
+            error => match error.render(Reporter { width: 76, ..Reporter::PLAIN }) {
                 Some(text) => {
                     self.open(
                         Answer::text("Not loaded", text.trim_end().lines().map(str::to_owned).collect()),

@@ -256,3 +256,12 @@ fn run_starts_again_and_stops_even_at_the_first_instruction() {
         "{shown}"
     );
 }
+
+#[test]
+fn a_mistake_in_a_script_names_its_line() {
+    let ran = tdbg(
+        &["p.t", "--batch", "--format", "short", "-x", "s"],
+        &[("p.t", GCD), ("s", "# first\nstep\np nope")],
+    );
+    assert!(ran.stderr.starts_with("s:3:3: error[command]"), "{}", ran.stderr);
+}
