@@ -3,6 +3,8 @@
 
 use std::collections::VecDeque;
 use std::path::{Path, PathBuf};
+#[cfg(unix)]
+use std::sync::atomic::{AtomicI32, Ordering};
 use std::sync::mpsc::{self, Receiver, Sender};
 use std::thread;
 use std::time::Duration;
@@ -11,6 +13,18 @@ use crossterm::event::{self as terminal, KeyEventKind, MouseEvent, MouseEventKin
 use notify::{RecommendedWatcher, RecursiveMode, Watcher};
 
 use super::config::Key;
+
+/// The signal that told the process to end, or 0.
+#[cfg(unix)]
+static ENDING_SIGNAL: AtomicI32 = AtomicI32::new(0);
+
+/// Ends the process by the signal that asked for it, if one did, so that its parent can tell.
+pub fn obey_signal() {
+    #[cfg(unix)]
+    if let signal @ 1.. = ENDING_SIGNAL.load(Ordering::Relaxed) {
+        _ = signal_hook::low_level::emulate_default_handler(signal);
+    }
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Event {
@@ -136,6 +150,9 @@ fn listen_for_signals(sender: Sender<Event>) -> std::io::Result<()> {
     let mut signals = signal_hook::iterator::Signals::new([SIGTERM, SIGHUP, SIGINT, SIGQUIT, SIGTSTP])?;
     let forward = move || {
         for signal in signals.forever() {
+            if signal != SIGTSTP {
+                ENDING_SIGNAL.store(signal, Ordering::Relaxed);
+            }
             _ = sender.send(if signal == SIGTSTP { Event::Suspend } else { Event::Terminate });
         }
     };

@@ -84,6 +84,8 @@ pub fn run(start: Start) -> io::Result<Session> {
     let mut app = App::new(start);
     let result = serve(&mut app, &console);
     app.finish();
+    drop(console);
+    events::obey_signal();
     result.map(|()| app.session)
 }
 

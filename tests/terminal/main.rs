@@ -18,7 +18,7 @@ fn break_type_input_step_back_save_and_reopen_without_the_program() {
     let mut pty = Pty::new(&[("gcd.t", GCD)]);
     pty.start("tdbg gcd.t").sees("step 0 in main");
     pty.types(":break recurse\rc").sees("waiting for input").types("84 36\r").sees("step 9 in gcd");
-    pty.types("S\x13\r").sees("saved gcd.ron").types("q").ends_with_terminal_restored();
+    pty.types("S\x13\r").sees("saved gcd.ron").quits();
 
     fs::remove_file(pty.path("gcd.t")).unwrap();
     pty.start("tdbg gcd.ron").sees("step 8 in gcd").sees("● recurse");
@@ -28,7 +28,7 @@ fn break_type_input_step_back_save_and_reopen_without_the_program() {
 #[test]
 fn input_can_be_redirected_and_breakpoints_come_back() {
     let mut pty = Pty::new(&[("gcd.t", GCD), ("gcd.in", "84 36")]);
-    pty.start("tdbg gcd.t -b gcd < gcd.in").sees("● gcd").types("cq").ends_with_terminal_restored();
+    pty.start("tdbg gcd.t -b gcd < gcd.in").sees("● gcd").types("c").quits();
     pty.start("tdbg gcd.t < gcd.in").sees("1 stop from last time").types("c").sees("gcd(a=84, b=36)");
 }
 
@@ -54,7 +54,9 @@ fn an_endless_run_and_an_endless_session_stop_at_escape() {
 fn signals_restore_the_terminal() {
     for signal in ["TERM", "HUP"] {
         let mut pty = Pty::new(&[("p.t", ENDLESS)]);
-        pty.start("tdbg p.t -e continue").sees("running…").signal(signal).ends_with_terminal_restored();
+        let status =
+            pty.start("tdbg p.t -e continue").sees("running…").signal(signal).ends_with_terminal_restored();
+        assert!(status.signal().is_some());
     }
 }
 
@@ -91,8 +93,8 @@ fn picture_docs_are_current() {
 fn a_remembered_watch_waits_for_typed_input() {
     let mut pty = Pty::new(&[("gcd.t", GCD)]);
     pty.start("tdbg gcd.t -b gcd -e continue -e 'watch _result'").sees("input>");
-    pty.types("84 36\r").sees("2: watch _result").types("q").ends_with_terminal_restored();
-    pty.start("tdbg gcd.t").sees("`watch _result` waits").types("q").ends_with_terminal_restored();
+    pty.types("84 36\r").sees("2: watch _result").quits();
+    pty.start("tdbg gcd.t").sees("`watch _result` waits").quits();
     pty.start("tdbg gcd.t")
         .sees("`watch _result` waits")
         .types("c")

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::sync::mpsc::{self, Receiver};
 use std::time::{Duration, Instant};
 
-use portable_pty::{Child, CommandBuilder, PtyPair, PtySize};
+use portable_pty::{Child, CommandBuilder, ExitStatus, PtyPair, PtySize};
 use tempfile::TempDir;
 
 /// Only a failing test waits this long.
@@ -120,14 +120,20 @@ impl Pty {
     }
 
     #[track_caller]
-    pub fn ends_with_terminal_restored(&mut self) {
+    pub fn ends_with_terminal_restored(&mut self) -> ExitStatus {
         self.waits_for("the normal screen", |screen| {
             !screen.alternate_screen()
                 && !screen.hide_cursor()
                 && screen.mouse_protocol_mode() == vt100::MouseProtocolMode::None
         });
-        assert!(self.child.take().unwrap().wait().unwrap().success());
+        let status = self.child.take().unwrap().wait().unwrap();
         self.types("echoed").sees("echoed").types("\x15");
+        status
+    }
+
+    #[track_caller]
+    pub fn quits(&mut self) {
+        assert!(self.types("q").ends_with_terminal_restored().success());
     }
 }
 
