@@ -91,6 +91,8 @@ const ANSWER: Hints = &[
     ("zoom", "zoom"),
     ("hide", "close"),
 ];
+const TEXT: Hints =
+    &[("cursor-down cursor-up", "scroll"), ("search", "search"), ("zoom", "zoom"), ("hide", "close")];
 const BROKEN: Hints = &[
     ("cursor-down cursor-up", "walk"),
     ("problems", "errors"),
@@ -184,6 +186,7 @@ impl App {
             Pane::Screen => SCREEN,
             Pane::Console => CONSOLE,
             Pane::Answer if self.panes.answers.last().is_some_and(|answer| answer.is_tree()) => TREE,
+            Pane::Answer if self.panes.answers.last().is_some_and(|answer| answer.is_text()) => TEXT,
             Pane::Answer => ANSWER,
         };
         let hint = |(names, word): &(&str, &str)| {

@@ -76,6 +76,10 @@ impl Answer {
         matches!(self.content, Content::Tree(_))
     }
 
+    pub fn is_text(&self) -> bool {
+        matches!(self.content, Content::Text(_))
+    }
+
     pub fn count(&self) -> usize {
         match &self.content {
             Content::Tree(tree) => tree.len(),

@@ -133,13 +133,23 @@ impl Code {
             spans.extend(self.text(view, line, here, area.width.into()));
             let is_next = here.is_some() && debugger.frame() == debugger.machine().innermost();
             let preview = if is_next { preview(view) } else { Row::default() };
+            let whole_width: usize = spans.iter().map(Span::width).sum();
             text::put(buffer, row, &spans.into());
-            // It may cover a comment, but not the instruction.
+            // It may take the place of a comment, but not the instruction.
             let end = here.map_or(0, |pc| self.end_column(&debugger.program, pc));
             match preview.width() {
                 0 => {}
                 width if end + width < self.text_width => {
-                    text::put_right(buffer, row, &[plain(" ")].into_iter().chain(preview).collect())
+                    let covered = if whole_width + width < row.width.into() {
+                        1
+                    } else {
+                        self.text_width - end - width
+                    };
+                    text::put_right(
+                        buffer,
+                        row,
+                        &[plain(" ".repeat(covered))].into_iter().chain(preview).collect(),
+                    );
                 }
                 _ => unplaced_preview = Some((preview, offset)),
             }

@@ -79,8 +79,16 @@ pub fn draw(view: View, role: Role, cursor: &mut Cursor, area: Rect, buffer: &mu
             None => view.span("-", Look::Faint),
         });
         if let Some(target) = pointee(debugger, variable) {
-            let value = view.value_text(&target).map_or(String::new(), |value| format!(" = {value}"));
-            line.push_span(view.span(format!(" → {}{value}", target.name), Look::Faint));
+            let room = usize::from(row.width).saturating_sub(line.width() + 3);
+            let short = target.name.split_once('.').map_or(&*target.name, |(_, name)| name);
+            let with_value = view.value_text(&target).map(|value| format!("{} = {value}", target.name));
+            let fitting = with_value
+                .into_iter()
+                .chain([target.name.clone(), short.to_owned()])
+                .find(|text| text.width() <= room);
+            line.push_span(
+                view.span(format!(" → {}", fitting.unwrap_or_else(|| tail(short, room))), Look::Faint),
+            );
         }
         text::put_apart(
             buffer,
