@@ -8,6 +8,7 @@ mod files;
 mod findings;
 mod hack;
 mod ilvm;
+mod manual;
 mod pasm;
 mod running;
 mod sessions;

@@ -1,0 +1,92 @@
+//! The manual: its commands work, its links lead somewhere, and what the binary generates is whole.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use crate::tdbg;
+
+fn root() -> &'static Path {
+    Path::new(env!("CARGO_MANIFEST_DIR"))
+}
+
+fn pages() -> Vec<PathBuf> {
+    let docs = fs::read_dir(root().join("docs")).unwrap().map(|entry| entry.unwrap().path());
+    docs.filter(|path| path.extension().unwrap() == "md").chain([root().join("README.md")]).collect()
+}
+
+/// Each `tdbg` line of a shell block is run on a copy of the examples. One that would open the screen gets
+/// `--batch`, and one whose comment says that it fails must give status 1.
+#[cfg(unix)]
+#[test]
+fn the_commands_in_the_docs_run() {
+    use std::process::{Command, Stdio};
+
+    let folder = tempfile::tempdir().unwrap();
+    let prepare =
+        "cp -R \"$0/examples\" . && mkdir -p .local/share/man/man1 .local/share/bash-completion/completions";
+    assert!(
+        Command::new("sh").args(["-c", prepare]).arg(root()).current_dir(&folder).status().unwrap().success()
+    );
+    let subcommands = ["run", "check", "test", "translate", "dap", "completions", "man"];
+    let mut count = 0;
+    for page in pages() {
+        let text = fs::read_to_string(&page).unwrap();
+        let lines =
+            text.split("```sh\n").skip(1).flat_map(|block| block.split("```").next().unwrap().lines());
+        for line in lines.filter_map(|line| line.strip_prefix("tdbg ").or(line.strip_prefix("cargo run -- ")))
+        {
+            let batch = if subcommands.contains(&line.split(' ').next().unwrap()) { "" } else { "--batch" };
+            let mut shell = Command::new("sh");
+            shell
+                .args(["-c", &format!("\"$0\" {batch} {line}"), env!("CARGO_BIN_EXE_tdbg")])
+                .env("HOME", folder.path());
+            let ran = crate::Ran::from(shell.current_dir(&folder).stdin(Stdio::null()).output().unwrap());
+            assert_eq!(
+                ran.status,
+                i32::from(line.contains("# fails")),
+                "{}: {line}\n{}",
+                page.display(),
+                ran.stderr
+            );
+            count += 1;
+        }
+    }
+    assert!(count >= 5);
+}
+
+#[test]
+fn links_lead_to_files() {
+    for page in pages() {
+        for link in fs::read_to_string(&page).unwrap().split("](").skip(1) {
+            let target = link.split([')', '#']).next().unwrap();
+            assert!(
+                target.starts_with("http") || page.with_file_name(target).exists(),
+                "{}: {target}",
+                page.display()
+            );
+        }
+    }
+}
+
+#[test]
+fn the_manual_page_and_completions_cover_the_subcommands() {
+    let page = tdbg(&["man"], &[]).stdout;
+    assert!(
+        page.contains(".SH \"TDBG TEST\"")
+            && page.contains("\\-\\-junit")
+            && page.contains("reverse\\-continue")
+    );
+    for shell in ["bash", "zsh", "fish", "powershell"] {
+        assert!(tdbg(&["completions", shell], &[]).stdout.contains("deny-warnings"), "{shell}");
+    }
+}
+
+#[test]
+fn without_a_terminal_it_points_to_run_and_batch() {
+    let ran = tdbg(&["p.t"], &[("p.t", &crate::in_main(""))]);
+    assert!(
+        ran.status == 2 && ran.stderr.contains("tdbg run") && ran.stderr.contains("--batch"),
+        "{}",
+        ran.stderr
+    );
+}
