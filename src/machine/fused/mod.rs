@@ -153,7 +153,8 @@ impl<P: Processor> Running<'_, P> {
             }
             is_first = false;
             self.step(op.action, op)?;
-            if const { P::Observer::INLINED } {
+            // Each copy of the sequences is slow to compile, so only a run that nothing observes has one.
+            if const { size_of::<P::Observer>() == 0 } {
                 self.run_sequences(ops)?;
             }
         }
