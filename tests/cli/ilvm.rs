@@ -44,6 +44,19 @@ fn the_flags_set_the_heap_and_the_registers() {
 }
 
 #[test]
+fn a_saved_session_keeps_the_flags() {
+    let folder = tempfile::tempdir().unwrap();
+    let session = folder.path().join("s.ron").display().to_string();
+    let save = format!("save {session}");
+    ilvm(
+        &["--batch", "-m", "5000", "-r", "100", "-e", "step", "-e", &save],
+        "r99 = 4999; *r99 = 6; exit(0);",
+    );
+    let ran = tdbg(&[&session, "--batch", "-e", "step", "-e", "print *r99"], &[]);
+    assert!(ran.stdout.ends_with("*r99 = 6\n"), "{}{}", ran.stdout, ran.stderr);
+}
+
+#[test]
 fn a_fault_keeps_the_output_and_ends_it_as_the_reference_does() {
     let cases = [
         ("abort;", "abort", "called abort"),

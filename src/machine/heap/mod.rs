@@ -140,6 +140,7 @@ mod tests {
     fn it_agrees_with_a_plain_list_of_words() {
         let mut random = fastrand::Rng::with_seed(1);
         let (mut heap, mut live, mut taken) = (Heap::default(), Vec::new(), [false; 2000]);
+        let mut most = 0;
         for _ in 0..3000 {
             if live.len() > random.usize(..100) {
                 let gone: Block = live.swap_remove(random.usize(..live.len()));
@@ -156,6 +157,8 @@ mod tests {
             live.push(new);
             taken[start..start + words].fill(true);
 
+            most = most.max(live.len());
+            assert_eq!(heap.live().has_reached(most), live.len() == most);
             let before = taken[..start].iter().filter(|&&is_taken| is_taken).count() as u32;
             assert_eq!(heap.live().words_before(new.start), before);
             assert_eq!(heap.live().nth_word(before + new.words - 1), Some((&new, new.words - 1)));

@@ -45,6 +45,11 @@ impl Tree {
         self.node(self.root).end
     }
 
+    /// Whether it has `count` blocks, given that it has never had more.
+    pub fn has_reached(&self, count: usize) -> bool {
+        self.spare == 0 && self.nodes.len() > count
+    }
+
     pub fn words(&self) -> u32 {
         self.node(self.root).words
     }

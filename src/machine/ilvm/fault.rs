@@ -3,7 +3,7 @@
 
 use super::check;
 use super::ir::{Action, MAX_HEAP_WORDS, Operand, Place};
-use super::run::{Ilvm, MAX_PRINTED_ADDRESSES, Word};
+use super::run::{Ilvm, MAX_LIVE_BLOCKS, MAX_PRINTED_ADDRESSES, Word};
 use crate::machine::Inspect;
 use crate::source::Diagnostic;
 use crate::source::printable::counted;
@@ -99,6 +99,11 @@ impl<W: Word> Ilvm<W> {
             .help("`free` what is no longer needed, or give the heap more words with `-m`")
         };
         with_reason(fault, "malloc OOM")
+    }
+
+    pub fn too_many_blocks(&self) -> Diagnostic {
+        self.here("limit", format!("{MAX_LIVE_BLOCKS} blocks are allocated, which is the limit"))
+            .help("`free` what is no longer needed, or look for an endless loop")
     }
 
     pub fn bad_free(&self, address: i32) -> Diagnostic {

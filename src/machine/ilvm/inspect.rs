@@ -19,18 +19,18 @@ impl<W: Word> Ilvm<W> {
             .then(|| variable(format!("r{number}"), location, self.slots[slot as usize]))
     }
 
-    /// A block is named by the line of its `malloc`: `malloc@12[3]`.
+    /// A block is named by the line of its `malloc`: `malloc@12[3]`. Any other word is `free[ADDRESS]`.
     fn heap_cell(&self, address: u64) -> Option<Variable> {
         let address = u32::try_from(address).ok().filter(|&address| address < self.heap_words())?;
-        let (name, remark) = match self.heap.block_at(address) {
+        let name = match self.heap.block_at(address) {
             Some(block) => {
                 let line = self.module.sources.line(self.module.outline.span(Pc(block.origin))).number;
-                (format!("malloc@{line}[{}]", address - block.start), "")
+                format!("malloc@{line}[{}]", address - block.start)
             }
-            None => (format!("*{address}"), "free"),
+            None => format!("free[{address}]"),
         };
         let word = self.words.get(address as usize).copied().unwrap_or(W::zeroed());
-        Some(Variable { remark, ..variable(name, Location::memory(address.into()), word) })
+        Some(variable(name, Location::memory(address.into()), word))
     }
 
     fn accessed_cell(&self) -> Option<Variable> {

@@ -7,7 +7,7 @@ mod word;
 
 use std::rc::Rc;
 
-pub use uncommon::MAX_PRINTED_ADDRESSES;
+pub use uncommon::{MAX_LIVE_BLOCKS, MAX_PRINTED_ADDRESSES};
 pub use word::{Plain, Stamp, Tracked, Word};
 
 use self::cpu::Cpu;

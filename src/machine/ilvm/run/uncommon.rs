@@ -6,6 +6,7 @@ use crate::machine::heap::Block;
 use crate::machine::ilvm::ir::Action;
 use crate::machine::{AccessKind, Inspect, Io, Location, Observer, Pc, Stop};
 
+pub const MAX_LIVE_BLOCKS: usize = 4_000_000;
 pub const MAX_PRINTED_ADDRESSES: i32 = 1 << 20;
 /// `malloc` never gives 0 for a block.
 const FIRST_ALLOCATED: u32 = 1;
@@ -63,6 +64,9 @@ impl<W: Word> Ilvm<W> {
         let start = self.heap.live().first_fit(FIRST_ALLOCATED, words);
         if start.saturating_add(words) > self.heap_words() {
             return Err(self.heap_is_full(size).into());
+        }
+        if self.heap.live().has_reached(MAX_LIVE_BLOCKS) {
+            return Err(self.too_many_blocks().into());
         }
         let block = Block { start, words, stamp: stamp.0, origin: self.position.pc, ..Block::default() };
         self.heap.allocate(block);
