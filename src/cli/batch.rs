@@ -22,7 +22,9 @@ pub fn batch(session: &mut Session, commands: &[Order], format: Format) -> Verdi
         console::err(reporter.render_all(program.errors(), &program.sources));
         return Verdict::Wrong;
     }
-    for note in session.arrive().into_iter().chain(reload_offer(session)) {
+    // A program that was read a moment ago needs no second look.
+    let offer = session.is_from_saved.then(|| reload_offer(session)).flatten();
+    for note in session.arrive().into_iter().chain(offer) {
         console::err(printable::line(&note) + "\n");
     }
     let mut verdict = Verdict::Right;

@@ -129,10 +129,11 @@ pub fn main() -> ExitCode {
 }
 
 fn print(text: io::Result<Vec<u8>>) -> Result<Verdict, Error> {
-    match text.and_then(|text| console::write_out(&text)) {
-        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
-            Err(Error::Write("the output".into(), error))
-        }
-        _ => Ok(Verdict::Right),
-    }
+    check_output(text.and_then(|text| console::write_out(&text)).err()).map(|()| Verdict::Right)
+}
+
+/// A reader that has gone, as `head` does, is no failure.
+fn check_output(error: Option<io::Error>) -> Result<(), Error> {
+    let failure = error.filter(|error| error.kind() != io::ErrorKind::BrokenPipe);
+    failure.map_or(Ok(()), |error| Err(Error::Write("the output".into(), error)))
 }

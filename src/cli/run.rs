@@ -74,12 +74,8 @@ pub fn run(args: &RunArgs, common: Common, is_tvm: bool) -> Result<Verdict, Erro
         console::err(profile::stats(runner.machine.step(), started.elapsed()));
     }
     args.devices.save_screen(&*runner.machine)?;
-    match host.write_error {
-        Some(error) if error.kind() != io::ErrorKind::BrokenPipe => {
-            Err(Error::Write("the output".into(), error))
-        }
-        _ => Ok(Verdict::right_if(host.findings == 0 && !matches!(ending, Ending::Fault(_)))),
-    }
+    super::check_output(host.write_error)?;
+    Ok(Verdict::right_if(host.findings == 0 && !matches!(ending, Ending::Fault(_))))
 }
 
 fn tvm_load_errors(errors: &[Diagnostic]) -> String {

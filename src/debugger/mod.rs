@@ -213,11 +213,9 @@ impl Debugger {
         };
         if self.step() != origin {
             self.frame = self.machine().innermost();
-        }
-        if self.step() != origin
-            && !matches!(result, Ok(Reply::Moved(Reason::Interrupted | Reason::WantsInput)))
-        {
-            self.unfinished = None;
+            if !matches!(result, Ok(Reply::Moved(Reason::Interrupted | Reason::WantsInput))) {
+                self.unfinished = None;
+            }
         }
         result
     }

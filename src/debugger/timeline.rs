@@ -152,15 +152,10 @@ impl Timeline {
             (low, high) = if is_early { (middle, high) } else { (low, middle - 1) };
         }
         self.seek(self.history.before(low).0)?;
-        self.fenced(byte, |timeline| timeline.replay(Step::MAX))
-    }
-
-    /// Does `work` with the output limited to `length` bytes.
-    pub fn fenced<T>(&mut self, length: usize, work: impl FnOnce(&mut Self) -> T) -> T {
-        self.player.io.output.fence = length.min(MAX_OUTPUT_BYTES);
-        let result = work(self);
+        self.player.io.output.fence = byte.min(MAX_OUTPUT_BYTES);
+        let stop = self.replay(Step::MAX);
         self.player.io.output.fence = MAX_OUTPUT_BYTES;
-        result
+        stop
     }
 
     /// Runs on to `goal`, past any findings.

@@ -61,7 +61,6 @@ fn ron() -> ron::Options {
     ron::Options::default().with_default_extension(Extensions::IMPLICIT_SOME)
 }
 
-/// Records within lists stay on one line each.
 pub(super) fn to_ron(value: &impl Serialize) -> io::Result<String> {
     ron().to_string_pretty(value, PrettyConfig::new().new_line("\n").depth_limit(4)).map_err(io::Error::other)
 }
@@ -82,7 +81,7 @@ pub fn parse_ron<T: DeserializeOwned>(path: &Path, text: &str, code: &'static st
 }
 
 /// Writes beside the file and renames, so that whatever happens the file is either the old or the new.
-pub fn write_atomically(path: &Path, bytes: &[u8]) -> io::Result<()> {
+pub(super) fn write_atomically(path: &Path, bytes: &[u8]) -> io::Result<()> {
     // A link stays a link.
     let path = fs::canonicalize(path).unwrap_or_else(|_| path.into());
     let permissions = fs::metadata(&path).ok().map(|old| old.permissions());

@@ -160,7 +160,7 @@ impl App {
             Some(Chore::Arrive) => {
                 let notes = self.session.arrive();
                 self.say_all(notes, Look::Warning);
-                (self.notice, self.has_moved) = (self.session.change_on_disk(), true);
+                self.has_moved = true;
             }
             Some(Chore::Command(line)) => self.execute(&line),
             Some(Chore::Recall) => {
@@ -174,10 +174,15 @@ impl App {
 
     /// The user has called the move off.
     pub fn interrupt(&mut self) {
-        self.chores.retain(|chore| matches!(chore, Chore::Recall));
+        self.drop_commands();
         (self.is_running, self.has_moved) = (false, true);
         self.stop_playing(true);
         self.say(format!("Interrupted at {}.", self.debugger().when()), Look::Warning);
+    }
+
+    /// What was to follow a move that the user has given up is not done; the remembered points still come.
+    fn drop_commands(&mut self) {
+        self.chores.retain(|chore| matches!(chore, Chore::Recall));
     }
 
     /// Brings the panes to where the machine is. It may replay a little, so it is no part of drawing.
@@ -302,9 +307,7 @@ impl App {
         let text = match (typed, purpose) {
             (Typed::Line(text), _) => text,
             (Typed::End, Purpose::Input { .. }) => return self.give_input(purpose, None),
-            (_, Purpose::Input { is_awaited: true }) => {
-                return self.chores.retain(|chore| matches!(chore, Chore::Recall));
-            }
+            (_, Purpose::Input { is_awaited: true }) => return self.drop_commands(),
             _ => return,
         };
         let file = if text.trim().is_empty() {
