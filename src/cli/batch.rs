@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::{Verdict, console};
-use crate::debugger::{Reply, Request};
+use crate::debugger::{Reply, Request, Restart};
 use crate::session::{self, Session};
 use crate::source::printable;
 use crate::source::report::Format;
@@ -33,8 +33,8 @@ pub fn batch(session: &mut Session, commands: &[Order], format: Format) -> Verdi
             Ok(Reply::Request(Request::Quit)) => break,
             Ok(Reply::Output(bytes)) => console::out(bytes),
             Ok(reply) => {
-                if let Some(offer) =
-                    matches!(reply, Reply::Restarted(_)).then(|| reload_offer(session)).flatten()
+                if matches!(reply, Reply::Restarted(Restart::SameProgram | Restart::Loaded, _))
+                    && let Some(offer) = reload_offer(session)
                 {
                     console::err(printable::line(&offer) + "\n");
                 }

@@ -5,6 +5,7 @@ use serde_json::{Value, json};
 
 use super::{Error, Server, THREAD};
 use crate::debugger::{Outcome, Reason, Reply};
+use crate::session::Session;
 use crate::source::Severity;
 use crate::source::report::Reporter;
 
@@ -67,7 +68,7 @@ impl Server {
     }
 
     pub(super) fn resume(&mut self) {
-        let reply = self.session.as_mut().and_then(|session| session.debugger.resume());
+        let reply = self.session.as_mut().and_then(Session::resume);
         match reply {
             Some(reply) => self.report(&reply),
             None => self.stopped(StoppedEventReason::Pause, None, State::Stopped),
@@ -95,7 +96,7 @@ impl Server {
                     self.stopped(StoppedEventReason::Exception, Some(comparison.headline()), state);
                 }
             },
-            Reply::Why(_) | Reply::Restarted(_) => {
+            Reply::Why(_) | Reply::Restarted(..) => {
                 self.stopped(StoppedEventReason::Goto, None, State::Stopped)
             }
             Reply::Lines(_) | Reply::Output(_) | Reply::Writes(_) | Reply::Request(_) => {}

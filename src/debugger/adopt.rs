@@ -92,10 +92,10 @@ impl Debugger {
             return Ok(None);
         };
         let (mut traps, mut first) = (Traps::at(vec![function.pc]), None);
-        let mut end = 1 << 10;
-        while first.is_none() && end < 2 * STEPS_SEARCHED {
-            self.timeline.scan((0, end), &mut traps, |_, step, _| _ = first.get_or_insert(step))?;
-            end *= 8;
+        let (mut start, mut end) = (0, 1 << 10);
+        while first.is_none() && start < STEPS_SEARCHED {
+            self.timeline.scan((start, end), &mut traps, |_, step, _| _ = first.get_or_insert(step))?;
+            (start, end) = (end, 2 * end);
         }
         let Some(step) = first else { return Ok(None) };
         self.timeline.seek(step)?;

@@ -68,7 +68,7 @@ impl Debugger {
             Reply::Writes(writes) => return (self.writes_lines(writes), None),
             Reply::Output(_) | Reply::Request(_) => return (Vec::new(), None),
             Reply::Moved(reason) => (Vec::new(), Some(reason)),
-            Reply::Restarted(notes) => (notes.clone(), None),
+            Reply::Restarted(_, notes) => (notes.clone(), None),
             Reply::Why(explanation) => (self.explanation_lines(explanation), None),
             Reply::Compared(comparison) => (self.comparison_lines(comparison), comparison.reason()),
         };

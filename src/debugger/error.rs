@@ -82,12 +82,7 @@ impl CommandError {
 
     /// Points into `command`, as the line `number` of the file `name`.
     pub fn render(&self, command: &str, (name, number): (&str, usize), reporter: Reporter) -> String {
-        let (before, place) = (
-            "
-"
-            .repeat(number - 1),
-            self.place_in(command),
-        );
+        let (before, place) = ("\n".repeat(number - 1), self.place_in(command));
         let diagnostic = Diagnostic::error("command", self.mistake.to_string())
             .at(Span::new(FileId(0), before.len() + place.start..before.len() + place.end), "")
             .maybe_help(self.help.clone());

@@ -15,8 +15,8 @@ pub struct History {
     snapshots: BTreeMap<Step, Snapshot>,
     /// Each snapshot but the first and the last, after the gap that its loss would leave.
     by_gap: BTreeSet<(Step, Step)>,
-    /// The steps of the newest snapshots, oldest first.
-    ring: VecDeque<Step>,
+    /// The steps of the newest snapshots, oldest first, each with the gap that it needs to be archived.
+    ring: VecDeque<(Step, Step)>,
     bytes: usize,
     budget: usize,
 }
@@ -34,15 +34,15 @@ impl History {
         found.map_or_else(|| (0, &self.snapshots[&0]), |(&step, snapshot)| (step, snapshot))
     }
 
-    /// `step` must not have a snapshot yet.
-    /// A snapshot that leaves the ring is archived only if it is `spacing` steps past the one before it.
-    pub fn add(&mut self, step: Step, snapshot: Snapshot, spacing: Step) {
+    /// `step` must not have a snapshot yet. When this one leaves the ring, it is archived only if it is `min_gap`
+    /// steps past the one before it.
+    pub fn add(&mut self, step: Step, snapshot: Snapshot, min_gap: Step) {
         self.bytes += snapshot.own_bytes() + ENTRY_BYTES;
         self.change_at(step, |snapshots| snapshots.insert(step, snapshot));
-        self.ring.push_back(step);
+        self.ring.push_back((step, min_gap));
         if self.ring.len() > RING_LENGTH
-            && let Some(oldest) = self.ring.pop_front()
-            && oldest - self.before(oldest - 1).0 < spacing
+            && let Some((oldest, min_gap)) = self.ring.pop_front()
+            && oldest - self.before(oldest - 1).0 < min_gap
         {
             self.remove(oldest);
         }
@@ -63,14 +63,14 @@ impl History {
     /// the very newest until nothing else is left.
     fn least_missed(&self) -> Option<Step> {
         let spared = self.ring.len().min(self.snapshots.len() / 4 + 1);
-        let is_spared = |step: &Step| self.ring.iter().rev().take(spared).any(|newest| newest == step);
+        let is_spared = |step: &Step| self.ring.iter().rev().take(spared).any(|(newest, _)| newest == step);
         let last = self.snapshots.keys().next_back().copied().filter(|&last| last > 0);
         let mut candidates = self.by_gap.iter().map(|&(_, step)| step).chain(last);
-        candidates.find(|step| !is_spared(step)).or(self.ring.front().copied())
+        candidates.find(|step| !is_spared(step)).or(self.ring.front().map(|&(oldest, _)| oldest))
     }
 
     fn remove(&mut self, step: Step) {
-        self.ring.retain(|&kept| kept != step);
+        self.ring.retain(|&(kept, _)| kept != step);
         let removed = self.change_at(step, |snapshots| snapshots.remove(&step));
         self.bytes -= removed.map_or(0, |snapshot| snapshot.own_bytes() + ENTRY_BYTES);
     }

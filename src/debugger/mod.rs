@@ -1,6 +1,7 @@
 //! The debugger: history, breakpoints, watches, questions and commands, for any machine.
 
 mod adopt;
+mod cadence;
 mod change;
 pub mod command;
 mod describe;
@@ -27,11 +28,10 @@ mod words;
 mod writes;
 
 use std::collections::BTreeMap;
-use std::ops::Range;
 use std::time::Duration;
 
 pub use adopt::Lost;
-pub use command::{Reply, Request};
+pub use command::{Reply, Request, Restart};
 pub use error::{CommandError, Mistake};
 pub use expect::{Comparison, Outcome};
 pub use explanation::{Cause, Explanation, Link, Origin};
@@ -41,6 +41,7 @@ pub use motion::Reason;
 pub use points::{Anchor, Hit, Point, PointId, PointKind, PointSpec, Points, Trigger};
 pub use pulse::{Activity, Interrupted, Pulse};
 pub use tape::{Change, Event, Tape, Target};
+pub use timeline::Effect;
 pub use words::Words;
 pub use writes::Writes;
 
@@ -48,7 +49,7 @@ use self::motion::Goal;
 use self::stalled::Stalled;
 use self::survey::Survey;
 use self::timeline::Timeline;
-use crate::machine::{Access, FrameId, Io, Machine, Program, Settings, Step};
+use crate::machine::{FrameId, Io, Machine, Program, Settings, Step};
 use crate::source::Diagnostic;
 
 /// How many moves `undo` can take back.
@@ -68,13 +69,6 @@ impl Options {
         let machine = program.start(self.settings).unwrap_or_else(|| Box::new(Stalled));
         Timeline::new(machine, tape, self.history_bytes, self.pulse.clone())
     }
-}
-
-/// The cells and the bytes of output that an instruction wrote.
-#[derive(Clone, Debug, Default)]
-pub struct Effect {
-    pub writes: Vec<Access>,
-    pub output: Range<usize>,
 }
 
 pub struct Debugger {
@@ -220,18 +214,21 @@ impl Debugger {
         result
     }
 
-    /// What the last instruction did, unless finding out would take long.
-    pub fn last_effect(&mut self) -> Effect {
+    /// What the last instruction wrote, unless finding out would take long.
+    pub fn last_writes(&mut self) -> Effect {
+        let mut effect =
+            self.timeline.last_effect().cloned().or_else(|| self.repeat_last()).unwrap_or_default();
+        effect.accesses.retain(|access| access.kind.writes());
+        effect
+    }
+
+    fn repeat_last(&mut self) -> Option<Effect> {
         let previous =
-            self.step().checked_sub(1).filter(|&step| self.timeline.distance_to(step) <= CHEAP_REPLAY);
-        let Some(previous) = previous else { return Effect::default() };
+            self.step().checked_sub(1).filter(|&step| self.timeline.distance_to(step) <= CHEAP_REPLAY)?;
         // Nothing may call this off, since the machine must end where it began.
         let pulse = std::mem::take(&mut self.timeline.pulse);
-        _ = self.timeline.seek(previous);
-        let output_start = self.io().output.position;
-        let mut writes = self.timeline.accesses_at(previous).unwrap_or_default();
+        let effect = self.timeline.effect_of(previous);
         self.timeline.pulse = pulse;
-        writes.retain(|access| access.kind.writes());
-        Effect { writes, output: output_start..self.io().output.position }
+        effect.ok()
     }
 }

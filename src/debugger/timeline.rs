@@ -1,7 +1,10 @@
 //! A run that can be taken to any of its steps, by snapshots and replay.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
+use std::time::Instant;
 
+use super::cadence::{self, Cadence, SCALE};
 use super::history::History;
 use super::player::Player;
 use super::pulse::{Activity, Interrupted, Pulse};
@@ -10,21 +13,24 @@ use super::traps::{Sprung, Traps};
 use crate::machine::{Access, AccessLog, Io, Machine, Observe, Pc, Run, Step, Stop};
 use crate::source::Diagnostic;
 
-/// Unit tests shrink every distance, so that their short programs have many snapshots.
-const SCALE: Step = if cfg!(test) { 1 << 12 } else { 1 };
-const MIN_SPACING: Step = (1 << 20) / SCALE;
-/// Spacing grows with the state, so that snapshots stay a small share of a run's time.
-const STEPS_PER_BYTE: Step = 2;
 /// A long replay leaves snapshots this far before its goal, which makes the next steps back cheap.
 const LADDER: [Step; 2] = [(1 << 18) / SCALE, (1 << 12) / SCALE];
-/// The most steps between two beats of the pulse.
-const SLICE: Step = (1 << 18) / SCALE;
 pub const MAX_OUTPUT_BYTES: usize = 256 << 20;
+
+/// What an instruction touched, and the bytes of output that it wrote.
+#[derive(Clone, Debug, Default)]
+pub struct Effect {
+    pub accesses: Vec<Access>,
+    pub output: Range<usize>,
+}
 
 pub struct Timeline {
     player: Player,
     tape: Tape,
     history: History,
+    cadence: Cadence,
+    /// A move does its last instruction with a log, which spares the screen a replay. The step is the one after.
+    last_effect: Option<(Step, Effect)>,
     /// By the step before their instruction. A machine makes each only once, so a replay looks here.
     findings: BTreeMap<Step, (Pc, Diagnostic)>,
     /// The last step known, and how much input had been read there.
@@ -37,7 +43,16 @@ impl Timeline {
         let mut player = Player::new(machine, &tape);
         player.io.output.fence = MAX_OUTPUT_BYTES;
         let history = History::new(player.snapshot(None), history_bytes);
-        Self { player, tape, history, findings: BTreeMap::new(), furthest: (0, 0), pulse }
+        Self {
+            player,
+            tape,
+            history,
+            cadence: Cadence::default(),
+            last_effect: None,
+            findings: BTreeMap::new(),
+            furthest: (0, 0),
+            pulse,
+        }
     }
 
     pub fn machine(&self) -> &dyn Machine {
@@ -89,6 +104,7 @@ impl Timeline {
         let step = self.step();
         self.player.io.output.forget_future();
         self.history.forget_after(step);
+        self.last_effect.take_if(|(after, _)| *after > step);
         for (pc, _) in self.findings.split_off(&step).values() {
             self.player.io.findings.remove(pc);
         }
@@ -97,19 +113,50 @@ impl Timeline {
 
     /// Runs towards `until`, but no further than a trap. It may return [`Stop::Budget`] before either.
     pub fn advance_to_trap(&mut self, until: Step, traps: &mut Traps) -> Stop {
-        traps.aim(self.machine(), self.step() + SLICE);
-        self.advance(until, &traps.breakpoints, Observe::Watch(&mut traps.watcher))
+        let (step, pc) = (self.step(), self.machine().pc());
+        traps.aim(self.machine(), step + self.cadence.slice());
+        if until != step + 1 {
+            return self.advance(until, &traps.breakpoints, Observe::Watch(&mut traps.watcher));
+        }
+        let stop = self.advance_logged();
+        if let Some(effect) = self.last_effect().filter(|_| self.step() > step) {
+            traps.watcher.review(pc, &effect.accesses);
+        }
+        stop
+    }
+
+    /// Does one instruction, and keeps its effect.
+    fn advance_logged(&mut self) -> Stop {
+        let (step, written, mut log) = (self.step(), self.io().output.position, AccessLog::default());
+        let stop = self.advance(step + 1, &[], Observe::Log(&mut log));
+        if self.step() > step {
+            let effect = Effect { accesses: log.0, output: written..self.io().output.position };
+            self.last_effect = Some((self.step(), effect));
+        }
+        match stop {
+            Stop::Observed if self.machine().finished() => Stop::Finished,
+            Stop::Observed => Stop::Budget,
+            stop => stop,
+        }
+    }
+
+    /// That of the instruction before the present step, if a move ended with it.
+    pub fn last_effect(&self) -> Option<&Effect> {
+        self.last_effect.as_ref().filter(|(after, _)| *after == self.step()).map(|(_, effect)| effect)
     }
 
     /// Runs at most a slice, taking a snapshot if one is due.
     fn advance(&mut self, until: Step, breakpoints: &[Pc], observe: Observe) -> Stop {
-        let (step, spacing) = (self.step(), self.spacing());
+        let step = self.step();
+        let (last, snapshot) = self.history.before(step);
+        let spacing = cadence::spacing(snapshot.state_bytes());
         // When memory is too small to keep a snapshot, the last one can be far behind.
-        let due = step + spacing - (step - self.history.before(step).0) % spacing;
-        let run = Run { until: until.min(due).min(step + SLICE), breakpoints };
+        let due = step + spacing - (step - last) % spacing;
+        let run = Run { until: until.min(due).min(step + self.cadence.slice()), breakpoints };
+        let started = Instant::now();
         let stop = self.player.run(&self.tape, run, observe);
-        if self.step() == due {
-            self.record();
+        if self.cadence.ran(last, self.step() - step, started.elapsed()) || self.step() == due {
+            self.record(0);
         }
         if self.step() > self.furthest.0 {
             self.furthest = (self.step(), self.io().input.position);
@@ -134,10 +181,11 @@ impl Timeline {
         let (start, snapshot) = self.history.before(goal);
         if goal < self.step() || start > self.step() {
             self.player.restore(snapshot, &self.tape);
+            self.cadence.restart_at(start);
         }
         for distance in LADDER {
             if goal - self.step() > 2 * distance && self.replay(goal - distance)? == Stop::Budget {
-                self.record();
+                self.record(cadence::spacing(self.history.before(goal).1.state_bytes()) / 2);
             }
         }
         self.replay(goal)
@@ -161,7 +209,12 @@ impl Timeline {
     /// Runs on to `goal`, past any findings.
     pub fn replay(&mut self, goal: Step) -> Result<Stop, Interrupted> {
         loop {
-            match self.advance(goal, &[], Observe::Nothing) {
+            let stop = match goal.saturating_sub(self.step()) {
+                0 => self.advance(goal, &[], Observe::Nothing),
+                1 => self.advance_logged(),
+                _ => self.advance(goal - 1, &[], Observe::Nothing),
+            };
+            match stop {
                 Stop::Budget if self.step() < goal => self.pulse.beat(Activity::Searching, self.step())?,
                 Stop::Finding(_) => {}
                 stop => return Ok(stop),
@@ -174,15 +227,11 @@ impl Timeline {
         step - self.history.before(step).0
     }
 
-    /// Does the instruction at `step`, and returns all that it touched.
-    pub fn accesses_at(&mut self, step: Step) -> Result<Vec<Access>, Interrupted> {
+    /// Does the instruction at `step`. One that cannot be done has no effect.
+    pub fn effect_of(&mut self, step: Step) -> Result<Effect, Interrupted> {
         self.seek(step)?;
-        loop {
-            let mut log = AccessLog::default();
-            if !matches!(self.advance(step + 1, &[], Observe::Log(&mut log)), Stop::Finding(_)) {
-                return Ok(log.0);
-            }
-        }
+        self.replay(step + 1)?;
+        Ok(self.last_effect().filter(|_| self.step() > step).cloned().unwrap_or_default())
     }
 
     /// Replays the instructions from `start` up to `end`, or to where the run ends, telling `visit` of each
@@ -238,17 +287,15 @@ impl Timeline {
         Ok(None)
     }
 
-    fn spacing(&self) -> Step {
-        MIN_SPACING.max(self.history.before(self.step()).1.state_bytes() as Step * STEPS_PER_BYTE / SCALE)
-    }
-
-    fn record(&mut self) {
-        let (step, spacing) = (self.step(), self.spacing());
+    /// Once it is old, the snapshot stays only if it is `min_gap` steps past the one before it.
+    fn record(&mut self, min_gap: Step) {
+        let (step, started) = (self.step(), Instant::now());
         let (last, previous) = self.history.before(step);
         // A replay passes steps that have their snapshot already.
         if last != step {
             let taken = self.player.snapshot(Some(previous));
-            self.history.add(step, taken, spacing / 2);
+            self.history.add(step, taken, min_gap);
+            self.cadence.took_snapshot(started.elapsed());
         }
     }
 }

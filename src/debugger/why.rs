@@ -155,7 +155,7 @@ impl<'a> Sweep<'a> {
 
     /// What the instruction at `step` touches. The machine is left before it.
     fn examine(&mut self, step: Step) -> Result<(Moment, Vec<Access>), Interrupted> {
-        let accesses = self.debugger.timeline.accesses_at(step)?;
+        let accesses = self.debugger.timeline.effect_of(step)?.accesses;
         self.debugger.timeline.seek(step)?;
         Ok((Moment { step, pc: self.debugger.machine().pc() }, accesses))
     }

@@ -1,6 +1,6 @@
 //! All that a machine exchanges with the outside, held in memory.
 
-use std::collections::HashSet;
+use std::collections::BTreeSet;
 
 use super::{Pc, Stop};
 
@@ -9,7 +9,7 @@ pub struct Io {
     pub input: Input,
     pub output: Output,
     /// The instructions that have had their finding. This is not machine state: a replay repeats none.
-    pub findings: HashSet<Pc>,
+    pub findings: BTreeSet<Pc>,
     /// Nobody is at the keyboard, so a machine that has one takes all its keys from the input.
     pub is_unattended: bool,
     /// Someone is watching, so a run ends early, as if its budget were spent, after a step that asks to wait.

@@ -8,6 +8,7 @@ mod damage_tests;
 mod devices;
 #[cfg(test)]
 mod differential;
+mod each;
 mod fused;
 #[cfg(test)]
 mod grammar_tests;
@@ -97,6 +98,9 @@ pub struct Trace {
 
 /// The half of a machine that changes its state.
 pub trait Execute: Inspect {
+    /// Cells that so many instructions write that the fast path does not report them. A watch on one leaves it.
+    const BUSY_CELLS: &[Location] = &[];
+
     fn execute<O: Observer>(&mut self, io: &mut Io, run: Run, observer: &mut O) -> Stop;
 
     /// Does one step as the reference would trace it, if the reference has a trace.

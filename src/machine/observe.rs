@@ -105,11 +105,13 @@ pub enum Observe<'a> {
 }
 
 impl Observe<'_> {
-    pub(super) fn drive(self, machine: &mut impl Execute, io: &mut Io, run: Run) -> Stop {
+    pub(super) fn drive<M: Execute>(self, machine: &mut M, io: &mut Io, run: Run) -> Stop {
+        let is_busy =
+            |watcher: &Watcher| M::BUSY_CELLS.iter().any(|&cell| watcher.interest().covers(cell, 1));
         match self {
             Self::Nothing => machine.execute(io, run, &mut ()),
             Self::Watch(watcher) if watcher.is_idle() => machine.execute(io, run, &mut ()),
-            Self::Watch(watcher) if watcher.reads.is_empty() => {
+            Self::Watch(watcher) if watcher.reads.is_empty() && !is_busy(watcher) => {
                 machine.execute(io, run, &mut Probe::<false>::new(watcher))
             }
             Self::Watch(watcher) => machine.execute(io, run, &mut Probe::<true>::new(watcher)),
@@ -133,6 +135,12 @@ pub struct Watcher {
 }
 
 impl Watcher {
+    /// Finds the hits of an instruction that was run with a log instead.
+    pub fn review(&mut self, pc: Pc, accesses: &[Access]) {
+        self.pc = pc;
+        accesses.iter().for_each(|&access| _ = self.examine(access));
+    }
+
     fn is_idle(&self) -> bool {
         self.writes.is_empty() && self.reads.is_empty() && self.below_depth == 0
     }

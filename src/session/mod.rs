@@ -15,7 +15,7 @@ pub use format::Layout;
 pub use store::{is_session, parse_ron};
 
 use self::saved::Position;
-use crate::debugger::{Debugger, Lost, Options, Reply, Request, Tape};
+use crate::debugger::{Debugger, Lost, Options, Reply, Request, Restart, Tape};
 use crate::machine::Program;
 use crate::source::printable::counted;
 use crate::source::{Expected, Sources};
@@ -89,7 +89,7 @@ impl Session {
             Reply::Request(Request::Load(path)) => self.load(&path),
             Reply::Request(Request::Expect(path)) => self.expect(path.as_deref()),
             Reply::Request(Request::Reload) => self.reload(),
-            reply @ Reply::Moved(_) if !self.debugger.is_under_way() => {
+            reply @ Reply::Moved(_) => {
                 self.wake_watches();
                 Ok(reply)
             }
@@ -97,9 +97,19 @@ impl Session {
         }
     }
 
-    /// Brings back the watches that were waiting for the function that is running now. A run that waits for
-    /// input cannot be searched for their call beforehand.
-    pub fn wake_watches(&mut self) {
+    /// Goes on with a move that was interrupted or wanted input.
+    pub fn resume(&mut self) -> Option<Reply> {
+        let reply = self.debugger.resume()?;
+        self.wake_watches();
+        Some(reply)
+    }
+
+    /// After a move, brings back the watches that were waiting for the function that is running now. A run
+    /// that waits for input cannot be searched for their call beforehand.
+    fn wake_watches(&mut self) {
+        if self.debugger.is_under_way() {
+            return;
+        }
         let function = self.debugger.program.outline.function_name(self.debugger.machine().pc()).to_owned();
         self.retry_shelved(|lost| lost.awaited() == Some(&function));
     }
@@ -123,6 +133,7 @@ impl Session {
     fn load(&mut self, path: &Path) -> Result<Reply, Error> {
         *self = Self::open(path, self.debugger.options.clone(), None)?;
         Ok(Reply::Restarted(
+            Restart::Loaded,
             [format!("loaded {}", path.display())].into_iter().chain(self.arrive()).collect(),
         ))
     }
@@ -175,6 +186,6 @@ impl Session {
             (!old.marks.is_empty())
                 .then(|| format!("dropped {} of the old run", counted(old.marks.len(), "mark"))),
         );
-        Ok(Reply::Restarted(notes))
+        Ok(Reply::Restarted(Restart::Reloaded, notes))
     }
 }

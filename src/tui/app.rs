@@ -191,7 +191,7 @@ impl App {
             return;
         }
         self.marking.changed =
-            if self.is_running { Effect::default() } else { self.session.debugger.last_effect() };
+            if self.is_running { Effect::default() } else { self.session.debugger.last_writes() };
         self.panes.console.follow_end();
         self.panes.screen.follow(&self.session.debugger);
         self.follow_frame();
@@ -206,8 +206,8 @@ impl App {
         }
         let is_innermost = debugger.frame() == debugger.machine().innermost();
         for role in debugger.machine().tables().iter().map(|table| table.role) {
-            let interesting =
-                table::row_of_interest(debugger, role, &self.marking.changed.writes).filter(|_| is_innermost);
+            let interesting = table::row_of_interest(debugger, role, &self.marking.changed.accesses)
+                .filter(|_| is_innermost);
             // The user's own selection stays, so that a value can be followed while stepping.
             if self.focus != Pane::Table(role) {
                 let usual = debugger.machine().rows(role, debugger.frame()).focus;

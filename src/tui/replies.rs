@@ -9,8 +9,7 @@ use super::panes::answer::{Answer, Target};
 use super::panes::code::Code;
 use super::play::Play;
 use super::prompt::{Prompt, Purpose};
-use crate::debugger::command::Command;
-use crate::debugger::{CommandError, Debugger, Mistake, Outcome, Pacing, Reason, Reply, Request};
+use crate::debugger::{CommandError, Debugger, Mistake, Outcome, Pacing, Reason, Reply, Request, Restart};
 use crate::session::Error;
 use crate::source::report::{MAX_SHOWN, Reporter};
 use crate::source::{Diagnostic, printable};
@@ -22,17 +21,10 @@ const MAX_ANSWERS: usize = 100;
 
 impl App {
     pub(super) fn execute(&mut self, line: &str) {
-        let (before, name) = (self.position(), Command::split(line).map_or("", |(command, _)| command.name));
+        let before = self.position();
         match self.session.execute(line) {
             Ok(Reply::Lines(lines)) if lines.len() > MAX_MESSAGE_LINES => {
                 self.open(Answer::text(line.trim(), lines), true)
-            }
-            Ok(reply @ Reply::Restarted(_)) if name != "restart" => {
-                self.begin_run();
-                self.show(reply);
-                if name == "reload" && self.session.has_expected() && self.debugger().can_run() {
-                    self.chores.push_front(Chore::Command("expect".to_owned()));
-                }
             }
             Ok(reply) => self.show(reply),
             Err(error) => self.complain(&error, line),
@@ -55,10 +47,7 @@ impl App {
 
     pub(super) fn resume(&mut self) {
         self.is_running = false;
-        if let Some(reply) = self.session.debugger.resume() {
-            if !self.debugger().is_under_way() {
-                self.session.wake_watches();
-            }
+        if let Some(reply) = self.session.resume() {
             self.show(reply);
         }
     }
@@ -81,7 +70,13 @@ impl App {
     fn show(&mut self, reply: Reply) {
         match reply {
             Reply::Moved(reason) => self.show_stop(reason),
-            Reply::Restarted(notes) => {
+            Reply::Restarted(restart, notes) => {
+                if restart != Restart::SameProgram {
+                    self.begin_run();
+                }
+                if restart == Restart::Reloaded && self.session.has_expected() && self.debugger().can_run() {
+                    self.chores.push_front(Chore::Command("expect".to_owned()));
+                }
                 self.has_moved = true;
                 self.say_all(notes, Look::Strong);
             }

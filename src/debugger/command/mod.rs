@@ -19,13 +19,21 @@ use crate::source::did_you_mean;
 pub enum Reply {
     Moved(Reason),
     /// It is in a new run, with these things to say about that.
-    Restarted(Vec<String>),
+    Restarted(Restart, Vec<String>),
     Lines(Vec<String>),
     Output(Vec<u8>),
     Why(Explanation),
     Writes(Writes),
     Compared(Box<Comparison>),
     Request(Request),
+}
+
+/// Where a new run comes from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Restart {
+    SameProgram,
+    Reloaded,
+    Loaded,
 }
 
 /// What takes files or the process, and so is left to the debugger's owner.

@@ -1,6 +1,6 @@
 //! The commands that move through a run or change it.
 
-use super::{Answer, Reply, lines};
+use super::{Answer, Reply, Restart, lines};
 use crate::debugger::motion::{Course, Goal};
 use crate::debugger::{Debugger, Expression, Mistake, Reason, Words, places};
 use crate::machine::{FrameId, Step};
@@ -85,7 +85,7 @@ pub fn undo(debugger: &mut Debugger, _: Words) -> Answer {
 pub fn restart(debugger: &mut Debugger, _: Words) -> Answer {
     let note = debugger.forget_sets();
     debugger.goto(0)?;
-    Ok(Reply::Restarted(note.into_iter().collect()))
+    Ok(Reply::Restarted(Restart::SameProgram, note.into_iter().collect()))
 }
 
 /// Unlike `continue`, it stops at a breakpoint on the first instruction.

@@ -154,7 +154,7 @@ impl<P: Processor> Running<'_, P> {
             is_first = false;
             self.step(op.action, op)?;
             // Each copy of the sequences is slow to compile, so only a run that nothing observes has one.
-            if const { size_of::<P::Observer>() == 0 } {
+            if const { P::Observer::IS_BLIND } {
                 self.run_sequences(ops)?;
             }
         }

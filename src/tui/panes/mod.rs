@@ -44,7 +44,7 @@ impl View<'_> {
     }
 
     pub fn has_changed(self, variable: &Variable) -> bool {
-        self.changed.writes.iter().any(|access| access.touches(&variable.extent()))
+        self.changed.accesses.iter().any(|access| access.touches(&variable.extent()))
     }
 
     /// A value in the form chosen for it.

@@ -156,8 +156,7 @@ impl<O: Observer> Cpu<'_, '_, O> {
             }
             Opcode::Function => self.enter(op.number)?,
             Opcode::Call => next = self.call(op)?,
-            // An observer gets the OS's own account of the call.
-            Opcode::Math if const { size_of::<O>() > 0 } => return Err(Exit::Other),
+            Opcode::Math if self.observes_calls() => return Err(Exit::Other),
             Opcode::Math => self.call_math(op).ok_or(Exit::Other)?,
             Opcode::Return => next = self.leave()?,
             Opcode::Other | Opcode::End => return Err(Exit::Other),
@@ -171,9 +170,23 @@ impl<O: Observer> Cpu<'_, '_, O> {
         }
     }
 
+    /// Whether the observer might care about what a call from here writes, and so needs the OS's own account.
+    #[inline(always)]
+    fn observes_calls(&self) -> bool {
+        let covers = |first: u16, words: u16| {
+            self.context.observer.interest().covers(ram::location(first), words.into())
+        };
+        !O::IS_BLIND
+            && (!O::INLINED
+                || covers(ram::LCL, ram::RETURN_ADDRESS)
+                || covers(self.top as u16 - 2, 2 + FRAME_WORDS + 1))
+    }
+
     #[inline(always)]
     fn set_top(&mut self, top: usize) {
-        self.context.observer.access(AccessKind::Write, ram::location(SP), 1);
+        if !O::INLINED {
+            self.context.observer.access(AccessKind::Write, ram::location(SP), 1);
+        }
         self.top = top;
     }
 

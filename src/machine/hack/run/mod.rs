@@ -18,7 +18,7 @@ use super::ir::{Callee, Module, Start};
 use super::os::{Journal, Os, Routine};
 use super::ram::{self, Ram, SP, STACK};
 use super::typist::Rut;
-use crate::machine::{Execute, Io, Loader, Observer, Pc, Run, Saver, Settings, Step, Stop};
+use crate::machine::{Execute, Io, Loader, Location, Observer, Pc, Run, Saver, Settings, Step, Stop};
 
 /// Why a command cannot be done. It is one byte, which keeps the executor's exits cheap.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -212,6 +212,8 @@ impl Vm {
 }
 
 impl Execute for Vm {
+    const BUSY_CELLS: &[Location] = &[ram::location(SP)];
+
     fn execute<O: Observer>(&mut self, io: &mut Io, run: Run, observer: &mut O) -> Stop {
         self.guard(run.breakpoints);
         let first_step = self.registers.step;

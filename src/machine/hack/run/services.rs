@@ -113,7 +113,7 @@ impl Vm {
             }
             Ok(_) if !io.output.write(&self.journal.printed) => Refusal::Fence,
             Ok(value) => {
-                if size_of::<O>() > 0 {
+                if !O::IS_BLIND {
                     self.journal.report(&self.ram, observer);
                 }
                 return Ok(value);

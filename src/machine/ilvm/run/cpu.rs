@@ -1,6 +1,6 @@
 //! The common statements. Each checks everything before it changes anything, and declines what it cannot do.
 
-use std::collections::HashSet;
+use std::collections::BTreeSet;
 use std::hint::cold_path;
 
 use super::encode::NO_BLOCK;
@@ -17,7 +17,7 @@ pub struct Cpu<'a, W, O> {
     pub words: &'a mut [W],
     pub owners: &'a [Stamp],
     pub blocks: &'a [u32],
-    pub findings: &'a HashSet<Pc>,
+    pub findings: &'a BTreeSet<Pc>,
     pub observer: &'a mut O,
 }
 
@@ -134,6 +134,6 @@ impl<W: Word, O: Observer> Cpu<'_, W, O> {
 
 #[cold]
 #[inline(never)]
-fn has_had_finding(findings: &HashSet<Pc>, pc: usize) -> bool {
+fn has_had_finding(findings: &BTreeSet<Pc>, pc: usize) -> bool {
     findings.contains(&Pc(pc as u32))
 }

@@ -35,6 +35,11 @@ struct Statement<'a> {
 }
 
 pub fn lower(sources: &Sources, trees: &[Tree]) -> Lowered {
+    let (module, outline, diagnostics) = module(sources, trees);
+    Lowered { outline, diagnostics, code: Some(Rc::new(module)) }
+}
+
+pub fn module(sources: &Sources, trees: &[Tree]) -> (Module, Outline, Vec<Diagnostic>) {
     let mut lowering = Lowering { sources, labels: vec![], label_index: HashMap::new(), diagnostics: vec![] };
     let statements = lowering.scan(Syntax::root(&trees[0], FileId(0), sources.first().text()));
     let instructions: Vec<Instruction> = statements.iter().map(|&one| lowering.instruction(one)).collect();
@@ -60,7 +65,7 @@ pub fn lower(sources: &Sources, trees: &[Tree]) -> Lowered {
         branches: branches.map(|(pc, _)| pc).collect(),
     };
     let globals = Layout::of(&instructions, false, sources);
-    Lowered { outline, diagnostics, code: Some(Rc::new(Module { instructions, functions, globals })) }
+    (Module { instructions, functions, globals }, outline, diagnostics)
 }
 
 impl<'a> Lowering<'a> {

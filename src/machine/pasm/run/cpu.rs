@@ -4,11 +4,12 @@
 //! a few machine instructions.
 
 use super::arithmetic::{Number, real_to_int};
-use super::rows::{Known, Op, Shape};
+use super::encode::{self, Op};
+use super::rows::{Known, Shape};
 use super::{BP, PC, SP, State};
 use crate::machine::pasm::ir::{Action, Expression, Mode, Type};
 use crate::machine::pasm::memory::{self, Activation, Memory, Scalar};
-use crate::machine::{AccessKind, Io, Location, Observer, Pc, Step, Upcoming};
+use crate::machine::{AccessKind, Io, Location, Observer, Pc, Upcoming};
 
 /// Why the next instruction cannot be done.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -42,26 +43,28 @@ pub enum Exit {
 }
 
 /// What is used too seldom to be worth a register.
-pub struct Context<'a> {
-    pub state: &'a mut State,
+pub struct Context<'a, O> {
+    /// While a [`Cpu`] runs, its registers here are stale, and the step is that at which its fuel is spent.
+    pub state: State,
+    pub ops: &'a [Op],
+    pub memory: &'a mut Memory,
+    pub observer: &'a mut O,
     pub io: &'a mut Io,
-    pub until: Step,
     /// The sanitizer is off, or has had its say about this instruction.
     pub is_lenient: bool,
+    /// The observer has stopped a row.
+    pub is_observed: bool,
 }
 
 /// The sanitizer's tests are cheap enough to be made always. A `HASTY` processor gives up at any that fails, and
 /// leaves the instruction to one that is not.
-pub struct Cpu<'a, 'b, O, const HASTY: bool> {
+pub struct Cpu<'c, 'a, O, const HASTY: bool> {
     pub pc: usize,
     pub sp: i32,
     pub bp: i32,
     /// The steps left to do.
     pub fuel: u64,
-    pub ops: &'a [Op],
-    pub memory: &'a mut Memory,
-    pub observer: &'a mut O,
-    pub context: &'a mut Context<'b>,
+    pub context: &'c mut Context<'a, O>,
 }
 
 type Operand = (Mode, Expression);
@@ -89,7 +92,7 @@ impl<O: Observer, const HASTY: bool> Cpu<'_, '_, O, HASTY> {
             Type::Real => self.act::<K, f64>(shape, op)?,
         });
         self.report_register(PC);
-        let is_observed = self.observer.executed(Pc(self.pc as u32));
+        let is_observed = self.context.observer.executed(Pc(self.pc as u32));
         self.fuel -= 1;
         self.pc = next;
         if is_observed {
@@ -183,8 +186,8 @@ impl<O: Observer, const HASTY: bool> Cpu<'_, '_, O, HASTY> {
         self.set_sp(slot as i32);
         // A frame whose return address has been dropped or overwritten will never return.
         self.drop_frames_to(slot);
-        let entered = self.context.until - self.fuel + 1;
-        self.memory.push_frame(Activation {
+        let entered = self.context.state.step - self.fuel + 1;
+        self.context.memory.push_frame(Activation {
             entered,
             call: self.pc as u64,
             slot: slot as u32,
@@ -196,11 +199,11 @@ impl<O: Observer, const HASTY: bool> Cpu<'_, '_, O, HASTY> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn return_to_caller(&mut self) -> Done<usize> {
         let slot = stack_index(self.sp, Type::Int)?;
-        let target: i32 = self.memory.load(slot);
-        if self.memory.frames.last().is_some_and(|frame| !frame.is_left_by(slot, self.bp, target)) {
+        let target: i32 = self.context.memory.load(slot);
+        if self.context.memory.frames.last().is_some_and(|frame| !frame.is_left_by(slot, self.bp, target)) {
             self.suspect(Suspicion::StrayReturn)?;
         }
-        self.observer.access(AccessKind::Read, Location::memory(slot as u64), 4);
+        self.context.observer.access(AccessKind::Read, Location::memory(slot as u64), 4);
         let target = self.checked_target(target)?;
         self.set_sp(slot as i32 + 4);
         self.drop_frames_to(slot);
@@ -210,8 +213,8 @@ impl<O: Observer, const HASTY: bool> Cpu<'_, '_, O, HASTY> {
     /// Ends the frames whose return address is at `slot` or nearer the top of the stack.
     #[inline(always)]
     fn drop_frames_to(&mut self, slot: usize) {
-        while self.memory.frames.pop_if(|frame| frame.slot as usize <= slot).is_some() {
-            self.observer.returned(self.memory.frames.len() + 1);
+        while self.context.memory.frames.pop_if(|frame| frame.slot as usize <= slot).is_some() {
+            self.context.observer.returned(self.context.memory.frames.len() + 1);
         }
     }
 
@@ -224,7 +227,7 @@ impl<O: Observer, const HASTY: bool> Cpu<'_, '_, O, HASTY> {
             return trap(Trap::BadStack(sp));
         }
         self.check_collision(sp)?;
-        self.observer.access(AccessKind::Read, BP, 1);
+        self.context.observer.access(AccessKind::Read, BP, 1);
         self.store(slot, self.bp, AccessKind::Write);
         self.set_bp(slot as i32);
         self.set_sp(sp);
@@ -245,7 +248,7 @@ impl<O: Observer, const HASTY: bool> Cpu<'_, '_, O, HASTY> {
     fn read<N: Number>(&mut self, operand: Operand) -> Done {
         let at = self.locate(operand, N::TYPE)?;
         if self.context.state.input_failed == 0
-            && let Some(value) = scan::<N>(self.context)?
+            && let Some(value) = scan::<N>(self.context.io, &mut self.context.state)?
         {
             self.store(at, value, AccessKind::Input);
         }
@@ -267,11 +270,11 @@ impl<O: Observer, const HASTY: bool> Cpu<'_, '_, O, HASTY> {
         if operand.0 == Mode::Immediate {
             return Ok(operand.1.value(bp));
         }
-        let (old_value, old_bp): (i32, i32) = (self.memory.load(slot), self.bp);
-        self.memory.store_untagged(slot, pushed);
+        let (old_value, old_bp): (i32, i32) = (self.context.memory.load(slot), self.bp);
+        self.context.memory.store_untagged(slot, pushed);
         self.bp = bp;
         let fetched = self.fetch(operand);
-        self.memory.store_untagged(slot, old_value);
+        self.context.memory.store_untagged(slot, old_value);
         self.bp = old_bp;
         fetched
     }
@@ -281,9 +284,10 @@ impl<O: Observer, const HASTY: bool> Cpu<'_, '_, O, HASTY> {
         let at = self.locate(operand, S::TYPE)?;
         self.store(at, value, AccessKind::Write);
         // No operand names the elements of a global array, so its extent shows only as it is filled.
-        if operand.0 == Mode::Indirect && (at as i32) < self.sp {
-            let end = &mut self.memory.globals_end;
-            *end = (*end).max((at + S::SIZE) as i32);
+        let (end, known) = ((at + S::SIZE) as i32, &mut self.context.memory.globals_end);
+        if operand.0 == Mode::Indirect && end > *known && (at as i32) < self.sp {
+            std::hint::cold_path();
+            *known = end;
         }
         Ok(())
     }
@@ -299,21 +303,21 @@ impl<O: Observer, const HASTY: bool> Cpu<'_, '_, O, HASTY> {
 
     #[inline(always)]
     fn load<S: Scalar>(&mut self, at: usize, kind: AccessKind) -> Done<S> {
-        if !self.memory.holds(at, S::TYPE) {
+        if !self.context.memory.holds(at, S::TYPE) {
             std::hint::cold_path();
-            if HASTY || !self.memory.is_unwritten(at, S::TYPE) {
+            if HASTY || !self.context.memory.is_unwritten(at, S::TYPE) {
                 self.suspect(Suspicion::Mixed(at as u16, S::TYPE))?;
             }
         }
-        self.observer.access(kind, Location::memory(at as u64), S::TYPE.size());
-        Ok(self.memory.load(at))
+        self.context.observer.access(kind, Location::memory(at as u64), S::TYPE.size());
+        Ok(self.context.memory.load(at))
     }
 
     #[inline(always)]
     fn store<S: Scalar>(&mut self, at: usize, value: S, kind: AccessKind) {
-        self.memory.store(at, value);
-        self.memory.set_writer(at, Some(self.pc));
-        self.observer.access(kind, Location::memory(at as u64), S::TYPE.size());
+        self.context.memory.store(at, value);
+        self.context.memory.set_writer(at, Some(self.pc));
+        self.context.observer.access(kind, Location::memory(at as u64), S::TYPE.size());
     }
 
     /// Where a push would store.
@@ -326,20 +330,25 @@ impl<O: Observer, const HASTY: bool> Cpu<'_, '_, O, HASTY> {
 
     #[inline(always)]
     fn check_collision(&self, sp: i32) -> Done {
-        if sp < self.memory.globals_end { self.suspect(Suspicion::Collision(sp)) } else { Ok(()) }
+        if sp < self.context.memory.globals_end { self.suspect(Suspicion::Collision(sp)) } else { Ok(()) }
     }
 
     /// The place just after the last instruction passes, since a label may stand there.
     #[inline(always)]
     fn checked_target(&self, target: i32) -> Done<usize> {
         let pc = target as u32 as usize;
-        if Op::window(self.ops, pc).is_some() { Ok(pc) } else { trap(Trap::BadTarget(target)) }
+        if encode::window(self.context.ops, pc).is_some() { Ok(pc) } else { trap(Trap::BadTarget(target)) }
     }
 
     #[inline(always)]
     fn suspect(&self, suspicion: Suspicion) -> Done {
         std::hint::cold_path();
-        if !HASTY && self.context.is_lenient { Ok(()) } else { Err(Exit::Suspicious(suspicion)) }
+        let has_had_finding = || self.context.io.findings.contains(&Pc(self.pc as u32));
+        if !HASTY && (self.context.is_lenient || has_had_finding()) {
+            Ok(())
+        } else {
+            Err(Exit::Suspicious(suspicion))
+        }
     }
 
     #[inline(always)]
@@ -354,11 +363,10 @@ impl<O: Observer, const HASTY: bool> Cpu<'_, '_, O, HASTY> {
         self.report_register(BP);
     }
 
-    /// Rows are not run while a register is watched.
     #[inline(always)]
     fn report_register(&mut self, register: Location) {
-        if !HASTY {
-            self.observer.access(AccessKind::Write, register, 1);
+        if !O::INLINED {
+            self.context.observer.access(AccessKind::Write, register, 1);
         }
     }
 }
@@ -385,15 +393,15 @@ fn stack_index(address: i32, ty: Type) -> Done<usize> {
 }
 
 #[inline(never)]
-fn scan<N: Number>(context: &mut Context) -> Done<Option<N>> {
-    let scanned = match context.io.input.word() {
+fn scan<N: Number>(io: &mut Io, state: &mut State) -> Done<Option<N>> {
+    let scanned = match io.input.word() {
         Upcoming::Ready(word) => N::scan(word),
         Upcoming::Pending => return Err(Exit::WantsInput),
         Upcoming::End => return Ok(None),
     };
     match scanned {
-        Ok((_, length)) => context.io.input.take(length),
-        Err(_) => context.state.input_failed = 1,
+        Ok((_, length)) => io.input.take(length),
+        Err(_) => state.input_failed = 1,
     }
     Ok(Some(scanned.map_or_else(|stored| stored, |(value, _)| value)))
 }

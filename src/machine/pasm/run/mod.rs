@@ -2,7 +2,11 @@
 
 mod arithmetic;
 mod cpu;
+mod dispatch;
+mod encode;
 mod rows;
+#[cfg(test)]
+mod tests;
 
 use std::cell::OnceCell;
 use std::collections::BTreeMap;
@@ -12,8 +16,8 @@ pub use arithmetic::cut_to_32_bits;
 use bytemuck::{Pod, Zeroable};
 pub use cpu::{Suspicion, Trap};
 
-use self::cpu::{Context, Cpu, Exit};
-use self::rows::Op;
+use self::cpu::{Context, Exit};
+use self::encode::{Op, encode};
 use super::inspect::Cell;
 use super::ir::{Instruction, Module};
 use super::memory::{self, Memory};
@@ -57,7 +61,7 @@ impl Vm {
             memory: Memory::new(sanitize::globals_end(&module)),
             sanitize,
             cells: OnceCell::new(),
-            ops: Op::encode(&module.instructions, mistakes.keys().copied()),
+            ops: encode(&module.instructions, mistakes.keys().copied()),
             mistakes,
             breakpoints: Vec::new(),
             module,
@@ -72,8 +76,7 @@ impl Vm {
     fn guard(&mut self, breakpoints: &[Pc]) {
         if self.breakpoints != breakpoints {
             self.breakpoints = breakpoints.to_vec();
-            self.ops =
-                Op::encode(&self.module.instructions, self.mistakes.keys().chain(breakpoints).copied());
+            self.ops = encode(&self.module.instructions, self.mistakes.keys().chain(breakpoints).copied());
         }
     }
 
@@ -85,18 +88,17 @@ impl Vm {
         observer: &mut O,
         is_lenient: bool,
     ) -> Result<(), Exit> {
-        let State { step, pc, sp, bp, .. } = self.state;
-        let context = &mut Context { state: &mut self.state, io, until, is_lenient };
-        let (pc, fuel, ops, memory) = (pc as usize, until - step, &self.ops[..], &mut *self.memory);
-        let mut cpu = Cpu { pc, sp, bp, fuel, ops, memory, observer, context };
-        let outcome = cpu.run();
-        let Cpu { pc, sp, bp, fuel, .. } = cpu;
-        self.state = State { step: until - fuel, pc: pc as u32, sp, bp, ..self.state };
+        let (state, ops, memory) = (self.state, &self.ops[..], &mut *self.memory);
+        let mut context = Context { state, ops, memory, observer, io, is_lenient, is_observed: false };
+        let outcome = context.run(until);
+        self.state = context.state;
         outcome
     }
 }
 
 impl Execute for Vm {
+    const BUSY_CELLS: &[Location] = &[PC, SP, BP];
+
     fn execute<O: Observer>(&mut self, io: &mut Io, run: Run, observer: &mut O) -> Stop {
         self.guard(run.breakpoints);
         self.cells.take();

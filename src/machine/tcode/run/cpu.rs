@@ -39,6 +39,8 @@ pub enum Suspicion {
     NotInteger,
     NotFloat,
     Bounds,
+    /// It takes the address of a parameter that holds one.
+    Parameter,
     Stack,
     Depth,
 }
@@ -98,6 +100,9 @@ pub struct Context<'a, W, O> {
     pub interest: Interest,
     /// The sanitizer has had its say about the next instruction.
     pub is_lenient: bool,
+    /// The running instruction has failed one of the sanitizer's tests, and goes on.
+    pub is_excused: bool,
+    pub breakpoints: &'a [Pc],
     /// While a [`Cpu`] runs, the step at which its fuel is zero.
     pub step: u64,
     /// Where and why the last [`Cpu`] stopped.
@@ -122,6 +127,11 @@ impl<'a, W, O> Context<'a, W, O> {
     fn temporals_from(&self, first: u32) -> Result<&'a Window<W>, Exit> {
         let window = self.all_temporals.get(first as usize..first as usize + WINDOW);
         window.and_then(<[_]>::first_chunk).map_or_else(|| leave_with(Exit::NeedsTemporals), Ok)
+    }
+
+    #[inline(never)]
+    pub fn has_had_finding(&self, pc: usize) -> bool {
+        self.io.findings.contains(&Pc(pc as u32))
     }
 
     #[inline(always)]
@@ -151,6 +161,9 @@ impl<W: Word, O: Observer, const FUSED: bool> Cpu<'_, '_, W, O, FUSED> {
         use AccessKind::{Input, Read};
         let shape = K::SHAPE.unwrap_or(sequences::plain(op.action));
         let mut next = self.pc + 1;
+        if W::TRACKED && !FUSED {
+            self.context.is_excused = false;
+        }
         match_possible! { K, shape.action,
             Action::Constant => self.set(shape.d, op.d, W::from_raw(u64::from(op.b.0) << 32 | u64::from(op.a.0), self.pc))?,
             Action::Copy => {
@@ -164,9 +177,13 @@ impl<W: Word, O: Observer, const FUSED: bool> Cpu<'_, '_, W, O, FUSED> {
             },
             Action::Binary(operator) => {
                 let (left, right) = (self.get(shape.a, op.a, Read)?, self.get(shape.b, op.b, Read)?);
-                self.set(shape.d, op.d, self.binary(operator, left, right)?)?;
+                let value = self.binary(operator, left, right)?;
+                self.set(shape.d, op.d, value)?;
             },
             Action::Address => {
+                if W::TRACKED && op.b.0 != 0 && self.cell(Mode::Var, op.a).get().is(made::POINTER) {
+                    self.suspect(Suspicion::Parameter)?;
+                }
                 let (start, frame) = (self.context.base + op.a.0, self.context.frames.len() as u32 - 1);
                 let serial = Referent::serial_of(self.context.frame().entered);
                 self.set(shape.d, op.d, W::pointer(Referent { start, frame, serial }, self.pc))?;
@@ -283,7 +300,10 @@ impl<W: Word, O: Observer, const FUSED: bool> Cpu<'_, '_, W, O, FUSED> {
     }
 
     #[inline(always)]
-    fn put(&mut self, mode: Mode, slot: Slot, value: W, kind: AccessKind) -> Result<(), Exit> {
+    fn put(&mut self, mode: Mode, slot: Slot, mut value: W, kind: AccessKind) -> Result<(), Exit> {
+        if W::TRACKED && !FUSED && self.context.is_excused {
+            value = self.word(value.bits(), value.made() & made::CHARACTER | made::EXCUSED);
+        }
         if !O::IS_BLIND {
             self.observe(kind, self.location(mode, slot), 1)?;
         }
@@ -299,26 +319,32 @@ impl<W: Word, O: Observer, const FUSED: bool> Cpu<'_, '_, W, O, FUSED> {
 
     /// Without the sanitizer this is nothing.
     #[inline(always)]
-    fn expect(&self, holds: impl FnOnce() -> bool, suspicion: Suspicion) -> Result<(), Exit> {
-        if W::TRACKED && !holds() {
-            cold_path();
-            if !self.context.is_lenient {
-                return Err(Exit::Suspicious(suspicion));
-            }
+    fn expect(&mut self, holds: impl FnOnce(&Self) -> bool, suspicion: Suspicion) -> Result<(), Exit> {
+        if W::TRACKED && !holds(self) {
+            self.suspect(suspicion)?;
+            self.context.is_excused = true;
         }
         Ok(())
     }
 
+    /// Leaves the instruction to the sanitizer, unless that has had its say about it.
     #[inline(always)]
-    fn expect_number(&self, is_float: bool, value: W) -> Result<(), Exit> {
+    fn suspect(&self, suspicion: Suspicion) -> Result<(), Exit> {
+        cold_path();
+        let goes_on = !FUSED && (self.context.is_lenient || self.context.has_had_finding(self.pc));
+        if goes_on { Ok(()) } else { Err(Exit::Suspicious(suspicion)) }
+    }
+
+    #[inline(always)]
+    fn expect_number(&mut self, is_float: bool, value: W) -> Result<(), Exit> {
         match is_float {
-            true => self.expect(|| value.fits_float(), Suspicion::NotFloat),
-            false => self.expect(|| value.fits_integer(), Suspicion::NotInteger),
+            true => self.expect(|_| value.fits_float(), Suspicion::NotFloat),
+            false => self.expect(|_| value.fits_integer(), Suspicion::NotInteger),
         }
     }
 
     #[inline(always)]
-    fn binary(&self, operator: Binary, left: W, right: W) -> Result<W, Exit> {
+    fn binary(&mut self, operator: Binary, left: W, right: W) -> Result<W, Exit> {
         self.expect_number(operator.takes_floats(), left)?;
         self.expect_number(operator.takes_floats(), right)?;
         arithmetic::binary(operator, left, right, self.pc).map_or_else(|| trap(Trap::Division), Ok)
@@ -330,7 +356,7 @@ impl<W: Word, O: Observer, const FUSED: bool> Cpu<'_, '_, W, O, FUSED> {
         if matches!(shape.action, Action::LoadElement | Action::StoreElement) {
             let index = self.get(shape.b, op.b, AccessKind::Address)?;
             self.expect_number(false, index)?;
-            self.expect(|| index.bits() < self.context.extents[self.pc], Suspicion::Bounds)?;
+            self.expect(|cpu| index.bits() < cpu.context.extents[cpu.pc], Suspicion::Bounds)?;
             return Ok((self.context.base + op.a.0).wrapping_add(index.bits()));
         }
         let base = self.get(shape.a, op.a, AccessKind::Address)?;
@@ -340,7 +366,7 @@ impl<W: Word, O: Observer, const FUSED: bool> Cpu<'_, '_, W, O, FUSED> {
         };
         self.expect_number(false, index)?;
         let address = base.bits().wrapping_add(index.bits());
-        self.expect(|| self.reaches(base, address) || self.reaches(index, address), Suspicion::Bounds)?;
+        self.expect(|cpu| cpu.reaches(base, address) || cpu.reaches(index, address), Suspicion::Bounds)?;
         Ok(address)
     }
 
@@ -377,8 +403,8 @@ impl<W: Word, O: Observer, const FUSED: bool> Cpu<'_, '_, W, O, FUSED> {
     }
 
     #[inline(always)]
-    fn below_top(&self) -> Result<u32, Exit> {
-        self.expect(|| self.context.top > self.context.frame().floor, Suspicion::Stack)?;
+    fn below_top(&mut self) -> Result<u32, Exit> {
+        self.expect(|cpu| cpu.context.top > cpu.context.frame().floor, Suspicion::Stack)?;
         self.context.top.checked_sub(1).map_or_else(|| trap(Trap::StackUnderflow), Ok)
     }
 
@@ -387,8 +413,8 @@ impl<W: Word, O: Observer, const FUSED: bool> Cpu<'_, '_, W, O, FUSED> {
     fn call(&mut self, op: &Op) -> Result<usize, Exit> {
         let Context { callees, top, used_memory, .. } = *self.context;
         let Some(callee) = callees.get(op.d.0 as usize) else { return trap(Trap::Undeclared) };
-        self.expect(|| top >= self.context.frame().floor + callee.parameters, Suspicion::Stack)?;
-        self.expect(|| self.context.frames.len() != TVM_DEPTH, Suspicion::Depth)?;
+        self.expect(|cpu| top >= cpu.context.frame().floor + callee.parameters, Suspicion::Stack)?;
+        self.expect(|cpu| cpu.context.frames.len() != TVM_DEPTH, Suspicion::Depth)?;
 
         let Some(base) = top.checked_sub(callee.parameters) else { return trap(Trap::MissingArguments) };
         let floor = top as usize + callee.locals as usize;
@@ -420,7 +446,7 @@ impl<W: Word, O: Observer, const FUSED: bool> Cpu<'_, '_, W, O, FUSED> {
     /// Returns the instruction after the call.
     #[inline(always)]
     fn leave(&mut self, locals: u32) -> Result<usize, Exit> {
-        self.expect(|| self.context.top <= self.context.frame().floor, Suspicion::Stack)?;
+        self.expect(|cpu| cpu.context.top <= cpu.context.frame().floor, Suspicion::Stack)?;
         let Some(top) = self.context.top.checked_sub(locals) else { return trap(Trap::StackUnderflow) };
         let [.., caller, _] = self.context.frames[..] else { return self.finish(top) };
         let (depth, temporals) =

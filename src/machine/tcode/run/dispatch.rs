@@ -11,8 +11,8 @@ use super::cpu::{Context, Cpu, Exit, Window};
 use super::encode::Op;
 use super::sequences::{Known, LONGEST, NO_SHAPE, Nothing, Numbered, PAUSE, Shape, TABLE};
 use super::word::Word;
-use crate::machine::Observer;
 use crate::machine::tcode::ir::Action;
+use crate::machine::{Observer, Pc};
 
 const SLICE: u64 = if cfg!(debug_assertions) { 256 } else { 4096 };
 /// Under a watch, only this much of a row is fused. Many rows begin alike, so that halves the code to compile.
@@ -36,10 +36,16 @@ impl<'a, W: Word, O: Observer> Context<'a, W, O> {
             self.step += fuel;
             let Some(fetched) = fetch(self.ops, self.pc) else { unreachable!("the code is padded") };
             self.general(fetched, self.pc, fuel as i64, variables, temporals);
-            if self.exit != Exit::Pause || self.step == until || self.ops[self.pc].sequence == PAUSE {
+            if self.exit != Exit::Pause || self.step == until || self.must_pause() {
                 return self.exit;
             }
         }
+    }
+
+    /// A pause that is no breakpoint is the sanitizer's, and has done its work once it has made a finding.
+    fn must_pause(&self) -> bool {
+        let is_breakpoint = || self.breakpoints.binary_search(&Pc(self.pc as u32)).is_ok();
+        self.ops[self.pc].sequence == PAUSE && (is_breakpoint() || !self.has_had_finding(self.pc))
     }
 }
 

@@ -42,6 +42,7 @@ impl Slot {
 /// |---|---|---|---|
 /// | a store | the value | the base | the index |
 /// | `Constant` | the target | the bits | how they were made |
+/// | `Push`, `Address` | as for others | as for others | whether the sanitizer has flagged it |
 /// | a jump | the position to go to | the condition | |
 /// | `Call` | the function | the size of the caller's temporals | |
 /// | `Return` | the words to pop | | |
@@ -93,15 +94,15 @@ impl Type {
 }
 
 impl<W: Word> Encoded<W> {
-    /// The executor hands control back before each instruction in `pauses`. `result_pushes` are marked blank.
-    pub fn new(module: &Module, pauses: &[Pc], result_pushes: &[usize]) -> Self {
+    /// The executor hands control back before each instruction in `pauses`. Those that are `flagged` get a `b`.
+    pub fn new(module: &Module, pauses: &[Pc], flagged: &[usize]) -> Self {
         let mut encoded = Self { ops: Vec::new(), callees: Vec::new(), extents: Vec::new() };
         let unproven = check::unproven_reads(module);
         for function in &module.functions {
             encoded.add_function(module, function, &unproven);
         }
-        for &pc in result_pushes {
-            encoded.ops[pc].b = Slot(made::BLANK.into());
+        for &pc in flagged {
+            encoded.ops[pc].b = Slot(1);
         }
         let end = encoded.ops[encoded.ops.len() - 1];
         encoded.ops.extend([end; sequences::LONGEST]);

@@ -82,7 +82,7 @@ pub struct Tvm<W> {
 impl<W: Word> Tvm<W> {
     pub fn new(module: Rc<Module>) -> Self {
         let sanitizer = if W::TRACKED { Sanitizer::new(&module) } else { Sanitizer::default() };
-        let code = Encoded::<W>::new(&module, &sanitizer.suspects, &sanitizer.result_pushes);
+        let code = Encoded::<W>::new(&module, &sanitizer.suspects, &sanitizer.flagged);
         let main = &code.callees[module.main];
         let top = main.locals.min(MEMORY_WORDS as u32);
         let frame = Activation { pc: main.entry, floor: top, ..Activation::default() };
@@ -227,6 +227,8 @@ impl<W: Word> Tvm<W> {
             interest: observer.interest(),
             observer,
             is_lenient,
+            is_excused: false,
+            breakpoints: run.breakpoints,
             step,
             pc: frame.pc as usize,
             exit: Exit::Pause,
@@ -276,11 +278,7 @@ impl<W: Word> Execute for Tvm<W> {
                 return Stop::Finding(finding);
             } else {
                 // A suspect still has the usual checks to pass; an instruction that failed one goes on.
-                let exit = self.run_cpu(io, Run { until: step + 1, ..run }, observer, suspicion.is_some());
-                if self.registers.step > step {
-                    self.mark_result(frame.pc as usize, suspicion);
-                }
-                exit
+                self.run_cpu(io, Run { until: step + 1, ..run }, observer, suspicion.is_some())
             };
             if self.registers.step > step {
                 suspicion = None;

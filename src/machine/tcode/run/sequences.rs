@@ -9,6 +9,7 @@ use std::collections::HashMap;
 
 use super::encode::{Op, Slot};
 use crate::machine::Pc;
+use crate::machine::each::each;
 use crate::machine::tcode::ir::Action::{self, *};
 use crate::machine::tcode::ir::Binary::{self, *};
 use crate::machine::tcode::ir::{Type, Unary};
@@ -118,18 +119,6 @@ const NOT: Shape = shape(Unary(Unary::Not), Temp, Last, Any);
 const PASS: Shape = shape(Push, Any, Last, Any);
 /// `%1 = parameter`, which comes before each use of an array parameter
 const FETCH: Shape = shape(Copy, Temp, Var, Any);
-
-/// `for` over an array, which a `const fn` cannot have.
-macro_rules! each {
-    ($item:ident in $array:expr => $body:expr) => {{
-        let (array, mut index) = ($array, 0);
-        while index < array.len() {
-            let $item = array[index];
-            $body;
-            index += 1;
-        }
-    }};
-}
 
 impl Table {
     const fn add(&mut self, shapes: &[Shape]) {

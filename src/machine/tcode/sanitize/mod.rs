@@ -12,7 +12,7 @@ use std::collections::HashMap;
 
 use self::trail::{Hop, Quest, Source, Trails};
 use super::ir::{Action, Function, Instruction, Module, Place};
-use super::run::{Suspicion, TVM_DEPTH, Tvm, Word, made};
+use super::run::{Suspicion, TVM_DEPTH, Tvm, Word};
 use super::{check, mistakes};
 use crate::machine::{Inspect, Io, Pc};
 use crate::source::Diagnostic;
@@ -27,7 +27,8 @@ const MAX_HOPS: usize = 6;
 pub struct Sanitizer {
     /// The instructions to look at each time that they run, sorted.
     pub suspects: Vec<Pc>,
-    pub result_pushes: Vec<usize>,
+    /// The pushes that make room for a result, and each `&` of a parameter.
+    pub flagged: Vec<usize>,
     /// What `check` says, to be reported if the run gets there. Sorted.
     foreseen: Vec<(Pc, Diagnostic)>,
     /// Made for the first finding that needs them.
@@ -42,12 +43,15 @@ impl Sanitizer {
         foreseen.extend(module.functions.iter().flat_map(|function| ambiguous_jumps(module, function)));
         foreseen.sort_by_key(|&(pc, _)| pc);
 
-        let misuses_array = |&pc: &usize| pointers::addresses_parameter(module, pc);
-        let mut suspects: Vec<Pc> =
-            (0..module.instructions.len()).filter(misuses_array).map(|pc| Pc(pc as u32)).collect();
+        // `&p` is right if `p` is a plain value, so it gets a test in the executor instead of a pause.
+        let (mut flagged, indexings): (Vec<usize>, Vec<usize>) = (0..module.instructions.len())
+            .filter(|&pc| pointers::addresses_parameter(module, pc))
+            .partition(|&pc| module.instructions[pc].action == Action::Address);
+        flagged.extend(stack.result_pushes);
+        let mut suspects: Vec<Pc> = indexings.into_iter().map(|pc| Pc(pc as u32)).collect();
         suspects.extend(foreseen.iter().map(|&(pc, _)| pc));
         suspects.sort_unstable();
-        Self { suspects, result_pushes: stack.result_pushes, foreseen, trails: OnceCell::new() }
+        Self { suspects, flagged, foreseen, trails: OnceCell::new() }
     }
 }
 
@@ -79,31 +83,12 @@ impl<W: Word> Tvm<W> {
             Some(Suspicion::NotInteger) => self.wrong_value(false),
             Some(Suspicion::NotFloat) => self.wrong_value(true),
             Some(Suspicion::Bounds) => self.bad_access(),
+            Some(Suspicion::Parameter) => self.parameter_as_array(),
             Some(Suspicion::Stack) => self.imbalance(io),
             Some(Suspicion::Depth) => Some(self.too_deep_for_tvm()),
         }?;
         io.findings.insert(pc);
         Some(Box::new(finding))
-    }
-
-    /// Excuses what the instruction at `pc` has just written under suspicion, so that it causes no more findings.
-    pub fn mark_result(&mut self, pc: usize, suspicion: Option<Suspicion>) {
-        if suspicion.is_none() {
-            return;
-        }
-        let instruction = &self.module.instructions[pc];
-        let written = match instruction.target {
-            Some(target) => self.location(self.innermost(), target.place),
-            None if instruction.action == Action::Push => {
-                Some(crate::machine::Location::memory(u64::from(self.registers.top) - 1))
-            }
-            None => None,
-        };
-        let Some((location, word)) = written.and_then(|location| Some((location, self.word(location)?)))
-        else {
-            return;
-        };
-        self.set_word(location, W::new(word.bits(), word.made() & made::CHARACTER | made::EXCUSED, pc));
     }
 
     fn foreseen(&self, pc: Pc) -> Option<Diagnostic> {

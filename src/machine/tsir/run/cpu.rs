@@ -1,7 +1,7 @@
 //! The common instructions. Each checks everything before it changes anything, and declines what it cannot do.
 
 use std::cell::Cell;
-use std::collections::HashSet;
+use std::collections::BTreeSet;
 use std::hint::cold_path;
 
 use super::encode::FRAME_BITS;
@@ -38,7 +38,7 @@ pub struct Context<'a, W> {
     pub frames: &'a mut Vec<Activation>,
     pub slots: &'a [u32],
     pub module: &'a Module,
-    pub findings: &'a HashSet<Pc>,
+    pub findings: &'a BTreeSet<Pc>,
 }
 
 impl<W: Word, O: Observer> Processor for Cpu<'_, W, O> {
