@@ -9,7 +9,7 @@ use super::rows::{Known, Shape};
 use super::{BP, PC, SP, State};
 use crate::machine::pasm::ir::{Action, Expression, Mode, Type};
 use crate::machine::pasm::memory::{self, Activation, Memory, Scalar};
-use crate::machine::{AccessKind, Io, Location, Observer, Pc, Upcoming};
+use crate::machine::{AccessKind, Interest, Io, Location, Observer, Pc, Upcoming};
 
 /// Why the next instruction cannot be done.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -36,6 +36,8 @@ pub enum Suspicion {
 pub enum Exit {
     Trap(Trap),
     Suspicious(Suspicion),
+    /// By a hasty processor.
+    Declined,
     Observed,
     Finished,
     WantsInput,
@@ -44,7 +46,7 @@ pub enum Exit {
 
 /// What is used too seldom to be worth a register.
 pub struct Context<'a, O> {
-    /// While a [`Cpu`] runs, its registers here are stale, and the step is that at which its fuel is spent.
+    /// While a [`Cpu`] runs, its registers here are stale, and the step is that at which its fuel is zero.
     pub state: State,
     pub ops: &'a [Op],
     pub memory: &'a mut Memory,
@@ -52,18 +54,18 @@ pub struct Context<'a, O> {
     pub io: &'a mut Io,
     /// The sanitizer is off, or has had its say about this instruction.
     pub is_lenient: bool,
-    /// The observer has stopped a row.
-    pub is_observed: bool,
+    pub sanitize: bool,
+    pub interest: Interest,
 }
 
-/// The sanitizer's tests are cheap enough to be made always. A `HASTY` processor gives up at any that fails, and
-/// leaves the instruction to one that is not.
-pub struct Cpu<'c, 'a, O, const HASTY: bool> {
+/// A `HASTY` processor tells the observer nothing, and gives up at whatever that or the sanitizer would care
+/// about, leaving the instruction to one that is not hasty. Only a `CHECKED` one makes the sanitizer's tests.
+pub struct Cpu<'c, 'a, O, const HASTY: bool, const CHECKED: bool> {
     pub pc: usize,
     pub sp: i32,
     pub bp: i32,
-    /// The steps left to do.
-    pub fuel: u64,
+    /// Steps left. A row begins unless this is negative.
+    pub fuel: i64,
     pub context: &'c mut Context<'a, O>,
 }
 
@@ -82,7 +84,7 @@ macro_rules! select {
     };
 }
 
-impl<O: Observer, const HASTY: bool> Cpu<'_, '_, O, HASTY> {
+impl<O: Observer, const HASTY: bool, const CHECKED: bool> Cpu<'_, '_, O, HASTY, CHECKED> {
     /// Does one instruction, and says whether it jumped.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn perform<K: Known>(&mut self, op: &Op) -> Done<bool> {
@@ -92,7 +94,7 @@ impl<O: Observer, const HASTY: bool> Cpu<'_, '_, O, HASTY> {
             Type::Real => self.act::<K, f64>(shape, op)?,
         });
         self.report_register(PC);
-        let is_observed = self.context.observer.executed(Pc(self.pc as u32));
+        let is_observed = !HASTY && self.context.observer.executed(Pc(self.pc as u32));
         self.fuel -= 1;
         self.pc = next;
         if is_observed {
@@ -108,7 +110,12 @@ impl<O: Observer, const HASTY: bool> Cpu<'_, '_, O, HASTY> {
     fn act<K: Known, N: Number>(&mut self, shape: Shape, op: &Op) -> Done<(usize, bool)> {
         use Action::*;
         let jumped = |target| (target, true);
-        let operand = |index: usize| (shape.modes[index], op.operands[index]);
+        let operand = |index: usize| match op.operands[index] {
+            known if HASTY && shape.is_constant(index) => {
+                (Mode::Immediate, Expression::absolute(known.offset))
+            }
+            expression => (shape.modes[index], expression),
+        };
         let (a, b, c) = (operand(0), operand(1), operand(2));
         select!(shape.action, K::SHAPE => action {
             Mov => {
@@ -144,7 +151,7 @@ impl<O: Observer, const HASTY: bool> Cpu<'_, '_, O, HASTY> {
             Push => {
                 let value: N = self.fetch(a)?;
                 let at = self.room_for(N::TYPE)?;
-                self.store(at, value, AccessKind::Write);
+                self.store(at, value, AccessKind::Write)?;
                 self.set_sp(at as i32);
             },
             IncSp => {
@@ -182,11 +189,18 @@ impl<O: Observer, const HASTY: bool> Cpu<'_, '_, O, HASTY> {
         let (slot, next) = (self.room_for(Type::Int)?, self.pc as i32 + 1);
         let target = self.fetch_after_push(operand, slot, next, self.bp)?;
         let target = self.checked_target(target)?;
-        self.store(slot, next, AccessKind::Write);
-        self.set_sp(slot as i32);
         // A frame whose return address has been dropped or overwritten will never return.
-        self.drop_frames_to(slot);
-        let entered = self.context.state.step - self.fuel + 1;
+        let abandons_frames =
+            self.context.memory.frames.last().is_some_and(|frame| frame.slot as usize <= slot);
+        if HASTY && abandons_frames {
+            return stop(Exit::Declined);
+        }
+        self.store(slot, next, AccessKind::Write)?;
+        self.set_sp(slot as i32);
+        if !HASTY {
+            self.drop_frames_to(slot);
+        }
+        let entered = self.context.state.step.wrapping_sub_signed(self.fuel) + 1;
         self.context.memory.push_frame(Activation {
             entered,
             call: self.pc as u64,
@@ -200,13 +214,22 @@ impl<O: Observer, const HASTY: bool> Cpu<'_, '_, O, HASTY> {
     fn return_to_caller(&mut self) -> Done<usize> {
         let slot = stack_index(self.sp, Type::Int)?;
         let target: i32 = self.context.memory.load(slot);
-        if self.context.memory.frames.last().is_some_and(|frame| !frame.is_left_by(slot, self.bp, target)) {
+        let frames = &self.context.memory.frames;
+        if CHECKED && frames.last().is_some_and(|frame| !frame.is_left_by(slot, self.bp, target)) {
             self.suspect(Suspicion::StrayReturn)?;
         }
-        self.context.observer.access(AccessKind::Read, Location::memory(slot as u64), 4);
+        let is_watched = !O::IS_BLIND && frames.len() < self.context.interest.below_depth;
+        if HASTY && (is_watched || frames.last().is_none_or(|frame| frame.slot as usize != slot)) {
+            return stop(Exit::Declined);
+        }
+        self.observe(AccessKind::Read, Location::memory(slot as u64), 4)?;
         let target = self.checked_target(target)?;
         self.set_sp(slot as i32 + 4);
-        self.drop_frames_to(slot);
+        if HASTY {
+            self.context.memory.frames.pop();
+        } else {
+            self.drop_frames_to(slot);
+        }
         Ok(target)
     }
 
@@ -227,8 +250,8 @@ impl<O: Observer, const HASTY: bool> Cpu<'_, '_, O, HASTY> {
             return trap(Trap::BadStack(sp));
         }
         self.check_collision(sp)?;
-        self.context.observer.access(AccessKind::Read, BP, 1);
-        self.store(slot, self.bp, AccessKind::Write);
+        self.observe(AccessKind::Read, BP, 1)?;
+        self.store(slot, self.bp, AccessKind::Write)?;
         self.set_bp(slot as i32);
         self.set_sp(sp);
         Ok(())
@@ -250,7 +273,7 @@ impl<O: Observer, const HASTY: bool> Cpu<'_, '_, O, HASTY> {
         if self.context.state.input_failed == 0
             && let Some(value) = scan::<N>(self.context.io, &mut self.context.state)?
         {
-            self.store(at, value, AccessKind::Input);
+            self.store(at, value, AccessKind::Input)?;
         }
         Ok(())
     }
@@ -282,7 +305,7 @@ impl<O: Observer, const HASTY: bool> Cpu<'_, '_, O, HASTY> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn assign<S: Scalar>(&mut self, operand: Operand, value: S) -> Done {
         let at = self.locate(operand, S::TYPE)?;
-        self.store(at, value, AccessKind::Write);
+        self.store(at, value, AccessKind::Write)?;
         // No operand names the elements of a global array, so its extent shows only as it is filled.
         let (end, known) = ((at + S::SIZE) as i32, &mut self.context.memory.globals_end);
         if operand.0 == Mode::Indirect && end > *known && (at as i32) < self.sp {
@@ -303,21 +326,35 @@ impl<O: Observer, const HASTY: bool> Cpu<'_, '_, O, HASTY> {
 
     #[inline(always)]
     fn load<S: Scalar>(&mut self, at: usize, kind: AccessKind) -> Done<S> {
-        if !self.context.memory.holds(at, S::TYPE) {
+        if CHECKED && !self.context.memory.holds(at, S::TYPE) {
             std::hint::cold_path();
             if HASTY || !self.context.memory.is_unwritten(at, S::TYPE) {
                 self.suspect(Suspicion::Mixed(at as u16, S::TYPE))?;
             }
         }
-        self.context.observer.access(kind, Location::memory(at as u64), S::TYPE.size());
+        self.observe(kind, Location::memory(at as u64), S::TYPE.size())?;
         Ok(self.context.memory.load(at))
     }
 
     #[inline(always)]
-    fn store<S: Scalar>(&mut self, at: usize, value: S, kind: AccessKind) {
+    fn store<S: Scalar>(&mut self, at: usize, value: S, kind: AccessKind) -> Done {
+        self.observe(kind, Location::memory(at as u64), S::TYPE.size())?;
         self.context.memory.store(at, value);
-        self.context.memory.set_writer(at, Some(self.pc));
-        self.context.observer.access(kind, Location::memory(at as u64), S::TYPE.size());
+        if CHECKED {
+            self.context.memory.set_writer(at, Some(self.pc));
+        }
+        Ok(())
+    }
+
+    /// Comes before the effect that it reports, since a hasty processor may give up here.
+    #[inline(always)]
+    fn observe(&mut self, kind: AccessKind, location: Location, size: u32) -> Done {
+        if !HASTY {
+            self.context.observer.access(kind, location, size);
+        } else if !O::IS_BLIND && kind.writes() && self.context.interest.covers(location, size) {
+            return stop(Exit::Declined);
+        }
+        Ok(())
     }
 
     /// Where a push would store.
@@ -330,7 +367,11 @@ impl<O: Observer, const HASTY: bool> Cpu<'_, '_, O, HASTY> {
 
     #[inline(always)]
     fn check_collision(&self, sp: i32) -> Done {
-        if sp < self.context.memory.globals_end { self.suspect(Suspicion::Collision(sp)) } else { Ok(()) }
+        if CHECKED && sp < self.context.memory.globals_end {
+            self.suspect(Suspicion::Collision(sp))
+        } else {
+            Ok(())
+        }
     }
 
     /// The place just after the last instruction passes, since a label may stand there.
@@ -365,7 +406,7 @@ impl<O: Observer, const HASTY: bool> Cpu<'_, '_, O, HASTY> {
 
     #[inline(always)]
     fn report_register(&mut self, register: Location) {
-        if !O::INLINED {
+        if !HASTY {
             self.context.observer.access(AccessKind::Write, register, 1);
         }
     }

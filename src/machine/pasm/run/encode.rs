@@ -31,6 +31,11 @@ impl Op {
         }
         op
     }
+
+    fn suits_rows(&self) -> bool {
+        self.row != PAUSE
+            && (0..3).all(|index| !(self.shape.is_constant(index) && self.operands[index].is_relative()))
+    }
 }
 
 /// The executor's code, which pauses before each of `pauses`.
@@ -48,7 +53,7 @@ pub fn encode(instructions: &[Instruction], pauses: impl Iterator<Item = Pc>) ->
         let way =
             std::iter::successors(Some(start), |pc| successor(pc).filter(|&next| next < instructions.len()));
         shapes.clear();
-        shapes.extend(way.take(LONGEST).take_while(|&pc| ops[pc].row != PAUSE).map(|pc| ops[pc].shape));
+        shapes.extend(way.take(LONGEST).take_while(|&pc| ops[pc].suits_rows()).map(|pc| ops[pc].shape));
         if let Some(&row) = (1..=shapes.len()).rev().find_map(|length| rows.get(&shapes[..length])) {
             ops[start].row = row;
         }

@@ -89,7 +89,8 @@ impl Vm {
         is_lenient: bool,
     ) -> Result<(), Exit> {
         let (state, ops, memory) = (self.state, &self.ops[..], &mut *self.memory);
-        let mut context = Context { state, ops, memory, observer, io, is_lenient, is_observed: false };
+        let (sanitize, interest) = (self.sanitize, observer.interest());
+        let mut context = Context { state, ops, memory, observer, io, is_lenient, sanitize, interest };
         let outcome = context.run(until);
         self.state = context.state;
         outcome
@@ -128,7 +129,7 @@ impl Execute for Vm {
                 None => self.run_cpu(io, run.until, observer, !self.sanitize),
             };
             match outcome {
-                Ok(()) => {}
+                Ok(()) | Err(Exit::Declined) => {}
                 Err(Exit::Suspicious(reason)) => suspicion = Some(reason),
                 Err(Exit::Trap(trap)) => return Stop::Fault(Box::new(self.fault(trap))),
                 Err(Exit::Observed) => return Stop::Observed,

@@ -30,6 +30,12 @@ impl Shape {
         matches!(self.action, Jump | Call)
     }
 
+    /// Whether a row takes operand `index` to be a plain integer. Only a push and a sum start from `#bp-8`.
+    pub const fn is_constant(self, index: usize) -> bool {
+        matches!((self.modes[index], self.ty), (I, Type::Int))
+            && !(index == 0 && matches!(self.action, Push | Add))
+    }
+
     /// A number to compare, since `==` is not `const`.
     const fn key(self) -> u64 {
         let [a, b, c] = self.modes;
@@ -62,15 +68,8 @@ pub const NO_SHAPE: u8 = PAUSE;
 pub struct Row {
     shapes: [Shape; LONGEST],
     /// For [`Numbered`].
-    ids: [u8; LONGEST],
+    pub ids: [u8; LONGEST],
     pub length: usize,
-}
-
-impl Row {
-    /// The shape at `index`, if the row is cut to `length`.
-    pub const fn id(&self, index: usize, length: usize) -> u8 {
-        if index < length { self.ids[index] } else { NO_SHAPE }
-    }
 }
 
 pub struct Table {
@@ -157,8 +156,6 @@ impl Table {
         each!(base in [I, D] => each!(index in [D, P] => {
             self.add(&[int(Sub, [index, I, D]), int(Mul, [D, I, D]), int(Add, [base, D, D])]);
         }));
-        // A store through a pointer, which then moves on.
-        each!(value in [I, D] => each!(step in [D, I] => self.add(&[int(Mov, [value, P, I]), int(Add, [D, step, D])])));
     }
 
     const fn add_conditions(&mut self) {
@@ -170,9 +167,10 @@ impl Table {
         let test = int(Je, [D, I, I]);
         self.add(&[SET, test]);
         self.add(&[SET, JUMP, test]);
-        // The end of a counting loop, whose test is there or back at its start.
+        // The end of a counting loop, whose test is there or back at its start; and a loop that fills an array.
         each!(step in [D, I] => each!(limit in [D, I] => {
             each!(action in [Jl, Jle] => self.add(&[int(Add, [D, step, D]), int(action, [D, limit, I])]));
+            self.add(&[int(Mov, [I, P, I]), int(Add, [D, step, D]), int(Jl, [D, limit, I])]);
             each!(action in [Jl, Jle] => self.add(&[int(Add, [D, step, D]), COPY, JUMP, int(action, [D, limit, I])]));
         }));
     }
@@ -194,6 +192,7 @@ impl Table {
             self.add(&[argument, push, push, call, enter]);
         });
         each!(result in [COPY, int(Mov, [D, P, I])] => self.add(&[incsp, result]));
+        each!(action in [Add, Sub] => self.add(&[incsp, int(action, [D, D, D])]));
         self.add(&[leave, back]);
         self.add(&[JUMP, leave, back]);
         each!(result in [int(Mov, [D, P, I]), int(Mov, [P, P, I]), int(Mov, [I, P, I]), int(Add, [D, D, P])] => {
