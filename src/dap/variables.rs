@@ -120,6 +120,7 @@ impl Server {
                 Role::Locals => scope["presentationHint"] = "locals".into(),
                 Role::Temporals => scope["presentationHint"] = "registers".into(),
                 Role::Memory => scope["indexedVariables"] = cells.into(),
+                Role::Blocks => {}
             }
             scope
         });
@@ -128,7 +129,7 @@ impl Server {
 
     pub(super) fn variables(&mut self, arguments: VariablesArguments) -> Result<Value, Error> {
         let (scope, handle) = self.handle(arguments.variables_reference)?;
-        let is_indexed = !matches!(handle, Handle::Table(_, Role::Locals | Role::Temporals));
+        let is_indexed = !matches!(handle, Handle::Table(_, Role::Locals | Role::Temporals | Role::Blocks));
         let is_wanted = arguments
             .filter
             .is_none_or(|filter| matches!(filter, VariablesArgumentsFilter::Indexed) == is_indexed);

@@ -2,11 +2,14 @@
 
 use super::pulse::Interrupted;
 use super::timeline::Timeline;
+use super::traps::Traps;
 use super::{Debugger, Reason};
 use crate::machine::{Step, Stop};
 use crate::source::{Diagnostic, Expected, printable};
 
 const FIRST_STRETCH: Step = 1 << 16;
+/// About a second of running.
+const STEPS_TO_AN_END: Step = 500_000_000;
 /// How much of the line is shown before and after the first difference.
 const CONTEXT: usize = 28;
 
@@ -39,7 +42,21 @@ impl Debugger {
     pub fn compare_output(&mut self, expected: &Expected) -> Result<Comparison, Interrupted> {
         let known = self.furthest();
         let stop = run_until_wrong(&mut self.timeline, expected)?;
-        let output = self.timeline.io().output.known();
+        let mut comparison = self.comparison(expected, self.io().output.known(), stop);
+        if comparison.outcome != Outcome::Matches
+            && let Some(of_screen) = self.compare_screen(expected)?
+        {
+            comparison = of_screen;
+        } else if comparison.byte < self.io().output.known().len() {
+            self.timeline.seek_output(comparison.byte)?;
+        }
+        let first = self.timeline.findings().range(..=self.step()).next();
+        comparison.finding = first.map(|(&step, (_, finding))| (step, finding.clone()));
+        self.timeline.forget_search(known);
+        Ok(comparison)
+    }
+
+    fn comparison(&self, expected: &Expected, output: &[u8], stop: Stop) -> Comparison {
         let agreement = expected.compare(output);
         let byte = agreement.length;
         let outcome = match stop {
@@ -50,7 +67,7 @@ impl Debugger {
             stop => Outcome::Stopped(self.reason_for(stop)),
         };
         let line_start = memchr::memrchr(b'\n', &output[..byte]).map_or(0, |at| at + 1);
-        let mut comparison = Comparison {
+        Comparison {
             outcome,
             byte,
             line: memchr::memchr_iter(b'\n', &output[..byte]).count() + 1,
@@ -58,14 +75,35 @@ impl Debugger {
             expected: rest_of_line(agreement.expected, byte),
             actual: rest_of_line(output, byte),
             finding: None,
-        };
-        if byte < output.len() {
-            self.timeline.seek_output(byte)?;
         }
-        let first = self.timeline.findings().range(..=self.step()).next();
-        comparison.finding = first.map(|(&step, (_, finding))| (step, finding.clone()));
-        self.timeline.forget_search(known);
-        Ok(comparison)
+    }
+
+    /// For `run` and `test`, the output of a machine with a screen is the text left on it at the end. This goes
+    /// to the last instruction that drew the first wrong letter, and gives `None` if there is no such end in sight.
+    fn compare_screen(&mut self, expected: &Expected) -> Result<Option<Comparison>, Interrupted> {
+        let limit = self.step().saturating_add(STEPS_TO_AN_END);
+        if self.machine().devices().is_none() || self.timeline.replay(limit)? != Stop::Finished {
+            return Ok(None);
+        }
+        let Some(devices) = self.machine().devices() else { return Ok(None) };
+        let grid = devices.picture().grid;
+        let text = grid.text();
+        let comparison = self.comparison(expected, text.as_bytes(), Stop::Finished);
+
+        // Where nothing is expected, the blanks before a letter are not what is wrong.
+        let skips_blanks = comparison.expected.trim_ascii().is_empty();
+        let rest = &text.as_bytes()[comparison.byte..];
+        let wrong = text.len() - if skips_blanks { rest.trim_ascii_start().len() } else { rest.len() };
+        if wrong < text.len() {
+            let (row, start) =
+                text[..wrong].match_indices('\n').fold((0, 0), |(row, _), (at, _)| (row + 1, at + 1));
+            let (x, top) = ((wrong - start) * grid.cell_width, grid.top + row * grid.cell_height);
+            let line = |y| devices.pixel(x, y)..devices.pixel(x, y).plus(grid.cell_width as u64);
+            let (mut traps, end) = (Traps::on_writes((top..top + grid.cell_height).map(line)), self.step());
+            let drawn = self.timeline.search_back((0, end), &mut traps, |_, _| Some(()))?;
+            self.timeline.seek(drawn.map_or(end, |(step, ())| step))?;
+        }
+        Ok(Some(comparison))
     }
 }
 

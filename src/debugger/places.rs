@@ -7,7 +7,7 @@ use super::words::Words;
 use crate::machine::{Pc, Program, Symbol};
 use crate::source::{FileId, Line, Sources, did_you_mean};
 
-/// A bare label means all of that name.
+/// A bare label means all of that name, and a built-in function means all its calls.
 pub fn resolve(program: &Program, place: Words) -> Result<Vec<Pc>, CommandError> {
     let outline = &program.outline;
     if let Some(line) = line(&program.sources, place.required("a label, a function or a line")?.text) {
@@ -19,9 +19,16 @@ pub fn resolve(program: &Program, place: Words) -> Result<Vec<Pc>, CommandError>
     let fits = |symbol: &&Symbol| {
         symbol.name == place.text || (symbol.name == name && outline.function_name(symbol.pc) == function)
     };
-    let pcs: Vec<Pc> = symbols().filter(fits).map(|symbol| symbol.pc).collect();
+    let mut pcs: Vec<Pc> = symbols().filter(fits).map(|symbol| symbol.pc).collect();
+    let calls = || outline.built_in_calls.iter().copied();
     if pcs.is_empty() {
-        let nearest = did_you_mean(name, symbols().map(|symbol| &*symbol.name));
+        pcs.extend(calls().filter(|&(callee, _)| callee == place.text).map(|(_, pc)| pc));
+    }
+    if pcs.is_empty() {
+        let nearest = did_you_mean(
+            name,
+            symbols().map(|symbol| &*symbol.name).chain(calls().map(|(callee, _)| callee)),
+        );
         return Err(place.unknown("label or function").or_help(nearest));
     }
     Ok(pcs)

@@ -154,3 +154,26 @@ proptest! {
         });
     }
 }
+
+proptest! {
+    #![proptest_config(config(24))]
+
+    #[test]
+    fn the_last_writes_are_known_however_a_step_is_reached(seed: u64, moves: [(u8, Index); 6]) {
+        for kind in Kind::ALL {
+            let mut debugger = sample_debugger(kind, seed);
+            let log = plain_log(&debugger);
+            for (choice, step) in moves {
+                let goal = step.index(log.len() + 1);
+                let onwards = goal.saturating_sub(debugger.step() as usize).max(1);
+                let commands = [format!("goto {goal}"), format!("step {onwards}"), "step".into(), "reverse-step".into()];
+                debugger.execute(&commands[usize::from(choice) % commands.len()]).unwrap();
+                let now = debugger.step();
+                if let Some(last) = now.checked_sub(1).and_then(|step| log.get(step as usize)) {
+                    let written: Vec<Access> = last.iter().copied().filter(|access| access.kind.writes()).collect();
+                    assert_eq!((debugger.last_writes().accesses, debugger.step()), (written, now));
+                }
+            }
+        }
+    }
+}

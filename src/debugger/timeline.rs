@@ -84,11 +84,13 @@ impl Timeline {
         self.furthest.1 > self.io().input.position
     }
 
-    /// Puts a change on the tape at the present step, and drops the future that it did not have.
+    /// Puts a change on the tape at the present step, and drops the future that it did not have, except for
+    /// what every run is set up with.
     pub fn change(&mut self, change: Change) {
         let step = self.step();
         self.tape.events.truncate(self.tape.events.partition_point(|event| event.step <= step));
         self.tape.events.push(Event { step, change });
+        self.tape.events.extend(self.tape.setup.iter().filter(|event| event.step > step).cloned());
         self.player.catch_up(&self.tape);
         self.forget_future();
     }

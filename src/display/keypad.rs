@@ -20,8 +20,6 @@ const HOLD: Duration = Duration::from_millis(150);
 const LETTER_REPEAT: Duration = Duration::from_millis(70);
 /// How long a press, and a release, wait for a program that does not look.
 const PATIENCE: [Duration; 2] = [Duration::from_secs(1), Duration::from_millis(100)];
-/// How long a change stands on a machine that does not count its looks.
-const BLIND_HOLD: Duration = Duration::from_millis(25);
 const MAX_QUEUED: usize = 256;
 
 #[derive(Clone, Copy)]
@@ -39,7 +37,7 @@ pub struct Keypad {
     /// Whether the first stroke is in the machine's cell.
     is_down: bool,
     /// When the cell was last changed, and how many looks there had been.
-    changed: Option<(Instant, Option<u64>)>,
+    changed: Option<(Instant, u64)>,
 }
 
 impl Keypad {
@@ -84,16 +82,15 @@ impl Keypad {
         }
     }
 
-    fn next_code(&mut self, cell: u16, looks: Option<u64>, now: Instant) -> Option<u16> {
+    fn next_code(&mut self, cell: u16, looks: u64, now: Instant) -> Option<u16> {
         if self.is_down && cell == 0 {
             // The program has taken the key, as `readChar` does.
             self.strokes.pop_front();
             (self.is_down, self.changed) = (false, None);
         }
         let stroke = *self.strokes.front()?;
-        let is_seen = self.changed.is_none_or(|(then, looks_then)| match looks {
-            Some(_) => looks != looks_then || now - then >= PATIENCE[usize::from(!self.is_down)],
-            None => now - then >= BLIND_HOLD,
+        let is_seen = self.changed.is_none_or(|(then, looks_then)| {
+            looks != looks_then || now - then >= PATIENCE[usize::from(!self.is_down)]
         });
         let has_lapsed = !self.has_releases && now - stroke.reported >= HOLD;
         if !is_seen || self.is_down && !(stroke.is_released || has_lapsed || self.strokes.len() > 1) {
@@ -161,7 +158,7 @@ mod tests {
             for &(_, code, kind) in reports.iter().filter(|report| report.0 == time) {
                 keypad.report(code, code < 128, kind, now);
             }
-            cell = keypad.next_code(cell, Some(time / period), now)?;
+            cell = keypad.next_code(cell, time / period, now)?;
             Some((time, cell))
         };
         (0..3000).filter_map(tick).collect()

@@ -15,15 +15,11 @@ pub trait Devices {
 
     fn key_code(&self, key: Key) -> Option<u16>;
 
-    /// How often the program has read the keyboard so far, if the machine counts that.
-    fn looks(&self) -> Option<u64> {
-        None
-    }
+    /// How often the program has read the keyboard so far.
+    fn looks(&self) -> u64;
 
     /// How long the program has asked to wait so far. The machine itself never waits.
-    fn waited(&self) -> Duration {
-        Duration::ZERO
-    }
+    fn waited(&self) -> Duration;
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -39,7 +39,7 @@ pub use outline::{Outline, Pc, Symbol};
 pub use program::{Code, LoadError, Lowered, Program};
 pub use snapshot::{Loader, Saver, Snapshot};
 pub use value::{Form, Location, Value, Variable};
-pub use view::{Frame, FrameId, Inspect, Preview, Role, Rows, Table};
+pub use view::{Frame, FrameId, Inspect, MAX_BLOCKS_LISTED, Preview, Role, Rows, Table};
 
 use crate::source::Diagnostic;
 

@@ -29,6 +29,8 @@ pub struct Outline {
     pub labels: Vec<Symbol>,
     /// The conditional jumps.
     pub branches: Vec<Pc>,
+    /// Functions that have no code of their own to stop in.
+    pub built_in_calls: Vec<(&'static str, Pc)>,
 }
 
 impl Outline {

@@ -47,7 +47,7 @@ pub enum LoadError {
     Read(#[from] ReadError),
     #[error("{} is empty; did the compiler write anything?", .0.display())]
     Empty(PathBuf),
-    #[error("{} is a folder with no .vm files; name a program's file", .0.display())]
+    #[error("{} is a folder with no .vm files; compile its Jack classes first, or name a program's file", .0.display())]
     NoFiles(PathBuf),
     #[error("{0} is a test script; `tdbg test {0}` runs it, and `tdbg {0}` debugs it")]
     Script(String),

@@ -132,6 +132,11 @@ impl Variable {
         Self { name: name.into(), location, size: 1, length: None, value, frame: None, remark: "" }
     }
 
+    /// The array of `length` cells that starts with this one.
+    pub fn spanning(self, name: impl Into<String>, length: u32) -> Self {
+        Self { name: name.into(), length: Some(length), ..self }
+    }
+
     pub fn in_frame(self, frame: FrameId) -> Self {
         Self { frame: Some(frame), ..self }
     }

@@ -19,8 +19,13 @@ pub struct Frame {
 pub enum Role {
     Temporals,
     Locals,
+    /// The ranges of a heap, each an array.
+    Blocks,
     Memory,
 }
+
+/// A heap's pane lists no more ranges than this, since finding one means passing those before it.
+pub const MAX_BLOCKS_LISTED: usize = 1000;
 
 /// A list of variables that gets a pane.
 #[derive(Clone, Copy, Debug)]
@@ -81,6 +86,11 @@ pub trait Inspect {
 
     /// The row that shows `location`.
     fn row_of(&self, role: Role, frame: FrameId, location: Location) -> Option<usize>;
+
+    /// Whether a table should turn to a cell that has just been written, or is about to be read.
+    fn follows(&self, _role: Role, _location: Location) -> bool {
+        true
+    }
 
     fn lookup(&self, frame: FrameId, name: &str) -> Option<Variable>;
 

@@ -26,12 +26,13 @@ pub enum Pane {
 
 impl Pane {
     /// In the order of Tab.
-    pub const ALL: [Self; 9] = [
+    pub const ALL: [Self; 10] = [
         Self::Code,
         Self::Table(Role::Temporals),
         Self::Table(Role::Locals),
         Self::Points,
         Self::Stack,
+        Self::Table(Role::Blocks),
         Self::Table(Role::Memory),
         Self::Screen,
         Self::Console,
@@ -44,6 +45,7 @@ impl Pane {
             Self::Code => "code",
             Self::Table(Role::Temporals) => "temporals",
             Self::Table(Role::Locals) => "variables",
+            Self::Table(Role::Blocks) => "blocks",
             Self::Table(Role::Memory) => "memory",
             Self::Points => "breakpoints",
             Self::Stack => "stack",
@@ -57,7 +59,7 @@ impl Pane {
     fn column(self) -> Option<usize> {
         match self {
             Self::Table(Role::Temporals | Role::Locals) | Self::Points => Some(0),
-            Self::Stack | Self::Table(Role::Memory) => Some(1),
+            Self::Stack | Self::Table(Role::Blocks | Role::Memory) => Some(1),
             Self::Code | Self::Screen | Self::Console | Self::Answer => None,
         }
     }

@@ -1,4 +1,4 @@
-use crate::{in_main, tdbg};
+use crate::{answers, in_main, tdbg};
 
 const GCD: &str = include_str!("../../examples/gcd.t");
 
@@ -264,4 +264,10 @@ fn a_mistake_in_a_script_names_its_line() {
         &[("p.t", GCD), ("s", "# first\nstep\np nope")],
     );
     assert!(ran.stderr.starts_with("s:3:3: error[command]"), "{}", ran.stderr);
+}
+
+#[test]
+fn points_are_chosen_by_ranges() {
+    let commands = "break gcd;break main;break recurse;break 35;delete 1-3;info breakpoints";
+    assert_eq!(answers("p.t", commands, &[("p.t", GCD)])[4..], ["4: break 35"]);
 }

@@ -1,6 +1,6 @@
 //! Hack's scripts, keys and screen.
 
-use crate::tdbg;
+use crate::{answers, tdbg};
 
 const ADD: (&str, &str) = ("Add.vm", "push argument 0\npush constant 8\nadd\n");
 const SCRIPT: &str = "load Add.vm, output-file Add.out, compare-to Add.cmp, /* a comment */
@@ -58,7 +58,7 @@ fn a_wrong_script_is_explained() {
         ("vmstep", "ticktock", "VM code steps with `vmstep`"),
         ("; repeat", " repeat", "expected `,` or `;`, found `repeat`"),
         ("argument[0] 7", "RAM[24577] 7", "`RAM[24577]` is outside the RAM"),
-        ("argument[0] 7", "sp 32768", "expected a number of 16 bits"),
+        ("argument[0] 7", "sp 65536", "expected a number of 16 bits"),
         ("set argument %X190,", "", "SP is 7, outside 256..2047"),
         ("load Add.vm", "load Add.asm", "translate the VM code first"),
         ("repeat 3 { vmstep; }", "repeat { }", "this loop goes on and on"),
@@ -154,4 +154,58 @@ fn an_os_error_is_explained_and_fails_only_under_the_sanitizer() {
 fn the_example_game_can_be_lost() {
     let ran = tdbg(&["run", concat!(env!("CARGO_MANIFEST_DIR"), "/examples/catch")], &[]);
     assert_eq!((ran.status, ran.stdout.as_str(), ran.stderr.as_str()), (0, "0:3\n", ""));
+}
+
+const PRODUCT: &str = "function Main.main 0\npush constant 6\npush constant 7\ncall Math.multiply 2\n\
+                       call Output.printInt 1\nreturn\n";
+
+#[test]
+fn a_folder_of_classes_is_one_test() {
+    let math =
+        "function Math.init 0\npush constant 0\nreturn\nfunction Math.multiply 0\npush constant 1\nreturn\n";
+    for expected in ["P/Main.out", "P/P.out", "P.out"] {
+        let ran = tdbg(&["test", "P"], &[("P/Main.vm", PRODUCT), ("P/Math.vm", math), (expected, "42\n")]);
+        let advice = format!("+ 1\n      debug it: tdbg P --expect {expected}\n\n0 passed, 1 failed\n");
+        assert!(ran.stdout.ends_with(&advice), "{}", ran.stdout);
+    }
+}
+
+#[test]
+fn expect_compares_the_text_left_on_the_screen() {
+    let moved = PRODUCT.replacen('\n', "\npush constant 1\npush constant 2\ncall Output.moveCursor 2\n", 1);
+    let compared = |expected| {
+        tdbg(&["Main.vm", "--batch", "--expect", "out"], &[("Main.vm", &moved), ("out", expected)]).stdout
+    };
+    assert!(compared("\n  42\n").starts_with("the output is as expected\n"));
+    for wrong in ["\n  43\n", "\n"] {
+        assert!(compared(wrong).ends_with("in Main.main, line 8\n"), "{}", compared(wrong));
+    }
+}
+
+#[test]
+fn a_built_in_function_is_a_place_and_has_a_named_frame() {
+    let shown = answers("Main.vm", "break Math.multiply;continue;print top", &[("Main.vm", PRODUCT)]);
+    assert_eq!(shown[1..], ["stopped by 1: break Math.multiply", "top = 7"]);
+
+    let main = "function Main.main 0\npush constant 3\ncall String.new 1\ncall Keyboard.readInt 1\nreturn\n";
+    let shown = answers("Main.vm", "continue;info temporals;info heap", &[("Main.vm", main)]);
+    assert_eq!(shown[5..7], ["return address = 4", "Keyboard.readInt.argument[0] = 2050"]);
+    assert_eq!(shown.last().unwrap(), "RAM[2050..2055] = [3, 0, 0, 0, 0]");
+}
+
+#[test]
+fn a_script_keeps_its_ram_and_its_clock() {
+    let count = ("C.asm", "@0\nM=M+1\n(END)\n@END\n0;JMP\n");
+    let script = "load C.asm, compare-to C.cmp, output-list RAM[0]%D0.6.0 time%D0.4.0; set RAM[0] 65535,
+        while time < 20 { ticktock; } output; set RAM[0] 5, load C.asm, repeat 2 { ticktock; } output;";
+    let table = "|RAM[0]|time|\n|     0|  20|\n|     6|   2|";
+    let ran = tdbg(&["test", "C.tst"], &[count, ("C.tst", script), ("C.cmp", table)]);
+    assert_eq!(ran.status, 0, "{}", ran.stdout);
+}
+
+#[test]
+fn a_change_by_hand_keeps_the_later_sets_of_a_script() {
+    let script = "load C.asm, repeat 10 { ticktock; } set RAM[1] 7;";
+    let files = [("C.asm", "(L)\n@0\nM=M+1\n@L\n0;JMP\n"), ("C.tst", script)];
+    assert_eq!(answers("C.tst", "goto 2;set D = 4;goto 20;print RAM[1]", &files), ["D = 4", "RAM[1] = 7"]);
 }

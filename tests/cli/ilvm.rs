@@ -1,4 +1,4 @@
-use crate::{Ran, tdbg};
+use crate::{Ran, answers, tdbg};
 
 /// Block 0 starts on line 2. The file has no extension, so the machine is told from its content.
 fn ilvm(command: &[&str], body: &str) -> Ran {
@@ -134,4 +134,14 @@ fn the_sanitizer_knows_the_block_that_a_pointer_came_from() {
         ["5 error[use-after-free]", "2 note", "4 note"]
     );
     assert_eq!(found("r3 = *5; r3 = 900; *r3 = 1; r3 = r2 - r1; r3 = r1 + r3; *r3 = 1;"), [""; 0]);
+}
+
+#[test]
+fn the_heap_is_listed_by_ranges_whose_names_can_be_typed() {
+    let program = "block 0 // start\n{\nr1 = malloc(1);\nr2 = malloc(2); *r2 = 7; free(r1); exit(0); }";
+    let shown =
+        answers("p", "goto end;info heap;print malloc@4[0] + free[1];info registers", &[("p", program)]);
+    assert_eq!(shown[..2], ["free[1..2] = [0]", "malloc@4[0..2] = [7, 0]"]);
+    assert!(shown[2].starts_with("free[4..1024] = "));
+    assert_eq!(shown[3..], ["malloc@4[0] + free[1] = 7", "r1 = 1", "r2 = 2"]);
 }

@@ -48,9 +48,20 @@ impl Ran {
 fn tdbg(arguments: &[&str], files: &[(&str, &str)]) -> Ran {
     let folder = tempfile::tempdir().unwrap();
     for (name, text) in files {
-        std::fs::write(folder.path().join(name), text).unwrap();
+        let path = folder.path().join(name);
+        std::fs::create_dir_all(path.parent().unwrap()).unwrap();
+        std::fs::write(path, text).unwrap();
     }
     Command::new(env!("CARGO_BIN_EXE_tdbg")).args(arguments).current_dir(&folder).output().unwrap().into()
+}
+
+/// The lines that `--batch` prints for some commands, separated by `;`, without those that only name a step.
+fn answers(program: &str, commands: &str, files: &[(&str, &str)]) -> Vec<String> {
+    let arguments =
+        [program, "--batch"].into_iter().chain(commands.split(';').flat_map(|command| ["-e", command]));
+    let ran = tdbg(&arguments.collect::<Vec<_>>(), files);
+    assert_eq!(ran.status, 0, "{}", ran.stderr);
+    ran.stdout.lines().filter(|line| !line.starts_with("step ")).map(str::to_owned).collect()
 }
 
 /// A program whose `main` has `body`, starting on line 2.

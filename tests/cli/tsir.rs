@@ -1,4 +1,4 @@
-use crate::{Ran, tdbg};
+use crate::{Ran, answers, tdbg};
 
 /// `main` starts on line 2. The file has no extension, so the machine is told from its content.
 fn tsir(command: &[&str], body: &str, input: &str) -> Ran {
@@ -126,4 +126,11 @@ fn the_sanitizer_follows_an_unwritten_value_to_its_use() {
     assert_eq!(found(half_stored).1, ["5 error[uninitialized]", "3 note"]);
     let harmless = "mov r1, 8\ncall mem, r1\nld r2, r1; sub r3, r3, r3; call f, r4, r3; call iput, r4; ret\nproc f; mov r0, r1; ret";
     assert_eq!(found(harmless), (0, vec!["3 note[leak]".into()]));
+}
+
+#[test]
+fn regions_and_built_ins_have_names() {
+    let program = "proc main\nmov r1, 16; mov r2, 5\ncall mem, r1\nst r2, r1\ncall iput, r2\nret\n";
+    let shown = answers("p", "until iput;info heap;print mem@3[0]", &[("p", program)]);
+    assert_eq!(shown, ["mem@3[0..2] = [5, 0]", "mem@3[0] = 5"]);
 }

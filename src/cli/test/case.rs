@@ -19,7 +19,8 @@ pub const DEFAULT_MAX_STEPS: Step = 1_000_000_000;
 const SURPLUS: usize = 4096;
 
 pub enum Case {
-    Program(PathBuf),
+    /// A file or a folder, and its expected output.
+    Program(PathBuf, PathBuf),
     Script(PathBuf),
 }
 
@@ -36,13 +37,13 @@ impl<E: Into<Error>> From<E> for Failure {
 
 impl Case {
     pub fn name(&self) -> String {
-        let (Self::Program(path) | Self::Script(path)) = self;
+        let (Self::Program(path, _) | Self::Script(path)) = self;
         path.display().to_string()
     }
 
     pub fn run(&self, checks: Checks, common: Common) -> Result<(), Failure> {
         let (path, outcome) = match self {
-            Self::Program(path) => (path, run_program(path, checks, common)),
+            Self::Program(path, expected) => (path, run_program(path, expected, checks, common)),
             Self::Script(path) => (path, super::script::run(path, checks, common)),
         };
         outcome.map_err(|mut failure| {
@@ -54,9 +55,9 @@ impl Case {
     }
 }
 
-fn run_program(path: &Path, checks: Checks, common: Common) -> Result<(), Failure> {
-    let expected = Expected::read(&path.with_extension("out"))?;
-    let input = input_of(path).as_deref().map(decode::read_input).transpose()?.unwrap_or_default();
+fn run_program(path: &Path, expected_file: &Path, checks: Checks, common: Common) -> Result<(), Failure> {
+    let expected = Expected::read(expected_file)?;
+    let input = input_of(expected_file).as_deref().map(decode::read_input).transpose()?.unwrap_or_default();
     let program = Program::read(path, common.machine)?;
     let explain = |diagnostic: &Diagnostic| Failure {
         summary: diagnostic.headline(),
@@ -101,8 +102,8 @@ fn run_program(path: &Path, checks: Checks, common: Common) -> Result<(), Failur
     Err(Failure { details: difference + &failure.details, ..failure })
 }
 
-fn input_of(program: &Path) -> Option<PathBuf> {
-    Some(program.with_extension("in")).filter(|path| path.exists())
+fn input_of(expected: &Path) -> Option<PathBuf> {
+    Some(expected.with_extension("in")).filter(|path| path.exists())
 }
 
 /// The command that opens the debugger where the case goes wrong, quoted for a POSIX shell.
@@ -113,9 +114,9 @@ fn debug_command(case: &Case, program: &Path, common: Common) -> String {
         printable::line(&shlex::try_quote(&text).unwrap_or_default())
     };
     let mut words = vec!["tdbg".to_owned(), quoted(program)];
-    if let Case::Program(_) = case {
-        words.extend(input_of(program).map(|input| format!("-i {}", quoted(&input))));
-        words.push(format!("--expect {}", quoted(&program.with_extension("out"))));
+    if let Case::Program(_, expected) = case {
+        words.extend(input_of(expected).map(|input| format!("-i {}", quoted(&input))));
+        words.push(format!("--expect {}", quoted(expected)));
     }
     words.extend(common.options());
     words.join(" ")

@@ -5,9 +5,11 @@ use std::path::{Path, PathBuf};
 use super::case::Case;
 use crate::cli::Error;
 use crate::cli::script::{ScriptFile, is_script};
-use crate::machine::{Kind, Program};
+use crate::machine::{Kind, Program, hack};
 use crate::source::Sources;
 use crate::source::decode::ReadError;
+
+const ENTRY_FILES: [&str; 2] = ["Main.vm", "Sys.vm"];
 
 pub fn cases(paths: &[PathBuf], machine: Option<&'static Kind>) -> Result<Vec<Case>, Error> {
     let mut cases = Vec::new();
@@ -20,7 +22,7 @@ pub fn cases(paths: &[PathBuf], machine: Option<&'static Kind>) -> Result<Vec<Ca
             std::fs::metadata(path).map_err(|error| ReadError::Io(path.clone(), error))?;
             // `tdbg test *` names the inputs and outputs too.
             let is_data = paths.len() > 1 && !is_program(path, machine);
-            cases.extend((!is_data).then(|| Case::Program(path.clone())));
+            cases.extend((!is_data).then(|| file_case(path)));
         }
     }
     Ok(cases)
@@ -30,6 +32,7 @@ fn search(folder: &Path, machine: Option<&'static Kind>, cases: &mut Vec<Case>) 
     let entries = folder.read_dir().and_then(Iterator::collect::<Result<Vec<_>, _>>);
     let mut entries = entries.map_err(|error| ReadError::Io(folder.into(), error))?;
     entries.sort_by_key(std::fs::DirEntry::file_name);
+    cases.extend(folder_case(folder));
     for entry in entries.iter().filter(|entry| !entry.file_name().as_encoded_bytes().starts_with(b".")) {
         let path = entry.path();
         // Links to folders are not followed, since they can form a circle.
@@ -39,10 +42,36 @@ fn search(folder: &Path, machine: Option<&'static Kind>, cases: &mut Vec<Case>) 
             let is_wanted = ScriptFile::read(&path, machine).map_or(true, |script| script.is_for_a_program());
             cases.extend(is_wanted.then_some(Case::Script(path)));
         } else if path.is_file() && path.with_extension("out").is_file() && is_program(&path, machine) {
-            cases.push(Case::Program(path));
+            cases.push(file_case(&path));
         }
     }
     Ok(())
+}
+
+/// The file that a Hack program starts in stands for all the classes in its folder.
+fn file_case(path: &Path) -> Case {
+    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(".".as_ref());
+    let is_whole = ENTRY_FILES.iter().any(|name| path.ends_with(name))
+        && Program::read_sources(folder).is_ok_and(|sources| sources.iter().len() > 1);
+    Case::Program(if is_whole { folder } else { path }.into(), path.with_extension("out"))
+}
+
+/// A Hack program `X` with `X/X.out` or `X.out`.
+fn folder_case(folder: &Path) -> Option<Case> {
+    let whole = std::path::absolute(folder)
+        .ok()
+        .filter(|_| ENTRY_FILES.iter().any(|name| folder.join(name).is_file()))?;
+    let name = Path::new(whole.file_name()?).with_added_extension("out");
+    let beside =
+        if folder.file_name().is_some() { folder.with_file_name(&name) } else { whole.with_file_name(&name) };
+    let is_its_own =
+        |out: &PathBuf| out.is_file() && !is_scripted(out) && !out.with_extension(hack::EXTENSION).exists();
+    [folder.join(name), beside].into_iter().find(is_its_own).map(|out| Case::Program(folder.into(), out))
+}
+
+/// Beside a script or a compare file, NAME.out is what a script wrote.
+fn is_scripted(path: &Path) -> bool {
+    ["tst", "cmp"].iter().any(|extension| path.with_extension(extension).exists())
 }
 
 /// A test folder also holds what the programs were compiled from. A file with a machine's extension counts
@@ -54,9 +83,7 @@ fn is_program(path: &Path, machine: Option<&'static Kind>) -> bool {
         Kind::foreign(&sources).is_none() && Kind::candidates(&sources).iter().any(is_wanted)
     };
     let has_typical_lines = || Program::read_sources(path).is_ok_and(is_code);
-    // Beside a script or a compare file, NAME.out is what a script wrote.
-    let is_scripted = ["tst", "cmp"].iter().any(|extension| path.with_extension(extension).exists());
-    !is_scripted
+    !is_scripted(path)
         && !["in", "out"].contains(&&*extension)
         && (Kind::ALL.iter().any(|kind| kind.extensions.contains(&&*extension)) || has_typical_lines())
 }

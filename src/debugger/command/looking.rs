@@ -77,7 +77,11 @@ pub fn info(debugger: &mut Debugger, words: Words) -> Answer {
             lines(debugger.points.all.iter().map(|(&id, point)| Debugger::point_text(id, &point.spec)))
         }
         () if is(&["locals"]) => table(Role::Locals),
+        () if is(&["registers"]) && scope.machine.tables().iter().all(|one| one.role != Role::Temporals) => {
+            table(Role::Locals)
+        }
         () if is(&["temporals", "registers"]) => table(Role::Temporals),
+        () if is(&["heap"]) => table(Role::Blocks),
         () if is(&["args"]) => lines(scope.machine.arguments(scope.frame).iter().filter_map(line)),
         () if is(&["display"]) => lines(
             debugger.displays.iter().zip(1..).map(|(shown, number)| format!("{number}: {}", shown.text)),

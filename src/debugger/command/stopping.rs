@@ -32,12 +32,18 @@ pub fn ignore(debugger: &mut Debugger, words: Words) -> Answer {
     lines(debugger.points.all.get(&id).map(|point| Debugger::point_text(id, &point.spec)))
 }
 
-/// Those whose numbers are listed, or all if none is.
+/// Those whose numbers are listed, singly or as in `2-4`, or all if none is.
 fn chosen(debugger: &Debugger, words: Words) -> Result<Vec<PointId>, CommandError> {
     if words.is_empty() {
         return Ok(debugger.points.all.keys().copied().collect());
     }
-    words.split().map(|number| existing(debugger, number)).collect()
+    let mut ids = Vec::new();
+    for word in words.split() {
+        let (first, last) = word.text.find('-').map_or((word, word), |at| word.around(at..at + 1));
+        let range = existing(debugger, first)?..=existing(debugger, last)?;
+        ids.extend(debugger.points.all.keys().filter(|id| range.contains(id)));
+    }
+    Ok(ids)
 }
 
 fn existing(debugger: &Debugger, number: Words) -> Result<PointId, CommandError> {

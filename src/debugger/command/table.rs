@@ -74,7 +74,7 @@ pub static GROUPS: [Group; 8] = [
         command("down", &[], "[N]", "Choose the callee's frame", looking::down),
         command("output", &[], "", "Show the output so far",
             |debugger, _| Ok(Reply::Output(debugger.io().output.written().to_vec()))),
-        command("info", &["i", "in"], "breakpoints|locals|temporals|args|display|marks", "List them", looking::info),
+        command("info", &["i", "in"], "breakpoints|locals|temporals|args|heap|display|marks", "List them", looking::info),
     ] },
     Group { title: "Ask", runs: true, commands: &[
         command("why", &[], "[EXPR|output BYTE]", "Go to where a value or byte was made, and show how", looking::why),

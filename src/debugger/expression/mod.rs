@@ -95,5 +95,5 @@ impl Expression {
 }
 
 pub fn is_name_part(character: char) -> bool {
-    character.is_alphanumeric() || matches!(character, '_' | '.' | '$')
+    character.is_alphanumeric() || matches!(character, '_' | '.' | '$' | '@')
 }

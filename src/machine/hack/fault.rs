@@ -1,10 +1,11 @@
 //! Puts a trap into words, from the state in which the command was refused.
 
 use super::check;
-use super::ir::{Action, Segment};
+use super::ir::{Action, Command, Segment};
 use super::os::{Routine, Snag, Task, error_meaning};
 use super::ram::{self, ARG, FRAME_WORDS, HEAP, LCL, SP, STACK};
 use super::run::{Activation, Trap, Vm};
+use super::typist;
 use crate::machine::Stop;
 use crate::source::printable::counted;
 use crate::source::{Diagnostic, Severity};
@@ -68,9 +69,7 @@ impl Vm {
             Snag::BrokenHeap(block) => self
                 .error("broken-heap", format!("{routine} finds the heap's list overwritten at RAM[{}]", block + 1), "")
                 .help(format!("look for a write past an array's end: `why RAM[{}]` in the debugger", block + 1)),
-            Snag::NoMoreKeys => self
-                .error("no-more-keys", "the program is waiting for a key, and there are no more", "it waits here")
-                .help("give keys as text on stdin, or as codes with --keys FILE"),
+            Snag::NoMoreKeys => typist::no_more_keys(self.module.commands[self.next_position()].span),
         }))
     }
 
@@ -145,7 +144,13 @@ impl Vm {
 
     fn missing_return(&self) -> Diagnostic {
         let (commands, position) = (&self.module.commands, self.next_position());
-        let before = position.saturating_sub(1);
+        let is_jump = |command: &Command| matches!(command.action, Action::Return | Action::Goto(_));
+        let Some(before) = position.checked_sub(1).filter(|&before| !is_jump(&commands[before])) else {
+            let message = format!("a `return` has come to the start of `{}`", commands[position].name);
+            return self.error("missing-return", message, "reached without a call").help(format!(
+                "its return address was {position}; a test script that makes up a frame ends before this"
+            ));
+        };
         let name = self.module.function_at(before).map_or("the code before it", |function| &function.name);
         let message = format!("{name} runs on into `{}` without returning", commands[position].name);
         self.error("missing-return", message, "reached without a call")

@@ -5,11 +5,12 @@
 
 mod check;
 mod fault;
-mod font;
+pub mod font;
 mod inspect;
 pub mod ir;
 pub mod lower;
 mod os;
+pub mod platform;
 pub mod ram;
 mod run;
 #[cfg(test)]

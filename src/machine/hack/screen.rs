@@ -1,8 +1,8 @@
-//! The screen's words as pixels and as text, and the codes of the keys.
+//! The screen's words as pixels and as text.
 
 use super::font::{self, Font, Glyph};
-use super::ram::{self, SCREEN};
-use crate::machine::{Form, Key, Location, Picture, TextGrid, Value, Variable};
+use super::ram::SCREEN;
+use crate::machine::{Form, Location, Picture, TextGrid, Value, Variable};
 
 pub const WIDTH: usize = 512;
 pub const HEIGHT: usize = 256;
@@ -10,10 +10,6 @@ pub const ROWS: usize = 23;
 pub const COLUMNS: usize = 64;
 /// The line of pixels at which the OS puts the first row of text.
 pub const TEXT_TOP: usize = 1;
-
-pub const NEW_LINE: u16 = 128;
-pub const BACKSPACE: u16 = 129;
-pub const ESCAPE: u16 = 140;
 
 /// Each pixel is a register, so that `why` and watches can tell it from the other 15 in its word. Lower slots
 /// are left to the machine.
@@ -40,16 +36,6 @@ pub fn pixel_cell(ram: &[u16], location: Location) -> Option<Variable> {
     let index = (location.slot()? - FIRST_PIXEL) as usize;
     let value = Value::new((ram[usize::from(address)] & bit != 0).into(), 16, Form::Integer);
     Some(Variable::new(format!("pixel.{}.{}", index % WIDTH, index / WIDTH), location, Some(value)))
-}
-
-/// Changes a pixel, or a word anywhere in the RAM.
-pub fn set_cell(ram: &mut [u16], location: Location, value: Value) {
-    if let Some((address, bit)) = bit_of(location) {
-        let word = &mut ram[usize::from(address)];
-        *word = if value.bits == 0 { *word & !bit } else { *word | bit };
-    } else if let Some(address) = location.address().filter(|&address| address < ram::WORDS as u64) {
-        ram[address as usize] = value.bits as u16;
-    }
 }
 
 /// The first pixel and the length of each run of ones in `mask`, laid over the screen's word at `address`.
@@ -84,26 +70,4 @@ fn read_text(words: &[u16], font: &Font, top: usize) -> TextGrid {
     };
     let rows = (0..ROWS).map(|row| (0..COLUMNS).map(|column| letter(row, column)).collect()).collect();
     TextGrid { cell_width: font::WIDTH, cell_height: font::HEIGHT, top, rows }
-}
-
-/// Letters are capitals, as in the course's emulators: games compare with 81 for Q.
-pub fn key_code(key: Key) -> Option<u16> {
-    Some(match key {
-        Key::Character(letter @ ' '..='~') => letter.to_ascii_uppercase() as u16,
-        Key::Enter => NEW_LINE,
-        Key::Backspace => BACKSPACE,
-        Key::Left => 130,
-        Key::Up => 131,
-        Key::Right => 132,
-        Key::Down => 133,
-        Key::Home => 134,
-        Key::End => 135,
-        Key::PageUp => 136,
-        Key::PageDown => 137,
-        Key::Insert => 138,
-        Key::Delete => 139,
-        Key::Escape => ESCAPE,
-        Key::Function(number @ 1..=12) => ESCAPE + u16::from(number),
-        Key::Character(_) | Key::Function(_) => return None,
-    })
 }

@@ -1,9 +1,14 @@
-//! The typist, who presses the keys that the input lists: each byte is a key.
+//! The codes of the keys, and the typist, who presses those that the input lists: each byte is a key.
 
 use bytemuck::{Pod, Zeroable};
 
-use super::screen::{BACKSPACE, ESCAPE, NEW_LINE};
-use crate::machine::Input;
+use super::ram::{self, Ram};
+use crate::machine::{Input, Io, Key};
+use crate::source::{Diagnostic, Span};
+
+pub const NEW_LINE: u16 = 128;
+pub const BACKSPACE: u16 = 129;
+const ESCAPE: u16 = 140;
 
 /// A program is waiting when it looks at the keyboard from the same place again. The typist then presses the next
 /// key, or lets go of it; so each place that looks sees each key once.
@@ -16,31 +21,65 @@ pub struct Typist {
     is_pressing: u32,
 }
 
-/// What a look at the keyboard brings.
+/// Why a program that nobody attends cannot go on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Look {
-    Same,
-    /// To this key, or to 0 when it is let go.
-    Changes(u16),
-    NoKeys,
+pub enum Starved {
+    /// More keys may come.
+    ForNow,
+    ForGood,
+}
+
+pub fn no_more_keys(at: Span) -> Diagnostic {
+    Diagnostic::error("no-more-keys", "the program is waiting for a key, and there are no more")
+        .at(at, "it waits here")
+        .help("give keys as text on stdin, or as codes with --keys FILE")
 }
 
 impl Typist {
-    pub fn look(&mut self, site: u32, input: &mut Input) -> Look {
+    /// What the keyboard's word changes to when the program looks from `site`, if it changes. `is_stuck` is asked
+    /// only when no keys are left.
+    pub fn look(
+        &mut self,
+        site: u32,
+        io: &mut Io,
+        is_stuck: impl FnOnce() -> bool,
+    ) -> Result<Option<u16>, Starved> {
         let count = self.site_count as usize;
         if count < self.sites.len() && !self.sites[..count].contains(&site) {
             self.sites[count] = site;
             self.site_count += 1;
-            return Look::Same;
+            return Ok(None);
         }
-        (self.sites[0], self.site_count) = (site, 1);
-        if std::mem::take(&mut self.is_pressing) != 0 {
-            return Look::Changes(0);
+        let key = if self.is_pressing != 0 { Some(0) } else { next_key(&mut io.input) };
+        if key.is_none() && io.is_unattended && (!io.input.closed || is_stuck()) {
+            return Err(if io.input.closed { Starved::ForGood } else { Starved::ForNow });
         }
-        let key = next_key(input);
-        self.is_pressing = key.is_some().into();
-        key.map_or(Look::NoKeys, Look::Changes)
+        (self.sites[0], self.site_count, self.is_pressing) =
+            (site, 1, key.is_some_and(|key| key != 0).into());
+        Ok(key)
     }
+}
+
+/// Letters are capitals, as in the course's emulators: games compare with 81 for Q.
+pub fn key_code(key: Key) -> Option<u16> {
+    Some(match key {
+        Key::Character(letter @ ' '..='~') => letter.to_ascii_uppercase() as u16,
+        Key::Enter => NEW_LINE,
+        Key::Backspace => BACKSPACE,
+        Key::Left => 130,
+        Key::Up => 131,
+        Key::Right => 132,
+        Key::Down => 133,
+        Key::Home => 134,
+        Key::End => 135,
+        Key::PageUp => 136,
+        Key::PageDown => 137,
+        Key::Insert => 138,
+        Key::Delete => 139,
+        Key::Escape => ESCAPE,
+        Key::Function(number @ 1..=12) => ESCAPE + u16::from(number),
+        Key::Character(_) | Key::Function(_) => return None,
+    })
 }
 
 pub fn next_key(input: &mut Input) -> Option<u16> {
@@ -67,7 +106,8 @@ pub struct Rut {
 }
 
 impl Rut {
-    pub fn is_stuck(&mut self, site: u32, ram: &[u16]) -> bool {
+    pub fn is_stuck(&mut self, site: u32, ram: &Ram) -> bool {
+        let ram = &ram[..ram::WORDS];
         let is_stuck = self.site == site && self.ram == ram;
         self.looks += 1;
         if self.looks.is_power_of_two() {

@@ -11,7 +11,7 @@ use super::rom::{ROM_WORDS, Rom};
 use super::word::Word;
 use crate::machine::hack::ram::{self, KEYBOARD, Ram, SCREEN};
 use crate::machine::hack::screen;
-use crate::machine::hack::typist::{Look, Rut, Typist};
+use crate::machine::hack::typist::{self, Rut, Starved, Typist};
 use crate::machine::{AccessKind, Execute, Io, Location, Observer, Pc, Run, Step, Stop};
 use crate::source::{Diagnostic, Severity};
 
@@ -148,26 +148,18 @@ impl Computer {
 
     /// Brings the keyboard's word up to date for an instruction that is about to read it.
     fn poll(&mut self, io: &mut Io, observer: &mut impl Observer) -> Result<(), Stop> {
-        let (Registers { pc, d, .. }, before) = (self.registers, self.typist);
-        let stop = match self.typist.look(pc, &mut io.input) {
-            Look::Changes(key) => {
+        let Registers { pc, d, .. } = self.registers;
+        let key = self.typist.look(pc, io, || self.rut.is_stuck(pc << 16 | u32::from(d), &self.ram));
+        match key {
+            Ok(Some(key)) => {
                 self.ram[usize::from(KEYBOARD)] = key;
                 observer.access(AccessKind::Input, ram::location(KEYBOARD), 1);
-                return Ok(());
+                Ok(())
             }
-            Look::NoKeys if io.is_unattended && !io.input.closed => Stop::WantsInput,
-            Look::NoKeys
-                if io.is_unattended
-                    && self.rut.is_stuck(pc << 16 | u32::from(d), &self.ram[..ram::WORDS]) =>
-            {
-                let fault =
-                    self.fault("no-more-keys", "the program waits for a key, and there are no more".into());
-                Stop::Fault(Box::new(fault.help("give keys on stdin or with --keys")))
-            }
-            Look::Same | Look::NoKeys => return Ok(()),
-        };
-        self.typist = before;
-        Err(stop)
+            Ok(None) => Ok(()),
+            Err(Starved::ForNow) => Err(Stop::WantsInput),
+            Err(Starved::ForGood) => Err(typist::no_more_keys(self.rom.span(pc as usize)).into()),
+        }
     }
 
     fn finding(&self, word: Word) -> Option<Diagnostic> {

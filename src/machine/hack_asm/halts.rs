@@ -26,7 +26,7 @@ pub fn find(words: &[Word]) -> Vec<bool> {
     let mut halts = vec![false; words.len()];
     for (pc, pair) in words.windows(2).enumerate().filter(|(_, pair)| pair[1].may_jump()) {
         if let Some(target) = pair[0].constant().map(usize::from).filter(|&target| target <= pc) {
-            halts[target] = pc - target < LONGEST_LOOP && comes_round_unchanged(words, target) == Some(true);
+            halts[target] |= pc - target < LONGEST_LOOP && comes_round_unchanged(words, target) == Some(true);
         }
     }
     halts

@@ -4,11 +4,12 @@ use std::ops::Range;
 
 use super::cpu::{A, Computer, D, PC};
 use super::rom::ROM_WORDS;
-use crate::machine::hack::ram::{self, ARG, FRAME_WORDS, KEYBOARD, LCL, POINTER_NAMES, SCREEN, SP, STACK};
+use crate::machine::hack::platform::{self, Platform};
+use crate::machine::hack::ram::{self, ARG, FRAME_WORDS, KEYBOARD, LCL, POINTER_NAMES, Ram, SP, STACK};
 use crate::machine::hack::screen;
 use crate::machine::{
-    Devices, Form, Frame, FrameId, Inspect, Key, Loader, Location, Pc, Picture, Preview, Role, Rows, Saver,
-    Step, Table, Value, Variable,
+    Devices, Form, Frame, FrameId, Inspect, Loader, Location, Pc, Preview, Role, Rows, Saver, Step, Table,
+    Value, Variable,
 };
 
 const REGISTERS: [&str; 4] = ["A", "D", "M", "PC"];
@@ -52,7 +53,7 @@ impl Inspect for Computer {
             Role::Temporals => Rows { count: REGISTERS.len(), focus: 0 },
             Role::Locals => Rows { count: self.rom.shown.len(), focus: 0 },
             // The last few words of the stack.
-            Role::Memory => Rows {
+            Role::Memory | Role::Blocks => Rows {
                 count: ram::WORDS,
                 focus: self.top().map_or(0, |top| (top - 2).max(STACK.start)).into(),
             },
@@ -63,7 +64,7 @@ impl Inspect for Computer {
         match role {
             Role::Temporals => self.lookup(frame, REGISTERS.get(index)?),
             Role::Locals => self.rom.shown.get(index).map(|(name, address)| self.word(name, *address)),
-            Role::Memory => {
+            Role::Memory | Role::Blocks => {
                 let address = u16::try_from(index).ok().filter(|&address| address <= KEYBOARD)?;
                 Some(Variable { remark: self.remark(address), ..self.cell(ram::location(address))? })
             }
@@ -78,24 +79,18 @@ impl Inspect for Computer {
             Role::Locals => {
                 self.rom.shown.iter().position(|&(_, address)| ram::location(address) == location)
             }
-            Role::Memory => address_of(location).map(Into::into),
+            Role::Memory | Role::Blocks => address_of(location).map(Into::into),
         }
     }
 
     fn lookup(&self, frame: FrameId, name: &str) -> Option<Variable> {
-        let array = |addresses: Range<u16>| Variable {
-            length: Some(addresses.len() as u32),
-            ..self.word(name, addresses.start)
-        };
         match name {
             "A" => self.cell(A),
             "D" => self.cell(D),
             "PC" => self.cell(PC),
             "M" => Some(self.word(name, self.registers.a)),
-            "RAM" => Some(array(0..KEYBOARD + 1)),
-            "SCREEN" => Some(array(SCREEN)),
+            _ if let Some(found) = platform::lookup(&self.ram, name) => Some(found),
             _ if let Some(address) = self.rom.address_of(name) => Some(self.word(name, address)),
-            _ if let Some(pixel) = screen::pixel_named(name) => self.cell(pixel),
             _ => self.arguments(frame).into_iter().find(|argument| argument.name == name),
         }
     }
@@ -142,7 +137,7 @@ impl Inspect for Computer {
             A => self.registers.a = word,
             D => self.registers.d = word,
             PC if usize::from(word) < ROM_WORDS => self.registers.pc = word.into(),
-            _ => screen::set_cell(&mut self.ram[..], location, value),
+            _ => platform::set_cell(&mut self.ram, location, value),
         }
     }
 
@@ -165,25 +160,13 @@ impl Inspect for Computer {
     }
 }
 
-impl Devices for Computer {
-    fn picture(&self) -> Picture {
-        screen::picture(&self.ram[..], None)
+impl Platform for Computer {
+    fn ram(&self) -> &Ram {
+        &self.ram
     }
 
-    fn pixel(&self, x: usize, y: usize) -> Location {
-        screen::pixel(x, y)
-    }
-
-    fn keyboard(&self) -> Location {
-        ram::location(KEYBOARD)
-    }
-
-    fn key_code(&self, key: Key) -> Option<u16> {
-        screen::key_code(key)
-    }
-
-    fn looks(&self) -> Option<u64> {
-        Some(self.registers.looks)
+    fn looks(&self) -> u64 {
+        self.registers.looks
     }
 }
 

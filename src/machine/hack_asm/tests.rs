@@ -94,7 +94,7 @@ fn keys_are_pressed_in_turn_until_there_are_no_more() {
     let sum = "(WAIT) @KBD D=M @sum M=D+M @WAIT 0;JMP";
     let (machine, _) = run(sum, "AB");
     assert_eq!((value(&*machine, "sum"), fault(sum, "AB")), (65 + 66, "no-more-keys"));
-    assert_eq!(run("@KBD D=M M=0 D=D+M", "A").0.devices().unwrap().looks(), Some(2));
+    assert_eq!(run("@KBD D=M M=0 D=D+M", "A").0.devices().unwrap().looks(), 2);
 }
 
 #[test]

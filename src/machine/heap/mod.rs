@@ -8,8 +8,8 @@ use std::collections::HashSet;
 use bytemuck::{Pod, Zeroable};
 
 use self::tree::Tree;
-use super::{Loader, Outline, Pc, Saver};
-use crate::source::Diagnostic;
+use super::{Loader, MAX_BLOCKS_LISTED, Outline, Pc, Saver};
+use crate::source::{Diagnostic, Sources};
 
 /// At least this many of the latest releases are remembered.
 const RELEASES_KEPT: usize = 4096;
@@ -40,6 +40,11 @@ impl Block {
 
     pub fn contains(&self, word: u32) -> bool {
         (self.start..self.end()).contains(&word)
+    }
+
+    /// `malloc@12`, after the line that allocated it.
+    pub fn name(&self, allocator: &str, outline: &Outline, sources: &Sources) -> String {
+        format!("{allocator}@{}", sources.line(outline.span(Pc(self.origin))).number)
     }
 
     /// Adds the place of its allocation to a diagnostic.
@@ -110,6 +115,16 @@ impl Heap {
     pub fn blocks(&self) -> impl Iterator<Item = &Block> {
         let (at_zero, first) = self.live.around(0);
         std::iter::successors(at_zero.or(first), |block| self.live.around(block.start).1)
+    }
+
+    pub fn listed(&self) -> impl Iterator<Item = &Block> {
+        self.blocks().take(MAX_BLOCKS_LISTED)
+    }
+
+    /// The live block that `fits`, if the heap is small enough to be sure that no other does.
+    pub fn only(&self, fits: impl Fn(&Block) -> bool) -> Option<&Block> {
+        let mut fitting = self.listed().filter(|block| fits(block));
+        fitting.next().filter(|_| fitting.next().is_none() && self.blocks().nth(MAX_BLOCKS_LISTED).is_none())
     }
 
     /// The latest release of a block that `fits`, if it is still remembered.

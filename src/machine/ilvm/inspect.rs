@@ -1,10 +1,13 @@
 //! The machine's state as named values.
 
+use std::ops::Range;
+
 use super::ir::{Action, Place};
 use super::run::{Ilvm, Word};
+use crate::machine::heap::Block;
 use crate::machine::{
-    Form, Frame, FrameId, Inspect, Loader, Location, Pc, Preview, Role, Rows, Saver, Step, Table, Value,
-    Variable,
+    Form, Frame, FrameId, Inspect, Loader, Location, MAX_BLOCKS_LISTED, Pc, Preview, Role, Rows, Saver, Step,
+    Table, Value, Variable,
 };
 
 fn variable(name: String, location: Location, word: impl Word) -> Variable {
@@ -23,14 +26,23 @@ impl<W: Word> Ilvm<W> {
     fn heap_cell(&self, address: u64) -> Option<Variable> {
         let address = u32::try_from(address).ok().filter(|&address| address < self.heap_words())?;
         let name = match self.heap.block_at(address) {
-            Some(block) => {
-                let line = self.module.sources.line(self.module.outline.span(Pc(block.origin))).number;
-                format!("malloc@{line}[{}]", address - block.start)
-            }
+            Some(block) => format!("{}[{}]", self.block_name(block), address - block.start),
             None => format!("free[{address}]"),
         };
         let word = self.words.get(address as usize).copied().unwrap_or(W::zeroed());
         Some(variable(name, Location::memory(address.into()), word))
+    }
+
+    fn block_name(&self, block: &Block) -> String {
+        block.name("malloc", &self.module.outline, &self.module.sources)
+    }
+
+    /// The allocated and the free ranges, in order. Address 0 is never allocated.
+    fn ranges(&self) -> impl Iterator<Item = Range<u32>> {
+        let borders =
+            self.heap.blocks().flat_map(|block| [block.start, block.end()]).chain([self.heap_words()]);
+        let ranges = borders.scan(1, |start, end| Some(std::mem::replace(start, end)..end));
+        ranges.filter(|range| !range.is_empty()).take(MAX_BLOCKS_LISTED)
     }
 
     fn accessed_cell(&self) -> Option<Variable> {
@@ -57,7 +69,11 @@ impl<W: Word> Inspect for Ilvm<W> {
     }
 
     fn tables(&self) -> &'static [Table] {
-        &[Table { title: "Registers", role: Role::Locals }, Table { title: "Heap", role: Role::Memory }]
+        &[
+            Table { title: "Registers", role: Role::Locals },
+            Table { title: "Heap ranges", role: Role::Blocks },
+            Table { title: "Heap", role: Role::Memory },
+        ]
     }
 
     fn rows(&self, role: Role, _: FrameId) -> Rows {
@@ -66,6 +82,7 @@ impl<W: Word> Inspect for Ilvm<W> {
                 let focus = self.accessed_cell().and_then(|cell| cell.location.address()).unwrap_or(0);
                 Rows { count: self.heap_words() as usize, focus: focus as usize }
             }
+            Role::Blocks => Rows { count: self.ranges().count(), focus: 0 },
             _ => Rows {
                 count: self.module.named_registers.partition_point(|&slot| self.register(slot).is_some()),
                 focus: 0,
@@ -76,6 +93,14 @@ impl<W: Word> Inspect for Ilvm<W> {
     fn row(&self, role: Role, _: FrameId, index: usize) -> Option<Variable> {
         match role {
             Role::Memory => self.heap_cell(index as u64),
+            Role::Blocks => {
+                let Range { start, end } = self.ranges().nth(index)?;
+                let name = match self.heap.block_at(start) {
+                    Some(block) => format!("{}[0..{}]", self.block_name(block), block.words),
+                    None => format!("free[{start}..{end}]"),
+                };
+                Some(self.heap_cell(start.into())?.spanning(name, end - start))
+            }
             _ => self.register(*self.module.named_registers.get(index)?),
         }
     }
@@ -84,11 +109,21 @@ impl<W: Word> Inspect for Ilvm<W> {
         self.cell(location)?;
         match role {
             Role::Memory => Some(location.address()? as usize),
+            Role::Blocks => {
+                let address = location.address()? as u32;
+                self.ranges().position(|range| range.contains(&address))
+            }
             _ => self.module.named_registers.binary_search(&(location.slot()? as u32)).ok(),
         }
     }
 
     fn lookup(&self, _: FrameId, name: &str) -> Option<Variable> {
+        if name == "free" {
+            return Some(self.heap_cell(0)?.spanning(name, self.heap_words()));
+        } else if name.contains('@') {
+            let block = self.heap.only(|block| self.block_name(block) == name)?;
+            return Some(self.heap_cell(block.start.into())?.spanning(name, block.words));
+        }
         let digits = name.strip_prefix('r').filter(|digits| !digits.starts_with('+'))?;
         self.register(self.module.slot(Place::Register(digits.parse().ok()?))?)
     }

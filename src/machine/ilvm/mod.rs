@@ -32,6 +32,7 @@ pub static KIND: Kind = Kind {
 };
 
 fn is_typical(line: &str) -> bool {
+    let line = line.split("//").next().unwrap_or(line).trim_end();
     let after = |word: &str| line.strip_prefix(word).map(str::trim_start);
     let is_number = |first: char| first.is_ascii_digit() || first == '-';
     after("block").is_some_and(|rest| {
@@ -39,6 +40,9 @@ fn is_typical(line: &str) -> bool {
             && rest.trim_start_matches(is_number).trim_start().chars().next().is_none_or(|next| next == '{')
     }) || after("ifz").is_some_and(|rest| rest.contains('{'))
         || after("goto").or(after("exit")).is_some_and(|rest| rest.starts_with('(') && rest.contains(';'))
+        || after("r").is_some_and(|rest| {
+            rest.starts_with(is_number) && rest.trim_start_matches(is_number).trim_start().starts_with('=')
+        })
 }
 
 impl Code for ir::Module {

@@ -5,7 +5,7 @@
 
 use std::collections::{BTreeMap, HashSet};
 
-use super::ir::{Action, Function, Instruction, Mode, Module, Type};
+use super::ir::{Action, Function, Instruction, Mode, Module, Type, Usage};
 use crate::machine::Pc;
 use crate::source::printable::counted;
 use crate::source::{Diagnostic, Span};
@@ -95,7 +95,12 @@ impl<'a> Analysis<'a> {
         let callee = self.callee(call);
         let name = callee.map_or("the function".into(), |callee| format!("`{}`", callee.name));
         let used = callee.map_or(0, |callee| callee.layout.argument_bytes().into());
-        let following = self.module.instructions[call + 1..].iter();
+        // A compiler may take the result before it drops the arguments.
+        let is_plain = |one: &&Instruction| {
+            one.action == Action::Write || one.action.usages().contains(&Usage::Destination)
+        };
+        let first = call + 1 + self.module.instructions[call + 1..].iter().take_while(is_plain).count();
+        let following = self.module.instructions[first..].iter();
         let drops: Option<Vec<i64>> =
             following.take_while(|one| one.action == Action::IncSp).map(|one| Some(-growth(one)?)).collect();
         let Some(drops) = drops else { return height };
@@ -117,9 +122,9 @@ impl<'a> Analysis<'a> {
         } else if left < 0 || (dropped > 0 && (dropped < used || is_left_for_good)) {
             let message = format!("`incsp` drops {}, but {pushed} were pushed for {name}", bytes(dropped));
             let label = if left < 0 { format!("{} too many", -left) } else { format!("{left} too few") };
-            let mistake = warning(message, call + 1, label).at(self.module.span(call), "after this call");
+            let mistake = warning(message, first, label).at(self.module.span(call), "after this call");
             (
-                call + 1,
+                first,
                 mistake.help(
                     "drop 4 bytes for each `push.i`, the result's address too, and 8 for each `push.r`",
                 ),

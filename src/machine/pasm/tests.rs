@@ -154,6 +154,8 @@ fn a_wrong_incsp_is_blamed_once() {
     let cases = [
         ("push.i #0|push.i #4|call #f|incsp #4", "4 stack-balance 3"),
         ("push.i #0|push.i #4|call #f|incsp #12", "4 stack-balance 3"),
+        ("push.i #0|push.i #4|call #f|mov.i 4,0|incsp #12", "5 stack-balance 3"),
+        ("push.i #0|push.i #4|call #f|mov.i 4,0|incsp #4", "5 stack-balance 3"),
         ("push.i #0|push.r #4|call #p|incsp #8", "4 stack-balance 3"),
         ("push.i #0|push.i #4|call #f", "3 stack-balance"),
         ("push.i #0|call #f|incsp #4", "2 stack-balance"),
@@ -170,6 +172,7 @@ fn nested_calls_and_tricks_with_the_stack_are_no_mistakes() {
     let programs = [
         "push.i #0|push.i #0|push.i #4|call #f|incsp #8|push.i #8|call #f|incsp #8",
         "push.i #0|push.i #4|call #f|incsp #4|incsp #4",
+        "push.i #0|push.i #4|call #f|mov.i 4,0|incsp #8",
         "incsp #-16|push.i #0|push.i #4|call #f|incsp #8",
         "call #g|exit|g: enter #4|push.i #on|return|on: leave|return",
     ];

@@ -120,7 +120,7 @@ impl<W: Word> Inspect for Tvm<W> {
         match role {
             Role::Temporals => Rows { count: self.function(frame).temporals.len(), focus: 0 },
             Role::Locals => Rows { count: self.function(frame).variables.len(), focus: 0 },
-            Role::Memory => {
+            Role::Memory | Role::Blocks => {
                 let count = self.stack_height();
                 let is_innermost = frame == self.innermost();
                 Rows {
@@ -139,7 +139,9 @@ impl<W: Word> Inspect for Tvm<W> {
         match role {
             Role::Temporals => self.variable(frame, Place::Temporal(index)),
             Role::Locals => self.variable(frame, Place::Variable(index)),
-            Role::Memory => self.memory_cell(self.stack_height().checked_sub(index + 1)? as u32),
+            Role::Memory | Role::Blocks => {
+                self.memory_cell(self.stack_height().checked_sub(index + 1)? as u32)
+            }
         }
     }
 
@@ -153,7 +155,7 @@ impl<W: Word> Inspect for Tvm<W> {
             Role::Locals => {
                 Some(function.owner_of((location.address()? as u32).checked_sub(activation.base)?)?.0)
             }
-            Role::Memory => self.stack_height().checked_sub(location.address()? as usize + 1),
+            Role::Memory | Role::Blocks => self.stack_height().checked_sub(location.address()? as usize + 1),
         }
     }
 

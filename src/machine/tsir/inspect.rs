@@ -3,6 +3,7 @@
 use super::ir::Action;
 use super::run::memory::{WORD_BYTES, start_of};
 use super::run::{Tsvm, Word};
+use crate::machine::heap::Block;
 use crate::machine::{
     Form, Frame, FrameId, Inspect, Loader, Location, Pc, Preview, Role, Rows, Saver, Step, Table, Value,
     Variable,
@@ -25,13 +26,22 @@ impl<W: Word> Tsvm<W> {
         Some(variable(name, Location::register(index as u64), self.registers[index]).in_frame(frame))
     }
 
+    fn region_name(&self, region: &Block) -> String {
+        region.name("mem", &self.module.outline, &self.module.sources)
+    }
+
+    /// `None` for a region of no bytes.
+    fn region(&self, name: String, region: &Block) -> Option<Variable> {
+        Some(Variable { remark: "", ..self.memory_cell(start_of(region))?.spanning(name, region.words) })
+    }
+
     /// A region is named by the line of its `call mem`: `mem@12[3]` is word 3, and `mem@12+4` starts at byte 4.
     fn memory_cell(&self, address: i64) -> Option<Variable> {
         let region = self.memory.region_with(address, 1)?;
-        let line = self.module.sources.line(self.module.outline.span(Pc(region.origin))).number;
+        let name = self.region_name(region);
         let name = match (address - start_of(region)) as u32 {
-            offset if offset % WORD_BYTES == 0 => format!("mem@{line}[{}]", offset / WORD_BYTES),
-            offset => format!("mem@{line}+{offset}"),
+            offset if offset % WORD_BYTES == 0 => format!("{name}[{}]", offset / WORD_BYTES),
+            offset => format!("{name}+{offset}"),
         };
         Some(Variable {
             size: WORD_BYTES,
@@ -78,6 +88,7 @@ impl<W: Word> Inspect for Tsvm<W> {
     fn tables(&self) -> &'static [Table] {
         &[
             Table { title: "Registers", role: Role::Locals },
+            Table { title: "Allocations", role: Role::Blocks },
             Table { title: "Live regions", role: Role::Memory },
         ]
     }
@@ -88,27 +99,41 @@ impl<W: Word> Inspect for Tsvm<W> {
                 count: self.memory.heap.live().words() as usize,
                 focus: self.accessed_address().and_then(|address| self.memory_row(address)).unwrap_or(0),
             },
+            Role::Blocks => Rows { count: self.memory.heap.listed().count(), focus: 0 },
             _ => Rows { count: self.layout(frame).len(), focus: 0 },
         }
     }
 
     fn row(&self, role: Role, frame: FrameId, index: usize) -> Option<Variable> {
-        if role != Role::Memory {
-            return self.register(frame, index);
+        match role {
+            Role::Memory => {
+                let (region, word) = self.memory.heap.live().nth_word(index.try_into().ok()?)?;
+                self.memory_cell(start_of(region) + i64::from(word * WORD_BYTES))
+            }
+            Role::Blocks => {
+                let region = self.memory.heap.listed().nth(index)?;
+                self.region(format!("{}[0..{}]", self.region_name(region), region.words), region)
+            }
+            _ => self.register(frame, index),
         }
-        let (region, word) = self.memory.heap.live().nth_word(index.try_into().ok()?)?;
-        self.memory_cell(start_of(region) + i64::from(word * WORD_BYTES))
     }
 
     fn row_of(&self, role: Role, frame: FrameId, location: Location) -> Option<usize> {
         if role == Role::Memory {
             return self.memory_row(location.address()? as i64);
+        } else if role == Role::Blocks {
+            let region = self.memory.region_with(location.address()? as i64, 1)?;
+            return self.memory.heap.listed().position(|listed| listed == region);
         }
         let slot = location.slot()?.checked_sub(self.frames[frame.0].base.into())? as usize;
         (slot < self.layout(frame).len()).then_some(slot)
     }
 
     fn lookup(&self, frame: FrameId, name: &str) -> Option<Variable> {
+        if name.contains('@') {
+            return self
+                .region(name.into(), self.memory.heap.only(|region| self.region_name(region) == name)?);
+        }
         let digits = name.strip_prefix('r').filter(|digits| !digits.starts_with('+'))?;
         self.register(frame, self.layout(frame).binary_search(&digits.parse().ok()?).ok()?)
     }

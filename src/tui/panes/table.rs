@@ -27,8 +27,10 @@ pub fn row(debugger: &Debugger, role: Role, index: usize) -> Option<Variable> {
 pub fn row_of_interest(debugger: &Debugger, role: Role, changed: &[Access]) -> Option<usize> {
     let (machine, frame) = (debugger.machine(), debugger.frame());
     let operands = machine.preview().operands.into_iter().map(|operand| operand.location);
-    let mut cells = changed.iter().rev().map(|access| access.location).chain(operands);
-    cells.find_map(|location| machine.row_of(role, frame, location))
+    let cells = changed.iter().rev().map(|access| access.location).chain(operands);
+    cells
+        .filter(|&location| machine.follows(role, location))
+        .find_map(|location| machine.row_of(role, frame, location))
 }
 
 /// What a value that is an address points to.

@@ -1,173 +1,21 @@
 //! The machine's state as named values.
 
-use std::ops::Range;
+mod layout;
+mod names;
+
 use std::time::Duration;
 
-use super::ir::{Action, Callee, Segment};
-use super::ram::{
-    self, ARG, FRAME_WORDS, HEAP, KEYBOARD, LCL, POINTER_NAMES, SCREEN, SP, STACK, TEMP, THAT, THIS,
-};
-use super::run::{Activation, Vm, mode};
+use super::font::Font;
+use super::ir::{Action, Callee, Segment, Start};
+use super::os::Routine;
+use super::platform::{self, Platform};
+use super::ram::{self, HEAP, KEYBOARD, POINTER_NAMES, Ram, SP, STACK, THAT, THIS};
+use super::run::{Vm, mode};
 use super::screen;
 use crate::machine::{
-    Devices, Form, Frame, FrameId, Inspect, Key, Loader, Location, Pc, Picture, Preview, Role, Rows, Saver,
-    Step, Table, Value, Variable,
+    Devices, Frame, FrameId, Inspect, Loader, Location, Pc, Preview, Role, Rows, Saver, Step, Table, Value,
+    Variable,
 };
-
-/// How much of a segment a pane lists; expressions reach all of it.
-const MAX_LISTED: u16 = 256;
-
-/// Where a frame's parts are.
-struct Layout {
-    arguments: Range<u16>,
-    /// The return address and the saved pointers; empty if it was not called.
-    saved: Range<u16>,
-    locals: Range<u16>,
-}
-
-impl Vm {
-    /// LCL, ARG, THIS or THAT as `frame` has it.
-    fn pointer(&self, frame: FrameId, pointer: u16) -> u16 {
-        let is_in_os = matches!(self.registers.mode, mode::KEY | mode::HALTED);
-        if frame == self.innermost() && !is_in_os {
-            self.word(pointer)
-        } else {
-            self.frames[frame.0].pointers[usize::from(pointer - LCL)]
-        }
-    }
-
-    /// One more than the highest index of `segment` in the frame's function, or in its file outside any.
-    fn indices_used(&self, frame: FrameId, segment: Segment) -> u16 {
-        let position = self.position(frame.0);
-        let nearby = position.saturating_sub(1000)..self.module.commands.len().min(position + 1000);
-        let scope = self.module.function_at(position).map_or(nearby, |function| function.commands.clone());
-        let counts = self.module.commands[scope].iter().filter_map(|command| match command.action {
-            Action::Push(used, index) | Action::Pop(used, index) if used == segment => Some(index + 1),
-            _ => None,
-        });
-        counts.max().unwrap_or(0)
-    }
-
-    fn layout(&self, frame: FrameId) -> Layout {
-        let (local, argument) = (self.pointer(frame, LCL), self.pointer(frame, ARG));
-        let in_stack = |start: u16, count: u16| match STACK.contains(&start) {
-            true => start..start.saturating_add(count).min(STACK.end),
-            false => 0..0,
-        };
-        let function = self.module.function_at(self.position(frame.0));
-        let locals =
-            function.map_or_else(|| self.indices_used(frame, Segment::Local), |function| function.locals);
-        let (arguments, saved) = match self.frames[frame.0].arguments {
-            Activation::UNCALLED => (self.indices_used(frame, Segment::Argument), 0..0),
-            count => (count, in_stack(local.wrapping_sub(FRAME_WORDS), FRAME_WORDS)),
-        };
-        Layout { arguments: in_stack(argument, arguments), saved, locals: in_stack(local, locals) }
-    }
-
-    /// The addresses that `segment` can reach from `frame`.
-    fn segment(&self, frame: FrameId, segment: Segment) -> Range<u16> {
-        let up_to_end =
-            |start: u16, area: Range<u16>| if area.contains(&start) { start..area.end } else { 0..0 };
-        let clipped = |address: usize| address.min(ram::WORDS) as u16;
-        match segment {
-            Segment::Local => self.layout(frame).locals,
-            Segment::Argument => self.layout(frame).arguments,
-            Segment::This => up_to_end(self.pointer(frame, THIS), HEAP),
-            Segment::That => up_to_end(self.pointer(frame, THAT), 1..KEYBOARD + 1),
-            Segment::Pointer => THIS..THAT + 1,
-            Segment::Temp => TEMP,
-            Segment::Static => {
-                let statics =
-                    &self.module.class(self.module.commands[self.position(frame.0)].span.file).statics;
-                clipped(statics.start)..clipped(statics.end)
-            }
-            Segment::Constant => 0..0,
-        }
-    }
-
-    /// The cells of the segments pane: all arguments and locals, and what the function uses of the rest.
-    fn listed(&self, frame: FrameId) -> impl Iterator<Item = (Segment, u16, u16)> {
-        use Segment::*;
-        [Argument, Local, This, That, Static, Temp].into_iter().flat_map(move |segment| {
-            let count = if matches!(segment, Argument | Local) {
-                MAX_LISTED
-            } else {
-                self.indices_used(frame, segment)
-            };
-            let addresses = self.segment(frame, segment).take(count.min(MAX_LISTED).into());
-            addresses.zip(0..).map(move |(address, index)| (segment, index, address))
-        })
-    }
-
-    fn variable(&self, name: impl Into<String>, address: u16) -> Variable {
-        // A pointer that is 0 has not been set, and SP points to nothing yet.
-        let is_pointer = (LCL..=THAT).contains(&address) && self.word(address) != 0;
-        let form = if is_pointer { Form::Address } else { Form::Integer };
-        Variable::new(name, ram::location(address), Some(Value::new(self.word(address).into(), 16, form)))
-    }
-
-    fn array(&self, name: &str, addresses: Range<u16>) -> Option<Variable> {
-        let length = Some(addresses.len() as u32);
-        (!addresses.is_empty()).then(|| Variable { length, ..self.variable(name, addresses.start) })
-    }
-
-    fn segment_cell(&self, frame: FrameId, segment: Segment, index: u16, address: u16) -> Variable {
-        let cell = self.variable(format!("{}[{index}]", segment.name()), address);
-        if matches!(segment, Segment::Local | Segment::Argument) { cell.in_frame(frame) } else { cell }
-    }
-
-    fn stack_cell(&self, address: u16) -> Variable {
-        const SAVED: [&str; 5] = ["return address", "saved LCL", "saved ARG", "saved THIS", "saved THAT"];
-        let top = self.word(SP);
-        let owned = (0..self.depth()).rev().map(FrameId).find_map(|frame| {
-            let Layout { arguments, saved, locals } = self.layout(frame);
-            let function = self.module.function_at(self.position(frame.0));
-            let owner = function.map(|function| format!("{}.", function.name)).unwrap_or_default();
-            // A function's locals exist once its first command has run; a script may put segments anywhere.
-            let name = match address {
-                _ if address >= top && !saved.is_empty() && !self.finished() => return None,
-                _ if saved.contains(&address) => SAVED[usize::from(address - saved.start)].to_owned(),
-                _ if locals.contains(&address) => format!("{owner}local[{}]", address - locals.start),
-                _ if arguments.contains(&address) => {
-                    format!("{owner}argument[{}]", address - arguments.start)
-                }
-                _ => return None,
-            };
-            Some(self.variable(name, address).in_frame(frame))
-        });
-        let cell =
-            owned.unwrap_or_else(|| self.variable(if address < top { "pushed" } else { "free" }, address));
-        Variable { remark: if address + 1 == top { "top" } else { "" }, ..cell }
-    }
-
-    fn memory_cell(&self, address: u16) -> Variable {
-        let index = usize::from(address);
-        let name = match address {
-            ..=THAT => POINTER_NAMES[index].to_owned(),
-            _ if TEMP.contains(&address) => format!("temp[{}]", address - TEMP.start),
-            ram::OLD_FRAME..16 => format!("R{address}"),
-            _ if STACK.contains(&address) => return self.stack_cell(address),
-            KEYBOARD => "KBD".to_owned(),
-            _ if SCREEN.contains(&address) => format!("SCREEN[{}]", address - SCREEN.start),
-            _ => match self.module.classes.iter().find(|class| class.statics.contains(&index)) {
-                Some(class) => format!("{}.{}", class.name, index - class.statics.start),
-                None => format!("RAM[{address}]"),
-            },
-        };
-        self.variable(name, address)
-    }
-
-    fn stack_height(&self) -> usize {
-        (self.word(SP).clamp(STACK.start, STACK.end) - STACK.start).into()
-    }
-
-    /// `Main.3` is static 3 of `Main.vm`, as in the assembly that a translator writes.
-    fn static_named(&self, name: &str) -> Option<u16> {
-        let (class, index) = name.split_once('.')?;
-        let mut statics = self.module.classes.iter().find(|known| known.name == class)?.statics.clone();
-        statics.nth(index.parse().ok()?).filter(|&address| address < ram::WORDS).map(|address| address as u16)
-    }
-}
 
 impl Inspect for Vm {
     fn step(&self) -> Step {
@@ -199,11 +47,15 @@ impl Inspect for Vm {
     }
 
     fn tables(&self) -> &'static [Table] {
-        &[
+        const TABLES: &[Table] = &[
             Table { title: "Working stack", role: Role::Temporals },
             Table { title: "Segments", role: Role::Locals },
             Table { title: "RAM", role: Role::Memory },
-        ]
+            Table { title: "Heap", role: Role::Blocks },
+        ];
+        // Only the built-in allocator's blocks can be found.
+        let has_blocks = self.module.start == Start::Boot && !self.module.has_class(Routine::Alloc.class());
+        if has_blocks { TABLES } else { &TABLES[..3] }
     }
 
     fn rows(&self, role: Role, frame: FrameId) -> Rows {
@@ -218,9 +70,16 @@ impl Inspect for Vm {
                 }
             }
             Role::Locals => Rows { count: self.listed(frame).count() + POINTER_NAMES.len(), focus: 0 },
+            Role::Blocks => Rows { count: self.objects().count(), focus: 0 },
             Role::Memory => {
                 let object = Some(self.pointer(frame, THIS)).filter(|this| HEAP.contains(this));
-                Rows { count: ram::WORDS, focus: object.unwrap_or(HEAP.start).into() }
+                Rows {
+                    count: ram::WORDS,
+                    focus: object
+                        .or(self.objects().next().map(|first| first.start))
+                        .unwrap_or(HEAP.start)
+                        .into(),
+                }
             }
         }
     }
@@ -237,6 +96,10 @@ impl Inspect for Vm {
                     Some(self.variable(*POINTER_NAMES.get(pointer)?, pointer as u16))
                 }
             },
+            Role::Blocks => {
+                let object = self.objects().nth(index)?;
+                self.array(&format!("RAM[{}..{}]", object.start, object.end), object)
+            }
             Role::Memory => self.cell(Location::at(index.try_into().ok()?)?),
         }
     }
@@ -249,7 +112,18 @@ impl Inspect for Vm {
             }
             Role::Locals if address <= THAT => Some(self.listed(frame).count() + usize::from(address)),
             Role::Locals => self.listed(frame).position(|(.., listed)| listed == address),
+            Role::Blocks => self.objects().position(|object| object.contains(&address)),
             Role::Memory => Some(address.into()),
+        }
+    }
+
+    /// Nearly every command writes SP and the stack, which has a pane of its own.
+    fn follows(&self, role: Role, location: Location) -> bool {
+        let address = location.address().unwrap_or(0);
+        match role {
+            Role::Locals => address > THAT.into(),
+            Role::Memory => HEAP.contains(&(address as u16)),
+            Role::Temporals | Role::Blocks => true,
         }
     }
 
@@ -263,12 +137,10 @@ impl Inspect for Vm {
             });
         }
         let address = match name {
-            "RAM" => return self.array(name, 0..KEYBOARD + 1),
-            "SCREEN" => return self.array(name, SCREEN),
             "sp" => SP,
             "KBD" => KEYBOARD,
             "top" => self.word(SP).checked_sub(1).filter(|address| STACK.contains(address))?,
-            _ if let Some(pixel) = screen::pixel_named(name) => return self.cell(pixel),
+            _ if let Some(found) = platform::lookup(&self.ram, name) => return Some(found),
             _ if let Some(index) = name.strip_prefix("arg").and_then(|index| index.parse().ok()) => {
                 return Some(self.variable(name, self.layout(frame).arguments.nth(index)?).in_frame(frame));
             }
@@ -316,7 +188,7 @@ impl Inspect for Vm {
     }
 
     fn set(&mut self, location: Location, value: Value) {
-        screen::set_cell(&mut self.ram[..], location, value);
+        platform::set_cell(&mut self.ram, location, value);
     }
 
     fn save(&self, saver: &mut Saver) {
@@ -332,25 +204,17 @@ impl Inspect for Vm {
     }
 }
 
-impl Devices for Vm {
-    fn picture(&self) -> Picture {
-        screen::picture(&self.ram[..], self.module.own_font.as_ref())
+impl Platform for Vm {
+    fn ram(&self) -> &Ram {
+        &self.ram
     }
 
-    fn pixel(&self, x: usize, y: usize) -> Location {
-        screen::pixel(x, y)
+    fn own_font(&self) -> Option<&Font> {
+        self.module.own_font.as_ref()
     }
 
-    fn keyboard(&self) -> Location {
-        ram::location(KEYBOARD)
-    }
-
-    fn key_code(&self, key: Key) -> Option<u16> {
-        screen::key_code(key)
-    }
-
-    fn looks(&self) -> Option<u64> {
-        Some(self.os.registers.looks)
+    fn looks(&self) -> u64 {
+        self.os.registers.looks
     }
 
     fn waited(&self) -> Duration {

@@ -8,7 +8,7 @@ use std::rc::Rc;
 use tree_sitter::Tree;
 
 use super::font::Font;
-use super::ir::{Action, Class, Function, Module, Segment, Start};
+use super::ir::{Action, Callee, Class, Function, Module, Segment, Start};
 use super::ram;
 use crate::machine::{Code, Lowered, Outline, Pc, Symbol};
 use crate::source::syntax::Syntax;
@@ -97,6 +97,7 @@ fn outline(module: &Module) -> Outline {
             Action::Label => outline.labels.push(symbol()),
             Action::Function(_) => outline.functions.push(symbol()),
             Action::IfGoto(_) => outline.branches.push(pc),
+            Action::Call(Callee::BuiltIn(routine), _) => outline.built_in_calls.push((routine.name(), pc)),
             _ => {}
         }
     }

@@ -105,8 +105,8 @@ impl Kernel<'_> {
             }
             match next {
                 Next::Return(value) => {
-                    self.end(value, task.serves_os != 0)?;
-                    if task.serves_os == 0 {
+                    self.end(value, task.serves_os())?;
+                    if !task.serves_os() {
                         return Ok(Handover::Caller);
                     }
                     result = value;

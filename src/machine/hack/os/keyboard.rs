@@ -5,10 +5,9 @@
 use super::journal::Entry;
 use super::strings::parse_int;
 use super::{Kernel, Next, Outcome, Routine, Snag, Task};
-use crate::machine::hack::ram::{self, KEYBOARD};
+use crate::machine::hack::ram::KEYBOARD;
 use crate::machine::hack::run::Bus;
-use crate::machine::hack::screen::{BACKSPACE, NEW_LINE};
-use crate::machine::hack::typist::{Look, Typist, next_key};
+use crate::machine::hack::typist::{BACKSPACE, NEW_LINE, Starved, Typist, next_key};
 
 /// Any code without a letter draws a block.
 const CURSOR: i16 = 0;
@@ -18,16 +17,9 @@ impl Kernel<'_> {
     /// Brings the keyboard's word up to date for a program that is about to read it.
     pub fn poll(&mut self) -> Result<(), Snag> {
         self.os.registers.looks += 1;
-        match self.os.registers.typist.look(self.site, &mut self.io.input) {
-            Look::Changes(key) => self.set_key(key),
-            Look::NoKeys if self.io.is_unattended && !self.io.input.closed => return Err(Snag::WantsKey),
-            Look::NoKeys
-                if self.io.is_unattended && self.rut.is_stuck(self.site, &self.ram[..ram::WORDS]) =>
-            {
-                return Err(Snag::NoMoreKeys);
-            }
-            Look::Same | Look::NoKeys => {}
-        }
+        let key =
+            self.os.registers.typist.look(self.site, self.io, || self.rut.is_stuck(self.site, self.ram))?;
+        key.into_iter().for_each(|key| self.set_key(key));
         Ok(())
     }
 
@@ -41,7 +33,7 @@ impl Kernel<'_> {
         let is_last = self.io.is_unattended && self.io.input.closed;
         let key =
             Some(self.peek(KEYBOARD)).filter(|&held| held != 0).or_else(|| next_key(&mut self.io.input));
-        let key = key.ok_or(if is_last { Snag::NoMoreKeys } else { Snag::WantsKey })?;
+        let key = key.ok_or(if is_last { Starved::ForGood } else { Starved::ForNow })?;
         self.os.registers.typist = Typist::default();
         self.set_key(0);
         self.journal.entries.push(Entry::Read(KEYBOARD));

@@ -12,6 +12,7 @@ pub fn compute(routine: Routine, x: i16, y: i16) -> Result<i16, i16> {
         Routine::Divide if y == 0 => Err(3),
         Routine::Divide => Ok(x.wrapping_div(y)),
         Routine::Sqrt => x.checked_isqrt().ok_or(4),
-        _ => Ok(x.wrapping_abs()),
+        Routine::Abs => Ok(x.wrapping_abs()),
+        _ => unreachable!("only `Math` computes"),
     }
 }

@@ -1,12 +1,23 @@
 //! `Memory`. A block has two words before it: its size if it is free or else 0, and where the next one's are.
 
+use std::ops::Range;
+
 use super::{DONE, Kernel, Next, Outcome, Snag};
-use crate::machine::hack::ram::HEAP;
+use crate::machine::hack::ram::{HEAP, Ram};
 use crate::machine::hack::run::Bus;
 
 const HEADER: i32 = 2;
 const START: i32 = HEAP.start as i32;
 const END: i32 = HEAP.end as i32;
+
+/// The words of each block that is in use, as far as the list is whole.
+pub fn live_blocks(ram: &Ram) -> impl Iterator<Item = Range<u16>> {
+    let next =
+        |block: u16| Some(ram[usize::from(block) + 1]).filter(|&next| block < next && next <= HEAP.end);
+    let blocks = std::iter::successors(Some(HEAP.start), move |&block| next(block));
+    let live = blocks.filter(|&block| ram[usize::from(block)] == 0);
+    live.filter_map(move |block| Some(block + HEADER as u16..next(block)?))
+}
 
 impl Kernel<'_> {
     pub(super) fn clear_heap(&mut self) -> Outcome {

@@ -18,9 +18,11 @@ mod sys;
 use bytemuck::{Pod, Zeroable};
 pub use journal::Journal;
 pub use kernel::{Handover, Kernel};
+pub use memory::live_blocks;
 pub use routine::{Routine, error_meaning};
 
 use super::run::Trap;
+use super::typist::{Starved, Typist};
 use crate::machine::{Loader, Saver};
 
 /// What the OS remembers between steps.
@@ -39,7 +41,7 @@ pub struct Registers {
     pub waited_ms: u64,
     /// How often the keyboard has been read.
     pub looks: u64,
-    typist: super::typist::Typist,
+    typist: Typist,
     /// The cursor's cell, counted along the rows.
     cursor: u32,
     draws_white: u32,
@@ -92,6 +94,12 @@ impl From<Trap> for Snag {
     }
 }
 
+impl From<Starved> for Snag {
+    fn from(starved: Starved) -> Self {
+        if starved == Starved::ForGood { Self::NoMoreKeys } else { Self::WantsKey }
+    }
+}
+
 type Outcome = Result<Next, Snag>;
 
 /// What a routine with no result returns.
@@ -103,6 +111,10 @@ impl Task {
 
     pub fn routine(&self) -> Routine {
         Routine::ALL[usize::from(self.routine)]
+    }
+
+    pub fn serves_os(&self) -> bool {
+        self.serves_os != 0
     }
 
     /// Calls `routine`, to go on in `phase`.

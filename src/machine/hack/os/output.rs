@@ -2,7 +2,8 @@
 
 use super::{DONE, Kernel, Next, Routine, Task};
 use crate::machine::hack::font;
-use crate::machine::hack::screen::{BACKSPACE, COLUMNS, NEW_LINE, ROWS, TEXT_TOP};
+use crate::machine::hack::screen::{COLUMNS, ROWS, TEXT_TOP};
+use crate::machine::hack::typist::{BACKSPACE, NEW_LINE};
 
 const CELLS: usize = ROWS * COLUMNS;
 

@@ -190,10 +190,11 @@ impl<'a, I: Iterator<Item = Token<'a>>> Parser<'a, I> {
 }
 
 fn number(text: &str) -> Option<i16> {
+    let decimal = |digits: &str| digits.parse().or_else(|_| digits.parse().map(u16::cast_signed)).ok();
     match text.split_at_checked(2) {
         Some(("%X", digits)) => u16::from_str_radix(digits, 16).ok().map(u16::cast_signed),
         Some(("%B", digits)) => u16::from_str_radix(digits, 2).ok().map(u16::cast_signed),
-        Some(("%D", digits)) => digits.parse().ok(),
-        _ => text.parse().ok(),
+        Some(("%D", digits)) => decimal(digits),
+        _ => decimal(text),
     }
 }

@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use super::variable::{Reading, Subject};
 use super::{Action, Clock, Column, Condition, Operand, Script, Statement, column};
+use crate::machine::hack::ram;
 use crate::machine::{
     Form, Input, Io, Location, Machine, Observe, Pc, Program, Run, Settings, Step, Stop, Value, hack,
 };
@@ -56,6 +57,8 @@ struct Loaded {
     machine: Box<dyn Machine>,
     io: Io,
     last_executed: Option<Pc>,
+    /// The steps that the script has asked for, those after a halt included.
+    time: Step,
     note: Option<Box<Diagnostic>>,
 }
 
@@ -120,7 +123,11 @@ impl<'a> Player<'a> {
     fn statement(&mut self, statement: &'a Statement) -> Result<(), Failure> {
         let span = statement.span;
         match &statement.action {
-            Action::Load(name) => self.loaded = Some(self.load(name.as_deref(), span)?),
+            Action::Load(name) => {
+                let new = self.load(name.as_deref(), span)?;
+                let kept = self.loaded.replace(new).map(|old| old.kept_words()).unwrap_or_default();
+                kept.into_iter().for_each(|(location, value)| self.assign("RAM", location, value));
+            }
             Action::CompareTo(_) | Action::OutputList(_) | Action::Output if self.assignments.is_some() => {}
             Action::OutputFile(name) => self.outputs.push((name, String::new())),
             Action::CompareTo(name) => {
@@ -139,13 +146,8 @@ impl<'a> Player<'a> {
                 self.emit(&cells, span, columns)?;
             }
             Action::Set(variable, number) => {
-                let machine = &mut self.loaded(span)?.machine;
-                let (step, location) = (machine.step(), variable.location(&**machine)?);
-                let value = Value::new((*number).into(), 16, Form::Integer);
-                machine.set(location, value);
-                if let Some(assignments) = &mut self.assignments {
-                    assignments.push(Assignment { step, name: variable.text.clone(), location, value });
-                }
+                let location = variable.location(&*self.loaded(span)?.machine)?;
+                self.assign(&variable.text, location, Value::new((*number).into(), 16, Form::Integer));
             }
             Action::Step(clock) => self.advance(*clock, 1, span)?,
             Action::Repeat(count, body) => match (count, &body[..]) {
@@ -170,6 +172,14 @@ impl<'a> Player<'a> {
         Ok(())
     }
 
+    fn assign(&mut self, name: &str, location: Location, value: Value) {
+        let Some(Loaded { machine, .. }) = &mut self.loaded else { return };
+        machine.set(location, value);
+        if let Some(assignments) = &mut self.assignments {
+            assignments.push(Assignment { step: machine.step(), name: name.to_owned(), location, value });
+        }
+    }
+
     /// `rounds` is how many the loop asks for; a loop that is sure to end soon may idle all it likes.
     fn count_round(&mut self, span: Span, rounds: u64) -> Result<(), Failure> {
         self.idle_rounds += 1;
@@ -187,7 +197,7 @@ impl<'a> Player<'a> {
             return Err(Failure::Program(Box::new(program.errors()[0].clone()), program));
         };
         let io = Io { input: Input::complete(Vec::new()), ..Io::default() };
-        Ok(Loaded { program, machine, io, last_executed: None, note: None })
+        Ok(Loaded { program, machine, io, last_executed: None, time: 0, note: None })
     }
 
     /// A script that loads nothing is about its folder.
@@ -216,13 +226,14 @@ impl<'a> Player<'a> {
     fn advance(&mut self, clock: Clock, steps: Step, span: Span) -> Result<(), Failure> {
         let max_steps = self.max_steps;
         let loaded = self.loaded(span)?;
-        let is_vm = loaded.program.kind.name == hack::KIND.name;
+        let is_vm = loaded.is_vm();
         if is_vm != (clock == Clock::Vm) {
             let wanted = if is_vm { "VM code steps with `vmstep`" } else { "assembly steps with `ticktock`" };
             return Err(error(span, wanted));
         }
         let start = loaded.machine.step();
         let goal = start.saturating_add(steps);
+        loaded.time = loaded.time.saturating_add(steps);
         if steps > 0 {
             loaded.run_to((goal - 1).min(max_steps))?;
             let (pc, step) = (loaded.machine.pc(), loaded.machine.step());
@@ -278,8 +289,24 @@ impl<'a> Player<'a> {
 }
 
 impl Loaded {
+    fn is_vm(&self) -> bool {
+        self.program.kind.name == hack::KIND.name
+    }
+
+    /// What a further `load` leaves in the RAM: all but the VM's SP.
+    fn kept_words(&self) -> Vec<(Location, Value)> {
+        let addresses = u16::from(self.is_vm())..=ram::KEYBOARD;
+        let cells = addresses.filter_map(|address| self.machine.cell(ram::location(address)));
+        cells.filter_map(|cell| Some((cell.location, cell.value.filter(|value| value.bits != 0)?))).collect()
+    }
+
     fn subject(&self) -> Subject<'_> {
-        Subject { program: &self.program, machine: &*self.machine, last_executed: self.last_executed }
+        Subject {
+            program: &self.program,
+            machine: &*self.machine,
+            last_executed: self.last_executed,
+            time: self.time,
+        }
     }
 
     /// A program that has halted, or waits for a key, lets the steps pass.

@@ -2,7 +2,7 @@
 
 use crate::machine::hack::ir::Segment;
 use crate::machine::hack::ram::{self, SP, TEMP};
-use crate::machine::{FrameId, Inspect, Location, Pc, Program};
+use crate::machine::{FrameId, Inspect, Location, Pc, Program, Step};
 use crate::source::{Diagnostic, Span};
 
 #[derive(Debug)]
@@ -22,6 +22,7 @@ pub struct Subject<'a> {
     pub program: &'a Program,
     pub machine: &'a dyn Inspect,
     pub last_executed: Option<Pc>,
+    pub time: Step,
 }
 
 impl Variable {
@@ -33,7 +34,7 @@ impl Variable {
         Ok(match self.text.as_str() {
             "currentFunction" => Reading::Text(subject.function().to_owned()),
             "line" => Reading::Text(format!("{}.{}", subject.function(), subject.index_in_function())),
-            "time" => Reading::Number(subject.machine.step() as i64),
+            "time" => Reading::Number(subject.time as i64),
             _ => Reading::Number(word(subject.machine, self.location(subject.machine)?)),
         })
     }

@@ -58,6 +58,7 @@ pub fn assemble(sources: &Sources, trees: &[Tree]) -> Lowered {
         functions: functions(&labels, &announced),
         labels,
         branches: branches.map(|(pc, _)| pc).collect(),
+        built_in_calls: Vec::new(),
     };
     Lowered { outline, diagnostics, code: Some(Rc::new(rom)) }
 }

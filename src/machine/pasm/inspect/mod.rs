@@ -56,7 +56,7 @@ impl Inspect for Vm {
             Role::Locals => {
                 Rows { count: self.parameters(frame, true).count() + self.own_cells(frame).len(), focus: 0 }
             }
-            Role::Memory => {
+            Role::Memory | Role::Blocks => {
                 let (count, top) = (self.all_cells().len(), self.cells_in(0..self.extent(frame).start).len());
                 Rows { count, focus: if top < count { top } else { 0 } }
             }
@@ -73,7 +73,7 @@ impl Inspect for Vm {
                     if self.base(frame).is_some() { cells.iter().nth_back(index) } else { cells.get(index) };
                 Some(self.variable(*cell?, Some(frame)))
             }),
-            Role::Memory => Some(self.qualified(*self.all_cells().get(index)?)),
+            Role::Memory | Role::Blocks => Some(self.qualified(*self.all_cells().get(index)?)),
         }
     }
 
@@ -87,7 +87,7 @@ impl Inspect for Vm {
         };
         match role {
             Role::Temporals => REGISTERS.iter().position(|&(_, register)| register == location),
-            Role::Memory => position(self.all_cells()),
+            Role::Memory | Role::Blocks => position(self.all_cells()),
             Role::Locals => {
                 self.parameters(frame, true).position(|row| row.location == location).or_else(|| {
                     let cells = self.own_cells(frame);

@@ -63,6 +63,7 @@ pub fn module(sources: &Sources, trees: &[Tree]) -> (Module, Outline, Vec<Diagno
         functions: symbols.into_iter().filter(|symbol| symbol.span != Span::default()).collect(),
         labels,
         branches: branches.map(|(pc, _)| pc).collect(),
+        built_in_calls: Vec::new(),
     };
     let globals = Layout::of(&instructions, false, sources);
     (Module { instructions, functions, globals }, outline, diagnostics)

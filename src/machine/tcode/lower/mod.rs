@@ -48,6 +48,7 @@ fn outline(module: &Module) -> Outline {
         instructions: module.instructions.iter().map(|instruction| instruction.span).collect(),
         functions: module.functions.iter().map(entry).collect(),
         labels: module.labels.iter().map(symbol).collect(),
+        built_in_calls: Vec::new(),
         branches: numbered
             .filter(|(_, instruction)| instruction.action == Action::IfFalse)
             .map(|(pc, _)| pc)

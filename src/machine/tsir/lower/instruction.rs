@@ -52,6 +52,8 @@ impl Lowering<'_> {
         });
         if action.is_branch() {
             self.outline.branches.push(Pc(self.instructions.len() as u32));
+        } else if let Some((name, _)) = BUILT_INS.iter().find(|(_, known)| *known == action) {
+            self.outline.built_in_calls.push((name, Pc(self.instructions.len() as u32)));
         }
         self.instructions.push(Instruction {
             action,
