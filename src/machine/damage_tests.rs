@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 
-use super::{Input, Io, Kind, Observe, Program, Role, Run, Settings, Stop};
+use super::{Input, Io, Kind, Observe, Program, Run, Settings, Stop};
 use crate::source::report::{Format, Reporter};
 use crate::source::{Diagnostic, FileId, Sources};
 
@@ -93,7 +93,7 @@ fn exercise(kind: &'static Kind, text: &str, input: &str, sanitize: bool) -> boo
         let stop = machine.run(&mut io, Run::until(STEPS), Observe::Nothing);
         let frame = machine.innermost();
         machine.preview();
-        for role in [Role::Temporals, Role::Locals, Role::Memory] {
+        for role in machine.tables().iter().map(|table| table.role) {
             machine.row(role, frame, machine.rows(role, frame).focus);
         }
         if let Stop::Finding(diagnostic) | Stop::Fault(diagnostic) = &stop {
