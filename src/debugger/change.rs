@@ -1,7 +1,7 @@
 //! Changing a run from outside: setting cells, giving input, and starting afresh.
 
 use super::Debugger;
-use super::tape::{Change, Tape, Target};
+use super::tape::{Change, Target};
 use crate::machine::{Form, Value, Variable};
 use crate::source::printable::counted;
 
@@ -53,15 +53,11 @@ impl Debugger {
 
     /// Goes to the start of a run that has the same input and sets nothing.
     pub(super) fn forget_sets(&mut self) -> Option<String> {
-        let Tape { events, setup, .. } = self.tape();
-        let sets =
-            events.iter().filter(|event| matches!(event.change, Change::Set(..)) && !setup.contains(event));
-        let sets = sets.count();
-        if sets == 0 && events.starts_with(setup) {
-            return None;
+        let note = self.tape().dropped_sets();
+        if note.is_some() || !self.tape().events.starts_with(&self.tape().setup) {
+            self.timeline = self.options.timeline(&self.program, self.tape().input_only());
+            self.survey = None;
         }
-        self.timeline = self.options.timeline(&self.program, self.tape().input_only());
-        self.survey = None;
-        (sets > 0).then(|| format!("dropped {} made to values", counted(sets, "change")))
+        note
     }
 }

@@ -4,6 +4,7 @@ mod adopt;
 mod cadence;
 mod change;
 pub mod command;
+mod conditions;
 mod describe;
 mod error;
 mod expect;

@@ -7,9 +7,8 @@ use std::ops::Range;
 use super::expression::{Expression, Scope};
 use super::traps::{Activation, Sprung, Traps, Watch};
 use super::words::Words;
-use super::{CommandError, Mistake, places};
+use super::{CommandError, Mistake, conditions, places};
 use crate::machine::{Access, FrameId, Inspect, Location, Outline, Pc, Program, Step};
-use crate::source::Span;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct PointId(pub u32);
@@ -80,20 +79,9 @@ impl Point {
             }
         };
         let condition = condition.map(Expression::parse).transpose()?;
-        // A breakpoint's frame does not exist yet, so the most that can be asked is that its function has the name.
-        let is_known = |name: &Words| match (&trigger, name.text.rsplit_once('.')) {
-            (Trigger::Touch { .. }, _) => scope.lookup(name.text).is_some(),
-            (Trigger::Reach(_), Some((_, last))) => {
-                program.sources.iter().any(|(_, file)| mentions(file.text(), last))
-            }
-            (Trigger::Reach(pcs), None) => {
-                let is_global = scope.lookup(name.text).is_some_and(|variable| variable.frame.is_none());
-                is_global || pcs.iter().any(|&pc| mentions(function_text(program, pc), name.text))
-            }
-        };
-        if let Some(name) = condition.iter().flat_map(Expression::names).find(|name| !is_known(name)) {
-            return Err(if anchor.is_some() { scope.unknown_name(name) } else { name.unknown("variable") });
-        }
+        condition
+            .iter()
+            .try_for_each(|condition| conditions::check_names(condition, &trigger, program, scope))?;
         let spec = PointSpec {
             kind,
             target: target.text.to_owned(),
@@ -139,28 +127,6 @@ fn watch(target: Words, scope: Scope) -> Result<(Trigger, Anchor), CommandError>
         function: scope.outline.function_name(machine.frame(scope.frame).pc).to_owned(),
     };
     Ok((Trigger::Touch { cells: variable.extent(), owner, home }, anchor))
-}
-
-/// The text of the function that an instruction is in, or else of its file.
-fn function_text(program: &Program, pc: Pc) -> &str {
-    let Span { file, start, .. } = program.outline.span(pc);
-    let starts = || {
-        program
-            .outline
-            .functions
-            .iter()
-            .filter(|function| function.span.file == file)
-            .map(|function| function.span.start)
-    };
-    let end = starts().find(|&next| next > start).unwrap_or(program.sources[file].text().len() as u32);
-    program.sources.text(Span { file, start: starts().rfind(|&own| own <= start).unwrap_or(0), end })
-}
-
-fn mentions(text: &str, name: &str) -> bool {
-    let is_border = |next: Option<char>| next.is_none_or(|next| !next.is_alphanumeric() && next != '_');
-    text.match_indices(name).any(|(at, _)| {
-        is_border(text[..at].chars().next_back()) && is_border(text[at + name.len()..].chars().next())
-    })
 }
 
 impl PointSpec {

@@ -3,6 +3,7 @@
 use std::cell::Cell;
 
 use crate::machine::{FrameId, Input, Inspect, Location, Step, Value};
+use crate::source::printable::counted;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Tape {
@@ -97,6 +98,13 @@ impl Tape {
     pub fn input_only(&self) -> Self {
         let input = self.input_after(self.events.len());
         Self::new(input.bytes, input.closed).with_setup(self.setup.clone())
+    }
+
+    /// What to say of the `set`s that [`Tape::input_only`] leaves out, if there are any.
+    pub fn dropped_sets(&self) -> Option<String> {
+        let is_own = |event: &&Event| matches!(event.change, Change::Set(..)) && !self.setup.contains(event);
+        let sets = self.events.iter().filter(is_own).count();
+        (sets > 0).then(|| format!("dropped {} made to values", counted(sets, "change")))
     }
 
     pub fn with_setup(self, setup: Vec<Event>) -> Self {

@@ -15,7 +15,7 @@ pub use format::Layout;
 pub use store::{is_session, parse_ron};
 
 use self::saved::Position;
-use crate::debugger::{Debugger, Lost, Options, Reply, Request, Restart, Tape};
+use crate::debugger::{Debugger, Lost, Options, Reply, Request, Restart};
 use crate::machine::Program;
 use crate::source::printable::counted;
 use crate::source::{Expected, Sources};
@@ -167,7 +167,7 @@ impl Session {
             return Err(Error::NewVersionBroken(Box::new(program)));
         }
         let mut notes = vec![format!("reloaded {}", program.sources.first().file_name())];
-        let tape: Tape = self.debugger.tape().input_only();
+        let (tape, dropped_sets) = (self.debugger.tape().input_only(), self.debugger.tape().dropped_sets());
         let new = Debugger::new(program, tape, self.debugger.options.clone());
         let old = std::mem::replace(&mut self.debugger, new);
 
@@ -181,6 +181,7 @@ impl Session {
         self.shelves.retain(|(shelved, _)| !shelved.is_empty());
         self.shelves.drain(..self.shelves.len().saturating_sub(SHELVES));
 
+        notes.extend(dropped_sets);
         (self.debugger.displays, self.is_from_saved) = (old.displays, false);
         notes.extend(
             (!old.marks.is_empty())

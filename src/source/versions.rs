@@ -9,12 +9,21 @@ use super::{FileId, Line, Source, Sources};
 
 const DIFF_TIME: Duration = Duration::from_secs(1);
 
-/// A compiler renumbers its temporals and labels after the smallest change, so a line that is not found as it
-/// was is looked for again without its numbers.
+/// How many lines on each side of one have a say in where it has gone.
+const CONTEXT: usize = 4;
+
 pub struct Versions<'a> {
     pub old: &'a Sources,
-    /// For each old file, its changes with and without numbers.
-    changes: HashMap<FileId, [Vec<DiffOp>; 2]>,
+    changes: HashMap<FileId, Changes>,
+}
+
+/// A compiler renumbers its temporals and labels after the smallest change. So a line may be the same but for its
+/// numbers, and an equal line may be another statement.
+struct Changes {
+    exact: Vec<DiffOp>,
+    loose: Vec<DiffOp>,
+    /// The old and the new lines, without their numbers.
+    shapes: [Vec<String>; 2],
 }
 
 impl<'a> Versions<'a> {
@@ -27,33 +36,56 @@ impl<'a> Versions<'a> {
         let before = &self.old[line.file];
         let same_name = new.iter().find(|(_, source)| source.file_name() == before.file_name());
         let (file, after) = same_name.or_else(|| new.iter().next().filter(|_| new.iter().len() == 1))?;
-        let [exact, loose] = self
-            .changes
-            .entry(line.file)
-            .or_insert_with(|| [true, false].map(|numbers| diff(before, after, numbers)));
-        let index = line.number.checked_sub(1)?;
-        let moved = |changes: &[DiffOp], takes_edits: bool| {
-            let change = changes.iter().find(|change| change.old_range().contains(&index))?;
-            let (from, to) = (change.old_range(), change.new_range());
-            let is_kept = matches!(change, DiffOp::Equal { .. }) || takes_edits && from.len() == to.len();
-            is_kept.then(|| to.start + index - from.start)
-        };
-        Some(Line { file, number: moved(exact, false).or_else(|| moved(loose, true))? + 1 })
+        let changes = self.changes.entry(line.file).or_insert_with(|| Changes::between(before, after));
+        Some(Line { file, number: changes.follow(line.number.checked_sub(1)?)? + 1 })
     }
 }
 
-fn diff(before: &Source, after: &Source, keeps_numbers: bool) -> Vec<DiffOp> {
-    let counts =
-        |character: &char| !character.is_whitespace() && (keeps_numbers || !character.is_ascii_digit());
-    let lines = |source: &Source| -> Vec<String> {
-        source.text().lines().map(|line| line.chars().filter(counts).collect()).collect()
-    };
-    similar::capture_diff_slices_deadline(
-        Algorithm::Patience,
-        &lines(before),
-        &lines(after),
-        Some(Instant::now() + DIFF_TIME),
-    )
+impl Changes {
+    fn between(before: &Source, after: &Source) -> Self {
+        let lines = |source: &Source, keeps_numbers: bool| -> Vec<String> {
+            let counts = |next: &char| !next.is_whitespace() && (keeps_numbers || !next.is_ascii_digit());
+            source.text().lines().map(|line| line.chars().filter(counts).collect()).collect()
+        };
+        let diff = |[old, new]: &[Vec<String>; 2]| {
+            similar::capture_diff_slices_deadline(
+                Algorithm::Patience,
+                old,
+                new,
+                Some(Instant::now() + DIFF_TIME),
+            )
+        };
+        let [texts, shapes] = [true, false].map(|keeps| [before, after].map(|source| lines(source, keeps)));
+        Self { exact: diff(&texts), loose: diff(&shapes), shapes }
+    }
+
+    /// Of the places that the diffs suggest, the one with the most like lines around it.
+    fn follow(&self, index: usize) -> Option<usize> {
+        let moved_with = |changes: &[DiffOp], line: usize, takes_edits: bool| {
+            let change = changes.iter().find(|change| change.old_range().contains(&line))?;
+            let (from, to) = (change.old_range(), change.new_range());
+            let is_kept = matches!(change, DiffOp::Equal { .. }) || takes_edits && from.len() == to.len();
+            (to.start + index).checked_sub(from.start).filter(|_| is_kept)
+        };
+        let first = moved_with(&self.exact, index, false).or_else(|| moved_with(&self.loose, index, true))?;
+        let neighbours = index.saturating_sub(CONTEXT)..=index + CONTEXT;
+        let others = neighbours.filter_map(|line| moved_with(&self.loose, line, false));
+        // An edited line has no likeness, and stays where its own diff has put it.
+        let best = others.max_by_key(|&other| self.likeness(index, other));
+        let own = self.likeness(index, first);
+        Some(best.filter(|&other| own > 0 && self.likeness(index, other) > own).unwrap_or(first))
+    }
+
+    /// How many lines in a row are alike, with `old` taken to have moved to `new`.
+    fn likeness(&self, old: usize, new: usize) -> usize {
+        let [before, after] = &self.shapes;
+        let is_alike = |offset: isize| {
+            let line = |lines: &'_ [String], at: usize| lines.get(at.checked_add_signed(offset)?).cloned();
+            line(before, old).is_some_and(|shape| Some(shape) == line(after, new))
+        };
+        let run = |way: isize| (1..=CONTEXT as isize).take_while(|distance| is_alike(way * distance)).count();
+        if is_alike(0) { 1 + run(-1) + run(1) } else { 0 }
+    }
 }
 
 #[cfg(test)]
@@ -68,5 +100,22 @@ mod tests {
         let followed = [1, 2, 3, 4, 5]
             .map(|number| Some(versions.follow(Line { file: FileId(0), number }, &new)?.number));
         assert_eq!(followed, [Some(3), Some(4), Some(5), None, Some(6)]);
+    }
+
+    #[test]
+    fn a_line_does_not_stay_with_the_statement_that_has_taken_its_numbers() {
+        let counting = |name: char, first: u32| {
+            let [a, b, c, d] = [first, first + 1, first + 2, first + 3];
+            format!(
+                "label l{a} :\n%{a} = 3\n%{b} = {name} < %{a}\nifFalse %{b} goto e{a}\n%{c} = 1\n\
+                 %{d} = {name} + %{c}\n{name} = %{d}\ngoto l{a}\nlabel e{a} :\n"
+            )
+        };
+        let old = Sources::single("p", counting('i', 1) + "return");
+        let new = Sources::single("p", counting('j', 1) + &counting('i', 5) + "return");
+        let mut versions = Versions::new(&old);
+        for number in 2..=8 {
+            assert_eq!(versions.follow(Line { file: FileId(0), number }, &new).unwrap().number, number + 9);
+        }
     }
 }

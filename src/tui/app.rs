@@ -131,6 +131,7 @@ impl App {
             has_moved: true,
         };
         app.begin_run();
+        app.say_all(app.config.warnings.clone(), Look::Warning);
         app
     }
 

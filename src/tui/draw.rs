@@ -9,7 +9,7 @@ use ratatui::widgets::{Block, Widget};
 
 use super::app::{App, Mode, Panes};
 use super::config::Look;
-use super::layout::{self, Pane};
+use super::layout::{self, Pane, Wanted};
 use super::panes::{View, points, stack, table};
 use super::{text, timeline};
 
@@ -41,7 +41,8 @@ impl App {
             .answers
             .last()
             .map_or(0, |answer| answer.rows_wanted(view, layout::answer_width(above.width)));
-        let areas = layout::arrange(above, &open, self.focus, answer_rows, &self.session.layout);
+        let wanted = Wanted { answer: answer_rows, points: points::count(self.debugger()) };
+        let areas = layout::arrange(above, &open, self.focus, wanted, &self.session.layout);
         let (view, panes) = self.view_and_panes();
         for (_, area) in &areas {
             let block = Block::bordered()

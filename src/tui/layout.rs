@@ -65,9 +65,9 @@ impl Pane {
     }
 
     /// Its share of its column's height.
-    fn weight(self) -> u16 {
+    fn weight(self, wanted: Wanted) -> u16 {
         match self {
-            Self::Points => 2,
+            Self::Points => wanted.points.clamp(2, 7) as u16,
             Self::Stack => 3,
             Self::Table(Role::Memory) => 5,
             _ => 4,
@@ -75,12 +75,19 @@ impl Pane {
     }
 }
 
+/// The rows in the panes whose height follows their content.
+#[derive(Clone, Copy)]
+pub struct Wanted {
+    pub answer: u16,
+    pub points: usize,
+}
+
 /// Places `panes` in `area`. Those that do not fit are left out, but never the one in focus.
 pub fn arrange(
     area: Rect,
     panes: &[Pane],
     focus: Pane,
-    answer_rows: u16,
+    wanted: Wanted,
     layout: &Layout,
 ) -> Vec<(Pane, Rect)> {
     if layout.zoomed.is_some() || area.height < 2 * MIN_HEIGHT {
@@ -90,7 +97,7 @@ pub fn arrange(
     let mut below: Vec<Pane> =
         [Pane::Answer, Pane::Screen, Pane::Console].into_iter().filter(|&pane| has(pane)).collect();
     keep_some(&mut below, if area.width >= ROOMY_WIDTH { 2 } else { 1 }, |&pane| pane == focus);
-    let rows_wanted = if below.contains(&Pane::Screen) { u16::MAX } else { answer_rows };
+    let rows_wanted = if below.contains(&Pane::Screen) { u16::MAX } else { wanted.answer };
     let usual_height =
         rows_wanted.saturating_add(2).min(area.height * 12 / 25).max(area.height / 4).max(MIN_HEIGHT);
     let height =
@@ -99,7 +106,7 @@ pub fn arrange(
         [Constraint::Fill(1)].into_iter().chain((!below.is_empty()).then_some(Constraint::Length(height)));
     let rows = split(area, Direction::Vertical, heights);
 
-    let mut placed = upper(rows[0], panes, focus, layout.wider);
+    let mut placed = upper(rows[0], panes, focus, wanted, layout.wider);
     if let Some(&row) = rows.get(1) {
         let widths = below.iter().map(|&pane| Constraint::Fill(if pane == Pane::Console { 1 } else { 2 }));
         placed.extend(below.iter().copied().zip(split(row, Direction::Horizontal, widths)));
@@ -112,7 +119,7 @@ pub fn answer_width(window: u16) -> u16 {
     if window >= ROOMY_WIDTH { window / 3 * 2 } else { window }.saturating_sub(2)
 }
 
-fn upper(area: Rect, panes: &[Pane], focus: Pane, wider: i16) -> Vec<(Pane, Rect)> {
+fn upper(area: Rect, panes: &[Pane], focus: Pane, wanted: Wanted, wider: i16) -> Vec<(Pane, Rect)> {
     let in_column =
         |column: usize| panes.iter().copied().filter(|pane| pane.column() == Some(column)).collect();
     let mut columns: Vec<Vec<Pane>> =
@@ -135,7 +142,7 @@ fn upper(area: Rect, panes: &[Pane], focus: Pane, wider: i16) -> Vec<(Pane, Rect
     let mut placed = vec![(Pane::Code, areas[0])];
     for (mut column, &area) in columns.into_iter().zip(&areas[1..]) {
         keep_some(&mut column, usize::from((area.height - 1) / MIN_HEIGHT).max(1), |&pane| pane == focus);
-        let heights = column.iter().map(|pane| Constraint::Fill(pane.weight()));
+        let heights = column.iter().map(|pane| Constraint::Fill(pane.weight(wanted)));
         placed.extend(column.iter().copied().zip(split(area, Direction::Vertical, heights)));
     }
     placed

@@ -93,6 +93,50 @@ fn a_value_is_followed_through_calls_and_arrays() {
 }
 
 #[test]
+fn a_value_is_followed_the_way_that_it_went() {
+    finds(
+        "function fill params v integer array w float array n integer endparams
+          %0 = 0  %1 = v  %1[%0] = n
+          %2 = w
+          %3 = n              ;;; <-
+          %2[%0] = %3         ;;; <-
+          return
+        endfunction
+        function main vars a integer 2 f float 2 x float endvars
+          %1 = &a  pushparam %1  %1 = &f  pushparam %1
+          pushparam 7         ;;; <-
+          call fill  popparam  popparam  popparam
+          %2 = f[0]           ;;; <-
+          ifFalse %2 goto else
+          x = %2              ;;; <-
+          writeln  goto end
+          label else :  x = %2
+          label end :
+          writef x            ;;; <- type-mix
+          return
+        endfunction",
+    );
+}
+
+#[test]
+fn advice_fits_the_mistake() {
+    for (callee, body, wanted) in [
+        ("params x float endparams writef x", "pushparam 7 call f popparam", "give `%f` to `x`"),
+        (
+            "vars _result integer endvars _result = 1",
+            "pushparam call f popparam %1 writei %1",
+            "first of the `params`",
+        ),
+        ("params out integer endparams", "pushparam call f popparam %1 writei %1", "emit `out = …`"),
+        ("vars a integer 3 endvars %1 = 8 a[%1] = 0", "call f", "counts words, not bytes"),
+    ] {
+        let program = format!("function f {callee} return endfunction\n{}", in_main(body));
+        let advice = tdbg(&["run", "--sanitize", "--format", "json", "p.t"], &[("p.t", &program)]).stderr;
+        assert!(advice.contains(wanted), "{advice}");
+    }
+}
+
+#[test]
 fn a_value_is_followed_out_of_a_result() {
     finds(
         "function one params _result float endparams
@@ -187,6 +231,17 @@ fn pushes_and_pops_in_the_wrong_order_are_found() {
             writei %1",
             )),
     );
+    finds(
+        &(ADD.to_owned()
+            + &in_main(
+                "pushparam  pushparam 1  pushparam 2
+            call add          ;;; <-
+            popparam
+            popparam %1       ;;; <- stack-balance
+            popparam          ;;; <-
+            goto on  label on :  writei %1",
+            )),
+    );
 }
 
 #[test]
@@ -237,6 +292,9 @@ fn the_habits_of_correct_compilers_are_no_findings() {
     let callees = ADD.to_owned()
         + "function unset params _result integer endparams return return endfunction
         function set params p integer endparams %1 = p *%1 = 1 return endfunction
+        function inc params _result integer n integer endparams n = n + 1 return endfunction
+        function get params v integer array endparams %1 = &v %2 = 1 %3 = *%1 %4 = v[0] %4[%2] = 1 return endfunction
+        function spin label l : %1 = 0 %2 = not %1 ifFalse %2 goto end return goto l label end : endfunction
         function pass params n integer array endparams %1 = &n pushparam %1 call set popparam return endfunction\n";
     for body in [
         "vars x float endvars %1 = x +. 0 writef %1",
@@ -247,6 +305,8 @@ fn the_habits_of_correct_compilers_are_no_findings() {
         "pushparam pushparam 1 pushparam 2 call add popparam %1 popparam popparam",
         "pushparam pushparam 1 pushparam pushparam 2 pushparam 3 call add popparam popparam call add popparam popparam popparam",
         "pushparam 5 call pass popparam",
+        "pushparam pushparam 1 call inc popparam %1 popparam writei %1",
+        "vars a integer 2 endvars %1 = &a pushparam %1 call get popparam call spin",
         "vars a integer 3 endvars %1 = &a %1 = %1 + 3 %1 = %1 - 1 *%1 = 1 %2 = a",
         "label l : ifFalse 1 goto end %1 = 1 goto out label end : goto l label out : writei %1",
     ] {

@@ -107,3 +107,10 @@ fn the_junit_report_counts_and_escapes() {
     let ran = tdbg(&["test", "a.t", "--junit", "no/such/folder.xml"], &files);
     assert!(ran.status == 1 && ran.stderr.contains("cannot write no/such/folder.xml"), "{}", ran.stderr);
 }
+
+#[cfg(unix)]
+#[test]
+fn the_command_for_a_case_that_lacks_its_input_ends_the_input_too() {
+    let ran = tdbg(&["test", "p.t"], &[("p.t", &in_main("readi %1")), ("p.out", "")]);
+    assert!(ran.stdout.contains("debug it: tdbg p.t -i /dev/null --expect p.out\n"), "{}", ran.stdout);
+}

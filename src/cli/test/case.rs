@@ -24,14 +24,17 @@ pub enum Case {
     Script(PathBuf),
 }
 
+#[derive(Default)]
 pub struct Failure {
     pub summary: String,
     pub details: String,
+    /// The program has asked for input.
+    pub has_read: bool,
 }
 
 impl<E: Into<Error>> From<E> for Failure {
     fn from(error: E) -> Self {
-        Self { summary: error.into().to_string(), details: String::new() }
+        Self { summary: error.into().to_string(), ..Self::default() }
     }
 }
 
@@ -48,7 +51,8 @@ impl Case {
         };
         outcome.map_err(|mut failure| {
             if !failure.details.is_empty() {
-                _ = write!(failure.details, "debug it: {}", debug_command(self, path, common));
+                let command = debug_command(self, path, failure.has_read, common);
+                _ = write!(failure.details, "debug it: {command}");
             }
             failure
         })
@@ -62,13 +66,18 @@ fn run_program(path: &Path, expected_file: &Path, checks: Checks, common: Common
     let explain = |diagnostic: &Diagnostic| Failure {
         summary: diagnostic.headline(),
         details: Reporter { format: common.format, ..Reporter::PLAIN }.render(diagnostic, &program.sources),
+        ..Failure::default()
     };
     let Some(machine) = program.start(common.settings(checks.sanitize)) else {
         return Err(explain(&program.errors()[0]));
     };
 
-    let mut host =
-        Recorder { input, output: Vec::new(), limit: expected.max_length() + SURPLUS, finding: None };
+    let mut host = Recorder {
+        input: Some(input),
+        output: Vec::new(),
+        limit: expected.max_length() + SURPLUS,
+        finding: None,
+    };
     let max_steps = checks.max_steps.unwrap_or(DEFAULT_MAX_STEPS);
     let ending = Runner { program: &program, machine, max_steps, watching: Watching::Nothing }.run(&mut host);
 
@@ -95,11 +104,11 @@ fn run_program(path: &Path, expected_file: &Path, checks: Checks, common: Common
             };
             Failure {
                 summary: format!("{problem} at byte {}{stopped}", agreement.length),
-                details: String::new(),
+                ..Failure::default()
             }
         }
     };
-    Err(Failure { details: difference + &failure.details, ..failure })
+    Err(Failure { details: difference + &failure.details, has_read: host.input.is_none(), ..failure })
 }
 
 fn input_of(expected: &Path) -> Option<PathBuf> {
@@ -107,7 +116,7 @@ fn input_of(expected: &Path) -> Option<PathBuf> {
 }
 
 /// The command that opens the debugger where the case goes wrong, quoted for a POSIX shell.
-fn debug_command(case: &Case, program: &Path, common: Common) -> String {
+fn debug_command(case: &Case, program: &Path, has_read: bool, common: Common) -> String {
     let quoted = |path: &Path| {
         let text = path.to_string_lossy();
         let text = if text.starts_with('-') { format!("./{text}") } else { text.into_owned() };
@@ -115,7 +124,9 @@ fn debug_command(case: &Case, program: &Path, common: Common) -> String {
     };
     let mut words = vec!["tdbg".to_owned(), quoted(program)];
     if let Case::Program(_, expected) = case {
-        words.extend(input_of(expected).map(|input| format!("-i {}", quoted(&input))));
+        // With no input at all the screen would ask for some, where the test met its end.
+        let nothing = has_read.then(|| if cfg!(windows) { "NUL" } else { "/dev/null" }.into());
+        words.extend(input_of(expected).or(nothing).map(|input| format!("-i {}", quoted(&input))));
         words.push(format!("--expect {}", quoted(expected)));
     }
     words.extend(common.options());
@@ -160,7 +171,8 @@ fn diff(expected: &[u8], actual: &[u8], agreed: usize) -> String {
 }
 
 struct Recorder {
-    input: Vec<u8>,
+    /// Until the program asks for it.
+    input: Option<Vec<u8>>,
     output: Vec<u8>,
     limit: usize,
     finding: Option<Diagnostic>,
@@ -173,7 +185,7 @@ impl Host for Recorder {
     }
 
     fn supply(&mut self, input: &mut Input) {
-        *input = Input::complete(std::mem::take(&mut self.input));
+        *input = Input::complete(self.input.take().unwrap_or_default());
     }
 
     fn finding(&mut self, finding: Diagnostic) {

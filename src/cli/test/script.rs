@@ -16,7 +16,7 @@ pub fn run(path: &Path, checks: Checks, common: Common) -> Result<(), Failure> {
     let explain = |failure| {
         let (summary, details) =
             file.explain(&failure, Reporter { format: common.format, ..Reporter::PLAIN });
-        Failure { summary, details }
+        Failure { summary, details, ..Failure::default() }
     };
     let script = file.parse().map_err(explain)?;
     let max_steps = checks.max_steps.unwrap_or(DEFAULT_MAX_STEPS);

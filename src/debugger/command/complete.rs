@@ -5,6 +5,7 @@ use std::path::Path;
 use super::Command;
 use crate::debugger::Debugger;
 use crate::debugger::expression::is_name_part;
+use crate::machine::Symbol;
 
 impl Debugger {
     /// Where the last word of `line` starts, and the words that it could become, in order.
@@ -18,8 +19,13 @@ impl Debugger {
             let start = if arguments.is_empty() { line.len() } else { arguments.start };
             return matching(line, start, file_names(&line[start..]));
         } else if takes("PLACE") && arguments.split_condition().1.is_none() {
-            let symbols = self.program.outline.functions.iter().chain(&self.program.outline.labels);
-            let start = word_start(line, |before| before == ' ' || before == ':');
+            let (outline, start) =
+                (&self.program.outline, word_start(line, |before| before == ' ' || before == ':'));
+            let function = line[..start].strip_suffix(':').and_then(|before| before.rsplit(' ').next());
+            let is_inside =
+                |label: &&Symbol| function.is_none_or(|name| outline.function_name(label.pc) == name);
+            let functions = outline.functions.iter().filter(|_| function.is_none());
+            let symbols = functions.chain(outline.labels.iter().filter(is_inside));
             return matching(line, start, symbols.map(|symbol| symbol.name.clone()).collect());
         }
         let words = command.arguments.split(|next: char| !next.is_alphabetic());

@@ -115,11 +115,13 @@ impl Scope<'_> {
     pub fn lookup(self, name: &str) -> Option<Variable> {
         self.machine.lookup(self.frame, name).or_else(|| {
             let (function, name) = name.rsplit_once('.')?;
-            let mut frames = (0..=self.frame.0).rev().take(FRAMES_SEARCHED).chain([0]).map(FrameId);
-            let runs_it =
-                |frame: &FrameId| self.outline.function_name(self.machine.frame(*frame).pc) == function;
-            self.machine.lookup(frames.find(runs_it)?, name)
+            self.machine.lookup(self.call_of(function)?, name)
         })
+    }
+
+    fn call_of(self, function: &str) -> Option<FrameId> {
+        let mut frames = (0..=self.frame.0).rev().take(FRAMES_SEARCHED).chain([0]).map(FrameId);
+        frames.find(|&frame| self.outline.function_name(self.machine.frame(frame).pc) == function)
     }
 
     /// An expression that names a cell or array here: its own name if that will do, or else its address.
@@ -137,7 +139,15 @@ impl Scope<'_> {
     }
 
     pub fn unknown_name(self, name: Words) -> CommandError {
-        let nearest = did_you_mean(name.text, self.names().iter().map(String::as_str));
+        let owner = name.text.rsplit_once('.').map(|(function, _)| function);
+        let is_absent = |function: &&str| {
+            self.outline.functions.iter().any(|known| known.name == *function)
+                && self.call_of(function).is_none()
+        };
+        let absent = owner
+            .filter(is_absent)
+            .map(|function| format!("`{function}` is not running; `until {function}` goes there"));
+        let nearest = absent.or_else(|| did_you_mean(name.text, self.names().iter().map(String::as_str)));
         let function = self.outline.function_name(self.machine.frame(self.frame).pc);
         name.unknown("variable").or_help(nearest.or(Some(format!("names are looked up in `{function}`"))))
     }

@@ -322,6 +322,19 @@ impl Module {
         &self.functions[self.instructions[call].link]
     }
 
+    /// The instruction that reads what the one at `pc` writes, if that comes soon with no conditional jump taken.
+    pub fn first_use(&self, pc: usize) -> Option<&Instruction> {
+        const REACH: usize = 100;
+        let place = self.instructions[pc].target?.place;
+        let successor = |&pc: &usize| match self.instructions[pc].action {
+            Action::Goto => Some(self.jump_target(&self.instructions[pc])),
+            action => action.falls_through().then_some(pc + 1),
+        };
+        let mut way =
+            std::iter::successors(Some(pc + 1), successor).take(REACH).map(|pc| &self.instructions[pc]);
+        way.find(|one| one.reads(place) || one.writes(place)).filter(|first| first.reads(place))
+    }
+
     pub fn jump_target(&self, jump: &Instruction) -> usize {
         self.labels[jump.link].pc.index()
     }

@@ -7,6 +7,7 @@ use crate::source::{Diagnostic, Span};
 pub fn unknown_variable(function: &Function, name: &str, span: Span) -> Diagnostic {
     let help = match name {
         "true" | "false" => "t-code has no `true` or `false`: write 1 or 0".to_owned(),
+        "_result" => format!("declare it as the first of the `params` of `{}`", function.name),
         _ => format!("declare `{name}` in the `params` or `vars` of `{}`", function.name),
     };
     Diagnostic::warning("unknown-variable", format!("`{}` has no variable `{name}`", function.name))

@@ -70,6 +70,17 @@ impl Key {
     pub fn is_cancel(self) -> bool {
         self.code == KeyCode::Esc || self.control() == Some('c')
     }
+
+    /// Why a binding for it would never be used.
+    pub(super) fn unbindable(self) -> Option<&'static str> {
+        match self.control() {
+            _ if self.is_cancel() => Some("it always interrupts"),
+            Some('i') => Some("terminals send it as Tab"),
+            Some('m') => Some("terminals send it as Enter"),
+            Some('[') => Some("terminals send it as Esc"),
+            _ => None,
+        }
+    }
 }
 
 impl From<KeyEvent> for Key {

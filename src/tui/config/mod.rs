@@ -23,6 +23,8 @@ pub struct Config {
     pub keymap: Keymap,
     pub theme: Theme,
     pub mouse: bool,
+    /// About what the file asks for and cannot have.
+    pub warnings: Vec<String>,
 }
 
 #[derive(Default, Deserialize)]
@@ -35,7 +37,7 @@ struct Overrides {
 
 impl Default for Config {
     fn default() -> Self {
-        Self { keymap: Keymap::default(), theme: Theme::default(), mouse: true }
+        Self { keymap: Keymap::default(), theme: Theme::default(), mouse: true, warnings: Vec::new() }
     }
 }
 
@@ -50,9 +52,14 @@ impl Config {
 
     pub fn parse(path: &Path, text: &str) -> Result<Self, session::Error> {
         let is_blank = text.lines().all(|line| line.trim().is_empty() || line.trim().starts_with("//"));
-        let overrides: Overrides =
+        let mut overrides: Overrides =
             if is_blank { Overrides::default() } else { parse_ron(path, text, "config")? };
         let mut config = Self::default();
+        let warning =
+            |key: &Key| Some(format!("{}: {key} cannot be bound: {}.", path.display(), key.unbindable()?));
+        config.warnings = overrides.keys.keys().filter_map(warning).collect();
+        config.warnings.sort();
+        overrides.keys.retain(|key, _| key.unbindable().is_none());
         config.keymap.overlay(overrides.keys);
         config.theme.overlay(overrides.theme);
         config.mouse = overrides.mouse.unwrap_or(config.mouse);
@@ -95,6 +102,13 @@ mod tests {
         assert_eq!(keys("step"), ["Space", "s", "F11"]);
         assert!(keys("restart").is_empty() && !config.mouse);
         assert_eq!(config.theme.syntax("keyword.control"), Style::new().bold().fg(Color::Blue));
+    }
+
+    #[test]
+    fn a_key_that_cannot_work_gets_a_warning_and_no_hint() {
+        let config = parse(r#"(keys: {"esc": "step"})"#).unwrap();
+        assert_eq!(config.warnings, ["config.ron: Esc cannot be bound: it always interrupts."]);
+        assert_eq!(config.keymap.key_for("step").unwrap().to_string(), "s");
     }
 
     #[test]

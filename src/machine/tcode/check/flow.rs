@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::machine::tcode::ir::{Action, Function, Module, Place};
+use crate::machine::tcode::ir::{Action, Function, Module, Place, Unary};
 
 #[derive(Debug, Default)]
 pub struct Block {
@@ -79,16 +79,21 @@ impl Flow {
     }
 }
 
-/// The value of the condition that ends a block, if the block sets it to a literal.
+/// The value of the condition that ends a block, if the block sets it to a literal or its negation.
 fn constant_condition(module: &Module, block: &Range<usize>) -> Option<bool> {
-    let (jump, before) = module.instructions[block.clone()].split_last()?;
-    let mut place = jump.operands[0].place;
-    if let Place::Temporal(_) = place {
-        let last_write = before.iter().rfind(|instruction| instruction.writes(place))?;
-        place = last_write.operands.first().filter(|_| last_write.action == Action::Constant)?.place;
+    let (jump, mut before) = module.instructions[block.clone()].split_last()?;
+    let (mut place, mut is_negated) = (jump.operands[0].place, false);
+    while let Place::Temporal(_) = place {
+        let last_write = before.iter().rposition(|instruction| instruction.writes(place))?;
+        match before[last_write].action {
+            Action::Constant => {}
+            Action::Unary(Unary::Not) => is_negated ^= true,
+            _ => return None,
+        }
+        (place, before) = (before[last_write].operands.first()?.place, &before[..last_write]);
     }
     match place {
-        Place::Literal(bits, _) => Some(bits != 0),
+        Place::Literal(bits, _) => Some((bits != 0) != is_negated),
         _ => None,
     }
 }

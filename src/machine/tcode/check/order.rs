@@ -20,24 +20,31 @@ pub fn room_pushed_late(module: &Module, call: usize, pushes: &[usize]) -> Optio
 
 pub fn result_popped_early(module: &Module, call: usize) -> Option<Diagnostic> {
     let callee = Some(module.callee(call)).filter(|callee| callee.has_result())?;
-    let (pops, rest) = module.instructions[call + 1..].split_at_checked(callee.parameter_count as usize)?;
-    let [first, .., last] = pops else { return None };
-    let kept = first.target?.place;
-    if first.action != Action::Pop || pops[1..].iter().any(|pop| pop.action != Action::Drop) {
+    let pops = module.instructions[call + 1..].get(..callee.parameter_count as usize)?;
+    let (last, earlier) = pops.split_last()?;
+    let early = earlier.iter().position(|pop| pop.action == Action::Pop)?;
+    let is_only_one =
+        pops.iter().enumerate().all(|(index, pop)| index == early || pop.action == Action::Drop);
+    // Some compilers pop arguments into places that they never read, and some pass a value back in one.
+    let sets = |parameter: usize| {
+        module.instructions[callee.instructions.clone()]
+            .iter()
+            .any(|one| one.writes(Place::Variable(parameter)))
+    };
+    if !is_only_one
+        || module.first_use(call + 1 + early).is_none()
+        || (sets(earlier.len() - early) && !sets(0))
+    {
         return None;
     }
-    // Some compilers pop arguments into places that they never read.
-    let is_read = |place: Place| {
-        const REACH: usize = 100;
-        let straight = rest.iter().take(REACH).take_while(|one| one.action.falls_through());
-        let mut mentions = straight.filter(|one| one.reads(place) || one.writes(place));
-        mentions.next().is_some_and(|first| first.reads(place))
-    };
     let message = format!("the result of `{}` is dropped, and an argument is used in its place", callee.name);
     let finding = Diagnostic::warning("stack-balance", message)
-        .at(first.span, "this takes the last argument")
+        .at(
+            pops[early].span,
+            if early == 0 { "this takes the last argument" } else { "this takes an argument" },
+        )
         .at(last.span, "and this drops the result")
         .at(module.instructions[call].span, "after this call")
         .help("the result was pushed first, so it comes off last: give the operand to the last `popparam`");
-    is_read(kept).then_some(finding)
+    Some(finding)
 }

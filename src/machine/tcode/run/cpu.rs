@@ -167,7 +167,7 @@ impl<W: Word, O: Observer, const FUSED: bool> Cpu<'_, '_, W, O, FUSED> {
         match_possible! { K, shape.action,
             Action::Constant => self.set(shape.d, op.d, W::from_raw(u64::from(op.b.0) << 32 | u64::from(op.a.0), self.pc))?,
             Action::Copy => {
-                let value = self.get(shape.a, op.a, Read)?;
+                let value = self.get(shape.a, op.a, Read)?.passed_on(self.pc);
                 self.set(shape.d, op.d, value)?;
             },
             Action::Unary(operator) => {
@@ -195,11 +195,11 @@ impl<W: Word, O: Observer, const FUSED: bool> Cpu<'_, '_, W, O, FUSED> {
             },
             Action::StoreElement | Action::StoreIndexed | Action::Store => {
                 let address = self.address(shape, op)?;
-                let value = self.get(shape.d, op.d, Read)?;
+                let value = self.get(shape.d, op.d, Read)?.passed_on(self.pc);
                 self.store(address, value)?;
             },
             Action::Push => {
-                let value = self.get(shape.a, op.a, Read)?;
+                let value = self.get(shape.a, op.a, Read)?.passed_on(self.pc);
                 let is_result = W::TRACKED && op.b.0 != 0;
                 self.push(if is_result { self.word(value.bits(), made::BLANK | made::EXCUSED) } else { value })?;
             },

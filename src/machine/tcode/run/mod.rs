@@ -27,8 +27,8 @@ use crate::machine::{Execute, FrameId, Io, Loader, Location, Observer, Pc, Run, 
 pub const MAX_DEPTH: usize = 1_000_000;
 /// Of all frames together; at 200,000 frames, that is 335 each.
 pub const MAX_TEMPORALS: usize = 1 << 26;
-/// With the usual 8 MiB of host stack, tvm was seen to survive 7,000 calls and to die before 8,000.
-pub const TVM_DEPTH: usize = 7_500;
+/// With the usual 8 MiB of host stack, tvm was seen to survive 7,300 calls and to die at 7,400.
+pub const TVM_DEPTH: usize = 7_300;
 
 #[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
 #[repr(C)]

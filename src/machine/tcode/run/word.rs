@@ -66,6 +66,17 @@ pub trait Word: Pod {
         Referent::default()
     }
 
+    /// The same value, once the instruction at `pc` has copied, pushed or stored it.
+    #[inline(always)]
+    fn passed_on(self, _pc: usize) -> Self {
+        self
+    }
+
+    /// `false` only if it is certain that the instruction did not.
+    fn may_have_passed(self, _pc: usize) -> bool {
+        true
+    }
+
     #[inline(always)]
     fn bits(self) -> u32 {
         self.raw() as u32
@@ -126,7 +137,8 @@ impl Word for Plain {
 pub struct Tracked {
     /// As [`Plain`], with the origin plus one in the top 24 bits.
     value: u64,
-    /// The fields of a [`Referent`], in 20, 20 and 24 bits.
+    /// The fields of a [`Referent`], in 20, 20 and 24 bits. Any value but a pointer has a bit here for each
+    /// instruction that has passed it on, by its position modulo 64, so that neighbours never share one.
     referent: u64,
 }
 
@@ -168,5 +180,14 @@ impl Word for Tracked {
     fn referent(self) -> Referent {
         let field = |shift: u32| (self.referent >> shift) as u32;
         Referent { start: field(0) & 0xf_ffff, frame: field(20) & 0xf_ffff, serial: field(40) }
+    }
+
+    #[inline(always)]
+    fn passed_on(self, pc: usize) -> Self {
+        Self { referent: self.referent | u64::from(!self.is(made::POINTER)) << (pc % 64), ..self }
+    }
+
+    fn may_have_passed(self, pc: usize) -> bool {
+        self.is(made::POINTER) || self.referent >> (pc % 64) & 1 != 0
     }
 }

@@ -3,6 +3,7 @@
 //! The executor only tests cheap conditions on [`Tracked`](super::run::Tracked) words. When one fails, or it
 //! comes to an instruction that is suspect from its text alone, the code here looks at the whole state.
 
+mod calls;
 mod pointers;
 mod trail;
 mod values;
@@ -11,17 +12,16 @@ use std::cell::OnceCell;
 use std::collections::HashMap;
 
 use self::trail::{Hop, Quest, Source, Trails};
-use super::ir::{Action, Function, Instruction, Module, Place};
-use super::run::{Suspicion, TVM_DEPTH, Tvm, Word};
+use super::ir::{Action, Function, Module, Place};
+use super::run::{Suspicion, Tvm, Word};
 use super::{check, mistakes};
 use crate::machine::{Inspect, Io, Pc};
 use crate::source::Diagnostic;
-use crate::source::printable::counted;
 
 /// Explaining one can take a walk through the whole program, and nobody reads this many.
 const MAX_FINDINGS: usize = 1000;
 /// More places than this on a value's way would bury the ones that matter.
-const MAX_HOPS: usize = 6;
+const MAX_HOPS: usize = 8;
 
 #[derive(Default)]
 pub struct Sanitizer {
@@ -96,46 +96,10 @@ impl<W: Word> Tvm<W> {
         Some(foreseen[foreseen.binary_search_by_key(&pc, |&(pc, _)| pc).ok()?].1.clone())
     }
 
-    /// An imbalance that the analysis of the text did not foresee.
-    fn imbalance(&self, io: &Io) -> Option<Diagnostic> {
-        let is_reported =
-            |(pc, finding): &(Pc, Diagnostic)| finding.code == "stack-balance" && io.findings.contains(pc);
-        if self.sanitizer.foreseen.iter().any(is_reported) {
-            return None;
-        }
-        let (instruction, function) = (self.next_instruction(), self.function(self.innermost()));
-        let message = match instruction.action {
-            Action::Call => {
-                return Some(mistakes::too_few_pushes(&self.module, self.pc().index(), self.pushed_words()));
-            }
-            Action::Return => {
-                format!(
-                    "`{}` returns with {} still pushed",
-                    function.name,
-                    counted(self.pushed_words(), "word")
-                )
-            }
-            _ => format!("this `popparam` takes a word that `{}` did not push", function.name),
-        };
-        let mut finding = Diagnostic::warning("stack-balance", message).at(instruction.span, "");
-        if let Some(call) = self.call_before(self.pc().index()) {
-            finding = finding.at(call.span, "the last call before it");
-        }
-        Some(finding.help("around each call, emit one `pushparam` and one `popparam` for each parameter"))
-    }
-
-    fn too_deep_for_tvm(&self) -> Diagnostic {
-        Diagnostic::warning(
-            "tvm-trap",
-            format!("calls are nested {TVM_DEPTH} deep, which is about where tvm crashes"),
-        )
-        .at(self.next_instruction().span, "")
-        .help("tdbg goes on, but the course's tests would fail; does the recursion end?")
-    }
-
-    fn call_before(&self, pc: usize) -> Option<&Instruction> {
-        let preceding = &self.module.instructions[self.module.function_at(pc).instructions.start..pc];
-        preceding.iter().rfind(|instruction| instruction.action == Action::Call)
+    /// How `word`, which an operand of the next instruction has, came from the instruction that made it.
+    fn way_of(&self, word: W, place: Place) -> Vec<Hop<'_>> {
+        let Some(origin) = word.origin() else { return Vec::new() };
+        self.trail(self.pc().index(), place, Source::Origin(origin, &|pc| word.may_have_passed(pc)))
     }
 
     /// How the value that `place` has at `pc` came from a source; see [`Trails::find`].

@@ -7,17 +7,19 @@ use crate::machine::{Inspect, Location};
 use crate::source::Diagnostic;
 use crate::source::printable::counted;
 
-/// Whether an instruction takes the address of a parameter, other than to load that parameter through it.
+/// Whether an instruction takes the address of a parameter, other than to load the address that it holds.
 pub fn addresses_parameter(module: &Module, pc: usize) -> bool {
     let instruction = &module.instructions[pc];
     let is_parameter = |operand: &Operand| {
         module.function_at(pc).declaration(operand.place).is_some_and(|one| one.is_parameter)
     };
     let loads_it = || {
-        let next = &module.instructions[pc + 1];
-        instruction.action == Action::Address
-            && next.action == Action::Load
-            && instruction.writes(next.operands[0].place)
+        let Some((target, next)) = instruction.target.zip(module.first_use(pc)) else { return false };
+        let is_base = !next.action.takes_address() && next.operands[0].place == target.place;
+        match instruction.action {
+            Action::Address => is_base && next.action == Action::Load,
+            _ => is_base && (next.action.is_indexed() || matches!(next.action, Action::Load | Action::Store)),
+        }
     };
     instruction.action.takes_address() && is_parameter(&instruction.operands[0]) && !loads_it()
 }
@@ -87,21 +89,27 @@ impl<W: Word> Tvm<W> {
 
     fn past_the_end(&self, array: &Declaration, address: i32, start: i32) -> Diagnostic {
         let (name, index) = (&array.name, address.wrapping_sub(start));
+        let message =
+            format!("index {index} is outside `{name}`, which has {}", counted(array.words, "element"));
+        let finding = Diagnostic::warning("out-of-bounds", message)
+            .at(self.next_instruction().span, self.landing(address));
+        let finding = self.with_loop_test(finding);
+        // A bound that is too loose reaches the first word past the end before any other.
+        let is_one_past = finding.labels.len() > 1 && index as u32 == array.words;
         let help = match array.words {
             1 if array.is_parameter => {
                 format!("pass the array's address with `&`, then use `%p = {name}` and `%p[…]`")
             }
             1 => format!("if `{name}` is an array, declare it with its size, as in `{name} integer 10`"),
-            words => format!(
-                "its indices go from 0 to {}: check the loop's bound (`<`, not `<=`) and the size",
-                words.saturating_sub(1)
-            ),
+            words => {
+                let advice = match is_one_past {
+                    true => "check the loop's bound (`<`, not `<=`) and the size",
+                    false => "check how the index is computed; it counts words, not bytes",
+                };
+                format!("its indices go from 0 to {}: {advice}", words.saturating_sub(1))
+            }
         };
-        let message =
-            format!("index {index} is outside `{name}`, which has {}", counted(array.words, "element"));
-        let finding = Diagnostic::warning("out-of-bounds", message)
-            .at(self.next_instruction().span, self.landing(address));
-        self.with_loop_test(finding).at(array.span, "declared here").help(help)
+        finding.at(array.span, "declared here").help(help)
     }
 
     /// An access through a number that no `&` made.
@@ -129,7 +137,7 @@ impl<W: Word> Tvm<W> {
         let Some(cause) = trail(Source::Base(&is_cause)).into_iter().next() else {
             let Some(origin) = word.origin() else { return finding };
             let finding = finding.at(self.module.instructions[origin].span, "the value is made here");
-            let moves = trail(Source::Origin(origin)).into_iter().skip(1).take(super::MAX_HOPS);
+            let moves = self.way_of(word, base.place).into_iter().skip(1).take(super::MAX_HOPS);
             return moves
                 .fold(finding, |finding, hop| finding.at(hop.instruction.span, "and passed on here"));
         };

@@ -1,7 +1,7 @@
 //! How a value got to the instruction that uses it.
 //!
-//! A word remembers the instruction that made it, but not those that passed it on, which would slow every
-//! copy. With both ends known, a search backwards through the text finds the way between them.
+//! A word remembers the instruction that made it, and has room for only a hint of those that passed it on.
+//! With both ends known, a search backwards through the text finds the way between them that fits the hint.
 
 use std::collections::{HashSet, VecDeque};
 
@@ -31,8 +31,8 @@ pub struct Quest<'a> {
 /// Where a trail starts.
 #[derive(Clone, Copy)]
 pub enum Source<'a> {
-    /// The instruction that made the value.
-    Origin(usize),
+    /// The instruction that made the value, and whether another may have passed it on.
+    Origin(usize, &'a dyn Fn(usize) -> bool),
     /// The nearest instruction of some kind that the value is an offset from, as an address would be.
     Base(&'a dyn Fn(usize) -> bool),
 }
@@ -109,7 +109,7 @@ impl<'a> Search<'a, '_> {
             reached.push((state, later));
             let index = reached.len() - 1;
             let is_source = || match self.quest.source {
-                Source::Origin(pc) => pc == state.pc,
+                Source::Origin(pc, _) => pc == state.pc,
                 Source::Base(is_wanted) => is_wanted(state.pc),
             };
             if self.is_written(state) && is_source() {
@@ -126,20 +126,27 @@ impl<'a> Search<'a, '_> {
 
     fn hops(&self, way: impl Iterator<Item = State>) -> Vec<Hop<'a>> {
         let mut hops: Vec<Hop> = Vec::new();
+        let receive = |hops: &mut [Hop<'a>], pc: usize, place: Place| {
+            if let Some(hop) = hops.last_mut() {
+                hop.receiver = hop.receiver.or(self.module.function_at(pc).declaration(place));
+            }
+        };
         for state in way {
             let instruction = &self.module.instructions[state.pc];
             if self.is_written(state) {
+                if instruction.action == Action::LoadElement {
+                    // This names the array that a store through a pointer did not.
+                    receive(&mut hops, state.pc, instruction.operands[0].place);
+                }
                 hops.push(Hop { pc: state.pc, instruction, receiver: None });
             }
-            let place = match state.holder {
-                Holder::Place(place) => place,
-                Holder::Stored => instruction.operands[0].place,
-                Holder::Pushed(_) => continue,
-            };
-            if let Some(hop) = hops.last_mut() {
-                hop.receiver = hop.receiver.or(self.module.function_at(state.pc).declaration(place));
+            match state.holder {
+                Holder::Place(place) => receive(&mut hops, state.pc, place),
+                Holder::Stored => receive(&mut hops, state.pc, instruction.operands[0].place),
+                Holder::Pushed(_) => {}
             }
         }
+        receive(&mut hops, self.quest.pc, self.quest.place);
         hops
     }
 
@@ -158,7 +165,9 @@ impl<'a> Search<'a, '_> {
         let State { pc, holder } = state;
         let instruction = &self.module.instructions[pc];
         if self.is_written(state) {
-            return self.sources(pc);
+            let is_ruled_out =
+                matches!(self.quest.source, Source::Origin(_, may_have_passed) if !may_have_passed(pc));
+            return if is_ruled_out && instruction.moved().is_some() { Vec::new() } else { self.sources(pc) };
         }
         match (holder, instruction.action) {
             (Holder::Pushed(above), action) if action.is_push() => self.before(pc, Holder::Pushed(above - 1)),

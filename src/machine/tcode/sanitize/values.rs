@@ -1,8 +1,7 @@
 //! `type-mix` and `result-unset`: a value that is not what its instruction takes.
 
 use super::MAX_HOPS;
-use super::trail::{Hop, Source};
-use crate::machine::Inspect;
+use super::trail::Hop;
 use crate::machine::tcode::inspect::value_of;
 use crate::machine::tcode::ir::{Action, Binary, Instruction, Operand, Place, Type, Unary};
 use crate::machine::tcode::run::{Tvm, Word, made};
@@ -24,16 +23,29 @@ impl<W: Word> Tvm<W> {
     pub(super) fn unset_result(&self, operand: &Operand, word: W) -> Option<Diagnostic> {
         let pop = word.origin()?;
         let call = self.call_before(pop)?;
-        let name = &self.module.functions[call.link].name;
+        let callee = &self.module.functions[call.link];
+        let (name, slot) = (&callee.name, callee.variables.first().filter(|first| first.is_parameter));
+        let misplaced = callee
+            .variables
+            .iter()
+            .enumerate()
+            .find(|&(index, one)| one.name == "_result" && (index > 0 || !one.is_parameter));
         let finding = Diagnostic::warning(
             "result-unset",
             format!("the result of `{name}` is used, but `{name}` never set it"),
         )
         .at(operand.span, "used here")
         .at(self.module.instructions[pop].span, "popped here")
-        .at(call.span, "this call returned without writing it")
-        .help(format!("in `{name}`, emit `_result = …` before each `return`"));
-        Some(finding)
+        .at(call.span, "this call returned without writing it");
+        Some(match misplaced {
+            Some((_, result)) => finding
+                .at(result.span, "this is another word")
+                .help("the result is pushed first, so `_result` must be the first of the `params`"),
+            None => {
+                let slot = slot.map_or("_result", |slot| &slot.name);
+                finding.help(format!("in `{name}`, emit `{slot} = …` before each `return`"))
+            }
+        })
     }
 
     fn type_mix(&self, operand: &Operand, word: W, wants_float: bool) -> Diagnostic {
@@ -50,17 +62,17 @@ impl<W: Word> Tvm<W> {
             .at(operand.span, format!("its bits are read as {wants}"));
 
         let origin = word.origin().filter(|_| !matches!(operand.place, Place::Literal(..)));
-        let trail = origin
-            .map(|origin| self.trail(self.pc().index(), operand.place, Source::Origin(origin)))
-            .unwrap_or_default();
+        let trail = self.way_of(word, operand.place);
         // Declared types prove nothing, but they show where a conversion was due.
         let is_due = |hop: &Hop| hop.receiver.is_some_and(|receiver| receiver.declared == Some(Type::Float));
         let due = trail.iter().position(is_due).filter(|_| wants_float);
         if let Some(origin) = origin {
             finding = finding.at(self.module.instructions[origin].span, format!("the {has} is made here"));
         }
-        let last_shown = due.map_or(0, |due| due + 1).max(MAX_HOPS);
-        for (index, hop) in trail.iter().enumerate().take(last_shown + 1).skip(last_shown + 1 - MAX_HOPS) {
+        // Of a long way, the start matters and so does the end, or the place where the conversion was due.
+        let end = due.map_or(trail.len(), |due| trail.len().min(due + 2));
+        let is_shown = |&(index, _): &(usize, &Hop)| index <= MAX_HOPS / 2 || index + MAX_HOPS / 2 >= end;
+        for (index, hop) in trail.iter().enumerate().take(end.max(MAX_HOPS)).skip(1).filter(is_shown) {
             let text = match hop.receiver.filter(|_| Some(index) == due) {
                 Some(receiver) => format!("and goes into the float `{}` unconverted", receiver.name),
                 None => "and passed on here as it is".to_owned(),
