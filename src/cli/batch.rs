@@ -1,5 +1,6 @@
 //! `--batch`: the debugger without a screen.
 
+use std::io::{self, IsTerminal};
 use std::path::PathBuf;
 
 use super::{Verdict, console};
@@ -31,6 +32,9 @@ pub fn batch(session: &mut Session, commands: &[Order], format: Format) -> Verdi
     for command in commands {
         match session.execute(&command.line) {
             Ok(Reply::Request(Request::Quit)) => break,
+            Ok(Reply::Output(bytes)) if io::stdout().is_terminal() => {
+                console::out(printable::lines(&String::from_utf8_lossy(&bytes)));
+            }
             Ok(Reply::Output(bytes)) => console::out(bytes),
             Ok(reply) => {
                 if matches!(reply, Reply::Restarted(Restart::SameProgram | Restart::Loaded, _))

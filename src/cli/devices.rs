@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use super::Error;
 use super::args::DeviceArgs;
 use crate::machine::{Inspect, Program};
-use crate::source::{decode, printable};
+use crate::source::{decode, printable, write};
 
 #[derive(Debug, thiserror::Error)]
 pub enum DeviceError {
@@ -43,7 +43,7 @@ impl DeviceArgs {
         let Some(((path, format), devices)) = self.screen.as_ref().zip(machine.devices()) else {
             return Ok(());
         };
-        let written = format.encode(&devices.picture()).and_then(|bytes| std::fs::write(path, bytes));
+        let written = format.encode(&devices.picture()).and_then(|bytes| write::carefully(path, bytes));
         written.map_err(|error| Error::Write(path.clone(), error))
     }
 }

@@ -3,8 +3,7 @@
 use std::io::{self, IsTerminal};
 use std::time::{Duration, Instant};
 
-use crossterm::event::{self, Event, KeyCode, KeyModifiers};
-use ratatui::DefaultTerminal;
+use crossterm::event::{KeyEvent, KeyEventKind};
 use ratatui::layout::{Constraint, Layout, Size};
 use ratatui::style::Stylize;
 use ratatui::text::Line;
@@ -12,11 +11,14 @@ use ratatui::widgets::{Block, Borders};
 
 use super::console;
 use super::runner::{Ending, Host, Runner, Watching};
-use crate::display::{Drawing, Keypad, Pace, Releases};
+use crate::display::{Drawing, Keypad, Pace};
 use crate::machine::{Form, Io, Observe, Picture, Run, Step, Stop, Value};
 use crate::source::Diagnostic;
+use crate::tui::{self, Event, Events, Terminal};
 
 const FRAME: Duration = Duration::from_millis(25);
+/// A program that waits for a key draws nothing until it has one.
+const IDLE: Duration = Duration::from_secs(3600);
 /// Steps between two looks at the clock and the terminal.
 const SLICE: Step = 1 << 14;
 
@@ -32,6 +34,7 @@ pub fn run(runner: &mut Runner, host: &mut impl Host, has_keys: bool) -> io::Res
     let mut live = Live { runner, io, keypad: Keypad::default(), window: None, findings: Vec::new() };
     let ending = live.play(host);
     live.window = None;
+    tui::obey_signal();
 
     // What stays in the scrollback is the last picture.
     let (columns, rows) = crossterm::terminal::size().unwrap_or((80, 24));
@@ -68,7 +71,10 @@ impl Live<'_, '_> {
                     Stop::WantsInput if self.io.is_unattended && !self.io.input.closed => {
                         host.supply(&mut self.io.input);
                     }
-                    Stop::WantsInput if self.keypad.is_idle() => rest = FRAME,
+                    Stop::WantsInput if self.keypad.is_idle() => {
+                        self.draw()?;
+                        (rest, next_frame) = (IDLE, Instant::now() + IDLE);
+                    }
                     _ if self.runner.machine.step() >= self.runner.max_steps => {
                         return Ok(Ending::Fault(self.runner.out_of_steps()));
                     }
@@ -80,11 +86,33 @@ impl Live<'_, '_> {
                 next_frame = Instant::now() + FRAME;
             }
             let rest = rest.min(next_frame.saturating_duration_since(Instant::now()));
-            if self.window.is_none() {
+            let Some(window) = &mut self.window else {
                 std::thread::sleep(rest);
-            } else if event::poll(rest)? && self.is_told_to_quit(&event::read()?) {
-                return Ok(Ending::Abandoned);
+                continue;
+            };
+            let event = window.events.next().or_else(|| {
+                window.events.rest(rest);
+                window.events.next()
+            });
+            let (key, kind) = match event {
+                Some(Event::Terminate) => return Ok(Ending::Abandoned),
+                Some(Event::Key(key)) if key.control() == Some('c') => return Ok(Ending::Abandoned),
+                Some(Event::Key(key)) if key.control() != Some('z') => (key, KeyEventKind::Press),
+                Some(Event::Release(key)) => (key, KeyEventKind::Release),
+                Some(Event::Key(_) | Event::Suspend) => {
+                    window.suspend()?;
+                    continue;
+                }
+                _ => continue,
+            };
+            if let Some(devices) = self.runner.machine.devices() {
+                self.keypad.event(
+                    KeyEvent::new_with_kind(key.code, key.modifiers, kind),
+                    devices,
+                    Instant::now(),
+                );
             }
+            next_frame = next_frame.min(Instant::now() + FRAME);
         }
     }
 
@@ -99,13 +127,6 @@ impl Live<'_, '_> {
         machine.run(&mut self.io, Run::until(until), Observe::Nothing)
     }
 
-    /// Any key but Ctrl-C goes to the program.
-    fn is_told_to_quit(&mut self, event: &Event) -> bool {
-        let (Event::Key(key), Some(devices)) = (event, self.runner.machine.devices()) else { return false };
-        self.keypad.event(*key, devices, Instant::now());
-        key.code == KeyCode::Char('c') && key.modifiers.contains(KeyModifiers::CONTROL)
-    }
-
     fn picture(&self) -> Option<Picture> {
         self.runner.machine.devices().map(|devices| devices.picture())
     }
@@ -118,18 +139,27 @@ impl Live<'_, '_> {
 }
 
 struct Window {
-    terminal: DefaultTerminal,
-    releases: Option<Releases>,
+    terminal: Terminal,
+    events: Events,
     shown: Option<(Picture, Size)>,
 }
 
 impl Window {
     fn open() -> io::Result<Self> {
-        Ok(Self { terminal: ratatui::try_init()?, releases: Some(Releases::request()), shown: None })
+        let (events, mut terminal) = (Events::listen()?, Terminal::take()?);
+        terminal.set_releases(true);
+        Ok(Self { terminal, events, shown: None })
+    }
+
+    fn suspend(&mut self) -> io::Result<()> {
+        self.terminal.suspend()?;
+        self.terminal.set_releases(true);
+        self.shown = None;
+        Ok(())
     }
 
     fn draw(&mut self, picture: &Picture) -> io::Result<()> {
-        let size = self.terminal.size()?;
+        let size = Size::from(crossterm::terminal::size()?);
         if self.shown.as_ref().is_some_and(|(old, old_size)| old == picture && *old_size == size) {
             return Ok(());
         }
@@ -152,15 +182,6 @@ impl Window {
                 .border_style(ratatui::style::Style::new().dim());
             frame.render_widget(&drawing, block.inner(outer));
             frame.render_widget(block, outer);
-        })?;
-        Ok(())
-    }
-}
-
-impl Drop for Window {
-    fn drop(&mut self) {
-        // A terminal keeps the request for each of its two screens, so it is withdrawn before this one is left.
-        self.releases = None;
-        _ = ratatui::try_restore();
+        })
     }
 }

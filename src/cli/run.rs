@@ -86,6 +86,19 @@ fn tvm_load_errors(errors: &[Diagnostic]) -> String {
     }
 }
 
+/// Appends what stdin has now, and says how much that was; 0 at its end.
+fn read_some(bytes: &mut Vec<u8>) -> usize {
+    let mut buffer = vec![0; 1 << 16];
+    let length = loop {
+        match io::stdin().read(&mut buffer) {
+            Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+            result => break result.unwrap_or(0),
+        }
+    };
+    bytes.extend(&buffer[..length]);
+    length
+}
+
 struct Terminal<'a> {
     input_file: Option<Vec<u8>>,
     has_read: bool,
@@ -112,14 +125,9 @@ impl Host for Terminal<'_> {
             return;
         }
         input.bytes.drain(..std::mem::take(&mut input.position));
-        let mut buffer = vec![0; 1 << 16];
-        let length = loop {
-            match io::stdin().read(&mut buffer) {
-                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-                result => break result.unwrap_or(0),
-            }
-        };
-        buffer.truncate(length);
+        let mut buffer = Vec::new();
+        let length = read_some(&mut buffer);
+        while !self.has_read && decode::may_become_mark(&buffer) && read_some(&mut buffer) > 0 {}
         // Only a file has a byte-order mark, and all of it is needed to decode it.
         if !std::mem::replace(&mut self.has_read, true) && decode::marked_encoding(&buffer).is_some() {
             _ = io::stdin().take(decode::MAX_DATA_BYTES).read_to_end(&mut buffer);

@@ -30,6 +30,7 @@ pub struct SetUp {
 
 pub fn is_script(path: &Path) -> bool {
     path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(script::EXTENSION))
+        && !Program::loads(path)
 }
 
 impl ScriptFile {

@@ -6,7 +6,8 @@ use std::path::{Path, PathBuf};
 use super::args::{Common, TranslateArgs};
 use super::{Error, Verdict, console};
 use crate::machine::hack_asm::translate::{Translation, Unit, translate as to_assembly};
-use crate::machine::{Program, hack_asm};
+use crate::machine::{Kind, LoadError, Program, hack_asm};
+use crate::source::write;
 
 pub fn translate(args: &TranslateArgs, common: Common) -> Result<Verdict, Error> {
     let sources = Program::read_sources(&args.path)?;
@@ -21,9 +22,12 @@ pub fn translate(args: &TranslateArgs, common: Common) -> Result<Verdict, Error>
     }
 
     let Translation { assembly, diagnostics } = to_assembly(&sources, unit);
+    if let Some(foreign) = assembly.is_none().then(|| Kind::foreign(&sources)).flatten() {
+        return Err(LoadError::Foreign(args.path.clone(), foreign).into());
+    }
     console::err(console::reporter(common.format).render_all(&diagnostics, &sources));
     let Some(assembly) = assembly else { return Ok(Verdict::Wrong) };
-    fs::write(&target, assembly).map_err(|error| Error::Write(target, error))?;
+    write::carefully(&target, assembly).map_err(|error| Error::Write(target, error))?;
     Ok(Verdict::Right)
 }
 

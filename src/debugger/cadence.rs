@@ -22,17 +22,31 @@ const MAX_SLICE: Step = if cfg!(test) { 1 << 6 } else { 1 << 14 };
 const MIN_SLICE: Step = 1 << 6;
 const SLICE_TIME: Duration = Duration::from_millis(1);
 
+/// The most steps to run before looking at the keyboard.
+#[derive(Clone, Copy)]
+pub struct Slice(pub Step);
+
+impl Default for Slice {
+    fn default() -> Self {
+        Self(MIN_SLICE)
+    }
+}
+
+impl Slice {
+    pub fn fit(&mut self, steps: Step, time: Duration) {
+        if time > 2 * SLICE_TIME {
+            self.0 = ((steps as f64 * SLICE_TIME.div_duration_f64(time)) as Step).max(MIN_SLICE);
+        } else if time < SLICE_TIME && steps == self.0 {
+            self.0 = MAX_SLICE.min(2 * steps);
+        }
+    }
+}
+
+#[derive(Default)]
 pub struct Cadence {
-    slice: Step,
     /// A snapshot, and how long the run has taken since it was there.
     since: (Step, Duration),
     snapshot_cost: Duration,
-}
-
-impl Default for Cadence {
-    fn default() -> Self {
-        Self { slice: MIN_SLICE, since: (0, Duration::ZERO), snapshot_cost: Duration::ZERO }
-    }
 }
 
 /// The most steps between two snapshots of a state.
@@ -41,18 +55,8 @@ pub fn spacing(state_bytes: usize) -> Step {
 }
 
 impl Cadence {
-    /// The most steps between two beats of the pulse.
-    pub fn slice(&self) -> Step {
-        self.slice
-    }
-
-    /// Notes some steps that come after the snapshot at `snapshot`, and says whether it is time for another.
-    pub fn ran(&mut self, snapshot: Step, steps: Step, time: Duration) -> bool {
-        if time > 2 * SLICE_TIME {
-            self.slice = ((steps as f64 * SLICE_TIME.div_duration_f64(time)) as Step).max(MIN_SLICE);
-        } else if time < SLICE_TIME && steps == self.slice {
-            self.slice = MAX_SLICE.min(2 * steps);
-        }
+    /// Notes some running after the snapshot at `snapshot`, and says whether it is time for another.
+    pub fn ran(&mut self, snapshot: Step, time: Duration) -> bool {
         if self.since.0 != snapshot {
             self.restart_at(snapshot);
         }
@@ -75,18 +79,18 @@ mod tests {
 
     #[test]
     fn slow_steps_shorten_the_slice() {
-        let mut cadence = Cadence { slice: 16_000, ..Cadence::default() };
-        cadence.ran(0, 16_000, 100 * SLICE_TIME);
-        assert_eq!(cadence.slice(), 160);
+        let mut slice = Slice(16_000);
+        slice.fit(16_000, 100 * SLICE_TIME);
+        assert_eq!(slice.0, 160);
     }
 
     #[test]
     fn a_costly_snapshot_puts_off_the_next() {
-        let slices_until_due = |cadence: &mut Cadence| (1..).find(|_| cadence.ran(0, 1, SLICE_TIME));
+        let slices_until_due = |cadence: &mut Cadence| (1..).find(|_| cadence.ran(0, SLICE_TIME));
         let mut cadence = Cadence::default();
         assert_eq!(slices_until_due(&mut cadence), Some(5));
         cadence.took_snapshot(3 * SLICE_TIME);
         assert_eq!(slices_until_due(&mut cadence), Some(30));
-        assert!(!cadence.ran(7, 1, SLICE_TIME), "passing a snapshot starts the count again");
+        assert!(!cadence.ran(7, SLICE_TIME), "passing a snapshot starts the count again");
     }
 }

@@ -2,13 +2,17 @@
 //!
 //! It takes a second machine through the run a little at a time, so the run itself pays nothing for it.
 
-use super::Debugger;
+use std::time::{Duration, Instant};
+
+use super::cadence::Slice;
 use super::player::Player;
+use super::{Debugger, Tape};
 use crate::machine::{Counts, Observe, Pc, Run, Settings, Step, Stop};
 
 /// When there are more samples than this, each pair becomes one.
 const MAX_SAMPLES: usize = 2048;
-const STEPS_AT_A_TIME: Step = 1 << 19;
+/// How long the survey may keep a key waiting.
+const TIME_AT_A_GO: Duration = Duration::from_millis(25);
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Sample {
@@ -29,6 +33,7 @@ pub struct Survey {
     /// Sample `n` stands for the `stride` steps from `n * stride`.
     samples: Vec<Sample>,
     stride: Step,
+    slice: Slice,
     is_over: bool,
 }
 
@@ -48,6 +53,17 @@ impl Survey {
         let samples =
             self.samples.iter().take((to / self.stride) as usize + 1).skip((from / self.stride) as usize);
         samples.copied().reduce(Sample::join)
+    }
+
+    fn run_slice(&mut self, tape: &Tape, furthest: Step) {
+        let (start, started) = (self.steps(), Instant::now());
+        let end = furthest.min(start + self.slice.0);
+        while self.steps() < end && !self.is_over {
+            let run = Run::until(end.min((self.steps() + 1).next_multiple_of(self.stride)));
+            self.is_over = self.player.run(tape, run, Observe::Count(&mut self.counts)) != Stop::Budget;
+            self.take_sample();
+        }
+        self.slice.fit(self.steps() - start, started.elapsed());
     }
 
     fn take_sample(&mut self) {
@@ -71,14 +87,21 @@ impl Debugger {
 
     /// Does a few milliseconds of surveying, and says whether there was any to do.
     pub fn extend_survey(&mut self) -> bool {
-        let (tape, furthest) = (self.timeline.tape(), self.timeline.furthest());
+        let (tape, furthest) = (self.timeline.tape(), self.timeline.furthest_while_small());
         if self.survey.is_none() && furthest > 0 {
             self.survey =
                 self.program.start(Settings { sanitize: false, ..self.options.settings }).map(|machine| {
                     let counts = Counts(vec![0; self.program.outline.instructions.len()]);
                     let player = Player::new(machine, tape);
-                    let mut survey =
-                        Survey { player, counts, hottest: 0, samples: Vec::new(), stride: 1, is_over: false };
+                    let mut survey = Survey {
+                        player,
+                        counts,
+                        hottest: 0,
+                        samples: Vec::new(),
+                        stride: 1,
+                        slice: Slice::default(),
+                        is_over: false,
+                    };
                     survey.take_sample();
                     survey
                 });
@@ -88,11 +111,9 @@ impl Debugger {
             return false;
         };
         survey.player.catch_up(tape);
-        let end = furthest.min(survey.steps() + STEPS_AT_A_TIME);
-        while survey.steps() < end && !survey.is_over {
-            let run = Run::until(end.min((survey.steps() + 1).next_multiple_of(survey.stride)));
-            survey.is_over = survey.player.run(tape, run, Observe::Count(&mut survey.counts)) != Stop::Budget;
-            survey.take_sample();
+        let started = Instant::now();
+        while survey.steps() < furthest && !survey.is_over && started.elapsed() < TIME_AT_A_GO {
+            survey.run_slice(tape, furthest);
         }
         survey.hottest = survey.counts.0.iter().copied().max().unwrap_or(0);
         true

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::time::Instant;
 
-use super::cadence::{self, Cadence, SCALE};
+use super::cadence::{self, Cadence, SCALE, Slice};
 use super::history::History;
 use super::player::Player;
 use super::pulse::{Activity, Interrupted, Pulse};
@@ -15,6 +15,7 @@ use crate::source::Diagnostic;
 
 /// A long replay leaves snapshots this far before its goal, which makes the next steps back cheap.
 const LADDER: [Step; 2] = [(1 << 18) / SCALE, (1 << 12) / SCALE];
+const BULKY_BYTES: usize = 64 << 20;
 pub const MAX_OUTPUT_BYTES: usize = 256 << 20;
 
 /// What an instruction touched, and the bytes of output that it wrote.
@@ -28,7 +29,10 @@ pub struct Timeline {
     player: Player,
     tape: Tape,
     history: History,
+    slice: Slice,
     cadence: Cadence,
+    /// The last snapshot before the state first grew past [`BULKY_BYTES`].
+    small_until: Step,
     /// A move does its last instruction with a log, which spares the screen a replay. The step is the one after.
     last_effect: Option<(Step, Effect)>,
     /// By the step before their instruction. A machine makes each only once, so a replay looks here.
@@ -47,7 +51,9 @@ impl Timeline {
             player,
             tape,
             history,
+            slice: Slice::default(),
             cadence: Cadence::default(),
+            small_until: Step::MAX,
             last_effect: None,
             findings: BTreeMap::new(),
             furthest: (0, 0),
@@ -79,6 +85,11 @@ impl Timeline {
         self.furthest.0
     }
 
+    /// How far a second machine could follow without taking much memory.
+    pub fn furthest_while_small(&self) -> Step {
+        self.furthest().min(self.small_until)
+    }
+
     /// Whether later steps have read, or refused, input that is unread now.
     pub fn future_reads(&self) -> bool {
         self.furthest.1 > self.io().input.position
@@ -106,6 +117,9 @@ impl Timeline {
         let step = self.step();
         self.player.io.output.forget_future();
         self.history.forget_after(step);
+        if self.small_until > step {
+            self.small_until = Step::MAX;
+        }
         self.last_effect.take_if(|(after, _)| *after > step);
         for (pc, _) in self.findings.split_off(&step).values() {
             self.player.io.findings.remove(pc);
@@ -116,7 +130,7 @@ impl Timeline {
     /// Runs towards `until`, but no further than a trap. It may return [`Stop::Budget`] before either.
     pub fn advance_to_trap(&mut self, until: Step, traps: &mut Traps) -> Stop {
         let (step, pc) = (self.step(), self.machine().pc());
-        traps.aim(self.machine(), step + self.cadence.slice());
+        traps.aim(self.machine(), step + self.slice.0);
         if until != step + 1 {
             return self.advance(until, &traps.breakpoints, Observe::Watch(&mut traps.watcher));
         }
@@ -154,10 +168,12 @@ impl Timeline {
         let spacing = cadence::spacing(snapshot.state_bytes());
         // When memory is too small to keep a snapshot, the last one can be far behind.
         let due = step + spacing - (step - last) % spacing;
-        let run = Run { until: until.min(due).min(step + self.cadence.slice()), breakpoints };
+        let run = Run { until: until.min(due).min(step + self.slice.0), breakpoints };
         let started = Instant::now();
         let stop = self.player.run(&self.tape, run, observe);
-        if self.cadence.ran(last, self.step() - step, started.elapsed()) || self.step() == due {
+        let time = started.elapsed();
+        self.slice.fit(self.step() - step, time);
+        if self.cadence.ran(last, time) || self.step() == due {
             self.record(0);
         }
         if self.step() > self.furthest.0 {
@@ -296,6 +312,9 @@ impl Timeline {
         // A replay passes steps that have their snapshot already.
         if last != step {
             let taken = self.player.snapshot(Some(previous));
+            if taken.state_bytes() > BULKY_BYTES {
+                self.small_until = self.small_until.min(last);
+            }
             self.history.add(step, taken, min_gap);
             self.cadence.took_snapshot(started.elapsed());
         }

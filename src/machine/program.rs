@@ -76,9 +76,20 @@ impl std::fmt::Debug for Program {
 impl Program {
     /// Reads a program, telling the machine from its content unless `kind` names it.
     pub fn read(path: &Path, kind: Option<&'static Kind>) -> Result<Self, LoadError> {
-        if path.extension().is_some_and(|extension| extension == hack::script::EXTENSION) && kind.is_none() {
-            return Err(LoadError::Script(path.display().to_string()));
+        let is_script = path.extension().is_some_and(|extension| extension == hack::script::EXTENSION);
+        if is_script && kind.is_none() && !Self::loads(path) {
+            let name = path.to_string_lossy();
+            return Err(LoadError::Script(shlex::try_quote(&name).unwrap_or_default().into_owned()));
         }
+        Self::read_as_code(path, kind)
+    }
+
+    /// Whether a file is a program with no errors, whatever its name suggests.
+    pub fn loads(path: &Path) -> bool {
+        path.is_file() && Self::read_as_code(path, None).is_ok_and(|program| program.errors().is_empty())
+    }
+
+    fn read_as_code(path: &Path, kind: Option<&'static Kind>) -> Result<Self, LoadError> {
         let sources = Self::read_sources(path)?;
         if sources.iter().all(|(_, source)| source.text().trim().is_empty()) {
             return Err(LoadError::Empty(path.into()));
@@ -106,9 +117,15 @@ impl Program {
             paths.retain(|path| {
                 let is_hidden =
                     path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."));
-                !is_hidden && path.extension().is_some_and(|last| last == hack::EXTENSION) && !path.is_dir()
+                !is_hidden
+                    && path.extension().is_some_and(|last| last.eq_ignore_ascii_case(hack::EXTENSION))
+                    && !path.is_dir()
             });
             paths.sort();
+            let bytes: u64 = paths.iter().filter_map(|path| Some(path.metadata().ok()?.len())).sum();
+            if bytes > decode::MAX_TEXT_BYTES {
+                return Err(ReadError::TooLarge(path.into(), decode::MAX_TEXT_BYTES).into());
+            }
         }
         let read = |path: &PathBuf| {
             Ok(Source::new(path.to_string_lossy(), decode::read_text(path, decode::MAX_TEXT_BYTES)?))
@@ -118,8 +135,7 @@ impl Program {
     }
 
     pub fn new(kind: &'static Kind, sources: Sources) -> Self {
-        let parsed = sources.iter().map(|(file, source)| kind.grammar.parse(file, source.text()));
-        let (lowered, trees) = match parsed.collect::<Result<Vec<Tree>, _>>() {
+        let (lowered, trees) = match kind.grammar.parse_all(&sources) {
             Ok(trees) => ((kind.lower)(&sources, &trees), trees),
             Err(error) => {
                 (Lowered { outline: Outline::default(), diagnostics: vec![*error], code: None }, vec![])

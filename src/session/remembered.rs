@@ -8,6 +8,7 @@ use super::{Session, saved, store};
 use crate::debugger::Lost;
 use crate::source::decode;
 use crate::source::printable::counted;
+use crate::source::write;
 
 impl Session {
     /// Keeps the points in `folder`, or forgets the old ones if there are none. A program with errors may be
@@ -20,10 +21,7 @@ impl Session {
         }
         let files = saved::capture_files(&self.debugger.program.sources);
         fs::create_dir_all(folder)?;
-        store::write_atomically(
-            &path,
-            store::to_ron(&Remembered { version: VERSION, points, files })?.as_bytes(),
-        )
+        write::atomically(&path, store::to_ron(&Remembered { version: VERSION, points, files })?.as_bytes())
     }
 
     /// Adds the points kept in `folder` that the session does not have, and says so. They are a convenience, so

@@ -1,7 +1,7 @@
 //! Reading and writing RON files.
 
 use std::fs;
-use std::io::{self, Read, Write};
+use std::io::{self, Read};
 use std::path::Path;
 
 use ron::extensions::Extensions;
@@ -11,13 +11,18 @@ use serde::de::DeserializeOwned;
 
 use super::Error;
 use super::format::{Header, Saved, VERSION};
-use crate::source::{Diagnostic, FileId, Sources, Span, decode};
+use crate::machine::Program;
+use crate::source::{Diagnostic, FileId, Sources, Span, decode, write};
 
 const FIRST_LINE: &str = "// A tdbg session. Open it with `tdbg FILE`.";
+/// Each takes memory, however short it is.
+const MAX_STRINGS: usize = 10_000_000;
 
 /// Whether a file given in place of a program is meant as a saved session.
 pub fn is_session(path: &Path) -> bool {
-    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("ron")) || has_first_line(path)
+    let has_extension = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("ron"));
+    let is_empty = || fs::metadata(path).is_ok_and(|file| file.is_file() && file.len() == 0);
+    has_first_line(path) || has_extension && !is_empty() && !Program::loads(path)
 }
 
 fn has_first_line(path: &Path) -> bool {
@@ -30,6 +35,9 @@ fn has_first_line(path: &Path) -> bool {
 
 pub(super) fn read(path: &Path) -> Result<Saved, Error> {
     let text = decode::read_text(path, decode::MAX_DATA_BYTES)?;
+    if memchr::memchr_iter(b'"', text.as_bytes()).count() > 2 * MAX_STRINGS {
+        return Err(Error::Inconsistent(path.into(), format!("it has more than {MAX_STRINGS} strings")));
+    }
     let saved = parse_ron::<Saved>(path, &text, "session");
     let version = saved
         .as_ref()
@@ -52,7 +60,16 @@ pub(super) fn write(path: &Path, saved: &Saved) -> Result<(), Error> {
             Err(Error::WouldOverwrite(path.into()))
         }
         _ => to_ron(saved)
-            .and_then(|text| write_atomically(path, format!("{FIRST_LINE}\n{text}\n").as_bytes()))
+            .map(|text| format!("{FIRST_LINE}\n{text}\n"))
+            .and_then(|text| {
+                let limit = decode::MAX_DATA_BYTES;
+                let excess = || io::Error::other(format!("a session is limited to {} MiB", limit >> 20));
+                if text.len() as u64 > limit {
+                    Err(excess())
+                } else {
+                    write::atomically(path, text.as_bytes())
+                }
+            })
             .map_err(|error| Error::Write(path.into(), error)),
     }
 }
@@ -78,21 +95,4 @@ pub fn parse_ron<T: DeserializeOwned>(path: &Path, text: &str, code: &'static st
         let span = Span::new(FileId(0), start.min(end)..end);
         Error::Malformed(Box::new(Diagnostic::error(code, error.code.to_string()).at(span, "")), sources)
     })
-}
-
-/// Writes beside the file and renames, so that whatever happens the file is either the old or the new.
-pub(super) fn write_atomically(path: &Path, bytes: &[u8]) -> io::Result<()> {
-    // A link stays a link.
-    let path = fs::canonicalize(path).unwrap_or_else(|_| path.into());
-    let permissions = fs::metadata(&path).ok().map(|old| old.permissions());
-    if permissions.as_ref().is_some_and(fs::Permissions::readonly) {
-        return Err(io::ErrorKind::PermissionDenied.into());
-    }
-    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    let mut file =
-        tempfile::Builder::new().prefix(".tdbg").make_in(folder, |name| fs::File::create_new(name))?;
-    file.as_file_mut().write_all(bytes)?;
-    permissions.map_or(Ok(()), |permissions| file.as_file().set_permissions(permissions))?;
-    file.as_file().sync_all()?;
-    file.persist(&path).map(drop).map_err(|error| error.error)
 }

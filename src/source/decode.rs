@@ -60,7 +60,11 @@ pub fn text(bytes: &[u8]) -> String {
     let (decoded, _) = encoding.decode_with_bom_removal(bytes);
     // DOS tools close a file with Ctrl-Z, and joined files have byte-order marks in the middle.
     let text = decoded.trim_end_matches('\x1a').trim_start_matches('\u{feff}');
-    text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n").replace("\n\u{feff}", "\n")
+    let replaced =
+        |text: String, from: &&str| if text.contains(from) { text.replace(from, "\n") } else { text };
+    let text = text.to_owned();
+    drop(decoded);
+    ["\r\r\n", "\r\n", "\r", "\n\u{feff}"].iter().fold(text, replaced)
 }
 
 /// Input is bytes, which a program may read one by one, so only what is plainly marked as text is decoded.
@@ -69,6 +73,11 @@ pub fn input(bytes: &[u8]) -> Cow<'_, [u8]> {
         Some(encoding) => encoding.decode_with_bom_removal(bytes).0.into_owned().into_bytes().into(),
         None => bytes.into(),
     }
+}
+
+/// Whether these first bytes of an input could be the start of a byte-order mark.
+pub fn may_become_mark(bytes: &[u8]) -> bool {
+    matches!(bytes, [0xef | 0xfe | 0xff] | [0xef, 0xbb])
 }
 
 /// The encoding shown by a byte-order mark, or by the zero bytes of ASCII text in UTF-16.

@@ -46,8 +46,11 @@ fn after_word<'a>(line: &'a str, word: &str) -> Option<&'a str> {
 }
 
 fn is_message(line: &str) -> bool {
-    const SIGNS: [&str; 10] = [
+    const SIGNS: [&str; 13] = [
         "error:",
+        "error at line",
+        "(line ",
+        "panicked at",
         "syntax error",
         "semantic errors",
         "errors have been found",

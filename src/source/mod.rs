@@ -10,6 +10,7 @@ mod suggest;
 pub mod syntax;
 mod text;
 mod versions;
+pub mod write;
 
 pub use diagnostic::{Diagnostic, Label, Severity};
 pub use expected::Expected;

@@ -8,7 +8,7 @@ use tree_sitter::{
     Language, Node, ParseOptions, ParseState, Parser, Query, QueryCursor, StreamingIterator, Tree,
 };
 
-use super::{Diagnostic, FileId, Source, Span};
+use super::{Diagnostic, FileId, Source, Sources, Span};
 
 /// Recovering from an error costs tree-sitter far more than parsing, so a file that is mostly errors would
 /// take minutes. A clean file is never timed.
@@ -38,11 +38,20 @@ impl Grammar {
 
     /// Parses any text; the error says that it is too large or too broken to go through.
     pub fn parse(&self, file: FileId, text: &str) -> Result<Tree, Box<Diagnostic>> {
-        let mut first_error: Option<(Instant, usize)> = None;
+        self.parse_file(file, text, &mut 0)
+    }
+
+    pub fn parse_all(&self, sources: &Sources) -> Result<Vec<Tree>, Box<Diagnostic>> {
         let mut nodes = 0;
+        sources.iter().map(|(file, source)| self.parse_file(file, source.text(), &mut nodes)).collect()
+    }
+
+    /// `nodes` counts those of all files together.
+    fn parse_file(&self, file: FileId, text: &str, nodes: &mut usize) -> Result<Tree, Box<Diagnostic>> {
+        let mut first_error: Option<(Instant, usize)> = None;
         let mut within_limits = |state: &ParseState| {
-            nodes += NODES_PER_REPORT;
-            if nodes > MAX_NODES {
+            *nodes += NODES_PER_REPORT;
+            if *nodes > MAX_NODES {
                 return ControlFlow::Break(());
             } else if !state.has_error() {
                 return ControlFlow::Continue(());
@@ -60,8 +69,9 @@ impl Grammar {
             )
         });
         tree.ok_or_else(|| {
-            if nodes > MAX_NODES {
-                let message = format!("this file is past the limit of {MAX_NODES} tokens and syntax nodes");
+            if *nodes > MAX_NODES {
+                let message =
+                    format!("this program is past the limit of {MAX_NODES} tokens and syntax nodes");
                 return Box::new(Diagnostic::error("limit", message).at(Span::new(file, 0..0), ""));
             }
             let at = text.floor_char_boundary(first_error.map_or(0, |(_, at)| at));

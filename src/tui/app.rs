@@ -2,7 +2,6 @@
 
 use std::collections::{HashMap, VecDeque};
 use std::path::PathBuf;
-use std::time::{Duration, Instant};
 
 use crossterm::event::{KeyCode, KeyEventKind};
 use ratatui::layout::Rect;
@@ -24,8 +23,6 @@ use crate::debugger::{Debugger, Effect};
 use crate::machine::Form;
 use crate::session::Session;
 
-/// How long the survey may keep a key waiting.
-const SURVEY_TIME: Duration = Duration::from_millis(25);
 /// The most that a count repeats a command which takes none.
 const MAX_REPEATS: u64 = 1000;
 
@@ -147,10 +144,7 @@ impl App {
     /// Does a little of what is pending, and says whether there was anything.
     pub fn work(&mut self) -> bool {
         if !self.is_busy() {
-            let started = Instant::now();
-            let has_surveyed = self.session.debugger.extend_survey();
-            while started.elapsed() < SURVEY_TIME && self.session.debugger.extend_survey() {}
-            return has_surveyed;
+            return self.session.debugger.extend_survey();
         } else if self.awaits_key() {
             return false;
         } else if self.is_running {

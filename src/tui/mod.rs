@@ -32,10 +32,10 @@ use std::path::PathBuf;
 use std::rc::Rc;
 
 pub use config::Config;
+pub use events::{Event, Events, obey_signal};
+pub use terminal::Terminal;
 
 use self::app::App;
-use self::events::{Event, Events};
-use self::terminal::Terminal;
 use crate::debugger::Activity;
 use crate::session::Session;
 
@@ -85,7 +85,7 @@ pub fn run(start: Start) -> io::Result<Session> {
     let result = serve(&mut app, &console);
     app.finish();
     drop(console);
-    events::obey_signal();
+    obey_signal();
     result.map(|()| app.session)
 }
 

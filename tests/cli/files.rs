@@ -105,3 +105,42 @@ fn a_huge_name_does_not_flood_the_terminal() {
     let ran = tdbg(&["check", "p.t"], &[("p.t", &in_main(&format!("goto {}", "x".repeat(100_000))))]);
     assert!(ran.stderr.contains("unknown-label") && ran.stderr.len() < 3000, "{}", ran.stderr);
 }
+
+#[test]
+fn a_program_may_have_the_extension_of_a_session_or_a_script() {
+    for name in ["p.ron", "p.tst"] {
+        let files = [(name, &*crate::in_main("writei 7"))];
+        assert_eq!(crate::tdbg(&["run", name], &files).stdout, "7");
+        assert!(crate::tdbg(&[name, "--batch", "-e", "when"], &files).stdout.starts_with("step 0 in main"));
+    }
+}
+
+#[test]
+fn the_translator_names_a_source_file() {
+    let ran = crate::tdbg(
+        &["translate", "Main.jack"],
+        &[("Main.jack", "class Main {\nfunction void main() {}\n}")],
+    );
+    assert!(ran.status == 1 && ran.stderr.contains("is Jack source"), "{}", ran.stderr);
+}
+
+#[cfg(unix)]
+#[test]
+fn a_write_that_fails_halfway_leaves_the_old_file() {
+    let folder = tempfile::tempdir().unwrap();
+    let old = "// A tdbg session. Open it with `tdbg FILE`.";
+    std::fs::write(folder.path().join("P.vm"), "push constant 1\n".repeat(500)).unwrap();
+    for arguments in ["translate P.vm -o old", "P.vm --batch -e 'save old'"] {
+        std::fs::write(folder.path().join("old"), old).unwrap();
+        let mut shell = std::process::Command::new("sh");
+        shell.args([
+            "-c",
+            &format!("trap '' XFSZ; ulimit -f 1; exec \"$0\" {arguments}"),
+            env!("CARGO_BIN_EXE_tdbg"),
+        ]);
+        let ran = crate::Ran::from(shell.current_dir(&folder).output().unwrap());
+        assert!(ran.status == 1 && ran.stderr.contains("cannot write old"), "{}", ran.stderr);
+        assert_eq!(std::fs::read_to_string(folder.path().join("old")).unwrap(), old);
+        assert_eq!(folder.path().read_dir().unwrap().count(), 2);
+    }
+}

@@ -44,7 +44,7 @@ fn a_mismatch_after_an_os_error_says_where_that_was() {
 
 #[test]
 fn a_script_compares_even_if_it_cannot_write() {
-    for place in ["missing/Add.out", "../Add.out"] {
+    for place in ["missing/Add.out", "../Add.out", "Add.vm", "Add.cmp"] {
         let ran = test_script(&SCRIPT.replace("Add.out", place), "|  257 |     15 |");
         assert!(ran.status == 0 && ran.stderr.contains("is not written"), "{}", ran.stderr);
     }
@@ -62,6 +62,7 @@ fn a_wrong_script_is_explained() {
         ("set argument %X190,", "", "SP is 7, outside 256..2047"),
         ("load Add.vm", "load Add.asm", "translate the VM code first"),
         ("repeat 3 { vmstep; }", "repeat { }", "this loop goes on and on"),
+        ("repeat 3 { vmstep; }", "repeat { load Add.vm; vmstep; }", "past the limit of 1000 loads"),
     ] {
         let ran = test_script(&SCRIPT.replace(from, to), "");
         assert!(ran.status == 1 && ran.stdout.contains(expected), "{to}: {}", ran.stdout);
@@ -208,4 +209,16 @@ fn a_change_by_hand_keeps_the_later_sets_of_a_script() {
     let script = "load C.asm, repeat 10 { ticktock; } set RAM[1] 7;";
     let files = [("C.asm", "(L)\n@0\nM=M+1\n@L\n0;JMP\n"), ("C.tst", script)];
     assert_eq!(answers("C.tst", "goto 2;set D = 4;goto 20;print RAM[1]", &files), ["D = 4", "RAM[1] = 7"]);
+}
+
+#[test]
+fn any_line_end_is_one_enter() {
+    let codes =
+        format!("function Main.main 0\n{}return\n", "call Keyboard.readChar 0\npop temp 0\n".repeat(3));
+    for keys in ["a\nb", "a\r\nb", "a\rb"] {
+        assert_eq!(
+            tdbg(&["run", "Main.vm", "-i", "keys"], &[("Main.vm", &codes), ("keys", keys)]).stdout,
+            "a\nb\n"
+        );
+    }
 }

@@ -61,6 +61,20 @@ fn signals_restore_the_terminal() {
 }
 
 #[test]
+fn a_live_run_restores_the_terminal_too() {
+    let mut pty = Pty::new(&[("Main.vm", "function Main.main 0\ncall Keyboard.readChar 0\nreturn\n")]);
+    let status =
+        pty.start("tdbg run Main.vm").sees("Ctrl-C quits").signal("TERM").ends_with_terminal_restored();
+    assert!(status.signal().is_some());
+}
+
+#[test]
+fn batch_output_cannot_command_the_terminal() {
+    let mut pty = Pty::new(&[("p.t", "function main writec 27 writes \"[2J\" return endfunction")]);
+    pty.start("tdbg p.t --batch -e continue -e output").sees("\\x1b[2J");
+}
+
+#[test]
 fn a_mistake_in_the_config_is_pointed_at() {
     let mut pty = Pty::new(&[("p.t", ENDLESS), ("config/tdbg/config.ron", "(keys: {\"x\": \"stpe\"})")]);
     pty.start("tdbg p.t").sees("did you mean `step`?").sees("config.ron:1:");

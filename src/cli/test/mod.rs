@@ -14,7 +14,7 @@ use std::time::{Duration, Instant};
 use self::case::{Case, Failure};
 use super::args::{Common, TestArgs};
 use super::{Error, Verdict, console};
-use crate::source::printable;
+use crate::source::{printable, write};
 
 struct Outcome {
     name: String,
@@ -31,7 +31,8 @@ pub fn test(args: &TestArgs, common: Common) -> Result<Verdict, Error> {
     let failed = outcomes.iter().filter(|outcome| outcome.failure.is_some()).count();
     console::out(format!("\n{} passed, {failed} failed\n", outcomes.len() - failed));
     if let Some(path) = &args.junit {
-        std::fs::write(path, junit::report(&outcomes)).map_err(|error| Error::Write(path.clone(), error))?;
+        write::carefully(path, junit::report(&outcomes))
+            .map_err(|error| Error::Write(path.clone(), error))?;
     }
     Ok(Verdict::right_if(failed == 0))
 }

@@ -1,6 +1,6 @@
 //! A Hack test script as a test case.
 
-use std::path::{Component, Path};
+use std::path::Path;
 
 use super::case::{DEFAULT_MAX_STEPS, Failure};
 use crate::cli::args::{Checks, Common};
@@ -8,8 +8,8 @@ use crate::cli::console;
 use crate::cli::script::ScriptFile;
 use crate::machine::hack::script::Player;
 use crate::source::decode::describe;
-use crate::source::printable;
 use crate::source::report::Reporter;
+use crate::source::{printable, write};
 
 pub fn run(path: &Path, checks: Checks, common: Common) -> Result<(), Failure> {
     let file = ScriptFile::read(path, common.machine)?;
@@ -32,12 +32,22 @@ pub fn run(path: &Path, checks: Checks, common: Common) -> Result<(), Failure> {
     outcome.map_err(explain)
 }
 
-/// A teacher runs scripts that come with students' work, so these write only within their own folder.
+/// A teacher runs scripts that come with students' work, so these write only within their own folder, and not
+/// over that work.
 fn write_output(file: &ScriptFile, name: &str, text: &str) -> Result<(), String> {
+    const KEPT: [&str; 7] = ["vm", "asm", "hack", "jack", "hdl", "tst", "cmp"];
+    let path = file.beside(name);
+    let folder_of =
+        |path: &Path| std::path::absolute(path).and_then(|path| path.with_file_name("").canonicalize());
+    let (own, target) = (folder_of(&file.beside("name")), folder_of(&path));
     let stays_inside =
-        Path::new(name).components().all(|part| matches!(part, Component::Normal(_) | Component::CurDir));
-    if !stays_inside || file.beside(name).is_symlink() {
+        target.map_err(|error| describe(&error))?.starts_with(own.map_err(|error| describe(&error))?);
+    if !stays_inside || path.is_symlink() {
         return Err("it is outside the script's folder".into());
+    } else if path.exists()
+        && path.extension().is_some_and(|last| KEPT.iter().any(|kept| last.eq_ignore_ascii_case(kept)))
+    {
+        return Err("it would replace a program, a script or a compare file".into());
     }
-    std::fs::write(file.beside(name), text).map_err(|error| describe(&error))
+    write::carefully(&path, text).map_err(|error| describe(&error))
 }

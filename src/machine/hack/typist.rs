@@ -87,8 +87,9 @@ pub fn next_key(input: &mut Input) -> Option<u16> {
         let &byte = input.bytes.get(input.position)?;
         input.position += 1;
         return Some(match byte {
-            0 | b'\r' => continue,
-            b'\n' => NEW_LINE,
+            0 => continue,
+            b'\r' if matches!(input.bytes[input.position..], [b'\n', ..] | [b'\r', b'\n', ..]) => continue,
+            b'\r' | b'\n' => NEW_LINE,
             0x08 | 0x7f => BACKSPACE,
             0x1b => ESCAPE,
             _ => byte.into(),

@@ -10,9 +10,28 @@ use crate::machine::{
 };
 use crate::source::{Diagnostic, Severity, Span, printable};
 
-/// Rounds of loops that may pass with the machine standing still, and lines of output.
+/// Rounds of loops that may pass with the machine standing still.
 const MAX_IDLE_ROUNDS: u64 = 1_000_000;
-const MAX_LINES: usize = 1_000_000;
+
+/// What a script may do only so much of, since a loop around it may never end.
+struct Allowance {
+    left: usize,
+    limit: usize,
+    what: &'static str,
+}
+
+impl Allowance {
+    fn of(limit: usize, what: &'static str) -> Self {
+        Self { left: limit, limit, what }
+    }
+
+    fn take(&mut self, amount: usize, span: Span) -> Result<(), Failure> {
+        let excess =
+            || error(span, format!("the script goes past the limit of {} {}", self.limit, self.what));
+        self.left = self.left.checked_sub(amount).ok_or_else(excess)?;
+        Ok(())
+    }
+}
 
 /// The files beside a script. An error is a sentence for the user.
 pub trait Files {
@@ -72,6 +91,9 @@ pub struct Player<'a> {
     expected: Option<(&'a str, std::vec::IntoIter<String>)>,
     lines: usize,
     idle_rounds: u64,
+    loads: Allowance,
+    sets: Allowance,
+    output_bytes: Allowance,
     /// Kept only by [`Player::set_up`], which compares nothing.
     assignments: Option<Vec<Assignment>>,
     /// Each output file's name and text.
@@ -89,6 +111,9 @@ impl<'a> Player<'a> {
             expected: None,
             lines: 0,
             idle_rounds: 0,
+            loads: Allowance::of(1000, "loads"),
+            sets: Allowance::of(1_000_000, "values set"),
+            output_bytes: Allowance::of(64_000_000, "bytes of output"),
             assignments: None,
             outputs: Vec::new(),
         }
@@ -124,6 +149,7 @@ impl<'a> Player<'a> {
         let span = statement.span;
         match &statement.action {
             Action::Load(name) => {
+                self.loads.take(1, span)?;
                 let new = self.load(name.as_deref(), span)?;
                 let kept = self.loaded.replace(new).map(|old| old.kept_words()).unwrap_or_default();
                 kept.into_iter().for_each(|(location, value)| self.assign("RAM", location, value));
@@ -146,6 +172,7 @@ impl<'a> Player<'a> {
                 self.emit(&cells, span, columns)?;
             }
             Action::Set(variable, number) => {
+                self.sets.take(1, span)?;
                 let location = variable.location(&*self.loaded(span)?.machine)?;
                 self.assign(&variable.text, location, Value::new((*number).into(), 16, Form::Integer));
             }
@@ -264,9 +291,7 @@ impl<'a> Player<'a> {
             *text += &actual;
             text.push('\n');
         }
-        if self.lines > MAX_LINES {
-            return Err(error(span, format!("the script writes more than {MAX_LINES} lines")));
-        }
+        self.output_bytes.take(actual.len() + 1, span)?;
         let Some((name, lines)) = &mut self.expected else { return Ok(()) };
         let expected = lines.next().unwrap_or_default();
         if column::matches(&actual, &expected) {

@@ -44,8 +44,7 @@ struct Translator<'a> {
 }
 
 pub fn translate(sources: &Sources, unit: Unit) -> Translation {
-    let parsed = sources.iter().map(|(file, source)| hack::KIND.grammar.parse(file, source.text()));
-    let (module, mut diagnostics) = match parsed.collect::<Result<Vec<_>, _>>() {
+    let (module, mut diagnostics) = match hack::KIND.grammar.parse_all(sources) {
         Ok(trees) => hack::lower::module(sources, &trees),
         Err(error) => return Translation { assembly: None, diagnostics: vec![*error] },
     };

@@ -7,7 +7,7 @@ use super::rows::{Shape, TABLE};
 use crate::machine::pasm::ir::{Action, Mode, Type, Usage};
 use crate::machine::pasm::{KIND, lower};
 use crate::machine::{Sample, differential};
-use crate::source::{FileId, Sources};
+use crate::source::Sources;
 
 /// Integers at 0 and 4, reals at 8 and 16, pointers to those at 24 to 36, and a frame to run in.
 const SET_UP: &str = "mov.i #3,0\nmov.i #-2,4\nmov.r #1.5,8\nmov.r #4,16\nmov.i #0,24\nmov.i #4,28\nmov.i #8,32\n\
@@ -21,8 +21,8 @@ fn every_row_runs_as_its_steps() {
         let lines = shapes.iter().enumerate().map(|(index, &shape)| instruction(shape, index, &mut rng));
         let text = format!("{SET_UP}{}write.i 0\nout: leave\nreturn\n", lines.collect::<String>());
 
-        let tree = KIND.grammar.parse(FileId(0), &text).unwrap();
-        let module = lower::module(&Sources::single("sample", &text), &[tree]).0;
+        let sources = Sources::single("sample", &text);
+        let module = lower::module(&sources, &KIND.grammar.parse_all(&sources).unwrap()).0;
         let first = SET_UP.lines().count();
         assert_eq!(encode(&module.instructions, [].into_iter())[first].row, number, "{text}");
         differential::check(&KIND, &Sample { text, input: String::new() }, &mut rng);

@@ -11,7 +11,7 @@ use super::{MAX_DEPTH, Plain};
 use crate::machine::tcode::ir::Action;
 use crate::machine::tcode::{KIND, lower};
 use crate::machine::{Io, Observe, Program, Run, Sample, Settings, Step, Stop, differential};
-use crate::source::{FileId, Sources};
+use crate::source::Sources;
 
 #[test]
 fn every_sequence_runs_as_its_steps() {
@@ -47,8 +47,8 @@ fn equal_literals_do_not_widen_a_frame() {
 }
 
 fn encoded(text: &str) -> Encoded<Plain> {
-    let tree = KIND.grammar.parse(FileId(0), text).unwrap();
-    Encoded::new(&lower::module(&Sources::single("sample", text), &[tree]).0, &[], &[])
+    let sources = Sources::single("sample", text);
+    Encoded::new(&lower::module(&sources, &KIND.grammar.parse_all(&sources).unwrap()).0, &[], &[])
 }
 
 struct Writer<'a> {

@@ -1,0 +1,33 @@
+//! Writing a file so that a failure does not cost the old one.
+
+use std::fs;
+use std::io::{self, Write};
+use std::path::Path;
+
+/// Writes beside the file and renames, so that whatever happens the file is either the old or the new.
+pub fn atomically(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    // A link stays a link.
+    let path = fs::canonicalize(path).unwrap_or_else(|_| path.into());
+    let permissions = fs::metadata(&path).ok().map(|old| old.permissions());
+    if permissions.as_ref().is_some_and(fs::Permissions::readonly) {
+        return Err(io::ErrorKind::PermissionDenied.into());
+    }
+    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let mut file =
+        tempfile::Builder::new().prefix(".tdbg").make_in(folder, |name| fs::File::create_new(name))?;
+    file.as_file_mut().write_all(bytes)?;
+    permissions.map_or(Ok(()), |permissions| file.as_file().set_permissions(permissions))?;
+    file.as_file().sync_all()?;
+    file.persist(&path).map(drop).map_err(|error| error.error)
+}
+
+/// For a report or a translation, which may also go to a pipe, or to a file in a folder that is read-only.
+pub fn carefully(path: &Path, bytes: impl AsRef<[u8]>) -> io::Result<()> {
+    if path.starts_with("/dev") || fs::metadata(path).is_ok_and(|target| !target.is_file()) {
+        return fs::write(path, bytes);
+    }
+    match atomically(path, bytes.as_ref()) {
+        Err(error) if error.kind() == io::ErrorKind::PermissionDenied => fs::write(path, bytes),
+        result => result,
+    }
+}
