@@ -11,6 +11,8 @@ use crate::machine::{Counts, Observe, Pc, Run, Settings, Step, Stop};
 
 /// When there are more samples than this, each pair becomes one.
 const MAX_SAMPLES: usize = 2048;
+/// Counting makes each step slow, so nothing is gained by more of them at a time.
+const MAX_SLICE: Step = 1 << 11;
 /// How long the survey may keep a key waiting.
 const TIME_AT_A_GO: Duration = Duration::from_millis(25);
 
@@ -57,7 +59,7 @@ impl Survey {
 
     fn run_slice(&mut self, tape: &Tape, furthest: Step) {
         let (start, started) = (self.steps(), Instant::now());
-        let end = furthest.min(start + self.slice.0);
+        let end = furthest.min(start + self.slice.0.min(MAX_SLICE));
         while self.steps() < end && !self.is_over {
             let run = Run::until(end.min((self.steps() + 1).next_multiple_of(self.stride)));
             self.is_over = self.player.run(tape, run, Observe::Count(&mut self.counts)) != Stop::Budget;

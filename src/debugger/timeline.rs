@@ -33,6 +33,8 @@ pub struct Timeline {
     cadence: Cadence,
     /// The last snapshot before the state first grew past [`BULKY_BYTES`].
     small_until: Step,
+    /// The size of the state at the last snapshot, if that did not fit in the history.
+    refused_bytes: usize,
     /// A move does its last instruction with a log, which spares the screen a replay. The step is the one after.
     last_effect: Option<(Step, Effect)>,
     /// By the step before their instruction. A machine makes each only once, so a replay looks here.
@@ -54,6 +56,7 @@ impl Timeline {
             slice: Slice::default(),
             cadence: Cadence::default(),
             small_until: Step::MAX,
+            refused_bytes: 0,
             last_effect: None,
             findings: BTreeMap::new(),
             furthest: (0, 0),
@@ -165,7 +168,7 @@ impl Timeline {
     fn advance(&mut self, until: Step, breakpoints: &[Pc], observe: Observe) -> Stop {
         let step = self.step();
         let (last, snapshot) = self.history.before(step);
-        let spacing = cadence::spacing(snapshot.state_bytes());
+        let spacing = cadence::spacing(snapshot.state_bytes().max(self.refused_bytes));
         // When memory is too small to keep a snapshot, the last one can be far behind.
         let due = step + spacing - (step - last) % spacing;
         let run = Run { until: until.min(due).min(step + self.slice.0), breakpoints };
@@ -312,10 +315,12 @@ impl Timeline {
         // A replay passes steps that have their snapshot already.
         if last != step {
             let taken = self.player.snapshot(Some(previous));
-            if taken.state_bytes() > BULKY_BYTES {
+            let bytes = taken.state_bytes();
+            if bytes > BULKY_BYTES {
                 self.small_until = self.small_until.min(last);
             }
             self.history.add(step, taken, min_gap);
+            self.refused_bytes = if self.history.before(step).0 == step { 0 } else { bytes };
             self.cadence.took_snapshot(started.elapsed());
         }
     }
