@@ -85,14 +85,21 @@ pub struct Interest {
 struct Stretch {
     first: u64,
     length: u64,
+    /// A bit for each key of those ranges, modulo 64. It spares most of the cells between two of them.
+    residues: u64,
 }
 
 impl Interest {
     #[inline(always)]
     pub fn covers(&self, location: Location, size: u32) -> bool {
-        let Stretch { first, length } = if location.slot().is_some() { self.registers } else { self.memory };
+        let Stretch { first, length, residues } =
+            if location.slot().is_some() { self.registers } else { self.memory };
         let reach = u64::from(size).saturating_sub(1);
-        (location.key() + reach).wrapping_sub(first) < length + reach
+        if (location.key() + reach).wrapping_sub(first) >= length + reach {
+            return false;
+        }
+        std::hint::cold_path();
+        reach > 0 || residues >> (location.key() % 64) & 1 != 0
     }
 }
 
@@ -153,8 +160,10 @@ impl Watcher {
                 .chain(&self.reads)
                 .filter(|range| range.start.slot().is_some() == of_registers);
             let bounds = ranges.map(|range| (range.start.key(), range.end.key()));
+            let keys = bounds.clone().flat_map(|(start, end)| (start..end).take(64));
+            let residues = keys.fold(0, |bits, key| bits | 1 << (key % 64));
             let (first, end) = bounds.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))).unwrap_or_default();
-            Stretch { first, length: end.saturating_sub(first) }
+            Stretch { first, length: end.saturating_sub(first), residues }
         };
         Interest { memory: stretch(false), registers: stretch(true), below_depth: self.below_depth }
     }

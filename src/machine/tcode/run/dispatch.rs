@@ -9,7 +9,7 @@ use seq_macro::seq;
 
 use super::cpu::{Context, Cpu, Exit, Window};
 use super::encode::Op;
-use super::sequences::{Known, LONGEST, NO_SHAPE, Nothing, Numbered, PAUSE, Shape, TABLE};
+use super::sequences::{Known, LONGEST, NO_SHAPE, Nothing, Numbered, PAUSE, ROWS, Shape, TABLE};
 use super::word::Word;
 use crate::machine::tcode::ir::Action;
 use crate::machine::{Observer, Pc};
@@ -57,7 +57,7 @@ fn fetch(ops: &[Op], pc: usize) -> Option<&Fetched> {
 }
 
 impl<'a, W: Word, O: Observer> Context<'a, W, O> {
-    const HANDLERS: [Handler<'a, W, O>; 256] = seq!(ROW in 0..256 {
+    const HANDLERS: [Handler<'a, W, O>; ROWS] = seq!(ROW in 0..512 {
         [#(if ROW == PAUSE {
             Self::pause
         } else if !O::INLINED || TABLE.rows[ROW].length == 0 {
@@ -133,7 +133,7 @@ impl<W: Word, O: Observer, const FUSED: bool> Cpu<'_, '_, W, O, FUSED> {
         };
         let Self { context, pc, fuel, variables, temporals, .. } = self;
         let handlers = &Context::HANDLERS;
-        handlers[usize::from(fetched[0].sequence)](context, fetched, pc, fuel, variables, temporals);
+        handlers[usize::from(fetched[0].sequence) % ROWS](context, fetched, pc, fuel, variables, temporals);
     }
 
     #[inline(always)]

@@ -52,10 +52,8 @@ impl Slot {
 #[repr(C)]
 pub struct Op {
     /// The longest of [`sequences::TABLE`] that starts here.
-    pub sequence: u8,
+    pub sequence: u16,
     pub action: Action,
-    /// Every temporal that it reads is known to be set.
-    pub is_proven: bool,
     pub d: Slot,
     pub a: Slot,
     pub b: Slot,
@@ -97,21 +95,20 @@ impl<W: Word> Encoded<W> {
     /// The executor hands control back before each instruction in `pauses`. Those that are `flagged` get a `b`.
     pub fn new(module: &Module, pauses: &[Pc], flagged: &[usize]) -> Self {
         let mut encoded = Self { ops: Vec::new(), callees: Vec::new(), extents: Vec::new() };
-        let unproven = check::unproven_reads(module);
         for function in &module.functions {
-            encoded.add_function(module, function, &unproven);
+            encoded.add_function(module, function);
         }
         for &pc in flagged {
             encoded.ops[pc].b = Slot(1);
         }
         let end = encoded.ops[encoded.ops.len() - 1];
         encoded.ops.extend([end; sequences::LONGEST]);
-        sequences::choose(&mut encoded.ops);
+        sequences::choose(&mut encoded.ops, &check::unproven_reads(module));
         sequences::pause_at(&mut encoded.ops, pauses);
         encoded
     }
 
-    fn add_function(&mut self, module: &Module, function: &Function, unproven: &[bool]) {
+    fn add_function(&mut self, module: &Module, function: &Function) {
         let mut temporals = vec![W::new(0, made::UNDEFINED, 0); function.temporals.len()];
         let mut literals = HashMap::new();
         for pc in function.instructions.clone() {
@@ -134,7 +131,7 @@ impl<W: Word> Encoded<W> {
             let [d, a, b] = fields(module, function, instruction, slot);
             let action =
                 if instruction.undeclared().is_some() { Action::Undeclared } else { instruction.action };
-            self.ops.push(Op { sequence: 0, action, is_proven: !unproven[pc], d, a, b });
+            self.ops.push(Op { sequence: 0, action, d, a, b });
 
             let base = instruction.operands.first().filter(|_| action.takes_address());
             self.extents

@@ -59,6 +59,7 @@ impl<const ID: u8> Known for Numbered<ID> {
 pub const NO_SHAPE: u8 = 0;
 
 pub const LONGEST: usize = 8;
+pub const ROWS: usize = 512;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Sequence {
@@ -68,7 +69,7 @@ pub struct Sequence {
 }
 
 pub struct Table {
-    pub rows: [Sequence; 256],
+    pub rows: [Sequence; ROWS],
     count: usize,
     /// Each once.
     shapes: [Shape; 256],
@@ -77,15 +78,16 @@ pub struct Table {
 }
 
 /// An empty row, which hands control back to the caller of the executor.
-pub const PAUSE: u8 = 0;
+pub const PAUSE: u16 = 0;
 /// Another, for an instruction that is too rare to have a row: the executor looks at its action as it runs.
-pub const GENERAL: u8 = u8::MAX;
+pub const GENERAL: u16 = ROWS as u16 - 1;
 
 pub const TABLE: Table = {
-    let rows = [Sequence { ids: [NO_SHAPE; LONGEST], length: 0 }; 256];
+    let rows = [Sequence { ids: [NO_SHAPE; LONGEST], length: 0 }; ROWS];
     let mut table = Table { rows, count: 1, shapes: [plain(End); 256], shape_count: 1, keys: [0; 256] };
     table.add_single_instructions();
     table.add_arithmetic();
+    table.add_floats();
     table.add_conditions();
     table.add_loop_ends();
     table.add_arrays();
@@ -117,6 +119,8 @@ const BRANCH: Shape = shape(IfFalse, Any, Last, Any);
 const NOT: Shape = shape(Unary(Unary::Not), Temp, Last, Any);
 /// `pushparam %last`
 const PASS: Shape = shape(Push, Any, Last, Any);
+/// `%2 = i * %last`, as of an index by the size of an element
+const SCALE: Shape = binary(Multiply, Temp, Any, Last);
 /// `%1 = parameter`, which comes before each use of an array parameter
 const FETCH: Shape = shape(Copy, Temp, Var, Any);
 
@@ -171,17 +175,42 @@ impl Table {
         self.add(&[LITERAL, ASSIGN]);
         self.add(&[LITERAL, shape(Unary(Unary::ToFloat), Temp, Last, Any)]);
         self.add(&[FETCH]);
+        self.add(&[shape(Copy, Var, Var, Any)]);
         each!(operator in [Add, Subtract, Multiply, Divide] => self.add_with_literal(binary(operator, Temp, Any, Any), &[]));
-        each!(operator in [Add, Subtract, Multiply, Divide, FloatAdd, FloatSubtract, FloatMultiply, FloatDivide] => {
+        each!(operator in [Add, Subtract, Multiply, Divide] => {
             self.add_with_literal(binary(operator, Temp, Any, Any), &[ASSIGN]);
         });
         // An element of a matrix: `i * 10 + j`.
         self.add_with_literal(binary(Multiply, Temp, Any, Any), &[binary(Add, Temp, Last, Any)]);
         // A remainder: `a - a / b * b`.
         let remainder = [binary(Multiply, Temp, Last, Any), binary(Subtract, Temp, Any, Last)];
-        self.add_with_literal(binary(Divide, Temp, Any, Any), &remainder);
+        let [times, minus] = remainder;
+        each!(tail in [&remainder as &[Shape], &[times, minus, ASSIGN], &[times, minus, LITERAL, binary(Equal, Temp, Any, Last), BRANCH]] => {
+            self.add_with_literal(binary(Divide, Temp, Any, Any), tail);
+        });
         self.add(&[binary(Multiply, Temp, Any, Any), binary(Add, Temp, Any, Last), ASSIGN]);
-        self.add(&[binary(FloatMultiply, Temp, Any, Any), binary(FloatAdd, Temp, Any, Last), ASSIGN]);
+    }
+
+    const fn add_floats(&mut self) {
+        let (product, convert) =
+            (binary(FloatMultiply, Temp, Any, Any), shape(Unary(Unary::ToFloat), Temp, Any, Any));
+        each!(operator in [FloatAdd, FloatSubtract, FloatMultiply, FloatDivide] => {
+            self.add_with_literal(binary(operator, Temp, Any, Any), &[]);
+            self.add_with_literal(binary(operator, Temp, Any, Any), &[ASSIGN]);
+            self.add(&[convert, binary(operator, Temp, Any, Any)]);
+            self.add(&[LITERAL, Shape { a: Last, ..convert }, binary(operator, Temp, Any, Any)]);
+        });
+        // A product, and what is done with it.
+        each!(tail in [&[] as &[Shape], &[ASSIGN]] => {
+            each!(operator in [FloatAdd, FloatSubtract] => {
+                self.add_joined(&[&[product, binary(operator, Temp, Any, Last)], tail]);
+                self.add_joined(&[&[product, product, binary(operator, Temp, Any, Last)], tail]);
+            });
+            each!(operator in [FloatAdd, FloatSubtract, FloatMultiply] => {
+                self.add_joined(&[&[product, binary(operator, Temp, Last, Any)], tail]);
+                self.add_joined(&[&[LITERAL, product, binary(operator, Temp, Last, Any)], tail]);
+            });
+        });
     }
 
     const fn add_conditions(&mut self) {
@@ -192,7 +221,20 @@ impl Table {
             self.add(&[LITERAL, binary(operator, Temp, Last, Any), BRANCH]);
             self.add(&[binary(operator, Temp, Var, Var), BRANCH]);
         });
-        each!(operator in [And, Or, FloatLess, FloatLessOrEqual] => self.add(&[binary(operator, Temp, Any, Any), BRANCH]));
+        each!(operator in [FloatLess, FloatLessOrEqual] => {
+            self.add_with_literal(binary(operator, Temp, Any, Any), &[BRANCH]);
+            self.add_with_literal(binary(operator, Temp, Any, Any), &[NOT, BRANCH]);
+        });
+        // `and` and `or` work out both sides, the second just before them.
+        each!(operator in [And, Or] => {
+            let join = binary(operator, Temp, Any, Last);
+            self.add(&[binary(operator, Temp, Any, Any), BRANCH]);
+            self.add(&[shape(Unary(Unary::Not), Temp, Any, Any), join, BRANCH]);
+            each!(test in [Equal, Less, LessOrEqual, FloatLess, FloatLessOrEqual] => {
+                self.add(&[binary(test, Temp, Any, Any), join, BRANCH]);
+                self.add(&[LITERAL, binary(test, Temp, Any, Last), join, BRANCH]);
+            });
+        });
         self.add(&[shape(Unary(Unary::Not), Temp, Any, Any), BRANCH]);
         self.add(&[plain(Copy), plain(Goto)]);
         self.add(&[LITERAL, ASSIGN, plain(Goto)]);
@@ -218,7 +260,20 @@ impl Table {
             self.add_with_literal(binary(Add, Temp, Any, Any), &[element]);
             self.add_with_literal(binary(Subtract, Temp, Any, Any), &[element]);
             self.add_with_literal(binary(Multiply, Temp, Any, Any), &[binary(Add, Temp, Last, Any), element]);
+            self.add(&[LITERAL, SCALE, element]);
+            each!(test in [Equal, Less, LessOrEqual] => {
+                self.add(&[shape(load, Temp, Any, Any), binary(test, Temp, Any, Any), BRANCH]);
+            });
+            self.add(&[shape(load, Temp, Any, Any), binary(Add, Temp, Any, Last), ASSIGN]);
         });
+        let element = shape(LoadIndexed, Temp, Any, Last);
+        self.add(&[FETCH, LITERAL, SCALE, element]);
+        each!(operator in [Add, Subtract] => {
+            self.add(&[FETCH, LITERAL, binary(operator, Temp, Any, Last), element]);
+            self.add(&[FETCH, LITERAL, binary(operator, Temp, Any, Last), LITERAL, SCALE, element]);
+        });
+        self.add(&[FETCH, LITERAL, SCALE, binary(Add, Temp, Last, Any), element]);
+        self.add(&[FETCH, LITERAL, SCALE]);
         each!(store in [StoreElement, StoreIndexed] => self.add(&[LITERAL, shape(store, Last, Any, Any)]));
         self.add(&[FETCH, shape(LoadIndexed, Temp, Last, Any)]);
         self.add(&[FETCH, shape(LoadIndexed, Temp, Last, Any), ASSIGN]);
@@ -306,11 +361,7 @@ impl Shape {
             Var => !slot.is_temporal(),
             Last => last == Some(slot),
         };
-        op.is_proven
-            && self.action == op.action
-            && fits(self.d, op.d)
-            && fits(self.a, op.a)
-            && fits(self.b, op.b)
+        self.action == op.action && fits(self.d, op.d) && fits(self.a, op.a) && fits(self.b, op.b)
     }
 }
 
@@ -330,11 +381,12 @@ impl Sequence {
         std::iter::successors(Some(start), |&pc| Some(successor(ops, pc))).take(self.length)
     }
 
-    fn fits(&self, ops: &[Op], start: usize) -> bool {
+    fn fits(&self, ops: &[Op], unproven: &[bool], start: usize) -> bool {
         let mut last = None;
-        self.shapes()
-            .zip(self.positions(ops, start))
-            .all(|(shape, pc)| ops.get(pc).is_some_and(|op| shape.fits(op, last.replace(op.d))))
+        self.shapes().zip(self.positions(ops, start)).all(|(shape, pc)| {
+            unproven.get(pc) == Some(&false)
+                && ops.get(pc).is_some_and(|op| shape.fits(op, last.replace(op.d)))
+        })
     }
 }
 
@@ -342,21 +394,22 @@ fn successor(ops: &[Op], pc: usize) -> usize {
     ops.get(pc).filter(|op| op.action == Goto).map_or(pc + 1, |goto| goto.d.0 as usize)
 }
 
-/// Gives each instruction the longest sequence that starts there.
-pub fn choose(ops: &mut [Op]) {
-    let mut rows: Vec<(u8, &Sequence)> = (0..GENERAL).zip(&TABLE.rows).collect();
+/// Gives each instruction the longest sequence that starts there. None has an instruction that may read a temporal
+/// before it is set.
+pub fn choose(ops: &mut [Op], unproven: &[bool]) {
+    let mut rows: Vec<(u16, &Sequence)> = (0..GENERAL).zip(&TABLE.rows).collect();
     rows.sort_by_key(|&(index, row)| std::cmp::Reverse((row.length, index)));
     // Only a few rows suit any two actions in a row.
     let mut by_opening: HashMap<[Action; 2], Vec<_>> = HashMap::new();
     for pc in 0..ops.len() {
         let opening = [ops[pc].action, ops.get(successor(ops, pc)).map_or(End, |op| op.action)];
-        let suits = |(_, row): &(u8, &Sequence)| {
+        let suits = |(_, row): &(u16, &Sequence)| {
             row.length > 0 && row.shapes().zip(opening).all(|(shape, action)| shape.action == action)
         };
         let suitable =
             by_opening.entry(opening).or_insert_with(|| rows.iter().copied().filter(suits).collect());
         ops[pc].sequence =
-            suitable.iter().find(|(_, row)| row.fits(ops, pc)).map_or(GENERAL, |&(index, _)| index);
+            suitable.iter().find(|(_, row)| row.fits(ops, unproven, pc)).map_or(GENERAL, |&(index, _)| index);
     }
 }
 
