@@ -1,7 +1,7 @@
 //! One workload: `run` beside Lua and the reference, and the debugger beside `run`.
 
 use crate::process::{Job, Measured, best_of};
-use crate::report::{self, time, times};
+use crate::report::{self, time};
 use crate::workloads::{WATCH_FROM, Workload};
 use crate::{Options, Result, ensure};
 
@@ -36,8 +36,16 @@ fn beside_lua(options: &Options, workload: &Workload, run: &Job, input: &str) ->
 }
 
 fn beside_reference(options: &Options, workload: &Workload, our_seconds: f64, steps: u64) -> Result<()> {
-    let row =
-        |what, seconds| report::figure(what, &time(seconds), &format!("{:.1}× `run`", seconds / our_seconds));
+    let row = |what, seconds: f64| {
+        let (ratio, least) = (seconds / our_seconds, workload.speed_up);
+        report::target(
+            what,
+            &time(seconds),
+            &format!("{ratio:.1}× `run`"),
+            &format!("at least {least}×"),
+            ratio >= least,
+        );
+    };
     let Some(path) = options.reference(workload.machine) else {
         row("The reference, as recorded", workload.baseline);
         return Ok(());
@@ -88,10 +96,6 @@ fn debugger_beside_run(
     report::ratio("`continue` with a breakpoint", breaking.seconds, peer, 1.2);
     report::ratio("`continue` with a watch", watching.seconds, peer, 3.0);
     report::ratio("`reverse-continue` with a watch", reversing.moves()[1], peer, 3.0);
-    report::figure(
-        "`run --sanitize`",
-        &time(sanitizing.seconds),
-        &times(sanitizing.seconds / run.seconds, "`run`"),
-    );
+    report::ratio("`run --sanitize`", sanitizing.seconds, peer, 5.0);
     Ok(())
 }
