@@ -65,7 +65,11 @@ fn open(path: &Path, args: &DebugArgs, common: Common, options: Options) -> Resu
     };
     let keys = args.devices.input(None)?;
     let has_keys = keys.is_some();
-    let given = if has_keys { keys } else { input(args)? };
+    let mut given = if has_keys { keys } else { input(args)? };
+    let has_keyboard = || program.start(options.settings).is_some_and(|machine| machine.devices().is_some());
+    if let Some(text) = given.as_mut().filter(|text| text.contains(&b'\r') && has_keyboard()) {
+        lone_crs_to_enter(text);
+    }
     // The screen asks for more input, unless it is to repeat a test, whose input ended.
     let is_closed = args.batch || has_keys || args.expect.is_some() && given.is_some();
     let debugger =
@@ -74,6 +78,14 @@ fn open(path: &Path, args: &DebugArgs, common: Common, options: Options) -> Resu
         args.devices.require_devices(&debugger.program, debugger.machine())?;
     }
     Ok(Session::new(debugger, Some(path)))
+}
+
+fn lone_crs_to_enter(text: &mut [u8]) {
+    for at in 0..text.len() {
+        if text[at] == b'\r' && decode::is_lone_cr(&text[at + 1..]) {
+            text[at] = b'\n';
+        }
+    }
 }
 
 fn input(args: &DebugArgs) -> Result<Option<Vec<u8>>, ReadError> {

@@ -30,6 +30,8 @@ pub enum Mistake {
     OutOfBounds(i64, String, u32),
     #[error("there is no memory at address {0}")]
     NoMemory(i64),
+    #[error("this program has no heap whose blocks are known")]
+    NoHeap,
     #[error("division by zero")]
     DivisionByZero,
     #[error("`{0}` has no caller")]

@@ -1,15 +1,17 @@
 //! Finding the first place where the output goes wrong.
 
+use std::time::{Duration, Instant};
+
 use super::pulse::Interrupted;
 use super::timeline::Timeline;
 use super::traps::Traps;
 use super::{Debugger, Reason};
-use crate::machine::{Step, Stop};
+use crate::machine::{Step, Stop, TextGrid};
 use crate::source::{Diagnostic, Expected, printable};
 
 const FIRST_STRETCH: Step = 1 << 16;
-/// About a second of running.
-const STEPS_TO_AN_END: Step = 500_000_000;
+const TIME_TO_AN_END: Duration = Duration::from_millis(500);
+const STEPS_BETWEEN_LOOKS: Step = 1 << 12;
 /// How much of the line is shown before and after the first difference.
 const CONTEXT: usize = 28;
 
@@ -43,10 +45,15 @@ impl Debugger {
         let known = self.furthest();
         let stop = run_until_wrong(&mut self.timeline, expected)?;
         let mut comparison = self.comparison(expected, self.io().output.known(), stop);
-        if comparison.outcome != Outcome::Matches
-            && let Some(of_screen) = self.compare_screen(expected)?
+        let has_printed = !self.io().output.known().is_empty();
+        let screen = if comparison.outcome == Outcome::Matches { None } else { self.final_screen()? };
+        let of_screen =
+            screen.map(|grid| (self.comparison(expected, grid.text().as_bytes(), Stop::Finished), grid));
+        if let Some((other, grid)) = of_screen
+            && (other.outcome == Outcome::Matches || other.byte > comparison.byte || !has_printed)
         {
-            comparison = of_screen;
+            self.seek_letter(&grid, &other)?;
+            comparison = other;
         } else if comparison.byte < self.io().output.known().len() {
             self.timeline.seek_output(comparison.byte)?;
         }
@@ -78,32 +85,36 @@ impl Debugger {
         }
     }
 
-    /// For `run` and `test`, the output of a machine with a screen is the text left on it at the end. This goes
-    /// to the last instruction that drew the first wrong letter, and gives `None` if there is no such end in sight.
-    fn compare_screen(&mut self, expected: &Expected) -> Result<Option<Comparison>, Interrupted> {
-        let limit = self.step().saturating_add(STEPS_TO_AN_END);
-        if self.machine().devices().is_none() || self.timeline.replay(limit)? != Stop::Finished {
-            return Ok(None);
+    /// For `run` and `test`, the output of a machine with a screen is the text left on it at the end. A game has
+    /// no end, so this does not wait long for one.
+    fn final_screen(&mut self) -> Result<Option<TextGrid>, Interrupted> {
+        let started = Instant::now();
+        while self.machine().devices().is_some() && started.elapsed() < TIME_TO_AN_END {
+            match self.timeline.replay(self.step() + STEPS_BETWEEN_LOOKS)? {
+                Stop::Budget => {}
+                Stop::Finished => return Ok(self.machine().devices().map(|devices| devices.picture().grid)),
+                _ => break,
+            }
         }
-        let Some(devices) = self.machine().devices() else { return Ok(None) };
-        let grid = devices.picture().grid;
-        let text = grid.text();
-        let comparison = self.comparison(expected, text.as_bytes(), Stop::Finished);
+        Ok(None)
+    }
 
+    /// Goes to the last instruction that drew the first wrong letter, if there is one.
+    fn seek_letter(&mut self, grid: &TextGrid, comparison: &Comparison) -> Result<(), Interrupted> {
+        let text = grid.text();
         // Where nothing is expected, the blanks before a letter are not what is wrong.
         let skips_blanks = comparison.expected.trim_ascii().is_empty();
         let rest = &text.as_bytes()[comparison.byte..];
         let wrong = text.len() - if skips_blanks { rest.trim_ascii_start().len() } else { rest.len() };
-        if wrong < text.len() {
-            let (row, start) =
-                text[..wrong].match_indices('\n').fold((0, 0), |(row, _), (at, _)| (row + 1, at + 1));
-            let (x, top) = ((wrong - start) * grid.cell_width, grid.top + row * grid.cell_height);
-            let line = |y| devices.pixel(x, y)..devices.pixel(x, y).plus(grid.cell_width as u64);
-            let (mut traps, end) = (Traps::on_writes((top..top + grid.cell_height).map(line)), self.step());
-            let drawn = self.timeline.search_back((0, end), &mut traps, |_, _| Some(()))?;
-            self.timeline.seek(drawn.map_or(end, |(step, ())| step))?;
-        }
-        Ok(Some(comparison))
+        let Some(devices) = self.machine().devices().filter(|_| wrong < text.len()) else { return Ok(()) };
+
+        let (row, start) =
+            text[..wrong].match_indices('\n').fold((0, 0), |(row, _), (at, _)| (row + 1, at + 1));
+        let (x, top) = ((wrong - start) * grid.cell_width, grid.top + row * grid.cell_height);
+        let line = |y| devices.pixel(x, y)..devices.pixel(x, y).plus(grid.cell_width as u64);
+        let (mut traps, end) = (Traps::on_writes((top..top + grid.cell_height).map(line)), self.step());
+        let drawn = self.timeline.search_back((0, end), &mut traps, |_, _| Some(()))?;
+        self.timeline.seek(drawn.map_or(end, |(step, ())| step)).map(drop)
     }
 }
 

@@ -146,10 +146,9 @@ impl Timeline {
 
     /// Does one instruction, and keeps its effect.
     fn advance_logged(&mut self) -> Stop {
-        let (step, written, mut log) = (self.step(), self.io().output.position, AccessLog::default());
-        let stop = self.advance(step + 1, &[], Observe::Log(&mut log));
+        let step = self.step();
+        let (stop, effect) = self.log_step();
         if self.step() > step {
-            let effect = Effect { accesses: log.0, output: written..self.io().output.position };
             self.last_effect = Some((self.step(), effect));
         }
         match stop {
@@ -157,6 +156,12 @@ impl Timeline {
             Stop::Observed => Stop::Budget,
             stop => stop,
         }
+    }
+
+    fn log_step(&mut self) -> (Stop, Effect) {
+        let (written, mut log) = (self.io().output.position, AccessLog::default());
+        let stop = self.advance(self.step() + 1, &[], Observe::Log(&mut log));
+        (stop, Effect { accesses: log.0, output: written..self.io().output.position })
     }
 
     /// That of the instruction before the present step, if a move ended with it.
@@ -248,11 +253,15 @@ impl Timeline {
         step - self.history.before(step).0
     }
 
-    /// Does the instruction at `step`. One that cannot be done has no effect.
+    /// Does the instruction at `step`. Of one that faults, this has what it read before that.
     pub fn effect_of(&mut self, step: Step) -> Result<Effect, Interrupted> {
         self.seek(step)?;
-        self.replay(step + 1)?;
-        Ok(self.last_effect().filter(|_| self.step() > step).cloned().unwrap_or_default())
+        loop {
+            let (stop, effect) = self.log_step();
+            if !matches!(stop, Stop::Finding(_)) {
+                return Ok(effect);
+            }
+        }
     }
 
     /// Replays the instructions from `start` up to `end`, or to where the run ends, telling `visit` of each

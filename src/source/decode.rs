@@ -75,6 +75,11 @@ pub fn input(bytes: &[u8]) -> Cow<'_, [u8]> {
     }
 }
 
+/// Whether a CR that has `rest` after it ends a line by itself.
+pub fn is_lone_cr(rest: &[u8]) -> bool {
+    !matches!(rest, [b'\n', ..] | [b'\r', b'\n', ..])
+}
+
 /// Whether these first bytes of an input could be the start of a byte-order mark.
 pub fn may_become_mark(bytes: &[u8]) -> bool {
     matches!(bytes, [0xef | 0xfe | 0xff] | [0xef, 0xbb])

@@ -23,7 +23,7 @@ pub fn atomically(path: &Path, bytes: &[u8]) -> io::Result<()> {
 
 /// For a report or a translation, which may also go to a pipe, or to a file in a folder that is read-only.
 pub fn carefully(path: &Path, bytes: impl AsRef<[u8]>) -> io::Result<()> {
-    if path.starts_with("/dev") || fs::metadata(path).is_ok_and(|target| !target.is_file()) {
+    if path.starts_with("/dev") || fs::symlink_metadata(path).is_ok() && !path.is_file() {
         return fs::write(path, bytes);
     }
     match atomically(path, bytes.as_ref()) {

@@ -271,3 +271,9 @@ fn points_are_chosen_by_ranges() {
     let commands = "break gcd;break main;break recurse;break 35;delete 1-3;info breakpoints";
     assert_eq!(answers("p.t", commands, &[("p.t", GCD)])[4..], ["4: break 35"]);
 }
+
+#[test]
+fn why_on_a_faulting_load_marks_its_index() {
+    let program = in_main("vars a integer 2 endvars %2 = 99999999 %1 = a[%2]");
+    assert!(debugged(&program, &["--no-sanitize"], "continue\nwhy").contains("\n  at %2 = 99999999"));
+}

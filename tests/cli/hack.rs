@@ -178,9 +178,35 @@ fn expect_compares_the_text_left_on_the_screen() {
         tdbg(&["Main.vm", "--batch", "--expect", "out"], &[("Main.vm", &moved), ("out", expected)]).stdout
     };
     assert!(compared("\n  42\n").starts_with("the output is as expected\n"));
+    assert!(compared("43").contains("differs at byte 1"), "what was printed agrees for longer");
     for wrong in ["\n  43\n", "\n"] {
         assert!(compared(wrong).ends_with("in Main.main, line 8\n"), "{}", compared(wrong));
     }
+}
+
+#[test]
+fn expect_does_not_wait_for_a_game_to_end() {
+    let game = PRODUCT.replace("return", "label L\ncall Screen.clearScreen 0\npop temp 0\ngoto L");
+    let ran = tdbg(&["Main.vm", "--batch", "--expect", "out"], &[("Main.vm", &game), ("out", "43")]);
+    assert!(ran.stdout.ends_with("step 5 in Main.main, line 5\n"), "{}", ran.stdout);
+}
+
+#[test]
+fn files_that_belong_to_others_make_no_test_of_a_folder() {
+    let files = [
+        ("P/Main.vm", PRODUCT),
+        ("P/Main.out", "42"),
+        ("P/Other.vm", "call No.such 0"),
+        ("P.t", "function main return endfunction"),
+        ("P.out", ""),
+        ("Q/Main.vm", PRODUCT),
+        ("Q/Check.tst", "load, output-file Q.out; vmstep;"),
+        ("Q/Q.out", "| sp |"),
+    ];
+    assert_eq!(
+        tdbg(&["test", "."], &files).stdout,
+        "ok    ./P/Main.vm\nok    ./P.t\nok    ./Q/Check.tst\n\n3 passed, 0 failed\n"
+    );
 }
 
 #[test]
@@ -216,9 +242,9 @@ fn any_line_end_is_one_enter() {
     let codes =
         format!("function Main.main 0\n{}return\n", "call Keyboard.readChar 0\npop temp 0\n".repeat(3));
     for keys in ["a\nb", "a\r\nb", "a\rb"] {
-        assert_eq!(
-            tdbg(&["run", "Main.vm", "-i", "keys"], &[("Main.vm", &codes), ("keys", keys)]).stdout,
-            "a\nb\n"
-        );
+        let files = [("Main.vm", &*codes), ("keys", keys)];
+        assert_eq!(tdbg(&["run", "Main.vm", "-i", "keys"], &files).stdout, "a\nb\n");
+        let debugged = tdbg(&["Main.vm", "-i", "keys", "--batch", "-e", "continue", "-e", "output"], &files);
+        assert!(debugged.stdout.ends_with("finished\na\nb"), "{}", debugged.stdout);
     }
 }

@@ -19,8 +19,12 @@ pub const DEFAULT_MAX_STEPS: Step = 1_000_000_000;
 const SURPLUS: usize = 4096;
 
 pub enum Case {
-    /// A file or a folder, and its expected output.
-    Program(PathBuf, PathBuf),
+    /// `path` is a file or a folder.
+    Program {
+        name: PathBuf,
+        path: PathBuf,
+        expected: PathBuf,
+    },
     Script(PathBuf),
 }
 
@@ -40,13 +44,13 @@ impl<E: Into<Error>> From<E> for Failure {
 
 impl Case {
     pub fn name(&self) -> String {
-        let (Self::Program(path, _) | Self::Script(path)) = self;
+        let (Self::Program { name: path, .. } | Self::Script(path)) = self;
         path.display().to_string()
     }
 
     pub fn run(&self, checks: Checks, common: Common) -> Result<(), Failure> {
         let (path, outcome) = match self {
-            Self::Program(path, expected) => (path, run_program(path, expected, checks, common)),
+            Self::Program { path, expected, .. } => (path, run_program(path, expected, checks, common)),
             Self::Script(path) => (path, super::script::run(path, checks, common)),
         };
         outcome.map_err(|mut failure| {
@@ -123,7 +127,7 @@ fn debug_command(case: &Case, program: &Path, has_read: bool, common: Common) ->
         printable::line(&shlex::try_quote(&text).unwrap_or_default())
     };
     let mut words = vec!["tdbg".to_owned(), quoted(program)];
-    if let Case::Program(_, expected) = case {
+    if let Case::Program { expected, .. } = case {
         // With no input at all the screen would ask for some, where the test met its end.
         let nothing = has_read.then(|| if cfg!(windows) { "NUL" } else { "/dev/null" }.into());
         words.extend(input_of(expected).or(nothing).map(|input| format!("-i {}", quoted(&input))));

@@ -32,7 +32,7 @@ fn search(folder: &Path, machine: Option<&'static Kind>, cases: &mut Vec<Case>) 
     let entries = folder.read_dir().and_then(Iterator::collect::<Result<Vec<_>, _>>);
     let mut entries = entries.map_err(|error| ReadError::Io(folder.into(), error))?;
     entries.sort_by_key(std::fs::DirEntry::file_name);
-    cases.extend(folder_case(folder));
+    cases.extend(folder_case(folder, machine));
     for entry in entries.iter().filter(|entry| !entry.file_name().as_encoded_bytes().starts_with(b".")) {
         let path = entry.path();
         // Links to folders are not followed, since they can form a circle.
@@ -48,25 +48,41 @@ fn search(folder: &Path, machine: Option<&'static Kind>, cases: &mut Vec<Case>) 
     Ok(())
 }
 
-/// The file that a Hack program starts in stands for all the classes in its folder.
+/// The file that a Hack program starts in stands for its folder, if it needs other classes or they replace the OS's.
 fn file_case(path: &Path) -> Case {
-    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(".".as_ref());
+    let folder = folder_of(path);
+    let replaces_os = |other: &PathBuf| {
+        other.file_name() != path.file_name()
+            && other.extension().is_some_and(|last| last == hack::EXTENSION)
+            && other.file_stem().is_some_and(|class| hack::is_os_class(&class.to_string_lossy()))
+    };
     let is_whole = ENTRY_FILES.iter().any(|name| path.ends_with(name))
-        && Program::read_sources(folder).is_ok_and(|sources| sources.iter().len() > 1);
-    Case::Program(if is_whole { folder } else { path }.into(), path.with_extension("out"))
+        && (files_in(folder).any(|other| replaces_os(&other)) || !Program::loads(path));
+    let program = if is_whole { folder } else { path };
+    Case::Program { name: path.into(), path: program.into(), expected: path.with_extension("out") }
 }
 
-/// A Hack program `X` with `X/X.out` or `X.out`.
-fn folder_case(folder: &Path) -> Option<Case> {
-    let whole = std::path::absolute(folder)
-        .ok()
-        .filter(|_| ENTRY_FILES.iter().any(|name| folder.join(name).is_file()))?;
+/// A Hack program `X` with an `X/X.out` or `X.out` that no script or other program may own.
+fn folder_case(folder: &Path, machine: Option<&'static Kind>) -> Option<Case> {
+    let is_plain = ENTRY_FILES.iter().any(|name| folder.join(name).is_file())
+        && !files_in(folder).any(|file| is_script(&file));
+    let whole = std::path::absolute(folder).ok().filter(|_| is_plain)?;
     let name = Path::new(whole.file_name()?).with_added_extension("out");
-    let beside =
-        if folder.file_name().is_some() { folder.with_file_name(&name) } else { whole.with_file_name(&name) };
-    let is_its_own =
-        |out: &PathBuf| out.is_file() && !is_scripted(out) && !out.with_extension(hack::EXTENSION).exists();
-    [folder.join(name), beside].into_iter().find(is_its_own).map(|out| Case::Program(folder.into(), out))
+    let beside = if folder.file_name().is_some() { folder } else { &whole }.with_file_name(&name);
+    let is_its_own = |out: &PathBuf| {
+        let owns_it = |other: PathBuf| other.file_stem() == out.file_stem() && is_program(&other, machine);
+        out.is_file() && !is_scripted(out) && !files_in(folder_of(out)).any(owns_it)
+    };
+    let expected = [folder.join(name), beside].into_iter().find(is_its_own)?;
+    Some(Case::Program { name: folder.into(), path: folder.into(), expected })
+}
+
+fn folder_of(file: &Path) -> &Path {
+    file.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(".".as_ref())
+}
+
+fn files_in(folder: &Path) -> impl Iterator<Item = PathBuf> {
+    folder.read_dir().into_iter().flatten().flatten().map(|entry| entry.path()).filter(|path| path.is_file())
 }
 
 /// Beside a script or a compare file, NAME.out is what a script wrote.

@@ -81,6 +81,9 @@ pub fn info(debugger: &mut Debugger, words: Words) -> Answer {
             table(Role::Locals)
         }
         () if is(&["temporals", "registers"]) => table(Role::Temporals),
+        () if is(&["heap"]) && scope.machine.tables().iter().all(|one| one.role != Role::Blocks) => {
+            Err(words.fault(Mistake::NoHeap))
+        }
         () if is(&["heap"]) => table(Role::Blocks),
         () if is(&["args"]) => lines(scope.machine.arguments(scope.frame).iter().filter_map(line)),
         () if is(&["display"]) => lines(

@@ -3,6 +3,8 @@
 use super::{Answer, lines};
 use crate::debugger::{CommandError, Debugger, Point, PointId, PointKind, Words};
 
+const NUMBER: &str = "the number of a breakpoint or watch";
+
 pub fn add(debugger: &mut Debugger, kind: PointKind, words: Words) -> Answer {
     let point = Point::new(kind, words, &debugger.program, debugger.scope())?;
     let id = debugger.points.next_id();
@@ -39,14 +41,20 @@ fn chosen(debugger: &Debugger, words: Words) -> Result<Vec<PointId>, CommandErro
     }
     let mut ids = Vec::new();
     for word in words.split() {
-        let (first, last) = word.text.find('-').map_or((word, word), |at| word.around(at..at + 1));
-        let range = existing(debugger, first)?..=existing(debugger, last)?;
-        ids.extend(debugger.points.all.keys().filter(|id| range.contains(id)));
+        let Some((first, last)) = word.text.find('-').map(|at| word.around(at..at + 1)) else {
+            ids.push(existing(debugger, word)?);
+            continue;
+        };
+        let (range, count) = (first.number(NUMBER)?..=last.number(NUMBER)?, ids.len());
+        ids.extend(debugger.points.all.keys().filter(|id| range.contains(&id.0)));
+        if ids.len() == count {
+            return Err(word.unknown("breakpoint or watch"));
+        }
     }
     Ok(ids)
 }
 
 fn existing(debugger: &Debugger, number: Words) -> Result<PointId, CommandError> {
-    let id = PointId(number.number("the number of a breakpoint or watch")?);
+    let id = PointId(number.number(NUMBER)?);
     if debugger.points.all.contains_key(&id) { Ok(id) } else { Err(number.unknown("breakpoint or watch")) }
 }

@@ -56,7 +56,7 @@ pub static GROUPS: [Group; 8] = [
             |debugger, words| stopping::add(debugger, PointKind::Watch, words)),
         command("rwatch", &[], "EXPR [if EXPR]", "Stop at each read of a cell or array",
             |debugger, words| stopping::add(debugger, PointKind::ReadWatch, words)),
-        command("delete", &["d"], "[N...]", "Remove some breakpoints and watches, or all", stopping::delete),
+        command("delete", &["d"], "[N...]", "Remove some breakpoints and watches, as in `1 3-5`, or all", stopping::delete),
         command("disable", &["dis"], "[N...]", "Turn some off, or all",
             |debugger, words| stopping::enable(debugger, words, false)),
         command("enable", &[], "[N...]", "Turn some on, or all",

@@ -43,6 +43,10 @@ pub static KIND: Kind = Kind {
     sample: sample::sample,
 };
 
+pub fn is_os_class(name: &str) -> bool {
+    os::Routine::is_class(name)
+}
+
 fn is_typical(line: &str) -> bool {
     let mut words = line.split_whitespace();
     match (words.next(), words.next(), words.next()) {

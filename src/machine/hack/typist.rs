@@ -3,8 +3,8 @@
 use bytemuck::{Pod, Zeroable};
 
 use super::ram::{self, Ram};
-use crate::machine::{Input, Io, Key};
-use crate::source::{Diagnostic, Span};
+use crate::machine::{Io, Key};
+use crate::source::{Diagnostic, Span, decode};
 
 pub const NEW_LINE: u16 = 128;
 pub const BACKSPACE: u16 = 129;
@@ -50,7 +50,7 @@ impl Typist {
             self.site_count += 1;
             return Ok(None);
         }
-        let key = if self.is_pressing != 0 { Some(0) } else { next_key(&mut io.input) };
+        let key = if self.is_pressing != 0 { Some(0) } else { next_key(io) };
         if key.is_none() && io.is_unattended && (!io.input.closed || is_stuck()) {
             return Err(if io.input.closed { Starved::ForGood } else { Starved::ForNow });
         }
@@ -82,14 +82,20 @@ pub fn key_code(key: Key) -> Option<u16> {
     })
 }
 
-pub fn next_key(input: &mut Input) -> Option<u16> {
+/// A debugger's input has had its lone CRs changed already, and an old saved session passes over them.
+pub fn next_key(io: &mut Io) -> Option<u16> {
+    let input = &mut io.input;
     loop {
-        let &byte = input.bytes.get(input.position)?;
+        let (&byte, rest) = input.bytes.get(input.position..)?.split_first()?;
+        let may_be_enter = byte == b'\r' && io.is_unattended;
+        if may_be_enter && !input.closed && matches!(rest, [] | [b'\r']) {
+            return None;
+        }
         input.position += 1;
         return Some(match byte {
-            0 => continue,
-            b'\r' if matches!(input.bytes[input.position..], [b'\n', ..] | [b'\r', b'\n', ..]) => continue,
-            b'\r' | b'\n' => NEW_LINE,
+            _ if may_be_enter && decode::is_lone_cr(rest) => NEW_LINE,
+            0 | b'\r' => continue,
+            b'\n' => NEW_LINE,
             0x08 | 0x7f => BACKSPACE,
             0x1b => ESCAPE,
             _ => byte.into(),

@@ -95,16 +95,9 @@ impl<'a> Analysis<'a> {
         let callee = self.callee(call);
         let name = callee.map_or("the function".into(), |callee| format!("`{}`", callee.name));
         let used = callee.map_or(0, |callee| callee.layout.argument_bytes().into());
-        // A compiler may take the result before it drops the arguments.
-        let is_plain = |one: &&Instruction| {
-            one.action == Action::Write || one.action.usages().contains(&Usage::Destination)
+        let Some((first, dropped)) = self.drops_after(call, height.pushed - height.reserved) else {
+            return height;
         };
-        let first = call + 1 + self.module.instructions[call + 1..].iter().take_while(is_plain).count();
-        let following = self.module.instructions[first..].iter();
-        let drops: Option<Vec<i64>> =
-            following.take_while(|one| one.action == Action::IncSp).map(|one| Some(-growth(one)?)).collect();
-        let Some(drops) = drops else { return height };
-        let dropped: i64 = drops.iter().filter(|&&bytes| bytes > 0).sum();
         let (pushed, left) = (height.pushed, height.pushed - dropped);
 
         let bytes = |count: i64| counted(count, "byte");
@@ -134,6 +127,21 @@ impl<'a> Analysis<'a> {
         };
         self.report(at, mistake);
         Height { pushed: height.reserved + dropped, ..height }
+    }
+
+    /// The first `incsp` after a call, and the bytes that it and those after it drop. A compiler may use the
+    /// result before it has dropped all the `pushed` bytes.
+    fn drops_after(&self, call: usize, pushed: i64) -> Option<(usize, i64)> {
+        let (mut first, mut dropped) = (None, 0);
+        for (pc, one) in self.module.instructions.iter().enumerate().skip(call + 1) {
+            let is_plain = one.action == Action::Write || one.action.usages().contains(&Usage::Destination);
+            if one.action == Action::IncSp {
+                (first, dropped) = (first.or(Some(pc)), dropped + (-growth(one)?).max(0));
+            } else if !is_plain || dropped >= pushed {
+                break;
+            }
+        }
+        Some((first.unwrap_or(call + 1), dropped))
     }
 
     /// Whether the lowest `left` of the `pushed` bytes are arguments of an outer call, as in `f(x, g(y))`.

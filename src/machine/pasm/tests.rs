@@ -173,6 +173,7 @@ fn nested_calls_and_tricks_with_the_stack_are_no_mistakes() {
         "push.i #0|push.i #0|push.i #4|call #f|incsp #8|push.i #8|call #f|incsp #8",
         "push.i #0|push.i #4|call #f|incsp #4|incsp #4",
         "push.i #0|push.i #4|call #f|mov.i 4,0|incsp #8",
+        "push.i #0|push.i #4|call #f|write.i 4|incsp #4|write.i 0|incsp #4",
         "incsp #-16|push.i #0|push.i #4|call #f|incsp #8",
         "call #g|exit|g: enter #4|push.i #on|return|on: leave|return",
     ];

@@ -31,8 +31,7 @@ impl Kernel<'_> {
     /// A press and its release.
     pub(super) fn take_key(&mut self) -> Result<u16, Snag> {
         let is_last = self.io.is_unattended && self.io.input.closed;
-        let key =
-            Some(self.peek(KEYBOARD)).filter(|&held| held != 0).or_else(|| next_key(&mut self.io.input));
+        let key = Some(self.peek(KEYBOARD)).filter(|&held| held != 0).or_else(|| next_key(self.io));
         let key = key.ok_or(if is_last { Starved::ForGood } else { Starved::ForNow })?;
         self.os.registers.typist = Typist::default();
         self.set_key(0);

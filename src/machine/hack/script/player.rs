@@ -91,6 +91,8 @@ pub struct Player<'a> {
     expected: Option<(&'a str, std::vec::IntoIter<String>)>,
     lines: usize,
     idle_rounds: u64,
+    /// In a `repeat` with no count. Loads and sets count only there, and sets also while they are kept.
+    is_endless: bool,
     loads: Allowance,
     sets: Allowance,
     output_bytes: Allowance,
@@ -111,8 +113,9 @@ impl<'a> Player<'a> {
             expected: None,
             lines: 0,
             idle_rounds: 0,
+            is_endless: false,
             loads: Allowance::of(1000, "loads"),
-            sets: Allowance::of(1_000_000, "values set"),
+            sets: Allowance::of(4_000_000, "values set"),
             output_bytes: Allowance::of(64_000_000, "bytes of output"),
             assignments: None,
             outputs: Vec::new(),
@@ -149,7 +152,7 @@ impl<'a> Player<'a> {
         let span = statement.span;
         match &statement.action {
             Action::Load(name) => {
-                self.loads.take(1, span)?;
+                self.loads.take(self.is_endless.into(), span)?;
                 let new = self.load(name.as_deref(), span)?;
                 let kept = self.loaded.replace(new).map(|old| old.kept_words()).unwrap_or_default();
                 kept.into_iter().for_each(|(location, value)| self.assign("RAM", location, value));
@@ -172,7 +175,7 @@ impl<'a> Player<'a> {
                 self.emit(&cells, span, columns)?;
             }
             Action::Set(variable, number) => {
-                self.sets.take(1, span)?;
+                self.sets.take((self.is_endless || self.assignments.is_some()).into(), span)?;
                 let location = variable.location(&*self.loaded(span)?.machine)?;
                 self.assign(&variable.text, location, Value::new((*number).into(), 16, Form::Integer));
             }
@@ -184,6 +187,7 @@ impl<'a> Player<'a> {
                 (Some(count), _) => (0..*count)
                     .try_for_each(|_| self.block(body).and_then(|()| self.count_round(span, *count)))?,
                 (None, _) => loop {
+                    self.is_endless = true;
                     self.block(body)?;
                     self.count_round(span, Step::MAX)?;
                 },
