@@ -153,6 +153,15 @@ fn a_why_tree() {
 }
 
 #[test]
+fn one_key_unfolds_the_way_of_a_value_through_arrays() {
+    let program = "function main vars a integer 2 b integer 2 i integer endvars\n%1 = 40 + 2\n\
+                   a[i] = %1\n%2 = a[i]\nb[i] = %2\n%3 = b[i]\na[i] = %3\n%4 = a[i]\nwritei %4\nreturn endfunction";
+    let mut screen = Screen::sized(program, "", (100, 50));
+    assert!(!screen.keys(":why output 0<enter>").text().contains("line 2: %1"));
+    screen.keys("jjj<right>").shows("line 2: %1 = 40 + 2");
+}
+
+#[test]
 fn a_broken_file_shows_its_errors_and_cannot_step() {
     let mut screen = Screen::new(&GCD.replace("b == 0", "b > 0").replace("call gcd", "call gdc"), "");
     assert_snapshot!(screen.text());

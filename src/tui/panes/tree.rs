@@ -48,10 +48,16 @@ impl Tree {
         row
     }
 
-    /// Unfolds a row, or gives its first child's if it is open.
+    /// Unfolds a row, or gives its first child's if it is open. It unfolds on for as long as the value is only
+    /// moved, since each load and store on the way forks for its index.
     pub fn unfold(&mut self, row: usize) -> usize {
         let Some(&node) = self.rows.get(row) else { return row };
-        let was_folded = std::mem::replace(&mut self.is_folded[node], false);
+        let (was_folded, nodes) = (self.is_folded[node], &self.explanation.nodes);
+        let only_source = |&node: &usize| {
+            let mut sources = nodes[node].children.iter().filter(|&&child| nodes[child].link == Link::Value);
+            sources.next().copied().filter(|_| was_folded && sources.next().is_none())
+        };
+        std::iter::successors(Some(node), only_source).for_each(|node| self.is_folded[node] = false);
         self.refresh();
         row + usize::from(!was_folded && !self.explanation.nodes[node].children.is_empty())
     }
