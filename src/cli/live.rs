@@ -3,7 +3,7 @@
 use std::io::{self, IsTerminal};
 use std::time::{Duration, Instant};
 
-use crossterm::event::{KeyEvent, KeyEventKind};
+use crossterm::event::KeyEventKind;
 use ratatui::layout::{Constraint, Layout, Size};
 use ratatui::style::Stylize;
 use ratatui::text::Line;
@@ -94,24 +94,18 @@ impl Live<'_, '_> {
                 window.events.rest(rest);
                 window.events.next()
             });
-            let (key, kind) = match event {
+            let event = match event {
                 Some(Event::Terminate) => return Ok(Ending::Abandoned),
                 Some(Event::Key(key)) if key.control() == Some('c') => return Ok(Ending::Abandoned),
-                Some(Event::Key(key)) if key.control() != Some('z') => (key, KeyEventKind::Press),
-                Some(Event::Release(key)) => (key, KeyEventKind::Release),
+                Some(Event::Key(key)) if key.control() != Some('z') => key.event(KeyEventKind::Press),
+                Some(Event::Release(key)) => key.event(KeyEventKind::Release),
                 Some(Event::Key(_) | Event::Suspend) => {
                     window.suspend()?;
                     continue;
                 }
                 _ => continue,
             };
-            if let Some(devices) = self.runner.machine.devices() {
-                self.keypad.event(
-                    KeyEvent::new_with_kind(key.code, key.modifiers, kind),
-                    devices,
-                    Instant::now(),
-                );
-            }
+            self.keypad.event(event, &*self.runner.machine, Instant::now());
             next_frame = next_frame.min(Instant::now() + FRAME);
         }
     }

@@ -132,11 +132,12 @@ impl Timeline {
 
     /// Runs towards `until`, but no further than a trap. It may return [`Stop::Budget`] before either.
     pub fn advance_to_trap(&mut self, until: Step, traps: &mut Traps) -> Stop {
-        let (step, pc) = (self.step(), self.machine().pc());
+        let step = self.step();
         traps.aim(self.machine(), step + self.slice.0);
         if until != step + 1 {
             return self.advance(until, &traps.breakpoints, Observe::Watch(&mut traps.watcher));
         }
+        let pc = self.machine().pc();
         let stop = self.advance_logged();
         if let Some(effect) = self.last_effect().filter(|_| self.step() > step) {
             traps.watcher.review(pc, &effect.accesses);

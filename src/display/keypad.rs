@@ -12,7 +12,7 @@ use crossterm::event::{
     PushKeyboardEnhancementFlags,
 };
 
-use crate::machine::{Devices, Inspect, Key};
+use crate::machine::{Inspect, Key};
 
 /// Longer than the gap between two repeats, and short enough for a tap to be a tap.
 const HOLD: Duration = Duration::from_millis(150);
@@ -41,9 +41,9 @@ pub struct Keypad {
 }
 
 impl Keypad {
-    pub fn event(&mut self, event: KeyEvent, devices: &dyn Devices, now: Instant) {
+    pub fn event(&mut self, event: KeyEvent, machine: &dyn Inspect, now: Instant) {
         let Some(key) = key_of(event) else { return };
-        if let Some(code) = devices.key_code(key) {
+        if let Some(code) = machine.devices().and_then(|devices| devices.key_code(key)) {
             self.report(code, matches!(key, Key::Character(_)), event.kind, now);
         }
     }

@@ -8,7 +8,6 @@ mod damage_tests;
 mod devices;
 #[cfg(test)]
 mod differential;
-mod each;
 mod fused;
 #[cfg(test)]
 mod grammar_tests;
@@ -18,6 +17,7 @@ mod heap;
 mod ilvm;
 mod io;
 mod kind;
+mod known;
 pub mod number;
 mod observe;
 mod outline;

@@ -113,15 +113,17 @@ pub enum Observe<'a> {
 
 impl Observe<'_> {
     pub(super) fn drive<M: Execute>(self, machine: &mut M, io: &mut Io, run: Run) -> Stop {
-        let is_busy =
-            |watcher: &Watcher| M::BUSY_CELLS.iter().any(|&cell| watcher.interest().covers(cell, 1));
         match self {
             Self::Nothing => machine.execute(io, run, &mut ()),
             Self::Watch(watcher) if watcher.is_idle() => machine.execute(io, run, &mut ()),
-            Self::Watch(watcher) if watcher.reads.is_empty() && !is_busy(watcher) => {
-                machine.execute(io, run, &mut Probe::<false>::new(watcher))
+            Self::Watch(watcher) => {
+                let interest = watcher.interest();
+                if watcher.reads.is_empty() && !M::BUSY_CELLS.iter().any(|&cell| interest.covers(cell, 1)) {
+                    machine.execute(io, run, &mut Probe::<false>::new(watcher, interest))
+                } else {
+                    machine.execute(io, run, &mut Probe::<true>::new(watcher, interest))
+                }
             }
-            Self::Watch(watcher) => machine.execute(io, run, &mut Probe::<true>::new(watcher)),
             Self::Log(log) => machine.execute(io, run, log),
             Self::Count(counts) => machine.execute(io, run, counts),
         }
@@ -188,9 +190,9 @@ struct Probe<'a, const READS: bool> {
 }
 
 impl<'a, const READS: bool> Probe<'a, READS> {
-    fn new(watcher: &'a mut Watcher) -> Self {
+    fn new(watcher: &'a mut Watcher, interest: Interest) -> Self {
         watcher.hits.clear();
-        Self { interest: watcher.interest(), hit: false, watcher }
+        Self { interest, hit: false, watcher }
     }
 }
 

@@ -80,6 +80,10 @@ pub trait Inspect {
     /// One for each [`Role`] that the machine has.
     fn tables(&self) -> &'static [Table];
 
+    fn has_table(&self, role: Role) -> bool {
+        self.tables().iter().any(|table| table.role == role)
+    }
+
     fn rows(&self, role: Role, frame: FrameId) -> Rows;
 
     fn row(&self, role: Role, frame: FrameId, index: usize) -> Option<Variable>;

@@ -12,9 +12,16 @@ mod text;
 mod versions;
 pub mod write;
 
+use std::path::Path;
+
 pub use diagnostic::{Diagnostic, Label, Severity};
 pub use expected::Expected;
 pub use foreign::Foreign;
 pub use suggest::{did_you_mean, nearest};
 pub use text::{FileId, Line, Source, Sources, Span};
 pub use versions::Versions;
+
+/// The parent of a bare name is the empty path, which cannot be opened.
+pub fn folder_of(file: &Path) -> &Path {
+    file.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}

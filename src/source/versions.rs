@@ -80,8 +80,8 @@ impl Changes {
     fn likeness(&self, old: usize, new: usize) -> usize {
         let [before, after] = &self.shapes;
         let is_alike = |offset: isize| {
-            let line = |lines: &'_ [String], at: usize| lines.get(at.checked_add_signed(offset)?).cloned();
-            line(before, old).is_some_and(|shape| Some(shape) == line(after, new))
+            let shape = old.checked_add_signed(offset).and_then(|line| before.get(line));
+            shape.is_some() && shape == new.checked_add_signed(offset).and_then(|line| after.get(line))
         };
         let run = |way: isize| (1..=CONTEXT as isize).take_while(|distance| is_alike(way * distance)).count();
         if is_alike(0) { 1 + run(-1) + run(1) } else { 0 }

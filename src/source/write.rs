@@ -4,6 +4,8 @@ use std::fs;
 use std::io::{self, Write};
 use std::path::Path;
 
+use super::folder_of;
+
 /// Writes beside the file and renames, so that whatever happens the file is either the old or the new.
 pub fn atomically(path: &Path, bytes: &[u8]) -> io::Result<()> {
     // A link stays a link.
@@ -12,9 +14,9 @@ pub fn atomically(path: &Path, bytes: &[u8]) -> io::Result<()> {
     if permissions.as_ref().is_some_and(fs::Permissions::readonly) {
         return Err(io::ErrorKind::PermissionDenied.into());
     }
-    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    let mut file =
-        tempfile::Builder::new().prefix(".tdbg").make_in(folder, |name| fs::File::create_new(name))?;
+    let mut file = tempfile::Builder::new()
+        .prefix(".tdbg")
+        .make_in(folder_of(&path), |name| fs::File::create_new(name))?;
     file.as_file_mut().write_all(bytes)?;
     permissions.map_or(Ok(()), |permissions| file.as_file().set_permissions(permissions))?;
     file.as_file().sync_all()?;

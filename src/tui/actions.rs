@@ -93,7 +93,7 @@ impl App {
             Pane::Code => true,
             Pane::Answer => !self.panes.answers.is_empty(),
             _ if self.session.layout.hidden.iter().any(|name| name == pane.name()) => false,
-            Pane::Table(role) => debugger.machine().tables().iter().any(|table| table.role == *role),
+            Pane::Table(role) => debugger.machine().has_table(*role),
             Pane::Screen => self.panes.screen.is_used,
             Pane::Points | Pane::Stack | Pane::Console => debugger.can_run(),
         };

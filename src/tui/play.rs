@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use crossterm::event::{KeyCode, KeyEvent, KeyEventKind};
+use crossterm::event::{KeyCode, KeyEventKind};
 use ratatui::text::Line;
 
 use super::app::App;
@@ -135,12 +135,8 @@ impl App {
                 self.message.clear();
                 self.advise("Paused.", &[("play", "plays on"), ("earlier-picture", "rewinds")]);
             }
-        } else if let Some(devices) = self.session.debugger.machine().devices() {
-            self.play.keypad.event(
-                KeyEvent::new_with_kind(key.code, key.modifiers, kind),
-                devices,
-                Instant::now(),
-            );
+        } else {
+            self.play.keypad.event(key.event(kind), self.session.debugger.machine(), Instant::now());
         }
     }
 

@@ -6,8 +6,8 @@ use super::case::Case;
 use crate::cli::Error;
 use crate::cli::script::{ScriptFile, is_script};
 use crate::machine::{Kind, Program, hack};
-use crate::source::Sources;
 use crate::source::decode::ReadError;
+use crate::source::{Sources, folder_of};
 
 const ENTRY_FILES: [&str; 2] = ["Main.vm", "Sys.vm"];
 
@@ -75,10 +75,6 @@ fn folder_case(folder: &Path, machine: Option<&'static Kind>) -> Option<Case> {
     };
     let expected = [folder.join(name), beside].into_iter().find(is_its_own)?;
     Some(Case::Program { name: folder.into(), path: folder.into(), expected })
-}
-
-fn folder_of(file: &Path) -> &Path {
-    file.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(".".as_ref())
 }
 
 fn files_in(folder: &Path) -> impl Iterator<Item = PathBuf> {

@@ -77,13 +77,9 @@ pub fn info(debugger: &mut Debugger, words: Words) -> Answer {
             lines(debugger.points.all.iter().map(|(&id, point)| Debugger::point_text(id, &point.spec)))
         }
         () if is(&["locals"]) => table(Role::Locals),
-        () if is(&["registers"]) && scope.machine.tables().iter().all(|one| one.role != Role::Temporals) => {
-            table(Role::Locals)
-        }
+        () if is(&["registers"]) && !scope.machine.has_table(Role::Temporals) => table(Role::Locals),
         () if is(&["temporals", "registers"]) => table(Role::Temporals),
-        () if is(&["heap"]) && scope.machine.tables().iter().all(|one| one.role != Role::Blocks) => {
-            Err(words.fault(Mistake::NoHeap))
-        }
+        () if is(&["heap"]) && !scope.machine.has_table(Role::Blocks) => Err(words.fault(Mistake::NoHeap)),
         () if is(&["heap"]) => table(Role::Blocks),
         () if is(&["args"]) => lines(scope.machine.arguments(scope.frame).iter().filter_map(line)),
         () if is(&["display"]) => lines(

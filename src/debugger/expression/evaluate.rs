@@ -98,8 +98,7 @@ impl Scope<'_> {
 
     /// The number of rows in one of the machine's tables; 0 if it has no such table.
     pub fn row_count(self, role: Role) -> usize {
-        let has_table = self.machine.tables().iter().any(|table| table.role == role);
-        if has_table { self.machine.rows(role, self.frame).count } else { 0 }
+        if self.machine.has_table(role) { self.machine.rows(role, self.frame).count } else { 0 }
     }
 
     pub fn rows(self, role: Role) -> impl Iterator<Item = Variable> {

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
+use crossterm::event::{KeyCode, KeyEvent, KeyEventKind, KeyModifiers};
 use serde::Deserialize;
 
 use super::UnknownWord;
@@ -54,6 +54,10 @@ impl Key {
             _ => (code, modifiers),
         };
         Self { code, modifiers }
+    }
+
+    pub fn event(self, kind: KeyEventKind) -> KeyEvent {
+        KeyEvent::new_with_kind(self.code, self.modifiers, kind)
     }
 
     /// The character that it types.

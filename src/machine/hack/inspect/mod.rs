@@ -76,7 +76,7 @@ impl Inspect for Vm {
                 Rows {
                     count: ram::WORDS,
                     focus: object
-                        .or(self.objects().next().map(|first| first.start))
+                        .or_else(|| self.objects().next().map(|first| first.start))
                         .unwrap_or(HEAP.start)
                         .into(),
                 }

@@ -52,13 +52,15 @@ impl Vm {
             let name = layout.name(address, function.map(|function| &*function.name)).filter(|_| exists)?;
             Some(self.variable(name, address).in_frame(frame))
         });
-        let owned = of_program.or_else(|| {
-            let mut frames = self.built_in_frames().into_iter().filter(|_| address < top);
-            let name = frames.find_map(|(routine, layout)| layout.name(address, Some(routine.name())))?;
-            Some(self.variable(name, address))
-        });
-        let cell =
-            owned.unwrap_or_else(|| self.variable(if address < top { "pushed" } else { "free" }, address));
+        let of_built_in = || {
+            let mut frames = self.built_in_frames().into_iter();
+            frames.find_map(|(routine, layout)| layout.name(address, Some(routine.name())))
+        };
+        let cell = match of_program {
+            Some(cell) => cell,
+            None if address < top => self.variable(of_built_in().unwrap_or_else(|| "pushed".into()), address),
+            None => self.variable("free", address),
+        };
         Variable { remark: if address + 1 == top { "top" } else { "" }, ..cell }
     }
 

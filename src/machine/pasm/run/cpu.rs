@@ -5,8 +5,9 @@
 
 use super::arithmetic::{Number, real_to_int};
 use super::encode::{self, Op};
-use super::rows::{Known, Shape};
+use super::rows::Shape;
 use super::{BP, PC, SP, State};
+use crate::machine::known::Known;
 use crate::machine::pasm::ir::{Action, Expression, Mode, Type};
 use crate::machine::pasm::memory::{self, Activation, Memory, Scalar};
 use crate::machine::{AccessKind, Interest, Io, Location, Observer, Pc, Upcoming};
@@ -87,7 +88,7 @@ macro_rules! select {
 impl<O: Observer, const HASTY: bool, const CHECKED: bool> Cpu<'_, '_, O, HASTY, CHECKED> {
     /// Does one instruction, and says whether it jumped.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn perform<K: Known>(&mut self, op: &Op) -> Done<bool> {
+    pub fn perform<K: Known<Shape>>(&mut self, op: &Op) -> Done<bool> {
         let shape = K::SHAPE.unwrap_or(op.shape);
         let (next, has_jumped) = select!(shape.ty, K::SHAPE => ty {
             Type::Int => self.act::<K, i32>(shape, op)?,
@@ -107,7 +108,7 @@ impl<O: Observer, const HASTY: bool, const CHECKED: bool> Cpu<'_, '_, O, HASTY, 
 
     /// Gives the next instruction, and whether a jump leads there.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn act<K: Known, N: Number>(&mut self, shape: Shape, op: &Op) -> Done<(usize, bool)> {
+    fn act<K: Known<Shape>, N: Number>(&mut self, shape: Shape, op: &Op) -> Done<(usize, bool)> {
         use Action::*;
         let jumped = |target| (target, true);
         let operand = |index: usize| match op.operands[index] {

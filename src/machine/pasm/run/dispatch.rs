@@ -7,7 +7,8 @@ use seq_macro::seq;
 
 use super::cpu::{Context, Cpu, Exit};
 use super::encode::{self, Window};
-use super::rows::{Known, LONGEST, NO_SHAPE, Nothing, Numbered, PAUSE, TABLE};
+use super::rows::{LONGEST, NO_SHAPE, PAUSE, Shape, TABLE};
+use crate::machine::known::{Known, Nothing, Numbered};
 use crate::machine::{Observer, Step};
 
 const SLICE: Step = if cfg!(debug_assertions) { 128 } else { 4096 };
@@ -74,7 +75,7 @@ impl<'a, O: Observer, const CHECKED: bool> Cpu<'_, 'a, O, true, CHECKED> {
             #(if const { SHAPE~INDEX != NO_SHAPE } {
                 match cpu.perform::<Numbered<SHAPE~INDEX>>(&rest[0]) {
                     Ok(false) => rest = &rest[1..],
-                    Ok(true) if const { matches!(Numbered::<SHAPE~INDEX>::SHAPE, Some(shape) if shape.leads_away()) } => {
+                    Ok(true) if const { matches!(Numbered::<SHAPE~INDEX>::SHAPE, Some(shape) if Shape::leads_away(shape)) } => {
                         let Some(target) = encode::window(cpu.context.ops, cpu.pc) else { return cpu.stop() };
                         rest = target;
                     }

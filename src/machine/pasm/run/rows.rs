@@ -4,7 +4,7 @@
 //! Each instruction still does all that it would alone, so a run can stop between any two. A row follows a `jump`
 //! or a `call`, and is left where a conditional jump is taken.
 
-use crate::machine::each::each;
+use crate::machine::known::{Known, Numbered, each};
 use crate::machine::pasm::ir::Action::{self, *};
 use crate::machine::pasm::ir::Mode::{self, Direct as D, Immediate as I, Indirect as P};
 use crate::machine::pasm::ir::Type;
@@ -43,21 +43,8 @@ impl Shape {
     }
 }
 
-/// What is known about an instruction when tdbg is compiled.
-pub trait Known {
-    const SHAPE: Option<Shape>;
-}
-
-pub struct Nothing;
-
-impl Known for Nothing {
-    const SHAPE: Option<Shape> = None;
-}
-
-/// The shape of row `ID`, which has one instruction. Longer rows share its code, which shortens the build.
-pub struct Numbered<const ID: u8>;
-
-impl<const ID: u8> Known for Numbered<ID> {
+/// A shape has the number of the row that holds it alone.
+impl<const ID: u8> Known<Shape> for Numbered<ID> {
     const SHAPE: Option<Shape> = Some(TABLE.rows[ID as usize].shapes[0]);
 }
 

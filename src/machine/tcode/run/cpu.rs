@@ -9,10 +9,11 @@ use std::hint::{cold_path, select_unpredictable};
 
 use super::arithmetic;
 use super::encode::{Callee, FEW, Op, Slot, WINDOW};
-use super::sequences::{self, Known, Mode, Shape};
+use super::sequences::{self, Mode, Shape};
 use super::transfer;
 use super::word::{Referent, Word, made};
 use super::{Activation, TVM_DEPTH};
+use crate::machine::known::Known;
 use crate::machine::tcode::ir::{Action, Binary, Type, Unary};
 use crate::machine::{AccessKind, Interest, Io, Location, Observer, Pc};
 
@@ -102,7 +103,6 @@ pub struct Context<'a, W, O> {
     pub is_lenient: bool,
     /// The running instruction has failed one of the sanitizer's tests, and goes on.
     pub is_excused: bool,
-    pub breakpoints: &'a [Pc],
     /// While a [`Cpu`] runs, the step at which its fuel is zero.
     pub step: u64,
     /// Where and why the last [`Cpu`] stopped.
@@ -157,7 +157,7 @@ macro_rules! match_possible {
 
 impl<W: Word, O: Observer, const FUSED: bool> Cpu<'_, '_, W, O, FUSED> {
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn execute<K: Known>(&mut self, op: &Op) -> Result<(), Exit> {
+    pub fn execute<K: Known<Shape>>(&mut self, op: &Op) -> Result<(), Exit> {
         use AccessKind::{Input, Read};
         let shape = K::SHAPE.unwrap_or(sequences::plain(op.action));
         let mut next = self.pc + 1;

@@ -9,10 +9,11 @@ use seq_macro::seq;
 
 use super::cpu::{Context, Cpu, Exit, Window};
 use super::encode::Op;
-use super::sequences::{Known, LONGEST, NO_SHAPE, Nothing, Numbered, PAUSE, ROWS, Shape, TABLE};
+use super::sequences::{LONGEST, NO_SHAPE, PAUSE, ROWS, Shape, TABLE};
 use super::word::Word;
+use crate::machine::known::{Known, Nothing, Numbered};
 use crate::machine::tcode::ir::Action;
-use crate::machine::{Observer, Pc};
+use crate::machine::{Observer, Pc, Run};
 
 const SLICE: u64 = if cfg!(debug_assertions) { 256 } else { 4096 };
 /// Under a watch, only this much of a row is fused. Many rows begin alike, so that halves the code to compile.
@@ -25,27 +26,27 @@ type Fetched = [Op; LONGEST];
 type Handler<'a, W, O> = fn(&mut Context<'a, W, O>, &'a Fetched, usize, i64, &'a Window<W>, &'a Window<W>);
 
 impl<'a, W: Word, O: Observer> Context<'a, W, O> {
-    /// Runs until step `until`, or until something needs the caller. The first instruction is never a pause.
-    pub fn run(&mut self, until: u64) -> Exit {
+    /// Runs until the run's last step, or until something needs the caller. The first instruction is never a pause.
+    pub fn run(&mut self, run: Run) -> Exit {
         loop {
             let (variables, Ok(temporals)) = (self.variables(), self.temporals()) else {
                 return Exit::NeedsTemporals;
             };
             // A sequence may overdraw the fuel, so the last steps are taken singly.
-            let fuel = (until - self.step).saturating_sub(LONGEST as u64).min(SLICE);
+            let fuel = (run.until - self.step).saturating_sub(LONGEST as u64).min(SLICE);
             self.step += fuel;
             let Some(fetched) = fetch(self.ops, self.pc) else { unreachable!("the code is padded") };
             self.general(fetched, self.pc, fuel as i64, variables, temporals);
-            if self.exit != Exit::Pause || self.step == until || self.must_pause() {
+            if self.exit != Exit::Pause || self.step == run.until || self.must_pause(run) {
                 return self.exit;
             }
         }
     }
 
     /// A pause that is no breakpoint is the sanitizer's, and has done its work once it has made a finding.
-    fn must_pause(&self) -> bool {
-        let is_breakpoint = || self.breakpoints.binary_search(&Pc(self.pc as u32)).is_ok();
-        self.ops[self.pc].sequence == PAUSE && (is_breakpoint() || !self.has_had_finding(self.pc))
+    fn must_pause(&self, run: Run) -> bool {
+        self.ops[self.pc].sequence == PAUSE
+            && (run.breaks_at(Pc(self.pc as u32)) || !self.has_had_finding(self.pc))
     }
 }
 

@@ -228,12 +228,11 @@ impl<W: Word> Tvm<W> {
             observer,
             is_lenient,
             is_excused: false,
-            breakpoints: run.breakpoints,
             step,
             pc: frame.pc as usize,
             exit: Exit::Pause,
         };
-        let exit = context.run(run.until);
+        let exit = context.run(run);
 
         self.callers = context.frames;
         self.registers.frame = Activation { pc: context.pc as u32, ..self.callers.pop().unwrap_or(frame) };

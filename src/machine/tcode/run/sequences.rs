@@ -9,7 +9,7 @@ use std::collections::HashMap;
 
 use super::encode::{Op, Slot};
 use crate::machine::Pc;
-use crate::machine::each::each;
+use crate::machine::known::{Known, Numbered, each};
 use crate::machine::tcode::ir::Action::{self, *};
 use crate::machine::tcode::ir::Binary::{self, *};
 use crate::machine::tcode::ir::{Type, Unary};
@@ -37,21 +37,7 @@ pub struct Shape {
     pub b: Mode,
 }
 
-/// What is known about an instruction when tdbg is compiled.
-pub trait Known {
-    const SHAPE: Option<Shape>;
-}
-
-pub struct Nothing;
-
-impl Known for Nothing {
-    const SHAPE: Option<Shape> = None;
-}
-
-/// Shape `ID` of the table. The rows that share a shape share its code, which shortens the build.
-pub struct Numbered<const ID: u8>;
-
-impl<const ID: u8> Known for Numbered<ID> {
+impl<const ID: u8> Known<Shape> for Numbered<ID> {
     const SHAPE: Option<Shape> = Some(TABLE.shapes[ID as usize]);
 }
 
