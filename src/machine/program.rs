@@ -9,6 +9,7 @@ use tree_sitter::Tree;
 
 use super::{Counts, FrameId, Inspect, Kind, Machine, Outline, Pc, Settings, hack};
 use crate::source::decode::{self, ReadError};
+use crate::source::printable::shell_word;
 use crate::source::syntax::Highlight;
 use crate::source::{Diagnostic, FileId, Foreign, Label, Line, Source, Sources, printable};
 
@@ -78,8 +79,7 @@ impl Program {
     pub fn read(path: &Path, kind: Option<&'static Kind>) -> Result<Self, LoadError> {
         let is_script = path.extension().is_some_and(|extension| extension == hack::script::EXTENSION);
         if is_script && kind.is_none() && !Self::loads(path) {
-            let name = path.to_string_lossy();
-            return Err(LoadError::Script(shlex::try_quote(&name).unwrap_or_default().into_owned()));
+            return Err(LoadError::Script(shell_word(path)));
         }
         Self::read_as_code(path, kind)
     }

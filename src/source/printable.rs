@@ -1,6 +1,7 @@
 //! Text from a program is shown, never obeyed: nothing here lets a control character reach the terminal.
 
 use std::fmt::Write;
+use std::path::Path;
 
 use unicode_width::UnicodeWidthChar;
 
@@ -47,6 +48,16 @@ pub fn quoted(bytes: &[u8]) -> String {
         shown.extend(chunk.invalid().iter().map(|byte| format!("\\x{byte:02x}")));
     }
     shown + "\""
+}
+
+/// A path as one word for a shell. What cannot be shown as it is takes the form `$'\x1b'`.
+pub fn shell_word(path: &Path) -> String {
+    let bytes = path.as_os_str().as_encoded_bytes();
+    let prefix = if bytes.starts_with(b"-") { "./" } else { "" };
+    match path.to_str().filter(|&text| line(text) == text) {
+        Some(text) => shlex::try_quote(&format!("{prefix}{text}")).unwrap_or_default().into_owned(),
+        None => format!("$'{prefix}{}'", bytes.escape_ascii()),
+    }
 }
 
 /// Text on one line of at most `width` columns, ending in `…` if some was cut.

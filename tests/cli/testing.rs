@@ -25,6 +25,15 @@ FAIL  sum.t: the output differs at byte 1
     assert_eq!((ran.status, &*ran.stdout), (1, expected));
 }
 
+#[cfg(unix)]
+#[test]
+fn the_printed_command_keeps_control_characters_as_escapes() {
+    let program = in_main("writei 1");
+    let ran = tdbg(&["test", "."], &[("it's\ta\x1b.t", &*program), ("it's\ta\x1b.out", "2")]);
+    let command = r"debug it: tdbg $'./it\'s\ta\x1b.t' --expect $'./it\'s\ta\x1b.out'";
+    assert!(ran.stdout.contains(command), "{}", ran.stdout);
+}
+
 #[test]
 fn the_printed_command_stops_before_the_first_wrong_byte() {
     let program = in_main("writei 1\nwritei 2\nwritei 3");

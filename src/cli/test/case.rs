@@ -121,17 +121,14 @@ fn input_of(expected: &Path) -> Option<PathBuf> {
 
 /// The command that opens the debugger where the case goes wrong, quoted for a POSIX shell.
 fn debug_command(case: &Case, program: &Path, has_read: bool, common: Common) -> String {
-    let quoted = |path: &Path| {
-        let text = path.to_string_lossy();
-        let text = if text.starts_with('-') { format!("./{text}") } else { text.into_owned() };
-        printable::line(&shlex::try_quote(&text).unwrap_or_default())
-    };
-    let mut words = vec!["tdbg".to_owned(), quoted(program)];
+    let mut words = vec!["tdbg".to_owned(), printable::shell_word(program)];
     if let Case::Program { expected, .. } = case {
         // With no input at all the screen would ask for some, where the test met its end.
         let nothing = has_read.then(|| if cfg!(windows) { "NUL" } else { "/dev/null" }.into());
-        words.extend(input_of(expected).or(nothing).map(|input| format!("-i {}", quoted(&input))));
-        words.push(format!("--expect {}", quoted(expected)));
+        words.extend(
+            input_of(expected).or(nothing).map(|input| format!("-i {}", printable::shell_word(&input))),
+        );
+        words.push(format!("--expect {}", printable::shell_word(expected)));
     }
     words.extend(common.options());
     words.join(" ")
