@@ -55,8 +55,6 @@ use crate::source::Diagnostic;
 
 /// How many moves `undo` can take back.
 const MAX_TRAIL: usize = 1000;
-/// Saying what the last step changed is not worth a longer replay than this.
-const CHEAP_REPLAY: Step = 1 << 24;
 
 #[derive(Clone, Default)]
 pub struct Options {
@@ -224,8 +222,7 @@ impl Debugger {
     }
 
     fn repeat_last(&mut self) -> Option<Effect> {
-        let previous =
-            self.step().checked_sub(1).filter(|&step| self.timeline.distance_to(step) <= CHEAP_REPLAY)?;
+        let previous = self.step().checked_sub(1).filter(|&step| self.timeline.is_cheap_to_reach(step))?;
         // Nothing may call this off, since the machine must end where it began.
         let pulse = std::mem::take(&mut self.timeline.pulse);
         let effect = self.timeline.effect_of(previous);

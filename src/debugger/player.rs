@@ -49,8 +49,7 @@ impl Player {
         stop == Stop::WantsInput
     }
 
-    pub fn snapshot(&self, previous: Option<&Snapshot>) -> Snapshot {
-        let mut saver = Saver::sharing_with(previous);
+    pub fn snapshot(&self, mut saver: Saver) -> Snapshot {
         saver.value(&[self.io.input.position, self.io.output.position]);
         self.machine.save(&mut saver);
         saver.finish()

@@ -21,6 +21,8 @@ pub enum Activity {
     Running,
     /// Replaying, to reach a step or to answer a question.
     Searching,
+    /// Taking a large snapshot, during either. Interrupting this loses the snapshot.
+    Recording,
 }
 
 /// Calls its listener every few hundredths of a second. Clones share the listener.
@@ -48,6 +50,10 @@ impl Pulse {
         if let Some(listening) = &mut *self.0.borrow_mut() {
             (listening.last, listening.is_called_off) = (Instant::now(), false);
         }
+    }
+
+    pub(super) fn is_called_off(&self) -> bool {
+        self.0.borrow().as_ref().is_some_and(|listening| listening.is_called_off)
     }
 
     pub(super) fn beat(&self, activity: Activity, step: Step) -> Result<(), Interrupted> {

@@ -10,11 +10,14 @@ use super::player::Player;
 use super::pulse::{Activity, Interrupted, Pulse};
 use super::tape::{Change, Event, Tape};
 use super::traps::{Sprung, Traps};
-use crate::machine::{Access, AccessLog, Io, Machine, Observe, Pc, Run, Step, Stop};
+use crate::machine::{Access, AccessLog, Io, Machine, Observe, Pc, Run, Saver, Step, Stop};
 use crate::source::Diagnostic;
 
 /// A long replay leaves snapshots this far before its goal, which makes the next steps back cheap.
 const LADDER: [Step; 2] = [(1 << 18) / SCALE, (1 << 12) / SCALE];
+const CHEAP_REPLAY: Step = 1 << 24;
+/// To restore a larger state and replay from it would hold up the answer to Esc.
+const PROMPT_BYTES: usize = 4 << 20;
 const BULKY_BYTES: usize = 64 << 20;
 pub const MAX_OUTPUT_BYTES: usize = 256 << 20;
 
@@ -48,7 +51,7 @@ impl Timeline {
     pub fn new(machine: Box<dyn Machine>, tape: Tape, history_bytes: usize, pulse: Pulse) -> Self {
         let mut player = Player::new(machine, &tape);
         player.io.output.fence = MAX_OUTPUT_BYTES;
-        let history = History::new(player.snapshot(None), history_bytes);
+        let history = History::new(player.snapshot(Saver::sharing_with(None)), history_bytes);
         Self {
             player,
             tape,
@@ -249,9 +252,11 @@ impl Timeline {
         }
     }
 
-    /// How many steps it would take to replay up to `step`.
-    pub fn distance_to(&self, step: Step) -> Step {
-        step - self.history.before(step).0
+    /// Whether a replay up to `step` is short enough to make unasked, and with no way to call it off.
+    pub fn is_cheap_to_reach(&self, step: Step) -> bool {
+        let (start, snapshot) = self.history.before(step);
+        let is_large = snapshot.state_bytes().max(self.refused_bytes) > PROMPT_BYTES;
+        step - start <= CHEAP_REPLAY && !(is_large && self.pulse.is_called_off())
     }
 
     /// Does the instruction at `step`. Of one that faults, this has what it read before that.
@@ -323,15 +328,52 @@ impl Timeline {
         let (step, started) = (self.step(), Instant::now());
         let (last, previous) = self.history.before(step);
         // A replay passes steps that have their snapshot already.
-        if last != step {
-            let taken = self.player.snapshot(Some(previous));
-            let bytes = taken.state_bytes();
-            if bytes > BULKY_BYTES {
-                self.small_until = self.small_until.min(last);
-            }
+        if last == step {
+            return;
+        }
+        let is_wanted = || self.pulse.beat(Activity::Recording, step).is_ok();
+        let taken = self.player.snapshot(Saver::sharing_with(Some(previous)).only_while(&is_wanted));
+        let bytes = taken.state_bytes();
+        if bytes > BULKY_BYTES {
+            self.small_until = self.small_until.min(last);
+        }
+        if taken.is_whole() {
             self.history.add(step, taken, min_gap);
             self.refused_bytes = if self.history.before(step).0 == step { 0 } else { bytes };
             self.cadence.took_snapshot(started.elapsed());
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::ops::ControlFlow;
+
+    use super::*;
+    use crate::debugger::Options;
+    use crate::machine::{Kind, Program};
+    use crate::source::Sources;
+
+    #[test]
+    fn a_move_that_is_called_off_neither_takes_nor_restores_a_large_snapshot() {
+        let text = "proc main\nmov r1, 16000000\ncall mem, r1\nagain: jmp again\n";
+        let program = Program::new(Kind::named("tsir").unwrap(), Sources::single("large", text));
+        let options = Options { history_bytes: 1 << 28, ..Options::default() };
+        let mut timeline = options.timeline(&program, Tape::new(Vec::new(), true));
+        timeline.pulse.listen(|_, _| ControlFlow::Break(()));
+        let call_off = |timeline: &Timeline| while timeline.pulse.beat(Activity::Running, 0).is_ok() {};
+        let keeps_a_snapshot = |timeline: &mut Timeline| {
+            timeline.advance(timeline.step() + 10, &[], Observe::Nothing);
+            timeline.record(0);
+            timeline.history.before(timeline.step()).0 == timeline.step()
+        };
+
+        call_off(&timeline);
+        assert!(!keeps_a_snapshot(&mut timeline));
+        timeline.pulse.listen(|_, _| ControlFlow::Continue(()));
+        assert!(keeps_a_snapshot(&mut timeline) && timeline.is_cheap_to_reach(20));
+        timeline.pulse.listen(|_, _| ControlFlow::Break(()));
+        call_off(&timeline);
+        assert!(!timeline.is_cheap_to_reach(20));
     }
 }

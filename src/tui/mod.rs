@@ -78,7 +78,9 @@ pub fn run(start: Start) -> io::Result<Session> {
         if console.is_stopped || activity == Activity::Running {
             return ControlFlow::Break(());
         }
-        _ = console.terminal.draw_progress(status::progress("searching", step, &config.theme));
+        if activity == Activity::Searching {
+            _ = console.terminal.draw_progress(status::progress("searching", step, &config.theme));
+        }
         ControlFlow::Continue(())
     });
     let mut app = App::new(start);

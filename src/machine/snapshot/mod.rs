@@ -12,6 +12,9 @@ use self::page::PAGE_BYTES;
 
 type Page = Rc<[u8]>;
 
+/// How often a [`Saver`] asks whether to go on: some milliseconds of packing.
+const PAGES_BETWEEN_LOOKS: usize = 1024;
+
 #[derive(Debug, Default, PartialEq, Eq)]
 pub struct Snapshot {
     sections: Vec<Section>,
@@ -40,6 +43,11 @@ impl Snapshot {
         tables + pages.map(|page| size_of::<Page>() + own(page)).sum::<usize>()
     }
 
+    /// One that was cut short must not be restored.
+    pub fn is_whole(&self) -> bool {
+        self.sections.iter().all(|section| section.pages.len() == section.bytes.div_ceil(PAGE_BYTES))
+    }
+
     pub fn loader(&self) -> Loader<'_> {
         Loader { sections: self.sections.iter() }
     }
@@ -48,11 +56,17 @@ impl Snapshot {
 pub struct Saver<'a> {
     previous: Option<&'a Snapshot>,
     sections: Vec<Section>,
+    is_wanted: &'a dyn Fn() -> bool,
 }
 
 impl<'a> Saver<'a> {
     pub fn sharing_with(previous: Option<&'a Snapshot>) -> Self {
-        Self { previous, sections: Vec::new() }
+        Self { previous, sections: Vec::new(), is_wanted: &|| true }
+    }
+
+    /// A large slice is cut short once `is_wanted` says no; see [`Snapshot::is_whole`].
+    pub fn only_while(self, is_wanted: &'a dyn Fn() -> bool) -> Self {
+        Self { is_wanted, ..self }
     }
 
     pub fn value<T: Pod>(&mut self, value: &T) {
@@ -67,8 +81,10 @@ impl<'a> Saver<'a> {
             let same = old.and_then(|old| old.pages.get(index)).filter(|old: &&Page| ***old == *packed);
             same.map_or_else(|| Rc::from(packed), Rc::clone)
         };
-        let pages = bytes.chunks(PAGE_BYTES).enumerate().map(page).collect();
-        self.sections.push(Section { bytes: bytes.len(), pages });
+        let goes_on = |&(index, _): &(usize, _)| (index + 1) % PAGES_BETWEEN_LOOKS != 0 || (self.is_wanted)();
+        let mut pages = Vec::with_capacity(bytes.len().div_ceil(PAGE_BYTES));
+        pages.extend(bytes.chunks(PAGE_BYTES).enumerate().take_while(goes_on).map(page));
+        self.sections.push(Section { bytes: bytes.len(), pages: pages.into() });
     }
 
     pub fn finish(self) -> Snapshot {
@@ -124,5 +140,19 @@ mod tests {
         let mut restored: Vec<u32> = Vec::new();
         second.loader().vec(&mut restored);
         assert_eq!(restored, words);
+    }
+
+    #[test]
+    fn only_a_large_state_is_cut_short_when_it_is_no_longer_wanted() {
+        let pages_saved = |pages: usize, is_wanted: bool| {
+            let is_wanted = || is_wanted;
+            let mut saver = Saver::sharing_with(None).only_while(&is_wanted);
+            saver.slice(&vec![1_u8; pages * PAGE_BYTES]);
+            let snapshot = saver.finish();
+            (snapshot.sections[0].pages.len(), snapshot.is_whole())
+        };
+        assert_eq!(pages_saved(1500, true), (1500, true));
+        assert_eq!(pages_saved(1500, false), (PAGES_BETWEEN_LOOKS - 1, false));
+        assert_eq!(pages_saved(10, false), (10, true));
     }
 }
