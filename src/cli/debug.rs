@@ -18,9 +18,13 @@ use crate::tui::{self, Config, Start};
 
 pub fn debug(path: &Path, args: &DebugArgs, matches: &ArgMatches, common: Common) -> Result<Verdict, Error> {
     let commands = commands(args, matches)?;
-    let options = options(args, common);
+    let start = || -> Result<Session, Error> {
+        let mut session = open(path, args, common, options(args, common))?;
+        session.expected_file.clone_from(&args.expect);
+        Ok(session)
+    };
     if args.batch {
-        let mut session = open(path, args, common, options)?;
+        let mut session = start()?;
         let verdict = batch::batch(&mut session, &commands, common.format);
         return args.devices.save_screen(session.debugger.machine()).map(|()| verdict);
     } else if !io::stdout().is_terminal() {
@@ -37,7 +41,7 @@ pub fn debug(path: &Path, args: &DebugArgs, matches: &ArgMatches, common: Common
     }
     let state_folder =
         folders.map(|folders| folders.state_dir().unwrap_or(folders.data_local_dir()).to_owned());
-    let session = open(path, args, common, options)?;
+    let session = start()?;
     let commands = commands.into_iter().map(|order| order.line).collect();
     let session = tui::run(Start { session, commands, config, state_folder }).map_err(Error::Terminal)?;
     args.devices.save_screen(session.debugger.machine())?;
@@ -103,7 +107,7 @@ fn input(args: &DebugArgs) -> Result<Option<Vec<u8>>, ReadError> {
 /// That of `--expect`, and then those of `-b`, `-e` and `-x` in the order given.
 fn commands(args: &DebugArgs, matches: &ArgMatches) -> Result<Vec<Order>, ReadError> {
     let positions = |id: &str| matches.indices_of(id).into_iter().flatten();
-    let expect = args.expect.iter().map(|path| (0, format!("expect \"{}\"", path.display())));
+    let expect = args.expect.iter().map(|_| (0, "expect".to_owned()));
     let breaks = positions("breakpoint").zip(args.breakpoint.iter().map(|place| format!("break {place}")));
     let given = expect.chain(breaks).chain(positions("exec").zip(args.exec.iter().cloned()));
     let mut all: Vec<(usize, Order)> =

@@ -33,6 +33,8 @@ pub struct Session {
     /// Where the session was last saved or loaded.
     file: Option<PathBuf>,
     expected: Option<Expected>,
+    /// What the next `expect` reads if it names no file. Not every path can be written in a command.
+    pub expected_file: Option<PathBuf>,
     /// Of a saved session that [`Session::arrive`] has not replayed yet.
     position: Option<Position>,
     /// Points that a reload could not keep, with the text that they were for. The file may have been half
@@ -50,6 +52,7 @@ impl Session {
             is_from_saved: false,
             file: None,
             expected: None,
+            expected_file: None,
             position: None,
             shelves: Vec::new(),
         }
@@ -140,7 +143,7 @@ impl Session {
 
     /// Compares the output with a file, or with the one given last.
     pub fn expect(&mut self, path: Option<&Path>) -> Result<Reply, Error> {
-        if let Some(path) = path {
+        if let Some(path) = path.or(self.expected_file.take().as_deref()) {
             self.expected = Some(Expected::read(path)?);
         }
         let expected = self.expected.as_ref().ok_or(Error::NothingExpected)?;

@@ -34,6 +34,20 @@ fn the_printed_command_keeps_control_characters_as_escapes() {
     assert!(ran.stdout.contains(command), "{}", ran.stdout);
 }
 
+#[cfg(target_os = "linux")]
+#[test]
+fn the_expected_file_may_have_a_name_that_is_not_utf8() {
+    use std::os::unix::ffi::OsStrExt;
+    let folder = tempfile::tempdir().unwrap();
+    let expected = std::ffi::OsStr::from_bytes(b"a\xf1o.out");
+    std::fs::write(folder.path().join("p.t"), in_main("writei 1")).unwrap();
+    std::fs::write(folder.path().join(expected), "2").unwrap();
+    let mut command = std::process::Command::new(env!("CARGO_BIN_EXE_tdbg"));
+    let ran =
+        command.current_dir(&folder).args(["p.t", "--batch", "--expect"]).arg(expected).output().unwrap();
+    assert!(String::from_utf8_lossy(&ran.stdout).contains("differs at byte 0"), "{ran:?}");
+}
+
 #[test]
 fn the_printed_command_stops_before_the_first_wrong_byte() {
     let program = in_main("writei 1\nwritei 2\nwritei 3");
