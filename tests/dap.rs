@@ -36,9 +36,18 @@ impl Client {
             .spawn()
             .unwrap();
         let replies = BufReader::new(child.stdout.take().unwrap());
-        let mut client =
-            Self { folder, child, replies, events: VecDeque::new(), printed: String::new(), seqs: (0, 0) };
-        assert_eq!(client.ask("initialize", json!({ "adapterID": "tdbg" }))["supportsStepBack"], true);
+        let mut client = Self {
+            folder,
+            child,
+            replies,
+            events: VecDeque::new(),
+            printed: String::new(),
+            seqs: (0, 0),
+        };
+        assert_eq!(
+            client.ask("initialize", json!({ "adapterID": "tdbg" }))["supportsStepBack"],
+            true
+        );
         client.event("initialized");
         client
     }
@@ -51,20 +60,40 @@ impl Client {
 
     fn break_at(&mut self, breakpoints: Value) -> Value {
         let source = json!({ "path": self.folder.path().join("p") });
-        self.ask("setBreakpoints", json!({ "source": source, "breakpoints": breakpoints }))["breakpoints"]
+        self.ask(
+            "setBreakpoints",
+            json!({ "source": source, "breakpoints": breakpoints }),
+        )["breakpoints"]
             .take()
     }
 
     fn write(&mut self, body: &str) {
-        write!(self.child.stdin.as_ref().unwrap(), "Content-Length: {}\r\n\r\n{body}", body.len()).unwrap();
+        write!(
+            self.child.stdin.as_ref().unwrap(),
+            "Content-Length: {}\r\n\r\n{body}",
+            body.len()
+        )
+        .unwrap();
     }
 
     fn read(&mut self) -> Value {
         let mut header = String::new();
         while !header.ends_with("\r\n\r\n") {
-            assert_ne!(self.replies.read_line(&mut header).unwrap(), 0, "the server has gone");
+            assert_ne!(
+                self.replies.read_line(&mut header).unwrap(),
+                0,
+                "the server has gone"
+            );
         }
-        let mut body = vec![0; header.trim().strip_prefix("Content-Length: ").unwrap().parse().unwrap()];
+        let mut body = vec![
+            0;
+            header
+                .trim()
+                .strip_prefix("Content-Length: ")
+                .unwrap()
+                .parse()
+                .unwrap()
+        ];
         self.replies.read_exact(&mut body).unwrap();
         let message: Value = serde_json::from_slice(&body).unwrap();
         self.seqs.1 += 1;
@@ -89,7 +118,10 @@ impl Client {
                 .to_string(),
         );
         let response = self.response();
-        assert_eq!((&response["request_seq"], &response["command"]), (&json!(self.seqs.0), &json!(command)));
+        assert_eq!(
+            (&response["request_seq"], &response["command"]),
+            (&json!(self.seqs.0), &json!(command))
+        );
         response
     }
 
@@ -133,7 +165,10 @@ impl Client {
     }
 
     fn evaluate(&mut self, context: &str, expression: &str) -> String {
-        self.ask("evaluate", json!({ "expression": expression, "context": context }))["result"]
+        self.ask(
+            "evaluate",
+            json!({ "expression": expression, "context": context }),
+        )["result"]
             .as_str()
             .unwrap()
             .to_owned()
@@ -158,7 +193,11 @@ fn breakpoints_work_before_or_after_launch_and_move_to_an_instruction() {
         launches_first.then(|| client.launch(json!({})).seqs);
         let placed = client.break_at(json!([{ "line": 13 }, { "line": 900 }]));
         assert_eq!(
-            [&placed[0]["line"], &placed[0]["verified"], &placed[1]["verified"]],
+            [
+                &placed[0]["line"],
+                &placed[0]["verified"],
+                &placed[1]["verified"]
+            ],
             [&json!(14), &json!(true), &json!(false)]
         );
         (!launches_first).then(|| client.launch(json!({})).seqs);
@@ -169,7 +208,9 @@ fn breakpoints_work_before_or_after_launch_and_move_to_an_instruction() {
 #[test]
 fn every_move_has_its_way_back() {
     let mut client = Client::new(GCD, "84 36");
-    client.launch(json!({ "stopOnEntry": true })).break_at(json!([{ "line": 35 }]));
+    client
+        .launch(json!({ "stopOnEntry": true }))
+        .break_at(json!([{ "line": 35 }]));
     let moves = [
         "configurationDone",
         "continue",
@@ -204,13 +245,22 @@ fn conditions_hit_counts_and_log_points() {
         json!({ "breakpoints": [{ "name": "recurse", "condition": "b < 20" }] }),
     );
     assert_eq!(
-        (client.go("configurationDone"), client.evaluate("hover", "a")),
+        (
+            client.go("configurationDone"),
+            client.evaluate("hover", "a")
+        ),
         ("function breakpoint 14".into(), "36".into())
     );
-    assert_eq!((client.go("continue"), client.evaluate("watch", "a")), ("breakpoint 24".into(), "84".into()));
+    assert_eq!(
+        (client.go("continue"), client.evaluate("watch", "a")),
+        ("breakpoint 24".into(), "84".into())
+    );
     client.ask("continue", json!({ "threadId": 1 }));
     assert_eq!(client.event("exited")["exitCode"], 0);
-    assert_eq!(client.printed, "two numbers: gcd of 84 and 36\ngcd of 36 and 12\ngcd of 12 and 0\n12\n");
+    assert_eq!(
+        client.printed,
+        "two numbers: gcd of 84 and 36\ngcd of 36 and 12\ngcd of 12 and 0\n12\n"
+    );
 }
 
 #[test]
@@ -219,7 +269,8 @@ fn arrays_are_paged_set_and_watched() {
     client.launch(json!({})).break_at(json!([{ "line": 12 }]));
     client.go("configurationDone");
     let locals = client.locals(1);
-    let array = client.ask("variables", json!({ "variablesReference": locals }))["variables"][0].take();
+    let array =
+        client.ask("variables", json!({ "variablesReference": locals }))["variables"][0].take();
     assert_eq!(array["indexedVariables"], 5);
     let reference = &array["variablesReference"];
     let page = client.ask(
@@ -232,18 +283,27 @@ fn arrays_are_paged_set_and_watched() {
     );
 
     assert_eq!(
-        client
-            .ask("setVariable", json!({ "variablesReference": reference, "name": "[3]", "value": "6 * 7" }))
-            ["value"],
+        client.ask(
+            "setVariable",
+            json!({ "variablesReference": reference, "name": "[3]", "value": "6 * 7" })
+        )["value"],
         "42"
     );
-    let id =
-        client.ask("dataBreakpointInfo", json!({ "variablesReference": reference, "name": "[1]" }))["dataId"]
-            .take();
-    client.ask("setDataBreakpoints", json!({ "breakpoints": [{ "dataId": id }] }));
+    let id = client.ask(
+        "dataBreakpointInfo",
+        json!({ "variablesReference": reference, "name": "[1]" }),
+    )["dataId"]
+        .take();
+    client.ask(
+        "setDataBreakpoints",
+        json!({ "breakpoints": [{ "dataId": id }] }),
+    );
     client.break_at(json!([]));
     assert_eq!(
-        (client.go("continue"), client.evaluate("hover", "main.numbers[1]")),
+        (
+            client.go("continue"),
+            client.evaluate("hover", "main.numbers[1]")
+        ),
         ("data breakpoint 18".into(), "42".into())
     );
 }
@@ -251,26 +311,52 @@ fn arrays_are_paged_set_and_watched() {
 #[test]
 fn the_console_takes_input_and_commands() {
     let mut client = Client::new(GCD, "");
-    assert_eq!(client.launch(json!({ "stopAtEnd": true })).go("configurationDone"), "pause 30");
+    assert_eq!(
+        client
+            .launch(json!({ "stopAtEnd": true }))
+            .go("configurationDone"),
+        "pause 30"
+    );
     assert!(client.printed.contains("waiting for input"));
     client.evaluate("repl", "84 36");
     assert_eq!(client.stop(), "step 41");
-    assert!(client.evaluate("repl", "why output 13").contains("readi %1 (from the input)"));
-    assert_eq!((client.stop(), client.evaluate("repl", "%3 + 1")), ("goto 39".into(), "13".into()));
+    assert!(
+        client
+            .evaluate("repl", "why output 13")
+            .contains("readi %1 (from the input)")
+    );
+    assert_eq!(
+        (client.stop(), client.evaluate("repl", "%3 + 1")),
+        ("goto 39".into(), "13".into())
+    );
 }
 
 #[test]
 fn faults_findings_and_wrong_output_are_exceptions() {
-    let mut client = Client::new("function main\n%1 = 3\nwritef %1\n%2 = 1 / 0\nreturn endfunction", "");
-    assert_eq!(client.launch(json!({})).go("configurationDone"), "exception 3");
-    assert_eq!(client.ask("exceptionInfo", json!({ "threadId": 1 }))["exceptionId"], "type-mix");
+    let mut client = Client::new(
+        "function main\n%1 = 3\nwritef %1\n%2 = 1 / 0\nreturn endfunction",
+        "",
+    );
+    assert_eq!(
+        client.launch(json!({})).go("configurationDone"),
+        "exception 3"
+    );
+    assert_eq!(
+        client.ask("exceptionInfo", json!({ "threadId": 1 }))["exceptionId"],
+        "type-mix"
+    );
     assert_eq!(client.go("continue"), "exception 4");
     client.ask("continue", json!({ "threadId": 1 }));
     assert_eq!(client.event("exited")["exitCode"], 1);
 
     let mut client = Client::new(GCD, "84 36");
     std::fs::write(client.folder.path().join("out"), "two numbers: 13\n").unwrap();
-    assert_eq!(client.launch(json!({ "expect": "out" })).go("configurationDone"), "exception 39");
+    assert_eq!(
+        client
+            .launch(json!({ "expect": "out" }))
+            .go("configurationDone"),
+        "exception 39"
+    );
 }
 
 #[test]
@@ -295,7 +381,11 @@ fn bad_requests_get_errors_and_the_server_goes_on() {
         ("launch", json!({ "program": "p" })),
     ];
     for (command, arguments) in requests {
-        assert_eq!(client.request(command, arguments)["success"], false, "{command}");
+        assert_eq!(
+            client.request(command, arguments)["success"],
+            false,
+            "{command}"
+        );
     }
     client.ask("disconnect", json!({}));
     assert!(client.child.wait().unwrap().success());
@@ -303,11 +393,23 @@ fn bad_requests_get_errors_and_the_server_goes_on() {
 
 #[test]
 fn another_machine_works_the_same() {
-    let mut client = Client::new("proc main\ncall iget, r1\nadd r2, r1, r1\ncall iput, r2\nret\n", "21");
-    client.launch(json!({})).break_at(json!([{ "line": 2 }, { "line": 5 }]));
+    let mut client = Client::new(
+        "proc main\ncall iget, r1\nadd r2, r1, r1\ncall iput, r2\nret\n",
+        "21",
+    );
+    client
+        .launch(json!({}))
+        .break_at(json!([{ "line": 2 }, { "line": 5 }]));
     assert_eq!(
-        [client.go("configurationDone"), client.go("continue"), client.go("stepBack")],
+        [
+            client.go("configurationDone"),
+            client.go("continue"),
+            client.go("stepBack")
+        ],
         ["breakpoint 2", "breakpoint 5", "step 4"]
     );
-    assert_eq!((client.evaluate("hover", "r2"), &*client.printed), ("42".into(), "42\n"));
+    assert_eq!(
+        (client.evaluate("hover", "r2"), &*client.printed),
+        ("42".into(), "42\n")
+    );
 }

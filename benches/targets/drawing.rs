@@ -10,7 +10,12 @@ use portable_pty::{Child, CommandBuilder, PtyPair, PtySize};
 use crate::report::{self, time, times};
 use crate::{Options, Result};
 
-const SIZE: PtySize = PtySize { rows: 50, cols: 160, pixel_width: 0, pixel_height: 0 };
+const SIZE: PtySize = PtySize {
+    rows: 50,
+    cols: 160,
+    pixel_width: 0,
+    pixel_height: 0,
+};
 const PRESSES: usize = 51;
 const PATIENCE: Duration = Duration::from_secs(60);
 /// How much slower than the small case still counts as independent of the size.
@@ -24,11 +29,33 @@ struct Case {
     output_lines: u64,
 }
 
-const SMALL: Case = Case { lines: 400, frames: 100, output_lines: 100 };
+const SMALL: Case = Case {
+    lines: 400,
+    frames: 100,
+    output_lines: 100,
+};
 const LARGE: [(&str, Case); 3] = [
-    ("100,000 lines", Case { lines: 100_000, ..SMALL }),
-    ("100,000 frames", Case { frames: 100_000, ..SMALL }),
-    ("100 MB of output", Case { output_lines: 1_000_000, ..SMALL }),
+    (
+        "100,000 lines",
+        Case {
+            lines: 100_000,
+            ..SMALL
+        },
+    ),
+    (
+        "100,000 frames",
+        Case {
+            frames: 100_000,
+            ..SMALL
+        },
+    ),
+    (
+        "100 MB of output",
+        Case {
+            output_lines: 1_000_000,
+            ..SMALL
+        },
+    ),
 ];
 
 pub fn measure(options: &Options) -> Result<()> {
@@ -38,7 +65,12 @@ pub fn measure(options: &Options) -> Result<()> {
     report::figure("A step and its frame, small program", &time(step), "");
     for (name, case) in LARGE {
         let [large_frame, large_step] = case.measure(options)?;
-        report::ratio(&format!("A frame, {name}"), large_frame, ("small", frame), LIMIT);
+        report::ratio(
+            &format!("A frame, {name}"),
+            large_frame,
+            ("small", frame),
+            LIMIT,
+        );
         report::figure(
             &format!("A step and its frame, {name}"),
             &time(large_step),
@@ -60,8 +92,15 @@ impl Case {
 
     /// Writes the output, descends, and then comes to `middle`, halfway through a long function.
     fn program(self) -> String {
-        let Self { lines, frames, output_lines } = self;
-        let (half, text) = ("%3 = n + 1\nn = %3\n".repeat(lines as usize / 4), "x".repeat(99));
+        let Self {
+            lines,
+            frames,
+            output_lines,
+        } = self;
+        let (half, text) = (
+            "%3 = n + 1\nn = %3\n".repeat(lines as usize / 4),
+            "x".repeat(99),
+        );
         format!(
             "function descend\nparams n integer endparams\nifFalse n goto bottom\n\
              %1 = n - 1\npushparam %1\ncall descend\npopparam\nreturn\n\
@@ -87,7 +126,9 @@ impl Screen {
         let mut command = CommandBuilder::new(tdbg);
         command.args(["case.t", "--no-sanitize", "-b", "middle", "-e", "continue"]);
         command.cwd(home);
-        ["HOME", "XDG_CONFIG_HOME", "XDG_STATE_HOME"].iter().for_each(|variable| command.env(variable, home));
+        ["HOME", "XDG_CONFIG_HOME", "XDG_STATE_HOME"]
+            .iter()
+            .for_each(|variable| command.env(variable, home));
         let (mut reader, (sender, output)) = (terminal.master.try_clone_reader()?, mpsc::channel());
         std::thread::spawn(move || {
             let mut buffer = [0; 1 << 16];
@@ -95,8 +136,16 @@ impl Screen {
                 _ = sender.send((Instant::now(), buffer[..length].to_vec()));
             }
         });
-        let (child, keys) = (terminal.slave.spawn_command(command)?, terminal.master.take_writer()?);
-        Ok(Self { child, keys, output, _terminal: terminal })
+        let (child, keys) = (
+            terminal.slave.spawn_command(command)?,
+            terminal.master.take_writer()?,
+        );
+        Ok(Self {
+            child,
+            keys,
+            output,
+            _terminal: terminal,
+        })
     }
 
     /// Waits until `text` is shown and the screen is still.
@@ -104,7 +153,11 @@ impl Screen {
         let mut parser = vt100::Parser::new(SIZE.rows.try_into()?, SIZE.cols.try_into()?, 0);
         while !parser.screen().contents().contains(text) {
             let drawn = self.output.recv_timeout(PATIENCE);
-            parser.process(&drawn.map_err(|_| format!("no {text:?} in\n{}", parser.screen().contents()))?.1);
+            parser.process(
+                &drawn
+                    .map_err(|_| format!("no {text:?} in\n{}", parser.screen().contents()))?
+                    .1,
+            );
         }
         while self.output.recv_timeout(Duration::from_secs(1)).is_ok() {}
         Ok(())

@@ -40,7 +40,10 @@ struct Options {
 
 fn main() -> Result<()> {
     let options = Options::parse();
-    for workload in workloads::ALL.iter().filter(|workload| options.wants(workload.name)) {
+    for workload in workloads::ALL
+        .iter()
+        .filter(|workload| options.wants(workload.name))
+    {
         forward::measure(&options, workload)?;
     }
     if options.wants("long-run") {
@@ -57,7 +60,10 @@ fn main() -> Result<()> {
 
 fn machine_and_path(text: &str) -> std::result::Result<(String, PathBuf), String> {
     let (machine, path) = text.split_once('=').ok_or("expected MACHINE=PATH")?;
-    Ok((machine.into(), std::fs::canonicalize(path).map_err(|error| error.to_string())?))
+    Ok((
+        machine.into(),
+        std::fs::canonicalize(path).map_err(|error| error.to_string())?,
+    ))
 }
 
 impl Options {
@@ -66,7 +72,10 @@ impl Options {
     }
 
     fn reference(&self, machine: &str) -> Option<&Path> {
-        self.reference.iter().find(|(name, _)| name == machine).map(|(_, path)| path.as_path())
+        self.reference
+            .iter()
+            .find(|(name, _)| name == machine)
+            .map(|(_, path)| path.as_path())
     }
 
     /// The debugger, without the sanitizer.
@@ -76,5 +85,9 @@ impl Options {
 }
 
 fn ensure(holds: bool, complaint: impl Into<String>) -> Result<()> {
-    if holds { Ok(()) } else { Err(complaint.into().into()) }
+    if holds {
+        Ok(())
+    } else {
+        Err(complaint.into().into())
+    }
 }

@@ -35,17 +35,25 @@ pub struct Arrival {
 
 impl Job {
     pub fn new(program: impl AsRef<Path>, arguments: &[&str], input: &str) -> Self {
-        Self { program: program.as_ref().into(), arguments: Vec::new(), input: input.into() }.with(arguments)
+        Self {
+            program: program.as_ref().into(),
+            arguments: Vec::new(),
+            input: input.into(),
+        }
+        .with(arguments)
     }
 
     pub fn with(mut self, arguments: &[&str]) -> Self {
-        self.arguments.extend(arguments.iter().map(ToString::to_string));
+        self.arguments
+            .extend(arguments.iter().map(ToString::to_string));
         self
     }
 
     /// Adds debugger commands.
     pub fn doing(self, commands: impl IntoIterator<Item = impl AsRef<str>>) -> Self {
-        commands.into_iter().fold(self, |job, command| job.with(&["-e", command.as_ref()]))
+        commands
+            .into_iter()
+            .fold(self, |job, command| job.with(&["-e", command.as_ref()]))
     }
 
     pub fn measure(&self) -> Result<Measured> {
@@ -53,32 +61,53 @@ impl Job {
         input.write_all(self.input.as_bytes())?;
         input.rewind()?;
         let mut command = Command::new(&self.program);
-        command.args(&self.arguments).current_dir(workloads::folder()).stdin(input).stdout(Stdio::piped());
+        command
+            .args(&self.arguments)
+            .current_dir(workloads::folder())
+            .stdin(input)
+            .stdout(Stdio::piped());
 
         let started = Instant::now();
-        let mut child = command.spawn().map_err(|error| format!("{}: {error}", self.program.display()))?;
+        let mut child = command
+            .spawn()
+            .map_err(|error| format!("{}: {error}", self.program.display()))?;
         let mut reader = BufReader::new(child.stdout.take().ok_or("no pipe")?);
         let (mut output, mut arrivals) = (String::new(), Vec::new());
         while let length @ 1.. = reader.read_line(&mut output)? {
             let step = step_in(&output[output.len() - length..]);
-            arrivals.extend(step.map(|step| Arrival { step, seconds: started.elapsed().as_secs_f64() }));
+            arrivals.extend(step.map(|step| Arrival {
+                step,
+                seconds: started.elapsed().as_secs_f64(),
+            }));
         }
         let ended = child.wait4()?;
         let seconds = started.elapsed().as_secs_f64();
         if !ended.status.success() {
             return Err(format!("{command:?} ended with {}", ended.status).into());
         }
-        Ok(Measured { seconds, peak_mb: ended.rusage.maxrss as f64 / f64::from(1 << 20), output, arrivals })
+        Ok(Measured {
+            seconds,
+            peak_mb: ended.rusage.maxrss as f64 / f64::from(1 << 20),
+            output,
+            arrivals,
+        })
     }
 }
 
 fn step_in(line: &str) -> Option<u64> {
-    line.strip_prefix("step ")?.split([' ', ',']).next()?.parse().ok()
+    line.strip_prefix("step ")?
+        .split([' ', ','])
+        .next()?
+        .parse()
+        .ok()
 }
 
 /// The fastest run of each job. The jobs take turns, so that a busy spell slows them alike.
 pub fn best_of<const N: usize>(runs: usize, jobs: [&Job; N]) -> Result<[Measured; N]> {
-    let mut best = jobs.iter().map(|job| job.measure()).collect::<Result<Vec<_>>>()?;
+    let mut best = jobs
+        .iter()
+        .map(|job| job.measure())
+        .collect::<Result<Vec<_>>>()?;
     for _ in 1..runs {
         for (job, best) in jobs.iter().zip(&mut best) {
             let measured = job.measure()?;
@@ -92,11 +121,18 @@ pub fn best_of<const N: usize>(runs: usize, jobs: [&Job; N]) -> Result<[Measured
 
 impl Measured {
     pub fn last_step(&self) -> Result<u64> {
-        Ok(self.arrivals.last().ok_or("the debugger did not move")?.step)
+        Ok(self
+            .arrivals
+            .last()
+            .ok_or("the debugger did not move")?
+            .step)
     }
 
     /// The seconds that each move took, from the second on.
     pub fn moves(&self) -> Vec<f64> {
-        self.arrivals.windows(2).map(|pair| pair[1].seconds - pair[0].seconds).collect()
+        self.arrivals
+            .windows(2)
+            .map(|pair| pair[1].seconds - pair[0].seconds)
+            .collect()
     }
 }

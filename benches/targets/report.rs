@@ -10,13 +10,22 @@ pub fn figure(what: &str, measured: &str, beside: &str) {
 }
 
 pub fn target(what: &str, measured: &str, beside: &str, target: &str, is_met: bool) {
-    println!("| {what} | {measured} | {beside} | {target}: {} |", if is_met { "met" } else { "MISSED" });
+    println!(
+        "| {what} | {measured} | {beside} | {target}: {} |",
+        if is_met { "met" } else { "MISSED" }
+    );
 }
 
 /// A time that should be at most `limit` times that of `peer`.
 pub fn ratio(what: &str, seconds: f64, (peer, peer_seconds): (&str, f64), limit: f64) {
     let ratio = seconds / peer_seconds;
-    target(what, &time(seconds), &times(ratio, peer), &format!("{limit}×"), ratio <= limit);
+    target(
+        what,
+        &time(seconds),
+        &times(ratio, peer),
+        &format!("{limit}×"),
+        ratio <= limit,
+    );
 }
 
 pub fn times(ratio: f64, peer: &str) -> String {

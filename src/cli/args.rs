@@ -53,14 +53,24 @@ pub struct Common {
 
 impl Common {
     pub fn settings(self, sanitize: bool) -> Settings {
-        Settings { sanitize, heap_words: self.memory_limit, registers: self.num_registers }
+        Settings {
+            sanitize,
+            heap_words: self.memory_limit,
+            registers: self.num_registers,
+        }
     }
 
     /// The options that choose and set up the machine, as they would be typed.
     pub fn options(self) -> impl Iterator<Item = String> {
         let machine = self.machine.map(|kind| format!("--machine {}", kind.name));
         let heap = self.memory_limit.map(|words| format!("-m {words}"));
-        [machine, heap, self.num_registers.map(|count| format!("-r {count}"))].into_iter().flatten()
+        [
+            machine,
+            heap,
+            self.num_registers.map(|count| format!("-r {count}")),
+        ]
+        .into_iter()
+        .flatten()
     }
 }
 
@@ -155,7 +165,9 @@ pub struct DeviceArgs {
 }
 
 fn screen_file(path: PathBuf) -> Result<(PathBuf, FileFormat), &'static str> {
-    FileFormat::of(&path).map(|format| (path, format)).ok_or("the name must end in .txt, .pbm or .png")
+    FileFormat::of(&path)
+        .map(|format| (path, format))
+        .ok_or("the name must end in .txt, .pbm or .png")
 }
 
 #[derive(Args)]

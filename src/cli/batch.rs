@@ -24,7 +24,10 @@ pub fn batch(session: &mut Session, commands: &[Order], format: Format) -> Verdi
         return Verdict::Wrong;
     }
     // A program that was read a moment ago needs no second look.
-    let offer = session.is_from_saved.then(|| reload_offer(session)).flatten();
+    let offer = session
+        .is_from_saved
+        .then(|| reload_offer(session))
+        .flatten();
     for note in session.arrive().into_iter().chain(offer) {
         console::err(printable::line(&note) + "\n");
     }
@@ -37,8 +40,10 @@ pub fn batch(session: &mut Session, commands: &[Order], format: Format) -> Verdi
             }
             Ok(Reply::Output(bytes)) => console::out(bytes),
             Ok(reply) => {
-                if matches!(reply, Reply::Restarted(Restart::SameProgram | Restart::Loaded, _))
-                    && let Some(offer) = reload_offer(session)
+                if matches!(
+                    reply,
+                    Reply::Restarted(Restart::SameProgram | Restart::Loaded, _)
+                ) && let Some(offer) = reload_offer(session)
                 {
                     console::err(printable::line(&offer) + "\n");
                 }
@@ -46,13 +51,20 @@ pub fn batch(session: &mut Session, commands: &[Order], format: Format) -> Verdi
                 if let Some(problem) = problem {
                     console::err(reporter.render(problem, &session.debugger.program.sources));
                 }
-                console::out(lines.iter().map(|line| printable::line(line) + "\n").collect::<String>());
+                console::out(
+                    lines
+                        .iter()
+                        .map(|line| printable::line(line) + "\n")
+                        .collect::<String>(),
+                );
             }
             Err(session::Error::Command(error)) => {
                 let (name, number) = command
                     .place
                     .as_ref()
-                    .map_or(("command".into(), 1), |(path, number)| (path.to_string_lossy(), *number));
+                    .map_or(("command".into(), 1), |(path, number)| {
+                        (path.to_string_lossy(), *number)
+                    });
                 console::err(error.render(&command.line, (&name, number), reporter));
                 verdict = Verdict::Wrong;
             }
@@ -66,7 +78,9 @@ pub fn batch(session: &mut Session, commands: &[Order], format: Format) -> Verdi
 }
 
 fn reload_offer(session: &Session) -> Option<String> {
-    session.change_on_disk().map(|change| change + "; `reload` takes the new version")
+    session
+        .change_on_disk()
+        .map(|change| change + "; `reload` takes the new version")
 }
 
 pub fn complain(error: &session::Error, format: Format) {

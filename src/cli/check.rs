@@ -14,8 +14,12 @@ pub fn check(args: &CheckArgs, common: Common) -> Verdict {
         match Program::read(path, common.machine) {
             Ok(program) => {
                 let diagnostics = program.diagnostics_with(common.settings(false));
-                let count =
-                    |severity: Severity| diagnostics.iter().filter(|one| one.severity == severity).count();
+                let count = |severity: Severity| {
+                    diagnostics
+                        .iter()
+                        .filter(|one| one.severity == severity)
+                        .count()
+                };
                 console::err(reporter.render_all(&diagnostics, &program.sources));
                 errors += count(Severity::Error);
                 warnings += count(Severity::Warning);
@@ -27,7 +31,11 @@ pub fn check(args: &CheckArgs, common: Common) -> Verdict {
         }
     }
     if common.format == Format::Rich && errors + warnings > 0 {
-        console::err(format!("{}, {}\n", counted(errors, "error"), counted(warnings, "warning")));
+        console::err(format!(
+            "{}, {}\n",
+            counted(errors, "error"),
+            counted(warnings, "warning")
+        ));
     }
     Verdict::right_if(errors == 0 && (warnings == 0 || !args.deny_warnings))
 }

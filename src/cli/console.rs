@@ -25,7 +25,10 @@ pub fn complain(format: Format, problem: impl Display) {
     let message = problem.to_string();
     err(match format {
         Format::Json => {
-            format!("{}\n", serde_json::json!({ "severity": "error", "code": "tdbg", "message": message }))
+            format!(
+                "{}\n",
+                serde_json::json!({ "severity": "error", "code": "tdbg", "message": message })
+            )
         }
         Format::Rich | Format::Short => format!("tdbg: error: {}\n", printable::lines(&message)),
     });
@@ -38,8 +41,15 @@ pub fn allows_colour() -> bool {
 /// Draws diagnostics to suit stderr.
 pub fn reporter(format: Format) -> Reporter {
     if !io::stderr().is_terminal() {
-        return Reporter { format, ..Reporter::PLAIN };
+        return Reporter {
+            format,
+            ..Reporter::PLAIN
+        };
     }
     let width = crossterm::terminal::size().map_or(80, |(columns, _)| columns.into());
-    Reporter { format, colour: allows_colour(), width: width.max(40) }
+    Reporter {
+        format,
+        colour: allows_colour(),
+        width: width.max(40),
+    }
 }

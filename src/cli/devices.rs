@@ -10,13 +10,21 @@ use crate::source::{decode, printable, write};
 #[derive(Debug, thiserror::Error)]
 pub enum DeviceError {
     #[error("{}:{line}: `{word}` is not a key code, which is a number from 32 to 152", .path.display())]
-    BadKey { path: PathBuf, line: usize, word: String },
+    BadKey {
+        path: PathBuf,
+        line: usize,
+        word: String,
+    },
     #[error("--keys and --screen are for Hack; a {0} program has no keyboard or screen")]
     Absent(&'static str),
 }
 
 impl DeviceArgs {
-    pub fn require_devices(&self, program: &Program, machine: &dyn Inspect) -> Result<(), DeviceError> {
+    pub fn require_devices(
+        &self,
+        program: &Program,
+        machine: &dyn Inspect,
+    ) -> Result<(), DeviceError> {
         let is_wanted = self.keys.is_some() || self.screen.is_some();
         if is_wanted && machine.devices().is_none() {
             Err(DeviceError::Absent(program.kind.name))
@@ -27,14 +35,25 @@ impl DeviceArgs {
 
     /// The bytes of the input file, or a byte for each key.
     pub fn input(&self, file: Option<&Path>) -> Result<Option<Vec<u8>>, Error> {
-        let Some(path) = &self.keys else { return Ok(file.map(decode::read_input).transpose()?) };
+        let Some(path) = &self.keys else {
+            return Ok(file.map(decode::read_input).transpose()?);
+        };
         let text = decode::read_text(path, decode::MAX_TEXT_BYTES)?;
         let words = (1..).zip(text.lines()).flat_map(|(line, text)| {
-            text.split([' ', '\t', ',']).filter(|word| !word.is_empty()).map(move |word| (line, word))
+            text.split([' ', '\t', ','])
+                .filter(|word| !word.is_empty())
+                .map(move |word| (line, word))
         });
         let key = |(line, word): (usize, &str)| {
-            let bad = || DeviceError::BadKey { path: path.clone(), line, word: printable::shorten(word, 20) };
-            word.parse().ok().filter(|code| (32..=152).contains(code)).ok_or_else(bad)
+            let bad = || DeviceError::BadKey {
+                path: path.clone(),
+                line,
+                word: printable::shorten(word, 20),
+            };
+            word.parse()
+                .ok()
+                .filter(|code| (32..=152).contains(code))
+                .ok_or_else(bad)
         };
         Ok(Some(words.map(key).collect::<Result<_, _>>()?))
     }
@@ -43,7 +62,9 @@ impl DeviceArgs {
         let Some(((path, format), devices)) = self.screen.as_ref().zip(machine.devices()) else {
             return Ok(());
         };
-        let written = format.encode(&devices.picture()).and_then(|bytes| write::carefully(path, bytes));
+        let written = format
+            .encode(&devices.picture())
+            .and_then(|bytes| write::carefully(path, bytes));
         written.map_err(|error| Error::Write(path.clone(), error))
     }
 }

@@ -30,8 +30,18 @@ pub fn is_possible(runner: &Runner) -> bool {
 /// `has_keys` says that the host has a file of keys. With those, or with piped ones, no more are waited for.
 pub fn run(runner: &mut Runner, host: &mut impl Host, has_keys: bool) -> io::Result<Ending> {
     let is_unattended = has_keys || !io::stdin().is_terminal();
-    let io = Io { is_unattended, is_paced: true, ..Io::default() };
-    let mut live = Live { runner, io, keypad: Keypad::default(), window: None, findings: Vec::new() };
+    let io = Io {
+        is_unattended,
+        is_paced: true,
+        ..Io::default()
+    };
+    let mut live = Live {
+        runner,
+        io,
+        keypad: Keypad::default(),
+        window: None,
+        findings: Vec::new(),
+    };
     let ending = live.play(host);
     live.window = None;
     tui::obey_signal();
@@ -43,7 +53,9 @@ pub fn run(runner: &mut Runner, host: &mut impl Host, has_keys: bool) -> io::Res
         false => Drawing::new(&picture, Size::new(columns, rows.saturating_sub(1))).text() + "\n",
     });
     console::out(text.unwrap_or_default());
-    live.findings.into_iter().for_each(|finding| host.finding(finding));
+    live.findings
+        .into_iter()
+        .for_each(|finding| host.finding(finding));
     ending
 }
 
@@ -61,7 +73,12 @@ impl Live<'_, '_> {
         let mut next_frame = Instant::now() + FRAME;
         let mut pace = Pace::default();
         loop {
-            let waited = self.runner.machine.devices().map(|devices| devices.waited()).unwrap_or_default();
+            let waited = self
+                .runner
+                .machine
+                .devices()
+                .map(|devices| devices.waited())
+                .unwrap_or_default();
             let mut rest = pace.delay(waited, Instant::now());
             if rest.is_zero() {
                 match self.advance() {
@@ -96,8 +113,12 @@ impl Live<'_, '_> {
             });
             let event = match event {
                 Some(Event::Terminate) => return Ok(Ending::Abandoned),
-                Some(Event::Key(key)) if key.control() == Some('c') => return Ok(Ending::Abandoned),
-                Some(Event::Key(key)) if key.control() != Some('z') => key.event(KeyEventKind::Press),
+                Some(Event::Key(key)) if key.control() == Some('c') => {
+                    return Ok(Ending::Abandoned);
+                }
+                Some(Event::Key(key)) if key.control() != Some('z') => {
+                    key.event(KeyEventKind::Press)
+                }
                 Some(Event::Release(key)) => key.event(KeyEventKind::Release),
                 Some(Event::Key(_) | Event::Suspend) => {
                     window.suspend()?;
@@ -105,7 +126,8 @@ impl Live<'_, '_> {
                 }
                 _ => continue,
             };
-            self.keypad.event(event, &*self.runner.machine, Instant::now());
+            self.keypad
+                .event(event, &*self.runner.machine, Instant::now());
             next_frame = next_frame.min(Instant::now() + FRAME);
         }
     }
@@ -122,11 +144,16 @@ impl Live<'_, '_> {
     }
 
     fn picture(&self) -> Option<Picture> {
-        self.runner.machine.devices().map(|devices| devices.picture())
+        self.runner
+            .machine
+            .devices()
+            .map(|devices| devices.picture())
     }
 
     fn draw(&mut self) -> io::Result<()> {
-        let Some(picture) = self.picture() else { return Ok(()) };
+        let Some(picture) = self.picture() else {
+            return Ok(());
+        };
         let window = self.window.take().map_or_else(Window::open, Ok)?;
         self.window.insert(window).draw(&picture)
     }
@@ -142,7 +169,11 @@ impl Window {
     fn open() -> io::Result<Self> {
         let (events, mut terminal) = (Events::listen()?, Terminal::take()?);
         terminal.set_releases(true);
-        Ok(Self { terminal, events, shown: None })
+        Ok(Self {
+            terminal,
+            events,
+            shown: None,
+        })
     }
 
     fn suspend(&mut self) -> io::Result<()> {
@@ -154,7 +185,11 @@ impl Window {
 
     fn draw(&mut self, picture: &Picture) -> io::Result<()> {
         let size = Size::from(crossterm::terminal::size()?);
-        if self.shown.as_ref().is_some_and(|(old, old_size)| old == picture && *old_size == size) {
+        if self
+            .shown
+            .as_ref()
+            .is_some_and(|(old, old_size)| old == picture && *old_size == size)
+        {
             return Ok(());
         }
         self.shown = Some((picture.clone(), size));
@@ -165,10 +200,15 @@ impl Window {
             let Size { width, height } = drawing.size;
             // The frame's sides are left out where they would cost a column.
             let is_framed = width + 2 <= room.width && height < room.height;
-            let (borders, margin) = if is_framed { (Borders::ALL, 2) } else { (Borders::BOTTOM, 0) };
-            let outer = frame
-                .area()
-                .centered(Constraint::Length(width + margin), Constraint::Length(height + margin.max(1)));
+            let (borders, margin) = if is_framed {
+                (Borders::ALL, 2)
+            } else {
+                (Borders::BOTTOM, 0)
+            };
+            let outer = frame.area().centered(
+                Constraint::Length(width + margin),
+                Constraint::Length(height + margin.max(1)),
+            );
             let hint = Line::from(" keys go to the program · Ctrl-C quits ").centered();
             let block = Block::new()
                 .borders(borders)

@@ -22,14 +22,29 @@ pub fn page() -> io::Result<Vec<u8>> {
     whole.render_title(&mut page)?;
     whole.render_name_section(&mut page)?;
     whole.render_synopsis_section(&mut page)?;
-    page.extend(verbatim("EXAMPLES", EXAMPLES.lines().skip(1).map(|line| line.trim().to_owned())));
+    page.extend(verbatim(
+        "EXAMPLES",
+        EXAMPLES.lines().skip(1).map(|line| line.trim().to_owned()),
+    ));
     whole.render_options_section(&mut page)?;
     for subcommand in definition.get_subcommands() {
         let mut options = Vec::new();
-        Man::new(subcommand.clone().disable_help_flag(true)).render_options_section(&mut options)?;
-        let about = subcommand.get_about().map(ToString::to_string).unwrap_or_default();
-        let heading = format!(".SH \"TDBG {}\"\n{}.", subcommand.get_name().to_uppercase(), escaped(&about));
-        page.extend(String::from_utf8_lossy(&options).replacen(".SH OPTIONS", &heading, 1).bytes());
+        Man::new(subcommand.clone().disable_help_flag(true))
+            .render_options_section(&mut options)?;
+        let about = subcommand
+            .get_about()
+            .map(ToString::to_string)
+            .unwrap_or_default();
+        let heading = format!(
+            ".SH \"TDBG {}\"\n{}.",
+            subcommand.get_name().to_uppercase(),
+            escaped(&about)
+        );
+        page.extend(
+            String::from_utf8_lossy(&options)
+                .replacen(".SH OPTIONS", &heading, 1)
+                .bytes(),
+        );
     }
     page.extend(verbatim("DEBUGGER COMMANDS", command::help()));
     whole.render_extra_section(&mut page)?;
@@ -37,7 +52,10 @@ pub fn page() -> io::Result<Vec<u8>> {
 }
 
 fn verbatim(heading: &str, lines: impl IntoIterator<Item = String>) -> Vec<u8> {
-    let lines: String = lines.into_iter().map(|line| escaped(&line) + "\n").collect();
+    let lines: String = lines
+        .into_iter()
+        .map(|line| escaped(&line) + "\n")
+        .collect();
     format!(".SH \"{heading}\"\n.nf\n{lines}.fi\n").into_bytes()
 }
 

@@ -85,7 +85,9 @@ pub fn main() -> ExitCode {
         arguments.insert(1, "translate".into());
     }
     let mut definition = Cli::command().args_override_self(true);
-    let matches = definition.try_get_matches_from_mut(arguments).unwrap_or_else(|error| error.exit());
+    let matches = definition
+        .try_get_matches_from_mut(arguments)
+        .unwrap_or_else(|error| error.exit());
     let cli = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     if let Some(command) = matches.subcommand_name() {
         let is_given = |option: &&clap::Arg| {
@@ -94,9 +96,13 @@ pub fn main() -> ExitCode {
         };
         let misplaced = definition.get_arguments().find(is_given);
         if let Some(option) = misplaced {
-            let message =
-                format!("`{command}` must come first, before `{}`", option.get_long().unwrap_or("PROGRAM"));
-            definition.error(ErrorKind::ArgumentConflict, message).exit();
+            let message = format!(
+                "`{command}` must come first, before `{}`",
+                option.get_long().unwrap_or("PROGRAM")
+            );
+            definition
+                .error(ErrorKind::ArgumentConflict, message)
+                .exit();
         }
     }
 
@@ -111,9 +117,12 @@ pub fn main() -> ExitCode {
         }
         Some(Command::Completions { shell }) => print(Ok(manual::completions(*shell))),
         Some(Command::Man) => print(manual::page()),
-        None => {
-            debug::debug(&cli.debug.program.clone().unwrap_or_default(), &cli.debug, &matches, cli.common)
-        }
+        None => debug::debug(
+            &cli.debug.program.clone().unwrap_or_default(),
+            &cli.debug,
+            &matches,
+            cli.common,
+        ),
     };
     match verdict {
         Ok(Verdict::Right) => return ExitCode::SUCCESS,
@@ -135,5 +144,7 @@ fn print(text: io::Result<Vec<u8>>) -> Result<Verdict, Error> {
 /// A reader that has gone, as `head` does, is no failure.
 fn check_output(error: Option<io::Error>) -> Result<(), Error> {
     let failure = error.filter(|error| error.kind() != io::ErrorKind::BrokenPipe);
-    failure.map_or(Ok(()), |error| Err(Error::Write("the output".into(), error)))
+    failure.map_or(Ok(()), |error| {
+        Err(Error::Write("the output".into(), error))
+    })
 }

@@ -46,8 +46,12 @@ pub fn run(args: &RunArgs, common: Common, is_tvm: bool) -> Result<Verdict, Erro
     };
     let started = Instant::now();
     let ending = match runner.machine.devices().is_some() && live::is_possible(&runner) {
-        true => live::run(&mut runner, &mut host, args.devices.keys.is_some() || args.input.is_some())
-            .map_err(Error::Terminal)?,
+        true => live::run(
+            &mut runner,
+            &mut host,
+            args.devices.keys.is_some() || args.input.is_some(),
+        )
+        .map_err(Error::Terminal)?,
         false => runner.run(&mut host),
     };
     _ = host.stderr.flush();
@@ -75,13 +79,23 @@ pub fn run(args: &RunArgs, common: Common, is_tvm: bool) -> Result<Verdict, Erro
     }
     args.devices.save_screen(&*runner.machine)?;
     super::check_output(host.write_error)?;
-    Ok(Verdict::right_if(host.findings == 0 && !matches!(ending, Ending::Fault(_))))
+    Ok(Verdict::right_if(
+        host.findings == 0 && !matches!(ending, Ending::Fault(_)),
+    ))
 }
 
 fn tvm_load_errors(errors: &[Diagnostic]) -> String {
-    let texts = || errors.iter().map(|error| error.reference_text.as_deref().unwrap_or_default());
+    let texts = || {
+        errors
+            .iter()
+            .map(|error| error.reference_text.as_deref().unwrap_or_default())
+    };
     match texts().all(|text| text.starts_with("ERROR")) {
-        true => texts().take(MAX_SHOWN).chain(["Can not execute.\n"]).collect::<Vec<_>>().join("\n"),
+        true => texts()
+            .take(MAX_SHOWN)
+            .chain(["Can not execute.\n"])
+            .collect::<Vec<_>>()
+            .join("\n"),
         false => "There are syntax errors.\n".to_owned(),
     }
 }
@@ -115,7 +129,11 @@ impl Host for Terminal<'_> {
             _ = self.stderr.flush();
             self.write_error = self.write_error.take().or(console::write_out(bytes).err());
         }
-        if self.write_error.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        if self.write_error.is_some() {
+            ControlFlow::Break(())
+        } else {
+            ControlFlow::Continue(())
+        }
     }
 
     fn supply(&mut self, input: &mut Input) {
@@ -129,8 +147,12 @@ impl Host for Terminal<'_> {
         let length = read_some(&mut buffer);
         while !self.has_read && decode::may_become_mark(&buffer) && read_some(&mut buffer) > 0 {}
         // Only a file has a byte-order mark, and all of it is needed to decode it.
-        if !std::mem::replace(&mut self.has_read, true) && decode::marked_encoding(&buffer).is_some() {
-            _ = io::stdin().take(decode::MAX_DATA_BYTES).read_to_end(&mut buffer);
+        if !std::mem::replace(&mut self.has_read, true)
+            && decode::marked_encoding(&buffer).is_some()
+        {
+            _ = io::stdin()
+                .take(decode::MAX_DATA_BYTES)
+                .read_to_end(&mut buffer);
             buffer = decode::input(&buffer).into_owned();
         }
         input.closed = length == 0;

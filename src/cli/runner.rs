@@ -52,12 +52,18 @@ impl Runner<'_> {
     }
 
     fn run_to_end(&mut self, host: &mut impl Host) -> Ending {
-        let mut io = Io { is_unattended: true, ..Io::default() };
+        let mut io = Io {
+            is_unattended: true,
+            ..Io::default()
+        };
         let mut at_fence = false;
         loop {
             // A single write may be larger than the buffer, so the one that met the fence is let through.
-            let (steps, fence) =
-                if at_fence { (1, usize::MAX) } else { (STEPS_BETWEEN_FLUSHES, OUTPUT_BUFFER) };
+            let (steps, fence) = if at_fence {
+                (1, usize::MAX)
+            } else {
+                (STEPS_BETWEEN_FLUSHES, OUTPUT_BUFFER)
+            };
             io.output.fence = fence;
             let mut trace = Trace::default();
             let stop = self.advance(&mut io, steps, &mut trace);
@@ -66,7 +72,11 @@ impl Runner<'_> {
             if matches!(stop, Stop::Budget | Stop::Finished | Stop::Fault(_)) {
                 host.trace(&trace.before);
             }
-            let written = if self.machine.devices().is_some() { &[] } else { io.output.written() };
+            let written = if self.machine.devices().is_some() {
+                &[]
+            } else {
+                io.output.written()
+            };
             if host.output(written).is_break() {
                 return Ending::Abandoned;
             }
@@ -95,7 +105,8 @@ impl Runner<'_> {
                     let (pc, program) = (self.machine.pc(), self.program);
                     let line = program.sources.describe(program.line(pc));
                     trace.before =
-                        format!("step {step}, {line}: {}\n", program.instruction_text(pc)).into_bytes();
+                        format!("step {step}, {line}: {}\n", program.instruction_text(pc))
+                            .into_bytes();
                     self.machine.run(io, Run::until(step + 1), Observe::Nothing)
                 })
             }

@@ -11,22 +11,37 @@ use crate::source::write;
 
 pub fn translate(args: &TranslateArgs, common: Common) -> Result<Verdict, Error> {
     let sources = Program::read_sources(&args.path)?;
-    let unit = if args.path.is_dir() { Unit::Folder } else { Unit::File };
-    let target = args.output.clone().unwrap_or_else(|| default_target(&args.path, unit));
+    let unit = if args.path.is_dir() {
+        Unit::Folder
+    } else {
+        Unit::File
+    };
+    let target = args
+        .output
+        .clone()
+        .unwrap_or_else(|| default_target(&args.path, unit));
     let real = |path: &Path| fs::canonicalize(path).ok();
-    if sources
-        .iter()
-        .any(|(_, source)| real(&target).is_some_and(|target| real(source.name().as_ref()) == Some(target)))
-    {
+    if sources.iter().any(|(_, source)| {
+        real(&target).is_some_and(|target| real(source.name().as_ref()) == Some(target))
+    }) {
         return Err(Error::OwnSource(target));
     }
 
-    let Translation { assembly, diagnostics } = to_assembly(&sources, unit);
-    if let Some(foreign) = assembly.is_none().then(|| Kind::foreign(&sources)).flatten() {
+    let Translation {
+        assembly,
+        diagnostics,
+    } = to_assembly(&sources, unit);
+    if let Some(foreign) = assembly
+        .is_none()
+        .then(|| Kind::foreign(&sources))
+        .flatten()
+    {
         return Err(LoadError::Foreign(args.path.clone(), foreign).into());
     }
     console::err(console::reporter(common.format).render_all(&diagnostics, &sources));
-    let Some(assembly) = assembly else { return Ok(Verdict::Wrong) };
+    let Some(assembly) = assembly else {
+        return Ok(Verdict::Wrong);
+    };
     write::carefully(&target, assembly).map_err(|error| Error::Write(target, error))?;
     Ok(Verdict::Right)
 }
@@ -37,6 +52,9 @@ fn default_target(path: &Path, unit: Unit) -> PathBuf {
         return path.with_extension(hack_asm::EXTENSION);
     }
     let real = fs::canonicalize(path).unwrap_or_default();
-    let name = path.file_name().or(real.file_name()).unwrap_or("program".as_ref());
+    let name = path
+        .file_name()
+        .or(real.file_name())
+        .unwrap_or("program".as_ref());
     path.join(name).with_added_extension(hack_asm::EXTENSION)
 }

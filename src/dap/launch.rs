@@ -83,10 +83,20 @@ impl Server {
                 OutputEventCategory::Stderr,
                 Reporter::PLAIN.render_all(program.errors(), &program.sources),
             );
-            let short = Reporter { format: Format::Short, ..Reporter::PLAIN }.render(first, &program.sources);
-            return Err(Error::Broken(short.lines().next().unwrap_or_default().to_owned()));
+            let short = Reporter {
+                format: Format::Short,
+                ..Reporter::PLAIN
+            }
+            .render(first, &program.sources);
+            return Err(Error::Broken(
+                short.lines().next().unwrap_or_default().to_owned(),
+            ));
         }
-        launch.expect.as_deref().map(crate::source::Expected::read).transpose()?;
+        launch
+            .expect
+            .as_deref()
+            .map(crate::source::Expected::read)
+            .transpose()?;
         for note in session.arrive() {
             self.outbox.print(OutputEventCategory::Console, note + "\n");
         }
@@ -99,23 +109,45 @@ impl Server {
 
     /// Reads the program again, as it may have been recompiled.
     pub(super) fn restart(&mut self, restart: Restart) -> Result<(), Error> {
-        self.launch(restart.arguments.or(self.launch.clone()).ok_or(Error::NotLaunched)?)
+        self.launch(
+            restart
+                .arguments
+                .or(self.launch.clone())
+                .ok_or(Error::NotLaunched)?,
+        )
     }
 
     fn open(&self, launch: &Launch) -> Result<Session, Error> {
         if session::is_session(&launch.program) {
-            return Ok(Session::open(&launch.program, self.options.clone(), launch.sanitize)?);
+            return Ok(Session::open(
+                &launch.program,
+                self.options.clone(),
+                launch.sanitize,
+            )?);
         }
-        let named = |name: &String| Kind::named(name).ok_or_else(|| Error::UnknownMachine(name.clone()));
-        let program = Program::read(&launch.program, launch.machine.as_ref().map(named).transpose()?)?;
-        let input = launch.input.as_deref().map(decode::read_input).transpose()?;
+        let named =
+            |name: &String| Kind::named(name).ok_or_else(|| Error::UnknownMachine(name.clone()));
+        let program = Program::read(
+            &launch.program,
+            launch.machine.as_ref().map(named).transpose()?,
+        )?;
+        let input = launch
+            .input
+            .as_deref()
+            .map(decode::read_input)
+            .transpose()?;
         let is_closed = input.is_some() && launch.expect.is_some();
-        let settings =
-            Settings { sanitize: launch.sanitize.unwrap_or(!launch.no_debug), ..self.options.settings };
+        let settings = Settings {
+            sanitize: launch.sanitize.unwrap_or(!launch.no_debug),
+            ..self.options.settings
+        };
         let debugger = Debugger::new(
             program,
             Tape::new(input.unwrap_or_default(), is_closed),
-            Options { settings, ..self.options.clone() },
+            Options {
+                settings,
+                ..self.options.clone()
+            },
         );
         Ok(Session::new(debugger, Some(launch.program.clone())))
     }

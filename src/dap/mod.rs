@@ -75,9 +75,13 @@ pub fn serve(options: Options) {
         match incoming {
             None => server.resume(),
             Some(Incoming::Gone) => return,
-            Some(Incoming::Malformed { seq, command, problem }) => {
-                server.outbox.respond(seq, &command, Err(Error::Malformed(problem)))
-            }
+            Some(Incoming::Malformed {
+                seq,
+                command,
+                problem,
+            }) => server
+                .outbox
+                .respond(seq, &command, Err(Error::Malformed(problem))),
             Some(Incoming::Request(request)) => {
                 let result = server.answer(&request);
                 server.outbox.respond(request.seq, &request.command, result);
@@ -115,7 +119,9 @@ impl Server {
             "dataBreakpointInfo" => self.call(arguments, Self::data_breakpoint_info),
             "setDataBreakpoints" => self.call(arguments, Self::set_data_breakpoints),
 
-            "continue" => self.order("continue").map(|_| json!({ "allThreadsContinued": true })),
+            "continue" => self
+                .order("continue")
+                .map(|_| json!({ "allThreadsContinued": true })),
             "next" => self.order("next"),
             "stepIn" => self.order("step"),
             "stepOut" => self.order("finish"),
@@ -142,8 +148,15 @@ impl Server {
         arguments: &Value,
         handler: fn(&mut Self, A) -> Result<R, Error>,
     ) -> Result<Value, Error> {
-        let arguments = if arguments.is_null() { json!({}) } else { arguments.clone() };
-        Ok(serde_json::to_value(handler(self, serde_json::from_value(arguments)?)?)?)
+        let arguments = if arguments.is_null() {
+            json!({})
+        } else {
+            arguments.clone()
+        };
+        Ok(serde_json::to_value(handler(
+            self,
+            serde_json::from_value(arguments)?,
+        )?)?)
     }
 
     fn session(&mut self) -> Result<&mut Session, Error> {
@@ -151,6 +164,9 @@ impl Server {
     }
 
     fn debugger(&self) -> Result<&Debugger, Error> {
-        self.session.as_ref().map(|session| &session.debugger).ok_or(Error::NotLaunched)
+        self.session
+            .as_ref()
+            .map(|session| &session.debugger)
+            .ok_or(Error::NotLaunched)
     }
 }

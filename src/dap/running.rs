@@ -43,7 +43,9 @@ impl Server {
         match self.state {
             State::Unstarted if self.is_configured => self.start(),
             State::Ordered(command) => {
-                let result = self.session().and_then(|session| Ok(session.execute(command)?));
+                let result = self
+                    .session()
+                    .and_then(|session| Ok(session.execute(command)?));
                 self.report(&result.unwrap_or(Reply::Moved(Reason::Arrived)));
             }
             _ => {}
@@ -51,11 +53,18 @@ impl Server {
     }
 
     fn start(&mut self) {
-        let (Some(launch), Some(session)) = (&self.launch, &mut self.session) else { return };
-        if let Some(Ok(reply)) = launch.expect.as_deref().map(|path| session.expect(Some(path))) {
+        let (Some(launch), Some(session)) = (&self.launch, &mut self.session) else {
+            return;
+        };
+        if let Some(Ok(reply)) = launch
+            .expect
+            .as_deref()
+            .map(|path| session.expect(Some(path)))
+        {
             let lines = session.debugger.describe(&reply).0;
             self.send_output();
-            self.outbox.print(OutputEventCategory::Console, lines.join("\n") + "\n");
+            self.outbox
+                .print(OutputEventCategory::Console, lines.join("\n") + "\n");
             self.report(&reply);
         } else if launch.stop_on_entry || session.debugger.step() > 0 {
             self.stopped(StoppedEventReason::Entry, None, State::Stopped);
@@ -92,8 +101,16 @@ impl Server {
                         .debugger()
                         .map(|debugger| debugger.describe(reply).0.join("\n"))
                         .unwrap_or_default();
-                    let state = State::Exception { code: "wrong-output", explanation, is_fault: false };
-                    self.stopped(StoppedEventReason::Exception, Some(comparison.headline()), state);
+                    let state = State::Exception {
+                        code: "wrong-output",
+                        explanation,
+                        is_fault: false,
+                    };
+                    self.stopped(
+                        StoppedEventReason::Exception,
+                        Some(comparison.headline()),
+                        state,
+                    );
                 }
             },
             Reply::Why(_) | Reply::Restarted(..) => {
@@ -105,20 +122,31 @@ impl Server {
 
     fn report_stop(&mut self, reason: &Reason) {
         self.send_output();
-        let Some(debugger) = self.session.as_ref().map(|session| &session.debugger) else { return };
+        let Some(debugger) = self.session.as_ref().map(|session| &session.debugger) else {
+            return;
+        };
         let is_finished = debugger.machine().finished();
-        let problem = reason
-            .problem()
-            .map(|problem| (problem, Reporter::PLAIN.render(problem, &debugger.program.sources)));
+        let problem = reason.problem().map(|problem| {
+            (
+                problem,
+                Reporter::PLAIN.render(problem, &debugger.program.sources),
+            )
+        });
         if let Some((_, explanation)) = &problem {
-            self.outbox.print(OutputEventCategory::Stderr, explanation.clone());
+            self.outbox
+                .print(OutputEventCategory::Stderr, explanation.clone());
         }
         match (reason, problem) {
             (Reason::Interrupted, _) => self.state = State::Running,
             (Reason::WantsInput, _) => {
                 let request = "The program is waiting for input: type it in the debug console, or use `input TEXT` or `eof`.";
-                self.outbox.print(OutputEventCategory::Console, format!("{request}\n"));
-                self.stopped(StoppedEventReason::Pause, Some(request.to_owned()), State::WantsInput);
+                self.outbox
+                    .print(OutputEventCategory::Console, format!("{request}\n"));
+                self.stopped(
+                    StoppedEventReason::Pause,
+                    Some(request.to_owned()),
+                    State::WantsInput,
+                );
             }
             (Reason::Point(point), _) => {
                 let (kind, ids) = self.breakpoint_hit(point.0.0, &point.1);
@@ -130,9 +158,18 @@ impl Server {
                     explanation,
                     is_fault: !debugger.is_finding(problem),
                 };
-                self.stopped(StoppedEventReason::Exception, Some(problem.headline()), state);
+                self.stopped(
+                    StoppedEventReason::Exception,
+                    Some(problem.headline()),
+                    state,
+                );
             }
-            _ if is_finished && !self.launch.as_ref().is_some_and(|launch| launch.stop_at_end) => {
+            _ if is_finished
+                && !self
+                    .launch
+                    .as_ref()
+                    .is_some_and(|launch| launch.stop_at_end) =>
+            {
                 self.end(Some(0))
             }
             _ => self.stopped(
@@ -143,7 +180,12 @@ impl Server {
         }
     }
 
-    pub(super) fn stopped(&mut self, reason: StoppedEventReason, text: Option<String>, state: State) {
+    pub(super) fn stopped(
+        &mut self,
+        reason: StoppedEventReason,
+        text: Option<String>,
+        state: State,
+    ) {
         self.stopped_at(reason, text, state, None);
     }
 
@@ -157,7 +199,8 @@ impl Server {
         self.send_output();
         self.state = state;
         self.handles.clear();
-        let (thread_id, all_threads_stopped, description) = (Some(THREAD), Some(true), text.clone());
+        let (thread_id, all_threads_stopped, description) =
+            (Some(THREAD), Some(true), text.clone());
         let event = StoppedEvent {
             reason,
             description,
@@ -179,7 +222,10 @@ impl Server {
     }
 
     pub(super) fn exception_info(&self) -> Result<Value, Error> {
-        let State::Exception { code, explanation, .. } = &self.state else {
+        let State::Exception {
+            code, explanation, ..
+        } = &self.state
+        else {
             return Err(Error::NoSuch("exception"));
         };
         Ok(json!({ "exceptionId": code, "description": explanation, "breakMode": "always" }))
@@ -187,11 +233,17 @@ impl Server {
 
     /// Sends what log points have said, and the program's new output.
     fn send_output(&mut self) {
-        let Some(debugger) = self.session.as_mut().map(|session| &mut session.debugger) else { return };
+        let Some(debugger) = self.session.as_mut().map(|session| &mut session.debugger) else {
+            return;
+        };
         let output = &debugger.io().output;
         // A changed past has dropped some of what was sent.
         self.output_sent = self.output_sent.min(output.known().len());
-        while let Some(rest) = output.written().get(self.output_sent..).filter(|rest| !rest.is_empty()) {
+        while let Some(rest) = output
+            .written()
+            .get(self.output_sent..)
+            .filter(|rest| !rest.is_empty())
+        {
             let piece = &rest[..rest.len().min(OUTPUT_PIECE_BYTES)];
             // A character that is not whole yet waits for its other bytes.
             let cut = str::from_utf8(piece)
@@ -201,8 +253,10 @@ impl Server {
             if length == 0 {
                 break;
             }
-            self.outbox
-                .print(OutputEventCategory::Stdout, String::from_utf8_lossy(&piece[..length]).into_owned());
+            self.outbox.print(
+                OutputEventCategory::Stdout,
+                String::from_utf8_lossy(&piece[..length]).into_owned(),
+            );
             self.output_sent += length;
         }
         for line in debugger.points.logged.drain(..) {

@@ -3,8 +3,8 @@
 use std::path::{self, Path};
 
 use dapts::{
-    ScopesArguments, SetVariableArguments, Source, SourceArguments, StackTraceArguments, ValueFormat,
-    VariablesArguments, VariablesArgumentsFilter,
+    ScopesArguments, SetVariableArguments, Source, SourceArguments, StackTraceArguments,
+    ValueFormat, VariablesArguments, VariablesArgumentsFilter,
 };
 use serde_json::{Value, json};
 
@@ -34,11 +34,18 @@ impl Handle {
     /// A value with the name that the client knows it by.
     fn item(&self, scope: Scope, index: usize) -> Option<(String, Variable)> {
         match self {
-            Self::Array(_, array) => Some((format!("[{index}]"), scope.element(array, index as u32)?)),
+            Self::Array(_, array) => {
+                Some((format!("[{index}]"), scope.element(array, index as u32)?))
+            }
             Self::Table(frame, role) => {
                 let row = scope.machine.row(*role, *frame, index)?;
                 let address = row.location.address().filter(|_| *role == Role::Memory);
-                Some((address.map_or(row.name.clone(), |address| format!("{address} {}", row.name)), row))
+                Some((
+                    address.map_or(row.name.clone(), |address| {
+                        format!("{address} {}", row.name)
+                    }),
+                    row,
+                ))
             }
         }
     }
@@ -57,7 +64,10 @@ impl Server {
             .checked_sub(1)
             .filter(|&frame| frame < scope.machine.depth())
             .ok_or(Error::NoSuch("such frame"))?;
-        Ok(Scope { frame: FrameId(frame), ..scope })
+        Ok(Scope {
+            frame: FrameId(frame),
+            ..scope
+        })
     }
 
     pub(super) fn stack_trace(&mut self, arguments: StackTraceArguments) -> Result<Value, Error> {
@@ -78,13 +88,18 @@ impl Server {
             .rev()
             .skip(arguments.start_frame.unwrap_or(0) as usize)
             .take(page(arguments.levels));
-        Ok(json!({ "stackFrames": frames.map(frame).collect::<Vec<_>>(), "totalFrames": machine.depth() }))
+        Ok(
+            json!({ "stackFrames": frames.map(frame).collect::<Vec<_>>(), "totalFrames": machine.depth() }),
+        )
     }
 
     /// A saved session's text is its own, whatever is on disk, so the client must ask for it.
     fn source(&self, file: FileId) -> Option<Source> {
         let source = &self.debugger().ok()?.program.sources[file];
-        let is_on_disk = self.session.as_ref().is_some_and(|session| !session.is_from_saved);
+        let is_on_disk = self
+            .session
+            .as_ref()
+            .is_some_and(|session| !session.is_from_saved);
         let path = path::absolute(Path::new(source.name()))
             .ok()
             .filter(|_| is_on_disk)
@@ -129,7 +144,10 @@ impl Server {
 
     pub(super) fn variables(&mut self, arguments: VariablesArguments) -> Result<Value, Error> {
         let (scope, handle) = self.handle(arguments.variables_reference)?;
-        let is_indexed = !matches!(handle, Handle::Table(_, Role::Locals | Role::Temporals | Role::Blocks));
+        let is_indexed = !matches!(
+            handle,
+            Handle::Table(_, Role::Locals | Role::Temporals | Role::Blocks)
+        );
         let is_wanted = arguments
             .filter
             .is_none_or(|filter| matches!(filter, VariablesArgumentsFilter::Indexed) == is_indexed);
@@ -138,15 +156,19 @@ impl Server {
             .take(page(arguments.count));
         let (frame, form) = (scope.frame, form(arguments.format));
         let describe = |(name, variable): (String, Variable)| {
-            let value = scope.text_of(&variable, form).unwrap_or_else(|| "undefined".to_owned());
+            let value = scope
+                .text_of(&variable, form)
+                .unwrap_or_else(|| "undefined".to_owned());
             let mut described = json!({ "name": name, "value": value });
             if let Some(expression) = scope.expression_for(&variable) {
                 described["evaluateName"] = expression.into();
             }
             (described, variable)
         };
-        let described: Vec<(Value, Variable)> =
-            indices.filter_map(|index| handle.item(scope, index)).map(describe).collect();
+        let described: Vec<(Value, Variable)> = indices
+            .filter_map(|index| handle.item(scope, index))
+            .map(describe)
+            .collect();
         let variables = described
             .into_iter()
             .map(|(described, variable)| self.with_children(described, frame, Some(variable)));
@@ -177,7 +199,13 @@ impl Server {
         variable: Option<Variable>,
     ) -> Value {
         described["variablesReference"] = 0.into();
-        if let Some(array @ Variable { length: Some(length), .. }) = variable {
+        if let Some(
+            array @ Variable {
+                length: Some(length),
+                ..
+            },
+        ) = variable
+        {
             described["indexedVariables"] = length.into();
             described["variablesReference"] = self.reference(Handle::Array(frame, array)).into();
         }
@@ -187,7 +215,9 @@ impl Server {
     pub(super) fn child(&self, reference: u32, name: &str) -> Result<(Scope<'_>, Variable), Error> {
         let (scope, handle) = self.handle(reference)?;
         let mut items = (0..handle.count(scope)).filter_map(|index| handle.item(scope, index));
-        let (_, child) = items.find(|(own, _)| own == name).ok_or(Error::NoSuch("such variable"))?;
+        let (_, child) = items
+            .find(|(own, _)| own == name)
+            .ok_or(Error::NoSuch("such variable"))?;
         Ok((scope, child))
     }
 
@@ -208,5 +238,7 @@ impl Server {
 
 /// A count of 0 asks for all.
 fn page(count: Option<u64>) -> usize {
-    count.filter(|&count| count > 0).map_or(MAX_PAGE, |count| MAX_PAGE.min(count as usize))
+    count
+        .filter(|&count| count > 0)
+        .map_or(MAX_PAGE, |count| MAX_PAGE.min(count as usize))
 }

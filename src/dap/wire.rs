@@ -40,12 +40,17 @@ impl Inbox {
             }
             _ = sender.send(Incoming::Gone);
         });
-        Self { receiver, queue: VecDeque::new() }
+        Self {
+            receiver,
+            queue: VecDeque::new(),
+        }
     }
 
     pub fn next(&mut self, waits: bool) -> Option<Incoming> {
         self.queue.extend(self.receiver.try_iter());
-        self.queue.pop_front().or_else(|| waits.then(|| self.receiver.recv().unwrap_or(Incoming::Gone)))
+        self.queue
+            .pop_front()
+            .or_else(|| waits.then(|| self.receiver.recv().unwrap_or(Incoming::Gone)))
     }
 
     pub fn wants_stop(&mut self) -> bool {
@@ -71,14 +76,21 @@ fn read(stream: &mut impl BufRead) -> Option<Incoming> {
         return Some(malformed(&Value::Null, "it has no Content-Length".into()));
     };
     if length > MAX_BODY_BYTES {
-        return Some(malformed(&Value::Null, format!("it is longer than {MAX_BODY_BYTES} bytes")));
+        return Some(malformed(
+            &Value::Null,
+            format!("it is longer than {MAX_BODY_BYTES} bytes"),
+        ));
     }
     let mut body = vec![0; length as usize];
     stream.read_exact(&mut body).ok()?;
     Some(match serde_json::from_slice::<Value>(&body) {
-        Ok(message) if message["type"] != "request" => malformed(&message, "it is not a request".into()),
-        Ok(message) => serde_json::from_value(message.clone())
-            .map_or_else(|error| malformed(&message, error.to_string()), Incoming::Request),
+        Ok(message) if message["type"] != "request" => {
+            malformed(&message, "it is not a request".into())
+        }
+        Ok(message) => serde_json::from_value(message.clone()).map_or_else(
+            |error| malformed(&message, error.to_string()),
+            Incoming::Request,
+        ),
         Err(error) => malformed(&Value::Null, error.to_string()),
     })
 }
@@ -88,13 +100,19 @@ fn read_header(stream: &mut impl BufRead) -> Option<Option<u64>> {
     let (mut length, mut has_fields) = (None, false);
     loop {
         let mut line = Vec::new();
-        stream.take(MAX_HEADER_BYTES).read_until(b'\n', &mut line).ok().filter(|&read| read > 0)?;
+        stream
+            .take(MAX_HEADER_BYTES)
+            .read_until(b'\n', &mut line)
+            .ok()
+            .filter(|&read| read > 0)?;
         let line = String::from_utf8_lossy(&line).to_lowercase();
         if line.trim().is_empty() && has_fields {
             return Some(length);
         }
         has_fields |= !line.trim().is_empty();
-        length = line.rsplit_once("content-length:").map_or(length, |(_, number)| number.trim().parse().ok());
+        length = line
+            .rsplit_once("content-length:")
+            .map_or(length, |(_, number)| number.trim().parse().ok());
     }
 }
 
@@ -112,8 +130,7 @@ impl Outbox {
     }
 
     pub fn respond(&mut self, seq: i64, command: &str, result: Result<Value, Error>) {
-        let mut response =
-            json!({ "type": "response", "request_seq": seq, "command": command, "success": result.is_ok() });
+        let mut response = json!({ "type": "response", "request_seq": seq, "command": command, "success": result.is_ok() });
         match result {
             Ok(Value::Null) => {}
             Ok(body) => response["body"] = body,
@@ -126,15 +143,25 @@ impl Outbox {
     }
 
     pub fn raise(&mut self, event: &str, body: impl Serialize) {
-        self.events.push(json!({ "type": "event", "event": event, "body": body }));
+        self.events
+            .push(json!({ "type": "event", "event": event, "body": body }));
     }
 
     pub fn print(&mut self, category: OutputEventCategory, output: String) {
-        self.raise("output", OutputEvent { category: Some(category), output, ..OutputEvent::default() });
+        self.raise(
+            "output",
+            OutputEvent {
+                category: Some(category),
+                output,
+                ..OutputEvent::default()
+            },
+        );
     }
 
     pub fn flush(&mut self) {
-        std::mem::take(&mut self.events).into_iter().for_each(|event| self.send(event));
+        std::mem::take(&mut self.events)
+            .into_iter()
+            .for_each(|event| self.send(event));
     }
 
     fn send(&mut self, mut message: Value) {

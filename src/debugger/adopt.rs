@@ -24,14 +24,22 @@ pub struct Lost {
 impl Lost {
     /// The function that a watch is waiting for a call of.
     pub fn awaited(&self) -> Option<&str> {
-        if let Mistake::NotCalled(function) = &self.reason { Some(function) } else { None }
+        if let Mistake::NotCalled(function) = &self.reason {
+            Some(function)
+        } else {
+            None
+        }
     }
 }
 
 impl fmt::Display for Lost {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.awaited() {
-            Some(function) => write!(out, "`{}` waits until a move ends in `{function}`", self.spec),
+            Some(function) => write!(
+                out,
+                "`{}` waits until a move ends in `{function}`",
+                self.spec
+            ),
             None => write!(out, "could not keep `{}`: {}", self.spec, self.reason),
         }
     }
@@ -55,46 +63,77 @@ impl Debugger {
         lost
     }
 
-    fn remake(&mut self, spec: &PointSpec, versions: Option<&mut Versions>) -> Result<Point, Mistake> {
+    fn remake(
+        &mut self,
+        spec: &PointSpec,
+        versions: Option<&mut Versions>,
+    ) -> Result<Point, Mistake> {
         let (mut spec, is_same_program) = (spec.clone(), versions.is_none());
-        if let Some(versions) = versions.filter(|_| matches!(spec.kind, PointKind::Break | PointKind::Once))
+        if let Some(versions) =
+            versions.filter(|_| matches!(spec.kind, PointKind::Break | PointKind::Once))
             && let Some(line) = places::line(versions.old, &spec.target)
         {
-            let line = versions.follow(line, &self.program.sources).ok_or(Mistake::InstructionGone)?;
+            let line = versions
+                .follow(line, &self.program.sources)
+                .ok_or(Mistake::InstructionGone)?;
             spec.target = places::of_line(&self.program.sources, line);
         }
         if let Some(anchor) = &spec.anchor {
             let functions = &self.program.outline.functions;
-            if anchor.frame > FrameId(0) && functions.iter().all(|function| function.name != anchor.function)
+            if anchor.frame > FrameId(0)
+                && functions
+                    .iter()
+                    .all(|function| function.name != anchor.function)
             {
                 return Err(Mistake::Unknown("function", anchor.function.clone()));
             }
             let frame = self.find_again(anchor, is_same_program)?;
             self.frame = frame.ok_or_else(|| Mistake::NotCalled(anchor.function.clone()))?;
         }
-        let point = Point::new(spec.kind, Words::new(&spec.arguments()), &self.program, self.scope());
+        let point = Point::new(
+            spec.kind,
+            Words::new(&spec.arguments()),
+            &self.program,
+            self.scope(),
+        );
         let mut point = point.map_err(|error| error.mistake)?;
-        point.spec = PointSpec { anchor: point.spec.anchor, ..spec };
+        point.spec = PointSpec {
+            anchor: point.spec.anchor,
+            ..spec
+        };
         Ok(point)
     }
 
     /// Goes to the anchor's own step if its function is running there, or else to that function's first call.
-    fn find_again(&mut self, anchor: &Anchor, is_same_program: bool) -> Result<Option<FrameId>, Interrupted> {
-        self.timeline.seek(if is_same_program { anchor.step } else { anchor.step.min(STEPS_SEARCHED) })?;
+    fn find_again(
+        &mut self,
+        anchor: &Anchor,
+        is_same_program: bool,
+    ) -> Result<Option<FrameId>, Interrupted> {
+        self.timeline.seek(if is_same_program {
+            anchor.step
+        } else {
+            anchor.step.min(STEPS_SEARCHED)
+        })?;
         let (machine, outline) = (self.machine(), &self.program.outline);
         if anchor.frame.0 < machine.depth()
             && outline.function_name(machine.frame(anchor.frame).pc) == anchor.function
         {
             return Ok(Some(anchor.frame));
         }
-        let Some(function) = outline.functions.iter().find(|function| function.name == anchor.function)
+        let Some(function) = outline
+            .functions
+            .iter()
+            .find(|function| function.name == anchor.function)
         else {
             return Ok(None);
         };
         let (mut traps, mut first) = (Traps::at(vec![function.pc]), None);
         let (mut start, mut end) = (0, 1 << 10);
         while first.is_none() && start < STEPS_SEARCHED {
-            self.timeline.scan((start, end), &mut traps, |_, step, _| _ = first.get_or_insert(step))?;
+            self.timeline.scan((start, end), &mut traps, |_, step, _| {
+                _ = first.get_or_insert(step)
+            })?;
             (start, end) = (end, 2 * end);
         }
         let Some(step) = first else { return Ok(None) };

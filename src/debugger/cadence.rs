@@ -91,6 +91,9 @@ mod tests {
         assert_eq!(slices_until_due(&mut cadence), Some(5));
         cadence.took_snapshot(3 * SLICE_TIME);
         assert_eq!(slices_until_due(&mut cadence), Some(30));
-        assert!(!cadence.ran(7, SLICE_TIME), "passing a snapshot starts the count again");
+        assert!(
+            !cadence.ran(7, SLICE_TIME),
+            "passing a snapshot starts the count again"
+        );
     }
 }

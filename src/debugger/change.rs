@@ -8,7 +8,9 @@ use crate::source::printable::counted;
 impl Debugger {
     /// Like all changes, this returns a sentence on the future that it dropped, if there was one.
     pub fn set(&mut self, cell: &Variable, value: Value) -> Option<String> {
-        let (width, form) = cell.value.map_or((value.width, value.form), |old| (old.width, old.form));
+        let (width, form) = cell
+            .value
+            .map_or((value.width, value.form), |old| (old.width, old.form));
         let value = match (value.form, form) {
             (Form::Float, _) => Value::float(value.as_float(), width),
             (_, Form::Float) => Value::float(value.bits as f64, width),
@@ -25,9 +27,15 @@ impl Debugger {
     /// that: going back before a read is how one tries another answer.
     pub fn give_input(&mut self, line: &[u8]) -> Option<String> {
         let input = &self.io().input;
-        let keep = if self.timeline.future_reads() { input.position } else { input.bytes.len() };
+        let keep = if self.timeline.future_reads() {
+            input.position
+        } else {
+            input.bytes.len()
+        };
         // The line must not run into the word before it.
-        let follows_word = input.bytes[..keep].last().is_some_and(|last| !last.is_ascii_whitespace());
+        let follows_word = input.bytes[..keep]
+            .last()
+            .is_some_and(|last| !last.is_ascii_whitespace());
         let text = [if follows_word { &b"\n"[..] } else { b"" }, line, b"\n"].concat();
         self.change(Change::Input { keep, text })
     }
@@ -55,7 +63,9 @@ impl Debugger {
     pub(super) fn forget_sets(&mut self) -> Option<String> {
         let note = self.tape().dropped_sets();
         if note.is_some() || !self.tape().events.starts_with(&self.tape().setup) {
-            self.timeline = self.options.timeline(&self.program, self.tape().input_only());
+            self.timeline = self
+                .options
+                .timeline(&self.program, self.tape().input_only());
             self.survey = None;
         }
         note

@@ -3,8 +3,8 @@
 use super::explanation::Moment;
 use super::writes::Write;
 use super::{
-    Cause, Comparison, Debugger, Explanation, Hit, Link, Origin, Outcome, PointId, PointSpec, Reason, Reply,
-    Writes,
+    Cause, Comparison, Debugger, Explanation, Hit, Link, Origin, Outcome, PointId, PointSpec,
+    Reason, Reply, Writes,
 };
 use crate::machine::{FrameId, Pc, Variable};
 use crate::source::Diagnostic;
@@ -33,7 +33,11 @@ impl Debugger {
     pub fn frame_text(&self, frame: FrameId) -> String {
         let machine = self.machine();
         let call = self.program.call_text(machine, frame);
-        format!("#{} {call}, {}", machine.innermost().0 - frame.0, self.line_text(machine.frame(frame).pc))
+        format!(
+            "#{} {call}, {}",
+            machine.innermost().0 - frame.0,
+            self.line_text(machine.frame(frame).pc)
+        )
     }
 
     /// `2: watch x`, and what is unusual about it.
@@ -50,15 +54,24 @@ impl Debugger {
     /// A cell's name, without its function if that is the one running.
     pub fn short_name(&self, cell: &Variable) -> String {
         let function = self.program.outline.function_name(self.machine().pc());
-        let own = cell.name.strip_prefix(function).and_then(|name| name.strip_prefix('.'));
-        own.filter(|_| cell.frame == Some(self.machine().innermost())).unwrap_or(&cell.name).to_owned()
+        let own = cell
+            .name
+            .strip_prefix(function)
+            .and_then(|name| name.strip_prefix('.'));
+        own.filter(|_| cell.frame == Some(self.machine().innermost()))
+            .unwrap_or(&cell.name)
+            .to_owned()
     }
 
     /// Each `display` expression that has a value here.
     pub fn displayed(&self) -> impl Iterator<Item = String> {
-        self.displays
-            .iter()
-            .filter_map(|shown| Some(format!("{} = {}", shown.text, self.scope().show(shown, None).ok()?)))
+        self.displays.iter().filter_map(|shown| {
+            Some(format!(
+                "{} = {}",
+                shown.text,
+                self.scope().show(shown, None).ok()?
+            ))
+        })
     }
 
     /// A reply's lines, and the fault or finding that goes with them.
@@ -80,8 +93,13 @@ impl Debugger {
 
     /// `line 34: f = n * %3`, with the step apart.
     pub fn origin_text(&self, origin: Origin) -> String {
-        let place =
-            |at: Moment| format!("{}: {}", self.line_text(at.pc), self.program.instruction_text(at.pc));
+        let place = |at: Moment| {
+            format!(
+                "{}: {}",
+                self.line_text(at.pc),
+                self.program.instruction_text(at.pc)
+            )
+        };
         match origin {
             Origin::Instruction(at) => place(at),
             Origin::Input(at) => format!("{} (from the input)", place(at)),
@@ -95,7 +113,10 @@ impl Debugger {
     fn explanation_lines(&self, explanation: &Explanation) -> Vec<String> {
         let line = |(index, depth): (usize, usize)| {
             let cause = &explanation.nodes[index];
-            let step = cause.origin.step().map_or(String::new(), |step| format!("step {step}, "));
+            let step = cause
+                .origin
+                .step()
+                .map_or(String::new(), |step| format!("step {step}, "));
             let more = if cause.has_more { " …" } else { "" };
             format!(
                 "{:1$}{2}  <- {step}{3}{more}",
@@ -110,26 +131,49 @@ impl Debugger {
 
     fn writes_lines(&self, writes: &Writes) -> Vec<String> {
         let line = |write: &Write| {
-            let place = write.origin.moment().map_or("set".to_owned(), |at| self.line_text(at.pc));
-            format!("step {}, {place}: {}", write.origin.step().unwrap_or(0), writes.subject(write))
+            let place = write
+                .origin
+                .moment()
+                .map_or("set".to_owned(), |at| self.line_text(at.pc));
+            format!(
+                "step {}, {place}: {}",
+                write.origin.step().unwrap_or(0),
+                writes.subject(write)
+            )
         };
-        writes.remark().into_iter().chain(writes.listed.iter().map(line)).collect()
+        writes
+            .remark()
+            .into_iter()
+            .chain(writes.listed.iter().map(line))
+            .collect()
     }
 
     fn comparison_lines(&self, comparison: &Comparison) -> Vec<String> {
         let mut lines = vec![comparison.headline()];
         if comparison.expected != comparison.actual {
-            lines.extend(comparison.sides().map(|(side, common, rest)| format!("  {side} {common}{rest}")));
+            lines.extend(
+                comparison
+                    .sides()
+                    .map(|(side, common, rest)| format!("  {side} {common}{rest}")),
+            );
         }
         lines.extend(self.finding_text(comparison));
         lines
     }
 
     pub fn finding_text(&self, comparison: &Comparison) -> Option<String> {
-        let (step, finding) =
-            comparison.finding.as_ref().filter(|_| comparison.outcome != Outcome::Matches)?;
-        let line = self.program.sources.describe(self.program.sources.line(finding.span()?));
-        Some(format!("on the way, at step {step}, {line}: {}", finding.headline()))
+        let (step, finding) = comparison
+            .finding
+            .as_ref()
+            .filter(|_| comparison.outcome != Outcome::Matches)?;
+        let line = self
+            .program
+            .sources
+            .describe(self.program.sources.line(finding.span()?));
+        Some(format!(
+            "on the way, at step {step}, {line}: {}",
+            finding.headline()
+        ))
     }
 }
 
@@ -140,23 +184,37 @@ impl Reason {
             Self::Arrived | Self::Problem(_) => None,
             Self::Point(point) => {
                 let (Hit(id, error), spec) = &**point;
-                let error =
-                    error.as_ref().map_or(String::new(), |error| format!(" (its condition failed: {error})"));
-                Some(format!("stopped by {}{error}", Debugger::point_text(*id, spec)))
+                let error = error.as_ref().map_or(String::new(), |error| {
+                    format!(" (its condition failed: {error})")
+                });
+                Some(format!(
+                    "stopped by {}{error}",
+                    Debugger::point_text(*id, spec)
+                ))
             }
-            Self::WantsInput => Some("the program wants input; give it with `input TEXT`".to_owned()),
+            Self::WantsInput => {
+                Some("the program wants input; give it with `input TEXT`".to_owned())
+            }
             Self::Interrupted => Some("interrupted".to_owned()),
         }
     }
 
     pub fn problem(&self) -> Option<&Diagnostic> {
-        if let Self::Problem(problem) = self { Some(problem) } else { None }
+        if let Self::Problem(problem) = self {
+            Some(problem)
+        } else {
+            None
+        }
     }
 }
 
 impl Comparison {
     pub fn reason(&self) -> Option<&Reason> {
-        if let Outcome::Stopped(reason) = &self.outcome { Some(reason) } else { None }
+        if let Outcome::Stopped(reason) = &self.outcome {
+            Some(reason)
+        } else {
+            None
+        }
     }
 }
 
@@ -172,9 +230,17 @@ impl Cause {
 impl Writes {
     /// `a[2] = 7`
     pub fn subject(&self, write: &Write) -> String {
-        let index = write.index.map_or(String::new(), |index| format!("[{index}]"));
-        let value = write.value.map_or("no value".to_owned(), |value| value.to_string());
-        let cleared = if matches!(write.origin, Origin::Cleared(_)) { " (new)" } else { "" };
+        let index = write
+            .index
+            .map_or(String::new(), |index| format!("[{index}]"));
+        let value = write
+            .value
+            .map_or("no value".to_owned(), |value| value.to_string());
+        let cleared = if matches!(write.origin, Origin::Cleared(_)) {
+            " (new)"
+        } else {
+            ""
+        };
         format!("{}{index} = {value}{cleared}", self.name)
     }
 

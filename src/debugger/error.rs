@@ -52,7 +52,11 @@ pub enum Mistake {
 
 impl Mistake {
     pub fn at(self, bytes: Range<usize>) -> CommandError {
-        CommandError { mistake: self, bytes, help: None }
+        CommandError {
+            mistake: self,
+            bytes,
+            help: None,
+        }
     }
 }
 
@@ -74,19 +78,37 @@ impl<M: Into<Mistake>> From<M> for CommandError {
 impl CommandError {
     /// Adds help unless it has some.
     pub fn or_help(self, help: Option<String>) -> Self {
-        Self { help: self.help.or(help), ..self }
+        Self {
+            help: self.help.or(help),
+            ..self
+        }
     }
 
     /// The part of `command` to point at.
     pub fn place_in(&self, command: &str) -> Range<usize> {
-        if self.bytes == (0..0) { 0..command.len() } else { self.bytes.clone() }
+        if self.bytes == (0..0) {
+            0..command.len()
+        } else {
+            self.bytes.clone()
+        }
     }
 
     /// Points into `command`, as the line `number` of the file `name`.
-    pub fn render(&self, command: &str, (name, number): (&str, usize), reporter: Reporter) -> String {
+    pub fn render(
+        &self,
+        command: &str,
+        (name, number): (&str, usize),
+        reporter: Reporter,
+    ) -> String {
         let (before, place) = ("\n".repeat(number - 1), self.place_in(command));
         let diagnostic = Diagnostic::error("command", self.mistake.to_string())
-            .at(Span::new(FileId(0), before.len() + place.start..before.len() + place.end), "")
+            .at(
+                Span::new(
+                    FileId(0),
+                    before.len() + place.start..before.len() + place.end,
+                ),
+                "",
+            )
             .maybe_help(self.help.clone());
         reporter.render(&diagnostic, &Sources::single(name, before + command))
     }

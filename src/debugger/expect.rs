@@ -46,9 +46,17 @@ impl Debugger {
         let stop = run_until_wrong(&mut self.timeline, expected)?;
         let mut comparison = self.comparison(expected, self.io().output.known(), stop);
         let has_printed = !self.io().output.known().is_empty();
-        let screen = if comparison.outcome == Outcome::Matches { None } else { self.final_screen()? };
-        let of_screen =
-            screen.map(|grid| (self.comparison(expected, grid.text().as_bytes(), Stop::Finished), grid));
+        let screen = if comparison.outcome == Outcome::Matches {
+            None
+        } else {
+            self.final_screen()?
+        };
+        let of_screen = screen.map(|grid| {
+            (
+                self.comparison(expected, grid.text().as_bytes(), Stop::Finished),
+                grid,
+            )
+        });
         if let Some((other, grid)) = of_screen
             && (other.outcome == Outcome::Matches || other.byte > comparison.byte || !has_printed)
         {
@@ -92,7 +100,12 @@ impl Debugger {
         while self.machine().devices().is_some() && started.elapsed() < TIME_TO_AN_END {
             match self.timeline.replay(self.step() + STEPS_BETWEEN_LOOKS)? {
                 Stop::Budget => {}
-                Stop::Finished => return Ok(self.machine().devices().map(|devices| devices.picture().grid)),
+                Stop::Finished => {
+                    return Ok(self
+                        .machine()
+                        .devices()
+                        .map(|devices| devices.picture().grid));
+                }
                 _ => break,
             }
         }
@@ -105,16 +118,34 @@ impl Debugger {
         // Where nothing is expected, the blanks before a letter are not what is wrong.
         let skips_blanks = comparison.expected.trim_ascii().is_empty();
         let rest = &text.as_bytes()[comparison.byte..];
-        let wrong = text.len() - if skips_blanks { rest.trim_ascii_start().len() } else { rest.len() };
-        let Some(devices) = self.machine().devices().filter(|_| wrong < text.len()) else { return Ok(()) };
+        let wrong = text.len()
+            - if skips_blanks {
+                rest.trim_ascii_start().len()
+            } else {
+                rest.len()
+            };
+        let Some(devices) = self.machine().devices().filter(|_| wrong < text.len()) else {
+            return Ok(());
+        };
 
-        let (row, start) =
-            text[..wrong].match_indices('\n').fold((0, 0), |(row, _), (at, _)| (row + 1, at + 1));
-        let (x, top) = ((wrong - start) * grid.cell_width, grid.top + row * grid.cell_height);
+        let (row, start) = text[..wrong]
+            .match_indices('\n')
+            .fold((0, 0), |(row, _), (at, _)| (row + 1, at + 1));
+        let (x, top) = (
+            (wrong - start) * grid.cell_width,
+            grid.top + row * grid.cell_height,
+        );
         let line = |y| devices.pixel(x, y)..devices.pixel(x, y).plus(grid.cell_width as u64);
-        let (mut traps, end) = (Traps::on_writes((top..top + grid.cell_height).map(line)), self.step());
-        let drawn = self.timeline.search_back((0, end), &mut traps, |_, _| Some(()))?;
-        self.timeline.seek(drawn.map_or(end, |(step, ())| step)).map(drop)
+        let (mut traps, end) = (
+            Traps::on_writes((top..top + grid.cell_height).map(line)),
+            self.step(),
+        );
+        let drawn = self
+            .timeline
+            .search_back((0, end), &mut traps, |_, _| Some(()))?;
+        self.timeline
+            .seek(drawn.map_or(end, |(step, ())| step))
+            .map(drop)
     }
 }
 
@@ -129,13 +160,18 @@ fn run_until_wrong(timeline: &mut Timeline, expected: &Expected) -> Result<Stop,
             return Ok(stop);
         }
         stop = timeline.replay(timeline.step().saturating_add(stretch))?;
-        stretch = stretch.saturating_mul(2).min(FIRST_STRETCH + 64 * timeline.io().output.position as Step);
+        stretch = stretch
+            .saturating_mul(2)
+            .min(FIRST_STRETCH + 64 * timeline.io().output.position as Step);
     }
 }
 
 fn rest_of_line(bytes: &[u8], from: usize) -> Vec<u8> {
     let rest = bytes.get(from..).unwrap_or_default();
-    let line = rest.split_inclusive(|&byte| byte == b'\n').next().unwrap_or_default();
+    let line = rest
+        .split_inclusive(|&byte| byte == b'\n')
+        .next()
+        .unwrap_or_default();
     line[..line.len().min(CONTEXT)].to_vec()
 }
 
@@ -163,7 +199,13 @@ impl Comparison {
             let quoted = printable::quoted(bytes);
             quoted[1..quoted.len() - 1].to_owned()
         };
-        let rest = |bytes: &[u8]| if bytes.is_empty() { "(end)".to_owned() } else { text(bytes) };
+        let rest = |bytes: &[u8]| {
+            if bytes.is_empty() {
+                "(end)".to_owned()
+            } else {
+                text(bytes)
+            }
+        };
         [
             ("expected", text(&self.common), rest(&self.expected)),
             ("actual  ", text(&self.common), rest(&self.actual)),

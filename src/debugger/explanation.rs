@@ -53,13 +53,19 @@ pub enum Origin {
 impl Origin {
     pub fn moment(self) -> Option<Moment> {
         match self {
-            Self::Instruction(at) | Self::Input(at) | Self::Repeated(at) | Self::Cleared(at) => Some(at),
+            Self::Instruction(at) | Self::Input(at) | Self::Repeated(at) | Self::Cleared(at) => {
+                Some(at)
+            }
             Self::Set(_) | Self::NeverWritten => None,
         }
     }
 
     pub fn step(self) -> Option<Step> {
-        if let Self::Set(step) = self { Some(step) } else { self.moment().map(|moment| moment.step) }
+        if let Self::Set(step) = self {
+            Some(step)
+        } else {
+            self.moment().map(|moment| moment.step)
+        }
     }
 }
 
@@ -70,7 +76,13 @@ impl Explanation {
         while let Some((index, depth)) = pending.pop() {
             order.push((index, depth));
             if !is_folded(index) {
-                pending.extend(self.nodes[index].children.iter().rev().map(|&child| (child, depth + 1)));
+                pending.extend(
+                    self.nodes[index]
+                        .children
+                        .iter()
+                        .rev()
+                        .map(|&child| (child, depth + 1)),
+                );
             }
         }
         order
@@ -79,7 +91,14 @@ impl Explanation {
     pub(super) fn add(&mut self, parent: Option<usize>, link: Link, subject: String) -> usize {
         let index = self.nodes.len();
         let origin = Origin::NeverWritten;
-        self.nodes.push(Cause { link, subject, origin, parent, children: Vec::new(), has_more: false });
+        self.nodes.push(Cause {
+            link,
+            subject,
+            origin,
+            parent,
+            children: Vec::new(),
+            has_more: false,
+        });
         if let Some(parent) = parent {
             self.nodes[parent].children.push(index);
         }
@@ -92,17 +111,25 @@ impl Explanation {
             node = only;
         }
         match &self.nodes[node] {
-            Cause { origin: Origin::Instruction(at), children, has_more: false, .. }
-                if children.is_empty() =>
-            {
-                Some((node, at.step))
-            }
+            Cause {
+                origin: Origin::Instruction(at),
+                children,
+                has_more: false,
+                ..
+            } if children.is_empty() => Some((node, at.step)),
             _ => None,
         }
     }
 
     pub(super) fn rounds(&self, node: usize, pc: Pc) -> usize {
         let branch = std::iter::successors(Some(node), |&index| self.nodes[index].parent);
-        branch.filter(|&index| self.nodes[index].origin.moment().is_some_and(|at| at.pc == pc)).count()
+        branch
+            .filter(|&index| {
+                self.nodes[index]
+                    .origin
+                    .moment()
+                    .is_some_and(|at| at.pc == pc)
+            })
+            .count()
     }
 }

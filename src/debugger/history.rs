@@ -25,13 +25,22 @@ impl History {
     pub fn new(start: Snapshot, budget: usize) -> Self {
         let bytes = start.own_bytes();
         let snapshots = BTreeMap::from([(0, start)]);
-        Self { snapshots, by_gap: BTreeSet::new(), ring: VecDeque::new(), bytes, budget }
+        Self {
+            snapshots,
+            by_gap: BTreeSet::new(),
+            ring: VecDeque::new(),
+            bytes,
+            budget,
+        }
     }
 
     /// The last snapshot at or before `step`.
     pub fn before(&self, step: Step) -> (Step, &Snapshot) {
         let found = self.snapshots.range(..=step).next_back();
-        found.map_or_else(|| (0, &self.snapshots[&0]), |(&step, snapshot)| (step, snapshot))
+        found.map_or_else(
+            || (0, &self.snapshots[&0]),
+            |(&step, snapshot)| (step, snapshot),
+        )
     }
 
     /// `step` must not have a snapshot yet. When this one leaves the ring, it is archived only if it is `min_gap`
@@ -47,14 +56,20 @@ impl History {
             self.remove(oldest);
         }
         while self.bytes > self.budget {
-            let Some(victim) = self.least_missed() else { break };
+            let Some(victim) = self.least_missed() else {
+                break;
+            };
             self.remove(victim);
         }
     }
 
     /// Drops the snapshots of a future that will not come.
     pub fn forget_after(&mut self, step: Step) {
-        while let Some((&last, _)) = self.snapshots.last_key_value().filter(|&(&last, _)| last > step) {
+        while let Some((&last, _)) = self
+            .snapshots
+            .last_key_value()
+            .filter(|&(&last, _)| last > step)
+        {
             self.remove(last);
         }
     }
@@ -63,10 +78,23 @@ impl History {
     /// the very newest until nothing else is left.
     fn least_missed(&self) -> Option<Step> {
         let spared = self.ring.len().min(self.snapshots.len() / 4 + 1);
-        let is_spared = |step: &Step| self.ring.iter().rev().take(spared).any(|(newest, _)| newest == step);
-        let last = self.snapshots.keys().next_back().copied().filter(|&last| last > 0);
+        let is_spared = |step: &Step| {
+            self.ring
+                .iter()
+                .rev()
+                .take(spared)
+                .any(|(newest, _)| newest == step)
+        };
+        let last = self
+            .snapshots
+            .keys()
+            .next_back()
+            .copied()
+            .filter(|&last| last > 0);
         let mut candidates = self.by_gap.iter().map(|&(_, step)| step).chain(last);
-        candidates.find(|step| !is_spared(step)).or(self.ring.front().map(|&(oldest, _)| oldest))
+        candidates
+            .find(|step| !is_spared(step))
+            .or(self.ring.front().map(|&(oldest, _)| oldest))
     }
 
     fn remove(&mut self, step: Step) {
@@ -76,7 +104,11 @@ impl History {
     }
 
     /// Adds or removes the snapshot of `step`, and keeps `by_gap` true.
-    fn change_at<T>(&mut self, step: Step, change: impl FnOnce(&mut BTreeMap<Step, Snapshot>) -> T) -> T {
+    fn change_at<T>(
+        &mut self,
+        step: Step,
+        change: impl FnOnce(&mut BTreeMap<Step, Snapshot>) -> T,
+    ) -> T {
         for entry in self.gaps_around(step) {
             self.by_gap.remove(&entry);
         }
@@ -89,10 +121,16 @@ impl History {
     fn gaps_around(&self, step: Step) -> Vec<(Step, Step)> {
         let earlier = self.snapshots.range(..step).rev().take(2);
         let later = self.snapshots.range(step + 1..).take(2);
-        let mut steps: Vec<Step> =
-            earlier.chain(self.snapshots.get_key_value(&step)).chain(later).map(|(&step, _)| step).collect();
+        let mut steps: Vec<Step> = earlier
+            .chain(self.snapshots.get_key_value(&step))
+            .chain(later)
+            .map(|(&step, _)| step)
+            .collect();
         steps.sort_unstable();
-        steps.array_windows().map(|&[before, step, after]| (after - before, step)).collect()
+        steps
+            .array_windows()
+            .map(|&[before, step, after]| (after - before, step))
+            .collect()
     }
 }
 
@@ -115,18 +153,26 @@ mod tests {
     fn a_long_run_is_thinned_evenly_within_the_budget() {
         const LENGTH: Step = 5000;
         for room in [8, 20, 100] {
-            let mut history = History::new(snapshot(0), room * (snapshot(0).own_bytes() + ENTRY_BYTES));
+            let mut history =
+                History::new(snapshot(0), room * (snapshot(0).own_bytes() + ENTRY_BYTES));
             (1..=LENGTH).for_each(|step| history.add(step, snapshot(step), 1));
             let steps = steps(&history);
             assert_eq!((steps.len(), steps[0], steps[room - 1]), (room, 0, LENGTH));
-            let widest = steps.windows(2).map(|pair| pair[1] - pair[0]).max().unwrap();
+            let widest = steps
+                .windows(2)
+                .map(|pair| pair[1] - pair[0])
+                .max()
+                .unwrap();
             assert!(widest <= 4 * LENGTH / room as Step, "{steps:?}");
         }
     }
 
     #[test]
     fn the_gaps_and_the_bytes_stay_true_in_any_order() {
-        let (mut rng, each) = (fastrand::Rng::with_seed(1), snapshot(0).own_bytes() + ENTRY_BYTES);
+        let (mut rng, each) = (
+            fastrand::Rng::with_seed(1),
+            snapshot(0).own_bytes() + ENTRY_BYTES,
+        );
         for room in [0, 1, 2, 5, 40] {
             let mut history = History::new(snapshot(0), room * each);
             for _ in 0..500 {
@@ -138,7 +184,10 @@ mod tests {
                 let steps = steps(&history);
                 assert_eq!(
                     history.by_gap,
-                    steps.windows(3).map(|three| (three[2] - three[0], three[1])).collect()
+                    steps
+                        .windows(3)
+                        .map(|three| (three[2] - three[0], three[1]))
+                        .collect()
                 );
                 assert_eq!(history.bytes, steps.len() * each - ENTRY_BYTES);
                 assert!(steps[0] == 0 && steps.len() <= room.max(1));

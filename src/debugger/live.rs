@@ -35,7 +35,9 @@ impl Debugger {
     /// Goes to just after the program's previous wait, `times` over. A game waits when it has drawn a picture.
     pub fn earlier_picture(&mut self, times: u64) -> Result<Reply, CommandError> {
         for _ in 0..times {
-            let Some(before) = self.step().checked_sub(1) else { break };
+            let Some(before) = self.step().checked_sub(1) else {
+                break;
+            };
             let waited = self.waited_at(before)?;
             let (mut low, mut reach) = (before, 256);
             while low > 0 && self.waited_at(low)? >= waited {
@@ -69,11 +71,21 @@ impl Debugger {
         self.timeline.set_paced(is_paced);
         let stop = self.timeline.advance_to_trap(limit, traps);
         self.timeline.set_paced(false);
-        (stop, if is_paced { self.waited() - waited } else { Duration::ZERO })
+        (
+            stop,
+            if is_paced {
+                self.waited() - waited
+            } else {
+                Duration::ZERO
+            },
+        )
     }
 
     fn waited(&self) -> Duration {
-        self.machine().devices().map(|devices| devices.waited()).unwrap_or_default()
+        self.machine()
+            .devices()
+            .map(|devices| devices.waited())
+            .unwrap_or_default()
     }
 
     fn waited_at(&mut self, step: Step) -> Result<Duration, Interrupted> {
@@ -81,10 +93,19 @@ impl Debugger {
     }
 
     /// Goes to the first step from `low` by which the program has asked for `waited`, or else to `high`.
-    fn find_wait(&mut self, waited: Duration, mut low: Step, mut high: Step) -> Result<(), Interrupted> {
+    fn find_wait(
+        &mut self,
+        waited: Duration,
+        mut low: Step,
+        mut high: Step,
+    ) -> Result<(), Interrupted> {
         while low < high {
             let middle = low.midpoint(high);
-            (low, high) = if self.waited_at(middle)? >= waited { (low, middle) } else { (middle + 1, high) };
+            (low, high) = if self.waited_at(middle)? >= waited {
+                (low, middle)
+            } else {
+                (middle + 1, high)
+            };
         }
         self.timeline.seek(high).map(drop)
     }

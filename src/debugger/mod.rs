@@ -65,7 +65,9 @@ pub struct Options {
 
 impl Options {
     fn timeline(&self, program: &Program, tape: Tape) -> Timeline {
-        let machine = program.start(self.settings).unwrap_or_else(|| Box::new(Stalled));
+        let machine = program
+            .start(self.settings)
+            .unwrap_or_else(|| Box::new(Stalled));
         Timeline::new(machine, tape, self.history_bytes, self.pulse.clone())
     }
 }
@@ -135,13 +137,17 @@ impl Debugger {
 
     /// The findings met so far, each with the step before its instruction.
     pub fn findings(&self) -> impl Iterator<Item = (Step, &Diagnostic)> {
-        self.timeline.findings().iter().map(|(&step, (_, finding))| (step, finding))
+        self.timeline
+            .findings()
+            .iter()
+            .map(|(&step, (_, finding))| (step, finding))
     }
 
     /// Whether a problem that stopped a move is one that the run can go on from.
     pub fn is_finding(&self, problem: &Diagnostic) -> bool {
-        self.findings()
-            .any(|(_, finding)| finding.span() == problem.span() && finding.message == problem.message)
+        self.findings().any(|(_, finding)| {
+            finding.span() == problem.span() && finding.message == problem.message
+        })
     }
 
     /// Whether the run ends here because of what the next instruction finds in the input.
@@ -158,7 +164,11 @@ impl Debugger {
     }
 
     pub fn scope(&self) -> Scope<'_> {
-        Scope { machine: self.machine(), outline: &self.program.outline, frame: self.frame() }
+        Scope {
+            machine: self.machine(),
+            outline: &self.program.outline,
+            frame: self.frame(),
+        }
     }
 
     /// Does something that may move, so that `undo` can take it back and an interruption is one more reply.
@@ -169,7 +179,8 @@ impl Debugger {
         let origin = self.step();
         let result = self.settle(action);
         if self.step() != origin {
-            self.trail.drain(..self.trail.len().saturating_sub(MAX_TRAIL));
+            self.trail
+                .drain(..self.trail.len().saturating_sub(MAX_TRAIL));
             self.trail.push(origin);
         }
         result
@@ -183,7 +194,8 @@ impl Debugger {
     /// Goes on with a move that was interrupted or wanted input.
     pub fn resume(&mut self) -> Option<Reply> {
         let goal = self.unfinished.take()?;
-        self.settle(|debugger| Ok(Reply::Moved(debugger.pursue(goal)?))).ok()
+        self.settle(|debugger| Ok(Reply::Moved(debugger.pursue(goal)?)))
+            .ok()
     }
 
     /// Jumps to a step, or as near as the run goes.
@@ -199,14 +211,18 @@ impl Debugger {
         let origin = self.step();
         self.options.pulse.start();
         let result = match action(self) {
-            Err(CommandError { mistake: Mistake::Interrupted(_), .. }) => {
-                Ok(Reply::Moved(Reason::Interrupted))
-            }
+            Err(CommandError {
+                mistake: Mistake::Interrupted(_),
+                ..
+            }) => Ok(Reply::Moved(Reason::Interrupted)),
             result => result,
         };
         if self.step() != origin {
             self.frame = self.machine().innermost();
-            if !matches!(result, Ok(Reply::Moved(Reason::Interrupted | Reason::WantsInput))) {
+            if !matches!(
+                result,
+                Ok(Reply::Moved(Reason::Interrupted | Reason::WantsInput))
+            ) {
                 self.unfinished = None;
             }
         }
@@ -215,14 +231,21 @@ impl Debugger {
 
     /// What the last instruction wrote, unless finding out would take long.
     pub fn last_writes(&mut self) -> Effect {
-        let mut effect =
-            self.timeline.last_effect().cloned().or_else(|| self.repeat_last()).unwrap_or_default();
+        let mut effect = self
+            .timeline
+            .last_effect()
+            .cloned()
+            .or_else(|| self.repeat_last())
+            .unwrap_or_default();
         effect.accesses.retain(|access| access.kind.writes());
         effect
     }
 
     fn repeat_last(&mut self) -> Option<Effect> {
-        let previous = self.step().checked_sub(1).filter(|&step| self.timeline.is_cheap_to_reach(step))?;
+        let previous = self
+            .step()
+            .checked_sub(1)
+            .filter(|&step| self.timeline.is_cheap_to_reach(step))?;
         // Nothing may call this off, since the machine must end where it began.
         let pulse = std::mem::take(&mut self.timeline.pulse);
         let effect = self.timeline.effect_of(previous);

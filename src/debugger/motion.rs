@@ -46,7 +46,14 @@ pub(super) struct Course {
 impl Debugger {
     /// A course that only a stop ends.
     pub(super) fn course(&self) -> Course {
-        Course { until: Step::MAX, from: self.step(), depth: 0, places: Vec::new(), arrivals: 1, stops: 1 }
+        Course {
+            until: Step::MAX,
+            from: self.step(),
+            depth: 0,
+            places: Vec::new(),
+            arrivals: 1,
+            stops: 1,
+        }
     }
 
     /// Keeps what is left of the goal if the move is interrupted or wants input.
@@ -55,7 +62,8 @@ impl Debugger {
             Goal::Jump(step) => self.timeline.seek(*step).map(|stop| self.reason_for(stop)),
             Goal::Run(course) => self.forward(course),
         };
-        self.unfinished = matches!(moved, Ok(Reason::WantsInput) | Err(Interrupted)).then_some(goal);
+        self.unfinished =
+            matches!(moved, Ok(Reason::WantsInput) | Err(Interrupted)).then_some(goal);
         moved
     }
 
@@ -65,11 +73,23 @@ impl Debugger {
         traps.breakpoints.sort_unstable();
         loop {
             let from = self.step();
-            let next_finding = self.timeline.findings().range(from + 1..).next().map(|(&step, _)| step);
+            let next_finding = self
+                .timeline
+                .findings()
+                .range(from + 1..)
+                .next()
+                .map(|(&step, _)| step);
             let is_shallow = self.machine().depth() <= course.depth;
-            let limit =
-                if is_shallow { from + 1 } else { course.until.min(next_finding.unwrap_or(Step::MAX)) };
-            traps.watcher.below_depth = if course.depth > 0 { course.depth + 1 } else { 0 };
+            let limit = if is_shallow {
+                from + 1
+            } else {
+                course.until.min(next_finding.unwrap_or(Step::MAX))
+            };
+            traps.watcher.below_depth = if course.depth > 0 {
+                course.depth + 1
+            } else {
+                0
+            };
             let (stop, wait) = self.advance_paced(limit, &mut traps);
 
             if matches!(&stop, Stop::Finding(finding) if finding.severity == Severity::Note)
@@ -78,8 +98,11 @@ impl Debugger {
                 continue;
             }
 
-            let (machine, outline, step) =
-                (self.timeline.machine(), &self.program.outline, self.timeline.step());
+            let (machine, outline, step) = (
+                self.timeline.machine(),
+                &self.program.outline,
+                self.timeline.step(),
+            );
             let mut hits = Vec::new();
             if step > from && !traps.watcher.hits.is_empty() {
                 hits = self.points.hits(
@@ -117,7 +140,8 @@ impl Debugger {
                 (course.from, course.depth) = (step, machine.depth());
                 course.arrivals -= 1;
             }
-            if step >= course.until || course.arrivals == 0 || course.places.contains(&machine.pc()) {
+            if step >= course.until || course.arrivals == 0 || course.places.contains(&machine.pc())
+            {
                 return Ok(Reason::Arrived);
             } else if let Some((_, finding)) = self.timeline.findings().get(&step)
                 && finding.severity > Severity::Note
@@ -136,21 +160,31 @@ impl Debugger {
     pub fn stop_here(&mut self) -> Option<Reason> {
         let (machine, outline) = (self.timeline.machine(), &self.program.outline);
         let hits = self.points.hits(machine, outline, &Sprung::Reached);
-        self.points.count(hits, machine, outline).map(|hit| Reason::Point(Box::new(hit)))
+        self.points
+            .count(hits, machine, outline)
+            .map(|hit| Reason::Point(Box::new(hit)))
     }
 
     /// Goes back to the last breakpoint or watched access, or else to `floor`.
     pub(super) fn backward(&mut self, floor: Step) -> Moved {
         let mut traps = self.points.traps();
         while !self.points.all.is_empty() {
-            let (points, outline, steps) =
-                (&self.points, &self.program.outline, (floor, self.timeline.step()));
-            let found = self.timeline.search_back(steps, &mut traps, |machine, sprung| {
-                Some(points.hits(machine, outline, &sprung)).filter(|hits| !hits.is_empty())
-            })?;
+            let (points, outline, steps) = (
+                &self.points,
+                &self.program.outline,
+                (floor, self.timeline.step()),
+            );
+            let found = self
+                .timeline
+                .search_back(steps, &mut traps, |machine, sprung| {
+                    Some(points.hits(machine, outline, &sprung)).filter(|hits| !hits.is_empty())
+                })?;
             let Some((step, hits)) = found else { break };
             self.timeline.seek(step)?;
-            if let Some(hit) = self.points.count(hits, self.timeline.machine(), &self.program.outline) {
+            if let Some(hit) =
+                self.points
+                    .count(hits, self.timeline.machine(), &self.program.outline)
+            {
                 return Ok(Reason::Point(Box::new(hit)));
             }
         }
@@ -196,11 +230,16 @@ impl Debugger {
                     .findings()
                     .map(|(_, finding)| finding)
                     .find(|finding| finding.severity == Severity::Note);
-                note.map_or(Reason::Arrived, |note| Reason::Problem(Box::new(note.clone())))
+                note.map_or(Reason::Arrived, |note| {
+                    Reason::Problem(Box::new(note.clone()))
+                })
             }
             Stop::WantsInput => Reason::WantsInput,
             Stop::OutputFence => {
-                let message = format!("the debugger keeps at most {} MiB of output", MAX_OUTPUT_BYTES >> 20);
+                let message = format!(
+                    "the debugger keeps at most {} MiB of output",
+                    MAX_OUTPUT_BYTES >> 20
+                );
                 let span = self.program.outline.span(self.machine().pc());
                 self.problem(Box::new(Diagnostic::error("limit", message).at(span, "")))
             }

@@ -12,7 +12,14 @@ pub struct Player {
 
 impl Player {
     pub fn new(machine: Box<dyn Machine>, tape: &Tape) -> Self {
-        let mut player = Self { machine, io: Io { input: tape.input_after(0), ..Io::default() }, played: 0 };
+        let mut player = Self {
+            machine,
+            io: Io {
+                input: tape.input_after(0),
+                ..Io::default()
+            },
+            played: 0,
+        };
         player.catch_up(tape);
         player
     }
@@ -23,14 +30,23 @@ impl Player {
 
     /// It may return [`Stop::Budget`] early, at an event.
     pub fn run(&mut self, tape: &Tape, run: Run, observe: Observe) -> Stop {
-        let until = tape.events.get(self.played).map_or(run.until, |event| event.step.min(run.until));
-        let stop = self.machine.run(&mut self.io, Run { until, ..run }, observe);
+        let until = tape
+            .events
+            .get(self.played)
+            .map_or(run.until, |event| event.step.min(run.until));
+        let stop = self
+            .machine
+            .run(&mut self.io, Run { until, ..run }, observe);
         self.catch_up(tape);
         stop
     }
 
     pub fn catch_up(&mut self, tape: &Tape) {
-        while let Some(event) = tape.events.get(self.played).filter(|event| event.step <= self.step()) {
+        while let Some(event) = tape
+            .events
+            .get(self.played)
+            .filter(|event| event.step <= self.step())
+        {
             tape.edit(&mut self.io.input, &event.change);
             if let Change::Set(target, value) = &event.change
                 && let Some(location) = target.locate(&*self.machine)
@@ -44,7 +60,11 @@ impl Player {
     /// Whether the next instruction, which must be one that faults, would wait if there were no input.
     pub fn faults_on_input(&mut self) -> bool {
         let input = std::mem::take(&mut self.io.input);
-        let stop = self.machine.run(&mut self.io, Run::until(self.machine.step() + 1), Observe::Nothing);
+        let stop = self.machine.run(
+            &mut self.io,
+            Run::until(self.machine.step() + 1),
+            Observe::Nothing,
+        );
         self.io.input = input;
         stop == Stop::WantsInput
     }
@@ -66,9 +86,14 @@ impl Player {
         let [read, written] = loader.value::<[usize; 2]>();
         self.machine.restore(&mut loader);
 
-        let earlier = tape.events.partition_point(|event| event.step < self.step());
+        let earlier = tape
+            .events
+            .partition_point(|event| event.step < self.step());
         let crossed = &tape.events[earlier.min(self.played)..earlier.max(self.played)];
-        if crossed.iter().any(|event: &Event| !matches!(event.change, Change::Set(..))) {
+        if crossed
+            .iter()
+            .any(|event: &Event| !matches!(event.change, Change::Set(..)))
+        {
             self.io.input = tape.input_after(earlier);
         }
         self.io.input.position = read.min(self.io.input.bytes.len());

@@ -70,18 +70,25 @@ pub struct Hit(pub PointId, pub Option<CommandError>);
 
 impl Point {
     /// `words` are `TARGET [if CONDITION]`.
-    pub fn new(kind: PointKind, words: Words, program: &Program, scope: Scope) -> Result<Self, CommandError> {
+    pub fn new(
+        kind: PointKind,
+        words: Words,
+        program: &Program,
+        scope: Scope,
+    ) -> Result<Self, CommandError> {
         let (target, condition) = words.split_condition();
         let (trigger, anchor) = match kind {
-            PointKind::Break | PointKind::Once => (Trigger::Reach(places::resolve(program, target)?), None),
+            PointKind::Break | PointKind::Once => {
+                (Trigger::Reach(places::resolve(program, target)?), None)
+            }
             PointKind::Watch | PointKind::ReadWatch => {
                 watch(target, scope).map(|(trigger, anchor)| (trigger, Some(anchor)))?
             }
         };
         let condition = condition.map(Expression::parse).transpose()?;
-        condition
-            .iter()
-            .try_for_each(|condition| conditions::check_names(condition, &trigger, program, scope))?;
+        condition.iter().try_for_each(|condition| {
+            conditions::check_names(condition, &trigger, program, scope)
+        })?;
         let spec = PointSpec {
             kind,
             target: target.text.to_owned(),
@@ -92,7 +99,11 @@ impl Point {
             anchor,
             message: None,
         };
-        Ok(Self { spec, trigger, condition })
+        Ok(Self {
+            spec,
+            trigger,
+            condition,
+        })
     }
 
     /// The frame to test the condition in, if the trigger is sprung.
@@ -103,8 +114,13 @@ impl Point {
             }
             (Trigger::Touch { cells, owner, home }, Sprung::Touched(accesses, _)) => {
                 let wants_writes = self.spec.kind == PointKind::Watch;
-                let fits = |access: &Access| access.kind.writes() == wants_writes && access.touches(cells);
-                let frame = if home.is_alive(machine) { home.frame } else { machine.innermost() };
+                let fits =
+                    |access: &Access| access.kind.writes() == wants_writes && access.touches(cells);
+                let frame = if home.is_alive(machine) {
+                    home.frame
+                } else {
+                    machine.innermost()
+                };
                 (accesses.iter().any(fits) && owner.is_none_or(|owner| owner.is_alive(machine)))
                     .then_some(frame)
             }
@@ -116,17 +132,33 @@ impl Point {
 fn watch(target: Words, scope: Scope) -> Result<(Trigger, Anchor), CommandError> {
     let (machine, expression) = (scope.machine, Expression::parse(target)?);
     let variable = scope.place(&expression)?;
-    let owner =
-        variable.frame.filter(|_| !expression.is_address()).map(|frame| Activation::of(machine, frame));
+    let owner = variable
+        .frame
+        .filter(|_| !expression.is_address())
+        .map(|frame| Activation::of(machine, frame));
     let home = Activation::of(machine, scope.frame);
     // A local by its name is the same cell all through its activation, whose start is the quickest to find again.
     let is_fixed = owner == Some(home) && variable.name == expression.text;
     let anchor = Anchor {
-        step: if is_fixed { home.entered } else { machine.step() },
+        step: if is_fixed {
+            home.entered
+        } else {
+            machine.step()
+        },
         frame: scope.frame,
-        function: scope.outline.function_name(machine.frame(scope.frame).pc).to_owned(),
+        function: scope
+            .outline
+            .function_name(machine.frame(scope.frame).pc)
+            .to_owned(),
     };
-    Ok((Trigger::Touch { cells: variable.extent(), owner, home }, anchor))
+    Ok((
+        Trigger::Touch {
+            cells: variable.extent(),
+            owner,
+            home,
+        },
+        anchor,
+    ))
 }
 
 impl PointSpec {
@@ -134,7 +166,9 @@ impl PointSpec {
     pub fn arguments(&self) -> String {
         self.condition
             .as_ref()
-            .map_or(self.target.clone(), |condition| format!("{} if {condition}", self.target))
+            .map_or(self.target.clone(), |condition| {
+                format!("{} if {condition}", self.target)
+            })
     }
 }
 
@@ -176,13 +210,20 @@ impl Points {
     }
 
     pub fn specs(&self) -> Vec<(PointId, PointSpec)> {
-        self.all.iter().map(|(&id, point)| (id, point.spec.clone())).collect()
+        self.all
+            .iter()
+            .map(|(&id, point)| (id, point.spec.clone()))
+            .collect()
     }
 
     /// The breakpoints on an instruction.
     pub fn at(&self, pc: Pc) -> impl Iterator<Item = (PointId, &Point)> {
-        let is_here = move |point: &Point| matches!(&point.trigger, Trigger::Reach(pcs) if pcs.contains(&pc));
-        self.all.iter().filter(move |(_, point)| is_here(point)).map(|(&id, point)| (id, point))
+        let is_here =
+            move |point: &Point| matches!(&point.trigger, Trigger::Reach(pcs) if pcs.contains(&pc));
+        self.all
+            .iter()
+            .filter(move |(_, point)| is_here(point))
+            .map(|(&id, point)| (id, point))
     }
 
     pub(super) fn traps(&self) -> Traps {
@@ -202,16 +243,36 @@ impl Points {
     }
 
     /// The points that are sprung and whose condition holds. A condition on a value that is not set yet does not.
-    pub(super) fn hits(&self, machine: &dyn Inspect, outline: &Outline, sprung: &Sprung) -> Vec<Hit> {
+    pub(super) fn hits(
+        &self,
+        machine: &dyn Inspect,
+        outline: &Outline,
+        sprung: &Sprung,
+    ) -> Vec<Hit> {
         let hit = |(&id, point): (&PointId, &Point)| {
-            let scope = Scope { machine, outline, frame: point.sprung_in(machine, sprung)? };
-            match point.condition.as_ref().map_or(Ok(true), |condition| scope.holds(condition)) {
+            let scope = Scope {
+                machine,
+                outline,
+                frame: point.sprung_in(machine, sprung)?,
+            };
+            match point
+                .condition
+                .as_ref()
+                .map_or(Ok(true), |condition| scope.holds(condition))
+            {
                 Ok(holds) => holds.then_some(Hit(id, None)),
-                Err(CommandError { mistake: Mistake::Undefined(_), .. }) => None,
+                Err(CommandError {
+                    mistake: Mistake::Undefined(_),
+                    ..
+                }) => None,
                 Err(error) => Some(Hit(id, Some(error))),
             }
         };
-        self.all.iter().filter(|(_, point)| point.spec.is_enabled).filter_map(hit).collect()
+        self.all
+            .iter()
+            .filter(|(_, point)| point.spec.is_enabled)
+            .filter_map(hit)
+            .collect()
     }
 
     /// Counts the hits, and returns the first that is not to be ignored, with what it is called.
@@ -223,13 +284,22 @@ impl Points {
     ) -> Option<(Hit, PointSpec)> {
         let mut first = None;
         for hit in hits {
-            let Some(Point { spec, .. }) = self.all.get_mut(&hit.0) else { continue };
+            let Some(Point { spec, .. }) = self.all.get_mut(&hit.0) else {
+                continue;
+            };
             spec.hits = spec.hits.saturating_add(1);
             if spec.ignore > 0 {
                 spec.ignore -= 1;
                 continue;
             } else if let Some(message) = &spec.message {
-                self.logged.push(Scope { machine, outline, frame: machine.innermost() }.interpolate(message));
+                self.logged.push(
+                    Scope {
+                        machine,
+                        outline,
+                        frame: machine.innermost(),
+                    }
+                    .interpolate(message),
+                );
                 continue;
             }
             let (id, is_spent) = (hit.0, spec.kind == PointKind::Once);

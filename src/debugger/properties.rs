@@ -8,8 +8,8 @@ use proptest::test_runner::{Config, RngSeed};
 
 use super::{Debugger, Options, Origin, Reason, Reply, Tape};
 use crate::machine::{
-    Access, AccessKind, AccessLog, FrameId, Input, Io, Kind, Location, Observe, Program, Run, Settings, Step,
-    Stop, Variable,
+    Access, AccessKind, AccessLog, FrameId, Input, Io, Kind, Location, Observe, Program, Run,
+    Settings, Step, Stop, Variable,
 };
 use crate::source::Sources;
 
@@ -30,9 +30,15 @@ pub fn config(cases: u32) -> Config {
 pub fn sample_debugger(kind: &'static Kind, seed: u64) -> Debugger {
     let mut rng = fastrand::Rng::with_seed(seed);
     let sample = (kind.sample)(&mut rng);
-    let settings = Settings { sanitize: rng.bool(), ..Settings::default() };
-    let options =
-        Options { settings, history_bytes: [0, 30_000, 1 << 24][rng.usize(..3)], ..Options::default() };
+    let settings = Settings {
+        sanitize: rng.bool(),
+        ..Settings::default()
+    };
+    let options = Options {
+        settings,
+        history_bytes: [0, 30_000, 1 << 24][rng.usize(..3)],
+        ..Options::default()
+    };
     Debugger::new(
         Program::new(kind, Sources::single("sample", sample.text)),
         Tape::new(sample.input.into(), true),
@@ -43,7 +49,11 @@ pub fn sample_debugger(kind: &'static Kind, seed: u64) -> Debugger {
 /// The cells that the panes show and that an expression can name, each with that expression.
 pub fn nameable_cells(debugger: &Debugger) -> Vec<(String, Variable)> {
     let scope = debugger.scope();
-    let rows = debugger.machine().tables().iter().flat_map(|table| scope.rows(table.role).take(30));
+    let rows = debugger
+        .machine()
+        .tables()
+        .iter()
+        .flat_map(|table| scope.rows(table.role).take(30));
     rows.filter(|row| row.value.is_some())
         .filter_map(|row| Some((scope.expression_for(&row)?, row)))
         .collect()
@@ -52,7 +62,10 @@ pub fn nameable_cells(debugger: &Debugger) -> Vec<(String, Variable)> {
 /// What each instruction touched, by running one step at a time with no history.
 fn plain_log(debugger: &Debugger) -> Vec<Vec<Access>> {
     let mut machine = debugger.program.start(Settings::default()).unwrap();
-    let mut io = Io { input: Input::complete(debugger.tape().given.clone()), ..Io::default() };
+    let mut io = Io {
+        input: Input::complete(debugger.tape().given.clone()),
+        ..Io::default()
+    };
     let mut steps = Vec::new();
     while machine.step() < MAX_STEPS {
         let (mut log, step) = (AccessLog::default(), machine.step());
@@ -66,9 +79,11 @@ fn plain_log(debugger: &Debugger) -> Vec<Vec<Access>> {
 }
 
 fn writes_before(log: &[Vec<Access>], end: Step, cells: &Range<Location>) -> Vec<(Step, Access)> {
-    let all =
-        (0..end).zip(log).flat_map(|(step, accesses)| accesses.iter().map(move |&access| (step, access)));
-    all.filter(|(_, access)| access.kind.writes() && access.touches(cells)).collect()
+    let all = (0..end)
+        .zip(log)
+        .flat_map(|(step, accesses)| accesses.iter().map(move |&access| (step, access)));
+    all.filter(|(_, access)| access.kind.writes() && access.touches(cells))
+        .collect()
 }
 
 /// Calls `check` at some step of a sample of each machine, with some cell that has a name there.
@@ -81,7 +96,9 @@ fn at_a_cell(
     for kind in Kind::ALL {
         let mut debugger = sample_debugger(kind, seed);
         let log = plain_log(&debugger);
-        debugger.execute(&format!("goto {}", step.index(log.len() + 1))).unwrap();
+        debugger
+            .execute(&format!("goto {}", step.index(log.len() + 1)))
+            .unwrap();
         let cells = nameable_cells(&debugger);
         if !cells.is_empty() {
             let (name, variable) = cell.get(&cells).clone();
@@ -92,7 +109,9 @@ fn at_a_cell(
 
 /// The step of the call that made a named local, if it is not the outermost frame's.
 fn call_of(debugger: &Debugger, name: &str, variable: &Variable) -> Option<Step> {
-    let frame = variable.frame.filter(|&frame| frame > FrameId(0) && !name.starts_with('*'))?;
+    let frame = variable
+        .frame
+        .filter(|&frame| frame > FrameId(0) && !name.starts_with('*'))?;
     Some(debugger.machine().frame(frame).entered.saturating_sub(1))
 }
 

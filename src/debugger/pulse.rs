@@ -53,15 +53,24 @@ impl Pulse {
     }
 
     pub(super) fn is_called_off(&self) -> bool {
-        self.0.borrow().as_ref().is_some_and(|listening| listening.is_called_off)
+        self.0
+            .borrow()
+            .as_ref()
+            .is_some_and(|listening| listening.is_called_off)
     }
 
     pub(super) fn beat(&self, activity: Activity, step: Step) -> Result<(), Interrupted> {
-        let Some(listening) = &mut *self.0.borrow_mut() else { return Ok(()) };
+        let Some(listening) = &mut *self.0.borrow_mut() else {
+            return Ok(());
+        };
         if !listening.is_called_off && listening.last.elapsed() >= INTERVAL {
             listening.is_called_off = (listening.listener)(activity, step).is_break();
             listening.last = Instant::now();
         }
-        if listening.is_called_off { Err(Interrupted) } else { Ok(()) }
+        if listening.is_called_off {
+            Err(Interrupted)
+        } else {
+            Ok(())
+        }
     }
 }

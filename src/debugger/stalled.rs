@@ -1,8 +1,8 @@
 //! What stands in for the machine while a program has errors, so that the rest of the debugger need not ask.
 
 use crate::machine::{
-    Execute, Frame, FrameId, Inspect, Io, Loader, Location, Observer, Pc, Preview, Role, Rows, Run, Saver,
-    Step, Stop, Table, Value, Variable,
+    Execute, Frame, FrameId, Inspect, Io, Loader, Location, Observer, Pc, Preview, Role, Rows, Run,
+    Saver, Step, Stop, Table, Value, Variable,
 };
 
 /// It has no state and never moves.
@@ -28,7 +28,10 @@ impl Inspect for Stalled {
     }
 
     fn frame(&self, _: FrameId) -> Frame {
-        Frame { pc: Pc(0), entered: 0 }
+        Frame {
+            pc: Pc(0),
+            entered: 0,
+        }
     }
 
     fn tables(&self) -> &'static [Table] {

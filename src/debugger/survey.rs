@@ -24,7 +24,10 @@ pub struct Sample {
 
 impl Sample {
     fn join(self, other: Self) -> Self {
-        Self { depth: self.depth.max(other.depth), has_output: self.has_output || other.has_output }
+        Self {
+            depth: self.depth.max(other.depth),
+            has_output: self.has_output || other.has_output,
+        }
     }
 }
 
@@ -47,13 +50,19 @@ impl Survey {
     /// How often an instruction has run, and that as a share of the highest count on a logarithmic scale.
     pub fn heat(&self, pc: Pc) -> (u64, f64) {
         let count = self.counts.0.get(pc.index()).copied().unwrap_or(0);
-        (count, (count.max(1) as f64).ln() / (self.hottest.max(2) as f64).ln())
+        (
+            count,
+            (count.max(1) as f64).ln() / (self.hottest.max(2) as f64).ln(),
+        )
     }
 
     /// What is known of the steps `from..=to`.
     pub fn sample(&self, from: Step, to: Step) -> Option<Sample> {
-        let samples =
-            self.samples.iter().take((to / self.stride) as usize + 1).skip((from / self.stride) as usize);
+        let samples = self
+            .samples
+            .iter()
+            .take((to / self.stride) as usize + 1)
+            .skip((from / self.stride) as usize);
         samples.copied().reduce(Sample::join)
     }
 
@@ -62,7 +71,8 @@ impl Survey {
         let end = furthest.min(start + self.slice.0.min(MAX_SLICE));
         while self.steps() < end && !self.is_over {
             let run = Run::until(end.min((self.steps() + 1).next_multiple_of(self.stride)));
-            self.is_over = self.player.run(tape, run, Observe::Count(&mut self.counts)) != Stop::Budget;
+            self.is_over =
+                self.player.run(tape, run, Observe::Count(&mut self.counts)) != Stop::Budget;
             self.take_sample();
         }
         self.slice.fit(self.steps() - start, started.elapsed());
@@ -70,13 +80,21 @@ impl Survey {
 
     fn take_sample(&mut self) {
         let output = &mut self.player.io.output;
-        let sample = Sample { depth: self.player.machine.depth(), has_output: output.position > 0 };
+        let sample = Sample {
+            depth: self.player.machine.depth(),
+            has_output: output.position > 0,
+        };
         output.clear();
         let index = (self.steps() / self.stride) as usize;
-        self.samples.resize(self.samples.len().max(index + 1), sample);
+        self.samples
+            .resize(self.samples.len().max(index + 1), sample);
         self.samples[index] = self.samples[index].join(sample);
         if self.samples.len() > MAX_SAMPLES {
-            self.samples = self.samples.chunks(2).map(|pair| pair[0].join(pair[pair.len() - 1])).collect();
+            self.samples = self
+                .samples
+                .chunks(2)
+                .map(|pair| pair[0].join(pair[pair.len() - 1]))
+                .collect();
             self.stride *= 2;
         }
     }
@@ -91,8 +109,13 @@ impl Debugger {
     pub fn extend_survey(&mut self) -> bool {
         let (tape, furthest) = (self.timeline.tape(), self.timeline.furthest_while_small());
         if self.survey.is_none() && furthest > 0 {
-            self.survey =
-                self.program.start(Settings { sanitize: false, ..self.options.settings }).map(|machine| {
+            self.survey = self
+                .program
+                .start(Settings {
+                    sanitize: false,
+                    ..self.options.settings
+                })
+                .map(|machine| {
                     let counts = Counts(vec![0; self.program.outline.instructions.len()]);
                     let player = Player::new(machine, tape);
                     let mut survey = Survey {
@@ -108,7 +131,10 @@ impl Debugger {
                     survey
                 });
         }
-        let Some(survey) = self.survey.as_mut().filter(|survey| survey.steps() < furthest && !survey.is_over)
+        let Some(survey) = self
+            .survey
+            .as_mut()
+            .filter(|survey| survey.steps() < furthest && !survey.is_over)
         else {
             return false;
         };

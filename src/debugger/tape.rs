@@ -38,12 +38,20 @@ pub enum Change {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Target {
     Memory(u64),
-    Register { frame: FrameId, name: String, found: Cell<Option<Location>> },
+    Register {
+        frame: FrameId,
+        name: String,
+        found: Cell<Option<Location>>,
+    },
 }
 
 impl Target {
     pub fn register(frame: FrameId, name: String) -> Self {
-        Self::Register { frame, name, found: Cell::new(None) }
+        Self::Register {
+            frame,
+            name,
+            found: Cell::new(None),
+        }
     }
 
     /// For a register, this is known once its event has been played.
@@ -58,7 +66,11 @@ impl Target {
         if let Self::Register { frame, name, found } = self
             && frame.0 < machine.depth()
         {
-            found.set(machine.lookup(*frame, name).map(|register| register.location));
+            found.set(
+                machine
+                    .lookup(*frame, name)
+                    .map(|register| register.location),
+            );
         }
         self.location()
     }
@@ -71,13 +83,24 @@ impl Tape {
         if !is_closed && given.last().is_some_and(|last| !last.is_ascii_whitespace()) {
             given.push(b'\n');
         }
-        Self { given, is_closed, events: Vec::new(), setup: Vec::new() }
+        Self {
+            given,
+            is_closed,
+            events: Vec::new(),
+            setup: Vec::new(),
+        }
     }
 
     /// The input after the first `count` events, with nothing read.
     pub(super) fn input_after(&self, count: usize) -> Input {
-        let mut input = Input { bytes: self.given.clone(), position: 0, closed: self.is_closed };
-        self.events[..count].iter().for_each(|event| self.edit(&mut input, &event.change));
+        let mut input = Input {
+            bytes: self.given.clone(),
+            position: 0,
+            closed: self.is_closed,
+        };
+        self.events[..count]
+            .iter()
+            .for_each(|event| self.edit(&mut input, &event.change));
         input
     }
 
@@ -102,13 +125,18 @@ impl Tape {
 
     /// What to say of the `set`s that [`Tape::input_only`] leaves out, if there are any.
     pub fn dropped_sets(&self) -> Option<String> {
-        let is_own = |event: &&Event| matches!(event.change, Change::Set(..)) && !self.setup.contains(event);
+        let is_own =
+            |event: &&Event| matches!(event.change, Change::Set(..)) && !self.setup.contains(event);
         let sets = self.events.iter().filter(is_own).count();
         (sets > 0).then(|| format!("dropped {} made to values", counted(sets, "change")))
     }
 
     pub fn with_setup(self, setup: Vec<Event>) -> Self {
-        Self { events: setup.clone(), setup, ..self }
+        Self {
+            events: setup.clone(),
+            setup,
+            ..self
+        }
     }
 
     /// The cells set at or before `step`, latest first.

@@ -105,9 +105,17 @@ impl Timeline {
     /// what every run is set up with.
     pub fn change(&mut self, change: Change) {
         let step = self.step();
-        self.tape.events.truncate(self.tape.events.partition_point(|event| event.step <= step));
+        self.tape
+            .events
+            .truncate(self.tape.events.partition_point(|event| event.step <= step));
         self.tape.events.push(Event { step, change });
-        self.tape.events.extend(self.tape.setup.iter().filter(|event| event.step > step).cloned());
+        self.tape.events.extend(
+            self.tape
+                .setup
+                .iter()
+                .filter(|event| event.step > step)
+                .cloned(),
+        );
         self.player.catch_up(&self.tape);
         self.forget_future();
     }
@@ -138,7 +146,11 @@ impl Timeline {
         let step = self.step();
         traps.aim(self.machine(), step + self.slice.0);
         if until != step + 1 {
-            return self.advance(until, &traps.breakpoints, Observe::Watch(&mut traps.watcher));
+            return self.advance(
+                until,
+                &traps.breakpoints,
+                Observe::Watch(&mut traps.watcher),
+            );
         }
         let pc = self.machine().pc();
         let stop = self.advance_logged();
@@ -165,12 +177,21 @@ impl Timeline {
     fn log_step(&mut self) -> (Stop, Effect) {
         let (written, mut log) = (self.io().output.position, AccessLog::default());
         let stop = self.advance(self.step() + 1, &[], Observe::Log(&mut log));
-        (stop, Effect { accesses: log.0, output: written..self.io().output.position })
+        (
+            stop,
+            Effect {
+                accesses: log.0,
+                output: written..self.io().output.position,
+            },
+        )
     }
 
     /// That of the instruction before the present step, if a move ended with it.
     pub fn last_effect(&self) -> Option<&Effect> {
-        self.last_effect.as_ref().filter(|(after, _)| *after == self.step()).map(|(_, effect)| effect)
+        self.last_effect
+            .as_ref()
+            .filter(|(after, _)| *after == self.step())
+            .map(|(_, effect)| effect)
     }
 
     /// Runs at most a slice, taking a snapshot if one is due.
@@ -180,7 +201,10 @@ impl Timeline {
         let spacing = cadence::spacing(snapshot.state_bytes().max(self.refused_bytes));
         // When memory is too small to keep a snapshot, the last one can be far behind.
         let due = step + spacing - (step - last) % spacing;
-        let run = Run { until: until.min(due).min(step + self.slice.0), breakpoints };
+        let run = Run {
+            until: until.min(due).min(step + self.slice.0),
+            breakpoints,
+        };
         let started = Instant::now();
         let stop = self.player.run(&self.tape, run, observe);
         let time = started.elapsed();
@@ -196,7 +220,8 @@ impl Timeline {
             self.furthest.1 = self.io().input.position + 1;
         }
         if let Stop::Finding(finding) = &stop {
-            self.findings.insert(self.step(), (self.machine().pc(), (**finding).clone()));
+            self.findings
+                .insert(self.step(), (self.machine().pc(), (**finding).clone()));
         }
         stop
     }
@@ -227,7 +252,11 @@ impl Timeline {
         while low < high {
             let middle = high - (high - low) / 2;
             let is_early = Player::output_length(self.history.before(middle).1) <= byte;
-            (low, high) = if is_early { (middle, high) } else { (low, middle - 1) };
+            (low, high) = if is_early {
+                (middle, high)
+            } else {
+                (low, middle - 1)
+            };
         }
         self.seek(self.history.before(low).0)?;
         self.player.io.output.fence = byte.min(MAX_OUTPUT_BYTES);
@@ -245,7 +274,9 @@ impl Timeline {
                 _ => self.advance(goal - 1, &[], Observe::Nothing),
             };
             match stop {
-                Stop::Budget if self.step() < goal => self.pulse.beat(Activity::Searching, self.step())?,
+                Stop::Budget if self.step() < goal => {
+                    self.pulse.beat(Activity::Searching, self.step())?
+                }
                 Stop::Finding(_) => {}
                 stop => return Ok(stop),
             }
@@ -282,7 +313,12 @@ impl Timeline {
         let mut is_new_step = true;
         while self.step() < end {
             let from = self.step();
-            if is_new_step && traps.breakpoints.binary_search(&self.machine().pc()).is_ok() {
+            if is_new_step
+                && traps
+                    .breakpoints
+                    .binary_search(&self.machine().pc())
+                    .is_ok()
+            {
                 visit(self.machine(), from, Sprung::Reached);
             }
             let stop = self.advance_to_trap(end, traps);
@@ -294,7 +330,10 @@ impl Timeline {
                     Sprung::Touched(&traps.watcher.hits, traps.watcher.pc),
                 );
             }
-            if !matches!(stop, Stop::Budget | Stop::Breakpoint | Stop::Observed | Stop::Finding(_)) {
+            if !matches!(
+                stop,
+                Stop::Budget | Stop::Breakpoint | Stop::Observed | Stop::Finding(_)
+            ) {
                 break;
             }
             self.pulse.beat(Activity::Searching, self.step())?;
@@ -313,7 +352,9 @@ impl Timeline {
         while end > floor {
             let (start, mut last) = (self.history.before(end - 1).0.max(floor), None);
             self.scan((start, end), traps, |machine, step, sprung| {
-                last = judge(machine, sprung).map(|verdict| (step, verdict)).or(last.take());
+                last = judge(machine, sprung)
+                    .map(|verdict| (step, verdict))
+                    .or(last.take());
             })?;
             if last.is_some() {
                 return Ok(last);
@@ -332,14 +373,20 @@ impl Timeline {
             return;
         }
         let is_wanted = || self.pulse.beat(Activity::Recording, step).is_ok();
-        let taken = self.player.snapshot(Saver::sharing_with(Some(previous)).only_while(&is_wanted));
+        let taken = self
+            .player
+            .snapshot(Saver::sharing_with(Some(previous)).only_while(&is_wanted));
         let bytes = taken.state_bytes();
         if bytes > BULKY_BYTES {
             self.small_until = self.small_until.min(last);
         }
         if taken.is_whole() {
             self.history.add(step, taken, min_gap);
-            self.refused_bytes = if self.history.before(step).0 == step { 0 } else { bytes };
+            self.refused_bytes = if self.history.before(step).0 == step {
+                0
+            } else {
+                bytes
+            };
             self.cadence.took_snapshot(started.elapsed());
         }
     }
@@ -358,10 +405,14 @@ mod tests {
     fn a_move_that_is_called_off_neither_takes_nor_restores_a_large_snapshot() {
         let text = "proc main\nmov r1, 16000000\ncall mem, r1\nagain: jmp again\n";
         let program = Program::new(Kind::named("tsir").unwrap(), Sources::single("large", text));
-        let options = Options { history_bytes: 1 << 28, ..Options::default() };
+        let options = Options {
+            history_bytes: 1 << 28,
+            ..Options::default()
+        };
         let mut timeline = options.timeline(&program, Tape::new(Vec::new(), true));
         timeline.pulse.listen(|_, _| ControlFlow::Break(()));
-        let call_off = |timeline: &Timeline| while timeline.pulse.beat(Activity::Running, 0).is_ok() {};
+        let call_off =
+            |timeline: &Timeline| while timeline.pulse.beat(Activity::Running, 0).is_ok() {};
         let keeps_a_snapshot = |timeline: &mut Timeline| {
             timeline.advance(timeline.step() + 10, &[], Observe::Nothing);
             timeline.record(0);

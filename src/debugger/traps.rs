@@ -13,7 +13,10 @@ pub struct Activation {
 
 impl Activation {
     pub fn of(machine: &dyn Inspect, frame: FrameId) -> Self {
-        Self { frame, entered: machine.frame(frame).entered }
+        Self {
+            frame,
+            entered: machine.frame(frame).entered,
+        }
     }
 
     pub fn is_alive(self, machine: &dyn Inspect) -> bool {
@@ -46,26 +49,53 @@ pub enum Sprung<'a> {
 
 impl Traps {
     pub fn at(breakpoints: Vec<Pc>) -> Self {
-        Self { breakpoints, ..Self::default() }
+        Self {
+            breakpoints,
+            ..Self::default()
+        }
     }
 
     pub fn on_writes(ranges: impl IntoIterator<Item = Range<Location>>) -> Self {
-        let watches =
-            ranges.into_iter().map(|cells| Watch { cells, sees_reads: false, owner: None }).collect();
-        Self { watches, ..Self::default() }
+        let watches = ranges
+            .into_iter()
+            .map(|cells| Watch {
+                cells,
+                sees_reads: false,
+                owner: None,
+            })
+            .collect();
+        Self {
+            watches,
+            ..Self::default()
+        }
     }
 
     /// Gives the watcher the cells that matter from here up to the step `until`. Other calls reuse the cells of
     /// a local all the time, so watching them outside its own activation would only be slow.
     pub fn aim(&mut self, machine: &dyn Inspect, until: Step) {
-        let Watcher { writes, reads, hits, .. } = &mut self.watcher;
+        let Watcher {
+            writes,
+            reads,
+            hits,
+            ..
+        } = &mut self.watcher;
         writes.clear();
         reads.clear();
         hits.clear();
-        let matters =
-            |owner: Activation| owner.is_alive(machine) || (machine.step()..=until).contains(&owner.entered);
-        for watch in self.watches.iter().filter(|watch| watch.owner.is_none_or(matters)) {
-            if watch.sees_reads { &mut *reads } else { &mut *writes }.push(watch.cells.clone());
+        let matters = |owner: Activation| {
+            owner.is_alive(machine) || (machine.step()..=until).contains(&owner.entered)
+        };
+        for watch in self
+            .watches
+            .iter()
+            .filter(|watch| watch.owner.is_none_or(matters))
+        {
+            if watch.sees_reads {
+                &mut *reads
+            } else {
+                &mut *writes
+            }
+            .push(watch.cells.clone());
         }
     }
 }

@@ -40,18 +40,29 @@ struct Sweep<'a> {
 
 impl Debugger {
     /// Explains a cell, or the last write to an array, and goes to just before that write if there is one.
-    pub fn why_value(&mut self, name: &str, variable: &Variable) -> Result<Explanation, Interrupted> {
+    pub fn why_value(
+        &mut self,
+        name: &str,
+        variable: &Variable,
+    ) -> Result<Explanation, Interrupted> {
         let now = self.step();
         let subject = subject(name, self.scope().text_of(variable, None));
         let mut sweep = Sweep::new(self, subject);
         if variable.value.is_some() || variable.length.is_some() {
-            sweep.questions.push(Question { node: 0, cells: variable.extent() });
+            sweep.questions.push(Question {
+                node: 0,
+                cells: variable.extent(),
+            });
         }
         sweep.finish(now)
     }
 
     /// Explains what the instruction at `step` works with and why it runs, and goes to just before it.
-    pub fn why_instruction(&mut self, step: Step, subject: String) -> Result<Explanation, Interrupted> {
+    pub fn why_instruction(
+        &mut self,
+        step: Step,
+        subject: String,
+    ) -> Result<Explanation, Interrupted> {
         let mut sweep = Sweep::new(self, subject);
         sweep.explain_instruction(0, step)?;
         sweep.finish(step)
@@ -62,7 +73,13 @@ impl<'a> Sweep<'a> {
     fn new(debugger: &'a mut Debugger, subject: String) -> Self {
         let mut tree = Explanation { nodes: Vec::new() };
         tree.add(None, Link::Value, subject);
-        Self { known: debugger.furthest(), debugger, tree, questions: Vec::new(), explained: HashMap::new() }
+        Self {
+            known: debugger.furthest(),
+            debugger,
+            tree,
+            questions: Vec::new(),
+            explained: HashMap::new(),
+        }
     }
 
     /// Answers the questions asked at `asked`, adds why the root ran, and goes to the root if it has a step.
@@ -84,20 +101,34 @@ impl<'a> Sweep<'a> {
 
     fn answer_all(&mut self, mut cursor: Step) -> Result<(), Interrupted> {
         while !self.questions.is_empty() {
-            let is_asked =
-                |cell: Location| self.questions.iter().any(|question| question.cells.contains(&cell));
-            let set = self.debugger.timeline.tape().sets_by(cursor).find(|&(_, cell, _)| is_asked(cell));
+            let is_asked = |cell: Location| {
+                self.questions
+                    .iter()
+                    .any(|question| question.cells.contains(&cell))
+            };
+            let set = self
+                .debugger
+                .timeline
+                .tape()
+                .sets_by(cursor)
+                .find(|&(_, cell, _)| is_asked(cell));
             let writes = self.questions.iter().map(|question| question.cells.clone());
             let mut traps = Traps::on_writes(writes);
             let floor = set.map_or(0, |(step, ..)| step);
-            let found = self.debugger.timeline.search_back((floor, cursor), &mut traps, |_, _| Some(()))?;
+            let found =
+                self.debugger
+                    .timeline
+                    .search_back((floor, cursor), &mut traps, |_, _| Some(()))?;
             match (found, set) {
                 (Some((step, ())), _) => {
                     self.answer_with(step)?;
                     cursor = step;
                 }
                 (None, Some((step, cell, _))) => {
-                    for question in self.questions.extract_if(.., |question| question.cells.contains(&cell)) {
+                    for question in self
+                        .questions
+                        .extract_if(.., |question| question.cells.contains(&cell))
+                    {
                         self.tree.nodes[question.node].origin = Origin::Set(step);
                     }
                     cursor = step;
@@ -112,15 +143,26 @@ impl<'a> Sweep<'a> {
     fn answer_with(&mut self, step: Step) -> Result<(), Interrupted> {
         let (at, accesses) = self.examine(step)?;
         let last_write = |cells: &Range<Location>| {
-            accesses.iter().rposition(|access| access.kind.writes() && access.touches(cells))
+            accesses
+                .iter()
+                .rposition(|access| access.kind.writes() && access.touches(cells))
         };
-        let answered = self.questions.extract_if(.., |question| last_write(&question.cells).is_some());
+        let answered = self
+            .questions
+            .extract_if(.., |question| last_write(&question.cells).is_some());
         for Question { node, cells } in answered.collect::<Vec<_>>() {
-            let Some(index) = last_write(&cells) else { continue };
+            let Some(index) = last_write(&cells) else {
+                continue;
+            };
             let write = accesses[index];
-            let earlier = accesses[..index].iter().rev().filter(|access| access.kind != AccessKind::Clear);
-            let mut operands: Vec<Access> =
-                earlier.take_while(|access| !access.kind.writes()).copied().collect();
+            let earlier = accesses[..index]
+                .iter()
+                .rev()
+                .filter(|access| access.kind != AccessKind::Clear);
+            let mut operands: Vec<Access> = earlier
+                .take_while(|access| !access.kind.writes())
+                .copied()
+                .collect();
             operands.reverse();
             let is_first = *self.explained.entry((step, write.location)).or_insert(node) == node;
             self.tree.nodes[node].origin = match write.kind {
@@ -157,7 +199,13 @@ impl<'a> Sweep<'a> {
     fn examine(&mut self, step: Step) -> Result<(Moment, Vec<Access>), Interrupted> {
         let accesses = self.debugger.timeline.effect_of(step)?.accesses;
         self.debugger.timeline.seek(step)?;
-        Ok((Moment { step, pc: self.debugger.machine().pc() }, accesses))
+        Ok((
+            Moment {
+                step,
+                pc: self.debugger.machine().pc(),
+            },
+            accesses,
+        ))
     }
 
     /// Adds a child for each cell read, values before addresses. The machine must be at `at`.
@@ -170,7 +218,9 @@ impl<'a> Sweep<'a> {
         for kind in [AccessKind::Read, AccessKind::Address] {
             for operand in operands.iter().filter(|operand| operand.kind == kind) {
                 if distinct.len() < MAX_OPERANDS
-                    && distinct.iter().all(|seen| seen.location != operand.location)
+                    && distinct
+                        .iter()
+                        .all(|seen| seen.location != operand.location)
                 {
                     distinct.push(*operand);
                 }
@@ -179,12 +229,25 @@ impl<'a> Sweep<'a> {
         for operand in distinct {
             let machine = self.debugger.machine();
             let cell = machine.cell(operand.location);
-            let name = cell.as_ref().map_or("a cell".to_owned(), |cell| self.debugger.short_name(cell));
+            let name = cell
+                .as_ref()
+                .map_or("a cell".to_owned(), |cell| self.debugger.short_name(cell));
             let value = cell.and_then(|cell| cell.value);
-            let link = if operand.kind == AccessKind::Address { Link::Address } else { Link::Value };
-            let child = self.tree.add(Some(node), link, subject(&name, value.as_ref().map(Value::to_string)));
+            let link = if operand.kind == AccessKind::Address {
+                Link::Address
+            } else {
+                Link::Value
+            };
+            let child = self.tree.add(
+                Some(node),
+                link,
+                subject(&name, value.as_ref().map(Value::to_string)),
+            );
             if value.is_some() {
-                self.questions.push(Question { node: child, cells: operand.extent() });
+                self.questions.push(Question {
+                    node: child,
+                    cells: operand.extent(),
+                });
             }
         }
     }
@@ -198,8 +261,9 @@ impl<'a> Sweep<'a> {
         }
         for _ in 0..MAX_DECISIONS {
             let Some((node, step)) = constant else { break };
-            constant =
-                self.add_decision(node, step)?.and_then(|decision| self.tree.constant_behind(decision));
+            constant = self
+                .add_decision(node, step)?
+                .and_then(|decision| self.tree.constant_behind(decision));
         }
         Ok(())
     }
@@ -208,24 +272,42 @@ impl<'a> Sweep<'a> {
     fn add_decision(&mut self, parent: usize, step: Step) -> Result<Option<usize>, Interrupted> {
         self.debugger.timeline.seek(step)?;
         let machine: &dyn Inspect = self.debugger.machine();
-        let frames = (0..machine.depth()).rev().take(CALLERS_SEARCHED).map(FrameId);
+        let frames = (0..machine.depth())
+            .rev()
+            .take(CALLERS_SEARCHED)
+            .map(FrameId);
         let calls: Vec<Activation> = frames.map(|frame| Activation::of(machine, frame)).collect();
         let floor = calls.last().map_or(0, |outermost| outermost.entered);
         let mut traps = Traps::at(self.debugger.program.outline.branches.clone());
         if traps.breakpoints.is_empty() {
             return Ok(None);
         }
-        let found = self.debugger.timeline.search_back((floor, step), &mut traps, |machine, sprung| {
-            let is_ours = calls.contains(&Activation::of(machine, machine.innermost()));
-            (matches!(sprung, Sprung::Reached) && is_ours).then_some(())
-        })?;
-        let is_new =
-            |&(jump, ()): &(Step, ())| self.tree.nodes.iter().all(|node| node.origin.step() != Some(jump));
-        let Some((jump, ())) = found.filter(is_new) else { return Ok(None) };
+        let found =
+            self.debugger
+                .timeline
+                .search_back((floor, step), &mut traps, |machine, sprung| {
+                    let is_ours = calls.contains(&Activation::of(machine, machine.innermost()));
+                    (matches!(sprung, Sprung::Reached) && is_ours).then_some(())
+                })?;
+        let is_new = |&(jump, ()): &(Step, ())| {
+            self.tree
+                .nodes
+                .iter()
+                .all(|node| node.origin.step() != Some(jump))
+        };
+        let Some((jump, ())) = found.filter(is_new) else {
+            return Ok(None);
+        };
         self.debugger.timeline.seek(jump)?;
         let is_taken = self.debugger.machine().preview().jumps == Some(true);
-        let subject = if is_taken { "after a jump taken" } else { "after a jump not taken" };
-        let node = self.tree.add(Some(parent), Link::Decision, subject.to_owned());
+        let subject = if is_taken {
+            "after a jump taken"
+        } else {
+            "after a jump not taken"
+        };
+        let node = self
+            .tree
+            .add(Some(parent), Link::Decision, subject.to_owned());
         self.explain_instruction(node, jump)?;
         self.answer_all(jump)?;
         Ok(Some(node))
@@ -233,5 +315,8 @@ impl<'a> Sweep<'a> {
 }
 
 fn subject(name: &str, value: Option<String>) -> String {
-    value.map_or_else(|| format!("{name} has no value"), |value| format!("{name} = {value}"))
+    value.map_or_else(
+        || format!("{name} has no value"),
+        |value| format!("{name} = {value}"),
+    )
 }

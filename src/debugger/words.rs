@@ -14,7 +14,11 @@ pub struct Words<'a> {
 
 impl<'a> Words<'a> {
     pub fn new(line: &'a str) -> Self {
-        Self { text: line, start: 0 }.part(0..line.len())
+        Self {
+            text: line,
+            start: 0,
+        }
+        .part(0..line.len())
     }
 
     pub fn is_empty(self) -> bool {
@@ -27,16 +31,25 @@ impl<'a> Words<'a> {
 
     pub fn part(self, bytes: Range<usize>) -> Self {
         let text = self.text[bytes.clone()].trim_start();
-        Self { text: text.trim_end(), start: self.start + bytes.end - text.len() }
+        Self {
+            text: text.trim_end(),
+            start: self.start + bytes.end - text.len(),
+        }
     }
 
     /// What is before and after `separator`.
     pub fn around(self, separator: Range<usize>) -> (Self, Self) {
-        (self.part(0..separator.start), self.part(separator.end..self.text.len()))
+        (
+            self.part(0..separator.start),
+            self.part(separator.end..self.text.len()),
+        )
     }
 
     pub fn first_and_rest(self) -> (Self, Self) {
-        let end = self.text.find(char::is_whitespace).unwrap_or(self.text.len());
+        let end = self
+            .text
+            .find(char::is_whitespace)
+            .unwrap_or(self.text.len());
         self.around(end..end)
     }
 
@@ -50,7 +63,9 @@ impl<'a> Words<'a> {
 
     /// What is before and after the word `if`.
     pub fn split_condition(self) -> (Self, Option<Self>) {
-        let Some(word) = self.split().skip(1).find(|word| word.text == "if") else { return (self, None) };
+        let Some(word) = self.split().skip(1).find(|word| word.text == "if") else {
+            return (self, None);
+        };
         let at = word.start - self.start;
         let (target, condition) = self.around(at..at + word.text.len());
         (target, Some(condition))
@@ -65,20 +80,34 @@ impl<'a> Words<'a> {
     }
 
     pub fn required(self, what: &'static str) -> Result<Self, CommandError> {
-        if self.is_empty() { Err(self.fault(Mistake::Expected(what))) } else { Ok(self) }
+        if self.is_empty() {
+            Err(self.fault(Mistake::Expected(what)))
+        } else {
+            Ok(self)
+        }
     }
 
     pub fn number<N: FromStr>(self, what: &'static str) -> Result<N, CommandError> {
-        self.text.parse().map_err(|_| self.fault(Mistake::Expected(what)))
+        self.text
+            .parse()
+            .map_err(|_| self.fault(Mistake::Expected(what)))
     }
 
     /// How many times to do something; once if it is left out.
     pub fn count(self) -> Result<u64, CommandError> {
-        if self.is_empty() { Ok(1) } else { self.number("a count from 1").map(std::num::NonZero::<u64>::get) }
+        if self.is_empty() {
+            Ok(1)
+        } else {
+            self.number("a count from 1")
+                .map(std::num::NonZero::<u64>::get)
+        }
     }
 
     /// Without the double quotes around it, if it has them.
     pub fn unquoted(self) -> &'a str {
-        self.text.strip_prefix('"').and_then(|text| text.strip_suffix('"')).unwrap_or(self.text)
+        self.text
+            .strip_prefix('"')
+            .and_then(|text| text.strip_suffix('"'))
+            .unwrap_or(self.text)
     }
 }

@@ -39,39 +39,51 @@ impl Debugger {
         };
 
         let (mut found, mut left_out) = (VecDeque::new(), 0);
-        self.timeline.scan((start, now), &mut traps, |machine, step, sprung| {
-            let Sprung::Touched(accesses, pc) = sprung else { return };
-            // Of two writes to a cell by one instruction, only the last is ever seen.
-            let is_last = |&(index, access): &(usize, &Access)| {
-                accesses[index + 1..].iter().all(|later| later.location != access.location)
-            };
-            for (_, access) in accesses.iter().enumerate().filter(is_last) {
-                let (at, cell) = (Moment { step, pc }, access.location.max(cells.start));
-                let origin = match access.kind {
-                    AccessKind::Clear => Origin::Cleared(at),
-                    AccessKind::Input => Origin::Input(at),
-                    _ => Origin::Instruction(at),
+        self.timeline
+            .scan((start, now), &mut traps, |machine, step, sprung| {
+                let Sprung::Touched(accesses, pc) = sprung else {
+                    return;
                 };
-                let index = index_of(cell).filter(|_| access.kind != AccessKind::Clear);
-                found.push_back(Write {
-                    origin,
-                    index,
-                    value: machine.cell(cell).and_then(|cell| cell.value),
-                });
-                if found.len() > MAX_LISTED {
-                    found.pop_front();
-                    left_out += 1;
+                // Of two writes to a cell by one instruction, only the last is ever seen.
+                let is_last = |&(index, access): &(usize, &Access)| {
+                    accesses[index + 1..]
+                        .iter()
+                        .all(|later| later.location != access.location)
+                };
+                for (_, access) in accesses.iter().enumerate().filter(is_last) {
+                    let (at, cell) = (Moment { step, pc }, access.location.max(cells.start));
+                    let origin = match access.kind {
+                        AccessKind::Clear => Origin::Cleared(at),
+                        AccessKind::Input => Origin::Input(at),
+                        _ => Origin::Instruction(at),
+                    };
+                    let index = index_of(cell).filter(|_| access.kind != AccessKind::Clear);
+                    found.push_back(Write {
+                        origin,
+                        index,
+                        value: machine.cell(cell).and_then(|cell| cell.value),
+                    });
+                    if found.len() > MAX_LISTED {
+                        found.pop_front();
+                        left_out += 1;
+                    }
                 }
-            }
-        })?;
+            })?;
         self.timeline.seek(now)?;
         // What a local's cell held before its call made it anew was not a parameter after all.
-        if start > 0 && found.get(1).is_some_and(|write| matches!(write.origin, Origin::Cleared(_))) {
+        if start > 0
+            && found
+                .get(1)
+                .is_some_and(|write| matches!(write.origin, Origin::Cleared(_)))
+        {
             found.pop_front();
         }
 
-        let first =
-            found.front().filter(|_| left_out > 0).and_then(|write| write.origin.step()).unwrap_or(start);
+        let first = found
+            .front()
+            .filter(|_| left_out > 0)
+            .and_then(|write| write.origin.step())
+            .unwrap_or(start);
         let sets = self
             .timeline
             .tape()
@@ -87,13 +99,19 @@ impl Debugger {
         listed.reverse();
         listed.extend(found);
         listed.sort_by_key(|write| write.origin.step());
-        Ok(Writes { name: name.to_owned(), listed, left_out })
+        Ok(Writes {
+            name: name.to_owned(),
+            listed,
+            left_out,
+        })
     }
 
     /// The step from which writes to its cells are writes to `variable`. For a local that is its call, or for a
     /// parameter in memory the push before that.
     fn birth(&mut self, variable: &Variable, traps: &mut Traps) -> Result<Step, Interrupted> {
-        let Some(frame) = variable.frame.filter(|&frame| frame > FrameId(0)) else { return Ok(0) };
+        let Some(frame) = variable.frame.filter(|&frame| frame > FrameId(0)) else {
+            return Ok(0);
+        };
         let entered = self.machine().frame(frame).entered;
         let call = entered.saturating_sub(1);
         if variable.location.address().is_none() {

@@ -41,11 +41,19 @@ struct Canvas {
 impl Drawing {
     /// The size of a drawing in `room`: the picture's own shape, stretched if that gives each letter a cell.
     pub fn size_in(picture: &Picture, room: Size) -> Size {
-        let (rows, columns) = (picture.grid.rows.len(), picture.width / picture.grid.cell_width);
+        let (rows, columns) = (
+            picture.grid.rows.len(),
+            picture.width / picture.grid.cell_width,
+        );
         let columns_per_row = (2 * picture.width / picture.height).max(1);
         let width = usize::from(room.width).min(picture.width / 2);
-        let height = (width / columns_per_row).max(rows.min(width * rows / columns)).min(room.height.into());
-        Size::new(width.min((height * columns_per_row).max(columns)) as u16, height as u16)
+        let height = (width / columns_per_row)
+            .max(rows.min(width * rows / columns))
+            .min(room.height.into());
+        Size::new(
+            width.min((height * columns_per_row).max(columns)) as u16,
+            height as u16,
+        )
     }
 
     pub fn new(picture: &Picture, room: Size) -> Self {
@@ -65,9 +73,15 @@ impl Drawing {
             let middle = (xs(1).start, ys(2).start);
             let inked = canvas.inked(xs(0).start..xs(1).end, ys(0).start..ys(3).end);
             let nearest = inked.min_by_key(|&(x, y)| x.abs_diff(middle.0) + y.abs_diff(middle.1));
-            Cell { symbol: symbol(bits), pixel: nearest.unwrap_or(middle) }
+            Cell {
+                symbol: symbol(bits),
+                pixel: nearest.unwrap_or(middle),
+            }
         };
-        let mut drawing = Self { size, cells: (0..width * height).map(cell).collect() };
+        let mut drawing = Self {
+            size,
+            cells: (0..width * height).map(cell).collect(),
+        };
         drawing.write(picture, &phrases);
         drawing
     }
@@ -75,28 +89,50 @@ impl Drawing {
     /// The pixel that a cell stands for.
     pub fn pixel_at(&self, cell: Position) -> Option<(usize, usize)> {
         let index = usize::from(cell.y) * usize::from(self.size.width) + usize::from(cell.x);
-        self.cells.get(index).filter(|_| cell.x < self.size.width).map(|cell| cell.pixel)
+        self.cells
+            .get(index)
+            .filter(|_| cell.x < self.size.width)
+            .map(|cell| cell.pixel)
     }
 
     /// The first cell with a letter or an edge in it.
     pub fn first_mark(&self) -> Position {
-        let index = self.cells.iter().position(|cell| !" █".contains(cell.symbol)).unwrap_or(0);
+        let index = self
+            .cells
+            .iter()
+            .position(|cell| !" █".contains(cell.symbol))
+            .unwrap_or(0);
         let width = usize::from(self.size.width).max(1);
         Position::new((index % width) as u16, (index / width) as u16)
     }
 
     /// Without trailing spaces or trailing empty lines.
     pub fn text(&self) -> String {
-        let line =
-            |cells: &[Cell]| cells.iter().map(|cell| cell.symbol).collect::<String>().trim_end().to_owned();
-        let lines: Vec<String> = self.cells.chunks(self.size.width.max(1).into()).map(line).collect();
+        let line = |cells: &[Cell]| {
+            cells
+                .iter()
+                .map(|cell| cell.symbol)
+                .collect::<String>()
+                .trim_end()
+                .to_owned()
+        };
+        let lines: Vec<String> = self
+            .cells
+            .chunks(self.size.width.max(1).into())
+            .map(line)
+            .collect();
         lines.join("\n").trim_end().to_owned()
     }
 
     fn write(&mut self, picture: &Picture, phrases: &[Phrase]) {
-        let (width, height, grid) =
-            (usize::from(self.size.width), usize::from(self.size.height), &picture.grid);
-        let rows: Vec<&[Phrase]> = phrases.chunk_by(|above, below| above.row == below.row).collect();
+        let (width, height, grid) = (
+            usize::from(self.size.width),
+            usize::from(self.size.height),
+            &picture.grid,
+        );
+        let rows: Vec<&[Phrase]> = phrases
+            .chunk_by(|above, below| above.row == below.row)
+            .collect();
         // With fewer lines than rows of text, the last rows are the ones that a prompt is in.
         let rows = &rows[rows.len().saturating_sub(height)..];
         let mut free_line = 0;
@@ -106,18 +142,26 @@ impl Drawing {
             free_line = line + 1;
             let mut free_column = 0;
             for Phrase { row, columns } in *phrases {
-                let middle = (columns.start + columns.end) * grid.cell_width * width / (2 * picture.width);
+                let middle =
+                    (columns.start + columns.end) * grid.cell_width * width / (2 * picture.width);
                 // Text from the margin stays there; other text stays centred on its place.
-                let own_column =
-                    if columns.start == 0 { 0 } else { middle.saturating_sub(columns.len() / 2) };
-                let start = own_column.min(width.saturating_sub(columns.len())).max(free_column);
+                let own_column = if columns.start == 0 {
+                    0
+                } else {
+                    middle.saturating_sub(columns.len() / 2)
+                };
+                let start = own_column
+                    .min(width.saturating_sub(columns.len()))
+                    .max(free_column);
                 free_column = start + columns.len() + 1;
-                for (cell, column) in
-                    self.cells[line * width..][..width].iter_mut().skip(start).zip(columns.clone())
+                for (cell, column) in self.cells[line * width..][..width]
+                    .iter_mut()
+                    .skip(start)
+                    .zip(columns.clone())
                 {
                     let (xs, ys) = letter_area(picture, *row, column);
-                    let black =
-                        area(xs.clone(), ys.clone()).find(|&(x, y)| picture.pixels[y * picture.width + x]);
+                    let black = area(xs.clone(), ys.clone())
+                        .find(|&(x, y)| picture.pixels[y * picture.width + x]);
                     *cell = Cell {
                         symbol: grid.rows[*row][column],
                         pixel: black.unwrap_or((xs.start, ys.start)),
@@ -131,8 +175,10 @@ impl Drawing {
 impl Widget for &Drawing {
     fn render(self, area: Rect, buffer: &mut Buffer) {
         let own = Rect::from((area.as_position(), self.size));
-        for (position, cell) in
-            own.positions().zip(&self.cells).filter(|&(position, _)| area.contains(position))
+        for (position, cell) in own
+            .positions()
+            .zip(&self.cells)
+            .filter(|&(position, _)| area.contains(position))
         {
             buffer[position].set_char(cell.symbol);
         }
@@ -144,7 +190,11 @@ impl Canvas {
         let (width, mut pixels) = (picture.width, picture.pixels.clone());
         let ink = 2 * pixels.iter().filter(|&&is_black| is_black).count() <= pixels.len();
         for (row, letters) in picture.grid.rows.iter().enumerate() {
-            for (column, _) in letters.iter().enumerate().filter(|&(_, &letter)| letter != ' ') {
+            for (column, _) in letters
+                .iter()
+                .enumerate()
+                .filter(|&(_, &letter)| letter != ' ')
+            {
                 let (xs, ys) = letter_area(picture, row, column);
                 area(xs, ys).for_each(|(x, y)| pixels[y * width + x] = !ink);
             }
@@ -189,10 +239,20 @@ fn symbol(bits: u8) -> char {
 fn phrases(picture: &Picture) -> Vec<Phrase> {
     let mut phrases: Vec<Phrase> = Vec::new();
     for (row, letters) in picture.grid.rows.iter().enumerate() {
-        for (column, _) in letters.iter().enumerate().filter(|&(_, &letter)| letter != ' ') {
-            match phrases.last_mut().filter(|last| last.row == row && column <= last.columns.end + 1) {
+        for (column, _) in letters
+            .iter()
+            .enumerate()
+            .filter(|&(_, &letter)| letter != ' ')
+        {
+            match phrases
+                .last_mut()
+                .filter(|last| last.row == row && column <= last.columns.end + 1)
+            {
                 Some(last) => last.columns.end = column + 1,
-                None => phrases.push(Phrase { row, columns: column..column + 1 }),
+                None => phrases.push(Phrase {
+                    row,
+                    columns: column..column + 1,
+                }),
             }
         }
     }
@@ -205,8 +265,17 @@ mod tests {
     use crate::machine::TextGrid;
 
     fn picture(is_black: impl Fn(usize, usize) -> bool, lines: &[&str]) -> Picture {
-        let row = |row: usize| format!("{:64}", lines.get(row).unwrap_or(&"")).chars().collect();
-        let grid = TextGrid { cell_width: 8, cell_height: 11, top: 1, rows: (0..23).map(row).collect() };
+        let row = |row: usize| {
+            format!("{:64}", lines.get(row).unwrap_or(&""))
+                .chars()
+                .collect()
+        };
+        let grid = TextGrid {
+            cell_width: 8,
+            cell_height: 11,
+            top: 1,
+            rows: (0..23).map(row).collect(),
+        };
         Picture {
             width: 512,
             height: 256,
@@ -219,11 +288,19 @@ mod tests {
     fn text_is_whole_and_in_order_at_any_size_that_can_hold_it() {
         let lines = ["one two", "three", "", "   four"];
         for (width, height) in [(64, 23), (80, 22), (30, 3), (200, 60)] {
-            let text = Drawing::new(&picture(|_, _| false, &lines), Size::new(width, height)).text();
-            let shown: Vec<&str> = text.lines().map(str::trim).filter(|line| !line.is_empty()).collect();
+            let text =
+                Drawing::new(&picture(|_, _| false, &lines), Size::new(width, height)).text();
+            let shown: Vec<&str> = text
+                .lines()
+                .map(str::trim)
+                .filter(|line| !line.is_empty())
+                .collect();
             assert_eq!(shown, ["one two", "three", "four"], "{width}x{height}");
         }
-        assert_eq!(Drawing::new(&picture(|_, _| false, &lines), Size::new(64, 40)).text(), lines.join("\n"));
+        assert_eq!(
+            Drawing::new(&picture(|_, _| false, &lines), Size::new(64, 40)).text(),
+            lines.join("\n")
+        );
         for (width, height) in [(0, 0), (1, 1), (3, 50), (50, 0)] {
             let size = Drawing::new(&picture(|_, _| false, &lines), Size::new(width, height)).size;
             assert!(size.width <= width && size.height <= height);
@@ -233,7 +310,10 @@ mod tests {
     #[test]
     fn one_pixel_shows_on_either_colour_and_can_be_pointed_at() {
         for ink in [true, false] {
-            let drawing = Drawing::new(&picture(|x, y| ((x, y) == (9, 2)) == ink, &[]), Size::new(64, 16));
+            let drawing = Drawing::new(
+                &picture(|x, y| ((x, y) == (9, 2)) == ink, &[]),
+                Size::new(64, 16),
+            );
             assert!(drawing.text().starts_with(if ink { " ⠁" } else { "█⣾█" }));
             assert_eq!(drawing.pixel_at(Position::new(1, 0)), Some((9, 2)));
         }

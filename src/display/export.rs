@@ -26,7 +26,11 @@ impl FileFormat {
         let Picture { width, height, .. } = *picture;
         match self {
             Self::Text => Ok(picture.grid.text().into_bytes()),
-            Self::Pbm => Ok([format!("P4\n{width} {height}\n").into_bytes(), packed(picture, true)].concat()),
+            Self::Pbm => Ok([
+                format!("P4\n{width} {height}\n").into_bytes(),
+                packed(picture, true),
+            ]
+            .concat()),
             Self::Png => {
                 let mut bytes = Vec::new();
                 let mut encoder = png::Encoder::new(&mut bytes, width as u32, height as u32);
@@ -43,7 +47,15 @@ impl FileFormat {
 /// Eight pixels a byte, leftmost in the top bit, which is `black` for a black pixel.
 fn packed(picture: &Picture, black: bool) -> Vec<u8> {
     let byte = |pixels: &[bool]| {
-        pixels.iter().zip((0..8).rev()).map(|(&pixel, bit)| u8::from(pixel == black) << bit).sum()
+        pixels
+            .iter()
+            .zip((0..8).rev())
+            .map(|(&pixel, bit)| u8::from(pixel == black) << bit)
+            .sum()
     };
-    picture.pixels.chunks(picture.width).flat_map(|line| line.chunks(8).map(byte)).collect()
+    picture
+        .pixels
+        .chunks(picture.width)
+        .flat_map(|line| line.chunks(8).map(byte))
+        .collect()
 }

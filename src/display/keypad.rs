@@ -8,8 +8,8 @@ use std::io;
 use std::time::{Duration, Instant};
 
 use crossterm::event::{
-    KeyCode, KeyEvent, KeyEventKind, KeyModifiers, KeyboardEnhancementFlags, PopKeyboardEnhancementFlags,
-    PushKeyboardEnhancementFlags,
+    KeyCode, KeyEvent, KeyEventKind, KeyModifiers, KeyboardEnhancementFlags,
+    PopKeyboardEnhancementFlags, PushKeyboardEnhancementFlags,
 };
 
 use crate::machine::{Inspect, Key};
@@ -66,17 +66,38 @@ impl Keypad {
     fn report(&mut self, code: u16, is_letter: bool, kind: KeyEventKind, now: Instant) {
         self.has_releases |= kind != KeyEventKind::Press;
         let gap = if is_letter { LETTER_REPEAT } else { HOLD };
-        let is_repeat =
-            |last: &Stroke| if self.has_releases { !last.is_released } else { now - last.reported < gap };
+        let is_repeat = |last: &Stroke| {
+            if self.has_releases {
+                !last.is_released
+            } else {
+                now - last.reported < gap
+            }
+        };
         // Letters that come all at once are pasted, and each one counts.
         let is_pasted = |last: &Stroke| is_letter && now - last.reported < Duration::from_millis(5);
-        match self.strokes.back().filter(|last| last.code == code && is_repeat(last) && !is_pasted(last)) {
+        match self
+            .strokes
+            .back()
+            .filter(|last| last.code == code && is_repeat(last) && !is_pasted(last))
+        {
             _ if kind == KeyEventKind::Release => {
-                self.strokes.iter_mut().filter(|one| one.code == code).for_each(|one| one.is_released = true);
+                self.strokes
+                    .iter_mut()
+                    .filter(|one| one.code == code)
+                    .for_each(|one| one.is_released = true);
             }
-            Some(_) => self.strokes.iter_mut().rev().take(1).for_each(|last| last.reported = now),
+            Some(_) => self
+                .strokes
+                .iter_mut()
+                .rev()
+                .take(1)
+                .for_each(|last| last.reported = now),
             None if self.strokes.len() < MAX_QUEUED => {
-                self.strokes.push_back(Stroke { code, reported: now, is_released: false });
+                self.strokes.push_back(Stroke {
+                    code,
+                    reported: now,
+                    is_released: false,
+                });
             }
             None => {}
         }
@@ -93,7 +114,8 @@ impl Keypad {
             looks != looks_then || now - then >= PATIENCE[usize::from(!self.is_down)]
         });
         let has_lapsed = !self.has_releases && now - stroke.reported >= HOLD;
-        if !is_seen || self.is_down && !(stroke.is_released || has_lapsed || self.strokes.len() > 1) {
+        if !is_seen || self.is_down && !(stroke.is_released || has_lapsed || self.strokes.len() > 1)
+        {
             return None;
         }
         (self.is_down, self.changed) = (!self.is_down, Some((now, looks)));
@@ -172,13 +194,24 @@ mod tests {
 
     #[test]
     fn a_slow_program_sees_every_key_and_the_gaps_between() {
-        assert_eq!(changes(&[(0, 76, Press), (0, 76, Press)], 80), [(0, 76), (80, 0), (160, 76), (240, 0)]);
+        assert_eq!(
+            changes(&[(0, 76, Press), (0, 76, Press)], 80),
+            [(0, 76), (80, 0), (160, 76), (240, 0)]
+        );
         assert_eq!(changes(&[(0, 130, Press)], 400), [(0, 130), (400, 0)]);
     }
 
     #[test]
     fn a_terminal_that_reports_releases_is_believed() {
-        let reports = [(0, 130, Press), (30, 130, Release), (100, 130, Press), (900, 130, Release)];
-        assert_eq!(changes(&reports, 10), [(0, 130), (30, 0), (100, 130), (900, 0)]);
+        let reports = [
+            (0, 130, Press),
+            (30, 130, Release),
+            (100, 130, Press),
+            (900, 130, Release),
+        ];
+        assert_eq!(
+            changes(&reports, 10),
+            [(0, 130), (30, 0), (100, 130), (900, 0)]
+        );
     }
 }

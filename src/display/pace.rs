@@ -15,11 +15,14 @@ impl Pace {
     /// How long the program must still be held, having asked for `waited` in all.
     pub fn delay(&mut self, waited: Duration, now: Instant) -> Duration {
         if waited != self.waited {
-            let start =
-                self.due.filter(|&due| now.saturating_duration_since(due) <= MAX_CATCH_UP).unwrap_or(now);
+            let start = self
+                .due
+                .filter(|&due| now.saturating_duration_since(due) <= MAX_CATCH_UP)
+                .unwrap_or(now);
             (self.due, self.waited) = (Some(start + waited.saturating_sub(self.waited)), waited);
         }
-        self.due.map_or(Duration::ZERO, |due| due.saturating_duration_since(now))
+        self.due
+            .map_or(Duration::ZERO, |due| due.saturating_duration_since(now))
     }
 }
 

@@ -35,11 +35,16 @@ fn damaged_programs_do_no_harm() {
             let mut rng = Rng::with_seed(seed);
             let sample = (kind.sample)(&mut rng);
             let text = (0..rng.usize(1..4)).fold(sample.text, |text, _| damaged(&text, &mut rng));
-            let outcome = std::panic::catch_unwind(|| exercise(kind, &text, &sample.input, seed % 2 == 0));
+            let outcome =
+                std::panic::catch_unwind(|| exercise(kind, &text, &sample.input, seed % 2 == 0));
             outcome.unwrap_or_else(|_| panic!("{}, seed {seed}:\n{text}", kind.name))
         });
         let ran = ran.count() as u64;
-        assert!(0 < ran && ran < seeds, "{}: {ran} of {seeds} ran, so errors or runs go untested", kind.name);
+        assert!(
+            0 < ran && ran < seeds,
+            "{}: {ran} of {seeds} ran, so errors or runs go untested",
+            kind.name
+        );
     }
 }
 
@@ -62,7 +67,9 @@ fn damaged(text: &str, rng: &mut Rng) -> String {
         6 => parts.truncate(one),
         7 => parts.insert(one, oddity),
         _ => {
-            let number = parts[one..].iter().position(|part| part.parse::<u64>().is_ok());
+            let number = parts[one..]
+                .iter()
+                .position(|part| part.parse::<u64>().is_ok());
             parts[one + number.unwrap_or(0)] = oddity;
         }
     }
@@ -72,7 +79,9 @@ fn damaged(text: &str, rng: &mut Rng) -> String {
 /// The words, and each character between them.
 fn words(text: &str) -> Vec<&str> {
     let is_word = |byte: &u8| byte.is_ascii_alphanumeric() || !byte.is_ascii();
-    let runs = text.as_bytes().chunk_by(|one, next| is_word(one) && is_word(next));
+    let runs = text
+        .as_bytes()
+        .chunk_by(|one, next| is_word(one) && is_word(next));
     runs.map(|run| str::from_utf8(run).unwrap()).collect()
 }
 
@@ -80,7 +89,11 @@ fn words(text: &str) -> Vec<&str> {
 fn exercise(kind: &'static Kind, text: &str, input: &str, sanitize: bool) -> bool {
     let program = Program::new(kind, Sources::single("damaged", text));
     program.highlights(FileId(0), 0..text.len());
-    program.diagnostics().iter().take(3).for_each(|diagnostic| report(&program, diagnostic));
+    program
+        .diagnostics()
+        .iter()
+        .take(3)
+        .for_each(|diagnostic| report(&program, diagnostic));
     let mut settings = Settings::default();
     settings.sanitize |= sanitize;
     let Some(mut machine) = program.start(settings) else {
@@ -88,7 +101,10 @@ fn exercise(kind: &'static Kind, text: &str, input: &str, sanitize: bool) -> boo
         return false;
     };
 
-    let mut io = Io { input: Input::complete(input.into()), ..Io::default() };
+    let mut io = Io {
+        input: Input::complete(input.into()),
+        ..Io::default()
+    };
     for _ in 0..=STEPS {
         let stop = machine.run(&mut io, Run::until(STEPS), Observe::Nothing);
         let frame = machine.innermost();
@@ -110,7 +126,14 @@ fn exercise(kind: &'static Kind, text: &str, input: &str, sanitize: bool) -> boo
 
 fn report(program: &Program, diagnostic: &Diagnostic) {
     for format in [Format::Rich, Format::Short, Format::Json] {
-        let text = Reporter { format, ..Reporter::PLAIN }.render(diagnostic, &program.sources);
-        assert!(text.contains(diagnostic.code) && !text.contains('\x1b'), "{text}");
+        let text = Reporter {
+            format,
+            ..Reporter::PLAIN
+        }
+        .render(diagnostic, &program.sources);
+        assert!(
+            text.contains(diagnostic.code) && !text.contains('\x1b'),
+            "{text}"
+        );
     }
 }

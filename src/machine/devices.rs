@@ -54,10 +54,18 @@ impl Picture {
     /// Whether every black pixel belongs to a letter.
     pub fn is_only_text(&self) -> bool {
         let letter_at = |x: usize, y: usize| {
-            let row = self.grid.rows.get(y.checked_sub(self.grid.top)? / self.grid.cell_height)?;
-            row.get(x / self.grid.cell_width).filter(|&&letter| letter != ' ')
+            let row = self
+                .grid
+                .rows
+                .get(y.checked_sub(self.grid.top)? / self.grid.cell_height)?;
+            row.get(x / self.grid.cell_width)
+                .filter(|&&letter| letter != ' ')
         };
-        let mut black = self.pixels.iter().enumerate().filter(|&(_, &is_black)| is_black);
+        let mut black = self
+            .pixels
+            .iter()
+            .enumerate()
+            .filter(|&(_, &is_black)| is_black);
         black.all(|(index, _)| letter_at(index % self.width, index / self.width).is_some())
     }
 }
@@ -80,7 +88,12 @@ impl TextGrid {
     /// Without trailing spaces or trailing empty rows.
     pub fn text(&self) -> String {
         let line = |row: &Vec<char>| {
-            row.iter().collect::<String>().replace(Self::BLOCK, " ").trim_end().to_owned() + "\n"
+            row.iter()
+                .collect::<String>()
+                .replace(Self::BLOCK, " ")
+                .trim_end()
+                .to_owned()
+                + "\n"
         };
         let mut text: String = self.rows.iter().map(line).collect();
         text.truncate(text.trim_end().len());

@@ -5,8 +5,8 @@ use fastrand::Rng;
 
 use super::observe::AccessLog;
 use super::{
-    Access, Input, Io, Kind, Machine, Observe, Pc, Program, Run, Sample, Saver, Settings, Snapshot, Step,
-    Stop, Watcher,
+    Access, Input, Io, Kind, Machine, Observe, Pc, Program, Run, Sample, Saver, Settings, Snapshot,
+    Step, Stop, Watcher,
 };
 use crate::source::Sources;
 
@@ -37,9 +37,16 @@ pub fn check(kind: &'static Kind, sample: &Sample, rng: &mut Rng) {
         settings.sanitize |= sanitize;
         let start = || Side {
             machine: program.start(settings).unwrap(),
-            io: Io { input: Input::complete(sample.input.clone().into()), ..Io::default() },
+            io: Io {
+                input: Input::complete(sample.input.clone().into()),
+                ..Io::default()
+            },
         };
-        let mut race = Race { fast: start(), slow: start(), accesses: Vec::new() };
+        let mut race = Race {
+            fast: start(),
+            slow: start(),
+            accesses: Vec::new(),
+        };
         if let Err(difference) = race.run(program.outline.instructions.len() as u32, rng) {
             let step = race.slow.machine.step();
             panic!(
@@ -59,12 +66,20 @@ impl Side {
     fn state(&self) -> (Step, usize, &[u8], Snapshot) {
         let mut saver = Saver::sharing_with(None);
         self.machine.save(&mut saver);
-        (self.machine.step(), self.io.input.position, self.io.output.written(), saver.finish())
+        (
+            self.machine.step(),
+            self.io.input.position,
+            self.io.output.written(),
+            saver.finish(),
+        )
     }
 
     fn single_step(&mut self) -> (Stop, Vec<Access>) {
         let (mut log, run) = (AccessLog::default(), Run::until(self.machine.step() + 1));
-        (self.machine.run(&mut self.io, run, Observe::Log(&mut log)), log.0)
+        (
+            self.machine.run(&mut self.io, run, Observe::Log(&mut log)),
+            log.0,
+        )
     }
 }
 
@@ -81,15 +96,28 @@ impl Race {
             let longest = [3, 12, 40, 600][rng.usize(..4)];
             let until = self.fast.machine.step() + rng.u64(1..=longest);
             let count = if rng.bool() { 0 } else { rng.usize(1..5) };
-            let mut breakpoints: Vec<Pc> = (0..count).map(|_| Pc(rng.u32(..instructions))).collect();
+            let mut breakpoints: Vec<Pc> =
+                (0..count).map(|_| Pc(rng.u32(..instructions))).collect();
             breakpoints.sort();
             breakpoints.dedup();
-            let fence =
-                if rng.u8(..8) == 0 { self.fast.io.output.position + rng.usize(..4) } else { usize::MAX };
+            let fence = if rng.u8(..8) == 0 {
+                self.fast.io.output.position + rng.usize(..4)
+            } else {
+                usize::MAX
+            };
             (self.fast.io.output.fence, self.slow.io.output.fence) = (fence, fence);
 
-            let (run, mut watcher) = (Run { until, breakpoints: &breakpoints }, self.watcher(rng));
-            let stop = self.fast.machine.run(&mut self.fast.io, run, Observe::Watch(&mut watcher));
+            let (run, mut watcher) = (
+                Run {
+                    until,
+                    breakpoints: &breakpoints,
+                },
+                self.watcher(rng),
+            );
+            let stop = self
+                .fast
+                .machine
+                .run(&mut self.fast.io, run, Observe::Watch(&mut watcher));
             self.catch_up(run, &watcher, &stop)
                 .map_err(|why| format!("{why}; {run:?} {watcher:?} {stop:?}"))?;
             if matches!(stop, Stop::Finished | Stop::Fault(_)) {
@@ -115,18 +143,34 @@ impl Race {
 
     /// Takes single steps to where the fast side has stopped.
     fn catch_up(&mut self, run: Run, watcher: &Watcher, stop: &Stop) -> Result<(), String> {
-        let require = |holds: bool, otherwise: &str| if holds { Ok(()) } else { Err(otherwise.to_owned()) };
+        let require = |holds: bool, otherwise: &str| {
+            if holds {
+                Ok(())
+            } else {
+                Err(otherwise.to_owned())
+            }
+        };
         let is_hit = |access: &Access| {
-            let ranges = if access.kind.writes() { &watcher.writes } else { &watcher.reads };
+            let ranges = if access.kind.writes() {
+                &watcher.writes
+            } else {
+                &watcher.reads
+            };
             ranges.iter().any(|range| access.touches(range))
         };
         let (first, last) = (self.slow.machine.step(), self.fast.machine.step());
         let (mut hits, mut is_observed) = (Vec::new(), false);
         for step in first..last {
             require(!is_observed, "it ran through a watch")?;
-            require(step == first || !run.breaks_at(self.slow.machine.pc()), "it ran through a breakpoint")?;
+            require(
+                step == first || !run.breaks_at(self.slow.machine.pc()),
+                "it ran through a breakpoint",
+            )?;
             let (single, accesses) = self.slow.single_step();
-            require(self.slow.machine.step() > step, &format!("it ran through {single:?}"))?;
+            require(
+                self.slow.machine.step() > step,
+                &format!("it ran through {single:?}"),
+            )?;
             hits = accesses.iter().copied().filter(is_hit).collect();
             is_observed = !hits.is_empty() || self.slow.machine.depth() < watcher.below_depth;
             self.accesses.extend(accesses);
@@ -139,7 +183,10 @@ impl Race {
             Stop::Breakpoint => last > first && run.breaks_at(self.slow.machine.pc()),
             _ => self.slow.single_step().0 == *stop,
         };
-        require(is_justified && last <= run.until, "single steps do not stop so")?;
+        require(
+            is_justified && last <= run.until,
+            "single steps do not stop so",
+        )?;
         require(self.fast.state() == self.slow.state(), "the states differ")
     }
 }

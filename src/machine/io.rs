@@ -40,7 +40,11 @@ impl Input {
 
     /// All the input that there will be.
     pub fn complete(bytes: Vec<u8>) -> Self {
-        Self { bytes, position: 0, closed: true }
+        Self {
+            bytes,
+            position: 0,
+            closed: true,
+        }
     }
 
     /// The bytes up to the next white space.
@@ -69,7 +73,11 @@ impl Input {
     }
 
     fn next_start(&self) -> usize {
-        self.position + self.bytes[self.position..].iter().take_while(|&&byte| is_space(byte)).count()
+        self.position
+            + self.bytes[self.position..]
+                .iter()
+                .take_while(|&&byte| is_space(byte))
+                .count()
     }
 }
 
@@ -90,7 +98,11 @@ pub struct Output {
 
 impl Default for Output {
     fn default() -> Self {
-        Self { bytes: Vec::new(), position: 0, fence: usize::MAX }
+        Self {
+            bytes: Vec::new(),
+            position: 0,
+            fence: usize::MAX,
+        }
     }
 }
 
@@ -115,7 +127,11 @@ impl Output {
         let (mut digits, mut line) = (itoa::Buffer::new(), [b'\n'; 48]);
         let digits = digits.format(number).as_bytes();
         line[..digits.len()].copy_from_slice(digits);
-        if self.write(&line[..=digits.len()]) { Ok(()) } else { Err(Stop::OutputFence) }
+        if self.write(&line[..=digits.len()]) {
+            Ok(())
+        } else {
+            Err(Stop::OutputFence)
+        }
     }
 
     /// What has been written up to the present step.
@@ -145,10 +161,16 @@ mod tests {
 
     #[test]
     fn a_word_is_not_ready_until_its_end_is_known() {
-        let mut input = Input { bytes: b" 12 3".to_vec(), ..Input::default() };
+        let mut input = Input {
+            bytes: b" 12 3".to_vec(),
+            ..Input::default()
+        };
         assert_eq!(input.word(), Upcoming::Ready(&b"12"[..]));
         input.take(2);
-        assert_eq!((input.word(), input.byte()), (Upcoming::Pending, Upcoming::Ready(b'3')));
+        assert_eq!(
+            (input.word(), input.byte()),
+            (Upcoming::Pending, Upcoming::Ready(b'3'))
+        );
         input.closed = true;
         assert_eq!(input.word(), Upcoming::Ready(&b"3"[..]));
         input.take(1);

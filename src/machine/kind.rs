@@ -38,8 +38,14 @@ pub struct Settings {
 }
 
 impl Kind {
-    pub const ALL: [&'static Self; 6] =
-        [&tcode::KIND, &tsir::KIND, &ilvm::KIND, &pasm::KIND, &hack::KIND, &hack_asm::KIND];
+    pub const ALL: [&'static Self; 6] = [
+        &tcode::KIND,
+        &tsir::KIND,
+        &ilvm::KIND,
+        &pasm::KIND,
+        &hack::KIND,
+        &hack_asm::KIND,
+    ];
 
     pub fn named(name: &str) -> Option<&'static Self> {
         Self::ALL.into_iter().find(|kind| kind.name == name)
@@ -56,14 +62,31 @@ impl Kind {
     /// that the extension suggests.
     pub fn candidates(sources: &Sources) -> Vec<&'static Self> {
         const LINES_SAMPLED: usize = 5000;
-        let lines = || sources.iter().flat_map(|(_, source)| source.text().lines()).map(str::trim);
+        let lines = || {
+            sources
+                .iter()
+                .flat_map(|(_, source)| source.text().lines())
+                .map(str::trim)
+        };
         let sample = || lines().filter(|line| !line.is_empty()).take(LINES_SAMPLED);
-        let extension = sources.first().file_name().rsplit_once('.').map(|(_, last)| last.to_lowercase());
+        let extension = sources
+            .first()
+            .file_name()
+            .rsplit_once('.')
+            .map(|(_, last)| last.to_lowercase());
         let scores = Self::ALL.map(|kind| {
             let typical = sample().filter(|line| (kind.is_typical)(line)).count();
-            (typical, extension.as_deref().is_some_and(|extension| kind.extensions.contains(&extension)))
+            (
+                typical,
+                extension
+                    .as_deref()
+                    .is_some_and(|extension| kind.extensions.contains(&extension)),
+            )
         });
-        let best = scores.into_iter().max().filter(|&score| score != (0, false));
+        let best = scores
+            .into_iter()
+            .max()
+            .filter(|&score| score != (0, false));
         Self::ALL
             .into_iter()
             .zip(scores)
@@ -80,10 +103,16 @@ mod tests {
 
     #[test]
     fn samples_load_and_are_told_from_their_content() {
-        for (kind, seed) in Kind::ALL.into_iter().flat_map(|kind| (0..20).map(move |seed| (kind, seed))) {
+        for (kind, seed) in Kind::ALL
+            .into_iter()
+            .flat_map(|kind| (0..20).map(move |seed| (kind, seed)))
+        {
             let text = (kind.sample)(&mut fastrand::Rng::with_seed(seed)).text;
             let sources = Sources::single("sample", &text);
-            let names: Vec<&str> = Kind::candidates(&sources).iter().map(|kind| kind.name).collect();
+            let names: Vec<&str> = Kind::candidates(&sources)
+                .iter()
+                .map(|kind| kind.name)
+                .collect();
             assert_eq!(names, [kind.name], "{text}");
             assert_eq!(Program::new(kind, sources).errors(), [], "{text}");
         }

@@ -56,7 +56,10 @@ pub struct Run<'a> {
 
 impl Run<'_> {
     pub fn until(until: Step) -> Self {
-        Self { until, breakpoints: &[] }
+        Self {
+            until,
+            breakpoints: &[],
+        }
     }
 
     pub fn breaks_at(self, pc: Pc) -> bool {

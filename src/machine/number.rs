@@ -19,7 +19,11 @@ pub fn format_g(number: f64) -> String {
 }
 
 fn without_trailing_zeros(digits: &str) -> &str {
-    if digits.contains('.') { digits.trim_end_matches('0').trim_end_matches('.') } else { digits }
+    if digits.contains('.') {
+        digits.trim_end_matches('0').trim_end_matches('.')
+    } else {
+        digits
+    }
 }
 
 /// The result of an operation on `first` and `second`, with the NaN that x86 would give. Rust leaves a NaN's
@@ -40,9 +44,21 @@ pub fn like_x86(result: f32, first: f32, second: f32) -> f32 {
 pub fn scan_integer(word: &[u8]) -> Option<(i128, usize)> {
     let start = sign_length(word);
     let digits = &word[start..start + digit_count(&word[start..])];
-    let add_digit = |sum: i128, digit: &u8| sum.saturating_mul(10).saturating_add(i128::from(digit - b'0'));
+    let add_digit = |sum: i128, digit: &u8| {
+        sum.saturating_mul(10)
+            .saturating_add(i128::from(digit - b'0'))
+    };
     let magnitude = digits.iter().fold(0, add_digit);
-    (!digits.is_empty()).then(|| (if word[0] == b'-' { -magnitude } else { magnitude }, start + digits.len()))
+    (!digits.is_empty()).then(|| {
+        (
+            if word[0] == b'-' {
+                -magnitude
+            } else {
+                magnitude
+            },
+            start + digits.len(),
+        )
+    })
 }
 
 /// The decimal float that `word` starts with, and its length. As in C++, an `e` must have an exponent.
@@ -64,7 +80,10 @@ fn sign_length(bytes: &[u8]) -> usize {
 }
 
 fn digit_count(bytes: &[u8]) -> usize {
-    bytes.iter().take_while(|byte| byte.is_ascii_digit()).count()
+    bytes
+        .iter()
+        .take_while(|byte| byte.is_ascii_digit())
+        .count()
 }
 
 #[cfg(test)]

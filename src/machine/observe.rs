@@ -92,8 +92,15 @@ struct Stretch {
 impl Interest {
     #[inline(always)]
     pub fn covers(&self, location: Location, size: u32) -> bool {
-        let Stretch { first, length, residues } =
-            if location.slot().is_some() { self.registers } else { self.memory };
+        let Stretch {
+            first,
+            length,
+            residues,
+        } = if location.slot().is_some() {
+            self.registers
+        } else {
+            self.memory
+        };
         let reach = u64::from(size).saturating_sub(1);
         if (location.key() + reach).wrapping_sub(first) >= length + reach {
             return false;
@@ -118,7 +125,9 @@ impl Observe<'_> {
             Self::Watch(watcher) if watcher.is_idle() => machine.execute(io, run, &mut ()),
             Self::Watch(watcher) => {
                 let interest = watcher.interest();
-                if watcher.reads.is_empty() && !M::BUSY_CELLS.iter().any(|&cell| interest.covers(cell, 1)) {
+                if watcher.reads.is_empty()
+                    && !M::BUSY_CELLS.iter().any(|&cell| interest.covers(cell, 1))
+                {
                     machine.execute(io, run, &mut Probe::<false>::new(watcher, interest))
                 } else {
                     machine.execute(io, run, &mut Probe::<true>::new(watcher, interest))
@@ -162,18 +171,34 @@ impl Watcher {
                 .chain(&self.reads)
                 .filter(|range| range.start.slot().is_some() == of_registers);
             let bounds = ranges.map(|range| (range.start.key(), range.end.key()));
-            let keys = bounds.clone().flat_map(|(start, end)| (start..end).take(64));
+            let keys = bounds
+                .clone()
+                .flat_map(|(start, end)| (start..end).take(64));
             let residues = keys.fold(0, |bits, key| bits | 1 << (key % 64));
-            let (first, end) = bounds.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))).unwrap_or_default();
-            Stretch { first, length: end.saturating_sub(first), residues }
+            let (first, end) = bounds
+                .reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))
+                .unwrap_or_default();
+            Stretch {
+                first,
+                length: end.saturating_sub(first),
+                residues,
+            }
         };
-        Interest { memory: stretch(false), registers: stretch(true), below_depth: self.below_depth }
+        Interest {
+            memory: stretch(false),
+            registers: stretch(true),
+            below_depth: self.below_depth,
+        }
     }
 
     #[cold]
     #[inline(never)]
     fn examine(&mut self, access: Access) -> bool {
-        let ranges = if access.kind.writes() { &self.writes } else { &self.reads };
+        let ranges = if access.kind.writes() {
+            &self.writes
+        } else {
+            &self.reads
+        };
         let hit = ranges.iter().any(|range| access.touches(range));
         if hit {
             self.hits.push(access);
@@ -192,7 +217,11 @@ struct Probe<'a, const READS: bool> {
 impl<'a, const READS: bool> Probe<'a, READS> {
     fn new(watcher: &'a mut Watcher, interest: Interest) -> Self {
         watcher.hits.clear();
-        Self { interest, hit: false, watcher }
+        Self {
+            interest,
+            hit: false,
+            watcher,
+        }
     }
 }
 
@@ -206,7 +235,11 @@ impl<const READS: bool> Observer for Probe<'_, READS> {
     #[inline(always)]
     fn access(&mut self, kind: AccessKind, location: Location, size: u32) {
         if (READS || kind.writes()) && self.interest.covers(location, size) {
-            self.hit |= self.watcher.examine(Access { kind, location, size });
+            self.hit |= self.watcher.examine(Access {
+                kind,
+                location,
+                size,
+            });
         }
     }
 
@@ -232,7 +265,11 @@ impl Observer for AccessLog {
     const INLINED: bool = false;
 
     fn access(&mut self, kind: AccessKind, location: Location, size: u32) {
-        self.0.push(Access { kind, location, size });
+        self.0.push(Access {
+            kind,
+            location,
+            size,
+        });
     }
 
     fn executed(&mut self, _pc: Pc) -> bool {

@@ -36,7 +36,11 @@ pub struct Outline {
 impl Outline {
     /// A position past the program counts as its last instruction.
     pub fn span(&self, pc: Pc) -> Span {
-        self.instructions.get(pc.index()).or(self.instructions.last()).copied().unwrap_or_default()
+        self.instructions
+            .get(pc.index())
+            .or(self.instructions.last())
+            .copied()
+            .unwrap_or_default()
     }
 
     pub fn function_at(&self, pc: Pc) -> Option<&Symbol> {
@@ -44,25 +48,36 @@ impl Outline {
     }
 
     pub fn function_name(&self, pc: Pc) -> &str {
-        self.function_at(pc).map_or("program", |function| &function.name)
+        self.function_at(pc)
+            .map_or("program", |function| &function.name)
     }
 
     /// The first instruction that starts on `line` or later in its file.
     pub fn instruction_from(&self, line: Line, sources: &Sources) -> Option<Pc> {
         let start = sources[line.file].line_bytes(line.number).start as u32;
-        let index = self.instructions.partition_point(|span| (span.file, span.start) < (line.file, start));
+        let index = self
+            .instructions
+            .partition_point(|span| (span.file, span.start) < (line.file, start));
         let pc = (index as u32..).map(Pc).find(|&pc| !self.is_label(pc))?;
-        self.instructions.get(pc.index()).filter(|span| span.file == line.file).map(|_| pc)
+        self.instructions
+            .get(pc.index())
+            .filter(|span| span.file == line.file)
+            .map(|_| pc)
     }
 
     /// In Hack a label has a position of its own, since a jump to the label before it spends a step there.
     pub fn is_label(&self, pc: Pc) -> bool {
-        let is_label = |span| self.labels.binary_search_by_key(span, |label| label.span).is_ok();
+        let is_label = |span| {
+            self.labels
+                .binary_search_by_key(span, |label| label.span)
+                .is_ok()
+        };
         self.instructions.get(pc.index()).is_some_and(is_label)
     }
 
     /// The first instruction that starts on `line`.
     pub fn instruction_on(&self, line: Line, sources: &Sources) -> Option<Pc> {
-        self.instruction_from(line, sources).filter(|&pc| sources.line(self.span(pc)) == line)
+        self.instruction_from(line, sources)
+            .filter(|&pc| sources.line(self.span(pc)) == line)
     }
 }

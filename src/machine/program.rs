@@ -70,14 +70,21 @@ pub struct Program {
 
 impl std::fmt::Debug for Program {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(out, "{} program {}", self.kind.name, self.sources.first().name())
+        write!(
+            out,
+            "{} program {}",
+            self.kind.name,
+            self.sources.first().name()
+        )
     }
 }
 
 impl Program {
     /// Reads a program, telling the machine from its content unless `kind` names it.
     pub fn read(path: &Path, kind: Option<&'static Kind>) -> Result<Self, LoadError> {
-        let is_script = path.extension().is_some_and(|extension| extension == hack::script::EXTENSION);
+        let is_script = path
+            .extension()
+            .is_some_and(|extension| extension == hack::script::EXTENSION);
         if is_script && kind.is_none() && !Self::loads(path) {
             return Err(LoadError::Script(shell_word(path)));
         }
@@ -86,12 +93,16 @@ impl Program {
 
     /// Whether a file is a program with no errors, whatever its name suggests.
     pub fn loads(path: &Path) -> bool {
-        path.is_file() && Self::read_as_code(path, None).is_ok_and(|program| program.errors().is_empty())
+        path.is_file()
+            && Self::read_as_code(path, None).is_ok_and(|program| program.errors().is_empty())
     }
 
     fn read_as_code(path: &Path, kind: Option<&'static Kind>) -> Result<Self, LoadError> {
         let sources = Self::read_sources(path)?;
-        if sources.iter().all(|(_, source)| source.text().trim().is_empty()) {
+        if sources
+            .iter()
+            .all(|(_, source)| source.text().trim().is_empty())
+        {
             return Err(LoadError::Empty(path.into()));
         }
         let names = |kinds: &[&Kind]| kinds.iter().map(|kind| kind.name).collect();
@@ -101,7 +112,11 @@ impl Program {
             [] => Err(LoadError::Ambiguous(path.into(), names(&Kind::ALL))),
             ref several => Err(LoadError::Ambiguous(path.into(), names(several))),
         };
-        match foreign.filter(|_| !loaded.as_ref().is_ok_and(|program| program.errors().is_empty())) {
+        match foreign.filter(|_| {
+            !loaded
+                .as_ref()
+                .is_ok_and(|program| program.errors().is_empty())
+        }) {
             Some(foreign) => Err(LoadError::Foreign(path.into(), foreign)),
             None => loaded,
         }
@@ -111,24 +126,34 @@ impl Program {
     pub fn read_sources(path: &Path) -> Result<Sources, LoadError> {
         let mut paths = vec![path.to_owned()];
         if path.is_dir() {
-            let entries =
-                path.read_dir().and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
+            let entries = path
+                .read_dir()
+                .and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
             paths = entries.map_err(|error| ReadError::Io(path.into(), error))?;
             paths.retain(|path| {
-                let is_hidden =
-                    path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."));
+                let is_hidden = path
+                    .file_name()
+                    .is_some_and(|name| name.as_encoded_bytes().starts_with(b"."));
                 !is_hidden
-                    && path.extension().is_some_and(|last| last.eq_ignore_ascii_case(hack::EXTENSION))
+                    && path
+                        .extension()
+                        .is_some_and(|last| last.eq_ignore_ascii_case(hack::EXTENSION))
                     && !path.is_dir()
             });
             paths.sort();
-            let bytes: u64 = paths.iter().filter_map(|path| Some(path.metadata().ok()?.len())).sum();
+            let bytes: u64 = paths
+                .iter()
+                .filter_map(|path| Some(path.metadata().ok()?.len()))
+                .sum();
             if bytes > decode::MAX_TEXT_BYTES {
                 return Err(ReadError::TooLarge(path.into(), decode::MAX_TEXT_BYTES).into());
             }
         }
         let read = |path: &PathBuf| {
-            Ok(Source::new(path.to_string_lossy(), decode::read_text(path, decode::MAX_TEXT_BYTES)?))
+            Ok(Source::new(
+                path.to_string_lossy(),
+                decode::read_text(path, decode::MAX_TEXT_BYTES)?,
+            ))
         };
         let files = paths.iter().map(read).collect::<Result<_, ReadError>>()?;
         Sources::new(files).ok_or_else(|| LoadError::NoFiles(path.into()))
@@ -137,11 +162,20 @@ impl Program {
     pub fn new(kind: &'static Kind, sources: Sources) -> Self {
         let (lowered, trees) = match kind.grammar.parse_all(&sources) {
             Ok(trees) => ((kind.lower)(&sources, &trees), trees),
-            Err(error) => {
-                (Lowered { outline: Outline::default(), diagnostics: vec![*error], code: None }, vec![])
-            }
+            Err(error) => (
+                Lowered {
+                    outline: Outline::default(),
+                    diagnostics: vec![*error],
+                    code: None,
+                },
+                vec![],
+            ),
         };
-        let Lowered { outline, mut diagnostics, code } = lowered;
+        let Lowered {
+            outline,
+            mut diagnostics,
+            code,
+        } = lowered;
         sort(&mut diagnostics);
         let code = code.filter(|_| !diagnostics.iter().any(Diagnostic::is_error));
         Self {
@@ -157,7 +191,10 @@ impl Program {
 
     /// Frees the trees, which are most of a program's memory and serve only for highlights from here on.
     pub fn without_highlights(self) -> Self {
-        Self { trees: Vec::new(), ..self }
+        Self {
+            trees: Vec::new(),
+            ..self
+        }
     }
 
     /// `None` if the program has errors.
@@ -172,7 +209,11 @@ impl Program {
     /// The warnings about what the reference would refuse to load, which even a plain run shows.
     pub fn refusals(&self) -> Vec<Diagnostic> {
         let warnings = &self.load_diagnostics[self.errors().len()..];
-        warnings.iter().filter(|warning| warning.reference_text.is_some()).cloned().collect()
+        warnings
+            .iter()
+            .filter(|warning| warning.reference_text.is_some())
+            .cloned()
+            .collect()
     }
 
     /// The errors and then the warnings, each in the order of the text.
@@ -188,7 +229,11 @@ impl Program {
     /// [`Self::diagnostics`] and the warnings that depend on `settings`.
     pub fn diagnostics_with(&self, settings: Settings) -> Vec<Diagnostic> {
         let mut all = self.diagnostics().to_vec();
-        all.extend(self.code.iter().flat_map(|code| code.check_against(settings)));
+        all.extend(
+            self.code
+                .iter()
+                .flat_map(|code| code.check_against(settings)),
+        );
         sort(&mut all);
         all
     }
@@ -199,7 +244,12 @@ impl Program {
 
     pub fn highlights(&self, file: FileId, bytes: Range<usize>) -> Vec<Highlight> {
         let tree = self.trees.get(file.0 as usize);
-        tree.map(|tree| self.kind.grammar.highlights(tree, &self.sources[file], bytes)).unwrap_or_default()
+        tree.map(|tree| {
+            self.kind
+                .grammar
+                .highlights(tree, &self.sources[file], bytes)
+        })
+        .unwrap_or_default()
     }
 
     pub fn line(&self, pc: Pc) -> Line {
@@ -214,9 +264,14 @@ impl Program {
     pub fn call_text(&self, machine: &dyn Inspect, frame: FrameId) -> String {
         let name = printable::line(self.outline.function_name(machine.frame(frame).pc));
         let arguments = machine.arguments(frame).into_iter();
-        let arguments: Vec<String> =
-            arguments.filter_map(|argument| Some(format!("{}={}", argument.name, argument.value?))).collect();
-        if arguments.is_empty() { name } else { format!("{name}({})", arguments.join(", ")) }
+        let arguments: Vec<String> = arguments
+            .filter_map(|argument| Some(format!("{}={}", argument.name, argument.value?)))
+            .collect();
+        if arguments.is_empty() {
+            name
+        } else {
+            format!("{name}({})", arguments.join(", "))
+        }
     }
 
     /// Adds the present call stack to a fault or finding, leaving out the middle of a deep one.
@@ -227,17 +282,31 @@ impl Program {
             span: self.outline.span(machine.frame(FrameId(frame)).pc),
             text,
         };
-        let call = |frame: usize| entry(frame, format!("in {}", self.call_text(machine, FrameId(frame))));
+        let call = |frame: usize| {
+            entry(
+                frame,
+                format!("in {}", self.call_text(machine, FrameId(frame))),
+            )
+        };
         let depth = machine.depth();
         diagnostic.stack = if depth <= INNER + OUTER + 1 {
             (0..depth).rev().map(call).collect()
         } else {
-            let gap = entry(depth - INNER - 1, format!("… {} more calls", depth - INNER - OUTER));
-            (depth - INNER..depth).rev().map(call).chain([gap]).chain((0..OUTER).rev().map(call)).collect()
+            let gap = entry(
+                depth - INNER - 1,
+                format!("… {} more calls", depth - INNER - OUTER),
+            );
+            (depth - INNER..depth)
+                .rev()
+                .map(call)
+                .chain([gap])
+                .chain((0..OUTER).rev().map(call))
+                .collect()
         };
     }
 }
 
 fn sort(diagnostics: &mut [Diagnostic]) {
-    diagnostics.sort_by_key(|diagnostic| (std::cmp::Reverse(diagnostic.severity), diagnostic.span()));
+    diagnostics
+        .sort_by_key(|diagnostic| (std::cmp::Reverse(diagnostic.severity), diagnostic.span()));
 }

@@ -22,7 +22,10 @@ impl Location {
     }
 
     pub fn at(address: i64) -> Option<Self> {
-        u64::try_from(address).ok().filter(|&address| address < Self::FIRST_REGISTER).map(Self)
+        u64::try_from(address)
+            .ok()
+            .filter(|&address| address < Self::FIRST_REGISTER)
+            .map(Self)
     }
 
     pub fn address(self) -> Option<u64> {
@@ -69,11 +72,19 @@ pub struct Value {
 impl Value {
     pub fn new(bits: i64, width: u8, form: Form) -> Self {
         let unused = 64 - u32::from(width);
-        Self { bits: bits << unused >> unused, width, form }
+        Self {
+            bits: bits << unused >> unused,
+            width,
+            form,
+        }
     }
 
     pub fn float(number: f64, width: u8) -> Self {
-        let bits = if width == 64 { number.to_bits() } else { (number as f32).to_bits().into() };
+        let bits = if width == 64 {
+            number.to_bits()
+        } else {
+            (number as f32).to_bits().into()
+        };
         Self::new(bits as i64, width, Form::Float)
     }
 
@@ -95,7 +106,11 @@ impl fmt::Display for Value {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.form {
             Form::Integer | Form::Address => write!(out, "{}", self.bits),
-            Form::Hex => write!(out, "{:#x}", self.bits as u64 & (u64::MAX >> (64 - self.width))),
+            Form::Hex => write!(
+                out,
+                "{:#x}",
+                self.bits as u64 & (u64::MAX >> (64 - self.width))
+            ),
             Form::Character => match self.bits as u8 {
                 b'"' => write!(out, "{} '\"'", self.bits),
                 byte => write!(out, "{} '{}'", self.bits, byte.escape_ascii()),
@@ -129,20 +144,38 @@ pub struct Variable {
 
 impl Variable {
     pub fn new(name: impl Into<String>, location: Location, value: Option<Value>) -> Self {
-        Self { name: name.into(), location, size: 1, length: None, value, frame: None, remark: "" }
+        Self {
+            name: name.into(),
+            location,
+            size: 1,
+            length: None,
+            value,
+            frame: None,
+            remark: "",
+        }
     }
 
     /// The array of `length` cells that starts with this one.
     pub fn spanning(self, name: impl Into<String>, length: u32) -> Self {
-        Self { name: name.into(), length: Some(length), ..self }
+        Self {
+            name: name.into(),
+            length: Some(length),
+            ..self
+        }
     }
 
     pub fn in_frame(self, frame: FrameId) -> Self {
-        Self { frame: Some(frame), ..self }
+        Self {
+            frame: Some(frame),
+            ..self
+        }
     }
 
     pub fn extent(&self) -> Range<Location> {
-        self.location..self.location.plus(u64::from(self.size) * u64::from(self.length.unwrap_or(1)))
+        self.location
+            ..self
+                .location
+                .plus(u64::from(self.size) * u64::from(self.length.unwrap_or(1)))
     }
 }
 

@@ -53,7 +53,11 @@ impl Preview {
     /// `r1 = 3, r2 = 0`
     pub fn values_text(&self) -> String {
         let shown = |operand: &Variable| Some(format!("{} = {}", operand.name, operand.value?));
-        self.operands.iter().filter_map(shown).collect::<Vec<_>>().join(", ")
+        self.operands
+            .iter()
+            .filter_map(shown)
+            .collect::<Vec<_>>()
+            .join(", ")
     }
 }
 

@@ -134,9 +134,21 @@ pub struct Anchor {
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub enum Event {
-    Input { step: u64, keep: usize, text: Data },
-    EndOfInput { step: u64 },
-    Set { step: u64, cell: Cell, bits: i64, width: u8, form: Form },
+    Input {
+        step: u64,
+        keep: usize,
+        text: Data,
+    },
+    EndOfInput {
+        step: u64,
+    },
+    Set {
+        step: u64,
+        cell: Cell,
+        bits: i64,
+        width: u8,
+        form: Form,
+    },
 }
 
 #[derive(Debug, Serialize, Deserialize)]

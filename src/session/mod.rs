@@ -67,7 +67,9 @@ impl Session {
 
     /// Takes a session that was just opened to its step, and says what is not as it was.
     pub fn arrive(&mut self) -> Vec<String> {
-        let Some(position) = self.position.take() else { return Vec::new() };
+        let Some(position) = self.position.take() else {
+            return Vec::new();
+        };
         position.reach(&mut self.debugger)
     }
 
@@ -81,8 +83,13 @@ impl Session {
 
     /// The file that `save` writes if it is given none.
     pub fn file(&self) -> PathBuf {
-        let name = self.origin().and_then(Path::file_stem).unwrap_or("session".as_ref());
-        self.file.clone().unwrap_or_else(|| Path::new(name).with_added_extension("ron"))
+        let name = self
+            .origin()
+            .and_then(Path::file_stem)
+            .unwrap_or("session".as_ref());
+        self.file
+            .clone()
+            .unwrap_or_else(|| Path::new(name).with_added_extension("ron"))
     }
 
     /// Does one line. Of the requests, only [`Request::Quit`] comes back.
@@ -113,14 +120,21 @@ impl Session {
         if self.debugger.is_under_way() {
             return;
         }
-        let function = self.debugger.program.outline.function_name(self.debugger.machine().pc()).to_owned();
+        let function = self
+            .debugger
+            .program
+            .outline
+            .function_name(self.debugger.machine().pc())
+            .to_owned();
         self.retry_shelved(|lost| lost.awaited() == Some(&function));
     }
 
     fn retry_shelved(&mut self, is_due: impl Fn(&Lost) -> bool) {
         for (shelved, sources) in &mut self.shelves {
-            let due: Vec<_> =
-                shelved.extract_if(.., |lost| is_due(lost)).map(|lost| (lost.id, lost.spec)).collect();
+            let due: Vec<_> = shelved
+                .extract_if(.., |lost| is_due(lost))
+                .map(|lost| (lost.id, lost.spec))
+                .collect();
             if !due.is_empty() {
                 shelved.extend(self.debugger.adopt(due, sources));
             }
@@ -137,7 +151,10 @@ impl Session {
         *self = Self::open(path, self.debugger.options.clone(), None)?;
         Ok(Reply::Restarted(
             Restart::Loaded,
-            [format!("loaded {}", path.display())].into_iter().chain(self.arrive()).collect(),
+            [format!("loaded {}", path.display())]
+                .into_iter()
+                .chain(self.arrive())
+                .collect(),
         ))
     }
 
@@ -147,7 +164,11 @@ impl Session {
             self.expected = Some(Expected::read(path)?);
         }
         let expected = self.expected.as_ref().ok_or(Error::NothingExpected)?;
-        Ok(self.debugger.act(|debugger| Ok(Reply::Compared(Box::new(debugger.compare_output(expected)?))))?)
+        Ok(self.debugger.act(|debugger| {
+            Ok(Reply::Compared(Box::new(
+                debugger.compare_output(expected)?,
+            )))
+        })?)
     }
 
     /// Says so, if the program's files no longer hold the text that is being debugged.
@@ -170,26 +191,38 @@ impl Session {
             return Err(Error::NewVersionBroken(Box::new(program)));
         }
         let mut notes = vec![format!("reloaded {}", program.sources.first().file_name())];
-        let (tape, dropped_sets) = (self.debugger.tape().input_only(), self.debugger.tape().dropped_sets());
+        let (tape, dropped_sets) = (
+            self.debugger.tape().input_only(),
+            self.debugger.tape().dropped_sets(),
+        );
         let new = Debugger::new(program, tape, self.debugger.options.clone());
         let old = std::mem::replace(&mut self.debugger, new);
 
         self.debugger.options.pulse.start();
         self.debugger.points.continue_numbering(&old.points);
-        let lost = self.debugger.adopt(old.points.specs(), &old.program.sources);
+        let lost = self
+            .debugger
+            .adopt(old.points.specs(), &old.program.sources);
         notes.extend(lost.iter().map(Lost::to_string));
         self.retry_shelved(|_| true);
-        self.debugger.points.all.values_mut().for_each(|point| point.spec.hits = 0);
+        self.debugger
+            .points
+            .all
+            .values_mut()
+            .for_each(|point| point.spec.hits = 0);
         self.shelves.push((lost, old.program.sources));
         self.shelves.retain(|(shelved, _)| !shelved.is_empty());
-        self.shelves.drain(..self.shelves.len().saturating_sub(SHELVES));
+        self.shelves
+            .drain(..self.shelves.len().saturating_sub(SHELVES));
 
         notes.extend(dropped_sets);
         (self.debugger.displays, self.is_from_saved) = (old.displays, false);
-        notes.extend(
-            (!old.marks.is_empty())
-                .then(|| format!("dropped {} of the old run", counted(old.marks.len(), "mark"))),
-        );
+        notes.extend((!old.marks.is_empty()).then(|| {
+            format!(
+                "dropped {} of the old run",
+                counted(old.marks.len(), "mark")
+            )
+        }));
         Ok(Reply::Restarted(Restart::Reloaded, notes))
     }
 }

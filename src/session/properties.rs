@@ -38,11 +38,23 @@ const COMMANDS: [&str; 23] = [
 /// All that the panes could show.
 fn visible_state(debugger: &Debugger) -> String {
     let (machine, io) = (debugger.machine(), debugger.io());
-    let mut state = format!("{} {} {:?}", debugger.when(), io.input.position, io.output.written());
+    let mut state = format!(
+        "{} {} {:?}",
+        debugger.when(),
+        io.input.position,
+        io.output.written()
+    );
     for frame in (0..machine.depth()).rev().take(5).map(FrameId) {
-        let scope = crate::debugger::Scope { frame, ..debugger.scope() };
+        let scope = crate::debugger::Scope {
+            frame,
+            ..debugger.scope()
+        };
         state += &format!("\n{:?}", machine.frame(frame));
-        for row in machine.tables().iter().flat_map(|table| scope.rows(table.role).take(200)) {
+        for row in machine
+            .tables()
+            .iter()
+            .flat_map(|table| scope.rows(table.role).take(200))
+        {
             state += &format!(" {}={:?}", row.name, scope.text_of(&row, None));
         }
     }
@@ -55,7 +67,10 @@ fn fresh_state(of: &Debugger) -> String {
     let mut fresh = Debugger::new(
         program,
         of.tape().clone(),
-        Options { settings: of.options.settings, ..Options::default() },
+        Options {
+            settings: of.options.settings,
+            ..Options::default()
+        },
     );
     for step in of.step().saturating_sub(5)..=of.step() {
         fresh.goto(step).unwrap();
@@ -65,12 +80,24 @@ fn fresh_state(of: &Debugger) -> String {
 
 fn fill_in(command: &str, choice: Index, debugger: &Debugger) -> String {
     let cells = nameable_cells(debugger);
-    let line = debugger.program.line(Pc(choice.index(debugger.program.outline.instructions.len()) as u32));
+    let line = debugger.program.line(Pc(
+        choice.index(debugger.program.outline.instructions.len()) as u32,
+    ));
     command
         .replace("LINE", &line.number.to_string())
-        .replace("STEP", &(1 + choice.index(MAX_STEPS as usize / 4)).to_string())
+        .replace(
+            "STEP",
+            &(1 + choice.index(MAX_STEPS as usize / 4)).to_string(),
+        )
         .replace('N', &(1 + choice.index(9)).to_string())
-        .replace("CELL", if cells.is_empty() { "" } else { &choice.get(&cells).0 })
+        .replace(
+            "CELL",
+            if cells.is_empty() {
+                ""
+            } else {
+                &choice.get(&cells).0
+            },
+        )
 }
 
 proptest! {

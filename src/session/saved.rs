@@ -5,8 +5,8 @@ use std::path::{self, Path};
 use super::format::{self, Data, Saved};
 use super::{Error, Session};
 use crate::debugger::{
-    Anchor, Change, Debugger, Event, Expression, Lost, Options, PointId, PointKind, PointSpec, Reason, Reply,
-    Tape, Target, Words,
+    Anchor, Change, Debugger, Event, Expression, Lost, Options, PointId, PointKind, PointSpec,
+    Reason, Reply, Tape, Target, Words,
 };
 use crate::machine::{Form, FrameId, Kind, Program, Role, Settings, Step, Value};
 use crate::source::{Expected, Source, Sources, printable};
@@ -16,29 +16,63 @@ const ROWS_SUMMARISED: usize = 16;
 
 pub fn capture(session: &Session, path: &Path) -> Saved {
     let debugger = &session.debugger;
-    let Settings { sanitize, heap_words, registers } = debugger.options.settings;
-    let folder =
-        path::absolute(path).ok().and_then(|path| Some(path.parent()?.to_owned())).unwrap_or_default();
-    let origin = session.origin().and_then(|origin| path::absolute(origin).ok());
+    let Settings {
+        sanitize,
+        heap_words,
+        registers,
+    } = debugger.options.settings;
+    let folder = path::absolute(path)
+        .ok()
+        .and_then(|path| Some(path.parent()?.to_owned()))
+        .unwrap_or_default();
+    let origin = session
+        .origin()
+        .and_then(|origin| path::absolute(origin).ok());
     Saved {
         version: format::VERSION,
         summary: summary(debugger),
         machine: debugger.program.kind.name.to_owned(),
-        settings: format::Settings { sanitize, heap_words, registers },
+        settings: format::Settings {
+            sanitize,
+            heap_words,
+            registers,
+        },
         step: debugger.step(),
         frame: debugger.machine().innermost().0 - debugger.frame().0,
         digest: Some(digest(debugger)),
         points: capture_points(session),
-        displays: debugger.displays.iter().map(|shown| shown.text.clone()).collect(),
+        displays: debugger
+            .displays
+            .iter()
+            .map(|shown| shown.text.clone())
+            .collect(),
         marks: debugger.marks.clone(),
         layout: session.layout.clone(),
         input: Data::from(&debugger.tape().given[..]),
         input_closed: debugger.tape().is_closed,
-        events: debugger.tape().events.iter().map(format::Event::from).collect(),
-        setup: debugger.tape().setup.iter().map(format::Event::from).collect(),
-        expected: session.expected.as_ref().map(|expected| expected.bytes().into()),
-        path: origin
-            .map(|origin| origin.strip_prefix(&folder).unwrap_or(&origin).to_string_lossy().into_owned()),
+        events: debugger
+            .tape()
+            .events
+            .iter()
+            .map(format::Event::from)
+            .collect(),
+        setup: debugger
+            .tape()
+            .setup
+            .iter()
+            .map(format::Event::from)
+            .collect(),
+        expected: session
+            .expected
+            .as_ref()
+            .map(|expected| expected.bytes().into()),
+        path: origin.map(|origin| {
+            origin
+                .strip_prefix(&folder)
+                .unwrap_or(&origin)
+                .to_string_lossy()
+                .into_owned()
+        }),
         files: capture_files(&debugger.program.sources),
     }
 }
@@ -54,29 +88,71 @@ pub fn restore(
         .ok_or_else(|| damaged(format!("there is no machine `{}`", saved.machine)))?;
     let sources = restore_files(saved.files).ok_or_else(|| damaged("it has no program".into()))?;
     let read = |events: Vec<format::Event>| {
-        events.into_iter().map(Event::try_from).collect::<Result<Vec<_>, _>>().map_err(damaged)
+        events
+            .into_iter()
+            .map(Event::try_from)
+            .collect::<Result<Vec<_>, _>>()
+            .map_err(damaged)
     };
     let (events, setup) = (read(saved.events)?, read(saved.setup)?);
-    if ![&events, &setup].iter().all(|events| events.is_sorted_by_key(|event| event.step)) {
-        return Err(damaged("its events are not in the order of their steps".into()));
+    if ![&events, &setup]
+        .iter()
+        .all(|events| events.is_sorted_by_key(|event| event.step))
+    {
+        return Err(damaged(
+            "its events are not in the order of their steps".into(),
+        ));
     }
     let display = |text: &String| {
         Expression::parse(Words::new(text))
             .map_err(|error| damaged(format!("in the display `{text}`, {error}")))
     };
-    let displays = saved.displays.iter().map(display).collect::<Result<_, _>>()?;
+    let displays = saved
+        .displays
+        .iter()
+        .map(display)
+        .collect::<Result<_, _>>()?;
 
-    let format::Settings { heap_words, registers, .. } = saved.settings;
-    let settings = Settings { sanitize: sanitize.unwrap_or(saved.settings.sanitize), heap_words, registers };
-    let tape = Tape { given: saved.input.into(), is_closed: saved.input_closed, events, setup };
-    let mut debugger = Debugger::new(Program::new(kind, sources), tape, Options { settings, ..options });
+    let format::Settings {
+        heap_words,
+        registers,
+        ..
+    } = saved.settings;
+    let settings = Settings {
+        sanitize: sanitize.unwrap_or(saved.settings.sanitize),
+        heap_words,
+        registers,
+    };
+    let tape = Tape {
+        given: saved.input.into(),
+        is_closed: saved.input_closed,
+        events,
+        setup,
+    };
+    let mut debugger = Debugger::new(
+        Program::new(kind, sources),
+        tape,
+        Options {
+            settings,
+            ..options
+        },
+    );
     (debugger.displays, debugger.marks) = (displays, saved.marks);
-    let origin = saved.path.map(|origin| path.parent().unwrap_or(Path::new("")).join(origin));
+    let origin = saved
+        .path
+        .map(|origin| path.parent().unwrap_or(Path::new("")).join(origin));
     let points = restore_points(saved.points);
     Ok(Session {
         layout: saved.layout,
-        expected: saved.expected.map(|expected| Expected::new(expected.into())),
-        position: Some(Position { step: saved.step, frame: saved.frame, digest: saved.digest, points }),
+        expected: saved
+            .expected
+            .map(|expected| Expected::new(expected.into())),
+        position: Some(Position {
+            step: saved.step,
+            frame: saved.frame,
+            digest: saved.digest,
+            points,
+        }),
         ..Session::new(debugger, origin)
     })
 }
@@ -97,17 +173,23 @@ impl Position {
             () if reply == Ok(Reply::Moved(Reason::Interrupted)) => {
                 Some(format!("interrupted on the way to step {}", self.step))
             }
-            () if debugger.step() != self.step => {
-                Some(format!("warning: the run stops before the saved step {}", self.step))
-            }
+            () if debugger.step() != self.step => Some(format!(
+                "warning: the run stops before the saved step {}",
+                self.step
+            )),
             () => self
                 .digest
                 .filter(|saved| *saved != digest(debugger))
                 .map(|_| "warning: the state differs from the one that was saved".to_owned()),
         };
         let lost = debugger.adopt(self.points, &debugger.program.sources.clone());
-        debugger.choose_frame(FrameId(debugger.machine().innermost().0.saturating_sub(self.frame)));
-        warning.into_iter().chain(lost.iter().map(Lost::to_string)).collect()
+        debugger.choose_frame(FrameId(
+            debugger.machine().innermost().0.saturating_sub(self.frame),
+        ));
+        warning
+            .into_iter()
+            .chain(lost.iter().map(Lost::to_string))
+            .collect()
     }
 }
 
@@ -118,9 +200,17 @@ fn summary(debugger: &Debugger) -> Vec<String> {
         .take(FRAMES_SUMMARISED)
         .map(|frame| debugger.frame_text(FrameId(frame)));
     let locals = scope.rows(Role::Locals).take(ROWS_SUMMARISED);
-    let locals = locals.filter_map(|row| Some(format!("{} = {}", row.name, scope.text_of(&row, None)?)));
-    let output = format!("{} of output", printable::counted(debugger.io().output.position, "byte"));
-    let lines = [debugger.when()].into_iter().chain(frames).chain(locals).chain([output]);
+    let locals =
+        locals.filter_map(|row| Some(format!("{} = {}", row.name, scope.text_of(&row, None)?)));
+    let output = format!(
+        "{} of output",
+        printable::counted(debugger.io().output.position, "byte")
+    );
+    let lines = [debugger.when()]
+        .into_iter()
+        .chain(frames)
+        .chain(locals)
+        .chain([output]);
     lines.map(|line| printable::shorten(&line, 100)).collect()
 }
 
@@ -129,16 +219,37 @@ fn digest(debugger: &Debugger) -> String {
     const COVERED: usize = 100;
     let (machine, io) = (debugger.machine(), debugger.io());
     let frames = (0..machine.depth()).rev().take(COVERED);
-    let lines = frames.map(|frame| debugger.program.line(machine.frame(FrameId(frame)).pc).number as i64);
-    let scope = crate::debugger::Scope { frame: machine.innermost(), ..debugger.scope() };
-    let locals = scope.rows(Role::Locals).take(COVERED).filter_map(|row| Some(row.value?.bits));
-    let numbers = [machine.depth() as i64, io.input.position as i64].into_iter().chain(lines).chain(locals);
-    format!("{:016x}", fnv(numbers.flat_map(i64::to_le_bytes).chain(io.output.written().iter().copied())))
+    let lines = frames.map(|frame| {
+        debugger
+            .program
+            .line(machine.frame(FrameId(frame)).pc)
+            .number as i64
+    });
+    let scope = crate::debugger::Scope {
+        frame: machine.innermost(),
+        ..debugger.scope()
+    };
+    let locals = scope
+        .rows(Role::Locals)
+        .take(COVERED)
+        .filter_map(|row| Some(row.value?.bits));
+    let numbers = [machine.depth() as i64, io.input.position as i64]
+        .into_iter()
+        .chain(lines)
+        .chain(locals);
+    format!(
+        "{:016x}",
+        fnv(numbers
+            .flat_map(i64::to_le_bytes)
+            .chain(io.output.written().iter().copied()))
+    )
 }
 
 /// FNV-1a, which unlike the standard hasher is fixed for good.
 pub fn fnv(bytes: impl Iterator<Item = u8>) -> u64 {
-    bytes.fold(0xcbf2_9ce4_8422_2325, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(0x0100_0000_01b3))
+    bytes.fold(0xcbf2_9ce4_8422_2325, |hash, byte| {
+        (hash ^ u64::from(byte)).wrapping_mul(0x0100_0000_01b3)
+    })
 }
 
 pub fn capture_files(sources: &Sources) -> Vec<format::File> {
@@ -150,7 +261,12 @@ pub fn capture_files(sources: &Sources) -> Vec<format::File> {
 }
 
 pub fn restore_files(files: Vec<format::File>) -> Option<Sources> {
-    Sources::new(files.into_iter().map(|file| Source::new(file.name, file.lines.join("\n"))).collect())
+    Sources::new(
+        files
+            .into_iter()
+            .map(|file| Source::new(file.name, file.lines.join("\n")))
+            .collect(),
+    )
 }
 
 /// With the watches that are still waiting for their call.
@@ -168,16 +284,29 @@ pub fn capture_points(session: &Session) -> Vec<format::Point> {
         disabled: !spec.is_enabled,
         ignore: spec.ignore,
         hits: spec.hits,
-        anchor: spec.anchor.map(|Anchor { step, frame, function }| format::Anchor {
-            step,
-            depth: frame.0,
-            function,
-        }),
+        anchor: spec.anchor.map(
+            |Anchor {
+                 step,
+                 frame,
+                 function,
+             }| format::Anchor {
+                step,
+                depth: frame.0,
+                function,
+            },
+        ),
     };
     let shelved = session.shelves.iter().flat_map(|(shelved, _)| shelved);
-    let waiting = shelved.filter(|lost| lost.awaited().is_some()).map(|lost| (lost.id, lost.spec.clone()));
+    let waiting = shelved
+        .filter(|lost| lost.awaited().is_some())
+        .map(|lost| (lost.id, lost.spec.clone()));
     // An editor owns its log points, and sets them again itself.
-    let own = session.debugger.points.specs().into_iter().filter(|(_, spec)| spec.message.is_none());
+    let own = session
+        .debugger
+        .points
+        .specs()
+        .into_iter()
+        .filter(|(_, spec)| spec.message.is_none());
     own.chain(waiting).map(point).collect()
 }
 
@@ -195,13 +324,22 @@ pub fn restore_points(points: Vec<format::Point>) -> Vec<(PointId, PointSpec)> {
         ignore: point.ignore,
         hits: point.hits,
         message: None,
-        anchor: point.anchor.map(|format::Anchor { step, depth, function }| Anchor {
-            step,
-            frame: FrameId(depth),
-            function,
-        }),
+        anchor: point.anchor.map(
+            |format::Anchor {
+                 step,
+                 depth,
+                 function,
+             }| Anchor {
+                step,
+                frame: FrameId(depth),
+                function,
+            },
+        ),
     };
-    points.into_iter().map(|point| (PointId(point.id), spec(point))).collect()
+    points
+        .into_iter()
+        .map(|point| (PointId(point.id), spec(point)))
+        .collect()
 }
 
 impl From<&[u8]> for Data {
@@ -225,21 +363,32 @@ impl From<Data> for Vec<u8> {
 impl From<&Event> for format::Event {
     fn from(&Event { step, ref change }: &Event) -> Self {
         match change {
-            Change::Input { keep, text } => Self::Input { step, keep: *keep, text: text[..].into() },
+            Change::Input { keep, text } => Self::Input {
+                step,
+                keep: *keep,
+                text: text[..].into(),
+            },
             Change::EndOfInput => Self::EndOfInput { step },
             Change::Set(target, Value { bits, width, form }) => {
                 let cell = match target {
                     Target::Memory(address) => format::Cell::Memory(*address),
-                    Target::Register { frame, name, .. } => {
-                        format::Cell::Register { depth: frame.0, name: name.clone() }
-                    }
+                    Target::Register { frame, name, .. } => format::Cell::Register {
+                        depth: frame.0,
+                        name: name.clone(),
+                    },
                 };
                 let form = match form {
                     Form::Float => format::Form::Float,
                     Form::Character => format::Form::Character,
                     Form::Integer | Form::Address | Form::Hex => format::Form::Integer,
                 };
-                Self::Set { step, cell, bits: *bits, width: *width, form }
+                Self::Set {
+                    step,
+                    cell,
+                    bits: *bits,
+                    width: *width,
+                    form,
+                }
             }
         }
     }
@@ -250,15 +399,29 @@ impl TryFrom<format::Event> for Event {
 
     fn try_from(event: format::Event) -> Result<Self, String> {
         let (step, change) = match event {
-            format::Event::Input { step, keep, text } => (step, Change::Input { keep, text: text.into() }),
+            format::Event::Input { step, keep, text } => (
+                step,
+                Change::Input {
+                    keep,
+                    text: text.into(),
+                },
+            ),
             format::Event::EndOfInput { step } => (step, Change::EndOfInput),
             format::Event::Set { width, .. } if ![16, 32, 64].contains(&width) => {
                 return Err(format!("no value has {width} bits"));
             }
-            format::Event::Set { step, cell, bits, width, form } => {
+            format::Event::Set {
+                step,
+                cell,
+                bits,
+                width,
+                form,
+            } => {
                 let target = match cell {
                     format::Cell::Memory(address) => Target::Memory(address),
-                    format::Cell::Register { depth, name } => Target::register(FrameId(depth), name),
+                    format::Cell::Register { depth, name } => {
+                        Target::register(FrameId(depth), name)
+                    }
                 };
                 let form = match form {
                     format::Form::Integer => Form::Integer,

@@ -20,7 +20,9 @@ const MAX_STRINGS: usize = 10_000_000;
 
 /// Whether a file given in place of a program is meant as a saved session.
 pub fn is_session(path: &Path) -> bool {
-    let has_extension = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("ron"));
+    let has_extension = path
+        .extension()
+        .is_some_and(|extension| extension.eq_ignore_ascii_case("ron"));
     let is_empty = || fs::metadata(path).is_ok_and(|file| file.is_file() && file.len() == 0);
     has_first_line(path) || has_extension && !is_empty() && !Program::loads(path)
 }
@@ -29,14 +31,19 @@ fn has_first_line(path: &Path) -> bool {
     const HEAD: u64 = 256;
     let mut head = Vec::new();
     // A pipe can be read only once.
-    let read = path.is_file().then(|| fs::File::open(path)?.take(HEAD).read_to_end(&mut head));
+    let read = path
+        .is_file()
+        .then(|| fs::File::open(path)?.take(HEAD).read_to_end(&mut head));
     read.is_some_and(|read| read.is_ok()) && decode::text(&head).starts_with(FIRST_LINE)
 }
 
 pub(super) fn read(path: &Path) -> Result<Saved, Error> {
     let text = decode::read_text(path, decode::MAX_DATA_BYTES)?;
     if memchr::memchr_iter(b'"', text.as_bytes()).count() > 2 * MAX_STRINGS {
-        return Err(Error::Inconsistent(path.into(), format!("it has more than {MAX_STRINGS} strings")));
+        return Err(Error::Inconsistent(
+            path.into(),
+            format!("it has more than {MAX_STRINGS} strings"),
+        ));
     }
     let saved = parse_ron::<Saved>(path, &text, "session");
     let version = saved
@@ -45,7 +52,10 @@ pub(super) fn read(path: &Path) -> Result<Saved, Error> {
         .or_else(|_| ron().from_str(&text).map(|header: Header| header.version));
     match version {
         Ok(version) if version > VERSION => Err(Error::Newer(path.into(), version)),
-        Ok(0) => Err(Error::Inconsistent(path.into(), "there is no format 0".into())),
+        Ok(0) => Err(Error::Inconsistent(
+            path.into(),
+            "there is no format 0".into(),
+        )),
         _ => saved,
     }
 }
@@ -63,7 +73,8 @@ pub(super) fn write(path: &Path, saved: &Saved) -> Result<(), Error> {
             .map(|text| format!("{FIRST_LINE}\n{text}\n"))
             .and_then(|text| {
                 let limit = decode::MAX_DATA_BYTES;
-                let excess = || io::Error::other(format!("a session is limited to {} MiB", limit >> 20));
+                let excess =
+                    || io::Error::other(format!("a session is limited to {} MiB", limit >> 20));
                 if text.len() as u64 > limit {
                     Err(excess())
                 } else {
@@ -79,20 +90,31 @@ fn ron() -> ron::Options {
 }
 
 pub(super) fn to_ron(value: &impl Serialize) -> io::Result<String> {
-    ron().to_string_pretty(value, PrettyConfig::new().new_line("\n").depth_limit(4)).map_err(io::Error::other)
+    ron()
+        .to_string_pretty(value, PrettyConfig::new().new_line("\n").depth_limit(4))
+        .map_err(io::Error::other)
 }
 
 /// An error points into the text, and has `code`.
-pub fn parse_ron<T: DeserializeOwned>(path: &Path, text: &str, code: &'static str) -> Result<T, Error> {
+pub fn parse_ron<T: DeserializeOwned>(
+    path: &Path,
+    text: &str,
+    code: &'static str,
+) -> Result<T, Error> {
     ron().from_str(text).map_err(|error| {
         let sources = Sources::single(path.to_string_lossy(), text);
         let offset = |at: ron::error::Position| {
             let line = sources.first().line_bytes(at.line);
-            let column = text[line.clone()].char_indices().nth(at.col.saturating_sub(1));
+            let column = text[line.clone()]
+                .char_indices()
+                .nth(at.col.saturating_sub(1));
             column.map_or(line.end, |(offset, _)| line.start + offset)
         };
         let (start, end) = (offset(error.span.start), offset(error.span.end));
         let span = Span::new(FileId(0), start.min(end)..end);
-        Error::Malformed(Box::new(Diagnostic::error(code, error.code.to_string()).at(span, "")), sources)
+        Error::Malformed(
+            Box::new(Diagnostic::error(code, error.code.to_string()).at(span, "")),
+            sources,
+        )
     })
 }

@@ -47,7 +47,11 @@ pub fn read_bytes(path: &Path, limit: u64) -> Result<Vec<u8>, ReadError> {
     File::open(path)
         .and_then(|file| file.take(limit + 1).read_to_end(&mut bytes))
         .map_err(|error| ReadError::Io(path.into(), error))?;
-    if bytes.len() as u64 > limit { Err(ReadError::TooLarge(path.into(), limit)) } else { Ok(bytes) }
+    if bytes.len() as u64 > limit {
+        Err(ReadError::TooLarge(path.into(), limit))
+    } else {
+        Ok(bytes)
+    }
 }
 
 /// Decodes UTF-8, UTF-16 or Windows-1252, and turns every line end into LF.
@@ -59,18 +63,32 @@ pub fn text(bytes: &[u8]) -> String {
     };
     let (decoded, _) = encoding.decode_with_bom_removal(bytes);
     // DOS tools close a file with Ctrl-Z, and joined files have byte-order marks in the middle.
-    let text = decoded.trim_end_matches('\x1a').trim_start_matches('\u{feff}');
-    let replaced =
-        |text: String, from: &&str| if text.contains(from) { text.replace(from, "\n") } else { text };
+    let text = decoded
+        .trim_end_matches('\x1a')
+        .trim_start_matches('\u{feff}');
+    let replaced = |text: String, from: &&str| {
+        if text.contains(from) {
+            text.replace(from, "\n")
+        } else {
+            text
+        }
+    };
     let text = text.to_owned();
     drop(decoded);
-    ["\r\r\n", "\r\n", "\r", "\n\u{feff}"].iter().fold(text, replaced)
+    ["\r\r\n", "\r\n", "\r", "\n\u{feff}"]
+        .iter()
+        .fold(text, replaced)
 }
 
 /// Input is bytes, which a program may read one by one, so only what is plainly marked as text is decoded.
 pub fn input(bytes: &[u8]) -> Cow<'_, [u8]> {
     match marked_encoding(bytes) {
-        Some(encoding) => encoding.decode_with_bom_removal(bytes).0.into_owned().into_bytes().into(),
+        Some(encoding) => encoding
+            .decode_with_bom_removal(bytes)
+            .0
+            .into_owned()
+            .into_bytes()
+            .into(),
         None => bytes.into(),
     }
 }
@@ -93,9 +111,16 @@ pub fn marked_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
     let pairs = || bytes.chunks_exact(2).take(64);
     let is_text = |byte: u8| byte >= b' ' || byte.is_ascii_whitespace();
     let mostly = |low: usize| {
-        pairs().filter(|pair| is_text(pair[low]) && pair[1 - low] == 0).count() * 4 > pairs().count() * 3
+        pairs()
+            .filter(|pair| is_text(pair[low]) && pair[1 - low] == 0)
+            .count()
+            * 4
+            > pairs().count() * 3
     };
-    [(0, UTF_16LE), (1, UTF_16BE)].into_iter().find(|&(low, _)| mostly(low)).map(|(_, encoding)| encoding)
+    [(0, UTF_16LE), (1, UTF_16BE)]
+        .into_iter()
+        .find(|&(low, _)| mostly(low))
+        .map(|(_, encoding)| encoding)
 }
 
 #[cfg(test)]
@@ -125,6 +150,9 @@ mod tests {
     fn plain_input_keeps_its_bytes() {
         assert_eq!(&*input(b"\xe9\r\n\0"), b"\xe9\r\n\0");
         assert_eq!(&*input(b"\xef\xbb\xbf12"), b"12");
-        assert_eq!(&*input(&utf16("\u{feff}12\r\n", u16::to_le_bytes)), b"12\r\n");
+        assert_eq!(
+            &*input(&utf16("\u{feff}12\r\n", u16::to_le_bytes)),
+            b"12\r\n"
+        );
     }
 }

@@ -68,7 +68,10 @@ impl Diagnostic {
 
     /// Adds a place; the first one added is where the diagnostic is.
     pub fn at(mut self, span: Span, text: impl Into<String>) -> Self {
-        self.labels.push(Label { span, text: brief(text.into()) });
+        self.labels.push(Label {
+            span,
+            text: brief(text.into()),
+        });
         self
     }
 
@@ -89,7 +92,10 @@ impl Diagnostic {
 
     /// For what was only a warning until the program got there.
     pub fn into_error(self) -> Self {
-        Self { severity: Severity::Error, ..self }
+        Self {
+            severity: Severity::Error,
+            ..self
+        }
     }
 
     pub fn span(&self) -> Option<Span> {
@@ -102,7 +108,12 @@ impl Diagnostic {
 
     /// `error[code]: message`
     pub fn headline(&self) -> String {
-        format!("{}[{}]: {}", self.severity.name(), self.code, super::printable::line(&self.message))
+        format!(
+            "{}[{}]: {}",
+            self.severity.name(),
+            self.code,
+            super::printable::line(&self.message)
+        )
     }
 }
 
@@ -112,6 +123,9 @@ fn brief(text: String) -> String {
     if text.len() <= 3 * KEPT {
         return text;
     }
-    let (head, tail) = (text.floor_char_boundary(KEPT), text.floor_char_boundary(text.len() - KEPT));
+    let (head, tail) = (
+        text.floor_char_boundary(KEPT),
+        text.floor_char_boundary(text.len() - KEPT),
+    );
     format!("{}…{}", &text[..head], &text[tail..])
 }

@@ -39,13 +39,28 @@ impl Expected {
     /// A single line end after the expected text is no difference, since editors drop the last one.
     pub fn compare(&self, actual: &[u8]) -> Agreement<'_> {
         let agreements = self.forms.iter().map(|expected| {
-            let common = expected.iter().zip(actual).take_while(|(wanted, got)| wanted == got).count();
-            let lacks_end = common == expected.len() && expected.last().is_some_and(|&last| last != b'\n');
-            Agreement { expected, length: common + usize::from(lacks_end && actual[common..] == *b"\n") }
+            let common = expected
+                .iter()
+                .zip(actual)
+                .take_while(|(wanted, got)| wanted == got)
+                .count();
+            let lacks_end =
+                common == expected.len() && expected.last().is_some_and(|&last| last != b'\n');
+            Agreement {
+                expected,
+                length: common + usize::from(lacks_end && actual[common..] == *b"\n"),
+            }
         });
-        let best = agreements
-            .max_by_key(|agreement| (agreement.length, agreement.length >= agreement.expected.len()));
-        best.unwrap_or(Agreement { expected: &[], length: 0 })
+        let best = agreements.max_by_key(|agreement| {
+            (
+                agreement.length,
+                agreement.length >= agreement.expected.len(),
+            )
+        });
+        best.unwrap_or(Agreement {
+            expected: &[],
+            length: 0,
+        })
     }
 
     pub fn matches(&self, actual: &[u8]) -> bool {
@@ -65,7 +80,8 @@ mod tests {
 
     #[test]
     fn saved_forms_match_but_wrong_output_does_not() {
-        let matches = |expected: &[u8], actual: &[u8]| Expected::new(expected.to_vec()).matches(actual);
+        let matches =
+            |expected: &[u8], actual: &[u8]| Expected::new(expected.to_vec()).matches(actual);
         assert!(matches(b"\xef\xbb\xbf1\r\n2", b"1\n2\n"));
         assert!(matches(b"\xe9\n", "é\n".as_bytes()) && matches(b"\xe9\r\n", b"\xe9\r\n"));
         assert!(

@@ -20,8 +20,17 @@ impl Foreign {
     /// Only for a text that does not load, since a program's strings and comments can look like anything.
     /// `is_code` tells a line that is typical of some machine.
     pub fn recognise(text: &str, is_code: impl Fn(&str) -> bool) -> Option<Self> {
-        let lines = || text.lines().map(str::trim).filter(|line| !line.is_empty()).take(LINES_SAMPLED);
-        let starts = |word: &str| lines().filter_map(|line| after_word(line, word)).collect::<Vec<_>>();
+        let lines = || {
+            text.lines()
+                .map(str::trim)
+                .filter(|line| !line.is_empty())
+                .take(LINES_SAMPLED)
+        };
+        let starts = |word: &str| {
+            lines()
+                .filter_map(|line| after_word(line, word))
+                .collect::<Vec<_>>()
+        };
         let has_header = |word: &str| starts(word).iter().any(|rest| rest.contains('('));
         let has = |word: &str| !starts(word).is_empty();
 
@@ -29,20 +38,30 @@ impl Foreign {
             Some(Self::RichText)
         } else if has_header("func") && lines().any(|line| line.ends_with("endfunc")) {
             Some(Self::Source("ASL"))
-        } else if has("class") && ["function", "method", "constructor"].into_iter().any(has_header) {
+        } else if has("class")
+            && ["function", "method", "constructor"]
+                .into_iter()
+                .any(has_header)
+        {
             Some(Self::Source("Jack"))
         } else if has("program") && has("begin") {
             Some(Self::Source("Pascal"))
-        } else if let Some(line) = lines().find(|line| is_message(line)).filter(|_| !lines().any(&is_code)) {
+        } else if let Some(line) = lines()
+            .find(|line| is_message(line))
+            .filter(|_| !lines().any(&is_code))
+        {
             Some(Self::Messages(printable::shorten(line, 100)))
         } else {
-            lines().any(|line| line.starts_with("\x1b[")).then_some(Self::Coloured)
+            lines()
+                .any(|line| line.starts_with("\x1b["))
+                .then_some(Self::Coloured)
         }
     }
 }
 
 fn after_word<'a>(line: &'a str, word: &str) -> Option<&'a str> {
-    line.strip_prefix(word).filter(|rest| rest.is_empty() || rest.starts_with(char::is_whitespace))
+    line.strip_prefix(word)
+        .filter(|rest| rest.is_empty() || rest.starts_with(char::is_whitespace))
 }
 
 fn is_message(line: &str) -> bool {
@@ -62,10 +81,11 @@ fn is_message(line: &str) -> bool {
         "traceback (most recent",
     ];
     let line = line[..line.floor_char_boundary(200)].to_lowercase();
-    let is_placed =
-        after_word(&line, "line").is_some_and(|rest| rest.trim_start().starts_with(char::is_numeric));
+    let is_placed = after_word(&line, "line")
+        .is_some_and(|rest| rest.trim_start().starts_with(char::is_numeric));
     // `error:` is also a fine label.
-    let is_sentence = line.starts_with(char::is_alphanumeric) && line.split_whitespace().count() > 1;
+    let is_sentence =
+        line.starts_with(char::is_alphanumeric) && line.split_whitespace().count() > 1;
     is_placed || (is_sentence && SIGNS.iter().any(|sign| line.contains(sign)))
 }
 
@@ -74,11 +94,20 @@ impl Display for Foreign {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Source(language) => {
-                write!(formatter, "is {language} source; compile it, and give tdbg what the compiler writes")
+                write!(
+                    formatter,
+                    "is {language} source; compile it, and give tdbg what the compiler writes"
+                )
             }
-            Self::Messages(line) => write!(formatter, "holds a compiler's error messages, not code: {line}"),
+            Self::Messages(line) => write!(
+                formatter,
+                "holds a compiler's error messages, not code: {line}"
+            ),
             Self::Coloured => {
-                write!(formatter, "has a terminal's colour codes in it; write it without colours")
+                write!(
+                    formatter,
+                    "has a terminal's colour codes in it; write it without colours"
+                )
             }
             Self::RichText => write!(formatter, "is rich text (RTF); save it as plain text"),
         }

@@ -23,5 +23,7 @@ pub use versions::Versions;
 
 /// The parent of a bare name is the empty path, which cannot be opened.
 pub fn folder_of(file: &Path) -> &Path {
-    file.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+    file.parent()
+        .filter(|folder| !folder.as_os_str().is_empty())
+        .unwrap_or(Path::new("."))
 }

@@ -16,7 +16,9 @@ pub fn push(shown: &mut String, character: char, column: usize) -> usize {
         '\r' => shown.push_str("\\r"),
         // The second group reorders or breaks the text around it.
         '\0'..='\x1f' | '\x7f'..='\u{9f}' => _ = write!(shown, "\\x{:02x}", character as u32),
-        '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' => shown.extend(character.escape_unicode()),
+        '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' => {
+            shown.extend(character.escape_unicode())
+        }
         _ => {
             shown.push(character);
             return character.width().unwrap_or(0);
@@ -43,7 +45,11 @@ pub fn lines(text: &str) -> String {
 pub fn quoted(bytes: &[u8]) -> String {
     let mut shown = String::from('"');
     for chunk in bytes.utf8_chunks() {
-        let escaped = chunk.valid().replace('\\', "\\\\").replace('"', "\\\"").replace('\t', "\\t");
+        let escaped = chunk
+            .valid()
+            .replace('\\', "\\\\")
+            .replace('"', "\\\"")
+            .replace('\t', "\\t");
         shown.push_str(&line(&escaped));
         shown.extend(chunk.invalid().iter().map(|byte| format!("\\x{byte:02x}")));
     }
@@ -55,7 +61,9 @@ pub fn shell_word(path: &Path) -> String {
     let bytes = path.as_os_str().as_encoded_bytes();
     let prefix = if bytes.starts_with(b"-") { "./" } else { "" };
     match path.to_str().filter(|&text| line(text) == text) {
-        Some(text) => shlex::try_quote(&format!("{prefix}{text}")).unwrap_or_default().into_owned(),
+        Some(text) => shlex::try_quote(&format!("{prefix}{text}"))
+            .unwrap_or_default()
+            .into_owned(),
         None => format!("$'{prefix}{}'", bytes.escape_ascii()),
     }
 }
@@ -94,6 +102,9 @@ mod tests {
     #[test]
     fn tabs_and_wide_characters_count_their_columns() {
         assert_eq!(line("漢\tx"), "漢  x");
-        assert_eq!([4, 3, 2, 0].map(|width| shorten("漢字", width)), ["漢字", "漢…", "…", ""]);
+        assert_eq!(
+            [4, 3, 2, 0].map(|width| shorten("漢字", width)),
+            ["漢字", "漢…", "…", ""]
+        );
     }
 }

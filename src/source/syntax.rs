@@ -29,7 +29,11 @@ pub type Highlight = (Range<usize>, &'static str);
 
 impl Grammar {
     pub const fn new(language: fn() -> Language, highlights: &'static str) -> Self {
-        Self { language, highlights, query: OnceLock::new() }
+        Self {
+            language,
+            highlights,
+            query: OnceLock::new(),
+        }
     }
 
     pub fn language(&self) -> Language {
@@ -43,11 +47,19 @@ impl Grammar {
 
     pub fn parse_all(&self, sources: &Sources) -> Result<Vec<Tree>, Box<Diagnostic>> {
         let mut nodes = 0;
-        sources.iter().map(|(file, source)| self.parse_file(file, source.text(), &mut nodes)).collect()
+        sources
+            .iter()
+            .map(|(file, source)| self.parse_file(file, source.text(), &mut nodes))
+            .collect()
     }
 
     /// `nodes` counts those of all files together.
-    fn parse_file(&self, file: FileId, text: &str, nodes: &mut usize) -> Result<Tree, Box<Diagnostic>> {
+    fn parse_file(
+        &self,
+        file: FileId,
+        text: &str,
+        nodes: &mut usize,
+    ) -> Result<Tree, Box<Diagnostic>> {
         let mut first_error: Option<(Instant, usize)> = None;
         let mut within_limits = |state: &ParseState| {
             *nodes += NODES_PER_REPORT;
@@ -56,8 +68,13 @@ impl Grammar {
             } else if !state.has_error() {
                 return ControlFlow::Continue(());
             }
-            let (since, _) = first_error.get_or_insert_with(|| (Instant::now(), state.current_byte_offset()));
-            if since.elapsed() < RECOVERY_TIME { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+            let (since, _) =
+                first_error.get_or_insert_with(|| (Instant::now(), state.current_byte_offset()));
+            if since.elapsed() < RECOVERY_TIME {
+                ControlFlow::Continue(())
+            } else {
+                ControlFlow::Break(())
+            }
         };
         let mut parser = Parser::new();
         let tree = parser.set_language(&self.language()).ok().and_then(|()| {
@@ -70,23 +87,36 @@ impl Grammar {
         });
         tree.ok_or_else(|| {
             if *nodes > MAX_NODES {
-                let message =
-                    format!("this program is past the limit of {MAX_NODES} tokens and syntax nodes");
+                let message = format!(
+                    "this program is past the limit of {MAX_NODES} tokens and syntax nodes"
+                );
                 return Box::new(Diagnostic::error("limit", message).at(Span::new(file, 0..0), ""));
             }
             let at = text.floor_char_boundary(first_error.map_or(0, |(_, at)| at));
             let error = Diagnostic::error("syntax", "this file has too many syntax errors to list");
-            Box::new(error.at(Span::new(file, at..at), "they begin at or before this place"))
+            Box::new(error.at(
+                Span::new(file, at..at),
+                "they begin at or before this place",
+            ))
         })
     }
 
     /// The highlights that touch `bytes`; where they overlap, the later one wins.
-    pub fn highlights(&'static self, tree: &Tree, source: &Source, bytes: Range<usize>) -> Vec<Highlight> {
-        let Some(query) = self.query() else { return Vec::new() };
+    pub fn highlights(
+        &'static self,
+        tree: &Tree,
+        source: &Source,
+        bytes: Range<usize>,
+    ) -> Vec<Highlight> {
+        let Some(query) = self.query() else {
+            return Vec::new();
+        };
         let mut cursor = QueryCursor::new();
         cursor.set_byte_range(bytes.clone());
         let root = tree.root_node();
-        let top = root.descendant_for_byte_range(bytes.start, bytes.end).and_then(|node| node.parent());
+        let top = root
+            .descendant_for_byte_range(bytes.start, bytes.end)
+            .and_then(|node| node.parent());
         let mut captures = cursor.captures(query, top.unwrap_or(root), source.text().as_bytes());
         let mut found = Vec::new();
         while let Some((matched, index)) = captures.next() {
@@ -98,11 +128,16 @@ impl Grammar {
             ));
         }
         found.sort_by_key(|&(pattern, ..)| pattern);
-        found.into_iter().map(|(_, bytes, name)| (bytes, name)).collect()
+        found
+            .into_iter()
+            .map(|(_, bytes, name)| (bytes, name))
+            .collect()
     }
 
     pub fn query(&self) -> Option<&Query> {
-        self.query.get_or_init(|| Query::new(&self.language(), self.highlights).ok()).as_ref()
+        self.query
+            .get_or_init(|| Query::new(&self.language(), self.highlights).ok())
+            .as_ref()
     }
 }
 
@@ -116,7 +151,11 @@ pub struct Syntax<'a> {
 
 impl<'a> Syntax<'a> {
     pub fn root(tree: &'a Tree, file: FileId, text: &'a str) -> Self {
-        Self { node: tree.root_node(), file, text }
+        Self {
+            node: tree.root_node(),
+            file,
+            text,
+        }
     }
 
     pub fn kind(self) -> &'a str {
@@ -148,7 +187,8 @@ impl<'a> Syntax<'a> {
             more = cursor.goto_next_sibling();
             Some(node)
         });
-        all.filter(Node::is_named).map(move |node| Self { node, ..self })
+        all.filter(Node::is_named)
+            .map(move |node| Self { node, ..self })
     }
 
     /// This node and those below it in text order, going into a node only if `enter` says so. It keeps no
@@ -168,7 +208,8 @@ impl<'a> Syntax<'a> {
     }
 
     pub fn tokens(self) -> impl Iterator<Item = Self> {
-        self.descendants(|_| true).filter(|token| token.node.child_count() == 0 && !token.node.is_missing())
+        self.descendants(|_| true)
+            .filter(|token| token.node.child_count() == 0 && !token.node.is_missing())
     }
 
     /// The outermost nodes that tree-sitter skipped, and the tokens that it made up.

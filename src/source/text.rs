@@ -17,7 +17,11 @@ pub struct Span {
 
 impl Span {
     pub fn new(file: FileId, bytes: Range<usize>) -> Self {
-        Self { file, start: bytes.start as u32, end: bytes.end as u32 }
+        Self {
+            file,
+            start: bytes.start as u32,
+            end: bytes.end as u32,
+        }
     }
 
     pub fn bytes(self) -> Range<usize> {
@@ -26,7 +30,10 @@ impl Span {
 
     /// From the start of this span to the end of `last`.
     pub fn to(self, last: Self) -> Self {
-        Self { end: last.end, ..self }
+        Self {
+            end: last.end,
+            ..self
+        }
     }
 }
 
@@ -49,9 +56,15 @@ impl Source {
     pub fn new(name: impl Into<String>, text: impl Into<String>) -> Self {
         let text: String = text.into();
         let after_breaks = memchr::memchr_iter(b'\n', text.as_bytes()).map(|at| at + 1);
-        let later_starts = after_breaks.filter(|&start| start < text.len()).map(|start| start as u32);
+        let later_starts = after_breaks
+            .filter(|&start| start < text.len())
+            .map(|start| start as u32);
         let line_starts = std::iter::once(0).chain(later_starts).collect();
-        Self { name: name.into(), text, line_starts }
+        Self {
+            name: name.into(),
+            text,
+            line_starts,
+        }
     }
 
     /// The path as the user gave it.
@@ -61,7 +74,10 @@ impl Source {
 
     /// The name without its folders.
     pub fn file_name(&self) -> &str {
-        Path::new(&self.name).file_name().and_then(|name| name.to_str()).unwrap_or(&self.name)
+        Path::new(&self.name)
+            .file_name()
+            .and_then(|name| name.to_str())
+            .unwrap_or(&self.name)
     }
 
     pub fn text(&self) -> &str {
@@ -73,12 +89,17 @@ impl Source {
     }
 
     pub fn line_at(&self, offset: usize) -> usize {
-        self.line_starts.partition_point(|&start| start as usize <= offset)
+        self.line_starts
+            .partition_point(|&start| start as usize <= offset)
     }
 
     /// The bytes of a line without its LF; empty past the end of the file.
     pub fn line_bytes(&self, number: usize) -> Range<usize> {
-        let start_of = |index: usize| self.line_starts.get(index).map_or(self.text.len(), |&at| at as usize);
+        let start_of = |index: usize| {
+            self.line_starts
+                .get(index)
+                .map_or(self.text.len(), |&at| at as usize)
+        };
         let (start, next) = (start_of(number.saturating_sub(1)), start_of(number));
         start..next - usize::from(self.text[start..next].ends_with('\n'))
     }
@@ -90,7 +111,10 @@ impl Source {
     /// Counted in characters, from 1.
     pub fn column_at(&self, offset: usize) -> usize {
         let start = self.line_bytes(self.line_at(offset)).start;
-        self.text[start..self.text.floor_char_boundary(offset)].chars().count() + 1
+        self.text[start..self.text.floor_char_boundary(offset)]
+            .chars()
+            .count()
+            + 1
     }
 }
 
@@ -113,12 +137,18 @@ impl Sources {
     }
 
     pub fn iter(&self) -> impl ExactSizeIterator<Item = (FileId, &Source)> {
-        self.0.iter().enumerate().map(|(index, source)| (FileId(index as u32), source))
+        self.0
+            .iter()
+            .enumerate()
+            .map(|(index, source)| (FileId(index as u32), source))
     }
 
     /// Whether the two differ in nothing but their names.
     pub fn has_texts_of(&self, other: &Self) -> bool {
-        self.0.iter().map(Source::text).eq(other.0.iter().map(Source::text))
+        self.0
+            .iter()
+            .map(Source::text)
+            .eq(other.0.iter().map(Source::text))
     }
 
     pub fn text(&self, span: Span) -> &str {
@@ -137,7 +167,10 @@ impl Sources {
     }
 
     pub fn line(&self, span: Span) -> Line {
-        Line { file: span.file, number: self[span.file].line_at(span.start as usize) }
+        Line {
+            file: span.file,
+            number: self[span.file].line_at(span.start as usize),
+        }
     }
 
     /// `line 34`, or `Main.vm line 34` in a program of several files.
@@ -165,14 +198,23 @@ mod tests {
     fn lines_exclude_their_end() {
         let source = Source::new("a", "one\n\nthrée\n");
         assert_eq!(source.line_count(), 3);
-        assert_eq!([1, 2, 3, 4].map(|number| source.line_text(number)), ["one", "", "thrée", ""]);
-        assert_eq!([0, 3, 4, 5, 12].map(|offset| source.line_at(offset)), [1, 1, 2, 3, 3]);
+        assert_eq!(
+            [1, 2, 3, 4].map(|number| source.line_text(number)),
+            ["one", "", "thrée", ""]
+        );
+        assert_eq!(
+            [0, 3, 4, 5, 12].map(|offset| source.line_at(offset)),
+            [1, 1, 2, 3, 3]
+        );
         assert_eq!(source.column_at(10), 5);
     }
 
     #[test]
     fn an_excerpt_joins_lines_but_keeps_quoted_blanks() {
         let sources = Sources::single("a", "writes\n   \"a  b\"");
-        assert_eq!(sources.excerpt(Span::new(FileId(0), 0..16)), "writes \"a  b\"");
+        assert_eq!(
+            sources.excerpt(Span::new(FileId(0), 0..16)),
+            "writes \"a  b\""
+        );
     }
 }

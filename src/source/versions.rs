@@ -28,24 +28,41 @@ struct Changes {
 
 impl<'a> Versions<'a> {
     pub fn new(old: &'a Sources) -> Self {
-        Self { old, changes: HashMap::new() }
+        Self {
+            old,
+            changes: HashMap::new(),
+        }
     }
 
     /// Where a line of the old version is in `new`, which must be the same in every call.
     pub fn follow(&mut self, line: Line, new: &Sources) -> Option<Line> {
         let before = &self.old[line.file];
-        let same_name = new.iter().find(|(_, source)| source.file_name() == before.file_name());
-        let (file, after) = same_name.or_else(|| new.iter().next().filter(|_| new.iter().len() == 1))?;
-        let changes = self.changes.entry(line.file).or_insert_with(|| Changes::between(before, after));
-        Some(Line { file, number: changes.follow(line.number.checked_sub(1)?)? + 1 })
+        let same_name = new
+            .iter()
+            .find(|(_, source)| source.file_name() == before.file_name());
+        let (file, after) =
+            same_name.or_else(|| new.iter().next().filter(|_| new.iter().len() == 1))?;
+        let changes = self
+            .changes
+            .entry(line.file)
+            .or_insert_with(|| Changes::between(before, after));
+        Some(Line {
+            file,
+            number: changes.follow(line.number.checked_sub(1)?)? + 1,
+        })
     }
 }
 
 impl Changes {
     fn between(before: &Source, after: &Source) -> Self {
         let lines = |source: &Source, keeps_numbers: bool| -> Vec<String> {
-            let counts = |next: &char| !next.is_whitespace() && (keeps_numbers || !next.is_ascii_digit());
-            source.text().lines().map(|line| line.chars().filter(counts).collect()).collect()
+            let counts =
+                |next: &char| !next.is_whitespace() && (keeps_numbers || !next.is_ascii_digit());
+            source
+                .text()
+                .lines()
+                .map(|line| line.chars().filter(counts).collect())
+                .collect()
         };
         let diff = |[old, new]: &[Vec<String>; 2]| {
             similar::capture_diff_slices_deadline(
@@ -55,35 +72,59 @@ impl Changes {
                 Some(Instant::now() + DIFF_TIME),
             )
         };
-        let [texts, shapes] = [true, false].map(|keeps| [before, after].map(|source| lines(source, keeps)));
-        Self { exact: diff(&texts), loose: diff(&shapes), shapes }
+        let [texts, shapes] =
+            [true, false].map(|keeps| [before, after].map(|source| lines(source, keeps)));
+        Self {
+            exact: diff(&texts),
+            loose: diff(&shapes),
+            shapes,
+        }
     }
 
     /// Of the places that the diffs suggest, the one with the most like lines around it.
     fn follow(&self, index: usize) -> Option<usize> {
         let moved_with = |changes: &[DiffOp], line: usize, takes_edits: bool| {
-            let change = changes.iter().find(|change| change.old_range().contains(&line))?;
+            let change = changes
+                .iter()
+                .find(|change| change.old_range().contains(&line))?;
             let (from, to) = (change.old_range(), change.new_range());
-            let is_kept = matches!(change, DiffOp::Equal { .. }) || takes_edits && from.len() == to.len();
-            (to.start + index).checked_sub(from.start).filter(|_| is_kept)
+            let is_kept =
+                matches!(change, DiffOp::Equal { .. }) || takes_edits && from.len() == to.len();
+            (to.start + index)
+                .checked_sub(from.start)
+                .filter(|_| is_kept)
         };
-        let first = moved_with(&self.exact, index, false).or_else(|| moved_with(&self.loose, index, true))?;
+        let first = moved_with(&self.exact, index, false)
+            .or_else(|| moved_with(&self.loose, index, true))?;
         let neighbours = index.saturating_sub(CONTEXT)..=index + CONTEXT;
         let others = neighbours.filter_map(|line| moved_with(&self.loose, line, false));
         // An edited line has no likeness, and stays where its own diff has put it.
         let best = others.max_by_key(|&other| self.likeness(index, other));
         let own = self.likeness(index, first);
-        Some(best.filter(|&other| own > 0 && self.likeness(index, other) > own).unwrap_or(first))
+        Some(
+            best.filter(|&other| own > 0 && self.likeness(index, other) > own)
+                .unwrap_or(first),
+        )
     }
 
     /// How many lines in a row are alike, with `old` taken to have moved to `new`.
     fn likeness(&self, old: usize, new: usize) -> usize {
         let [before, after] = &self.shapes;
         let is_alike = |offset: isize| {
-            let shape = old.checked_add_signed(offset).and_then(|line| before.get(line));
-            shape.is_some() && shape == new.checked_add_signed(offset).and_then(|line| after.get(line))
+            let shape = old
+                .checked_add_signed(offset)
+                .and_then(|line| before.get(line));
+            shape.is_some()
+                && shape
+                    == new
+                        .checked_add_signed(offset)
+                        .and_then(|line| after.get(line))
         };
-        let run = |way: isize| (1..=CONTEXT as isize).take_while(|distance| is_alike(way * distance)).count();
+        let run = |way: isize| {
+            (1..=CONTEXT as isize)
+                .take_while(|distance| is_alike(way * distance))
+                .count()
+        };
         if is_alike(0) { 1 + run(-1) + run(1) } else { 0 }
     }
 }
@@ -97,8 +138,19 @@ mod tests {
         let old = Sources::single("p", "%1 = a * b\nx = %1\nwritei x\nwriteln\nreturn");
         let new = Sources::single("p", "%1 = 0\nreadi y\n%2 = a * b\nx = %2\nwritei x\nreturn");
         let mut versions = Versions::new(&old);
-        let followed = [1, 2, 3, 4, 5]
-            .map(|number| Some(versions.follow(Line { file: FileId(0), number }, &new)?.number));
+        let followed = [1, 2, 3, 4, 5].map(|number| {
+            Some(
+                versions
+                    .follow(
+                        Line {
+                            file: FileId(0),
+                            number,
+                        },
+                        &new,
+                    )?
+                    .number,
+            )
+        });
         assert_eq!(followed, [Some(3), Some(4), Some(5), None, Some(6)]);
     }
 
@@ -115,7 +167,19 @@ mod tests {
         let new = Sources::single("p", counting('j', 1) + &counting('i', 5) + "return");
         let mut versions = Versions::new(&old);
         for number in 2..=8 {
-            assert_eq!(versions.follow(Line { file: FileId(0), number }, &new).unwrap().number, number + 9);
+            assert_eq!(
+                versions
+                    .follow(
+                        Line {
+                            file: FileId(0),
+                            number
+                        },
+                        &new
+                    )
+                    .unwrap()
+                    .number,
+                number + 9
+            );
         }
     }
 }

@@ -18,7 +18,9 @@ pub fn atomically(path: &Path, bytes: &[u8]) -> io::Result<()> {
         .prefix(".tdbg")
         .make_in(folder_of(&path), |name| fs::File::create_new(name))?;
     file.as_file_mut().write_all(bytes)?;
-    permissions.map_or(Ok(()), |permissions| file.as_file().set_permissions(permissions))?;
+    permissions.map_or(Ok(()), |permissions| {
+        file.as_file().set_permissions(permissions)
+    })?;
     file.as_file().sync_all()?;
     file.persist(&path).map(drop).map_err(|error| error.error)
 }

@@ -26,7 +26,9 @@ impl App {
             Action::Watch => self.command_on_selection("watch"),
             Action::History => self.command_on_selection("history"),
             Action::Set => {
-                let target = self.selected_expression().map_or(String::new(), |target| target + " = ");
+                let target = self
+                    .selected_expression()
+                    .map_or(String::new(), |target| target + " = ");
                 self.prompt(Purpose::Command, &format!("set {target}"));
             }
             Action::CycleForm => self.cycle_form(),
@@ -44,7 +46,8 @@ impl App {
             Action::PageDown => self.go(self.focus, Motion::Pages(times)),
             Action::Top | Action::Bottom if count.is_some() && self.focus == Pane::Code => {
                 let Line { file, .. } = self.panes.code.line();
-                let number = (times as usize).min(self.debugger().program.sources[file].line_count());
+                let number =
+                    (times as usize).min(self.debugger().program.sources[file].line_count());
                 self.panes.code.show(Line { file, number });
             }
             Action::Top => self.go(self.focus, Motion::Top),
@@ -52,8 +55,12 @@ impl App {
             Action::Follow => self.has_moved = true,
             Action::Search => self.prompt(Purpose::Search, ""),
             Action::Zoom => {
-                self.session.layout.zoomed =
-                    self.session.layout.zoomed.is_none().then(|| self.focus.name().to_owned())
+                self.session.layout.zoomed = self
+                    .session
+                    .layout
+                    .zoomed
+                    .is_none()
+                    .then(|| self.focus.name().to_owned())
             }
             Action::Hide => self.hide(),
             Action::ShowAll => self.session.layout = Layout::default(),
@@ -92,7 +99,15 @@ impl App {
         let exists = |pane: &Pane| match pane {
             Pane::Code => true,
             Pane::Answer => !self.panes.answers.is_empty(),
-            _ if self.session.layout.hidden.iter().any(|name| name == pane.name()) => false,
+            _ if self
+                .session
+                .layout
+                .hidden
+                .iter()
+                .any(|name| name == pane.name()) =>
+            {
+                false
+            }
             Pane::Table(role) => debugger.machine().has_table(*role),
             Pane::Screen => self.panes.screen.is_used,
             Pane::Points | Pane::Stack | Pane::Console => debugger.can_run(),
@@ -109,7 +124,10 @@ impl App {
 
     fn cycle_focus(&mut self, by: isize) {
         let panes = self.open_panes();
-        let index = panes.iter().position(|&pane| pane == self.focus).unwrap_or(0);
+        let index = panes
+            .iter()
+            .position(|&pane| pane == self.focus)
+            .unwrap_or(0);
         self.focus_on(panes[(index as isize + by).rem_euclid(panes.len() as isize) as usize]);
     }
 
@@ -129,14 +147,23 @@ impl App {
         let debugger = &self.session.debugger;
         match pane {
             Pane::Code => self.panes.code.go(motion, &debugger.program),
-            Pane::Table(role) => self.panes.cursor(pane).go(motion, table::count(debugger, role)),
+            Pane::Table(role) => self
+                .panes
+                .cursor(pane)
+                .go(motion, table::count(debugger, role)),
             Pane::Points => self.panes.cursor(pane).go(motion, points::count(debugger)),
             Pane::Stack => {
-                self.panes.cursor(pane).selected = debugger.machine().innermost().0 - debugger.frame().0;
-                self.panes.cursor(pane).go(motion, debugger.machine().depth());
+                self.panes.cursor(pane).selected =
+                    debugger.machine().innermost().0 - debugger.frame().0;
+                self.panes
+                    .cursor(pane)
+                    .go(motion, debugger.machine().depth());
             }
             Pane::Screen => self.panes.screen.go(motion),
-            Pane::Console => self.panes.console.go(motion, debugger.io().output.written()),
+            Pane::Console => self
+                .panes
+                .console
+                .go(motion, debugger.io().output.written()),
             Pane::Answer => match self.panes.answers.last_mut() {
                 Some(answer) if answer.is_cut_short() && matches!(motion, Motion::Columns(1..)) => {
                     return self.why();
@@ -152,10 +179,18 @@ impl App {
     pub(super) fn selection_changed(&mut self, pane: Pane) {
         let row = self.panes.cursor(pane).selected;
         if pane == Pane::Stack {
-            self.session.debugger.choose_frame(stack::frame_at(self.debugger(), row));
+            self.session
+                .debugger
+                .choose_frame(stack::frame_at(self.debugger(), row));
             self.follow_frame();
         } else if pane == Pane::Answer {
-            self.visit(self.panes.answers.last().and_then(|answer| answer.target(row)), false);
+            self.visit(
+                self.panes
+                    .answers
+                    .last()
+                    .and_then(|answer| answer.target(row)),
+                false,
+            );
         }
     }
 
@@ -184,11 +219,16 @@ impl App {
         };
         match is_found {
             true => self.selection_changed(pane),
-            false => self.say(format!("`{}` is not in this pane.", self.marking.search), Look::Warning),
+            false => self.say(
+                format!("`{}` is not in this pane.", self.marking.search),
+                Look::Warning,
+            ),
         }
     }
 }
 
 fn resize(extra: &mut i16, by: isize) {
-    *extra = by.saturating_add((*extra).into()).clamp((-MAX_RESIZE).into(), MAX_RESIZE.into()) as i16;
+    *extra = by
+        .saturating_add((*extra).into())
+        .clamp((-MAX_RESIZE).into(), MAX_RESIZE.into()) as i16;
 }

@@ -99,7 +99,14 @@ pub(super) struct Marking {
 }
 
 impl App {
-    pub fn new(Start { session, commands, config, state_folder }: Start) -> Self {
+    pub fn new(
+        Start {
+            session,
+            commands,
+            config,
+            state_folder,
+        }: Start,
+    ) -> Self {
         // Remembered points come last, so that the commands of a script do the same every time.
         let chores = [Chore::Arrive]
             .into_iter()
@@ -159,7 +166,10 @@ impl App {
             }
             Some(Chore::Command(line)) => self.execute(&line),
             Some(Chore::Recall) => {
-                let notes = self.state_folder.as_deref().map(|folder| self.session.recall(folder));
+                let notes = self
+                    .state_folder
+                    .as_deref()
+                    .map(|folder| self.session.recall(folder));
                 self.say_all(notes.unwrap_or_default(), Look::Strong);
             }
             None => {}
@@ -172,7 +182,10 @@ impl App {
         self.drop_commands();
         (self.is_running, self.has_moved) = (false, true);
         self.stop_playing(true);
-        self.say(format!("Interrupted at {}.", self.debugger().when()), Look::Warning);
+        self.say(
+            format!("Interrupted at {}.", self.debugger().when()),
+            Look::Warning,
+        );
     }
 
     /// What was to follow a move that the user has given up is not done; the remembered points still come.
@@ -185,8 +198,11 @@ impl App {
         if !std::mem::take(&mut self.has_moved) {
             return;
         }
-        self.marking.changed =
-            if self.is_running { Effect::default() } else { self.session.debugger.last_writes() };
+        self.marking.changed = if self.is_running {
+            Effect::default()
+        } else {
+            self.session.debugger.last_writes()
+        };
         self.panes.console.follow_end();
         self.panes.screen.follow(&self.session.debugger);
         self.follow_frame();
@@ -195,14 +211,16 @@ impl App {
     pub(super) fn follow_frame(&mut self) {
         let debugger = &self.session.debugger;
         if debugger.can_run() {
-            self.panes
-                .code
-                .show_instruction(&debugger.program, debugger.machine().frame(debugger.frame()).pc);
+            self.panes.code.show_instruction(
+                &debugger.program,
+                debugger.machine().frame(debugger.frame()).pc,
+            );
         }
         let is_innermost = debugger.frame() == debugger.machine().innermost();
         for role in debugger.machine().tables().iter().map(|table| table.role) {
-            let interesting = table::row_of_interest(debugger, role, &self.marking.changed.accesses)
-                .filter(|_| is_innermost);
+            let interesting =
+                table::row_of_interest(debugger, role, &self.marking.changed.accesses)
+                    .filter(|_| is_innermost);
             // The user's own selection stays, so that a value can be followed while stepping.
             if self.focus != Pane::Table(role) {
                 let usual = debugger.machine().rows(role, debugger.frame()).focus;
@@ -212,7 +230,10 @@ impl App {
     }
 
     pub fn finish(&self) {
-        let is_recalled = !self.chores.iter().any(|chore| matches!(chore, Chore::Recall));
+        let is_recalled = !self
+            .chores
+            .iter()
+            .any(|chore| matches!(chore, Chore::Recall));
         if let Some(folder) = self.state_folder.as_deref().filter(|_| is_recalled) {
             // A read-only home folder is no reason to fail.
             _ = self.session.remember(folder);
@@ -224,7 +245,9 @@ impl App {
         self.prepare();
         match event {
             Event::Key(key) if self.is_playing() => self.forward_key(key, KeyEventKind::Press),
-            Event::Release(key) if self.is_playing() => self.forward_key(key, KeyEventKind::Release),
+            Event::Release(key) if self.is_playing() => {
+                self.forward_key(key, KeyEventKind::Release)
+            }
             Event::Mouse(_) if self.is_playing() => {}
             Event::Key(key) => self.press(key),
             Event::Mouse(mouse) => self.point(mouse),
@@ -248,7 +271,9 @@ impl App {
             Mode::Prompt(_) if key.control() == Some('z') => self.wants_suspend = true,
             Mode::Prompt(prompt) => {
                 let purpose = prompt.purpose;
-                if let Some(typed) = prompt.press(key, &self.command_history, &self.session.debugger) {
+                if let Some(typed) =
+                    prompt.press(key, &self.command_history, &self.session.debugger)
+                {
                     self.mode = Mode::Panes;
                     self.message.clear();
                     self.answer_prompt(purpose, typed);
@@ -266,21 +291,29 @@ impl App {
             (Some(Binding::Action(action)), _) => self.act(action, count),
             (Some(Binding::Command(line)), _) => self.repeat(line, count),
             (_, Some(digit)) => {
-                self.count = Some(count.unwrap_or(0).saturating_mul(10).saturating_add(digit.into()))
-                    .filter(|&count| count > 0)
+                self.count = Some(
+                    count
+                        .unwrap_or(0)
+                        .saturating_mul(10)
+                        .saturating_add(digit.into()),
+                )
+                .filter(|&count| count > 0)
             }
-            _ => self.advise(&format!("{key} does nothing."), &[("show-help", "lists the keys")]),
+            _ => self.advise(
+                &format!("{key} does nothing."),
+                &[("show-help", "lists the keys")],
+            ),
         }
     }
 
     fn repeat(&mut self, line: String, count: Option<u64>) {
-        let takes_count =
-            Command::split(&line).is_ok_and(|(command, rest)| command.arguments == "[N]" && rest.is_empty());
+        let takes_count = Command::split(&line)
+            .is_ok_and(|(command, rest)| command.arguments == "[N]" && rest.is_empty());
         match count {
             Some(count) if takes_count => self.execute(&format!("{line} {count}")),
-            Some(count) => {
-                self.chores.extend((0..count.min(MAX_REPEATS)).map(|_| Chore::Command(line.clone())))
-            }
+            Some(count) => self
+                .chores
+                .extend((0..count.min(MAX_REPEATS)).map(|_| Chore::Command(line.clone()))),
             None => self.execute(&line),
         }
     }

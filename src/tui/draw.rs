@@ -30,18 +30,23 @@ impl App {
     pub fn draw(&mut self, frame: &mut Frame) {
         let whole = frame.area();
         let bottom = self.bottom_lines(whole);
-        let above = Rect { height: whole.height.saturating_sub(bottom.len() as u16), ..whole };
+        let above = Rect {
+            height: whole.height.saturating_sub(bottom.len() as u16),
+            ..whole
+        };
         let open = self.open_panes();
         if !open.contains(&self.focus) {
             self.focus = Pane::Code;
         }
         let is_playing = self.is_playing();
         let (view, panes) = self.view_and_panes();
-        let answer_rows = panes
-            .answers
-            .last()
-            .map_or(0, |answer| answer.rows_wanted(view, layout::answer_width(above.width)));
-        let wanted = Wanted { answer: answer_rows, points: points::count(self.debugger()) };
+        let answer_rows = panes.answers.last().map_or(0, |answer| {
+            answer.rows_wanted(view, layout::answer_width(above.width))
+        });
+        let wanted = Wanted {
+            answer: answer_rows,
+            points: points::count(self.debugger()),
+        };
         let areas = layout::arrange(above, &open, self.focus, wanted, &self.session.layout);
         let (view, panes) = self.view_and_panes();
         for (_, area) in &areas {
@@ -53,7 +58,10 @@ impl App {
         for &(pane, area) in &areas {
             draw_pane(
                 pane,
-                View { is_focused: pane == view.focus && !is_playing, ..view },
+                View {
+                    is_focused: pane == view.focus && !is_playing,
+                    ..view
+                },
                 panes,
                 area,
                 frame.buffer_mut(),
@@ -81,7 +89,8 @@ impl App {
             Mode::Prompt(prompt) => (Default::default(), prompt.candidates(&self.config.theme)),
             _ => (self.hints(window.width.into()), None),
         };
-        let mut lines = candidates.map_or_else(|| self.status_lines(window.width.into()), |line| vec![line]);
+        let mut lines =
+            candidates.map_or_else(|| self.status_lines(window.width.into()), |line| vec![line]);
         lines.truncate(usize::from(window.height / 4).max(1));
         if lines.is_empty() {
             lines.push(more_hints);
@@ -115,7 +124,10 @@ fn draw_pane(pane: Pane, view: View, panes: &mut Panes, area: Rect, buffer: &mut
         Pane::Stack => {
             stack::draw(view, panes.cursor(pane), inner, buffer);
             if debugger.machine().depth() > inner.height.into() {
-                format!("Stack of {}", text::grouped(debugger.machine().depth() as u64))
+                format!(
+                    "Stack of {}",
+                    text::grouped(debugger.machine().depth() as u64)
+                )
             } else {
                 "Stack".to_owned()
             }
@@ -141,7 +153,10 @@ fn draw_pane(pane: Pane, view: View, panes: &mut Panes, area: Rect, buffer: &mut
     };
     let border = text::row(area, 0).inner(Margin::new(1, 0));
     buffer.set_style(
-        Rect { width: border.width.min(title.width() as u16), ..border },
+        Rect {
+            width: border.width.min(title.width() as u16),
+            ..border
+        },
         ratatui::style::Style::reset(),
     );
     let more = match panes.cursor(pane).overflow() {
@@ -151,17 +166,36 @@ fn draw_pane(pane: Pane, view: View, panes: &mut Panes, area: Rect, buffer: &mut
         (false, true) => "↓",
         (false, false) => "",
     };
-    text::put_apart(buffer, border, &title.into(), &view.span(more, Look::Faint).into());
+    text::put_apart(
+        buffer,
+        border,
+        &title.into(),
+        &view.span(more, Look::Faint).into(),
+    );
 }
 
 /// Draws the timeline and the present step on a border, and returns the timeline's place.
 fn draw_position(view: View, border: Rect, buffer: &mut Buffer) -> Rect {
-    let when: Line = view.span(format!(" {} ", view.debugger.when()), Look::Strong).into();
+    let when: Line = view
+        .span(format!(" {} ", view.debugger.when()), Look::Strong)
+        .into();
     // The timeline keeps its length as the step's text changes.
-    let width = border.width.saturating_sub((when.width() as u16).max(36).next_multiple_of(6));
-    let place = Rect { width: if view.debugger.can_run() && width > 4 { width } else { 0 }, ..border };
-    let beside =
-        Rect { x: place.right(), width: (border.width - place.width).min(when.width() as u16), ..border };
+    let width = border
+        .width
+        .saturating_sub((when.width() as u16).max(36).next_multiple_of(6));
+    let place = Rect {
+        width: if view.debugger.can_run() && width > 4 {
+            width
+        } else {
+            0
+        },
+        ..border
+    };
+    let beside = Rect {
+        x: place.right(),
+        width: (border.width - place.width).min(when.width() as u16),
+        ..border
+    };
     buffer.set_style(place.union(beside), ratatui::style::Style::reset());
     text::put(buffer, place, &timeline::line(view, place.width));
     text::put(buffer, beside, &when);

@@ -58,7 +58,12 @@ impl Events {
             }
             _ = keys.send(Event::Terminate);
         })?;
-        Ok(Self { sender, receiver, queue: VecDeque::new(), watched: None })
+        Ok(Self {
+            sender,
+            receiver,
+            queue: VecDeque::new(),
+            watched: None,
+        })
     }
 
     /// Reports changes to a program's file or folder from now on. Compilers often replace a file instead of
@@ -72,11 +77,18 @@ impl Events {
 
     fn watcher(&self, program: &Path) -> Option<RecommendedWatcher> {
         let program = program.canonicalize().ok()?;
-        let folder = if program.is_dir() { &program } else { program.parent()? }.to_owned();
+        let folder = if program.is_dir() {
+            &program
+        } else {
+            program.parent()?
+        }
+        .to_owned();
         let sender = self.sender.clone();
         let report = move |change: notify::Result<notify::Event>| {
             let is_ours = |path: &PathBuf| path.starts_with(&program);
-            if change.is_ok_and(|change| !change.kind.is_access() && change.paths.iter().any(is_ours)) {
+            if change
+                .is_ok_and(|change| !change.kind.is_access() && change.paths.iter().any(is_ours))
+            {
                 _ = sender.send(Event::ProgramChanged);
             }
         };
@@ -86,7 +98,9 @@ impl Events {
     }
 
     pub fn wait(&mut self) -> Event {
-        self.next().or_else(|| self.receiver.recv().ok()).unwrap_or(Event::Terminate)
+        self.next()
+            .or_else(|| self.receiver.recv().ok())
+            .unwrap_or(Event::Terminate)
     }
 
     /// Waits for that long, or until there is a new event.
@@ -97,7 +111,8 @@ impl Events {
     /// Takes one event out of its turn, if it has come.
     pub fn take(&mut self, wanted: Event) -> Option<Event> {
         self.gather();
-        self.queue.remove(self.queue.iter().position(|&event| event == wanted)?)
+        self.queue
+            .remove(self.queue.iter().position(|&event| event == wanted)?)
     }
 
     pub fn next(&mut self) -> Option<Event> {
@@ -108,15 +123,25 @@ impl Events {
     /// Whether the user wants a long move to stop. Other keys wait for it to end, except that Esc drops them.
     pub fn wants_stop(&mut self, quit: Option<Key>) -> bool {
         self.gather();
-        let cancel = self.queue.iter().position(|event| matches!(event, Event::Key(key) if key.is_cancel()));
+        let cancel = self
+            .queue
+            .iter()
+            .position(|event| matches!(event, Event::Key(key) if key.is_cancel()));
         if let Some(position) = cancel {
             let dropped: Vec<Event> = self.queue.drain(..=position).collect();
             self.queue.extend(
-                dropped.into_iter().filter(|event| !matches!(event, Event::Key(_) | Event::Mouse(_))),
+                dropped
+                    .into_iter()
+                    .filter(|event| !matches!(event, Event::Key(_) | Event::Mouse(_))),
             );
         }
-        let first_key =
-            self.queue.iter().find_map(|event| if let Event::Key(key) = event { Some(*key) } else { None });
+        let first_key = self.queue.iter().find_map(|event| {
+            if let Event::Key(key) = event {
+                Some(*key)
+            } else {
+                None
+            }
+        });
         let is_urgent = |event: &Event| match event {
             Event::Key(key) => key.control() == Some('z'),
             _ => matches!(event, Event::Terminate | Event::Suspend),
@@ -136,9 +161,13 @@ impl Events {
 
 fn translate(event: terminal::Event) -> Option<Event> {
     match event {
-        terminal::Event::Key(key) if key.kind == KeyEventKind::Release => Some(Event::Release(key.into())),
+        terminal::Event::Key(key) if key.kind == KeyEventKind::Release => {
+            Some(Event::Release(key.into()))
+        }
         terminal::Event::Key(key) => Some(Event::Key(key.into())),
-        terminal::Event::Mouse(mouse) if mouse.kind != MouseEventKind::Moved => Some(Event::Mouse(mouse)),
+        terminal::Event::Mouse(mouse) if mouse.kind != MouseEventKind::Moved => {
+            Some(Event::Mouse(mouse))
+        }
         terminal::Event::Resize(..) => Some(Event::Resized),
         _ => None,
     }
@@ -147,13 +176,18 @@ fn translate(event: terminal::Event) -> Option<Event> {
 #[cfg(unix)]
 fn listen_for_signals(sender: Sender<Event>) -> std::io::Result<()> {
     use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP};
-    let mut signals = signal_hook::iterator::Signals::new([SIGTERM, SIGHUP, SIGINT, SIGQUIT, SIGTSTP])?;
+    let mut signals =
+        signal_hook::iterator::Signals::new([SIGTERM, SIGHUP, SIGINT, SIGQUIT, SIGTSTP])?;
     let forward = move || {
         for signal in signals.forever() {
             if signal != SIGTSTP {
                 ENDING_SIGNAL.store(signal, Ordering::Relaxed);
             }
-            _ = sender.send(if signal == SIGTSTP { Event::Suspend } else { Event::Terminate });
+            _ = sender.send(if signal == SIGTSTP {
+                Event::Suspend
+            } else {
+                Event::Terminate
+            });
         }
     };
     thread::Builder::new().spawn(forward).map(drop)
@@ -175,6 +209,9 @@ mod tests {
             )))
         };
         assert!(matches!(key(KeyEventKind::Press), Some(Event::Key(_))));
-        assert!(matches!(key(KeyEventKind::Release), Some(Event::Release(_))));
+        assert!(matches!(
+            key(KeyEventKind::Release),
+            Some(Event::Release(_))
+        ));
     }
 }

@@ -46,8 +46,9 @@ impl Help {
     }
 
     pub fn draw(&mut self, config: &Config, area: Rect, buffer: &mut Buffer) {
-        let block =
-            Block::bordered().border_style(config.theme.style(Look::Border)).padding(Padding::horizontal(1));
+        let block = Block::bordered()
+            .border_style(config.theme.style(Look::Border))
+            .padding(Padding::horizontal(1));
         let inner = block.inner(area);
         let lines = lines(config, inner.width.into());
         self.height = inner.height.into();
@@ -59,7 +60,10 @@ impl Help {
         };
         Clear.render(area, buffer);
         let styled = |words: &str| text::span(words, config.theme.style(Look::Focus));
-        block.title(styled(" Help ")).title_bottom(styled(more)).render(area, buffer);
+        block
+            .title(styled(" Help "))
+            .title_bottom(styled(more))
+            .render(area, buffer);
         for (index, line) in lines.iter().skip(self.top).take(self.height).enumerate() {
             text::put(buffer, text::row(inner, index), line);
         }
@@ -68,8 +72,11 @@ impl Help {
 
 fn lines(config: &Config, width: usize) -> Vec<Line<'static>> {
     let styled = |words: &str, look: Look| text::span(words, config.theme.style(look));
-    let paragraph =
-        |words: &str| wrap(words, width).into_iter().map(|line| Line::from(plain(line.trim_start())));
+    let paragraph = |words: &str| {
+        wrap(words, width)
+            .into_iter()
+            .map(|line| Line::from(plain(line.trim_start())))
+    };
     let entry = |name: &str, name_width: usize, help: &str| {
         let mut rows = wrap(help, width.saturating_sub(name_width + 2));
         if name.len() >= name_width {
@@ -80,7 +87,11 @@ fn lines(config: &Config, width: usize) -> Vec<Line<'static>> {
                 if index == 0 { name } else { "" },
                 name_width.max(if index == 0 { name.len() } else { 0 }),
             );
-            Line::from(vec![plain("  "), styled(&name, Look::Key), plain(row.trim_start())])
+            Line::from(vec![
+                plain("  "),
+                styled(&name, Look::Key),
+                plain(row.trim_start()),
+            ])
         };
         rows.into_iter().enumerate().map(row).collect::<Vec<_>>()
     };
@@ -90,21 +101,32 @@ fn lines(config: &Config, width: usize) -> Vec<Line<'static>> {
         lines.push(styled(title, Look::Strong).into());
         lines.extend(bindings.iter().flat_map(|(binding, keys)| {
             let help = match binding {
-                Binding::Command(line) => format!("{line}: {}", binding.describe().1.to_lowercase()),
+                Binding::Command(line) => {
+                    format!("{line}: {}", binding.describe().1.to_lowercase())
+                }
                 _ => binding.describe().1.to_owned(),
             };
             entry(&keys.join(" "), KEY_WIDTH, &help)
         }));
     }
     lines.push(Line::default());
-    lines.extend(paragraph("Commands, for the prompt. They may be shortened, and Tab completes them."));
+    lines.extend(paragraph(
+        "Commands, for the prompt. They may be shortened, and Tab completes them.",
+    ));
     for group in &GROUPS {
         lines.push(styled(group.title, Look::Strong).into());
         lines.extend(
-            group.commands.iter().flat_map(|command| entry(&command.usage(), USAGE_WIDTH, command.help)),
+            group
+                .commands
+                .iter()
+                .flat_map(|command| entry(&command.usage(), USAGE_WIDTH, command.help)),
         );
     }
     lines.push(Line::default());
-    lines.extend(TERMS.iter().flat_map(|(term, meaning)| entry(term, KEY_WIDTH, meaning)));
+    lines.extend(
+        TERMS
+            .iter()
+            .flat_map(|(term, meaning)| entry(term, KEY_WIDTH, meaning)),
+    );
     lines
 }

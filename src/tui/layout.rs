@@ -94,36 +94,71 @@ pub fn arrange(
         return vec![(focus, area)];
     }
     let has = |pane: Pane| panes.contains(&pane);
-    let mut below: Vec<Pane> =
-        [Pane::Answer, Pane::Screen, Pane::Console].into_iter().filter(|&pane| has(pane)).collect();
-    keep_some(&mut below, if area.width >= ROOMY_WIDTH { 2 } else { 1 }, |&pane| pane == focus);
-    let rows_wanted = if below.contains(&Pane::Screen) { u16::MAX } else { wanted.answer };
-    let usual_height =
-        rows_wanted.saturating_add(2).min(area.height * 12 / 25).max(area.height / 4).max(MIN_HEIGHT);
-    let height =
-        usual_height.saturating_add_signed(layout.taller).clamp(MIN_HEIGHT - 1, area.height - MIN_HEIGHT + 1);
-    let heights =
-        [Constraint::Fill(1)].into_iter().chain((!below.is_empty()).then_some(Constraint::Length(height)));
+    let mut below: Vec<Pane> = [Pane::Answer, Pane::Screen, Pane::Console]
+        .into_iter()
+        .filter(|&pane| has(pane))
+        .collect();
+    keep_some(
+        &mut below,
+        if area.width >= ROOMY_WIDTH { 2 } else { 1 },
+        |&pane| pane == focus,
+    );
+    let rows_wanted = if below.contains(&Pane::Screen) {
+        u16::MAX
+    } else {
+        wanted.answer
+    };
+    let usual_height = rows_wanted
+        .saturating_add(2)
+        .min(area.height * 12 / 25)
+        .max(area.height / 4)
+        .max(MIN_HEIGHT);
+    let height = usual_height
+        .saturating_add_signed(layout.taller)
+        .clamp(MIN_HEIGHT - 1, area.height - MIN_HEIGHT + 1);
+    let heights = [Constraint::Fill(1)]
+        .into_iter()
+        .chain((!below.is_empty()).then_some(Constraint::Length(height)));
     let rows = split(area, Direction::Vertical, heights);
 
     let mut placed = upper(rows[0], panes, focus, wanted, layout.wider);
     if let Some(&row) = rows.get(1) {
-        let widths = below.iter().map(|&pane| Constraint::Fill(if pane == Pane::Console { 1 } else { 2 }));
-        placed.extend(below.iter().copied().zip(split(row, Direction::Horizontal, widths)));
+        let widths = below
+            .iter()
+            .map(|&pane| Constraint::Fill(if pane == Pane::Console { 1 } else { 2 }));
+        placed.extend(
+            below
+                .iter()
+                .copied()
+                .zip(split(row, Direction::Horizontal, widths)),
+        );
     }
     placed
 }
 
 /// About the width of an answer's text in a window.
 pub fn answer_width(window: u16) -> u16 {
-    if window >= ROOMY_WIDTH { window / 3 * 2 } else { window }.saturating_sub(2)
+    if window >= ROOMY_WIDTH {
+        window / 3 * 2
+    } else {
+        window
+    }
+    .saturating_sub(2)
 }
 
 fn upper(area: Rect, panes: &[Pane], focus: Pane, wanted: Wanted, wider: i16) -> Vec<(Pane, Rect)> {
-    let in_column =
-        |column: usize| panes.iter().copied().filter(|pane| pane.column() == Some(column)).collect();
-    let mut columns: Vec<Vec<Pane>> =
-        [0, 1].map(in_column).into_iter().filter(|column: &Vec<Pane>| !column.is_empty()).collect();
+    let in_column = |column: usize| {
+        panes
+            .iter()
+            .copied()
+            .filter(|pane| pane.column() == Some(column))
+            .collect()
+    };
+    let mut columns: Vec<Vec<Pane>> = [0, 1]
+        .map(in_column)
+        .into_iter()
+        .filter(|column: &Vec<Pane>| !column.is_empty())
+        .collect();
     let room = area.width.saturating_sub(MIN_CODE_WIDTH) / MIN_COLUMN_WIDTH;
     if room == 0 && focus.column().is_some() {
         return vec![(focus, area)];
@@ -136,14 +171,27 @@ fn upper(area: Rect, panes: &[Pane], focus: Pane, wanted: Wanted, wider: i16) ->
         .saturating_add_signed(wider.saturating_neg())
         .min(area.width.saturating_sub(MIN_CODE_WIDTH));
     let width = (width / count.max(1)).max(MIN_COLUMN_WIDTH / 2);
-    let widths = [Constraint::Fill(1)].into_iter().chain(columns.iter().map(|_| Constraint::Length(width)));
+    let widths = [Constraint::Fill(1)]
+        .into_iter()
+        .chain(columns.iter().map(|_| Constraint::Length(width)));
     let areas = split(area, Direction::Horizontal, widths);
 
     let mut placed = vec![(Pane::Code, areas[0])];
     for (mut column, &area) in columns.into_iter().zip(&areas[1..]) {
-        keep_some(&mut column, usize::from((area.height - 1) / MIN_HEIGHT).max(1), |&pane| pane == focus);
-        let heights = column.iter().map(|pane| Constraint::Fill(pane.weight(wanted)));
-        placed.extend(column.iter().copied().zip(split(area, Direction::Vertical, heights)));
+        keep_some(
+            &mut column,
+            usize::from((area.height - 1) / MIN_HEIGHT).max(1),
+            |&pane| pane == focus,
+        );
+        let heights = column
+            .iter()
+            .map(|pane| Constraint::Fill(pane.weight(wanted)));
+        placed.extend(
+            column
+                .iter()
+                .copied()
+                .zip(split(area, Direction::Vertical, heights)),
+        );
     }
     placed
 }
@@ -157,6 +205,13 @@ fn keep_some<T>(items: &mut Vec<T>, count: usize, is_spared: impl Fn(&T) -> bool
     }
 }
 
-fn split(area: Rect, direction: Direction, sizes: impl IntoIterator<Item = Constraint>) -> Vec<Rect> {
-    Splitter::new(direction, sizes).spacing(Spacing::Overlap(1)).split(area).to_vec()
+fn split(
+    area: Rect,
+    direction: Direction,
+    sizes: impl IntoIterator<Item = Constraint>,
+) -> Vec<Rect> {
+    Splitter::new(direction, sizes)
+        .spacing(Spacing::Overlap(1))
+        .split(area)
+        .to_vec()
 }

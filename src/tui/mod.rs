@@ -68,21 +68,32 @@ pub fn run(start: Start) -> io::Result<Session> {
         is_playing: false,
     }));
     let (shared, config) = (Rc::downgrade(&console), start.config.clone());
-    start.session.debugger.options.pulse.listen(move |activity, step| {
-        let Some(console) = shared.upgrade() else { return ControlFlow::Break(()) };
-        let console = &mut *console.borrow_mut();
-        if !console.is_playing || activity != Activity::Running {
-            console.is_stopped |= console.events.wants_stop(config.keymap.key_for("quit"));
-        }
-        // A run forwards pauses to be drawn in full, and is then resumed.
-        if console.is_stopped || activity == Activity::Running {
-            return ControlFlow::Break(());
-        }
-        if activity == Activity::Searching {
-            _ = console.terminal.draw_progress(status::progress("searching", step, &config.theme));
-        }
-        ControlFlow::Continue(())
-    });
+    start
+        .session
+        .debugger
+        .options
+        .pulse
+        .listen(move |activity, step| {
+            let Some(console) = shared.upgrade() else {
+                return ControlFlow::Break(());
+            };
+            let console = &mut *console.borrow_mut();
+            if !console.is_playing || activity != Activity::Running {
+                console.is_stopped |= console.events.wants_stop(config.keymap.key_for("quit"));
+            }
+            // A run forwards pauses to be drawn in full, and is then resumed.
+            if console.is_stopped || activity == Activity::Running {
+                return ControlFlow::Break(());
+            }
+            if activity == Activity::Searching {
+                _ = console.terminal.draw_progress(status::progress(
+                    "searching",
+                    step,
+                    &config.theme,
+                ));
+            }
+            ControlFlow::Continue(())
+        });
     let mut app = App::new(start);
     let result = serve(&mut app, &console);
     app.finish();
@@ -97,13 +108,20 @@ fn serve(app: &mut App, console: &RefCell<Console>) -> io::Result<()> {
             app.interrupt();
         }
         let mut event = match app.is_busy() && !app.is_playing() {
-            true => app.play_key().and_then(|key| console.borrow_mut().events.take(Event::Key(key))),
+            true => app
+                .play_key()
+                .and_then(|key| console.borrow_mut().events.take(Event::Key(key))),
             false => console.borrow_mut().events.next(),
         };
         // Keys that are waiting come before drawing, so that a held key never lags.
         if event.is_none() {
             app.prepare();
-            let Console { terminal, events, is_playing, .. } = &mut *console.borrow_mut();
+            let Console {
+                terminal,
+                events,
+                is_playing,
+                ..
+            } = &mut *console.borrow_mut();
             terminal.set_mouse(app.config.mouse)?;
             *is_playing = app.is_playing();
             terminal.set_releases(*is_playing);
@@ -111,7 +129,12 @@ fn serve(app: &mut App, console: &RefCell<Console>) -> io::Result<()> {
             events.watch(app.session.origin());
         }
         if let Some(rest) = app.rest().filter(|_| event.is_none()) {
-            let Console { events, is_stopped, is_playing, .. } = &mut *console.borrow_mut();
+            let Console {
+                events,
+                is_stopped,
+                is_playing,
+                ..
+            } = &mut *console.borrow_mut();
             events.rest(rest);
             *is_stopped = !*is_playing && events.wants_stop(app.config.keymap.key_for("quit"));
         } else if event.is_none() && !app.work() {

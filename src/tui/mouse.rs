@@ -25,7 +25,12 @@ impl App {
         }
         let is_press = mouse.kind == MouseEventKind::Down(MouseButton::Left);
         // The top border, which has the title, counts as the pane's own.
-        let under = self.areas.iter().rev().find(|(_, area)| area.contains(at)).copied();
+        let under = self
+            .areas
+            .iter()
+            .rev()
+            .find(|(_, area)| area.contains(at))
+            .copied();
         match (wheel, under) {
             _ if self.timeline_area.contains(at)
                 && (is_press || mouse.kind == MouseEventKind::Drag(MouseButton::Left)) =>
@@ -39,7 +44,9 @@ impl App {
                 self.execute(&format!("goto {step}"));
             }
             (Some(motion), Some((pane, _))) => self.go(pane, motion),
-            (None, Some((pane, area))) if is_press => self.click(pane, area.inner(Margin::new(1, 1)), at),
+            (None, Some((pane, area))) if is_press => {
+                self.click(pane, area.inner(Margin::new(1, 1)), at)
+            }
             _ => {}
         }
     }

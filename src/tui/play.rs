@@ -48,13 +48,17 @@ impl App {
 
     /// The key that turns a run under way into play.
     pub fn play_key(&self) -> Option<Key> {
-        let can_play = self.is_running && !self.is_playing() && self.debugger().machine().devices().is_some();
+        let can_play =
+            self.is_running && !self.is_playing() && self.debugger().machine().devices().is_some();
         self.config.keymap.key_for("play").filter(|_| can_play)
     }
 
     /// How long a run must be left alone, unless an event comes.
     pub fn rest(&mut self) -> Option<Duration> {
-        let delay = self.play.pace.delay(self.session.debugger.paced_time(), Instant::now());
+        let delay = self
+            .play
+            .pace
+            .delay(self.session.debugger.paced_time(), Instant::now());
         (self.is_running && !delay.is_zero()).then_some(delay.min(4 * FRAME))
     }
 
@@ -77,7 +81,10 @@ impl App {
     }
 
     /// Moves from one of the program's waits to another.
-    pub(super) fn wind(&mut self, action: impl FnOnce(&mut Debugger) -> Result<Reply, CommandError>) {
+    pub(super) fn wind(
+        &mut self,
+        action: impl FnOnce(&mut Debugger) -> Result<Reply, CommandError>,
+    ) {
         match self.debugger().machine().devices() {
             Some(_) => self.perform(action),
             None => self.say(NO_DEVICES, Look::Warning),
@@ -96,16 +103,30 @@ impl App {
     fn send_keys(&mut self, keys: Keys) {
         self.message.clear();
         (self.play.keys, self.panes.screen.is_used) = (keys, true);
-        self.session.debugger.pacing = if keys == Keys::Played { Pacing::Always } else { Pacing::NewSteps };
-        let is_roomy = self.areas.iter().any(|(_, area)| area.bottom() >= ROOMY_HEIGHT);
+        self.session.debugger.pacing = if keys == Keys::Played {
+            Pacing::Always
+        } else {
+            Pacing::NewSteps
+        };
+        let is_roomy = self
+            .areas
+            .iter()
+            .any(|(_, area)| area.bottom() >= ROOMY_HEIGHT);
         if keys == Keys::Played && !is_roomy {
-            self.play.has_zoomed =
-                self.session.layout.zoomed.replace(Pane::Screen.name().to_owned()).is_none();
+            self.play.has_zoomed = self
+                .session
+                .layout
+                .zoomed
+                .replace(Pane::Screen.name().to_owned())
+                .is_none();
         }
         if keys == Keys::Played || self.session.layout.zoomed.is_some() {
             self.focus_on(Pane::Screen);
         }
-        self.session.layout.hidden.retain(|name| name != Pane::Screen.name());
+        self.session
+            .layout
+            .hidden
+            .retain(|name| name != Pane::Screen.name());
     }
 
     /// After a pause the screen stays as it is, to be rewound; after a breakpoint or a fault the code matters.
@@ -127,16 +148,25 @@ impl App {
 
     pub(super) fn forward_key(&mut self, key: Key, kind: KeyEventKind) {
         let is_for_program = key.code == KeyCode::Esc && self.play.keys == Keys::Played;
-        if kind == KeyEventKind::Press && (key.is_cancel() && !is_for_program || key.control() == Some('z')) {
+        if kind == KeyEventKind::Press
+            && (key.is_cancel() && !is_for_program || key.control() == Some('z'))
+        {
             self.wants_suspend = key.control() == Some('z');
             let was_played = self.play.keys == Keys::Played;
             self.interrupt();
             if was_played {
                 self.message.clear();
-                self.advise("Paused.", &[("play", "plays on"), ("earlier-picture", "rewinds")]);
+                self.advise(
+                    "Paused.",
+                    &[("play", "plays on"), ("earlier-picture", "rewinds")],
+                );
             }
         } else {
-            self.play.keypad.event(key.event(kind), self.session.debugger.machine(), Instant::now());
+            self.play.keypad.event(
+                key.event(kind),
+                self.session.debugger.machine(),
+                Instant::now(),
+            );
         }
     }
 
@@ -144,7 +174,11 @@ impl App {
     pub(super) fn run_a_while(&mut self) {
         let started = Instant::now();
         loop {
-            if let Some(code) = self.play.keypad.change(self.session.debugger.machine(), Instant::now()) {
+            if let Some(code) = self
+                .play
+                .keypad
+                .change(self.session.debugger.machine(), Instant::now())
+            {
                 let note = self.session.debugger.hold_key(code);
                 self.say_all(note, Look::Warning);
             }
@@ -163,12 +197,18 @@ impl App {
         let (doing, key, effect) = match self.play.keys {
             Keys::Played => ("Keys go to the program.", "Ctrl-C".to_owned(), "pauses"),
             Keys::Awaited => ("Keys go to the program.", "Esc".to_owned(), "interrupts"),
-            Keys::Debugger => {
-                ("Running; Esc interrupts.", self.play_key()?.to_string(), "sends keys to the program")
-            }
+            Keys::Debugger => (
+                "Running; Esc interrupts.",
+                self.play_key()?.to_string(),
+                "sends keys to the program",
+            ),
         };
         let style = |look| self.config.theme.style(look);
         let doing = text::span(format!("{doing}  "), style(Look::Strong));
-        Some(Line::from(vec![doing, text::span(key, style(Look::Key)), plain(format!(" {effect}"))]))
+        Some(Line::from(vec![
+            doing,
+            text::span(key, style(Look::Key)),
+            plain(format!(" {effect}")),
+        ]))
     }
 }

@@ -48,7 +48,12 @@ struct Completion {
 
 impl Prompt {
     pub fn new(purpose: Purpose, text: &str) -> Self {
-        Self { purpose, input: text.into(), recalled: 0, completion: None }
+        Self {
+            purpose,
+            input: text.into(),
+            recalled: 0,
+            completion: None,
+        }
     }
 
     pub fn press(&mut self, key: Key, history: &[String], debugger: &Debugger) -> Option<Typed> {
@@ -59,8 +64,12 @@ impl Prompt {
             _ if key.control() == Some('d') && is_empty => return Some(Typed::End),
             KeyCode::Enter => return Some(Typed::Line(self.input.value().to_owned())),
             // A pasted line end may come as Ctrl-J.
-            _ if key.control() == Some('j') => return Some(Typed::Line(self.input.value().to_owned())),
-            KeyCode::Backspace if is_empty && matches!(self.purpose, Purpose::Command | Purpose::Search) => {
+            _ if key.control() == Some('j') => {
+                return Some(Typed::Line(self.input.value().to_owned()));
+            }
+            KeyCode::Backspace
+                if is_empty && matches!(self.purpose, Purpose::Command | Purpose::Search) =>
+            {
                 return Some(Typed::Cancelled);
             }
             KeyCode::Tab => self.complete(completion, debugger),
@@ -70,7 +79,10 @@ impl Prompt {
                 } else {
                     self.recalled.saturating_sub(1)
                 };
-                self.input = history.get(history.len() - self.recalled).map_or("", String::as_str).into();
+                self.input = history
+                    .get(history.len() - self.recalled)
+                    .map_or("", String::as_str)
+                    .into();
             }
             _ => _ = edit(key).map(|request| self.input.handle(request)),
         }
@@ -80,7 +92,9 @@ impl Prompt {
     /// The first Tab completes as far as all candidates agree, and later ones go through them.
     fn complete(&mut self, under_way: Option<Completion>, debugger: &Debugger) {
         if let Some(mut completion) = under_way {
-            let chosen = completion.chosen.map_or(0, |chosen| (chosen + 1) % completion.candidates.len());
+            let chosen = completion
+                .chosen
+                .map_or(0, |chosen| (chosen + 1) % completion.candidates.len());
             self.input = format!("{}{}", completion.before, completion.candidates[chosen]).into();
             completion.chosen = Some(chosen);
             self.completion = Some(completion);
@@ -93,20 +107,46 @@ impl Prompt {
         };
         let line = format!("{command}{}", self.input.value());
         let (start, candidates) = debugger.complete(&line);
-        let Some((first, last)) = candidates.first().zip(candidates.last()) else { return };
-        let common: String =
-            first.chars().zip(last.chars()).take_while(|(a, b)| a == b).map(|(a, _)| a).collect();
+        let Some((first, last)) = candidates.first().zip(candidates.last()) else {
+            return;
+        };
+        let common: String = first
+            .chars()
+            .zip(last.chars())
+            .take_while(|(a, b)| a == b)
+            .map(|(a, _)| a)
+            .collect();
         let before = line[command.len()..start].to_owned();
-        let gap = if candidates.len() == 1 && start == 0 { " " } else { "" };
+        let gap = if candidates.len() == 1 && start == 0 {
+            " "
+        } else {
+            ""
+        };
         self.input = format!("{before}{common}{gap}").into();
-        self.completion = (candidates.len() > 1).then_some(Completion { before, candidates, chosen: None });
+        self.completion = (candidates.len() > 1).then_some(Completion {
+            before,
+            candidates,
+            chosen: None,
+        });
     }
 
     /// The candidates of a completion, from a little before the chosen one.
     pub fn candidates(&self, theme: &Theme) -> Option<Line<'static>> {
-        let Completion { candidates, chosen, .. } = self.completion.as_ref()?;
-        let look = |index: usize| if Some(index) == *chosen { Look::Selected } else { Look::Strong };
-        let shown = candidates.iter().enumerate().skip(chosen.unwrap_or(0).saturating_sub(2)).take(100);
+        let Completion {
+            candidates, chosen, ..
+        } = self.completion.as_ref()?;
+        let look = |index: usize| {
+            if Some(index) == *chosen {
+                Look::Selected
+            } else {
+                Look::Strong
+            }
+        };
+        let shown = candidates
+            .iter()
+            .enumerate()
+            .skip(chosen.unwrap_or(0).saturating_sub(2))
+            .take(100);
         Some(
             shown
                 .flat_map(|(index, word)| [text::span(word, theme.style(look(index))), plain("  ")])
@@ -126,7 +166,9 @@ impl Prompt {
             crate::source::printable::shorten(&label, usize::from(row.width) * 2 / 3),
             theme.style(Look::Key),
         );
-        let room = usize::from(row.width).saturating_sub(label.width() + 1).max(1);
+        let room = usize::from(row.width)
+            .saturating_sub(label.width() + 1)
+            .max(1);
         let scroll = self.input.visual_scroll(room);
         let mut skipped = 0;
         let in_sight = self.input.value().trim_start_matches(|character| {
@@ -135,7 +177,11 @@ impl Prompt {
             is_hidden
         });
         let column = label.width() + self.input.visual_cursor().saturating_sub(scroll);
-        text::put(frame.buffer_mut(), row, &Line::from(vec![label, plain(in_sight)]));
+        text::put(
+            frame.buffer_mut(),
+            row,
+            &Line::from(vec![label, plain(in_sight)]),
+        );
         if !row.is_empty() {
             frame.set_cursor_position((row.x + (row.width - 1).min(column as u16), row.y));
         }
@@ -144,7 +190,9 @@ impl Prompt {
 
 /// The keys of readline.
 fn edit(key: Key) -> Option<InputRequest> {
-    let by_word = key.modifiers.intersects(KeyModifiers::CONTROL | KeyModifiers::ALT);
+    let by_word = key
+        .modifiers
+        .intersects(KeyModifiers::CONTROL | KeyModifiers::ALT);
     Some(match (key.code, key.control()) {
         (KeyCode::Left, _) if by_word => InputRequest::GoToPrevWord,
         (KeyCode::Right, _) if by_word => InputRequest::GoToNextWord,
@@ -158,6 +206,9 @@ fn edit(key: Key) -> Option<InputRequest> {
         (_, Some('u')) => InputRequest::DeleteFromStart,
         (_, Some('k')) => InputRequest::DeleteTillEnd,
         (_, Some('y')) => InputRequest::Yank,
-        _ => InputRequest::InsertChar(key.character().filter(|character| !character.is_control())?),
+        _ => InputRequest::InsertChar(
+            key.character()
+                .filter(|character| !character.is_control())?,
+        ),
     })
 }

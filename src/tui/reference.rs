@@ -28,18 +28,37 @@ fn page() -> String {
     let code = |text: &str| format!("`{}`", text.replace('|', "\\|"));
     let mut page = OPENING.to_owned();
     for group in &GROUPS {
-        _ = writeln!(page, "\n## {}\n\n| Command | Also | Does |\n|---|---|---|", group.title);
+        _ = writeln!(
+            page,
+            "\n## {}\n\n| Command | Also | Does |\n|---|---|---|",
+            group.title
+        );
         for command in group.commands {
             let aliases: Vec<String> = command.aliases.iter().map(|alias| code(alias)).collect();
-            _ = writeln!(page, "| {} | {} | {} |", code(&command.usage()), aliases.join(" "), command.help);
+            _ = writeln!(
+                page,
+                "| {} | {} | {} |",
+                code(&command.usage()),
+                aliases.join(" "),
+                command.help
+            );
         }
     }
     page += "\n## Places and expressions\n\n";
-    TERMS.iter().for_each(|(term, meaning)| _ = writeln!(page, "- {term}: `{meaning}`"));
+    TERMS
+        .iter()
+        .for_each(|(term, meaning)| _ = writeln!(page, "- {term}: `{meaning}`"));
     page += NOTES;
     page += "\n## Keys\n\nA number before a key repeats it. Esc or Ctrl-C interrupts a run.\n\n| Keys | Command or action | Does |\n|---|---|---|\n";
-    for (binding, keys) in Keymap::default().sections().into_iter().flat_map(|(_, bindings)| bindings) {
-        let (keys, (name, help)) = (keys.iter().map(|key| code(key)).collect::<Vec<_>>(), binding.describe());
+    for (binding, keys) in Keymap::default()
+        .sections()
+        .into_iter()
+        .flat_map(|(_, bindings)| bindings)
+    {
+        let (keys, (name, help)) = (
+            keys.iter().map(|key| code(key)).collect::<Vec<_>>(),
+            binding.describe(),
+        );
         _ = writeln!(page, "| {} | {} | {help} |", keys.join(" "), code(name));
     }
     page

@@ -9,7 +9,9 @@ use super::panes::answer::{Answer, Target};
 use super::panes::code::Code;
 use super::play::Play;
 use super::prompt::{Prompt, Purpose};
-use crate::debugger::{CommandError, Debugger, Mistake, Outcome, Pacing, Reason, Reply, Request, Restart};
+use crate::debugger::{
+    CommandError, Debugger, Mistake, Outcome, Pacing, Reason, Reply, Request, Restart,
+};
 use crate::session::Error;
 use crate::source::report::{MAX_SHOWN, Reporter};
 use crate::source::{Diagnostic, printable};
@@ -33,7 +35,10 @@ impl App {
     }
 
     /// Does something for which there is no command, because it is about what is selected.
-    pub(super) fn perform(&mut self, action: impl FnOnce(&mut Debugger) -> Result<Reply, CommandError>) {
+    pub(super) fn perform(
+        &mut self,
+        action: impl FnOnce(&mut Debugger) -> Result<Reply, CommandError>,
+    ) {
         match self.session.debugger.act(action) {
             Ok(reply) => self.show(reply),
             Err(error) => self.say(error.to_string(), Look::Error),
@@ -42,7 +47,11 @@ impl App {
 
     /// All that the panes follow.
     fn position(&self) -> impl PartialEq + use<> {
-        (self.debugger().step(), self.debugger().frame(), self.debugger().tape().events.len())
+        (
+            self.debugger().step(),
+            self.debugger().frame(),
+            self.debugger().tape().events.len(),
+        )
     }
 
     pub(super) fn resume(&mut self) {
@@ -56,11 +65,15 @@ impl App {
     pub(super) fn begin_run(&mut self) {
         self.panes = Panes::default();
         (self.play, self.session.debugger.pacing) = (Play::default(), Pacing::NewSteps);
-        self.panes.screen.is_used = self.session.layout.zoomed.as_deref() == Some(Pane::Screen.name());
+        self.panes.screen.is_used =
+            self.session.layout.zoomed.as_deref() == Some(Pane::Screen.name());
         self.panes.code = Code::new(&self.debugger().program);
         let zoomed = self.session.layout.zoomed.as_deref();
-        self.focus =
-            self.open_panes().into_iter().find(|pane| Some(pane.name()) == zoomed).unwrap_or(Pane::Code);
+        self.focus = self
+            .open_panes()
+            .into_iter()
+            .find(|pane| Some(pane.name()) == zoomed)
+            .unwrap_or(Pane::Code);
         (self.notice, self.has_moved) = (self.session.change_on_disk(), true);
         if !self.debugger().can_run() {
             self.list_problems();
@@ -74,7 +87,10 @@ impl App {
                 if restart != Restart::SameProgram {
                     self.begin_run();
                 }
-                if restart == Restart::Reloaded && self.session.has_expected() && self.debugger().can_run() {
+                if restart == Restart::Reloaded
+                    && self.session.has_expected()
+                    && self.debugger().can_run()
+                {
                     self.chores.push_front(Chore::Command("expect".to_owned()));
                 }
                 self.has_moved = true;
@@ -86,7 +102,9 @@ impl App {
                 self.has_moved = true;
                 self.open(Answer::why(explanation), true);
             }
-            Reply::Writes(writes) if writes.listed.is_empty() => self.say_all(writes.remark(), Look::Strong),
+            Reply::Writes(writes) if writes.listed.is_empty() => {
+                self.say_all(writes.remark(), Look::Strong)
+            }
             Reply::Writes(writes) => self.open(Answer::writes(writes), true),
             Reply::Compared(comparison) => {
                 self.has_moved = true;
@@ -101,7 +119,10 @@ impl App {
                         self.open(Answer::comparison(comparison), false);
                         self.advise(
                             "",
-                            &[("why-selected", "asks why, and follows the values back to their cause")],
+                            &[(
+                                "why-selected",
+                                "asks why, and follows the values back to their cause",
+                            )],
                         );
                     }
                 }
@@ -112,7 +133,13 @@ impl App {
 
     fn show_stop(&mut self, reason: Reason) {
         self.has_moved = true;
-        if self.debugger().can_run() && self.panes.answers.last().is_some_and(|answer| !answer.is_lasting()) {
+        if self.debugger().can_run()
+            && self
+                .panes
+                .answers
+                .last()
+                .is_some_and(|answer| !answer.is_lasting())
+        {
             self.close_answers();
         }
         match reason {
@@ -123,14 +150,18 @@ impl App {
                     true => ("Finding", Some(("continue", "carries on"))),
                     false => (
                         "Fault",
-                        self.debugger().refuses_input().then_some(("type-input", "gives other input")),
+                        self.debugger()
+                            .refuses_input()
+                            .then_some(("type-input", "gives other input")),
                     ),
                 };
                 self.close_answers();
                 self.open(Answer::problems(title, vec![(None, *problem)]), false);
                 let back = (self.debugger().step() > 0).then_some(("reverse-step", "steps back"));
-                let offers: Vec<(&str, &str)> =
-                    [Some(("why-selected", "asks why")), back, onwards].into_iter().flatten().collect();
+                let offers: Vec<(&str, &str)> = [Some(("why-selected", "asks why")), back, onwards]
+                    .into_iter()
+                    .flatten()
+                    .collect();
                 self.advise("", &offers);
             }
             Reason::WantsInput if self.debugger().machine().devices().is_some() => self.await_key(),
@@ -142,30 +173,50 @@ impl App {
     fn ask_for_input(&mut self) {
         self.close_answers();
         self.message.clear();
-        self.say("The program is waiting for input. Type it and press Enter; Ctrl-D ends it.", Look::Strong);
+        self.say(
+            "The program is waiting for input. Type it and press Enter; Ctrl-D ends it.",
+            Look::Strong,
+        );
         self.mode = Mode::Prompt(Prompt::new(Purpose::Input { is_awaited: true }, ""));
     }
 
     fn complain(&mut self, error: &Error, line: &str) {
         // A count stops at the first repeat that fails.
-        self.chores.retain(|chore| !matches!(chore, Chore::Command(same) if same == line));
+        self.chores
+            .retain(|chore| !matches!(chore, Chore::Command(same) if same == line));
         match error {
-            Error::Command(CommandError { mistake: Mistake::Broken, .. }) => {
+            Error::Command(CommandError {
+                mistake: Mistake::Broken,
+                ..
+            }) => {
                 self.advise(
                     "The program has errors, so it cannot run.",
                     &[("problems", "lists them"), ("reload", "reloads")],
                 );
             }
             Error::Command(error) if error.bytes != (0..0) => {
-                let (width, place) = (|text: &str| printable::line(text).width(), error.place_in(line));
-                let (indent, length) = (width(&line[..place.start]) + 1, width(&line[place]).max(1));
+                let (width, place) = (
+                    |text: &str| printable::line(text).width(),
+                    error.place_in(line),
+                );
+                let (indent, length) =
+                    (width(&line[..place.start]) + 1, width(&line[place]).max(1));
                 self.say(format!(":{line}"), Look::Faint);
-                self.say(format!("{}{} {error}", " ".repeat(indent), "^".repeat(length)), Look::Error);
+                self.say(
+                    format!("{}{} {error}", " ".repeat(indent), "^".repeat(length)),
+                    Look::Error,
+                );
             }
-            error => match error.render(Reporter { width: 76, ..Reporter::PLAIN }) {
+            error => match error.render(Reporter {
+                width: 76,
+                ..Reporter::PLAIN
+            }) {
                 Some(text) => {
                     self.open(
-                        Answer::text("Not loaded", text.trim_end().lines().map(str::to_owned).collect()),
+                        Answer::text(
+                            "Not loaded",
+                            text.trim_end().lines().map(str::to_owned).collect(),
+                        ),
                         false,
                     );
                     self.say("Nothing has changed here.", Look::Error);
@@ -177,16 +228,29 @@ impl App {
 
     pub(super) fn list_problems(&mut self) {
         let debugger = self.debugger();
-        let known =
-            debugger.program.diagnostics().iter().take(MAX_SHOWN).map(|problem| (None, problem.clone()));
-        let met = debugger.findings().take(MAX_SHOWN).map(|(step, finding)| (Some(step), finding.clone()));
+        let known = debugger
+            .program
+            .diagnostics()
+            .iter()
+            .take(MAX_SHOWN)
+            .map(|problem| (None, problem.clone()));
+        let met = debugger
+            .findings()
+            .take(MAX_SHOWN)
+            .map(|(step, finding)| (Some(step), finding.clone()));
         let problems: Vec<(Option<u64>, Diagnostic)> = known.chain(met).collect();
         let Some(first) = problems.first().map(|(_, problem)| problem.span()) else {
-            return self.say("There are no errors, warnings or findings so far.", Look::Good);
+            return self.say(
+                "There are no errors, warnings or findings so far.",
+                Look::Good,
+            );
         };
         let total = debugger.program.diagnostics().len() + debugger.findings().count();
-        let shown =
-            if total > problems.len() { format!(", the first {}", problems.len()) } else { String::new() };
+        let shown = if total > problems.len() {
+            format!(", the first {}", problems.len())
+        } else {
+            String::new()
+        };
         let title = format!("{}{shown}", printable::counted(total, "problem"));
         let line = first.map(|span| Target::Line(debugger.program.sources.line(span)));
         self.close_answers();
@@ -198,8 +262,17 @@ impl App {
         let answers = &mut self.panes.answers;
         answers.drain(..answers.len().saturating_sub(MAX_ANSWERS));
         answers.push(answer);
-        self.session.layout.zoomed = self.session.layout.zoomed.take().filter(|_| self.focus == Pane::Answer);
-        self.focus = if takes_focus { Pane::Answer } else { Pane::Code };
+        self.session.layout.zoomed = self
+            .session
+            .layout
+            .zoomed
+            .take()
+            .filter(|_| self.focus == Pane::Answer);
+        self.focus = if takes_focus {
+            Pane::Answer
+        } else {
+            Pane::Code
+        };
     }
 
     pub(super) fn close_answers(&mut self) {
@@ -231,7 +304,8 @@ impl App {
     }
 
     pub(super) fn say_all(&mut self, lines: impl IntoIterator<Item = String>, look: Look) {
-        self.message.extend(lines.into_iter().map(|line| (line, look)));
+        self.message
+            .extend(lines.into_iter().map(|line| (line, look)));
     }
 
     pub(super) fn advise(&mut self, text: &str, offers: &[(&str, &str)]) {
@@ -240,13 +314,16 @@ impl App {
 
     /// `text`, and then what each of some keys does, by the keys in force.
     pub(super) fn advice(&self, text: &str, offers: &[(&str, &str)]) -> String {
-        let offer =
-            |(name, effect): &(&str, &str)| Some(format!("{} {effect}", self.config.keymap.key_for(name)?));
+        let offer = |(name, effect): &(&str, &str)| {
+            Some(format!("{} {effect}", self.config.keymap.key_for(name)?))
+        };
         let offers: Vec<String> = offers.iter().filter_map(offer).collect();
         if offers.is_empty() {
             text.to_owned()
         } else {
-            format!("{text} {}.", offers.join(", ")).trim_start().to_owned()
+            format!("{text} {}.", offers.join(", "))
+                .trim_start()
+                .to_owned()
         }
     }
 }

@@ -15,10 +15,20 @@ impl App {
     /// A label's line stands for the label, which is easier to follow when the program changes.
     pub(super) fn place_at_cursor(&self) -> String {
         let (program, line) = (&self.debugger().program, self.panes.code.line());
-        let label = program.outline.labels.iter().find(|label| program.sources.line(label.span) == line);
+        let label = program
+            .outline
+            .labels
+            .iter()
+            .find(|label| program.sources.line(label.span) == line);
         match label {
             Some(label)
-                if program.outline.labels.iter().filter(|other| other.name == label.name).count() == 1
+                if program
+                    .outline
+                    .labels
+                    .iter()
+                    .filter(|other| other.name == label.name)
+                    .count()
+                    == 1
                     && label.name.parse::<u64>().is_err() =>
             {
                 label.name.clone()
@@ -32,9 +42,14 @@ impl App {
 
     pub(super) fn toggle_breakpoint(&mut self) {
         let (debugger, program) = (self.debugger(), &self.debugger().program);
-        let pc = program.outline.instruction_from(self.panes.code.line(), &program.sources);
-        let ids: Vec<String> =
-            pc.into_iter().flat_map(|pc| debugger.points.at(pc)).map(|(id, _)| id.0.to_string()).collect();
+        let pc = program
+            .outline
+            .instruction_from(self.panes.code.line(), &program.sources);
+        let ids: Vec<String> = pc
+            .into_iter()
+            .flat_map(|pc| debugger.points.at(pc))
+            .map(|(id, _)| id.0.to_string())
+            .collect();
         self.execute(&if ids.is_empty() {
             format!("break {}", self.place_at_cursor())
         } else {
@@ -48,13 +63,22 @@ impl App {
     }
 
     fn selected_variable(&mut self) -> Option<Variable> {
-        let (row, debugger) = (self.panes.cursor(self.focus).selected, &self.session.debugger);
+        let (row, debugger) = (
+            self.panes.cursor(self.focus).selected,
+            &self.session.debugger,
+        );
         match self.focus {
-            Pane::Table(role) => {
-                table::row(debugger, role, row.min(table::count(debugger, role).saturating_sub(1)))
-            }
+            Pane::Table(role) => table::row(
+                debugger,
+                role,
+                row.min(table::count(debugger, role).saturating_sub(1)),
+            ),
             Pane::Points => points::entry(debugger, row)?.variable(debugger),
-            Pane::Stack => debugger.machine().arguments(debugger.frame()).into_iter().next(),
+            Pane::Stack => debugger
+                .machine()
+                .arguments(debugger.frame())
+                .into_iter()
+                .next(),
             Pane::Screen => self.panes.screen.selected(debugger),
             Pane::Code | Pane::Console | Pane::Answer => None,
         }
@@ -74,15 +98,22 @@ impl App {
     }
 
     pub(super) fn why(&mut self) {
-        let question = self.panes.answers.last().and_then(|answer| answer.question());
+        let question = self
+            .panes
+            .answers
+            .last()
+            .and_then(|answer| answer.question());
         match (self.focus, self.selected_variable(), question) {
-            (_, Some(variable), _) => {
-                self.perform(|debugger| Ok(Reply::Why(debugger.why_value(&variable.name, &variable)?)))
-            }
+            (_, Some(variable), _) => self
+                .perform(|debugger| Ok(Reply::Why(debugger.why_value(&variable.name, &variable)?))),
             (Pane::Answer, _, Some((step, subject))) => {
                 self.perform(|debugger| Ok(Reply::Why(debugger.why_instruction(step, subject)?)))
             }
-            (Pane::Console, ..) => match self.panes.console.selected(self.debugger().io().output.written()) {
+            (Pane::Console, ..) => match self
+                .panes
+                .console
+                .selected(self.debugger().io().output.written())
+            {
                 Some(byte) => self.execute(&format!("why output {byte}")),
                 None => self.say("There is no output yet.", Look::Warning),
             },
@@ -98,12 +129,19 @@ impl App {
     }
 
     pub(super) fn cycle_form(&mut self) {
-        let Some(variable) = self.selected_variable().filter(|_| self.focus != Pane::Stack) else {
-            return self.advise("Select a value first.", &[("next-pane", "goes to the next pane")]);
+        let Some(variable) = self
+            .selected_variable()
+            .filter(|_| self.focus != Pane::Stack)
+        else {
+            return self.advise(
+                "Select a value first.",
+                &[("next-pane", "goes to the next pane")],
+            );
         };
         let own = variable.value.map(|value| value.form);
         let form = self.marking.forms.get(&variable.name).copied().or(own);
-        let next = FORMS[(FORMS.iter().position(|&one| Some(one) == form).unwrap_or(0) + 1) % FORMS.len()];
+        let next =
+            FORMS[(FORMS.iter().position(|&one| Some(one) == form).unwrap_or(0) + 1) % FORMS.len()];
         // Back at its own form, a cell is again shown by whatever it comes to hold.
         if Some(next) == own {
             self.marking.forms.remove(&variable.name)
@@ -125,13 +163,20 @@ impl App {
 
     pub(super) fn choose(&mut self) {
         if let Some(Entry::Point(PointId(id), point)) = self.selected_entry() {
-            let command = if point.spec.is_enabled { "disable" } else { "enable" };
+            let command = if point.spec.is_enabled {
+                "disable"
+            } else {
+                "enable"
+            };
             return self.execute(&format!("{command} {id}"));
         }
         match self.focus {
             Pane::Answer => {
-                let target =
-                    self.panes.answers.last().and_then(|answer| answer.target(answer.cursor.selected));
+                let target = self
+                    .panes
+                    .answers
+                    .last()
+                    .and_then(|answer| answer.target(answer.cursor.selected));
                 self.visit(target, true);
                 self.session.layout.zoomed = None;
                 self.focus = Pane::Code;
@@ -144,10 +189,15 @@ impl App {
 
     /// Selects an array's first element, or what a pointer points to, in the memory pane.
     fn show_in_memory(&mut self) {
-        let Some(variable) = self.selected_variable() else { return };
+        let Some(variable) = self.selected_variable() else {
+            return;
+        };
         let debugger = self.debugger();
         let cell = table::pointee(debugger, &variable).unwrap_or(variable);
-        if let Some(row) = debugger.machine().row_of(Role::Memory, debugger.frame(), cell.location) {
+        if let Some(row) = debugger
+            .machine()
+            .row_of(Role::Memory, debugger.frame(), cell.location)
+        {
             self.focus_on(Pane::Table(Role::Memory));
             self.panes.cursor(self.focus).selected = row;
         }

@@ -91,8 +91,12 @@ const ANSWER: Hints = &[
     ("zoom", "zoom"),
     ("hide", "close"),
 ];
-const TEXT: Hints =
-    &[("cursor-down cursor-up", "scroll"), ("search", "search"), ("zoom", "zoom"), ("hide", "close")];
+const TEXT: Hints = &[
+    ("cursor-down cursor-up", "scroll"),
+    ("search", "search"),
+    ("zoom", "zoom"),
+    ("hide", "close"),
+];
 const BROKEN: Hints = &[
     ("cursor-down cursor-up", "walk"),
     ("problems", "errors"),
@@ -103,26 +107,44 @@ const BROKEN: Hints = &[
 const ALWAYS: Hints = &[("prompt", "cmd"), ("show-help", "help"), ("quit", "quit")];
 
 pub fn progress(doing: &str, step: Step, theme: &Theme) -> Line<'static> {
-    let words = text::span(format!("{doing}… step {}  ", grouped(step)), theme.style(Look::Strong));
-    Line::from(vec![words, text::span("Esc", theme.style(Look::Key)), plain(" interrupts")])
+    let words = text::span(
+        format!("{doing}… step {}  ", grouped(step)),
+        theme.style(Look::Strong),
+    );
+    Line::from(vec![
+        words,
+        text::span("Esc", theme.style(Look::Key)),
+        plain(" interrupts"),
+    ])
 }
 
 impl App {
     pub(super) fn status_lines(&self, width: usize) -> Vec<Line<'static>> {
-        let notice = self
-            .notice
-            .iter()
-            .map(|notice| (self.advice(&format!("{notice}."), &[("reload", "reloads it")]), Look::Warning));
-        let mut messages: Vec<(String, Look)> = self.message.iter().cloned().chain(notice).collect();
+        let notice = self.notice.iter().map(|notice| {
+            (
+                self.advice(&format!("{notice}."), &[("reload", "reloads it")]),
+                Look::Warning,
+            )
+        });
+        let mut messages: Vec<(String, Look)> =
+            self.message.iter().cloned().chain(notice).collect();
         messages.extend(self.count.map(|count| (count.to_string(), Look::Key)));
         if messages.is_empty() {
             messages.extend(self.remark());
         }
         let rows = |(words, look): &(String, Look)| {
             let style = self.config.theme.style(*look);
-            wrap(words, width).into_iter().map(move |row| Line::from(text::span(row, style)))
+            wrap(words, width)
+                .into_iter()
+                .map(move |row| Line::from(text::span(row, style)))
         };
-        let mut lines: Vec<Line> = messages.iter().rev().take(MAX_ROWS).rev().flat_map(rows).collect();
+        let mut lines: Vec<Line> = messages
+            .iter()
+            .rev()
+            .take(MAX_ROWS)
+            .rev()
+            .flat_map(rows)
+            .collect();
         lines.truncate(MAX_ROWS);
         lines
     }
@@ -141,12 +163,17 @@ impl App {
             Some(problem) => {
                 return Some((
                     problem.headline(),
-                    if problem.is_error() { Look::Error } else { Look::Warning },
+                    if problem.is_error() {
+                        Look::Error
+                    } else {
+                        Look::Warning
+                    },
                 ));
             }
-            None if !debugger.can_run() => {
-                self.advice("Mend the errors, and tdbg will notice.", &[("reload", "reloads")])
-            }
+            None if !debugger.can_run() => self.advice(
+                "Mend the errors, and tdbg will notice.",
+                &[("reload", "reloads")],
+            ),
             None if !self.panes.answers.is_empty() => return None,
             None if debugger.machine().finished() => self.advice(
                 "The program has finished.",
@@ -164,9 +191,16 @@ impl App {
             }
             None if debugger.machine().devices().is_some() => self.advice(
                 "At the start.",
-                &[("step", "does one instruction"), ("continue", "runs"), ("play", "runs with your keys")],
+                &[
+                    ("step", "does one instruction"),
+                    ("continue", "runs"),
+                    ("play", "runs with your keys"),
+                ],
             ),
-            None => self.advice("At the start.", &[("step", "does one instruction"), ("continue", "runs")]),
+            None => self.advice(
+                "At the start.",
+                &[("step", "does one instruction"), ("continue", "runs")],
+            ),
         };
         Some((remark, Look::Faint))
     }
@@ -176,7 +210,10 @@ impl App {
         let own = match self.focus {
             _ if let Some(hints) = self.play_hints() => return [hints, Line::default()],
             _ if self.is_running => {
-                return [progress("running", self.debugger().step(), &self.config.theme), Line::default()];
+                return [
+                    progress("running", self.debugger().step(), &self.config.theme),
+                    Line::default(),
+                ];
             }
             _ if !self.debugger().can_run() => BROKEN,
             Pane::Code => CODE,
@@ -185,8 +222,24 @@ impl App {
             Pane::Stack => STACK,
             Pane::Screen => SCREEN,
             Pane::Console => CONSOLE,
-            Pane::Answer if self.panes.answers.last().is_some_and(|answer| answer.is_tree()) => TREE,
-            Pane::Answer if self.panes.answers.last().is_some_and(|answer| answer.is_text()) => TEXT,
+            Pane::Answer
+                if self
+                    .panes
+                    .answers
+                    .last()
+                    .is_some_and(|answer| answer.is_tree()) =>
+            {
+                TREE
+            }
+            Pane::Answer
+                if self
+                    .panes
+                    .answers
+                    .last()
+                    .is_some_and(|answer| answer.is_text()) =>
+            {
+                TEXT
+            }
             Pane::Answer => ANSWER,
         };
         let hint = |(names, word): &(&str, &str)| {
@@ -200,8 +253,10 @@ impl App {
         let always: Vec<Line> = ALWAYS.iter().filter_map(hint).collect();
         let mut own = own.iter().filter_map(hint).peekable();
         let mut fill = |ending: Vec<Line<'static>>| {
-            let (mut line, room) =
-                (Line::default(), (width + 2).saturating_sub(ending.iter().map(Line::width).sum()));
+            let (mut line, room) = (
+                Line::default(),
+                (width + 2).saturating_sub(ending.iter().map(Line::width).sum()),
+            );
             while let Some(hint) = own.next_if(|hint| line.width() + hint.width() <= room) {
                 line.extend(hint);
             }

@@ -57,7 +57,11 @@ impl Terminal {
             if self.last.area == area {
                 frame.buffer_mut().clone_from(&self.last);
             }
-            let bottom = Rect { y: area.bottom().saturating_sub(1), height: area.height.min(1), ..area };
+            let bottom = Rect {
+                y: area.bottom().saturating_sub(1),
+                height: area.height.min(1),
+                ..area
+            };
             Clear.render(bottom, frame.buffer_mut());
             line.render(bottom, frame.buffer_mut());
         };
@@ -99,12 +103,21 @@ impl Drop for Terminal {
 fn take_over() -> io::Result<()> {
     terminal::enable_raw_mode()?;
     IS_TAKEN.store(true, Ordering::Relaxed);
-    execute!(io::stdout(), EnterAlternateScreen, terminal::Clear(terminal::ClearType::All))
+    execute!(
+        io::stdout(),
+        EnterAlternateScreen,
+        terminal::Clear(terminal::ClearType::All)
+    )
 }
 
 fn hand_back() {
     if IS_TAKEN.swap(false, Ordering::Relaxed) {
-        _ = execute!(io::stdout(), DisableMouseCapture, LeaveAlternateScreen, cursor::Show);
+        _ = execute!(
+            io::stdout(),
+            DisableMouseCapture,
+            LeaveAlternateScreen,
+            cursor::Show
+        );
         _ = terminal::disable_raw_mode();
     }
 }

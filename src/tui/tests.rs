@@ -36,7 +36,10 @@ impl Screen {
             config,
             state_folder: None,
         });
-        let mut screen = Self { app, terminal: Terminal::new(TestBackend::new(width, height)).unwrap() };
+        let mut screen = Self {
+            app,
+            terminal: Terminal::new(TestBackend::new(width, height)).unwrap(),
+        };
         screen.settle();
         screen
     }
@@ -73,7 +76,12 @@ impl Screen {
     }
 
     fn mouse(&mut self, kind: MouseEventKind, column: u16, row: u16) -> &mut Self {
-        self.send(Event::Mouse(MouseEvent { kind, column, row, modifiers: KeyModifiers::NONE }))
+        self.send(Event::Mouse(MouseEvent {
+            kind,
+            column,
+            row,
+            modifiers: KeyModifiers::NONE,
+        }))
     }
 
     /// Clicks `offset` columns from the start of some text.
@@ -85,33 +93,58 @@ impl Screen {
             .find(|(_, line)| line.contains(on))
             .unwrap_or_else(|| panic!("{on} in\n{text}"));
         let column = line[..line.find(on).unwrap()].chars().count() as i16 + offset;
-        self.mouse(MouseEventKind::Down(MouseButton::Left), column as u16, row as u16)
+        self.mouse(
+            MouseEventKind::Down(MouseButton::Left),
+            column as u16,
+            row as u16,
+        )
     }
 
     fn text(&self) -> String {
         let buffer = self.terminal.backend().buffer();
         let row = |cells: &[ratatui::buffer::Cell]| {
-            cells.iter().map(|cell| cell.symbol()).collect::<String>().trim_end().to_owned() + "\n"
+            cells
+                .iter()
+                .map(|cell| cell.symbol())
+                .collect::<String>()
+                .trim_end()
+                .to_owned()
+                + "\n"
         };
-        buffer.content.chunks(buffer.area.width.into()).map(row).collect()
+        buffer
+            .content
+            .chunks(buffer.area.width.into())
+            .map(row)
+            .collect()
     }
 
     #[track_caller]
     fn shows(&mut self, part: &str) -> &mut Self {
-        assert!(self.text().contains(part), "`{part}` is not in\n{}", self.text());
+        assert!(
+            self.text().contains(part),
+            "`{part}` is not in\n{}",
+            self.text()
+        );
         self
     }
 
     #[track_caller]
     fn lacks(&mut self, part: &str) -> &mut Self {
-        assert!(!self.text().contains(part), "`{part}` is in\n{}", self.text());
+        assert!(
+            !self.text().contains(part),
+            "`{part}` is in\n{}",
+            self.text()
+        );
         self
     }
 }
 
 fn debugger(program: &str, input: &str) -> Debugger {
     let options = Options {
-        settings: Settings { sanitize: true, ..Settings::default() },
+        settings: Settings {
+            sanitize: true,
+            ..Settings::default()
+        },
         history_bytes: 1 << 24,
         ..Options::default()
     };
@@ -128,14 +161,23 @@ fn instructions_padded_into_columns_fit_a_small_screen() {
     let program = Program::new(Kind::named("pasm").unwrap(), sources);
     let debugger = Debugger::new(program, Tape::new(vec![], true), Options::default());
     let screen = Screen::of(debugger, Config::default(), (80, 24));
-    assert!(screen.terminal.backend().to_string().contains("  mul.r  *BP+16,*BP+16,BP-8"));
+    assert!(
+        screen
+            .terminal
+            .backend()
+            .to_string()
+            .contains("  mul.r  *BP+16,*BP+16,BP-8")
+    );
 }
 
 #[test]
 fn a_stop_in_a_recursion() {
     let keys = ":break recurse<enter>2c3s";
     assert_snapshot!("small", Screen::new(GCD, "84 36").keys(keys).text());
-    assert_snapshot!("large", Screen::sized(GCD, "84 36", (150, 45)).keys(keys).text());
+    assert_snapshot!(
+        "large",
+        Screen::sized(GCD, "84 36", (150, 45)).keys(keys).text()
+    );
 }
 
 #[test]
@@ -157,15 +199,26 @@ fn one_key_unfolds_the_way_of_a_value_through_arrays() {
     let program = "function main vars a integer 2 b integer 2 i integer endvars\n%1 = 40 + 2\n\
                    a[i] = %1\n%2 = a[i]\nb[i] = %2\n%3 = b[i]\na[i] = %3\n%4 = a[i]\nwritei %4\nreturn endfunction";
     let mut screen = Screen::sized(program, "", (100, 50));
-    assert!(!screen.keys(":why output 0<enter>").text().contains("line 2: %1"));
+    assert!(
+        !screen
+            .keys(":why output 0<enter>")
+            .text()
+            .contains("line 2: %1")
+    );
     screen.keys("jjj<right>").shows("line 2: %1 = 40 + 2");
 }
 
 #[test]
 fn a_broken_file_shows_its_errors_and_cannot_step() {
-    let mut screen = Screen::new(&GCD.replace("b == 0", "b > 0").replace("call gcd", "call gdc"), "");
+    let mut screen = Screen::new(
+        &GCD.replace("b == 0", "b > 0")
+            .replace("call gcd", "call gdc"),
+        "",
+    );
     assert_snapshot!(screen.text());
-    screen.keys("s").shows("The program has errors, so it cannot run.");
+    screen
+        .keys("s")
+        .shows("The program has errors, so it cannot run.");
 }
 
 #[test]
@@ -178,14 +231,22 @@ fn a_fault_leaves_the_debugger_open() {
 #[test]
 fn input_is_asked_for_once() {
     let mut screen = Screen::new(GCD, "");
-    screen.keys("c").shows("waiting for input").shows("out two numbers:");
+    screen
+        .keys("c")
+        .shows("waiting for input")
+        .shows("out two numbers:");
     screen
         .keys("84<enter>")
         .shows("waiting for input")
         .keys("36<enter>")
         .shows("two numbers: 12")
         .shows("finished");
-    screen.keys("C").shows("step 0 ").lacks("two numbers: 12").keys("c").shows("two numbers: 12");
+    screen
+        .keys("C")
+        .shows("step 0 ")
+        .lacks("two numbers: 12")
+        .keys("c")
+        .shows("two numbers: 12");
 }
 
 #[test]
@@ -202,7 +263,11 @@ fn choosing_a_frame_moves_the_other_panes() {
 #[test]
 fn walking_a_tree_or_a_history_goes_to_its_steps() {
     let mut screen = Screen::new(SQUARES, "3");
-    screen.keys("c:history sum<enter>").shows("sum = 12").keys("k").shows("step 25 in main, line 32");
+    screen
+        .keys("c:history sum<enter>")
+        .shows("sum = 12")
+        .keys("k")
+        .shows("step 25 in main, line 32");
     screen
         .keys("y/x + x<enter>")
         .shows("in square, line 10")
@@ -215,15 +280,27 @@ fn walking_a_tree_or_a_history_goes_to_its_steps() {
 #[test]
 fn the_mouse_sets_breakpoints_asks_why_and_moves_in_time() {
     let mut screen = Screen::new(GCD, "84 36");
-    screen.click("call gcd", -5).keys("c").shows("step 6 in main").keys("c");
-    screen.click("numbers: 12", 10).shows("output \"12\"").shows("step 42 in main");
-    screen.mouse(MouseEventKind::Down(MouseButton::Left), 1, 21).shows("step 0 in main");
+    screen
+        .click("call gcd", -5)
+        .keys("c")
+        .shows("step 6 in main")
+        .keys("c");
+    screen
+        .click("numbers: 12", 10)
+        .shows("output \"12\"")
+        .shows("step 42 in main");
+    screen
+        .mouse(MouseEventKind::Down(MouseButton::Left), 1, 21)
+        .shows("step 0 in main");
 }
 
 #[test]
 fn the_prompt_completes_recalls_and_points_at_mistakes() {
     let mut screen = Screen::new(GCD, "84 36");
-    screen.keys(":unt<tab>rec<tab>").shows(":until recurse").keys("<enter>:p _r<tab> + nope<enter>");
+    screen
+        .keys(":unt<tab>rec<tab>")
+        .shows(":until recurse")
+        .keys("<enter>:p _r<tab> + nope<enter>");
     screen
         .shows(":p _result + nope\n             ^^^^ there is no variable")
         .keys(":<up><up>")
@@ -233,14 +310,28 @@ fn the_prompt_completes_recalls_and_points_at_mistakes() {
 #[test]
 fn values_change_form_and_panes_zoom_and_hide() {
     let mut screen = Screen::new(GCD, "84 36");
-    screen.keys("3s<tab>gvv").shows("%1 84 'T'").keys("v").shows("%1 0x54").keys("z").lacks("Stack");
-    screen.keys("zx").lacks("Temporals").shows("Stack").keys("X").shows("Temporals");
+    screen
+        .keys("3s<tab>gvv")
+        .shows("%1 84 'T'")
+        .keys("v")
+        .shows("%1 0x54")
+        .keys("z")
+        .lacks("Stack");
+    screen
+        .keys("zx")
+        .lacks("Temporals")
+        .shows("Stack")
+        .keys("X")
+        .shows("Temporals");
 }
 
 #[test]
 fn hints_and_help_show_the_keys_in_force() {
-    let config =
-        Config::parse("config.ron".as_ref(), r#"(keys: {"l": "step", "s": "none", "f11": "none"})"#).unwrap();
+    let config = Config::parse(
+        "config.ron".as_ref(),
+        r#"(keys: {"l": "step", "s": "none", "f11": "none"})"#,
+    )
+    .unwrap();
     let mut screen = Screen::of(debugger(GCD, ""), config, (80, 24));
     screen
         .shows("l step")
@@ -258,7 +349,11 @@ fn control_characters_are_shown_as_text() {
         "function main ;;; \x1b[2J\nwritec 27\nwrites \"[H\"\nwritec 200\nreturn endfunction",
         "\x07",
     );
-    screen.keys("c").shows("\\x1b[2J").shows("out \\x1b[H\\xc8").shows("\\x07");
+    screen
+        .keys("c")
+        .shows("\\x1b[2J")
+        .shows("out \\x1b[H\\xc8")
+        .shows("\\x07");
 }
 
 proptest! {

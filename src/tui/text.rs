@@ -25,15 +25,24 @@ pub fn padded(text: &str, width: usize) -> String {
 /// `1234567` as `1,234,567`.
 pub fn grouped(number: u64) -> String {
     let digits = number.to_string();
-    let groups: Vec<&str> =
-        digits.as_bytes().rchunks(3).rev().filter_map(|group| str::from_utf8(group).ok()).collect();
+    let groups: Vec<&str> = digits
+        .as_bytes()
+        .rchunks(3)
+        .rev()
+        .filter_map(|group| str::from_utf8(group).ok())
+        .collect();
     groups.join(",")
 }
 
 /// One row of `area`; it is empty if `area` has no such row.
 pub fn row(area: Rect, index: usize) -> Rect {
     let y = area.y.saturating_add(index.try_into().unwrap_or(u16::MAX));
-    Rect { y, height: 1, ..area }.intersection(area)
+    Rect {
+        y,
+        height: 1,
+        ..area
+    }
+    .intersection(area)
 }
 
 /// Writes a line from the left of a row, ending in `…` if it does not fit.
@@ -63,7 +72,15 @@ pub fn put_apart(buffer: &mut Buffer, row: Rect, left: &Line, right: &Line) -> b
 
 pub fn put_right(buffer: &mut Buffer, row: Rect, line: &Line) {
     let width = row.width.min(line.width().try_into().unwrap_or(u16::MAX));
-    put(buffer, Rect { x: row.right() - width, width, ..row }, line);
+    put(
+        buffer,
+        Rect {
+            x: row.right() - width,
+            width,
+            ..row
+        },
+        line,
+    );
 }
 
 /// Breaks text at blanks into lines of at most `width` columns, as far as its words allow.
@@ -74,7 +91,11 @@ pub fn wrap(text: &str, width: usize) -> Vec<String> {
         for word in paragraph.split_inclusive(' ') {
             if !line.trim().is_empty() && line.width() + word.trim_end().width() > width {
                 let indent = line.len() - line.trim_start().len();
-                lines.push(std::mem::replace(&mut line, " ".repeat(indent + 2)).trim_end().to_owned());
+                lines.push(
+                    std::mem::replace(&mut line, " ".repeat(indent + 2))
+                        .trim_end()
+                        .to_owned(),
+                );
             }
             line += word;
         }

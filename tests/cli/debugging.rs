@@ -4,24 +4,44 @@ const GCD: &str = include_str!("../../examples/gcd.t");
 
 fn debugged(program: &str, options: &[&str], script: &str) -> String {
     let arguments = [&["p.t", "--batch", "-i", "p.in", "-x", "script"], options].concat();
-    let ran = tdbg(&arguments, &[("p.t", program), ("p.in", "84 36"), ("script", script)]);
+    let ran = tdbg(
+        &arguments,
+        &[("p.t", program), ("p.in", "84 36"), ("script", script)],
+    );
     assert_eq!(ran.status, 0, "{}", ran.stderr);
     ran.stdout
 }
 
 #[test]
 fn a_breakpoint_stops_in_both_directions() {
-    let shown = debugged(GCD, &[], "break recurse\nc 2\np a\ngoto end\nrc\np a\nrc\np a");
-    let values: Vec<&str> = shown.lines().filter(|line| line.starts_with("a = ")).collect();
+    let shown = debugged(
+        GCD,
+        &[],
+        "break recurse\nc 2\np a\ngoto end\nrc\np a\nrc\np a",
+    );
+    let values: Vec<&str> = shown
+        .lines()
+        .filter(|line| line.starts_with("a = "))
+        .collect();
     assert_eq!(values, ["a = 36", "a = 36", "a = 84"]);
 }
 
 #[test]
 fn next_and_finish_have_reverses() {
-    let shown = debugged(GCD, &[], "step 6\nnext\nreverse-next\nstep 3\nreverse-finish\nstep\nfinish");
+    let shown = debugged(
+        GCD,
+        &[],
+        "step 6\nnext\nreverse-next\nstep 3\nreverse-finish\nstep\nfinish",
+    );
     let lines: Vec<&str> = shown.lines().collect();
-    assert_eq!([lines[0], lines[2], lines[4]], ["step 6 in main, line 35"; 3]);
-    assert!(lines[1].ends_with("in main, line 36") && lines[1] == lines[6], "{shown}");
+    assert_eq!(
+        [lines[0], lines[2], lines[4]],
+        ["step 6 in main, line 35"; 3]
+    );
+    assert!(
+        lines[1].ends_with("in main, line 36") && lines[1] == lines[6],
+        "{shown}"
+    );
 }
 
 #[test]
@@ -30,7 +50,8 @@ fn a_watch_sees_a_write_through_a_pointer() {
     let program = in_main("vars x integer endvars %1 = &x pushparam %1 call f popparam") + callee;
     let shown = debugged(&program, &[], "watch x\nc\np *p\ngoto end\nrc\np *p");
     assert!(
-        shown.contains("step 5 in f, line 5\n*p = 9") && shown.ends_with("step 4 in f, line 5\n*p = 0\n"),
+        shown.contains("step 5 in f, line 5\n*p = 9")
+            && shown.ends_with("step 4 in f, line 5\n*p = 0\n"),
         "{shown}"
     );
 }
@@ -44,8 +65,11 @@ fn going_back_equals_a_fresh_run_whatever_the_history_budget() {
     let look = "info locals\ninfo temporals\noutput";
     for (budget, step) in [("256", 2_500_003), ("0", 1_048_576), ("256", 17)] {
         let fresh = debugged(&program, &[], &format!("step {step}\n{look}"));
-        let rewound =
-            debugged(&program, &["--history-mb", budget], &format!("c\ngoto {}\nrs 5\n{look}", step + 5));
+        let rewound = debugged(
+            &program,
+            &["--history-mb", budget],
+            &format!("c\ngoto {}\nrs 5\n{look}", step + 5),
+        );
         assert!(rewound.ends_with(&fresh), "{rewound}\n{fresh}");
     }
 }
@@ -54,14 +78,19 @@ fn going_back_equals_a_fresh_run_whatever_the_history_budget() {
 fn a_failed_command_gives_status_1() {
     let ran = tdbg(&["p.t", "--batch", "-b", "recurs"], &[("p.t", GCD)]);
     assert_eq!(ran.status, 1);
-    assert!(ran.stderr.contains("did you mean `recurse`?"), "{}", ran.stderr);
+    assert!(
+        ran.stderr.contains("did you mean `recurse`?"),
+        "{}",
+        ran.stderr
+    );
 }
 
 #[test]
 fn abbreviations_keep_their_meaning() {
     let shown = debugged(GCD, &[], "st 2\nwh\nin t\nco\nou\nhe fin");
     assert!(
-        shown.contains("step 2 in main, line 31\n%1 = 84\n") && shown.contains("numbers: 12\nfinish\n"),
+        shown.contains("step 2 in main, line 31\n%1 = 84\n")
+            && shown.contains("numbers: 12\nfinish\n"),
         "{shown}"
     );
 }
@@ -76,16 +105,26 @@ fn conditions_counts_and_switches_decide_where_a_run_stops() {
             .collect::<Vec<_>>()
             .join(" ")
     };
-    assert_eq!(stops("break gcd if a < 50 and not b == 0"), "gcd(a=36, b=12) main");
+    assert_eq!(
+        stops("break gcd if a < 50 and not b == 0"),
+        "gcd(a=36, b=12) main"
+    );
     assert_eq!(stops("tbreak gcd"), "gcd(a=84, b=36) main");
     assert_eq!(stops("break gcd\nignore 1 2"), "gcd(a=12, b=0) main");
-    assert_eq!(stops("break gcd\nbreak recurse\ndisable\nenable 2"), "gcd(a=84, b=36) gcd(a=36, b=12)");
-    assert_eq!(stops("until gcd\nrwatch a"), "gcd(a=84, b=36) gcd(a=84, b=36)");
+    assert_eq!(
+        stops("break gcd\nbreak recurse\ndisable\nenable 2"),
+        "gcd(a=84, b=36) gcd(a=36, b=12)"
+    );
+    assert_eq!(
+        stops("until gcd\nrwatch a"),
+        "gcd(a=84, b=36) gcd(a=84, b=36)"
+    );
 }
 
 #[test]
 fn expressions_compute_as_the_machine_does() {
-    let program = in_main("vars a integer 4 i integer f float endvars i = 2 a[i] = 7 f = 0.1 %1 = &a");
+    let program =
+        in_main("vars a integer 4 i integer f float endvars i = 2 a[i] = 7 f = 0.1 %1 = &a");
     let cases = [
         ("a[1..3]", "[0, 7]"),
         ("%1[i] * -(1 + 2) % 4", "-1"),
@@ -97,37 +136,72 @@ fn expressions_compute_as_the_machine_does() {
     ];
     for (expression, value) in cases {
         let shown = debugged(&program, &[], &format!("step 4\nprint {expression}"));
-        assert!(shown.ends_with(&format!("\n{expression} = {value}\n")), "{shown}");
+        assert!(
+            shown.ends_with(&format!("\n{expression} = {value}\n")),
+            "{shown}"
+        );
     }
 }
 
 #[test]
 fn a_bad_command_is_pointed_into_and_changes_nothing() {
     let cases = [
-        ("print 1 + nope", "1:11: error[command]: there is no variable `nope`"),
-        ("break gcd if a = 1", "1:16: error[command]: did not expect `=`"),
-        ("break gcd if nope", "1:14: error[command]: there is no variable `nope`"),
-        ("break main if a", "1:15: error[command]: there is no variable `a`"),
-        ("delete 1 7", "1:10: error[command]: there is no breakpoint or watch `7`"),
+        (
+            "print 1 + nope",
+            "1:11: error[command]: there is no variable `nope`",
+        ),
+        (
+            "break gcd if a = 1",
+            "1:16: error[command]: did not expect `=`",
+        ),
+        (
+            "break gcd if nope",
+            "1:14: error[command]: there is no variable `nope`",
+        ),
+        (
+            "break main if a",
+            "1:15: error[command]: there is no variable `a`",
+        ),
+        (
+            "delete 1 7",
+            "1:10: error[command]: there is no breakpoint or watch `7`",
+        ),
         ("step 0", "1:6: error[command]: expected a count from 1"),
-        ("watch 1 + 2", "1:7: error[command]: `1 + 2` is a computed value"),
-        ("why output 99", "1:12: error[command]: the whole output has only 16 bytes"),
+        (
+            "watch 1 + 2",
+            "1:7: error[command]: `1 + 2` is a computed value",
+        ),
+        (
+            "why output 99",
+            "1:12: error[command]: the whole output has only 16 bytes",
+        ),
         (&format!("print {}1", "(".repeat(100_000)), "too long"),
     ];
     for (command, message) in cases {
         let arguments = [
-            "p.t", "--batch", "--format", "short", "-i", "p.in", "-b", "gcd", "-e", command, "-e", "i b",
-            "-e", "when",
+            "p.t", "--batch", "--format", "short", "-i", "p.in", "-b", "gcd", "-e", command, "-e",
+            "i b", "-e", "when",
         ];
         let ran = tdbg(&arguments, &[("p.t", GCD), ("p.in", "84 36")]);
-        assert!(ran.status == 1 && ran.stderr.contains(message), "{}", ran.stderr);
-        assert_eq!(ran.stdout, "1: break gcd\n1: break gcd\nstep 0 in main, line 29\n");
+        assert!(
+            ran.status == 1 && ran.stderr.contains(message),
+            "{}",
+            ran.stderr
+        );
+        assert_eq!(
+            ran.stdout,
+            "1: break gcd\n1: break gcd\nstep 0 in main, line 29\n"
+        );
     }
 }
 
 #[test]
 fn marks_undo_and_display_follow_the_moves() {
-    let shown = debugged(GCD, &[], "step 2\ndisplay %1\nmark here\nc\nundo\nundo\ngoto here");
+    let shown = debugged(
+        GCD,
+        &[],
+        "step 2\ndisplay %1\nmark here\nc\nundo\nundo\ngoto here",
+    );
     assert!(
         shown.ends_with(
             "step 2 in main, line 31\n%1 = 84\nstep 0 in main, line 29\nstep 2 in main, line 31\n%1 = 84\n"
@@ -138,26 +212,47 @@ fn marks_undo_and_display_follow_the_moves() {
 
 #[test]
 fn a_set_is_undone_by_going_back_and_drops_the_old_future() {
-    let shown =
-        debugged(GCD, &[], "c\ngoto 3\nset %2 = 35\nc\noutput\ngoto 2\np %1\nstep\np %2\nrestart\nc\noutput");
-    let in_order =
-        ["drops the 42 steps after this one", "numbers: 7\n", "%2 = 35\ndropped 1 change", "numbers: 12\n"];
-    assert!(in_order.map(|part| shown.find(part).expect(part)).is_sorted(), "{shown}");
+    let shown = debugged(
+        GCD,
+        &[],
+        "c\ngoto 3\nset %2 = 35\nc\noutput\ngoto 2\np %1\nstep\np %2\nrestart\nc\noutput",
+    );
+    let in_order = [
+        "drops the 42 steps after this one",
+        "numbers: 7\n",
+        "%2 = 35\ndropped 1 change",
+        "numbers: 12\n",
+    ];
+    assert!(
+        in_order
+            .map(|part| shown.find(part).expect(part))
+            .is_sorted(),
+        "{shown}"
+    );
 }
 
 #[test]
 fn input_given_in_the_past_takes_the_place_of_the_old() {
-    let shown = debugged(GCD, &[], "c\ngoto 2\ninput 63\nc\noutput\ngoto start\nc\noutput");
+    let shown = debugged(
+        GCD,
+        &[],
+        "c\ngoto 2\ninput 63\nc\noutput\ngoto start\nc\noutput",
+    );
     assert_eq!(shown.matches("two numbers: 21\n").count(), 2, "{shown}");
 }
 
 #[test]
 fn why_follows_a_result_through_calls_to_the_input() {
     let shown = debugged(GCD, &[], "why output 13");
-    assert!(shown.starts_with("output \"12\"  <- step 42, line 39: writei %3\n"), "{shown}");
-    for part in
-        ["line 11: _result = a", "%4 = 12  <- step 11, line 16: %4 = a - %3", "readi %1 (from the input)"]
-    {
+    assert!(
+        shown.starts_with("output \"12\"  <- step 42, line 39: writei %3\n"),
+        "{shown}"
+    );
+    for part in [
+        "line 11: _result = a",
+        "%4 = 12  <- step 11, line 16: %4 = a - %3",
+        "readi %1 (from the input)",
+    ] {
         assert!(shown.contains(part), "{part} in {shown}");
     }
     assert!(shown.ends_with("step 42 in main, line 39\n"), "{shown}");
@@ -166,9 +261,12 @@ fn why_follows_a_result_through_calls_to_the_input() {
 #[test]
 fn why_tells_of_a_value_that_no_instruction_wrote() {
     let program = in_main("vars x integer y integer endvars y = x writei y");
-    assert!(debugged(&program, &[], "c\nwhy y").contains("  x = 0  <- never written\nstep 0 in main"));
     assert!(
-        debugged(&program, &[], "set x = 4\nc\nwhy y").contains("  x = 4  <- step 0, changed with `set`\n")
+        debugged(&program, &[], "c\nwhy y").contains("  x = 0  <- never written\nstep 0 in main")
+    );
+    assert!(
+        debugged(&program, &[], "set x = 4\nc\nwhy y")
+            .contains("  x = 4  <- step 0, changed with `set`\n")
     );
 }
 
@@ -193,11 +291,18 @@ fn expect_explains_each_way_that_output_can_be_wrong() {
         ("12\n", "1", "too long: it should end before byte 3"),
         ("12\n3456", "1", "too short: it ends before byte 6"),
         ("12\n3456", "x", "cut off by a fault before byte 6"),
-        ("12\r\n345", "1", "the output is as expected\nstep 5, finished\n"),
+        (
+            "12\r\n345",
+            "1",
+            "the output is as expected\nstep 5, finished\n",
+        ),
     ];
     for (expected, input, message) in cases {
         let files = [("p.t", &*program), ("p.in", input), ("p.out", expected)];
-        let ran = tdbg(&["p.t", "--batch", "-i", "p.in", "--expect", "p.out"], &files);
+        let ran = tdbg(
+            &["p.t", "--batch", "-i", "p.in", "--expect", "p.out"],
+            &files,
+        );
         assert!(ran.stdout.contains(message), "{}", ran.stdout);
     }
 }
@@ -206,9 +311,16 @@ fn expect_explains_each_way_that_output_can_be_wrong() {
 fn expect_is_not_held_up_by_an_endless_loop_after_the_wrong_byte() {
     let ran = tdbg(
         &["p.t", "--batch", "--expect", "p.out"],
-        &[("p.t", &in_main("writei 1 label l: goto l")), ("p.out", "2")],
+        &[
+            ("p.t", &in_main("writei 1 label l: goto l")),
+            ("p.out", "2"),
+        ],
     );
-    assert!(ran.stdout.ends_with("step 0 in main, line 2\n"), "{}", ran.stdout);
+    assert!(
+        ran.stdout.ends_with("step 0 in main, line 2\n"),
+        "{}",
+        ran.stdout
+    );
 }
 
 #[test]
@@ -228,23 +340,46 @@ fn set_takes_the_form_of_the_cell_or_else_of_the_value() {
 
 #[test]
 fn a_watch_on_a_local_belongs_to_its_call() {
-    let shown = debugged(GCD, &[], "until gcd\nwatch _result\nc\nbt\nc\ngoto end\nrc\nbt\nrc");
+    let shown = debugged(
+        GCD,
+        &[],
+        "until gcd\nwatch _result\nc\nbt\nc\ngoto end\nrc\nbt\nrc",
+    );
     assert_eq!(shown.matches("#0 gcd(a=84, b=36)").count(), 2, "{shown}");
     assert_eq!(shown.matches("stopped by").count(), 2, "{shown}");
 }
 
 #[test]
 fn input_that_a_read_refuses_can_be_replaced() {
-    let commands =
-        ["input 84", "input x", "c", "input 36", "c", "output"].map(|command| ["-e", command]).concat();
-    let ran = tdbg(&[&["p.t", "--batch"], &commands[..]].concat(), &[("p.t", GCD)]);
+    let commands = ["input 84", "input x", "c", "input 36", "c", "output"]
+        .map(|command| ["-e", command])
+        .concat();
+    let ran = tdbg(
+        &[&["p.t", "--batch"], &commands[..]].concat(),
+        &[("p.t", GCD)],
+    );
     assert!(ran.stdout.ends_with("two numbers: 12\n"), "{}", ran.stdout);
 }
 
 #[test]
 fn expect_leaves_no_future_that_the_user_has_not_seen() {
-    let files = [("p.t", &*in_main("%1 = 1 label l: writei %1 goto l")), ("p.out", "2")];
-    let ran = tdbg(&["p.t", "--batch", "--expect", "p.out", "-e", "why", "-e", "set %1 = 2"], &files);
+    let files = [
+        ("p.t", &*in_main("%1 = 1 label l: writei %1 goto l")),
+        ("p.out", "2"),
+    ];
+    let ran = tdbg(
+        &[
+            "p.t",
+            "--batch",
+            "--expect",
+            "p.out",
+            "-e",
+            "why",
+            "-e",
+            "set %1 = 2",
+        ],
+        &files,
+    );
     assert!(ran.stdout.ends_with("\n%1 = 2\n"), "{}", ran.stdout);
 }
 
@@ -263,17 +398,26 @@ fn a_mistake_in_a_script_names_its_line() {
         &["p.t", "--batch", "--format", "short", "-x", "s"],
         &[("p.t", GCD), ("s", "# first\nstep\np nope")],
     );
-    assert!(ran.stderr.starts_with("s:3:3: error[command]"), "{}", ran.stderr);
+    assert!(
+        ran.stderr.starts_with("s:3:3: error[command]"),
+        "{}",
+        ran.stderr
+    );
 }
 
 #[test]
 fn points_are_chosen_by_ranges() {
     let commands = "break gcd;break main;break recurse;break 35;delete 1-3;info breakpoints";
-    assert_eq!(answers("p.t", commands, &[("p.t", GCD)])[4..], ["4: break 35"]);
+    assert_eq!(
+        answers("p.t", commands, &[("p.t", GCD)])[4..],
+        ["4: break 35"]
+    );
 }
 
 #[test]
 fn why_on_a_faulting_load_marks_its_index() {
     let program = in_main("vars a integer 2 endvars %2 = 99999999 %1 = a[%2]");
-    assert!(debugged(&program, &["--no-sanitize"], "continue\nwhy").contains("\n  at %2 = 99999999"));
+    assert!(
+        debugged(&program, &["--no-sanitize"], "continue\nwhy").contains("\n  at %2 = 99999999")
+    );
 }

@@ -4,17 +4,25 @@ use crate::{in_main, tdbg};
 
 /// The line and code of each diagnostic.
 fn reported(command: &[&str], program: &str) -> Vec<String> {
-    let ran = tdbg(&[command, &["--format", "short", "p.t"]].concat(), &[("p.t", program)]);
+    let ran = tdbg(
+        &[command, &["--format", "short", "p.t"]].concat(),
+        &[("p.t", program)],
+    );
     let summary = |line: &str| {
         let code = line.split_once('[')?.1.split_once(']')?.0;
         Some(format!("{} {code}", line.split(':').nth(1)?))
     };
-    ran.stderr.lines().filter(|line| !line.contains(": note: ")).filter_map(summary).collect()
+    ran.stderr
+        .lines()
+        .filter(|line| !line.contains(": note: "))
+        .filter_map(summary)
+        .collect()
 }
 
 #[test]
 fn all_errors_are_reported_at_once() {
-    let program = in_main("%1 = 1 > 2\nlabel end\ngoto ned\nwriteln ; why\ncall nothing\nwrite 3\n%2 = 1.");
+    let program =
+        in_main("%1 = 1 > 2\nlabel end\ngoto ned\nwriteln ; why\ncall nothing\nwrite 3\n%2 = 1.");
     let expected = [
         "2 unknown-operator",
         "3 missing-colon",
@@ -30,20 +38,33 @@ fn all_errors_are_reported_at_once() {
 #[test]
 fn missing_closing_words_are_named() {
     let program = "function main\nvars\nx integer\nx = 1\nreturn\n";
-    assert_eq!(reported(&["check"], program), ["3 missing-end", "5 missing-end"]);
+    assert_eq!(
+        reported(&["check"], program),
+        ["3 missing-end", "5 missing-end"]
+    );
 }
 
 #[test]
 fn check_follows_control_flow() {
-    let program = "function main\nreadi %1\nifFalse %1 goto l\n%2 = 1\nlabel l:\nwritei %2\nendfunction";
-    assert_eq!(reported(&["check"], program), ["6 undefined-temporal", "7 missing-return"]);
+    let program =
+        "function main\nreadi %1\nifFalse %1 goto l\n%2 = 1\nlabel l:\nwritei %2\nendfunction";
+    assert_eq!(
+        reported(&["check"], program),
+        ["6 undefined-temporal", "7 missing-return"]
+    );
 }
 
 #[test]
 fn the_sanitizer_judges_values_by_how_they_were_made() {
     let sanitized = |body| reported(&["run", "--sanitize"], &in_main(body));
-    assert_eq!(sanitized("%1 = 1\n%2 = %1 *. 2.0\nwritef %2"), ["3 type-mix"]);
-    assert_eq!(sanitized("vars a integer 2 endvars\n%1 = &a\n%2 = %1[2]"), ["4 out-of-bounds"]);
+    assert_eq!(
+        sanitized("%1 = 1\n%2 = %1 *. 2.0\nwritef %2"),
+        ["3 type-mix"]
+    );
+    assert_eq!(
+        sanitized("vars a integer 2 endvars\n%1 = &a\n%2 = %1[2]"),
+        ["4 out-of-bounds"]
+    );
     assert_eq!(sanitized("%1 = 0\n%2 = %1 *. 2.0\nwritef %2"), [""; 0]);
 }
 
@@ -51,15 +72,26 @@ fn the_sanitizer_judges_values_by_how_they_were_made() {
 fn a_push_may_stand_after_its_call_in_the_text() {
     let callee = "function f params a integer b integer endparams return endfunction";
     let program =
-        in_main("goto later\nlabel back:\ncall f\nreturn\nlabel later:\npushparam 1\ngoto back") + callee;
+        in_main("goto later\nlabel back:\ncall f\nreturn\nlabel later:\npushparam 1\ngoto back")
+            + callee;
     assert_eq!(reported(&["check"], &program)[0], "4 stack-balance");
 }
 
 #[test]
 fn a_label_suggests_the_nearest_name() {
-    let ran = tdbg(&["check", "p.t"], &[("p.t", &in_main("label endif1 :\ngoto endIf1\ncall mian"))]);
-    assert!(ran.stderr.contains("did you mean `endif1`?") && ran.stderr.contains("did you mean `main`?"));
-    assert!(ran.status == 1 && ran.stderr.ends_with("2 errors, 0 warnings\n"), "{}", ran.stderr);
+    let ran = tdbg(
+        &["check", "p.t"],
+        &[("p.t", &in_main("label endif1 :\ngoto endIf1\ncall mian"))],
+    );
+    assert!(
+        ran.stderr.contains("did you mean `endif1`?")
+            && ran.stderr.contains("did you mean `main`?")
+    );
+    assert!(
+        ran.status == 1 && ran.stderr.ends_with("2 errors, 0 warnings\n"),
+        "{}",
+        ran.stderr
+    );
 }
 
 #[test]
@@ -71,9 +103,16 @@ fn warnings_fail_only_when_denied() {
 
 #[test]
 fn a_fault_has_its_values_and_its_calls_in_every_format() {
-    let program = "function f params n integer endparams\n%1 = 1 / n return endfunction\n".to_owned()
+    let program = "function f params n integer endparams\n%1 = 1 / n return endfunction\n"
+        .to_owned()
         + &in_main("pushparam 0\ncall f");
-    let run = |format| tdbg(&["run", "--format", format, "a\"b.t"], &[("a\"b.t", &program)]).stderr;
+    let run = |format| {
+        tdbg(
+            &["run", "--format", format, "a\"b.t"],
+            &[("a\"b.t", &program)],
+        )
+        .stderr
+    };
     assert!(run("rich").contains("n = 0") && run("rich").contains("a\"b.t:5:1  in main"));
     let short = "a\"b.t:2:1: error[division]: division by zero\na\"b.t:2:1: note: in f(n=0)\na\"b.t:5:1: note: in main\n";
     assert_eq!(run("short"), short);
@@ -85,14 +124,20 @@ fn a_fault_has_its_values_and_its_calls_in_every_format() {
     expected["help"] = json!("tvm dies here, and loses the output so far");
     expected["related"] = json!([]);
     expected["stack"] = json!([place(2, 11, "in f(n=0)"), place(5, 7, "in main")]);
-    assert_eq!(serde_json::from_str::<Value>(&run("json")).unwrap(), expected);
+    assert_eq!(
+        serde_json::from_str::<Value>(&run("json")).unwrap(),
+        expected
+    );
 }
 
 #[test]
 fn a_missing_file_is_json_too() {
     let ran = tdbg(&["check", "--format", "json", "gone.t"], &[]);
     let error: Value = serde_json::from_str(&ran.stderr).unwrap();
-    assert_eq!((ran.status, &error["severity"], &error["code"]), (1, &json!("error"), &json!("tdbg")));
+    assert_eq!(
+        (ran.status, &error["severity"], &error["code"]),
+        (1, &json!("error"), &json!("tdbg"))
+    );
 }
 
 #[test]
@@ -100,6 +145,10 @@ fn control_characters_never_reach_the_terminal() {
     let program = in_main("halt \"\x1b[2J\x07\"");
     for format in ["rich", "short", "json"] {
         let ran = tdbg(&["run", "--format", format, "p.t"], &[("p.t", &program)]);
-        assert!(ran.stderr.contains("[2J") && !ran.stderr.contains(['\x1b', '\x07']), "{}", ran.stderr);
+        assert!(
+            ran.stderr.contains("[2J") && !ran.stderr.contains(['\x1b', '\x07']),
+            "{}",
+            ran.stderr
+        );
     }
 }

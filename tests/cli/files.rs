@@ -22,24 +22,44 @@ fn a_case_passes_however_its_files_were_saved() {
     let folder = tempfile::tempdir().unwrap();
     for (extension, text) in [("txt", GREETING), ("in", "42\n"), ("out", "año € 42\n")] {
         for (index, bytes) in saved_forms(text).into_iter().enumerate() {
-            std::fs::write(folder.path().join(format!("práctica {index}.{extension}")), bytes).unwrap();
+            std::fs::write(
+                folder.path().join(format!("práctica {index}.{extension}")),
+                bytes,
+            )
+            .unwrap();
         }
     }
     let ran = tdbg(&["test", folder.path().to_str().unwrap()], &[]);
-    assert!(ran.stdout.ends_with("6 passed, 0 failed\n"), "{}{}", ran.stdout, ran.stderr);
+    assert!(
+        ran.stdout.ends_with("6 passed, 0 failed\n"),
+        "{}{}",
+        ran.stdout,
+        ran.stderr
+    );
 }
 
 #[test]
 fn readc_gets_plain_bytes_as_they_are() {
     let program = in_main("readc %1 writei %1 readc %1 writei %1");
-    assert_eq!(tdbg(&["run", "p.t", "-i", "in"], &[("p.t", &program), ("in", "é")]).stdout, "-61-87");
+    assert_eq!(
+        tdbg(
+            &["run", "p.t", "-i", "in"],
+            &[("p.t", &program), ("in", "é")]
+        )
+        .stdout,
+        "-61-87"
+    );
 }
 
 #[test]
 fn a_mark_stays_under_its_place_after_tabs_and_wide_characters() {
-    let ran = tdbg(&["check", "p.t"], &[("p.t", &in_main("\twrites \"漢字\"\tgoto x"))]);
+    let ran = tdbg(
+        &["check", "p.t"],
+        &[("p.t", &in_main("\twrites \"漢字\"\tgoto x"))],
+    );
     assert!(
-        ran.stderr.contains(" 2 │     writes \"漢字\"   goto x\n   ·                          ┬"),
+        ran.stderr
+            .contains(" 2 │     writes \"漢字\"   goto x\n   ·                          ┬"),
         "{}",
         ran.stderr
     );
@@ -49,35 +69,71 @@ fn a_mark_stays_under_its_place_after_tabs_and_wide_characters() {
 fn a_file_that_is_something_else_is_called_what_it_is() {
     let files = [
         (" \n", "is empty"),
-        ("\x7fELF\x02\x01\n\0\0\0", "is a binary file, not text: it has a zero byte on line 2"),
-        ("// sum\nfunc main()\n  write 1;\nendfunc\n", "is ASL source"),
-        ("class Main {\n  function void main() {\n    return;\n  }\n}\n", "is Jack source"),
-        ("program sum(input, output);\nbegin\n  write(1)\nend.\n", "is Pascal source"),
+        (
+            "\x7fELF\x02\x01\n\0\0\0",
+            "is a binary file, not text: it has a zero byte on line 2",
+        ),
+        (
+            "// sum\nfunc main()\n  write 1;\nendfunc\n",
+            "is ASL source",
+        ),
+        (
+            "class Main {\n  function void main() {\n    return;\n  }\n}\n",
+            "is Jack source",
+        ),
+        (
+            "program sum(input, output);\nbegin\n  write(1)\nend.\n",
+            "is Pascal source",
+        ),
         (
             "Line 3:4 error: Bad types.\nNo code generated.\n",
             "holds a compiler's error messages, not code: Line 3:4",
         ),
-        ("Lexical and/or syntactical errors have been found.\n", "holds a compiler's error messages"),
-        ("\x1b[1mfunction\x1b[0m main\nreturn\nendfunction\n", "has a terminal's colour codes"),
+        (
+            "Lexical and/or syntactical errors have been found.\n",
+            "holds a compiler's error messages",
+        ),
+        (
+            "\x1b[1mfunction\x1b[0m main\nreturn\nendfunction\n",
+            "has a terminal's colour codes",
+        ),
         ("{\\rtf1 function main\\\nreturn}", "is rich text"),
     ];
-    for ((text, cause), name) in files.into_iter().flat_map(|file| [(file, "p.t"), (file, "p")]) {
+    for ((text, cause), name) in files
+        .into_iter()
+        .flat_map(|file| [(file, "p.t"), (file, "p")])
+    {
         let ran = tdbg(&["run", name], &[(name, text)]);
-        assert_eq!((ran.status, ran.stderr.lines().count()), (1, 1), "{}", ran.stderr);
-        assert!(ran.stderr.contains(&format!("{name} {cause}")), "{}", ran.stderr);
+        assert_eq!(
+            (ran.status, ran.stderr.lines().count()),
+            (1, 1),
+            "{}",
+            ran.stderr
+        );
+        assert!(
+            ran.stderr.contains(&format!("{name} {cause}")),
+            "{}",
+            ran.stderr
+        );
     }
 }
 
 #[test]
 fn a_program_may_print_what_looks_like_something_else() {
-    let ran = tdbg(&["run", "p.t"], &[("p.t", &in_main("writes \"\nfunc main()\nendfunc\n\""))]);
+    let ran = tdbg(
+        &["run", "p.t"],
+        &[("p.t", &in_main("writes \"\nfunc main()\nendfunc\n\""))],
+    );
     assert_eq!((ran.status, &*ran.stdout), (0, "\nfunc main()\nendfunc\n"));
 }
 
 #[test]
 fn a_file_past_the_size_limit_is_refused() {
     let ran = tdbg(&["run", "p.t"], &[("p.t", &"x".repeat((32 << 20) + 1))]);
-    assert_eq!((ran.status, &*ran.stderr), (1, "tdbg: error: p.t is larger than the limit of 32 MiB\n"));
+    assert_eq!(
+        (ran.status, &*ran.stderr),
+        (1, "tdbg: error: p.t is larger than the limit of 32 MiB\n")
+    );
 }
 
 #[test]
@@ -86,24 +142,46 @@ fn an_array_larger_than_memory_is_refused_at_its_declaration() {
         let program = in_main("vars\ni integer\na integer 2000000000\nendvars");
         let ran = tdbg(&[command, "--format", "short", "p.t"], &[("p.t", &program)]);
         assert_eq!(ran.status, 1);
-        assert!(ran.stderr.starts_with("p.t:4:1: error[stack-overflow]"), "{}", ran.stderr);
+        assert!(
+            ran.stderr.starts_with("p.t:4:1: error[stack-overflow]"),
+            "{}",
+            ran.stderr
+        );
     }
 }
 
 #[test]
 fn only_the_first_diagnostics_and_findings_are_shown() {
-    for (command, line) in [(&["check"][..], "goto x\n"), (&["run", "--sanitize"], "writef 1\n")] {
-        let ran =
-            tdbg(&[command, &["--format", "json", "p.t"]].concat(), &[("p.t", &in_main(&line.repeat(150)))]);
+    for (command, line) in [
+        (&["check"][..], "goto x\n"),
+        (&["run", "--sanitize"], "writef 1\n"),
+    ] {
+        let ran = tdbg(
+            &[command, &["--format", "json", "p.t"]].concat(),
+            &[("p.t", &in_main(&line.repeat(150)))],
+        );
         assert_eq!((ran.status, ran.stderr.lines().count()), (1, 101));
-        assert!(ran.stderr.lines().last().unwrap().contains("only the first 100"));
+        assert!(
+            ran.stderr
+                .lines()
+                .last()
+                .unwrap()
+                .contains("only the first 100")
+        );
     }
 }
 
 #[test]
 fn a_huge_name_does_not_flood_the_terminal() {
-    let ran = tdbg(&["check", "p.t"], &[("p.t", &in_main(&format!("goto {}", "x".repeat(100_000))))]);
-    assert!(ran.stderr.contains("unknown-label") && ran.stderr.len() < 3000, "{}", ran.stderr);
+    let ran = tdbg(
+        &["check", "p.t"],
+        &[("p.t", &in_main(&format!("goto {}", "x".repeat(100_000))))],
+    );
+    assert!(
+        ran.stderr.contains("unknown-label") && ran.stderr.len() < 3000,
+        "{}",
+        ran.stderr
+    );
 }
 
 #[test]
@@ -111,7 +189,11 @@ fn a_program_may_have_the_extension_of_a_session_or_a_script() {
     for name in ["p.ron", "p.tst"] {
         let files = [(name, &*crate::in_main("writei 7"))];
         assert_eq!(crate::tdbg(&["run", name], &files).stdout, "7");
-        assert!(crate::tdbg(&[name, "--batch", "-e", "when"], &files).stdout.starts_with("step 0 in main"));
+        assert!(
+            crate::tdbg(&[name, "--batch", "-e", "when"], &files)
+                .stdout
+                .starts_with("step 0 in main")
+        );
     }
 }
 
@@ -121,7 +203,11 @@ fn the_translator_names_a_source_file() {
         &["translate", "Main.jack"],
         &[("Main.jack", "class Main {\nfunction void main() {}\n}")],
     );
-    assert!(ran.status == 1 && ran.stderr.contains("is Jack source"), "{}", ran.stderr);
+    assert!(
+        ran.status == 1 && ran.stderr.contains("is Jack source"),
+        "{}",
+        ran.stderr
+    );
 }
 
 #[cfg(unix)]
@@ -139,8 +225,15 @@ fn a_write_that_fails_halfway_leaves_the_old_file() {
             env!("CARGO_BIN_EXE_tdbg"),
         ]);
         let ran = crate::Ran::from(shell.current_dir(&folder).output().unwrap());
-        assert!(ran.status == 1 && ran.stderr.contains("cannot write old"), "{}", ran.stderr);
-        assert_eq!(std::fs::read_to_string(folder.path().join("old")).unwrap(), old);
+        assert!(
+            ran.status == 1 && ran.stderr.contains("cannot write old"),
+            "{}",
+            ran.stderr
+        );
+        assert_eq!(
+            std::fs::read_to_string(folder.path().join("old")).unwrap(),
+            old
+        );
         assert_eq!(folder.path().read_dir().unwrap().count(), 2);
     }
 }

@@ -4,12 +4,19 @@ use crate::{in_main, tdbg};
 
 /// The code of the first finding, and the lines that it points at, its own first.
 fn first_finding(command: &[&str], program: &str) -> Option<(String, Vec<u64>)> {
-    let ran = tdbg(&[command, &["--format", "json", "p.t"]].concat(), &[("p.t", program)]);
+    let ran = tdbg(
+        &[command, &["--format", "json", "p.t"]].concat(),
+        &[("p.t", program)],
+    );
     let finding: serde_json::Value = serde_json::from_str(ran.stderr.lines().next()?).unwrap();
-    let places = [&finding].into_iter().chain(finding["related"].as_array().unwrap());
+    let places = [&finding]
+        .into_iter()
+        .chain(finding["related"].as_array().unwrap());
     Some((
         finding["code"].as_str().unwrap().into(),
-        places.map(|place| place["line"].as_u64().unwrap()).collect(),
+        places
+            .map(|place| place["line"].as_u64().unwrap())
+            .collect(),
     ))
 }
 
@@ -27,7 +34,10 @@ fn finds(program: &str) {
     assert_eq!((&*found, lines[0]), (code, line));
     lines.sort_unstable();
     lines.dedup();
-    assert_eq!(lines, marks.iter().map(|&(line, _)| line).collect::<Vec<_>>());
+    assert_eq!(
+        lines,
+        marks.iter().map(|&(line, _)| line).collect::<Vec<_>>()
+    );
 }
 
 #[track_caller]
@@ -36,8 +46,7 @@ fn is_clean(program: &str) {
     assert_eq!(first_finding(SANITIZE, program), None, "{program}");
 }
 
-const ADD: &str =
-    "function add params _result integer a integer b integer endparams _result = a + b return endfunction\n";
+const ADD: &str = "function add params _result integer a integer b integer endparams _result = a + b return endfunction\n";
 
 #[test]
 fn the_manual_is_right_about_its_programs() {
@@ -46,23 +55,38 @@ fn the_manual_is_right_about_its_programs() {
     assert_eq!(sections.len(), 10);
     for section in sections {
         let (code, text) = section.split_once('`').unwrap();
-        let [prose, diff, outcome] = text.split("```").collect::<Vec<_>>()[..] else { panic!("{code}") };
+        let [prose, diff, outcome] = text.split("```").collect::<Vec<_>>()[..] else {
+            panic!("{code}")
+        };
         let without = |sign: char| {
             let lines = diff.lines().skip(1).filter(|line| !line.starts_with(sign));
-            lines.map(|line| format!("{}\n", line.get(1..).unwrap_or_default())).collect::<String>()
+            lines
+                .map(|line| format!("{}\n", line.get(1..).unwrap_or_default()))
+                .collect::<String>()
         };
         let (wrong, right) = (without('+'), without('-'));
         let code_from = |command| first_finding(command, &wrong).map(|(code, _)| code);
         assert_eq!(code_from(SANITIZE).as_deref(), Some(code));
-        assert_eq!(code_from(&["check"]).as_deref(), prose.contains("by `check`").then_some(code));
+        assert_eq!(
+            code_from(&["check"]).as_deref(),
+            prose.contains("by `check`").then_some(code)
+        );
         is_clean(&right);
 
-        let run = |command: &[&str], program: &str| tdbg(&[command, &["p.t"]].concat(), &[("p.t", program)]);
-        let (plain, sanitized, repaired) =
-            (run(&["run"], &wrong), run(SANITIZE, &wrong), run(&["run"], &right));
+        let run = |command: &[&str], program: &str| {
+            tdbg(&[command, &["p.t"]].concat(), &[("p.t", program)])
+        };
+        let (plain, sanitized, repaired) = (
+            run(&["run"], &wrong),
+            run(SANITIZE, &wrong),
+            run(&["run"], &right),
+        );
         assert_eq!((sanitized.status, &sanitized.stdout), (1, &plain.stdout));
         let expected = match plain.status {
-            0 => format!("It prints `{}` instead of `{}`.", plain.stdout, repaired.stdout),
+            0 => format!(
+                "It prints `{}` instead of `{}`.",
+                plain.stdout, repaired.stdout
+            ),
             _ => format!("It faults instead of printing `{}`.", repaired.stdout),
         };
         assert_eq!(outcome.trim().lines().next(), Some(&*expected));
@@ -89,7 +113,10 @@ fn a_value_is_followed_through_calls_and_arrays() {
         endfunction";
     finds(program);
     let advice = tdbg(&["run", "--sanitize", "p.t"], &[("p.t", program)]).stderr;
-    assert!(advice.contains("emit `%f = float n`, and give `%f` to `x`"), "{advice}");
+    assert!(
+        advice.contains("emit `%f = float n`, and give `%f` to `x`"),
+        "{advice}"
+    );
 }
 
 #[test]
@@ -121,17 +148,33 @@ fn a_value_is_followed_the_way_that_it_went() {
 #[test]
 fn advice_fits_the_mistake() {
     for (callee, body, wanted) in [
-        ("params x float endparams writef x", "pushparam 7 call f popparam", "give `%f` to `x`"),
+        (
+            "params x float endparams writef x",
+            "pushparam 7 call f popparam",
+            "give `%f` to `x`",
+        ),
         (
             "vars _result integer endvars _result = 1",
             "pushparam call f popparam %1 writei %1",
             "first of the `params`",
         ),
-        ("params out integer endparams", "pushparam call f popparam %1 writei %1", "emit `out = …`"),
-        ("vars a integer 3 endvars %1 = 8 a[%1] = 0", "call f", "counts words, not bytes"),
+        (
+            "params out integer endparams",
+            "pushparam call f popparam %1 writei %1",
+            "emit `out = …`",
+        ),
+        (
+            "vars a integer 3 endvars %1 = 8 a[%1] = 0",
+            "call f",
+            "counts words, not bytes",
+        ),
     ] {
         let program = format!("function f {callee} return endfunction\n{}", in_main(body));
-        let advice = tdbg(&["run", "--sanitize", "--format", "json", "p.t"], &[("p.t", &program)]).stderr;
+        let advice = tdbg(
+            &["run", "--sanitize", "--format", "json", "p.t"],
+            &[("p.t", &program)],
+        )
+        .stderr;
         assert!(advice.contains(wanted), "{advice}");
     }
 }
@@ -156,8 +199,15 @@ fn a_value_is_followed_out_of_a_result() {
 #[test]
 fn an_integer_read_into_a_float_asks_for_readf() {
     let program = in_main("vars x float endvars readi x writef x");
-    let ran = tdbg(&["run", "--sanitize", "p.t", "-i", "in"], &[("p.t", &program), ("in", "3")]);
-    assert!(ran.stderr.contains("read the float `x` with `readf`"), "{}", ran.stderr);
+    let ran = tdbg(
+        &["run", "--sanitize", "p.t", "-i", "in"],
+        &[("p.t", &program), ("in", "3")],
+    );
+    assert!(
+        ran.stderr.contains("read the float `x` with `readf`"),
+        "{}",
+        ran.stderr
+    );
 }
 
 #[test]
@@ -282,9 +332,16 @@ fn recursion_too_deep_for_tvm_is_a_trap() {
 
 #[test]
 fn a_place_is_reported_once_and_the_output_is_kept() {
-    let program = in_main("%1 = 3 label l : writef 1 writeln %1 = %1 - 1 %2 = not %1 ifFalse %2 goto l");
-    let ran = tdbg(&["run", "--sanitize", "--format", "json", "p.t"], &[("p.t", &program)]);
-    assert_eq!((ran.status, ran.stderr.lines().count(), ran.stdout), (1, 1, "1.4013e-45\n".repeat(3)));
+    let program =
+        in_main("%1 = 3 label l : writef 1 writeln %1 = %1 - 1 %2 = not %1 ifFalse %2 goto l");
+    let ran = tdbg(
+        &["run", "--sanitize", "--format", "json", "p.t"],
+        &[("p.t", &program)],
+    );
+    assert_eq!(
+        (ran.status, ran.stderr.lines().count(), ran.stdout),
+        (1, 1, "1.4013e-45\n".repeat(3))
+    );
 }
 
 #[test]

@@ -17,65 +17,117 @@ const ECHO: (&str, &str) = (
 fn test_script(script: &str, row: &str) -> crate::Ran {
     tdbg(
         &["test", "."],
-        &[ADD, ("Add.tst", script), ("Add.cmp", &format!("{HEADING}{row}")), ("Add.out", "old")],
+        &[
+            ADD,
+            ("Add.tst", script),
+            ("Add.cmp", &format!("{HEADING}{row}")),
+            ("Add.out", "old"),
+        ],
     )
 }
 
 #[test]
 fn a_script_passes_and_its_output_file_is_no_test() {
     let ran = test_script(SCRIPT, "|  *** |     15 |\r\n|spare|");
-    assert_eq!((ran.status, ran.stdout.as_str()), (0, "ok    ./Add.tst\n\n1 passed, 0 failed\n"));
+    assert_eq!(
+        (ran.status, ran.stdout.as_str()),
+        (0, "ok    ./Add.tst\n\n1 passed, 0 failed\n")
+    );
 }
 
 #[test]
 fn a_mismatch_names_the_column_and_both_values() {
     let ran = test_script(SCRIPT, "|  257 |     16 |");
     assert_eq!(ran.status, 1);
-    assert!(ran.stdout.contains("line 2 of Add.cmp: RAM[256] is 15, expected 16\n"), "{}", ran.stdout);
+    assert!(
+        ran.stdout
+            .contains("line 2 of Add.cmp: RAM[256] is 15, expected 16\n"),
+        "{}",
+        ran.stdout
+    );
 }
 
 #[test]
 fn a_mismatch_after_an_os_error_says_where_that_was() {
     let main = "function Main.main 0\npush constant 0\ncall Array.new 1\nreturn\n";
     let script = "load, compare-to A.cmp, output-list sp%D0.2.0; repeat 99 { vmstep; } output;";
-    let ran = tdbg(&["test", "A.tst"], &[("Main.vm", main), ("A.tst", script), ("A.cmp", "|sp|\n| 0|")]);
-    assert!(ran.stdout.contains("ERR2") && ran.stdout.contains("Main.vm:3"), "{}", ran.stdout);
+    let ran = tdbg(
+        &["test", "A.tst"],
+        &[
+            ("Main.vm", main),
+            ("A.tst", script),
+            ("A.cmp", "|sp|\n| 0|"),
+        ],
+    );
+    assert!(
+        ran.stdout.contains("ERR2") && ran.stdout.contains("Main.vm:3"),
+        "{}",
+        ran.stdout
+    );
 }
 
 #[test]
 fn a_script_compares_even_if_it_cannot_write() {
     for place in ["missing/Add.out", "../Add.out", "Add.vm", "Add.cmp"] {
         let ran = test_script(&SCRIPT.replace("Add.out", place), "|  257 |     15 |");
-        assert!(ran.status == 0 && ran.stderr.contains("is not written"), "{}", ran.stderr);
+        assert!(
+            ran.status == 0 && ran.stderr.contains("is not written"),
+            "{}",
+            ran.stderr
+        );
     }
 }
 
 #[test]
 fn a_wrong_script_is_explained() {
     for (from, to, expected) in [
-        ("repeat 3", "repeat 4", "steps past the program's last command, after 3 steps"),
+        (
+            "repeat 3",
+            "repeat 4",
+            "steps past the program's last command, after 3 steps",
+        ),
         ("vmstep", "vmstop", "did you mean `vmstep`?"),
         ("vmstep", "ticktock", "VM code steps with `vmstep`"),
         ("; repeat", " repeat", "expected `,` or `;`, found `repeat`"),
-        ("argument[0] 7", "RAM[24577] 7", "`RAM[24577]` is outside the RAM"),
+        (
+            "argument[0] 7",
+            "RAM[24577] 7",
+            "`RAM[24577]` is outside the RAM",
+        ),
         ("argument[0] 7", "sp 65536", "expected a number of 16 bits"),
         ("set argument %X190,", "", "SP is 7, outside 256..2047"),
         ("load Add.vm", "load Add.asm", "translate the VM code first"),
-        ("repeat 3 { vmstep; }", "repeat { }", "this loop goes on and on"),
-        ("repeat 3 { vmstep; }", "repeat { load Add.vm; vmstep; }", "past the limit of 1000 loads"),
+        (
+            "repeat 3 { vmstep; }",
+            "repeat { }",
+            "this loop goes on and on",
+        ),
+        (
+            "repeat 3 { vmstep; }",
+            "repeat { load Add.vm; vmstep; }",
+            "past the limit of 1000 loads",
+        ),
     ] {
         let ran = test_script(&SCRIPT.replace(from, to), "");
-        assert!(ran.status == 1 && ran.stdout.contains(expected), "{to}: {}", ran.stdout);
+        assert!(
+            ran.status == 1 && ran.stdout.contains(expected),
+            "{to}: {}",
+            ran.stdout
+        );
     }
 }
 
 #[test]
 fn a_script_can_wait_for_a_function_and_show_its_line() {
-    let sys = "function Sys.init 0\ncall Sys.f 0\nfunction Sys.f 0\nlabel L\npush constant 1\nreturn\n";
+    let sys =
+        "function Sys.init 0\ncall Sys.f 0\nfunction Sys.f 0\nlabel L\npush constant 1\nreturn\n";
     let script = "load, compare-to A.cmp, output-list line%S0.8.0 sp%X0.4.0;
         while currentFunction <> Sys.f { vmstep; } output; while sp<262 { vmstep; } output;";
     let expected = "|  line  | sp |\n|Sys.f.0 |0105|\n|Sys.f.1 |0106|\n";
-    let ran = tdbg(&["test", "A.tst"], &[("Sys.vm", sys), ("A.tst", script), ("A.cmp", expected)]);
+    let ran = tdbg(
+        &["test", "A.tst"],
+        &[("Sys.vm", sys), ("A.tst", script), ("A.cmp", expected)],
+    );
     assert_eq!(ran.status, 0, "{}", ran.stdout);
 }
 
@@ -96,15 +148,27 @@ fn the_debugger_starts_as_the_script_sets_up_and_keeps_that() {
         .chain(commands.into_iter().flat_map(|command| ["-e", command]))
         .collect();
     let ran = tdbg(&arguments, &[ADD, ("Add.tst", SCRIPT)]);
-    assert!(ran.status == 0 && ran.stdout.ends_with("top = 15\n"), "{}{}", ran.stdout, ran.stderr);
+    assert!(
+        ran.status == 0 && ran.stdout.ends_with("top = 15\n"),
+        "{}{}",
+        ran.stdout,
+        ran.stderr
+    );
 }
 
 #[test]
 fn keys_come_as_codes_or_as_text_and_their_end_is_reported() {
     let files = [ECHO, ("keys", "97\n"), ("text", "b"), ("bad", "65\n66 x")];
-    assert_eq!(tdbg(&["run", ".", "--keys", "keys"], &files).stdout, "a97\n");
+    assert_eq!(
+        tdbg(&["run", ".", "--keys", "keys"], &files).stdout,
+        "a97\n"
+    );
     assert_eq!(tdbg(&["run", ".", "-i", "text"], &files).stdout, "b98\n");
-    assert!(tdbg(&["run", ".", "--keys", "bad"], &files).stderr.contains("bad:2: `x` is not a key code"));
+    assert!(
+        tdbg(&["run", ".", "--keys", "bad"], &files)
+            .stderr
+            .contains("bad:2: `x` is not a key code")
+    );
     let ran = tdbg(&["run", ".", "--format", "short"], &files);
     assert!(
         ran.status == 1 && ran.stderr.starts_with("./Main.vm:2:1: error[no-more-keys]"),
@@ -118,7 +182,14 @@ fn the_screen_is_written_in_three_forms() {
     let folder = tempfile::tempdir().unwrap();
     let saved = |name: &str| {
         let path = folder.path().join(name);
-        let arguments = ["run", "Main.vm", "-i", "text", "--screen", path.to_str().unwrap()];
+        let arguments = [
+            "run",
+            "Main.vm",
+            "-i",
+            "text",
+            "--screen",
+            path.to_str().unwrap(),
+        ];
         assert_eq!(tdbg(&arguments, &[ECHO, ("text", "b")]).status, 0);
         std::fs::read(path).unwrap()
     };
@@ -134,12 +205,18 @@ fn the_screen_is_written_in_three_forms() {
         .next_frame(&mut inverse)
         .unwrap();
     assert!(inverse.iter().map(|byte| !byte).eq(pixels.iter().copied()));
-    assert_eq!(tdbg(&["run", "Main.vm", "--screen", "a.gif"], &[ECHO]).status, 2);
+    assert_eq!(
+        tdbg(&["run", "Main.vm", "--screen", "a.gif"], &[ECHO]).status,
+        2
+    );
 }
 
 #[test]
 fn an_os_error_is_explained_and_fails_only_under_the_sanitizer() {
-    let main = [("Main.vm", "function Main.main 0\npush constant 0\ncall Array.new 1\nreturn\n")];
+    let main = [(
+        "Main.vm",
+        "function Main.main 0\npush constant 0\ncall Array.new 1\nreturn\n",
+    )];
     for (option, status) in [("--no-sanitize", 0), ("--sanitize", 1)] {
         let ran = tdbg(&["run", ".", option], &main);
         assert_eq!((ran.status, ran.stdout.as_str()), (status, "ERR2\n"));
@@ -153,8 +230,17 @@ fn an_os_error_is_explained_and_fails_only_under_the_sanitizer() {
 
 #[test]
 fn the_example_game_can_be_lost() {
-    let ran = tdbg(&["run", concat!(env!("CARGO_MANIFEST_DIR"), "/examples/catch")], &[]);
-    assert_eq!((ran.status, ran.stdout.as_str(), ran.stderr.as_str()), (0, "0:3\n", ""));
+    let ran = tdbg(
+        &[
+            "run",
+            concat!(env!("CARGO_MANIFEST_DIR"), "/examples/catch"),
+        ],
+        &[],
+    );
+    assert_eq!(
+        (ran.status, ran.stdout.as_str(), ran.stderr.as_str()),
+        (0, "0:3\n", "")
+    );
 }
 
 const PRODUCT: &str = "function Main.main 0\npush constant 6\npush constant 7\ncall Math.multiply 2\n\
@@ -162,33 +248,65 @@ const PRODUCT: &str = "function Main.main 0\npush constant 6\npush constant 7\nc
 
 #[test]
 fn a_folder_of_classes_is_one_test() {
-    let math =
-        "function Math.init 0\npush constant 0\nreturn\nfunction Math.multiply 0\npush constant 1\nreturn\n";
+    let math = "function Math.init 0\npush constant 0\nreturn\nfunction Math.multiply 0\npush constant 1\nreturn\n";
     for expected in ["P/Main.out", "P/P.out", "P.out"] {
-        let ran = tdbg(&["test", "P"], &[("P/Main.vm", PRODUCT), ("P/Math.vm", math), (expected, "42\n")]);
-        let advice = format!("+ 1\n      debug it: tdbg P --expect {expected}\n\n0 passed, 1 failed\n");
+        let ran = tdbg(
+            &["test", "P"],
+            &[
+                ("P/Main.vm", PRODUCT),
+                ("P/Math.vm", math),
+                (expected, "42\n"),
+            ],
+        );
+        let advice =
+            format!("+ 1\n      debug it: tdbg P --expect {expected}\n\n0 passed, 1 failed\n");
         assert!(ran.stdout.ends_with(&advice), "{}", ran.stdout);
     }
 }
 
 #[test]
 fn expect_compares_the_text_left_on_the_screen() {
-    let moved = PRODUCT.replacen('\n', "\npush constant 1\npush constant 2\ncall Output.moveCursor 2\n", 1);
+    let moved = PRODUCT.replacen(
+        '\n',
+        "\npush constant 1\npush constant 2\ncall Output.moveCursor 2\n",
+        1,
+    );
     let compared = |expected| {
-        tdbg(&["Main.vm", "--batch", "--expect", "out"], &[("Main.vm", &moved), ("out", expected)]).stdout
+        tdbg(
+            &["Main.vm", "--batch", "--expect", "out"],
+            &[("Main.vm", &moved), ("out", expected)],
+        )
+        .stdout
     };
     assert!(compared("\n  42\n").starts_with("the output is as expected\n"));
-    assert!(compared("43").contains("differs at byte 1"), "what was printed agrees for longer");
+    assert!(
+        compared("43").contains("differs at byte 1"),
+        "what was printed agrees for longer"
+    );
     for wrong in ["\n  43\n", "\n"] {
-        assert!(compared(wrong).ends_with("in Main.main, line 8\n"), "{}", compared(wrong));
+        assert!(
+            compared(wrong).ends_with("in Main.main, line 8\n"),
+            "{}",
+            compared(wrong)
+        );
     }
 }
 
 #[test]
 fn expect_does_not_wait_for_a_game_to_end() {
-    let game = PRODUCT.replace("return", "label L\ncall Screen.clearScreen 0\npop temp 0\ngoto L");
-    let ran = tdbg(&["Main.vm", "--batch", "--expect", "out"], &[("Main.vm", &game), ("out", "43")]);
-    assert!(ran.stdout.ends_with("step 5 in Main.main, line 5\n"), "{}", ran.stdout);
+    let game = PRODUCT.replace(
+        "return",
+        "label L\ncall Screen.clearScreen 0\npop temp 0\ngoto L",
+    );
+    let ran = tdbg(
+        &["Main.vm", "--batch", "--expect", "out"],
+        &[("Main.vm", &game), ("out", "43")],
+    );
+    assert!(
+        ran.stdout.ends_with("step 5 in Main.main, line 5\n"),
+        "{}",
+        ran.stdout
+    );
 }
 
 #[test]
@@ -211,12 +329,23 @@ fn files_that_belong_to_others_make_no_test_of_a_folder() {
 
 #[test]
 fn a_built_in_function_is_a_place_and_has_a_named_frame() {
-    let shown = answers("Main.vm", "break Math.multiply;continue;print top", &[("Main.vm", PRODUCT)]);
+    let shown = answers(
+        "Main.vm",
+        "break Math.multiply;continue;print top",
+        &[("Main.vm", PRODUCT)],
+    );
     assert_eq!(shown[1..], ["stopped by 1: break Math.multiply", "top = 7"]);
 
     let main = "function Main.main 0\npush constant 3\ncall String.new 1\ncall Keyboard.readInt 1\nreturn\n";
-    let shown = answers("Main.vm", "continue;info temporals;info heap", &[("Main.vm", main)]);
-    assert_eq!(shown[5..7], ["return address = 4", "Keyboard.readInt.argument[0] = 2050"]);
+    let shown = answers(
+        "Main.vm",
+        "continue;info temporals;info heap",
+        &[("Main.vm", main)],
+    );
+    assert_eq!(
+        shown[5..7],
+        ["return address = 4", "Keyboard.readInt.argument[0] = 2050"]
+    );
     assert_eq!(shown.last().unwrap(), "RAM[2050..2055] = [3, 0, 0, 0, 0]");
 }
 
@@ -226,7 +355,10 @@ fn a_script_keeps_its_ram_and_its_clock() {
     let script = "load C.asm, compare-to C.cmp, output-list RAM[0]%D0.6.0 time%D0.4.0; set RAM[0] 65535,
         while time < 20 { ticktock; } output; set RAM[0] 5, load C.asm, repeat 2 { ticktock; } output;";
     let table = "|RAM[0]|time|\n|     0|  20|\n|     6|   2|";
-    let ran = tdbg(&["test", "C.tst"], &[count, ("C.tst", script), ("C.cmp", table)]);
+    let ran = tdbg(
+        &["test", "C.tst"],
+        &[count, ("C.tst", script), ("C.cmp", table)],
+    );
     assert_eq!(ran.status, 0, "{}", ran.stdout);
 }
 
@@ -234,17 +366,34 @@ fn a_script_keeps_its_ram_and_its_clock() {
 fn a_change_by_hand_keeps_the_later_sets_of_a_script() {
     let script = "load C.asm, repeat 10 { ticktock; } set RAM[1] 7;";
     let files = [("C.asm", "(L)\n@0\nM=M+1\n@L\n0;JMP\n"), ("C.tst", script)];
-    assert_eq!(answers("C.tst", "goto 2;set D = 4;goto 20;print RAM[1]", &files), ["D = 4", "RAM[1] = 7"]);
+    assert_eq!(
+        answers("C.tst", "goto 2;set D = 4;goto 20;print RAM[1]", &files),
+        ["D = 4", "RAM[1] = 7"]
+    );
 }
 
 #[test]
 fn any_line_end_is_one_enter() {
-    let codes =
-        format!("function Main.main 0\n{}return\n", "call Keyboard.readChar 0\npop temp 0\n".repeat(3));
+    let codes = format!(
+        "function Main.main 0\n{}return\n",
+        "call Keyboard.readChar 0\npop temp 0\n".repeat(3)
+    );
     for keys in ["a\nb", "a\r\nb", "a\rb"] {
         let files = [("Main.vm", &*codes), ("keys", keys)];
-        assert_eq!(tdbg(&["run", "Main.vm", "-i", "keys"], &files).stdout, "a\nb\n");
-        let debugged = tdbg(&["Main.vm", "-i", "keys", "--batch", "-e", "continue", "-e", "output"], &files);
-        assert!(debugged.stdout.ends_with("finished\na\nb"), "{}", debugged.stdout);
+        assert_eq!(
+            tdbg(&["run", "Main.vm", "-i", "keys"], &files).stdout,
+            "a\nb\n"
+        );
+        let debugged = tdbg(
+            &[
+                "Main.vm", "-i", "keys", "--batch", "-e", "continue", "-e", "output",
+            ],
+            &files,
+        );
+        assert!(
+            debugged.stdout.ends_with("finished\na\nb"),
+            "{}",
+            debugged.stdout
+        );
     }
 }

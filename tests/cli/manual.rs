@@ -10,8 +10,12 @@ fn root() -> &'static Path {
 }
 
 fn pages() -> Vec<PathBuf> {
-    let docs = fs::read_dir(root().join("docs")).unwrap().map(|entry| entry.unwrap().path());
-    docs.filter(|path| path.extension().unwrap() == "md").chain([root().join("README.md")]).collect()
+    let docs = fs::read_dir(root().join("docs"))
+        .unwrap()
+        .map(|entry| entry.unwrap().path());
+    docs.filter(|path| path.extension().unwrap() == "md")
+        .chain([root().join("README.md")])
+        .collect()
 }
 
 /// Each `tdbg` line of a shell block is run on a copy of the examples. One that would open the screen gets
@@ -22,25 +26,56 @@ fn the_commands_in_the_docs_run() {
     use std::process::{Command, Stdio};
 
     let folder = tempfile::tempdir().unwrap();
-    let prepare =
-        "cp -R \"$0/examples\" . && mkdir -p .local/share/man/man1 .local/share/bash-completion/completions";
+    let prepare = "cp -R \"$0/examples\" . && mkdir -p .local/share/man/man1 .local/share/bash-completion/completions";
     assert!(
-        Command::new("sh").args(["-c", prepare]).arg(root()).current_dir(&folder).status().unwrap().success()
+        Command::new("sh")
+            .args(["-c", prepare])
+            .arg(root())
+            .current_dir(&folder)
+            .status()
+            .unwrap()
+            .success()
     );
-    let subcommands = ["run", "check", "test", "translate", "dap", "completions", "man"];
+    let subcommands = [
+        "run",
+        "check",
+        "test",
+        "translate",
+        "dap",
+        "completions",
+        "man",
+    ];
     let mut count = 0;
     for page in pages() {
         let text = fs::read_to_string(&page).unwrap();
-        let lines =
-            text.split("```sh\n").skip(1).flat_map(|block| block.split("```").next().unwrap().lines());
-        for line in lines.filter_map(|line| line.strip_prefix("tdbg ").or(line.strip_prefix("cargo run -- ")))
-        {
-            let batch = if subcommands.contains(&line.split(' ').next().unwrap()) { "" } else { "--batch" };
+        let lines = text
+            .split("```sh\n")
+            .skip(1)
+            .flat_map(|block| block.split("```").next().unwrap().lines());
+        for line in lines.filter_map(|line| {
+            line.strip_prefix("tdbg ")
+                .or(line.strip_prefix("cargo run -- "))
+        }) {
+            let batch = if subcommands.contains(&line.split(' ').next().unwrap()) {
+                ""
+            } else {
+                "--batch"
+            };
             let mut shell = Command::new("sh");
             shell
-                .args(["-c", &format!("\"$0\" {batch} {line}"), env!("CARGO_BIN_EXE_tdbg")])
+                .args([
+                    "-c",
+                    &format!("\"$0\" {batch} {line}"),
+                    env!("CARGO_BIN_EXE_tdbg"),
+                ])
                 .env("HOME", folder.path());
-            let ran = crate::Ran::from(shell.current_dir(&folder).stdin(Stdio::null()).output().unwrap());
+            let ran = crate::Ran::from(
+                shell
+                    .current_dir(&folder)
+                    .stdin(Stdio::null())
+                    .output()
+                    .unwrap(),
+            );
             assert_eq!(
                 ran.status,
                 i32::from(line.contains("# fails")),
@@ -77,7 +112,12 @@ fn the_manual_page_and_completions_cover_the_subcommands() {
             && page.contains("reverse\\-continue")
     );
     for shell in ["bash", "zsh", "fish", "powershell"] {
-        assert!(tdbg(&["completions", shell], &[]).stdout.contains("deny-warnings"), "{shell}");
+        assert!(
+            tdbg(&["completions", shell], &[])
+                .stdout
+                .contains("deny-warnings"),
+            "{shell}"
+        );
     }
 }
 

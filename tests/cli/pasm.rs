@@ -12,21 +12,41 @@ fn batch(commands: &[&str]) -> String {
 
 #[test]
 fn cells_go_by_the_names_that_the_panes_show() {
-    let shown = batch(&["until 12", "print bp-8", "print [bp-12] + [8]", "print *bp+12", "why bp-8"]);
-    for line in ["bp-8 = 2.25\n", "[bp-12] + [8] = 7\n", "*bp+12 = 5\n", "line 10: mul.r"] {
+    let shown = batch(&[
+        "until 12",
+        "print bp-8",
+        "print [bp-12] + [8]",
+        "print *bp+12",
+        "why bp-8",
+    ]);
+    for line in [
+        "bp-8 = 2.25\n",
+        "[bp-12] + [8] = 7\n",
+        "*bp+12 = 5\n",
+        "line 10: mul.r",
+    ] {
         assert!(shown.contains(line), "{line} in {shown}");
     }
 }
 
 #[test]
 fn registers_can_be_watched() {
-    assert!(batch(&["watch pc if pc == 5", "continue", "when"]).ends_with("step 9 in power, line 10\n"));
+    assert!(
+        batch(&["watch pc if pc == 5", "continue", "when"]).ends_with("step 9 in power, line 10\n")
+    );
 }
 
 #[test]
 fn the_misprinted_incsp_runs_with_a_warning() {
     let program = "push.i #1\ninscp #4\nenter #0\nwrite.i #bp\nexit\n";
-    let ran = tdbg(&["run", "--format", "short", "out.txt"], &[("out.txt", program)]);
+    let ran = tdbg(
+        &["run", "--format", "short", "out.txt"],
+        &[("out.txt", program)],
+    );
     assert_eq!((ran.status, ran.stdout.as_str()), (0, "16380\n"));
-    assert!(ran.stderr.starts_with("out.txt:2:1: warning[misprint]"), "{}", ran.stderr);
+    assert!(
+        ran.stderr.starts_with("out.txt:2:1: warning[misprint]"),
+        "{}",
+        ran.stderr
+    );
 }

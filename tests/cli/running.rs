@@ -5,15 +5,33 @@ use crate::{in_main, tdbg};
 
 #[test]
 fn the_examples_pass_except_the_wrong_one() {
-    let ran = tdbg(&["test", "--sanitize", concat!(env!("CARGO_MANIFEST_DIR"), "/examples")], &[]);
-    let failed: Vec<&str> = ran.stdout.lines().filter(|line| line.starts_with("FAIL")).collect();
-    assert!(matches!(failed[..], [only] if only.contains("squares.t: the output differs")), "{}", ran.stdout);
+    let ran = tdbg(
+        &[
+            "test",
+            "--sanitize",
+            concat!(env!("CARGO_MANIFEST_DIR"), "/examples"),
+        ],
+        &[],
+    );
+    let failed: Vec<&str> = ran
+        .stdout
+        .lines()
+        .filter(|line| line.starts_with("FAIL"))
+        .collect();
+    assert!(
+        matches!(failed[..], [only] if only.contains("squares.t: the output differs")),
+        "{}",
+        ran.stdout
+    );
 }
 
 #[test]
 fn no_operation_converts() {
     let program = in_main("writef 3 writeln writei 2.5 writeln %1 = 0.0 /. 0.0 writef %1");
-    assert_eq!(tdbg(&["run", "p.t"], &[("p.t", &program)]).stdout, "4.2039e-45\n1075838976\n-nan");
+    assert_eq!(
+        tdbg(&["run", "p.t"], &[("p.t", &program)]).stdout,
+        "4.2039e-45\n1075838976\n-nan"
+    );
 }
 
 #[test]
@@ -21,22 +39,37 @@ fn a_fault_keeps_the_output_and_names_its_line() {
     let program = in_main("writei 7\n%1 = 0\n%2 = 5 / %1");
     let ran = tdbg(&["run", "--format", "short", "p.t"], &[("p.t", &program)]);
     assert_eq!((ran.status, &*ran.stdout), (1, "7"));
-    assert!(ran.stderr.starts_with("p.t:4:1: error[division]"), "{}", ran.stderr);
+    assert!(
+        ran.stderr.starts_with("p.t:4:1: error[division]"),
+        "{}",
+        ran.stderr
+    );
 }
 
 #[test]
 fn endless_recursion_faults_at_the_stated_depth() {
     let ran = tdbg(&["run", "p.t"], &[("p.t", &in_main("call main"))]);
     assert_eq!(ran.status, 1);
-    assert!(ran.stderr.contains("calls are nested 1000000 deep"), "{}", ran.stderr);
+    assert!(
+        ran.stderr.contains("calls are nested 1000000 deep"),
+        "{}",
+        ran.stderr
+    );
 }
 
 #[test]
 fn a_step_limit_is_exact_inside_a_fused_loop() {
-    let program = in_main("vars i integer endvars label l: writei i %1 = 1 %2 = i + %1 i = %2 goto l");
+    let program =
+        in_main("vars i integer endvars label l: writei i %1 = 1 %2 = i + %1 i = %2 goto l");
     for steps in 20..40_usize {
-        let ran = tdbg(&["run", "--max-steps", &steps.to_string(), "p.t"], &[("p.t", &program)]);
-        assert_eq!((ran.status, &*ran.stdout), (1, &"0123456789"[..steps.div_ceil(5)]));
+        let ran = tdbg(
+            &["run", "--max-steps", &steps.to_string(), "p.t"],
+            &[("p.t", &program)],
+        );
+        assert_eq!(
+            (ran.status, &*ran.stdout),
+            (1, &"0123456789"[..steps.div_ceil(5)])
+        );
     }
 }
 
@@ -68,10 +101,16 @@ fn the_trace_is_that_of_tvm() {
 #[test]
 fn stats_and_the_profile_count_steps_but_not_labels() {
     let ran = tdbg(&["run", "--stats", "--profile", "p.t"], &[("p.t", TWICE)]);
-    let rows: Vec<String> =
-        ran.stderr.lines().map(|line| line.split_whitespace().collect::<Vec<_>>().join(" ")).collect();
+    let rows: Vec<String> = ran
+        .stderr
+        .lines()
+        .map(|line| line.split_whitespace().collect::<Vec<_>>().join(" "))
+        .collect();
     assert_eq!(ran.stdout, "4");
-    assert_eq!(rows[..3], ["steps share function", "7 77.8% main", "2 22.2% twice"]);
+    assert_eq!(
+        rows[..3],
+        ["steps share function", "7 77.8% main", "2 22.2% twice"]
+    );
     assert_eq!(rows[5], "1 11.1% line 3 in twice: _result = n + n");
     assert!(rows[14].starts_with("9 steps in "), "{}", ran.stderr);
 }
@@ -80,8 +119,17 @@ fn stats_and_the_profile_count_steps_but_not_labels() {
 fn the_profile_puts_the_hottest_line_first_even_after_a_fault() {
     let program = in_main("%1 = 5\nlabel l :\n%1 = %1 - 1 %2 = 1 / %1\ngoto l");
     let ran = tdbg(&["run", "--profile", "p.t"], &[("p.t", &program)]);
-    let hottest = ran.stderr.split_once("share  line\n").unwrap().1.trim_start();
-    assert!(ran.status == 1 && hottest.starts_with("9   64.3%  line 4 in main"), "{}", ran.stderr);
+    let hottest = ran
+        .stderr
+        .split_once("share  line\n")
+        .unwrap()
+        .1
+        .trim_start();
+    assert!(
+        ran.status == 1 && hottest.starts_with("9   64.3%  line 4 in main"),
+        "{}",
+        ran.stderr
+    );
 }
 
 #[test]
@@ -92,19 +140,37 @@ fn under_the_name_tvm_a_fault_starts_with_its_words() {
     std::os::unix::fs::symlink(env!("CARGO_BIN_EXE_tdbg"), &tvm).unwrap();
     for (body, output, first_line) in [
         ("writei 7", "7", None),
-        ("writei 7 writei %1", "7", Some("VM_CRASH: Undefined TEMP %1")),
+        (
+            "writei 7 writei %1",
+            "7",
+            Some("VM_CRASH: Undefined TEMP %1"),
+        ),
         ("z = 1", "", Some("VM_CRASH: Undefined ID z")),
         ("popparam", "", Some("VM_CRASH: Stack underflow.")),
-        ("label l: pushparam goto l", "", Some("VM_CRASH: Stack overflow.")),
-        ("%1 = 2000000 %2 = *%1", "", Some("VM_CRASH: Invalid memory reference.")),
+        (
+            "label l: pushparam goto l",
+            "",
+            Some("VM_CRASH: Stack overflow."),
+        ),
+        (
+            "%1 = 2000000 %2 = *%1",
+            "",
+            Some("VM_CRASH: Invalid memory reference."),
+        ),
         ("halt \"why\"", "", Some("VM_CRASH: Execution halted: why")),
         ("goto x", "", Some("ERROR - Jump to undeclared label x")),
         ("%1 = 1 > 2", "", Some("There are syntax errors.")),
     ] {
         std::fs::write(&program, in_main(body)).unwrap();
         let ran = Command::new(&tvm).arg(&program).output().unwrap();
-        assert_eq!(String::from_utf8_lossy(&ran.stderr).lines().next(), first_line);
-        assert_eq!((ran.status.code(), &*ran.stdout), (Some(first_line.is_some().into()), output.as_bytes()));
+        assert_eq!(
+            String::from_utf8_lossy(&ran.stderr).lines().next(),
+            first_line
+        );
+        assert_eq!(
+            (ran.status.code(), &*ran.stdout),
+            (Some(first_line.is_some().into()), output.as_bytes())
+        );
     }
 }
 
@@ -132,6 +198,11 @@ fn spawn_run(program: &str) -> (Child, tempfile::NamedTempFile) {
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&file, program).unwrap();
     let mut command = Command::new(env!("CARGO_BIN_EXE_tdbg"));
-    command.arg("run").arg(file.path()).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+    command
+        .arg("run")
+        .arg(file.path())
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped());
     (command.spawn().unwrap(), file)
 }

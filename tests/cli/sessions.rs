@@ -10,15 +10,26 @@ const FIXTURES: [&str; 1] = [include_str!("../sessions/format-1.ron")];
 
 fn batch(folder: &Path, target: &str, commands: &[&str]) -> Ran {
     let mut command = Command::new(env!("CARGO_BIN_EXE_tdbg"));
-    command.args([target, "--batch"]).args(commands.iter().flat_map(|line| ["-e", line]));
-    Ran::from(command.current_dir(folder).stdin(Stdio::null()).output().unwrap())
+    command
+        .args([target, "--batch"])
+        .args(commands.iter().flat_map(|line| ["-e", line]));
+    Ran::from(
+        command
+            .current_dir(folder)
+            .stdin(Stdio::null())
+            .output()
+            .unwrap(),
+    )
 }
 
 #[test]
 fn every_released_format_opens_whole() {
     for fixture in FIXTURES {
         let script = "when\ninfo breakpoints\ninfo marks\ndisplay\nframe\nreverse-continue\ndelete\ngoto end\noutput\nexpect";
-        let ran = tdbg(&["s.ron", "--batch", "-x", "script"], &[("s.ron", fixture), ("script", script)]);
+        let ran = tdbg(
+            &["s.ron", "--batch", "-x", "script"],
+            &[("s.ron", fixture), ("script", script)],
+        );
         assert_eq!((ran.status, &*ran.stderr), (0, ""));
         insta::assert_snapshot!(ran.stdout);
     }
@@ -27,41 +38,85 @@ fn every_released_format_opens_whole() {
 #[test]
 fn a_damaged_or_newer_session_leaves_the_present_one_alone() {
     let cases = [
-        (FIXTURES[0].replace("version: 1", "version: 2, novelty: []"), "saved by a newer tdbg"),
+        (
+            FIXTURES[0].replace("version: 1", "version: 2, novelty: []"),
+            "saved by a newer tdbg",
+        ),
         (FIXTURES[0][..400].to_owned(), "error[session]"),
-        (FIXTURES[0].replace("\"tcode\"", "\"z80\""), "no machine `z80`"),
-        (FIXTURES[0].replace("width: 32", "width: 0"), "no value has 0 bits"),
+        (
+            FIXTURES[0].replace("\"tcode\"", "\"z80\""),
+            "no machine `z80`",
+        ),
+        (
+            FIXTURES[0].replace("width: 32", "width: 0"),
+            "no value has 0 bits",
+        ),
         (GCD.to_owned(), "error[session]"),
     ];
     for (text, message) in cases {
         let ran = tdbg(
-            &["p.t", "--batch", "-e", "step", "-e", "load s.ron", "-e", "when"],
+            &[
+                "p.t",
+                "--batch",
+                "-e",
+                "step",
+                "-e",
+                "load s.ron",
+                "-e",
+                "when",
+            ],
             &[("p.t", GCD), ("s.ron", &text)],
         );
-        assert!(ran.status == 1 && ran.stderr.contains(message), "{}", ran.stderr);
+        assert!(
+            ran.status == 1 && ran.stderr.contains(message),
+            "{}",
+            ran.stderr
+        );
         assert_eq!(ran.stdout, "step 1 in main, line 30\n".repeat(2));
     }
 }
 
 #[test]
 fn an_edit_by_hand_opens_with_a_warning() {
-    let edited = FIXTURES[0].replacen("\n    step: 18,", "\n    step: 2,", 1).replace('\n', "\r\n");
-    let ran = tdbg(&["saved", "--batch", "-e", "when"], &[("saved", &format!("\u{feff}{edited}"))]);
+    let edited = FIXTURES[0]
+        .replacen("\n    step: 18,", "\n    step: 2,", 1)
+        .replace('\n', "\r\n");
+    let ran = tdbg(
+        &["saved", "--batch", "-e", "when"],
+        &[("saved", &format!("\u{feff}{edited}"))],
+    );
     assert_eq!((ran.status, &*ran.stdout), (0, "step 2 in main, line 31\n"));
-    assert!(ran.stderr.contains("differs from the one that was saved"), "{}", ran.stderr);
+    assert!(
+        ran.stderr.contains("differs from the one that was saved"),
+        "{}",
+        ran.stderr
+    );
 }
 
 #[test]
 fn save_replaces_a_session_but_nothing_else() {
     let folder = tempfile::tempdir().unwrap();
     fs::write(folder.path().join("p.t"), GCD).unwrap();
-    let ran = batch(folder.path(), "p.t", &["save", "step", "save", "save p.t", "save no/such/folder.ron"]);
+    let ran = batch(
+        folder.path(),
+        "p.t",
+        &[
+            "save",
+            "step",
+            "save",
+            "save p.t",
+            "save no/such/folder.ron",
+        ],
+    );
     assert!(
         ran.stderr.contains("p.t exists and is not a saved session")
             && ran.stderr.contains("cannot write no/such")
     );
     assert_eq!(fs::read_to_string(folder.path().join("p.t")).unwrap(), GCD);
-    assert_eq!(batch(folder.path(), "p.ron", &["when"]).stdout, "step 1 in main, line 30\n");
+    assert_eq!(
+        batch(folder.path(), "p.ron", &["when"]).stdout,
+        "step 1 in main, line 30\n"
+    );
     assert_eq!(fs::read_dir(&folder).unwrap().count(), 2);
 }
 
@@ -72,14 +127,31 @@ fn reload_keeps_input_and_the_stops_that_still_have_a_place() {
     batch(
         folder.path(),
         "p.t",
-        &["input 84 36", "break recurse", "break 16", "break 29", "continue", "watch %3", "save"],
+        &[
+            "input 84 36",
+            "break recurse",
+            "break 16",
+            "break 29",
+            "continue",
+            "watch %3",
+            "save",
+        ],
     );
-    let changed =
-        GCD.replace("  writes \"two numbers: \"\n", "").replace("  %1 = b == 0", "  %9 = 0\n  %1 = b == %9");
+    let changed = GCD
+        .replace("  writes \"two numbers: \"\n", "")
+        .replace("  %1 = b == 0", "  %9 = 0\n  %1 = b == %9");
     fs::write(folder.path().join("p.t"), changed).unwrap();
 
-    let ran = batch(folder.path(), "p.ron", &["reload", "info breakpoints", "continue 2"]);
-    assert!(ran.stderr.contains("p.t has changed; `reload`"), "{}", ran.stderr);
+    let ran = batch(
+        folder.path(),
+        "p.ron",
+        &["reload", "info breakpoints", "continue 2"],
+    );
+    assert!(
+        ran.stderr.contains("p.t has changed; `reload`"),
+        "{}",
+        ran.stderr
+    );
     let expected = "reloaded p.t\ncould not keep `break 29`: its instruction is gone\nstep 0 in main, line 30\n\
         1: break recurse\n2: break 17\n4: watch %3\nstopped by 4: watch %3\nstep 11 in gcd, line 17\n";
     assert_eq!(ran.stdout, expected);
@@ -112,7 +184,12 @@ fn damaged_sessions_and_commands_never_panic() {
             .map(|_| rng.usize(..text.len()))
             .find(is_number)
             .unwrap_or_else(|| rng.usize(..text.len()));
-        format!("{}{}{}", &text[..at], pieces[rng.usize(..pieces.len())], &text[at + 1..])
+        format!(
+            "{}{}{}",
+            &text[..at],
+            pieces[rng.usize(..pieces.len())],
+            &text[at + 1..]
+        )
     };
     let lines = [
         "print/x a[0..2] + *b",
@@ -127,10 +204,20 @@ fn damaged_sessions_and_commands_never_panic() {
         "bt 1",
     ];
     for _ in 0..40 {
-        let script: String = lines.iter().cycle().take(30).map(|line| damaged(line) + "\n").collect();
+        let script: String = lines
+            .iter()
+            .cycle()
+            .take(30)
+            .map(|line| damaged(line) + "\n")
+            .collect();
         let session = damaged(&FIXTURES[0][..FIXTURES[0].find("    files:").unwrap()])
             + &FIXTURES[0][FIXTURES[0].find("    files:").unwrap()..];
-        let files = [("p.t", GCD), ("in", "84 36"), ("script", &script), ("s.ron", &session)];
+        let files = [
+            ("p.t", GCD),
+            ("in", "84 36"),
+            ("script", &script),
+            ("s.ron", &session),
+        ];
         let ran = tdbg(
             &[
                 "p.t",

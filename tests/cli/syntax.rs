@@ -9,18 +9,34 @@ fn check(wrap: fn(&str) -> String, cases: &[(&str, &str, &str)]) {
         .zip(cases)
         .map(|(index, case)| (format!("{index}.t"), wrap(case.0).replace(['«', '»'], "")))
         .collect();
-    let files: Vec<(&str, &str)> = programs.iter().map(|(name, text)| (&**name, &**text)).collect();
-    let arguments: Vec<&str> =
-        ["check", "--format", "json"].into_iter().chain(files.iter().map(|file| file.0)).collect();
+    let files: Vec<(&str, &str)> = programs
+        .iter()
+        .map(|(name, text)| (&**name, &**text))
+        .collect();
+    let arguments: Vec<&str> = ["check", "--format", "json"]
+        .into_iter()
+        .chain(files.iter().map(|file| file.0))
+        .collect();
     let ran = tdbg(&arguments, &files);
-    let errors: Vec<serde_json::Value> =
-        ran.stderr.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
+    let errors: Vec<serde_json::Value> = ran
+        .stderr
+        .lines()
+        .map(|line| serde_json::from_str(line).unwrap())
+        .collect();
 
     for (&(text, message, help), (name, program)) in cases.iter().zip(files) {
-        let errors: Vec<_> = errors.iter().filter(|error| error["file"] == name).collect();
-        let [error] = errors[..] else { panic!("{text}: {errors:#?}") };
+        let errors: Vec<_> = errors
+            .iter()
+            .filter(|error| error["file"] == name)
+            .collect();
+        let [error] = errors[..] else {
+            panic!("{text}: {errors:#?}")
+        };
         let number = |key: &str| error[key].as_u64().unwrap() as usize - 1;
-        let mut lines: Vec<Vec<char>> = program.split('\n').map(|line| line.chars().collect()).collect();
+        let mut lines: Vec<Vec<char>> = program
+            .split('\n')
+            .map(|line| line.chars().collect())
+            .collect();
         lines[number("end_line")].insert(number("end_column"), '»');
         lines[number("line")].insert(number("column"), '«');
         assert_eq!(String::from_iter(lines.join(&'\n')), wrap(text));
@@ -33,7 +49,9 @@ fn check(wrap: fn(&str) -> String, cases: &[(&str, &str, &str)]) {
 }
 
 fn instruction(line: &str) -> String {
-    in_main(&format!("vars x integer i integer a integer 3 endvars\nlabel l :\nx = 1\n{line}\nx = 2"))
+    in_main(&format!(
+        "vars x integer i integer a integer 3 endvars\nlabel l :\nx = 1\n{line}\nx = 2"
+    ))
 }
 
 #[test]
@@ -91,18 +109,42 @@ fn statements() {
         &[
             ("«writei»", "missing after `writei`", "`writei %1`"),
             ("«writei \"hi\"»", "not how `writei`", "`writes \"text\"`"),
-            ("readi «a[i]»", "plain variable", "`readi %1`, then `a[i] = %1`"),
-            ("pushparam «&a»", "plain variable", "`%1 = &a`, then `pushparam %1`"),
+            (
+                "readi «a[i]»",
+                "plain variable",
+                "`readi %1`, then `a[i] = %1`",
+            ),
+            (
+                "pushparam «&a»",
+                "plain variable",
+                "`%1 = &a`, then `pushparam %1`",
+            ),
             ("pushparam «-1»", "cannot have a sign", "`%n = - 1`"),
             ("«call main(x)»", "not how `call`", "`pushparam`"),
             ("call «halt»", "name of a function", "`halt_`"),
             ("«return x»", "not how `return`", "`_result = %1`"),
-            ("«ifFalse x < 3 goto l»", "not how `ifFalse`", "computed into `%1`"),
+            (
+                "«ifFalse x < 3 goto l»",
+                "not how `ifFalse`",
+                "computed into `%1`",
+            ),
             ("«m:»", "starts with the word `label`", "`label m :`"),
             ("label «m»", "no colon", "`label m :`"),
-            ("«iffalse» x goto l", "no instruction `iffalse`", "did you mean `ifFalse`?"),
-            ("«write» x", "no instruction `write`", "`writei` for integers"),
-            ("«visiting» node", "no instruction `visiting`", "debugging output"),
+            (
+                "«iffalse» x goto l",
+                "no instruction `iffalse`",
+                "did you mean `ifFalse`?",
+            ),
+            (
+                "«write» x",
+                "no instruction `write`",
+                "`writei` for integers",
+            ),
+            (
+                "«visiting» node",
+                "no instruction `visiting`",
+                "debugging output",
+            ),
         ],
     );
 }
@@ -138,17 +180,30 @@ fn declarations() {
             ("«x»", "has no type", "`x integer`"),
             ("x «int»", "no type `int`", "`integer`"),
             ("x «error»", "no type `error`", "the types are"),
-            ("x «array<10,int> 10»", "type of its elements", "`a integer 10`"),
+            (
+                "x «array<10,int> 10»",
+                "type of its elements",
+                "`a integer 10`",
+            ),
             ("x integer «array»", "needs its size", "`a integer 10`"),
             ("«x, y integer»", "not a declaration", "one name a line"),
             ("«call» integer", "is a keyword", "`call_`"),
         ],
     );
     check(
-        |line| format!("function f\nparams\n{line}\nendparams\nreturn\nendfunction\n{}", in_main("")),
+        |line| {
+            format!(
+                "function f\nparams\n{line}\nendparams\nreturn\nendfunction\n{}",
+                in_main("")
+            )
+        },
         &[
             ("n «bool»", "no type `bool`", "`boolean`"),
-            ("_result «void»", "no type `void`", "leave this declaration out"),
+            (
+                "_result «void»",
+                "no type `void`",
+                "leave this declaration out",
+            ),
             ("v integer «10»", "has no size", "`a integer array`"),
         ],
     );
@@ -159,16 +214,36 @@ fn a_wrong_opening_or_closing_is_one_error() {
     check(
         str::to_owned,
         &[
-            ("«function main()»\nreturn\nendfunction", "not how a function starts", "`function NAME`"),
-            ("«func main»\nwriteln\nreturn\nendfunction", "not how a function starts", "`function NAME`"),
-            ("function main\nreturn\n«endfunc»", "does not close", "`endfunction`"),
-            ("function main return endfunction\n«endfunction»", "outside any function", "go between"),
+            (
+                "«function main()»\nreturn\nendfunction",
+                "not how a function starts",
+                "`function NAME`",
+            ),
+            (
+                "«func main»\nwriteln\nreturn\nendfunction",
+                "not how a function starts",
+                "`function NAME`",
+            ),
+            (
+                "function main\nreturn\n«endfunc»",
+                "does not close",
+                "`endfunction`",
+            ),
+            (
+                "function main return endfunction\n«endfunction»",
+                "outside any function",
+                "go between",
+            ),
             (
                 "«entering main»\nleaving main\nfunction main return endfunction",
                 "outside any function",
                 "go between",
             ),
-            ("function «Main» return endfunction", "no function `main`", "`function main`"),
+            (
+                "function «Main» return endfunction",
+                "no function `main`",
+                "`function main`",
+            ),
             (
                 "function main «params» endparams return endfunction",
                 "cannot have a `params`",
@@ -184,16 +259,32 @@ fn a_wrong_opening_or_closing_is_one_error() {
     check(
         in_main,
         &[
-            ("vars\nx integer\n«endvar»\nx = 1", "does not close", "`endvars`"),
-            ("«var»\nx integer\nendvars\nx = 1", "no section `var`", "`vars`"),
-            ("«x integer»\ny integer\nendvars\nx = 1", "outside `params` and `vars`", "between `vars`"),
+            (
+                "vars\nx integer\n«endvar»\nx = 1",
+                "does not close",
+                "`endvars`",
+            ),
+            (
+                "«var»\nx integer\nendvars\nx = 1",
+                "no section `var`",
+                "`vars`",
+            ),
+            (
+                "«x integer»\ny integer\nendvars\nx = 1",
+                "outside `params` and `vars`",
+                "between `vars`",
+            ),
             (
                 "writeln\n«vars»\nx integer\nendvars\nx = 1",
                 "after an instruction",
                 "before the function's first",
             ),
             ("writeln\n«endvars»", "nothing to close", "leave this out"),
-            ("vars endvars «vars» endvars", "cannot come here", "at most one"),
+            (
+                "vars endvars «vars» endvars",
+                "cannot come here",
+                "at most one",
+            ),
         ],
     );
 }

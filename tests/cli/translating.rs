@@ -5,7 +5,8 @@ use crate::tdbg;
 
 const TDBG: &str = env!("CARGO_BIN_EXE_tdbg");
 
-const SYS: &str = "function Sys.init 0\npush constant 6\npush constant 7\nadd\nlabel END\ngoto END\n";
+const SYS: &str =
+    "function Sys.init 0\npush constant 6\npush constant 7\nadd\nlabel END\ngoto END\n";
 const SCRIPT: &str = "load Sum.asm, compare-to Sum.cmp, output-list RAM[0]%D1.6.1 RAM[261]%D1.6.1;
     repeat 100 { ticktock; } output;";
 const COMPARE: &str = "| RAM[0] |RAM[261]|\n|    262 |     13 |\n";
@@ -19,7 +20,11 @@ fn a_folder_given_as_a_dot_is_translated_and_passes_its_script() {
         fs::write(folder.join(name), text).unwrap();
     }
     for arguments in [["translate", "."], ["test", "Sum.tst"]] {
-        let done = Command::new(TDBG).args(arguments).current_dir(&folder).output().unwrap();
+        let done = Command::new(TDBG)
+            .args(arguments)
+            .current_dir(&folder)
+            .output()
+            .unwrap();
         assert!(done.status.success() && done.stderr.is_empty(), "{done:?}");
     }
 }
@@ -28,15 +33,24 @@ fn a_folder_given_as_a_dot_is_translated_and_passes_its_script() {
 #[test]
 fn under_the_name_vmtranslator_a_file_gets_no_start_up_code() {
     let folder = tempfile::tempdir().unwrap();
-    let [link, source, target] = ["VMTranslator", "Sys.vm", "Sys.asm"].map(|name| folder.path().join(name));
+    let [link, source, target] =
+        ["VMTranslator", "Sys.vm", "Sys.asm"].map(|name| folder.path().join(name));
     std::os::unix::fs::symlink(TDBG, &link).unwrap();
     fs::write(&source, SYS).unwrap();
     assert!(Command::new(link).arg(source).status().unwrap().success());
-    assert!(fs::read_to_string(target).unwrap().starts_with("// function Sys.init 0\n(Sys.init)\n"));
+    assert!(
+        fs::read_to_string(target)
+            .unwrap()
+            .starts_with("// function Sys.init 0\n(Sys.init)\n")
+    );
 }
 
 #[test]
 fn the_source_is_never_overwritten() {
     let ran = tdbg(&["translate", "Sys.asm"], &[("Sys.asm", SYS)]);
-    assert!(ran.status == 1 && ran.stderr.contains("overwrite"), "{}", ran.stderr);
+    assert!(
+        ran.status == 1 && ran.stderr.contains("overwrite"),
+        "{}",
+        ran.stderr
+    );
 }

@@ -2,15 +2,25 @@ use crate::{Ran, answers, tdbg};
 
 /// `main` starts on line 2. The file has no extension, so the machine is told from its content.
 fn tsir(command: &[&str], body: &str, input: &str) -> Ran {
-    let reads = if command[0] == "check" { &[][..] } else { &["-i", "in"] };
+    let reads = if command[0] == "check" {
+        &[][..]
+    } else {
+        &["-i", "in"]
+    };
     let arguments = [command, reads, &["--format", "short", "p"]].concat();
-    tdbg(&arguments, &[("p", &format!("proc main\n{body}\n")), ("in", input)])
+    tdbg(
+        &arguments,
+        &[("p", &format!("proc main\n{body}\n")), ("in", input)],
+    )
 }
 
 fn printed(body: &str, input: &str) -> Vec<i64> {
     let ran = tsir(&["run"], body, input);
     assert_eq!((ran.status, &*ran.stderr), (0, ""));
-    ran.stdout.lines().map(|line| line.parse().unwrap()).collect()
+    ran.stdout
+        .lines()
+        .map(|line| line.parse().unwrap())
+        .collect()
 }
 
 fn reported(command: &[&str], body: &str) -> (i32, Vec<String>) {
@@ -20,13 +30,30 @@ fn reported(command: &[&str], body: &str) -> (i32, Vec<String>) {
 #[test]
 fn arithmetic_wraps_and_rounds_toward_zero() {
     let all = |operations: &[&str], input| {
-        let each = operations.iter().map(|name| format!("{name} r3, r1, r2; call iput, r3\n"));
-        printed(&format!("call iget, r1; call iget, r2\n{}ret", each.collect::<String>()), input)
+        let each = operations
+            .iter()
+            .map(|name| format!("{name} r3, r1, r2; call iput, r3\n"));
+        printed(
+            &format!(
+                "call iget, r1; call iget, r2\n{}ret",
+                each.collect::<String>()
+            ),
+            input,
+        )
     };
-    assert_eq!(all(&["add", "sub", "mul", "div", "mod"], "-7 2"), [-5, -9, -14, -3, -1]);
-    assert_eq!(all(&["cmp<", "cmp<=", "cmp>", "cmp>=", "cmp=", "cmp=="], "5-6"), [0, 0, 1, 1, 0, 0]);
+    assert_eq!(
+        all(&["add", "sub", "mul", "div", "mod"], "-7 2"),
+        [-5, -9, -14, -3, -1]
+    );
+    assert_eq!(
+        all(&["cmp<", "cmp<=", "cmp>", "cmp>=", "cmp=", "cmp=="], "5-6"),
+        [0, 0, 1, 1, 0, 0]
+    );
     assert_eq!(all(&["add"], "99999999999999999999 +1"), [i64::MIN]);
-    assert_eq!(printed("mov r01, -3000000000 r9,\ncall iput r1#\nret", ""), [-3_000_000_000]);
+    assert_eq!(
+        printed("mov r01, -3000000000 r9,\ncall iput r1#\nret", ""),
+        [-3_000_000_000]
+    );
 }
 
 #[test]
@@ -50,18 +77,28 @@ fn memory_is_bytes_and_addresses_repeat() {
 fn bad_addresses_show_the_allocation_and_the_release() {
     let faults = |rest: &str| reported(&["run"], &format!("mov r1, 12\ncall mem, r1\n{rest}\nret"));
     let wanted = |places: &[&str]| (1, places.iter().map(|&place| place.to_owned()).collect());
-    assert_eq!(faults("mov r2, 8; add r2, r2, r1\nld r3, r2"), wanted(&["5 error[out-of-bounds]", "3 note"]));
+    assert_eq!(
+        faults("mov r2, 8; add r2, r2, r1\nld r3, r2"),
+        wanted(&["5 error[out-of-bounds]", "3 note"])
+    );
     assert_eq!(
         faults("mov r2, -8; add r2, r2, r1\nst r1, r2"),
         wanted(&["5 error[out-of-bounds]", "3 note"])
     );
     assert_eq!(faults("ld r3, r0"), wanted(&["4 error[out-of-bounds]"]));
-    assert_eq!(faults("call rel, r1\ncall rel, r1"), wanted(&["5 error[double-free]", "3 note", "4 note"]));
-    assert_eq!(faults("mov r2, 8; add r2, r2, r1\ncall rel, r2"), wanted(&["5 error[bad-free]", "3 note"]));
-    let churn =
-        "mov r5, 20000; mov r6, 1; l: mov r7, 12; call mem, r7; call rel, r7; sub r5, r5, r6; jnz r5, l";
     assert_eq!(
-        faults(&format!("call rel, r1\n{churn}; mov r7, 12; call mem, r7; st r6, r7\nld r3, r1")),
+        faults("call rel, r1\ncall rel, r1"),
+        wanted(&["5 error[double-free]", "3 note", "4 note"])
+    );
+    assert_eq!(
+        faults("mov r2, 8; add r2, r2, r1\ncall rel, r2"),
+        wanted(&["5 error[bad-free]", "3 note"])
+    );
+    let churn = "mov r5, 20000; mov r6, 1; l: mov r7, 12; call mem, r7; call rel, r7; sub r5, r5, r6; jnz r5, l";
+    assert_eq!(
+        faults(&format!(
+            "call rel, r1\n{churn}; mov r7, 12; call mem, r7; st r6, r7\nld r3, r1"
+        )),
         wanted(&["6 error[use-after-free]", "3 note", "4 note"])
     );
 }
@@ -82,7 +119,10 @@ fn what_crashes_tsvm_is_a_fault_that_keeps_the_output() {
     ];
     for (line, code) in cases {
         let ran = tsir(&["run"], &format!("mov r1, 7; call iput, r1\n{line}"), "");
-        assert_eq!((&*ran.stdout, ran.places()), ("7\n", (1, vec![format!("3 error[{code}]")])));
+        assert_eq!(
+            (&*ran.stdout, ran.places()),
+            ("7\n", (1, vec![format!("3 error[{code}]")]))
+        );
     }
 }
 
@@ -90,9 +130,18 @@ fn what_crashes_tsvm_is_a_fault_that_keeps_the_output() {
 fn a_wrong_line_is_a_warning_unless_it_is_sure_to_be_reached() {
     let dead = "jz r0, end\ncomp< r1, r2, r3\nend: ret";
     assert_eq!(printed(dead, ""), [0_i64; 0]);
-    assert_eq!(reported(&["check"], dead), (0, vec!["3 warning[unknown-instruction]".into()]));
-    assert_eq!(reported(&["check"], "nop\ncomp< r1\nret"), (1, vec!["3 error[unknown-instruction]".into()]));
-    assert_eq!(reported(&["run"], "ret\nmain:").1, ["3 error[duplicate-label]", "1 note"]);
+    assert_eq!(
+        reported(&["check"], dead),
+        (0, vec!["3 warning[unknown-instruction]".into()])
+    );
+    assert_eq!(
+        reported(&["check"], "nop\ncomp< r1\nret"),
+        (1, vec!["3 error[unknown-instruction]".into()])
+    );
+    assert_eq!(
+        reported(&["run"], "ret\nmain:").1,
+        ["3 error[duplicate-label]", "1 note"]
+    );
     assert_eq!(
         reported(&["check"], "nop\nproc f\nret r1").1,
         ["2 warning[missing-return]", "4 warning[surplus-operand]"]
@@ -109,8 +158,7 @@ fn usual_slips_get_advice() {
 
 #[test]
 fn the_counts_are_those_of_tsvm() {
-    let body =
-        "mov r1, 3; mov r2, 1\nl: call f; sub r1, r1, r2; jnz r1, l\ncall iput, r1; ret\nproc f\nret\nnop";
+    let body = "mov r1, 3; mov r2, 1\nl: call f; sub r1, r1, r2; jnz r1, l\ncall iput, r1; ret\nproc f\nret\nnop";
     assert_eq!(tsir(&["run", "-s"], body, "").stderr, "9\t16\t4\t3\n");
 }
 
@@ -131,6 +179,10 @@ fn the_sanitizer_follows_an_unwritten_value_to_its_use() {
 #[test]
 fn regions_and_built_ins_have_names() {
     let program = "proc main\nmov r1, 16; mov r2, 5\ncall mem, r1\nst r2, r1\ncall iput, r2\nret\n";
-    let shown = answers("p", "until iput;info heap;print mem@3[0]", &[("p", program)]);
+    let shown = answers(
+        "p",
+        "until iput;info heap;print mem@3[0]",
+        &[("p", program)],
+    );
     assert_eq!(shown, ["mem@3[0..2] = [5, 0]", "mem@3[0] = 5"]);
 }

@@ -17,98 +17,160 @@ const ENDLESS: &str = "function main\nlabel again :\ngoto again\nendfunction\n";
 fn break_type_input_step_back_save_and_reopen_without_the_program() {
     let mut pty = Pty::new(&[("gcd.t", GCD)]);
     pty.start("tdbg gcd.t").sees("step 0 in main");
-    pty.types(":break recurse\rc").sees("waiting for input").types("84 36\r").sees("step 9 in gcd");
+    pty.types(":break recurse\rc")
+        .sees("waiting for input")
+        .types("84 36\r")
+        .sees("step 9 in gcd");
     pty.types("S\x13\r").sees("saved gcd.ron").quits();
 
     fs::remove_file(pty.path("gcd.t")).unwrap();
-    pty.start("tdbg gcd.ron").sees("step 8 in gcd").sees("● recurse");
-    pty.types("C").sees("step 0 in main").types("3c").sees("two numbers: 12");
+    pty.start("tdbg gcd.ron")
+        .sees("step 8 in gcd")
+        .sees("● recurse");
+    pty.types("C")
+        .sees("step 0 in main")
+        .types("3c")
+        .sees("two numbers: 12");
 }
 
 #[test]
 fn input_can_be_redirected_and_breakpoints_come_back() {
     let mut pty = Pty::new(&[("gcd.t", GCD), ("gcd.in", "84 36")]);
-    pty.start("tdbg gcd.t -b gcd < gcd.in").sees("● gcd").types("c").quits();
-    pty.start("tdbg gcd.t < gcd.in").sees("1 stop from last time").types("c").sees("gcd(a=84, b=36)");
+    pty.start("tdbg gcd.t -b gcd < gcd.in")
+        .sees("● gcd")
+        .types("c")
+        .quits();
+    pty.start("tdbg gcd.t < gcd.in")
+        .sees("1 stop from last time")
+        .types("c")
+        .sees("gcd(a=84, b=36)");
 }
 
 #[test]
 fn a_recompiled_program_is_noticed_and_a_broken_one_loses_nothing() {
     let mut pty = Pty::new(&[("gcd.t", GCD), ("gcd.in", "84 36")]);
-    pty.start("tdbg gcd.t -i gcd.in -b 16 -e continue").sees("step 11 in gcd, line 16");
+    pty.start("tdbg gcd.t -i gcd.in -b 16 -e continue")
+        .sees("step 11 in gcd, line 16");
     fs::write(pty.path("gcd.t"), &GCD[..300]).unwrap();
-    pty.sees("gcd.t has changed").types("R").sees("Not loaded").sees("step 11 in gcd");
+    pty.sees("gcd.t has changed")
+        .types("R")
+        .sees("Not loaded")
+        .sees("step 11 in gcd");
     fs::write(pty.path("gcd.t"), format!(";;; new\n\n{GCD}")).unwrap();
-    pty.types("R").sees("reloaded gcd.t").types("c").sees("step 11 in gcd, line 18");
+    pty.types("R")
+        .sees("reloaded gcd.t")
+        .types("c")
+        .sees("step 11 in gcd, line 18");
 }
 
 #[test]
 fn an_endless_run_and_an_endless_session_stop_at_escape() {
     let session = r#"(version: 1, machine: "tcode", step: 999999999999999, files: [(name: "p", lines: ["function main label l: goto l endfunction"])])"#;
     let mut pty = Pty::new(&[("p.t", ENDLESS), ("s.ron", session)]);
-    pty.start("tdbg p.t").sees("step 0").types("c").sees("running…").types("\x1b").sees("Interrupted");
-    pty.types("\x0fs.ron\r").sees("searching…").types("\x03").sees("on the way to step 999999999999999");
+    pty.start("tdbg p.t")
+        .sees("step 0")
+        .types("c")
+        .sees("running…")
+        .types("\x1b")
+        .sees("Interrupted");
+    pty.types("\x0fs.ron\r")
+        .sees("searching…")
+        .types("\x03")
+        .sees("on the way to step 999999999999999");
 }
 
 #[test]
 fn signals_restore_the_terminal() {
     for signal in ["TERM", "HUP"] {
         let mut pty = Pty::new(&[("p.t", ENDLESS)]);
-        let status =
-            pty.start("tdbg p.t -e continue").sees("running…").signal(signal).ends_with_terminal_restored();
+        let status = pty
+            .start("tdbg p.t -e continue")
+            .sees("running…")
+            .signal(signal)
+            .ends_with_terminal_restored();
         assert!(status.signal().is_some());
     }
 }
 
 #[test]
 fn a_live_run_restores_the_terminal_too() {
-    let mut pty = Pty::new(&[("Main.vm", "function Main.main 0\ncall Keyboard.readChar 0\nreturn\n")]);
-    let status =
-        pty.start("tdbg run Main.vm").sees("Ctrl-C quits").signal("TERM").ends_with_terminal_restored();
+    let mut pty = Pty::new(&[(
+        "Main.vm",
+        "function Main.main 0\ncall Keyboard.readChar 0\nreturn\n",
+    )]);
+    let status = pty
+        .start("tdbg run Main.vm")
+        .sees("Ctrl-C quits")
+        .signal("TERM")
+        .ends_with_terminal_restored();
     assert!(status.signal().is_some());
 }
 
 #[test]
 fn batch_output_cannot_command_the_terminal() {
-    let mut pty = Pty::new(&[("p.t", "function main writec 27 writes \"[2J\" return endfunction")]);
-    pty.start("tdbg p.t --batch -e continue -e output").sees("\\x1b[2J");
+    let mut pty = Pty::new(&[(
+        "p.t",
+        "function main writec 27 writes \"[2J\" return endfunction",
+    )]);
+    pty.start("tdbg p.t --batch -e continue -e output")
+        .sees("\\x1b[2J");
 }
 
 #[test]
 fn a_mistake_in_the_config_is_pointed_at() {
-    let mut pty = Pty::new(&[("p.t", ENDLESS), ("config/tdbg/config.ron", "(keys: {\"x\": \"stpe\"})")]);
-    pty.start("tdbg p.t").sees("did you mean `step`?").sees("config.ron:1:");
+    let mut pty = Pty::new(&[
+        ("p.t", ENDLESS),
+        ("config/tdbg/config.ron", "(keys: {\"x\": \"stpe\"})"),
+    ]);
+    pty.start("tdbg p.t")
+        .sees("did you mean `step`?")
+        .sees("config.ron:1:");
 }
 
 /// The walk-through of the README, whose picture is taken on the way.
 #[test]
 fn picture_docs_are_current() {
     let example = |name: &str| {
-        fs::read_to_string(format!("{}/examples/wrong/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap()
+        fs::read_to_string(format!(
+            "{}/examples/wrong/{name}",
+            env!("CARGO_MANIFEST_DIR")
+        ))
+        .unwrap()
     };
     let files = ["squares.t", "squares.in", "squares.out"].map(|name| (name, example(name)));
-    let mut pty = Pty::sized(&files.each_ref().map(|(name, text)| (*name, &**text)), 100, 30);
+    let mut pty = Pty::sized(
+        &files.each_ref().map(|(name, text)| (*name, &**text)),
+        100,
+        30,
+    );
     pty.start("tdbg squares.t -i squares.in --expect squares.out")
         .sees("expected sum: 14")
         .sees("actual   sum: 12");
-    pty.types("y").sees("[Why]").types("/x + x\r").sees("in square, line 10");
+    pty.types("y")
+        .sees("[Why]")
+        .types("/x + x\r")
+        .sees("in square, line 10");
 
     let path = concat!(env!("CARGO_MANIFEST_DIR"), "/docs/screen.svg");
     if std::env::var_os("UPDATE_DOCS").is_some() {
         fs::write(path, picture::svg(pty.rests().screen())).unwrap();
     }
     let committed = fs::read_to_string(path).unwrap();
-    pty.waits_for("the picture; run `UPDATE_DOCS=1 cargo test docs_are_current`", |screen| {
-        picture::svg(screen) == committed
-    });
+    pty.waits_for(
+        "the picture; run `UPDATE_DOCS=1 cargo test docs_are_current`",
+        |screen| picture::svg(screen) == committed,
+    );
 }
 
 #[test]
 fn a_remembered_watch_waits_for_typed_input() {
     let mut pty = Pty::new(&[("gcd.t", GCD)]);
-    pty.start("tdbg gcd.t -b gcd -e continue -e 'watch _result'").sees("input>");
+    pty.start("tdbg gcd.t -b gcd -e continue -e 'watch _result'")
+        .sees("input>");
     pty.types("84 36\r").sees("2: watch _result").quits();
-    pty.start("tdbg gcd.t").sees("`watch _result` waits").quits();
+    pty.start("tdbg gcd.t")
+        .sees("`watch _result` waits")
+        .quits();
     pty.start("tdbg gcd.t")
         .sees("`watch _result` waits")
         .types("c")

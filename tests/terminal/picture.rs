@@ -6,7 +6,9 @@ const CELL: (u16, u16) = (9, 18);
 const MARGIN: u16 = 10;
 const PAPER: &str = "#1c1f26";
 const INK: &str = "#d8dee9";
-const COLOURS: [&str; 8] = [PAPER, "#ef7078", "#a3d07f", "#e5c07b", "#6cb6ff", "#d18fe8", "#5fcbd8", INK];
+const COLOURS: [&str; 8] = [
+    PAPER, "#ef7078", "#a3d07f", "#e5c07b", "#6cb6ff", "#d18fe8", "#5fcbd8", INK,
+];
 
 pub fn svg(screen: &vt100::Screen) -> String {
     let (rows, columns) = (screen.size().0.get(), screen.size().1.get());
@@ -17,9 +19,18 @@ pub fn svg(screen: &vt100::Screen) -> String {
          <rect width=\"{width}\" height=\"{height}\" rx=\"8\" fill=\"{PAPER}\"/>\n"
     );
     for row in 0..rows {
-        let cells: Vec<&vt100::Cell> = (0..columns).filter_map(|column| screen.cell(row, column)).collect();
-        let look =
-            |cell: &vt100::Cell| (cell.fgcolor(), cell.bold(), cell.dim(), cell.inverse(), cell.underline());
+        let cells: Vec<&vt100::Cell> = (0..columns)
+            .filter_map(|column| screen.cell(row, column))
+            .collect();
+        let look = |cell: &vt100::Cell| {
+            (
+                cell.fgcolor(),
+                cell.bold(),
+                cell.dim(),
+                cell.inverse(),
+                cell.underline(),
+            )
+        };
         let (mut x, y) = (MARGIN, MARGIN + row * CELL.1);
         for run in cells.chunk_by(|a, b| look(a) == look(b)) {
             draw_run(&mut svg, run, x, y);
@@ -31,8 +42,11 @@ pub fn svg(screen: &vt100::Screen) -> String {
 
 fn draw_run(svg: &mut String, run: &[&vt100::Cell], x: u16, y: u16) {
     let (first, length) = (run[0], run.len() as u16 * CELL.0);
-    let colour =
-        if let vt100::Color::Idx(index) = first.fgcolor() { COLOURS[usize::from(index % 8)] } else { INK };
+    let colour = if let vt100::Color::Idx(index) = first.fgcolor() {
+        COLOURS[usize::from(index % 8)]
+    } else {
+        INK
+    };
     if first.inverse() {
         _ = writeln!(
             svg,
@@ -40,17 +54,30 @@ fn draw_run(svg: &mut String, run: &[&vt100::Cell], x: u16, y: u16) {
             CELL.1
         );
     }
-    let text: String =
-        run.iter().map(|cell| if cell.has_contents() { cell.contents() } else { " " }).collect();
+    let text: String = run
+        .iter()
+        .map(|cell| {
+            if cell.has_contents() {
+                cell.contents()
+            } else {
+                " "
+            }
+        })
+        .collect();
     let traits = [
         (first.bold(), " font-weight=\"bold\""),
         (first.dim(), " opacity=\".55\""),
         (first.underline(), " text-decoration=\"underline\""),
     ];
-    let traits: String = traits.into_iter().filter_map(|(has, attribute)| has.then_some(attribute)).collect();
+    let traits: String = traits
+        .into_iter()
+        .filter_map(|(has, attribute)| has.then_some(attribute))
+        .collect();
     if !text.trim().is_empty() {
-        let (fill, text) =
-            (if first.inverse() { PAPER } else { colour }, text.replace('&', "&amp;").replace('<', "&lt;"));
+        let (fill, text) = (
+            if first.inverse() { PAPER } else { colour },
+            text.replace('&', "&amp;").replace('<', "&lt;"),
+        );
         _ = writeln!(
             svg,
             "<text x=\"{x}\" y=\"{}\" textLength=\"{length}\" fill=\"{fill}\"{traits}>{text}</text>",

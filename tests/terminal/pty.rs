@@ -31,9 +31,15 @@ impl Pty {
             std::fs::create_dir_all(folder.path().join(name).parent().unwrap()).unwrap();
             std::fs::write(folder.path().join(name), text).unwrap();
         }
-        let pair =
-            portable_pty::native_pty_system().openpty(PtySize { rows, cols, ..PtySize::default() }).unwrap();
-        let (mut reader, (sender, output)) = (pair.master.try_clone_reader().unwrap(), mpsc::channel());
+        let pair = portable_pty::native_pty_system()
+            .openpty(PtySize {
+                rows,
+                cols,
+                ..PtySize::default()
+            })
+            .unwrap();
+        let (mut reader, (sender, output)) =
+            (pair.master.try_clone_reader().unwrap(), mpsc::channel());
         std::thread::spawn(move || {
             let mut buffer = [0; 4096];
             while let Ok(length @ 1..) = reader.read(&mut buffer) {
@@ -62,12 +68,18 @@ impl Pty {
     /// Runs a shell's command line that begins with `tdbg`, with a home of its own.
     pub fn start(&mut self, line: &str) -> &mut Self {
         let mut command = CommandBuilder::new("sh");
-        command.args(["-c", &line.replacen("tdbg", "exec \"$0\"", 1), env!("CARGO_BIN_EXE_tdbg")]);
+        command.args([
+            "-c",
+            &line.replacen("tdbg", "exec \"$0\"", 1),
+            env!("CARGO_BIN_EXE_tdbg"),
+        ]);
         command.cwd(self.folder.path());
         command.env_remove("NO_COLOR");
-        for (variable, folder) in
-            [("HOME", "home"), ("XDG_CONFIG_HOME", "config"), ("XDG_STATE_HOME", "state")]
-        {
+        for (variable, folder) in [
+            ("HOME", "home"),
+            ("XDG_CONFIG_HOME", "config"),
+            ("XDG_STATE_HOME", "state"),
+        ] {
             command.env(variable, self.path(folder));
         }
         self.child = Some(self.pair.slave.spawn_command(command).unwrap());
@@ -92,10 +104,16 @@ impl Pty {
     }
 
     #[track_caller]
-    pub fn waits_for(&mut self, what: &str, is_there: impl Fn(&vt100::Screen) -> bool) -> &mut Self {
+    pub fn waits_for(
+        &mut self,
+        what: &str,
+        is_there: impl Fn(&vt100::Screen) -> bool,
+    ) -> &mut Self {
         let deadline = Instant::now() + PATIENCE;
         while !is_there(self.screen()) {
-            let bytes = self.output.recv_timeout(deadline.saturating_duration_since(Instant::now()));
+            let bytes = self
+                .output
+                .recv_timeout(deadline.saturating_duration_since(Instant::now()));
             assert!(
                 bytes.is_ok() && Instant::now() < deadline,
                 "waited for {what}\n{}",

@@ -11,12 +11,24 @@ const NAMES: [&str; 2] = ["tvm", "VMTranslator"];
 /// Where each shell looks, below the folder that the archive is unpacked into.
 const GENERATED: [(&[&str], &str); 5] = [
     (&["man"], "share/man/man1/tdbg.1"),
-    (&["completions", "bash"], "share/bash-completion/completions/tdbg"),
+    (
+        &["completions", "bash"],
+        "share/bash-completion/completions/tdbg",
+    ),
     (&["completions", "zsh"], "share/zsh/site-functions/_tdbg"),
-    (&["completions", "fish"], "share/fish/vendor_completions.d/tdbg.fish"),
+    (
+        &["completions", "fish"],
+        "share/fish/vendor_completions.d/tdbg.fish",
+    ),
     (&["completions", "powershell"], "share/powershell/tdbg.ps1"),
 ];
-const DOCUMENTS: [&str; 5] = ["README.md", "LICENSE-MIT", "LICENSE-APACHE", "docs", "examples"];
+const DOCUMENTS: [&str; 5] = [
+    "README.md",
+    "LICENSE-MIT",
+    "LICENSE-APACHE",
+    "docs",
+    "examples",
+];
 
 /// Writes `target/dist/tdbg-VERSION-ARCH-OS.tar.gz`.
 pub fn archive(tdbg: &Path, root: &Path) -> Result<()> {
@@ -35,19 +47,33 @@ pub fn archive(tdbg: &Path, root: &Path) -> Result<()> {
         fs::write(top.join(path), output(Command::new(tdbg).args(arguments))?)?;
     }
     for document in DOCUMENTS {
-        copy(&root.join(document), &top.join("share/doc/tdbg").join(document))?;
+        copy(
+            &root.join(document),
+            &top.join("share/doc/tdbg").join(document),
+        )?;
     }
 
     let archive = root.join(format!("target/dist/{name}.tar.gz"));
     make_room(&archive)?;
-    output(Command::new("tar").arg("-czf").arg(&archive).arg("-C").arg(staging.path()).arg(&name))?;
+    output(
+        Command::new("tar")
+            .arg("-czf")
+            .arg(&archive)
+            .arg("-C")
+            .arg(staging.path())
+            .arg(&name),
+    )?;
     println!("{}", archive.canonicalize()?.display());
     Ok(())
 }
 
 fn output(command: &mut Command) -> Result<Vec<u8>> {
     let done = command.output()?;
-    if done.status.success() { Ok(done.stdout) } else { Err(String::from_utf8_lossy(&done.stderr).into()) }
+    if done.status.success() {
+        Ok(done.stdout)
+    } else {
+        Err(String::from_utf8_lossy(&done.stderr).into())
+    }
 }
 
 fn make_room(file: &Path) -> Result<()> {
@@ -67,7 +93,10 @@ fn copy(from: &Path, to: &Path) -> Result<()> {
 
 #[cfg(unix)]
 fn link(binary: &Path, name: &Path) -> Result<()> {
-    Ok(std::os::unix::fs::symlink(binary.file_name().unwrap_or_default(), name)?)
+    Ok(std::os::unix::fs::symlink(
+        binary.file_name().unwrap_or_default(),
+        name,
+    )?)
 }
 
 /// Windows lets few users make symbolic links.

@@ -16,14 +16,21 @@ use tree_sitter_generate::{ABI_VERSION_MAX, OptLevel, generate_parser_in_directo
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
-const GENERATED: [&str; 4] = ["parser.c", "grammar.json", "node-types.json", "tree_sitter/parser.h"];
+const GENERATED: [&str; 4] = [
+    "parser.c",
+    "grammar.json",
+    "node-types.json",
+    "tree_sitter/parser.h",
+];
 
 fn main() -> ExitCode {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
     let outcome = match arguments.iter().map(String::as_str).collect::<Vec<_>>()[..] {
         ["parsers"] => for_each_grammar(|folder| generate(folder, &folder.join("src"))),
         ["parsers", "--check"] => for_each_grammar(check),
-        ["mutants", ref paths @ ..] => built_tdbg(false).and_then(|tdbg| mutants::measure(&tdbg, paths)),
+        ["mutants", ref paths @ ..] => {
+            built_tdbg(false).and_then(|tdbg| mutants::measure(&tdbg, paths))
+        }
         ["dist"] => built_tdbg(true).and_then(|tdbg| dist::archive(&tdbg, &root())),
         _ => Err("usage: cargo xtask parsers [--check] | mutants PATH... | dist".into()),
     };
@@ -41,15 +48,29 @@ fn built_tdbg(is_release: bool) -> Result<PathBuf> {
     if let Some(path) = std::env::var_os("TDBG") {
         return Ok(path.into());
     }
-    let (profile, folder) = if is_release { ("release", "../release") } else { ("dev", "../debug") };
+    let (profile, folder) = if is_release {
+        ("release", "../release")
+    } else {
+        ("dev", "../debug")
+    };
     if !Command::new(env!("CARGO"))
-        .args(["build", "--quiet", "--locked", "--package", "tdbg", "--profile", profile])
+        .args([
+            "build",
+            "--quiet",
+            "--locked",
+            "--package",
+            "tdbg",
+            "--profile",
+            profile,
+        ])
         .status()?
         .success()
     {
         return Err("cannot build tdbg".into());
     }
-    Ok(std::env::current_exe()?.with_file_name(folder).join(format!("tdbg{}", std::env::consts::EXE_SUFFIX)))
+    Ok(std::env::current_exe()?
+        .with_file_name(folder)
+        .join(format!("tdbg{}", std::env::consts::EXE_SUFFIX)))
 }
 
 fn root() -> PathBuf {
@@ -62,7 +83,10 @@ fn for_each_grammar(action: impl Fn(&Path) -> Result<()>) -> Result<()> {
     if let Ok(entries) = fs::read_dir(root.join("grammars")) {
         folders.extend(entries.flatten().map(|entry| entry.path()));
     }
-    folders.iter().filter(|folder| folder.join("grammar.js").exists()).try_for_each(|folder| action(folder))
+    folders
+        .iter()
+        .filter(|folder| folder.join("grammar.js").exists())
+        .try_for_each(|folder| action(folder))
 }
 
 fn generate(folder: &Path, output: &Path) -> Result<()> {
@@ -90,7 +114,11 @@ fn check(folder: &Path) -> Result<()> {
     for name in GENERATED {
         let committed = folder.join("src").join(name);
         if fs::read(&committed)? != fs::read(fresh.path().join(name))? {
-            return Err(format!("{} is stale: run `cargo xtask parsers`", committed.display()).into());
+            return Err(format!(
+                "{} is stale: run `cargo xtask parsers`",
+                committed.display()
+            )
+            .into());
         }
     }
     Ok(())

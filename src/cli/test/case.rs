@@ -38,7 +38,10 @@ pub struct Failure {
 
 impl<E: Into<Error>> From<E> for Failure {
     fn from(error: E) -> Self {
-        Self { summary: error.into().to_string(), ..Self::default() }
+        Self {
+            summary: error.into().to_string(),
+            ..Self::default()
+        }
     }
 }
 
@@ -50,7 +53,9 @@ impl Case {
 
     pub fn run(&self, checks: Checks, common: Common) -> Result<(), Failure> {
         let (path, outcome) = match self {
-            Self::Program { path, expected, .. } => (path, run_program(path, expected, checks, common)),
+            Self::Program { path, expected, .. } => {
+                (path, run_program(path, expected, checks, common))
+            }
             Self::Script(path) => (path, super::script::run(path, checks, common)),
         };
         outcome.map_err(|mut failure| {
@@ -63,13 +68,26 @@ impl Case {
     }
 }
 
-fn run_program(path: &Path, expected_file: &Path, checks: Checks, common: Common) -> Result<(), Failure> {
+fn run_program(
+    path: &Path,
+    expected_file: &Path,
+    checks: Checks,
+    common: Common,
+) -> Result<(), Failure> {
     let expected = Expected::read(expected_file)?;
-    let input = input_of(expected_file).as_deref().map(decode::read_input).transpose()?.unwrap_or_default();
+    let input = input_of(expected_file)
+        .as_deref()
+        .map(decode::read_input)
+        .transpose()?
+        .unwrap_or_default();
     let program = Program::read(path, common.machine)?;
     let explain = |diagnostic: &Diagnostic| Failure {
         summary: diagnostic.headline(),
-        details: Reporter { format: common.format, ..Reporter::PLAIN }.render(diagnostic, &program.sources),
+        details: Reporter {
+            format: common.format,
+            ..Reporter::PLAIN
+        }
+        .render(diagnostic, &program.sources),
         ..Failure::default()
     };
     let Some(machine) = program.start(common.settings(checks.sanitize)) else {
@@ -83,7 +101,13 @@ fn run_program(path: &Path, expected_file: &Path, checks: Checks, common: Common
         finding: None,
     };
     let max_steps = checks.max_steps.unwrap_or(DEFAULT_MAX_STEPS);
-    let ending = Runner { program: &program, machine, max_steps, watching: Watching::Nothing }.run(&mut host);
+    let ending = Runner {
+        program: &program,
+        machine,
+        max_steps,
+        watching: Watching::Nothing,
+    }
+    .run(&mut host);
 
     let agreement = expected.compare(&host.output);
     let difference = if expected.matches(&host.output) {
@@ -112,7 +136,11 @@ fn run_program(path: &Path, expected_file: &Path, checks: Checks, common: Common
             }
         }
     };
-    Err(Failure { details: difference + &failure.details, has_read: host.input.is_none(), ..failure })
+    Err(Failure {
+        details: difference + &failure.details,
+        has_read: host.input.is_none(),
+        ..failure
+    })
 }
 
 fn input_of(expected: &Path) -> Option<PathBuf> {
@@ -126,7 +154,9 @@ fn debug_command(case: &Case, program: &Path, has_read: bool, common: Common) ->
         // With no input at all the screen would ask for some, where the test met its end.
         let nothing = has_read.then(|| if cfg!(windows) { "NUL" } else { "/dev/null" }.into());
         words.extend(
-            input_of(expected).or(nothing).map(|input| format!("-i {}", printable::shell_word(&input))),
+            input_of(expected)
+                .or(nothing)
+                .map(|input| format!("-i {}", printable::shell_word(&input))),
         );
         words.push(format!("--expect {}", printable::shell_word(expected)));
     }
@@ -158,7 +188,11 @@ fn diff(expected: &[u8], actual: &[u8], agreed: usize) -> String {
         };
         *count += 1;
         if *count <= SHOWN / 2 {
-            let end = if change.missing_newline() { " (no line end)" } else { "" };
+            let end = if change.missing_newline() {
+                " (no line end)"
+            } else {
+                ""
+            };
             _ = writeln!(
                 text,
                 "{sign} {}{end}",
@@ -182,7 +216,11 @@ struct Recorder {
 impl Host for Recorder {
     fn output(&mut self, bytes: &[u8]) -> ControlFlow<()> {
         self.output.extend_from_slice(bytes);
-        if self.output.len() > self.limit { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        if self.output.len() > self.limit {
+            ControlFlow::Break(())
+        } else {
+            ControlFlow::Continue(())
+        }
     }
 
     fn supply(&mut self, input: &mut Input) {

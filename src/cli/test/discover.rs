@@ -28,20 +28,33 @@ pub fn cases(paths: &[PathBuf], machine: Option<&'static Kind>) -> Result<Vec<Ca
     Ok(cases)
 }
 
-fn search(folder: &Path, machine: Option<&'static Kind>, cases: &mut Vec<Case>) -> Result<(), ReadError> {
-    let entries = folder.read_dir().and_then(Iterator::collect::<Result<Vec<_>, _>>);
+fn search(
+    folder: &Path,
+    machine: Option<&'static Kind>,
+    cases: &mut Vec<Case>,
+) -> Result<(), ReadError> {
+    let entries = folder
+        .read_dir()
+        .and_then(Iterator::collect::<Result<Vec<_>, _>>);
     let mut entries = entries.map_err(|error| ReadError::Io(folder.into(), error))?;
     entries.sort_by_key(std::fs::DirEntry::file_name);
     cases.extend(folder_case(folder, machine));
-    for entry in entries.iter().filter(|entry| !entry.file_name().as_encoded_bytes().starts_with(b".")) {
+    for entry in entries
+        .iter()
+        .filter(|entry| !entry.file_name().as_encoded_bytes().starts_with(b"."))
+    {
         let path = entry.path();
         // Links to folders are not followed, since they can form a circle.
         if entry.file_type().is_ok_and(|kind| kind.is_dir()) {
             search(&path, machine, cases)?;
         } else if is_script(&path) && path.is_file() {
-            let is_wanted = ScriptFile::read(&path, machine).map_or(true, |script| script.is_for_a_program());
+            let is_wanted =
+                ScriptFile::read(&path, machine).map_or(true, |script| script.is_for_a_program());
             cases.extend(is_wanted.then_some(Case::Script(path)));
-        } else if path.is_file() && path.with_extension("out").is_file() && is_program(&path, machine) {
+        } else if path.is_file()
+            && path.with_extension("out").is_file()
+            && is_program(&path, machine)
+        {
             cases.push(file_case(&path));
         }
     }
@@ -53,13 +66,21 @@ fn file_case(path: &Path) -> Case {
     let folder = folder_of(path);
     let replaces_os = |other: &PathBuf| {
         other.file_name() != path.file_name()
-            && other.extension().is_some_and(|last| last == hack::EXTENSION)
-            && other.file_stem().is_some_and(|class| hack::is_os_class(&class.to_string_lossy()))
+            && other
+                .extension()
+                .is_some_and(|last| last == hack::EXTENSION)
+            && other
+                .file_stem()
+                .is_some_and(|class| hack::is_os_class(&class.to_string_lossy()))
     };
     let is_whole = ENTRY_FILES.iter().any(|name| path.ends_with(name))
         && (files_in(folder).any(|other| replaces_os(&other)) || !Program::loads(path));
     let program = if is_whole { folder } else { path };
-    Case::Program { name: path.into(), path: program.into(), expected: path.with_extension("out") }
+    Case::Program {
+        name: path.into(),
+        path: program.into(),
+        expected: path.with_extension("out"),
+    }
 }
 
 /// A Hack program `X` with an `X/X.out` or `X.out` that no script or other program may own.
@@ -68,28 +89,50 @@ fn folder_case(folder: &Path, machine: Option<&'static Kind>) -> Option<Case> {
         && !files_in(folder).any(|file| is_script(&file));
     let whole = std::path::absolute(folder).ok().filter(|_| is_plain)?;
     let name = Path::new(whole.file_name()?).with_added_extension("out");
-    let beside = if folder.file_name().is_some() { folder } else { &whole }.with_file_name(&name);
+    let beside = if folder.file_name().is_some() {
+        folder
+    } else {
+        &whole
+    }
+    .with_file_name(&name);
     let is_its_own = |out: &PathBuf| {
-        let owns_it = |other: PathBuf| other.file_stem() == out.file_stem() && is_program(&other, machine);
+        let owns_it =
+            |other: PathBuf| other.file_stem() == out.file_stem() && is_program(&other, machine);
         out.is_file() && !is_scripted(out) && !files_in(folder_of(out)).any(owns_it)
     };
     let expected = [folder.join(name), beside].into_iter().find(is_its_own)?;
-    Some(Case::Program { name: folder.into(), path: folder.into(), expected })
+    Some(Case::Program {
+        name: folder.into(),
+        path: folder.into(),
+        expected,
+    })
 }
 
 fn files_in(folder: &Path) -> impl Iterator<Item = PathBuf> {
-    folder.read_dir().into_iter().flatten().flatten().map(|entry| entry.path()).filter(|path| path.is_file())
+    folder
+        .read_dir()
+        .into_iter()
+        .flatten()
+        .flatten()
+        .map(|entry| entry.path())
+        .filter(|path| path.is_file())
 }
 
 /// Beside a script or a compare file, NAME.out is what a script wrote.
 fn is_scripted(path: &Path) -> bool {
-    ["tst", "cmp"].iter().any(|extension| path.with_extension(extension).exists())
+    ["tst", "cmp"]
+        .iter()
+        .any(|extension| path.with_extension(extension).exists())
 }
 
 /// A test folder also holds what the programs were compiled from. A file with a machine's extension counts
 /// whatever is in it, so that a compiler that wrote nothing fails its test.
 fn is_program(path: &Path, machine: Option<&'static Kind>) -> bool {
-    let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+    let extension = path
+        .extension()
+        .unwrap_or_default()
+        .to_string_lossy()
+        .to_lowercase();
     let is_wanted = |kind: &&Kind| machine.is_none_or(|machine| machine.name == kind.name);
     let is_code = |sources: Sources| {
         Kind::foreign(&sources).is_none() && Kind::candidates(&sources).iter().any(is_wanted)
@@ -97,5 +140,8 @@ fn is_program(path: &Path, machine: Option<&'static Kind>) -> bool {
     let has_typical_lines = || Program::read_sources(path).is_ok_and(is_code);
     !is_scripted(path)
         && !["in", "out"].contains(&&*extension)
-        && (Kind::ALL.iter().any(|kind| kind.extensions.contains(&&*extension)) || has_typical_lines())
+        && (Kind::ALL
+            .iter()
+            .any(|kind| kind.extensions.contains(&&*extension))
+            || has_typical_lines())
 }

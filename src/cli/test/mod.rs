@@ -28,8 +28,14 @@ pub fn test(args: &TestArgs, common: Common) -> Result<Verdict, Error> {
         return Err(Error::NoTests);
     }
     let outcomes = run_all(&cases, args, common);
-    let failed = outcomes.iter().filter(|outcome| outcome.failure.is_some()).count();
-    console::out(format!("\n{} passed, {failed} failed\n", outcomes.len() - failed));
+    let failed = outcomes
+        .iter()
+        .filter(|outcome| outcome.failure.is_some())
+        .count();
+    console::out(format!(
+        "\n{} passed, {failed} failed\n",
+        outcomes.len() - failed
+    ));
     if let Some(path) = &args.junit {
         write::carefully(path, junit::report(&outcomes))
             .map_err(|error| Error::Write(path.clone(), error))?;
@@ -39,7 +45,10 @@ pub fn test(args: &TestArgs, common: Common) -> Result<Verdict, Error> {
 
 /// Runs the cases in parallel, and prints them in order as they end.
 fn run_all(cases: &[Case], args: &TestArgs, common: Common) -> Vec<Outcome> {
-    let jobs = args.jobs.or(thread::available_parallelism().ok()).map_or(1, usize::from);
+    let jobs = args
+        .jobs
+        .or(thread::available_parallelism().ok())
+        .map_or(1, usize::from);
     let next = AtomicUsize::new(0);
     let (sender, receiver) = mpsc::channel();
     thread::scope(|scope| {
@@ -51,7 +60,14 @@ fn run_all(cases: &[Case], args: &TestArgs, common: Common) -> Vec<Outcome> {
                     let Some(case) = cases.get(index) else { break };
                     let started = Instant::now();
                     let failure = case.run(args.checks, common).err();
-                    _ = sender.send((index, Outcome { name: case.name(), time: started.elapsed(), failure }));
+                    _ = sender.send((
+                        index,
+                        Outcome {
+                            name: case.name(),
+                            time: started.elapsed(),
+                            failure,
+                        },
+                    ));
                 }
             });
         }
@@ -67,7 +83,11 @@ fn run_all(cases: &[Case], args: &TestArgs, common: Common) -> Vec<Outcome> {
                 printed.push(outcome);
             }
             if shows_progress && printed.len() < cases.len() {
-                console::err(format!("{} of {} done", printed.len() + waiting.len(), cases.len()));
+                console::err(format!(
+                    "{} of {} done",
+                    printed.len() + waiting.len(),
+                    cases.len()
+                ));
             }
         }
         printed
@@ -77,9 +97,18 @@ fn run_all(cases: &[Case], args: &TestArgs, common: Common) -> Vec<Outcome> {
 impl Outcome {
     fn text(&self) -> String {
         let name = printable::line(&self.name);
-        let Some(failure) = &self.failure else { return format!("ok    {name}\n") };
-        let details: String =
-            failure.details.trim_end().lines().map(|line| format!("      {line}\n")).collect();
-        format!("FAIL  {name}: {}\n{details}", printable::line(&failure.summary))
+        let Some(failure) = &self.failure else {
+            return format!("ok    {name}\n");
+        };
+        let details: String = failure
+            .details
+            .trim_end()
+            .lines()
+            .map(|line| format!("      {line}\n"))
+            .collect();
+        format!(
+            "FAIL  {name}: {}\n{details}",
+            printable::line(&failure.summary)
+        )
     }
 }

@@ -14,9 +14,18 @@ use crate::source::{printable, write};
 pub fn run(path: &Path, checks: Checks, common: Common) -> Result<(), Failure> {
     let file = ScriptFile::read(path, common.machine)?;
     let explain = |failure| {
-        let (summary, details) =
-            file.explain(&failure, Reporter { format: common.format, ..Reporter::PLAIN });
-        Failure { summary, details, ..Failure::default() }
+        let (summary, details) = file.explain(
+            &failure,
+            Reporter {
+                format: common.format,
+                ..Reporter::PLAIN
+            },
+        );
+        Failure {
+            summary,
+            details,
+            ..Failure::default()
+        }
     };
     let script = file.parse().map_err(explain)?;
     let max_steps = checks.max_steps.unwrap_or(DEFAULT_MAX_STEPS);
@@ -37,15 +46,19 @@ pub fn run(path: &Path, checks: Checks, common: Common) -> Result<(), Failure> {
 fn write_output(file: &ScriptFile, name: &str, text: &str) -> Result<(), String> {
     const KEPT: [&str; 7] = ["vm", "asm", "hack", "jack", "hdl", "tst", "cmp"];
     let path = file.beside(name);
-    let folder_of =
-        |path: &Path| std::path::absolute(path).and_then(|path| path.with_file_name("").canonicalize());
+    let folder_of = |path: &Path| {
+        std::path::absolute(path).and_then(|path| path.with_file_name("").canonicalize())
+    };
     let (own, target) = (folder_of(&file.beside("name")), folder_of(&path));
-    let stays_inside =
-        target.map_err(|error| describe(&error))?.starts_with(own.map_err(|error| describe(&error))?);
+    let stays_inside = target
+        .map_err(|error| describe(&error))?
+        .starts_with(own.map_err(|error| describe(&error))?);
     if !stays_inside || path.is_symlink() {
         return Err("it is outside the script's folder".into());
     } else if path.exists()
-        && path.extension().is_some_and(|last| KEPT.iter().any(|kept| last.eq_ignore_ascii_case(kept)))
+        && path
+            .extension()
+            .is_some_and(|last| KEPT.iter().any(|kept| last.eq_ignore_ascii_case(kept)))
     {
         return Err("it would replace a program, a script or a compare file".into());
     }

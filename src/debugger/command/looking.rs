@@ -6,16 +6,30 @@ use crate::machine::{Form, FrameId, Role, Stop, Variable};
 use crate::source::printable;
 
 pub fn print(debugger: &mut Debugger, words: Words) -> Answer {
-    const FORMS: [(&str, Form); 4] =
-        [("/d", Form::Integer), ("/f", Form::Float), ("/c", Form::Character), ("/x", Form::Hex)];
-    let (form, words) = match FORMS.into_iter().find(|(flag, _)| words.text.starts_with(flag)) {
+    const FORMS: [(&str, Form); 4] = [
+        ("/d", Form::Integer),
+        ("/f", Form::Float),
+        ("/c", Form::Character),
+        ("/x", Form::Hex),
+    ];
+    let (form, words) = match FORMS
+        .into_iter()
+        .find(|(flag, _)| words.text.starts_with(flag))
+    {
         Some((flag, form)) => (Some(form), words.around(0..flag.len()).1),
         None if words.text.starts_with('/') => {
-            return Err(words.first_and_rest().0.fault(Mistake::Expected("/d, /f, /c or /x")));
+            return Err(words
+                .first_and_rest()
+                .0
+                .fault(Mistake::Expected("/d, /f, /c or /x")));
         }
         None => (None, words),
     };
-    lines([format!("{} = {}", words.text, debugger.scope().show(&Expression::parse(words)?, form)?)])
+    lines([format!(
+        "{} = {}",
+        words.text,
+        debugger.scope().show(&Expression::parse(words)?, form)?
+    )])
 }
 
 pub fn display(debugger: &mut Debugger, words: Words) -> Answer {
@@ -41,24 +55,43 @@ pub fn undisplay(debugger: &mut Debugger, words: Words) -> Answer {
 }
 
 pub fn backtrace(debugger: &mut Debugger, words: Words) -> Answer {
-    let count = if words.is_empty() { usize::MAX } else { words.count()? as usize };
-    lines((0..debugger.machine().depth()).rev().take(count).map(|frame| debugger.frame_text(FrameId(frame))))
+    let count = if words.is_empty() {
+        usize::MAX
+    } else {
+        words.count()? as usize
+    };
+    lines(
+        (0..debugger.machine().depth())
+            .rev()
+            .take(count)
+            .map(|frame| debugger.frame_text(FrameId(frame))),
+    )
 }
 
 pub fn frame(debugger: &mut Debugger, words: Words) -> Answer {
     if words.is_empty() {
         return choose(debugger, debugger.frame().0);
     }
-    let frame = debugger.machine().innermost().0.checked_sub(words.number("the number of a frame")?);
+    let frame = debugger
+        .machine()
+        .innermost()
+        .0
+        .checked_sub(words.number("the number of a frame")?);
     choose(debugger, frame.ok_or_else(|| words.unknown("frame"))?)
 }
 
 pub fn up(debugger: &mut Debugger, words: Words) -> Answer {
-    choose(debugger, debugger.frame().0.saturating_sub(words.count()? as usize))
+    choose(
+        debugger,
+        debugger.frame().0.saturating_sub(words.count()? as usize),
+    )
 }
 
 pub fn down(debugger: &mut Debugger, words: Words) -> Answer {
-    choose(debugger, debugger.frame().0.saturating_add(words.count()? as usize))
+    choose(
+        debugger,
+        debugger.frame().0.saturating_add(words.count()? as usize),
+    )
 }
 
 fn choose(debugger: &mut Debugger, frame: usize) -> Answer {
@@ -73,21 +106,36 @@ pub fn info(debugger: &mut Debugger, words: Words) -> Answer {
     let line = |row: &Variable| Some(format!("{} = {}", row.name, scope.text_of(row, None)?));
     let table = |role: Role| lines(scope.rows(role).filter_map(|row| line(&row)));
     match () {
-        () if is(&["breakpoints", "watchpoints"]) => {
-            lines(debugger.points.all.iter().map(|(&id, point)| Debugger::point_text(id, &point.spec)))
-        }
+        () if is(&["breakpoints", "watchpoints"]) => lines(
+            debugger
+                .points
+                .all
+                .iter()
+                .map(|(&id, point)| Debugger::point_text(id, &point.spec)),
+        ),
         () if is(&["locals"]) => table(Role::Locals),
-        () if is(&["registers"]) && !scope.machine.has_table(Role::Temporals) => table(Role::Locals),
+        () if is(&["registers"]) && !scope.machine.has_table(Role::Temporals) => {
+            table(Role::Locals)
+        }
         () if is(&["temporals", "registers"]) => table(Role::Temporals),
-        () if is(&["heap"]) && !scope.machine.has_table(Role::Blocks) => Err(words.fault(Mistake::NoHeap)),
+        () if is(&["heap"]) && !scope.machine.has_table(Role::Blocks) => {
+            Err(words.fault(Mistake::NoHeap))
+        }
         () if is(&["heap"]) => table(Role::Blocks),
         () if is(&["args"]) => lines(scope.machine.arguments(scope.frame).iter().filter_map(line)),
         () if is(&["display"]) => lines(
-            debugger.displays.iter().zip(1..).map(|(shown, number)| format!("{number}: {}", shown.text)),
+            debugger
+                .displays
+                .iter()
+                .zip(1..)
+                .map(|(shown, number)| format!("{number}: {}", shown.text)),
         ),
-        () if is(&["marks"]) => {
-            lines(debugger.marks.iter().map(|(name, step)| format!("{name} is step {step}")))
-        }
+        () if is(&["marks"]) => lines(
+            debugger
+                .marks
+                .iter()
+                .map(|(name, step)| format!("{name} is step {step}")),
+        ),
         () => Err(words.fault(Mistake::Unexpected(topic.into()))),
     }
 }
@@ -102,14 +150,19 @@ pub fn why(debugger: &mut Debugger, words: Words) -> Answer {
             true => (debugger.step().saturating_sub(1), "the end"),
             false => (debugger.step(), "this instruction"),
         };
-        return Ok(Reply::Why(debugger.why_instruction(step, subject.to_owned())?));
+        return Ok(Reply::Why(
+            debugger.why_instruction(step, subject.to_owned())?,
+        ));
     }
     let variable = debugger.scope().place(&Expression::parse(words)?)?;
     Ok(Reply::Why(debugger.why_value(words.text, &variable)?))
 }
 
 fn why_output(debugger: &mut Debugger, words: Words) -> Answer {
-    let (byte, origin) = (words.number("the number of a byte, from 0")?, debugger.step());
+    let (byte, origin) = (
+        words.number("the number of a byte, from 0")?,
+        debugger.step(),
+    );
     if debugger.timeline.seek_output(byte)? != Stop::OutputFence {
         let length = debugger.io().output.position;
         debugger.timeline.seek(origin)?;
@@ -117,8 +170,13 @@ fn why_output(debugger: &mut Debugger, words: Words) -> Answer {
     }
     let (step, start) = (debugger.step(), debugger.io().output.position);
     debugger.timeline.replay(step + 1)?;
-    let text = printable::shorten(&printable::quoted(&debugger.io().output.written()[start..]), 24);
-    Ok(Reply::Why(debugger.why_instruction(step, format!("output {text}"))?))
+    let text = printable::shorten(
+        &printable::quoted(&debugger.io().output.written()[start..]),
+        24,
+    );
+    Ok(Reply::Why(
+        debugger.why_instruction(step, format!("output {text}"))?,
+    ))
 }
 
 pub fn history(debugger: &mut Debugger, words: Words) -> Answer {

@@ -71,30 +71,41 @@ impl Command {
     }
 
     pub fn usage(&self) -> String {
-        format!("{} {}", self.name, self.arguments).trim_end().to_owned()
+        format!("{} {}", self.name, self.arguments)
+            .trim_end()
+            .to_owned()
     }
 
     /// The command that a line starts with, and the rest of the line.
     pub fn split(line: &str) -> Result<(&'static Self, Words<'_>), CommandError> {
         let line = Words::new(line);
-        let end = line.text.find(|next: char| next.is_whitespace() || next == '/').unwrap_or(line.text.len());
+        let end = line
+            .text
+            .find(|next: char| next.is_whitespace() || next == '/')
+            .unwrap_or(line.text.len());
         let (name, arguments) = line.around(end..end);
         Ok((Self::named(name)?, arguments))
     }
 
     fn named(name: Words) -> Result<&'static Self, CommandError> {
         let text = name.required("a command")?.text;
-        let exact = Self::all().find(|command| command.name == text || command.aliases.contains(&text));
-        let prefixed: Vec<&Self> = Self::all().filter(|command| command.name.starts_with(text)).collect();
+        let exact =
+            Self::all().find(|command| command.name == text || command.aliases.contains(&text));
+        let prefixed: Vec<&Self> = Self::all()
+            .filter(|command| command.name.starts_with(text))
+            .collect();
         match (exact, &prefixed[..]) {
             (Some(command), _) | (None, &[command]) => Ok(command),
             (None, []) => {
                 let nearest = did_you_mean(text, Self::all().map(|command| command.name));
-                Err(name.unknown("command").or_help(nearest.or(Some("`help` lists them".into()))))
+                Err(name
+                    .unknown("command")
+                    .or_help(nearest.or(Some("`help` lists them".into()))))
             }
-            (None, several) => {
-                Err(name.fault(Mistake::Ambiguous(text.into(), several.iter().map(|one| one.name).collect())))
-            }
+            (None, several) => Err(name.fault(Mistake::Ambiguous(
+                text.into(),
+                several.iter().map(|one| one.name).collect(),
+            ))),
         }
     }
 }
@@ -105,11 +116,15 @@ impl Debugger {
         let (command, arguments) = Command::split(line)?;
         let is_in = |group: &&Group| group.commands.iter().any(|one| one.name == command.name);
         if !self.can_run() && GROUPS.iter().filter(is_in).any(|group| group.runs) {
-            return Err(CommandError::from(Mistake::Broken).or_help(Some("mend them and `reload`".into())));
+            return Err(
+                CommandError::from(Mistake::Broken).or_help(Some("mend them and `reload`".into()))
+            );
         }
         let answer = match command.arguments.is_empty() && !arguments.is_empty() {
             true => Err(arguments.fault(Mistake::Unexpected(arguments.text.into()))),
-            false if command.name == "undo" => self.settle(|debugger| (command.run)(debugger, arguments)),
+            false if command.name == "undo" => {
+                self.settle(|debugger| (command.run)(debugger, arguments))
+            }
             false => self.act(|debugger| (command.run)(debugger, arguments)),
         };
         answer.map_err(|error| match error.mistake {

@@ -5,8 +5,14 @@ use crate::debugger::{Debugger, Words};
 
 /// What the capitals in the commands' arguments stand for.
 pub const TERMS: [(&str, &str); 2] = [
-    ("PLACE", "a label, a function, FUNCTION:LABEL, a line or FILE:LINE"),
-    ("EXPR", "x, %1, f.x, a[i], a[0..5], *p, &x, 7, 2.5, 'c', + - * / %, == != < <= > >=, and, or, not"),
+    (
+        "PLACE",
+        "a label, a function, FUNCTION:LABEL, a line or FILE:LINE",
+    ),
+    (
+        "EXPR",
+        "x, %1, f.x, a[i], a[0..5], *p, &x, 7, 2.5, 'c', + - * / %, == != < <= > >=, and, or, not",
+    ),
 ];
 
 /// Every command on a line, by group.
@@ -15,7 +21,10 @@ pub fn help() -> Vec<String> {
     for group in &GROUPS {
         lines.push(group.title.to_owned());
         lines.extend(
-            group.commands.iter().map(|command| format!("  {:<27} {}", command.usage(), command.help)),
+            group
+                .commands
+                .iter()
+                .map(|command| format!("  {:<27} {}", command.usage(), command.help)),
         );
     }
     lines.extend(TERMS.map(|(term, meaning)| format!("{term} is {meaning}")));
@@ -27,8 +36,16 @@ pub fn help_command(_: &mut Debugger, words: Words) -> Answer {
         return lines(help());
     }
     let command = Command::named(words)?;
-    let aliases = (!command.aliases.is_empty()).then(|| format!("  also: {}", command.aliases.join(", ")));
-    let terms = TERMS.iter().filter(|(term, _)| command.arguments.contains(term));
+    let aliases =
+        (!command.aliases.is_empty()).then(|| format!("  also: {}", command.aliases.join(", ")));
+    let terms = TERMS
+        .iter()
+        .filter(|(term, _)| command.arguments.contains(term));
     let terms = terms.map(|(term, meaning)| format!("  {term} is {meaning}"));
-    lines([command.usage(), format!("  {}", command.help)].into_iter().chain(aliases).chain(terms))
+    lines(
+        [command.usage(), format!("  {}", command.help)]
+            .into_iter()
+            .chain(aliases)
+            .chain(terms),
+    )
 }

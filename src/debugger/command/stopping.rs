@@ -22,7 +22,11 @@ pub fn delete(debugger: &mut Debugger, words: Words) -> Answer {
 
 pub fn enable(debugger: &mut Debugger, words: Words, is_enabled: bool) -> Answer {
     for id in chosen(debugger, words)? {
-        debugger.points.all.entry(id).and_modify(|point| point.spec.is_enabled = is_enabled);
+        debugger
+            .points
+            .all
+            .entry(id)
+            .and_modify(|point| point.spec.is_enabled = is_enabled);
     }
     lines([])
 }
@@ -30,8 +34,18 @@ pub fn enable(debugger: &mut Debugger, words: Words, is_enabled: bool) -> Answer
 pub fn ignore(debugger: &mut Debugger, words: Words) -> Answer {
     let (number, count) = words.first_and_rest();
     let (id, count) = (existing(debugger, number)?, count.number("a count")?);
-    debugger.points.all.entry(id).and_modify(|point| point.spec.ignore = count);
-    lines(debugger.points.all.get(&id).map(|point| Debugger::point_text(id, &point.spec)))
+    debugger
+        .points
+        .all
+        .entry(id)
+        .and_modify(|point| point.spec.ignore = count);
+    lines(
+        debugger
+            .points
+            .all
+            .get(&id)
+            .map(|point| Debugger::point_text(id, &point.spec)),
+    )
 }
 
 /// Those whose numbers are listed, singly or as in `2-4`, or all if none is.
@@ -46,7 +60,13 @@ fn chosen(debugger: &Debugger, words: Words) -> Result<Vec<PointId>, CommandErro
             continue;
         };
         let (range, count) = (first.number(NUMBER)?..=last.number(NUMBER)?, ids.len());
-        ids.extend(debugger.points.all.keys().filter(|id| range.contains(&id.0)));
+        ids.extend(
+            debugger
+                .points
+                .all
+                .keys()
+                .filter(|id| range.contains(&id.0)),
+        );
         if ids.len() == count {
             return Err(word.unknown("breakpoint or watch"));
         }
@@ -56,5 +76,9 @@ fn chosen(debugger: &Debugger, words: Words) -> Result<Vec<PointId>, CommandErro
 
 fn existing(debugger: &Debugger, number: Words) -> Result<PointId, CommandError> {
     let id = PointId(number.number(NUMBER)?);
-    if debugger.points.all.contains_key(&id) { Ok(id) } else { Err(number.unknown("breakpoint or watch")) }
+    if debugger.points.all.contains_key(&id) {
+        Ok(id)
+    } else {
+        Err(number.unknown("breakpoint or watch"))
+    }
 }

@@ -12,7 +12,13 @@ const fn command(
     help: &'static str,
     run: fn(&mut Debugger, Words) -> Answer,
 ) -> Command {
-    Command { name, aliases, arguments, help, run }
+    Command {
+        name,
+        aliases,
+        arguments,
+        help,
+        run,
+    }
 }
 
 fn request(request: Request) -> Answer {
@@ -21,7 +27,10 @@ fn request(request: Request) -> Answer {
 
 /// No shell has seen the name, so `~` is expanded here.
 fn file(words: Words) -> Option<PathBuf> {
-    let in_home = words.text.strip_prefix("~/").and_then(|rest| Some(std::env::home_dir()?.join(rest)));
+    let in_home = words
+        .text
+        .strip_prefix("~/")
+        .and_then(|rest| Some(std::env::home_dir()?.join(rest)));
     in_home.or_else(|| (!words.is_empty()).then(|| words.unquoted().into()))
 }
 

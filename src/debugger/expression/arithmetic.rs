@@ -11,7 +11,11 @@ pub(super) fn truth(is_true: bool) -> Value {
 }
 
 pub(super) fn is_true(value: Value) -> bool {
-    if value.form == Form::Float { value.as_float() != 0.0 } else { value.bits != 0 }
+    if value.form == Form::Float {
+        value.as_float() != 0.0
+    } else {
+        value.bits != 0
+    }
 }
 
 pub(super) fn negate(value: Value) -> Value {
@@ -23,10 +27,18 @@ pub(super) fn negate(value: Value) -> Value {
 
 /// `None` for an integer division by zero.
 pub(super) fn binary(operator: Binary, left: Value, right: Value) -> Option<Value> {
-    let floats = [left, right].into_iter().filter(|value| value.form == Form::Float);
-    let Some(width) = floats.map(|value| value.width).min() else { return integers(operator, left, right) };
+    let floats = [left, right]
+        .into_iter()
+        .filter(|value| value.form == Form::Float);
+    let Some(width) = floats.map(|value| value.width).min() else {
+        return integers(operator, left, right);
+    };
     let [a, b] = [left, right].map(|value| {
-        let number = if value.form == Form::Float { value.as_float() } else { value.bits as f64 };
+        let number = if value.form == Form::Float {
+            value.as_float()
+        } else {
+            value.bits as f64
+        };
         Value::float(number, width).as_float()
     });
     let number = match operator {

@@ -31,12 +31,19 @@ impl Scope<'_> {
         // Some machines have names, such as `bp-8`, that would read as arithmetic.
         match self.machine.lookup(self.frame, &expression.text) {
             Some(variable) => Ok(Evaluated::Place(variable)),
-            None => Evaluation { scope: self, expression }.node(&expression.root),
+            None => Evaluation {
+                scope: self,
+                expression,
+            }
+            .node(&expression.root),
         }
     }
 
     pub fn value(self, expression: &Expression) -> Result<Value, CommandError> {
-        number(self.evaluate(expression)?, expression.words(&expression.root))
+        number(
+            self.evaluate(expression)?,
+            expression.words(&expression.root),
+        )
     }
 
     pub fn holds(self, condition: &Expression) -> Result<bool, CommandError> {
@@ -44,7 +51,10 @@ impl Scope<'_> {
     }
 
     pub fn place(self, expression: &Expression) -> Result<Variable, CommandError> {
-        place(self.evaluate(expression)?, expression.words(&expression.root))
+        place(
+            self.evaluate(expression)?,
+            expression.words(&expression.root),
+        )
     }
 
     /// A place that is not an array.
@@ -70,35 +80,57 @@ impl Scope<'_> {
 
     /// `5`, or `[1, 2, 3]`; `None` while it is undefined.
     pub fn text_of(self, variable: &Variable, form: Option<Form>) -> Option<String> {
-        let Some(length) = variable.length else { return Some(shown(variable.value?, form)) };
-        let element = |index: u32| self.element(variable, index)?.value.map(|value| shown(value, form));
+        let Some(length) = variable.length else {
+            return Some(shown(variable.value?, form));
+        };
+        let element = |index: u32| {
+            self.element(variable, index)?
+                .value
+                .map(|value| shown(value, form))
+        };
         let elements: Vec<String> = (0..length.min(ELEMENTS_SHOWN))
             .map(|index| element(index).unwrap_or_else(|| "?".into()))
             .collect();
-        Some(format!("[{}{}]", elements.join(", "), if length > ELEMENTS_SHOWN { ", …" } else { "" }))
+        Some(format!(
+            "[{}{}]",
+            elements.join(", "),
+            if length > ELEMENTS_SHOWN { ", …" } else { "" }
+        ))
     }
 
     /// `text` with each `{EXPR}` replaced by its value, or by what is wrong with it.
     pub fn interpolate(self, mut text: &str) -> String {
         let mut result = String::new();
-        while let Some((before, (inside, after))) =
-            text.split_once('{').and_then(|(before, rest)| Some((before, rest.split_once('}')?)))
+        while let Some((before, (inside, after))) = text
+            .split_once('{')
+            .and_then(|(before, rest)| Some((before, rest.split_once('}')?)))
         {
-            let value =
-                Expression::parse(Words::new(inside)).and_then(|expression| self.show(&expression, None));
-            result += &format!("{before}{}", value.unwrap_or_else(|error| format!("<{}>", error.mistake)));
+            let value = Expression::parse(Words::new(inside))
+                .and_then(|expression| self.show(&expression, None));
+            result += &format!(
+                "{before}{}",
+                value.unwrap_or_else(|error| format!("<{}>", error.mistake))
+            );
             text = after;
         }
         result + text
     }
 
     pub fn element(self, array: &Variable, index: u32) -> Option<Variable> {
-        self.machine.cell(array.location.plus(u64::from(index) * u64::from(array.size)))
+        self.machine.cell(
+            array
+                .location
+                .plus(u64::from(index) * u64::from(array.size)),
+        )
     }
 
     /// The number of rows in one of the machine's tables; 0 if it has no such table.
     pub fn row_count(self, role: Role) -> usize {
-        if self.machine.has_table(role) { self.machine.rows(role, self.frame).count } else { 0 }
+        if self.machine.has_table(role) {
+            self.machine.rows(role, self.frame).count
+        } else {
+            0
+        }
     }
 
     pub fn rows(self, role: Role) -> impl Iterator<Item = Variable> {
@@ -119,36 +151,57 @@ impl Scope<'_> {
     }
 
     fn call_of(self, function: &str) -> Option<FrameId> {
-        let mut frames = (0..=self.frame.0).rev().take(FRAMES_SEARCHED).chain([0]).map(FrameId);
+        let mut frames = (0..=self.frame.0)
+            .rev()
+            .take(FRAMES_SEARCHED)
+            .chain([0])
+            .map(FrameId);
         frames.find(|&frame| self.outline.function_name(self.machine.frame(frame).pc) == function)
     }
 
     /// An expression that names a cell or array here: its own name if that will do, or else its address.
     pub fn expression_for(self, variable: &Variable) -> Option<String> {
         let names_it = |text: &String| {
-            let place = Expression::parse(Words::new(text)).and_then(|expression| self.place(&expression));
+            let place =
+                Expression::parse(Words::new(text)).and_then(|expression| self.place(&expression));
             place.is_ok_and(|place| place.extent() == variable.extent())
         };
-        let address = variable.location.address().map(|address| match variable.length {
-            Some(length) => format!("{address}[0..{length}]"),
-            None => format!("*{address}"),
-        });
-        let short = variable.name.split_once('.').map(|(_, name)| name.to_owned());
-        [short, Some(variable.name.clone()), address].into_iter().flatten().find(names_it)
+        let address = variable
+            .location
+            .address()
+            .map(|address| match variable.length {
+                Some(length) => format!("{address}[0..{length}]"),
+                None => format!("*{address}"),
+            });
+        let short = variable
+            .name
+            .split_once('.')
+            .map(|(_, name)| name.to_owned());
+        [short, Some(variable.name.clone()), address]
+            .into_iter()
+            .flatten()
+            .find(names_it)
     }
 
     pub fn unknown_name(self, name: Words) -> CommandError {
         let owner = name.text.rsplit_once('.').map(|(function, _)| function);
         let is_absent = |function: &&str| {
-            self.outline.functions.iter().any(|known| known.name == *function)
+            self.outline
+                .functions
+                .iter()
+                .any(|known| known.name == *function)
                 && self.call_of(function).is_none()
         };
         let absent = owner
             .filter(is_absent)
             .map(|function| format!("`{function}` is not running; `until {function}` goes there"));
-        let nearest = absent.or_else(|| did_you_mean(name.text, self.names().iter().map(String::as_str)));
-        let function = self.outline.function_name(self.machine.frame(self.frame).pc);
-        name.unknown("variable").or_help(nearest.or(Some(format!("names are looked up in `{function}`"))))
+        let nearest =
+            absent.or_else(|| did_you_mean(name.text, self.names().iter().map(String::as_str)));
+        let function = self
+            .outline
+            .function_name(self.machine.frame(self.frame).pc);
+        name.unknown("variable")
+            .or_help(nearest.or(Some(format!("names are looked up in `{function}`"))))
     }
 }
 
@@ -159,17 +212,22 @@ fn shown(value: Value, form: Option<Form>) -> String {
 fn number(evaluated: Evaluated, words: Words) -> Result<Value, CommandError> {
     match evaluated {
         Evaluated::Number(value) => Ok(value),
-        Evaluated::Place(Variable { length: Some(_), .. }) => Err(not_one_value(words)),
-        Evaluated::Place(cell) => {
-            cell.value.ok_or_else(|| words.fault(Mistake::Undefined(words.text.into())))
-        }
+        Evaluated::Place(Variable {
+            length: Some(_), ..
+        }) => Err(not_one_value(words)),
+        Evaluated::Place(cell) => cell
+            .value
+            .ok_or_else(|| words.fault(Mistake::Undefined(words.text.into()))),
     }
 }
 
 fn not_one_value(array: Words) -> CommandError {
     array
         .fault(Mistake::Array(array.text.into()))
-        .or_help(Some(format!("choose an element, as in `{}[0]`", array.text)))
+        .or_help(Some(format!(
+            "choose an element, as in `{}[0]`",
+            array.text
+        )))
 }
 
 fn place(evaluated: Evaluated, words: Words) -> Result<Variable, CommandError> {
@@ -177,7 +235,9 @@ fn place(evaluated: Evaluated, words: Words) -> Result<Variable, CommandError> {
         Evaluated::Place(variable) => Ok(variable),
         Evaluated::Number(_) => {
             let help = "name a variable, an element such as `a[2]`, or an address such as `*12`";
-            Err(words.fault(Mistake::NotACell(words.text.into())).or_help(Some(help.into())))
+            Err(words
+                .fault(Mistake::NotACell(words.text.into()))
+                .or_help(Some(help.into())))
         }
     }
 }
@@ -193,9 +253,11 @@ impl Evaluation<'_> {
         let words = self.expression.words(node);
         Ok(match &node.shape {
             Shape::Literal(value) => Evaluated::Number(*value),
-            Shape::Name => {
-                Evaluated::Place(self.scope.lookup(words.text).ok_or_else(|| self.scope.unknown_name(words))?)
-            }
+            Shape::Name => Evaluated::Place(
+                self.scope
+                    .lookup(words.text)
+                    .ok_or_else(|| self.scope.unknown_name(words))?,
+            ),
             Shape::Unary(Unary::Contents, address) => {
                 Evaluated::Place(self.cell(self.number(address)?.bits, words)?)
             }
@@ -206,8 +268,12 @@ impl Evaluation<'_> {
             Shape::Unary(Unary::Not, operand) => {
                 Evaluated::Number(arithmetic::truth(!self.is_true(operand)?))
             }
-            Shape::Binary(operator, operands) => Evaluated::Number(self.binary(*operator, operands)?),
-            Shape::Index(operands) => Evaluated::Place(self.element(&operands[0], &operands[1], 0)?),
+            Shape::Binary(operator, operands) => {
+                Evaluated::Number(self.binary(*operator, operands)?)
+            }
+            Shape::Index(operands) => {
+                Evaluated::Place(self.element(&operands[0], &operands[1], 0)?)
+            }
             Shape::Slice(operands) => Evaluated::Place(self.slice(operands)?),
         })
     }
@@ -222,8 +288,12 @@ impl Evaluation<'_> {
 
     fn binary(self, operator: Binary, [left, right]: &[Node; 2]) -> Result<Value, CommandError> {
         match operator {
-            Binary::And => Ok(arithmetic::truth(self.is_true(left)? && self.is_true(right)?)),
-            Binary::Or => Ok(arithmetic::truth(self.is_true(left)? || self.is_true(right)?)),
+            Binary::And => Ok(arithmetic::truth(
+                self.is_true(left)? && self.is_true(right)?,
+            )),
+            Binary::Or => Ok(arithmetic::truth(
+                self.is_true(left)? || self.is_true(right)?,
+            )),
             _ => arithmetic::binary(operator, self.number(left)?, self.number(right)?)
                 .ok_or_else(|| self.expression.words(right).fault(Mistake::DivisionByZero)),
         }
@@ -246,27 +316,45 @@ impl Evaluation<'_> {
         let (base_words, words) = (self.expression.words(base), self.expression.words(index));
         let index = self.number(index)?.bits.saturating_add(offset);
         match self.node(base)? {
-            Evaluated::Place(array @ Variable { length: Some(length), .. }) => {
+            Evaluated::Place(
+                array @ Variable {
+                    length: Some(length),
+                    ..
+                },
+            ) => {
                 let inside = u32::try_from(index).ok().filter(|&index| index < length);
                 let element = inside.and_then(|index| self.scope.element(&array, index));
-                element
-                    .ok_or_else(|| words.fault(Mistake::OutOfBounds(index, base_words.text.into(), length)))
+                element.ok_or_else(|| {
+                    words.fault(Mistake::OutOfBounds(index, base_words.text.into(), length))
+                })
             }
             pointer => {
                 let start = number(pointer, base_words)?.bits;
                 let size = self.cell(start, base_words)?.size;
-                self.cell(start.saturating_add(index.saturating_mul(size.into())), words)
+                self.cell(
+                    start.saturating_add(index.saturating_mul(size.into())),
+                    words,
+                )
             }
         }
     }
 
     fn slice(self, [base, from, to]: &[Node; 3]) -> Result<Variable, CommandError> {
-        let length = self.number(to)?.bits.saturating_sub(self.number(from)?.bits);
+        let length = self
+            .number(to)?
+            .bits
+            .saturating_sub(self.number(from)?.bits);
         let Some(length) = u32::try_from(length).ok().filter(|&length| length > 0) else {
-            return Err(self.expression.words(to).fault(Mistake::Expected("an end after the start")));
+            return Err(self
+                .expression
+                .words(to)
+                .fault(Mistake::Expected("an end after the start")));
         };
         let first = self.element(base, from, 0)?;
         self.element(base, to, -1)?;
-        Ok(Variable { length: Some(length), ..first })
+        Ok(Variable {
+            length: Some(length),
+            ..first
+        })
     }
 }

@@ -66,7 +66,11 @@ enum Binary {
 
 impl Expression {
     pub fn parse(words: Words) -> Result<Self, CommandError> {
-        Ok(Self { text: words.text.to_owned(), start: words.start, root: parse::parse(words)? })
+        Ok(Self {
+            text: words.text.to_owned(),
+            start: words.start,
+            root: parse::parse(words)?,
+        })
     }
 
     /// The names that it uses.
@@ -90,7 +94,11 @@ impl Expression {
     }
 
     fn words(&self, node: &Node) -> Words<'_> {
-        Words { text: &self.text, start: self.start }.part(node.bytes.clone())
+        Words {
+            text: &self.text,
+            start: self.start,
+        }
+        .part(node.bytes.clone())
     }
 }
 

@@ -40,13 +40,18 @@ const UNARY: [(&str, Unary, u8); 5] = [
 type Parsed = Result<Node, CommandError>;
 
 pub(super) fn parse(words: Words) -> Parsed {
-    let mut parser = Parser { words, at: 0, operands: 0 };
+    let mut parser = Parser {
+        words,
+        at: 0,
+        operands: 0,
+    };
     let root = parser.expression(0)?;
     match words.part(parser.at..words.text.len()) {
         rest if rest.is_empty() => Ok(root),
-        rest if rest.text.starts_with('=') => {
-            Err(rest.part(0..1).fault(Mistake::Unexpected("=".into())).or_help(Some("`==` compares".into())))
-        }
+        rest if rest.text.starts_with('=') => Err(rest
+            .part(0..1)
+            .fault(Mistake::Unexpected("=".into()))
+            .or_help(Some("`==` compares".into()))),
         rest => Err(rest.fault(Mistake::Unexpected(rest.text.to_owned()))),
     }
 }
@@ -61,8 +66,9 @@ impl<'a> Parser<'a> {
     fn expression(&mut self, level: u8) -> Parsed {
         let start = self.next_start();
         let mut left = self.operand()?;
-        while let Some(&(_, operator, own_level)) =
-            BINARY.iter().find(|&&(spelling, _, own_level)| own_level > level && self.eat(spelling))
+        while let Some(&(_, operator, own_level)) = BINARY
+            .iter()
+            .find(|&&(spelling, _, own_level)| own_level > level && self.eat(spelling))
         {
             // t-code marks its float operators with a dot; here the operands decide.
             if self.rest().starts_with(". ") {
@@ -80,7 +86,8 @@ impl<'a> Parser<'a> {
             return Err(self.words.fault(Mistake::TooLong));
         }
         let start = self.next_start();
-        if let Some(&(_, operator, level)) = UNARY.iter().find(|(spelling, ..)| self.eat(spelling)) {
+        if let Some(&(_, operator, level)) = UNARY.iter().find(|(spelling, ..)| self.eat(spelling))
+        {
             let operand = self.expression(level)?;
             return Ok(self.node(start, Shape::Unary(operator, Box::new(operand))));
         }
@@ -111,8 +118,12 @@ impl<'a> Parser<'a> {
         let (start, rest) = (self.at, self.rest());
         let (length, shape) = match rest.chars().next() {
             Some('\'') => character(rest).map(|(length, value)| (length, Shape::Literal(value))),
-            Some('0'..='9' | '.') => number(rest).map(|(length, value)| (length, Shape::Literal(value))),
-            Some(first) if first == '%' || is_name_part(first) => Some((word_length(rest), Shape::Name)),
+            Some('0'..='9' | '.') => {
+                number(rest).map(|(length, value)| (length, Shape::Literal(value)))
+            }
+            Some(first) if first == '%' || is_name_part(first) => {
+                Some((word_length(rest), Shape::Name))
+            }
             _ => None,
         }
         .ok_or_else(|| self.missing("a name, a number or a character"))?;
@@ -121,7 +132,10 @@ impl<'a> Parser<'a> {
     }
 
     fn node(&self, start: usize, shape: Shape) -> Node {
-        Node { bytes: start..self.at, shape }
+        Node {
+            bytes: start..self.at,
+            shape,
+        }
     }
 
     fn rest(&self) -> &'a str {
@@ -143,24 +157,42 @@ impl<'a> Parser<'a> {
     }
 
     fn expect(&mut self, token: &str, what: &'static str) -> Result<(), CommandError> {
-        if self.eat(token) { Ok(()) } else { Err(self.missing(what)) }
+        if self.eat(token) {
+            Ok(())
+        } else {
+            Err(self.missing(what))
+        }
     }
 
     fn missing(&self, what: &'static str) -> CommandError {
-        self.words.part(self.at..self.words.text.len()).first_and_rest().0.fault(Mistake::Expected(what))
+        self.words
+            .part(self.at..self.words.text.len())
+            .first_and_rest()
+            .0
+            .fault(Mistake::Expected(what))
     }
 }
 
 /// The first character and the name characters after it, up to the `..` of a slice.
 fn word_length(text: &str) -> usize {
     let ends = |&(at, next): &(usize, char)| !is_name_part(next) || text[at..].starts_with("..");
-    text.char_indices().skip(1).find(ends).map_or(text.len(), |(at, _)| at)
+    text.char_indices()
+        .skip(1)
+        .find(ends)
+        .map_or(text.len(), |(at, _)| at)
 }
 
 fn number(text: &str) -> Option<(usize, Value)> {
     let mut length = word_length(text);
     if let Some(digits) = text[..length].strip_prefix("0x") {
-        return Some((length, Value::new(u64::from_str_radix(digits, 16).ok()? as i64, 64, Form::Integer)));
+        return Some((
+            length,
+            Value::new(
+                u64::from_str_radix(digits, 16).ok()? as i64,
+                64,
+                Form::Integer,
+            ),
+        ));
     }
     if text[..length].ends_with(['e', 'E']) && text[length..].starts_with(['+', '-']) {
         length += word_length(&text[length..]);

@@ -22,7 +22,10 @@ pub struct Position {
 
 impl Position {
     pub fn before(pc: Pc) -> Self {
-        Self { pc: pc.0, ..Self::default() }
+        Self {
+            pc: pc.0,
+            ..Self::default()
+        }
     }
 
     pub fn is_finished(self) -> bool {
@@ -128,7 +131,12 @@ pub fn run_processor<P: Processor>(
     position: &mut Position,
     until: Step,
 ) -> Exit {
-    let mut running = Running { processor, pc: position.pc as usize, fuel: until - position.step, until };
+    let mut running = Running {
+        processor,
+        pc: position.pc as usize,
+        fuel: until - position.step,
+        until,
+    };
     let exit = running.run(ops).err().unwrap_or(Exit::Pause);
     (position.pc, position.step) = (running.pc as u32, until - running.fuel);
     exit
@@ -164,9 +172,13 @@ impl<P: Processor> Running<'_, P> {
     #[inline(always)]
     fn run_sequences(&mut self, ops: &[Op<P::Action>]) -> Result<(), Exit> {
         const { assert!(ROWS == 128) };
-        let Some(last_start) = ops.len().checked_sub(LONGEST) else { return Ok(()) };
+        let Some(last_start) = ops.len().checked_sub(LONGEST) else {
+            return Ok(());
+        };
         while self.fuel >= LONGEST as u64 && self.pc <= last_start {
-            let Some(window) = ops[self.pc..].first_chunk() else { break };
+            let Some(window) = ops[self.pc..].first_chunk() else {
+                break;
+            };
             seq_macro::seq!(ROW in 0..128 {
                 match window[0].sequence {
                     #(ROW => if Element::<P::Action, ROW, 0>::EXISTS { self.sequence::<ROW>(window)? } else { break },)*
@@ -181,7 +193,10 @@ impl<P: Processor> Running<'_, P> {
     ///
     /// It has one caller, so it is inlined without being forced; and then LLVM first simplifies it on its own.
     #[inline]
-    fn sequence<const ROW: usize>(&mut self, window: &[Op<P::Action>; LONGEST]) -> Result<(), Exit> {
+    fn sequence<const ROW: usize>(
+        &mut self,
+        window: &[Op<P::Action>; LONGEST],
+    ) -> Result<(), Exit> {
         seq_macro::seq!(INDEX in 0..4 {
             if Element::<P::Action, ROW, INDEX>::EXISTS {
                 self.step(Element::<P::Action, ROW, INDEX>::ACTION, &window[INDEX])?;
@@ -192,7 +207,10 @@ impl<P: Processor> Running<'_, P> {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn step(&mut self, action: P::Action, op: &Op<P::Action>) -> Result<(), Exit> {
-        let Ok(next) = self.processor.execute(action, op, self.pc, self.until - self.fuel) else {
+        let Ok(next) = self
+            .processor
+            .execute(action, op, self.pc, self.until - self.fuel)
+        else {
             return Err(Exit::Declined);
         };
         let is_observed = self.processor.observer().executed(Pc(self.pc as u32));

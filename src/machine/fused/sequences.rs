@@ -24,7 +24,13 @@ pub struct Op<A> {
 
 impl<A> Op<A> {
     pub fn new(action: A, d: u32, a: u32, b: u32) -> Self {
-        Self { sequence: GENERAL, action, d, a, b }
+        Self {
+            sequence: GENERAL,
+            action,
+            d,
+            a,
+            b,
+        }
     }
 }
 
@@ -42,14 +48,22 @@ pub struct Table<A> {
 }
 
 impl<A: Copy + PartialEq> Table<A> {
-    pub const EMPTY: Self = Self { rows: [[None; LONGEST]; ROWS], count: PAUSE as usize + 1 };
+    pub const EMPTY: Self = Self {
+        rows: [[None; LONGEST]; ROWS],
+        count: PAUSE as usize + 1,
+    };
 
     /// Adds a row for each way to pick one action from each of `choices`.
     pub const fn with(self, choices: &[&[A]]) -> Self {
         self.completing([None; LONGEST], 0, choices)
     }
 
-    const fn completing(mut self, mut row: [Option<A>; LONGEST], length: usize, choices: &[&[A]]) -> Self {
+    const fn completing(
+        mut self,
+        mut row: [Option<A>; LONGEST],
+        length: usize,
+        choices: &[&[A]],
+    ) -> Self {
         if length == choices.len() {
             assert!(self.count < GENERAL as usize);
             self.rows[self.count] = row;
@@ -68,12 +82,15 @@ impl<A: Copy + PartialEq> Table<A> {
     /// The longest row that `ops` starts with.
     fn longest_row(&self, ops: &[Op<A>]) -> u8 {
         let actions = || ops.iter().map(|op| op.action);
-        let rows =
-            (0..GENERAL).zip(&self.rows[..self.count]).filter(|(_, row)| row[0] == Some(ops[0].action));
+        let rows = (0..GENERAL)
+            .zip(&self.rows[..self.count])
+            .filter(|(_, row)| row[0] == Some(ops[0].action));
         let lengths = rows.map(|(index, row)| (row.iter().flatten().count(), index, row));
-        let fitting =
-            lengths.filter(|&(length, _, row)| row.iter().flatten().copied().eq(actions().take(length)));
-        fitting.max_by_key(|&(length, ..)| length).map_or(GENERAL, |(_, index, _)| index)
+        let fitting = lengths
+            .filter(|&(length, _, row)| row.iter().flatten().copied().eq(actions().take(length)));
+        fitting
+            .max_by_key(|&(length, ..)| length)
+            .map_or(GENERAL, |(_, index, _)| index)
     }
 }
 
@@ -104,7 +121,10 @@ impl<A: Sequenced> Ops<A> {
         for pc in 0..all.len() {
             all[pc].sequence = table.longest_row(&all[pc..]);
         }
-        Self { all, guarded: Default::default() }
+        Self {
+            all,
+            guarded: Default::default(),
+        }
     }
 
     pub fn at(&self, pc: u32) -> Op<A> {
@@ -125,7 +145,11 @@ impl<A: Sequenced> Ops<A> {
 
     fn guard(&mut self, breakpoints: &[Pc]) {
         let (table, mut ops) = (A::SEQUENCES, self.all.clone());
-        for pause in breakpoints.iter().map(|pc| pc.index()).filter(|&pause| pause < self.all.len()) {
+        for pause in breakpoints
+            .iter()
+            .map(|pc| pc.index())
+            .filter(|&pause| pause < self.all.len())
+        {
             ops[pause].sequence = PAUSE;
             for pc in (pause.saturating_sub(LONGEST - 1)..pause).rev() {
                 if ops[pc].sequence == PAUSE {

@@ -50,7 +50,10 @@ impl Vm {
 
     /// `task` is the built-in function that was running.
     pub fn stop_in_os(&self, snag: Snag, task: Option<Task>) -> Stop {
-        let routine = task.map_or_else(|| "the OS".to_owned(), |task| format!("`{}`", call_text(task)));
+        let routine = task.map_or_else(
+            || "the OS".to_owned(),
+            |task| format!("`{}`", call_text(task)),
+        );
         Stop::Fault(Box::new(match snag {
             Snag::WantsKey => return Stop::WantsInput,
             Snag::Trap(trap) => return self.stop_for(trap),
@@ -75,13 +78,30 @@ impl Vm {
 
     /// A call of `Sys.error` is no fault: the program prints the code and halts. It fails only under the sanitizer.
     pub fn os_error(&self, code: i16, task: Option<Task>, is_failure: bool) -> Box<Diagnostic> {
-        let meaning = error_meaning(code).map(|meaning| format!(": {meaning}")).unwrap_or_default();
-        let error =
-            self.error("os-error", format!("ERR{code}{meaning}"), task.map(call_text).unwrap_or_default());
-        Box::new(Diagnostic { severity: if is_failure { Severity::Error } else { Severity::Note }, ..error })
+        let meaning = error_meaning(code)
+            .map(|meaning| format!(": {meaning}"))
+            .unwrap_or_default();
+        let error = self.error(
+            "os-error",
+            format!("ERR{code}{meaning}"),
+            task.map(call_text).unwrap_or_default(),
+        );
+        Box::new(Diagnostic {
+            severity: if is_failure {
+                Severity::Error
+            } else {
+                Severity::Note
+            },
+            ..error
+        })
     }
 
-    fn error(&self, code: &'static str, message: impl Into<String>, label: impl Into<String>) -> Diagnostic {
+    fn error(
+        &self,
+        code: &'static str,
+        message: impl Into<String>,
+        label: impl Into<String>,
+    ) -> Diagnostic {
         Diagnostic::error(code, message).at(self.module.commands[self.next_position()].span, label)
     }
 
@@ -94,20 +114,32 @@ impl Vm {
             Action::Push(segment, index) | Action::Pop(segment, index) => (segment, index),
             _ => (Segment::That, 0),
         };
-        let (innermost, cell) =
-            (usize::from(self.registers.innermost), format!("`{} {index}`", segment.name()));
+        let (innermost, cell) = (
+            usize::from(self.registers.innermost),
+            format!("`{} {index}`", segment.name()),
+        );
         let passed = self.frames[innermost].arguments;
         if segment == Segment::Argument && index >= passed {
             let count = counted(passed, "argument");
             let error = self
-                .error("segment-range", format!("there is no {cell}: the call passed {count}"), "")
+                .error(
+                    "segment-range",
+                    format!("there is no {cell}: the call passed {count}"),
+                    "",
+                )
                 .help("a method's object is its first argument, and counts");
-            let call =
-                innermost.checked_sub(1).map(|caller| self.module.commands[self.position(caller)].span);
-            return call.into_iter().fold(error, |error, span| error.at(span, "called here"));
+            let call = innermost
+                .checked_sub(1)
+                .map(|caller| self.module.commands[self.position(caller)].span);
+            return call
+                .into_iter()
+                .fold(error, |error, span| error.at(span, "called here"));
         }
         let pointer = segment.pointer().unwrap_or(ram::THAT);
-        let (base, name) = (self.signed(pointer), ram::POINTER_NAMES[usize::from(pointer)]);
+        let (base, name) = (
+            self.signed(pointer),
+            ram::POINTER_NAMES[usize::from(pointer)],
+        );
         let (area, help) = match segment {
             Segment::This => (
                 "the heap",
@@ -118,12 +150,17 @@ impl Vm {
                 "the stack",
                 "the code at which a program starts has no frame, unless a .tst script sets one up",
             ),
-            _ => {
-                ("the stack", "a saved pointer has been overwritten, or the call counted too many arguments")
-            }
+            _ => (
+                "the stack",
+                "a saved pointer has been overwritten, or the call counted too many arguments",
+            ),
         };
-        let message = format!("{cell} is RAM[{}], outside {area}", i32::from(base) + i32::from(index));
-        self.error("segment-range", message, format!("{name} is {base}")).help(help)
+        let message = format!(
+            "{cell} is RAM[{}], outside {area}",
+            i32::from(base) + i32::from(index)
+        );
+        self.error("segment-range", message, format!("{name} is {base}"))
+            .help(help)
     }
 
     fn bad_pointer(&self) -> Diagnostic {
@@ -144,15 +181,28 @@ impl Vm {
 
     fn missing_return(&self) -> Diagnostic {
         let (commands, position) = (&self.module.commands, self.next_position());
-        let is_jump = |command: &Command| matches!(command.action, Action::Return | Action::Goto(_));
-        let Some(before) = position.checked_sub(1).filter(|&before| !is_jump(&commands[before])) else {
-            let message = format!("a `return` has come to the start of `{}`", commands[position].name);
+        let is_jump =
+            |command: &Command| matches!(command.action, Action::Return | Action::Goto(_));
+        let Some(before) = position
+            .checked_sub(1)
+            .filter(|&before| !is_jump(&commands[before]))
+        else {
+            let message = format!(
+                "a `return` has come to the start of `{}`",
+                commands[position].name
+            );
             return self.error("missing-return", message, "reached without a call").help(format!(
                 "its return address was {position}; a test script that makes up a frame ends before this"
             ));
         };
-        let name = self.module.function_at(before).map_or("the code before it", |function| &function.name);
-        let message = format!("{name} runs on into `{}` without returning", commands[position].name);
+        let name = self
+            .module
+            .function_at(before)
+            .map_or("the code before it", |function| &function.name);
+        let message = format!(
+            "{name} runs on into `{}` without returning",
+            commands[position].name
+        );
         self.error("missing-return", message, "reached without a call")
             .at(commands[before].span, "`return` is missing after this")
             .help(check::RETURN_HELP)

@@ -22,16 +22,30 @@ static GLYPHS: LazyLock<[Glyph; COUNT]> = LazyLock::new(|| {
     let lines: Vec<&str> = include_str!("font.txt").lines().collect();
     std::array::from_fn(|index| {
         let mut glyph = [0; HEIGHT];
-        for (bits, line) in glyph.iter_mut().zip(&lines[index / 16 * HEIGHT + 1..][..HEIGHT - 1]) {
-            let pixels = line.bytes().skip(index % 16 * PITCH).take(PITCH).enumerate();
-            *bits = pixels.map(|(x, pixel)| u8::from(pixel == b'#') << (x + 1)).sum();
+        for (bits, line) in glyph
+            .iter_mut()
+            .zip(&lines[index / 16 * HEIGHT + 1..][..HEIGHT - 1])
+        {
+            let pixels = line
+                .bytes()
+                .skip(index % 16 * PITCH)
+                .take(PITCH)
+                .enumerate();
+            *bits = pixels
+                .map(|(x, pixel)| u8::from(pixel == b'#') << (x + 1))
+                .sum();
         }
         glyph
     })
 });
 
 pub static BUILT_IN: LazyLock<Font> = LazyLock::new(|| {
-    Font(('!'..='~').chain([TextGrid::BLOCK]).map(|letter| (glyph(letter as u16), letter)).collect())
+    Font(
+        ('!'..='~')
+            .chain([TextGrid::BLOCK])
+            .map(|letter| (glyph(letter as u16), letter))
+            .collect(),
+    )
 });
 
 pub fn glyph(code: u16) -> Glyph {
@@ -51,19 +65,30 @@ impl Font {
             _ => None,
         };
         let definition = |window: &[Command]| {
-            let (call, pushes) = window.split_last().filter(|(call, _)| &*call.name == "Output.create")?;
+            let (call, pushes) = window
+                .split_last()
+                .filter(|(call, _)| &*call.name == "Output.create")?;
             let numbers: Vec<u8> = pushes.iter().map(constant).collect::<Option<_>>()?;
-            let is_letter = matches!(call.action, Action::Call(..)) && numbers[0].is_ascii_graphic();
-            let glyph =
-                Glyph::try_from(&numbers[1..]).ok().filter(|glyph| is_letter && *glyph != [0; HEIGHT])?;
+            let is_letter =
+                matches!(call.action, Action::Call(..)) && numbers[0].is_ascii_graphic();
+            let glyph = Glyph::try_from(&numbers[1..])
+                .ok()
+                .filter(|glyph| is_letter && *glyph != [0; HEIGHT])?;
             Some((glyph, char::from(numbers[0])))
         };
-        let letters: HashMap<Glyph, char> = commands.windows(HEIGHT + 2).filter_map(definition).collect();
+        let letters: HashMap<Glyph, char> = commands
+            .windows(HEIGHT + 2)
+            .filter_map(definition)
+            .collect();
         (!letters.is_empty()).then_some(Self(letters))
     }
 
     pub fn letter(&self, glyph: &Glyph) -> Option<char> {
-        if *glyph == [0; HEIGHT] { None } else { self.0.get(glyph).copied() }
+        if *glyph == [0; HEIGHT] {
+            None
+        } else {
+            self.0.get(glyph).copied()
+        }
     }
 }
 

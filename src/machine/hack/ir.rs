@@ -32,7 +32,10 @@ impl Segment {
     ];
 
     pub fn named(name: &str) -> Option<Self> {
-        Self::NAMED.iter().find(|(known, _)| *known == name).map(|&(_, segment)| segment)
+        Self::NAMED
+            .iter()
+            .find(|(known, _)| *known == name)
+            .map(|&(_, segment)| segment)
     }
 
     pub fn name(self) -> &'static str {
@@ -78,7 +81,11 @@ impl Operator {
     ];
 
     pub fn operand_count(self) -> u16 {
-        if matches!(self, Self::Neg | Self::Not) { 1 } else { 2 }
+        if matches!(self, Self::Neg | Self::Not) {
+            1
+        } else {
+            2
+        }
     }
 }
 
@@ -155,8 +162,12 @@ pub struct Module {
 
 impl Module {
     pub fn function_at(&self, position: usize) -> Option<&Function> {
-        let begun = self.functions.partition_point(|function| function.commands.start <= position);
-        self.functions[..begun].last().filter(|function| function.commands.contains(&position))
+        let begun = self
+            .functions
+            .partition_point(|function| function.commands.start <= position);
+        self.functions[..begun]
+            .last()
+            .filter(|function| function.commands.contains(&position))
     }
 
     pub fn class(&self, file: FileId) -> &Class {
@@ -169,7 +180,10 @@ impl Module {
 
     /// The emulator finds a function's statics by its name, and refuses one whose class it does not know.
     pub fn is_well_named(&self, function: &Function) -> bool {
-        function.name.split_once('.').is_some_and(|(class, _)| self.has_class(class))
+        function
+            .name
+            .split_once('.')
+            .is_some_and(|(class, _)| self.has_class(class))
     }
 
     /// A position past the program counts as its last command.
@@ -191,7 +205,11 @@ impl Module {
 
     /// What a call of `routine` reaches: a class that the program supplies replaces ours as a whole.
     pub fn resolve(&self, routine: Routine) -> Callee {
-        match self.functions.iter().position(|function| function.name == routine.name()) {
+        match self
+            .functions
+            .iter()
+            .position(|function| function.name == routine.name())
+        {
             Some(index) => Callee::Function(index),
             None if routine == Routine::Main || self.has_class(routine.class()) => Callee::Missing,
             None => Callee::BuiltIn(routine),

@@ -27,8 +27,10 @@ use super::{Code, Kind, Machine, Settings};
 use crate::source::Diagnostic;
 use crate::source::syntax::Grammar;
 
-static GRAMMAR: Grammar =
-    Grammar::new(|| tree_sitter_hack::LANGUAGE.into(), tree_sitter_hack::HIGHLIGHTS_QUERY);
+static GRAMMAR: Grammar = Grammar::new(
+    || tree_sitter_hack::LANGUAGE.into(),
+    tree_sitter_hack::HIGHLIGHTS_QUERY,
+);
 
 /// A folder's files with this extension are one program.
 pub const EXTENSION: &str = "vm";

@@ -57,15 +57,24 @@ pub fn lookup(ram: &Ram, name: &str) -> Option<Variable> {
         _ => return screen::pixel_cell(ram, screen::pixel_named(name)?),
     };
     let first = Value::new(ram[usize::from(start)].into(), 16, Form::Integer);
-    Some(Variable::new(name, ram::location(start), Some(first)).spanning(name, (end - start).into()))
+    Some(
+        Variable::new(name, ram::location(start), Some(first)).spanning(name, (end - start).into()),
+    )
 }
 
 /// Changes a pixel, or a word anywhere in the RAM.
 pub fn set_cell(ram: &mut Ram, location: Location, value: Value) {
     if let Some((address, bit)) = screen::bit_of(location) {
         let word = &mut ram[usize::from(address)];
-        *word = if value.bits == 0 { *word & !bit } else { *word | bit };
-    } else if let Some(address) = location.address().filter(|&address| address < ram::WORDS as u64) {
+        *word = if value.bits == 0 {
+            *word & !bit
+        } else {
+            *word | bit
+        };
+    } else if let Some(address) = location
+        .address()
+        .filter(|&address| address < ram::WORDS as u64)
+    {
         ram[address as usize] = value.bits as u16;
     }
 }

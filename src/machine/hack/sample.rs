@@ -15,7 +15,10 @@ const MAX_NESTING: usize = 2;
 
 /// The program must be loaded from a file named `sample`.
 pub fn sample(rng: &mut Rng) -> Sample {
-    Sample { text: program(rng, true), input: "12\nkeys\n".repeat(40) }
+    Sample {
+        text: program(rng, true),
+        input: "12\nkeys\n".repeat(40),
+    }
 }
 
 /// One that can also be translated for the CPU.
@@ -24,17 +27,30 @@ pub fn without_os(rng: &mut Rng) -> String {
 }
 
 fn program(rng: &mut Rng, has_os: bool) -> String {
-    let mut writer = Writer { rng, text: String::new(), labels: 0, function: 0, has_os };
+    let mut writer = Writer {
+        rng,
+        text: String::new(),
+        labels: 0,
+        function: 0,
+        has_os,
+    };
     if has_os {
-        writer.lines("call Memory.init 0; pop temp 0; push constant 44; call Array.new 1; pop static 4");
+        writer.lines(
+            "call Memory.init 0; pop temp 0; push constant 44; call Array.new 1; pop static 4",
+        );
         writer.lines("push constant 9; call String.new 1; pop static 5");
     } else {
         writer.lines("push constant 2048; pop static 4");
     }
-    writer.lines("push constant 1; push constant 2; call sample.f0 2; pop temp 1; label END; goto END");
+    writer.lines(
+        "push constant 1; push constant 2; call sample.f0 2; pop temp 1; label END; goto END",
+    );
     for function in 0..FUNCTIONS {
         writer.function = function;
-        writer.lines(&format!("function sample.f{function} {}", LOCALS + MAX_NESTING + function));
+        writer.lines(&format!(
+            "function sample.f{function} {}",
+            LOCALS + MAX_NESTING + function
+        ));
         writer.lines("push static 4; pop pointer 0; push static 4; pop pointer 1");
         writer.block(0);
         writer.expression(2);
@@ -53,7 +69,9 @@ struct Writer<'a> {
 
 impl Writer<'_> {
     fn lines(&mut self, commands: &str) {
-        commands.split("; ").for_each(|command| _ = writeln!(self.text, "{command}"));
+        commands
+            .split("; ")
+            .for_each(|command| _ = writeln!(self.text, "{command}"));
     }
 
     fn cell(&mut self) -> String {
@@ -72,15 +90,28 @@ impl Writer<'_> {
 
     fn expression(&mut self, depth: usize) {
         let (operands, command) = match self.rng.usize(..if depth == 0 { 4 } else { 12 }) {
-            0 => (0, format!("push constant {}", [0, 1, 2, 7, 300, 32_767][self.rng.usize(..6)])),
+            0 => (
+                0,
+                format!(
+                    "push constant {}",
+                    [0, 1, 2, 7, 300, 32_767][self.rng.usize(..6)]
+                ),
+            ),
             1..4 => (0, format!("push {}", self.cell())),
             4 if self.function + 1 < FUNCTIONS => (
                 ARGUMENTS,
-                format!("call sample.f{} {ARGUMENTS}", self.rng.usize(self.function + 1..FUNCTIONS)),
+                format!(
+                    "call sample.f{} {ARGUMENTS}",
+                    self.rng.usize(self.function + 1..FUNCTIONS)
+                ),
             ),
-            5 if self.has_os => {
-                (2, format!("call Math.{} 2", ["multiply", "min", "max"][self.rng.usize(..3)]))
-            }
+            5 if self.has_os => (
+                2,
+                format!(
+                    "call Math.{} 2",
+                    ["multiply", "min", "max"][self.rng.usize(..3)]
+                ),
+            ),
             _ => {
                 let (name, operator) = Operator::NAMED[self.rng.usize(..Operator::NAMED.len())];
                 (operator.operand_count().into(), name.to_owned())
@@ -106,16 +137,25 @@ impl Writer<'_> {
         match self.rng.usize(..12) {
             0 | 1 if nesting < MAX_NESTING => {
                 self.expression(2);
-                self.lines(&format!("if-goto THEN{label}; goto END{label}; label THEN{label}"));
+                self.lines(&format!(
+                    "if-goto THEN{label}; goto END{label}; label THEN{label}"
+                ));
                 self.block(nesting + 1);
                 self.lines(&format!("label END{label}"));
             }
             2 | 3 if nesting < MAX_NESTING => {
-                let (counter, rounds) = (format!("local {}", LOCALS + nesting), self.rng.usize(1..4));
-                self.lines(&format!("push constant 0; pop {counter}; label LOOP{label}"));
-                self.lines(&format!("push {counter}; push constant {rounds}; lt; not; if-goto END{label}"));
+                let (counter, rounds) =
+                    (format!("local {}", LOCALS + nesting), self.rng.usize(1..4));
+                self.lines(&format!(
+                    "push constant 0; pop {counter}; label LOOP{label}"
+                ));
+                self.lines(&format!(
+                    "push {counter}; push constant {rounds}; lt; not; if-goto END{label}"
+                ));
                 self.block(nesting + 1);
-                self.lines(&format!("push {counter}; push constant 1; add; pop {counter}"));
+                self.lines(&format!(
+                    "push {counter}; push constant 1; add; pop {counter}"
+                ));
                 self.lines(&format!("goto LOOP{label}; label END{label}"));
             }
             4 => {

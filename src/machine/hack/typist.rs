@@ -30,9 +30,12 @@ pub enum Starved {
 }
 
 pub fn no_more_keys(at: Span) -> Diagnostic {
-    Diagnostic::error("no-more-keys", "the program is waiting for a key, and there are no more")
-        .at(at, "it waits here")
-        .help("give keys as text on stdin, or as codes with --keys FILE")
+    Diagnostic::error(
+        "no-more-keys",
+        "the program is waiting for a key, and there are no more",
+    )
+    .at(at, "it waits here")
+    .help("give keys as text on stdin, or as codes with --keys FILE")
 }
 
 impl Typist {
@@ -50,9 +53,17 @@ impl Typist {
             self.site_count += 1;
             return Ok(None);
         }
-        let key = if self.is_pressing != 0 { Some(0) } else { next_key(io) };
+        let key = if self.is_pressing != 0 {
+            Some(0)
+        } else {
+            next_key(io)
+        };
         if key.is_none() && io.is_unattended && (!io.input.closed || is_stuck()) {
-            return Err(if io.input.closed { Starved::ForGood } else { Starved::ForNow });
+            return Err(if io.input.closed {
+                Starved::ForGood
+            } else {
+                Starved::ForNow
+            });
         }
         (self.sites[0], self.site_count, self.is_pressing) =
             (site, 1, key.is_some_and(|key| key != 0).into());

@@ -57,7 +57,11 @@ pub struct Computer {
 impl Computer {
     pub fn new(rom: Rc<Rom>, sanitize: bool) -> Self {
         let mut computer = Self {
-            mistakes: if sanitize { check::mistakes(&rom) } else { BTreeMap::new() },
+            mistakes: if sanitize {
+                check::mistakes(&rom)
+            } else {
+                BTreeMap::new()
+            },
             rom,
             registers: Registers::default(),
             ram: bytemuck::zeroed_box(),
@@ -75,18 +79,31 @@ impl Computer {
     /// The result of a computing instruction, and where it jumps if it does.
     #[inline(always)]
     pub fn outcome(word: Word, Registers { a, d, .. }: Registers, ram: &Ram) -> (u16, Option<u16>) {
-        let result = word.compute(d, if word.reads_m() { ram[usize::from(a)] } else { a });
+        let result = word.compute(
+            d,
+            if word.reads_m() {
+                ram[usize::from(a)]
+            } else {
+                a
+            },
+        );
         // Unlike the chip, the course's emulator jumps to the new A.
         (
             result,
-            (word.may_jump() && word.jumps_on(result)).then_some(if word.writes_a() { result } else { a }),
+            (word.may_jump() && word.jumps_on(result)).then_some(if word.writes_a() {
+                result
+            } else {
+                a
+            }),
         )
     }
 
     fn guard(&mut self, breakpoints: &[Pc]) {
         self.breakpoints = breakpoints.to_vec();
         let words = self.rom.words.iter().enumerate();
-        self.code = words.map(|(pc, &word)| (!self.rom.halts_at(pc)).then_some(word)).collect();
+        self.code = words
+            .map(|(pc, &word)| (!self.rom.halts_at(pc)).then_some(word))
+            .collect();
         for pc in self.mistakes.keys().chain(breakpoints) {
             self.code.get_mut(pc.index()).map(Option::take);
         }
@@ -123,13 +140,20 @@ impl Computer {
                     }
                 }
                 let previous = self.rom.words.get((now.pc as usize).wrapping_sub(1));
-                let is_a_named = previous.is_some_and(|previous| previous.constant() == Some(now.a));
+                let is_a_named =
+                    previous.is_some_and(|previous| previous.constant() == Some(now.a));
                 now.looks += u64::from(is_first && now.a == KEYBOARD && word.reads_m());
                 store(word, result, is_a_named, &mut now, ram, observer);
                 if let Some(target) = target {
                     next = target.into();
                     if word.always_jumps() {
-                        frames::follow(&mut self.calls, &self.rom, ram, (target, now.step + 1), observer);
+                        frames::follow(
+                            &mut self.calls,
+                            &self.rom,
+                            ram,
+                            (target, now.step + 1),
+                            observer,
+                        );
                     }
                 }
             }
@@ -149,7 +173,9 @@ impl Computer {
     /// Brings the keyboard's word up to date for an instruction that is about to read it.
     fn poll(&mut self, io: &mut Io, observer: &mut impl Observer) -> Result<(), Stop> {
         let Registers { pc, d, .. } = self.registers;
-        let key = self.typist.look(pc, io, || self.rut.is_stuck(pc << 16 | u32::from(d), &self.ram));
+        let key = self.typist.look(pc, io, || {
+            self.rut.is_stuck(pc << 16 | u32::from(d), &self.ram)
+        });
         match key {
             Ok(Some(key)) => {
                 self.ram[usize::from(KEYBOARD)] = key;
@@ -174,15 +200,18 @@ impl Computer {
                 format!("this jumps to {target}, past the program"),
             );
             is_past.then(|| {
-                note.at(self.rom.span(pc.index()), "the run ends here").help("is a return address wrong?")
+                note.at(self.rom.span(pc.index()), "the run ends here")
+                    .help("is a return address wrong?")
             })
         })
     }
 
     fn fault(&self, code: &'static str, message: String) -> Diagnostic {
         let Registers { pc, a, d, .. } = self.registers;
-        Diagnostic::error(code, message)
-            .at(self.rom.span(pc as usize), format!("A = {}, D = {}", a as i16, d as i16))
+        Diagnostic::error(code, message).at(
+            self.rom.span(pc as usize),
+            format!("A = {}, D = {}", a as i16, d as i16),
+        )
     }
 }
 
@@ -275,11 +304,17 @@ impl Execute for Computer {
                 Exit::Pause => continue,
                 Exit::Observed => return Stop::Observed,
                 Exit::BadAddress => {
-                    let message = format!("`M` is RAM[{}], which does not exist", self.registers.a as i16);
-                    self.fault("out-of-bounds", message).help(format!("addresses go from 0 to {KEYBOARD}"))
+                    let message = format!(
+                        "`M` is RAM[{}], which does not exist",
+                        self.registers.a as i16
+                    );
+                    self.fault("out-of-bounds", message)
+                        .help(format!("addresses go from 0 to {KEYBOARD}"))
                 }
-                Exit::BadTarget(target) => self
-                    .fault("bad-jump", format!("this jumps to {}, which is outside the ROM", target as i16)),
+                Exit::BadTarget(target) => self.fault(
+                    "bad-jump",
+                    format!("this jumps to {}, which is outside the ROM", target as i16),
+                ),
             };
             return Stop::Fault(Box::new(fault));
         }

@@ -27,7 +27,9 @@ pub fn follow(
 ) {
     let base = ram[usize::from(LCL)];
     let innermost = calls.last();
-    if innermost.is_some_and(|call| call.return_address == u32::from(target) && call.base > u32::from(base)) {
+    if innermost
+        .is_some_and(|call| call.return_address == u32::from(target) && call.base > u32::from(base))
+    {
         calls.pop();
         observer.returned(calls.len() + 1);
     } else if base == ram[usize::from(SP)]
@@ -36,9 +38,16 @@ pub fn follow(
     {
         // A return address is just after the jump of its call.
         let return_address = ram[usize::from(base - FRAME_WORDS)];
-        if rom.words.get(usize::from(return_address).wrapping_sub(1)).is_some_and(|word| word.always_jumps())
+        if rom
+            .words
+            .get(usize::from(return_address).wrapping_sub(1))
+            .is_some_and(|word| word.always_jumps())
         {
-            calls.push(Call { entered: step, return_address: return_address.into(), base: base.into() });
+            calls.push(Call {
+                entered: step,
+                return_address: return_address.into(),
+                base: base.into(),
+            });
         }
     }
 }

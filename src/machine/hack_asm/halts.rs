@@ -19,14 +19,26 @@ struct Known {
     is_from_sp: bool,
 }
 
-const START: Known = Known { bits: STACK.start, is_from_sp: true };
+const START: Known = Known {
+    bits: STACK.start,
+    is_from_sp: true,
+};
 
 /// For each instruction, whether nothing can happen from there on.
 pub fn find(words: &[Word]) -> Vec<bool> {
     let mut halts = vec![false; words.len()];
-    for (pc, pair) in words.windows(2).enumerate().filter(|(_, pair)| pair[1].may_jump()) {
-        if let Some(target) = pair[0].constant().map(usize::from).filter(|&target| target <= pc) {
-            halts[target] |= pc - target < LONGEST_LOOP && comes_round_unchanged(words, target) == Some(true);
+    for (pc, pair) in words
+        .windows(2)
+        .enumerate()
+        .filter(|(_, pair)| pair[1].may_jump())
+    {
+        if let Some(target) = pair[0]
+            .constant()
+            .map(usize::from)
+            .filter(|&target| target <= pc)
+        {
+            halts[target] |=
+                pc - target < LONGEST_LOOP && comes_round_unchanged(words, target) == Some(true);
         }
     }
     halts
@@ -34,8 +46,13 @@ pub fn find(words: &[Word]) -> Vec<bool> {
 
 /// `None` as soon as anything unknown is used.
 fn comes_round_unchanged(words: &[Word], start: usize) -> Option<bool> {
-    let mut trial =
-        Trial { pc: start, a: None, d: None, ram: HashMap::from([(SP, START)]), has_pushed: false };
+    let mut trial = Trial {
+        pc: start,
+        a: None,
+        d: None,
+        ram: HashMap::from([(SP, START)]),
+        has_pushed: false,
+    };
     for _ in 0..LONGEST_LOOP {
         trial.step(*words.get(trial.pc)?)?;
         if trial.pc == start {
@@ -58,7 +75,10 @@ impl Trial {
     fn step(&mut self, word: Word) -> Option<()> {
         self.pc += 1;
         if let Some(bits) = word.constant() {
-            self.a = Some(Known { bits, is_from_sp: false });
+            self.a = Some(Known {
+                bits,
+                is_from_sp: false,
+            });
         } else if word.only_jumps() || self.compute(word)? {
             self.pc = self.a.filter(|target| !target.is_from_sp)?.bits.into();
         }
@@ -71,7 +91,13 @@ impl Trial {
             true => STACK.contains(&at.bits),
             false => at.bits == SP || SCRATCH.contains(&at.bits),
         };
-        let (cell, unused) = (self.a.filter(is_idle_cell), Known { bits: 0, is_from_sp: false });
+        let (cell, unused) = (
+            self.a.filter(is_idle_cell),
+            Known {
+                bits: 0,
+                is_from_sp: false,
+            },
+        );
         let x = if word.reads_d() { self.d? } else { unused };
         let y = if word.reads_m() {
             *self.ram.get(&cell?.bits)?
@@ -80,7 +106,10 @@ impl Trial {
         } else {
             unused
         };
-        let result = Known { bits: word.compute(x.bits, y.bits), is_from_sp: x.is_from_sp || y.is_from_sp };
+        let result = Known {
+            bits: word.compute(x.bits, y.bits),
+            is_from_sp: x.is_from_sp || y.is_from_sp,
+        };
         if word.writes_m() {
             self.ram.insert(cell?.bits, result);
             self.has_pushed |= self.ram[&SP] != START;

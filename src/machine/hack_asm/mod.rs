@@ -23,8 +23,10 @@ use super::{Code, Kind, Machine, Settings};
 use crate::source::Diagnostic;
 use crate::source::syntax::Grammar;
 
-static GRAMMAR: Grammar =
-    Grammar::new(|| tree_sitter_hack_asm::LANGUAGE.into(), tree_sitter_hack_asm::HIGHLIGHTS_QUERY);
+static GRAMMAR: Grammar = Grammar::new(
+    || tree_sitter_hack_asm::LANGUAGE.into(),
+    tree_sitter_hack_asm::HIGHLIGHTS_QUERY,
+);
 
 pub const EXTENSION: &str = "asm";
 
@@ -40,7 +42,8 @@ pub static KIND: Kind = Kind {
 
 fn is_typical(line: &str) -> bool {
     const OPENINGS: [&str; 6] = ["@", "0;J", "D;J", "D=M", "M=D", "AM=M"];
-    OPENINGS.iter().any(|opening| line.starts_with(opening)) || word::Word::from_binary(line).is_some()
+    OPENINGS.iter().any(|opening| line.starts_with(opening))
+        || word::Word::from_binary(line).is_some()
 }
 
 impl Code for rom::Rom {

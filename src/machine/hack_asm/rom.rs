@@ -42,7 +42,11 @@ impl Rom {
 
     /// A place past the program counts as its last instruction.
     pub fn span(&self, pc: usize) -> Span {
-        self.origins.get(pc).or(self.origins.last()).map(|origin| origin.span).unwrap_or_default()
+        self.origins
+            .get(pc)
+            .or(self.origins.last())
+            .map(|origin| origin.span)
+            .unwrap_or_default()
     }
 
     pub fn address_of(&self, name: &str) -> Option<u16> {

@@ -10,8 +10,15 @@ use crate::machine::Sample;
 use crate::source::Sources;
 
 pub fn sample(rng: &mut Rng) -> Sample {
-    let text = if rng.u32(..4) == 0 { recursion(rng) } else { loose(rng) };
-    Sample { text, input: "some keys\n".repeat(20) }
+    let text = if rng.u32(..4) == 0 {
+        recursion(rng)
+    } else {
+        loose(rng)
+    };
+    Sample {
+        text,
+        input: "some keys\n".repeat(20),
+    }
 }
 
 fn recursion(rng: &mut Rng) -> String {
@@ -23,7 +30,9 @@ fn recursion(rng: &mut Rng) -> String {
          label LEAF; push argument 0; return"
     );
     let sources = Sources::single("Sys.vm", commands.replace("; ", "\n"));
-    translate(&sources, Unit::Folder).assembly.unwrap_or_default()
+    translate(&sources, Unit::Folder)
+        .assembly
+        .unwrap_or_default()
 }
 
 fn loose(rng: &mut Rng) -> String {
@@ -32,11 +41,18 @@ fn loose(rng: &mut Rng) -> String {
         _ = writeln!(text, "@{}\nD=A\n@rounds\nM=D\n(LOOP{block})", rng.u32(1..6));
         for statement in 0..rng.u32(1..12) {
             let place = ["x", "y", "R3", "R4", "300", "16384", "16417", "KBD"][rng.usize(..8)];
-            _ = writeln!(text, "@{place}\n{}", computing(rng, &["M", "D", "MD", "AD", "AM"]));
+            _ = writeln!(
+                text,
+                "@{place}\n{}",
+                computing(rng, &["M", "D", "MD", "AD", "AM"])
+            );
             match rng.u32(..40) {
                 0 => _ = writeln!(text, "{}", computing(rng, &["D"])),
                 1..10 => {
-                    let (label, jump) = (format!("SKIP{block}.{statement}"), JUMPS[rng.usize(..JUMPS.len())]);
+                    let (label, jump) = (
+                        format!("SKIP{block}.{statement}"),
+                        JUMPS[rng.usize(..JUMPS.len())],
+                    );
                     _ = writeln!(text, "@{label}\nD;{jump}\n@x\nM=M+1\n({label})");
                 }
                 _ => {}
@@ -50,5 +66,9 @@ fn loose(rng: &mut Rng) -> String {
 fn computing(rng: &mut Rng, destinations: &[&str]) -> String {
     let computation = COMPUTATIONS[rng.usize(..COMPUTATIONS.len())].0;
     let source = if rng.u32(..4) == 0 { "A" } else { "M" };
-    format!("{}={}", destinations[rng.usize(..destinations.len())], computation.replace('A', source))
+    format!(
+        "{}={}",
+        destinations[rng.usize(..destinations.len())],
+        computation.replace('A', source)
+    )
 }

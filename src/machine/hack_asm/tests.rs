@@ -11,13 +11,22 @@ fn load(text: &str) -> Program {
 
 fn run(text: &str, keys: &str) -> (Box<dyn Machine>, Stop) {
     let mut machine = load(text).start(Settings::default()).expect(text);
-    let mut io = Io { input: Input::complete(keys.into()), is_unattended: true, ..Io::default() };
+    let mut io = Io {
+        input: Input::complete(keys.into()),
+        is_unattended: true,
+        ..Io::default()
+    };
     let stop = machine.run(&mut io, Run::until(10_000), Observe::Nothing);
     (machine, stop)
 }
 
 fn value(machine: &dyn Machine, name: &str) -> i64 {
-    machine.lookup(machine.innermost(), name).expect(name).value.unwrap().bits
+    machine
+        .lookup(machine.innermost(), name)
+        .expect(name)
+        .value
+        .unwrap()
+        .bits
 }
 
 fn result(text: &str, name: &str) -> i64 {
@@ -36,19 +45,38 @@ fn fault(text: &str, keys: &str) -> &'static str {
 #[test]
 fn each_computation_means_what_it_says() {
     let (d, y) = (12, 10);
-    let meanings = [0, 1, -1, d, y, !d, !y, -d, -y, 13, 11, 11, 9, 22, 22, 2, -2, 8, 8, 14, 14];
+    let meanings = [
+        0, 1, -1, d, y, !d, !y, -d, -y, 13, 11, 11, 9, 22, 22, 2, -2, 8, 8, 14, 14,
+    ];
     for ((computation, _), meaning) in COMPUTATIONS.into_iter().zip(meanings) {
-        assert_eq!(result(&format!("@12 D=A @10 D={computation}"), "D"), meaning, "{computation}");
+        assert_eq!(
+            result(&format!("@12 D=A @10 D={computation}"), "D"),
+            meaning,
+            "{computation}"
+        );
         let from_m = computation.replace('A', "M");
-        assert_eq!(result(&format!("@10 D=A @x M=D @12 D=A @x D={from_m}"), "D"), meaning, "{from_m}");
+        assert_eq!(
+            result(&format!("@10 D=A @x M=D @12 D=A @x D={from_m}"), "D"),
+            meaning,
+            "{from_m}"
+        );
     }
 }
 
 #[test]
 fn each_jump_goes_by_the_sign() {
-    let taken =
-        |jump: &str| ["-1", "0", "1"].map(|sign| result(&format!("D=1 @END {sign};{jump} D=0 (END)"), "D"));
-    let expected = [[0, 0, 1], [0, 1, 0], [0, 1, 1], [1, 0, 0], [1, 0, 1], [1, 1, 0], [1, 1, 1]];
+    let taken = |jump: &str| {
+        ["-1", "0", "1"].map(|sign| result(&format!("D=1 @END {sign};{jump} D=0 (END)"), "D"))
+    };
+    let expected = [
+        [0, 0, 1],
+        [0, 1, 0],
+        [0, 1, 1],
+        [1, 0, 0],
+        [1, 0, 1],
+        [1, 1, 0],
+        [1, 1, 1],
+    ];
     assert_eq!(JUMPS.map(taken), expected);
 }
 
@@ -60,7 +88,10 @@ fn m_is_written_at_the_old_a_but_a_jump_goes_to_the_new_one() {
 
 #[test]
 fn variables_get_addresses_in_order_of_first_mention() {
-    assert_eq!(result("@first @LATER @R15 @R16 @second D=A (LATER)", "D"), 18);
+    assert_eq!(
+        result("@first @LATER @R15 @R16 @second D=A (LATER)", "D"),
+        18
+    );
 }
 
 #[test]
@@ -81,11 +112,17 @@ fn setting_pc_starts_a_halted_program_again() {
 #[test]
 fn only_a_loop_that_does_nothing_ends_the_run() {
     let push_and_pop = "@SP AM=M+1 A=A-1 M=0 @SP AM=M-1 D=M";
-    let ends =
-        |body: &str| run(&format!("@256 D=A @SP M=D (L) {body} @L D;JMP (OUT)"), "").1 == Stop::Finished;
+    let ends = |body: &str| {
+        run(&format!("@256 D=A @SP M=D (L) {body} @L D;JMP (OUT)"), "").1 == Stop::Finished
+    };
     assert!(ends("") && ends(&format!("{push_and_pop} @OUT D;JNE")));
-    let busy =
-        ["@R13 M=1", "@SP M=M+1", "@SP A=M M=1", "@SP D=M @OUT D;JEQ", &format!("{push_and_pop} @x M=D")];
+    let busy = [
+        "@R13 M=1",
+        "@SP M=M+1",
+        "@SP A=M M=1",
+        "@SP D=M @OUT D;JEQ",
+        &format!("{push_and_pop} @x M=D"),
+    ];
     assert_eq!(busy.map(ends), [false; 5]);
 }
 
@@ -93,8 +130,14 @@ fn only_a_loop_that_does_nothing_ends_the_run() {
 fn keys_are_pressed_in_turn_until_there_are_no_more() {
     let sum = "(WAIT) @KBD D=M @sum M=D+M @WAIT 0;JMP";
     let (machine, _) = run(sum, "AB");
-    assert_eq!((value(&*machine, "sum"), fault(sum, "AB")), (65 + 66, "no-more-keys"));
-    assert_eq!(run("@KBD D=M M=0 D=D+M", "A").0.devices().unwrap().looks(), 2);
+    assert_eq!(
+        (value(&*machine, "sum"), fault(sum, "AB")),
+        (65 + 66, "no-more-keys")
+    );
+    assert_eq!(
+        run("@KBD D=M M=0 D=D+M", "A").0.devices().unwrap().looks(),
+        2
+    );
 }
 
 #[test]
@@ -123,15 +166,26 @@ fn every_wrong_line_is_reported() {
         ("@SP+1", "odd-name"),
     ];
     let program = load(&lines.map(|(line, _)| line).join(" "));
-    let reported =
-        program.diagnostics().iter().map(|one| (program.sources.line(one.labels[0].span).number, one.code));
-    assert_eq!(reported.collect::<Vec<_>>(), (1..).zip(lines.map(|(_, code)| code)).collect::<Vec<_>>());
+    let reported = program
+        .diagnostics()
+        .iter()
+        .map(|one| (program.sources.line(one.labels[0].span).number, one.code));
+    assert_eq!(
+        reported.collect::<Vec<_>>(),
+        (1..).zip(lines.map(|(_, code)| code)).collect::<Vec<_>>()
+    );
 }
 
 #[test]
 fn check_finds_what_assembles_by_accident() {
     let program = load("(LOOP) @LOPO D;JGT @LOOP M;JEQ @R14 A=M;JMP");
     let codes: Vec<&str> = program.diagnostics().iter().map(|one| one.code).collect();
-    assert_eq!(codes, ["undefined-label", "label-as-variable", "jump-writes-a"]);
-    assert_eq!(program.diagnostics()[0].help.as_deref(), Some("did you mean `LOOP`?"));
+    assert_eq!(
+        codes,
+        ["undefined-label", "label-as-variable", "jump-writes-a"]
+    );
+    assert_eq!(
+        program.diagnostics()[0].help.as_deref(),
+        Some("did you mean `LOOP`?")
+    );
 }

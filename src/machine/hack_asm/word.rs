@@ -132,7 +132,11 @@ impl Word {
         let ones_if = |bit: u16| u16::from(self.has(bit)).wrapping_neg();
         let x = (x & !ones_if(Self::ZERO_X)) ^ ones_if(Self::INVERT_X);
         let y = (y & !ones_if(Self::ZERO_Y)) ^ ones_if(Self::INVERT_Y);
-        (if self.has(Self::ADD) { x.wrapping_add(y) } else { x & y }) ^ ones_if(Self::INVERT_RESULT)
+        (if self.has(Self::ADD) {
+            x.wrapping_add(y)
+        } else {
+            x & y
+        }) ^ ones_if(Self::INVERT_RESULT)
     }
 
     /// The three bits of a jump stand for a negative, a zero and a positive result.

@@ -44,7 +44,10 @@ impl Block {
 
     /// `malloc@12`, after the line that allocated it.
     pub fn name(&self, allocator: &str, outline: &Outline, sources: &Sources) -> String {
-        format!("{allocator}@{}", sources.line(outline.span(Pc(self.origin))).number)
+        format!(
+            "{allocator}@{}",
+            sources.line(outline.span(Pc(self.origin))).number
+        )
     }
 
     /// Adds the place of its allocation to a diagnostic.
@@ -63,7 +66,9 @@ pub struct Release {
 impl Release {
     /// Adds the places of the allocation and the release to a diagnostic; `verb` is the machine's word for it.
     pub fn explain(&self, diagnostic: Diagnostic, outline: &Outline, verb: &str) -> Diagnostic {
-        self.block.explain(diagnostic, outline).at(outline.span(Pc(self.by)), format!("it was {verb} here"))
+        self.block
+            .explain(diagnostic, outline)
+            .at(outline.span(Pc(self.by)), format!("it was {verb} here"))
     }
 }
 
@@ -101,14 +106,19 @@ impl Heap {
         self.releases.reverse();
         self.releases.retain(|release| {
             let places = (release.block.origin, release.by);
-            previous.replace(places) != Some(places) && seen.len() < RELEASES_KEPT && seen.insert(places)
+            previous.replace(places) != Some(places)
+                && seen.len() < RELEASES_KEPT
+                && seen.insert(places)
         });
         self.releases.reverse();
         self.releases.extend(latest);
     }
 
     pub fn block_at(&self, word: u32) -> Option<&Block> {
-        self.live.around(word).0.filter(|block| block.contains(word))
+        self.live
+            .around(word)
+            .0
+            .filter(|block| block.contains(word))
     }
 
     /// The live blocks, in the order of their addresses.
@@ -124,12 +134,17 @@ impl Heap {
     /// The live block that `fits`, if the heap is small enough to be sure that no other does.
     pub fn only(&self, fits: impl Fn(&Block) -> bool) -> Option<&Block> {
         let mut fitting = self.listed().filter(|block| fits(block));
-        fitting.next().filter(|_| fitting.next().is_none() && self.blocks().nth(MAX_BLOCKS_LISTED).is_none())
+        fitting
+            .next()
+            .filter(|_| fitting.next().is_none() && self.blocks().nth(MAX_BLOCKS_LISTED).is_none())
     }
 
     /// The latest release of a block that `fits`, if it is still remembered.
     pub fn last_release(&self, fits: impl Fn(&Block) -> bool) -> Option<&Release> {
-        self.releases.iter().rev().find(|release| fits(&release.block))
+        self.releases
+            .iter()
+            .rev()
+            .find(|release| fits(&release.block))
     }
 
     pub fn save(&self, saver: &mut Saver) {
@@ -148,7 +163,12 @@ mod tests {
     use super::*;
 
     fn block(start: u32, words: u32, origin: u32) -> Block {
-        Block { start, words, origin, ..Block::default() }
+        Block {
+            start,
+            words,
+            origin,
+            ..Block::default()
+        }
     }
 
     #[test]
@@ -165,7 +185,9 @@ mod tests {
                 continue;
             }
             let words = random.usize(1..12);
-            let start = (1..).find(|&start| !taken[start..start + words].contains(&true)).unwrap();
+            let start = (1..)
+                .find(|&start| !taken[start..start + words].contains(&true))
+                .unwrap();
             assert_eq!(heap.live().first_fit(1, words as u32), start as u32);
             let new = block(start as u32, words as u32, 0);
             heap.allocate(new);
@@ -176,7 +198,10 @@ mod tests {
             assert_eq!(heap.live().has_reached(most), live.len() == most);
             let before = taken[..start].iter().filter(|&&is_taken| is_taken).count() as u32;
             assert_eq!(heap.live().words_before(new.start), before);
-            assert_eq!(heap.live().nth_word(before + new.words - 1), Some((&new, new.words - 1)));
+            assert_eq!(
+                heap.live().nth_word(before + new.words - 1),
+                Some((&new, new.words - 1))
+            );
         }
         live.sort_by_key(|block| block.start);
         assert!(heap.blocks().eq(&live));

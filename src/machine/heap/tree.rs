@@ -35,7 +35,11 @@ pub struct Tree {
 
 impl Default for Tree {
     fn default() -> Self {
-        Self { nodes: vec![Node::zeroed()], root: 0, spare: 0 }
+        Self {
+            nodes: vec![Node::zeroed()],
+            root: 0,
+            spare: 0,
+        }
     }
 }
 
@@ -115,7 +119,10 @@ impl Tree {
     }
 
     pub fn insert(&mut self, block: Block) {
-        let node = Node { block, ..Node::zeroed() };
+        let node = Node {
+            block,
+            ..Node::zeroed()
+        };
         let link = match self.spare {
             0 => {
                 self.nodes.push(node);
@@ -130,7 +137,12 @@ impl Tree {
     }
 
     fn insert_below(&mut self, link: Link, new: Link) -> Link {
-        let (Node { block, left, right, .. }, start) = (*self.node(link), self.node(new).block.start);
+        let (
+            Node {
+                block, left, right, ..
+            },
+            start,
+        ) = (*self.node(link), self.node(new).block.start);
         if link == 0 || priority(new) > priority(link) {
             let (left, right) = self.split(link, start);
             self.adopt(new, left, right)
@@ -148,7 +160,9 @@ impl Tree {
     }
 
     fn remove_below(&mut self, link: Link, start: u32) -> Link {
-        let Node { block, left, right, .. } = *self.node(link);
+        let Node {
+            block, left, right, ..
+        } = *self.node(link);
         if link == 0 {
             0
         } else if start < block.start {
@@ -165,7 +179,9 @@ impl Tree {
 
     /// The blocks that start before `start`, and the others.
     fn split(&mut self, link: Link, start: u32) -> (Link, Link) {
-        let Node { block, left, right, .. } = *self.node(link);
+        let Node {
+            block, left, right, ..
+        } = *self.node(link);
         if link == 0 {
             (0, 0)
         } else if block.start < start {
@@ -193,11 +209,27 @@ impl Tree {
     fn adopt(&mut self, link: Link, left: Link, right: Link) -> Link {
         let (block, low, high) = (self.node(link).block, self.node(left), self.node(right));
         let (own_start, own_end) = (block.start, block.reserved_end());
-        let (start, before) = if left == 0 { (own_start, 0) } else { (low.start, own_start - low.end) };
-        let (end, after) = if right == 0 { (own_end, 0) } else { (high.end, high.start - own_end) };
+        let (start, before) = if left == 0 {
+            (own_start, 0)
+        } else {
+            (low.start, own_start - low.end)
+        };
+        let (end, after) = if right == 0 {
+            (own_end, 0)
+        } else {
+            (high.end, high.start - own_end)
+        };
         let widest = before.max(after).max(low.widest).max(high.widest);
         let words = low.words + block.words + high.words;
-        self.nodes[link as usize] = Node { block, left, right, start, end, widest, words };
+        self.nodes[link as usize] = Node {
+            block,
+            left,
+            right,
+            start,
+            end,
+            widest,
+            words,
+        };
         link
     }
 

@@ -9,7 +9,10 @@ use crate::source::Diagnostic;
 use crate::source::printable::counted;
 
 fn with_reason(fault: Diagnostic, reason: &str) -> Diagnostic {
-    Diagnostic { reference_output: Some(format!("An error occurred.\n{reason}\n")), ..fault }
+    Diagnostic {
+        reference_output: Some(format!("An error occurred.\n{reason}\n")),
+        ..fault
+    }
 }
 
 impl<W: Word> Ilvm<W> {
@@ -19,7 +22,10 @@ impl<W: Word> Ilvm<W> {
     }
 
     fn placed(&self, fault: Diagnostic) -> Diagnostic {
-        fault.at(self.module.outline.span(self.pc()), self.preview().values_text())
+        fault.at(
+            self.module.outline.span(self.pc()),
+            self.preview().values_text(),
+        )
     }
 
     pub fn aborted(&self) -> Diagnostic {
@@ -36,7 +42,11 @@ impl<W: Word> Ilvm<W> {
     pub fn bad_division(&self, divisor: i32) -> Diagnostic {
         self.here(
             "division",
-            if divisor == 0 { "division by zero" } else { "-2147483648 / -1 does not fit in 32 bits" },
+            if divisor == 0 {
+                "division by zero"
+            } else {
+                "-2147483648 / -1 does not fit in 32 bits"
+            },
         )
     }
 
@@ -65,7 +75,10 @@ impl<W: Word> Ilvm<W> {
 
     pub fn outside_heap(&self, address: i32) -> Diagnostic {
         let fault = self
-            .here("out-of-bounds", format!("{}, which is outside the heap", self.access_text(address)))
+            .here(
+                "out-of-bounds",
+                format!("{}, which is outside the heap", self.access_text(address)),
+            )
             .help(format!(
                 "the heap has {}, counted from 0; `-m` sets its size",
                 counted(self.heap_words(), "word")
@@ -73,7 +86,10 @@ impl<W: Word> Ilvm<W> {
 
         // The reference names the first register by its number alone, and the last operand by its kind.
         let instruction = self.next_instruction();
-        let places: Vec<Place> = instruction.operands().map(|Operand { place, .. }| place).collect();
+        let places: Vec<Place> = instruction
+            .operands()
+            .map(|Operand { place, .. }| place)
+            .collect();
         let last = match places[1] {
             Place::Register(number) => format!("Reg({number})"),
             Place::Literal(value) => format!("Imm({value})"),
@@ -83,12 +99,18 @@ impl<W: Word> Ilvm<W> {
             (_, Place::Register(pointer)) => format!("*{pointer} = {last}"),
             (_, Place::Literal(_)) => last,
         };
-        with_reason(fault, &format!("{statement} invalid address {}", i64::from(address) as u64))
+        with_reason(
+            fault,
+            &format!("{statement} invalid address {}", i64::from(address) as u64),
+        )
     }
 
     pub fn heap_is_full(&self, size: i32) -> Diagnostic {
         let fault = if size < 0 {
-            self.here("out-of-memory", format!("`malloc` of a negative size, {size}"))
+            self.here(
+                "out-of-memory",
+                format!("`malloc` of a negative size, {size}"),
+            )
         } else {
             let (wanted, taken) = (counted(size, "word"), self.heap.live().words());
             let heap = counted(self.heap_words(), "word");
@@ -102,29 +124,48 @@ impl<W: Word> Ilvm<W> {
     }
 
     pub fn too_many_blocks(&self) -> Diagnostic {
-        self.here("limit", format!("{MAX_LIVE_BLOCKS} blocks are allocated, which is the limit"))
-            .help("`free` what is no longer needed, or look for an endless loop")
+        self.here(
+            "limit",
+            format!("{MAX_LIVE_BLOCKS} blocks are allocated, which is the limit"),
+        )
+        .help("`free` what is no longer needed, or look for an endless loop")
     }
 
     pub fn bad_free(&self, address: i32) -> Diagnostic {
         let outline = &self.module.outline;
-        if let Some(release) = self.heap.last_release(|block| block.start == address as u32) {
-            let fault = self.here("double-free", format!("the block at {address} has been freed already"));
+        if let Some(release) = self
+            .heap
+            .last_release(|block| block.start == address as u32)
+        {
+            let fault = self.here(
+                "double-free",
+                format!("the block at {address} has been freed already"),
+            );
             return release.explain(fault, outline, "freed");
         }
-        let fault =
-            self.here("bad-free", format!("{}, where no allocated block starts", self.access_text(address)));
+        let fault = self.here(
+            "bad-free",
+            format!(
+                "{}, where no allocated block starts",
+                self.access_text(address)
+            ),
+        );
         let fault = match self.heap.block_at(address as u32) {
-            Some(block) => block
-                .explain(fault, outline)
-                .help(format!("it is inside the block that starts at {}", block.start)),
+            Some(block) => block.explain(fault, outline).help(format!(
+                "it is inside the block that starts at {}",
+                block.start
+            )),
             None => fault.help("pass the address that `malloc` gave"),
         };
         with_reason(fault, "free bad ptr")
     }
 
     pub fn bad_array(&self, start: i32, count: i32) -> Diagnostic {
-        self.here("out-of-bounds", format!("cannot print {count} addresses from {start} on")).help(format!(
+        self.here(
+            "out-of-bounds",
+            format!("cannot print {count} addresses from {start} on"),
+        )
+        .help(format!(
             "neither may be negative, and the limit is {MAX_PRINTED_ADDRESSES} addresses at a time"
         ))
     }

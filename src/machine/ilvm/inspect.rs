@@ -6,17 +6,23 @@ use super::ir::{Action, Place};
 use super::run::{Ilvm, Word};
 use crate::machine::heap::Block;
 use crate::machine::{
-    Form, Frame, FrameId, Inspect, Loader, Location, MAX_BLOCKS_LISTED, Pc, Preview, Role, Rows, Saver, Step,
-    Table, Value, Variable,
+    Form, Frame, FrameId, Inspect, Loader, Location, MAX_BLOCKS_LISTED, Pc, Preview, Role, Rows,
+    Saver, Step, Table, Value, Variable,
 };
 
 fn variable(name: String, location: Location, word: impl Word) -> Variable {
-    Variable::new(name, location, Some(Value::new(word.value().into(), 32, Form::Integer)))
+    Variable::new(
+        name,
+        location,
+        Some(Value::new(word.value().into(), 32, Form::Integer)),
+    )
 }
 
 impl<W: Word> Ilvm<W> {
     fn register(&self, slot: u32) -> Option<Variable> {
-        let &Place::Register(number) = self.module.places.get(slot as usize)? else { return None };
+        let &Place::Register(number) = self.module.places.get(slot as usize)? else {
+            return None;
+        };
         let location = Location::register(slot.into());
         (u64::from(number) < self.limits.registers)
             .then(|| variable(format!("r{number}"), location, self.slots[slot as usize]))
@@ -24,12 +30,18 @@ impl<W: Word> Ilvm<W> {
 
     /// A block is named by the line of its `malloc`: `malloc@12[3]`. Any other word is `free[ADDRESS]`.
     fn heap_cell(&self, address: u64) -> Option<Variable> {
-        let address = u32::try_from(address).ok().filter(|&address| address < self.heap_words())?;
+        let address = u32::try_from(address)
+            .ok()
+            .filter(|&address| address < self.heap_words())?;
         let name = match self.heap.block_at(address) {
             Some(block) => format!("{}[{}]", self.block_name(block), address - block.start),
             None => format!("free[{address}]"),
         };
-        let word = self.words.get(address as usize).copied().unwrap_or(W::zeroed());
+        let word = self
+            .words
+            .get(address as usize)
+            .copied()
+            .unwrap_or(W::zeroed());
         Some(variable(name, Location::memory(address.into()), word))
     }
 
@@ -39,14 +51,22 @@ impl<W: Word> Ilvm<W> {
 
     /// The allocated and the free ranges, in order. Address 0 is never allocated.
     fn ranges(&self) -> impl Iterator<Item = Range<u32>> {
-        let borders =
-            self.heap.blocks().flat_map(|block| [block.start, block.end()]).chain([self.heap_words()]);
+        let borders = self
+            .heap
+            .blocks()
+            .flat_map(|block| [block.start, block.end()])
+            .chain([self.heap_words()]);
         let ranges = borders.scan(1, |start, end| Some(std::mem::replace(start, end)..end));
-        ranges.filter(|range| !range.is_empty()).take(MAX_BLOCKS_LISTED)
+        ranges
+            .filter(|range| !range.is_empty())
+            .take(MAX_BLOCKS_LISTED)
     }
 
     fn accessed_cell(&self) -> Option<Variable> {
-        let accesses = matches!(self.next_instruction().action, Action::Load | Action::Store | Action::Free);
+        let accesses = matches!(
+            self.next_instruction().action,
+            Action::Load | Action::Store | Action::Free
+        );
         accesses.then(|| self.heap_cell(self.sources()[0].value().try_into().ok()?))?
     }
 }
@@ -65,26 +85,50 @@ impl<W: Word> Inspect for Ilvm<W> {
     }
 
     fn frame(&self, _: FrameId) -> Frame {
-        Frame { pc: Pc(self.position.pc), entered: 0 }
+        Frame {
+            pc: Pc(self.position.pc),
+            entered: 0,
+        }
     }
 
     fn tables(&self) -> &'static [Table] {
         &[
-            Table { title: "Registers", role: Role::Locals },
-            Table { title: "Heap ranges", role: Role::Blocks },
-            Table { title: "Heap", role: Role::Memory },
+            Table {
+                title: "Registers",
+                role: Role::Locals,
+            },
+            Table {
+                title: "Heap ranges",
+                role: Role::Blocks,
+            },
+            Table {
+                title: "Heap",
+                role: Role::Memory,
+            },
         ]
     }
 
     fn rows(&self, role: Role, _: FrameId) -> Rows {
         match role {
             Role::Memory => {
-                let focus = self.accessed_cell().and_then(|cell| cell.location.address()).unwrap_or(0);
-                Rows { count: self.heap_words() as usize, focus: focus as usize }
+                let focus = self
+                    .accessed_cell()
+                    .and_then(|cell| cell.location.address())
+                    .unwrap_or(0);
+                Rows {
+                    count: self.heap_words() as usize,
+                    focus: focus as usize,
+                }
             }
-            Role::Blocks => Rows { count: self.ranges().count(), focus: 0 },
+            Role::Blocks => Rows {
+                count: self.ranges().count(),
+                focus: 0,
+            },
             _ => Rows {
-                count: self.module.named_registers.partition_point(|&slot| self.register(slot).is_some()),
+                count: self
+                    .module
+                    .named_registers
+                    .partition_point(|&slot| self.register(slot).is_some()),
                 focus: 0,
             },
         }
@@ -113,7 +157,11 @@ impl<W: Word> Inspect for Ilvm<W> {
                 let address = location.address()? as u32;
                 self.ranges().position(|range| range.contains(&address))
             }
-            _ => self.module.named_registers.binary_search(&(location.slot()? as u32)).ok(),
+            _ => self
+                .module
+                .named_registers
+                .binary_search(&(location.slot()? as u32))
+                .ok(),
         }
     }
 
@@ -122,9 +170,14 @@ impl<W: Word> Inspect for Ilvm<W> {
             return Some(self.heap_cell(0)?.spanning(name, self.heap_words()));
         } else if name.contains('@') {
             let block = self.heap.only(|block| self.block_name(block) == name)?;
-            return Some(self.heap_cell(block.start.into())?.spanning(name, block.words));
+            return Some(
+                self.heap_cell(block.start.into())?
+                    .spanning(name, block.words),
+            );
         }
-        let digits = name.strip_prefix('r').filter(|digits| !digits.starts_with('+'))?;
+        let digits = name
+            .strip_prefix('r')
+            .filter(|digits| !digits.starts_with('+'))?;
         self.register(self.module.slot(Place::Register(digits.parse().ok()?))?)
     }
 
@@ -137,9 +190,13 @@ impl<W: Word> Inspect for Ilvm<W> {
 
     fn preview(&self) -> Preview {
         let instruction = self.next_instruction();
-        let registers =
-            instruction.sources.iter().filter_map(|&source| self.register(self.module.slot(source?.place)?));
-        let loaded = self.accessed_cell().filter(|_| instruction.action == Action::Load);
+        let registers = instruction
+            .sources
+            .iter()
+            .filter_map(|&source| self.register(self.module.slot(source?.place)?));
+        let loaded = self
+            .accessed_cell()
+            .filter(|_| instruction.action == Action::Load);
         let mut operands: Vec<Variable> = registers.chain(loaded).collect();
         operands.dedup();
         let jumps = (instruction.action == Action::IfZero).then(|| self.sources()[0].value() != 0);

@@ -79,12 +79,16 @@ pub struct Instruction {
 
 impl Instruction {
     pub fn operands(&self) -> impl Iterator<Item = Operand> {
-        self.target.into_iter().chain(self.sources.into_iter().flatten())
+        self.target
+            .into_iter()
+            .chain(self.sources.into_iter().flatten())
     }
 
     pub fn register_beyond(&self, limits: Limits) -> Option<(u32, Span)> {
         self.operands().find_map(|operand| match operand.place {
-            Place::Register(number) if u64::from(number) >= limits.registers => Some((number, operand.span)),
+            Place::Register(number) if u64::from(number) >= limits.registers => {
+                Some((number, operand.span))
+            }
             _ => None,
         })
     }
@@ -104,16 +108,23 @@ pub struct Module {
 
 impl Module {
     pub fn block(&self, number: i32) -> Option<Pc> {
-        let index = self.blocks.binary_search_by_key(&number, |&(number, _)| number).ok()?;
+        let index = self
+            .blocks
+            .binary_search_by_key(&number, |&(number, _)| number)
+            .ok()?;
         Some(self.blocks[index].1)
     }
 
     pub fn slot(&self, place: Place) -> Option<u32> {
-        self.places.binary_search(&place).ok().map(|slot| slot as u32)
+        self.places
+            .binary_search(&place)
+            .ok()
+            .map(|slot| slot as u32)
     }
 
     /// The slots before those of the literals.
     pub fn register_count(&self) -> usize {
-        self.places.partition_point(|place| matches!(place, Place::Register(_)))
+        self.places
+            .partition_point(|place| matches!(place, Place::Register(_)))
     }
 }

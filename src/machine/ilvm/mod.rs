@@ -18,8 +18,10 @@ use super::{Code, Kind, Machine, Settings};
 use crate::source::Diagnostic;
 use crate::source::syntax::Grammar;
 
-static GRAMMAR: Grammar =
-    Grammar::new(|| tree_sitter_ilvm::LANGUAGE.into(), tree_sitter_ilvm::HIGHLIGHTS_QUERY);
+static GRAMMAR: Grammar = Grammar::new(
+    || tree_sitter_ilvm::LANGUAGE.into(),
+    tree_sitter_ilvm::HIGHLIGHTS_QUERY,
+);
 
 pub static KIND: Kind = Kind {
     name: "ilvm",
@@ -37,11 +39,22 @@ fn is_typical(line: &str) -> bool {
     let is_number = |first: char| first.is_ascii_digit() || first == '-';
     after("block").is_some_and(|rest| {
         rest.starts_with(is_number)
-            && rest.trim_start_matches(is_number).trim_start().chars().next().is_none_or(|next| next == '{')
+            && rest
+                .trim_start_matches(is_number)
+                .trim_start()
+                .chars()
+                .next()
+                .is_none_or(|next| next == '{')
     }) || after("ifz").is_some_and(|rest| rest.contains('{'))
-        || after("goto").or(after("exit")).is_some_and(|rest| rest.starts_with('(') && rest.contains(';'))
+        || after("goto")
+            .or(after("exit"))
+            .is_some_and(|rest| rest.starts_with('(') && rest.contains(';'))
         || after("r").is_some_and(|rest| {
-            rest.starts_with(is_number) && rest.trim_start_matches(is_number).trim_start().starts_with('=')
+            rest.starts_with(is_number)
+                && rest
+                    .trim_start_matches(is_number)
+                    .trim_start()
+                    .starts_with('=')
         })
 }
 

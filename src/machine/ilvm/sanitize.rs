@@ -13,7 +13,9 @@ impl<W: Word> Ilvm<W> {
     pub fn examine(&self, io: &mut Io) -> Result<(), Stop> {
         let [pointer, _] = self.sources();
         let is_own = || {
-            self.heap.block_at(pointer.value() as u32).is_some_and(|block| block.stamp == pointer.stamp().0)
+            self.heap
+                .block_at(pointer.value() as u32)
+                .is_some_and(|block| block.stamp == pointer.stamp().0)
         };
         if !pointer.stamp().is_pointer() || is_own() || !io.findings.insert(self.pc()) {
             return Ok(());
@@ -26,8 +28,15 @@ impl<W: Word> Ilvm<W> {
         let access = self.access_text(address);
         if let Some(block) = self.heap.blocks().find(|block| block.stamp == stamp) {
             let index = i64::from(address) - i64::from(block.start);
-            let side = if index < 0 { "before the start" } else { "past the end" };
-            let message = format!("{access} is {side} of a block of {}", counted(block.words, "word"));
+            let side = if index < 0 {
+                "before the start"
+            } else {
+                "past the end"
+            };
+            let message = format!(
+                "{access} is {side} of a block of {}",
+                counted(block.words, "word")
+            );
             let help = format!(
                 "the block has addresses {} to {}, so this is index {index}",
                 block.start,
@@ -35,9 +44,13 @@ impl<W: Word> Ilvm<W> {
             );
             return block.explain(self.here("out-of-bounds", message).help(help), outline);
         }
-        let mut finding = self.here("use-after-free", format!("{access}, whose block has been freed"));
+        let mut finding = self.here(
+            "use-after-free",
+            format!("{access}, whose block has been freed"),
+        );
         if self.heap.block_at(address as u32).is_some() {
-            finding = finding.help("the pointer is from the old block, but a newer one has that address now");
+            finding = finding
+                .help("the pointer is from the old block, but a newer one has that address now");
             // The allocator is deterministic, so a program may count on getting the same words again.
             if self.next_instruction().action != Action::Free {
                 finding.severity = Severity::Note;

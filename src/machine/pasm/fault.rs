@@ -13,9 +13,13 @@ impl Vm {
         let Some(instruction) = self.next_instruction() else {
             return Diagnostic::error("missing-exit", "the program runs past its last instruction")
                 .at(span, "nothing follows this")
-                .help("end the main program with `exit`, and each function with `leave` and `return`");
+                .help(
+                    "end the main program with `exit`, and each function with `leave` and `return`",
+                );
         };
-        let here = |code, message: String| Diagnostic::error(code, message).at(span, self.operand_values());
+        let here = |code, message: String| {
+            Diagnostic::error(code, message).at(span, self.operand_values())
+        };
         match trap {
             Trap::BadAddress(address) => {
                 here("out-of-bounds", outside_memory(address)).help(self.address_help(instruction))
@@ -23,15 +27,24 @@ impl Vm {
             Trap::BadStack(address) => self.bad_stack(instruction, address),
             Trap::BadTarget(target) => {
                 let last = self.module.instructions.len() - 1;
-                let fault = here("bad-jump", format!("there is no instruction {target}; the last is {last}"));
-                let reason = self.stray_return().filter(|_| instruction.action == Action::Return);
-                let hash = instruction.operands.last().filter(|target| target.mode == Mode::Direct);
+                let fault = here(
+                    "bad-jump",
+                    format!("there is no instruction {target}; the last is {last}"),
+                );
+                let reason = self
+                    .stray_return()
+                    .filter(|_| instruction.action == Action::Return);
+                let hash = instruction
+                    .operands
+                    .last()
+                    .filter(|target| target.mode == Mode::Direct);
                 fault
-                    .maybe_help(hash.map(|_| "without `#`, the target is taken from data memory".into()))
                     .maybe_help(
-                        reason
-                            .map(|reason| format!("{}; {}", reason.message, reason.help.unwrap_or_default())),
+                        hash.map(|_| "without `#`, the target is taken from data memory".into()),
                     )
+                    .maybe_help(reason.map(|reason| {
+                        format!("{}; {}", reason.message, reason.help.unwrap_or_default())
+                    }))
             }
             Trap::Division => {
                 let divisor = self.operand_value(&instruction.operands[1]);
@@ -44,14 +57,20 @@ impl Vm {
                 };
                 here("division", message)
             }
-            Trap::Impossible => here("invalid-instruction", "the machine cannot do this instruction".into())
-                .maybe_help(instruction.impossibility()),
+            Trap::Impossible => here(
+                "invalid-instruction",
+                "the machine cannot do this instruction".into(),
+            )
+            .maybe_help(instruction.impossibility()),
         }
     }
 
     fn bad_stack(&self, instruction: &Instruction, address: i32) -> Diagnostic {
         let (sp, bp) = (self.state.sp, self.state.bp);
-        let size = instruction.operands.first().and_then(|size| self.operand_value(size));
+        let size = instruction
+            .operands
+            .first()
+            .and_then(|size| self.operand_value(size));
         let (code, message, help) = match instruction.action {
             Action::Enter if size.is_some_and(|size| size.bits < 0) => (
                 "frame-size",
@@ -82,11 +101,18 @@ impl Vm {
                 "look for endless recursion, huge local arrays, or pushes that no `incsp` drops",
             ),
         };
-        Diagnostic::error(code, message).at(instruction.span, format!("sp = {sp}, bp = {bp}")).help(help)
+        Diagnostic::error(code, message)
+            .at(instruction.span, format!("sp = {sp}, bp = {bp}"))
+            .help(help)
     }
 
     fn address_help(&self, instruction: &Instruction) -> &'static str {
-        let cells = || instruction.operands.iter().filter(|operand| operand.mode != Mode::Immediate);
+        let cells = || {
+            instruction
+                .operands
+                .iter()
+                .filter(|operand| operand.mode != Mode::Immediate)
+        };
         if self.state.bp == 0 && cells().any(|operand| operand.expression.is_relative()) {
             "BP is 0, since no `enter` has made a frame"
         } else if cells().any(|operand| operand.mode == Mode::Indirect) {
@@ -99,14 +125,17 @@ impl Vm {
     /// `bp-4 = 3, *bp+12 = 0`
     fn operand_values(&self) -> String {
         let operands = self.preview().operands.into_iter();
-        let shown = operands.filter_map(|operand| Some(format!("{} = {}", operand.name, operand.value?)));
+        let shown =
+            operands.filter_map(|operand| Some(format!("{} = {}", operand.name, operand.value?)));
         shown.collect::<Vec<_>>().join(", ")
     }
 }
 
 fn outside_memory(address: i32) -> String {
     match usize::try_from(address) {
-        Ok(..SIZE) => format!("the value at address {address} reaches past the {SIZE} bytes of memory"),
+        Ok(..SIZE) => {
+            format!("the value at address {address} reaches past the {SIZE} bytes of memory")
+        }
         _ => format!("address {address} is outside the {SIZE} bytes of memory"),
     }
 }

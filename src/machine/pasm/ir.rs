@@ -107,15 +107,24 @@ impl Action {
     ];
 
     pub fn named(word: &str) -> Option<Self> {
-        Self::MNEMONICS.into_iter().find(|(name, _)| name.eq_ignore_ascii_case(word)).map(|(_, found)| found)
+        Self::MNEMONICS
+            .into_iter()
+            .find(|(name, _)| name.eq_ignore_ascii_case(word))
+            .map(|(_, found)| found)
     }
 
     pub fn mnemonic(self) -> &'static str {
-        Self::MNEMONICS.into_iter().find(|&(_, action)| action == self).map_or("", |(name, _)| name)
+        Self::MNEMONICS
+            .into_iter()
+            .find(|&(_, action)| action == self)
+            .map_or("", |(name, _)| name)
     }
 
     pub fn is_branch(self) -> bool {
-        matches!(self, Self::Je | Self::Jne | Self::Jl | Self::Jle | Self::Jg | Self::Jge)
+        matches!(
+            self,
+            Self::Je | Self::Jne | Self::Jl | Self::Jle | Self::Jg | Self::Jge
+        )
     }
 
     /// Whether a conditional jump is taken.
@@ -191,7 +200,10 @@ impl Expression {
     }
 
     pub fn relative(offset: i32) -> Self {
-        Self { offset, bp_mask: -1 }
+        Self {
+            offset,
+            bp_mask: -1,
+        }
     }
 
     pub fn real(number: f64) -> Self {
@@ -258,7 +270,12 @@ pub struct Instruction {
 impl Instruction {
     /// Where a jump or call goes, if that is written in it.
     pub fn target(&self) -> Option<usize> {
-        self.operands.last().filter(|last| last.usage == Usage::Target)?.constant()?.try_into().ok()
+        self.operands
+            .last()
+            .filter(|last| last.usage == Usage::Target)?
+            .constant()?
+            .try_into()
+            .ok()
     }
 
     /// The bytes of an `enter` or `incsp`, if they are written in it.
@@ -299,11 +316,18 @@ pub struct Module {
 
 impl Module {
     pub fn function_at(&self, pc: usize) -> &Function {
-        &self.functions[self.functions.partition_point(|function| function.instructions.start <= pc) - 1]
+        &self.functions[self
+            .functions
+            .partition_point(|function| function.instructions.start <= pc)
+            - 1]
     }
 
     /// The place after the program counts as its last instruction.
     pub fn span(&self, pc: usize) -> Span {
-        self.instructions.get(pc).or(self.instructions.last()).map(|one| one.span).unwrap_or_default()
+        self.instructions
+            .get(pc)
+            .or(self.instructions.last())
+            .map(|one| one.span)
+            .unwrap_or_default()
     }
 }

@@ -48,7 +48,9 @@ impl Layout {
     fn note(&mut self, operand: &Operand, comment: Option<&str>) {
         let is_address = comment.is_some_and(|comment| comment.starts_with('&'));
         let is_cell = operand.mode != Mode::Immediate;
-        if !is_cell && (operand.usage == Usage::Target || !(is_address || operand.expression.is_relative())) {
+        if !is_cell
+            && (operand.usage == Usage::Target || !(is_address || operand.expression.is_relative()))
+        {
             return;
         }
         let slot = self.0.entry(operand.expression.offset).or_default();
@@ -58,38 +60,59 @@ impl Layout {
         } else if is_cell && !slot.is_reference {
             slot.ty = slot.ty.or(Some(operand.ty));
         }
-        let name = comment.map(|comment| comment.trim_start_matches(['&', '$'])).filter(|name| is_name(name));
+        let name = comment
+            .map(|comment| comment.trim_start_matches(['&', '$']))
+            .filter(|name| is_name(name));
         slot.name = slot.name.take().or(name.map(str::to_owned));
     }
 
     /// Pascal ignores case.
     pub fn find(&self, name: &str) -> Option<(i32, &Slot)> {
-        let is_it = |slot: &Slot| slot.name.as_ref().is_some_and(|known| known.eq_ignore_ascii_case(name));
-        self.0.iter().find(|(_, slot)| is_it(slot)).map(|(&offset, slot)| (offset, slot))
+        let is_it = |slot: &Slot| {
+            slot.name
+                .as_ref()
+                .is_some_and(|known| known.eq_ignore_ascii_case(name))
+        };
+        self.0
+            .iter()
+            .find(|(_, slot)| is_it(slot))
+            .map(|(&offset, slot)| (offset, slot))
     }
 
     /// In the order in which they are pushed.
     pub fn arguments(&self) -> impl Iterator<Item = (i32, &Slot)> {
-        self.0.range(FIRST_ARGUMENT..).rev().map(|(&offset, slot)| (offset, slot))
+        self.0
+            .range(FIRST_ARGUMENT..)
+            .rev()
+            .map(|(&offset, slot)| (offset, slot))
     }
 
     /// How far the function reaches into what its caller pushed.
     pub fn argument_bytes(&self) -> i32 {
-        let reach = |(offset, slot): (i32, &Slot)| offset - FIRST_ARGUMENT + slot.cell_type().size() as i32;
+        let reach =
+            |(offset, slot): (i32, &Slot)| offset - FIRST_ARGUMENT + slot.cell_type().size() as i32;
         self.arguments().next().map_or(0, reach)
     }
 }
 
 /// The operands in a comment that repeats its instruction.
 fn commented_operands<'a>(instruction: &Instruction, sources: &'a Sources) -> Option<Vec<&'a str>> {
-    let comment = sources.text(instruction.comment?).trim_start_matches(';').trim();
+    let comment = sources
+        .text(instruction.comment?)
+        .trim_start_matches(';')
+        .trim();
     let (word, operands) = comment.split_once(char::is_whitespace)?;
     let operands: Vec<&str> = operands.split(',').map(str::trim).collect();
-    let is_repeat = word.split('.').next()?.eq_ignore_ascii_case(instruction.action.mnemonic());
+    let is_repeat = word
+        .split('.')
+        .next()?
+        .eq_ignore_ascii_case(instruction.action.mnemonic());
     (is_repeat && operands.len() == instruction.operands.len()).then_some(operands)
 }
 
 fn is_name(word: &str) -> bool {
     word.starts_with(|first: char| first.is_ascii_alphabetic() || first == '_')
-        && word.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_')
+        && word
+            .bytes()
+            .all(|byte| byte.is_ascii_alphanumeric() || byte == b'_')
 }

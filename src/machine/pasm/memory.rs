@@ -32,7 +32,9 @@ impl Scalar for i32 {
 
     #[inline(always)]
     fn decode(bytes: &[u8]) -> Self {
-        bytes.first_chunk().map_or(0, |&chunk| Self::from_le_bytes(chunk))
+        bytes
+            .first_chunk()
+            .map_or(0, |&chunk| Self::from_le_bytes(chunk))
     }
 
     #[inline(always)]
@@ -51,7 +53,9 @@ impl Scalar for f64 {
 
     #[inline(always)]
     fn decode(bytes: &[u8]) -> Self {
-        bytes.first_chunk().map_or(0.0, |&chunk| Self::from_le_bytes(chunk))
+        bytes
+            .first_chunk()
+            .map_or(0.0, |&chunk| Self::from_le_bytes(chunk))
     }
 
     #[inline(always)]
@@ -162,13 +166,18 @@ impl Memory {
 
     /// The type of the whole value that starts at `at`.
     pub fn type_at(&self, at: usize) -> Option<Type> {
-        [Type::Int, Type::Real].into_iter().find(|&ty| self.holds(at, ty))
+        [Type::Int, Type::Real]
+            .into_iter()
+            .find(|&ty| self.holds(at, ty))
     }
 
     pub fn origin(&self, byte: usize) -> Option<Origin> {
         [Type::Int, Type::Real].into_iter().find_map(|ty| {
             let position = tags_of(ty).iter().position(|&tag| tag == self.tags[byte])?;
-            Some(Origin { ty, start: byte - position })
+            Some(Origin {
+                ty,
+                start: byte - position,
+            })
         })
     }
 
@@ -179,7 +188,9 @@ impl Memory {
 
     /// The instruction that stored `byte`, unless the start of that value has been overwritten since.
     pub fn writer(&self, byte: usize) -> Option<usize> {
-        let origin = self.origin(byte).filter(|&origin| self.origin(origin.start) == Some(origin))?;
+        let origin = self
+            .origin(byte)
+            .filter(|&origin| self.origin(origin.start) == Some(origin))?;
         (self.writers[origin.start] as usize).checked_sub(1)
     }
 

@@ -24,8 +24,10 @@ use super::{Code, Kind, Machine, Settings};
 use crate::source::Diagnostic;
 use crate::source::syntax::Grammar;
 
-static GRAMMAR: Grammar =
-    Grammar::new(|| tree_sitter_pasm::LANGUAGE.into(), tree_sitter_pasm::HIGHLIGHTS_QUERY);
+static GRAMMAR: Grammar = Grammar::new(
+    || tree_sitter_pasm::LANGUAGE.into(),
+    tree_sitter_pasm::HIGHLIGHTS_QUERY,
+);
 
 pub static KIND: Kind = Kind {
     name: "pasm",
@@ -43,7 +45,9 @@ fn is_typical(line: &str) -> bool {
     let code = code.rsplit(':').next().unwrap_or(code).trim_start();
     let (word, rest) = code.split_at(code.bytes().take_while(u8::is_ascii_alphabetic).count());
     let has_mark = match rest.trim_start().as_bytes() {
-        [b'.', b'i' | b'r' | b'I' | b'R', after @ ..] => !after.first().is_some_and(u8::is_ascii_alphabetic),
+        [b'.', b'i' | b'r' | b'I' | b'R', after @ ..] => {
+            !after.first().is_some_and(u8::is_ascii_alphabetic)
+        }
         [b'#', next, ..] => !next.is_ascii_whitespace(),
         [] => word.eq_ignore_ascii_case("exit"),
         _ => false,

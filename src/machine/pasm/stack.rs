@@ -31,8 +31,11 @@ struct Analysis<'a> {
 
 /// Each by the instruction at which a run would meet it.
 pub fn mistakes(module: &Module) -> BTreeMap<Pc, Diagnostic> {
-    let mut analysis =
-        Analysis { module, before: vec![None; module.instructions.len()], mistakes: BTreeMap::new() };
+    let mut analysis = Analysis {
+        module,
+        before: vec![None; module.instructions.len()],
+        mistakes: BTreeMap::new(),
+    };
     for function in &module.functions {
         analysis.follow(function.instructions.start);
         analysis.check_locals(function);
@@ -44,17 +47,23 @@ pub fn missing_leave(at: Span, enter: Option<Span>) -> Diagnostic {
     let warning = Diagnostic::warning("missing-leave", "`return` without `leave`")
         .at(at, "this pops a part of the frame, not the return address")
         .help("emit `leave` just before each `return` of a function that has an `enter`");
-    enter.into_iter().fold(warning, |warning, enter| warning.at(enter, "the frame was made here"))
+    enter.into_iter().fold(warning, |warning, enter| {
+        warning.at(enter, "the frame was made here")
+    })
 }
 
 impl<'a> Analysis<'a> {
     fn follow(&mut self, entry: usize) {
         let mut paths = vec![(entry, Height::default())];
         while let Some((pc, height)) = paths.pop() {
-            let Some(seen @ None) = self.before.get_mut(pc) else { continue };
+            let Some(seen @ None) = self.before.get_mut(pc) else {
+                continue;
+            };
             *seen = Some(height);
             let instruction = &self.module.instructions[pc];
-            let Some(after) = self.after(pc, height) else { continue };
+            let Some(after) = self.after(pc, height) else {
+                continue;
+            };
             if instruction.action == Action::Jump || instruction.action.is_branch() {
                 paths.extend(instruction.target().map(|target| (target, after)));
             }
@@ -71,17 +80,32 @@ impl<'a> Analysis<'a> {
             Action::Push | Action::IncSp => {
                 let growth = growth(instruction)?;
                 let pushed = height.pushed + growth;
-                let reserved =
-                    height.reserved + if instruction.action == Action::IncSp { growth.max(0) } else { 0 };
-                Some(Height { pushed, reserved: reserved.min(pushed), ..height }).filter(|_| pushed >= 0)
+                let reserved = height.reserved
+                    + if instruction.action == Action::IncSp {
+                        growth.max(0)
+                    } else {
+                        0
+                    };
+                Some(Height {
+                    pushed,
+                    reserved: reserved.min(pushed),
+                    ..height
+                })
+                .filter(|_| pushed >= 0)
             }
             Action::Call => Some(self.after_call(pc, height)),
-            Action::Enter => Some(Height { enter: Some(pc), ..Height::default() }),
+            Action::Enter => Some(Height {
+                enter: Some(pc),
+                ..Height::default()
+            }),
             Action::Leave => self.before[height.enter?],
             Action::Return => {
                 // With something pushed, a `return` is a jump through the stack.
                 if let Some(enter) = height.enter.filter(|_| height.pushed == 0) {
-                    self.report(pc, missing_leave(instruction.span, Some(self.module.span(enter))));
+                    self.report(
+                        pc,
+                        missing_leave(instruction.span, Some(self.module.span(enter))),
+                    );
                 }
                 None
             }
@@ -104,18 +128,37 @@ impl<'a> Analysis<'a> {
         let warning = |message: String, at: usize, label: String| {
             Diagnostic::warning("stack-balance", message).at(self.module.span(at), label)
         };
-        let is_left_for_good = left > height.reserved && !self.is_dropped_later(call + 1, pushed, left);
+        let is_left_for_good =
+            left > height.reserved && !self.is_dropped_later(call + 1, pushed, left);
         let (at, mistake) = if used > pushed {
-            let message = format!("{name} uses {} of arguments, but only {pushed} are pushed", bytes(used));
-            (call, warning(message, call, String::new()).help("a function also needs its result's address"))
+            let message = format!(
+                "{name} uses {} of arguments, but only {pushed} are pushed",
+                bytes(used)
+            );
+            (
+                call,
+                warning(message, call, String::new())
+                    .help("a function also needs its result's address"),
+            )
         } else if dropped == 0 && used > 0 && is_left_for_good {
             let message = format!("nothing drops the arguments of this call of {name}");
             let help = format!("emit `incsp.i #{}` after it", pushed - height.reserved);
-            (call, warning(message, call, format!("{} stay on the stack", bytes(left))).help(help))
+            (
+                call,
+                warning(message, call, format!("{} stay on the stack", bytes(left))).help(help),
+            )
         } else if left < 0 || (dropped > 0 && (dropped < used || is_left_for_good)) {
-            let message = format!("`incsp` drops {}, but {pushed} were pushed for {name}", bytes(dropped));
-            let label = if left < 0 { format!("{} too many", -left) } else { format!("{left} too few") };
-            let mistake = warning(message, first, label).at(self.module.span(call), "after this call");
+            let message = format!(
+                "`incsp` drops {}, but {pushed} were pushed for {name}",
+                bytes(dropped)
+            );
+            let label = if left < 0 {
+                format!("{} too many", -left)
+            } else {
+                format!("{left} too few")
+            };
+            let mistake =
+                warning(message, first, label).at(self.module.span(call), "after this call");
             (
                 first,
                 mistake.help(
@@ -126,7 +169,10 @@ impl<'a> Analysis<'a> {
             return height;
         };
         self.report(at, mistake);
-        Height { pushed: height.reserved + dropped, ..height }
+        Height {
+            pushed: height.reserved + dropped,
+            ..height
+        }
     }
 
     /// The first `incsp` after a call, and the bytes that it and those after it drop. A compiler may use the
@@ -134,7 +180,8 @@ impl<'a> Analysis<'a> {
     fn drops_after(&self, call: usize, pushed: i64) -> Option<(usize, i64)> {
         let (mut first, mut dropped) = (None, 0);
         for (pc, one) in self.module.instructions.iter().enumerate().skip(call + 1) {
-            let is_plain = one.action == Action::Write || one.action.usages().contains(&Usage::Destination);
+            let is_plain =
+                one.action == Action::Write || one.action.usages().contains(&Usage::Destination);
             if one.action == Action::IncSp {
                 (first, dropped) = (first.or(Some(pc)), dropped + (-growth(one)?).max(0));
             } else if !is_plain || dropped >= pushed {
@@ -148,14 +195,20 @@ impl<'a> Analysis<'a> {
     fn is_dropped_later(&self, mut pc: usize, mut pushed: i64, left: i64) -> bool {
         let mut jumps = HashSet::new();
         for _ in 0..LOOKAHEAD {
-            let Some(instruction) = self.module.instructions.get(pc) else { return false };
+            let Some(instruction) = self.module.instructions.get(pc) else {
+                return false;
+            };
             let reach = match instruction.action {
                 Action::Leave | Action::Return | Action::Exit => return false,
                 Action::Enter => return true,
-                Action::Call => self.callee(pc).map_or(0, |callee| callee.layout.argument_bytes()),
+                Action::Call => self
+                    .callee(pc)
+                    .map_or(0, |callee| callee.layout.argument_bytes()),
                 _ => 0,
             };
-            let Some(growth) = growth(instruction) else { return true };
+            let Some(growth) = growth(instruction) else {
+                return true;
+            };
             pushed += growth;
             if pushed - i64::from(reach) < left {
                 return true;
@@ -177,31 +230,50 @@ impl<'a> Analysis<'a> {
     /// A local below the room that `enter` makes is harmless until the function pushes something over it.
     fn check_locals(&mut self, function: &Function) {
         let body = &self.module.instructions[function.instructions.clone()];
-        let reserves =
-            |one: &Instruction| one.action == Action::IncSp && one.amount().is_none_or(|bytes| bytes < 0);
+        let reserves = |one: &Instruction| {
+            one.action == Action::IncSp && one.amount().is_none_or(|bytes| bytes < 0)
+        };
         let mut enters = body.iter().filter(|one| one.action == Action::Enter);
-        let (Some(enter), None) = (enters.next(), enters.next()) else { return };
+        let (Some(enter), None) = (enters.next(), enters.next()) else {
+            return;
+        };
         if body.iter().any(reserves) || !body.iter().any(|one| one.action == Action::Call) {
             return;
         }
         let uses = function.instructions.clone().zip(body);
-        let locals = uses.flat_map(|(pc, one)| one.operands.iter().map(move |operand| (pc, operand)));
+        let locals =
+            uses.flat_map(|(pc, one)| one.operands.iter().map(move |operand| (pc, operand)));
         let mut locals = locals.filter(|(_, operand)| {
-            operand.expression.is_relative() && (operand.mode != Mode::Immediate || operand.ty == Type::Int)
+            operand.expression.is_relative()
+                && (operand.mode != Mode::Immediate || operand.ty == Type::Int)
         });
-        let needed = function.layout.0.keys().next().map_or(0, |&lowest| -i64::from(lowest));
+        let needed = function
+            .layout
+            .0
+            .keys()
+            .next()
+            .map_or(0, |&lowest| -i64::from(lowest));
         let Some(room) = enter.amount() else { return };
         let outside = locals.find(|(pc, operand)| {
-            self.before[*pc]
-                .is_some_and(|height| -i64::from(operand.expression.offset) > i64::from(room) + height.pushed)
+            self.before[*pc].is_some_and(|height| {
+                -i64::from(operand.expression.offset) > i64::from(room) + height.pushed
+            })
         });
         if let Some((pc, operand)) = outside {
-            let message =
-                format!("`{}` is outside the frame of `{}`", operand.expression_text(), function.name);
+            let message = format!(
+                "`{}` is outside the frame of `{}`",
+                operand.expression_text(),
+                function.name
+            );
             let warning = Diagnostic::warning("frame-size", message)
                 .at(operand.span, "the next push or call may overwrite it")
-                .at(enter.span, format!("this makes room for {}", counted(room, "byte")))
-                .help(format!("its locals and temporaries need `enter.i #{needed}`"));
+                .at(
+                    enter.span,
+                    format!("this makes room for {}", counted(room, "byte")),
+                )
+                .help(format!(
+                    "its locals and temporaries need `enter.i #{needed}`"
+                ));
             self.report(pc, warning);
         }
     }

@@ -9,22 +9,37 @@ fn load(text: &str) -> Program {
 
 /// `2 type-mix 1`: the line, the code, and the lines of related places.
 fn summary(program: &Program, diagnostic: &Diagnostic) -> String {
-    let mut words: Vec<String> =
-        diagnostic.labels.iter().map(|label| program.sources.line(label.span).number.to_string()).collect();
+    let mut words: Vec<String> = diagnostic
+        .labels
+        .iter()
+        .map(|label| program.sources.line(label.span).number.to_string())
+        .collect();
     words.insert(1, diagnostic.code.into());
     words.join(" ")
 }
 
 fn checked(text: &str) -> Vec<String> {
     let program = load(text);
-    program.diagnostics().iter().map(|diagnostic| summary(&program, diagnostic)).collect()
+    program
+        .diagnostics()
+        .iter()
+        .map(|diagnostic| summary(&program, diagnostic))
+        .collect()
 }
 
 /// The output with blanks for line ends, and the findings and the fault.
 fn run(text: &str, input: &str, sanitize: bool) -> (String, Vec<String>) {
     let program = load(text);
-    let mut machine = program.start(Settings { sanitize, ..Settings::default() }).expect(text);
-    let mut io = Io { input: Input::complete(input.into()), ..Io::default() };
+    let mut machine = program
+        .start(Settings {
+            sanitize,
+            ..Settings::default()
+        })
+        .expect(text);
+    let mut io = Io {
+        input: Input::complete(input.into()),
+        ..Io::default()
+    };
     let mut reports = Vec::new();
     loop {
         match machine.run(&mut io, Run::until(100_000), Observe::Nothing) {
@@ -33,7 +48,12 @@ fn run(text: &str, input: &str, sanitize: bool) -> (String, Vec<String>) {
             stop => break assert_eq!(stop, Stop::Finished),
         }
     }
-    (String::from_utf8_lossy(io.output.written()).trim_end().replace('\n', " "), reports)
+    (
+        String::from_utf8_lossy(io.output.written())
+            .trim_end()
+            .replace('\n', " "),
+        reports,
+    )
 }
 
 fn output(text: &str, input: &str) -> String {
@@ -51,15 +71,27 @@ fn arithmetic_has_the_results_of_the_reference() {
     let cases = [
         ("add.i #2147483647,#1,0|write.i 0", "-2147483648"),
         ("div.i #-7,#2,0|write.i 0|mod.i #-7,#2,0|write.i 0", "-3 -1"),
-        ("and #2,#4,0|write.i 0|or #0,#0,0|write.i 0|not #5,0|write.i 0", "1 0 0"),
+        (
+            "and #2,#4,0|write.i 0|or #0,#0,0|write.i 0|not #5,0|write.i 0",
+            "1 0 0",
+        ),
         ("and #0,99999,0|or #3,99999,0|write.i 0", "1"),
-        ("mod.r #7.9,#2.9,0|write.r 0|mod.r #1e20,#10,0|write.r 0", "1 -8"),
-        ("div.r #0,#0,0|write.r 0|add.r #nan,#-nan,0|write.r 0|div.r #-1,#0,0|write.r 0", "-nan nan -inf"),
+        (
+            "mod.r #7.9,#2.9,0|write.r 0|mod.r #1e20,#10,0|write.r 0",
+            "1 -8",
+        ),
+        (
+            "div.r #0,#0,0|write.r 0|add.r #nan,#-nan,0|write.r 0|div.r #-1,#0,0|write.r 0",
+            "-nan nan -inf",
+        ),
         (
             "realtoint #3e9,0|write.i 0|realtoint #1e19,0|write.i 0|inttoreal #7,0|write.r 0",
             "-1294967296 0 7",
         ),
-        ("je.r #nan,#nan,#end|jge.r #nan,#0,#end|write.i #1|jne.r #nan,#nan,#end|write.i #2|end:", "1"),
+        (
+            "je.r #nan,#nan,#end|jge.r #nan,#0,#end|write.i #1|jne.r #nan,#nan,#end|write.i #2|end:",
+            "1",
+        ),
     ];
     for (text, expected) in cases {
         assert_eq!(output(text, ""), expected, "{text}");
@@ -69,11 +101,17 @@ fn arithmetic_has_the_results_of_the_reference() {
 #[test]
 fn memory_is_bytes_reached_in_three_modes() {
     assert_eq!(
-        output("mov.i #0x0201,0|write.i 1|mov.i #40,8|mov.r #1.5,*8|write.r 40|write.i #bp-4", ""),
+        output(
+            "mov.i #0x0201,0|write.i 1|mov.i #40,8|mov.r #1.5,*8|write.r 40|write.i #bp-4",
+            ""
+        ),
         "2 1.5 -4"
     );
     assert_eq!(
-        output("here: Write . I # 010|write.ibp|incsp4|add.i #1,#2,0,ignored ?|write.i HERE", ""),
+        output(
+            "here: Write . I # 010|write.ibp|incsp4|add.i #1,#2,0,ignored ?|write.i HERE",
+            ""
+        ),
         "8 0 3"
     );
 }
@@ -87,12 +125,19 @@ fn call_and_enter_fetch_after_they_push() {
 #[test]
 fn reads_fail_as_in_c_plus_plus() {
     let integers = "mov.i #7,0|read.i 0|write.i 0|".repeat(3);
-    let cases =
-        [("010 4-5", "10 4 -5"), ("1", "1 7 7"), ("3.7 1", "3 0 7"), ("4294967295 4294967296 1", "-1 -1 7")];
+    let cases = [
+        ("010 4-5", "10 4 -5"),
+        ("1", "1 7 7"),
+        ("3.7 1", "3 0 7"),
+        ("4294967295 4294967296 1", "-1 -1 7"),
+    ];
     for (input, expected) in cases {
         assert_eq!(output(&integers, input), expected);
     }
-    assert_eq!(output(&"read.r 0|write.r 0|".repeat(3), ".5 -1e999 2"), "0.5 -1.79769e+308 -1.79769e+308");
+    assert_eq!(
+        output(&"read.r 0|write.r 0|".repeat(3), ".5 -1e999 2"),
+        "0.5 -1.79769e+308 -1.79769e+308"
+    );
 }
 
 #[test]
@@ -112,7 +157,10 @@ fn crashes_become_faults_that_keep_the_output() {
         ("mov.i #1,0", "2 missing-exit"),
     ];
     for (text, fault) in cases {
-        assert_eq!(run(&format!("write.i #1|{text}"), "", false), ("1".into(), vec![fault.into()]));
+        assert_eq!(
+            run(&format!("write.i #1|{text}"), "", false),
+            ("1".into(), vec![fault.into()])
+        );
     }
 }
 
@@ -139,7 +187,10 @@ fn every_wrong_line_is_reported() {
         ("jump a", "missing-hash"),
         ("inscp #4", "misprint"),
     ];
-    let expected: Vec<String> = (1..).zip(lines).map(|(line, (_, code))| format!("{line} {code}")).collect();
+    let expected: Vec<String> = (1..)
+        .zip(lines)
+        .map(|(line, (_, code))| format!("{line} {code}"))
+        .collect();
     assert_eq!(checked(&lines.map(|(line, _)| line).join("|")), expected);
     assert_eq!(checked("a:|A: exit"), ["2 duplicate-label 1"]);
     assert_eq!(checked("; nothing"), ["1 missing-exit"]);
@@ -154,8 +205,14 @@ fn a_wrong_incsp_is_blamed_once() {
     let cases = [
         ("push.i #0|push.i #4|call #f|incsp #4", "4 stack-balance 3"),
         ("push.i #0|push.i #4|call #f|incsp #12", "4 stack-balance 3"),
-        ("push.i #0|push.i #4|call #f|mov.i 4,0|incsp #12", "5 stack-balance 3"),
-        ("push.i #0|push.i #4|call #f|mov.i 4,0|incsp #4", "5 stack-balance 3"),
+        (
+            "push.i #0|push.i #4|call #f|mov.i 4,0|incsp #12",
+            "5 stack-balance 3",
+        ),
+        (
+            "push.i #0|push.i #4|call #f|mov.i 4,0|incsp #4",
+            "5 stack-balance 3",
+        ),
         ("push.i #0|push.r #4|call #p|incsp #8", "4 stack-balance 3"),
         ("push.i #0|push.i #4|call #f", "3 stack-balance"),
         ("push.i #0|call #f|incsp #4", "2 stack-balance"),
@@ -178,7 +235,11 @@ fn nested_calls_and_tricks_with_the_stack_are_no_mistakes() {
         "call #g|exit|g: enter #4|push.i #on|return|on: leave|return",
     ];
     for program in programs {
-        assert_eq!(findings(&format!("{program}{CALLEES}")), [""; 0], "{program}");
+        assert_eq!(
+            findings(&format!("{program}{CALLEES}")),
+            [""; 0],
+            "{program}"
+        );
     }
 }
 
@@ -186,14 +247,26 @@ fn nested_calls_and_tricks_with_the_stack_are_no_mistakes() {
 fn the_sanitizer_points_at_the_store_of_the_other_type() {
     assert_eq!(findings("mov.i #3,0|write.r 0|exit"), ["2 type-mix 1"]);
     assert_eq!(findings("mov.r #3,0|write.i 4|exit"), ["2 type-mix 1"]);
-    assert_eq!(findings("mov.r #3,0|mov.i #1,4|write.r 0|exit"), ["3 type-mix 2"]);
-    assert_eq!(findings("mov.r #3,0|mov.i #1,0|write.i 0|write.r 8|exit"), [""; 0]);
+    assert_eq!(
+        findings("mov.r #3,0|mov.i #1,4|write.r 0|exit"),
+        ["3 type-mix 2"]
+    );
+    assert_eq!(
+        findings("mov.r #3,0|mov.i #1,0|write.i 0|write.r 8|exit"),
+        [""; 0]
+    );
 }
 
 #[test]
 fn the_sanitizer_guards_frames_and_globals() {
-    assert_eq!(findings("call #f|exit|f: enter #4|mov.i #1,bp-4|return"), ["5 missing-leave 3"]);
-    assert_eq!(findings("mov.i #f,0|call 0|exit|f: enter #0|mov.i #2,bp+4|leave|return"), [""; 0]);
+    assert_eq!(
+        findings("call #f|exit|f: enter #4|mov.i #1,bp-4|return"),
+        ["5 missing-leave 3"]
+    );
+    assert_eq!(
+        findings("mov.i #f,0|call 0|exit|f: enter #0|mov.i #2,bp+4|leave|return"),
+        [""; 0]
+    );
     assert_eq!(
         findings("call #f|exit|exit|f: enter #0|mov.i #2,bp+4|leave|return"),
         ["7 frame-overwritten 5"]
@@ -202,7 +275,10 @@ fn the_sanitizer_guards_frames_and_globals() {
         findings("call #f|exit|f: enter #0|mov.i #2,bp-4|call #p|leave|p: return"),
         ["4 frame-size 3"]
     );
-    assert_eq!(findings("mov.i #9000,0|mov.i #1,*0|enter #8000|exit"), ["3 stack-collision 2"]);
+    assert_eq!(
+        findings("mov.i #9000,0|mov.i #1,*0|enter #8000|exit"),
+        ["3 stack-collision 2"]
+    );
 }
 
 #[test]
@@ -219,21 +295,38 @@ fn cells_are_named_after_bp_and_the_compilers_comments() {
             assert_eq!(machine.row_of(role, frame, row.location), Some(index));
             row
         });
-        rows.map(|row| format!("{}={} ", row.name, row.value.unwrap())).collect()
+        rows.map(|row| format!("{}={} ", row.name, row.value.unwrap()))
+            .collect()
     };
     let (main, half) = (FrameId(0), FrameId(1));
     assert_eq!(program.call_text(&*machine, half), "half(a=5.0)");
-    assert_eq!(table(&*machine, Role::Temporals, half), "pc=3 sp=16360 bp=16368 ");
+    assert_eq!(
+        table(&*machine, Role::Temporals, half),
+        "pc=3 sp=16360 bp=16368 "
+    );
     assert_eq!(
         table(&*machine, Role::Locals, half),
         "a=5.0 half=0.0 bp+12=0 bp+8=8 bp+4=10 bp+0=0 bp-8=2.5 "
     );
     assert_eq!(table(&*machine, Role::Locals, main), "x=5.0 ");
     assert!(table(&*machine, Role::Memory, half).starts_with("x=5.0 half.bp-8=2.5 half.bp+0=0 "));
-    for (name, value) in
-        [("$t0", "2.5"), ("BP-8", "2.5"), ("half.bp-8", "2.5"), ("*bp+12", "5.0"), ("[0]", "5.0")]
-    {
-        assert_eq!(machine.lookup(half, name).unwrap().value.unwrap().to_string(), value, "{name}");
+    for (name, value) in [
+        ("$t0", "2.5"),
+        ("BP-8", "2.5"),
+        ("half.bp-8", "2.5"),
+        ("*bp+12", "5.0"),
+        ("[0]", "5.0"),
+    ] {
+        assert_eq!(
+            machine
+                .lookup(half, name)
+                .unwrap()
+                .value
+                .unwrap()
+                .to_string(),
+            value,
+            "{name}"
+        );
     }
 
     machine.run(&mut Io::default(), Run::until(100), Observe::Nothing);

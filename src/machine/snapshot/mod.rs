@@ -36,20 +36,32 @@ impl Snapshot {
     /// The memory that dropping the snapshot would free.
     pub fn own_bytes(&self) -> usize {
         const ALLOCATION_OVERHEAD: usize = 32;
-        let own =
-            |page: &Page| if Rc::strong_count(page) == 1 { page.len() + ALLOCATION_OVERHEAD } else { 0 };
+        let own = |page: &Page| {
+            if Rc::strong_count(page) == 1 {
+                page.len() + ALLOCATION_OVERHEAD
+            } else {
+                0
+            }
+        };
         let pages = self.sections.iter().flat_map(|section| &section.pages);
         let tables = (self.sections.capacity() + 1) * (size_of::<Section>() + ALLOCATION_OVERHEAD);
-        tables + pages.map(|page| size_of::<Page>() + own(page)).sum::<usize>()
+        tables
+            + pages
+                .map(|page| size_of::<Page>() + own(page))
+                .sum::<usize>()
     }
 
     /// One that was cut short must not be restored.
     pub fn is_whole(&self) -> bool {
-        self.sections.iter().all(|section| section.pages.len() == section.bytes.div_ceil(PAGE_BYTES))
+        self.sections
+            .iter()
+            .all(|section| section.pages.len() == section.bytes.div_ceil(PAGE_BYTES))
     }
 
     pub fn loader(&self) -> Loader<'_> {
-        Loader { sections: self.sections.iter() }
+        Loader {
+            sections: self.sections.iter(),
+        }
     }
 }
 
@@ -61,7 +73,11 @@ pub struct Saver<'a> {
 
 impl<'a> Saver<'a> {
     pub fn sharing_with(previous: Option<&'a Snapshot>) -> Self {
-        Self { previous, sections: Vec::new(), is_wanted: &|| true }
+        Self {
+            previous,
+            sections: Vec::new(),
+            is_wanted: &|| true,
+        }
     }
 
     /// A large slice is cut short once `is_wanted` says no; see [`Snapshot::is_whole`].
@@ -74,21 +90,37 @@ impl<'a> Saver<'a> {
     }
 
     pub fn slice<T: Pod>(&mut self, items: &[T]) {
-        let old = self.previous.and_then(|previous| previous.sections.get(self.sections.len()));
+        let old = self
+            .previous
+            .and_then(|previous| previous.sections.get(self.sections.len()));
         let (bytes, mut buffer) = (bytemuck::cast_slice::<T, u8>(items), Vec::new());
         let page = |(index, bytes)| {
             let packed = page::pack(bytes, &mut buffer);
-            let same = old.and_then(|old| old.pages.get(index)).filter(|old: &&Page| ***old == *packed);
+            let same = old
+                .and_then(|old| old.pages.get(index))
+                .filter(|old: &&Page| ***old == *packed);
             same.map_or_else(|| Rc::from(packed), Rc::clone)
         };
-        let goes_on = |&(index, _): &(usize, _)| (index + 1) % PAGES_BETWEEN_LOOKS != 0 || (self.is_wanted)();
+        let goes_on =
+            |&(index, _): &(usize, _)| (index + 1) % PAGES_BETWEEN_LOOKS != 0 || (self.is_wanted)();
         let mut pages = Vec::with_capacity(bytes.len().div_ceil(PAGE_BYTES));
-        pages.extend(bytes.chunks(PAGE_BYTES).enumerate().take_while(goes_on).map(page));
-        self.sections.push(Section { bytes: bytes.len(), pages: pages.into() });
+        pages.extend(
+            bytes
+                .chunks(PAGE_BYTES)
+                .enumerate()
+                .take_while(goes_on)
+                .map(page),
+        );
+        self.sections.push(Section {
+            bytes: bytes.len(),
+            pages: pages.into(),
+        });
     }
 
     pub fn finish(self) -> Snapshot {
-        Snapshot { sections: self.sections }
+        Snapshot {
+            sections: self.sections,
+        }
     }
 }
 
@@ -104,14 +136,20 @@ impl Loader<'_> {
     }
 
     pub fn vec<T: Pod>(&mut self, items: &mut Vec<T>) {
-        let bytes = self.sections.as_slice().first().map_or(0, |section| section.bytes);
+        let bytes = self
+            .sections
+            .as_slice()
+            .first()
+            .map_or(0, |section| section.bytes);
         items.resize(bytes / size_of::<T>(), T::zeroed());
         self.prefix(items);
     }
 
     /// Overwrites the start of `items` with the next slice saved.
     pub fn prefix<T: Pod>(&mut self, items: &mut [T]) {
-        let Some(section) = self.sections.next() else { return };
+        let Some(section) = self.sections.next() else {
+            return;
+        };
         let bytes = &mut bytemuck::cast_slice_mut::<T, u8>(items)[..section.bytes];
         for (bytes, packed) in bytes.chunks_mut(PAGE_BYTES).zip(&section.pages) {
             page::unpack(packed, bytes);

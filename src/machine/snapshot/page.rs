@@ -16,10 +16,17 @@ type Row = [u8; COLUMNS];
 /// Gives a mask of the varying columns, the first row, and then those columns. The result is shorter than
 /// `page` unless it is `page` itself.
 pub fn pack<'a>(page: &'a [u8], buffer: &'a mut Vec<u8>) -> &'a [u8] {
-    let Ok(rows) = bytemuck::try_from_bytes::<[Row; ROWS]>(page) else { return page };
+    let Ok(rows) = bytemuck::try_from_bytes::<[Row; ROWS]>(page) else {
+        return page;
+    };
     let first = u128::from_ne_bytes(rows[0]);
-    let differences = rows.iter().fold(0, |all, &row| all | (u128::from_ne_bytes(row) ^ first)).to_ne_bytes();
-    let mask = (0..COLUMNS).fold(0, |mask, column| mask | u16::from(differences[column] != 0) << column);
+    let differences = rows
+        .iter()
+        .fold(0, |all, &row| all | (u128::from_ne_bytes(row) ^ first))
+        .to_ne_bytes();
+    let mask = (0..COLUMNS).fold(0, |mask, column| {
+        mask | u16::from(differences[column] != 0) << column
+    });
     if mask.count_ones() > MAX_VARYING {
         return page;
     }
@@ -41,8 +48,12 @@ pub fn unpack(packed: &[u8], page: &mut [u8]) {
     let (mask, first) = header.split_at(size_of::<u16>());
     let rows = page.as_chunks_mut::<COLUMNS>().0;
     rows.fill(bytemuck::pod_read_unaligned(first));
-    for (column, bytes) in columns(bytemuck::pod_read_unaligned(mask)).zip(varying.chunks_exact(ROWS)) {
-        rows.iter_mut().zip(bytes).for_each(|(row, &byte)| row[column] = byte);
+    for (column, bytes) in
+        columns(bytemuck::pod_read_unaligned(mask)).zip(varying.chunks_exact(ROWS))
+    {
+        rows.iter_mut()
+            .zip(bytes)
+            .for_each(|(row, &byte)| row[column] = byte);
     }
 }
 
@@ -59,8 +70,18 @@ mod tests {
         let mut rng = fastrand::Rng::with_seed(1);
         for _ in 0..200 {
             let (mask, constant) = (rng.u16(..), rng.u8(..));
-            let length = if rng.u8(..4) == 0 { rng.usize(..PAGE_BYTES) } else { PAGE_BYTES };
-            let byte = |index| if mask >> (index % COLUMNS) & 1 != 0 { rng.u8(..) } else { constant };
+            let length = if rng.u8(..4) == 0 {
+                rng.usize(..PAGE_BYTES)
+            } else {
+                PAGE_BYTES
+            };
+            let byte = |index| {
+                if mask >> (index % COLUMNS) & 1 != 0 {
+                    rng.u8(..)
+                } else {
+                    constant
+                }
+            };
             let page: Vec<u8> = (0..length).map(byte).collect();
             let mut restored = vec![0xaa; length];
             unpack(pack(&page, &mut Vec::new()), &mut restored);
@@ -71,6 +92,9 @@ mod tests {
     #[test]
     fn small_numbers_in_wide_words_take_a_byte_each() {
         let words: Vec<u64> = (0..512).map(|index| index % 200).collect();
-        assert_eq!(pack(bytemuck::cast_slice(&words), &mut Vec::new()).len(), 18 + words.len());
+        assert_eq!(
+            pack(bytemuck::cast_slice(&words), &mut Vec::new()).len(),
+            18 + words.len()
+        );
     }
 }

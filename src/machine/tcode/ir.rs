@@ -166,8 +166,12 @@ pub enum Binary {
 }
 
 impl Unary {
-    pub const ALL: [(Self, &str); 4] =
-        [(Self::Negate, "-"), (Self::FloatNegate, "-."), (Self::Not, "not"), (Self::ToFloat, "float")];
+    pub const ALL: [(Self, &str); 4] = [
+        (Self::Negate, "-"),
+        (Self::FloatNegate, "-."),
+        (Self::Not, "not"),
+        (Self::ToFloat, "float"),
+    ];
 }
 
 impl Binary {
@@ -231,7 +235,10 @@ impl Action {
 
     /// Whether the second operand is an index.
     pub fn is_indexed(self) -> bool {
-        matches!(self, Self::LoadElement | Self::StoreElement | Self::LoadIndexed | Self::StoreIndexed)
+        matches!(
+            self,
+            Self::LoadElement | Self::StoreElement | Self::LoadIndexed | Self::StoreIndexed
+        )
     }
 
     /// Whether the instruction after it in the text can be the next to run.
@@ -252,23 +259,34 @@ impl Action {
 impl Instruction {
     /// The operands whose values are read.
     pub fn values(&self) -> &[Operand] {
-        self.operands.get(usize::from(self.action.takes_address())..).unwrap_or_default()
+        self.operands
+            .get(usize::from(self.action.takes_address())..)
+            .unwrap_or_default()
     }
 
     pub fn undeclared(&self) -> Option<&Operand> {
-        self.operands.iter().chain(&self.target).find(|operand| operand.place == Place::Undeclared)
+        self.operands
+            .iter()
+            .chain(&self.target)
+            .find(|operand| operand.place == Place::Undeclared)
     }
 
     /// Whether it pushes what compilers push as room for a result.
     pub fn makes_room(&self) -> bool {
         self.action.is_push()
-            && self.operands.iter().all(|operand| matches!(operand.place, Place::Literal(0, _)))
+            && self
+                .operands
+                .iter()
+                .all(|operand| matches!(operand.place, Place::Literal(0, _)))
     }
 
     /// The operand whose value it passes on unchanged.
     pub fn moved(&self) -> Option<&Operand> {
         use Action::{Constant, Copy, Push, Store, StoreElement, StoreIndexed};
-        let moves = matches!(self.action, Constant | Copy | Push | Store | StoreElement | StoreIndexed);
+        let moves = matches!(
+            self.action,
+            Constant | Copy | Push | Store | StoreElement | StoreIndexed
+        );
         self.operands.last().filter(|_| moves)
     }
 
@@ -295,13 +313,19 @@ impl Function {
 
     /// The declaration that holds the word at `offset` in a frame.
     pub fn owner_of(&self, offset: u32) -> Option<(usize, &Declaration)> {
-        let index = self.variables.partition_point(|variable| variable.offset <= offset).checked_sub(1)?;
-        Some((index, &self.variables[index])).filter(|(_, owner)| offset - owner.offset < owner.words)
+        let index = self
+            .variables
+            .partition_point(|variable| variable.offset <= offset)
+            .checked_sub(1)?;
+        Some((index, &self.variables[index]))
+            .filter(|(_, owner)| offset - owner.offset < owner.words)
     }
 
     /// Compilers name the parameter that carries the result `_result`, or something like it.
     pub fn has_result(&self) -> bool {
-        self.variables.first().is_some_and(|first| first.is_parameter && first.name.starts_with('_'))
+        self.variables
+            .first()
+            .is_some_and(|first| first.is_parameter && first.name.starts_with('_'))
     }
 }
 
@@ -311,7 +335,8 @@ impl Module {
     }
 
     pub fn function_index(&self, pc: usize) -> usize {
-        self.functions.partition_point(|function| function.instructions.end <= pc)
+        self.functions
+            .partition_point(|function| function.instructions.end <= pc)
     }
 
     pub fn function_at(&self, pc: usize) -> &Function {
@@ -330,9 +355,11 @@ impl Module {
             Action::Goto => Some(self.jump_target(&self.instructions[pc])),
             action => action.falls_through().then_some(pc + 1),
         };
-        let mut way =
-            std::iter::successors(Some(pc + 1), successor).take(REACH).map(|pc| &self.instructions[pc]);
-        way.find(|one| one.reads(place) || one.writes(place)).filter(|first| first.reads(place))
+        let mut way = std::iter::successors(Some(pc + 1), successor)
+            .take(REACH)
+            .map(|pc| &self.instructions[pc]);
+        way.find(|one| one.reads(place) || one.writes(place))
+            .filter(|first| first.reads(place))
     }
 
     pub fn jump_target(&self, jump: &Instruction) -> usize {
@@ -341,7 +368,10 @@ impl Module {
 
     /// The labels that stand just before an instruction.
     pub fn labels_at(&self, pc: usize) -> Range<usize> {
-        let before = |limit: usize| self.labels.partition_point(|label| label.pc.index() < limit);
+        let before = |limit: usize| {
+            self.labels
+                .partition_point(|label| label.pc.index() < limit)
+        };
         before(pc)..before(pc + 1)
     }
 }

@@ -7,36 +7,62 @@ use crate::source::{Diagnostic, Span};
 pub fn unknown_variable(function: &Function, name: &str, span: Span) -> Diagnostic {
     let help = match name {
         "true" | "false" => "t-code has no `true` or `false`: write 1 or 0".to_owned(),
-        "_result" => format!("declare it as the first of the `params` of `{}`", function.name),
-        _ => format!("declare `{name}` in the `params` or `vars` of `{}`", function.name),
+        "_result" => format!(
+            "declare it as the first of the `params` of `{}`",
+            function.name
+        ),
+        _ => format!(
+            "declare `{name}` in the `params` or `vars` of `{}`",
+            function.name
+        ),
     };
-    Diagnostic::warning("unknown-variable", format!("`{}` has no variable `{name}`", function.name))
-        .at(span, "the program faults here")
-        .help(help)
+    Diagnostic::warning(
+        "unknown-variable",
+        format!("`{}` has no variable `{name}`", function.name),
+    )
+    .at(span, "the program faults here")
+    .help(help)
 }
 
 pub fn duplicate_label(name: &str, first: Span, again: Span) -> Diagnostic {
-    Diagnostic::warning("duplicate-label", format!("no jump reaches this second label `{name}`"))
-        .at(again, "defined again here")
-        .at(first, "every jump goes to this one")
-        .help("take a fresh number for each `if` and `while`")
+    Diagnostic::warning(
+        "duplicate-label",
+        format!("no jump reaches this second label `{name}`"),
+    )
+    .at(again, "defined again here")
+    .at(first, "every jump goes to this one")
+    .help("take a fresh number for each `if` and `while`")
 }
 
 pub fn missing_return(module: &Module, function: &Function) -> Diagnostic {
-    let message = format!("control can reach the end of `{}` without a `return`", function.name);
+    let message = format!(
+        "control can reach the end of `{}` without a `return`",
+        function.name
+    );
     Diagnostic::warning("missing-return", message)
-        .at(module.instructions[function.instructions.end - 1].span, "the program faults here")
+        .at(
+            module.instructions[function.instructions.end - 1].span,
+            "the program faults here",
+        )
         .help("emit `return` before every `endfunction`, also in `main` and in procedures")
 }
 
 /// For a function whose variables cannot fit in memory, however empty that is.
 pub fn oversized_frame(function: &Function) -> Option<Diagnostic> {
-    let variables = function.variables.iter().filter(|_| function.frame_words() as usize > MEMORY_WORDS);
+    let variables = function
+        .variables
+        .iter()
+        .filter(|_| function.frame_words() as usize > MEMORY_WORDS);
     let largest = variables.max_by_key(|variable| variable.words)?;
-    let message =
-        format!("the variables of `{}` outgrow memory, which has {MEMORY_WORDS} words", function.name);
+    let message = format!(
+        "the variables of `{}` outgrow memory, which has {MEMORY_WORDS} words",
+        function.name
+    );
     let finding = Diagnostic::warning("stack-overflow", message)
-        .at(largest.span, format!("this takes {}", counted(largest.words, "word")))
+        .at(
+            largest.span,
+            format!("this takes {}", counted(largest.words, "word")),
+        )
         .help("an array's size counts elements, and each takes one word");
     Some(finding)
 }
@@ -44,28 +70,58 @@ pub fn oversized_frame(function: &Function) -> Option<Diagnostic> {
 /// The call at `pc` has only `pushed` words of its own.
 pub fn too_few_pushes(module: &Module, pc: usize, pushed: usize) -> Diagnostic {
     let callee = module.callee(pc);
-    let result = if callee.has_result() { ", the first with no operand as room for the result" } else { "" };
-    unbalanced_call(module, pc, &format!("only {} pushed for it", counted(pushed, "word")))
-        .help(format!("emit `pushparam` {} before the call{result}", times(callee)))
+    let result = if callee.has_result() {
+        ", the first with no operand as room for the result"
+    } else {
+        ""
+    };
+    unbalanced_call(
+        module,
+        pc,
+        &format!("only {} pushed for it", counted(pushed, "word")),
+    )
+    .help(format!(
+        "emit `pushparam` {} before the call{result}",
+        times(callee)
+    ))
 }
 
 pub fn wrong_pops(module: &Module, pc: usize, popped: usize) -> Diagnostic {
     let callee = module.callee(pc);
-    let result =
-        if callee.has_result() { "; the last one takes the result, even if it is not used" } else { "" };
-    unbalanced_call(module, pc, &format!("{} popped after it", counted(popped, "word")))
-        .help(format!("emit `popparam` {} after the call{result}", times(callee)))
+    let result = if callee.has_result() {
+        "; the last one takes the result, even if it is not used"
+    } else {
+        ""
+    };
+    unbalanced_call(
+        module,
+        pc,
+        &format!("{} popped after it", counted(popped, "word")),
+    )
+    .help(format!(
+        "emit `popparam` {} after the call{result}",
+        times(callee)
+    ))
 }
 
 /// `` `f` has 2 parameters ``
 pub fn parameters_of(callee: &Function) -> String {
-    format!("`{}` has {}", callee.name, counted(callee.parameter_count, "parameter"))
+    format!(
+        "`{}` has {}",
+        callee.name,
+        counted(callee.parameter_count, "parameter")
+    )
 }
 
 fn unbalanced_call(module: &Module, pc: usize, found: &str) -> Diagnostic {
-    let message = format!("{}, but this call has {found}", parameters_of(module.callee(pc)));
-    Diagnostic::warning("stack-balance", message)
-        .at(module.instructions[pc].span, "the stack is out of balance after this call")
+    let message = format!(
+        "{}, but this call has {found}",
+        parameters_of(module.callee(pc))
+    );
+    Diagnostic::warning("stack-balance", message).at(
+        module.instructions[pc].span,
+        "the stack is out of balance after this call",
+    )
 }
 
 /// Once for each parameter.

@@ -20,8 +20,10 @@ use super::{Code, Kind, Machine, Settings};
 use crate::source::Diagnostic;
 use crate::source::syntax::Grammar;
 
-static GRAMMAR: Grammar =
-    Grammar::new(|| tree_sitter_tcode::LANGUAGE.into(), tree_sitter_tcode::HIGHLIGHTS_QUERY);
+static GRAMMAR: Grammar = Grammar::new(
+    || tree_sitter_tcode::LANGUAGE.into(),
+    tree_sitter_tcode::HIGHLIGHTS_QUERY,
+);
 
 pub static KIND: Kind = Kind {
     name: "tcode",
@@ -34,8 +36,17 @@ pub static KIND: Kind = Kind {
 };
 
 fn is_typical(line: &str) -> bool {
-    const OPENINGS: [&str; 9] =
-        ["%", ";;;", "endfunction", "endvars", "endparams", "pushparam", "popparam", "ifFalse", "writeln"];
+    const OPENINGS: [&str; 9] = [
+        "%",
+        ";;;",
+        "endfunction",
+        "endvars",
+        "endparams",
+        "pushparam",
+        "popparam",
+        "ifFalse",
+        "writeln",
+    ];
     let mut words = line.split_whitespace();
     OPENINGS.iter().any(|opening| line.starts_with(opening))
         || (words.next(), words.next()) == (Some("function"), Some("main"))

@@ -11,12 +11,23 @@ const ARRAY_LENGTH: usize = 4;
 
 /// Loops are counted and recursion has fuel, so every program ends, a few of them by a fault.
 pub fn sample(rng: &mut Rng) -> Sample {
-    let mut writer = Writer { rng, text: String::new(), temporals: 0, labels: 0, in_main: false };
-    writer.function("f", "params _result integer fuel integer p integer array endparams");
+    let mut writer = Writer {
+        rng,
+        text: String::new(),
+        temporals: 0,
+        labels: 0,
+        in_main: false,
+    };
+    writer.function(
+        "f",
+        "params _result integer fuel integer p integer array endparams",
+    );
     writer.in_main = true;
     writer.function("main", "");
     let text = writer.text;
-    let input = (0..rng.usize(0..200)).map(|_| format!("{} ", rng.i32(-9..100))).collect();
+    let input = (0..rng.usize(0..200))
+        .map(|_| format!("{} ", rng.i32(-9..100)))
+        .collect();
     Sample { text, input }
 }
 
@@ -36,11 +47,17 @@ impl Writer<'_> {
     fn function(&mut self, name: &str, parameters: &str) {
         self.temporals = 0;
         self.line(format!("function {name}\n{parameters}"));
-        self.line(format!("vars x integer y integer z integer a integer {ARRAY_LENGTH}"));
+        self.line(format!(
+            "vars x integer y integer z integer a integer {ARRAY_LENGTH}"
+        ));
         self.line("i0 integer i1 integer endvars");
         self.block(0);
         let result = self.expression(1);
-        self.line(if self.in_main { format!("writei {result}") } else { format!("_result = {result}") });
+        self.line(if self.in_main {
+            format!("writei {result}")
+        } else {
+            format!("_result = {result}")
+        });
         self.line("return\nendfunction");
     }
 
@@ -62,7 +79,11 @@ impl Writer<'_> {
     fn element(&mut self) -> String {
         let index = self.rng.usize(..ARRAY_LENGTH).to_string();
         let index = self.temporal(index);
-        let base = if self.in_main || self.rng.bool() { "a".to_owned() } else { self.temporal("p") };
+        let base = if self.in_main || self.rng.bool() {
+            "a".to_owned()
+        } else {
+            self.temporal("p")
+        };
         format!("{base}[{index}]")
     }
 
@@ -71,11 +92,21 @@ impl Writer<'_> {
             0 => return self.pick(&SCALARS).to_owned(),
             1 => self.rng.u32(..20).to_string(),
             2 => self.element(),
-            3 => format!("{} {}", self.pick(&["-", "not"]), self.expression(depth - 1)),
-            4 if self.rng.u32(..8) == 0 => format!("{} / {}", self.expression(0), self.expression(depth - 1)),
+            3 => format!(
+                "{} {}",
+                self.pick(&["-", "not"]),
+                self.expression(depth - 1)
+            ),
+            4 if self.rng.u32(..8) == 0 => {
+                format!("{} / {}", self.expression(0), self.expression(depth - 1))
+            }
             _ => {
                 let operator = self.pick(&["+", "+", "-", "*", "<", "<=", "==", "and", "or"]);
-                format!("{} {operator} {}", self.expression(depth - 1), self.expression(depth - 1))
+                format!(
+                    "{} {operator} {}",
+                    self.expression(depth - 1),
+                    self.expression(depth - 1)
+                )
             }
         };
         self.temporal(value)
@@ -94,7 +125,11 @@ impl Writer<'_> {
             2 => format!("{} = {}", self.element(), self.expression(1)),
             3 => format!("writei {}\nwriteln", self.expression(1)),
             4 => format!("{} {target}", self.pick(&["readi", "readi", "readc"])),
-            5 => format!("*{} = {}", self.temporal(format!("&{target}")), self.expression(1)),
+            5 => format!(
+                "*{} = {}",
+                self.temporal(format!("&{target}")),
+                self.expression(1)
+            ),
             6 => {
                 let integer = self.expression(0);
                 let float = self.temporal(format!("float {integer}"));

@@ -16,7 +16,11 @@ impl<W: Word> Tvm<W> {
             self.trace_entry(&mut trace.before);
         }
         let position = tvm_position(function, pc, module.labels_at(pc).end);
-        _ = writeln!(trace.before, "VM_DEBUG:    PC={position}.    {}", self.spelling(instruction));
+        _ = writeln!(
+            trace.before,
+            "VM_DEBUG:    PC={position}.    {}",
+            self.spelling(instruction)
+        );
         let jumps = instruction.action == Action::Goto || self.preview().jumps == Some(true);
         let before_return = (instruction.action == Action::Return).then(|| self.state());
 
@@ -40,14 +44,23 @@ impl<W: Word> Tvm<W> {
         } else if !self.finished() {
             _ = write!(out, "{}", self.state());
             let labels = module.labels_at(self.pc().index());
-            self.trace_labels(out, if jumps { instruction.link..labels.end } else { labels });
+            self.trace_labels(
+                out,
+                if jumps {
+                    instruction.link..labels.end
+                } else {
+                    labels
+                },
+            );
         }
         stop
     }
 
     fn trace_entry(&self, out: &mut Vec<u8>) {
         let (frame, function) = (self.registers.frame, self.function(self.innermost()));
-        let (parameters, variables) = function.variables.split_at(function.parameter_count as usize);
+        let (parameters, variables) = function
+            .variables
+            .split_at(function.parameter_count as usize);
         _ = writeln!(
             out,
             "VM_DEBUG: Entering {}. stack={}",
@@ -65,7 +78,11 @@ impl<W: Word> Tvm<W> {
         for variable in variables {
             _ = writeln!(out, "VM_DEBUG:    Added variable {}", variable.name);
         }
-        _ = writeln!(out, "VM_DEBUG:    Starting function execution. {}", self.stack(self.registers.top));
+        _ = writeln!(
+            out,
+            "VM_DEBUG:    Starting function execution. {}",
+            self.stack(self.registers.top)
+        );
         self.trace_labels(out, self.module.labels_at(self.pc().index()));
     }
 
@@ -82,39 +99,60 @@ impl<W: Word> Tvm<W> {
     }
 
     fn number_at(&self, address: u32) -> i32 {
-        self.word(Location::memory(address.into())).map_or(0, |word| word.bits() as i32)
+        self.word(Location::memory(address.into()))
+            .map_or(0, |word| word.bits() as i32)
     }
 
     fn stack(&self, top: u32) -> String {
         format!(
             "[{})",
-            (0..top).map(|address| self.number_at(address).to_string()).collect::<Vec<_>>().join(",")
+            (0..top)
+                .map(|address| self.number_at(address).to_string())
+                .collect::<Vec<_>>()
+                .join(",")
         )
     }
 
     fn state(&self) -> String {
         let function = self.function(self.innermost());
-        let visible = function.variables.iter().enumerate().filter(|(_, variable)| !variable.is_hidden);
+        let visible = function
+            .variables
+            .iter()
+            .enumerate()
+            .filter(|(_, variable)| !variable.is_hidden);
         let variables =
             self.listing(visible.map(|(index, variable)| (&variable.name, Place::Variable(index))));
         let temporals = self.listing(function.temporals.iter().zip((0..).map(Place::Temporal)));
         let indent = "VM_DEBUG:           ";
-        format!("{indent}{}\n{indent}{{{variables}}} {{{temporals}}}\n", self.stack(self.registers.top))
+        format!(
+            "{indent}{}\n{indent}{{{variables}}} {{{temporals}}}\n",
+            self.stack(self.registers.top)
+        )
     }
 
     fn listing<'a>(&self, places: impl Iterator<Item = (&'a String, Place)>) -> String {
-        let mut set: Vec<(&String, u32)> =
-            places.filter_map(|(name, place)| Some((name, self.operand(place)?.bits()))).collect();
+        let mut set: Vec<(&String, u32)> = places
+            .filter_map(|(name, place)| Some((name, self.operand(place)?.bits())))
+            .collect();
         set.sort_unstable();
-        set.iter().map(|(name, bits)| format!("{name}={}", *bits as i32)).collect::<Vec<_>>().join(", ")
+        set.iter()
+            .map(|(name, bits)| format!("{name}={}", *bits as i32))
+            .collect::<Vec<_>>()
+            .join(", ")
     }
 
     /// An instruction as tvm lists it.
     fn spelling(&self, instruction: &Instruction) -> String {
         let module = &self.module;
-        let d = instruction.target.map_or("", |target| module.text(target.span));
-        let [a, b, c] = [0, 1, 2]
-            .map(|index| instruction.operands.get(index).map_or("", |operand| module.text(operand.span)));
+        let d = instruction
+            .target
+            .map_or("", |target| module.text(target.span));
+        let [a, b, c] = [0, 1, 2].map(|index| {
+            instruction
+                .operands
+                .get(index)
+                .map_or("", |operand| module.text(operand.span))
+        });
         let (word, whole) = (instruction.action.word(), module.text(instruction.span));
         let string = whole.find('"').map_or("", |quote| &whole[quote..]);
         match instruction.action {

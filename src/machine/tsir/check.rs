@@ -8,7 +8,11 @@ use crate::source::{Diagnostic, Severity};
 
 pub fn wrong_lines(module: &Module) -> Vec<Diagnostic> {
     let certain = first_certain_fault(module);
-    let wrong = module.instructions.iter().enumerate().filter(|(_, one)| one.action == Action::Wrong);
+    let wrong = module
+        .instructions
+        .iter()
+        .enumerate()
+        .filter(|(_, one)| one.action == Action::Wrong);
     let uncertain = wrong.filter(|&(pc, _)| Some(pc) != certain).enumerate();
     let mut found: Vec<Diagnostic> = uncertain
         .map(|(rank, (_, one))| module.wrong[one.link as usize].describe(module, rank < MAX_SHOWN))
@@ -27,11 +31,21 @@ pub fn wrong_lines(module: &Module) -> Vec<Diagnostic> {
 }
 
 pub fn missing_return(module: &Module) -> Diagnostic {
-    let (outline, end) = (&module.outline, Pc(module.outline.instructions.len() as u32));
-    let last_name =
-        outline.labels.last().into_iter().chain(outline.functions.last()).find(|name| name.pc == end);
+    let (outline, end) = (
+        &module.outline,
+        Pc(module.outline.instructions.len() as u32),
+    );
+    let last_name = outline
+        .labels
+        .last()
+        .into_iter()
+        .chain(outline.functions.last())
+        .find(|name| name.pc == end);
     Diagnostic::error("missing-return", "control runs off the end of the file")
-        .at(last_name.map_or(outline.span(end), |name| name.span), "nothing follows this")
+        .at(
+            last_name.map_or(outline.span(end), |name| name.span),
+            "nothing follows this",
+        )
         .help(format!("end `{}` with `ret`", outline.function_name(end)))
 }
 
@@ -64,13 +78,21 @@ fn can_reach(module: &Module, pc: usize) -> bool {
 fn falls_into_procedures(module: &Module) -> impl Iterator<Item = Diagnostic> {
     module.outline.functions.windows(2).filter_map(|pair| {
         let (procedure, next) = (&pair[0], &pair[1]);
-        let last = next.pc.index().checked_sub(1).filter(|&last| last >= procedure.pc.index())?;
+        let last = next
+            .pc
+            .index()
+            .checked_sub(1)
+            .filter(|&last| last >= procedure.pc.index())?;
         let instruction = &module.instructions[last];
-        let falls = instruction.action != Action::Jump && instruction.successors(last).next().is_some();
+        let falls =
+            instruction.action != Action::Jump && instruction.successors(last).next().is_some();
         (falls && can_reach(module, last)).then(|| {
-            let message =
-                format!("`{}` has no `ret` here, so it runs on into `{}`", procedure.name, next.name);
-            Diagnostic::warning("missing-return", message).at(module.outline.span(Pc(last as u32)), "")
+            let message = format!(
+                "`{}` has no `ret` here, so it runs on into `{}`",
+                procedure.name, next.name
+            );
+            Diagnostic::warning("missing-return", message)
+                .at(module.outline.span(Pc(last as u32)), "")
         })
     })
 }

@@ -5,13 +5,24 @@ use super::run::memory::{WORD_BYTES, start_of};
 use super::run::{Tsvm, Word};
 use crate::machine::heap::Block;
 use crate::machine::{
-    Form, Frame, FrameId, Inspect, Loader, Location, Pc, Preview, Role, Rows, Saver, Step, Table, Value,
-    Variable,
+    Form, Frame, FrameId, Inspect, Loader, Location, Pc, Preview, Role, Rows, Saver, Step, Table,
+    Value, Variable,
 };
 
 fn variable(name: String, location: Location, word: impl Word) -> Variable {
-    let remark = if word.mark().is_written() { "" } else { "unwritten" };
-    Variable { remark, ..Variable::new(name, location, Some(Value::new(word.value(), 64, Form::Integer))) }
+    let remark = if word.mark().is_written() {
+        ""
+    } else {
+        "unwritten"
+    };
+    Variable {
+        remark,
+        ..Variable::new(
+            name,
+            location,
+            Some(Value::new(word.value(), 64, Form::Integer)),
+        )
+    }
 }
 
 impl<W: Word> Tsvm<W> {
@@ -21,9 +32,18 @@ impl<W: Word> Tsvm<W> {
     }
 
     fn register(&self, frame: FrameId, slot: usize) -> Option<Variable> {
-        let (name, index) =
-            (format!("r{}", self.layout(frame).get(slot)?), self.frames[frame.0].base as usize + slot);
-        Some(variable(name, Location::register(index as u64), self.registers[index]).in_frame(frame))
+        let (name, index) = (
+            format!("r{}", self.layout(frame).get(slot)?),
+            self.frames[frame.0].base as usize + slot,
+        );
+        Some(
+            variable(
+                name,
+                Location::register(index as u64),
+                self.registers[index],
+            )
+            .in_frame(frame),
+        )
     }
 
     fn region_name(&self, region: &Block) -> String {
@@ -32,7 +52,12 @@ impl<W: Word> Tsvm<W> {
 
     /// `None` for a region of no bytes.
     fn region(&self, name: String, region: &Block) -> Option<Variable> {
-        Some(Variable { remark: "", ..self.memory_cell(start_of(region))?.spanning(name, region.words) })
+        Some(Variable {
+            remark: "",
+            ..self
+                .memory_cell(start_of(region))?
+                .spanning(name, region.words)
+        })
     }
 
     /// A region is named by the line of its `call mem`: `mem@12[3]` is word 3, and `mem@12+4` starts at byte 4.
@@ -75,21 +100,42 @@ impl<W: Word> Inspect for Tsvm<W> {
     }
 
     fn frame(&self, frame: FrameId) -> Frame {
-        let pc = self.frames.get(frame.0 + 1).map_or(self.position.pc, |callee| callee.call);
-        Frame { pc: Pc(pc), entered: self.frames[frame.0].entered }
+        let pc = self
+            .frames
+            .get(frame.0 + 1)
+            .map_or(self.position.pc, |callee| callee.call);
+        Frame {
+            pc: Pc(pc),
+            entered: self.frames[frame.0].entered,
+        }
     }
 
     fn arguments(&self, frame: FrameId) -> Vec<Variable> {
         const SHOWN: usize = 8;
-        let count = if frame.0 == 0 { 0 } else { self.module.slots(Pc(self.frames[frame.0].call)).len() };
-        (0..count.min(SHOWN)).filter_map(|slot| self.register(frame, slot)).collect()
+        let count = if frame.0 == 0 {
+            0
+        } else {
+            self.module.slots(Pc(self.frames[frame.0].call)).len()
+        };
+        (0..count.min(SHOWN))
+            .filter_map(|slot| self.register(frame, slot))
+            .collect()
     }
 
     fn tables(&self) -> &'static [Table] {
         &[
-            Table { title: "Registers", role: Role::Locals },
-            Table { title: "Allocations", role: Role::Blocks },
-            Table { title: "Live regions", role: Role::Memory },
+            Table {
+                title: "Registers",
+                role: Role::Locals,
+            },
+            Table {
+                title: "Allocations",
+                role: Role::Blocks,
+            },
+            Table {
+                title: "Live regions",
+                role: Role::Memory,
+            },
         ]
     }
 
@@ -97,10 +143,19 @@ impl<W: Word> Inspect for Tsvm<W> {
         match role {
             Role::Memory => Rows {
                 count: self.memory.heap.live().words() as usize,
-                focus: self.accessed_address().and_then(|address| self.memory_row(address)).unwrap_or(0),
+                focus: self
+                    .accessed_address()
+                    .and_then(|address| self.memory_row(address))
+                    .unwrap_or(0),
             },
-            Role::Blocks => Rows { count: self.memory.heap.listed().count(), focus: 0 },
-            _ => Rows { count: self.layout(frame).len(), focus: 0 },
+            Role::Blocks => Rows {
+                count: self.memory.heap.listed().count(),
+                focus: 0,
+            },
+            _ => Rows {
+                count: self.layout(frame).len(),
+                focus: 0,
+            },
         }
     }
 
@@ -112,7 +167,10 @@ impl<W: Word> Inspect for Tsvm<W> {
             }
             Role::Blocks => {
                 let region = self.memory.heap.listed().nth(index)?;
-                self.region(format!("{}[0..{}]", self.region_name(region), region.words), region)
+                self.region(
+                    format!("{}[0..{}]", self.region_name(region), region.words),
+                    region,
+                )
             }
             _ => self.register(frame, index),
         }
@@ -123,25 +181,50 @@ impl<W: Word> Inspect for Tsvm<W> {
             return self.memory_row(location.address()? as i64);
         } else if role == Role::Blocks {
             let region = self.memory.region_with(location.address()? as i64, 1)?;
-            return self.memory.heap.listed().position(|listed| listed == region);
+            return self
+                .memory
+                .heap
+                .listed()
+                .position(|listed| listed == region);
         }
-        let slot = location.slot()?.checked_sub(self.frames[frame.0].base.into())? as usize;
+        let slot = location
+            .slot()?
+            .checked_sub(self.frames[frame.0].base.into())? as usize;
         (slot < self.layout(frame).len()).then_some(slot)
     }
 
     fn lookup(&self, frame: FrameId, name: &str) -> Option<Variable> {
         if name.contains('@') {
-            return self
-                .region(name.into(), self.memory.heap.only(|region| self.region_name(region) == name)?);
+            return self.region(
+                name.into(),
+                self.memory
+                    .heap
+                    .only(|region| self.region_name(region) == name)?,
+            );
         }
-        let digits = name.strip_prefix('r').filter(|digits| !digits.starts_with('+'))?;
-        self.register(frame, self.layout(frame).binary_search(&digits.parse().ok()?).ok()?)
+        let digits = name
+            .strip_prefix('r')
+            .filter(|digits| !digits.starts_with('+'))?;
+        self.register(
+            frame,
+            self.layout(frame)
+                .binary_search(&digits.parse().ok()?)
+                .ok()?,
+        )
     }
 
     fn cell(&self, location: Location) -> Option<Variable> {
-        let Some(slot) = location.slot() else { return self.memory_cell(location.address()? as i64) };
-        let frame = self.frames.partition_point(|frame| u64::from(frame.base) <= slot) - 1;
-        self.register(FrameId(frame), (slot - u64::from(self.frames[frame].base)) as usize)
+        let Some(slot) = location.slot() else {
+            return self.memory_cell(location.address()? as i64);
+        };
+        let frame = self
+            .frames
+            .partition_point(|frame| u64::from(frame.base) <= slot)
+            - 1;
+        self.register(
+            FrameId(frame),
+            (slot - u64::from(self.frames[frame].base)) as usize,
+        )
     }
 
     fn preview(&self) -> Preview {
@@ -162,15 +245,18 @@ impl<W: Word> Inspect for Tsvm<W> {
             .and_then(|address| self.memory_cell(address));
         let mut operands: Vec<Variable> = registers.chain(loaded).collect();
         operands.dedup();
-        let jumps =
-            action.is_branch().then(|| (self.operand(0).value() == 0) == (action == Action::JumpIfZero));
+        let jumps = action
+            .is_branch()
+            .then(|| (self.operand(0).value() == 0) == (action == Action::JumpIfZero));
         Preview { operands, jumps }
     }
 
     fn set(&mut self, location: Location, value: Value) {
         match (self.cell(location), location.slot(), location.address()) {
             (Some(_), Some(slot), _) => self.registers[slot as usize] = W::written(value.bits),
-            (Some(_), _, Some(address)) => self.memory.store(address as i64, W::written(value.bits)),
+            (Some(_), _, Some(address)) => {
+                self.memory.store(address as i64, W::written(value.bits))
+            }
             _ => {}
         }
     }

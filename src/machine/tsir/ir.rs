@@ -43,7 +43,10 @@ pub enum Action {
 
 impl Action {
     pub fn is_call(self) -> bool {
-        matches!(self, Self::Call | Self::Get | Self::Put | Self::Allocate | Self::Release)
+        matches!(
+            self,
+            Self::Call | Self::Get | Self::Put | Self::Allocate | Self::Release
+        )
     }
 
     pub fn is_branch(self) -> bool {
@@ -57,7 +60,10 @@ impl Action {
     /// Whether its first register is only written.
     pub fn has_destination(self) -> bool {
         use Action::*;
-        !matches!(self, Store | JumpIfZero | JumpUnlessZero | Call | Return | Put | Allocate | Release)
+        !matches!(
+            self,
+            Store | JumpIfZero | JumpUnlessZero | Call | Return | Put | Allocate | Release
+        )
     }
 }
 
@@ -84,8 +90,14 @@ impl Instruction {
 
     /// The instructions that can come next in the same frame.
     pub fn successors(&self, pc: usize) -> impl Iterator<Item = usize> + use<> {
-        let goes_on = !matches!(self.action, Action::Jump | Action::Return | Action::Wrong | Action::End);
-        goes_on.then_some(pc + 1).into_iter().chain(self.action.is_jump().then_some(self.link as usize))
+        let goes_on = !matches!(
+            self.action,
+            Action::Jump | Action::Return | Action::Wrong | Action::End
+        );
+        goes_on
+            .then_some(pc + 1)
+            .into_iter()
+            .chain(self.action.is_jump().then_some(self.link as usize))
     }
 }
 

@@ -18,8 +18,10 @@ use super::{Code, Counts, Kind, Machine, Settings};
 use crate::source::Diagnostic;
 use crate::source::syntax::Grammar;
 
-static GRAMMAR: Grammar =
-    Grammar::new(|| tree_sitter_tsir::LANGUAGE.into(), tree_sitter_tsir::HIGHLIGHTS_QUERY);
+static GRAMMAR: Grammar = Grammar::new(
+    || tree_sitter_tsir::LANGUAGE.into(),
+    tree_sitter_tsir::HIGHLIGHTS_QUERY,
+);
 
 pub static KIND: Kind = Kind {
     name: "tsir",
@@ -32,18 +34,28 @@ pub static KIND: Kind = Kind {
 };
 
 fn is_typical(line: &str) -> bool {
-    let is_register = |word: &str| word.strip_prefix('r').is_some_and(|number| number.parse::<u64>().is_ok());
+    let is_register = |word: &str| {
+        word.strip_prefix('r')
+            .is_some_and(|number| number.parse::<u64>().is_ok())
+    };
     let code = line.split('#').next().unwrap_or(line);
-    code.split(';').take(2).enumerate().any(|(index, statement)| {
-        let mut words = statement.split([' ', '\t', ',']).filter(|word| !word.is_empty());
-        match (words.next(), words.next(), words.next()) {
-            // After a `;`, which starts a comment on other machines, only code that has registers counts.
-            (Some("proc"), Some(name), _) => index == 0 && !name.starts_with(['=', '[']),
-            (Some("call"), _, Some(operand)) => is_register(operand),
-            (Some("mov" | "ld" | "st" | "jz" | "jnz"), Some(operand), _) => is_register(operand),
-            _ => false,
-        }
-    })
+    code.split(';')
+        .take(2)
+        .enumerate()
+        .any(|(index, statement)| {
+            let mut words = statement
+                .split([' ', '\t', ','])
+                .filter(|word| !word.is_empty());
+            match (words.next(), words.next(), words.next()) {
+                // After a `;`, which starts a comment on other machines, only code that has registers counts.
+                (Some("proc"), Some(name), _) => index == 0 && !name.starts_with(['=', '[']),
+                (Some("call"), _, Some(operand)) => is_register(operand),
+                (Some("mov" | "ld" | "st" | "jz" | "jnz"), Some(operand), _) => {
+                    is_register(operand)
+                }
+                _ => false,
+            }
+        })
 }
 
 impl Code for ir::Module {
@@ -61,10 +73,21 @@ impl Code for ir::Module {
 
     fn reference_counts(&self, counts: &Counts) -> Option<String> {
         let total = |is_counted: fn(ir::Action) -> bool| -> u64 {
-            let counted = self.instructions.iter().zip(&counts.0).filter(|(one, _)| is_counted(one.action));
+            let counted = self
+                .instructions
+                .iter()
+                .zip(&counts.0)
+                .filter(|(one, _)| is_counted(one.action));
             counted.map(|(_, count)| count).sum()
         };
-        let (all, calls, jumps) = (total(|_| true), total(ir::Action::is_call), total(ir::Action::is_jump));
-        Some(format!("{}\t{all}\t{calls}\t{jumps}\n", self.outline.instructions.len()))
+        let (all, calls, jumps) = (
+            total(|_| true),
+            total(ir::Action::is_call),
+            total(ir::Action::is_jump),
+        );
+        Some(format!(
+            "{}\t{all}\t{calls}\t{jumps}\n",
+            self.outline.instructions.len()
+        ))
     }
 }

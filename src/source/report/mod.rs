@@ -30,12 +30,19 @@ pub struct Reporter {
 }
 
 impl Reporter {
-    pub const PLAIN: Self = Self { format: Format::Rich, colour: false, width: 100 };
+    pub const PLAIN: Self = Self {
+        format: Format::Rich,
+        colour: false,
+        width: 100,
+    };
 
     /// The first [`MAX_SHOWN`] diagnostics, and a note if there are more.
     pub fn render_all(self, diagnostics: &[Diagnostic], sources: &Sources) -> String {
-        let mut text: String =
-            diagnostics.iter().take(MAX_SHOWN).map(|one| self.render(one, sources)).collect();
+        let mut text: String = diagnostics
+            .iter()
+            .take(MAX_SHOWN)
+            .map(|one| self.render(one, sources))
+            .collect();
         if diagnostics.len() > MAX_SHOWN {
             text += &self.render_too_many(sources);
         }
@@ -45,7 +52,10 @@ impl Reporter {
     /// The note that follows the last diagnostic shown.
     pub fn render_too_many(self, sources: &Sources) -> String {
         let message = format!("only the first {MAX_SHOWN} diagnostics are shown");
-        self.render(&Diagnostic::new(super::Severity::Note, "too-many", message), sources)
+        self.render(
+            &Diagnostic::new(super::Severity::Note, "too-many", message),
+            sources,
+        )
     }
 
     pub fn render(self, diagnostic: &Diagnostic, sources: &Sources) -> String {
@@ -60,14 +70,24 @@ impl Reporter {
 /// `FILE:LINE:COL`
 fn position(span: Span, sources: &Sources) -> String {
     let (source, offset) = (&sources[span.file], span.start as usize);
-    format!("{}:{}:{}", printable::line(source.name()), source.line_at(offset), source.column_at(offset))
+    format!(
+        "{}:{}:{}",
+        printable::line(source.name()),
+        source.line_at(offset),
+        source.column_at(offset)
+    )
 }
 
 fn short(diagnostic: &Diagnostic, sources: &Sources) -> String {
     let place = position(diagnostic.span().unwrap_or_default(), sources);
     let mut text = format!("{place}: {}\n", diagnostic.headline());
     for label in diagnostic.labels.iter().skip(1).chain(&diagnostic.stack) {
-        _ = writeln!(text, "{}: note: {}", position(label.span, sources), printable::line(&label.text));
+        _ = writeln!(
+            text,
+            "{}: note: {}",
+            position(label.span, sources),
+            printable::line(&label.text)
+        );
     }
     text
 }

@@ -15,14 +15,25 @@ const REACH: usize = 3;
 
 pub fn render(diagnostic: &Diagnostic, sources: &Sources, colour: bool, width: usize) -> String {
     let file = diagnostic.span().unwrap_or_default().file;
-    let (here, elsewhere): (Vec<&Label>, Vec<&Label>) =
-        diagnostic.labels.iter().partition(|label| label.span.file == file);
+    let (here, elsewhere): (Vec<&Label>, Vec<&Label>) = diagnostic
+        .labels
+        .iter()
+        .partition(|label| label.span.file == file);
     let (text, labels) = excerpt(&sources[file], &here);
-    let report =
-        Report { diagnostic, source: NamedSource::new(printable::line(sources[file].name()), text), labels };
+    let report = Report {
+        diagnostic,
+        source: NamedSource::new(printable::line(sources[file].name()), text),
+        labels,
+    };
 
-    let theme = if colour { GraphicalTheme::unicode() } else { GraphicalTheme::unicode_nocolor() };
-    let handler = GraphicalReportHandler::new_themed(theme).with_width(width).with_break_words(false);
+    let theme = if colour {
+        GraphicalTheme::unicode()
+    } else {
+        GraphicalTheme::unicode_nocolor()
+    };
+    let handler = GraphicalReportHandler::new_themed(theme)
+        .with_width(width)
+        .with_break_words(false);
     let mut text = String::new();
     _ = handler.with_links(false).render_report(&mut text, &report);
 
@@ -32,7 +43,12 @@ pub fn render(diagnostic: &Diagnostic, sources: &Sources, colour: bool, width: u
             _ = writeln!(text, "  {heading}:");
         }
         for label in labels {
-            _ = writeln!(text, "    {}  {}", position(label.span, sources), printable::line(&label.text));
+            _ = writeln!(
+                text,
+                "    {}  {}",
+                position(label.span, sources),
+                printable::line(&label.text)
+            );
         }
     };
     list("see also", &elsewhere);
@@ -47,18 +63,33 @@ fn excerpt(source: &Source, labels: &[&Label]) -> (String, Vec<LabeledSpan>) {
     let around = |label: &&Label| line_of(label).saturating_sub(REACH)..=line_of(label) + REACH;
     let wanted: BTreeSet<usize> = labels.iter().flat_map(around).collect();
     let (mut text, mut moved, mut next_line) = (String::new(), Vec::new(), 1);
-    for number in wanted.into_iter().filter(|number| (1..=source.line_count()).contains(number)) {
+    for number in wanted
+        .into_iter()
+        .filter(|number| (1..=source.line_count()).contains(number))
+    {
         text.extend(std::iter::repeat_n('\n', number - next_line));
         next_line = number + 1;
 
-        let on_line = || labels.iter().enumerate().filter(|(_, label)| line_of(label) == number);
+        let on_line = || {
+            labels
+                .iter()
+                .enumerate()
+                .filter(|(_, label)| line_of(label) == number)
+        };
         let bytes = source.line_bytes(number);
-        let focus = on_line().next().map_or(bytes.start, |(_, label)| label.span.start as usize);
-        let from =
-            source.text().floor_char_boundary(focus.saturating_sub(MARGIN).clamp(bytes.start, bytes.end));
-        let to = source.text().floor_char_boundary((focus + 2 * MARGIN).min(bytes.end));
+        let focus = on_line()
+            .next()
+            .map_or(bytes.start, |(_, label)| label.span.start as usize);
+        let from = source
+            .text()
+            .floor_char_boundary(focus.saturating_sub(MARGIN).clamp(bytes.start, bytes.end));
+        let to = source
+            .text()
+            .floor_char_boundary((focus + 2 * MARGIN).min(bytes.end));
         let shown_up_to = |offset: u32| {
-            let end = source.text().floor_char_boundary((offset as usize).clamp(from, to));
+            let end = source
+                .text()
+                .floor_char_boundary((offset as usize).clamp(from, to));
             text.len() + printable::line(&source.text()[from..end]).len()
         };
         for (index, label) in on_line() {

@@ -111,10 +111,14 @@ impl Binding {
     /// Its name and its help.
     pub fn describe(&self) -> (&str, &'static str) {
         match self {
-            Self::Action(action) => {
-                ACTIONS.iter().find(|entry| entry.0 == *action).map_or(("", ""), |entry| (entry.1, entry.2))
-            }
-            Self::Command(line) => (line, Command::split(line).map_or("", |(command, _)| command.help)),
+            Self::Action(action) => ACTIONS
+                .iter()
+                .find(|entry| entry.0 == *action)
+                .map_or(("", ""), |entry| (entry.1, entry.2)),
+            Self::Command(line) => (
+                line,
+                Command::split(line).map_or("", |(command, _)| command.help),
+            ),
             Self::Nothing => ("none", ""),
         }
     }
@@ -129,10 +133,17 @@ impl FromStr for Binding {
         } else if let Some(&(action, ..)) = ACTIONS.iter().find(|(_, name, _)| *name == text) {
             return Ok(Self::Action(action));
         }
-        let names = ACTIONS.iter().map(|entry| entry.1).chain(Command::all().map(|command| command.name));
-        let (command, arguments) =
-            Command::split(text).map_err(|_| UnknownWord::among("command or action", text, names))?;
-        Ok(Self::Command(format!("{} {}", command.name, arguments.text).trim_end().to_owned()))
+        let names = ACTIONS
+            .iter()
+            .map(|entry| entry.1)
+            .chain(Command::all().map(|command| command.name));
+        let (command, arguments) = Command::split(text)
+            .map_err(|_| UnknownWord::among("command or action", text, names))?;
+        Ok(Self::Command(
+            format!("{} {}", command.name, arguments.text)
+                .trim_end()
+                .to_owned(),
+        ))
     }
 }
 

@@ -25,8 +25,11 @@ const NAMED: [(&str, KeyCode); 15] = [
     ("PgUp", KeyCode::PageUp),
     ("PgDn", KeyCode::PageDown),
 ];
-const MODIFIERS: [(&str, KeyModifiers); 3] =
-    [("Ctrl", KeyModifiers::CONTROL), ("Alt", KeyModifiers::ALT), ("Shift", KeyModifiers::SHIFT)];
+const MODIFIERS: [(&str, KeyModifiers); 3] = [
+    ("Ctrl", KeyModifiers::CONTROL),
+    ("Alt", KeyModifiers::ALT),
+    ("Shift", KeyModifiers::SHIFT),
+];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Deserialize)]
 #[serde(try_from = "String")]
@@ -67,7 +70,9 @@ impl Key {
 
     /// The letter held with Ctrl.
     pub fn control(self) -> Option<char> {
-        self.code.as_char().filter(|_| self.modifiers == KeyModifiers::CONTROL)
+        self.code
+            .as_char()
+            .filter(|_| self.modifiers == KeyModifiers::CONTROL)
     }
 
     /// Esc and Ctrl-C always get one out, whatever the keymap says.
@@ -99,13 +104,20 @@ impl FromStr for Key {
     fn from_str(text: &str) -> Result<Self, UnknownWord> {
         let (mut name, mut modifiers) = (text, KeyModifiers::NONE);
         while let Some((first, rest)) = name.split_once('-')
-            && let Some((_, modifier)) = MODIFIERS.iter().find(|(word, _)| word.eq_ignore_ascii_case(first))
+            && let Some((_, modifier)) = MODIFIERS
+                .iter()
+                .find(|(word, _)| word.eq_ignore_ascii_case(first))
         {
             (name, modifiers) = (rest, modifiers | *modifier);
         }
-        let spelling = name.to_lowercase().replace("pageup", "pgup").replace("pagedown", "pgdn");
-        let named =
-            NAMED.iter().find(|(word, _)| word.eq_ignore_ascii_case(&spelling)).map(|&(_, code)| code);
+        let spelling = name
+            .to_lowercase()
+            .replace("pageup", "pgup")
+            .replace("pagedown", "pgdn");
+        let named = NAMED
+            .iter()
+            .find(|(word, _)| word.eq_ignore_ascii_case(&spelling))
+            .map(|&(_, code)| code);
         let function = || {
             spelling
                 .strip_prefix('f')?
@@ -114,13 +126,16 @@ impl FromStr for Key {
                 .filter(|number| (1..=24).contains(number))
                 .map(KeyCode::F)
         };
-        let code = named.or_else(|| name.parse().ok().map(KeyCode::Char)).or_else(function);
+        let code = named
+            .or_else(|| name.parse().ok().map(KeyCode::Char))
+            .or_else(function);
         let hint = Some("write it as `x`, `ctrl-r`, `space` or `f5`".to_owned());
-        code.map(|code| Self::new(code, modifiers)).ok_or(UnknownWord {
-            kind: "key",
-            word: text.to_owned(),
-            hint,
-        })
+        code.map(|code| Self::new(code, modifiers))
+            .ok_or(UnknownWord {
+                kind: "key",
+                word: text.to_owned(),
+                hint,
+            })
     }
 }
 
@@ -134,10 +149,16 @@ impl TryFrom<String> for Key {
 
 impl fmt::Display for Key {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        for (word, _) in MODIFIERS.iter().filter(|(_, modifier)| self.modifiers.contains(*modifier)) {
+        for (word, _) in MODIFIERS
+            .iter()
+            .filter(|(_, modifier)| self.modifiers.contains(*modifier))
+        {
             write!(out, "{word}-")?;
         }
-        match (NAMED.iter().find(|(_, code)| *code == self.code), self.control()) {
+        match (
+            NAMED.iter().find(|(_, code)| *code == self.code),
+            self.control(),
+        ) {
             (Some((word, _)), _) => out.write_str(word),
             (None, Some(letter)) => write!(out, "{}", letter.to_ascii_uppercase()),
             (None, None) => write!(out, "{}", self.code),

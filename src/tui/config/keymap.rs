@@ -41,7 +41,11 @@ impl Default for Keymap {
     fn default() -> Self {
         let entries = DEFAULTS.iter().flat_map(|(_, entries)| *entries);
         let pairs = entries.flat_map(|(name, keys)| keys.split(' ').map(move |key| (key, name)));
-        Self(pairs.filter_map(|(key, name)| Some((key.parse().ok()?, name.parse().ok()?))).collect())
+        Self(
+            pairs
+                .filter_map(|(key, name)| Some((key.parse().ok()?, name.parse().ok()?)))
+                .collect(),
+        )
     }
 }
 
@@ -54,11 +58,17 @@ impl Keymap {
     }
 
     pub fn binding(&self, key: Key) -> Option<&Binding> {
-        self.0.iter().find(|(bound, _)| *bound == key).map(|(_, binding)| binding)
+        self.0
+            .iter()
+            .find(|(bound, _)| *bound == key)
+            .map(|(_, binding)| binding)
     }
 
     pub fn keys_for(&self, binding: &Binding) -> impl Iterator<Item = Key> {
-        self.0.iter().filter(move |(_, bound)| bound == binding).map(|&(key, _)| key)
+        self.0
+            .iter()
+            .filter(move |(_, bound)| bound == binding)
+            .map(|&(key, _)| key)
     }
 
     /// The first key for a command or action.
@@ -68,10 +78,15 @@ impl Keymap {
 
     /// Each section's title, and its bindings that have keys, with those keys.
     pub fn sections(&self) -> Vec<(&'static str, Vec<Bound>)> {
-        let usual =
-            |entries: &[(&str, &str)]| entries.iter().filter_map(|(name, _)| name.parse().ok()).collect();
-        let mut sections: Vec<(&str, Vec<Binding>)> =
-            DEFAULTS.map(|(title, entries)| (title, usual(entries))).into();
+        let usual = |entries: &[(&str, &str)]| {
+            entries
+                .iter()
+                .filter_map(|(name, _)| name.parse().ok())
+                .collect()
+        };
+        let mut sections: Vec<(&str, Vec<Binding>)> = DEFAULTS
+            .map(|(title, entries)| (title, usual(entries)))
+            .into();
         let mut own: Vec<Binding> = Vec::new();
         for (_, binding) in &self.0 {
             if *binding != Binding::Nothing
@@ -103,9 +118,24 @@ mod tests {
     #[test]
     fn the_defaults_all_parse_never_clash_and_cover_every_action() {
         let keymap = Keymap::default();
-        let written =
-            DEFAULTS.iter().flat_map(|(_, entries)| *entries).flat_map(|(_, keys)| keys.split(' ')).count();
-        assert_eq!(keymap.0.iter().map(|(key, _)| key).collect::<HashSet<_>>().len(), written);
-        assert!(ACTIONS.iter().all(|(_, name, _)| keymap.key_for(name).is_some()));
+        let written = DEFAULTS
+            .iter()
+            .flat_map(|(_, entries)| *entries)
+            .flat_map(|(_, keys)| keys.split(' '))
+            .count();
+        assert_eq!(
+            keymap
+                .0
+                .iter()
+                .map(|(key, _)| key)
+                .collect::<HashSet<_>>()
+                .len(),
+            written
+        );
+        assert!(
+            ACTIONS
+                .iter()
+                .all(|(_, name, _)| keymap.key_for(name).is_some())
+        );
     }
 }

@@ -37,7 +37,12 @@ struct Overrides {
 
 impl Default for Config {
     fn default() -> Self {
-        Self { keymap: Keymap::default(), theme: Theme::default(), mouse: true, warnings: Vec::new() }
+        Self {
+            keymap: Keymap::default(),
+            theme: Theme::default(),
+            mouse: true,
+            warnings: Vec::new(),
+        }
     }
 }
 
@@ -51,12 +56,22 @@ impl Config {
     }
 
     pub fn parse(path: &Path, text: &str) -> Result<Self, session::Error> {
-        let is_blank = text.lines().all(|line| line.trim().is_empty() || line.trim().starts_with("//"));
-        let mut overrides: Overrides =
-            if is_blank { Overrides::default() } else { parse_ron(path, text, "config")? };
+        let is_blank = text
+            .lines()
+            .all(|line| line.trim().is_empty() || line.trim().starts_with("//"));
+        let mut overrides: Overrides = if is_blank {
+            Overrides::default()
+        } else {
+            parse_ron(path, text, "config")?
+        };
         let mut config = Self::default();
-        let warning =
-            |key: &Key| Some(format!("{}: {key} cannot be bound: {}.", path.display(), key.unbindable()?));
+        let warning = |key: &Key| {
+            Some(format!(
+                "{}: {key} cannot be bound: {}.",
+                path.display(),
+                key.unbindable()?
+            ))
+        };
         config.warnings = overrides.keys.keys().filter_map(warning).collect();
         config.warnings.sort();
         overrides.keys.retain(|key, _| key.unbindable().is_none());
@@ -78,7 +93,11 @@ pub struct UnknownWord {
 
 impl UnknownWord {
     fn among<'a>(kind: &'static str, word: &str, known: impl IntoIterator<Item = &'a str>) -> Self {
-        Self { kind, word: word.to_owned(), hint: crate::source::did_you_mean(word, known) }
+        Self {
+            kind,
+            word: word.to_owned(),
+            hint: crate::source::did_you_mean(word, known),
+        }
     }
 }
 
@@ -95,19 +114,37 @@ mod tests {
     #[test]
     fn the_documented_example_overrides_only_what_it_names() {
         let page = include_str!("../../../docs/screen.md");
-        let config = parse(page.split("```ron").nth(1).unwrap().split("```").next().unwrap()).unwrap();
+        let config = parse(
+            page.split("```ron")
+                .nth(1)
+                .unwrap()
+                .split("```")
+                .next()
+                .unwrap(),
+        )
+        .unwrap();
         let keys = |name: &str| {
-            config.keymap.keys_for(&name.parse().unwrap()).map(|key| key.to_string()).collect::<Vec<_>>()
+            config
+                .keymap
+                .keys_for(&name.parse().unwrap())
+                .map(|key| key.to_string())
+                .collect::<Vec<_>>()
         };
         assert_eq!(keys("step"), ["Space", "s", "F11"]);
         assert!(keys("restart").is_empty() && !config.mouse);
-        assert_eq!(config.theme.syntax("keyword.control"), Style::new().bold().fg(Color::Blue));
+        assert_eq!(
+            config.theme.syntax("keyword.control"),
+            Style::new().bold().fg(Color::Blue)
+        );
     }
 
     #[test]
     fn a_key_that_cannot_work_gets_a_warning_and_no_hint() {
         let config = parse(r#"(keys: {"esc": "step"})"#).unwrap();
-        assert_eq!(config.warnings, ["config.ron: Esc cannot be bound: it always interrupts."]);
+        assert_eq!(
+            config.warnings,
+            ["config.ron: Esc cannot be bound: it always interrupts."]
+        );
         assert_eq!(config.keymap.key_for("step").unwrap().to_string(), "s");
     }
 
@@ -116,13 +153,25 @@ mod tests {
         let cases = [
             ("(keys: {\n\"ctrl-\": \"step\"})", "there is no key `ctrl-`"),
             ("(keys: {\n\"x\": \"stpe\"})", "did you mean `step`?"),
-            ("(theme: {\n\"changed\": \"bold gren\"})", "did you mean `green`?"),
-            ("(theme: {\n\"chnged\": \"bold\"})", "did you mean `changed`?"),
+            (
+                "(theme: {\n\"changed\": \"bold gren\"})",
+                "did you mean `green`?",
+            ),
+            (
+                "(theme: {\n\"chnged\": \"bold\"})",
+                "did you mean `changed`?",
+            ),
             ("(\nmuose: false)", "muose"),
         ];
         for (text, message) in cases {
-            let Err(session::Error::Malformed(diagnostic, sources)) = parse(text) else { panic!("{text}") };
-            assert!(diagnostic.message.contains(message), "{}", diagnostic.message);
+            let Err(session::Error::Malformed(diagnostic, sources)) = parse(text) else {
+                panic!("{text}")
+            };
+            assert!(
+                diagnostic.message.contains(message),
+                "{}",
+                diagnostic.message
+            );
             assert_eq!(sources.line(diagnostic.span().unwrap()).number, 2, "{text}");
         }
     }

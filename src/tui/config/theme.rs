@@ -70,24 +70,35 @@ const MODIFIERS: [(&str, Modifier); 6] = [
     ("underlined", Modifier::UNDERLINED),
     ("reversed", Modifier::REVERSED),
 ];
-const COLOURS: [&str; 9] = ["black", "red", "green", "yellow", "blue", "magenta", "cyan", "gray", "white"];
+const COLOURS: [&str; 9] = [
+    "black", "red", "green", "yellow", "blue", "magenta", "cyan", "gray", "white",
+];
 
 #[derive(Clone, Debug)]
 pub struct Theme(HashMap<String, Style>);
 
 impl Default for Theme {
     fn default() -> Self {
-        Self(LOOKS.into_iter().chain(SYNTAX).map(|(name, style)| (name.to_owned(), style)).collect())
+        Self(
+            LOOKS
+                .into_iter()
+                .chain(SYNTAX)
+                .map(|(name, style)| (name.to_owned(), style))
+                .collect(),
+        )
     }
 }
 
 impl Theme {
     pub(super) fn overlay(&mut self, overrides: HashMap<ThemeName, StyleSpec>) {
-        self.0.extend(overrides.into_iter().map(|(name, style)| (name.0, style.0)));
+        self.0
+            .extend(overrides.into_iter().map(|(name, style)| (name.0, style.0)));
     }
 
     pub fn drop_colours(&mut self) {
-        self.0.values_mut().for_each(|style| (style.fg, style.bg) = (None, None));
+        self.0
+            .values_mut()
+            .for_each(|style| (style.fg, style.bg) = (None, None));
     }
 
     pub fn style(&self, look: Look) -> Style {
@@ -97,7 +108,10 @@ impl Theme {
     /// A dotted name falls back to its prefix.
     pub fn syntax(&self, name: &str) -> Style {
         let mut names = std::iter::successors(Some(name), |name| Some(name.rsplit_once('.')?.0));
-        names.find_map(|name| self.0.get(name)).copied().unwrap_or_default()
+        names
+            .find_map(|name| self.0.get(name))
+            .copied()
+            .unwrap_or_default()
     }
 }
 
@@ -128,7 +142,10 @@ impl TryFrom<String> for StyleSpec {
     fn try_from(text: String) -> Result<Self, UnknownWord> {
         let (mut style, mut is_background) = (Style::new(), false);
         for word in text.split_whitespace() {
-            match (MODIFIERS.iter().find(|(name, _)| *name == word), word.parse::<Color>()) {
+            match (
+                MODIFIERS.iter().find(|(name, _)| *name == word),
+                word.parse::<Color>(),
+            ) {
                 _ if word == "on" => is_background = true,
                 (Some(&(_, modifier)), _) => style = style.add_modifier(modifier),
                 (_, Ok(colour)) if is_background => style = style.bg(colour),

@@ -40,7 +40,12 @@ type Row = (Line<'static>, Option<Target>);
 
 impl Answer {
     fn new(title: impl Into<String>, content: Content) -> Self {
-        Self { title: title.into(), cursor: Cursor::default(), content, wrapped: (Vec::new(), 0) }
+        Self {
+            title: title.into(),
+            cursor: Cursor::default(),
+            content,
+            wrapped: (Vec::new(), 0),
+        }
     }
 
     pub fn why(explanation: Explanation) -> Self {
@@ -48,9 +53,14 @@ impl Answer {
     }
 
     pub fn writes(writes: Writes) -> Self {
-        let remark = writes.remark().map_or(String::new(), |remark| format!(" ({remark})"));
+        let remark = writes
+            .remark()
+            .map_or(String::new(), |remark| format!(" ({remark})"));
         let last = writes.listed.len().saturating_sub(1);
-        let mut answer = Self::new(format!("History of {}{remark}", writes.name), Content::Writes(writes));
+        let mut answer = Self::new(
+            format!("History of {}{remark}", writes.name),
+            Content::Writes(writes),
+        );
         answer.cursor.selected = last;
         answer
     }
@@ -141,7 +151,9 @@ impl Answer {
 
     pub fn find(&mut self, needle: &str, view: View) -> bool {
         let mut cursor = self.cursor;
-        let is_found = cursor.find(self.count(), |row| self.line(row, 0, view).to_string().contains(needle));
+        let is_found = cursor.find(self.count(), |row| {
+            self.line(row, 0, view).to_string().contains(needle)
+        });
         self.cursor = cursor;
         is_found
     }
@@ -152,24 +164,32 @@ impl Answer {
         }
         // Deep in a tree, the outer levels slide off to the left.
         let hidden = match &self.content {
-            Content::Tree(tree) => {
-                tree.level(self.cursor.selected).saturating_sub(usize::from(area.width) / 12)
-            }
+            Content::Tree(tree) => tree
+                .level(self.cursor.selected)
+                .saturating_sub(usize::from(area.width) / 12),
             _ => 0,
         };
         let mut cursor = self.cursor;
-        view.list(buffer, area, &mut cursor, self.count(), |buffer, row, index| {
-            let step = match self.target(index) {
-                Some(Target::Step(step)) if self.is_lasting() => format!("step {}", grouped(step)),
-                _ => String::new(),
-            };
-            text::put_apart(
-                buffer,
-                row,
-                &self.line(index, hidden, view),
-                &view.span(step, Look::Faint).into(),
-            );
-        });
+        view.list(
+            buffer,
+            area,
+            &mut cursor,
+            self.count(),
+            |buffer, row, index| {
+                let step = match self.target(index) {
+                    Some(Target::Step(step)) if self.is_lasting() => {
+                        format!("step {}", grouped(step))
+                    }
+                    _ => String::new(),
+                };
+                text::put_apart(
+                    buffer,
+                    row,
+                    &self.line(index, hidden, view),
+                    &view.span(step, Look::Faint).into(),
+                );
+            },
+        );
         self.cursor = cursor;
     }
 
@@ -201,19 +221,38 @@ impl Answer {
     }
 }
 
-fn paragraph(text: &str, look: Option<Look>, target: Option<Target>, view: View, width: usize) -> Vec<Row> {
+fn paragraph(
+    text: &str,
+    look: Option<Look>,
+    target: Option<Target>,
+    view: View,
+    width: usize,
+) -> Vec<Row> {
     let style = look.map(|look| view.theme.style(look)).unwrap_or_default();
-    wrap(text, width).into_iter().map(|line| (text::span(line, style).into(), target)).collect()
+    wrap(text, width)
+        .into_iter()
+        .map(|line| (text::span(line, style).into(), target))
+        .collect()
 }
 
 fn problem_rows(step: Option<Step>, problem: &Diagnostic, view: View, width: usize) -> Vec<Row> {
     let sources = &view.debugger.program.sources;
-    let target = step.map(Target::Step).or(problem.span().map(|span| Target::Line(sources.line(span))));
-    let look = if problem.severity == Severity::Error { Look::Error } else { Look::Warning };
+    let target = step
+        .map(Target::Step)
+        .or(problem.span().map(|span| Target::Line(sources.line(span))));
+    let look = if problem.severity == Severity::Error {
+        Look::Error
+    } else {
+        Look::Warning
+    };
     let mut rows = paragraph(&problem.headline(), Some(look), target, view, width);
     for label in &problem.labels {
         let line = sources.line(label.span);
-        let remark = if label.text.is_empty() { String::new() } else { format!("  ← {}", label.text) };
+        let remark = if label.text.is_empty() {
+            String::new()
+        } else {
+            format!("  ← {}", label.text)
+        };
         let code = source::printable::shorten(sources[line.file].line_text(line.number).trim(), 40);
         rows.extend(paragraph(
             &format!("  {}: {code}{remark}", sources.describe(line)),
@@ -223,23 +262,38 @@ fn problem_rows(step: Option<Step>, problem: &Diagnostic, view: View, width: usi
             width,
         ));
     }
-    rows.extend(
-        problem
-            .help
-            .iter()
-            .flat_map(|help| paragraph(&format!("  help: {help}"), Some(Look::Good), target, view, width)),
-    );
+    rows.extend(problem.help.iter().flat_map(|help| {
+        paragraph(
+            &format!("  help: {help}"),
+            Some(Look::Good),
+            target,
+            view,
+            width,
+        )
+    }));
     rows
 }
 
 fn comparison_rows(comparison: &Comparison, view: View, width: usize) -> Vec<Row> {
-    let look = if comparison.outcome == Outcome::Matches { Look::Good } else { Look::Error };
+    let look = if comparison.outcome == Outcome::Matches {
+        Look::Good
+    } else {
+        Look::Error
+    };
     let mut rows = paragraph(&comparison.headline(), Some(look), None, view, width);
     if comparison.expected != comparison.actual {
-        for ((side, common, rest), look) in comparison.sides().into_iter().zip([Look::Good, Look::Error]) {
+        for ((side, common, rest), look) in comparison
+            .sides()
+            .into_iter()
+            .zip([Look::Good, Look::Error])
+        {
             let rest = text::span(rest, view.theme.style(look).underlined());
             rows.push((
-                Line::from(vec![view.span(format!("  {side} "), Look::Faint), plain(common), rest]),
+                Line::from(vec![
+                    view.span(format!("  {side} "), Look::Faint),
+                    plain(common),
+                    rest,
+                ]),
                 None,
             ));
         }
@@ -251,9 +305,18 @@ fn comparison_rows(comparison: &Comparison, view: View, width: usize) -> Vec<Row
             .into_iter()
             .flat_map(|fault| problem_rows(None, fault, view, width)),
     );
-    if let Some(((step, _), words)) = comparison.finding.as_ref().zip(view.debugger.finding_text(comparison))
+    if let Some(((step, _), words)) = comparison
+        .finding
+        .as_ref()
+        .zip(view.debugger.finding_text(comparison))
     {
-        rows.extend(paragraph(&words, Some(Look::Warning), Some(Target::Step(*step)), view, width));
+        rows.extend(paragraph(
+            &words,
+            Some(Look::Warning),
+            Some(Target::Step(*step)),
+            view,
+            width,
+        ));
     }
     rows
 }

@@ -28,14 +28,23 @@ pub struct Cursor {
 impl Cursor {
     /// The rows to draw: as few moved as keeps the selection in sight, with some of its neighbours.
     pub fn fit(&mut self, count: usize, height: usize) -> Range<usize> {
-        let margin = if height > 4 && self.clicked != Some(self.selected) { (height / 4).min(4) } else { 0 };
+        let margin = if height > 4 && self.clicked != Some(self.selected) {
+            (height / 4).min(4)
+        } else {
+            0
+        };
         self.selected = self.selected.min(count.saturating_sub(1));
         let is_far = self.selected.abs_diff(self.top + height / 2) > height;
-        let top = if is_far { self.selected.saturating_sub(height / 2) } else { self.top };
+        let top = if is_far {
+            self.selected.saturating_sub(height / 2)
+        } else {
+            self.top
+        };
         let top = top
             .max((self.selected + margin + 1).saturating_sub(height))
             .min(self.selected.saturating_sub(margin));
-        (self.top, self.count, self.height) = (top.min(count.saturating_sub(height)), count, height);
+        (self.top, self.count, self.height) =
+            (top.min(count.saturating_sub(height)), count, height);
         self.top..count.min(self.top + height)
     }
 
@@ -43,9 +52,9 @@ impl Cursor {
         let last = count.saturating_sub(1);
         self.selected = match motion {
             Motion::Rows(rows) => self.selected.min(last).saturating_add_signed(rows),
-            Motion::Pages(pages) => {
-                self.selected.saturating_add_signed(pages.saturating_mul(self.height.max(1) as isize))
-            }
+            Motion::Pages(pages) => self
+                .selected
+                .saturating_add_signed(pages.saturating_mul(self.height.max(1) as isize)),
             Motion::Columns(_) => self.selected,
             Motion::Top => 0,
             Motion::Bottom => last,

@@ -44,12 +44,17 @@ impl View<'_> {
     }
 
     pub fn has_changed(self, variable: &Variable) -> bool {
-        self.changed.accesses.iter().any(|access| access.touches(&variable.extent()))
+        self.changed
+            .accesses
+            .iter()
+            .any(|access| access.touches(&variable.extent()))
     }
 
     /// A value in the form chosen for it.
     pub fn value_text(self, variable: &Variable) -> Option<String> {
-        self.debugger.scope().text_of(variable, self.forms.get(&variable.name).copied())
+        self.debugger
+            .scope()
+            .text_of(variable, self.forms.get(&variable.name).copied())
     }
 
     /// Gives a whole row one look.
@@ -76,6 +81,10 @@ impl View<'_> {
 
     /// What an empty pane says.
     pub fn placeholder(self, buffer: &mut Buffer, area: Rect, words: &str) {
-        text::put(buffer, text::row(area, 0), &self.span(words, Look::Faint).into());
+        text::put(
+            buffer,
+            text::row(area, 0),
+            &self.span(words, Look::Faint).into(),
+        );
     }
 }

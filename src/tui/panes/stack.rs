@@ -16,17 +16,32 @@ pub fn frame_at(debugger: &Debugger, row: usize) -> FrameId {
 pub fn draw(view: View, cursor: &mut Cursor, area: Rect, buffer: &mut Buffer) {
     let (debugger, machine) = (view.debugger, view.debugger.machine());
     cursor.selected = machine.innermost().0 - debugger.frame().0;
-    view.list(buffer, area, cursor, machine.depth(), |buffer, row, index| {
-        let frame = frame_at(debugger, index);
-        let call = debugger.program.call_text(machine, frame);
-        let call = if frame == debugger.frame() {
-            view.span(format!("▸{call}"), Look::Strong)
-        } else {
-            plain(format!(" {call}"))
-        };
-        let line =
-            view.span(format!(":{}", debugger.program.line(machine.frame(frame).pc).number), Look::Faint);
-        text::put(buffer, Rect { width: row.width.saturating_sub(line.width() as u16), ..row }, &call.into());
-        text::put_right(buffer, row, &line.into());
-    });
+    view.list(
+        buffer,
+        area,
+        cursor,
+        machine.depth(),
+        |buffer, row, index| {
+            let frame = frame_at(debugger, index);
+            let call = debugger.program.call_text(machine, frame);
+            let call = if frame == debugger.frame() {
+                view.span(format!("▸{call}"), Look::Strong)
+            } else {
+                plain(format!(" {call}"))
+            };
+            let line = view.span(
+                format!(":{}", debugger.program.line(machine.frame(frame).pc).number),
+                Look::Faint,
+            );
+            text::put(
+                buffer,
+                Rect {
+                    width: row.width.saturating_sub(line.width() as u16),
+                    ..row
+                },
+                &call.into(),
+            );
+            text::put_right(buffer, row, &line.into());
+        },
+    );
 }

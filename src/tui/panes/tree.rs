@@ -19,9 +19,14 @@ pub struct Tree {
 
 impl Tree {
     pub fn new(explanation: Explanation) -> Self {
-        let mut tree = Self { is_folded: Vec::new(), explanation, rows: Vec::new() };
+        let mut tree = Self {
+            is_folded: Vec::new(),
+            explanation,
+            rows: Vec::new(),
+        };
         let is_deep = |node: usize| {
-            tree.explanation.nodes[node].children.len() > 1 && tree.forks_above(node).count() >= OPEN_FORKS
+            tree.explanation.nodes[node].children.len() > 1
+                && tree.forks_above(node).count() >= OPEN_FORKS
         };
         tree.is_folded = (0..tree.explanation.nodes.len()).map(is_deep).collect();
         tree.refresh();
@@ -33,15 +38,23 @@ impl Tree {
     }
 
     pub fn cause(&self, row: usize) -> Option<&Cause> {
-        self.rows.get(row).map(|&node| &self.explanation.nodes[node])
+        self.rows
+            .get(row)
+            .map(|&node| &self.explanation.nodes[node])
     }
 
     /// Folds a row, or gives its parent's if there is nothing to fold.
     pub fn fold(&mut self, row: usize) -> usize {
-        let Some(&node) = self.rows.get(row) else { return row };
+        let Some(&node) = self.rows.get(row) else {
+            return row;
+        };
         let cause = &self.explanation.nodes[node];
         if cause.children.is_empty() || self.is_folded[node] {
-            return self.rows.iter().position(|&other| Some(other) == cause.parent).unwrap_or(row);
+            return self
+                .rows
+                .iter()
+                .position(|&other| Some(other) == cause.parent)
+                .unwrap_or(row);
         }
         self.is_folded[node] = true;
         self.refresh();
@@ -51,20 +64,31 @@ impl Tree {
     /// Unfolds a row, or gives its first child's if it is open. It unfolds on for as long as the value is only
     /// moved, since each load and store on the way forks for its index.
     pub fn unfold(&mut self, row: usize) -> usize {
-        let Some(&node) = self.rows.get(row) else { return row };
+        let Some(&node) = self.rows.get(row) else {
+            return row;
+        };
         let (was_folded, nodes) = (self.is_folded[node], &self.explanation.nodes);
         let only_source = |&node: &usize| {
-            let mut sources = nodes[node].children.iter().filter(|&&child| nodes[child].link == Link::Value);
-            sources.next().copied().filter(|_| was_folded && sources.next().is_none())
+            let mut sources = nodes[node]
+                .children
+                .iter()
+                .filter(|&&child| nodes[child].link == Link::Value);
+            sources
+                .next()
+                .copied()
+                .filter(|_| was_folded && sources.next().is_none())
         };
-        std::iter::successors(Some(node), only_source).for_each(|node| self.is_folded[node] = false);
+        std::iter::successors(Some(node), only_source)
+            .for_each(|node| self.is_folded[node] = false);
         self.refresh();
         row + usize::from(!was_folded && !self.explanation.nodes[node].children.is_empty())
     }
 
     /// How many levels a row is indented.
     pub fn level(&self, row: usize) -> usize {
-        self.rows.get(row).map_or(0, |&node| self.forks_above(node).count())
+        self.rows
+            .get(row)
+            .map_or(0, |&node| self.forks_above(node).count())
     }
 
     /// A row without its `hidden` outermost levels. Only forks indent, so a chain of copies stays in one column.
@@ -79,9 +103,16 @@ impl Tree {
         let mut guides: Vec<&str> = self.forks_above(node).map(guide).collect();
         guides.reverse();
         let cause = &nodes[node];
-        let is_chained = cause.parent.is_some_and(|parent| nodes[parent].children.len() == 1);
-        let guides = guides[hidden.min(guides.len())..].concat() + if is_chained { "← " } else { "" };
-        let more = if self.is_folded[node] || cause.has_more { "+ " } else { "" };
+        let is_chained = cause
+            .parent
+            .is_some_and(|parent| nodes[parent].children.len() == 1);
+        let guides =
+            guides[hidden.min(guides.len())..].concat() + if is_chained { "← " } else { "" };
+        let more = if self.is_folded[node] || cause.has_more {
+            "+ "
+        } else {
+            ""
+        };
         let origin = view.debugger.origin_text(cause.origin);
         Line::from(vec![
             view.span(guides, Look::Faint),
@@ -110,7 +141,11 @@ impl Tree {
     }
 
     fn refresh(&mut self) {
-        self.rows =
-            self.explanation.walk(|node| self.is_folded[node]).into_iter().map(|(node, _)| node).collect();
+        self.rows = self
+            .explanation
+            .walk(|node| self.is_folded[node])
+            .into_iter()
+            .map(|(node, _)| node)
+            .collect();
     }
 }

@@ -3,8 +3,15 @@
 use super::*;
 
 fn screen_of(program: Program) -> Screen {
-    let options = Options { history_bytes: 1 << 24, ..Options::default() };
-    Screen::of(Debugger::new(program, Tape::default(), options), Config::default(), (80, 24))
+    let options = Options {
+        history_bytes: 1 << 24,
+        ..Options::default()
+    };
+    Screen::of(
+        Debugger::new(program, Tape::default(), options),
+        Config::default(),
+        (80, 24),
+    )
 }
 
 /// The example game, paused after some pictures in which `key` was down.
@@ -29,9 +36,13 @@ fn picture(screen: &Screen) -> crate::machine::Picture {
 fn a_game_is_played_paused_and_rewound_with_its_keys() {
     let (mut screen, idle) = (played("left", 4), played("esc", 4));
     let last = picture(&screen);
-    let tray =
-        |picture: &crate::machine::Picture| picture.pixels[232 * 512..].iter().position(|&black| black);
-    assert_eq!((tray(&last), tray(&picture(&idle))), (Some(224 - 3 * 8), Some(224)));
+    let tray = |picture: &crate::machine::Picture| {
+        picture.pixels[232 * 512..].iter().position(|&black| black)
+    };
+    assert_eq!(
+        (tray(&last), tray(&picture(&idle))),
+        (Some(224 - 3 * 8), Some(224))
+    );
 
     screen.keys("2[");
     assert_eq!(tray(&picture(&screen)), Some(224 - 8));
@@ -42,28 +53,45 @@ fn a_game_is_played_paused_and_rewound_with_its_keys() {
 #[test]
 fn why_on_a_pixel_goes_to_the_command_that_drew_it() {
     let mut screen = played("x", 3);
-    screen.click("⣶", 0).shows("call Screen.drawRectangle 4").shows("Box.paint");
+    screen
+        .click("⣶", 0)
+        .shows("call Screen.drawRectangle 4")
+        .shows("Box.paint");
 }
 
 #[test]
 fn keys_typed_faster_than_they_are_read_all_arrive() {
     let text = "function Main.main 0\npush constant 0\ncall String.new 1\ncall Keyboard.readInt 1\n\
                 call Output.printInt 1\nreturn";
-    let mut screen = screen_of(Program::new(&crate::machine::hack::KIND, Sources::single("Main.vm", text)));
+    let mut screen = screen_of(Program::new(
+        &crate::machine::hack::KIND,
+        Sources::single("Main.vm", text),
+    ));
     screen.keys("c");
     for key in ["1", "2", "3"] {
         screen.app.handle(Event::Key(key.parse().unwrap()));
     }
     // The loop draws only after `work` has said that it did something.
     assert!(screen.app.work());
-    screen.keys("4").shows("1234█").keys("<enter>").shows("finished");
+    screen
+        .keys("4")
+        .shows("1234█")
+        .keys("<enter>")
+        .shows("finished");
 }
 
 #[test]
 fn a_run_that_comes_to_a_read_takes_keys_until_it_ends() {
     let text = "function Main.main 0\ncall Keyboard.readChar 0\ncall Output.printInt 1\nreturn";
-    let mut screen = screen_of(Program::new(&crate::machine::hack::KIND, Sources::single("Main.vm", text)));
-    screen.keys("c").shows("Keys go to the program").keys("<esc>").shows("Interrupted");
+    let mut screen = screen_of(Program::new(
+        &crate::machine::hack::KIND,
+        Sources::single("Main.vm", text),
+    ));
+    screen
+        .keys("c")
+        .shows("Keys go to the program")
+        .keys("<esc>")
+        .shows("Interrupted");
     screen.keys("cq").shows("Q81").shows("finished");
     assert!(!screen.app.is_done && !screen.app.is_playing());
 }

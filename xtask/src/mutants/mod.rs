@@ -33,7 +33,11 @@ pub fn measure(tdbg: &Path, folders: &[&str]) -> Result<()> {
         let input = path.with_extension("in");
         let original = run(tdbg, &path, &input, "--sanitize")?;
         if !original.status.success() {
-            println!("left out {}: {}", path.display(), summary(first_finding(&original).as_ref()));
+            println!(
+                "left out {}: {}",
+                path.display(),
+                summary(first_finding(&original).as_ref())
+            );
             continue;
         }
         measured += 1;
@@ -47,11 +51,18 @@ pub fn measure(tdbg: &Path, folders: &[&str]) -> Result<()> {
             }
             tally.harmful += 1;
             let finding = first_finding(&run(tdbg, &mutant_path, &input, "--sanitize")?);
-            if finding.as_ref().is_some_and(|finding| names_any(finding, &mutant.lines)) {
+            if finding
+                .as_ref()
+                .is_some_and(|finding| names_any(finding, &mutant.lines))
+            {
                 tally.named += 1;
             } else {
                 let (path, line) = (path.display(), mutant.lines[0]);
-                println!("missed {path}:{line}, {}: {}", mutant.kind, summary(finding.as_ref()));
+                println!(
+                    "missed {path}:{line}, {}: {}",
+                    mutant.kind,
+                    summary(finding.as_ref())
+                );
             }
         }
     }
@@ -79,7 +90,11 @@ fn programs(folders: &[&str]) -> Result<Vec<PathBuf>> {
 fn run(tdbg: &Path, program: &Path, input: &Path, checks: &str) -> Result<Output> {
     let stdin = fs::File::open(input).map_or(Stdio::null(), Stdio::from);
     let arguments = ["run", checks, "--format", "json", "--max-steps", MAX_STEPS];
-    Ok(Command::new(tdbg).args(arguments).arg(program).stdin(stdin).output()?)
+    Ok(Command::new(tdbg)
+        .args(arguments)
+        .arg(program)
+        .stdin(stdin)
+        .output()?)
 }
 
 fn first_finding(ran: &Output) -> Option<Value> {
@@ -88,13 +103,22 @@ fn first_finding(ran: &Output) -> Option<Value> {
 
 /// Neither the call stack nor the place where the steps ran out says anything about a mistake.
 fn names_any(finding: &Value, lines: &[usize]) -> bool {
-    let mut places = finding["related"].as_array().into_iter().flatten().chain([finding]);
-    finding["code"] != "step-limit" && places.any(|place| lines.iter().any(|&line| place["line"] == line))
+    let mut places = finding["related"]
+        .as_array()
+        .into_iter()
+        .flatten()
+        .chain([finding]);
+    finding["code"] != "step-limit"
+        && places.any(|place| lines.iter().any(|&line| place["line"] == line))
 }
 
 fn summary(finding: Option<&Value>) -> String {
     finding.map_or("no finding".into(), |finding| {
-        format!("{} on line {}", finding["code"].as_str().unwrap_or_default(), finding["line"])
+        format!(
+            "{} on line {}",
+            finding["code"].as_str().unwrap_or_default(),
+            finding["line"]
+        )
     })
 }
 
@@ -104,8 +128,18 @@ fn print_table(tallies: &BTreeMap<&str, Tally>) {
         harmful: sum.harmful + one.harmful,
         named: sum.named + one.named,
     });
-    println!("| Mistake | Planted | Change the result | Named first | Rate |\n|---|--:|--:|--:|--:|");
-    for (kind, Tally { planted, harmful, named }) in tallies.iter().chain([(&"all", &total)]) {
+    println!(
+        "| Mistake | Planted | Change the result | Named first | Rate |\n|---|--:|--:|--:|--:|"
+    );
+    for (
+        kind,
+        Tally {
+            planted,
+            harmful,
+            named,
+        },
+    ) in tallies.iter().chain([(&"all", &total)])
+    {
         let rate = 100.0 * *named as f64 / (*harmful).max(1) as f64;
         println!("| {kind} | {planted} | {harmful} | {named} | {rate:.1}% |");
     }

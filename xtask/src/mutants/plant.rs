@@ -6,8 +6,15 @@ use tree_sitter::{Node, Parser};
 
 use crate::Result;
 
-const TWINS: [[&str; 2]; 7] =
-    [["+", "+."], ["-", "-."], ["*", "*."], ["/", "/."], ["==", "==."], ["<", "<."], ["<=", "<=."]];
+const TWINS: [[&str; 2]; 7] = [
+    ["+", "+."],
+    ["-", "-."],
+    ["*", "*."],
+    ["/", "/."],
+    ["==", "==."],
+    ["<", "<."],
+    ["<=", "<=."],
+];
 
 pub struct Mutant {
     pub kind: &'static str,
@@ -20,8 +27,9 @@ pub fn mutants(text: &str) -> Result<Vec<Mutant>> {
     let mut parser = Parser::new();
     parser.set_language(&tree_sitter_tcode::LANGUAGE.into())?;
     let tree = parser.parse(text, None).ok_or("cannot parse")?;
-    let functions: Vec<Function> =
-        children(tree.root_node(), &["function"]).map(|node| Function::new(text, node)).collect();
+    let functions: Vec<Function> = children(tree.root_node(), &["function"])
+        .map(|node| Function::new(text, node))
+        .collect();
     let mut mutants = Vec::new();
     for function in &functions {
         for index in 0..function.body.len() {
@@ -37,7 +45,8 @@ pub fn mutants(text: &str) -> Result<Vec<Mutant>> {
 
 fn children<'a>(node: Node<'a>, kinds: &[&str]) -> impl Iterator<Item = Node<'a>> {
     let all: Vec<Node> = node.named_children(&mut node.walk()).collect();
-    all.into_iter().filter(|child| kinds.contains(&child.kind()))
+    all.into_iter()
+        .filter(|child| kinds.contains(&child.kind()))
 }
 
 fn line(node: Node) -> usize {
@@ -53,22 +62,42 @@ struct Function<'a> {
 
 impl<'a> Function<'a> {
     fn new(text: &'a str, node: Node<'a>) -> Self {
-        let mut function = Self { text, name: "", parameters: vec![], body: vec![] };
-        let parameters = children(node, &["parameters"]).flat_map(|list| children(list, &["parameter"]));
-        function.parameters = parameters.map(|parameter| function.field(parameter, "name")).collect();
+        let mut function = Self {
+            text,
+            name: "",
+            parameters: vec![],
+            body: vec![],
+        };
+        let parameters =
+            children(node, &["parameters"]).flat_map(|list| children(list, &["parameter"]));
+        function.parameters = parameters
+            .map(|parameter| function.field(parameter, "name"))
+            .collect();
         function.name = function.field(node, "name");
-        function.body = node.named_children(&mut node.walk()).filter(|child| !child.is_extra()).collect();
+        function.body = node
+            .named_children(&mut node.walk())
+            .filter(|child| !child.is_extra())
+            .collect();
         function
     }
 
     fn field(&self, node: Node, name: &str) -> &'a str {
-        node.child_by_field_name(name).map_or("", |field| &self.text[field.byte_range()])
+        node.child_by_field_name(name)
+            .map_or("", |field| &self.text[field.byte_range()])
     }
 
     /// `edits` are in the order of the text.
-    fn mutant(&self, kind: &'static str, edits: &[(Range<usize>, &str)], lines: Vec<usize>) -> Mutant {
+    fn mutant(
+        &self,
+        kind: &'static str,
+        edits: &[(Range<usize>, &str)],
+        lines: Vec<usize>,
+    ) -> Mutant {
         let mut text = self.text.to_owned();
-        edits.iter().rev().for_each(|(bytes, new)| text.replace_range(bytes.clone(), new));
+        edits
+            .iter()
+            .rev()
+            .for_each(|(bytes, new)| text.replace_range(bytes.clone(), new));
         Mutant { kind, text, lines }
     }
 
@@ -80,7 +109,11 @@ impl<'a> Function<'a> {
             "unary" if self.field(node, "operator") == "float" => "drop `float`",
             _ => return None,
         };
-        let copy = format!("{} = {}", self.field(node, "target"), self.field(node, "value"));
+        let copy = format!(
+            "{} = {}",
+            self.field(node, "target"),
+            self.field(node, "value")
+        );
         Some(self.mutant(kind, &[(node.byte_range(), &copy)], vec![line(node)]))
     }
 
@@ -99,7 +132,10 @@ impl<'a> Function<'a> {
     fn drop_parameter_load(&self, index: usize) -> Option<Mutant> {
         let load = self.body[index];
         let (temporal, parameter) = (self.field(load, "target"), self.field(load, "value"));
-        if load.kind() != "copy" || !temporal.starts_with('%') || !self.parameters.contains(&parameter) {
+        if load.kind() != "copy"
+            || !temporal.starts_with('%')
+            || !self.parameters.contains(&parameter)
+        {
             return None;
         }
         let (mut edits, mut lines) = (vec![(load.byte_range(), "")], vec![line(load)]);
@@ -120,10 +156,15 @@ impl<'a> Function<'a> {
     fn loosen_bound(&self, index: usize) -> Option<Mutant> {
         let (test, after) = (self.body[index], self.body.get(index + 1)?);
         let is_negated = self.field(*after, "operator") == "not";
-        self.body.get(index + 1 + usize::from(is_negated)).filter(|jump| jump.kind() == "if_false")?;
-        let head = self.body[..index].iter().rfind(|node| matches!(node.kind(), "label" | "if_false"))?;
-        let closes_loop =
-            |node: &Node| node.kind() == "goto" && self.field(*node, "label") == self.field(*head, "name");
+        self.body
+            .get(index + 1 + usize::from(is_negated))
+            .filter(|jump| jump.kind() == "if_false")?;
+        let head = self.body[..index]
+            .iter()
+            .rfind(|node| matches!(node.kind(), "label" | "if_false"))?;
+        let closes_loop = |node: &Node| {
+            node.kind() == "goto" && self.field(*node, "label") == self.field(*head, "name")
+        };
         let body = &self.body[index..][..self.body[index..].iter().position(closes_loop)?];
 
         let [target, left, right] = ["target", "left", "right"].map(|name| self.field(test, name));
@@ -134,9 +175,17 @@ impl<'a> Function<'a> {
             ("<", true) => format!("%bound = {right} - 1  {target} = {left} < %bound"),
             _ => return None,
         };
-        let accesses =
-            body.iter().filter(|node| ["load", "store"].iter().any(|verb| node.kind().starts_with(verb)));
-        let lines = [&test].into_iter().chain(accesses).copied().map(line).collect();
+        let accesses = body.iter().filter(|node| {
+            ["load", "store"]
+                .iter()
+                .any(|verb| node.kind().starts_with(verb))
+        });
+        let lines = [&test]
+            .into_iter()
+            .chain(accesses)
+            .copied()
+            .map(line)
+            .collect();
         Some(self.mutant("loosen a loop's bound", &[(test.byte_range(), &new)], lines))
     }
 
@@ -149,12 +198,20 @@ impl<'a> Function<'a> {
             match node.kind() {
                 "push" => stack.push((node, None)),
                 "call" => {
-                    let callee = functions.iter().find(|one| one.name == self.field(node, "function"));
+                    let callee = functions
+                        .iter()
+                        .find(|one| one.name == self.field(node, "function"));
                     let count = callee.map_or(0, |callee| callee.parameters.len());
-                    stack.iter_mut().rev().take(count).for_each(|word| word.1 = Some(node));
+                    stack
+                        .iter_mut()
+                        .rev()
+                        .take(count)
+                        .for_each(|word| word.1 = Some(node));
                 }
                 "pop" => {
-                    let Some((push, Some(call))) = stack.pop() else { continue };
+                    let Some((push, Some(call))) = stack.pop() else {
+                        continue;
+                    };
                     for (kind, dropped) in [("drop `pushparam`", push), ("drop `popparam`", node)] {
                         let lines = vec![line(dropped), line(call)];
                         mutants.push(self.mutant(kind, &[(dropped.byte_range(), "")], lines));

@@ -13,8 +13,8 @@ use super::ram::{self, HEAP, KEYBOARD, POINTER_NAMES, Ram, SP, STACK, THAT, THIS
 use super::run::{Vm, mode};
 use super::screen;
 use crate::machine::{
-    Devices, Frame, FrameId, Inspect, Loader, Location, Pc, Preview, Role, Rows, Saver, Step, Table, Value,
-    Variable,
+    Devices, Frame, FrameId, Inspect, Loader, Location, Pc, Preview, Role, Rows, Saver, Step,
+    Table, Value, Variable,
 };
 
 impl Inspect for Vm {
@@ -35,42 +35,69 @@ impl Inspect for Vm {
     }
 
     fn frame(&self, frame: FrameId) -> Frame {
-        Frame { pc: Pc(self.position(frame.0) as u32), entered: self.frames[frame.0].entered }
+        Frame {
+            pc: Pc(self.position(frame.0) as u32),
+            entered: self.frames[frame.0].entered,
+        }
     }
 
     fn arguments(&self, frame: FrameId) -> Vec<Variable> {
         const SHOWN: usize = 8;
         let addresses = self.layout(frame).arguments.take(SHOWN).enumerate();
         addresses
-            .map(|(index, address)| self.variable(format!("arg{index}"), address).in_frame(frame))
+            .map(|(index, address)| {
+                self.variable(format!("arg{index}"), address)
+                    .in_frame(frame)
+            })
             .collect()
     }
 
     fn tables(&self) -> &'static [Table] {
         const TABLES: &[Table] = &[
-            Table { title: "Working stack", role: Role::Temporals },
-            Table { title: "Segments", role: Role::Locals },
-            Table { title: "RAM", role: Role::Memory },
-            Table { title: "Heap", role: Role::Blocks },
+            Table {
+                title: "Working stack",
+                role: Role::Temporals,
+            },
+            Table {
+                title: "Segments",
+                role: Role::Locals,
+            },
+            Table {
+                title: "RAM",
+                role: Role::Memory,
+            },
+            Table {
+                title: "Heap",
+                role: Role::Blocks,
+            },
         ];
         // Only the built-in allocator's blocks can be found.
-        let has_blocks = self.module.start == Start::Boot && !self.module.has_class(Routine::Alloc.class());
+        let has_blocks =
+            self.module.start == Start::Boot && !self.module.has_class(Routine::Alloc.class());
         if has_blocks { TABLES } else { &TABLES[..3] }
     }
 
     fn rows(&self, role: Role, frame: FrameId) -> Rows {
         match role {
             Role::Temporals => {
-                let callee =
-                    (frame != self.innermost()).then(|| self.layout(FrameId(frame.0 + 1)).saved.start);
+                let callee = (frame != self.innermost())
+                    .then(|| self.layout(FrameId(frame.0 + 1)).saved.start);
                 let count = self.stack_height();
                 Rows {
                     count,
-                    focus: callee.map_or(0, |end| self.word(SP).saturating_sub(end).into()).min(count),
+                    focus: callee
+                        .map_or(0, |end| self.word(SP).saturating_sub(end).into())
+                        .min(count),
                 }
             }
-            Role::Locals => Rows { count: self.listed(frame).count() + POINTER_NAMES.len(), focus: 0 },
-            Role::Blocks => Rows { count: self.objects().count(), focus: 0 },
+            Role::Locals => Rows {
+                count: self.listed(frame).count() + POINTER_NAMES.len(),
+                focus: 0,
+            },
+            Role::Blocks => Rows {
+                count: self.objects().count(),
+                focus: 0,
+            },
             Role::Memory => {
                 let object = Some(self.pointer(frame, THIS)).filter(|this| HEAP.contains(this));
                 Rows {
@@ -86,11 +113,13 @@ impl Inspect for Vm {
 
     fn row(&self, role: Role, frame: FrameId, index: usize) -> Option<Variable> {
         match role {
-            Role::Temporals => {
-                Some(self.stack_cell(STACK.start + self.stack_height().checked_sub(index + 1)? as u16))
-            }
+            Role::Temporals => Some(
+                self.stack_cell(STACK.start + self.stack_height().checked_sub(index + 1)? as u16),
+            ),
             Role::Locals => match self.listed(frame).nth(index) {
-                Some((segment, index, address)) => Some(self.segment_cell(frame, segment, index, address)),
+                Some((segment, index, address)) => {
+                    Some(self.segment_cell(frame, segment, index, address))
+                }
                 None => {
                     let pointer = index - self.listed(frame).count();
                     Some(self.variable(*POINTER_NAMES.get(pointer)?, pointer as u16))
@@ -105,13 +134,19 @@ impl Inspect for Vm {
     }
 
     fn row_of(&self, role: Role, frame: FrameId, location: Location) -> Option<usize> {
-        let address = location.address().filter(|&address| address < ram::WORDS as u64)? as u16;
+        let address = location
+            .address()
+            .filter(|&address| address < ram::WORDS as u64)? as u16;
         match role {
-            Role::Temporals => {
-                self.stack_height().checked_sub(usize::from(address.checked_sub(STACK.start)?) + 1)
+            Role::Temporals => self
+                .stack_height()
+                .checked_sub(usize::from(address.checked_sub(STACK.start)?) + 1),
+            Role::Locals if address <= THAT => {
+                Some(self.listed(frame).count() + usize::from(address))
             }
-            Role::Locals if address <= THAT => Some(self.listed(frame).count() + usize::from(address)),
-            Role::Locals => self.listed(frame).position(|(.., listed)| listed == address),
+            Role::Locals => self
+                .listed(frame)
+                .position(|(.., listed)| listed == address),
             Role::Blocks => self.objects().position(|object| object.contains(&address)),
             Role::Memory => Some(address.into()),
         }
@@ -139,15 +174,29 @@ impl Inspect for Vm {
         let address = match name {
             "sp" => SP,
             "KBD" => KEYBOARD,
-            "top" => self.word(SP).checked_sub(1).filter(|address| STACK.contains(address))?,
+            "top" => self
+                .word(SP)
+                .checked_sub(1)
+                .filter(|address| STACK.contains(address))?,
             _ if let Some(found) = platform::lookup(&self.ram, name) => return Some(found),
-            _ if let Some(index) = name.strip_prefix("arg").and_then(|index| index.parse().ok()) => {
-                return Some(self.variable(name, self.layout(frame).arguments.nth(index)?).in_frame(frame));
+            _ if let Some(index) = name
+                .strip_prefix("arg")
+                .and_then(|index| index.parse().ok()) =>
+            {
+                return Some(
+                    self.variable(name, self.layout(frame).arguments.nth(index)?)
+                        .in_frame(frame),
+                );
             }
-            _ if let Some(number) = name.strip_prefix('R').and_then(|number| number.parse().ok()) => {
+            _ if let Some(number) = name
+                .strip_prefix('R')
+                .and_then(|number| number.parse().ok()) =>
+            {
                 Some(number).filter(|&number| number < ram::STATICS.start)?
             }
-            _ if let Some(pointer) = POINTER_NAMES.iter().position(|known| *known == name) => pointer as u16,
+            _ if let Some(pointer) = POINTER_NAMES.iter().position(|known| *known == name) => {
+                pointer as u16
+            }
             _ => self.static_named(name)?,
         };
         Some(self.variable(name, address))
@@ -155,7 +204,9 @@ impl Inspect for Vm {
 
     fn cell(&self, location: Location) -> Option<Variable> {
         match location.address() {
-            Some(address) => (address < ram::WORDS as u64).then(|| self.memory_cell(address as u16)),
+            Some(address) => {
+                (address < ram::WORDS as u64).then(|| self.memory_cell(address as u16))
+            }
             None => screen::pixel_cell(&self.ram[..], location),
         }
     }
@@ -164,12 +215,18 @@ impl Inspect for Vm {
         if self.registers.mode != mode::COMMAND {
             return Preview::default();
         }
-        let (frame, action) = (self.innermost(), self.module.commands[self.next_position()].action);
+        let (frame, action) = (
+            self.innermost(),
+            self.module.commands[self.next_position()].action,
+        );
         let (count, names): (u16, &[&str]) = match action {
             Action::Push(segment, index) => {
                 let address = self.segment(frame, segment).nth(index.into());
                 let cell = address.map(|address| self.segment_cell(frame, segment, index, address));
-                return Preview { operands: cell.into_iter().collect(), jumps: None };
+                return Preview {
+                    operands: cell.into_iter().collect(),
+                    jumps: None,
+                };
             }
             Action::Pop(..) | Action::IfGoto(_) | Action::Return => (1, &["top"]),
             Action::Compute(operator) if operator.operand_count() == 2 => (2, &["x", "y"]),
@@ -179,10 +236,13 @@ impl Inspect for Vm {
             Action::Label | Action::Goto(_) | Action::Function(_) => (0, &[]),
         };
         let top = self.word(SP);
-        let addresses =
-            (top.saturating_sub(count)..top).zip(names).filter(|(address, _)| STACK.contains(address));
+        let addresses = (top.saturating_sub(count)..top)
+            .zip(names)
+            .filter(|(address, _)| STACK.contains(address));
         Preview {
-            operands: addresses.map(|(address, &name)| self.variable(name, address)).collect(),
+            operands: addresses
+                .map(|(address, &name)| self.variable(name, address))
+                .collect(),
             jumps: matches!(action, Action::IfGoto(_)).then(|| self.word(top.wrapping_sub(1)) != 0),
         }
     }

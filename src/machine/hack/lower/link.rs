@@ -22,27 +22,38 @@ pub fn link(module: &mut Module, diagnostics: &mut Vec<Diagnostic>) {
 /// `scope` is a function, or what a file has before its first; it begins at position `first`.
 fn link_jumps(scope: &mut [Command], first: usize, diagnostics: &mut Vec<Diagnostic>) {
     let mut labels: HashMap<Box<str>, usize> = HashMap::new();
-    for (index, label) in scope.iter().enumerate().filter(|(_, command)| command.action == Action::Label) {
+    for (index, label) in scope
+        .iter()
+        .enumerate()
+        .filter(|(_, command)| command.action == Action::Label)
+    {
         if let Some(earlier) = labels.insert(label.name.clone(), index) {
-            let warning =
-                Diagnostic::warning("duplicate-label", format!("label `{}` is defined twice", label.name))
-                    .at(label.span, "every jump comes here")
-                    .at(scope[earlier].span, "and none comes here")
-                    .help("give each `if` and `while` a number of its own");
+            let warning = Diagnostic::warning(
+                "duplicate-label",
+                format!("label `{}` is defined twice", label.name),
+            )
+            .at(label.span, "every jump comes here")
+            .at(scope[earlier].span, "and none comes here")
+            .help("give each `if` and `while` a number of its own");
             diagnostics.push(warning);
         }
     }
     for jump in scope {
-        let (Action::Goto(target) | Action::IfGoto(target)) = &mut jump.action else { continue };
+        let (Action::Goto(target) | Action::IfGoto(target)) = &mut jump.action else {
+            continue;
+        };
         match labels.get(&jump.name) {
             Some(index) => *target = first + index,
-            None if diagnostics.len() > MAX_SHOWN && diagnostics.last().is_some_and(Diagnostic::is_error) => {
-            }
+            None if diagnostics.len() > MAX_SHOWN
+                && diagnostics.last().is_some_and(Diagnostic::is_error) => {}
             None => diagnostics.push(
-                Diagnostic::error("undefined-label", format!("there is no label `{}` here", jump.name))
-                    .at(jump.span, "")
-                    .help("a jump only reaches the labels of its own function")
-                    .maybe_help(did_you_mean(&jump.name, labels.keys().map(|name| &**name))),
+                Diagnostic::error(
+                    "undefined-label",
+                    format!("there is no label `{}` here", jump.name),
+                )
+                .at(jump.span, "")
+                .help("a jump only reaches the labels of its own function")
+                .maybe_help(did_you_mean(&jump.name, labels.keys().map(|name| &**name))),
             ),
         }
     }
@@ -56,12 +67,18 @@ fn link_calls(module: &mut Module, diagnostics: &mut Vec<Diagnostic>) {
         if first != index {
             let message = format!("function `{}` is defined twice", function.name);
             let error = Diagnostic::error("duplicate-function", message);
-            diagnostics.push(error.at(span(index), "again here").at(span(first), "first here"));
+            diagnostics.push(
+                error
+                    .at(span(index), "again here")
+                    .at(span(first), "first here"),
+            );
         }
     }
     for position in 0..module.commands.len() {
         let call = &module.commands[position];
-        let Action::Call(_, count) = call.action else { continue };
+        let Action::Call(_, count) = call.action else {
+            continue;
+        };
         let class = call.name.split('.').next().unwrap_or_default();
         let callee = match functions.get(&*call.name) {
             Some(&index) => Callee::Function(index),
@@ -70,7 +87,9 @@ fn link_calls(module: &mut Module, diagnostics: &mut Vec<Diagnostic>) {
                 Routine::named(&call.name).map_or(Callee::Missing, Callee::BuiltIn)
             }
             None => {
-                if diagnostics.len() <= MAX_SHOWN || !diagnostics.last().is_some_and(Diagnostic::is_error) {
+                if diagnostics.len() <= MAX_SHOWN
+                    || !diagnostics.last().is_some_and(Diagnostic::is_error)
+                {
                     diagnostics.push(undefined_function(module, call, class));
                 }
                 Callee::Missing
@@ -83,14 +102,23 @@ fn link_calls(module: &mut Module, diagnostics: &mut Vec<Diagnostic>) {
 fn undefined_function(module: &Module, call: &Command, class: &str) -> Diagnostic {
     let own = module.functions.iter().map(|function| &*function.name);
     let help = if Routine::named(&call.name).is_some() {
-        Some(format!("{class}.vm replaces the whole built-in class, so it must define this function too"))
+        Some(format!(
+            "{class}.vm replaces the whole built-in class, so it must define this function too"
+        ))
     } else {
-        did_you_mean(&call.name, own.chain(Routine::built_in().map(|routine| routine.name()))).or_else(|| {
+        did_you_mean(
+            &call.name,
+            own.chain(Routine::built_in().map(|routine| routine.name())),
+        )
+        .or_else(|| {
             (call.name.contains('.') && !module.has_class(class))
                 .then(|| format!("{class}.vm is not loaded; name a folder to load all its files"))
         })
     };
-    Diagnostic::error("undefined-function", format!("there is no function `{}`", call.name))
-        .at(call.span, "")
-        .maybe_help(help)
+    Diagnostic::error(
+        "undefined-function",
+        format!("there is no function `{}`", call.name),
+    )
+    .at(call.span, "")
+    .maybe_help(help)
 }

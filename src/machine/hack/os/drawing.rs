@@ -35,7 +35,10 @@ impl Kernel<'_> {
         // Points are (along the longer axis, across it).
         let is_steep = (y2 - y1).abs() > (x2 - x1).abs();
         let turn = |a, b| if is_steep { (b, a) } else { (a, b) };
-        let (start, end) = (turn(x1, y1).min(turn(x2, y2)), turn(x1, y1).max(turn(x2, y2)));
+        let (start, end) = (
+            turn(x1, y1).min(turn(x2, y2)),
+            turn(x1, y1).max(turn(x2, y2)),
+        );
         let (length, rise) = (end.0 - start.0, end.1 - start.1);
         for along in 0..=length {
             let across = (2 * along * rise.abs() + length) / (2 * length).max(1);
@@ -78,10 +81,19 @@ impl Kernel<'_> {
 
     /// From `left` to `right`, both included; nothing if they are in the wrong order.
     fn draw_run(&mut self, left: i32, right: i32, y: i32) {
-        let colour = if self.os.registers.draws_white != 0 { 0 } else { u16::MAX };
+        let colour = if self.os.registers.draws_white != 0 {
+            0
+        } else {
+            u16::MAX
+        };
         for word in left / 16..=right / 16 {
             let (first, last) = ((left - 16 * word).max(0), (right - 16 * word).min(15));
-            self.paint(word as usize, y as usize, u16::MAX << first & u16::MAX >> (15 - last), colour);
+            self.paint(
+                word as usize,
+                y as usize,
+                u16::MAX << first & u16::MAX >> (15 - last),
+                colour,
+            );
         }
     }
 

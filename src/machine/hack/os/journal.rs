@@ -41,7 +41,12 @@ impl Journal {
     }
 
     pub fn undo(&self, ram: &mut Ram) {
-        for (address, old) in self.entries.iter().rev().filter_map(|entry| entry.overwrites()) {
+        for (address, old) in self
+            .entries
+            .iter()
+            .rev()
+            .filter_map(|entry| entry.overwrites())
+        {
             ram[usize::from(address)] = old;
         }
     }
@@ -51,7 +56,9 @@ impl Journal {
         // Frames come first, so that no read seems to feed one; the result may then overwrite a word of one.
         let mut is_told = [false; THAT as usize + 1];
         for entry in &self.entries {
-            let Entry::Framing { address, old } = *entry else { continue };
+            let Entry::Framing { address, old } = *entry else {
+                continue;
+            };
             // A pointer that is back as it was has not been written, as far as the program can tell.
             if !(LCL..=THAT).contains(&address)
                 || !std::mem::replace(&mut is_told[usize::from(address)], true)
@@ -79,7 +86,12 @@ impl Journal {
             }
         }
         // What is left goes into the output.
-        for source in self.operands.clone().filter(|_| !self.printed.is_empty()).chain(reads) {
+        for source in self
+            .operands
+            .clone()
+            .filter(|_| !self.printed.is_empty())
+            .chain(reads)
+        {
             access(AccessKind::Read, ram::location(source), 1);
         }
     }
@@ -89,7 +101,9 @@ impl Entry {
     fn overwrites(self) -> Option<(u16, u16)> {
         match self {
             Self::Read(_) => None,
-            Self::Computed { address, old, .. } | Self::Framing { address, old } => Some((address, old)),
+            Self::Computed { address, old, .. } | Self::Framing { address, old } => {
+                Some((address, old))
+            }
             Self::Key { old } => Some((ram::KEYBOARD, old)),
         }
     }

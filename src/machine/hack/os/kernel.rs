@@ -176,7 +176,11 @@ impl Kernel<'_> {
         })
     }
 
-    fn call_from_os(&mut self, routine: Routine, arguments: [i16; 4]) -> Result<Option<Handover>, Snag> {
+    fn call_from_os(
+        &mut self,
+        routine: Routine,
+        arguments: [i16; 4],
+    ) -> Result<Option<Handover>, Snag> {
         let count = routine.parameters().len();
         let callee = self.callees[routine as usize];
         for &argument in &arguments[..count] {
@@ -190,16 +194,28 @@ impl Kernel<'_> {
         match callee {
             Callee::Function(index) => {
                 self.open_frame(count as u16, TO_OS)?;
-                Ok(Some(Handover::Function { index, arguments: count as u16 }))
+                Ok(Some(Handover::Function {
+                    index,
+                    arguments: count as u16,
+                }))
             }
             Callee::BuiltIn(_) => self.begin(routine, TO_OS, true).map(|()| None),
             Callee::Missing => Err(Snag::Needs(routine)),
         }
     }
 
-    fn begin(&mut self, routine: Routine, return_address: u16, serves_os: bool) -> Result<(), Snag> {
+    fn begin(
+        &mut self,
+        routine: Routine,
+        return_address: u16,
+        serves_os: bool,
+    ) -> Result<(), Snag> {
         let (top, count) = (self.peek(SP), routine.parameters().len() as u16);
-        let mut task = Task { routine: routine as u16, serves_os: serves_os.into(), ..Task::default() };
+        let mut task = Task {
+            routine: routine as u16,
+            serves_os: serves_os.into(),
+            ..Task::default()
+        };
         for (argument, address) in task.arguments.iter_mut().zip(top - count..top) {
             *argument = self.peek(address) as i16;
         }
@@ -228,18 +244,25 @@ impl Kernel<'_> {
     }
 
     fn room_to_push(&self) -> Result<u16, Snag> {
-        Some(self.peek(SP)).filter(|&top| top < STACK.end - 1).ok_or(Trap::StackOverflow.into())
+        Some(self.peek(SP))
+            .filter(|&top| top < STACK.end - 1)
+            .ok_or(Trap::StackOverflow.into())
     }
 
     /// Writes a word that is a routine's work, drawing the pixels in `mask`.
     pub(super) fn compute(&mut self, address: u16, value: u16, mask: u16) {
         let old = std::mem::replace(&mut self.ram[usize::from(address)], value);
-        self.journal.entries.push(Entry::Computed { address, old, mask });
+        self.journal
+            .entries
+            .push(Entry::Computed { address, old, mask });
     }
 
     fn reachable(&self, address: i32) -> Result<u16, Snag> {
         let is_allowed = |address: &u16| *address == 0 || (HEAP.start..=KEYBOARD).contains(address);
-        u16::try_from(address).ok().filter(is_allowed).ok_or(Snag::Address(address))
+        u16::try_from(address)
+            .ok()
+            .filter(is_allowed)
+            .ok_or(Snag::Address(address))
     }
 
     pub(super) fn read(&mut self, address: i32) -> Result<i16, Snag> {
@@ -250,7 +273,11 @@ impl Kernel<'_> {
 
     pub(super) fn write(&mut self, address: i32, value: i16) -> Result<(), Snag> {
         let address = self.reachable(address)?;
-        let changed = if SCREEN.contains(&address) { self.peek(address) ^ value as u16 } else { 0 };
+        let changed = if SCREEN.contains(&address) {
+            self.peek(address) ^ value as u16
+        } else {
+            0
+        };
         // Address 0 is allowed, but the routine's return sets SP anew.
         if address != SP {
             self.compute(address, value as u16, changed);

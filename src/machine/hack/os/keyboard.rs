@@ -17,8 +17,9 @@ impl Kernel<'_> {
     /// Brings the keyboard's word up to date for a program that is about to read it.
     pub fn poll(&mut self) -> Result<(), Snag> {
         self.os.registers.looks += 1;
-        let key =
-            self.os.registers.typist.look(self.site, self.io, || self.rut.is_stuck(self.site, self.ram))?;
+        let key = self.os.registers.typist.look(self.site, self.io, || {
+            self.rut.is_stuck(self.site, self.ram)
+        })?;
         key.into_iter().for_each(|key| self.set_key(key));
         Ok(())
     }
@@ -31,8 +32,14 @@ impl Kernel<'_> {
     /// A press and its release.
     pub(super) fn take_key(&mut self) -> Result<u16, Snag> {
         let is_last = self.io.is_unattended && self.io.input.closed;
-        let key = Some(self.peek(KEYBOARD)).filter(|&held| held != 0).or_else(|| next_key(self.io));
-        let key = key.ok_or(if is_last { Starved::ForGood } else { Starved::ForNow })?;
+        let key = Some(self.peek(KEYBOARD))
+            .filter(|&held| held != 0)
+            .or_else(|| next_key(self.io));
+        let key = key.ok_or(if is_last {
+            Starved::ForGood
+        } else {
+            Starved::ForNow
+        })?;
         self.os.registers.typist = Typist::default();
         self.set_key(0);
         self.journal.entries.push(Entry::Read(KEYBOARD));
@@ -92,7 +99,11 @@ impl Kernel<'_> {
                 task.call(Routine::PrintChar, &[BACKSPACE as i16], ECHO)
             }
             ECHO => {
-                let next = if task.kept as u16 == NEW_LINE { FINISH } else { SHOW_CURSOR };
+                let next = if task.kept as u16 == NEW_LINE {
+                    FINISH
+                } else {
+                    SHOW_CURSOR
+                };
                 task.call(Routine::PrintChar, &[task.kept], next)
             }
             FINISH if task.routine() == Routine::ReadInt => Next::Return(parse_int(line)),
@@ -101,7 +112,9 @@ impl Kernel<'_> {
                 if task.index == 0 {
                     task.kept = result;
                 }
-                let Some(&code) = line.get(task.index as usize) else { return Next::Return(task.kept) };
+                let Some(&code) = line.get(task.index as usize) else {
+                    return Next::Return(task.kept);
+                };
                 task.index += 1;
                 task.call(Routine::AppendChar, &[task.kept, code as i16], APPEND)
             }

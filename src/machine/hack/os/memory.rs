@@ -12,8 +12,9 @@ const END: i32 = HEAP.end as i32;
 
 /// The words of each block that is in use, as far as the list is whole.
 pub fn live_blocks(ram: &Ram) -> impl Iterator<Item = Range<u16>> {
-    let next =
-        |block: u16| Some(ram[usize::from(block) + 1]).filter(|&next| block < next && next <= HEAP.end);
+    let next = |block: u16| {
+        Some(ram[usize::from(block) + 1]).filter(|&next| block < next && next <= HEAP.end)
+    };
     let blocks = std::iter::successors(Some(HEAP.start), move |&block| next(block));
     let live = blocks.filter(|&block| ram[usize::from(block)] == 0);
     live.filter_map(move |block| Some(block + HEADER as u16..next(block)?))
@@ -59,8 +60,13 @@ impl Kernel<'_> {
 
     /// The search is not reported as reads: `why` would list every block in the heap.
     fn header(&self, block: i32) -> Result<(i32, i32), Snag> {
-        let [room, next] = [block, block + 1].map(|address| i32::from(self.peek(address as u16) as i16));
-        if next > block { Ok((room, next)) } else { Err(Snag::BrokenHeap(block as u16)) }
+        let [room, next] =
+            [block, block + 1].map(|address| i32::from(self.peek(address as u16) as i16));
+        if next > block {
+            Ok((room, next))
+        } else {
+            Err(Snag::BrokenHeap(block as u16))
+        }
     }
 
     fn write_header(&mut self, block: i32, room: i32, next: i32) -> Result<(), Snag> {

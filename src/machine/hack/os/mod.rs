@@ -96,7 +96,11 @@ impl From<Trap> for Snag {
 
 impl From<Starved> for Snag {
     fn from(starved: Starved) -> Self {
-        if starved == Starved::ForGood { Self::NoMoreKeys } else { Self::WantsKey }
+        if starved == Starved::ForGood {
+            Self::NoMoreKeys
+        } else {
+            Self::WantsKey
+        }
     }
 }
 

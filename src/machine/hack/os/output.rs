@@ -14,12 +14,18 @@ impl Kernel<'_> {
     }
 
     pub(super) fn move_cursor(&mut self, row: i16, column: i16) -> Next {
-        let (Ok(row @ ..ROWS), Ok(column @ ..COLUMNS)) = (usize::try_from(row), usize::try_from(column))
+        let (Ok(row @ ..ROWS), Ok(column @ ..COLUMNS)) =
+            (usize::try_from(row), usize::try_from(column))
         else {
             return Next::Fail(20);
         };
         if row != self.cursor() / COLUMNS
-            && self.io.output.written().last().is_some_and(|&last| last != b'\n')
+            && self
+                .io
+                .output
+                .written()
+                .last()
+                .is_some_and(|&last| last != b'\n')
         {
             self.journal.printed.push(b'\n');
         }
@@ -35,9 +41,11 @@ impl Kernel<'_> {
             _ => {
                 self.draw_glyph(code);
                 self.set_cursor(self.cursor() + 1);
-                self.journal
-                    .printed
-                    .extend(u8::try_from(code).ok().filter(|byte| matches!(byte, b' '..=b'~')));
+                self.journal.printed.extend(
+                    u8::try_from(code)
+                        .ok()
+                        .filter(|byte| matches!(byte, b' '..=b'~')),
+                );
                 DONE
             }
         }
@@ -54,7 +62,11 @@ impl Kernel<'_> {
                 task.index += 1;
             }
         }
-        if task.index < task.kept { task.call(Routine::CharAt, &[string, task.index], 2) } else { DONE }
+        if task.index < task.kept {
+            task.call(Routine::CharAt, &[string, task.index], 2)
+        } else {
+            DONE
+        }
     }
 
     pub(super) fn print_int(&mut self, number: i16) -> Next {
@@ -85,8 +97,10 @@ impl Kernel<'_> {
     }
 
     fn draw_glyph(&mut self, code: u16) {
-        let (x, top) =
-            (self.cursor() % COLUMNS * font::WIDTH, TEXT_TOP + self.cursor() / COLUMNS * font::HEIGHT);
+        let (x, top) = (
+            self.cursor() % COLUMNS * font::WIDTH,
+            TEXT_TOP + self.cursor() / COLUMNS * font::HEIGHT,
+        );
         for (y, line) in (top..).zip(font::glyph(code)) {
             self.paint(x / 16, y, 0xff << (x % 16), u16::from(line) << (x % 16));
         }

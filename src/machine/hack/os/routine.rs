@@ -87,7 +87,10 @@ routines! {
 
 impl Routine {
     pub fn built_in() -> impl Iterator<Item = Self> {
-        Self::ALL.iter().copied().filter(|&routine| routine != Self::Main)
+        Self::ALL
+            .iter()
+            .copied()
+            .filter(|&routine| routine != Self::Main)
     }
 
     pub fn named(name: &str) -> Option<Self> {
@@ -104,7 +107,11 @@ impl Routine {
 
     /// `Math.divide(x=7, y=0)`
     pub fn call_text(self, arguments: &[i16]) -> String {
-        let pairs = self.parameters().iter().zip(arguments).map(|(name, value)| format!("{name}={value}"));
+        let pairs = self
+            .parameters()
+            .iter()
+            .zip(arguments)
+            .map(|(name, value)| format!("{name}={value}"));
         format!("{}({})", self.name(), pairs.collect::<Vec<_>>().join(", "))
     }
 }

@@ -7,9 +7,17 @@ const CHARACTERS: i32 = 2;
 
 /// An optional `-`, and then digits up to the first character that is none.
 pub(super) fn parse_int(text: &[u16]) -> i16 {
-    let (sign, digits) = text.strip_prefix(&[b'-'.into()]).map_or((1, text), |digits| (-1, digits));
-    let digits = digits.iter().map_while(|&code| char::from_u32(code.into())?.to_digit(10));
-    digits.fold(0_i16, |number, digit| number.wrapping_mul(10).wrapping_add(digit as i16)).wrapping_mul(sign)
+    let (sign, digits) = text
+        .strip_prefix(&[b'-'.into()])
+        .map_or((1, text), |digits| (-1, digits));
+    let digits = digits
+        .iter()
+        .map_while(|&code| char::from_u32(code.into())?.to_digit(10));
+    digits
+        .fold(0_i16, |number, digit| {
+            number.wrapping_mul(10).wrapping_add(digit as i16)
+        })
+        .wrapping_mul(sign)
 }
 
 fn character(string: i16, index: i16) -> i32 {
@@ -64,13 +72,18 @@ impl Kernel<'_> {
     pub(super) fn erase_last_char(&mut self, string: i16) -> Outcome {
         match self.length(string)? {
             0 => Ok(Next::Fail(18)),
-            length => self.set_length(string, length.wrapping_sub(1)).map(|()| DONE),
+            length => self
+                .set_length(string, length.wrapping_sub(1))
+                .map(|()| DONE),
         }
     }
 
     pub(super) fn int_value(&mut self, string: i16) -> Outcome {
-        let codes = (0..self.length(string)?).map(|index| Ok(self.read(character(string, index))? as u16));
-        Ok(Next::Return(parse_int(&codes.collect::<Result<Vec<_>, Snag>>()?)))
+        let codes =
+            (0..self.length(string)?).map(|index| Ok(self.read(character(string, index))? as u16));
+        Ok(Next::Return(parse_int(
+            &codes.collect::<Result<Vec<_>, Snag>>()?,
+        )))
     }
 
     pub(super) fn set_int(&mut self, string: i16, number: i16) -> Outcome {

@@ -5,7 +5,9 @@ use super::encode::{Op, Opcode};
 use super::frames::{self, Activation, Bus, MAX_DEPTH};
 use super::sequences::TABLE;
 use crate::machine::hack::os::{Routine, math};
-use crate::machine::hack::ram::{self, FRAME_WORDS, HEAP, KEYBOARD, Ram, SCREEN, SP, STACK, THAT, THIS};
+use crate::machine::hack::ram::{
+    self, FRAME_WORDS, HEAP, KEYBOARD, Ram, SCREEN, SP, STACK, THAT, THIS,
+};
 use crate::machine::hack::screen;
 use crate::machine::{AccessKind, Observer, Step};
 
@@ -81,13 +83,17 @@ impl<O: Observer> Bus for Cpu<'_, '_, O> {
 
     #[inline(always)]
     fn load(&mut self, address: u16) -> u16 {
-        self.context.observer.access(AccessKind::Read, ram::location(address), 1);
+        self.context
+            .observer
+            .access(AccessKind::Read, ram::location(address), 1);
         self.peek(address)
     }
 
     #[inline(always)]
     fn store(&mut self, address: u16, value: u16) {
-        self.context.observer.access(AccessKind::Write, ram::location(address), 1);
+        self.context
+            .observer
+            .access(AccessKind::Write, ram::location(address), 1);
         self.ram[usize::from(address)] = value;
     }
 
@@ -96,7 +102,9 @@ impl<O: Observer> Bus for Cpu<'_, '_, O> {
     fn copy_pointers(&mut self, from: u16, to: u16) {
         for offset in 0..4 {
             self.load(from + offset);
-            self.context.observer.access(AccessKind::Write, ram::location(to + offset), 1);
+            self.context
+                .observer
+                .access(AccessKind::Write, ram::location(to + offset), 1);
         }
         let from = usize::from(from);
         self.ram.copy_within(from..from + 4, to.into());
@@ -104,11 +112,16 @@ impl<O: Observer> Bus for Cpu<'_, '_, O> {
 
     #[inline(always)]
     fn aim(&mut self, local: u16, argument: u16) {
-        self.context.observer.access(AccessKind::Write, ram::location(ram::LCL), 1);
-        self.context.observer.access(AccessKind::Write, ram::location(ram::ARG), 1);
+        self.context
+            .observer
+            .access(AccessKind::Write, ram::location(ram::LCL), 1);
+        self.context
+            .observer
+            .access(AccessKind::Write, ram::location(ram::ARG), 1);
         let kept = bytemuck::cast::<_, u64>(frames::pointers(self.ram))
             & bytemuck::cast::<_, u64>([0, 0, !0, !0_u16]);
-        let pointers: [u16; 4] = bytemuck::cast(kept | bytemuck::cast::<_, u64>([local, argument, 0, 0]));
+        let pointers: [u16; 4] =
+            bytemuck::cast(kept | bytemuck::cast::<_, u64>([local, argument, 0, 0]));
         self.ram[ram::LCL.into()..][..4].copy_from_slice(&pointers);
     }
 }
@@ -129,16 +142,26 @@ impl<O: Observer> Cpu<'_, '_, O> {
             Opcode::PopThis => self.pop_to(self.field(op.number)?, Some(THIS))?,
             Opcode::PopThat => self.pop_to(self.element(op.number)?, Some(THAT))?,
             Opcode::PopFixed => self.pop_to(op.number, None)?,
-            Opcode::SetThis => self.set_pointer(THIS, |value| value as i16 <= 0 || HEAP.contains(&value))?,
+            Opcode::SetThis => {
+                self.set_pointer(THIS, |value| value as i16 <= 0 || HEAP.contains(&value))?
+            }
             Opcode::SetThat => {
-                self.set_pointer(THAT, |value| (HEAP.start..=KEYBOARD).contains(&value) || value == 0)?;
+                self.set_pointer(THAT, |value| {
+                    (HEAP.start..=KEYBOARD).contains(&value) || value == 0
+                })?;
             }
             Opcode::Neg | Opcode::Not => {
                 let at = self.operands(1)?;
                 let value = compute(opcode, 0, self.load(at));
                 self.store(at, value);
             }
-            Opcode::Add | Opcode::Sub | Opcode::Eq | Opcode::Gt | Opcode::Lt | Opcode::And | Opcode::Or => {
+            Opcode::Add
+            | Opcode::Sub
+            | Opcode::Eq
+            | Opcode::Gt
+            | Opcode::Lt
+            | Opcode::And
+            | Opcode::Or => {
                 let at = self.operands(2)?;
                 let value = compute(opcode, self.load(at), self.load(at + 1));
                 self.store(at, value);
@@ -174,7 +197,10 @@ impl<O: Observer> Cpu<'_, '_, O> {
     #[inline(always)]
     fn observes_calls(&self) -> bool {
         let covers = |first: u16, words: u16| {
-            self.context.observer.interest().covers(ram::location(first), words.into())
+            self.context
+                .observer
+                .interest()
+                .covers(ram::location(first), words.into())
         };
         !O::IS_BLIND
             && (!O::INLINED
@@ -185,7 +211,9 @@ impl<O: Observer> Cpu<'_, '_, O> {
     #[inline(always)]
     fn set_top(&mut self, top: usize) {
         if !O::INLINED {
-            self.context.observer.access(AccessKind::Write, ram::location(SP), 1);
+            self.context
+                .observer
+                .access(AccessKind::Write, ram::location(SP), 1);
         }
         self.top = top;
     }
@@ -194,13 +222,19 @@ impl<O: Observer> Cpu<'_, '_, O> {
     #[inline(always)]
     fn operands(&self, count: usize) -> Result<u16, Trap> {
         let first = self.top.wrapping_sub(count);
-        require((STACK.start.into()..STACK.end.into()).contains(&first), Trap::StackUnderflow)?;
+        require(
+            (STACK.start.into()..STACK.end.into()).contains(&first),
+            Trap::StackUnderflow,
+        )?;
         Ok(first as u16)
     }
 
     #[inline(always)]
     fn push(&mut self, value: impl FnOnce(&mut Self) -> u16) -> Result<(), Trap> {
-        require((STACK.start.into()..usize::from(STACK.end) - 1).contains(&self.top), Trap::StackOverflow)?;
+        require(
+            (STACK.start.into()..usize::from(STACK.end) - 1).contains(&self.top),
+            Trap::StackOverflow,
+        )?;
         let value = value(self);
         self.store(self.top as u16, value);
         self.set_top(self.top + 1);
@@ -239,7 +273,9 @@ impl<O: Observer> Cpu<'_, '_, O> {
             for (first, count) in screen::pixel_runs(address, old ^ self.peek(address)) {
                 self.follow(through);
                 self.load(at);
-                self.context.observer.access(AccessKind::Write, first, count);
+                self.context
+                    .observer
+                    .access(AccessKind::Write, first, count);
             }
         }
         self.set_top(self.top - 1);
@@ -249,7 +285,9 @@ impl<O: Observer> Cpu<'_, '_, O> {
     #[inline(always)]
     fn follow(&mut self, pointer: Option<u16>) {
         if let Some(pointer) = pointer {
-            self.context.observer.access(AccessKind::Address, ram::location(pointer), 1);
+            self.context
+                .observer
+                .access(AccessKind::Address, ram::location(pointer), 1);
         }
     }
 
@@ -261,7 +299,10 @@ impl<O: Observer> Cpu<'_, '_, O> {
 
     #[inline(always)]
     fn variable(&self, op: &Op) -> Result<u16, Trap> {
-        require(op.arguments_needed <= self.context.arguments, Trap::OutsideSegment)?;
+        require(
+            op.arguments_needed <= self.context.arguments,
+            Trap::OutsideSegment,
+        )?;
         let address = self.peek(op.pointer).wrapping_add(op.number);
         require(STACK.contains(&address), Trap::OutsideSegment).map(|()| address)
     }
@@ -295,7 +336,11 @@ impl<O: Observer> Cpu<'_, '_, O> {
             let end = self.top + usize::from(locals);
             require(end < STACK.end.into(), Trap::StackOverflow)?;
             self.ram[self.top..end].fill(0);
-            self.context.observer.access(AccessKind::Clear, ram::location(self.top as u16), locals.into());
+            self.context.observer.access(
+                AccessKind::Clear,
+                ram::location(self.top as u16),
+                locals.into(),
+            );
             self.set_top(end);
         }
         Ok(())
@@ -305,13 +350,21 @@ impl<O: Observer> Cpu<'_, '_, O> {
     fn call(&mut self, op: &Op) -> Result<usize, Trap> {
         require(self.context.innermost + 1 < MAX_DEPTH, Trap::StackOverflow)?;
         let pointers = frames::pointers(self.ram);
-        let top = self.push_frame(self.top as u16, op.number, self.context.ops[self.op + 1].pc.0 as u16)?;
+        let top = self.push_frame(
+            self.top as u16,
+            op.number,
+            self.context.ops[self.op + 1].pc.0 as u16,
+        )?;
         self.set_top(top.into());
         let (call, entered) = (self.op as u32, self.step() + 1);
         let caller = self.frame();
         (caller.call, caller.pointers) = (call, pointers);
         self.context.innermost += 1;
-        *self.frame() = Activation { entered, arguments: op.number, ..Activation::default() };
+        *self.frame() = Activation {
+            entered,
+            arguments: op.number,
+            ..Activation::default()
+        };
         self.context.arguments = op.number;
         Ok(op.target as usize)
     }
@@ -319,12 +372,17 @@ impl<O: Observer> Cpu<'_, '_, O> {
     /// Leaves the state as the OS would, some twenty times sooner. Whatever might fail is left to the OS.
     #[inline(always)]
     fn call_math(&mut self, op: &Op) -> Option<()> {
-        let at = self.operands(2).ok().filter(|at| at + 2 + FRAME_WORDS + 1 < STACK.end)?;
+        let at = self
+            .operands(2)
+            .ok()
+            .filter(|at| at + 2 + FRAME_WORDS + 1 < STACK.end)?;
         let routine = *Routine::ALL.get(op.target as usize)?;
         let result = math::compute(routine, self.peek(at) as i16, self.peek(at + 1) as i16).ok()?;
         let (call, pointers) = (self.op as u32, frames::pointers(self.ram));
         (self.frame().call, self.frame().pointers) = (call, pointers);
-        let top = self.push_frame(at + 2, 2, self.context.ops[self.op + 1].pc.0 as u16).ok()?;
+        let top = self
+            .push_frame(at + 2, 2, self.context.ops[self.op + 1].pc.0 as u16)
+            .ok()?;
         self.store(top, result as u16);
         self.top = self.pop_frame(top + 1).into();
         Some(())
@@ -342,7 +400,10 @@ impl<O: Observer> Cpu<'_, '_, O> {
         if self.context.innermost == 0 || self.context.ops[next].pc.0 as u16 != address {
             std::hint::cold_path();
             let landings = self.context.landings;
-            require(usize::from(address) + 1 < landings.len(), Trap::BadReturnAddress)?;
+            require(
+                usize::from(address) + 1 < landings.len(),
+                Trap::BadReturnAddress,
+            )?;
             next = landings[usize::from(address)] as usize;
         }
         let top = self.pop_frame(self.top as u16);

@@ -25,7 +25,8 @@ impl<'a, O: Observer> Context<'a, O> {
             let fuel = (until - self.step).min(SLICE);
             self.step += fuel;
             Self::HANDLERS[window[0].opcode as usize](self, window, ram, self.op, fuel, self.top);
-            if self.exit != Exit::Pause || self.step == until || self.ops[self.op].sequence == PAUSE {
+            if self.exit != Exit::Pause || self.step == until || self.ops[self.op].sequence == PAUSE
+            {
                 break;
             }
         }
@@ -44,11 +45,31 @@ impl<'a, O: Observer> Context<'a, O> {
     });
 
     fn pause(&mut self, _: &Window, ram: &mut Ram, op: usize, fuel: u64, top: usize) {
-        Cpu { ram, op, fuel, top, context: self }.stop(Exit::Pause);
+        Cpu {
+            ram,
+            op,
+            fuel,
+            top,
+            context: self,
+        }
+        .stop(Exit::Pause);
     }
 
-    fn sequence<const ROW: usize>(&mut self, ops: &Window, ram: &mut Ram, op: usize, fuel: u64, top: usize) {
-        let mut cpu = Cpu { ram, op, fuel, top, context: self };
+    fn sequence<const ROW: usize>(
+        &mut self,
+        ops: &Window,
+        ram: &mut Ram,
+        op: usize,
+        fuel: u64,
+        top: usize,
+    ) {
+        let mut cpu = Cpu {
+            ram,
+            op,
+            fuel,
+            top,
+            context: self,
+        };
         seq!(INDEX in 0..5 {
             if const { INDEX < TABLE.rows[ROW].length } && let Err(exit) = cpu.command::<ROW, INDEX>(&ops[INDEX]) {
                 return cpu.stop(exit);
@@ -56,8 +77,11 @@ impl<'a, O: Observer> Context<'a, O> {
         });
         // What a call comes to is known, which saves a dispatch.
         if const { TABLE.rows[ROW].ends_in_call() }
-            && let Some(entry) =
-                cpu.context.ops.get(cpu.op).filter(|entry| entry.sequence != PAUSE && cpu.fuel > 0)
+            && let Some(entry) = cpu
+                .context
+                .ops
+                .get(cpu.op)
+                .filter(|entry| entry.sequence != PAUSE && cpu.fuel > 0)
             && let Err(exit) = cpu.command::<{ Opcode::Function as usize }, 0>(entry)
         {
             return cpu.stop(exit);

@@ -74,9 +74,14 @@ pub struct Encoded {
 impl Encoded {
     pub fn new(module: &Module) -> Self {
         let commands = &module.commands;
-        let is_label =
-            |position: usize| commands.get(position).is_some_and(|one| one.action == Action::Label);
-        let end = (0..commands.len()).filter(|&position| !is_label(position)).count() as u32;
+        let is_label = |position: usize| {
+            commands
+                .get(position)
+                .is_some_and(|one| one.action == Action::Label)
+        };
+        let end = (0..commands.len())
+            .filter(|&position| !is_label(position))
+            .count() as u32;
         let op = |opcode, number, target, position: usize| Op {
             sequence: 0,
             opcode,
@@ -102,11 +107,13 @@ impl Encoded {
         for position in (0..commands.len()).filter(|&position| !is_label(position)) {
             let (opcode, number, target) = encode(module, position, &landings);
             ops.push(match commands[position].action {
-                Action::Push(Segment::Argument, index) | Action::Pop(Segment::Argument, index) => Op {
-                    pointer: ram::ARG,
-                    arguments_needed: index + 1,
-                    ..op(opcode, number, target, position)
-                },
+                Action::Push(Segment::Argument, index) | Action::Pop(Segment::Argument, index) => {
+                    Op {
+                        pointer: ram::ARG,
+                        arguments_needed: index + 1,
+                        ..op(opcode, number, target, position)
+                    }
+                }
                 _ => op(opcode, number, target, position),
             });
         }
@@ -133,7 +140,9 @@ fn encode(module: &Module, position: usize, landings: &[u32]) -> (Opcode, u16, u
             Segment::Local | Segment::Argument => plain(Opcode::PushVariable, index),
             Segment::This => plain(Opcode::PushThis, index),
             Segment::That => plain(Opcode::PushThat, index),
-            Segment::Pointer | Segment::Temp | Segment::Static => fixed(Opcode::PushFixed, segment, index),
+            Segment::Pointer | Segment::Temp | Segment::Static => {
+                fixed(Opcode::PushFixed, segment, index)
+            }
         },
         Action::Pop(segment, index) => match segment {
             Segment::Local | Segment::Argument => plain(Opcode::PopVariable, index),
@@ -150,9 +159,11 @@ fn encode(module: &Module, position: usize, landings: &[u32]) -> (Opcode, u16, u
         Action::Goto(label) => (Opcode::Goto, 0, landings[label + 1]),
         Action::IfGoto(label) => (Opcode::IfGoto, 0, landings[label + 1]),
         Action::Function(index) => plain(Opcode::Function, module.functions[index].locals),
-        Action::Call(Callee::Function(index), count) => {
-            (Opcode::Call, count, landings[module.functions[index].commands.start])
-        }
+        Action::Call(Callee::Function(index), count) => (
+            Opcode::Call,
+            count,
+            landings[module.functions[index].commands.start],
+        ),
         Action::Call(Callee::BuiltIn(routine), 2) if routine.class() == "Math" => {
             (Opcode::Math, 2, routine as u32)
         }
@@ -162,7 +173,9 @@ fn encode(module: &Module, position: usize, landings: &[u32]) -> (Opcode, u16, u
 }
 
 fn next_command(module: &Module, position: usize) -> usize {
-    let labels = module.commands[position + 1..].iter().take_while(|one| one.action == Action::Label);
+    let labels = module.commands[position + 1..]
+        .iter()
+        .take_while(|one| one.action == Action::Label);
     position + 1 + labels.count()
 }
 
@@ -182,7 +195,9 @@ fn opcode_of(operator: Operator) -> Opcode {
 
 /// Hack has no instruction to halt, so programs end in `label END, goto END`, or in `while (true) {}`.
 fn is_idle_loop(module: &Module, label: usize, jump: usize) -> bool {
-    let Some(body) = module.commands.get(label..jump) else { return false };
+    let Some(body) = module.commands.get(label..jump) else {
+        return false;
+    };
     let mut stack: Vec<u16> = Vec::new();
     let mut is_idle = |action| {
         match action {
@@ -190,7 +205,11 @@ fn is_idle_loop(module: &Module, label: usize, jump: usize) -> bool {
             Action::Push(Segment::Constant, value) => stack.push(value),
             Action::Compute(operator) => {
                 let right = stack.pop()?;
-                let left = if operator.operand_count() == 2 { stack.pop()? } else { 0 };
+                let left = if operator.operand_count() == 2 {
+                    stack.pop()?
+                } else {
+                    0
+                };
                 stack.push(super::cpu::compute(opcode_of(operator), left, right));
             }
             Action::IfGoto(_) if stack.pop()? == 0 => {}

@@ -31,7 +31,12 @@ impl Activation {
 
 #[inline(always)]
 pub fn pointers(ram: &Ram) -> [u16; 4] {
-    [ram[LCL as usize], ram[ARG as usize], ram[THIS as usize], ram[THAT as usize]]
+    [
+        ram[LCL as usize],
+        ram[ARG as usize],
+        ram[THIS as usize],
+        ram[THAT as usize],
+    ]
 }
 
 /// The RAM as seen by someone who reports or records what is done to it.

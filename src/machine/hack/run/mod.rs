@@ -18,7 +18,9 @@ use super::ir::{Callee, Module, Start};
 use super::os::{Journal, Os, Routine};
 use super::ram::{self, Ram, SP, STACK};
 use super::typist::Rut;
-use crate::machine::{Execute, Io, Loader, Location, Observer, Pc, Run, Saver, Settings, Step, Stop};
+use crate::machine::{
+    Execute, Io, Loader, Location, Observer, Pc, Run, Saver, Settings, Step, Stop,
+};
 
 /// Why a command cannot be done. It is one byte, which keeps the executor's exits cheap.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -78,15 +80,24 @@ pub struct Vm {
 impl Vm {
     pub fn new(module: Rc<Module>, settings: Settings) -> Self {
         let code = Encoded::new(&module);
-        let callees: Vec<Callee> = Routine::ALL.iter().map(|&routine| module.resolve(routine)).collect();
+        let callees: Vec<Callee> = Routine::ALL
+            .iter()
+            .map(|&routine| module.resolve(routine))
+            .collect();
         let (position, mode) = match (module.start, callees[Routine::Main as usize]) {
             (Start::At(position), _) => (position, mode::COMMAND),
-            (Start::Boot, Callee::Function(main)) => (module.functions[main].commands.start, mode::BOOT),
+            (Start::Boot, Callee::Function(main)) => {
+                (module.functions[main].commands.start, mode::BOOT)
+            }
             (Start::Boot, _) => (0, mode::BOOT),
         };
         let mut vm = Self {
             module,
-            registers: Registers { op: code.landings[position], mode, ..Registers::default() },
+            registers: Registers {
+                op: code.landings[position],
+                mode,
+                ..Registers::default()
+            },
             ram: bytemuck::zeroed_box(),
             frames: bytemuck::zeroed_box(),
             os: Os::default(),
@@ -109,8 +120,15 @@ impl Vm {
     /// The position of a frame's next command, or of the call that it is waiting for.
     pub fn position(&self, frame: usize) -> usize {
         let is_innermost = frame == usize::from(self.registers.innermost);
-        let op = if is_innermost { self.registers.op } else { self.frames[frame].call };
-        self.code.ops[op as usize].pc.index().min(self.module.commands.len() - 1)
+        let op = if is_innermost {
+            self.registers.op
+        } else {
+            self.frames[frame].call
+        };
+        self.code.ops[op as usize]
+            .pc
+            .index()
+            .min(self.module.commands.len() - 1)
     }
 
     pub fn next_position(&self) -> usize {
@@ -148,10 +166,24 @@ impl Vm {
     }
 
     #[inline(never)]
-    fn run_cpu<O: Observer>(&mut self, run: Run, observer: &mut O, may_read_keyboard: bool) -> Exit {
-        let Registers { step, op, innermost, .. } = self.registers;
+    fn run_cpu<O: Observer>(
+        &mut self,
+        run: Run,
+        observer: &mut O,
+        may_read_keyboard: bool,
+    ) -> Exit {
+        let Registers {
+            step,
+            op,
+            innermost,
+            ..
+        } = self.registers;
         let mut context = Context {
-            ops: if run.breakpoints.is_empty() { &self.code.ops } else { &self.guarded.1 },
+            ops: if run.breakpoints.is_empty() {
+                &self.code.ops
+            } else {
+                &self.guarded.1
+            },
             landings: &self.code.landings,
             arguments: self.frames[usize::from(innermost)].arguments,
             frames: &mut self.frames,
@@ -165,7 +197,11 @@ impl Vm {
         };
         let exit = context.run(&mut self.ram, run.until);
 
-        let mode = if exit == Exit::Halted { mode::IDLE } else { mode::COMMAND };
+        let mode = if exit == Exit::Halted {
+            mode::IDLE
+        } else {
+            mode::COMMAND
+        };
         self.registers = Registers {
             step: context.step,
             op: context.op as u32,
@@ -184,12 +220,18 @@ impl Vm {
         } else if step >= run.until {
             Some(Stop::Budget)
         } else {
-            (step > first_step && run.breaks_at(Pc(self.next_position() as u32))).then_some(Stop::Breakpoint)
+            (step > first_step && run.breaks_at(Pc(self.next_position() as u32)))
+                .then_some(Stop::Breakpoint)
         }
     }
 
     /// Does at least one step, or says why not.
-    fn advance<O: Observer>(&mut self, io: &mut Io, run: Run, observer: &mut O) -> Result<(), Stop> {
+    fn advance<O: Observer>(
+        &mut self,
+        io: &mut Io,
+        run: Run,
+        observer: &mut O,
+    ) -> Result<(), Stop> {
         if !STACK.contains(&self.word(SP)) {
             return Err(self.stop_for(Trap::BadStackPointer));
         }
@@ -199,7 +241,14 @@ impl Vm {
         };
         if exit == Exit::Keyboard {
             self.poll_keyboard(io, observer)?;
-            exit = self.run_cpu(Run { until: self.registers.step + 1, ..run }, observer, true);
+            exit = self.run_cpu(
+                Run {
+                    until: self.registers.step + 1,
+                    ..run
+                },
+                observer,
+                true,
+            );
         }
         match exit {
             Exit::Pause | Exit::Halted | Exit::Keyboard => Ok(()),
@@ -218,8 +267,9 @@ impl Execute for Vm {
         self.guard(run.breakpoints);
         let first_step = self.registers.step;
         loop {
-            if let Some(stop) =
-                self.reason_to_pause(run, first_step).or_else(|| self.advance(io, run, observer).err())
+            if let Some(stop) = self
+                .reason_to_pause(run, first_step)
+                .or_else(|| self.advance(io, run, observer).err())
             {
                 return stop;
             }

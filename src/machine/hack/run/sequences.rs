@@ -37,7 +37,13 @@ pub const TABLE: Table = {
     const SUMS: &[Opcode] = &[Add, Sub];
     const TESTS: &[Opcode] = &[Eq, Gt, Lt];
 
-    let mut table = Table { rows: [Sequence { opcodes: [End; LONGEST], length: 0 }; ROWS], count: 0 };
+    let mut table = Table {
+        rows: [Sequence {
+            opcodes: [End; LONGEST],
+            length: 0,
+        }; ROWS],
+        count: 0,
+    };
     table.add(&[&[PushConstant, PushVariable, PushThis, PushThat, PushFixed]]);
     table.add(&[&[PopVariable, PopThis, PopThat, PopFixed, SetThis, SetThat]]);
     table.add(&[&[Add, Sub, Neg, Eq, Gt, Lt, And, Or, Not]]);
@@ -70,7 +76,10 @@ impl Table {
     const fn add(&mut self, choices: &[&[Opcode]]) {
         let mut way = 0;
         loop {
-            let mut row = Sequence { opcodes: [End; LONGEST], length: 0 };
+            let mut row = Sequence {
+                opcodes: [End; LONGEST],
+                length: 0,
+            };
             let mut rest = way;
             while row.length < choices.len() {
                 let list = choices[row.length];
@@ -96,13 +105,23 @@ pub fn mark(ops: &mut [Op], breakpoints: &[Pc]) {
     }
     for index in 0..ops.len() {
         let window = &ops[index..ops.len().min(index + LONGEST)];
-        let clear = window.iter().take_while(|op| breakpoints.binary_search(&op.pc).is_err()).count();
+        let clear = window
+            .iter()
+            .take_while(|op| breakpoints.binary_search(&op.pc).is_err())
+            .count();
         let fits = |row: &Sequence| {
             row.length <= clear
-                && window.iter().zip(&row.opcodes[..row.length]).all(|(op, &one)| op.opcode == one)
+                && window
+                    .iter()
+                    .zip(&row.opcodes[..row.length])
+                    .all(|(op, &one)| op.opcode == one)
         };
-        let rows = starting_with[window[0].opcode as usize].iter().filter(|(_, row)| fits(row));
-        ops[index].sequence = rows.max_by_key(|(_, row)| row.length).map_or(PAUSE, |&(number, _)| number);
+        let rows = starting_with[window[0].opcode as usize]
+            .iter()
+            .filter(|(_, row)| fits(row));
+        ops[index].sequence = rows
+            .max_by_key(|(_, row)| row.length)
+            .map_or(PAUSE, |&(number, _)| number);
     }
 }
 

@@ -39,12 +39,18 @@ impl Vm {
                 Entrance::Return => kernel.return_from_program(),
                 Entrance::Key => kernel.deliver_key(),
             }?;
-            let is_too_deep = matches!(handover, Handover::Function { .. }) && innermost + 1 == MAX_DEPTH;
-            if is_too_deep { Err(Trap::StackOverflow.into()) } else { Ok(handover) }
+            let is_too_deep =
+                matches!(handover, Handover::Function { .. }) && innermost + 1 == MAX_DEPTH;
+            if is_too_deep {
+                Err(Trap::StackOverflow.into())
+            } else {
+                Ok(handover)
+            }
         })?;
 
         if entrance != Entrance::Key {
-            (self.frames[innermost].call, self.frames[innermost].pointers) = (self.registers.op, pointers);
+            (self.frames[innermost].call, self.frames[innermost].pointers) =
+                (self.registers.op, pointers);
         }
         if entrance == Entrance::Return {
             observer.returned(innermost);
@@ -75,16 +81,32 @@ impl Vm {
             Handover::Halt => (caller, call, mode::HALTED),
             Handover::Function { index, arguments } => {
                 let entered = self.registers.step;
-                self.frames[callers] =
-                    Activation { entered, arguments, serves_os: 1, ..Activation::default() };
-                (callers, self.code.landings[self.module.functions[index].commands.start], mode::COMMAND)
+                self.frames[callers] = Activation {
+                    entered,
+                    arguments,
+                    serves_os: 1,
+                    ..Activation::default()
+                };
+                (
+                    callers,
+                    self.code.landings[self.module.functions[index].commands.start],
+                    mode::COMMAND,
+                )
             }
         };
-        (self.registers.innermost, self.registers.op, self.registers.mode) = (innermost as u16, op, mode);
+        (
+            self.registers.innermost,
+            self.registers.op,
+            self.registers.mode,
+        ) = (innermost as u16, op, mode);
     }
 
     /// Comes before a command that reads the keyboard's word itself.
-    pub(super) fn poll_keyboard<O: Observer>(&mut self, io: &mut Io, observer: &mut O) -> Result<(), Stop> {
+    pub(super) fn poll_keyboard<O: Observer>(
+        &mut self,
+        io: &mut Io,
+        observer: &mut O,
+    ) -> Result<(), Stop> {
         if self.word(SP) == STACK.end - 1 {
             return Err(self.stop_for(Trap::StackOverflow));
         }
@@ -100,8 +122,24 @@ impl Vm {
     ) -> Result<T, Stop> {
         let (os_before, input_before, site) = (self.os.clone(), io.input.position, self.site());
         self.journal.clear();
-        let Self { ram, os, journal, callees, rut, .. } = self;
-        let mut kernel = Kernel { ram, os, io, journal, callees, site, rut, error: None };
+        let Self {
+            ram,
+            os,
+            journal,
+            callees,
+            rut,
+            ..
+        } = self;
+        let mut kernel = Kernel {
+            ram,
+            os,
+            io,
+            journal,
+            callees,
+            site,
+            rut,
+            error: None,
+        };
         let (result, error) = (work(&mut kernel), kernel.error);
 
         let culprit = self.os.tasks.last().copied();
@@ -123,16 +161,23 @@ impl Vm {
         (self.os, io.input.position) = (os_before, input_before);
         Err(match refusal {
             Refusal::Snag(snag, task) => self.stop_in_os(snag, task),
-            Refusal::Error(code, task) => Stop::Finding(self.os_error(code, task, self.settings.sanitize)),
+            Refusal::Error(code, task) => {
+                Stop::Finding(self.os_error(code, task, self.settings.sanitize))
+            }
             Refusal::Fence => Stop::OutputFence,
         })
     }
 
     /// A hash of the next command and its nearest callers.
     fn site(&self) -> u32 {
-        let calls =
-            self.frames[..self.registers.innermost.into()].iter().rev().take(4).map(|frame| frame.call);
-        calls.fold(self.registers.op, |hash, call| hash.wrapping_mul(0x9e37_79b1).wrapping_add(call))
+        let calls = self.frames[..self.registers.innermost.into()]
+            .iter()
+            .rev()
+            .take(4)
+            .map(|frame| frame.call);
+        calls.fold(self.registers.op, |hash, call| {
+            hash.wrapping_mul(0x9e37_79b1).wrapping_add(call)
+        })
     }
 }
 

@@ -17,10 +17,21 @@ impl Column {
     /// `RAM[0]%D1.6.1`
     pub fn parse(text: &str, span: Span) -> Option<Self> {
         let (name, layout) = text.split_once('%').unwrap_or((text, "B1.1.1"));
-        let format = layout.chars().next().filter(|letter| "BDSX".contains(*letter))?;
-        let numbers = layout[1..].split('.').map(|digits| digits.parse::<u8>().ok().map(usize::from));
+        let format = layout
+            .chars()
+            .next()
+            .filter(|letter| "BDSX".contains(*letter))?;
+        let numbers = layout[1..]
+            .split('.')
+            .map(|digits| digits.parse::<u8>().ok().map(usize::from));
         let [left, width, right] = numbers.collect::<Option<Vec<_>>>()?.try_into().ok()?;
-        Some(Self { variable: Variable::new(name, span), format, left, width, right })
+        Some(Self {
+            variable: Variable::new(name, span),
+            format,
+            left,
+            width,
+            right,
+        })
     }
 
     fn room(&self) -> usize {
@@ -38,33 +49,59 @@ impl Column {
             (Reading::Number(number), _) => number.to_string(),
             (Reading::Text(text), _) => text.clone(),
         };
-        let Self { left, width, right, .. } = *self;
-        let end: String = text.chars().skip(text.chars().count().saturating_sub(width)).collect();
-        let field = if self.format == 'S' { format!("{end:<width$}") } else { format!("{end:>width$}") };
+        let Self {
+            left, width, right, ..
+        } = *self;
+        let end: String = text
+            .chars()
+            .skip(text.chars().count().saturating_sub(width))
+            .collect();
+        let field = if self.format == 'S' {
+            format!("{end:<width$}")
+        } else {
+            format!("{end:>width$}")
+        };
         format!("{:left$}{field}{:right$}", "", "")
     }
 }
 
 pub fn line(cells: &[String]) -> String {
-    cells.iter().fold("|".to_owned(), |line, cell| line + cell + "|")
+    cells
+        .iter()
+        .fold("|".to_owned(), |line, cell| line + cell + "|")
 }
 
 /// A `*` in `pattern` matches any one character.
 pub fn matches(text: &str, pattern: &str) -> bool {
     text.chars().count() == pattern.chars().count()
-        && text.chars().zip(pattern.chars()).all(|(got, wanted)| got == wanted || wanted == '*')
+        && text
+            .chars()
+            .zip(pattern.chars())
+            .all(|(got, wanted)| got == wanted || wanted == '*')
 }
 
 /// `RAM[256] is 14, expected 15` for each cell whose value differs; nothing if only the layout does.
 pub fn differences(columns: &[Column], cells: &[String], pattern: &str) -> Vec<String> {
-    let wanted: Vec<&str> = pattern.trim_start_matches('|').split_terminator('|').collect();
+    let wanted: Vec<&str> = pattern
+        .trim_start_matches('|')
+        .split_terminator('|')
+        .collect();
     if wanted.len() != cells.len() {
         return Vec::new();
     }
     let differs = |got: &str, wanted: &str| !matches(got, wanted) && got.trim() != wanted.trim();
-    let triples = columns.iter().zip(cells).zip(wanted).filter(|((_, got), wanted)| differs(got, wanted));
+    let triples = columns
+        .iter()
+        .zip(cells)
+        .zip(wanted)
+        .filter(|((_, got), wanted)| differs(got, wanted));
     let describe = |((column, got), wanted): ((&Column, &String), &str)| {
-        format!("{} is {}, expected {}", column.variable.text, got.trim(), wanted.trim())
+        format!(
+            "{} is {}, expected {}",
+            column.variable.text,
+            got.trim(),
+            wanted.trim()
+        )
     };
     triples.map(describe).collect()
 }

@@ -70,10 +70,14 @@ impl Script {
 
     /// The course's folders also hold scripts for its hardware simulator.
     pub fn is_for_a_program(text: &str) -> bool {
-        let words: Vec<String> = parse::tokens(text).map(|token| token.text.to_lowercase()).collect();
+        let words: Vec<String> = parse::tokens(text)
+            .map(|token| token.text.to_lowercase())
+            .collect();
         let is_program = |word: &String| word.ends_with(".vm") || word.ends_with(".asm");
         !words.iter().any(|word| word.ends_with(".hdl"))
-            && words.iter().any(|word| word == "vmstep" || word == "ticktock" || is_program(word))
+            && words
+                .iter()
+                .any(|word| word == "vmstep" || word == "ticktock" || is_program(word))
     }
 }
 
@@ -81,7 +85,9 @@ impl Statement {
     /// Whether this or a statement within it has an action that `is_wanted`.
     fn has(&self, is_wanted: &impl Fn(&Action) -> bool) -> bool {
         match &self.action {
-            Action::Repeat(_, body) | Action::While(_, body) => body.iter().any(|inner| inner.has(is_wanted)),
+            Action::Repeat(_, body) | Action::While(_, body) => {
+                body.iter().any(|inner| inner.has(is_wanted))
+            }
             action => is_wanted(action),
         }
     }

@@ -47,7 +47,10 @@ impl Token<'_> {
             "" => "the end of the script".to_owned(),
             text => format!("`{}`", printable::shorten(text, 40)),
         };
-        Box::new(Diagnostic::error("script", format!("expected {wanted}, found {found}")).at(self.span, ""))
+        Box::new(
+            Diagnostic::error("script", format!("expected {wanted}, found {found}"))
+                .at(self.span, ""),
+        )
     }
 }
 
@@ -78,14 +81,24 @@ pub fn tokens(text: &str) -> impl Iterator<Item = Token<'_>> {
         let start = text.len() - rest.len();
         let (word, after) = rest.split_at(length.unwrap_or(rest.len()));
         rest = after;
-        Some(Token { text: word, span: Span::new(FileId(0), start..start + word.len()) })
+        Some(Token {
+            text: word,
+            span: Span::new(FileId(0), start..start + word.len()),
+        })
     })
 }
 
 pub fn statements(text: &str) -> Result<Vec<Statement>> {
     let length = text.trim_end().len();
-    let end = Token { text: "", span: Span::new(FileId(0), length..length) };
-    Parser { tokens: tokens(text).peekable(), end }.block(0)
+    let end = Token {
+        text: "",
+        span: Span::new(FileId(0), length..length),
+    };
+    Parser {
+        tokens: tokens(text).peekable(),
+        end,
+    }
+    .block(0)
 }
 
 struct Parser<'a, I: Iterator<Item = Token<'a>>> {
@@ -99,7 +112,9 @@ impl<'a, I: Iterator<Item = Token<'a>>> Parser<'a, I> {
     }
 
     fn word(&mut self, wanted: &str) -> Result<Token<'a>> {
-        self.tokens.next_if(Token::is_word).ok_or_else(|| self.next().unexpected(wanted))
+        self.tokens
+            .next_if(Token::is_word)
+            .ok_or_else(|| self.next().unexpected(wanted))
     }
 
     fn block(&mut self, nesting: usize) -> Result<Vec<Statement>> {
@@ -111,7 +126,10 @@ impl<'a, I: Iterator<Item = Token<'a>>> Parser<'a, I> {
                 "}" if nesting > 0 => return Ok(statements),
                 "" => return Err(token.unexpected("`}`")),
                 "," | ";" | "!" => {}
-                _ => statements.push(Statement { action: self.action(token, nesting)?, span: token.span }),
+                _ => statements.push(Statement {
+                    action: self.action(token, nesting)?,
+                    span: token.span,
+                }),
             }
         }
     }
@@ -119,7 +137,9 @@ impl<'a, I: Iterator<Item = Token<'a>>> Parser<'a, I> {
     fn body(&mut self, nesting: usize) -> Result<Vec<Statement>> {
         match self.next() {
             opening if opening.text != "{" => Err(opening.unexpected("`{`")),
-            opening if nesting == MAX_NESTING => Err(opening.unexpected("fewer loops within each other")),
+            opening if nesting == MAX_NESTING => {
+                Err(opening.unexpected("fewer loops within each other"))
+            }
             _ => self.block(nesting + 1),
         }
     }
@@ -140,26 +160,33 @@ impl<'a, I: Iterator<Item = Token<'a>>> Parser<'a, I> {
             "output" => Action::Output,
             "set" => {
                 let (name, value) = (self.word("a variable")?, self.word("a value")?);
-                let number = number(value.text).ok_or_else(|| value.unexpected("a number of 16 bits"))?;
+                let number =
+                    number(value.text).ok_or_else(|| value.unexpected("a number of 16 bits"))?;
                 Action::Set(Variable::new(name.text, name.span), number)
             }
             "vmstep" => Action::Step(Clock::Vm),
             "ticktock" => Action::Step(Clock::Cpu),
             "repeat" => {
                 let count = self.tokens.next_if(Token::is_word);
-                let count =
-                    count.map(|word| word.text.parse().map_err(|_| word.unexpected("a count or `{`")));
+                let count = count.map(|word| {
+                    word.text
+                        .parse()
+                        .map_err(|_| word.unexpected("a count or `{`"))
+                });
                 return Ok(Action::Repeat(count.transpose()?, self.body(nesting)?));
             }
             "while" => return Ok(Action::While(self.condition()?, self.body(nesting)?)),
             "echo" => self.word("a text in quotes").map(|_| Action::Nothing)?,
-            "breakpoint" => {
-                self.word("a variable").and_then(|_| self.word("a value")).map(|_| Action::Nothing)?
-            }
+            "breakpoint" => self
+                .word("a variable")
+                .and_then(|_| self.word("a value"))
+                .map(|_| Action::Nothing)?,
             "clear-echo" | "clear-breakpoints" => Action::Nothing,
             _ => {
                 return Err(Box::new(
-                    command.unexpected("a command").maybe_help(did_you_mean(command.text, COMMANDS)),
+                    command
+                        .unexpected("a command")
+                        .maybe_help(did_you_mean(command.text, COMMANDS)),
                 ));
             }
         };
@@ -185,12 +212,21 @@ impl<'a, I: Iterator<Item = Token<'a>>> Parser<'a, I> {
             ">=" => &[Greater, Equal],
             _ => return Err(comparison.unexpected("one of = <> < > <= >=")),
         };
-        Ok(Condition { left, holds_if, right: operand(self.word("a variable or a number")?) })
+        Ok(Condition {
+            left,
+            holds_if,
+            right: operand(self.word("a variable or a number")?),
+        })
     }
 }
 
 fn number(text: &str) -> Option<i16> {
-    let decimal = |digits: &str| digits.parse().or_else(|_| digits.parse().map(u16::cast_signed)).ok();
+    let decimal = |digits: &str| {
+        digits
+            .parse()
+            .or_else(|_| digits.parse().map(u16::cast_signed))
+            .ok()
+    };
     match text.split_at_checked(2) {
         Some(("%X", digits)) => u16::from_str_radix(digits, 16).ok().map(u16::cast_signed),
         Some(("%B", digits)) => u16::from_str_radix(digits, 2).ok().map(u16::cast_signed),

@@ -6,7 +6,8 @@ use super::variable::{Reading, Subject};
 use super::{Action, Clock, Column, Condition, Operand, Script, Statement, column};
 use crate::machine::hack::ram;
 use crate::machine::{
-    Form, Input, Io, Location, Machine, Observe, Pc, Program, Run, Settings, Step, Stop, Value, hack,
+    Form, Input, Io, Location, Machine, Observe, Pc, Program, Run, Settings, Step, Stop, Value,
+    hack,
 };
 use crate::source::{Diagnostic, Severity, Span, printable};
 
@@ -22,12 +23,23 @@ struct Allowance {
 
 impl Allowance {
     fn of(limit: usize, what: &'static str) -> Self {
-        Self { left: limit, limit, what }
+        Self {
+            left: limit,
+            limit,
+            what,
+        }
     }
 
     fn take(&mut self, amount: usize, span: Span) -> Result<(), Failure> {
-        let excess =
-            || error(span, format!("the script goes past the limit of {} {}", self.limit, self.what));
+        let excess = || {
+            error(
+                span,
+                format!(
+                    "the script goes past the limit of {} {}",
+                    self.limit, self.what
+                ),
+            )
+        };
         self.left = self.left.checked_sub(amount).ok_or_else(excess)?;
         Ok(())
     }
@@ -129,13 +141,20 @@ impl<'a> Player<'a> {
 
     /// The program that the script loads last, and what it sets in it at which steps.
     pub fn set_up(mut self, script: &'a Script) -> Result<(Rc<Program>, Vec<Assignment>), Failure> {
-        let prepares =
-            |one: &Statement| one.has(&|action| matches!(action, Action::Set(..) | Action::Load(_)));
-        let count = script.statements.iter().rposition(prepares).map_or(0, |last| last + 1);
+        let prepares = |one: &Statement| {
+            one.has(&|action| matches!(action, Action::Set(..) | Action::Load(_)))
+        };
+        let count = script
+            .statements
+            .iter()
+            .rposition(prepares)
+            .map_or(0, |last| last + 1);
         self.assignments = Some(Vec::new());
         match self.block(&script.statements[..count]) {
             // The debugger is there to show these.
-            Err(Failure::Program(_, program)) => Ok((program, self.assignments.unwrap_or_default())),
+            Err(Failure::Program(_, program)) => {
+                Ok((program, self.assignments.unwrap_or_default()))
+            }
             Err(failure) => Err(failure),
             Ok(()) => {
                 let program = Rc::clone(&self.loaded(Span::default())?.program);
@@ -145,7 +164,9 @@ impl<'a> Player<'a> {
     }
 
     fn block(&mut self, statements: &'a [Statement]) -> Result<(), Failure> {
-        statements.iter().try_for_each(|statement| self.statement(statement))
+        statements
+            .iter()
+            .try_for_each(|statement| self.statement(statement))
     }
 
     fn statement(&mut self, statement: &'a Statement) -> Result<(), Failure> {
@@ -154,38 +175,71 @@ impl<'a> Player<'a> {
             Action::Load(name) => {
                 self.loads.take(self.is_endless.into(), span)?;
                 let new = self.load(name.as_deref(), span)?;
-                let kept = self.loaded.replace(new).map(|old| old.kept_words()).unwrap_or_default();
-                kept.into_iter().for_each(|(location, value)| self.assign("RAM", location, value));
+                let kept = self
+                    .loaded
+                    .replace(new)
+                    .map(|old| old.kept_words())
+                    .unwrap_or_default();
+                kept.into_iter()
+                    .for_each(|(location, value)| self.assign("RAM", location, value));
             }
-            Action::CompareTo(_) | Action::OutputList(_) | Action::Output if self.assignments.is_some() => {}
+            Action::CompareTo(_) | Action::OutputList(_) | Action::Output
+                if self.assignments.is_some() => {}
             Action::OutputFile(name) => self.outputs.push((name, String::new())),
             Action::CompareTo(name) => {
-                let text = self.files.read(name).map_err(|problem| error(span, problem))?;
-                let lines: Vec<String> = text.lines().map(|line| line.trim_end().to_owned()).collect();
+                let text = self
+                    .files
+                    .read(name)
+                    .map_err(|problem| error(span, problem))?;
+                let lines: Vec<String> = text
+                    .lines()
+                    .map(|line| line.trim_end().to_owned())
+                    .collect();
                 (self.expected, self.lines) = (Some((name.as_str(), lines.into_iter())), 0);
             }
             Action::OutputList(columns) => {
                 self.columns = columns;
-                self.emit(&columns.iter().map(Column::heading).collect::<Vec<_>>(), span, &[])?;
+                self.emit(
+                    &columns.iter().map(Column::heading).collect::<Vec<_>>(),
+                    span,
+                    &[],
+                )?;
             }
             Action::Output => {
                 let (columns, subject) = (self.columns, self.loaded(span)?.subject());
-                let cells = columns.iter().map(|column| Ok(column.cell(&column.variable.read(&subject)?)));
+                let cells = columns
+                    .iter()
+                    .map(|column| Ok(column.cell(&column.variable.read(&subject)?)));
                 let cells = cells.collect::<Result<Vec<_>, Failure>>()?;
                 self.emit(&cells, span, columns)?;
             }
             Action::Set(variable, number) => {
-                self.sets.take((self.is_endless || self.assignments.is_some()).into(), span)?;
+                self.sets
+                    .take((self.is_endless || self.assignments.is_some()).into(), span)?;
                 let location = variable.location(&*self.loaded(span)?.machine)?;
-                self.assign(&variable.text, location, Value::new((*number).into(), 16, Form::Integer));
+                self.assign(
+                    &variable.text,
+                    location,
+                    Value::new((*number).into(), 16, Form::Integer),
+                );
             }
             Action::Step(clock) => self.advance(*clock, 1, span)?,
             Action::Repeat(count, body) => match (count, &body[..]) {
-                (_, [Statement { action: Action::Step(clock), span }]) => {
+                (
+                    _,
+                    [
+                        Statement {
+                            action: Action::Step(clock),
+                            span,
+                        },
+                    ],
+                ) => {
                     self.advance(*clock, count.unwrap_or(Step::MAX), *span)?;
                 }
-                (Some(count), _) => (0..*count)
-                    .try_for_each(|_| self.block(body).and_then(|()| self.count_round(span, *count)))?,
+                (Some(count), _) => (0..*count).try_for_each(|_| {
+                    self.block(body)
+                        .and_then(|()| self.count_round(span, *count))
+                })?,
                 (None, _) => loop {
                     self.is_endless = true;
                     self.block(body)?;
@@ -204,36 +258,70 @@ impl<'a> Player<'a> {
     }
 
     fn assign(&mut self, name: &str, location: Location, value: Value) {
-        let Some(Loaded { machine, .. }) = &mut self.loaded else { return };
+        let Some(Loaded { machine, .. }) = &mut self.loaded else {
+            return;
+        };
         machine.set(location, value);
         if let Some(assignments) = &mut self.assignments {
-            assignments.push(Assignment { step: machine.step(), name: name.to_owned(), location, value });
+            assignments.push(Assignment {
+                step: machine.step(),
+                name: name.to_owned(),
+                location,
+                value,
+            });
         }
     }
 
     /// `rounds` is how many the loop asks for; a loop that is sure to end soon may idle all it likes.
     fn count_round(&mut self, span: Span, rounds: u64) -> Result<(), Failure> {
         self.idle_rounds += 1;
-        let limit = if rounds == Step::MAX { MAX_IDLE_ROUNDS } else { self.max_steps.max(MAX_IDLE_ROUNDS) };
+        let limit = if rounds == Step::MAX {
+            MAX_IDLE_ROUNDS
+        } else {
+            self.max_steps.max(MAX_IDLE_ROUNDS)
+        };
         if self.idle_rounds > limit {
-            return Err(error(span, "this loop goes on and on, with the program halted or never stepped"));
+            return Err(error(
+                span,
+                "this loop goes on and on, with the program halted or never stepped",
+            ));
         }
         Ok(())
     }
 
     fn load(&mut self, name: Option<&str>, span: Span) -> Result<Loaded, Failure> {
         self.assignments.iter_mut().for_each(Vec::clear);
-        let program = Rc::new(self.files.load(name).map_err(|problem| error(span, problem))?);
+        let program = Rc::new(
+            self.files
+                .load(name)
+                .map_err(|problem| error(span, problem))?,
+        );
         let Some(machine) = program.start(self.settings) else {
-            return Err(Failure::Program(Box::new(program.errors()[0].clone()), program));
+            return Err(Failure::Program(
+                Box::new(program.errors()[0].clone()),
+                program,
+            ));
         };
-        let io = Io { input: Input::complete(Vec::new()), ..Io::default() };
-        Ok(Loaded { program, machine, io, last_executed: None, time: 0, note: None })
+        let io = Io {
+            input: Input::complete(Vec::new()),
+            ..Io::default()
+        };
+        Ok(Loaded {
+            program,
+            machine,
+            io,
+            last_executed: None,
+            time: 0,
+            note: None,
+        })
     }
 
     /// A script that loads nothing is about its folder.
     fn loaded(&mut self, span: Span) -> Result<&mut Loaded, Failure> {
-        let loaded = self.loaded.take().map_or_else(|| self.load(None, span), Ok)?;
+        let loaded = self
+            .loaded
+            .take()
+            .map_or_else(|| self.load(None, span), Ok)?;
         Ok(self.loaded.insert(loaded))
     }
 
@@ -241,9 +329,9 @@ impl<'a> Player<'a> {
         let subject = self.loaded(span)?.subject();
         let read = |operand: &Operand| match operand {
             Operand::Number(number) => Ok(Reading::Number((*number).into())),
-            Operand::Variable(variable) => {
-                variable.read(&subject).map_err(|error| (variable.text.clone(), error))
-            }
+            Operand::Variable(variable) => variable
+                .read(&subject)
+                .map_err(|error| (variable.text.clone(), error)),
         };
         let (left, right) = match (read(&condition.left), read(&condition.right)) {
             (Ok(left), Ok(right)) => (left, right),
@@ -259,7 +347,11 @@ impl<'a> Player<'a> {
         let loaded = self.loaded(span)?;
         let is_vm = loaded.is_vm();
         if is_vm != (clock == Clock::Vm) {
-            let wanted = if is_vm { "VM code steps with `vmstep`" } else { "assembly steps with `ticktock`" };
+            let wanted = if is_vm {
+                "VM code steps with `vmstep`"
+            } else {
+                "assembly steps with `ticktock`"
+            };
             return Err(error(span, wanted));
         }
         let start = loaded.machine.step();
@@ -275,11 +367,17 @@ impl<'a> Player<'a> {
         }
         let (machine, end) = (&loaded.machine, loaded.machine.step());
         if end < goal && machine.finished() && !machine.idles_at_end() {
-            let message = format!("the script steps past the program's last command, after {end} steps");
-            return Err(loaded.fault(Diagnostic::error("past-the-end", message), "the last command"));
+            let message =
+                format!("the script steps past the program's last command, after {end} steps");
+            return Err(loaded.fault(
+                Diagnostic::error("past-the-end", message),
+                "the last command",
+            ));
         } else if end < goal && end >= max_steps && !machine.finished() {
-            let limit =
-                Diagnostic::error("step-limit", format!("the script has not ended after {end} steps"));
+            let limit = Diagnostic::error(
+                "step-limit",
+                format!("the script has not ended after {end} steps"),
+            );
             return Err(loaded.fault(limit.help("raise --max-steps"), "it was here"));
         } else if end > start {
             self.idle_rounds = 0;
@@ -296,7 +394,9 @@ impl<'a> Player<'a> {
             text.push('\n');
         }
         self.output_bytes.take(actual.len() + 1, span)?;
-        let Some((name, lines)) = &mut self.expected else { return Ok(()) };
+        let Some((name, lines)) = &mut self.expected else {
+            return Ok(());
+        };
         let expected = lines.next().unwrap_or_default();
         if column::matches(&actual, &expected) {
             return Ok(());
@@ -308,12 +408,26 @@ impl<'a> Player<'a> {
             [] => "the columns are laid out differently".to_owned(),
             _ => differences.join("; "),
         };
-        let message = format!("comparison failure at line {} of {name}: {problem}", self.lines);
-        let step = self.loaded.as_ref().map_or(0, |loaded| loaded.machine.step());
+        let message = format!(
+            "comparison failure at line {} of {name}: {problem}",
+            self.lines
+        );
+        let step = self
+            .loaded
+            .as_ref()
+            .map_or(0, |loaded| loaded.machine.step());
         let diagnostic = Diagnostic::error("mismatch", message)
             .at(span, format!("after {}", printable::counted(step, "step")));
-        let note = self.loaded.take().and_then(|loaded| Some((loaded.note?, loaded.program)));
-        Err(Failure::Mismatch { diagnostic: Box::new(diagnostic), expected, actual, note })
+        let note = self
+            .loaded
+            .take()
+            .and_then(|loaded| Some((loaded.note?, loaded.program)));
+        Err(Failure::Mismatch {
+            diagnostic: Box::new(diagnostic),
+            expected,
+            actual,
+            note,
+        })
     }
 }
 
@@ -326,7 +440,9 @@ impl Loaded {
     fn kept_words(&self) -> Vec<(Location, Value)> {
         let addresses = u16::from(self.is_vm())..=ram::KEYBOARD;
         let cells = addresses.filter_map(|address| self.machine.cell(ram::location(address)));
-        cells.filter_map(|cell| Some((cell.location, cell.value.filter(|value| value.bits != 0)?))).collect()
+        cells
+            .filter_map(|cell| Some((cell.location, cell.value.filter(|value| value.bits != 0)?)))
+            .collect()
     }
 
     fn subject(&self) -> Subject<'_> {
@@ -341,7 +457,9 @@ impl Loaded {
     /// A program that has halted, or waits for a key, lets the steps pass.
     fn run_to(&mut self, step: Step) -> Result<(), Failure> {
         loop {
-            let stop = self.machine.run(&mut self.io, Run::until(step), Observe::Nothing);
+            let stop = self
+                .machine
+                .run(&mut self.io, Run::until(step), Observe::Nothing);
             self.io.output.clear();
             match stop {
                 Stop::Finding(mut note) if note.severity == Severity::Note => {

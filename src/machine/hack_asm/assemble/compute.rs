@@ -40,7 +40,11 @@ fn destinations(syntax: Syntax) -> Assembled<u16> {
 fn control(syntax: Syntax) -> Assembled<(u16, bool)> {
     // `NOTD` is an older spelling that the course's tools still take.
     let text = without_blanks(syntax).replace("NOT", "!");
-    let find = |text: &str| COMPUTATIONS.iter().find(|(known, _)| *known == text.replace('M', "A"));
+    let find = |text: &str| {
+        COMPUTATIONS
+            .iter()
+            .find(|(known, _)| *known == text.replace('M', "A"))
+    };
     if let Some(&(_, control)) = find(&text) {
         return Ok((control, text.contains('M')));
     }
@@ -50,7 +54,11 @@ fn control(syntax: Syntax) -> Assembled<(u16, bool)> {
         _ if JUMPS.contains(&&text[..]) => "a jump needs a computation before it, as in `0;JMP`",
         _ if matches!(
             words[..],
-            ["push" | "pop" | "call" | "function" | "label" | "goto" | "if-goto", _, ..]
+            [
+                "push" | "pop" | "call" | "function" | "label" | "goto" | "if-goto",
+                _,
+                ..
+            ]
         ) =>
         {
             "this is VM code; a comment starts with `//`"
@@ -62,7 +70,9 @@ fn control(syntax: Syntax) -> Assembled<(u16, bool)> {
         _ if text.contains(|digit: char| digit.is_ascii_digit()) => {
             "the ALU's only constants are 0, 1 and -1; load another with `@N` and use `A`"
         }
-        _ => "it can negate, invert, add or subtract 1, and join `D` to `A` or `M` with `+`, `-`, `&` or `|`",
+        _ => {
+            "it can negate, invert, add or subtract 1, and join `D` to `A` or `M` with `+`, `-`, `&` or `|`"
+        }
     };
     Err(error(
         "invalid-computation",
@@ -73,10 +83,19 @@ fn control(syntax: Syntax) -> Assembled<(u16, bool)> {
 }
 
 fn jump(name: Syntax) -> Assembled<u16> {
-    (1..).zip(JUMPS).find(|&(_, known)| known == name.text()).map(|(code, _)| code).ok_or_else(|| {
-        let message = format!("there is no jump `{}`", shown(name.text()));
-        error("invalid-jump", name, message, &format!("the jumps are {}", JUMPS.join(", ")))
-    })
+    (1..)
+        .zip(JUMPS)
+        .find(|&(_, known)| known == name.text())
+        .map(|(code, _)| code)
+        .ok_or_else(|| {
+            let message = format!("there is no jump `{}`", shown(name.text()));
+            error(
+                "invalid-jump",
+                name,
+                message,
+                &format!("the jumps are {}", JUMPS.join(", ")),
+            )
+        })
 }
 
 fn without_blanks(syntax: Syntax) -> String {
@@ -88,5 +107,9 @@ fn shown(text: &str) -> String {
 }
 
 fn error(code: &'static str, at: Syntax, message: String, help: &str) -> Box<Diagnostic> {
-    Box::new(Diagnostic::error(code, message).at(at.span(), "").help(help))
+    Box::new(
+        Diagnostic::error(code, message)
+            .at(at.span(), "")
+            .help(help),
+    )
 }

@@ -19,7 +19,10 @@ impl Translator<'_> {
     /// A `push constant` and an operator after it that can take the constant from A.
     pub(super) fn constant_operand(&self, position: usize) -> Option<(u16, Operator)> {
         use Operator::*;
-        match (self.module.commands[position].action, self.module.commands.get(position + 1)?.action) {
+        match (
+            self.module.commands[position].action,
+            self.module.commands.get(position + 1)?.action,
+        ) {
             (
                 Action::Push(Segment::Constant, number),
                 Action::Compute(operator @ (Add | Sub | And | Or | Eq)),
@@ -40,15 +43,18 @@ impl Translator<'_> {
             Action::Compute(operator) => self.compute(operator, None, scope),
             Action::Label => {
                 self.store_top();
-                self.listing.add(&format!("({})", self.names.label(module, position)));
+                self.listing
+                    .add(&format!("({})", self.names.label(module, position)));
             }
             Action::Goto(label) => {
                 self.store_top();
-                self.listing.add(&format!("@{} 0;JMP", self.names.label(module, label)));
+                self.listing
+                    .add(&format!("@{} 0;JMP", self.names.label(module, label)));
             }
             Action::IfGoto(label) => {
                 self.take_top();
-                self.listing.add(&format!("@{} D;JNE", self.names.label(module, label)));
+                self.listing
+                    .add(&format!("@{} D;JNE", self.names.label(module, label)));
             }
             Action::Function(index) => self.function(&command.name, module.functions[index].locals),
             Action::Call(_, arguments) => self.call(&command.name, arguments, scope),
@@ -105,7 +111,11 @@ impl Translator<'_> {
             (Operator::Lt | Operator::Gt, ..) => {
                 let back = self.names.fresh(scope, "compared");
                 self.listing.add(&format!("@R13 M=D @{back} D=A"));
-                self.jump_to(if operator == Operator::Lt { Routine::Less } else { Routine::Greater });
+                self.jump_to(if operator == Operator::Lt {
+                    Routine::Less
+                } else {
+                    Routine::Greater
+                });
                 self.listing.add(&format!("({back})"));
             }
             (_, Some(0), '+' | '-' | '|') => {}
@@ -116,19 +126,24 @@ impl Translator<'_> {
         }
         if operator == Operator::Eq {
             let equal = self.names.fresh(scope, "eq");
-            self.listing.add(&format!("@{equal} D;JEQ D=-1 ({equal}) D=!D"));
+            self.listing
+                .add(&format!("@{equal} D;JEQ D=-1 ({equal}) D=!D"));
         }
         self.is_top_in_d = true;
     }
 
     fn function(&mut self, name: &str, locals: u16) {
         self.store_top();
-        self.listing.add(&format!("({})", self.names.function(name)));
+        self.listing
+            .add(&format!("({})", self.names.function(name)));
         let code = match locals {
             0 => String::new(),
             1 => "@SP AM=M+1 A=A-1 M=0".into(),
             2..MANY_LOCALS => {
-                format!("@SP A=M M=0 {} D=A+1 @SP M=D", "A=A+1 M=0 ".repeat(usize::from(locals) - 1))
+                format!(
+                    "@SP A=M M=0 {} D=A+1 @SP M=D",
+                    "A=A+1 M=0 ".repeat(usize::from(locals) - 1)
+                )
             }
             _ => {
                 let clear = self.names.fresh(name, "clear");
@@ -143,7 +158,12 @@ impl Translator<'_> {
         let back = self.names.fresh(scope, "ret");
         self.listing.add(&format!("@{back} D=A"));
         let callee = self.names.function(function);
-        if !self.module.functions.iter().any(|known| known.name == function) {
+        if !self
+            .module
+            .functions
+            .iter()
+            .any(|known| known.name == function)
+        {
             self.routines.insert(Routine::Undefined(callee.clone()));
         }
         self.jump_to(Routine::CallOf(callee, arguments));
@@ -166,17 +186,26 @@ impl Translator<'_> {
 }
 
 pub fn load_constant(number: u16) -> String {
-    if number <= 1 { format!("D={number}") } else { format!("@{number} D=A") }
+    if number <= 1 {
+        format!("D={number}")
+    } else {
+        format!("@{number} D=A")
+    }
 }
 
 fn pointer(segment: Segment) -> Option<&'static str> {
-    segment.pointer().map(|address| POINTER_NAMES[usize::from(address)])
+    segment
+        .pointer()
+        .map(|address| POINTER_NAMES[usize::from(address)])
 }
 
 /// Points A at a cell of a segment, leaving D alone.
 fn count_up(pointer: &str, index: u16) -> String {
     match index {
         0 => format!("@{pointer} A=M"),
-        _ => format!("@{pointer} A=M+1{}", " A=A+1".repeat(usize::from(index) - 1)),
+        _ => format!(
+            "@{pointer} A=M+1{}",
+            " A=A+1".repeat(usize::from(index) - 1)
+        ),
     }
 }

@@ -30,7 +30,9 @@ impl Names {
         for function in &module.functions {
             names.function(&function.name);
         }
-        for position in (0..module.commands.len()).filter(|&at| module.commands[at].action == Action::Label) {
+        for position in
+            (0..module.commands.len()).filter(|&at| module.commands[at].action == Action::Label)
+        {
             names.label(module, position);
         }
         names
@@ -43,26 +45,41 @@ impl Names {
     /// `File.3`
     pub fn static_cell(&mut self, module: &Module, position: usize, index: u16) -> String {
         let file = module.commands[position].span.file;
-        self.symbol(Named::Static(file, index), &format!("{}.{index}", module.class(file).name))
+        self.symbol(
+            Named::Static(file, index),
+            &format!("{}.{index}", module.class(file).name),
+        )
     }
 
     /// `Function$LABEL`
     pub fn label(&mut self, module: &Module, position: usize) -> String {
         self.symbol(
             Named::Label(position),
-            &format!("{}${}", scope(module, position), module.commands[position].name),
+            &format!(
+                "{}${}",
+                scope(module, position),
+                module.commands[position].name
+            ),
         )
     }
 
     /// `Function$ret.0`, then `Function$ret.1`.
     pub fn fresh(&mut self, scope: &str, purpose: &str) -> String {
         let stem = format!("{scope}${purpose}");
-        let number = *self.counts.entry(stem.clone()).and_modify(|count| *count += 1).or_default();
+        let number = *self
+            .counts
+            .entry(stem.clone())
+            .and_modify(|count| *count += 1)
+            .or_default();
         self.unique(&format!("{stem}.{number}"))
     }
 
     fn symbol(&mut self, named: Named, wish: &str) -> String {
-        let symbol = self.symbols.get(&named).cloned().unwrap_or_else(|| self.unique(wish));
+        let symbol = self
+            .symbols
+            .get(&named)
+            .cloned()
+            .unwrap_or_else(|| self.unique(wish));
         self.symbols.entry(named).or_insert(symbol).clone()
     }
 
@@ -89,5 +106,7 @@ impl Names {
 /// The function that a command is in, or else its file.
 pub fn scope(module: &Module, position: usize) -> &str {
     let class = || &module.class(module.commands[position].span.file).name;
-    module.function_at(position).map_or_else(class, |function| &function.name)
+    module
+        .function_at(position)
+        .map_or_else(class, |function| &function.name)
 }

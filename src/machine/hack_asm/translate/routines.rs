@@ -33,9 +33,15 @@ impl Routine {
 
     fn purpose(&self) -> String {
         match self {
-            Self::Undefined(function) => format!("{function} is not defined, so a call of it halts"),
-            Self::Call => "every call: save the caller's pointers, set ARG and LCL, and go to R13".into(),
-            Self::CallOf(function, arguments) => format!("every call of {function} with {arguments} pushed"),
+            Self::Undefined(function) => {
+                format!("{function} is not defined, so a call of it halts")
+            }
+            Self::Call => {
+                "every call: save the caller's pointers, set ARG and LCL, and go to R13".into()
+            }
+            Self::CallOf(function, arguments) => {
+                format!("every call of {function} with {arguments} pushed")
+            }
             Self::Return => "every return, with the result in D".into(),
             Self::Less | Self::Greater => {
                 "compare the top with R13; only numbers of one sign are subtracted".into()
@@ -48,20 +54,23 @@ impl Routine {
         match self {
             Self::Undefined(_) => format!("@{label} 0;JMP"),
             Self::Call => {
-                let saves =
-                    ["LCL", "ARG", "THIS", "THAT"].map(|pointer| format!("@{pointer} D=M @SP AM=M+1 M=D"));
+                let saves = ["LCL", "ARG", "THIS", "THAT"]
+                    .map(|pointer| format!("@{pointer} D=M @SP AM=M+1 M=D"));
                 format!(
                     "@R14 M=D {} @SP MD=M+1 @LCL M=D @R14 D=D-M @5 D=D-A @ARG M=D @R13 A=M 0;JMP",
                     saves.join(" ")
                 )
             }
             Self::CallOf(function, arguments) => {
-                format!("@SP A=M M=D @{function} D=A @R13 M=D {} @$call 0;JMP", load_constant(*arguments))
+                format!(
+                    "@SP A=M M=D @{function} D=A @R13 M=D {} @$call 0;JMP",
+                    load_constant(*arguments)
+                )
             }
             // The return address is fetched first: with no arguments, the result lands on it.
             Self::Return => {
-                let restores =
-                    ["THAT", "THIS", "ARG"].map(|pointer| format!("@LCL AM=M-1 D=M @{pointer} M=D"));
+                let restores = ["THAT", "THIS", "ARG"]
+                    .map(|pointer| format!("@LCL AM=M-1 D=M @{pointer} M=D"));
                 format!(
                     "@R13 M=D @5 D=A @LCL A=M-D D=M @R14 M=D @R13 D=M @ARG A=M M=D D=A+1 @SP M=D {} \
                      @LCL A=M-1 D=M @LCL M=D @R14 A=M 0;JMP",
@@ -100,7 +109,8 @@ impl Translator<'_> {
         self.halt();
         for routine in &self.routines {
             self.listing.comment(&routine.purpose());
-            self.listing.add(&format!("({}) {}", routine.label(), routine.code()));
+            self.listing
+                .add(&format!("({}) {}", routine.label(), routine.code()));
         }
     }
 }

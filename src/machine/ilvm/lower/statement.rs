@@ -9,9 +9,11 @@ use crate::source::{Diagnostic, Span};
 
 /// A statement without the arms that it may have.
 pub fn head(statement: Syntax) -> Span {
-    let condition =
-        (statement.kind() == "ifz").then(|| statement.children().find(|node| !node.node.is_extra()));
-    condition.flatten().map_or(statement.span(), |condition| statement.span().to(condition.span()))
+    let condition = (statement.kind() == "ifz")
+        .then(|| statement.children().find(|node| !node.node.is_extra()));
+    condition.flatten().map_or(statement.span(), |condition| {
+        statement.span().to(condition.span())
+    })
 }
 
 pub fn later_dialect(word: &str, span: Span) -> Diagnostic {
@@ -20,17 +22,22 @@ pub fn later_dialect(word: &str, span: Span) -> Diagnostic {
         format!("`{word}` belongs to the 2026 dialect of ILVM, which tdbg does not run"),
     )
     .at(span, "")
-    .help("that dialect starts r0 and the heap elsewhere; tdbg runs ILVM 0.2, with `+ - * / % == <`")
+    .help(
+        "that dialect starts r0 and the heap elsewhere; tdbg runs ILVM 0.2, with `+ - * / % == <`",
+    )
 }
 
 impl Lowering {
     pub(super) fn statement(&mut self, statement: Syntax) {
-        let word = statement.children().find(|node| node.kind() == "string").map(|string| self.word(string));
+        let word = statement
+            .children()
+            .find(|node| node.kind() == "string")
+            .map(|string| self.word(string));
         let action = match statement.kind() {
             "copy" => Action::Copy,
-            "unary" | "binary" => {
-                statement.field("operator").map_or(Action::Copy, |operator| self.operator(operator))
-            }
+            "unary" | "binary" => statement
+                .field("operator")
+                .map_or(Action::Copy, |operator| self.operator(operator)),
             "load" => Action::Load,
             "store" => Action::Store,
             "malloc" => Action::Allocate,
@@ -62,11 +69,18 @@ impl Lowering {
     fn operand(&mut self, node: Syntax) -> Option<Operand> {
         let place = match node.kind() {
             _ if node.node.is_missing() => return None,
-            "register" => Place::Register(node.text()[1..].parse().unwrap_or_else(|_| self.too_large(node))),
+            "register" => Place::Register(
+                node.text()[1..]
+                    .parse()
+                    .unwrap_or_else(|_| self.too_large(node)),
+            ),
             "integer" => Place::Literal(self.integer(node)?),
             _ => return None,
         };
-        Some(Operand { place, span: node.span() })
+        Some(Operand {
+            place,
+            span: node.span(),
+        })
     }
 
     pub(super) fn integer(&mut self, node: Syntax) -> Option<i32> {
@@ -75,10 +89,12 @@ impl Lowering {
 
     /// Reports a number, and gives one to go on with.
     fn too_large(&mut self, node: Syntax) -> u32 {
-        let error =
-            Diagnostic::error("literal", format!("{} does not fit in 32 bits", shorten(node.text(), 40)));
-        let range =
-            (node.kind() == "integer").then(|| format!("a word goes from {} to {}", i32::MIN, i32::MAX));
+        let error = Diagnostic::error(
+            "literal",
+            format!("{} does not fit in 32 bits", shorten(node.text(), 40)),
+        );
+        let range = (node.kind() == "integer")
+            .then(|| format!("a word goes from {} to {}", i32::MIN, i32::MAX));
         self.report(error.at(node.span(), "").maybe_help(range));
         0
     }
@@ -87,12 +103,19 @@ impl Lowering {
     fn word(&mut self, string: Syntax) -> Span {
         let (span, text) = (string.span(), string.text().trim_matches('"'));
         if text.is_empty() || !text.chars().all(char::is_alphanumeric) {
-            let error = Diagnostic::error("syntax", "a quoted word is one or more letters or digits");
+            let error =
+                Diagnostic::error("syntax", "a quoted word is one or more letters or digits");
             self.report(
-                error.at(span, "").help("it has no blanks, signs or escapes; print each word on its own"),
+                error
+                    .at(span, "")
+                    .help("it has no blanks, signs or escapes; print each word on its own"),
             );
         }
-        Span { start: span.start + 1, end: span.end.saturating_sub(1), ..span }
+        Span {
+            start: span.start + 1,
+            end: span.end.saturating_sub(1),
+            ..span
+        }
     }
 
     fn operator(&mut self, operator: Syntax) -> Action {
@@ -116,7 +139,9 @@ impl Lowering {
             }
         };
         self.report(
-            Diagnostic::error("syntax", format!("ILVM has no operator `{text}`")).at(span, "").help(help),
+            Diagnostic::error("syntax", format!("ILVM has no operator `{text}`"))
+                .at(span, "")
+                .help(help),
         );
         Action::Add
     }

@@ -29,21 +29,33 @@ const INSIDE: [&str; 17] = [
     "REGISTER = ~ VALUE ;",
     "REGISTER = VALUE SIGNED ;",
 ];
-const KEYWORDS: [&str; 10] =
-    ["block", "malloc", "free", "print", "array", "goto", "exit", "abort", "ifz", "else"];
+const KEYWORDS: [&str; 10] = [
+    "block", "malloc", "free", "print", "array", "goto", "exit", "abort", "ifz", "else",
+];
 
 pub fn explain(root: Syntax, sources: &Sources) -> Vec<Diagnostic> {
-    let Some(first_error) = root.errors().next() else { return Vec::new() };
-    let tokens: Vec<Syntax> = root.tokens().filter(|token| token.kind() != "comment").collect();
-    let mut reader = Reader { sources, tokens: &tokens, next: 0, open: Vec::new(), errors: Vec::new() };
+    let Some(first_error) = root.errors().next() else {
+        return Vec::new();
+    };
+    let tokens: Vec<Syntax> = root
+        .tokens()
+        .filter(|token| token.kind() != "comment")
+        .collect();
+    let mut reader = Reader {
+        sources,
+        tokens: &tokens,
+        next: 0,
+        open: Vec::new(),
+        errors: Vec::new(),
+    };
     while reader.next < tokens.len() {
         reader.phrase();
     }
     reader.close_block();
     if reader.errors.is_empty() {
-        reader
-            .errors
-            .push(Diagnostic::error("syntax", "this does not belong here").at(first_error.span(), ""));
+        reader.errors.push(
+            Diagnostic::error("syntax", "this does not belong here").at(first_error.span(), ""),
+        );
     }
     reader.errors
 }
@@ -63,9 +75,17 @@ impl Reader<'_> {
         if rest[0].kind() == "block" {
             self.close_block();
         }
-        let forms: &[&str] = if self.open.is_empty() { &OUTSIDE } else { &INSIDE };
-        let agreement =
-            |form: &str| form.split(' ').zip(rest).take_while(|&(part, &token)| fits(part, token)).count();
+        let forms: &[&str] = if self.open.is_empty() {
+            &OUTSIDE
+        } else {
+            &INSIDE
+        };
+        let agreement = |form: &str| {
+            form.split(' ')
+                .zip(rest)
+                .take_while(|&(part, &token)| fits(part, token))
+                .count()
+        };
         let length = forms.iter().map(|form| agreement(form)).max().unwrap_or(0);
         let closest = forms.iter().filter(|form| agreement(form) == length);
         let wanted: Option<Vec<&str>> = closest.map(|form| form.split(' ').nth(length)).collect();
@@ -98,7 +118,8 @@ impl Reader<'_> {
     fn close_block(&mut self) {
         if let Some(&brace) = self.open.last() {
             let error = Diagnostic::error("syntax", "this `{` is never closed").at(brace, "");
-            self.errors.push(error.help("a `}` is missing here or in one of the arms inside"));
+            self.errors
+                .push(error.help("a `}` is missing here or in one of the arms inside"));
         }
         self.open.clear();
     }
@@ -116,7 +137,9 @@ impl Reader<'_> {
                     || matches!(self.tokens[self.next + index - 1].kind(), ";" | "{")
             }
         };
-        let skipped = (first..rest.len()).find(starts_phrase).unwrap_or(rest.len());
+        let skipped = (first..rest.len())
+            .find(starts_phrase)
+            .unwrap_or(rest.len());
         self.pass(skipped);
         if was_outside {
             self.open.clear();
@@ -124,7 +147,8 @@ impl Reader<'_> {
     }
 
     fn starts_line(&self, index: usize) -> bool {
-        self.tokens[index - 1].node.end_position().row < self.tokens[index].node.start_position().row
+        self.tokens[index - 1].node.end_position().row
+            < self.tokens[index].node.start_position().row
     }
 
     fn unexpected(&self, wanted: &[&str], agreed: usize) -> Diagnostic {
@@ -135,7 +159,10 @@ impl Reader<'_> {
             _ if wanted.contains(&";") => "`;`".to_owned(),
             _ => describe(wanted[0]),
         };
-        let found = self.tokens.get(self.next).filter(|_| agreed == 0 || !self.starts_line(self.next));
+        let found = self
+            .tokens
+            .get(self.next)
+            .filter(|_| agreed == 0 || !self.starts_line(self.next));
         let Some(found) = found else {
             let last = self.tokens[self.next - 1];
             let message = format!("expected {expected} after `{}`", shorten(last.text(), 40));
@@ -147,28 +174,36 @@ impl Reader<'_> {
             (_, "print_str") => return later_dialect(&word, span),
             (_, "memsize") => Some("only later versions of ILVM have `memsize`".to_owned()),
             (_, "if") => Some("the test is `ifz v { ... } else { ... }`".to_owned()),
-            ("}", _) if self.open.is_empty() => Some("there is one `}` too many before this".to_owned()),
+            ("}", _) if self.open.is_empty() => {
+                Some("there is one `}` too many before this".to_owned())
+            }
             (";", _) if agreed == 0 => Some("no `;` follows a `}` or another `;`".to_owned()),
-            (_, "-") if wanted.contains(&"VALUE") => Some("to negate r1, write `0 - r1`".to_owned()),
+            (_, "-") if wanted.contains(&"VALUE") => {
+                Some("to negate r1, write `0 - r1`".to_owned())
+            }
             _ if word.starts_with('"') && found.kind() != "string" => {
                 Some("this quote is never closed".to_owned())
             }
-            ("integer", _) if wanted == ["REGISTER"] => Some(format!("put {word} in a register first")),
+            ("integer", _) if wanted == ["REGISTER"] => {
+                Some(format!("put {word} in a register first"))
+            }
             _ if word.starts_with('#')
                 || self.sources.first().text()[span.start as usize..].starts_with("/*") =>
             {
                 Some("a comment starts with `//`".to_owned())
             }
-            _ if fits("OPERATOR", *found) && agreed > 1 => {
-                Some("a statement has one operator at most; put each result in a register".to_owned())
-            }
+            _ if fits("OPERATOR", *found) && agreed > 1 => Some(
+                "a statement has one operator at most; put each result in a register".to_owned(),
+            ),
             _ => did_you_mean(&word, KEYWORDS),
         };
         let message = match span.start < found.span().start {
             true => format!("ILVM has no word `{word}`"),
             false => format!("expected {expected}, found `{word}`"),
         };
-        Diagnostic::error("syntax", message).at(span, "").maybe_help(help)
+        Diagnostic::error("syntax", message)
+            .at(span, "")
+            .maybe_help(help)
     }
 
     /// The lexer takes `printf` for `print` and a stray letter, but a reader sees one word.
@@ -179,7 +214,10 @@ impl Reader<'_> {
             return span;
         }
         let start = before.trim_end_matches(char::is_alphabetic).len();
-        let end = before.len() + after.find(|letter| !is_letter(letter)).unwrap_or(after.len());
+        let end = before.len()
+            + after
+                .find(|letter| !is_letter(letter))
+                .unwrap_or(after.len());
         Span::new(span.file, start..end)
     }
 }
@@ -192,7 +230,13 @@ fn fits(part: &str, token: Syntax) -> bool {
         "VALUE" => matches!(kind, "register" | "integer"),
         "WORD" => kind == "string",
         "SIGNED" => kind == "integer" && token.text().starts_with(['+', '-']),
-        "OPERATOR" => token.text() != "=" && token.text().chars().all(|sign| "+-*/%=<>!&|^".contains(sign)),
+        "OPERATOR" => {
+            token.text() != "="
+                && token
+                    .text()
+                    .chars()
+                    .all(|sign| "+-*/%=<>!&|^".contains(sign))
+        }
         _ => part == token.text(),
     }
 }

@@ -26,7 +26,13 @@ impl<W: Word, O: Observer> Processor for Cpu<'_, W, O> {
     type Observer = O;
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn execute(&mut self, action: Action, op: &Op<Action>, pc: usize, _: Step) -> Result<usize, Declined> {
+    fn execute(
+        &mut self,
+        action: Action,
+        op: &Op<Action>,
+        pc: usize,
+        _: Step,
+    ) -> Result<usize, Declined> {
         use AccessKind::{Read, Write};
         match action {
             Action::Copy => {
@@ -35,20 +41,24 @@ impl<W: Word, O: Observer> Processor for Cpu<'_, W, O> {
             }
             Action::Add => self.compute(op, W::plus),
             Action::Subtract => self.compute(op, W::minus),
-            Action::Multiply => self.compute(op, |a, b| W::number(a.value().wrapping_mul(b.value()))),
+            Action::Multiply => {
+                self.compute(op, |a, b| W::number(a.value().wrapping_mul(b.value())))
+            }
             Action::Divide => self.divide(op, i32::checked_div)?,
             Action::Remainder => self.divide(op, i32::checked_rem)?,
             Action::Equal => self.compute(op, |a, b| W::number((a.value() == b.value()).into())),
             Action::Less => self.compute(op, |a, b| W::number((a.value() < b.value()).into())),
             Action::Load => {
                 let address = self.access(op.a, pc)?;
-                self.observer.access(Read, Location::memory(address as u64), 1);
+                self.observer
+                    .access(Read, Location::memory(address as u64), 1);
                 self.set(op.d, self.words[address]);
             }
             Action::Store => {
                 let address = self.access(op.a, pc)?;
                 self.words[address] = self.get(op.b, Read);
-                self.observer.access(Write, Location::memory(address as u64), 1);
+                self.observer
+                    .access(Write, Location::memory(address as u64), 1);
             }
             Action::IfZero => {
                 if self.get(op.a, Read).value() != 0 {
@@ -60,7 +70,9 @@ impl<W: Word, O: Observer> Processor for Cpu<'_, W, O> {
             Action::Goto => return Ok(op.d as usize),
             Action::GotoComputed => {
                 let block = self.blocks.get(self.peek(op.a).value() as u32 as usize);
-                let Some(&block) = block.filter(|&&block| block != NO_BLOCK) else { return decline() };
+                let Some(&block) = block.filter(|&&block| block != NO_BLOCK) else {
+                    return decline();
+                };
                 self.get(op.a, Read);
                 return Ok(block as usize);
             }
@@ -84,20 +96,25 @@ impl<W: Word, O: Observer> Cpu<'_, W, O> {
     #[inline(always)]
     fn get(&mut self, slot: u32, kind: AccessKind) -> W {
         if slot < self.register_count {
-            self.observer.access(kind, Location::register(slot.into()), 1);
+            self.observer
+                .access(kind, Location::register(slot.into()), 1);
         }
         self.peek(slot)
     }
 
     #[inline(always)]
     fn set(&mut self, slot: u32, word: W) {
-        self.observer.access(AccessKind::Write, Location::register(slot.into()), 1);
+        self.observer
+            .access(AccessKind::Write, Location::register(slot.into()), 1);
         self.slots[slot as usize % MAX_SLOTS] = word;
     }
 
     #[inline(always)]
     fn compute(&mut self, op: &Op<Action>, operation: impl Fn(W, W) -> W) {
-        let (a, b) = (self.get(op.a, AccessKind::Read), self.get(op.b, AccessKind::Read));
+        let (a, b) = (
+            self.get(op.a, AccessKind::Read),
+            self.get(op.b, AccessKind::Read),
+        );
         self.set(op.d, operation(a, b));
     }
 

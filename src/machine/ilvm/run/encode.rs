@@ -13,10 +13,20 @@ const TABLED_BLOCKS: i32 = 1 << 20;
 pub fn encode(module: &Module, limits: Limits) -> Ops<Action> {
     let slot = |operand: Option<Operand>| module.slot(operand?.place);
     let op = |instruction: &Instruction| {
-        let is_allowed = limits.heap_words <= MAX_HEAP_WORDS && instruction.register_beyond(limits).is_none();
+        let is_allowed =
+            limits.heap_words <= MAX_HEAP_WORDS && instruction.register_beyond(limits).is_none();
         let [a, b] = instruction.sources.map(|source| slot(source).unwrap_or(0));
         let d = slot(instruction.target).unwrap_or(instruction.link.0);
-        Op::new(if is_allowed { instruction.action } else { Refused }, d, a, b)
+        Op::new(
+            if is_allowed {
+                instruction.action
+            } else {
+                Refused
+            },
+            d,
+            a,
+            b,
+        )
     };
     Ops::new(module.instructions.iter().map(op).collect())
 }
@@ -24,7 +34,11 @@ pub fn encode(module: &Module, limits: Limits) -> Ops<Action> {
 /// The first statement of each block, by its number.
 pub fn block_table(module: &Module) -> Vec<u32> {
     let mut table = Vec::new();
-    for &(number, pc) in module.blocks.iter().filter(|(number, _)| (0..TABLED_BLOCKS).contains(number)) {
+    for &(number, pc) in module
+        .blocks
+        .iter()
+        .filter(|(number, _)| (0..TABLED_BLOCKS).contains(number))
+    {
         table.resize(number as usize, NO_BLOCK);
         table.push(pc.0);
     }
@@ -34,7 +48,9 @@ pub fn block_table(module: &Module) -> Vec<u32> {
 impl Sequenced for Action {
     const FILLER: Self = Refused;
     const SEQUENCES: Table<Self> = {
-        const PLAIN: &[Action] = &[Copy, Add, Subtract, Multiply, Divide, Remainder, Load, Store];
+        const PLAIN: &[Action] = &[
+            Copy, Add, Subtract, Multiply, Divide, Remainder, Load, Store,
+        ];
         const COMMON: &[Action] = &[Copy, Add, Subtract, Load, Store];
         const TESTS: &[Action] = &[Equal, Less];
         Table::EMPTY

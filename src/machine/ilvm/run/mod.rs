@@ -77,9 +77,13 @@ impl<W: Word> Ilvm<W> {
 
     pub fn use_heap_to(&mut self, end: u32) {
         const GRAIN: u32 = 1024;
-        let length = self.words.len().max(end.next_multiple_of(GRAIN).min(self.heap_words()) as usize);
+        let length = self
+            .words
+            .len()
+            .max(end.next_multiple_of(GRAIN).min(self.heap_words()) as usize);
         self.words.resize(length, W::zeroed());
-        self.owners.resize(if W::TRACKED { length } else { 0 }, Stamp::NONE);
+        self.owners
+            .resize(if W::TRACKED { length } else { 0 }, Stamp::NONE);
     }
 
     pub fn save_state(&self, saver: &mut Saver) {
@@ -114,9 +118,23 @@ impl<W: Word> Interpreter for Ilvm<W> {
         // With one length for both, one check of an address does for both.
         let words = &mut self.words[..];
         let owners = &self.owners[..if W::TRACKED { words.len() } else { 0 }];
-        let (register_count, blocks, findings) = (self.register_count as u32, &self.blocks[..], &io.findings);
-        let mut cpu = Cpu { slots, register_count, words, owners, blocks, findings, observer };
-        fused::run_processor(&mut cpu, self.ops.pausing_at(run.breakpoints), &mut self.position, run.until)
+        let (register_count, blocks, findings) =
+            (self.register_count as u32, &self.blocks[..], &io.findings);
+        let mut cpu = Cpu {
+            slots,
+            register_count,
+            words,
+            owners,
+            blocks,
+            findings,
+            observer,
+        };
+        fused::run_processor(
+            &mut cpu,
+            self.ops.pausing_at(run.breakpoints),
+            &mut self.position,
+            run.until,
+        )
     }
 
     fn uncommon<O: Observer>(&mut self, io: &mut Io, observer: &mut O) -> Result<Outcome, Stop> {

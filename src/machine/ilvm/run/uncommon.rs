@@ -12,7 +12,11 @@ pub const MAX_PRINTED_ADDRESSES: i32 = 1 << 20;
 const FIRST_ALLOCATED: u32 = 1;
 
 impl<W: Word> Ilvm<W> {
-    pub(super) fn do_uncommon(&mut self, io: &mut Io, observer: &mut impl Observer) -> Result<Outcome, Stop> {
+    pub(super) fn do_uncommon(
+        &mut self,
+        io: &mut Io,
+        observer: &mut impl Observer,
+    ) -> Result<Outcome, Stop> {
         let (op, [a, b]) = (self.next_op(), self.sources().map(W::value));
         let mut outcome = Outcome::GoTo(Pc(self.position.pc + 1));
         let mut result = None;
@@ -24,9 +28,13 @@ impl<W: Word> Ilvm<W> {
             Action::Allocate => result = Some(self.allocate(a)?),
             Action::Free => self.free(a, io)?,
             Action::Print => io.output.write_line(a)?,
-            Action::PrintWord => {
-                write(io, format!("{}\n", self.module.sources.text(self.next_instruction().word)))?
-            }
+            Action::PrintWord => write(
+                io,
+                format!(
+                    "{}\n",
+                    self.module.sources.text(self.next_instruction().word)
+                ),
+            )?,
             Action::PrintArray => write(io, self.addresses(a, b)?)?,
             Action::Exit => {
                 write(io, format!("Normal termination. Result = {a}\n"))?;
@@ -36,7 +44,9 @@ impl<W: Word> Ilvm<W> {
             Action::Abort => return Err(self.aborted().into()),
             _ => return Err(self.refusal().into()),
         }
-        let slots = [op.a, op.b].into_iter().take(self.next_instruction().sources.iter().flatten().count());
+        let slots = [op.a, op.b]
+            .into_iter()
+            .take(self.next_instruction().sources.iter().flatten().count());
         for slot in slots.filter(|&slot| (slot as usize) < self.register_count) {
             observer.access(AccessKind::Read, Location::register(slot.into()), 1);
         }
@@ -68,7 +78,13 @@ impl<W: Word> Ilvm<W> {
         if self.heap.live().has_reached(MAX_LIVE_BLOCKS) {
             return Err(self.too_many_blocks().into());
         }
-        let block = Block { start, words, stamp: stamp.0, origin: self.position.pc, ..Block::default() };
+        let block = Block {
+            start,
+            words,
+            stamp: stamp.0,
+            origin: self.position.pc,
+            ..Block::default()
+        };
         self.heap.allocate(block);
         self.allocations = self.allocations.wrapping_add(1);
         self.set_owner(block, stamp);
@@ -76,7 +92,10 @@ impl<W: Word> Ilvm<W> {
     }
 
     fn free(&mut self, address: i32, io: &mut Io) -> Result<(), Stop> {
-        let block = self.heap.block_at(address as u32).filter(|block| block.start == address as u32);
+        let block = self
+            .heap
+            .block_at(address as u32)
+            .filter(|block| block.start == address as u32);
         let &block = block.ok_or_else(|| self.bad_free(address))?;
         self.examine(io)?;
         self.heap.release(block, self.pc());
@@ -100,11 +119,17 @@ impl<W: Word> Ilvm<W> {
         if start < 0 || !(0..=MAX_PRINTED_ADDRESSES).contains(&count) {
             return Err(self.bad_array(start, count).into());
         }
-        let addresses: String = (start..start + count).map(|address| format!("{address}; ")).collect();
+        let addresses: String = (start..start + count)
+            .map(|address| format!("{address}; "))
+            .collect();
         Ok(format!("[{addresses}]\n"))
     }
 }
 
 fn write(io: &mut Io, text: String) -> Result<(), Stop> {
-    if io.output.write(text.as_bytes()) { Ok(()) } else { Err(Stop::OutputFence) }
+    if io.output.write(text.as_bytes()) {
+        Ok(())
+    } else {
+        Err(Stop::OutputFence)
+    }
 }

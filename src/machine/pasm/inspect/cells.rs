@@ -37,7 +37,9 @@ impl Vm {
                 let cell = self.cell_at(at, None);
                 cells.push(cell);
                 // What an earlier call left behind may lie across the cells of this one.
-                at = (at + 1..cell.end()).find(|&next| starts_cell(next)).unwrap_or(cell.end());
+                at = (at + 1..cell.end())
+                    .find(|&next| starts_cell(next))
+                    .unwrap_or(cell.end());
             }
             cells
         })
@@ -51,8 +53,17 @@ impl Vm {
 
     /// It has the type last stored there, or else the one that the text expects. An integer must fit at `at`.
     pub(super) fn cell_at(&self, at: usize, expected: Option<Type>) -> Cell {
-        let ty = self.memory.type_at(at).or(expected).or_else(|| Some(self.slot_at(at)?.cell_type()));
-        Cell { at, ty: ty.filter(|&ty| memory::index(at as i32, ty).is_some()).unwrap_or(Type::Int) }
+        let ty = self
+            .memory
+            .type_at(at)
+            .or(expected)
+            .or_else(|| Some(self.slot_at(at)?.cell_type()));
+        Cell {
+            at,
+            ty: ty
+                .filter(|&ty| memory::index(at as i32, ty).is_some())
+                .unwrap_or(Type::Int),
+        }
     }
 
     /// Where the globals end and the stack begins.
@@ -65,18 +76,28 @@ impl Vm {
     }
 
     pub(super) fn bp(&self, frame: FrameId) -> i32 {
-        self.memory.frames.get(frame.0).map_or(self.state.bp, |callee| callee.caller_bp)
+        self.memory
+            .frames
+            .get(frame.0)
+            .map_or(self.state.bp, |callee| callee.caller_bp)
     }
 
     fn sp(&self, frame: FrameId) -> i32 {
-        self.memory.frames.get(frame.0).map_or(self.state.sp, |callee| callee.slot as i32 + 4)
+        self.memory
+            .frames
+            .get(frame.0)
+            .map_or(self.state.sp, |callee| callee.slot as i32 + 4)
     }
 
     /// The BP that a frame has between its `enter` and its `leave`, if it has those.
     pub(super) fn base(&self, frame: FrameId) -> Option<i32> {
         let call = self.memory.frames.get(frame.0.wrapping_sub(1));
         let has_entered = self.bp(frame) != call.map_or(0, |call| call.caller_bp);
-        if has_entered { Some(self.bp(frame)) } else { Some(call?.slot as i32 - 4) }
+        if has_entered {
+            Some(self.bp(frame))
+        } else {
+            Some(call?.slot as i32 - 4)
+        }
     }
 
     /// From the last thing that a frame pushed, up to the first of its arguments.
@@ -90,7 +111,10 @@ impl Vm {
 
     /// The frame that a stack address is in. Arguments are the callee's.
     fn owner(&self, at: usize) -> Option<FrameId> {
-        let pusher = self.memory.frames.partition_point(|call| at < call.slot as usize + 4);
+        let pusher = self
+            .memory
+            .frames
+            .partition_point(|call| at < call.slot as usize + 4);
         let callee = Some(FrameId(pusher + 1))
             .filter(|&callee| callee.0 < self.depth() && at < self.extent(callee).end);
         (at >= self.top()).then_some(callee.unwrap_or(FrameId(pusher)))
@@ -98,16 +122,27 @@ impl Vm {
 
     fn slot_at(&self, at: usize) -> Option<&Slot> {
         match self.owner(at) {
-            Some(frame) => self.function(frame).layout.0.get(&(at as i32).wrapping_sub(self.base(frame)?)),
+            Some(frame) => self
+                .function(frame)
+                .layout
+                .0
+                .get(&(at as i32).wrapping_sub(self.base(frame)?)),
             None => self.module.globals.0.get(&(at as i32)),
         }
     }
 
     /// `bp-8` in `frame` or else in its owner; a global's Pascal name; or `[12]`.
     fn name_in(&self, frame: Option<FrameId>, at: usize) -> String {
-        let global = || self.slot_at(at).filter(|slot| !slot.is_reference)?.name.clone();
+        let global = || {
+            self.slot_at(at)
+                .filter(|slot| !slot.is_reference)?
+                .name
+                .clone()
+        };
         match frame {
-            Some(frame) => self.base(frame).map(|base| relative_name((at as i32).wrapping_sub(base))),
+            Some(frame) => self
+                .base(frame)
+                .map(|base| relative_name((at as i32).wrapping_sub(base))),
             None => global(),
         }
         .unwrap_or_else(|| format!("[{at}]"))
@@ -126,23 +161,34 @@ impl Vm {
         };
         let name = self.name_in(owner.and(frame).or(owner), cell.at);
         let variable = Variable::new(name, Location::memory(cell.at as u64), Some(value));
-        Variable { size: cell.ty.size(), frame: owner, remark: self.remark(cell.at, owner), ..variable }
+        Variable {
+            size: cell.ty.size(),
+            frame: owner,
+            remark: self.remark(cell.at, owner),
+            ..variable
+        }
     }
 
     /// `gcd.bp-4`
     pub(super) fn qualified(&self, cell: Cell) -> Variable {
         let variable = self.variable(cell, None);
         match variable.frame.filter(|&frame| self.base(frame).is_some()) {
-            Some(frame) => {
-                Variable { name: format!("{}.{}", self.function(frame).name, variable.name), ..variable }
-            }
+            Some(frame) => Variable {
+                name: format!("{}.{}", self.function(frame).name, variable.name),
+                ..variable
+            },
             None => variable,
         }
     }
 
     fn remark(&self, at: usize, owner: Option<FrameId>) -> &'static str {
         let Some(frame) = owner else { return "" };
-        if self.memory.frames.get(frame.0.wrapping_sub(1)).is_some_and(|call| call.slot as usize == at) {
+        if self
+            .memory
+            .frames
+            .get(frame.0.wrapping_sub(1))
+            .is_some_and(|call| call.slot as usize == at)
+        {
             "return"
         } else if self.bp(frame) == at as i32 {
             "saved bp"

@@ -9,8 +9,8 @@ use super::ir::Type;
 use super::memory;
 use super::run::{BP, PC, SP, Vm};
 use crate::machine::{
-    Form, Frame, FrameId, Inspect, Loader, Location, Pc, Preview, Role, Rows, Saver, Step, Table, Value,
-    Variable,
+    Form, Frame, FrameId, Inspect, Loader, Location, Pc, Preview, Role, Rows, Saver, Step, Table,
+    Value, Variable,
 };
 
 const REGISTERS: [(&str, Location); 3] = [("pc", PC), ("sp", SP), ("bp", BP)];
@@ -30,8 +30,16 @@ impl Inspect for Vm {
 
     fn frame(&self, frame: FrameId) -> Frame {
         Frame {
-            pc: Pc(self.memory.frames.get(frame.0).map_or(self.state.pc, |callee| callee.call as u32)),
-            entered: self.memory.frames.get(frame.0.wrapping_sub(1)).map_or(0, |call| call.entered),
+            pc: Pc(self
+                .memory
+                .frames
+                .get(frame.0)
+                .map_or(self.state.pc, |callee| callee.call as u32)),
+            entered: self
+                .memory
+                .frames
+                .get(frame.0.wrapping_sub(1))
+                .map_or(0, |call| call.entered),
         }
     }
 
@@ -39,26 +47,48 @@ impl Inspect for Vm {
         const SHOWN: usize = 6;
         let function = self.function(frame);
         let is_result = |variable: &Variable| variable.name.eq_ignore_ascii_case(&function.name);
-        self.parameters(frame, false).filter(|variable| !is_result(variable)).take(SHOWN).collect()
+        self.parameters(frame, false)
+            .filter(|variable| !is_result(variable))
+            .take(SHOWN)
+            .collect()
     }
 
     fn tables(&self) -> &'static [Table] {
         &[
-            Table { title: "Registers", role: Role::Temporals },
-            Table { title: "Variables", role: Role::Locals },
-            Table { title: "Memory", role: Role::Memory },
+            Table {
+                title: "Registers",
+                role: Role::Temporals,
+            },
+            Table {
+                title: "Variables",
+                role: Role::Locals,
+            },
+            Table {
+                title: "Memory",
+                role: Role::Memory,
+            },
         ]
     }
 
     fn rows(&self, role: Role, frame: FrameId) -> Rows {
         match role {
-            Role::Temporals => Rows { count: REGISTERS.len(), focus: 0 },
-            Role::Locals => {
-                Rows { count: self.parameters(frame, true).count() + self.own_cells(frame).len(), focus: 0 }
-            }
+            Role::Temporals => Rows {
+                count: REGISTERS.len(),
+                focus: 0,
+            },
+            Role::Locals => Rows {
+                count: self.parameters(frame, true).count() + self.own_cells(frame).len(),
+                focus: 0,
+            },
             Role::Memory | Role::Blocks => {
-                let (count, top) = (self.all_cells().len(), self.cells_in(0..self.extent(frame).start).len());
-                Rows { count, focus: if top < count { top } else { 0 } }
+                let (count, top) = (
+                    self.all_cells().len(),
+                    self.cells_in(0..self.extent(frame).start).len(),
+                );
+                Rows {
+                    count,
+                    focus: if top < count { top } else { 0 },
+                }
             }
         }
     }
@@ -69,8 +99,11 @@ impl Inspect for Vm {
             Role::Locals => self.parameters(frame, true).nth(index).or_else(|| {
                 let cells = self.own_cells(frame);
                 let index = index - self.parameters(frame, true).count();
-                let cell =
-                    if self.base(frame).is_some() { cells.iter().nth_back(index) } else { cells.get(index) };
+                let cell = if self.base(frame).is_some() {
+                    cells.iter().nth_back(index)
+                } else {
+                    cells.get(index)
+                };
                 Some(self.variable(*cell?, Some(frame)))
             }),
             Role::Memory | Role::Blocks => Some(self.qualified(*self.all_cells().get(index)?)),
@@ -86,21 +119,31 @@ impl Inspect for Vm {
                 .filter(|&index| at < cells[index].end())
         };
         match role {
-            Role::Temporals => REGISTERS.iter().position(|&(_, register)| register == location),
+            Role::Temporals => REGISTERS
+                .iter()
+                .position(|&(_, register)| register == location),
             Role::Memory | Role::Blocks => position(self.all_cells()),
-            Role::Locals => {
-                self.parameters(frame, true).position(|row| row.location == location).or_else(|| {
+            Role::Locals => self
+                .parameters(frame, true)
+                .position(|row| row.location == location)
+                .or_else(|| {
                     let cells = self.own_cells(frame);
                     let index = position(cells)?;
-                    let index = if self.base(frame).is_some() { cells.len() - 1 - index } else { index };
+                    let index = if self.base(frame).is_some() {
+                        cells.len() - 1 - index
+                    } else {
+                        index
+                    };
                     Some(self.parameters(frame, true).count() + index)
-                })
-            }
+                }),
         }
     }
 
     fn lookup(&self, frame: FrameId, name: &str) -> Option<Variable> {
-        match REGISTERS.iter().find(|(register, _)| register.eq_ignore_ascii_case(name)) {
+        match REGISTERS
+            .iter()
+            .find(|(register, _)| register.eq_ignore_ascii_case(name))
+        {
             Some(&(_, location)) => self.register(frame, location),
             None => self.named(frame, name),
         }
@@ -108,9 +151,9 @@ impl Inspect for Vm {
 
     fn cell(&self, location: Location) -> Option<Variable> {
         match location.address() {
-            Some(address) => {
-                Some(self.qualified(self.cell_at(memory::index(address.try_into().ok()?, Type::Int)?, None)))
-            }
+            Some(address) => Some(self.qualified(
+                self.cell_at(memory::index(address.try_into().ok()?, Type::Int)?, None),
+            )),
             None => self.register(self.innermost(), location),
         }
     }
@@ -124,8 +167,14 @@ impl Inspect for Vm {
 
     fn set(&mut self, location: Location, value: Value) {
         self.cells.take();
-        let ty = if value.form == Form::Float { Type::Real } else { Type::Int };
-        let at = location.address().and_then(|address| memory::index(address.try_into().ok()?, ty));
+        let ty = if value.form == Form::Float {
+            Type::Real
+        } else {
+            Type::Int
+        };
+        let at = location
+            .address()
+            .and_then(|address| memory::index(address.try_into().ok()?, ty));
         let (number, end) = (value.bits as i32, self.module.instructions.len() as u32);
         match (location, at) {
             (PC, _) if number as u32 <= end => self.state.pc = number as u32,
@@ -159,11 +208,19 @@ impl Vm {
     fn register(&self, frame: FrameId, location: Location) -> Option<Variable> {
         let slot = usize::try_from(location.slot()?).ok()?;
         let number = *[self.state.pc as i32, self.state.sp, self.bp(frame)].get(slot)?;
-        Some(Variable::new(REGISTERS[slot].0, location, Some(Value::new(number.into(), 32, Form::Integer))))
+        Some(Variable::new(
+            REGISTERS[slot].0,
+            location,
+            Some(Value::new(number.into(), 32, Form::Integer)),
+        ))
     }
 
     /// A main program without an `enter` has the globals as its variables.
     fn own_cells(&self, frame: FrameId) -> &[Cell] {
-        self.cells_in(if self.base(frame).is_some() { self.extent(frame) } else { 0..self.top() })
+        self.cells_in(if self.base(frame).is_some() {
+            self.extent(frame)
+        } else {
+            0..self.top()
+        })
     }
 }

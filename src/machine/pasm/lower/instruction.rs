@@ -12,14 +12,24 @@ impl Lowering<'_> {
     /// A wrong instruction becomes an `exit`, so that the others keep their numbers.
     pub(super) fn instruction(&mut self, statement: Statement) -> Instruction {
         let (span, comment) = (statement.syntax.span(), statement.comment);
-        let blank = Instruction { action: Action::Exit, ty: Type::Int, operands: vec![], span, comment };
+        let blank = Instruction {
+            action: Action::Exit,
+            ty: Type::Int,
+            operands: vec![],
+            span,
+            comment,
+        };
         self.fill(statement, blank.clone()).unwrap_or_else(|error| {
             self.diagnostics.push(*error);
             blank
         })
     }
 
-    fn fill(&mut self, statement: Statement, blank: Instruction) -> Result<Instruction, Box<Diagnostic>> {
+    fn fill(
+        &mut self,
+        statement: Statement,
+        blank: Instruction,
+    ) -> Result<Instruction, Box<Diagnostic>> {
         let action = self.action(statement)?;
         let ty = suffix_type(action, statement.syntax)?;
         let written = written_operands(action, statement)?;
@@ -27,16 +37,26 @@ impl Lowering<'_> {
         for (syntax, &usage) in written.into_iter().zip(action.usages()) {
             operands.push(self.operand(syntax, action, usage, action.operand_type(ty, usage))?);
         }
-        let instruction = Instruction { action, ty, operands, ..blank };
+        let instruction = Instruction {
+            action,
+            ty,
+            operands,
+            ..blank
+        };
         if let Some(help) = instruction.impossibility() {
-            let warning = Diagnostic::warning("invalid-instruction", "the machine faults if it gets here");
-            self.diagnostics.push(warning.at(instruction.span, "").help(help));
+            let warning =
+                Diagnostic::warning("invalid-instruction", "the machine faults if it gets here");
+            self.diagnostics
+                .push(warning.at(instruction.span, "").help(help));
         }
         Ok(instruction)
     }
 
     fn action(&mut self, statement: Statement) -> Result<Action, Box<Diagnostic>> {
-        let mnemonic = statement.syntax.field("mnemonic").unwrap_or(statement.syntax);
+        let mnemonic = statement
+            .syntax
+            .field("mnemonic")
+            .unwrap_or(statement.syntax);
         let word = mnemonic.text();
         if word.eq_ignore_ascii_case("inscp") {
             let warning = Diagnostic::warning("misprint", "the course's machine refuses `inscp`")
@@ -49,9 +69,10 @@ impl Lowering<'_> {
         Action::named(word).ok_or_else(|| {
             let whole = statement.syntax.text();
             let help = match word.to_ascii_lowercase().as_str() {
-                "pop" => {
-                    Some("there is no `pop`: read the cell through `bp`, and drop it with `incsp`".into())
-                }
+                "pop" => Some(
+                    "there is no `pop`: read the cell through `bp`, and drop it with `incsp`"
+                        .into(),
+                ),
                 "neg" => Some("subtract from zero: `sub.i #0,a,d`".into()),
                 "halt" | "end" | "stop" => Some("a program ends with `exit`".into()),
                 "ret" => Some("did you mean `return`?".into()),
@@ -59,8 +80,14 @@ impl Lowering<'_> {
                     .map(|name| format!("did you mean `{name}`?")),
             };
             let as_label = || format!("if this is a label, write `{whole}:`");
-            let help = help.or(whole.bytes().all(|byte| byte.is_ascii_alphanumeric()).then(as_label));
-            let error = Diagnostic::error("unknown-instruction", format!("there is no instruction `{word}`"));
+            let help = help.or(whole
+                .bytes()
+                .all(|byte| byte.is_ascii_alphanumeric())
+                .then(as_label));
+            let error = Diagnostic::error(
+                "unknown-instruction",
+                format!("there is no instruction `{word}`"),
+            );
             Box::new(error.at(mnemonic.span(), "").maybe_help(help))
         })
     }
@@ -73,11 +100,17 @@ fn suffix_type(action: Action, syntax: Syntax) -> Result<Type, Box<Diagnostic>> 
             Some(only) => format!("write `{mnemonic}{}`", only.suffix()),
             None => format!("write `{mnemonic}.i` for integers, or `{mnemonic}.r` for reals"),
         };
-        Box::new(Diagnostic::error("type-suffix", message).at(at.span(), "").help(help))
+        Box::new(
+            Diagnostic::error("type-suffix", message)
+                .at(at.span(), "")
+                .help(help),
+        )
     };
     let Some(suffix) = syntax.field("suffix") else {
         let at = syntax.field("mnemonic").unwrap_or(syntax);
-        return action.only_type().ok_or_else(|| wrong(at, format!("`{mnemonic}` needs a type suffix")));
+        return action
+            .only_type()
+            .ok_or_else(|| wrong(at, format!("`{mnemonic}` needs a type suffix")));
     };
     match (suffix.field("type").map(Syntax::text), action) {
         (Some("i" | "I"), _) | (Some("r" | "R"), Action::Leave | Action::Return | Action::Exit) => {
@@ -87,21 +120,32 @@ fn suffix_type(action: Action, syntax: Syntax) -> Result<Type, Box<Diagnostic>> 
             Err(wrong(suffix, format!("`{mnemonic}` takes only an integer")))
         }
         (Some("r" | "R"), _) => Ok(Type::Real),
-        _ => Err(wrong(suffix, format!("`{}` is not a type suffix", suffix.text()))),
+        _ => Err(wrong(
+            suffix,
+            format!("`{}` is not a type suffix", suffix.text()),
+        )),
     }
 }
 
 /// As many operands as `action` takes. Like the course's machine, this ignores all from a third comma on.
 fn written_operands(action: Action, statement: Statement) -> Result<Vec<Syntax>, Box<Diagnostic>> {
     let wrong = |code, at: Syntax, message: String| {
-        Box::new(Diagnostic::error(code, message).at(at.span(), "").help(format!("write `{}`", form(action))))
+        Box::new(
+            Diagnostic::error(code, message)
+                .at(at.span(), "")
+                .help(format!("write `{}`", form(action))),
+        )
     };
     let (mut operands, mut commas) = (Vec::new(), Vec::new());
     for child in statement.syntax.children() {
         match child.kind() {
             "operand" if commas.len() < MAX_OPERANDS => operands.push(child),
             "comma" if commas.len() < MAX_OPERANDS && operands.len() == commas.len() => {
-                return Err(wrong("syntax", child, "expected an operand before this comma".into()));
+                return Err(wrong(
+                    "syntax",
+                    child,
+                    "expected an operand before this comma".into(),
+                ));
             }
             "comma" => commas.push(child),
             _ => {}
@@ -112,7 +156,9 @@ fn written_operands(action: Action, statement: Statement) -> Result<Vec<Syntax>,
         if let Some(rest) = statement.unexpected {
             let is_sum = rest.text().starts_with(['+', '-']) && operands.len() > commas.len();
             let help = match rest.text() {
-                _ if is_sum => Some("only `bp` takes an offset; a compiler must add other numbers itself"),
+                _ if is_sum => {
+                    Some("only `bp` takes an offset; a compiler must add other numbers itself")
+                }
                 text if text.starts_with("//") => Some("a comment starts with `;`"),
                 _ => None,
             };
@@ -121,14 +167,24 @@ fn written_operands(action: Action, statement: Statement) -> Result<Vec<Syntax>,
                 count if count < wanted => "expected a comma and another operand",
                 _ => "expected the end of the line",
             };
-            return Err(Box::new(wrong("syntax", rest, message.into()).maybe_help(help.map(Into::into))));
+            return Err(Box::new(
+                wrong("syntax", rest, message.into()).maybe_help(help.map(Into::into)),
+            ));
         } else if let Some(&comma) = commas.last().filter(|_| operands.len() == commas.len()) {
-            return Err(wrong("syntax", comma, "expected an operand after this comma".into()));
+            return Err(wrong(
+                "syntax",
+                comma,
+                "expected an operand after this comma".into(),
+            ));
         }
     }
     if operands.len() != wanted {
-        let message =
-            format!("`{}` takes {}, not {}", action.mnemonic(), counted(wanted, "operand"), operands.len());
+        let message = format!(
+            "`{}` takes {}, not {}",
+            action.mnemonic(),
+            counted(wanted, "operand"),
+            operands.len()
+        );
         return Err(wrong("operand-count", statement.syntax, message));
     }
     Ok(operands)
@@ -141,6 +197,16 @@ fn form(action: Action) -> String {
         Usage::Destination => "CELL",
         Usage::Target => "#LABEL",
     });
-    let suffix = if action.only_type().is_some() { "" } else { ".i" };
-    format!("{}{suffix} {}", action.mnemonic(), operands.collect::<Vec<_>>().join(",")).trim_end().into()
+    let suffix = if action.only_type().is_some() {
+        ""
+    } else {
+        ".i"
+    };
+    format!(
+        "{}{suffix} {}",
+        action.mnemonic(),
+        operands.collect::<Vec<_>>().join(",")
+    )
+    .trim_end()
+    .into()
 }

@@ -16,10 +16,15 @@ pub fn integer(text: &str) -> Result<i32, BadInteger> {
     };
     if digits.is_empty() || !digits.chars().all(|digit| digit.is_digit(radix)) {
         let is_decimal = radix == 8 && digits.bytes().all(|digit| digit.is_ascii_digit());
-        return Err(if is_decimal { BadInteger::NotOctal } else { BadInteger::Malformed });
+        return Err(if is_decimal {
+            BadInteger::NotOctal
+        } else {
+            BadInteger::Malformed
+        });
     }
     let magnitude = i64::from_str_radix(digits, radix).map_err(|_| BadInteger::TooLarge)?;
-    i32::try_from(if is_negative { -magnitude } else { magnitude }).map_err(|_| BadInteger::TooLarge)
+    i32::try_from(if is_negative { -magnitude } else { magnitude })
+        .map_err(|_| BadInteger::TooLarge)
 }
 
 pub fn real(text: &str) -> Option<f64> {
@@ -55,7 +60,10 @@ fn hex_real(text: &str) -> Option<f64> {
 }
 
 fn split_sign(text: &str) -> (bool, &str) {
-    (text.starts_with('-'), text.strip_prefix(['+', '-']).unwrap_or(text))
+    (
+        text.starts_with('-'),
+        text.strip_prefix(['+', '-']).unwrap_or(text),
+    )
 }
 
 fn strip_hex_prefix(text: &str) -> Option<&str> {
@@ -74,13 +82,36 @@ mod tests {
         );
         assert_eq!(integer("08"), Err(BadInteger::NotOctal));
         assert_eq!(integer("0xffffffff"), Err(BadInteger::TooLarge));
-        assert_eq!(["0x", "1.5", "0x-1"].map(integer), [Err(BadInteger::Malformed); 3]);
+        assert_eq!(
+            ["0x", "1.5", "0x-1"].map(integer),
+            [Err(BadInteger::Malformed); 3]
+        );
     }
 
     #[test]
     fn reals_are_never_octal() {
-        let texts = ["010", ".5", "5.", "1E2", "0x1.8p1", "0x.8", "-Infinity", "0x1p-1074", "0x0p9999"];
-        let numbers = [10.0, 0.5, 5.0, 100.0, 3.0, 0.5, f64::NEG_INFINITY, 5e-324, 0.0];
+        let texts = [
+            "010",
+            ".5",
+            "5.",
+            "1E2",
+            "0x1.8p1",
+            "0x.8",
+            "-Infinity",
+            "0x1p-1074",
+            "0x0p9999",
+        ];
+        let numbers = [
+            10.0,
+            0.5,
+            5.0,
+            100.0,
+            3.0,
+            0.5,
+            f64::NEG_INFINITY,
+            5e-324,
+            0.0,
+        ];
         assert_eq!(texts.map(real), numbers.map(Some));
         assert_eq!(["1e", "0x", "0x1p", "lab"].map(real), [None; 4]);
         assert!(real("-nan(1)").is_some_and(|nan| nan.is_nan() && nan.is_sign_negative()));

@@ -30,7 +30,11 @@ impl Number for i32 {
     /// The reference reads an `unsigned`, so large magnitudes wrap.
     fn scan(word: &[u8]) -> Result<(Self, usize), Self> {
         let (number, length) = number::scan_integer(word).ok_or(0)?;
-        if number.abs() <= u32::MAX.into() { Ok((number as i32, length)) } else { Err(-1) }
+        if number.abs() <= u32::MAX.into() {
+            Ok((number as i32, length))
+        } else {
+            Err(-1)
+        }
     }
 
     fn print(self, text: &mut Vec<u8>) {
@@ -46,14 +50,24 @@ impl Number for f64 {
             Action::Sub => self - other,
             Action::Mul => self * other,
             Action::Div => self / other,
-            _ => cut_to_32_bits(self).checked_rem(cut_to_32_bits(other))?.into(),
+            _ => cut_to_32_bits(self)
+                .checked_rem(cut_to_32_bits(other))?
+                .into(),
         };
-        Some(if result.is_nan() { x86_nan(self, other) } else { result })
+        Some(if result.is_nan() {
+            x86_nan(self, other)
+        } else {
+            result
+        })
     }
 
     fn scan(word: &[u8]) -> Result<(Self, usize), Self> {
         let (number, length) = number::scan_float::<f64>(word).ok_or(0.0)?;
-        if number.is_finite() { Ok((number, length)) } else { Err(f64::MAX.copysign(number)) }
+        if number.is_finite() {
+            Ok((number, length))
+        } else {
+            Err(f64::MAX.copysign(number))
+        }
     }
 
     fn print(self, text: &mut Vec<u8>) {
@@ -73,11 +87,19 @@ fn x86_nan(first: f64, second: f64) -> f64 {
 
 #[inline(always)]
 pub fn cut_to_32_bits(number: f64) -> i32 {
-    if number.abs() < -f64::from(i32::MIN) { number as i32 } else { i32::MIN }
+    if number.abs() < -f64::from(i32::MIN) {
+        number as i32
+    } else {
+        i32::MIN
+    }
 }
 
 /// The low half of the number cut to 64 bits, or 0 if it has more.
 #[inline(always)]
 pub fn real_to_int(number: f64) -> i32 {
-    if number.abs() < -(i64::MIN as f64) { number as i64 as i32 } else { 0 }
+    if number.abs() < -(i64::MIN as f64) {
+        number as i64 as i32
+    } else {
+        0
+    }
 }

@@ -191,8 +191,12 @@ impl<O: Observer, const HASTY: bool, const CHECKED: bool> Cpu<'_, '_, O, HASTY, 
         let target = self.fetch_after_push(operand, slot, next, self.bp)?;
         let target = self.checked_target(target)?;
         // A frame whose return address has been dropped or overwritten will never return.
-        let abandons_frames =
-            self.context.memory.frames.last().is_some_and(|frame| frame.slot as usize <= slot);
+        let abandons_frames = self
+            .context
+            .memory
+            .frames
+            .last()
+            .is_some_and(|frame| frame.slot as usize <= slot);
         if HASTY && abandons_frames {
             return stop(Exit::Declined);
         }
@@ -216,11 +220,20 @@ impl<O: Observer, const HASTY: bool, const CHECKED: bool> Cpu<'_, '_, O, HASTY, 
         let slot = stack_index(self.sp, Type::Int)?;
         let target: i32 = self.context.memory.load(slot);
         let frames = &self.context.memory.frames;
-        if CHECKED && frames.last().is_some_and(|frame| !frame.is_left_by(slot, self.bp, target)) {
+        if CHECKED
+            && frames
+                .last()
+                .is_some_and(|frame| !frame.is_left_by(slot, self.bp, target))
+        {
             self.suspect(Suspicion::StrayReturn)?;
         }
         let is_watched = !O::IS_BLIND && frames.len() < self.context.interest.below_depth;
-        if HASTY && (is_watched || frames.last().is_none_or(|frame| frame.slot as usize != slot)) {
+        if HASTY
+            && (is_watched
+                || frames
+                    .last()
+                    .is_none_or(|frame| frame.slot as usize != slot))
+        {
             return stop(Exit::Declined);
         }
         self.observe(AccessKind::Read, Location::memory(slot as u64), 4)?;
@@ -237,8 +250,16 @@ impl<O: Observer, const HASTY: bool, const CHECKED: bool> Cpu<'_, '_, O, HASTY, 
     /// Ends the frames whose return address is at `slot` or nearer the top of the stack.
     #[inline(always)]
     fn drop_frames_to(&mut self, slot: usize) {
-        while self.context.memory.frames.pop_if(|frame| frame.slot as usize <= slot).is_some() {
-            self.context.observer.returned(self.context.memory.frames.len() + 1);
+        while self
+            .context
+            .memory
+            .frames
+            .pop_if(|frame| frame.slot as usize <= slot)
+            .is_some()
+        {
+            self.context
+                .observer
+                .returned(self.context.memory.frames.len() + 1);
         }
     }
 
@@ -290,7 +311,13 @@ impl<O: Observer, const HASTY: bool, const CHECKED: bool> Cpu<'_, '_, O, HASTY, 
 
     /// `call` and `enter` fetch their operand only after they have pushed, so it may be what they push.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn fetch_after_push(&mut self, operand: Operand, slot: usize, pushed: i32, bp: i32) -> Done<i32> {
+    fn fetch_after_push(
+        &mut self,
+        operand: Operand,
+        slot: usize,
+        pushed: i32,
+        bp: i32,
+    ) -> Done<i32> {
         if operand.0 == Mode::Immediate {
             return Ok(operand.1.value(bp));
         }
@@ -379,7 +406,11 @@ impl<O: Observer, const HASTY: bool, const CHECKED: bool> Cpu<'_, '_, O, HASTY, 
     #[inline(always)]
     fn checked_target(&self, target: i32) -> Done<usize> {
         let pc = target as u32 as usize;
-        if encode::window(self.context.ops, pc).is_some() { Ok(pc) } else { trap(Trap::BadTarget(target)) }
+        if encode::window(self.context.ops, pc).is_some() {
+            Ok(pc)
+        } else {
+            trap(Trap::BadTarget(target))
+        }
     }
 
     #[inline(always)]
@@ -445,7 +476,9 @@ fn scan<N: Number>(io: &mut Io, state: &mut State) -> Done<Option<N>> {
         Ok((_, length)) => io.input.take(length),
         Err(_) => state.input_failed = 1,
     }
-    Ok(Some(scanned.map_or_else(|stored| stored, |(value, _)| value)))
+    Ok(Some(
+        scanned.map_or_else(|stored| stored, |(value, _)| value),
+    ))
 }
 
 #[inline(never)]

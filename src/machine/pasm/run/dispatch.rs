@@ -26,7 +26,9 @@ impl<'a, O: Observer> Context<'a, O> {
             outcome?;
             // A row may overdraw the fuel, so the last steps are taken singly.
             if const { O::INLINED }
-                && let Some(fuel) = (until - self.state.step).min(SLICE).checked_sub(LONGEST as Step)
+                && let Some(fuel) = (until - self.state.step)
+                    .min(SLICE)
+                    .checked_sub(LONGEST as Step)
             {
                 if const { O::IS_BLIND } && !self.sanitize {
                     self.cpu::<true, false>(fuel).go_on();
@@ -40,7 +42,10 @@ impl<'a, O: Observer> Context<'a, O> {
         }
     }
 
-    fn cpu<const HASTY: bool, const CHECKED: bool>(&mut self, fuel: Step) -> Cpu<'_, 'a, O, HASTY, CHECKED> {
+    fn cpu<const HASTY: bool, const CHECKED: bool>(
+        &mut self,
+        fuel: Step,
+    ) -> Cpu<'_, 'a, O, HASTY, CHECKED> {
         self.state.step += fuel;
         Cpu {
             pc: self.state.pc as usize,
@@ -62,7 +67,14 @@ impl<'a, O: Observer, const CHECKED: bool> Cpu<'_, 'a, O, true, CHECKED> {
     });
 
     fn pause(context: &mut Context<'a, O>, _: &'a Window, pc: usize, fuel: i64, sp: i32, bp: i32) {
-        Cpu::<_, true, CHECKED> { pc, sp, bp, fuel, context }.stop();
+        Cpu::<_, true, CHECKED> {
+            pc,
+            sp,
+            bp,
+            fuel,
+            context,
+        }
+        .stop();
     }
 
     seq!(INDEX in 0..5 {
@@ -91,10 +103,17 @@ impl<'a, O: Observer, const CHECKED: bool> Cpu<'_, 'a, O, true, CHECKED> {
 
     #[inline(always)]
     fn go_on(self) {
-        let Some(window) = encode::window(self.context.ops, self.pc).filter(|_| self.fuel >= 0) else {
+        let Some(window) = encode::window(self.context.ops, self.pc).filter(|_| self.fuel >= 0)
+        else {
             return self.stop();
         };
-        let Self { context, pc, sp, bp, fuel } = self;
+        let Self {
+            context,
+            pc,
+            sp,
+            bp,
+            fuel,
+        } = self;
         let handlers = &Self::HANDLERS;
         handlers[usize::from(window[0].row)](context, window, pc, fuel, sp, bp);
     }

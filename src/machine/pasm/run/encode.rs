@@ -18,7 +18,11 @@ pub struct Op {
 pub type Window = [Op; LONGEST];
 
 impl Op {
-    const END: Self = Self { row: GENERAL, shape: END, operands: [Expression::absolute(0); 3] };
+    const END: Self = Self {
+        row: GENERAL,
+        shape: END,
+        operands: [Expression::absolute(0); 3],
+    };
 
     fn new(instruction: &Instruction) -> Self {
         let mut op = Self::END;
@@ -34,27 +38,49 @@ impl Op {
 
     fn suits_rows(&self) -> bool {
         self.row != PAUSE
-            && (0..3).all(|index| !(self.shape.is_constant(index) && self.operands[index].is_relative()))
+            && (0..3)
+                .all(|index| !(self.shape.is_constant(index) && self.operands[index].is_relative()))
     }
 }
 
 /// The executor's code, which pauses before each of `pauses`.
 pub fn encode(instructions: &[Instruction], pauses: impl Iterator<Item = Pc>) -> Vec<Op> {
-    let mut ops: Vec<Op> = instructions.iter().map(Op::new).chain([Op::END; LONGEST]).collect();
+    let mut ops: Vec<Op> = instructions
+        .iter()
+        .map(Op::new)
+        .chain([Op::END; LONGEST])
+        .collect();
     for pc in pauses {
-        ops.get_mut(pc.index()).into_iter().for_each(|op| op.row = PAUSE);
+        ops.get_mut(pc.index())
+            .into_iter()
+            .for_each(|op| op.row = PAUSE);
     }
-    let rows: HashMap<&[Shape], u8> =
-        TABLE.numbered_rows().map(|(number, shapes)| (shapes, number)).collect();
+    let rows: HashMap<&[Shape], u8> = TABLE
+        .numbered_rows()
+        .map(|(number, shapes)| (shapes, number))
+        .collect();
     let mut shapes = Vec::new();
     for start in 0..instructions.len() {
-        let successor =
-            |&pc: &usize| if ops[pc].shape.leads_away() { instructions[pc].target() } else { Some(pc + 1) };
-        let way =
-            std::iter::successors(Some(start), |pc| successor(pc).filter(|&next| next < instructions.len()));
+        let successor = |&pc: &usize| {
+            if ops[pc].shape.leads_away() {
+                instructions[pc].target()
+            } else {
+                Some(pc + 1)
+            }
+        };
+        let way = std::iter::successors(Some(start), |pc| {
+            successor(pc).filter(|&next| next < instructions.len())
+        });
         shapes.clear();
-        shapes.extend(way.take(LONGEST).take_while(|&pc| ops[pc].suits_rows()).map(|pc| ops[pc].shape));
-        if let Some(&row) = (1..=shapes.len()).rev().find_map(|length| rows.get(&shapes[..length])) {
+        shapes.extend(
+            way.take(LONGEST)
+                .take_while(|&pc| ops[pc].suits_rows())
+                .map(|pc| ops[pc].shape),
+        );
+        if let Some(&row) = (1..=shapes.len())
+            .rev()
+            .find_map(|length| rows.get(&shapes[..length]))
+        {
             ops[start].row = row;
         }
     }

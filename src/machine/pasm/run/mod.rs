@@ -55,9 +55,16 @@ pub struct Vm {
 
 impl Vm {
     pub fn new(module: Rc<Module>, sanitize: bool) -> Self {
-        let mistakes = if sanitize { stack::mistakes(&module) } else { BTreeMap::new() };
+        let mistakes = if sanitize {
+            stack::mistakes(&module)
+        } else {
+            BTreeMap::new()
+        };
         Self {
-            state: State { sp: memory::SIZE as i32, ..State::default() },
+            state: State {
+                sp: memory::SIZE as i32,
+                ..State::default()
+            },
             memory: Memory::new(sanitize::globals_end(&module)),
             sanitize,
             cells: OnceCell::new(),
@@ -76,7 +83,10 @@ impl Vm {
     fn guard(&mut self, breakpoints: &[Pc]) {
         if self.breakpoints != breakpoints {
             self.breakpoints = breakpoints.to_vec();
-            self.ops = encode(&self.module.instructions, self.mistakes.keys().chain(breakpoints).copied());
+            self.ops = encode(
+                &self.module.instructions,
+                self.mistakes.keys().chain(breakpoints).copied(),
+            );
         }
     }
 
@@ -90,7 +100,16 @@ impl Vm {
     ) -> Result<(), Exit> {
         let (state, ops, memory) = (self.state, &self.ops[..], &mut *self.memory);
         let (sanitize, interest) = (self.sanitize, observer.interest());
-        let mut context = Context { state, ops, memory, observer, io, is_lenient, sanitize, interest };
+        let mut context = Context {
+            state,
+            ops,
+            memory,
+            observer,
+            io,
+            is_lenient,
+            sanitize,
+            interest,
+        };
         let outcome = context.run(until);
         self.state = context.state;
         outcome

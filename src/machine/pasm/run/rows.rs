@@ -39,7 +39,16 @@ impl Shape {
     /// A number to compare, since `==` is not `const`.
     const fn key(self) -> u64 {
         let [a, b, c] = self.modes;
-        u64::from_le_bytes([self.action as u8, self.ty as u8, a as u8, b as u8, c as u8, 0, 0, 0])
+        u64::from_le_bytes([
+            self.action as u8,
+            self.ty as u8,
+            a as u8,
+            b as u8,
+            c as u8,
+            0,
+            0,
+            0,
+        ])
     }
 }
 
@@ -65,16 +74,31 @@ pub struct Table {
 }
 
 const fn int(action: Action, modes: [Mode; 3]) -> Shape {
-    Shape { action, ty: Type::Int, modes }
+    Shape {
+        action,
+        ty: Type::Int,
+        modes,
+    }
 }
 
 const fn real(action: Action, modes: [Mode; 3]) -> Shape {
-    Shape { action, ty: Type::Real, modes }
+    Shape {
+        action,
+        ty: Type::Real,
+        modes,
+    }
 }
 
 pub const TABLE: Table = {
-    let empty = Row { shapes: [END; LONGEST], ids: [NO_SHAPE; LONGEST], length: 0 };
-    let mut table = Table { rows: [empty; 256], count: 1 };
+    let empty = Row {
+        shapes: [END; LONGEST],
+        ids: [NO_SHAPE; LONGEST],
+        length: 0,
+    };
+    let mut table = Table {
+        rows: [empty; 256],
+        count: 1,
+    };
     table.add_moves();
     table.add_arithmetic();
     table.add_conditions();
@@ -91,7 +115,10 @@ const BRANCHES: [Action; 6] = [Je, Jne, Jl, Jle, Jg, Jge];
 
 impl Table {
     pub fn numbered_rows(&self) -> impl Iterator<Item = (u8, &[Shape])> {
-        (0..).zip(&self.rows[..self.count]).skip(1).map(|(number, row)| (number, &row.shapes[..row.length]))
+        (0..)
+            .zip(&self.rows[..self.count])
+            .skip(1)
+            .map(|(number, row)| (number, &row.shapes[..row.length]))
     }
 
     /// Each of several shapes must have a row of its own already.
@@ -163,8 +190,12 @@ impl Table {
     }
 
     const fn add_calls(&mut self) {
-        let [push, pass, call, enter] =
-            [int(Push, [I; 3]), int(Push, [D, I, I]), int(Call, [I; 3]), int(Enter, [I; 3])];
+        let [push, pass, call, enter] = [
+            int(Push, [I; 3]),
+            int(Push, [D, I, I]),
+            int(Call, [I; 3]),
+            int(Enter, [I; 3]),
+        ];
         let [incsp, leave, back] = [int(IncSp, [I; 3]), int(Leave, [I; 3]), int(Return, [I; 3])];
         each!(shape in [push, pass, call, enter, incsp, leave, back] => self.add(&[shape]));
         self.add(&[call, enter]);

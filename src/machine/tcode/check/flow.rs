@@ -34,9 +34,17 @@ impl Flow {
         condition: impl Fn(&Range<usize>) -> Option<bool>,
     ) -> Self {
         let ends_block = |&pc: &usize| module.instructions[pc].action.ends_block();
-        let mut starts: Vec<usize> =
-            function.instructions.clone().filter(ends_block).map(|pc| pc + 1).collect();
-        starts.extend(module.labels[function.labels.clone()].iter().map(|label| label.pc.index()));
+        let mut starts: Vec<usize> = function
+            .instructions
+            .clone()
+            .filter(ends_block)
+            .map(|pc| pc + 1)
+            .collect();
+        starts.extend(
+            module.labels[function.labels.clone()]
+                .iter()
+                .map(|label| label.pc.index()),
+        );
         starts.push(function.instructions.start);
         starts.sort_unstable();
         starts.dedup();
@@ -54,9 +62,15 @@ impl Flow {
                 },
                 _ => vec![index + 1],
             };
-            Block { instructions, successors, ..Block::default() }
+            Block {
+                instructions,
+                successors,
+                ..Block::default()
+            }
         };
-        let mut flow = Self { blocks: starts.windows(2).enumerate().map(block).collect() };
+        let mut flow = Self {
+            blocks: starts.windows(2).enumerate().map(block).collect(),
+        };
         flow.link_from_entry();
         flow
     }
@@ -84,13 +98,18 @@ fn constant_condition(module: &Module, block: &Range<usize>) -> Option<bool> {
     let (jump, mut before) = module.instructions[block.clone()].split_last()?;
     let (mut place, mut is_negated) = (jump.operands[0].place, false);
     while let Place::Temporal(_) = place {
-        let last_write = before.iter().rposition(|instruction| instruction.writes(place))?;
+        let last_write = before
+            .iter()
+            .rposition(|instruction| instruction.writes(place))?;
         match before[last_write].action {
             Action::Constant => {}
             Action::Unary(Unary::Not) => is_negated ^= true,
             _ => return None,
         }
-        (place, before) = (before[last_write].operands.first()?.place, &before[..last_write]);
+        (place, before) = (
+            before[last_write].operands.first()?.place,
+            &before[..last_write],
+        );
     }
     match place {
         Place::Literal(bits, _) => Some((bits != 0) != is_negated),

@@ -16,13 +16,22 @@ pub fn warnings(module: &Module) -> Vec<Diagnostic> {
     let mut warnings = Vec::new();
     for (index, function) in module.functions.iter().enumerate() {
         // Other functions may never be called.
-        let if_certain =
-            |finding: Diagnostic| if index == module.main { finding.into_error() } else { finding };
+        let if_certain = |finding: Diagnostic| {
+            if index == module.main {
+                finding.into_error()
+            } else {
+                finding
+            }
+        };
         warnings.extend(oversized_frame(function).map(if_certain));
         let flow = Flow::new(module, function);
         warnings.extend(temporals::warnings(module, function, &flow));
-        warnings
-            .extend(stack::analyse(module, function, &flow).findings.into_iter().map(|(_, finding)| finding));
+        warnings.extend(
+            stack::analyse(module, function, &flow)
+                .findings
+                .into_iter()
+                .map(|(_, finding)| finding),
+        );
         warnings.extend(flow.reaches_end().then(|| missing_return(module, function)));
     }
     warnings

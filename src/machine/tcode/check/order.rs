@@ -7,12 +7,23 @@ use crate::source::Diagnostic;
 pub fn room_pushed_late(module: &Module, call: usize, pushes: &[usize]) -> Option<Diagnostic> {
     let callee = module.callee(call);
     let mut pushes = pushes.iter().map(|&push| &module.instructions[push]);
-    let first = pushes.next().filter(|first| callee.has_result() && !first.makes_room())?;
+    let first = pushes
+        .next()
+        .filter(|first| callee.has_result() && !first.makes_room())?;
     let room = pushes.find(|push| push.action == Action::Reserve)?;
-    let message = format!("the room for the result of `{}` is pushed after an argument", callee.name);
+    let message = format!(
+        "the room for the result of `{}` is pushed after an argument",
+        callee.name
+    );
     let finding = Diagnostic::warning("stack-balance", message)
-        .at(module.instructions[call].span, "takes its parameters in the order of their pushes")
-        .at(first.span, format!("this becomes `{}`", callee.variables[0].name))
+        .at(
+            module.instructions[call].span,
+            "takes its parameters in the order of their pushes",
+        )
+        .at(
+            first.span,
+            format!("this becomes `{}`", callee.variables[0].name),
+        )
         .at(room.span, "and this an argument")
         .help("emit the `pushparam` with no operand first, and then one for each argument");
     Some(finding)
@@ -23,8 +34,10 @@ pub fn result_popped_early(module: &Module, call: usize) -> Option<Diagnostic> {
     let pops = module.instructions[call + 1..].get(..callee.parameter_count as usize)?;
     let (last, earlier) = pops.split_last()?;
     let early = earlier.iter().position(|pop| pop.action == Action::Pop)?;
-    let is_only_one =
-        pops.iter().enumerate().all(|(index, pop)| index == early || pop.action == Action::Drop);
+    let is_only_one = pops
+        .iter()
+        .enumerate()
+        .all(|(index, pop)| index == early || pop.action == Action::Drop);
     // Some compilers pop arguments into places that they never read, and some pass a value back in one.
     let sets = |parameter: usize| {
         module.instructions[callee.instructions.clone()]
@@ -37,7 +50,10 @@ pub fn result_popped_early(module: &Module, call: usize) -> Option<Diagnostic> {
     {
         return None;
     }
-    let message = format!("the result of `{}` is dropped, and an argument is used in its place", callee.name);
+    let message = format!(
+        "the result of `{}` is dropped, and an argument is used in its place",
+        callee.name
+    );
     let finding = Diagnostic::warning("stack-balance", message)
         .at(
             pops[early].span,

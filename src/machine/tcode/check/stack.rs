@@ -93,8 +93,18 @@ pub fn analyse(module: &Module, function: &Function, flow: &Flow) -> StackUse {
             continue;
         }
         on_entry[index] = Some(path.clone());
-        if block.instructions.clone().all(|pc| analysis.follow(&mut path, pc)) {
-            pending.extend(block.successors.iter().rev().map(|&next| (next, path.clone())));
+        if block
+            .instructions
+            .clone()
+            .all(|pc| analysis.follow(&mut path, pc))
+        {
+            pending.extend(
+                block
+                    .successors
+                    .iter()
+                    .rev()
+                    .map(|&next| (next, path.clone())),
+            );
         }
     }
     let mut found = analysis.found;
@@ -122,7 +132,10 @@ impl Analysis<'_> {
         match instruction.action {
             Action::Push | Action::Reserve => {
                 self.close_call(path);
-                path.words.push(Word { push: pc, call: None });
+                path.words.push(Word {
+                    push: pc,
+                    call: None,
+                });
             }
             Action::Pop | Action::Drop => self.pop(path, pc),
             Action::Call => self.call(path, pc),
@@ -130,7 +143,9 @@ impl Analysis<'_> {
             Action::Goto | Action::IfFalse => self.close_call(path),
             _ => {}
         }
-        let computes = instruction.target.is_some_and(|target| matches!(target.place, Place::Temporal(_)));
+        let computes = instruction
+            .target
+            .is_some_and(|target| matches!(target.place, Place::Temporal(_)));
         if path.words.is_empty() && !computes {
             path.nested.clear();
         }
@@ -163,8 +178,12 @@ impl Analysis<'_> {
                 Some(site) => self.blame(site, self.span(pc), symptom),
                 None => (
                     pc,
-                    warning(format!("this `popparam` {symptom}"), self.span(pc), "nothing is pushed here")
-                        .help("emit one `popparam` for each `pushparam`, and no more"),
+                    warning(
+                        format!("this `popparam` {symptom}"),
+                        self.span(pc),
+                        "nothing is pushed here",
+                    )
+                    .help("emit one `popparam` for each `pushparam`, and no more"),
                 ),
             };
             self.found.findings.push(finding);
@@ -175,31 +194,58 @@ impl Analysis<'_> {
 
     fn call(&mut self, path: &mut Path, pc: usize) {
         self.close_call(path);
-        let (parameters, height) = (self.module.callee(pc).parameter_count as usize, path.words.len());
+        let (parameters, height) = (
+            self.module.callee(pc).parameter_count as usize,
+            path.words.len(),
+        );
         if height < parameters {
             self.found.findings.push(self.short_call(path, pc));
             self.runs_short = true;
             // Goes on as if they had been pushed. Whether the pops match them is no longer worth knowing.
-            let pops = self.module.instructions[pc + 1..].iter().take_while(|one| one.action.is_pop());
-            *path = Path { words: vec![Word { push: pc, call: Some(pc) }; pops.count()], ..Path::default() };
+            let pops = self.module.instructions[pc + 1..]
+                .iter()
+                .take_while(|one| one.action.is_pop());
+            *path = Path {
+                words: vec![
+                    Word {
+                        push: pc,
+                        call: Some(pc)
+                    };
+                    pops.count()
+                ],
+                ..Path::default()
+            };
             return;
         }
         let taken = &mut path.words[height - parameters..];
         let fresh = taken.iter().filter(|word| word.call.is_none()).count();
-        if let Some(slot) =
-            taken.first().filter(|slot| slot.call.is_none() && self.module.callee(pc).has_result())
+        if let Some(slot) = taken
+            .first()
+            .filter(|slot| slot.call.is_none() && self.module.callee(pc).has_result())
         {
             self.found.result_pushes.push(slot.push);
         }
         taken.iter_mut().for_each(|word| word.call = Some(pc));
         let pushes: Vec<usize> = taken.iter().map(|word| word.push).collect();
-        path.open_call = Some(CallSite { pc, fresh, popped: 0 });
+        path.open_call = Some(CallSite {
+            pc,
+            fresh,
+            popped: 0,
+        });
         if let Some(&first_push) = pushes.first() {
-            path.nested.push(Nested { pc, is_misaligned: self.is_misaligned(pc, &pushes), first_push });
+            path.nested.push(Nested {
+                pc,
+                is_misaligned: self.is_misaligned(pc, &pushes),
+                first_push,
+            });
         }
         let misordered = order::room_pushed_late(self.module, pc, &pushes);
         let misordered = misordered.or_else(|| order::result_popped_early(self.module, pc));
-        self.misordered.extend(misordered.filter(|_| fresh == parameters).map(|finding| (pc, finding)));
+        self.misordered.extend(
+            misordered
+                .filter(|_| fresh == parameters)
+                .map(|finding| (pc, finding)),
+        );
     }
 
     fn is_misaligned(&self, call: usize, pushes: &[usize]) -> bool {
@@ -213,11 +259,18 @@ impl Analysis<'_> {
         const MAX_SUSPECTS: usize = 3;
         let culprit = path.nested.iter().position(|inner| inner.is_misaligned);
         let (mut first, mut finding, since) = match culprit.map(|index| path.nested[index]) {
-            None => (pc, mistakes::too_few_pushes(self.module, pc, path.words.len()), 0),
+            None => (
+                pc,
+                mistakes::too_few_pushes(self.module, pc, path.words.len()),
+                0,
+            ),
             Some(inner) => {
                 let own = self.module.callee(inner.pc).parameter_count as usize - 1;
                 let finding = mistakes::too_few_pushes(self.module, inner.pc, own)
-                    .at(self.span(inner.first_push), "it takes this word, which is meant for an outer call")
+                    .at(
+                        self.span(inner.first_push),
+                        "it takes this word, which is meant for an outer call",
+                    )
                     .at(self.span(pc), "so this call runs short");
                 (inner.pc, finding, inner.first_push)
             }
@@ -227,15 +280,19 @@ impl Analysis<'_> {
         suspects.retain(|inner| inner.first_push >= since);
         suspects.sort_by_key(|inner| inner.first_push);
         for inner in suspects.iter().take(MAX_SUSPECTS) {
-            finding =
-                finding.at(self.span(inner.pc), "or this inner call lacks a push, and took one of them");
+            finding = finding.at(
+                self.span(inner.pc),
+                "or this inner call lacks a push, and took one of them",
+            );
             first = first.min(inner.pc);
         }
         (first, finding)
     }
 
     fn leave(&mut self, path: &Path, pc: usize) {
-        let Some(first) = path.words.first() else { return };
+        let Some(first) = path.words.first() else {
+            return;
+        };
         let symptom = format!("{} still pushed here", counted(path.words.len(), "word"));
         let finding = match self.first_irregular(path) {
             Some(site) => self.blame(site, self.span(pc), &symptom),
@@ -246,7 +303,11 @@ impl Analysis<'_> {
 
     /// Two paths reach a label with different heights.
     fn uneven_paths(&mut self, one: &Path, other: &Path, label: Span) {
-        let (low, high) = if one.words.len() < other.words.len() { (one, other) } else { (other, one) };
+        let (low, high) = if one.words.len() < other.words.len() {
+            (one, other)
+        } else {
+            (other, one)
+        };
         let symptom = format!(
             "one way here leaves {} more than another",
             counted(high.words.len() - low.words.len(), "word")
@@ -262,9 +323,12 @@ impl Analysis<'_> {
     /// The call that a push leads up to, with no jump or label between.
     fn call_after(&self, push: usize) -> Option<usize> {
         let is_straight = |&pc: &usize| {
-            !self.module.instructions[pc].action.ends_block() && self.module.labels_at(pc).is_empty()
+            !self.module.instructions[pc].action.ends_block()
+                && self.module.labels_at(pc).is_empty()
         };
-        (push + 1..).take_while(is_straight).find(|&pc| self.module.instructions[pc].action == Action::Call)
+        (push + 1..)
+            .take_while(is_straight)
+            .find(|&pc| self.module.instructions[pc].action == Action::Call)
     }
 
     fn unpopped(&self, push: usize, place: Span, symptom: &str) -> (usize, Diagnostic) {
@@ -274,7 +338,10 @@ impl Analysis<'_> {
             "pushed here",
         );
         if let Some(call) = self.call_after(push) {
-            finding = finding.at(self.span(call), mistakes::parameters_of(self.module.callee(call)));
+            finding = finding.at(
+                self.span(call),
+                mistakes::parameters_of(self.module.callee(call)),
+            );
         }
         (
             push,

@@ -31,17 +31,29 @@ pub fn warnings(module: &Module, function: &Function, flow: &Flow) -> Vec<Diagno
     let mut reads = search(&uses, flow).unwrap_or_default();
     reads.dedup_by_key(|read| read.operand.place);
     let warning = |read: Read| {
-        let Place::Temporal(index) = read.operand.place else { return None };
+        let Place::Temporal(index) = read.operand.place else {
+            return None;
+        };
         let name = &function.temporals[index];
         let warning = |message: String| {
             Diagnostic::warning("undefined-temporal", message).at(read.operand.span, "read here")
         };
         Some(match uses[index].first_write {
             Some(pc) => warning(format!("`{name}` can be read before it is set"))
-                .at(module.instructions[pc].span, "set here, but not on every path to the read")
-                .help(format!("emit the code that computes `{name}` before the jump that skips it")),
-            None => warning(format!("`{name}` is read, but `{}` never sets it", function.name))
-                .help(format!("emit the instruction that computes `{name}`; a call does not pass temporals")),
+                .at(
+                    module.instructions[pc].span,
+                    "set here, but not on every path to the read",
+                )
+                .help(format!(
+                    "emit the code that computes `{name}` before the jump that skips it"
+                )),
+            None => warning(format!(
+                "`{name}` is read, but `{}` never sets it",
+                function.name
+            ))
+            .help(format!(
+                "emit the instruction that computes `{name}`; a call does not pass temporals"
+            )),
         })
     };
     reads.into_iter().filter_map(warning).collect()
@@ -61,10 +73,18 @@ fn collect_uses(module: &Module, function: &Function, flow: &Flow) -> Vec<Uses> 
                 if let Place::Temporal(temporal) = operand.place
                     && uses[temporal].writers.last() != Some(&index)
                 {
-                    uses[temporal].exposed.push(Read { pc, operand, block: index });
+                    uses[temporal].exposed.push(Read {
+                        pc,
+                        operand,
+                        block: index,
+                    });
                 }
             }
-            if let Some(Operand { place: Place::Temporal(temporal), .. }) = instruction.target {
+            if let Some(Operand {
+                place: Place::Temporal(temporal),
+                ..
+            }) = instruction.target
+            {
                 uses[temporal].writers.push(index);
                 uses[temporal].first_write.get_or_insert(pc);
             }
@@ -85,7 +105,12 @@ fn search(uses: &[Uses], flow: &Flow) -> Option<Vec<Read>> {
         while let Some(block) = pending.pop() {
             if std::mem::replace(&mut live_on_entry[block], temporal) != temporal {
                 visits += flow.blocks[block].predecessors.len();
-                pending.extend(flow.blocks[block].predecessors.iter().filter(|&&before| !sets(before)));
+                pending.extend(
+                    flow.blocks[block]
+                        .predecessors
+                        .iter()
+                        .filter(|&&before| !sets(before)),
+                );
             }
         }
         if visits > MAX_VISITS {
@@ -100,7 +125,11 @@ fn search(uses: &[Uses], flow: &Flow) -> Option<Vec<Read>> {
                 pending.extend(&flow.blocks[block].successors);
             }
         }
-        found.extend(uses.exposed.iter().filter(|read| unset_on_entry[read.block] == temporal));
+        found.extend(
+            uses.exposed
+                .iter()
+                .filter(|read| unset_on_entry[read.block] == temporal),
+        );
     }
     Some(found)
 }

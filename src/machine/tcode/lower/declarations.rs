@@ -12,15 +12,19 @@ impl<'a> Lowering<'a> {
         let keyword = if is_parameters { "params" } else { "vars" };
         let opening = node.tokens().next().map_or(node.span(), Syntax::span);
         if previous.kind() == "variables" || previous.kind() == node.kind() {
-            let error = Diagnostic::error("misplaced-section", format!("`{keyword}` cannot come here"));
-            let help = "a function has at most one `params` section and then at most one `vars` section";
-            self.diagnostics.push(error.at(opening, "too late").help(help));
+            let error =
+                Diagnostic::error("misplaced-section", format!("`{keyword}` cannot come here"));
+            let help =
+                "a function has at most one `params` section and then at most one `vars` section";
+            self.diagnostics
+                .push(error.at(opening, "too late").help(help));
         }
         if is_parameters && self.scope.function.name == "main" {
-            let error = Diagnostic::error("main-parameters", "`main` cannot have a `params` section")
-                .at(opening, "not even an empty one")
-                .help("emit `params` … `endparams` only for functions that have parameters")
-                .reference_text("ERROR - 'main' function does not admit parameters");
+            let error =
+                Diagnostic::error("main-parameters", "`main` cannot have a `params` section")
+                    .at(opening, "not even an empty one")
+                    .help("emit `params` … `endparams` only for functions that have parameters")
+                    .reference_text("ERROR - 'main' function does not admit parameters");
             self.diagnostics.push(error);
         }
 
@@ -33,13 +37,21 @@ impl<'a> Lowering<'a> {
                 self.comment(child);
             }
         }
-        if node.field("end").is_none() && !self.lost_words.contains(format!("end{keyword}").as_str()) {
-            self.diagnostics.push(slips::unclosed(keyword, opening, last.map_or(opening, Syntax::span)));
+        if node.field("end").is_none()
+            && !self.lost_words.contains(format!("end{keyword}").as_str())
+        {
+            self.diagnostics.push(slips::unclosed(
+                keyword,
+                opening,
+                last.map_or(opening, Syntax::span),
+            ));
         }
     }
 
     fn declaration(&mut self, node: Syntax<'a>, previous: Option<Syntax>) {
-        let Some(name) = node.field("name") else { return };
+        let Some(name) = node.field("name") else {
+            return;
+        };
         let declared = node.field("type").map(|word| match word.text() {
             "float" => Type::Float,
             "character" => Type::Character,
@@ -47,19 +59,29 @@ impl<'a> Lowering<'a> {
         });
         // `n int` reads as two untyped parameters.
         let row = node.node.start_position().row;
-        let follows_name =
-            previous.is_some_and(|one| one.node.end_position().row == row && one.field("type").is_none());
+        let follows_name = previous
+            .is_some_and(|one| one.node.end_position().row == row && one.field("type").is_none());
         if follows_name && declared.is_none() && slips::instead_of_type(name.text()).is_some() {
             return self.diagnostics.push(slips::unknown_type(name));
         }
         self.forms[usize::from(declared.is_none())].get_or_insert(node.span());
 
         let is_parameter = node.kind() == "parameter";
-        let words = node.field("count").map_or(1, |count| self.or_report(literal::integer(count)));
+        let words = node
+            .field("count")
+            .map_or(1, |count| self.or_report(literal::integer(count)));
         let is_hidden = self.bind(name, is_parameter);
         let function = &mut self.scope.function;
         let (name, span, offset) = (name.text().to_owned(), node.span(), function.frame_words());
-        function.variables.push(Declaration { name, span, declared, offset, words, is_parameter, is_hidden });
+        function.variables.push(Declaration {
+            name,
+            span,
+            declared,
+            offset,
+            words,
+            is_parameter,
+            is_hidden,
+        });
         if is_parameter {
             function.parameter_count += 1;
         } else {
@@ -81,12 +103,17 @@ impl<'a> Lowering<'a> {
             *winner = index;
             earlier.is_hidden = true;
         }
-        let (used, unused) = ("the name means this one", "takes its words, but cannot be named");
-        let warning =
-            Diagnostic::warning("duplicate-variable", format!("`{}` is declared twice", name.text()))
-                .at(name.span(), if is_parameter { used } else { unused })
-                .at(earlier.span, if is_parameter { unused } else { used })
-                .help("give one of them another name");
+        let (used, unused) = (
+            "the name means this one",
+            "takes its words, but cannot be named",
+        );
+        let warning = Diagnostic::warning(
+            "duplicate-variable",
+            format!("`{}` is declared twice", name.text()),
+        )
+        .at(name.span(), if is_parameter { used } else { unused })
+        .at(earlier.span, if is_parameter { unused } else { used })
+        .help("give one of them another name");
         self.diagnostics.push(warning);
         !is_parameter
     }

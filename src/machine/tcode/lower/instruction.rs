@@ -20,13 +20,25 @@ impl<'a> Lowering<'a> {
         };
         let is_assigned = node.kind() == "copy";
         let operands = fields.iter().filter_map(|&field| node.field(field));
-        let operands: Vec<Operand> = operands.map(|operand| self.operand(operand, is_assigned)).collect();
-        let target = node.field("target").map(|target| self.operand(target, false));
-        let Some(action) = self.action(node, &operands, target.is_some()) else { return };
+        let operands: Vec<Operand> = operands
+            .map(|operand| self.operand(operand, is_assigned))
+            .collect();
+        let target = node
+            .field("target")
+            .map(|target| self.operand(target, false));
+        let Some(action) = self.action(node, &operands, target.is_some()) else {
+            return;
+        };
 
-        let instruction =
-            Instruction { action, span: node.span(), target, operands, link: self.link(node, action) };
-        self.diagnostics.extend(slips::misplaced_operand(&instruction, node));
+        let instruction = Instruction {
+            action,
+            span: node.span(),
+            target,
+            operands,
+            link: self.link(node, action),
+        };
+        self.diagnostics
+            .extend(slips::misplaced_operand(&instruction, node));
         for operand in instruction.values() {
             self.check_readable(operand);
         }
@@ -78,12 +90,17 @@ impl<'a> Lowering<'a> {
     /// A string's index; labels and functions get theirs once all of them are known.
     fn link(&mut self, node: Syntax<'a>, action: Action) -> usize {
         let instruction = self.module.instructions.len();
-        let reference = |field: &str| node.field(field).map(|name| Reference { instruction, name });
+        let reference = |field: &str| {
+            node.field(field)
+                .map(|name| Reference { instruction, name })
+        };
         match action {
             Action::Goto | Action::IfFalse => self.scope.jumps.extend(reference("label")),
             Action::Call => self.calls.extend(reference("function")),
             Action::WriteString | Action::Halt => {
-                let bytes = node.field("text").map(|text| self.or_report(literal::string(text)));
+                let bytes = node
+                    .field("text")
+                    .map(|text| self.or_report(literal::string(text)));
                 self.module.strings.push(bytes.unwrap_or_default());
                 return self.module.strings.len() - 1;
             }
@@ -107,49 +124,74 @@ impl<'a> Lowering<'a> {
             },
             "integer" => Place::Literal(self.or_report(literal::integer(node)), Type::Integer),
             "real" => Place::Literal(self.or_report(literal::float(node)), Type::Float),
-            "invalid_real" => Place::Literal(self.or_report(literal::invalid_float(node)), Type::Float),
+            "invalid_real" => {
+                Place::Literal(self.or_report(literal::invalid_float(node)), Type::Float)
+            }
             "character" => {
                 if let Some(warning) = literal::escape_trap(node, is_assigned) {
                     self.trap(warning);
                 }
                 Place::Literal(literal::character(node, is_assigned), Type::Character)
             }
-            _ => Place::Literal(self.or_report(literal::invalid_character(node)), Type::Character),
+            _ => Place::Literal(
+                self.or_report(literal::invalid_character(node)),
+                Type::Character,
+            ),
         };
-        Operand { place, span: node.span() }
+        Operand {
+            place,
+            span: node.span(),
+        }
     }
 
     fn undeclared(&mut self, name: Syntax) -> Place {
         if !self.lost_words.contains(name.text()) {
-            let warning = mistakes::unknown_variable(&self.scope.function, name.text(), name.span());
-            self.diagnostics.push(warning.maybe_help(self.suggest(name.text(), &self.scope.variables)));
+            let warning =
+                mistakes::unknown_variable(&self.scope.function, name.text(), name.span());
+            self.diagnostics
+                .push(warning.maybe_help(self.suggest(name.text(), &self.scope.variables)));
         }
         Place::Undeclared
     }
 
     fn check_readable(&mut self, operand: &Operand) {
         let declaration = self.scope.function.declaration(operand.place);
-        if let Some(name) = declaration.map(|one| &one.name).filter(|name| name.starts_with('_')) {
+        if let Some(name) = declaration
+            .map(|one| &one.name)
+            .filter(|name| name.starts_with('_'))
+        {
             self.trap(underscore_trap(name, operand.span));
         }
     }
 
     /// Records a trap of the instruction that is being lowered.
     fn trap(&mut self, warning: Diagnostic) {
-        self.module.traps.push((Pc(self.module.instructions.len() as u32), warning));
+        self.module
+            .traps
+            .push((Pc(self.module.instructions.len() as u32), warning));
     }
 
     pub(super) fn or_report<T: Default>(&mut self, value: Checked<T>) -> T {
-        value.map_err(|error| self.diagnostics.push(*error)).unwrap_or_default()
+        value
+            .map_err(|error| self.diagnostics.push(*error))
+            .unwrap_or_default()
     }
 }
 
 fn spelt<T: Copy>(operators: &[(T, &str)], text: &str) -> Option<T> {
-    operators.iter().find(|(_, spelling)| *spelling == text).map(|&(operator, _)| operator)
+    operators
+        .iter()
+        .find(|(_, spelling)| *spelling == text)
+        .map(|&(operator, _)| operator)
 }
 
 fn underscore_trap(name: &str, span: Span) -> Diagnostic {
-    Diagnostic::warning("tvm-trap", format!("tvm aborts when it reads `{name}`, whose name starts with `_`"))
-        .at(span, "read here")
-        .help(format!("keep the value in a temporal or another variable, and only write to `{name}`"))
+    Diagnostic::warning(
+        "tvm-trap",
+        format!("tvm aborts when it reads `{name}`, whose name starts with `_`"),
+    )
+    .at(span, "read here")
+    .help(format!(
+        "keep the value in a temporal or another variable, and only write to `{name}`"
+    ))
 }

@@ -20,17 +20,28 @@ use crate::source::{Diagnostic, FileId, Sources, Span, did_you_mean};
 
 pub fn lower(sources: &Sources, trees: &[Tree]) -> Lowered {
     let (module, diagnostics) = module(sources, trees);
-    Lowered { outline: outline(&module), diagnostics, code: Some(Rc::new(module)) }
+    Lowered {
+        outline: outline(&module),
+        diagnostics,
+        code: Some(Rc::new(module)),
+    }
 }
 
 pub fn module(sources: &Sources, trees: &[Tree]) -> (Module, Vec<Diagnostic>) {
     let source = sources.first();
     let repair = unreadable::repair(source, &trees[0]);
-    let mut lowering =
-        Lowering { diagnostics: repair.diagnostics, lost_words: repair.lost_words, ..Lowering::default() };
+    let mut lowering = Lowering {
+        diagnostics: repair.diagnostics,
+        lost_words: repair.lost_words,
+        ..Lowering::default()
+    };
     lowering.program(Syntax::root(&repair.tree, FileId(0), source.text()));
 
-    let Lowering { mut module, mut diagnostics, .. } = lowering;
+    let Lowering {
+        mut module,
+        mut diagnostics,
+        ..
+    } = lowering;
     diagnostics.extend(module.traps.iter().map(|(_, trap)| trap.clone()));
     module.text = source.text().to_owned();
     (module, diagnostics)
@@ -42,10 +53,18 @@ fn outline(module: &Module) -> Outline {
         pc: Pc(function.instructions.start as u32),
         span: function.name_span,
     };
-    let symbol = |label: &Label| Symbol { name: label.name.clone(), pc: label.pc, span: label.span };
+    let symbol = |label: &Label| Symbol {
+        name: label.name.clone(),
+        pc: label.pc,
+        span: label.span,
+    };
     let numbered = (0..).map(Pc).zip(&module.instructions);
     Outline {
-        instructions: module.instructions.iter().map(|instruction| instruction.span).collect(),
+        instructions: module
+            .instructions
+            .iter()
+            .map(|instruction| instruction.span)
+            .collect(),
         functions: module.functions.iter().map(entry).collect(),
         labels: module.labels.iter().map(symbol).collect(),
         built_in_calls: Vec::new(),
@@ -109,11 +128,17 @@ impl<'a> Lowering<'a> {
     }
 
     fn function(&mut self, node: Syntax<'a>) {
-        let Some(name) = node.field("name") else { return };
+        let Some(name) = node.field("name") else {
+            return;
+        };
         self.define_function(name);
-        let (first_instruction, first_label) = (self.module.instructions.len(), self.module.labels.len());
-        self.scope.function =
-            Function { name: name.text().into(), name_span: name.span(), ..Function::default() };
+        let (first_instruction, first_label) =
+            (self.module.instructions.len(), self.module.labels.len());
+        self.scope.function = Function {
+            name: name.text().into(),
+            name_span: name.span(),
+            ..Function::default()
+        };
 
         let mut last = name;
         for child in node.children() {
@@ -130,9 +155,13 @@ impl<'a> Lowering<'a> {
         }
         let end = node.field("end").map(Syntax::span);
         if end.is_none() && !self.lost_words.contains("endfunction") {
-            self.diagnostics.push(slips::unclosed("function", name.span(), last.span()));
+            self.diagnostics
+                .push(slips::unclosed("function", name.span(), last.span()));
         }
-        let span = end.unwrap_or(Span { start: last.span().end, ..last.span() });
+        let span = end.unwrap_or(Span {
+            start: last.span().end,
+            ..last.span()
+        });
         self.module.instructions.push(Instruction {
             action: Action::End,
             span,
@@ -158,8 +187,11 @@ impl<'a> Lowering<'a> {
                 "limit",
                 format!("a function may have at most {MAX_INSTRUCTIONS} instructions"),
             );
-            self.diagnostics
-                .push(error.at(self.scope.function.name_span, "this one has more").help("split it"));
+            self.diagnostics.push(
+                error
+                    .at(self.scope.function.name_span, "this one has more")
+                    .help("split it"),
+            );
         }
     }
 
@@ -168,23 +200,31 @@ impl<'a> Lowering<'a> {
         let first = *self.functions.entry(name.text()).or_insert(index);
         if first != index {
             let text = name.text();
-            let error =
-                Diagnostic::error("duplicate-function", format!("there are two functions called `{text}`"))
-                    .at(name.span(), "defined again here")
-                    .at(self.module.functions[first].name_span, "first defined here")
-                    .help("give one of them another name")
-                    .reference_text(format!("ERROR - function '{text}' declared more than once"));
+            let error = Diagnostic::error(
+                "duplicate-function",
+                format!("there are two functions called `{text}`"),
+            )
+            .at(name.span(), "defined again here")
+            .at(self.module.functions[first].name_span, "first defined here")
+            .help("give one of them another name")
+            .reference_text(format!("ERROR - function '{text}' declared more than once"));
             self.diagnostics.push(error);
         }
     }
 
     fn label(&mut self, node: Syntax<'a>) {
-        let Some(name) = node.field("name") else { return };
+        let Some(name) = node.field("name") else {
+            return;
+        };
         let text = name.text();
         if node.field("colon").is_none() {
-            let error = Diagnostic::error("missing-colon", format!("the label `{text}` has no colon"));
-            self.diagnostics
-                .push(error.at(name.span(), "a colon must follow").help(format!("write `label {text} :`")));
+            let error =
+                Diagnostic::error("missing-colon", format!("the label `{text}` has no colon"));
+            self.diagnostics.push(
+                error
+                    .at(name.span(), "a colon must follow")
+                    .help(format!("write `label {text} :`")),
+            );
         }
         let index = self.module.labels.len();
         let first = *self.scope.labels.entry(text).or_insert(index);
@@ -196,7 +236,11 @@ impl<'a> Lowering<'a> {
             ));
         }
         let pc = Pc(self.module.instructions.len() as u32);
-        self.module.labels.push(Label { name: text.into(), span: name.span(), pc });
+        self.module.labels.push(Label {
+            name: text.into(),
+            span: name.span(),
+            pc,
+        });
         self.inner_comments(node);
     }
 
@@ -209,7 +253,9 @@ impl<'a> Lowering<'a> {
                 let message = format!("`{}` has no label `{name}`", self.scope.function.name);
                 let error = Diagnostic::error("unknown-label", message)
                     .at(jump.name.span(), "jumps to nothing")
-                    .help(format!("emit `label {name} :` in this function; labels are local to theirs"))
+                    .help(format!(
+                        "emit `label {name} :` in this function; labels are local to theirs"
+                    ))
                     .maybe_help(self.suggest(name, &self.scope.labels))
                     .reference_text(format!("ERROR - Jump to undeclared label {name}"));
                 self.diagnostics.push(error);
@@ -220,21 +266,34 @@ impl<'a> Lowering<'a> {
     fn unknown_function(&mut self, name: Syntax) {
         let text = name.text();
         if !self.lost_words.contains(text) {
-            let error = Diagnostic::error("unknown-function", format!("there is no function `{text}`"))
-                .at(name.span(), "calls nothing")
-                .help(format!("emit `function {text}` … `endfunction`"))
-                .maybe_help(self.suggest(text, &self.functions))
-                .reference_text(format!("ERROR - Calling undeclared subroutine {text}"));
+            let error =
+                Diagnostic::error("unknown-function", format!("there is no function `{text}`"))
+                    .at(name.span(), "calls nothing")
+                    .help(format!("emit `function {text}` … `endfunction`"))
+                    .maybe_help(self.suggest(text, &self.functions))
+                    .reference_text(format!("ERROR - Calling undeclared subroutine {text}"));
             self.diagnostics.push(error);
         }
     }
 
     fn no_main(&mut self, root: Syntax) {
-        let start = Span { end: root.span().start, ..root.span() };
+        let start = Span {
+            end: root.span().start,
+            ..root.span()
+        };
         let near = crate::source::nearest("main", self.functions.keys().copied());
-        let place = near.map_or(start, |name| self.module.functions[self.functions[name]].name_span);
+        let place = near.map_or(start, |name| {
+            self.module.functions[self.functions[name]].name_span
+        });
         let error = Diagnostic::error("no-main", "there is no function `main` to start in")
-            .at(place, if near.is_some() { "should this be `main`?" } else { "" })
+            .at(
+                place,
+                if near.is_some() {
+                    "should this be `main`?"
+                } else {
+                    ""
+                },
+            )
             .help("a program needs `function main` … `endfunction`")
             .reference_text("ERROR - 'main' function not declared");
         self.diagnostics.push(error);

@@ -6,28 +6,45 @@ use crate::source::{Diagnostic, Span};
 
 pub fn operator(binary: Syntax) -> Option<Diagnostic> {
     let operator = binary.field("operator")?;
-    let [d, a, b] = ["target", "left", "right"].map(|field| binary.field(field).map_or("", Syntax::text));
-    let point = if operator.text().ends_with('.') { "." } else { "" };
+    let [d, a, b] =
+        ["target", "left", "right"].map(|field| binary.field(field).map_or("", Syntax::text));
+    let point = if operator.text().ends_with('.') {
+        "."
+    } else {
+        ""
+    };
     let help = match operator.text().trim_end_matches('.') {
         ">" => format!("swap the operands: `{d} = {b} <{point} {a}`"),
         ">=" => format!("swap the operands: `{d} = {b} <={point} {a}`"),
         "&&" => format!("write `{d} = {a} and {b}`"),
         "||" => format!("write `{d} = {a} or {b}`"),
-        "%" => format!("compute the remainder: `%q = {a} / {b}`, `%q = %q * {b}`, `{d} = {a} - %q`"),
+        "%" => {
+            format!("compute the remainder: `%q = {a} / {b}`, `%q = %q * {b}`, `{d} = {a} - %q`")
+        }
         _ => format!("compare and negate: `{d} = {a} =={point} {b}`, then `{d} = not {d}`"),
     };
-    let error =
-        Diagnostic::error("unknown-operator", format!("t-code has no `{}` operator", operator.text()));
+    let error = Diagnostic::error(
+        "unknown-operator",
+        format!("t-code has no `{}` operator", operator.text()),
+    );
     Some(error.at(operator.span(), "").help(help))
 }
 
 pub fn comment(node: Syntax) -> Diagnostic {
     let words = node.text().trim_start_matches([';', '/', '#']);
-    let marker = Span { end: node.span().end - words.len() as u32, ..node.span() };
+    let marker = Span {
+        end: node.span().end - words.len() as u32,
+        ..node.span()
+    };
     let error = if words.trim().is_empty() && node.text().starts_with(';') {
-        Diagnostic::error("invalid-comment", "an instruction does not end in a semicolon").help("remove it")
+        Diagnostic::error(
+            "invalid-comment",
+            "an instruction does not end in a semicolon",
+        )
+        .help("remove it")
     } else {
-        Diagnostic::error("invalid-comment", "a comment starts with three semicolons").help("write `;;;`")
+        Diagnostic::error("invalid-comment", "a comment starts with three semicolons")
+            .help("write `;;;`")
     };
     error.at(marker, "")
 }
@@ -37,7 +54,11 @@ pub fn unclosed(keyword: &str, opening: Span, last: Span) -> Diagnostic {
     let error = Diagnostic::error("missing-end", format!("`end{keyword}` is missing"))
         .at(last, format!("`end{keyword}` should follow this"))
         .help(format!("close every `{keyword}` with `end{keyword}`"));
-    if last == opening { error } else { error.at(opening, "opened here") }
+    if last == opening {
+        error
+    } else {
+        error.at(opening, "opened here")
+    }
 }
 
 /// What to write for a word that another language has as the name of a type.
@@ -53,10 +74,14 @@ pub fn instead_of_type(word: &str) -> Option<&'static str> {
 }
 
 pub fn unknown_type(word: Syntax) -> Diagnostic {
-    let help = instead_of_type(word.text()).unwrap_or("the types are integer, float, character and boolean");
-    Diagnostic::error("unknown-type", format!("t-code has no type `{}`", word.text()))
-        .at(word.span(), "")
-        .help(help)
+    let help = instead_of_type(word.text())
+        .unwrap_or("the types are integer, float, character and boolean");
+    Diagnostic::error(
+        "unknown-type",
+        format!("t-code has no type `{}`", word.text()),
+    )
+    .at(word.span(), "")
+    .help(help)
 }
 
 /// Some positions take only a temporal, only a variable, or no literal.
@@ -73,7 +98,11 @@ pub fn misplaced_operand(instruction: &Instruction, node: Syntax) -> Option<Diag
         Action::Address if !is_temporal(target?.place) => (
             target?,
             "an address can only be put in a temporal",
-            format!("write `%p = &{}`, then `{} = %p`", text("value"), text("target")),
+            format!(
+                "write `%p = &{}`, then `{} = %p`",
+                text("value"),
+                text("target")
+            ),
         ),
         Action::Load | Action::Store if !is_temporal(first.place) => (
             *first,
@@ -86,10 +115,19 @@ pub fn misplaced_operand(instruction: &Instruction, node: Syntax) -> Option<Diag
             (
                 instruction.operands[1],
                 "the index of a store cannot be a literal",
-                format!("write `%i = {}`, then `{}[%i] = {}`", text("index"), text("base"), text("value")),
+                format!(
+                    "write `%i = {}`, then `{}[%i] = {}`",
+                    text("index"),
+                    text("base"),
+                    text("value")
+                ),
             )
         }
         _ => return None,
     };
-    Some(Diagnostic::error("invalid-operand", message).at(operand.span, "").help(help))
+    Some(
+        Diagnostic::error("invalid-operand", message)
+            .at(operand.span, "")
+            .help(help),
+    )
 }

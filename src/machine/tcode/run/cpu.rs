@@ -114,7 +114,9 @@ impl<'a, W, O> Context<'a, W, O> {
     #[inline(always)]
     pub fn variables(&self) -> &'a Window<W> {
         // Only a frame without variables can start at the very end of memory.
-        let Some(window) = self.memory[self.base as usize % WINDOW..].first_chunk() else { unreachable!() };
+        let Some(window) = self.memory[self.base as usize % WINDOW..].first_chunk() else {
+            unreachable!()
+        };
         window
     }
 
@@ -125,8 +127,12 @@ impl<'a, W, O> Context<'a, W, O> {
 
     #[inline(always)]
     fn temporals_from(&self, first: u32) -> Result<&'a Window<W>, Exit> {
-        let window = self.all_temporals.get(first as usize..first as usize + WINDOW);
-        window.and_then(<[_]>::first_chunk).map_or_else(|| leave_with(Exit::NeedsTemporals), Ok)
+        let window = self
+            .all_temporals
+            .get(first as usize..first as usize + WINDOW);
+        window
+            .and_then(<[_]>::first_chunk)
+            .map_or_else(|| leave_with(Exit::NeedsTemporals), Ok)
     }
 
     #[inline(never)]
@@ -241,7 +247,10 @@ impl<W: Word, O: Observer, const FUSED: bool> Cpu<'_, '_, W, O, FUSED> {
         }
         let pc = std::mem::replace(&mut self.pc, next);
         self.fuel -= 1;
-        if !FUSED && self.context.observer.executed(Pc(pc as u32)) && self.context.exit != Exit::Finished {
+        if !FUSED
+            && self.context.observer.executed(Pc(pc as u32))
+            && self.context.exit != Exit::Finished
+        {
             return leave_with(Exit::Observed);
         }
         Ok(())
@@ -262,7 +271,8 @@ impl<W: Word, O: Observer, const FUSED: bool> Cpu<'_, '_, W, O, FUSED> {
         match mode {
             Mode::Temp => &self.temporals[usize::from(slot.0 as u16)],
             Mode::Var => &self.variables[slot.index()],
-            _ => &select_unpredictable(slot.is_temporal(), self.temporals, self.variables)[slot.index()],
+            _ => &select_unpredictable(slot.is_temporal(), self.temporals, self.variables)
+                [slot.index()],
         }
     }
 
@@ -279,7 +289,11 @@ impl<W: Word, O: Observer, const FUSED: bool> Cpu<'_, '_, W, O, FUSED> {
 
     #[inline(always)]
     fn location(&self, mode: Mode, slot: Slot) -> Location {
-        let Context { first_temporal, base, .. } = *self.context;
+        let Context {
+            first_temporal,
+            base,
+            ..
+        } = *self.context;
         match mode == Mode::Temp || (mode != Mode::Var && slot.is_temporal()) {
             true => Location::register(u64::from(first_temporal) + slot.index() as u64),
             false => Location::memory(u64::from(base) + slot.index() as u64),
@@ -288,7 +302,11 @@ impl<W: Word, O: Observer, const FUSED: bool> Cpu<'_, '_, W, O, FUSED> {
 
     #[inline(always)]
     fn get(&mut self, mode: Mode, slot: Slot, kind: AccessKind) -> Result<W, Exit> {
-        let value = if mode == Mode::Last { self.last } else { self.cell(mode, slot).get() };
+        let value = if mode == Mode::Last {
+            self.last
+        } else {
+            self.cell(mode, slot).get()
+        };
         if !FUSED {
             if value.is(made::UNDEFINED) {
                 return trap(Trap::UndefinedTemporal);
@@ -319,7 +337,11 @@ impl<W: Word, O: Observer, const FUSED: bool> Cpu<'_, '_, W, O, FUSED> {
 
     /// Without the sanitizer this is nothing.
     #[inline(always)]
-    fn expect(&mut self, holds: impl FnOnce(&Self) -> bool, suspicion: Suspicion) -> Result<(), Exit> {
+    fn expect(
+        &mut self,
+        holds: impl FnOnce(&Self) -> bool,
+        suspicion: Suspicion,
+    ) -> Result<(), Exit> {
         if W::TRACKED && !holds(self) {
             self.suspect(suspicion)?;
             self.context.is_excused = true;
@@ -332,7 +354,11 @@ impl<W: Word, O: Observer, const FUSED: bool> Cpu<'_, '_, W, O, FUSED> {
     fn suspect(&self, suspicion: Suspicion) -> Result<(), Exit> {
         cold_path();
         let goes_on = !FUSED && (self.context.is_lenient || self.context.has_had_finding(self.pc));
-        if goes_on { Ok(()) } else { Err(Exit::Suspicious(suspicion)) }
+        if goes_on {
+            Ok(())
+        } else {
+            Err(Exit::Suspicious(suspicion))
+        }
     }
 
     #[inline(always)]
@@ -356,7 +382,10 @@ impl<W: Word, O: Observer, const FUSED: bool> Cpu<'_, '_, W, O, FUSED> {
         if matches!(shape.action, Action::LoadElement | Action::StoreElement) {
             let index = self.get(shape.b, op.b, AccessKind::Address)?;
             self.expect_number(false, index)?;
-            self.expect(|cpu| index.bits() < cpu.context.extents[cpu.pc], Suspicion::Bounds)?;
+            self.expect(
+                |cpu| index.bits() < cpu.context.extents[cpu.pc],
+                Suspicion::Bounds,
+            )?;
             return Ok((self.context.base + op.a.0).wrapping_add(index.bits()));
         }
         let base = self.get(shape.a, op.a, AccessKind::Address)?;
@@ -366,7 +395,10 @@ impl<W: Word, O: Observer, const FUSED: bool> Cpu<'_, '_, W, O, FUSED> {
         };
         self.expect_number(false, index)?;
         let address = base.bits().wrapping_add(index.bits());
-        self.expect(|cpu| cpu.reaches(base, address) || cpu.reaches(index, address), Suspicion::Bounds)?;
+        self.expect(
+            |cpu| cpu.reaches(base, address) || cpu.reaches(index, address),
+            Suspicion::Bounds,
+        )?;
         Ok(address)
     }
 
@@ -374,22 +406,31 @@ impl<W: Word, O: Observer, const FUSED: bool> Cpu<'_, '_, W, O, FUSED> {
     #[inline(always)]
     fn reaches(&self, pointer: W, address: u32) -> bool {
         let (context, referent) = (&*self.context, pointer.referent());
-        let extent = pointer.origin().and_then(|origin| context.extents.get(origin));
+        let extent = pointer
+            .origin()
+            .and_then(|origin| context.extents.get(origin));
         pointer.is(made::POINTER)
             && extent.is_some_and(|&words| address.wrapping_sub(referent.start) < words)
-            && context.frames.get(referent.frame as usize).is_some_and(|frame| referent.is_in(frame))
+            && context
+                .frames
+                .get(referent.frame as usize)
+                .is_some_and(|frame| referent.is_in(frame))
     }
 
     #[inline(always)]
     fn load(&mut self, address: u32) -> Result<W, Exit> {
-        let Some(cell) = self.context.used_memory.get(address as usize) else { return outside(address) };
+        let Some(cell) = self.context.used_memory.get(address as usize) else {
+            return outside(address);
+        };
         self.observe(AccessKind::Read, Location::memory(address.into()), 1)?;
         Ok(cell.get())
     }
 
     #[inline(always)]
     fn store(&mut self, address: u32, value: W) -> Result<(), Exit> {
-        let Some(cell) = self.context.used_memory.get(address as usize) else { return outside(address) };
+        let Some(cell) = self.context.used_memory.get(address as usize) else {
+            return outside(address);
+        };
         self.observe(AccessKind::Write, Location::memory(address.into()), 1)?;
         cell.set(value);
         Ok(())
@@ -397,45 +438,85 @@ impl<W: Word, O: Observer, const FUSED: bool> Cpu<'_, '_, W, O, FUSED> {
 
     #[inline(always)]
     fn push(&mut self, value: W) -> Result<(), Exit> {
-        self.store(self.context.top, value).or_else(|_| stack_grows_to(self.context.top as usize + 1))?;
+        self.store(self.context.top, value)
+            .or_else(|_| stack_grows_to(self.context.top as usize + 1))?;
         self.context.top += 1;
         Ok(())
     }
 
     #[inline(always)]
     fn below_top(&mut self) -> Result<u32, Exit> {
-        self.expect(|cpu| cpu.context.top > cpu.context.frame().floor, Suspicion::Stack)?;
-        self.context.top.checked_sub(1).map_or_else(|| trap(Trap::StackUnderflow), Ok)
+        self.expect(
+            |cpu| cpu.context.top > cpu.context.frame().floor,
+            Suspicion::Stack,
+        )?;
+        self.context
+            .top
+            .checked_sub(1)
+            .map_or_else(|| trap(Trap::StackUnderflow), Ok)
     }
 
     /// Returns the callee's first instruction.
     #[inline(always)]
     fn call(&mut self, op: &Op) -> Result<usize, Exit> {
-        let Context { callees, top, used_memory, .. } = *self.context;
-        let Some(callee) = callees.get(op.d.0 as usize) else { return trap(Trap::Undeclared) };
-        self.expect(|cpu| top >= cpu.context.frame().floor + callee.parameters, Suspicion::Stack)?;
-        self.expect(|cpu| cpu.context.frames.len() != TVM_DEPTH, Suspicion::Depth)?;
+        let Context {
+            callees,
+            top,
+            used_memory,
+            ..
+        } = *self.context;
+        let Some(callee) = callees.get(op.d.0 as usize) else {
+            return trap(Trap::Undeclared);
+        };
+        self.expect(
+            |cpu| top >= cpu.context.frame().floor + callee.parameters,
+            Suspicion::Stack,
+        )?;
+        self.expect(
+            |cpu| cpu.context.frames.len() != TVM_DEPTH,
+            Suspicion::Depth,
+        )?;
 
-        let Some(base) = top.checked_sub(callee.parameters) else { return trap(Trap::MissingArguments) };
+        let Some(base) = top.checked_sub(callee.parameters) else {
+            return trap(Trap::MissingArguments);
+        };
         let floor = top as usize + callee.locals as usize;
-        let Some(locals) = used_memory.get(top as usize..floor) else { return stack_grows_to(floor) };
+        let Some(locals) = used_memory.get(top as usize..floor) else {
+            return stack_grows_to(floor);
+        };
         let first_temporal = self.context.first_temporal + op.a.0;
         let temporals = self.context.temporals_from(first_temporal)?;
         if self.context.frames.len() == self.context.frames.capacity() {
             return leave_with(Exit::NeedsFrames);
         } else if !locals.is_empty() {
-            self.observe(AccessKind::Clear, Location::memory(top.into()), callee.locals)?;
+            self.observe(
+                AccessKind::Clear,
+                Location::memory(top.into()),
+                callee.locals,
+            )?;
         }
 
         let (floor, entered, frames) = (floor as u32, self.step() + 1, &mut self.context.frames);
-        frames.push(Activation { pc: 0, base, floor, temporals: first_temporal, entered });
+        frames.push(Activation {
+            pc: 0,
+            base,
+            floor,
+            temporals: first_temporal,
+            entered,
+        });
         if let [.., caller, _] = &mut frames[..] {
             caller.pc = self.pc as u32;
         }
-        (self.context.base, self.context.first_temporal, self.context.top) = (base, first_temporal, floor);
+        (
+            self.context.base,
+            self.context.first_temporal,
+            self.context.top,
+        ) = (base, first_temporal, floor);
         (self.variables, self.temporals) = (self.context.variables(), temporals);
         if callee.is_small {
-            temporals[..FEW].iter().for_each(|cell| cell.set(W::new(0, made::UNDEFINED, 0)));
+            temporals[..FEW]
+                .iter()
+                .for_each(|cell| cell.set(W::new(0, made::UNDEFINED, 0)));
         } else {
             copy_into(temporals, &callee.temporals);
         }
@@ -446,11 +527,20 @@ impl<W: Word, O: Observer, const FUSED: bool> Cpu<'_, '_, W, O, FUSED> {
     /// Returns the instruction after the call.
     #[inline(always)]
     fn leave(&mut self, locals: u32) -> Result<usize, Exit> {
-        self.expect(|cpu| cpu.context.top <= cpu.context.frame().floor, Suspicion::Stack)?;
-        let Some(top) = self.context.top.checked_sub(locals) else { return trap(Trap::StackUnderflow) };
-        let [.., caller, _] = self.context.frames[..] else { return self.finish(top) };
-        let (depth, temporals) =
-            (self.context.frames.len() - 1, self.context.temporals_from(caller.temporals)?);
+        self.expect(
+            |cpu| cpu.context.top <= cpu.context.frame().floor,
+            Suspicion::Stack,
+        )?;
+        let Some(top) = self.context.top.checked_sub(locals) else {
+            return trap(Trap::StackUnderflow);
+        };
+        let [.., caller, _] = self.context.frames[..] else {
+            return self.finish(top);
+        };
+        let (depth, temporals) = (
+            self.context.frames.len() - 1,
+            self.context.temporals_from(caller.temporals)?,
+        );
         if !FUSED {
             self.context.observer.returned(depth);
         } else if !O::IS_BLIND && depth < self.context.interest.below_depth {
@@ -458,8 +548,11 @@ impl<W: Word, O: Observer, const FUSED: bool> Cpu<'_, '_, W, O, FUSED> {
         }
 
         self.context.frames.pop();
-        (self.context.base, self.context.first_temporal, self.context.top) =
-            (caller.base, caller.temporals, top);
+        (
+            self.context.base,
+            self.context.first_temporal,
+            self.context.top,
+        ) = (caller.base, caller.temporals, top);
         (self.variables, self.temporals) = (self.context.variables(), temporals);
         Ok(caller.pc as usize + 1)
     }
@@ -479,7 +572,10 @@ impl<W: Word, O: Observer, const FUSED: bool> Cpu<'_, '_, W, O, FUSED> {
 /// Out of line, so that its loop is compiled once.
 #[inline(never)]
 fn copy_into<W: Copy>(cells: &[Cell<W>], words: &[W]) {
-    cells.iter().zip(words).for_each(|(cell, &word)| cell.set(word));
+    cells
+        .iter()
+        .zip(words)
+        .for_each(|(cell, &word)| cell.set(word));
 }
 
 #[inline(always)]
@@ -504,5 +600,9 @@ fn outside<T>(address: u32) -> Result<T, Exit> {
 
 #[inline(always)]
 fn stack_grows_to<T>(top: usize) -> Result<T, Exit> {
-    if top <= WINDOW { leave_with(Exit::NeedsMemory(top as u32)) } else { trap(Trap::StackOverflow) }
+    if top <= WINDOW {
+        leave_with(Exit::NeedsMemory(top as u32))
+    } else {
+        trap(Trap::StackOverflow)
+    }
 }

@@ -23,7 +23,8 @@ const WATCHED_LENGTH: usize = 2;
 type Fetched = [Op; LONGEST];
 
 /// Takes the fields of a [`Cpu`] one by one, since a struct would be passed in memory.
-type Handler<'a, W, O> = fn(&mut Context<'a, W, O>, &'a Fetched, usize, i64, &'a Window<W>, &'a Window<W>);
+type Handler<'a, W, O> =
+    fn(&mut Context<'a, W, O>, &'a Fetched, usize, i64, &'a Window<W>, &'a Window<W>);
 
 impl<'a, W: Word, O: Observer> Context<'a, W, O> {
     /// Runs until the run's last step, or until something needs the caller. The first instruction is never a pause.
@@ -33,9 +34,13 @@ impl<'a, W: Word, O: Observer> Context<'a, W, O> {
                 return Exit::NeedsTemporals;
             };
             // A sequence may overdraw the fuel, so the last steps are taken singly.
-            let fuel = (run.until - self.step).saturating_sub(LONGEST as u64).min(SLICE);
+            let fuel = (run.until - self.step)
+                .saturating_sub(LONGEST as u64)
+                .min(SLICE);
             self.step += fuel;
-            let Some(fetched) = fetch(self.ops, self.pc) else { unreachable!("the code is padded") };
+            let Some(fetched) = fetch(self.ops, self.pc) else {
+                unreachable!("the code is padded")
+            };
             self.general(fetched, self.pc, fuel as i64, variables, temporals);
             if self.exit != Exit::Pause || self.step == run.until || self.must_pause(run) {
                 return self.exit;
@@ -78,7 +83,15 @@ impl<'a, W: Word, O: Observer> Context<'a, W, O> {
         variables: &'a Window<W>,
         temporals: &'a Window<W>,
     ) {
-        Cpu::<_, _, false> { pc, fuel, variables, temporals, last: W::zeroed(), context: self }.stop();
+        Cpu::<_, _, false> {
+            pc,
+            fuel,
+            variables,
+            temporals,
+            last: W::zeroed(),
+            context: self,
+        }
+        .stop();
     }
 
     /// Does any one instruction.
@@ -91,7 +104,14 @@ impl<'a, W: Word, O: Observer> Context<'a, W, O> {
         variables: &'a Window<W>,
         temporals: &'a Window<W>,
     ) {
-        let mut cpu = Cpu::<_, _, false> { pc, fuel, variables, temporals, last: W::zeroed(), context: self };
+        let mut cpu = Cpu::<_, _, false> {
+            pc,
+            fuel,
+            variables,
+            temporals,
+            last: W::zeroed(),
+            context: self,
+        };
         match cpu.execute::<Nothing>(&fetched[0]) {
             Ok(()) => cpu.go_on(),
             Err(exit) => {
@@ -132,9 +152,18 @@ impl<W: Word, O: Observer, const FUSED: bool> Cpu<'_, '_, W, O, FUSED> {
         let Some(fetched) = fetch(self.context.ops, self.pc).filter(|_| self.fuel >= 0) else {
             return self.stop();
         };
-        let Self { context, pc, fuel, variables, temporals, .. } = self;
+        let Self {
+            context,
+            pc,
+            fuel,
+            variables,
+            temporals,
+            ..
+        } = self;
         let handlers = &Context::HANDLERS;
-        handlers[usize::from(fetched[0].sequence) % ROWS](context, fetched, pc, fuel, variables, temporals);
+        handlers[usize::from(fetched[0].sequence) % ROWS](
+            context, fetched, pc, fuel, variables, temporals,
+        );
     }
 
     #[inline(always)]

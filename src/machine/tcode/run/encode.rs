@@ -6,7 +6,9 @@ use super::sequences;
 use super::word::{Word, made};
 use crate::machine::Pc;
 use crate::machine::tcode::check;
-use crate::machine::tcode::ir::{Action, Function, Instruction, MEMORY_WORDS, Module, Operand, Place, Type};
+use crate::machine::tcode::ir::{
+    Action, Function, Instruction, MEMORY_WORDS, Module, Operand, Place, Type,
+};
 
 /// How many words a [`Slot`] can tell apart.
 pub const WINDOW: usize = MEMORY_WORDS;
@@ -94,7 +96,11 @@ impl Type {
 impl<W: Word> Encoded<W> {
     /// The executor hands control back before each instruction in `pauses`. Those that are `flagged` get a `b`.
     pub fn new(module: &Module, pauses: &[Pc], flagged: &[usize]) -> Self {
-        let mut encoded = Self { ops: Vec::new(), callees: Vec::new(), extents: Vec::new() };
+        let mut encoded = Self {
+            ops: Vec::new(),
+            callees: Vec::new(),
+            extents: Vec::new(),
+        };
         for function in &module.functions {
             encoded.add_function(module, function);
         }
@@ -118,9 +124,11 @@ impl<W: Word> Encoded<W> {
                 Place::Variable(index) => Slot(function.variables[index].offset.min(WINDOW as u32)),
                 Place::Literal(bits, kind) => {
                     // Equal operands of arithmetic share a slot. Others keep their origin, for the sanitizer.
-                    let is_shared = matches!(instruction.action, Action::Unary(_) | Action::Binary(_));
-                    let index =
-                        literals.entry((bits, kind, (!is_shared).then_some(pc))).or_insert_with(|| {
+                    let is_shared =
+                        matches!(instruction.action, Action::Unary(_) | Action::Binary(_));
+                    let index = literals
+                        .entry((bits, kind, (!is_shared).then_some(pc)))
+                        .or_insert_with(|| {
                             temporals.push(W::new(bits, kind.made(), pc));
                             temporals.len() as u32 - 1
                         });
@@ -129,15 +137,31 @@ impl<W: Word> Encoded<W> {
                 Place::Undeclared => Slot::default(),
             };
             let [d, a, b] = fields(module, function, instruction, slot);
-            let action =
-                if instruction.undeclared().is_some() { Action::Undeclared } else { instruction.action };
-            self.ops.push(Op { sequence: 0, action, d, a, b });
+            let action = if instruction.undeclared().is_some() {
+                Action::Undeclared
+            } else {
+                instruction.action
+            };
+            self.ops.push(Op {
+                sequence: 0,
+                action,
+                d,
+                a,
+                b,
+            });
 
-            let base = instruction.operands.first().filter(|_| action.takes_address());
-            self.extents
-                .push(base.and_then(|base| function.declaration(base.place)).map_or(0, |base| base.words));
+            let base = instruction
+                .operands
+                .first()
+                .filter(|_| action.takes_address());
+            self.extents.push(
+                base.and_then(|base| function.declaration(base.place))
+                    .map_or(0, |base| base.words),
+            );
         }
-        for call in self.ops[function.instructions.clone()].iter_mut().filter(|op| op.action == Action::Call)
+        for call in self.ops[function.instructions.clone()]
+            .iter_mut()
+            .filter(|op| op.action == Action::Call)
         {
             call.a = Slot(temporals.len() as u32);
         }
@@ -159,8 +183,15 @@ fn fields(
 ) -> [Slot; 3] {
     let (number, none) = (|number: usize| Slot(number as u32), Slot::default());
     let target = instruction.target.as_ref().map_or(none, &mut slot);
-    if let (Action::Constant, [Operand { place: Place::Literal(bits, kind), .. }]) =
-        (instruction.action, &instruction.operands[..])
+    if let (
+        Action::Constant,
+        [
+            Operand {
+                place: Place::Literal(bits, kind),
+                ..
+            },
+        ],
+    ) = (instruction.action, &instruction.operands[..])
     {
         return [target, Slot(*bits), Slot(kind.made().into())];
     }

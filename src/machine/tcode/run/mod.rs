@@ -21,7 +21,9 @@ use self::cpu::{Context, Exit};
 use self::encode::{Encoded, Op, WINDOW};
 use super::ir::{Function, Instruction, MEMORY_WORDS, Module, Place};
 use super::sanitize::Sanitizer;
-use crate::machine::{Execute, FrameId, Io, Loader, Location, Observer, Pc, Run, Saver, Step, Stop, Trace};
+use crate::machine::{
+    Execute, FrameId, Io, Loader, Location, Observer, Pc, Run, Saver, Step, Stop, Trace,
+};
 
 /// Frames, `main`'s included.
 pub const MAX_DEPTH: usize = 1_000_000;
@@ -81,15 +83,28 @@ pub struct Tvm<W> {
 
 impl<W: Word> Tvm<W> {
     pub fn new(module: Rc<Module>) -> Self {
-        let sanitizer = if W::TRACKED { Sanitizer::new(&module) } else { Sanitizer::default() };
+        let sanitizer = if W::TRACKED {
+            Sanitizer::new(&module)
+        } else {
+            Sanitizer::default()
+        };
         let code = Encoded::<W>::new(&module, &sanitizer.suspects, &sanitizer.flagged);
         let main = &code.callees[module.main];
         let top = main.locals.min(MEMORY_WORDS as u32);
-        let frame = Activation { pc: main.entry, floor: top, ..Activation::default() };
+        let frame = Activation {
+            pc: main.entry,
+            floor: top,
+            ..Activation::default()
+        };
 
         let mut temporals = untouched((2 * WINDOW).max(main.temporals.len()));
         temporals[..main.temporals.len()].copy_from_slice(&main.temporals);
-        let registers = Registers { frame, top, used: top, ..Registers::default() };
+        let registers = Registers {
+            frame,
+            top,
+            used: top,
+            ..Registers::default()
+        };
         let memory = untouched(MEMORY_WORDS + WINDOW);
         Self {
             module,
@@ -118,11 +133,12 @@ impl<W: Word> Tvm<W> {
     pub fn location(&self, frame: FrameId, place: Place) -> Option<Location> {
         let activation = self.activation(frame);
         match place {
-            Place::Temporal(index) => {
-                Some(Location::register(u64::from(activation.temporals) + index as u64))
-            }
+            Place::Temporal(index) => Some(Location::register(
+                u64::from(activation.temporals) + index as u64,
+            )),
             _ => Some(Location::memory(
-                u64::from(activation.base) + u64::from(self.function(frame).declaration(place)?.offset),
+                u64::from(activation.base)
+                    + u64::from(self.function(frame).declaration(place)?.offset),
             )),
         }
     }
@@ -139,25 +155,34 @@ impl<W: Word> Tvm<W> {
     /// The value of an operand of the next instruction.
     pub fn operand(&self, place: Place) -> Option<W> {
         match place {
-            Place::Literal(bits, kind) => Some(W::new(bits, kind.made(), self.registers.frame.pc as usize)),
+            Place::Literal(bits, kind) => {
+                Some(W::new(bits, kind.made(), self.registers.frame.pc as usize))
+            }
             _ => self.word(self.location(FrameId(self.callers.len()), place)?),
         }
     }
 
     pub fn set_word(&mut self, location: Location, word: W) {
-        match (location.address().map(|address| address as usize), location.slot()) {
+        match (
+            location.address().map(|address| address as usize),
+            location.slot(),
+        ) {
             (Some(address @ ..MEMORY_WORDS), _) => {
                 self.use_memory_to(address + 1);
                 self.memory[address] = word;
             }
-            (_, Some(slot)) if (slot as usize) < self.temporals.len() => self.temporals[slot as usize] = word,
+            (_, Some(slot)) if (slot as usize) < self.temporals.len() => {
+                self.temporals[slot as usize] = word
+            }
             _ => {}
         }
     }
 
     pub fn save_state(&self, saver: &mut Saver) {
         let Registers { frame, used, .. } = self.registers;
-        let own_temporals = self.code.callees[self.module.function_index(frame.pc as usize)].temporals.len();
+        let own_temporals = self.code.callees[self.module.function_index(frame.pc as usize)]
+            .temporals
+            .len();
         saver.value(&self.registers);
         saver.slice(&self.callers);
         saver.slice(&self.memory[..used as usize]);
@@ -184,7 +209,8 @@ impl<W: Word> Tvm<W> {
     fn grow_temporals(&mut self) -> bool {
         let has_room = self.temporals.len() <= MAX_TEMPORALS;
         if has_room {
-            let length = (self.temporals.len() + self.temporals.len() / 2).min(MAX_TEMPORALS + WINDOW);
+            let length =
+                (self.temporals.len() + self.temporals.len() / 2).min(MAX_TEMPORALS + WINDOW);
             self.temporals.reserve_exact(length - self.temporals.len());
             self.temporals.resize(length, W::zeroed());
         }
@@ -194,7 +220,8 @@ impl<W: Word> Tvm<W> {
     /// The executor leaves the limit on depth to the capacity of `callers`.
     fn grow_frames(&mut self) -> bool {
         let depth = self.callers.len() + 1;
-        self.callers.reserve_exact((2 * depth).min(MAX_DEPTH) - self.callers.len());
+        self.callers
+            .reserve_exact((2 * depth).min(MAX_DEPTH) - self.callers.len());
         depth < MAX_DEPTH
     }
 
@@ -205,14 +232,32 @@ impl<W: Word> Tvm<W> {
         }
     }
 
-    fn run_cpu<O: Observer>(&mut self, io: &mut Io, run: Run, observer: &mut O, is_lenient: bool) -> Exit {
-        let Registers { step, frame, top, used, .. } = self.registers;
+    fn run_cpu<O: Observer>(
+        &mut self,
+        io: &mut Io,
+        run: Run,
+        observer: &mut O,
+        is_lenient: bool,
+    ) -> Exit {
+        let Registers {
+            step,
+            frame,
+            top,
+            used,
+            ..
+        } = self.registers;
         let memory = Cell::from_mut(&mut self.memory[..]).as_slice_of_cells();
-        let Some(memory) = memory.first_chunk() else { unreachable!("memory never changes size") };
+        let Some(memory) = memory.first_chunk() else {
+            unreachable!("memory never changes size")
+        };
         self.callers.reserve_exact(1);
         self.callers.push(frame);
         let mut context = Context {
-            ops: if run.breakpoints.is_empty() { &self.code.ops } else { &self.guarded.1 },
+            ops: if run.breakpoints.is_empty() {
+                &self.code.ops
+            } else {
+                &self.guarded.1
+            },
             top,
             memory,
             used_memory: &memory[..used as usize],
@@ -235,7 +280,10 @@ impl<W: Word> Tvm<W> {
         let exit = context.run(run);
 
         self.callers = context.frames;
-        self.registers.frame = Activation { pc: context.pc as u32, ..self.callers.pop().unwrap_or(frame) };
+        self.registers.frame = Activation {
+            pc: context.pc as u32,
+            ..self.callers.pop().unwrap_or(frame)
+        };
         (self.registers.step, self.registers.top) = (context.step, context.top);
         self.registers.finished = (exit == Exit::Finished).into();
         exit
@@ -257,14 +305,20 @@ impl<W: Word> Execute for Tvm<W> {
         let first_step = self.registers.step;
         let mut suspicion = None;
         loop {
-            let Registers { step, frame, finished, .. } = self.registers;
+            let Registers {
+                step,
+                frame,
+                finished,
+                ..
+            } = self.registers;
             if finished != 0 {
                 return Stop::Finished;
             } else if step >= run.until {
                 return Stop::Budget;
             } else if step > first_step && run.breaks_at(Pc(frame.pc)) {
                 return Stop::Breakpoint;
-            } else if step == 0 && self.module.functions[self.module.main].local_words as usize > MEMORY_WORDS
+            } else if step == 0
+                && self.module.functions[self.module.main].local_words as usize > MEMORY_WORDS
             {
                 return Stop::Fault(self.fault(Trap::StackOverflow, io));
             }
@@ -277,7 +331,15 @@ impl<W: Word> Execute for Tvm<W> {
                 return Stop::Finding(finding);
             } else {
                 // A suspect still has the usual checks to pass; an instruction that failed one goes on.
-                self.run_cpu(io, Run { until: step + 1, ..run }, observer, suspicion.is_some())
+                self.run_cpu(
+                    io,
+                    Run {
+                        until: step + 1,
+                        ..run
+                    },
+                    observer,
+                    suspicion.is_some(),
+                )
             };
             if self.registers.step > step {
                 suspicion = None;

@@ -69,8 +69,17 @@ pub const PAUSE: u16 = 0;
 pub const GENERAL: u16 = ROWS as u16 - 1;
 
 pub const TABLE: Table = {
-    let rows = [Sequence { ids: [NO_SHAPE; LONGEST], length: 0 }; ROWS];
-    let mut table = Table { rows, count: 1, shapes: [plain(End); 256], shape_count: 1, keys: [0; 256] };
+    let rows = [Sequence {
+        ids: [NO_SHAPE; LONGEST],
+        length: 0,
+    }; ROWS];
+    let mut table = Table {
+        rows,
+        count: 1,
+        shapes: [plain(End); 256],
+        shape_count: 1,
+        keys: [0; 256],
+    };
     table.add_single_instructions();
     table.add_arithmetic();
     table.add_floats();
@@ -140,9 +149,29 @@ impl Table {
     /// that again for the commonest left operand, a variable. Of rows of one length, the last that fits is used.
     const fn add_with_literal(&mut self, operation: Shape, tail: &[Shape]) {
         self.add_joined(&[&[operation], tail]);
-        self.add_joined(&[&[LITERAL, Shape { b: Last, ..operation }], tail]);
-        if matches!(operation, Shape { a: Any, action: Binary(operator), .. } if !operator.takes_floats()) {
-            self.add_joined(&[&[LITERAL, Shape { a: Var, b: Last, ..operation }], tail]);
+        self.add_joined(&[
+            &[
+                LITERAL,
+                Shape {
+                    b: Last,
+                    ..operation
+                },
+            ],
+            tail,
+        ]);
+        if matches!(operation, Shape { a: Any, action: Binary(operator), .. } if !operator.takes_floats())
+        {
+            self.add_joined(&[
+                &[
+                    LITERAL,
+                    Shape {
+                        a: Var,
+                        b: Last,
+                        ..operation
+                    },
+                ],
+                tail,
+            ]);
         }
     }
 
@@ -167,19 +196,31 @@ impl Table {
             self.add_with_literal(binary(operator, Temp, Any, Any), &[ASSIGN]);
         });
         // An element of a matrix: `i * 10 + j`.
-        self.add_with_literal(binary(Multiply, Temp, Any, Any), &[binary(Add, Temp, Last, Any)]);
+        self.add_with_literal(
+            binary(Multiply, Temp, Any, Any),
+            &[binary(Add, Temp, Last, Any)],
+        );
         // A remainder: `a - a / b * b`.
-        let remainder = [binary(Multiply, Temp, Last, Any), binary(Subtract, Temp, Any, Last)];
+        let remainder = [
+            binary(Multiply, Temp, Last, Any),
+            binary(Subtract, Temp, Any, Last),
+        ];
         let [times, minus] = remainder;
         each!(tail in [&remainder as &[Shape], &[times, minus, ASSIGN], &[times, minus, LITERAL, binary(Equal, Temp, Any, Last), BRANCH]] => {
             self.add_with_literal(binary(Divide, Temp, Any, Any), tail);
         });
-        self.add(&[binary(Multiply, Temp, Any, Any), binary(Add, Temp, Any, Last), ASSIGN]);
+        self.add(&[
+            binary(Multiply, Temp, Any, Any),
+            binary(Add, Temp, Any, Last),
+            ASSIGN,
+        ]);
     }
 
     const fn add_floats(&mut self) {
-        let (product, convert) =
-            (binary(FloatMultiply, Temp, Any, Any), shape(Unary(Unary::ToFloat), Temp, Any, Any));
+        let (product, convert) = (
+            binary(FloatMultiply, Temp, Any, Any),
+            shape(Unary(Unary::ToFloat), Temp, Any, Any),
+        );
         each!(operator in [FloatAdd, FloatSubtract, FloatMultiply, FloatDivide] => {
             self.add_with_literal(binary(operator, Temp, Any, Any), &[]);
             self.add_with_literal(binary(operator, Temp, Any, Any), &[ASSIGN]);
@@ -354,12 +395,18 @@ impl Shape {
 impl Sequence {
     /// The shape at `index`, if the row is cut to `length`.
     pub const fn id(&self, index: usize, length: usize) -> u8 {
-        if index < length { self.ids[index] } else { NO_SHAPE }
+        if index < length {
+            self.ids[index]
+        } else {
+            NO_SHAPE
+        }
     }
 
     pub fn shapes(&self) -> impl Iterator<Item = Shape> {
         let table = &TABLE;
-        self.ids[..self.length].iter().map(|&id| table.shapes[usize::from(id)])
+        self.ids[..self.length]
+            .iter()
+            .map(|&id| table.shapes[usize::from(id)])
     }
 
     /// The positions that it would run from `start`, following a `goto`.
@@ -369,15 +416,21 @@ impl Sequence {
 
     fn fits(&self, ops: &[Op], unproven: &[bool], start: usize) -> bool {
         let mut last = None;
-        self.shapes().zip(self.positions(ops, start)).all(|(shape, pc)| {
-            unproven.get(pc) == Some(&false)
-                && ops.get(pc).is_some_and(|op| shape.fits(op, last.replace(op.d)))
-        })
+        self.shapes()
+            .zip(self.positions(ops, start))
+            .all(|(shape, pc)| {
+                unproven.get(pc) == Some(&false)
+                    && ops
+                        .get(pc)
+                        .is_some_and(|op| shape.fits(op, last.replace(op.d)))
+            })
     }
 }
 
 fn successor(ops: &[Op], pc: usize) -> usize {
-    ops.get(pc).filter(|op| op.action == Goto).map_or(pc + 1, |goto| goto.d.0 as usize)
+    ops.get(pc)
+        .filter(|op| op.action == Goto)
+        .map_or(pc + 1, |goto| goto.d.0 as usize)
 }
 
 /// Gives each instruction the longest sequence that starts there. None has an instruction that may read a temporal
@@ -388,14 +441,24 @@ pub fn choose(ops: &mut [Op], unproven: &[bool]) {
     // Only a few rows suit any two actions in a row.
     let mut by_opening: HashMap<[Action; 2], Vec<_>> = HashMap::new();
     for pc in 0..ops.len() {
-        let opening = [ops[pc].action, ops.get(successor(ops, pc)).map_or(End, |op| op.action)];
+        let opening = [
+            ops[pc].action,
+            ops.get(successor(ops, pc)).map_or(End, |op| op.action),
+        ];
         let suits = |(_, row): &(u16, &Sequence)| {
-            row.length > 0 && row.shapes().zip(opening).all(|(shape, action)| shape.action == action)
+            row.length > 0
+                && row
+                    .shapes()
+                    .zip(opening)
+                    .all(|(shape, action)| shape.action == action)
         };
-        let suitable =
-            by_opening.entry(opening).or_insert_with(|| rows.iter().copied().filter(suits).collect());
-        ops[pc].sequence =
-            suitable.iter().find(|(_, row)| row.fits(ops, unproven, pc)).map_or(GENERAL, |&(index, _)| index);
+        let suitable = by_opening
+            .entry(opening)
+            .or_insert_with(|| rows.iter().copied().filter(suits).collect());
+        ops[pc].sequence = suitable
+            .iter()
+            .find(|(_, row)| row.fits(ops, unproven, pc))
+            .map_or(GENERAL, |&(index, _)| index);
     }
 }
 
@@ -410,7 +473,10 @@ pub fn pause_at(ops: &mut [Op], pauses: &[Pc]) {
     for pc in 0..ops.len() {
         if is_pause(pc) {
             ops[pc].sequence = PAUSE;
-        } else if table.rows[usize::from(ops[pc].sequence)].positions(ops, pc).any(is_pause) {
+        } else if table.rows[usize::from(ops[pc].sequence)]
+            .positions(ops, pc)
+            .any(is_pause)
+        {
             ops[pc].sequence = GENERAL;
         }
     }

@@ -15,7 +15,10 @@ use crate::source::Sources;
 
 #[test]
 fn every_sequence_runs_as_its_steps() {
-    let rows: Vec<_> = (0..).zip(&TABLE.rows).filter(|(_, row)| row.length > 0).collect();
+    let rows: Vec<_> = (0..)
+        .zip(&TABLE.rows)
+        .filter(|(_, row)| row.length > 0)
+        .collect();
     let mut unchosen: HashSet<usize> = rows.iter().map(|&(index, _)| index).collect();
     for seed in 0..differential::seeds(3 * rows.len() as u64) {
         let mut rng = Rng::with_seed(seed);
@@ -31,7 +34,9 @@ fn every_sequence_runs_as_its_steps() {
 #[test]
 fn endless_recursion_faults_at_the_limit() {
     let sources = Sources::single("deep", "function main\n call main\n return\nendfunction");
-    let mut machine = Program::new(&KIND, sources).start(Settings::default()).unwrap();
+    let mut machine = Program::new(&KIND, sources)
+        .start(Settings::default())
+        .unwrap();
     let stop = machine.run(&mut Io::default(), Run::until(Step::MAX), Observe::Nothing);
     assert!(matches!(stop, Stop::Fault(_)));
     assert_eq!(machine.depth(), MAX_DEPTH);
@@ -48,7 +53,11 @@ fn equal_literals_do_not_widen_a_frame() {
 
 fn encoded(text: &str) -> Encoded<Plain> {
     let sources = Sources::single("sample", text);
-    Encoded::new(&lower::module(&sources, &KIND.grammar.parse_all(&sources).unwrap()).0, &[], &[])
+    Encoded::new(
+        &lower::module(&sources, &KIND.grammar.parse_all(&sources).unwrap()).0,
+        &[],
+        &[],
+    )
 }
 
 struct Writer<'a> {
@@ -63,7 +72,12 @@ impl Writer<'_> {
     /// Calls a function over and over that does `row` a few times, each with other operands. Few names are
     /// used, so they often alias; and values drift, so that some divisions and addresses fault.
     fn program(row: &Sequence, rng: &mut Rng) -> Sample {
-        let mut writer = Writer { rng, text: String::new(), last: String::new(), labels: 0 };
+        let mut writer = Writer {
+            rng,
+            text: String::new(),
+            last: String::new(),
+            labels: 0,
+        };
         writer.line("function leaf\nvars v integer endvars\nv = v + 1\nreturn\nendfunction");
         writer
             .line("function body\nparams x integer endparams\nvars y integer z integer a integer 9 endvars");
@@ -76,7 +90,10 @@ impl Writer<'_> {
             .line("function main\nlabel again :\nreadi %1\npushparam %1\ncall body\npopparam %2\nwritei %2");
         writer.line("readi %1\nifFalse %1 goto end\ngoto again\nlabel end :\nreturn\nendfunction");
         let text = writer.text;
-        Sample { text, input: (0..40).map(|_| format!("{} ", rng.i32(-1..9))).collect() }
+        Sample {
+            text,
+            input: (0..40).map(|_| format!("{} ", rng.i32(-1..9))).collect(),
+        }
     }
 
     fn line(&mut self, line: &str) {
@@ -85,8 +102,12 @@ impl Writer<'_> {
 
     fn row(&mut self, row: &Sequence) {
         let (end, shapes) = (self.label(), &row.shapes().collect::<Vec<_>>());
-        let count =
-            |actions: [Action; 2]| shapes.iter().filter(|shape| actions.contains(&shape.action)).count();
+        let count = |actions: [Action; 2]| {
+            shapes
+                .iter()
+                .filter(|shape| actions.contains(&shape.action))
+                .count()
+        };
         self.line(&"pushparam y\n".repeat(count([Action::Pop, Action::Drop])));
         // A jump target keeps the row from being swallowed by a sequence that starts earlier.
         let start = self.label();
@@ -107,7 +128,10 @@ impl Writer<'_> {
     }
 
     fn pick(&mut self, choices: &str) -> String {
-        self.rng.choice(choices.split(' ').collect::<Vec<_>>()).unwrap().to_owned()
+        self.rng
+            .choice(choices.split(' ').collect::<Vec<_>>())
+            .unwrap()
+            .to_owned()
     }
 
     fn place(&mut self, mode: Mode) -> String {
@@ -120,16 +144,28 @@ impl Writer<'_> {
     }
 
     fn value(&mut self, mode: Mode) -> String {
-        if mode == Mode::Any && self.rng.u8(..6) == 0 { self.pick("0 1 7") } else { self.place(mode) }
+        if mode == Mode::Any && self.rng.u8(..6) == 0 {
+            self.pick("0 1 7")
+        } else {
+            self.place(mode)
+        }
     }
 
     fn pointer(&mut self, mode: Mode) -> String {
-        if mode == Mode::Last { self.last.clone() } else { self.pick("%3 %3 %3 %1") }
+        if mode == Mode::Last {
+            self.last.clone()
+        } else {
+            self.pick("%3 %3 %3 %1")
+        }
     }
 
     fn instruction(&mut self, shape: Shape, end: &str) -> String {
-        let (d, a, b, word) =
-            (self.place(shape.d), self.value(shape.a), self.value(shape.b), shape.action.word());
+        let (d, a, b, word) = (
+            self.place(shape.d),
+            self.value(shape.a),
+            self.value(shape.b),
+            shape.action.word(),
+        );
         let (pointer, index) = (self.pointer(shape.a), self.place(shape.b));
         self.last.clone_from(&d);
         match shape.action {

@@ -37,12 +37,19 @@ pub fn write(output: &mut Output, kind: Type, bits: u32) -> Result<(), Exit> {
         Type::Float => {
             // Widening need not keep the sign of a NaN.
             let sign = if (bits as i32) < 0 { -1.0 } else { 1.0 };
-            write_bytes(output, number::format_g(f64::from(f32::from_bits(bits)).copysign(sign)).as_bytes())
+            write_bytes(
+                output,
+                number::format_g(f64::from(f32::from_bits(bits)).copysign(sign)).as_bytes(),
+            )
         }
     }
 }
 
 #[inline(never)]
 pub fn write_bytes(output: &mut Output, bytes: &[u8]) -> Result<(), Exit> {
-    if output.write(bytes) { Ok(()) } else { Err(Exit::OutputFence) }
+    if output.write(bytes) {
+        Ok(())
+    } else {
+        Err(Exit::OutputFence)
+    }
 }

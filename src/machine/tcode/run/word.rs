@@ -147,13 +147,27 @@ impl Word for Tracked {
 
     #[inline(always)]
     fn from_raw(raw: u64, pc: usize) -> Self {
-        Self { value: (pc as u64 + 1) << 40 | raw, referent: 0 }
+        Self {
+            value: (pc as u64 + 1) << 40 | raw,
+            referent: 0,
+        }
     }
 
     #[inline(always)]
-    fn pointer(Referent { start, frame, serial }: Referent, pc: usize) -> Self {
-        let referent = u64::from(serial) << 40 | u64::from(frame) << 20 | u64::from(start & 0xf_ffff);
-        Self { referent, ..Self::new(start, made::POINTER, pc) }
+    fn pointer(
+        Referent {
+            start,
+            frame,
+            serial,
+        }: Referent,
+        pc: usize,
+    ) -> Self {
+        let referent =
+            u64::from(serial) << 40 | u64::from(frame) << 20 | u64::from(start & 0xf_ffff);
+        Self {
+            referent,
+            ..Self::new(start, made::POINTER, pc)
+        }
     }
 
     #[inline(always)]
@@ -168,7 +182,10 @@ impl Word for Tracked {
         }
         std::hint::cold_path();
         let pointer = if left.is(made::POINTER) { left } else { right };
-        Self { value: pointer.value >> 32 << 32 | u64::from(bits), ..pointer }
+        Self {
+            value: pointer.value >> 32 << 32 | u64::from(bits),
+            ..pointer
+        }
     }
 
     #[inline(always)]
@@ -179,12 +196,19 @@ impl Word for Tracked {
     #[inline(always)]
     fn referent(self) -> Referent {
         let field = |shift: u32| (self.referent >> shift) as u32;
-        Referent { start: field(0) & 0xf_ffff, frame: field(20) & 0xf_ffff, serial: field(40) }
+        Referent {
+            start: field(0) & 0xf_ffff,
+            frame: field(20) & 0xf_ffff,
+            serial: field(40),
+        }
     }
 
     #[inline(always)]
     fn passed_on(self, pc: usize) -> Self {
-        Self { referent: self.referent | u64::from(!self.is(made::POINTER)) << (pc % 64), ..self }
+        Self {
+            referent: self.referent | u64::from(!self.is(made::POINTER)) << (pc % 64),
+            ..self
+        }
     }
 
     fn may_have_passed(self, pc: usize) -> bool {

@@ -10,15 +10,20 @@ use crate::source::printable::counted;
 impl<W: Word> Tvm<W> {
     /// An imbalance that the analysis of the text did not foresee.
     pub(super) fn imbalance(&self, io: &Io) -> Option<Diagnostic> {
-        let is_reported =
-            |(pc, finding): &(Pc, Diagnostic)| finding.code == "stack-balance" && io.findings.contains(pc);
+        let is_reported = |(pc, finding): &(Pc, Diagnostic)| {
+            finding.code == "stack-balance" && io.findings.contains(pc)
+        };
         if self.sanitizer.foreseen.iter().any(is_reported) {
             return None;
         }
         let (instruction, function) = (self.next_instruction(), self.function(self.innermost()));
         let message = match instruction.action {
             Action::Call => {
-                return Some(mistakes::too_few_pushes(&self.module, self.pc().index(), self.pushed_words()));
+                return Some(mistakes::too_few_pushes(
+                    &self.module,
+                    self.pc().index(),
+                    self.pushed_words(),
+                ));
             }
             Action::Return => {
                 format!(
@@ -27,13 +32,20 @@ impl<W: Word> Tvm<W> {
                     counted(self.pushed_words(), "word")
                 )
             }
-            _ => format!("this `popparam` takes a word that `{}` did not push", function.name),
+            _ => format!(
+                "this `popparam` takes a word that `{}` did not push",
+                function.name
+            ),
         };
         let mut finding = Diagnostic::warning("stack-balance", message).at(instruction.span, "");
         if let Some(call) = self.call_before(self.pc().index()) {
             finding = finding.at(call.span, "the last call before it");
         }
-        Some(finding.help("around each call, emit one `pushparam` and one `popparam` for each parameter"))
+        Some(
+            finding.help(
+                "around each call, emit one `pushparam` and one `popparam` for each parameter",
+            ),
+        )
     }
 
     pub(super) fn too_deep_for_tvm(&self) -> Diagnostic {
@@ -46,7 +58,10 @@ impl<W: Word> Tvm<W> {
     }
 
     pub(super) fn call_before(&self, pc: usize) -> Option<&Instruction> {
-        let preceding = &self.module.instructions[self.module.function_at(pc).instructions.start..pc];
-        preceding.iter().rfind(|instruction| instruction.action == Action::Call)
+        let preceding =
+            &self.module.instructions[self.module.function_at(pc).instructions.start..pc];
+        preceding
+            .iter()
+            .rfind(|instruction| instruction.action == Action::Call)
     }
 }

@@ -39,8 +39,18 @@ impl Sanitizer {
     pub fn new(module: &Module) -> Self {
         let stack = check::stack_use(module);
         let mut foreseen = module.traps.clone();
-        foreseen.extend(stack.findings.into_iter().map(|(pc, finding)| (Pc(pc as u32), finding)));
-        foreseen.extend(module.functions.iter().flat_map(|function| ambiguous_jumps(module, function)));
+        foreseen.extend(
+            stack
+                .findings
+                .into_iter()
+                .map(|(pc, finding)| (Pc(pc as u32), finding)),
+        );
+        foreseen.extend(
+            module
+                .functions
+                .iter()
+                .flat_map(|function| ambiguous_jumps(module, function)),
+        );
         foreseen.sort_by_key(|&(pc, _)| pc);
 
         // `&p` is right if `p` is a plain value, so it gets a test in the executor instead of a pause.
@@ -51,7 +61,12 @@ impl Sanitizer {
         let mut suspects: Vec<Pc> = indexings.into_iter().map(|pc| Pc(pc as u32)).collect();
         suspects.extend(foreseen.iter().map(|&(pc, _)| pc));
         suspects.sort_unstable();
-        Self { suspects, flagged, foreseen, trails: OnceCell::new() }
+        Self {
+            suspects,
+            flagged,
+            foreseen,
+            trails: OnceCell::new(),
+        }
     }
 }
 
@@ -63,7 +78,9 @@ fn ambiguous_jumps(module: &Module, function: &Function) -> Vec<(Pc, Diagnostic)
         let jump = Some(&module.instructions[pc])
             .filter(|one| matches!(one.action, Action::Goto | Action::IfFalse))?;
         let first = &module.labels[jump.link];
-        let again = last.get(first.name.as_str()).filter(|again| again.pc != first.pc)?;
+        let again = last
+            .get(first.name.as_str())
+            .filter(|again| again.pc != first.pc)?;
         let finding = mistakes::duplicate_label(&first.name, first.span, again.span);
         Some((Pc(pc as u32), finding.at(jump.span, "also this one")))
     };
@@ -93,13 +110,23 @@ impl<W: Word> Tvm<W> {
 
     fn foreseen(&self, pc: Pc) -> Option<Diagnostic> {
         let foreseen = &self.sanitizer.foreseen;
-        Some(foreseen[foreseen.binary_search_by_key(&pc, |&(pc, _)| pc).ok()?].1.clone())
+        Some(
+            foreseen[foreseen.binary_search_by_key(&pc, |&(pc, _)| pc).ok()?]
+                .1
+                .clone(),
+        )
     }
 
     /// How `word`, which an operand of the next instruction has, came from the instruction that made it.
     fn way_of(&self, word: W, place: Place) -> Vec<Hop<'_>> {
-        let Some(origin) = word.origin() else { return Vec::new() };
-        self.trail(self.pc().index(), place, Source::Origin(origin, &|pc| word.may_have_passed(pc)))
+        let Some(origin) = word.origin() else {
+            return Vec::new();
+        };
+        self.trail(
+            self.pc().index(),
+            place,
+            Source::Origin(origin, &|pc| word.may_have_passed(pc)),
+        )
     }
 
     /// How the value that `place` has at `pc` came from a source; see [`Trails::find`].
@@ -108,7 +135,15 @@ impl<W: Word> Tvm<W> {
         let callers = self.callers.iter().rev().take(CALLS_FOLLOWED);
         let mut open_calls: Vec<usize> = callers.map(|caller| caller.pc as usize).collect();
         open_calls.sort_unstable();
-        let quest = Quest { pc, place, open_calls: &open_calls, source };
-        self.sanitizer.trails.get_or_init(|| Trails::new(&self.module)).find(&self.module, &quest)
+        let quest = Quest {
+            pc,
+            place,
+            open_calls: &open_calls,
+            source,
+        };
+        self.sanitizer
+            .trails
+            .get_or_init(|| Trails::new(&self.module))
+            .find(&self.module, &quest)
     }
 }

@@ -11,14 +11,23 @@ use crate::source::printable::counted;
 pub fn addresses_parameter(module: &Module, pc: usize) -> bool {
     let instruction = &module.instructions[pc];
     let is_parameter = |operand: &Operand| {
-        module.function_at(pc).declaration(operand.place).is_some_and(|one| one.is_parameter)
+        module
+            .function_at(pc)
+            .declaration(operand.place)
+            .is_some_and(|one| one.is_parameter)
     };
     let loads_it = || {
-        let Some((target, next)) = instruction.target.zip(module.first_use(pc)) else { return false };
+        let Some((target, next)) = instruction.target.zip(module.first_use(pc)) else {
+            return false;
+        };
         let is_base = !next.action.takes_address() && next.operands[0].place == target.place;
         match instruction.action {
             Action::Address => is_base && next.action == Action::Load,
-            _ => is_base && (next.action.is_indexed() || matches!(next.action, Action::Load | Action::Store)),
+            _ => {
+                is_base
+                    && (next.action.is_indexed()
+                        || matches!(next.action, Action::Load | Action::Store))
+            }
         }
     };
     instruction.action.takes_address() && is_parameter(&instruction.operands[0]) && !loads_it()
@@ -27,10 +36,17 @@ pub fn addresses_parameter(module: &Module, pc: usize) -> bool {
 impl<W: Word> Tvm<W> {
     pub(super) fn parameter_as_array(&self) -> Option<Diagnostic> {
         let instruction = self.next_instruction();
-        let parameter =
-            instruction.operands.first().filter(|_| addresses_parameter(&self.module, self.pc().index()))?;
-        let pointer = self.operand(parameter.place).filter(|word| word.is(made::POINTER))?;
-        let (name, array) = (self.module.text(parameter.span), &self.variable_of(pointer)?.name);
+        let parameter = instruction
+            .operands
+            .first()
+            .filter(|_| addresses_parameter(&self.module, self.pc().index()))?;
+        let pointer = self
+            .operand(parameter.place)
+            .filter(|word| word.is(made::POINTER))?;
+        let (name, array) = (
+            self.module.text(parameter.span),
+            &self.variable_of(pointer)?.name,
+        );
         let (message, help) = match instruction.action {
             Action::Address => (
                 format!(
@@ -55,7 +71,10 @@ impl<W: Word> Tvm<W> {
             .at(instruction.span, format!("`{name}` holds an address"));
         Some(
             finding
-                .at(self.module.instructions[pointer.origin()?].span, "the address is taken here")
+                .at(
+                    self.module.instructions[pointer.origin()?].span,
+                    "the address is taken here",
+                )
                 .help(help),
         )
     }
@@ -69,14 +88,21 @@ impl<W: Word> Tvm<W> {
             return Some(self.past_the_end(array, address, start as i32));
         }
         let held = self.operand(base.place)?;
-        let index = instruction.operands.get(1).filter(|_| instruction.action.is_indexed());
-        let mut words = std::iter::once(held).chain(index.and_then(|index| self.operand(index.place)));
+        let index = instruction
+            .operands
+            .get(1)
+            .filter(|_| instruction.action.is_indexed());
+        let mut words =
+            std::iter::once(held).chain(index.and_then(|index| self.operand(index.place)));
         let Some(pointer) = words.find(|word| word.is(made::POINTER)) else {
             return self.no_address(base, held);
         };
 
         let (variable, taken) = (self.variable_of(pointer)?, pointer.origin()?);
-        let finding = if pointer.referent().is_alive(&self.callers, &self.registers.frame) {
+        let finding = if pointer
+            .referent()
+            .is_alive(&self.callers, &self.registers.frame)
+        {
             self.past_the_end(variable, address, pointer.referent().start as i32)
         } else {
             let function = &self.module.function_at(taken).name;
@@ -84,13 +110,18 @@ impl<W: Word> Tvm<W> {
                 .at(instruction.span, self.landing(address))
                 .help("a function's variables go when it returns: let the caller declare the array and pass its address")
         };
-        Some(finding.at(self.module.instructions[taken].span, "the address is taken here"))
+        Some(finding.at(
+            self.module.instructions[taken].span,
+            "the address is taken here",
+        ))
     }
 
     fn past_the_end(&self, array: &Declaration, address: i32, start: i32) -> Diagnostic {
         let (name, index) = (&array.name, address.wrapping_sub(start));
-        let message =
-            format!("index {index} is outside `{name}`, which has {}", counted(array.words, "element"));
+        let message = format!(
+            "index {index} is outside `{name}`, which has {}",
+            counted(array.words, "element")
+        );
         let finding = Diagnostic::warning("out-of-bounds", message)
             .at(self.next_instruction().span, self.landing(address));
         let finding = self.with_loop_test(finding);
@@ -100,13 +131,18 @@ impl<W: Word> Tvm<W> {
             1 if array.is_parameter => {
                 format!("pass the array's address with `&`, then use `%p = {name}` and `%p[…]`")
             }
-            1 => format!("if `{name}` is an array, declare it with its size, as in `{name} integer 10`"),
+            1 => format!(
+                "if `{name}` is an array, declare it with its size, as in `{name} integer 10`"
+            ),
             words => {
                 let advice = match is_one_past {
                     true => "check the loop's bound (`<`, not `<=`) and the size",
                     false => "check how the index is computed; it counts words, not bytes",
                 };
-                format!("its indices go from 0 to {}: {advice}", words.saturating_sub(1))
+                format!(
+                    "its indices go from 0 to {}: {advice}",
+                    words.saturating_sub(1)
+                )
             }
         };
         finding.at(array.span, "declared here").help(help)
@@ -135,23 +171,41 @@ impl<W: Word> Tvm<W> {
         let is_load = |pc: usize| self.module.instructions[pc].action == Action::Load;
         let is_cause = |pc: usize| is_load(pc) || self.takes_first_element(pc);
         let Some(cause) = trail(Source::Base(&is_cause)).into_iter().next() else {
-            let Some(origin) = word.origin() else { return finding };
-            let finding = finding.at(self.module.instructions[origin].span, "the value is made here");
-            let moves = self.way_of(word, base.place).into_iter().skip(1).take(super::MAX_HOPS);
-            return moves
-                .fold(finding, |finding, hop| finding.at(hop.instruction.span, "and passed on here"));
+            let Some(origin) = word.origin() else {
+                return finding;
+            };
+            let finding = finding.at(
+                self.module.instructions[origin].span,
+                "the value is made here",
+            );
+            let moves = self
+                .way_of(word, base.place)
+                .into_iter()
+                .skip(1)
+                .take(super::MAX_HOPS);
+            return moves.fold(finding, |finding, hop| {
+                finding.at(hop.instruction.span, "and passed on here")
+            });
         };
         let (span, operand) = (cause.instruction.span, cause.instruction.operands[0]);
         let name = self.module.text(operand.span);
         if !is_load(cause.pc) {
             return finding
-                .at(span, format!("this takes the first element of `{name}`, not its address"))
+                .at(
+                    span,
+                    format!("this takes the first element of `{name}`, not its address"),
+                )
                 .help(format!("emit `%p = &{name}`, and use `%p`"));
         }
         let finding = finding
             .at(span, format!("this takes the word that `{name}` points to"))
-            .help(format!("if `{name}` is the array's address already, use it without `*`"));
-        match self.trail(cause.pc, operand.place, Source::Base(&|_| true)).first() {
+            .help(format!(
+                "if `{name}` is the array's address already, use it without `*`"
+            ));
+        match self
+            .trail(cause.pc, operand.place, Source::Base(&|_| true))
+            .first()
+        {
             Some(set) => finding.at(set.instruction.span, format!("`{name}` is set here")),
             None => finding,
         }
@@ -163,24 +217,33 @@ impl<W: Word> Tvm<W> {
         let (instruction, function) = (&self.module.instructions[pc], self.module.function_at(pc));
         let is_array = |place: Place| {
             let is_assigned = || {
-                self.module.instructions[function.instructions.clone()].iter().any(|one| one.writes(place))
+                self.module.instructions[function.instructions.clone()]
+                    .iter()
+                    .any(|one| one.writes(place))
             };
             function
                 .declaration(place)
                 .is_some_and(|one| !one.is_parameter && (one.words > 1 || !is_assigned()))
         };
-        matches!(instruction.action, Action::Copy | Action::Push) && is_array(instruction.operands[0].place)
+        matches!(instruction.action, Action::Copy | Action::Push)
+            && is_array(instruction.operands[0].place)
     }
 
     /// The variable that a pointer was taken from.
     fn variable_of(&self, pointer: W) -> Option<&Declaration> {
         let origin = pointer.origin()?;
-        self.module.function_at(origin).declaration(self.module.instructions[origin].operands.first()?.place)
+        self.module
+            .function_at(origin)
+            .declaration(self.module.instructions[origin].operands.first()?.place)
     }
 
     /// What an access really gets at.
     fn landing(&self, address: i32) -> String {
-        let verb = if self.next_instruction().target.is_some() { "reads" } else { "overwrites" };
+        let verb = if self.next_instruction().target.is_some() {
+            "reads"
+        } else {
+            "overwrites"
+        };
         match Location::at(address.into()).and_then(|location| self.cell(location)) {
             Some(cell) if cell.frame.is_some() => format!("{verb} `{}`", cell.name),
             Some(cell) => format!("{verb} the {} word at address {address}", cell.name),

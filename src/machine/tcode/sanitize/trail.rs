@@ -77,13 +77,26 @@ impl Trails {
         }
         jumps.sort_unstable();
         calls.sort_unstable();
-        Self { jumps, calls, returns, stores }
+        Self {
+            jumps,
+            calls,
+            returns,
+            stores,
+        }
     }
 
     /// The shortest way from a source to the use, the source first. Empty if there is none.
     pub fn find<'a>(&self, module: &'a Module, quest: &Quest) -> Vec<Hop<'a>> {
         // An argument most likely came through a call that is still open; else an earlier one stored it.
-        let search = |any_call: bool| Search { trails: self, module, quest, any_call }.run();
+        let search = |any_call: bool| {
+            Search {
+                trails: self,
+                module,
+                quest,
+                any_call,
+            }
+            .run()
+        };
         search(false).or_else(|| search(true)).unwrap_or_default()
     }
 }
@@ -119,7 +132,11 @@ impl<'a> Search<'a, '_> {
             if reached.len() + pending.len() > MAX_STATES {
                 break;
             }
-            pending.extend(self.earlier(state).into_iter().map(|state| (state, Some(index))));
+            pending.extend(
+                self.earlier(state)
+                    .into_iter()
+                    .map(|state| (state, Some(index))),
+            );
         }
         None
     }
@@ -128,7 +145,9 @@ impl<'a> Search<'a, '_> {
         let mut hops: Vec<Hop> = Vec::new();
         let receive = |hops: &mut [Hop<'a>], pc: usize, place: Place| {
             if let Some(hop) = hops.last_mut() {
-                hop.receiver = hop.receiver.or(self.module.function_at(pc).declaration(place));
+                hop.receiver = hop
+                    .receiver
+                    .or(self.module.function_at(pc).declaration(place));
             }
         };
         for state in way {
@@ -138,7 +157,11 @@ impl<'a> Search<'a, '_> {
                     // This names the array that a store through a pointer did not.
                     receive(&mut hops, state.pc, instruction.operands[0].place);
                 }
-                hops.push(Hop { pc: state.pc, instruction, receiver: None });
+                hops.push(Hop {
+                    pc: state.pc,
+                    instruction,
+                    receiver: None,
+                });
             }
             match state.holder {
                 Holder::Place(place) => receive(&mut hops, state.pc, place),
@@ -165,23 +188,41 @@ impl<'a> Search<'a, '_> {
         let State { pc, holder } = state;
         let instruction = &self.module.instructions[pc];
         if self.is_written(state) {
-            let is_ruled_out =
-                matches!(self.quest.source, Source::Origin(_, may_have_passed) if !may_have_passed(pc));
-            return if is_ruled_out && instruction.moved().is_some() { Vec::new() } else { self.sources(pc) };
+            let is_ruled_out = matches!(self.quest.source, Source::Origin(_, may_have_passed) if !may_have_passed(pc));
+            return if is_ruled_out && instruction.moved().is_some() {
+                Vec::new()
+            } else {
+                self.sources(pc)
+            };
         }
         match (holder, instruction.action) {
-            (Holder::Pushed(above), action) if action.is_push() => self.before(pc, Holder::Pushed(above - 1)),
-            (Holder::Pushed(above), action) if action.is_pop() => self.before(pc, Holder::Pushed(above + 1)),
+            (Holder::Pushed(above), action) if action.is_push() => {
+                self.before(pc, Holder::Pushed(above - 1))
+            }
+            (Holder::Pushed(above), action) if action.is_pop() => {
+                self.before(pc, Holder::Pushed(above + 1))
+            }
             (Holder::Pushed(above), Action::Call)
                 if above < self.module.callee(pc).parameter_count as usize =>
             {
                 let parameter = self.module.callee(pc).parameter_count as usize - 1 - above;
                 let holder = Holder::Place(Place::Variable(parameter));
-                paired(&self.trails.returns, instruction.link).map(|pc| State { pc, holder }).collect()
+                paired(&self.trails.returns, instruction.link)
+                    .map(|pc| State { pc, holder })
+                    .collect()
             }
             // A variable's name also stands for its first element.
-            (Holder::Place(place), Action::StoreElement) if instruction.operands[0].place == place => {
-                [self.before(pc, holder), vec![State { pc, holder: Holder::Stored }]].concat()
+            (Holder::Place(place), Action::StoreElement)
+                if instruction.operands[0].place == place =>
+            {
+                [
+                    self.before(pc, holder),
+                    vec![State {
+                        pc,
+                        holder: Holder::Stored,
+                    }],
+                ]
+                .concat()
             }
             _ => self.before(pc, holder),
         }
@@ -200,8 +241,17 @@ impl<'a> Search<'a, '_> {
             }
             Action::Pop => self.before(pc, Holder::Pushed(0)),
             Action::Load | Action::LoadElement | Action::LoadIndexed => {
-                let stores = self.trails.stores.iter().filter(|&&store| self.may_meet(store, pc));
-                stores.map(|&pc| State { pc, holder: Holder::Stored }).collect()
+                let stores = self
+                    .trails
+                    .stores
+                    .iter()
+                    .filter(|&&store| self.may_meet(store, pc));
+                stores
+                    .map(|&pc| State {
+                        pc,
+                        holder: Holder::Stored,
+                    })
+                    .collect()
             }
             _ => instruction.moved().map(operand).unwrap_or_default(),
         }
@@ -212,9 +262,16 @@ impl<'a> Search<'a, '_> {
         let array = |pc: usize| {
             let instruction = &self.module.instructions[pc];
             let named = instruction.action.takes_address();
-            named.then(|| (self.module.function_index(pc), instruction.operands[0].place))
+            named.then(|| {
+                (
+                    self.module.function_index(pc),
+                    instruction.operands[0].place,
+                )
+            })
         };
-        array(store).zip(array(load)).is_none_or(|(written, read)| written == read)
+        array(store)
+            .zip(array(load))
+            .is_none_or(|(written, read)| written == read)
     }
 
     /// The states in which `holder` has the value when control comes to `pc`.
@@ -224,7 +281,8 @@ impl<'a> Search<'a, '_> {
         if let Holder::Place(Place::Variable(index)) = holder
             && let Some(above) = (function.parameter_count as usize).checked_sub(index + 1)
         {
-            let is_likely = |call: &usize| self.any_call || self.quest.open_calls.binary_search(call).is_ok();
+            let is_likely =
+                |call: &usize| self.any_call || self.quest.open_calls.binary_search(call).is_ok();
             let calls = paired(&self.trails.calls, pc).filter(is_likely);
             states.extend(calls.flat_map(|call| self.in_function(call, Holder::Pushed(above))));
         }
@@ -232,13 +290,22 @@ impl<'a> Search<'a, '_> {
     }
 
     fn in_function(&self, pc: usize, holder: Holder) -> Vec<State> {
-        let previous = pc.checked_sub(1).filter(|&pc| self.module.instructions[pc].action.falls_through());
-        previous.into_iter().chain(paired(&self.trails.jumps, pc)).map(|pc| State { pc, holder }).collect()
+        let previous = pc
+            .checked_sub(1)
+            .filter(|&pc| self.module.instructions[pc].action.falls_through());
+        previous
+            .into_iter()
+            .chain(paired(&self.trails.jumps, pc))
+            .map(|pc| State { pc, holder })
+            .collect()
     }
 }
 
 /// What `key` is paired with in sorted `pairs`.
 fn paired(pairs: &[(usize, usize)], key: usize) -> impl Iterator<Item = usize> {
     let start = pairs.partition_point(|&(first, _)| first < key);
-    pairs[start..].iter().take_while(move |&&(first, _)| first == key).map(|&(_, second)| second)
+    pairs[start..]
+        .iter()
+        .take_while(move |&&(first, _)| first == key)
+        .map(|&(_, second)| second)
 }

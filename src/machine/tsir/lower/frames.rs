@@ -8,7 +8,11 @@ use crate::machine::Pc;
 use crate::machine::tsir::ir::{Action, Frames, Instruction, NO_LAYOUT, Operand};
 
 pub fn lay_out(instructions: &[Instruction], operands: &[Operand], main: Pc) -> Frames {
-    let calls = || instructions.iter().filter(|instruction| instruction.action == Action::Call);
+    let calls = || {
+        instructions
+            .iter()
+            .filter(|instruction| instruction.action == Action::Call)
+    };
     let entries = calls().map(|call| call.link as usize).chain([main.index()]);
     let layout_of = group(instructions, entries);
     let mut layouts = vec![vec![0]; layout_of.iter().max().map_or(0, |&last| last as usize + 1)];
@@ -16,9 +20,18 @@ pub fn lay_out(instructions: &[Instruction], operands: &[Operand], main: Pc) -> 
     for call in calls() {
         layouts[layout_of[call.link as usize] as usize].extend(0..call.operands.len() as u64);
     }
-    let reached = || instructions.iter().zip(&layout_of).filter(|&(_, &layout)| layout != NO_LAYOUT);
+    let reached = || {
+        instructions
+            .iter()
+            .zip(&layout_of)
+            .filter(|&(_, &layout)| layout != NO_LAYOUT)
+    };
     for (instruction, &layout) in reached() {
-        layouts[layout as usize].extend(operands[instruction.operand_indices()].iter().map(|one| one.number));
+        layouts[layout as usize].extend(
+            operands[instruction.operand_indices()]
+                .iter()
+                .map(|one| one.number),
+        );
     }
     for layout in &mut layouts {
         layout.sort_unstable();
@@ -27,11 +40,16 @@ pub fn lay_out(instructions: &[Instruction], operands: &[Operand], main: Pc) -> 
     let mut slots = vec![0; operands.len()];
     for (instruction, &layout) in reached() {
         for index in instruction.operand_indices() {
-            slots[index] =
-                layouts[layout as usize].partition_point(|&other| other < operands[index].number) as u32;
+            slots[index] = layouts[layout as usize]
+                .partition_point(|&other| other < operands[index].number)
+                as u32;
         }
     }
-    Frames { layouts, layout_of, slots }
+    Frames {
+        layouts,
+        layout_of,
+        slots,
+    }
 }
 
 /// Numbers the instructions so that those that can share a frame have the same number.
@@ -56,7 +74,10 @@ fn group(instructions: &[Instruction], entries: impl Iterator<Item = usize>) -> 
             }
         }
     }
-    groups.into_iter().map(|group| root(&mut merged_into, group)).collect()
+    groups
+        .into_iter()
+        .map(|group| root(&mut merged_into, group))
+        .collect()
 }
 
 fn root(merged_into: &mut [u32], mut group: u32) -> u32 {

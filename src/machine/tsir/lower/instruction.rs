@@ -35,11 +35,18 @@ pub const FORMS: [(&str, Action, &str); 20] = [
     ("nop", Action::Nop, ""),
 ];
 
-pub const BUILT_INS: [(&str, Action); 4] =
-    [("iget", Action::Get), ("iput", Action::Put), ("mem", Action::Allocate), ("rel", Action::Release)];
+pub const BUILT_INS: [(&str, Action); 4] = [
+    ("iget", Action::Get),
+    ("iput", Action::Put),
+    ("mem", Action::Allocate),
+    ("rel", Action::Release),
+];
 
 pub fn built_in(name: &str) -> Option<Action> {
-    BUILT_INS.iter().find(|(known, _)| *known == name).map(|&(_, action)| action)
+    BUILT_INS
+        .iter()
+        .find(|(known, _)| *known == name)
+        .map(|&(_, action)| action)
 }
 
 impl Lowering<'_> {
@@ -47,13 +54,21 @@ impl Lowering<'_> {
         let first = self.operands.len();
         let (action, link) = self.read(statement).unwrap_or_else(|(problem, span)| {
             self.operands.truncate(first);
-            self.wrong.push(Mistake { problem, span, statement: statement.span() });
+            self.wrong.push(Mistake {
+                problem,
+                span,
+                statement: statement.span(),
+            });
             (Action::Wrong, self.wrong.len() as i64 - 1)
         });
         if action.is_branch() {
-            self.outline.branches.push(Pc(self.instructions.len() as u32));
+            self.outline
+                .branches
+                .push(Pc(self.instructions.len() as u32));
         } else if let Some((name, _)) = BUILT_INS.iter().find(|(_, known)| *known == action) {
-            self.outline.built_in_calls.push((name, Pc(self.instructions.len() as u32)));
+            self.outline
+                .built_in_calls
+                .push((name, Pc(self.instructions.len() as u32)));
         }
         self.instructions.push(Instruction {
             action,
@@ -95,13 +110,18 @@ impl Lowering<'_> {
                 None => return Err(too_few),
             }
         } else if action == Action::Return {
-            self.operands.push(Operand { number: 0, span: mnemonic.span() });
+            self.operands.push(Operand {
+                number: 0,
+                span: mnemonic.span(),
+            });
         } else if name.starts_with("cmp>") {
             let last = self.operands.len() - 1;
             self.operands.swap(last - 1, last);
         }
         match words.next() {
-            Some(word) if action == Action::Call => return Err((Problem::TooManyArguments, word.span())),
+            Some(word) if action == Action::Call => {
+                return Err((Problem::TooManyArguments, word.span()));
+            }
             Some(word) => self.surplus(word, action),
             None => {}
         }
@@ -112,19 +132,32 @@ impl Lowering<'_> {
         let number = Some(word)
             .filter(|word| word.kind() == "register")
             .and_then(|word| word.text()[1..].parse().ok());
-        self.operands.push(Operand { number: number.ok_or((otherwise, word.span()))?, span: word.span() });
+        self.operands.push(Operand {
+            number: number.ok_or((otherwise, word.span()))?,
+            span: word.span(),
+        });
         Ok(())
     }
 
     fn target(&self, word: Syntax, otherwise: Problem) -> Result<i64, (Problem, Span)> {
-        self.names.get(word.text()).map(|(pc, _)| pc.0.into()).ok_or((otherwise, word.span()))
+        self.names
+            .get(word.text())
+            .map(|(pc, _)| pc.0.into())
+            .ok_or((otherwise, word.span()))
     }
 
     fn literal(&mut self, word: Syntax) -> Result<i64, (Problem, Span)> {
-        let value: i64 = word.text().parse().map_err(|_| (Problem::HugeLiteral, word.span()))?;
+        let value: i64 = word
+            .text()
+            .parse()
+            .map_err(|_| (Problem::HugeLiteral, word.span()))?;
         if i32::try_from(value).is_err() {
-            let message = format!("tsvm cuts this literal to 32 bits, which gives {}", value as i32);
-            let warning = Diagnostic::warning("wide-literal", message).at(word.span(), "tdbg keeps all 64");
+            let message = format!(
+                "tsvm cuts this literal to 32 bits, which gives {}",
+                value as i32
+            );
+            let warning =
+                Diagnostic::warning("wide-literal", message).at(word.span(), "tdbg keeps all 64");
             self.warn(warning.help("build it from smaller numbers with `mul` and `add`"));
         }
         Ok(value)
@@ -133,9 +166,10 @@ impl Lowering<'_> {
     fn surplus(&mut self, word: Syntax, action: Action) {
         let help = match action {
             Action::Return if word.text() == "r0" => return,
-            Action::Return => {
-                Some(format!("`ret` always returns r0; put `mov r0, {}` before it", word.text()))
-            }
+            Action::Return => Some(format!(
+                "`ret` always returns r0; put `mov r0, {}` before it",
+                word.text()
+            )),
             _ if action.is_call() => Some("a built-in takes one register".to_owned()),
             _ => None,
         };

@@ -46,7 +46,13 @@ impl<W: Word, O: Observer> Processor for Cpu<'_, W, O> {
     type Observer = O;
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn execute(&mut self, action: Action, op: &Op<Action>, pc: usize, step: Step) -> Result<usize, Declined> {
+    fn execute(
+        &mut self,
+        action: Action,
+        op: &Op<Action>,
+        pc: usize,
+        step: Step,
+    ) -> Result<usize, Declined> {
         use AccessKind::Read;
         match action {
             Action::Literal => self.set(op.d, W::written(i64::from(op.b) << 32 | i64::from(op.a))),
@@ -65,8 +71,15 @@ impl<W: Word, O: Observer> Processor for Cpu<'_, W, O> {
             Action::Load => {
                 let index = self.access(op.a)?;
                 self.observe_memory(Read, op.a);
-                let mark = if W::TRACKED { self.marks[index] } else { Mark::WRITTEN };
-                self.set(op.d, self.context.read(W::new(self.words[index], mark), pc, 0));
+                let mark = if W::TRACKED {
+                    self.marks[index]
+                } else {
+                    Mark::WRITTEN
+                };
+                self.set(
+                    op.d,
+                    self.context.read(W::new(self.words[index], mark), pc, 0),
+                );
             }
             Action::Store => {
                 let index = self.access(op.a)?;
@@ -102,22 +115,33 @@ impl<W: Word, O: Observer> Cpu<'_, W, O> {
 
     #[inline(always)]
     fn get(&mut self, slot: u32, kind: AccessKind) -> W {
-        self.observer.access(kind, Location::register((self.base + slot).into()), 1);
+        self.observer
+            .access(kind, Location::register((self.base + slot).into()), 1);
         self.peek(slot)
     }
 
     #[inline(always)]
     fn set(&mut self, slot: u32, word: W) {
-        self.observer.access(AccessKind::Write, Location::register((self.base + slot).into()), 1);
+        self.observer.access(
+            AccessKind::Write,
+            Location::register((self.base + slot).into()),
+            1,
+        );
         self.registers[slot as usize % MAX_FRAME].set(word);
     }
 
     #[inline(always)]
     fn compute(&mut self, op: &Op<Action>, pc: usize, operation: impl Fn(i64, i64) -> i64) {
-        let (a, b) = (self.get(op.a, AccessKind::Read), self.get(op.b, AccessKind::Read));
+        let (a, b) = (
+            self.get(op.a, AccessKind::Read),
+            self.get(op.b, AccessKind::Read),
+        );
         let is_written = a.mark().is_written() & b.mark().is_written();
-        let mark =
-            if is_written { Mark::WRITTEN } else { self.context.mark_of_result(op, pc, self.registers) };
+        let mark = if is_written {
+            Mark::WRITTEN
+        } else {
+            self.context.mark_of_result(op, pc, self.registers)
+        };
         self.set(op.d, W::new(operation(a.value(), b.value()), mark));
     }
 
@@ -141,7 +165,11 @@ impl<W: Word, O: Observer> Cpu<'_, W, O> {
         let address = Address::new(self.peek(pointer).value());
         // The bits that make an address unaligned go to the top, and so put the index out of range.
         let index = address.offset.rotate_right(WORD_BYTES.ilog2()) as usize;
-        if self.stamps.get(index).is_none_or(|&stamp| u64::from(stamp) != address.stamp) {
+        if self
+            .stamps
+            .get(index)
+            .is_none_or(|&stamp| u64::from(stamp) != address.stamp)
+        {
             return decline();
         }
         self.get(pointer, AccessKind::Address);
@@ -150,7 +178,11 @@ impl<W: Word, O: Observer> Cpu<'_, W, O> {
 
     #[inline(always)]
     fn observe_memory(&mut self, kind: AccessKind, pointer: u32) {
-        self.observer.access(kind, Location::memory(self.peek(pointer).value() as u64), WORD_BYTES);
+        self.observer.access(
+            kind,
+            Location::memory(self.peek(pointer).value() as u64),
+            WORD_BYTES,
+        );
     }
 
     #[inline(always)]
@@ -172,25 +204,43 @@ impl<W: Word, O: Observer> Cpu<'_, W, O> {
         let (size, count) = (op.b % (1 << FRAME_BITS), op.b >> FRAME_BITS);
         let (frames, slots) = (&mut *self.context.frames, self.context.slots);
         let base = frames.last().map_or(0, Activation::end);
-        let Some(callee) = window(self.context.all_registers, base) else { return decline() };
+        let Some(callee) = window(self.context.all_registers, base) else {
+            return decline();
+        };
         if frames.len() >= MAX_DEPTH || frames.len() == frames.capacity() {
             return decline();
         }
         let arguments = &slots[op.a as usize..][..count as usize];
         let result = arguments.first().copied().unwrap_or(NO_RESULT);
-        frames.push(Activation { entered: step + 1, base, size, call: pc as u32, result });
+        frames.push(Activation {
+            entered: step + 1,
+            base,
+            size,
+            call: pc as u32,
+            result,
+        });
 
         let (first, rest) = callee.split_at(CLEARED_AT_ONCE);
         first.iter().for_each(|register| register.set(W::fresh()));
         if let Some(more) = (size as usize).checked_sub(CLEARED_AT_ONCE) {
-            rest[..more].iter().for_each(|register| register.set(W::fresh()));
+            rest[..more]
+                .iter()
+                .for_each(|register| register.set(W::fresh()));
         }
         if size > count {
-            self.observer.access(AccessKind::Clear, Location::register((base + count).into()), size - count);
+            self.observer.access(
+                AccessKind::Clear,
+                Location::register((base + count).into()),
+                size - count,
+            );
         }
         for (index, &slot) in arguments.iter().enumerate() {
             let word = self.get(slot, AccessKind::Read);
-            self.observer.access(AccessKind::Write, Location::register(u64::from(base) + index as u64), 1);
+            self.observer.access(
+                AccessKind::Write,
+                Location::register(u64::from(base) + index as u64),
+                1,
+            );
             callee[index].set(self.context.read(word, pc, index));
         }
         (self.registers, self.base) = (callee, base);
@@ -199,10 +249,14 @@ impl<W: Word, O: Observer> Cpu<'_, W, O> {
 
     #[inline(always)]
     fn leave(&mut self, pc: usize) -> Result<usize, Declined> {
-        let [.., Activation { base, .. }, Activation { call, result, .. }] = self.context.frames[..] else {
+        let [.., Activation { base, .. }, Activation { call, result, .. }] =
+            self.context.frames[..]
+        else {
             return decline();
         };
-        let Some(caller) = window(self.context.all_registers, base) else { return decline() };
+        let Some(caller) = window(self.context.all_registers, base) else {
+            return decline();
+        };
         let word = (result != NO_RESULT).then(|| self.get(0, AccessKind::Read));
         (self.registers, self.base) = (caller, base);
         if let Some(word) = word {
@@ -232,7 +286,9 @@ impl<W: Word> Context<'_, W> {
         let is_zero = |word: W| word.mark().is_written() && word.value() == 0;
         match op.action {
             // These give the same result whatever the register held.
-            Action::Subtract | Action::Less | Action::LessOrEqual | Action::Equal if op.a == op.b => {
+            Action::Subtract | Action::Less | Action::LessOrEqual | Action::Equal
+                if op.a == op.b =>
+            {
                 Mark::WRITTEN
             }
             Action::Multiply if is_zero(a) || is_zero(b) => Mark::WRITTEN,

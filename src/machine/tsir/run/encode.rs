@@ -18,8 +18,16 @@ pub fn encode(module: &Module) -> Ops<Action> {
             Literal => Op::new(action, slot(0), link as u32, (link >> 32) as u32),
             Jump | JumpIfZero | JumpUnlessZero => Op::new(action, slot(0), 0, link as u32),
             Call => {
-                let (size, count) = (module.layout(Pc(link as u32)).len(), instruction.operands.len());
-                Op::new(action, link as u32, instruction.operands.start, (count << FRAME_BITS | size) as u32)
+                let (size, count) = (
+                    module.layout(Pc(link as u32)).len(),
+                    instruction.operands.len(),
+                );
+                Op::new(
+                    action,
+                    link as u32,
+                    instruction.operands.start,
+                    (count << FRAME_BITS | size) as u32,
+                )
             }
             _ => Op::new(action, slot(0), slot(1), slot(2)),
         }

@@ -28,7 +28,10 @@ pub struct Address {
 impl Address {
     #[inline(always)]
     pub fn new(address: i64) -> Self {
-        Self { offset: (address as u32).wrapping_sub(FIRST_ADDRESS), stamp: (address as u64 >> 32) + 1 }
+        Self {
+            offset: (address as u32).wrapping_sub(FIRST_ADDRESS),
+            stamp: (address as u64 >> 32) + 1,
+        }
     }
 
     pub fn word(self) -> u32 {
@@ -60,12 +63,22 @@ pub struct Memory<W> {
 impl<W: Word> Memory<W> {
     pub fn new() -> Self {
         let (words, stamps, marks) = Default::default();
-        Self { heap: Heap::default(), words, stamps, marks, untouched: 0, releases: 0, word: PhantomData }
+        Self {
+            heap: Heap::default(),
+            words,
+            stamps,
+            marks,
+            untouched: 0,
+            releases: 0,
+            word: PhantomData,
+        }
     }
 
     /// `None` if there is no room.
     pub fn allocate(&mut self, bytes: u64, origin: Pc) -> Option<Block> {
-        let bytes = u32::try_from(bytes).ok().filter(|&bytes| bytes <= MAX_HEAP_BYTES)?;
+        let bytes = u32::try_from(bytes)
+            .ok()
+            .filter(|&bytes| bytes <= MAX_HEAP_BYTES)?;
         let words = bytes.div_ceil(WORD_BYTES);
         // With a gap after each region, an index that is too large seldom lands in the next.
         let guard = words.clamp(8, 512);
@@ -76,9 +89,20 @@ impl<W: Word> Memory<W> {
         if start + words > MAX_HEAP_BYTES / WORD_BYTES {
             return None;
         }
-        let stamp = if start >= self.untouched { 1 } else { 2 + self.releases % (u32::from(u16::MAX) - 1) };
+        let stamp = if start >= self.untouched {
+            1
+        } else {
+            2 + self.releases % (u32::from(u16::MAX) - 1)
+        };
         let (guard, slack) = (guard as u16, (words * WORD_BYTES - bytes) as u16);
-        let region = Block { start, words, guard, slack, stamp, origin: origin.0 };
+        let region = Block {
+            start,
+            words,
+            guard,
+            slack,
+            stamp,
+            origin: origin.0,
+        };
         self.heap.allocate(region);
         self.untouched = self.untouched.max(region.reserved_end());
 
@@ -102,16 +126,25 @@ impl<W: Word> Memory<W> {
 
     /// Keeps no more of the arena than is in use, since snapshots would have to go through it.
     fn fit_to_regions(&mut self) {
-        let length = self.heap.live().end().max(self.untouched.min(WORDS_BEFORE_REUSE)) as usize;
+        let length = self
+            .heap
+            .live()
+            .end()
+            .max(self.untouched.min(WORDS_BEFORE_REUSE)) as usize;
         self.words.resize(length, 0);
         self.stamps.resize(length, 0);
-        self.marks.resize(if W::TRACKED { length } else { 0 }, Mark::FRESH);
+        self.marks
+            .resize(if W::TRACKED { length } else { 0 }, Mark::FRESH);
     }
 
     /// The live region that has `address` or comes before it.
     pub fn region_before(&self, address: i64) -> Option<&Block> {
         let address = Address::new(address);
-        self.heap.live().around(address.word()).0.filter(|region| u64::from(region.stamp) == address.stamp)
+        self.heap
+            .live()
+            .around(address.word())
+            .0
+            .filter(|region| u64::from(region.stamp) == address.stamp)
     }
 
     /// The live region that has all of the `bytes` from `address` on.
@@ -125,10 +158,12 @@ impl<W: Word> Memory<W> {
     /// The word at any address that a live region has. It may reach into the gap after that.
     pub fn load(&self, address: i64) -> W {
         let (index, skipped) = split(address);
-        let pair = u128::from(self.words[index] as u64) | u128::from(self.words[index + 1] as u64) << 64;
+        let pair =
+            u128::from(self.words[index] as u64) | u128::from(self.words[index + 1] as u64) << 64;
         let mark = match self.marks.get(index..index + 2) {
             Some(&[low, high]) => {
-                let bytes = u16::from_le_bytes([low.unwritten_bytes(), high.unwritten_bytes()]) >> skipped;
+                let bytes =
+                    u16::from_le_bytes([low.unwritten_bytes(), high.unwritten_bytes()]) >> skipped;
                 low.or(high).with_unwritten_bytes(bytes as u8)
             }
             _ => Mark::WRITTEN,
@@ -146,7 +181,8 @@ impl<W: Word> Memory<W> {
             self.words[index + half] = self.words[index + half] & !part(changed) | part(bits);
             if let Some(mark) = self.marks.get_mut(index + half) {
                 let part = |bytes: u8| (u16::from(bytes) << skipped).to_le_bytes()[half];
-                let unwritten = mark.unwritten_bytes() & !part(u8::MAX) | part(word.mark().unwritten_bytes());
+                let unwritten =
+                    mark.unwritten_bytes() & !part(u8::MAX) | part(word.mark().unwritten_bytes());
                 *mark = word.mark().or(*mark).with_unwritten_bytes(unwritten);
             }
         }

@@ -63,7 +63,13 @@ impl<W: Word> Tsvm<W> {
         registers[..size].fill(W::fresh());
         Self {
             position: Position::before(module.main),
-            frames: vec![Activation { entered: 0, base: 0, size: size as u32, call: 0, result: NO_RESULT }],
+            frames: vec![Activation {
+                entered: 0,
+                base: 0,
+                size: size as u32,
+                call: 0,
+                result: NO_RESULT,
+            }],
             registers,
             memory: Memory::new(),
             ops: encode::encode(&module),
@@ -127,13 +133,32 @@ impl<W: Word> Interpreter for Tsvm<W> {
             unreachable!("a frame has its window")
         };
         let (module, frames, findings) = (&*self.module, &mut self.frames, &io.findings);
-        let context = &mut Context { all_registers, frames, slots: &module.frames.slots, module, findings };
+        let context = &mut Context {
+            all_registers,
+            frames,
+            slots: &module.frames.slots,
+            module,
+            findings,
+        };
         // With one length for all three, one check of an index does for all.
         let stamps = &self.memory.stamps[..];
         let words = &mut self.memory.words[..stamps.len()];
         let marks = &mut self.memory.marks[..if W::TRACKED { stamps.len() } else { 0 }];
-        let mut cpu = Cpu { registers, base, words, stamps, marks, observer, context };
-        fused::run_processor(&mut cpu, self.ops.pausing_at(run.breakpoints), &mut self.position, run.until)
+        let mut cpu = Cpu {
+            registers,
+            base,
+            words,
+            stamps,
+            marks,
+            observer,
+            context,
+        };
+        fused::run_processor(
+            &mut cpu,
+            self.ops.pausing_at(run.breakpoints),
+            &mut self.position,
+            run.until,
+        )
     }
 
     fn uncommon<O: Observer>(&mut self, io: &mut Io, observer: &mut O) -> Result<Outcome, Stop> {

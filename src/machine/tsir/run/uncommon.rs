@@ -11,7 +11,11 @@ use crate::machine::{AccessKind, Inspect, Io, Location, Observer, Pc, Stop, Upco
 const ABSURD_SIZE: i64 = 1 << 36;
 
 impl<W: Word> Tsvm<W> {
-    pub(super) fn do_uncommon(&mut self, io: &mut Io, observer: &mut impl Observer) -> Result<Outcome, Stop> {
+    pub(super) fn do_uncommon(
+        &mut self,
+        io: &mut Io,
+        observer: &mut impl Observer,
+    ) -> Result<Outcome, Stop> {
         if W::TRACKED
             && let Some(finding) = self.examine(io)
         {
@@ -48,7 +52,9 @@ impl<W: Word> Tsvm<W> {
             Upcoming::Ready(word) => number::scan_integer(word),
             Upcoming::End => None,
         };
-        let Some((number, length)) = scanned else { return Err(self.bad_input(io).into()) };
+        let Some((number, length)) = scanned else {
+            return Err(self.bad_input(io).into());
+        };
         io.input.take(length);
         if !self.next_instruction().operands.is_empty() {
             let clamped = number.clamp(i64::MIN.into(), i64::MAX.into()) as i64;
@@ -71,7 +77,11 @@ impl<W: Word> Tsvm<W> {
             };
             address = start_of(&region);
             if bytes > 0 {
-                observer.access(AccessKind::Clear, Location::memory(address as u64), bytes_in(&region));
+                observer.access(
+                    AccessKind::Clear,
+                    Location::memory(address as u64),
+                    bytes_in(&region),
+                );
             }
         }
         self.read(0, AccessKind::Read, observer);
@@ -81,7 +91,11 @@ impl<W: Word> Tsvm<W> {
 
     fn release(&mut self, observer: &mut impl Observer) -> Result<(), Stop> {
         let address = self.operand(0).value();
-        match self.memory.region_before(address).filter(|region| start_of(region) == address) {
+        match self
+            .memory
+            .region_before(address)
+            .filter(|region| start_of(region) == address)
+        {
             Some(&region) => self.memory.release(region, self.pc()),
             None if address == 0 => {}
             None => return Err(self.bad_release(address).into()),
@@ -100,7 +114,11 @@ impl<W: Word> Tsvm<W> {
         let blamed = |word: W| W::new(word.value(), blame(&self.module, word.mark(), pc, 0));
         if self.next_instruction().action == Action::Load {
             observer.access(AccessKind::Read, location, WORD_BYTES);
-            self.write(blamed(self.memory.load(address)), AccessKind::Write, observer);
+            self.write(
+                blamed(self.memory.load(address)),
+                AccessKind::Write,
+                observer,
+            );
         } else {
             let word = blamed(self.read(0, AccessKind::Read, observer));
             observer.access(AccessKind::Write, location, WORD_BYTES);

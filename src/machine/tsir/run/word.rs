@@ -31,7 +31,11 @@ impl Mark {
     }
 
     pub fn with_unwritten_bytes(self, bytes: u8) -> Self {
-        if bytes == 0 { Self::WRITTEN } else { Self(self.0 & !Self::FRESH.0 | u32::from(bytes)) }
+        if bytes == 0 {
+            Self::WRITTEN
+        } else {
+            Self(self.0 & !Self::FRESH.0 | u32::from(bytes))
+        }
     }
 
     /// This, unless it has nothing to tell.

@@ -28,7 +28,10 @@ impl<'a> BadLine<'a> {
             Self::statement,
             Self::assignment,
         ];
-        rules.into_iter().find_map(|rule| rule(self)).unwrap_or_else(|| unexpected(self.culprit))
+        rules
+            .into_iter()
+            .find_map(|rule| rule(self))
+            .unwrap_or_else(|| unexpected(self.culprit))
     }
 
     /// Empty past the end of the line.
@@ -42,11 +45,17 @@ impl<'a> BadLine<'a> {
 
     /// From a token, which must exist, to the end of the line.
     pub fn span_from(&self, index: usize) -> Span {
-        self.tokens[index].span().to(self.tokens[self.tokens.len() - 1].span())
+        self.tokens[index]
+            .span()
+            .to(self.tokens[self.tokens.len() - 1].span())
     }
 
     pub fn text_from(&self, index: usize) -> &'a str {
-        if index < self.tokens.len() { &self.text[self.span_from(index).bytes()] } else { "" }
+        if index < self.tokens.len() {
+            &self.text[self.span_from(index).bytes()]
+        } else {
+            ""
+        }
     }
 
     fn block_comment(&self) -> Option<Diagnostic> {
@@ -55,17 +64,28 @@ impl<'a> BadLine<'a> {
             .windows(2)
             .find(|pair| self.text[pair[0].span().bytes().start..].starts_with("/*"))?;
         let error = Diagnostic::error("invalid-comment", "a comment starts with three semicolons");
-        Some(error.at(opening[0].span().to(opening[1].span()), "").help("write `;;;` on each of its lines"))
+        Some(
+            error
+                .at(opening[0].span().to(opening[1].span()), "")
+                .help("write `;;;` on each of its lines"),
+        )
     }
 
     fn quotes(&self) -> Option<Diagnostic> {
         self.strays().find_map(|stray| {
             let (message, help) = match stray.text().chars().next()? {
-                '"' => ("this string is not closed", "end it with `\"`; a quote inside it is `\\\"`"),
-                '\'' => ("single quotes hold one character", "write `'a'`; for text, `writes \"text\"`"),
-                '“' | '”' | '‘' | '’' => {
-                    ("these quotes are typographic", "write the plain `\"` or `'`")
-                }
+                '"' => (
+                    "this string is not closed",
+                    "end it with `\"`; a quote inside it is `\\\"`",
+                ),
+                '\'' => (
+                    "single quotes hold one character",
+                    "write `'a'`; for text, `writes \"text\"`",
+                ),
+                '“' | '”' | '‘' | '’' => (
+                    "these quotes are typographic",
+                    "write the plain `\"` or `'`",
+                ),
                 _ => return None,
             };
             Some(syntax(stray.span().to(self.span_from(0)), message, help))
@@ -74,10 +94,19 @@ impl<'a> BadLine<'a> {
 
     /// Brackets and operators are left to the rules that know what they were meant for.
     fn stray_character(&self) -> Option<Diagnostic> {
-        let is_foreign = |stray: &Syntax| !stray.text().starts_with(['(', ')', '!', '^', '|', '.', '~']);
-        let stray = self.strays().find(is_foreign).filter(|_| self.position("(").is_none())?;
+        let is_foreign = |stray: &Syntax| {
+            !stray
+                .text()
+                .starts_with(['(', ')', '!', '^', '|', '.', '~'])
+        };
+        let stray = self
+            .strays()
+            .find(is_foreign)
+            .filter(|_| self.position("(").is_none())?;
         let help = match stray.text().chars().next()? {
-            ',' => "t-code has no commas: a float has a point, and operands stand around their operator",
+            ',' => {
+                "t-code has no commas: a float has a point, and operands stand around their operator"
+            }
             '?' => "the compiler seems to have had no code for this instruction",
             _ => "names have only ASCII letters, digits and `_`, and temporals start with `%`",
         };
@@ -86,7 +115,10 @@ impl<'a> BadLine<'a> {
 
     /// The characters that are part of no token.
     fn strays(&self) -> impl Iterator<Item = Syntax<'a>> {
-        self.tokens.iter().copied().filter(|token| token.node.is_error())
+        self.tokens
+            .iter()
+            .copied()
+            .filter(|token| token.node.is_error())
     }
 }
 
@@ -99,5 +131,9 @@ pub fn unexpected(token: Syntax) -> Diagnostic {
         "" => "something is missing here".to_owned(),
         text => format!("`{}` cannot come here", printable::shorten(text, 30)),
     };
-    syntax(token.span(), message, "check this line and the one before it")
+    syntax(
+        token.span(),
+        message,
+        "check this line and the one before it",
+    )
 }

@@ -10,7 +10,9 @@ impl BadLine<'_> {
             && keywords::TYPES.contains(&self.word(1));
         let is_assigned = ["=", "["].contains(&self.word(1));
         let (index, what) = match self.word(0) {
-            first if (is_declared || is_assigned) && keywords::is_reserved(first) => (0, "variable"),
+            first if (is_declared || is_assigned) && keywords::is_reserved(first) => {
+                (0, "variable")
+            }
             _ if is_assigned => (self.tokens.len() - 1, "variable"),
             "function" | "call" => (1, "function"),
             "label" | "goto" => (1, "label"),
@@ -25,12 +27,18 @@ impl BadLine<'_> {
         }
         let name = self.word(index);
         let message = format!("`{name}` is a keyword, and cannot be the name of a {what}");
-        Some(syntax(self.tokens[index].span(), message, format!("give it another name, such as `{name}_`")))
+        Some(syntax(
+            self.tokens[index].span(),
+            message,
+            format!("give it another name, such as `{name}_`"),
+        ))
     }
 
     pub fn statement(&self) -> Option<Diagnostic> {
         let (first, operand) = (self.word(0), self.text_from(1));
-        let Some(usage) = keywords::usage(first) else { return self.unknown_instruction() };
+        let Some(usage) = keywords::usage(first) else {
+            return self.unknown_instruction();
+        };
         let is_computed = operand.starts_with(['&', '*']) || self.word(2) == "[";
         let help = match first {
             "readi" | "readf" | "readc" | "popparam" if is_computed => {
@@ -54,7 +62,11 @@ impl BadLine<'_> {
                 ));
             }
         };
-        Some(syntax(self.span_from(1), format!("`{first}` takes a plain variable or temporal"), help))
+        Some(syntax(
+            self.span_from(1),
+            format!("`{first}` takes a plain variable or temporal"),
+            help,
+        ))
     }
 
     fn unknown_instruction(&self) -> Option<Diagnostic> {
@@ -66,15 +78,26 @@ impl BadLine<'_> {
                 format!("write `label {first} :`"),
             ));
         }
-        let is_assignment =
-            self.text_from(1).trim_start_matches([':', '+', '-', '*', '/']).starts_with(['=', '[']);
-        if self.tokens[0].kind() != "identifier" || is_assignment || ["++", "--"].contains(&self.text_from(1))
+        let is_assignment = self
+            .text_from(1)
+            .trim_start_matches([':', '+', '-', '*', '/'])
+            .starts_with(['=', '[']);
+        if self.tokens[0].kind() != "identifier"
+            || is_assignment
+            || ["++", "--"].contains(&self.text_from(1))
         {
             return None;
         }
-        let unknown = Diagnostic::error("unknown-instruction", format!("there is no instruction `{first}`"));
-        let help =
-            "if this is the compiler's own debugging output, send that to stderr or put `;;;` before it";
-        Some(unknown.at(self.tokens[0].span(), "").help(help).maybe_help(keywords::instead_of(first)))
+        let unknown = Diagnostic::error(
+            "unknown-instruction",
+            format!("there is no instruction `{first}`"),
+        );
+        let help = "if this is the compiler's own debugging output, send that to stderr or put `;;;` before it";
+        Some(
+            unknown
+                .at(self.tokens[0].span(), "")
+                .help(help)
+                .maybe_help(keywords::instead_of(first)),
+        )
     }
 }
