@@ -1,16 +1,17 @@
 //! tdbg is a debugger for teaching machines that steps backwards as easily as forwards.
 //!
 //! The product is the `tdbg` command, and [`main`] is this crate's whole public interface. Imports point one
-//! way, from the front ends through `session`, `debugger` and `machine` to `source`; `docs/architecture.md`
+//! way, from the front ends through `session`, `debugger`, `machines` and `vm` to `source`; `docs/architecture.md`
 //! gives the reasons.
 
 mod cli;
 mod dap;
 mod debugger;
 mod display;
-mod machine;
+mod machines;
 mod session;
 mod source;
 mod tui;
+mod vm;
 
 pub use cli::main;

@@ -7,8 +7,8 @@ use clap::builder::{PathBufValueParser, PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueHint};
 
 use crate::display::FileFormat;
-use crate::machine::{Kind, Settings};
 use crate::source::report::Format;
+use crate::vm::{Kind, Settings};
 
 pub const EXAMPLES: &str = "\
 Examples:
@@ -75,8 +75,8 @@ impl Common {
 }
 
 fn machine_parser() -> impl TypedValueParser<Value = &'static Kind> {
-    PossibleValuesParser::new(Kind::ALL.map(|kind| kind.name))
-        .try_map(|name| Kind::named(&name).ok_or("unknown machine"))
+    PossibleValuesParser::new(crate::machines::ALL.map(|kind| kind.name))
+        .try_map(|name| crate::machines::named(&name).ok_or("unknown machine"))
 }
 
 #[derive(Subcommand)]

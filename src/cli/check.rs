@@ -2,7 +2,6 @@
 
 use super::args::{CheckArgs, Common};
 use super::{Verdict, console};
-use crate::machine::Program;
 use crate::source::Severity;
 use crate::source::printable::counted;
 use crate::source::report::Format;
@@ -11,7 +10,7 @@ pub fn check(args: &CheckArgs, common: Common) -> Verdict {
     let reporter = console::reporter(common.format);
     let (mut errors, mut warnings) = (0, 0);
     for path in &args.programs {
-        match Program::read(path, common.machine) {
+        match crate::machines::read(path, common.machine) {
             Ok(program) => {
                 let diagnostics = program.diagnostics_with(common.settings(false));
                 let count = |severity: Severity| {

@@ -11,7 +11,6 @@ use super::batch::Order;
 use super::script::{ScriptFile, SetUp, is_script};
 use super::{Error, Verdict, batch, console};
 use crate::debugger::{Debugger, Options, Tape};
-use crate::machine::Program;
 use crate::session::{self, Session};
 use crate::source::decode::{self, ReadError};
 use crate::tui::{self, Config, Start};
@@ -98,7 +97,7 @@ fn open(path: &Path, args: &DebugArgs, common: Common, options: Options) -> Resu
             .map_err(Error::Reported)?
     } else {
         SetUp {
-            program: Program::read(path, common.machine)?,
+            program: crate::machines::read(path, common.machine)?,
             path: path.into(),
             events: Vec::new(),
         }

@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 
 use super::Error;
 use super::args::DeviceArgs;
-use crate::machine::{Inspect, Program};
 use crate::source::{decode, printable, write};
+use crate::vm::{Inspect, Program};
 
 #[derive(Debug, thiserror::Error)]
 pub enum DeviceError {

@@ -12,9 +12,9 @@ use ratatui::widgets::{Block, Borders};
 use super::console;
 use super::runner::{Ending, Host, Runner, Watching};
 use crate::display::{Drawing, Keypad, Pace};
-use crate::machine::{Form, Io, Observe, Picture, Run, Step, Stop, Value};
 use crate::source::Diagnostic;
 use crate::tui::{self, Event, Events, Terminal};
+use crate::vm::{Form, Io, Observe, Picture, Run, Step, Stop, Value};
 
 const FRAME: Duration = Duration::from_millis(25);
 /// A program that waits for a key draws nothing until it has one.

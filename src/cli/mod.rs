@@ -25,7 +25,7 @@ use clap::parser::ValueSource;
 use clap::{CommandFactory, FromArgMatches};
 
 use self::args::{Cli, Command};
-use crate::machine::LoadError;
+use crate::machines::LoadError;
 use crate::source::decode::{ReadError, describe};
 
 /// Whether the program that tdbg was given is right; what is wrong with it has been said already.

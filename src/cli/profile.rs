@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 use std::fmt::Write;
 use std::time::Duration;
 
-use crate::machine::{Counts, Pc, Program, Step};
 use crate::source::printable;
+use crate::vm::{Counts, Pc, Program, Step};
 
 const ROWS: usize = 20;
 

@@ -7,13 +7,13 @@ use std::time::Instant;
 use super::args::{Common, RunArgs};
 use super::runner::{Ending, Host, Runner, Watching};
 use super::{Error, Verdict, console, live, profile};
-use crate::machine::{Counts, Input, Program, Step};
 use crate::source::report::{MAX_SHOWN, Reporter};
 use crate::source::{Diagnostic, Severity, Sources, decode, printable};
+use crate::vm::{Counts, Input, Step};
 
 /// With `is_tvm`, what goes wrong is first said in tvm's own words.
 pub fn run(args: &RunArgs, common: Common, is_tvm: bool) -> Result<Verdict, Error> {
-    let program = Program::read(&args.program, common.machine)?.without_highlights();
+    let program = crate::machines::read(&args.program, common.machine)?.without_highlights();
     let reporter = console::reporter(common.format);
     let Some(machine) = program.start(common.settings(args.checks.sanitize)) else {
         if is_tvm {

@@ -2,8 +2,8 @@
 
 use std::ops::ControlFlow;
 
-use crate::machine::{Counts, Input, Io, Machine, Observe, Program, Run, Step, Stop, Trace};
 use crate::source::Diagnostic;
+use crate::vm::{Counts, Input, Io, Machine, Observe, Program, Run, Step, Stop, Trace};
 
 /// Output is passed on at least this often, so that a slow program is seen to be working.
 const STEPS_BETWEEN_FLUSHES: Step = 1 << 22;

@@ -5,11 +5,11 @@ use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use crate::debugger::{Change, Event, Target};
-use crate::machine::hack::script::{self, Assignment, Failure, Files, Player, Script};
-use crate::machine::{FrameId, Kind, Program, Settings};
+use crate::machines::hack::script::{self, Assignment, Failure, Files, Player, Script};
 use crate::source::decode::{self, ReadError};
 use crate::source::report::Reporter;
 use crate::source::{Sources, printable};
+use crate::vm::{FrameId, Kind, Program, Settings};
 
 pub struct ScriptFile {
     folder: PathBuf,
@@ -31,7 +31,7 @@ pub struct SetUp {
 pub fn is_script(path: &Path) -> bool {
     path.extension()
         .is_some_and(|extension| extension.eq_ignore_ascii_case(script::EXTENSION))
-        && !Program::loads(path)
+        && !crate::machines::loads(path)
 }
 
 impl ScriptFile {
@@ -141,7 +141,7 @@ impl Files for ScriptFile {
             .filter(|path| !path.as_os_str().is_empty())
             .unwrap_or_else(|| ".".into());
         self.last_loaded.replace(path.clone());
-        Program::read(&path, self.machine).map_err(|error| match path.extension() {
+        crate::machines::read(&path, self.machine).map_err(|error| match path.extension() {
             Some(extension) if extension == "asm" && !path.exists() => {
                 format!("{error}; translate the VM code first")
             }

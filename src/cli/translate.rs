@@ -5,12 +5,13 @@ use std::path::{Path, PathBuf};
 
 use super::args::{Common, TranslateArgs};
 use super::{Error, Verdict, console};
-use crate::machine::hack_asm::translate::{Translation, Unit, translate as to_assembly};
-use crate::machine::{Kind, LoadError, Program, hack_asm};
+use crate::machines::LoadError;
+use crate::machines::hack_asm;
+use crate::machines::hack_asm::translate::{Translation, Unit, translate as to_assembly};
 use crate::source::write;
 
 pub fn translate(args: &TranslateArgs, common: Common) -> Result<Verdict, Error> {
-    let sources = Program::read_sources(&args.path)?;
+    let sources = crate::machines::read_sources(&args.path)?;
     let unit = if args.path.is_dir() {
         Unit::Folder
     } else {
@@ -33,7 +34,7 @@ pub fn translate(args: &TranslateArgs, common: Common) -> Result<Verdict, Error>
     } = to_assembly(&sources, unit);
     if let Some(foreign) = assembly
         .is_none()
-        .then(|| Kind::foreign(&sources))
+        .then(|| crate::machines::foreign(&sources))
         .flatten()
     {
         return Err(LoadError::Foreign(args.path.clone(), foreign).into());

@@ -15,8 +15,8 @@ use crate::debugger::{
     Debugger, Expression, Options, Point, PointId, PointKind, PointSpec, Scope, Tape, Trigger,
     Words, places,
 };
-use crate::machine::{FrameId, Program};
 use crate::source::{FileId, Line};
+use crate::vm::{FrameId, Program};
 
 #[derive(Default)]
 pub struct Breakpoints {
@@ -147,7 +147,7 @@ impl Server {
         // Before `launch`, the file itself can still say where its instructions are.
         let mut preview = match &set {
             Set::File(path) if self.session.is_none() && path.is_file() => {
-                Program::read(path, None)
+                crate::machines::read(path, None)
                     .ok()
                     .map(|program| Debugger::new(program, Tape::default(), Options::default()))
             }

@@ -1,7 +1,7 @@
 //! Why a request fails.
 
 use crate::debugger::CommandError;
-use crate::machine::LoadError;
+use crate::machines::LoadError;
 use crate::session;
 use crate::source::decode::ReadError;
 

@@ -9,10 +9,10 @@ use serde_json::json;
 use super::running::State;
 use super::{Error, Server};
 use crate::debugger::{Debugger, Options, Tape};
-use crate::machine::{Kind, Program, Settings};
 use crate::session::{self, Session};
 use crate::source::decode;
 use crate::source::report::{Format, Reporter};
+use crate::vm::Settings;
 
 /// The part of `initialize` that matters here. The rest is not read, so no client is turned away for it.
 #[derive(Deserialize)]
@@ -125,9 +125,10 @@ impl Server {
                 launch.sanitize,
             )?);
         }
-        let named =
-            |name: &String| Kind::named(name).ok_or_else(|| Error::UnknownMachine(name.clone()));
-        let program = Program::read(
+        let named = |name: &String| {
+            crate::machines::named(name).ok_or_else(|| Error::UnknownMachine(name.clone()))
+        };
+        let program = crate::machines::read(
             &launch.program,
             launch.machine.as_ref().map(named).transpose()?,
         )?;

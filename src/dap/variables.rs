@@ -10,8 +10,8 @@ use serde_json::{Value, json};
 
 use super::{Error, Server};
 use crate::debugger::{Expression, Scope, Words};
-use crate::machine::{Form, FrameId, Role, Variable};
 use crate::source::FileId;
+use crate::vm::{Form, FrameId, Role, Variable};
 
 /// The most frames or values in one response; a client pages through more.
 const MAX_PAGE: usize = 10_000;

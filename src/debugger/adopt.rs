@@ -7,8 +7,8 @@ use super::pulse::Interrupted;
 use super::traps::Traps;
 use super::words::Words;
 use super::{Debugger, Mistake, places};
-use crate::machine::{FrameId, Step};
 use crate::source::{Sources, Versions};
+use crate::vm::{FrameId, Step};
 
 /// How far a changed program is run to find the call that a watch belongs to.
 const STEPS_SEARCHED: Step = 20_000_000;

@@ -5,7 +5,7 @@
 
 use std::time::Duration;
 
-use crate::machine::Step;
+use crate::vm::Step;
 
 /// Unit tests shrink every distance, so that their short programs have many snapshots.
 pub const SCALE: Step = if cfg!(test) { 1 << 12 } else { 1 };

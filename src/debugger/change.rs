@@ -2,8 +2,8 @@
 
 use super::Debugger;
 use super::tape::{Change, Target};
-use crate::machine::{Form, Value, Variable};
 use crate::source::printable::counted;
+use crate::vm::{Form, Value, Variable};
 
 impl Debugger {
     /// Like all changes, this returns a sentence on the future that it dropped, if there was one.

@@ -3,8 +3,8 @@
 use super::expression::{Expression, Scope};
 use super::words::Words;
 use super::{CommandError, Trigger};
-use crate::machine::{Pc, Program};
 use crate::source::Span;
+use crate::vm::{Pc, Program};
 
 pub fn check_names(
     condition: &Expression,

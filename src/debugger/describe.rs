@@ -6,9 +6,9 @@ use super::{
     Cause, Comparison, Debugger, Explanation, Hit, Link, Origin, Outcome, PointId, PointSpec,
     Reason, Reply, Writes,
 };
-use crate::machine::{FrameId, Pc, Variable};
 use crate::source::Diagnostic;
 use crate::source::printable::counted;
+use crate::vm::{FrameId, Pc, Variable};
 
 impl Debugger {
     /// `step 12 in fact, line 34`, or `step 80, finished`.

@@ -6,8 +6,8 @@ use super::pulse::Interrupted;
 use super::timeline::Timeline;
 use super::traps::Traps;
 use super::{Debugger, Reason};
-use crate::machine::{Step, Stop, TextGrid};
 use crate::source::{Diagnostic, Expected, printable};
+use crate::vm::{Step, Stop, TextGrid};
 
 const FIRST_STRETCH: Step = 1 << 16;
 const TIME_TO_AN_END: Duration = Duration::from_millis(500);

@@ -1,6 +1,6 @@
 //! The answer to `why`, as data.
 
-use crate::machine::{Pc, Step};
+use crate::vm::{Pc, Step};
 
 /// A tree of causes, with its root first.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -5,7 +5,7 @@
 
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
-use crate::machine::{Snapshot, Step};
+use crate::vm::{Snapshot, Step};
 
 const RING_LENGTH: usize = 16;
 /// What a snapshot takes in the two trees, whose nodes may be half empty.
@@ -137,7 +137,7 @@ impl History {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::machine::Saver;
+    use crate::vm::Saver;
 
     fn snapshot(step: Step) -> Snapshot {
         let mut saver = Saver::sharing_with(None);

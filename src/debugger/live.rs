@@ -7,7 +7,7 @@ use super::error::CommandError;
 use super::pulse::Interrupted;
 use super::traps::Traps;
 use super::{Debugger, Reason};
-use crate::machine::{Form, Step, Stop, Value};
+use crate::vm::{Form, Step, Stop, Value};
 
 /// Which runs forwards are interrupted each time the program asks to wait, so that a front end can let the time
 /// pass and then resume them.

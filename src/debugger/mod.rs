@@ -50,8 +50,8 @@ use self::motion::Goal;
 use self::stalled::Stalled;
 use self::survey::Survey;
 use self::timeline::Timeline;
-use crate::machine::{FrameId, Io, Machine, Program, Settings, Step};
 use crate::source::Diagnostic;
+use crate::vm::{FrameId, Io, Machine, Program, Settings, Step};
 
 /// How many moves `undo` can take back.
 const MAX_TRAIL: usize = 1000;

@@ -5,8 +5,8 @@ use super::points::{Hit, PointSpec};
 use super::pulse::{Activity, Interrupted};
 use super::timeline::MAX_OUTPUT_BYTES;
 use super::traps::Sprung;
-use crate::machine::{FrameId, Pc, Step, Stop};
 use crate::source::{Diagnostic, Severity};
+use crate::vm::{FrameId, Pc, Step, Stop};
 
 /// Why a move ended.
 #[derive(Clone, Debug, PartialEq, Eq)]

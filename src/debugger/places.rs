@@ -4,8 +4,8 @@ use std::path::Path;
 
 use super::CommandError;
 use super::words::Words;
-use crate::machine::{Pc, Program, Symbol};
 use crate::source::{FileId, Line, Sources, did_you_mean};
+use crate::vm::{Pc, Program, Symbol};
 
 /// A bare label means all of that name, and a built-in function means all its calls.
 pub fn resolve(program: &Program, place: Words) -> Result<Vec<Pc>, CommandError> {

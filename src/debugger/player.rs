@@ -1,7 +1,7 @@
 //! A machine that plays a tape as it runs.
 
 use super::tape::{Change, Event, Tape};
-use crate::machine::{Io, Machine, Observe, Run, Saver, Snapshot, Step, Stop};
+use crate::vm::{Io, Machine, Observe, Run, Saver, Snapshot, Step, Stop};
 
 pub struct Player {
     pub machine: Box<dyn Machine>,

@@ -8,7 +8,7 @@ use super::expression::{Expression, Scope};
 use super::traps::{Activation, Sprung, Traps, Watch};
 use super::words::Words;
 use super::{CommandError, Mistake, conditions, places};
-use crate::machine::{Access, FrameId, Inspect, Location, Outline, Pc, Program, Step};
+use crate::vm::{Access, FrameId, Inspect, Location, Outline, Pc, Program, Step};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct PointId(pub u32);

@@ -7,11 +7,11 @@ use proptest::sample::Index;
 use proptest::test_runner::{Config, RngSeed};
 
 use super::{Debugger, Options, Origin, Reason, Reply, Tape};
-use crate::machine::{
+use crate::source::Sources;
+use crate::vm::{
     Access, AccessKind, AccessLog, FrameId, Input, Io, Kind, Location, Observe, Program, Run,
     Settings, Step, Stop, Variable,
 };
-use crate::source::Sources;
 
 pub const MAX_STEPS: Step = 3000;
 
@@ -93,7 +93,7 @@ fn at_a_cell(
     cell: Index,
     check: impl Fn(&mut Debugger, &[Vec<Access>], &str, Variable),
 ) {
-    for kind in Kind::ALL {
+    for kind in crate::machines::ALL {
         let mut debugger = sample_debugger(kind, seed);
         let log = plain_log(&debugger);
         debugger
@@ -179,7 +179,7 @@ proptest! {
 
     #[test]
     fn the_last_writes_are_known_however_a_step_is_reached(seed: u64, moves: [(u8, Index); 6]) {
-        for kind in Kind::ALL {
+        for kind in crate::machines::ALL {
             let mut debugger = sample_debugger(kind, seed);
             let log = plain_log(&debugger);
             for (choice, step) in moves {

@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use std::rc::Rc;
 use std::time::{Duration, Instant};
 
-use crate::machine::Step;
+use crate::vm::Step;
 
 const INTERVAL: Duration = Duration::from_millis(30);
 

@@ -1,6 +1,6 @@
 //! What stands in for the machine while a program has errors, so that the rest of the debugger need not ask.
 
-use crate::machine::{
+use crate::vm::{
     Execute, Frame, FrameId, Inspect, Io, Loader, Location, Observer, Pc, Preview, Role, Rows, Run,
     Saver, Step, Stop, Table, Value, Variable,
 };

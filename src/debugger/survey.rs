@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use super::cadence::Slice;
 use super::player::Player;
 use super::{Debugger, Tape};
-use crate::machine::{Counts, Observe, Pc, Run, Settings, Step, Stop};
+use crate::vm::{Counts, Observe, Pc, Run, Settings, Step, Stop};
 
 /// When there are more samples than this, each pair becomes one.
 const MAX_SAMPLES: usize = 2048;

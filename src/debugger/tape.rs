@@ -2,8 +2,8 @@
 
 use std::cell::Cell;
 
-use crate::machine::{FrameId, Input, Inspect, Location, Step, Value};
 use crate::source::printable::counted;
+use crate::vm::{FrameId, Input, Inspect, Location, Step, Value};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Tape {

@@ -10,8 +10,8 @@ use super::player::Player;
 use super::pulse::{Activity, Interrupted, Pulse};
 use super::tape::{Change, Event, Tape};
 use super::traps::{Sprung, Traps};
-use crate::machine::{Access, AccessLog, Io, Machine, Observe, Pc, Run, Saver, Step, Stop};
 use crate::source::Diagnostic;
+use crate::vm::{Access, AccessLog, Io, Machine, Observe, Pc, Run, Saver, Step, Stop};
 
 /// A long replay leaves snapshots this far before its goal, which makes the next steps back cheap.
 const LADDER: [Step; 2] = [(1 << 18) / SCALE, (1 << 12) / SCALE];
@@ -398,13 +398,16 @@ mod tests {
 
     use super::*;
     use crate::debugger::Options;
-    use crate::machine::{Kind, Program};
     use crate::source::Sources;
+    use crate::vm::Program;
 
     #[test]
     fn a_move_that_is_called_off_neither_takes_nor_restores_a_large_snapshot() {
         let text = "proc main\nmov r1, 16000000\ncall mem, r1\nagain: jmp again\n";
-        let program = Program::new(Kind::named("tsir").unwrap(), Sources::single("large", text));
+        let program = Program::new(
+            crate::machines::named("tsir").unwrap(),
+            Sources::single("large", text),
+        );
         let options = Options {
             history_bytes: 1 << 28,
             ..Options::default()

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::machine::{Access, FrameId, Inspect, Location, Pc, Step, Watcher};
+use crate::vm::{Access, FrameId, Inspect, Location, Pc, Step, Watcher};
 
 /// One call, told from the others at its depth by the step that entered it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -10,7 +10,7 @@ use super::Debugger;
 use super::explanation::{Explanation, Link, Moment, Origin};
 use super::pulse::Interrupted;
 use super::traps::{Activation, Sprung, Traps};
-use crate::machine::{Access, AccessKind, FrameId, Inspect, Location, Step, Value, Variable};
+use crate::vm::{Access, AccessKind, FrameId, Inspect, Location, Step, Value, Variable};
 
 /// Past this size a tree gets no new branches; any node can be asked about in turn.
 const MAX_NODES: usize = 250;

@@ -6,7 +6,7 @@ use super::Debugger;
 use super::explanation::{Moment, Origin};
 use super::pulse::Interrupted;
 use super::traps::{Sprung, Traps};
-use crate::machine::{Access, AccessKind, FrameId, Location, Step, Value, Variable};
+use crate::vm::{Access, AccessKind, FrameId, Location, Step, Value, Variable};
 
 /// Of more writes than this, the latest are listed.
 const MAX_LISTED: usize = 10_000;

@@ -6,7 +6,7 @@ use ratatui::buffer::Buffer;
 use ratatui::layout::{Position, Rect, Size};
 use ratatui::widgets::Widget;
 
-use crate::machine::Picture;
+use crate::vm::Picture;
 
 /// A braille character has 2 by 4 dots, which are about square. These are their bits, by row.
 const DOTS: [[u8; 2]; 4] = [[0x01, 0x08], [0x02, 0x10], [0x04, 0x20], [0x40, 0x80]];
@@ -262,7 +262,7 @@ fn phrases(picture: &Picture) -> Vec<Phrase> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::machine::TextGrid;
+    use crate::vm::TextGrid;
 
     fn picture(is_black: impl Fn(usize, usize) -> bool, lines: &[&str]) -> Picture {
         let row = |row: usize| {

@@ -3,7 +3,7 @@
 use std::io;
 use std::path::Path;
 
-use crate::machine::Picture;
+use crate::vm::Picture;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum FileFormat {

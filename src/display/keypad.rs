@@ -12,7 +12,7 @@ use crossterm::event::{
     PopKeyboardEnhancementFlags, PushKeyboardEnhancementFlags,
 };
 
-use crate::machine::{Inspect, Key};
+use crate::vm::{Inspect, Key};
 
 /// Longer than the gap between two repeats, and short enough for a tap to be a tap.
 const HOLD: Duration = Duration::from_millis(150);

@@ -4,10 +4,11 @@ use std::io;
 use std::path::PathBuf;
 
 use crate::debugger::CommandError;
-use crate::machine::{LoadError, Program};
+use crate::machines::LoadError;
 use crate::source::decode::{ReadError, describe};
 use crate::source::report::Reporter;
 use crate::source::{Diagnostic, Sources};
+use crate::vm::Program;
 
 #[derive(Debug, thiserror::Error)]
 pub enum Error {

@@ -16,7 +16,6 @@ pub use store::{is_session, parse_ron};
 
 use self::saved::Position;
 use crate::debugger::{Debugger, Lost, Options, Reply, Request, Restart};
-use crate::machine::Program;
 use crate::source::printable::counted;
 use crate::source::{Expected, Sources};
 
@@ -173,7 +172,7 @@ impl Session {
 
     /// Says so, if the program's files no longer hold the text that is being debugged.
     pub fn change_on_disk(&self) -> Option<String> {
-        let now = Program::read_sources(self.readable_origin().ok()?).ok()?;
+        let now = crate::machines::read_sources(self.readable_origin().ok()?).ok()?;
         let is_same = now.has_texts_of(&self.debugger.program.sources);
         (!is_same).then(|| format!("{} has changed", now.first().file_name()))
     }
@@ -186,7 +185,8 @@ impl Session {
     }
 
     fn reload(&mut self) -> Result<Reply, Error> {
-        let program = Program::read(self.readable_origin()?, Some(self.debugger.program.kind))?;
+        let program =
+            crate::machines::read(self.readable_origin()?, Some(self.debugger.program.kind))?;
         if !program.errors().is_empty() && self.debugger.can_run() {
             return Err(Error::NewVersionBroken(Box::new(program)));
         }

@@ -6,7 +6,7 @@ use proptest::sample::Index;
 use super::Session;
 use crate::debugger::properties::{MAX_STEPS, config, nameable_cells, sample_debugger};
 use crate::debugger::{Debugger, Options};
-use crate::machine::{FrameId, Kind, Pc, Program};
+use crate::vm::{FrameId, Pc, Program};
 
 /// `N` stands for a count, `STEP` for a step, `LINE` for a line, `CELL` for a cell and `FILE` for a file.
 const COMMANDS: [&str; 23] = [
@@ -107,7 +107,7 @@ proptest! {
     fn any_mix_of_moves_gives_the_state_of_a_fresh_run(seed: u64, moves in prop::collection::vec(any::<(Index, Index)>(), 1..25)) {
         let folder = tempfile::tempdir().unwrap();
         let file = folder.path().join("s.ron");
-        for kind in Kind::ALL {
+        for kind in crate::machines::ALL {
             let mut session = Session::new(sample_debugger(kind, seed), None);
             for (command, choice) in &moves {
                 let (command, before) = (fill_in(COMMANDS[command.index(COMMANDS.len())], *choice, &session.debugger), session.debugger.points.specs());
@@ -126,7 +126,7 @@ proptest! {
     fn a_set_is_part_of_the_run_and_of_the_saved_session(seed: u64, sets in prop::collection::vec(any::<(Index, Index)>(), 1..4)) {
         let folder = tempfile::tempdir().unwrap();
         let (save, load) = ["save", "load"].map(|verb| format!("{verb} {}", folder.path().join("s.ron").display())).into();
-        for kind in Kind::ALL {
+        for kind in crate::machines::ALL {
             let mut session = Session::new(sample_debugger(kind, seed), None);
             for (step, cell) in &sets {
                 session.execute(&fill_in("goto STEP", *step, &session.debugger)).unwrap();

@@ -8,8 +8,8 @@ use crate::debugger::{
     Anchor, Change, Debugger, Event, Expression, Lost, Options, PointId, PointKind, PointSpec,
     Reason, Reply, Tape, Target, Words,
 };
-use crate::machine::{Form, FrameId, Kind, Program, Role, Settings, Step, Value};
 use crate::source::{Expected, Source, Sources, printable};
+use crate::vm::{Form, FrameId, Program, Role, Settings, Step, Value};
 
 const FRAMES_SUMMARISED: usize = 8;
 const ROWS_SUMMARISED: usize = 16;
@@ -84,7 +84,7 @@ pub fn restore(
     sanitize: Option<bool>,
 ) -> Result<Session, Error> {
     let damaged = |problem: String| Error::Inconsistent(path.into(), problem);
-    let kind = Kind::named(&saved.machine)
+    let kind = crate::machines::named(&saved.machine)
         .ok_or_else(|| damaged(format!("there is no machine `{}`", saved.machine)))?;
     let sources = restore_files(saved.files).ok_or_else(|| damaged("it has no program".into()))?;
     let read = |events: Vec<format::Event>| {

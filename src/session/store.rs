@@ -11,7 +11,6 @@ use serde::de::DeserializeOwned;
 
 use super::Error;
 use super::format::{Header, Saved, VERSION};
-use crate::machine::Program;
 use crate::source::{Diagnostic, FileId, Sources, Span, decode, write};
 
 const FIRST_LINE: &str = "// A tdbg session. Open it with `tdbg FILE`.";
@@ -24,7 +23,7 @@ pub fn is_session(path: &Path) -> bool {
         .extension()
         .is_some_and(|extension| extension.eq_ignore_ascii_case("ron"));
     let is_empty = || fs::metadata(path).is_ok_and(|file| file.is_file() && file.len() == 0);
-    has_first_line(path) || has_extension && !is_empty() && !Program::loads(path)
+    has_first_line(path) || has_extension && !is_empty() && !crate::machines::loads(path)
 }
 
 fn has_first_line(path: &Path) -> bool {

@@ -7,9 +7,9 @@ use super::layout::Pane;
 use super::panes::points::{self, Entry};
 use super::panes::{Motion, stack, table};
 use super::prompt::{Prompt, Purpose};
-use crate::machine::{Role, Variable};
 use crate::session::Layout;
 use crate::source::Line;
+use crate::vm::{Role, Variable};
 
 const MAX_RESIZE: i16 = 400;
 

@@ -20,8 +20,8 @@ use super::play::Play;
 use super::prompt::{Prompt, Purpose, Typed};
 use crate::debugger::command::Command;
 use crate::debugger::{Debugger, Effect};
-use crate::machine::Form;
 use crate::session::Session;
+use crate::vm::Form;
 
 /// The most that a count repeats a command which takes none.
 const MAX_REPEATS: u64 = 1000;

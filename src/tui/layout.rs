@@ -2,8 +2,8 @@
 
 use ratatui::layout::{Constraint, Direction, Layout as Splitter, Rect, Spacing};
 
-use crate::machine::Role;
 use crate::session::Layout;
+use crate::vm::Role;
 
 const MIN_CODE_WIDTH: u16 = 24;
 const MIN_COLUMN_WIDTH: u16 = 19;

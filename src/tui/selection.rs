@@ -7,7 +7,7 @@ use super::panes::points::{self, Entry};
 use super::panes::table;
 use super::prompt::Purpose;
 use crate::debugger::{PointId, Reply, places};
-use crate::machine::{Form, Role, Variable};
+use crate::vm::{Form, Role, Variable};
 
 const FORMS: [Form; 4] = [Form::Integer, Form::Float, Form::Character, Form::Hex];
 

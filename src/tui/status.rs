@@ -6,8 +6,8 @@ use super::app::App;
 use super::config::{Look, Theme};
 use super::layout::Pane;
 use super::text::{self, grouped, plain, wrap};
-use crate::machine::Step;
 use crate::source::printable::counted;
+use crate::vm::Step;
 
 /// A longer message takes rows from the panes, up to this.
 const MAX_ROWS: usize = 6;

@@ -15,9 +15,10 @@ use super::config::{Config, Key};
 use super::events::Event;
 use crate::debugger::properties::{config, sample_debugger};
 use crate::debugger::{Debugger, Options, Tape};
-use crate::machine::{Kind, Program, Settings, tcode};
+use crate::machines::tcode;
 use crate::session::Session;
 use crate::source::Sources;
+use crate::vm::{Program, Settings};
 
 const GCD: &str = include_str!("../../examples/gcd.t");
 const REVERSE: &str = include_str!("../../examples/reverse.t");
@@ -158,7 +159,7 @@ fn debugger(program: &str, input: &str) -> Debugger {
 #[test]
 fn instructions_padded_into_columns_fit_a_small_screen() {
     let sources = Sources::single("power.asm", include_str!("../../examples/pasm/power.asm"));
-    let program = Program::new(Kind::named("pasm").unwrap(), sources);
+    let program = Program::new(crate::machines::named("pasm").unwrap(), sources);
     let debugger = Debugger::new(program, Tape::new(vec![], true), Options::default());
     let screen = Screen::of(debugger, Config::default(), (80, 24));
     assert!(
@@ -364,7 +365,7 @@ proptest! {
         // Without `:`, Ctrl-S and Ctrl-O, so that no file is written.
         let names = "s n f c S N F C t u r m y h backspace b w d v e tab tab tab shift-tab j k left right pgdn pgup g G enter . / z x X > < + - = i ? [ ] p esc esc 7 é";
         let keys: Vec<Key> = names.split(' ').map(|name| name.parse().unwrap()).collect();
-        let mut screen = Screen::of(sample_debugger(Kind::ALL[kind.index(Kind::ALL.len())], seed), Config::default(), (80, 24));
+        let mut screen = Screen::of(sample_debugger(crate::machines::ALL[kind.index(crate::machines::ALL.len())], seed), Config::default(), (80, 24));
         for (choice, x, y) in events {
             let (x, y) = (u16::from(x), u16::from(y));
             match choice.index(keys.len() + 10).checked_sub(keys.len()) {

@@ -4,7 +4,7 @@ use ratatui::text::{Line, Span};
 
 use super::config::Look;
 use super::panes::View;
-use crate::machine::Step;
+use crate::vm::Step;
 
 const BARS: [&str; 7] = ["▁", "▂", "▃", "▄", "▅", "▆", "▇"];
 

@@ -9,9 +9,9 @@ use similar::{ChangeTag, TextDiff};
 use crate::cli::Error;
 use crate::cli::args::{Checks, Common};
 use crate::cli::runner::{Ending, Host, Runner, Watching};
-use crate::machine::{Input, Program, Step};
 use crate::source::report::Reporter;
 use crate::source::{Diagnostic, Expected, Severity, decode, printable};
+use crate::vm::{Input, Step};
 
 /// A few seconds, and several times what the longest of the benchmarks takes.
 pub const DEFAULT_MAX_STEPS: Step = 1_000_000_000;
@@ -80,7 +80,7 @@ fn run_program(
         .map(decode::read_input)
         .transpose()?
         .unwrap_or_default();
-    let program = Program::read(path, common.machine)?;
+    let program = crate::machines::read(path, common.machine)?;
     let explain = |diagnostic: &Diagnostic| Failure {
         summary: diagnostic.headline(),
         details: Reporter {

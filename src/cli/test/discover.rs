@@ -5,9 +5,10 @@ use std::path::{Path, PathBuf};
 use super::case::Case;
 use crate::cli::Error;
 use crate::cli::script::{ScriptFile, is_script};
-use crate::machine::{Kind, Program, hack};
+use crate::machines::hack;
 use crate::source::decode::ReadError;
 use crate::source::{Sources, folder_of};
+use crate::vm::Kind;
 
 const ENTRY_FILES: [&str; 2] = ["Main.vm", "Sys.vm"];
 
@@ -74,7 +75,7 @@ fn file_case(path: &Path) -> Case {
                 .is_some_and(|class| hack::is_os_class(&class.to_string_lossy()))
     };
     let is_whole = ENTRY_FILES.iter().any(|name| path.ends_with(name))
-        && (files_in(folder).any(|other| replaces_os(&other)) || !Program::loads(path));
+        && (files_in(folder).any(|other| replaces_os(&other)) || !crate::machines::loads(path));
     let program = if is_whole { folder } else { path };
     Case::Program {
         name: path.into(),
@@ -135,12 +136,13 @@ fn is_program(path: &Path, machine: Option<&'static Kind>) -> bool {
         .to_lowercase();
     let is_wanted = |kind: &&Kind| machine.is_none_or(|machine| machine.name == kind.name);
     let is_code = |sources: Sources| {
-        Kind::foreign(&sources).is_none() && Kind::candidates(&sources).iter().any(is_wanted)
+        crate::machines::foreign(&sources).is_none()
+            && crate::machines::candidates(&sources).iter().any(is_wanted)
     };
-    let has_typical_lines = || Program::read_sources(path).is_ok_and(is_code);
+    let has_typical_lines = || crate::machines::read_sources(path).is_ok_and(is_code);
     !is_scripted(path)
         && !["in", "out"].contains(&&*extension)
-        && (Kind::ALL
+        && (crate::machines::ALL
             .iter()
             .any(|kind| kind.extensions.contains(&&*extension))
             || has_typical_lines())

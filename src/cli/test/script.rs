@@ -6,7 +6,7 @@ use super::case::{DEFAULT_MAX_STEPS, Failure};
 use crate::cli::args::{Checks, Common};
 use crate::cli::console;
 use crate::cli::script::ScriptFile;
-use crate::machine::hack::script::Player;
+use crate::machines::hack::script::Player;
 use crate::source::decode::describe;
 use crate::source::report::Reporter;
 use crate::source::{printable, write};

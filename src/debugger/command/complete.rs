@@ -5,7 +5,7 @@ use std::path::Path;
 use super::Command;
 use crate::debugger::Debugger;
 use crate::debugger::expression::is_name_part;
-use crate::machine::Symbol;
+use crate::vm::Symbol;
 
 impl Debugger {
     /// Where the last word of `line` starts, and the words that it could become, in order.

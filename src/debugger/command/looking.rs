@@ -2,8 +2,8 @@
 
 use super::{Answer, Reply, lines};
 use crate::debugger::{Debugger, Expression, Mistake, Words};
-use crate::machine::{Form, FrameId, Role, Stop, Variable};
 use crate::source::printable;
+use crate::vm::{Form, FrameId, Role, Stop, Variable};
 
 pub fn print(debugger: &mut Debugger, words: Words) -> Answer {
     const FORMS: [(&str, Form); 4] = [

@@ -3,8 +3,8 @@
 use super::{Answer, Reply, Restart, lines};
 use crate::debugger::motion::{Course, Goal};
 use crate::debugger::{Debugger, Expression, Mistake, Reason, Words, places};
-use crate::machine::{FrameId, Step};
 use crate::source::did_you_mean;
+use crate::vm::{FrameId, Step};
 
 fn run(debugger: &mut Debugger, course: Course) -> Answer {
     Ok(Reply::Moved(debugger.pursue(Goal::Run(course))?))

@@ -4,7 +4,7 @@
 use std::cmp::Ordering;
 
 use super::Binary;
-use crate::machine::{Form, Value};
+use crate::vm::{Form, Value};
 
 pub(super) fn truth(is_true: bool) -> Value {
     Value::new(is_true.into(), 64, Form::Integer)

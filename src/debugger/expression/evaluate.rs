@@ -3,8 +3,8 @@
 use super::{Binary, Expression, Node, Shape, Unary, arithmetic};
 use crate::debugger::words::Words;
 use crate::debugger::{CommandError, Mistake};
-use crate::machine::{Form, FrameId, Inspect, Location, Outline, Role, Value, Variable};
 use crate::source::did_you_mean;
+use crate::vm::{Form, FrameId, Inspect, Location, Outline, Role, Value, Variable};
 
 /// How far out `FUNCTION.NAME` looks for a frame before it tries the outermost.
 const FRAMES_SEARCHED: usize = 10_000;

@@ -10,7 +10,7 @@ pub use evaluate::Scope;
 
 use super::CommandError;
 use super::words::Words;
-use crate::machine::Value;
+use crate::vm::Value;
 
 /// A parsed expression with its text.
 #[derive(Clone, Debug)]

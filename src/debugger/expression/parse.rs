@@ -3,7 +3,7 @@
 use super::{Binary, Node, Shape, Unary, is_name_part};
 use crate::debugger::words::Words;
 use crate::debugger::{CommandError, Mistake};
-use crate::machine::{Form, Value};
+use crate::vm::{Form, Value};
 
 /// This bounds the depth of the tree, and so the stack that parsing and evaluation take.
 const MAX_OPERANDS: usize = 200;

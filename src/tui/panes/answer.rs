@@ -7,10 +7,10 @@ use ratatui::text::Line;
 use super::tree::Tree;
 use super::{Cursor, Motion, View};
 use crate::debugger::{Comparison, Explanation, Outcome, Writes};
-use crate::machine::Step;
 use crate::source::{self, Diagnostic, Severity};
 use crate::tui::config::Look;
 use crate::tui::text::{self, grouped, plain, wrap};
+use crate::vm::Step;
 
 pub struct Answer {
     pub title: String,

@@ -12,10 +12,10 @@ use unicode_width::UnicodeWidthStr;
 
 use super::{Cursor, Motion, View};
 use crate::debugger::Debugger;
-use crate::machine::{Pc, Program};
 use crate::source::{Diagnostic, FileId, Line, Severity, printable};
 use crate::tui::config::Look;
 use crate::tui::text::{self, plain};
+use crate::vm::{Pc, Program};
 
 const HEAT: [&str; 5] = ["▏", "▎", "▍", "▌", "▋"];
 const MIN_TEXT_WIDTH: usize = 24;

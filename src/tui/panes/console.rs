@@ -5,10 +5,10 @@ use ratatui::layout::{Position, Rect};
 use ratatui::text::Line;
 
 use super::{Motion, View};
-use crate::machine::Input;
 use crate::source::printable;
 use crate::tui::config::Look;
 use crate::tui::text::{self, plain};
+use crate::vm::Input;
 
 /// A longer line is broken at multiples of this, which bounds the search for the start of a row.
 const MAX_LINE_BYTES: usize = 1 << 14;

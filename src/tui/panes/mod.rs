@@ -22,7 +22,7 @@ use super::config::{Look, Theme};
 use super::layout::Pane;
 use super::text;
 use crate::debugger::{Debugger, Effect};
-use crate::machine::{Form, Variable};
+use crate::vm::{Form, Variable};
 
 /// All that a pane may look at.
 #[derive(Clone, Copy)]

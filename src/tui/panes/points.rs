@@ -6,10 +6,10 @@ use ratatui::text::Line;
 
 use super::{Cursor, View};
 use crate::debugger::{Debugger, Point, PointId, PointKind, Trigger};
-use crate::machine::Variable;
 use crate::source::printable::counted;
 use crate::tui::config::Look;
 use crate::tui::text::{self, plain};
+use crate::vm::Variable;
 
 #[derive(Clone, Copy)]
 pub enum Entry<'a> {

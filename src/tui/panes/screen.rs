@@ -7,8 +7,8 @@ use ratatui::widgets::Widget;
 use super::{Motion, View};
 use crate::debugger::Debugger;
 use crate::display::Drawing;
-use crate::machine::{Picture, Variable};
 use crate::tui::config::Look;
+use crate::vm::{Picture, Variable};
 
 #[derive(Default)]
 pub struct Screen {

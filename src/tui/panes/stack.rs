@@ -5,9 +5,9 @@ use ratatui::layout::Rect;
 
 use super::{Cursor, View};
 use crate::debugger::Debugger;
-use crate::machine::FrameId;
 use crate::tui::config::Look;
 use crate::tui::text::{self, plain};
+use crate::vm::FrameId;
 
 pub fn frame_at(debugger: &Debugger, row: usize) -> FrameId {
     FrameId(debugger.machine().innermost().0.saturating_sub(row))

@@ -7,9 +7,9 @@ use unicode_width::UnicodeWidthStr;
 
 use super::{Cursor, View};
 use crate::debugger::Debugger;
-use crate::machine::{Access, Form, Location, Role, Variable};
 use crate::tui::config::Look;
 use crate::tui::text::{self, padded, plain};
+use crate::vm::{Access, Form, Location, Role, Variable};
 
 const MIN_NAME_WIDTH: usize = 4;
 

@@ -17,7 +17,7 @@ fn screen_of(program: Program) -> Screen {
 /// The example game, paused after some pictures in which `key` was down.
 fn played(key: &str, pictures: usize) -> Screen {
     let game = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/catch");
-    let mut screen = screen_of(Program::read(game.as_ref(), None).unwrap());
+    let mut screen = screen_of(crate::machines::read(game.as_ref(), None).unwrap());
     screen.app.handle(Event::Key("p".parse().unwrap()));
     for _ in 1..pictures {
         screen.app.handle(Event::Key(key.parse().unwrap()));
@@ -28,7 +28,7 @@ fn played(key: &str, pictures: usize) -> Screen {
     screen
 }
 
-fn picture(screen: &Screen) -> crate::machine::Picture {
+fn picture(screen: &Screen) -> crate::vm::Picture {
     screen.app.debugger().machine().devices().unwrap().picture()
 }
 
@@ -36,9 +36,8 @@ fn picture(screen: &Screen) -> crate::machine::Picture {
 fn a_game_is_played_paused_and_rewound_with_its_keys() {
     let (mut screen, idle) = (played("left", 4), played("esc", 4));
     let last = picture(&screen);
-    let tray = |picture: &crate::machine::Picture| {
-        picture.pixels[232 * 512..].iter().position(|&black| black)
-    };
+    let tray =
+        |picture: &crate::vm::Picture| picture.pixels[232 * 512..].iter().position(|&black| black);
     assert_eq!(
         (tray(&last), tray(&picture(&idle))),
         (Some(224 - 3 * 8), Some(224))
@@ -64,7 +63,7 @@ fn keys_typed_faster_than_they_are_read_all_arrive() {
     let text = "function Main.main 0\npush constant 0\ncall String.new 1\ncall Keyboard.readInt 1\n\
                 call Output.printInt 1\nreturn";
     let mut screen = screen_of(Program::new(
-        &crate::machine::hack::KIND,
+        &crate::machines::hack::KIND,
         Sources::single("Main.vm", text),
     ));
     screen.keys("c");
@@ -84,7 +83,7 @@ fn keys_typed_faster_than_they_are_read_all_arrive() {
 fn a_run_that_comes_to_a_read_takes_keys_until_it_ends() {
     let text = "function Main.main 0\ncall Keyboard.readChar 0\ncall Output.printInt 1\nreturn";
     let mut screen = screen_of(Program::new(
-        &crate::machine::hack::KIND,
+        &crate::machines::hack::KIND,
         Sources::single("Main.vm", text),
     ));
     screen

@@ -1,0 +1,159 @@
+//! From the trees of a program's files to a [`Module`].
+
+mod command;
+mod link;
+
+use std::rc::Rc;
+
+use tree_sitter::Tree;
+
+use super::font::Font;
+use super::ir::{Action, Callee, Class, Function, Module, Segment, Start};
+use super::ram;
+use crate::source::syntax::Syntax;
+use crate::source::{Diagnostic, Source, Sources, Span};
+use crate::vm::{Code, Lowered, Outline, Pc, Symbol};
+
+pub fn lower(sources: &Sources, trees: &[Tree]) -> Lowered {
+    let (module, diagnostics) = module(sources, trees);
+    Lowered {
+        outline: outline(&module),
+        diagnostics,
+        code: Some(Rc::new(module) as Rc<dyn Code>),
+    }
+}
+
+/// The module is whole, and has a command, only if no diagnostic is an error.
+pub fn module(sources: &Sources, trees: &[Tree]) -> (Module, Vec<Diagnostic>) {
+    let mut module = Module {
+        commands: vec![],
+        functions: vec![],
+        classes: vec![],
+        start: Start::At(0),
+        own_font: None,
+    };
+    let mut diagnostics = Vec::new();
+    for ((file, source), tree) in sources.iter().zip(trees) {
+        add_file(
+            &mut module,
+            source,
+            Syntax::root(tree, file, source.text()),
+            &mut diagnostics,
+        );
+    }
+    if module.commands.is_empty() && diagnostics.is_empty() {
+        diagnostics.push(
+            Diagnostic::error("empty", "the program has no commands").at(Span::default(), ""),
+        );
+    }
+    link::link(&mut module, &mut diagnostics);
+    module.start = start(&module);
+    module.own_font = Font::defined_by(&module.commands);
+    (module, diagnostics)
+}
+
+fn add_file(module: &mut Module, source: &Source, root: Syntax, diagnostics: &mut Vec<Diagnostic>) {
+    let (first_function, mut static_count) = (module.functions.len(), 0);
+    for node in root.children() {
+        let Some((mut command, locals)) = command::read(node, diagnostics) else {
+            continue;
+        };
+        let position = module.commands.len();
+        match &mut command.action {
+            Action::Function(index) => {
+                *index = module.functions.len();
+                let name = command.name.to_string();
+                module.functions.push(Function {
+                    name,
+                    locals,
+                    commands: position..position,
+                });
+            }
+            Action::Push(Segment::Static, index) | Action::Pop(Segment::Static, index) => {
+                static_count = static_count.max(usize::from(*index) + 1);
+            }
+            _ => {}
+        }
+        module.commands.push(command);
+        if let Some(function) = module.functions[first_function..].last_mut() {
+            function.commands.end = position + 1;
+        }
+    }
+    diagnostics.extend(unreadable(root));
+
+    let first_static = module
+        .classes
+        .last()
+        .map_or(ram::STATICS.start.into(), |class| class.statics.end);
+    let name = source
+        .file_name()
+        .split('.')
+        .next()
+        .unwrap_or_default()
+        .to_owned();
+    module.classes.push(Class {
+        name,
+        statics: first_static..first_static + static_count,
+    });
+}
+
+fn unreadable(root: Syntax) -> impl Iterator<Item = Diagnostic> {
+    let unclosed = root
+        .children()
+        .last()
+        .filter(|last| last.kind() == "unclosed_comment")
+        .map(|comment| {
+            let opening = Span {
+                end: comment.span().start + 2,
+                ..comment.span()
+            };
+            Diagnostic::error("syntax", "this comment never ends").at(opening, "it needs a `*/`")
+        });
+    let stray =
+        |node: Syntax| Diagnostic::error("syntax", "this is not VM code").at(node.span(), "");
+    root.errors().map(stray).chain(unclosed)
+}
+
+fn start(module: &Module) -> Start {
+    let named = |name| {
+        module
+            .functions
+            .iter()
+            .find(|function| function.name == name)
+    };
+    match named("Sys.init") {
+        Some(function) => Start::At(function.commands.start),
+        None if module.classes.len() > 1 || named("Main.main").is_some() => Start::Boot,
+        None => Start::At(0),
+    }
+}
+
+fn outline(module: &Module) -> Outline {
+    let mut outline = Outline::default();
+    let mut placed_labels = 0;
+    for (pc, command) in (0..).map(Pc).zip(&module.commands) {
+        let symbol = || Symbol {
+            name: command.name.to_string(),
+            pc,
+            span: command.span,
+        };
+        outline.instructions.push(command.span);
+        if command.action != Action::Label {
+            // A label stands for the next command that is not one.
+            outline.labels[placed_labels..]
+                .iter_mut()
+                .for_each(|label| label.pc = pc);
+            placed_labels = outline.labels.len();
+        }
+        match command.action {
+            Action::Label => outline.labels.push(symbol()),
+            Action::Function(_) => outline.functions.push(symbol()),
+            Action::IfGoto(_) => outline.branches.push(pc),
+            Action::Call(Callee::BuiltIn(routine), _) => {
+                outline.built_in_calls.push((routine.name(), pc))
+            }
+            _ => {}
+        }
+    }
+    outline
+}

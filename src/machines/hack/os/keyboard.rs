@@ -1,0 +1,123 @@
+//! `Keyboard`
+//!
+//! A key comes either from outside, by a write to the keyboard's word, or from the typist.
+
+use super::journal::Entry;
+use super::strings::parse_int;
+use super::{Kernel, Next, Outcome, Routine, Snag, Task};
+use crate::machines::hack::ram::KEYBOARD;
+use crate::machines::hack::run::Bus;
+use crate::machines::hack::typist::{BACKSPACE, NEW_LINE, Starved, Typist, next_key};
+
+/// Any code without a letter draws a block.
+const CURSOR: i16 = 0;
+const MAX_LINE: usize = i16::MAX as usize - 2;
+
+impl Kernel<'_> {
+    /// Brings the keyboard's word up to date for a program that is about to read it.
+    pub fn poll(&mut self) -> Result<(), Snag> {
+        self.os.registers.looks += 1;
+        let key = self.os.registers.typist.look(self.site, self.io, || {
+            self.rut.is_stuck(self.site, self.ram)
+        })?;
+        key.into_iter().for_each(|key| self.set_key(key));
+        Ok(())
+    }
+
+    pub(super) fn key_pressed(&mut self) -> Outcome {
+        self.poll()?;
+        self.read(KEYBOARD.into()).map(Next::Return)
+    }
+
+    /// A press and its release.
+    pub(super) fn take_key(&mut self) -> Result<u16, Snag> {
+        let is_last = self.io.is_unattended && self.io.input.closed;
+        let key = Some(self.peek(KEYBOARD))
+            .filter(|&held| held != 0)
+            .or_else(|| next_key(self.io));
+        let key = key.ok_or(if is_last {
+            Starved::ForGood
+        } else {
+            Starved::ForNow
+        })?;
+        self.os.registers.typist = Typist::default();
+        self.set_key(0);
+        self.journal.entries.push(Entry::Read(KEYBOARD));
+        Ok(key)
+    }
+
+    fn set_key(&mut self, key: u16) {
+        let old = std::mem::replace(&mut self.ram[usize::from(KEYBOARD)], key);
+        self.journal.entries.push(Entry::Key { old });
+    }
+
+    pub(super) fn read_char(task: &mut Task, result: i16) -> Next {
+        match task.phase {
+            0 => task.call(Routine::PrintChar, &[CURSOR], 1),
+            1 => {
+                task.phase = 2;
+                Next::AwaitKey
+            }
+            2 => {
+                task.kept = result;
+                task.call(Routine::PrintChar, &[BACKSPACE as i16], 3)
+            }
+            3 => task.call(Routine::PrintChar, &[task.kept], 4),
+            _ => Next::Return(task.kept),
+        }
+    }
+
+    /// `readLine` and `readInt`
+    pub(super) fn read_line(&mut self, task: &mut Task, result: i16) -> Next {
+        const PROMPT: u16 = 0;
+        const SHOW_CURSOR: u16 = 1;
+        const WAIT: u16 = 2;
+        const HIDE_CURSOR: u16 = 3;
+        const ECHO: u16 = 4;
+        const FINISH: u16 = 5;
+        const APPEND: u16 = 6;
+
+        let line = &mut self.os.line;
+        match task.phase {
+            PROMPT => {
+                line.clear();
+                task.call(Routine::PrintString, &[task.arguments[0]], SHOW_CURSOR)
+            }
+            SHOW_CURSOR => task.call(Routine::PrintChar, &[CURSOR], WAIT),
+            WAIT => {
+                task.phase = HIDE_CURSOR;
+                Next::AwaitKey
+            }
+            HIDE_CURSOR => {
+                match result as u16 {
+                    NEW_LINE => {}
+                    BACKSPACE if line.pop().is_some() => {}
+                    key if key != BACKSPACE && line.len() < MAX_LINE => line.push(key),
+                    _ => return Next::AwaitKey,
+                }
+                task.kept = result;
+                task.call(Routine::PrintChar, &[BACKSPACE as i16], ECHO)
+            }
+            ECHO => {
+                let next = if task.kept as u16 == NEW_LINE {
+                    FINISH
+                } else {
+                    SHOW_CURSOR
+                };
+                task.call(Routine::PrintChar, &[task.kept], next)
+            }
+            FINISH if task.routine() == Routine::ReadInt => Next::Return(parse_int(line)),
+            FINISH => task.call(Routine::StringNew, &[line.len().max(1) as i16], APPEND),
+            _ => {
+                if task.index == 0 {
+                    task.kept = result;
+                }
+                let Some(&code) = line.get(task.index as usize) else {
+                    return Next::Return(task.kept);
+                };
+                task.index += 1;
+                task.call(Routine::AppendChar, &[task.kept, code as i16], APPEND)
+            }
+        }
+    }
+}

@@ -1,0 +1,80 @@
+//! What the VM and the CPU have in common, as the debugger sees it: the RAM, the screen and the keyboard.
+
+use std::ops::Range;
+use std::time::Duration;
+
+use super::font::Font;
+use super::ram::{self, KEYBOARD, Ram, SCREEN};
+use super::{screen, typist};
+use crate::vm::{Devices, Form, Key, Location, Picture, Value, Variable};
+
+pub trait Platform {
+    fn ram(&self) -> &Ram;
+
+    /// How often the keyboard has been read.
+    fn looks(&self) -> u64;
+
+    fn own_font(&self) -> Option<&Font> {
+        None
+    }
+
+    fn waited(&self) -> Duration {
+        Duration::ZERO
+    }
+}
+
+impl<P: Platform> Devices for P {
+    fn picture(&self) -> Picture {
+        screen::picture(self.ram(), self.own_font())
+    }
+
+    fn pixel(&self, x: usize, y: usize) -> Location {
+        screen::pixel(x, y)
+    }
+
+    fn keyboard(&self) -> Location {
+        ram::location(KEYBOARD)
+    }
+
+    fn key_code(&self, key: Key) -> Option<u16> {
+        typist::key_code(key)
+    }
+
+    fn looks(&self) -> u64 {
+        Platform::looks(self)
+    }
+
+    fn waited(&self) -> Duration {
+        Platform::waited(self)
+    }
+}
+
+/// `RAM`, `SCREEN` or `pixel.X.Y`
+pub fn lookup(ram: &Ram, name: &str) -> Option<Variable> {
+    let Range { start, end } = match name {
+        "RAM" => 0..KEYBOARD + 1,
+        "SCREEN" => SCREEN,
+        _ => return screen::pixel_cell(ram, screen::pixel_named(name)?),
+    };
+    let first = Value::new(ram[usize::from(start)].into(), 16, Form::Integer);
+    Some(
+        Variable::new(name, ram::location(start), Some(first)).spanning(name, (end - start).into()),
+    )
+}
+
+/// Changes a pixel, or a word anywhere in the RAM.
+pub fn set_cell(ram: &mut Ram, location: Location, value: Value) {
+    if let Some((address, bit)) = screen::bit_of(location) {
+        let word = &mut ram[usize::from(address)];
+        *word = if value.bits == 0 {
+            *word & !bit
+        } else {
+            *word | bit
+        };
+    } else if let Some(address) = location
+        .address()
+        .filter(|&address| address < ram::WORDS as u64)
+    {
+        ram[address as usize] = value.bits as u16;
+    }
+}

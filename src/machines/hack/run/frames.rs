@@ -1,0 +1,105 @@
+//! The calling convention, which the executor and the built-in OS share.
+
+use bytemuck::{Pod, Zeroable};
+
+use super::Trap;
+use crate::machines::hack::ram::{self, ARG, FRAME_WORDS, LCL, Ram, STACK, THAT, THIS};
+use crate::vm::Step;
+
+/// A stack that keeps its frames has room for 358; only code that pops them gets further.
+pub const MAX_DEPTH: usize = 512;
+
+/// What the emulator knows about a running function besides what is in the RAM.
+#[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
+#[repr(C)]
+pub struct Activation {
+    pub entered: Step,
+    /// LCL, ARG, THIS and THAT as they were when it made the call that it is waiting for.
+    pub pointers: [u16; 4],
+    /// The op of that call.
+    pub call: u32,
+    /// How many arguments it was passed, or [`Self::UNCALLED`].
+    pub arguments: u16,
+    /// Whether it returns to a built-in function.
+    pub serves_os: u16,
+}
+
+impl Activation {
+    /// The code at which the program starts has no frame, unless a script makes one up.
+    pub const UNCALLED: u16 = u16::MAX;
+}
+
+#[inline(always)]
+pub fn pointers(ram: &Ram) -> [u16; 4] {
+    [
+        ram[LCL as usize],
+        ram[ARG as usize],
+        ram[THIS as usize],
+        ram[THAT as usize],
+    ]
+}
+
+/// The RAM as seen by someone who reports or records what is done to it.
+pub trait Bus {
+    /// A word that only says where others are.
+    fn peek(&self, address: u16) -> u16;
+
+    /// A word that goes into the next `store`.
+    fn load(&mut self, address: u16) -> u16;
+
+    fn store(&mut self, address: u16, value: u16);
+
+    #[inline(always)]
+    fn copy(&mut self, from: u16, to: u16) {
+        let value = self.load(from);
+        self.store(to, value);
+    }
+
+    fn copy_pointers(&mut self, from: u16, to: u16) {
+        (0..4).for_each(|offset| self.copy(from + offset, to + offset));
+    }
+
+    /// Sets LCL and ARG.
+    fn aim(&mut self, local: u16, argument: u16) {
+        self.store(LCL, local);
+        self.store(ARG, argument);
+    }
+
+    /// Saves the caller's frame at `top`, and gives the new top.
+    #[inline(always)]
+    fn push_frame(&mut self, top: u16, arguments: u16, return_address: u16) -> Result<u16, Trap> {
+        let new_top = top + FRAME_WORDS;
+        if new_top >= STACK.end {
+            return Err(Trap::StackOverflow);
+        }
+        self.store(top, return_address);
+        self.copy_pointers(LCL, top + 1);
+        self.aim(new_top, top.wrapping_sub(arguments));
+        Ok(new_top)
+    }
+
+    /// Where `return` would go, if it can be done.
+    #[inline(always)]
+    fn return_address(&self) -> Result<u16, Trap> {
+        let frame = self.peek(LCL);
+        if !STACK.contains(&frame) {
+            Err(Trap::NowhereToReturn)
+        } else if !STACK.contains(&self.peek(ARG).wrapping_add(1)) {
+            Err(Trap::BadResultAddress)
+        } else {
+            Ok(self.peek(frame - FRAME_WORDS))
+        }
+    }
+
+    /// Leaves the word under `top` as the result, restores the caller's frame, and gives the new top.
+    /// [`Bus::return_address`] must have succeeded.
+    #[inline(always)]
+    fn pop_frame(&mut self, top: u16) -> u16 {
+        let (saved, result) = (self.peek(LCL) - FRAME_WORDS, self.peek(ARG));
+        self.copy(LCL, ram::OLD_FRAME);
+        self.copy(saved, ram::RETURN_ADDRESS);
+        self.copy(top - 1, result);
+        self.copy_pointers(saved + 1, LCL);
+        result.wrapping_add(1)
+    }
+}

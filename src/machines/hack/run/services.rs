@@ -1,0 +1,189 @@
+//! The steps that the OS takes.
+
+use super::{Activation, MAX_DEPTH, Trap, Vm, frames, mode};
+use crate::machines::hack::check;
+use crate::machines::hack::ir::{Action, Callee};
+use crate::machines::hack::os::{Handover, Kernel, Routine, Snag, Task};
+use crate::machines::hack::ram::{SP, STACK};
+use crate::vm::{Io, Observer, Pc, Stop};
+
+/// How the OS comes to run.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Entrance {
+    Boot,
+    Call(Routine),
+    Return,
+    Key,
+}
+
+impl Vm {
+    /// Does the step that the executor has left to its caller.
+    pub(super) fn serve<O: Observer>(&mut self, io: &mut Io, observer: &mut O) -> Result<(), Stop> {
+        let (position, innermost) = (self.next_position(), usize::from(self.registers.innermost));
+        let entrance = match (self.registers.mode, self.module.commands[position].action) {
+            (mode::BOOT, _) => Entrance::Boot,
+            (mode::KEY, _) => Entrance::Key,
+            (_, Action::Return) => Entrance::Return,
+            (_, Action::Call(Callee::BuiltIn(routine), count)) if check::takes(routine, count) => {
+                Entrance::Call(routine)
+            }
+            _ => return Err(self.stop_for(Trap::Certain)),
+        };
+        let pointers = frames::pointers(&self.ram);
+        let waited = self.os.registers.waited_ms;
+        let return_address = self.code.ops[self.registers.op as usize + 1].pc.0 as u16;
+        let handover = self.transaction(io, observer, |kernel| {
+            let handover = match entrance {
+                Entrance::Boot => kernel.call(Routine::SysInit, 0),
+                Entrance::Call(routine) => kernel.call(routine, return_address),
+                Entrance::Return => kernel.return_from_program(),
+                Entrance::Key => kernel.deliver_key(),
+            }?;
+            let is_too_deep =
+                matches!(handover, Handover::Function { .. }) && innermost + 1 == MAX_DEPTH;
+            if is_too_deep {
+                Err(Trap::StackOverflow.into())
+            } else {
+                Ok(handover)
+            }
+        })?;
+
+        if entrance != Entrance::Key {
+            (self.frames[innermost].call, self.frames[innermost].pointers) =
+                (self.registers.op, pointers);
+        }
+        if entrance == Entrance::Return {
+            observer.returned(innermost);
+        }
+        // Built-in functions have no activations, so what `Sys.init` calls is outermost.
+        let callers = match entrance {
+            Entrance::Boot | Entrance::Return => innermost,
+            Entrance::Call(_) | Entrance::Key => innermost + 1,
+        };
+        self.registers.step += 1;
+        self.hand_over(handover, callers);
+        if observer.executed(Pc(position as u32)) {
+            Err(Stop::Observed)
+        } else if io.is_paced && self.os.registers.waited_ms > waited && !self.has_ended() {
+            Err(Stop::Budget)
+        } else {
+            Ok(())
+        }
+    }
+
+    /// `callers` is how many of the program's functions are waiting for the OS.
+    fn hand_over(&mut self, handover: Handover, callers: usize) {
+        let caller = callers.saturating_sub(1);
+        let call = self.frames[caller].call;
+        let (innermost, op, mode) = match handover {
+            Handover::Caller => (caller, call + 1, mode::COMMAND),
+            Handover::Keyboard => (caller, call, mode::KEY),
+            Handover::Halt => (caller, call, mode::HALTED),
+            Handover::Function { index, arguments } => {
+                let entered = self.registers.step;
+                self.frames[callers] = Activation {
+                    entered,
+                    arguments,
+                    serves_os: 1,
+                    ..Activation::default()
+                };
+                (
+                    callers,
+                    self.code.landings[self.module.functions[index].commands.start],
+                    mode::COMMAND,
+                )
+            }
+        };
+        (
+            self.registers.innermost,
+            self.registers.op,
+            self.registers.mode,
+        ) = (innermost as u16, op, mode);
+    }
+
+    /// Comes before a command that reads the keyboard's word itself.
+    pub(super) fn poll_keyboard<O: Observer>(
+        &mut self,
+        io: &mut Io,
+        observer: &mut O,
+    ) -> Result<(), Stop> {
+        if self.word(SP) == STACK.end - 1 {
+            return Err(self.stop_for(Trap::StackOverflow));
+        }
+        self.transaction(io, observer, |kernel| kernel.poll())
+    }
+
+    /// Lets the OS do all of `work`, or nothing.
+    fn transaction<T, O: Observer>(
+        &mut self,
+        io: &mut Io,
+        observer: &mut O,
+        work: impl FnOnce(&mut Kernel) -> Result<T, Snag>,
+    ) -> Result<T, Stop> {
+        let (os_before, input_before, site) = (self.os.clone(), io.input.position, self.site());
+        self.journal.clear();
+        let Self {
+            ram,
+            os,
+            journal,
+            callees,
+            rut,
+            ..
+        } = self;
+        let mut kernel = Kernel {
+            ram,
+            os,
+            io,
+            journal,
+            callees,
+            site,
+            rut,
+            error: None,
+        };
+        let (result, error) = (work(&mut kernel), kernel.error);
+
+        let culprit = self.os.tasks.last().copied();
+        let pc = Pc(self.next_position() as u32);
+        let refusal = match result {
+            Err(snag) => Refusal::Snag(snag, culprit),
+            Ok(_) if let Some((code, task)) = error.filter(|_| io.findings.insert(pc)) => {
+                Refusal::Error(code, task)
+            }
+            Ok(_) if !io.output.write(&self.journal.printed) => Refusal::Fence,
+            Ok(value) => {
+                if !O::IS_BLIND {
+                    self.journal.report(&self.ram, observer);
+                }
+                return Ok(value);
+            }
+        };
+        self.journal.undo(&mut self.ram);
+        (self.os, io.input.position) = (os_before, input_before);
+        Err(match refusal {
+            Refusal::Snag(snag, task) => self.stop_in_os(snag, task),
+            Refusal::Error(code, task) => {
+                Stop::Finding(self.os_error(code, task, self.settings.sanitize))
+            }
+            Refusal::Fence => Stop::OutputFence,
+        })
+    }
+
+    /// A hash of the next command and its nearest callers.
+    fn site(&self) -> u32 {
+        let calls = self.frames[..self.registers.innermost.into()]
+            .iter()
+            .rev()
+            .take(4)
+            .map(|frame| frame.call);
+        calls.fold(self.registers.op, |hash, call| {
+            hash.wrapping_mul(0x9e37_79b1).wrapping_add(call)
+        })
+    }
+}
+
+/// Why a step of the OS is undone. It is put into words afterwards, from the state before the step.
+enum Refusal {
+    Snag(Snag, Option<Task>),
+    Error(i16, Option<Task>),
+    Fence,
+}

@@ -1,0 +1,193 @@
+//! Random programs for property tests.
+
+use std::fmt::Write;
+
+use fastrand::Rng;
+
+use super::ir::Operator;
+use crate::vm::Sample;
+
+const FUNCTIONS: usize = 4;
+const ARGUMENTS: usize = 2;
+/// Besides the counters of loops, which come after them.
+const LOCALS: usize = 3;
+const MAX_NESTING: usize = 2;
+
+/// The program must be loaded from a file named `sample`.
+pub fn sample(rng: &mut Rng) -> Sample {
+    Sample {
+        text: program(rng, true),
+        input: "12\nkeys\n".repeat(40),
+    }
+}
+
+/// One that can also be translated for the CPU.
+pub fn without_os(rng: &mut Rng) -> String {
+    program(rng, false)
+}
+
+fn program(rng: &mut Rng, has_os: bool) -> String {
+    let mut writer = Writer {
+        rng,
+        text: String::new(),
+        labels: 0,
+        function: 0,
+        has_os,
+    };
+    if has_os {
+        writer.lines(
+            "call Memory.init 0; pop temp 0; push constant 44; call Array.new 1; pop static 4",
+        );
+        writer.lines("push constant 9; call String.new 1; pop static 5");
+    } else {
+        writer.lines("push constant 2048; pop static 4");
+    }
+    writer.lines(
+        "push constant 1; push constant 2; call sample.f0 2; pop temp 1; label END; goto END",
+    );
+    for function in 0..FUNCTIONS {
+        writer.function = function;
+        writer.lines(&format!(
+            "function sample.f{function} {}",
+            LOCALS + MAX_NESTING + function
+        ));
+        writer.lines("push static 4; pop pointer 0; push static 4; pop pointer 1");
+        writer.block(0);
+        writer.expression(2);
+        writer.lines("return");
+    }
+    writer.text
+}
+
+struct Writer<'a> {
+    rng: &'a mut Rng,
+    text: String,
+    labels: usize,
+    function: usize,
+    has_os: bool,
+}
+
+impl Writer<'_> {
+    fn lines(&mut self, commands: &str) {
+        commands
+            .split("; ")
+            .for_each(|command| _ = writeln!(self.text, "{command}"));
+    }
+
+    fn cell(&mut self) -> String {
+        let segments = [
+            ("local", LOCALS),
+            ("local", LOCALS),
+            ("argument", ARGUMENTS),
+            ("this", 12),
+            ("that", 12),
+            ("temp", 8),
+            ("static", 4),
+        ];
+        let (segment, count) = segments[self.rng.usize(..segments.len())];
+        format!("{segment} {}", self.rng.usize(..count))
+    }
+
+    fn expression(&mut self, depth: usize) {
+        let (operands, command) = match self.rng.usize(..if depth == 0 { 4 } else { 12 }) {
+            0 => (
+                0,
+                format!(
+                    "push constant {}",
+                    [0, 1, 2, 7, 300, 32_767][self.rng.usize(..6)]
+                ),
+            ),
+            1..4 => (0, format!("push {}", self.cell())),
+            4 if self.function + 1 < FUNCTIONS => (
+                ARGUMENTS,
+                format!(
+                    "call sample.f{} {ARGUMENTS}",
+                    self.rng.usize(self.function + 1..FUNCTIONS)
+                ),
+            ),
+            5 if self.has_os => (
+                2,
+                format!(
+                    "call Math.{} 2",
+                    ["multiply", "min", "max"][self.rng.usize(..3)]
+                ),
+            ),
+            _ => {
+                let (name, operator) = Operator::NAMED[self.rng.usize(..Operator::NAMED.len())];
+                (operator.operand_count().into(), name.to_owned())
+            }
+        };
+        (0..operands).for_each(|_| self.expression(depth - 1));
+        self.lines(&command);
+    }
+
+    /// An expression from 0 to `mask`.
+    fn small(&mut self, mask: u16) {
+        self.expression(1);
+        self.lines(&format!("push constant {mask}; and"));
+    }
+
+    fn block(&mut self, nesting: usize) {
+        (0..self.rng.usize(1..5)).for_each(|_| self.statement(nesting));
+    }
+
+    fn statement(&mut self, nesting: usize) {
+        self.labels += 1;
+        let label = self.labels;
+        match self.rng.usize(..12) {
+            0 | 1 if nesting < MAX_NESTING => {
+                self.expression(2);
+                self.lines(&format!(
+                    "if-goto THEN{label}; goto END{label}; label THEN{label}"
+                ));
+                self.block(nesting + 1);
+                self.lines(&format!("label END{label}"));
+            }
+            2 | 3 if nesting < MAX_NESTING => {
+                let (counter, rounds) =
+                    (format!("local {}", LOCALS + nesting), self.rng.usize(1..4));
+                self.lines(&format!(
+                    "push constant 0; pop {counter}; label LOOP{label}"
+                ));
+                self.lines(&format!(
+                    "push {counter}; push constant {rounds}; lt; not; if-goto END{label}"
+                ));
+                self.block(nesting + 1);
+                self.lines(&format!(
+                    "push {counter}; push constant 1; add; pop {counter}"
+                ));
+                self.lines(&format!("goto LOOP{label}; label END{label}"));
+            }
+            4 => {
+                self.small(31);
+                let base = ["push static 4", "push constant 16384"][self.rng.usize(..2)];
+                self.lines(&format!("{base}; add; pop pointer 1"));
+            }
+            5 | 6 if self.has_os => self.os_call(),
+            _ => {
+                self.expression(2);
+                let cell = self.cell();
+                self.lines(&format!("pop {cell}"));
+            }
+        }
+    }
+
+    fn os_call(&mut self) {
+        let (operands, commands) = match self.rng.usize(..8) {
+            0 => (4, "call Screen.drawLine 4"),
+            1 => (1, "call Screen.setColor 1"),
+            2 => (1, "call Output.printInt 1"),
+            3 => (
+                1,
+                "pop temp 0; push static 5; push temp 0; call String.setInt 2; pop temp 0; push static 5; call Output.printString 1",
+            ),
+            4 => (0, "call Keyboard.keyPressed 0"),
+            5 => (0, "call Keyboard.readChar 0"),
+            6 => (1, "call Sys.wait 1"),
+            _ => (2, "call Math.divide 2"),
+        };
+        (0..operands).for_each(|_| self.small(63));
+        let cell = self.cell();
+        self.lines(&format!("{commands}; pop {cell}"));
+    }
+}

@@ -1,0 +1,136 @@
+//! The codes of the keys, and the typist, who presses those that the input lists: each byte is a key.
+
+use bytemuck::{Pod, Zeroable};
+
+use super::ram::{self, Ram};
+use crate::source::{Diagnostic, Span, decode};
+use crate::vm::{Io, Key};
+
+pub const NEW_LINE: u16 = 128;
+pub const BACKSPACE: u16 = 129;
+const ESCAPE: u16 = 140;
+
+/// A program is waiting when it looks at the keyboard from the same place again. The typist then presses the next
+/// key, or lets go of it; so each place that looks sees each key once.
+#[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
+#[repr(C)]
+pub struct Typist {
+    /// The places that have looked since the last change.
+    sites: [u32; 32],
+    site_count: u32,
+    is_pressing: u32,
+}
+
+/// Why a program that nobody attends cannot go on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Starved {
+    /// More keys may come.
+    ForNow,
+    ForGood,
+}
+
+pub fn no_more_keys(at: Span) -> Diagnostic {
+    Diagnostic::error(
+        "no-more-keys",
+        "the program is waiting for a key, and there are no more",
+    )
+    .at(at, "it waits here")
+    .help("give keys as text on stdin, or as codes with --keys FILE")
+}
+
+impl Typist {
+    /// What the keyboard's word changes to when the program looks from `site`, if it changes. `is_stuck` is asked
+    /// only when no keys are left.
+    pub fn look(
+        &mut self,
+        site: u32,
+        io: &mut Io,
+        is_stuck: impl FnOnce() -> bool,
+    ) -> Result<Option<u16>, Starved> {
+        let count = self.site_count as usize;
+        if count < self.sites.len() && !self.sites[..count].contains(&site) {
+            self.sites[count] = site;
+            self.site_count += 1;
+            return Ok(None);
+        }
+        let key = if self.is_pressing != 0 {
+            Some(0)
+        } else {
+            next_key(io)
+        };
+        if key.is_none() && io.is_unattended && (!io.input.closed || is_stuck()) {
+            return Err(if io.input.closed {
+                Starved::ForGood
+            } else {
+                Starved::ForNow
+            });
+        }
+        (self.sites[0], self.site_count, self.is_pressing) =
+            (site, 1, key.is_some_and(|key| key != 0).into());
+        Ok(key)
+    }
+}
+
+/// Letters are capitals, as in the course's emulators: games compare with 81 for Q.
+pub fn key_code(key: Key) -> Option<u16> {
+    Some(match key {
+        Key::Character(letter @ ' '..='~') => letter.to_ascii_uppercase() as u16,
+        Key::Enter => NEW_LINE,
+        Key::Backspace => BACKSPACE,
+        Key::Left => 130,
+        Key::Up => 131,
+        Key::Right => 132,
+        Key::Down => 133,
+        Key::Home => 134,
+        Key::End => 135,
+        Key::PageUp => 136,
+        Key::PageDown => 137,
+        Key::Insert => 138,
+        Key::Delete => 139,
+        Key::Escape => ESCAPE,
+        Key::Function(number @ 1..=12) => ESCAPE + u16::from(number),
+        Key::Character(_) | Key::Function(_) => return None,
+    })
+}
+
+/// A debugger's input has had its lone CRs changed already, and an old saved session passes over them.
+pub fn next_key(io: &mut Io) -> Option<u16> {
+    let input = &mut io.input;
+    loop {
+        let (&byte, rest) = input.bytes.get(input.position..)?.split_first()?;
+        let may_be_enter = byte == b'\r' && io.is_unattended;
+        if may_be_enter && !input.closed && matches!(rest, [] | [b'\r']) {
+            return None;
+        }
+        input.position += 1;
+        return Some(match byte {
+            _ if may_be_enter && decode::is_lone_cr(rest) => NEW_LINE,
+            0 | b'\r' => continue,
+            b'\n' => NEW_LINE,
+            0x08 | 0x7f => BACKSPACE,
+            0x1b => ESCAPE,
+            _ => byte.into(),
+        });
+    }
+}
+
+/// Finds that a program with no keys left has come back to a state that it was in, by Brent's method. It is no
+/// part of the machine's state, and serves only runs that never go back.
+#[derive(Debug, Default)]
+pub struct Rut {
+    looks: u64,
+    site: u32,
+    ram: Vec<u16>,
+}
+
+impl Rut {
+    pub fn is_stuck(&mut self, site: u32, ram: &Ram) -> bool {
+        let ram = &ram[..ram::WORDS];
+        let is_stuck = self.site == site && self.ram == ram;
+        self.looks += 1;
+        if self.looks.is_power_of_two() {
+            (self.site, self.ram) = (site, ram.to_vec());
+        }
+        is_stuck
+    }
+}

@@ -1,0 +1,53 @@
+//! What assembles, but is hardly meant.
+
+use std::collections::BTreeMap;
+
+use super::rom::{Reference, Rom};
+use crate::source::report::MAX_SHOWN;
+use crate::source::{Diagnostic, did_you_mean};
+use crate::vm::Pc;
+
+/// Each by the instruction at which a run would meet it.
+pub fn mistakes(rom: &Rom) -> BTreeMap<Pc, Diagnostic> {
+    let found = (0..rom.words.len()).filter_map(|pc| Some((Pc(pc as u32), mistake(rom, pc)?)));
+    found.take(MAX_SHOWN + 1).collect()
+}
+
+fn mistake(rom: &Rom, pc: usize) -> Option<Diagnostic> {
+    let (word, span) = (rom.words[pc], rom.span(pc));
+    if word.may_jump() && word.writes_a() {
+        let warning =
+            Diagnostic::warning("jump-writes-a", "this instruction both sets A and jumps")
+                .at(
+                    span,
+                    "the emulator jumps to the new A, but the chip jumps to the old one",
+                )
+                .help("set A in one instruction, and jump in the next");
+        return Some(warning);
+    }
+    let load = rom.origins[pc.checked_sub(1)?];
+    match load.reference {
+        Reference::Variable(index) if word.may_jump() => {
+            let (name, address) = &rom.variables[index];
+            let warning =
+                Diagnostic::warning("undefined-label", format!("there is no label `{name}`"))
+                    .at(span, format!("so this jumps to instruction {address}"))
+                    .at(
+                        load.span,
+                        format!("this is a variable, at address {address}"),
+                    )
+                    .help("to jump to the address that a variable holds, write `A=M` first");
+            Some(warning.maybe_help(did_you_mean(name, rom.labels.iter().map(String::as_str))))
+        }
+        Reference::Label if word.uses_m() => {
+            let warning =
+                Diagnostic::warning("label-as-variable", "`M` is used while A holds a label")
+                    .at(span, format!("this is RAM[{}]", rom.words[pc - 1].0))
+                    .at(load.span, "an address in the ROM");
+            Some(warning.help(
+                "for the label's address, use `A`; to test a variable, load it into `D` first",
+            ))
+        }
+        _ => None,
+    }
+}

@@ -1,0 +1,281 @@
+//! The computer's state as the debugger sees it.
+
+use std::ops::Range;
+
+use super::cpu::{A, Computer, D, PC};
+use super::rom::ROM_WORDS;
+use crate::machines::hack::platform::{self, Platform};
+use crate::machines::hack::ram::{
+    self, ARG, FRAME_WORDS, KEYBOARD, LCL, POINTER_NAMES, Ram, SP, STACK,
+};
+use crate::machines::hack::screen;
+use crate::vm::{
+    Devices, Form, Frame, FrameId, Inspect, Loader, Location, Pc, Preview, Role, Rows, Saver, Step,
+    Table, Value, Variable,
+};
+
+const REGISTERS: [&str; 4] = ["A", "D", "M", "PC"];
+
+impl Inspect for Computer {
+    fn step(&self) -> Step {
+        self.registers.step
+    }
+
+    fn finished(&self) -> bool {
+        self.rom.halts_at(self.registers.pc as usize)
+    }
+
+    fn depth(&self) -> usize {
+        self.calls.len() + 1
+    }
+
+    fn frame(&self, frame: FrameId) -> Frame {
+        Frame {
+            pc: Pc(self
+                .calls
+                .get(frame.0)
+                .map_or(self.registers.pc, |callee| callee.return_address - 1)),
+            entered: self
+                .calls
+                .get(frame.0.wrapping_sub(1))
+                .map_or(0, |call| call.entered),
+        }
+    }
+
+    fn arguments(&self, frame: FrameId) -> Vec<Variable> {
+        const SHOWN: usize = 8;
+        let addresses = self.argument_addresses(frame).take(SHOWN).enumerate();
+        addresses
+            .map(|(index, address)| self.word(format!("arg{index}"), address).in_frame(frame))
+            .collect()
+    }
+
+    fn tables(&self) -> &'static [Table] {
+        &[
+            Table {
+                title: "Registers",
+                role: Role::Temporals,
+            },
+            Table {
+                title: "Variables",
+                role: Role::Locals,
+            },
+            Table {
+                title: "RAM",
+                role: Role::Memory,
+            },
+        ]
+    }
+
+    fn rows(&self, role: Role, _frame: FrameId) -> Rows {
+        match role {
+            Role::Temporals => Rows {
+                count: REGISTERS.len(),
+                focus: 0,
+            },
+            Role::Locals => Rows {
+                count: self.rom.shown.len(),
+                focus: 0,
+            },
+            // The last few words of the stack.
+            Role::Memory | Role::Blocks => Rows {
+                count: ram::WORDS,
+                focus: self
+                    .top()
+                    .map_or(0, |top| (top - 2).max(STACK.start))
+                    .into(),
+            },
+        }
+    }
+
+    fn row(&self, role: Role, frame: FrameId, index: usize) -> Option<Variable> {
+        match role {
+            Role::Temporals => self.lookup(frame, REGISTERS.get(index)?),
+            Role::Locals => self
+                .rom
+                .shown
+                .get(index)
+                .map(|(name, address)| self.word(name, *address)),
+            Role::Memory | Role::Blocks => {
+                let address = u16::try_from(index)
+                    .ok()
+                    .filter(|&address| address <= KEYBOARD)?;
+                Some(Variable {
+                    remark: self.remark(address),
+                    ..self.cell(ram::location(address))?
+                })
+            }
+        }
+    }
+
+    fn row_of(&self, role: Role, _frame: FrameId, location: Location) -> Option<usize> {
+        match role {
+            Role::Temporals => [A, D, ram::location(self.registers.a), PC]
+                .iter()
+                .position(|&row| row == location),
+            Role::Locals => self
+                .rom
+                .shown
+                .iter()
+                .position(|&(_, address)| ram::location(address) == location),
+            Role::Memory | Role::Blocks => address_of(location).map(Into::into),
+        }
+    }
+
+    fn lookup(&self, frame: FrameId, name: &str) -> Option<Variable> {
+        match name {
+            "A" => self.cell(A),
+            "D" => self.cell(D),
+            "PC" => self.cell(PC),
+            "M" => Some(self.word(name, self.registers.a)),
+            _ if let Some(found) = platform::lookup(&self.ram, name) => Some(found),
+            _ if let Some(address) = self.rom.address_of(name) => Some(self.word(name, address)),
+            _ => self
+                .arguments(frame)
+                .into_iter()
+                .find(|argument| argument.name == name),
+        }
+    }
+
+    fn cell(&self, location: Location) -> Option<Variable> {
+        let register = |name: &str, bits: i64, width| {
+            Some(Variable::new(
+                name,
+                location,
+                Some(Value::new(bits, width, Form::Integer)),
+            ))
+        };
+        match location {
+            A => register("A", self.registers.a.into(), 16),
+            D => register("D", self.registers.d.into(), 16),
+            PC => register("PC", self.registers.pc.into(), 32),
+            _ if let Some(address) = address_of(location) => {
+                let named = self.rom.shown.iter().find(|&&(_, known)| known == address);
+                Some(self.word(
+                    named.map_or_else(|| format!("RAM[{address}]"), |(name, _)| name.clone()),
+                    address,
+                ))
+            }
+            _ => screen::pixel_cell(&self.ram[..], location),
+        }
+    }
+
+    fn preview(&self) -> Preview {
+        let Some(&word) = self.rom.words.get(self.registers.pc as usize) else {
+            return Preview::default();
+        };
+        let uses_a =
+            word.reads_a() || word.writes_m() || (word.reads_m() && self.registers.a > KEYBOARD);
+        let used = [
+            ("D", word.reads_d()),
+            ("M", word.reads_m()),
+            ("A", uses_a || (word.always_jumps() && !word.writes_a())),
+        ];
+        let operands = used.into_iter().filter(|&(_, is_used)| is_used);
+        Preview {
+            operands: operands
+                .filter_map(|(name, _)| self.lookup(self.innermost(), name))
+                .collect(),
+            jumps: word
+                .is_branch()
+                .then(|| Self::outcome(word, self.registers, &self.ram).1.is_some()),
+        }
+    }
+
+    fn set(&mut self, location: Location, value: Value) {
+        let word = value.bits as u16;
+        match location {
+            A => self.registers.a = word,
+            D => self.registers.d = word,
+            PC if usize::from(word) < ROM_WORDS => self.registers.pc = word.into(),
+            _ => platform::set_cell(&mut self.ram, location, value),
+        }
+    }
+
+    fn save(&self, saver: &mut Saver) {
+        saver.value(&self.registers);
+        saver.value(&self.typist);
+        saver.slice(&self.calls);
+        saver.slice(&self.ram[..ram::WORDS]);
+    }
+
+    fn restore(&mut self, loader: &mut Loader) {
+        self.registers = loader.value();
+        self.typist = loader.value();
+        loader.vec(&mut self.calls);
+        loader.prefix(&mut self.ram[..]);
+    }
+
+    fn devices(&self) -> Option<&dyn Devices> {
+        Some(self)
+    }
+}
+
+impl Platform for Computer {
+    fn ram(&self) -> &Ram {
+        &self.ram
+    }
+
+    fn looks(&self) -> u64 {
+        self.registers.looks
+    }
+}
+
+impl Computer {
+    /// It has no value outside the RAM.
+    fn word(&self, name: impl Into<String>, address: u16) -> Variable {
+        let value = Value::new(self.ram[usize::from(address)].into(), 16, Form::Integer);
+        Variable::new(
+            name,
+            ram::location(address),
+            (address <= KEYBOARD).then_some(value),
+        )
+    }
+
+    /// The last word on the stack, or its bottom while it is empty, if SP is in it.
+    fn top(&self) -> Option<u16> {
+        Some(self.ram[usize::from(SP)])
+            .filter(|sp| STACK.contains(sp))
+            .map(|sp| (sp - 1).max(STACK.start))
+    }
+
+    /// The pointer that holds this address, in a program that has a stack.
+    fn remark(&self, address: u16) -> &'static str {
+        let mut pointers = POINTER_NAMES
+            .into_iter()
+            .zip(&self.ram[..])
+            .filter(|_| self.top().is_some() && address != 0);
+        pointers
+            .find(|&(_, &target)| target == address)
+            .map_or("", |(name, _)| name)
+    }
+
+    /// From the frame's ARG, which its callee has saved if it has one, up to its return address.
+    fn argument_addresses(&self, frame: FrameId) -> Range<u16> {
+        let Some(call) = self.calls.get(frame.0.wrapping_sub(1)) else {
+            return 0..0;
+        };
+        let saved_arg = |callee_base: u16| callee_base - FRAME_WORDS + ARG;
+        let holder = match self.calls.get(frame.0) {
+            Some(callee) => saved_arg(callee.base as u16),
+            None if u32::from(self.ram[usize::from(LCL)]) == call.base => ARG,
+            None => return 0..0,
+        };
+        let (first, end) = (
+            self.ram[usize::from(holder)],
+            call.base as u16 - FRAME_WORDS,
+        );
+        // Halfway through a `return`, ARG is already the caller's.
+        let floor = self
+            .calls
+            .get(frame.0.wrapping_sub(2))
+            .map_or(STACK.start, |caller| caller.base as u16);
+        if first >= floor { first..end } else { 0..0 }
+    }
+}
+
+fn address_of(location: Location) -> Option<u16> {
+    u16::try_from(location.address()?)
+        .ok()
+        .filter(|&address| address <= KEYBOARD)
+}

@@ -1,0 +1,57 @@
+//! The Hack CPU of nand2tetris, as the course's CPU emulator runs it.
+//!
+//! `assemble` turns the tree into machine words and `cpu` executes them. [`translate`] writes assembly for a
+//! program of the [`hack`](super::hack) VM, whose memory map, screen and test scripts this machine shares.
+
+mod assemble;
+mod check;
+mod cpu;
+mod frames;
+mod halts;
+mod inspect;
+mod rom;
+#[cfg(test)]
+mod sample;
+#[cfg(test)]
+mod tests;
+pub mod translate;
+mod word;
+
+use std::rc::Rc;
+
+use crate::source::Diagnostic;
+use crate::source::syntax::Grammar;
+use crate::vm::{Code, Kind, Machine, Settings};
+
+static GRAMMAR: Grammar = Grammar::new(
+    || tree_sitter_hack_asm::LANGUAGE.into(),
+    tree_sitter_hack_asm::HIGHLIGHTS_QUERY,
+);
+
+pub const EXTENSION: &str = "asm";
+
+pub static KIND: Kind = Kind {
+    name: "hack-asm",
+    extensions: &[EXTENSION, "hack"],
+    grammar: &GRAMMAR,
+    is_typical,
+    lower: assemble::assemble,
+    #[cfg(test)]
+    sample: sample::sample,
+};
+
+fn is_typical(line: &str) -> bool {
+    const OPENINGS: [&str; 6] = ["@", "0;J", "D;J", "D=M", "M=D", "AM=M"];
+    OPENINGS.iter().any(|opening| line.starts_with(opening))
+        || word::Word::from_binary(line).is_some()
+}
+
+impl Code for rom::Rom {
+    fn start(self: Rc<Self>, settings: Settings) -> Box<dyn Machine> {
+        Box::new(cpu::Computer::new(self, settings.sanitize))
+    }
+
+    fn check(&self) -> Vec<Diagnostic> {
+        check::mistakes(self).into_values().collect()
+    }
+}

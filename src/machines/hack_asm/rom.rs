@@ -1,0 +1,79 @@
+//! An assembled program.
+
+use super::word::Word;
+use crate::machines::hack::ram;
+use crate::source::Span;
+
+pub const ROM_WORDS: usize = 32_768;
+
+/// What an `@` instruction names.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Reference {
+    Number,
+    Label,
+    /// A position in [`Rom::variables`].
+    Variable(usize),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Origin {
+    pub span: Span,
+    pub reference: Reference,
+}
+
+#[derive(Debug, Default)]
+pub struct Rom {
+    pub words: Vec<Word>,
+    /// These two have an entry for each word.
+    pub origins: Vec<Origin>,
+    pub halts: Vec<bool>,
+    /// The names of addresses in RAM that the program uses, predefined or not, in the order of first mention.
+    pub variables: Vec<(String, u16)>,
+    /// The same by rising address, without the screen; or the registers, for a program that has no names.
+    pub shown: Vec<(String, u16)>,
+    pub labels: Vec<String>,
+}
+
+impl Rom {
+    /// Whether nothing can happen from `pc` on: it is past the program, or at a loop such as `(END) @END 0;JMP`.
+    pub fn halts_at(&self, pc: usize) -> bool {
+        self.halts.get(pc).is_none_or(|&halts| halts)
+    }
+
+    /// A place past the program counts as its last instruction.
+    pub fn span(&self, pc: usize) -> Span {
+        self.origins
+            .get(pc)
+            .or(self.origins.last())
+            .map(|origin| origin.span)
+            .unwrap_or_default()
+    }
+
+    pub fn address_of(&self, name: &str) -> Option<u16> {
+        predefined(name).or_else(|| Some(self.variables.iter().find(|(known, _)| known == name)?.1))
+    }
+}
+
+pub fn predefined(name: &str) -> Option<u16> {
+    let register = || {
+        let number: u16 = name.strip_prefix('R')?.parse().ok()?;
+        (number < ram::STATICS.start && name == format!("R{number}")).then_some(number)
+    };
+    match name {
+        "SCREEN" => Some(ram::SCREEN.start),
+        "KBD" => Some(ram::KEYBOARD),
+        _ => (0..)
+            .zip(ram::POINTER_NAMES)
+            .find(|&(_, known)| known == name)
+            .map(|(address, _)| address)
+            .or_else(register),
+    }
+}
+
+/// By how much a program is too large.
+pub fn excess(words: usize) -> String {
+    format!(
+        "{words} instructions, which is {} more than the {ROM_WORDS} that the ROM holds",
+        words - ROM_WORDS
+    )
+}

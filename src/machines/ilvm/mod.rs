@@ -1,0 +1,78 @@
+//! ILVM, the intermediate-level virtual machine of UMass's compilers course, as its manual describes it.
+//!
+//! `lower` turns the tree into the [`ir`], and `run` executes a dense form of that.
+
+mod check;
+mod fault;
+mod inspect;
+mod ir;
+mod lower;
+mod run;
+#[cfg(test)]
+mod sample;
+mod sanitize;
+
+use std::rc::Rc;
+
+use crate::source::Diagnostic;
+use crate::source::syntax::Grammar;
+use crate::vm::{Code, Kind, Machine, Settings};
+
+static GRAMMAR: Grammar = Grammar::new(
+    || tree_sitter_ilvm::LANGUAGE.into(),
+    tree_sitter_ilvm::HIGHLIGHTS_QUERY,
+);
+
+pub static KIND: Kind = Kind {
+    name: "ilvm",
+    extensions: &["ilvm"],
+    grammar: &GRAMMAR,
+    is_typical,
+    lower: lower::lower,
+    #[cfg(test)]
+    sample: sample::sample,
+};
+
+fn is_typical(line: &str) -> bool {
+    let line = line.split("//").next().unwrap_or(line).trim_end();
+    let after = |word: &str| line.strip_prefix(word).map(str::trim_start);
+    let is_number = |first: char| first.is_ascii_digit() || first == '-';
+    after("block").is_some_and(|rest| {
+        rest.starts_with(is_number)
+            && rest
+                .trim_start_matches(is_number)
+                .trim_start()
+                .chars()
+                .next()
+                .is_none_or(|next| next == '{')
+    }) || after("ifz").is_some_and(|rest| rest.contains('{'))
+        || after("goto")
+            .or(after("exit"))
+            .is_some_and(|rest| rest.starts_with('(') && rest.contains(';'))
+        || after("r").is_some_and(|rest| {
+            rest.starts_with(is_number)
+                && rest
+                    .trim_start_matches(is_number)
+                    .trim_start()
+                    .starts_with('=')
+        })
+}
+
+impl Code for ir::Module {
+    fn start(self: Rc<Self>, settings: Settings) -> Box<dyn Machine> {
+        let limits = ir::Limits::of(settings);
+        if settings.sanitize {
+            Box::new(run::Ilvm::<run::Tracked>::new(self, limits))
+        } else {
+            Box::new(run::Ilvm::<run::Plain>::new(self, limits))
+        }
+    }
+
+    fn check(&self) -> Vec<Diagnostic> {
+        check::missing_blocks(self)
+    }
+
+    fn check_against(&self, settings: Settings) -> Vec<Diagnostic> {
+        check::missing_registers(self, ir::Limits::of(settings))
+    }
+}

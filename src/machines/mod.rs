@@ -1,0 +1,96 @@
+//! The list of machines, and telling which one a program is for.
+
+#[cfg(test)]
+mod damage_tests;
+#[cfg(test)]
+mod differential;
+#[cfg(test)]
+mod grammar_tests;
+pub mod hack;
+pub mod hack_asm;
+mod ilvm;
+mod load;
+mod pasm;
+pub mod tcode;
+mod tsir;
+
+pub use load::{LoadError, loads, read, read_sources};
+
+use crate::source::{Foreign, Sources};
+use crate::vm::Kind;
+
+pub const ALL: [&Kind; 6] = [
+    &tcode::KIND,
+    &tsir::KIND,
+    &ilvm::KIND,
+    &pasm::KIND,
+    &hack::KIND,
+    &hack_asm::KIND,
+];
+
+pub fn named(name: &str) -> Option<&'static Kind> {
+    ALL.into_iter().find(|kind| kind.name == name)
+}
+
+/// What `sources` is instead, if it is plainly for no machine.
+pub fn foreign(sources: &Sources) -> Option<Foreign> {
+    Foreign::recognise(sources.first().text(), |line| {
+        ALL.iter().any(|kind| (kind.is_typical)(line))
+    })
+}
+
+/// The machines that `sources` could be for: those with the most typical lines, and among them those
+/// that the extension suggests.
+pub fn candidates(sources: &Sources) -> Vec<&'static Kind> {
+    const LINES_SAMPLED: usize = 5000;
+    let lines = || {
+        sources
+            .iter()
+            .flat_map(|(_, source)| source.text().lines())
+            .map(str::trim)
+    };
+    let sample = || lines().filter(|line| !line.is_empty()).take(LINES_SAMPLED);
+    let extension = sources
+        .first()
+        .file_name()
+        .rsplit_once('.')
+        .map(|(_, last)| last.to_lowercase());
+    let scores = ALL.map(|kind| {
+        let typical = sample().filter(|line| (kind.is_typical)(line)).count();
+        (
+            typical,
+            extension
+                .as_deref()
+                .is_some_and(|extension| kind.extensions.contains(&extension)),
+        )
+    });
+    let best = scores
+        .into_iter()
+        .max()
+        .filter(|&score| score != (0, false));
+    ALL.into_iter()
+        .zip(scores)
+        .filter(|&(_, score)| Some(score) == best)
+        .map(|(kind, _)| kind)
+        .collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::vm::Program;
+
+    #[test]
+    fn samples_load_and_are_told_from_their_content() {
+        for (kind, seed) in ALL
+            .into_iter()
+            .flat_map(|kind| (0..20).map(move |seed| (kind, seed)))
+        {
+            let text = (kind.sample)(&mut fastrand::Rng::with_seed(seed)).text;
+            let sources = Sources::single("sample", &text);
+            let names: Vec<&str> = candidates(&sources).iter().map(|kind| kind.name).collect();
+            assert_eq!(names, [kind.name], "{text}");
+            assert_eq!(Program::new(kind, sources).errors(), [], "{text}");
+        }
+    }
+}

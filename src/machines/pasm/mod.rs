@@ -1,0 +1,66 @@
+//! The memory-to-memory machine of the Pascal compilers course at Lodz University of Technology, as the
+//! course's `vm` runs it.
+//!
+//! `lower` turns the tree into the [`ir`], `stack` follows the stack's height through it, and `run`
+//! executes it.
+
+mod fault;
+mod inspect;
+mod ir;
+mod layout;
+mod lower;
+mod memory;
+mod run;
+#[cfg(test)]
+mod sample;
+mod sanitize;
+mod stack;
+#[cfg(test)]
+mod tests;
+
+use std::rc::Rc;
+
+use crate::source::Diagnostic;
+use crate::source::syntax::Grammar;
+use crate::vm::{Code, Kind, Machine, Settings};
+
+static GRAMMAR: Grammar = Grammar::new(
+    || tree_sitter_pasm::LANGUAGE.into(),
+    tree_sitter_pasm::HIGHLIGHTS_QUERY,
+);
+
+pub static KIND: Kind = Kind {
+    name: "pasm",
+    extensions: &["asm", "pasm"],
+    grammar: &GRAMMAR,
+    is_typical,
+    lower: lower::lower,
+    #[cfg(test)]
+    sample: sample::sample,
+};
+
+/// A mnemonic with a type suffix or an immediate operand, or a bare `exit`.
+fn is_typical(line: &str) -> bool {
+    let code = line.split(';').next().unwrap_or(line);
+    let code = code.rsplit(':').next().unwrap_or(code).trim_start();
+    let (word, rest) = code.split_at(code.bytes().take_while(u8::is_ascii_alphabetic).count());
+    let has_mark = match rest.trim_start().as_bytes() {
+        [b'.', b'i' | b'r' | b'I' | b'R', after @ ..] => {
+            !after.first().is_some_and(u8::is_ascii_alphabetic)
+        }
+        [b'#', next, ..] => !next.is_ascii_whitespace(),
+        [] => word.eq_ignore_ascii_case("exit"),
+        _ => false,
+    };
+    has_mark && ir::Action::named(word).is_some()
+}
+
+impl Code for ir::Module {
+    fn start(self: Rc<Self>, settings: Settings) -> Box<dyn Machine> {
+        Box::new(run::Vm::new(self, settings.sanitize))
+    }
+
+    fn check(&self) -> Vec<Diagnostic> {
+        stack::mistakes(self).into_values().collect()
+    }
+}

@@ -1,0 +1,200 @@
+//! Random programs for property tests, in the style of a Pascal compiler but with a share of oddities.
+
+use std::fmt::Write;
+
+use fastrand::Rng;
+
+use super::ir::{Action, Type};
+use crate::vm::Sample;
+
+/// Four integers start at 0, four reals at 16, an array at 200, and the counters of loops come last.
+const INT_POINTER: u32 = 48;
+const REAL_POINTER: u32 = 52;
+const COUNTERS: u32 = 300;
+
+struct Generator<'a> {
+    rng: &'a mut Rng,
+    text: String,
+    labels: u32,
+    /// The functions written so far, which are the only ones that may be called.
+    functions: u32,
+    is_in_function: bool,
+}
+
+pub fn sample(rng: &mut Rng) -> Sample {
+    let mut words: Vec<String> = (0..rng.usize(..30))
+        .map(|_| rng.i32(-20..100).to_string())
+        .collect();
+    words.extend(
+        rng.choice(["2.5 7", "x 1", "99999999999", "4-5", ""])
+            .map(Into::into),
+    );
+    let mut generator = Generator {
+        rng,
+        text: String::new(),
+        labels: 0,
+        functions: 0,
+        is_in_function: true,
+    };
+    generator.program();
+    Sample {
+        text: generator.text,
+        input: words.join(" ") + "\n",
+    }
+}
+
+impl Generator<'_> {
+    fn program(&mut self) {
+        self.line("jump.i #main".into());
+        for _ in 0..self.rng.u32(..4) {
+            self.line(format!(
+                "f{}:\nenter.i #32\nmov.i #bp-4,bp-28",
+                self.functions
+            ));
+            self.block(1);
+            let result = self.source(Type::Int);
+            self.line(format!("mov.i {result},*bp+8\nleave\nreturn"));
+            self.functions += 1;
+        }
+        self.is_in_function = false;
+        self.line(format!(
+            "main:\nmov.i #4,{INT_POINTER}\nmov.i #24,{REAL_POINTER}"
+        ));
+        for _ in 0..3 {
+            self.block(2);
+        }
+        self.line("write.i 0\nwrite.r 16\nexit".into());
+    }
+
+    fn block(&mut self, nesting: u32) {
+        for _ in 0..self.rng.u32(1..6) {
+            let ty = if self.rng.u32(..4) == 0 {
+                Type::Real
+            } else {
+                Type::Int
+            };
+            match self.rng.u32(..12) {
+                0 | 1 if nesting > 0 => self.conditional(ty, nesting),
+                2 if nesting > 0 => self.counting_loop(nesting),
+                3 | 4 if self.functions > 0 => self.call(),
+                _ => self.simple(ty),
+            }
+        }
+    }
+
+    fn simple(&mut self, ty: Type) {
+        let (a, b, d, suffix) = (self.source(ty), self.source(ty), self.cell(ty), ty.suffix());
+        let (integer, real, divisor) = (
+            self.cell(Type::Int),
+            self.cell(Type::Real),
+            self.rng.u32(1..9),
+        );
+        let line = match self.rng.u32(..16) {
+            0 => format!("read{suffix} {d}"),
+            1 | 2 => format!("write{suffix} {a}"),
+            3 | 4 => format!("mov{suffix} {a},{d}"),
+            5 => format!("inttoreal {integer},{real}"),
+            6 => format!("realtoint {real},{integer}"),
+            7 if ty == Type::Int => format!(
+                "{} {a},{b},{d}\nnot {d},{integer}",
+                self.pick(&["and", "or"])
+            ),
+            8 if self.rng.u32(..4) == 0 => {
+                format!("{}{suffix} {a},{b},{d}", self.pick(&["div", "mod"]))
+            }
+            8 | 9 => format!("{}{suffix} {a},#{divisor},{d}", self.pick(&["div", "mod"])),
+            10 if ty == Type::Int => format!("add.i {a},{b},{d}\nmov.i {d},{integer}"),
+            11 => format!("sub.i #{divisor},#1,12\nmul.i 12,#4,12\nadd.i #200,12,{INT_POINTER}"),
+            _ => format!("{}{suffix} {a},{b},{d}", self.pick(&["add", "sub", "mul"])),
+        };
+        self.line(line);
+    }
+
+    fn conditional(&mut self, ty: Type, nesting: u32) {
+        let branches: Vec<&str> = Action::MNEMONICS
+            .iter()
+            .filter(|(_, action)| action.is_branch())
+            .map(|&(name, _)| name)
+            .collect();
+        let (jump, a, b, flag) = (
+            self.pick(&branches),
+            self.source(ty),
+            self.source(ty),
+            self.cell(Type::Int),
+        );
+        let [holds, test, end] = [(); 3].map(|()| self.label());
+        self.line(format!(
+            "{jump}{} {a},{b},#l{holds}\nmov.i #0,{flag}\njump.i #l{test}",
+            ty.suffix()
+        ));
+        self.line(format!(
+            "l{holds}:\nmov.i #1,{flag}\nl{test}:\nje.i {flag},#0,#l{end}"
+        ));
+        self.block(nesting - 1);
+        self.line(format!("l{end}:"));
+    }
+
+    fn counting_loop(&mut self, nesting: u32) {
+        let (label, rounds) = (self.label(), self.rng.u32(1..5));
+        let counter = COUNTERS + 4 * label;
+        self.line(format!("mov.i #0,{counter}\nl{label}:"));
+        self.block(nesting - 1);
+        self.line(format!(
+            "add.i {counter},#1,{counter}\njl.i {counter},#{rounds},#l{label}"
+        ));
+    }
+
+    fn call(&mut self) {
+        for _ in 0..2 {
+            let addresses: &[&str] = if self.is_in_function {
+                &["#bp-4", "#bp-8", "bp+12", "#8"]
+            } else {
+                &["#0", "#4"]
+            };
+            let address = self.pick(addresses);
+            self.line(format!("push.i {address}"));
+        }
+        let function = self.rng.u32(..self.functions);
+        self.line(format!("call.i #f{function}\nincsp.i #8"));
+    }
+
+    fn source(&mut self, ty: Type) -> String {
+        match (self.rng.u32(..3), ty) {
+            (0, Type::Int) => format!("#{}", self.rng.i32(-3..20)),
+            (0, Type::Real) => format!(
+                "#{}",
+                self.pick(&["0", "1.5", "-2.25", "1e10", "3", "1e-7"])
+            ),
+            _ => self.cell(ty),
+        }
+    }
+
+    fn cell(&mut self, ty: Type) -> String {
+        // Now and then a cell is used with the wrong type.
+        let is_real = (ty == Type::Real) != (self.rng.u32(..60) == 0 && ty == Type::Int);
+        match (self.is_in_function && self.rng.bool(), is_real) {
+            (true, false) => self
+                .pick(&["bp-4", "bp-8", "*bp+8", "*bp+12", "*bp-28"])
+                .into(),
+            (true, true) => self.pick(&["bp-16", "bp-24"]).into(),
+            (false, _) if self.rng.u32(..4) == 0 => {
+                format!("*{}", if is_real { REAL_POINTER } else { INT_POINTER })
+            }
+            (false, false) => (4 * self.rng.u32(..4)).to_string(),
+            (false, true) => (16 + 8 * self.rng.u32(..4)).to_string(),
+        }
+    }
+
+    fn label(&mut self) -> u32 {
+        self.labels += 1;
+        self.labels
+    }
+
+    fn pick(&mut self, choices: &[&'static str]) -> &'static str {
+        choices[self.rng.usize(..choices.len())]
+    }
+
+    fn line(&mut self, line: String) {
+        _ = writeln!(self.text, "{line}");
+    }
+}

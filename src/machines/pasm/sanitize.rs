@@ -1,0 +1,155 @@
+//! Looks into what the executor found suspicious.
+
+use super::ir::{Action, Mode, Module, Type, Usage};
+use super::memory::{self, Origin};
+use super::run::{Suspicion, Vm};
+use super::stack;
+use crate::source::Diagnostic;
+use crate::source::printable::counted;
+use crate::vm::Inspect;
+
+/// The address after the last cell that an instruction stores into by its address.
+pub fn globals_end(module: &Module) -> i32 {
+    let operands = module
+        .instructions
+        .iter()
+        .flat_map(|instruction| &instruction.operands);
+    let stored = operands.filter(|operand| {
+        (operand.usage, operand.mode) == (Usage::Destination, Mode::Direct)
+            && !operand.expression.is_relative()
+    });
+    let ends = stored.filter_map(|one| {
+        Some(memory::index(one.expression.offset, one.ty)? as i32 + one.ty.size() as i32)
+    });
+    ends.max().unwrap_or(0)
+}
+
+impl Vm {
+    /// `None` if there is an innocent reason, or the instruction is about to fault anyway.
+    pub fn examine(&self, suspicion: Suspicion) -> Option<Diagnostic> {
+        match suspicion {
+            Suspicion::Mixed(at, ty) => self.mixed(at.into(), ty),
+            Suspicion::Collision(sp) => Some(self.collision(sp)),
+            Suspicion::StrayReturn => self.stray_return(),
+        }
+    }
+
+    fn mixed(&self, at: usize, ty: Type) -> Option<Diagnostic> {
+        let origins = || {
+            (at..at + ty.size() as usize).filter_map(|byte| Some((byte, self.memory.origin(byte)?)))
+        };
+        let other_type = origins().find(|(_, origin)| origin.ty != ty);
+        let (byte, origin) =
+            other_type.or_else(|| origins().find(|(_, origin)| origin.start != at))?;
+        let (name, read, stored) = (self.name_at(at), ty.described(), origin.ty.described());
+        let (message, help) = match origin {
+            Origin {
+                start,
+                ty: Type::Int,
+            } if start == at => (
+                format!("`{name}` is read as {read}, but holds {stored}"),
+                "convert it first, with `inttoreal`",
+            ),
+            Origin {
+                start,
+                ty: Type::Real,
+            } if start == at => (
+                format!("`{name}` is read as {read}, but holds {stored}"),
+                "convert it first, with `realtoint`",
+            ),
+            Origin { start, .. } => (
+                format!(
+                    "`{name}` is read as {read}, but overlaps {stored} stored at address {start}"
+                ),
+                "an integer takes 4 bytes and a real takes 8, as a variable and as an element of an array",
+            ),
+        };
+        let instruction = self.next_instruction()?;
+        let operand = instruction
+            .operands
+            .iter()
+            .find(|operand| self.reaches(operand, at));
+        let span = operand.map_or(instruction.span, |operand| operand.span);
+        let finding = Diagnostic::warning("type-mix", message)
+            .at(span, format!("read as {read}"))
+            .help(help);
+        Some(self.with_writer(finding, byte, format!("this stored {stored}")))
+    }
+
+    fn collision(&self, sp: i32) -> Diagnostic {
+        let end = self.memory.globals_end;
+        let finding = Diagnostic::warning("stack-collision", "the stack grows into the globals")
+            .at(self.module.span(self.state.pc as usize), format!("SP becomes {sp}, and globals reach up to {end}"))
+            .help(format!(
+                "they share {} bytes, now with {} on the stack; look for endless recursion or a missing `incsp`",
+                memory::SIZE,
+                counted(self.memory.frames.len(), "call")
+            ));
+        self.with_writer(
+            finding,
+            end as usize - 1,
+            "this stored the last global".into(),
+        )
+    }
+
+    /// Why the next instruction, a `return`, would not resume the caller.
+    pub fn stray_return(&self) -> Option<Diagnostic> {
+        let (frame, here) = (
+            self.memory.frames.last()?,
+            self.module.span(self.state.pc as usize),
+        );
+        let (slot, sp) = (
+            frame.slot as usize,
+            memory::index(self.state.sp, Type::Int)?,
+        );
+        let writer = self
+            .memory
+            .writer(sp)
+            .map(|pc| &self.module.instructions[pc]);
+        let is_pushed_label =
+            writer.is_some_and(|one| one.action == Action::Push && one.operands[0].is_label);
+        let function = self.module.function_at(self.pc().index());
+        if sp < slot && is_pushed_label {
+            None
+        } else if sp < slot && self.state.bp != frame.caller_bp {
+            let body = &self.module.instructions[function.instructions.clone()];
+            Some(stack::missing_leave(
+                here,
+                body.iter()
+                    .find(|one| one.action == Action::Enter)
+                    .map(|one| one.span),
+            ))
+        } else if sp != slot {
+            let (distance, side) = (
+                counted(sp.abs_diff(slot), "byte"),
+                if sp < slot { "below" } else { "above" },
+            );
+            let finding = Diagnostic::warning(
+                "stack-balance",
+                format!("SP is {distance} {side} the return address"),
+            );
+            Some(
+                finding
+                    .at(here, "")
+                    .help("each `push` needs its `incsp`, and each `leave` its `enter`"),
+            )
+        } else {
+            let (what, byte) = match self.state.bp == frame.caller_bp {
+                true => ("return address", slot),
+                false => ("saved BP", slot.checked_sub(4)?),
+            };
+            let message = format!("the {what} of `{}` has been overwritten", function.name);
+            let finding = Diagnostic::warning("frame-overwritten", message)
+                .at(here, "")
+                .help("`bp` and `bp+4` belong to the machine; locals start at `bp-4`, or `bp-8` for a real");
+            Some(self.with_writer(finding, byte, "by this".into()))
+        }
+    }
+
+    fn with_writer(&self, finding: Diagnostic, byte: usize, label: String) -> Diagnostic {
+        match self.memory.writer(byte) {
+            Some(pc) => finding.at(self.module.span(pc), label),
+            None => finding,
+        }
+    }
+}

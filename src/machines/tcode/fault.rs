@@ -1,0 +1,236 @@
+//! Says why the next instruction cannot be done, in tdbg's words and in tvm's.
+
+use super::inspect::value_of;
+use super::ir::{Action, Binary, MEMORY_WORDS, Operand, Place, Type};
+use super::mistakes;
+use super::run::{MAX_DEPTH, MAX_TEMPORALS, Trap, Tvm, Word};
+use crate::source::Diagnostic;
+use crate::source::printable::quoted;
+use crate::vm::{Inspect, Io, Upcoming, number};
+
+impl<W: Word> Tvm<W> {
+    pub fn fault(&self, trap: Trap, io: &Io) -> Box<Diagnostic> {
+        let instruction = self.next_instruction();
+        let function = self.function(self.innermost());
+        let here = |code: &'static str, message: String| {
+            Diagnostic::error(code, message).at(instruction.span, self.operand_values())
+        };
+        let (fault, crash) = match trap {
+            Trap::UndefinedTemporal => self.undefined_temporal(),
+            Trap::Undeclared => {
+                let span = instruction
+                    .undeclared()
+                    .map_or(instruction.span, |operand| operand.span);
+                let name = self.module.text(span);
+                (
+                    mistakes::unknown_variable(function, name, span).into_error(),
+                    format!("Undefined ID {name}"),
+                )
+            }
+            Trap::BadAddress(address) => {
+                let fault = here(
+                    "out-of-bounds",
+                    format!("address {address} is outside memory"),
+                );
+                (
+                    fault.help(format!("addresses go from 0 to {}", MEMORY_WORDS - 1)),
+                    "Invalid memory reference.".into(),
+                )
+            }
+            Trap::MissingArguments => {
+                let fault =
+                    mistakes::too_few_pushes(&self.module, self.pc().index(), self.pushed_words());
+                (fault.into_error(), "Invalid memory reference.".into())
+            }
+            Trap::StackUnderflow => {
+                let fault = here(
+                    "stack-balance",
+                    format!(
+                        "`{}` pops below the bottom of the stack",
+                        instruction.action.word()
+                    ),
+                );
+                (
+                    fault.help("some call before this has more `popparam` than `pushparam`"),
+                    "Stack underflow.".into(),
+                )
+            }
+            Trap::StackOverflow => {
+                let callee = (instruction.action == Action::Call)
+                    .then(|| self.module.callee(self.pc().index()));
+                let oversized = [function]
+                    .into_iter()
+                    .chain(callee)
+                    .find_map(mistakes::oversized_frame);
+                let fault = oversized.map(Diagnostic::into_error).unwrap_or_else(|| {
+                    here(
+                        "stack-overflow",
+                        format!("the stack outgrows memory, which has {MEMORY_WORDS} words"),
+                    )
+                    .help("look for endless recursion, huge arrays, or pushes that nothing pops")
+                });
+                (fault, "Stack overflow.".into())
+            }
+            Trap::TooDeep => {
+                let limits = format!(
+                    "the limit is {MAX_DEPTH} frames, with {MAX_TEMPORALS} temporals between them"
+                );
+                let fault = here(
+                    "stack-overflow",
+                    format!("calls are nested {} deep", self.depth()),
+                );
+                (
+                    fault.help(format!("{limits}; does the recursion ever end?")),
+                    "Stack overflow.".into(),
+                )
+            }
+            Trap::Division => {
+                let is_by_zero = self
+                    .operand(instruction.operands[1].place)
+                    .is_some_and(|word| word.bits() == 0);
+                let problem = if is_by_zero {
+                    "division by zero"
+                } else {
+                    "-2147483648 / -1 does not fit in 32 bits"
+                };
+                let fault = here("division", problem.into())
+                    .help("tvm dies here, and loses the output so far");
+                (fault, "Division has no result.".into())
+            }
+            Trap::BadInput => (self.bad_input(io), "Invalid input.".into()),
+            Trap::Halt => match String::from_utf8_lossy(&self.module.strings[instruction.link]) {
+                text if text.is_empty() => (
+                    here("halt", "the program halted".into()),
+                    "Execution halted.".into(),
+                ),
+                text => (
+                    here("halt", format!("the program halted: {}", text.trim_end())),
+                    format!("Execution halted: {text}"),
+                ),
+            },
+            Trap::MissingReturn => {
+                let message = format!(
+                    "control reaches the end of `{}` without a `return`",
+                    function.name
+                );
+                let fault = Diagnostic {
+                    message,
+                    ..mistakes::missing_return(&self.module, function).into_error()
+                };
+                (
+                    fault,
+                    format!(
+                        "Control reaches end of subroutine {}. Missing 'return' ?",
+                        function.name
+                    ),
+                )
+            }
+        };
+        Box::new(fault.reference_text(format!("VM_CRASH: {crash}")))
+    }
+
+    /// The words that the running activation has pushed and not popped.
+    pub fn pushed_words(&self) -> usize {
+        self.registers
+            .top
+            .saturating_sub(self.registers.frame.floor) as usize
+    }
+
+    /// Adds the comparison that guards the innermost loop around the next instruction.
+    pub fn with_loop_test(&self, diagnostic: Diagnostic) -> Diagnostic {
+        let (pc, module) = (self.pc().index(), &self.module);
+        let rest = &module.instructions[pc..module.function_at(pc).instructions.end];
+        let jumps = rest.iter().filter(|one| one.action == Action::Goto);
+        let head = jumps
+            .map(|jump| module.jump_target(jump))
+            .find(|&head| head <= pc)
+            .unwrap_or(pc);
+        let condition = module.instructions[head..pc]
+            .iter()
+            .take_while(|one| one.action != Action::IfFalse);
+        let tests = condition.filter(|one| {
+            matches!(
+                one.action,
+                Action::Binary(Binary::Less | Binary::LessOrEqual)
+            )
+        });
+        tests.fold(diagnostic, |diagnostic, test| {
+            diagnostic.at(test.span, "this test let the loop go on")
+        })
+    }
+
+    /// `i = 3, %2 = 0`
+    pub fn operand_values(&self) -> String {
+        let named = self
+            .next_instruction()
+            .values()
+            .iter()
+            .filter(|operand| !matches!(operand.place, Place::Literal(..)));
+        let shown = |operand: &Operand| {
+            Some(format!(
+                "{} = {}",
+                self.module.text(operand.span),
+                value_of(self.operand(operand.place)?, None)
+            ))
+        };
+        named.filter_map(shown).collect::<Vec<_>>().join(", ")
+    }
+
+    fn undefined_temporal(&self) -> (Diagnostic, String) {
+        let (instruction, function) = (self.next_instruction(), self.function(self.innermost()));
+        let unset = instruction
+            .values()
+            .iter()
+            .find(|operand| self.operand(operand.place).is_none());
+        let span = unset.map_or(instruction.span, |operand| operand.span);
+        let name = self.module.text(span);
+        let fault = Diagnostic::error(
+            "undefined-temporal",
+            format!("`{name}` is read before it is set"),
+        )
+        .at(span, "has no value");
+        let body = &self.module.instructions[function.instructions.clone()];
+        let fault = match unset.and_then(|unset| body.iter().find(|one| one.writes(unset.place))) {
+            Some(write) => fault.at(
+                write.span,
+                "this would set it, but has not run in this call",
+            ),
+            None => fault.help(format!(
+                "nothing in `{}` sets it, and a call does not pass temporals",
+                function.name
+            )),
+        };
+        (fault, format!("Undefined TEMP {name}"))
+    }
+
+    fn bad_input(&self, io: &Io) -> Diagnostic {
+        const SHOWN: usize = 40;
+        let instruction = self.next_instruction();
+        let is_float = instruction.action == Action::Read(Type::Float);
+        let message = match io.input.word() {
+            Upcoming::Ready(word) => {
+                let problem = match is_float {
+                    true if number::scan_float::<f32>(word).is_some() => "too large for a float",
+                    false if number::scan_integer(word).is_some() => "too large for 32 bits",
+                    true => "not a float",
+                    false => "not an integer",
+                };
+                format!(
+                    "the next input is {}, which is {problem}",
+                    quoted(&word[..word.len().min(SHOWN)])
+                )
+            }
+            _ => {
+                let fault =
+                    Diagnostic::error("input", "the program reads, but the input has ended");
+                let help = "give it more input, or check how often it reads";
+                return self
+                    .with_loop_test(fault.at(instruction.span, ""))
+                    .help(help);
+            }
+        };
+        Diagnostic::error("input", message)
+            .at(instruction.span, "")
+            .help("check the input, and that each variable is read with its own one of `readi`, `readf` and `readc`")
+    }
+}

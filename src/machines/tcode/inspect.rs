@@ -1,0 +1,308 @@
+//! The machine's state as named values.
+
+use super::ir::{Action, Declaration, Place, Type};
+use super::run::{Tvm, Word, made};
+use crate::vm::{
+    Form, Frame, FrameId, Inspect, Loader, Location, Pc, Preview, Role, Rows, Saver, Step, Table,
+    Value, Variable,
+};
+
+/// Words are shown by how they were made. The declared type only decides for a plain integer, which is also
+/// what untouched memory is.
+pub fn value_of<W: Word>(word: W, declared: Option<Type>) -> Value {
+    let form = match declared {
+        _ if word.is(made::FLOAT) => Form::Float,
+        _ if word.is(made::POINTER) => Form::Address,
+        _ if word.is(made::CHARACTER) => Form::Character,
+        Some(Type::Float) if word.bits() == 0 => Form::Float,
+        _ => Form::Integer,
+    };
+    Value::new(word.bits().into(), 32, form)
+}
+
+impl<W: Word> Tvm<W> {
+    fn variable(&self, frame: FrameId, place: Place) -> Option<Variable> {
+        let (function, location) = (self.function(frame), self.location(frame, place)?);
+        let declaration = function.declaration(place);
+        let name = match place {
+            Place::Temporal(index) => function.temporals.get(index)?,
+            _ => &declaration?.name,
+        };
+        let value = self
+            .word(location)
+            .map(|word| value_of(word, declaration.and_then(|one| one.declared)));
+        let length = declaration.map(|one| one.words).filter(|&words| words != 1);
+        Some(Variable {
+            length,
+            ..Variable::new(name, location, value).in_frame(frame)
+        })
+    }
+
+    /// The last frame that `starts_by` some position. Frames lie in order unless the stack is out of balance.
+    fn frame_where(&self, starts_by: impl Fn(&super::run::Activation) -> bool) -> Option<FrameId> {
+        let count = self.callers.partition_point(&starts_by);
+        let is_innermost = starts_by(&self.registers.frame);
+        if is_innermost {
+            Some(self.innermost())
+        } else {
+            count.checked_sub(1).map(FrameId)
+        }
+    }
+
+    /// The frame and declaration that hold an address, and the index within that.
+    pub fn owner(&self, address: u32) -> Option<(FrameId, &Declaration, u32)> {
+        let frame = self.frame_where(|activation| activation.base <= address)?;
+        let offset = address - self.activation(frame).base;
+        let (_, declaration) = self.function(frame).owner_of(offset)?;
+        Some((frame, declaration, offset - declaration.offset))
+    }
+
+    fn memory_cell(&self, address: u32) -> Option<Variable> {
+        let location = Location::memory(address.into());
+        let word = self.word(location)?;
+        let remark = if address + 1 == self.registers.top {
+            "top"
+        } else {
+            ""
+        };
+        let Some((frame, declaration, index)) = self.owner(address) else {
+            let name = if address < self.registers.top {
+                "pushed"
+            } else {
+                "free"
+            };
+            return Some(Variable {
+                remark,
+                ..Variable::new(name, location, Some(value_of(word, None)))
+            });
+        };
+        let subscript = if declaration.words == 1 {
+            String::new()
+        } else {
+            format!("[{index}]")
+        };
+        let name = format!(
+            "{}.{}{subscript}",
+            self.function(frame).name,
+            declaration.name
+        );
+        let value = Some(value_of(word, declaration.declared));
+        Some(Variable {
+            remark,
+            ..Variable::new(name, location, value).in_frame(frame)
+        })
+    }
+
+    /// The words that the memory pane lists: the stack, and after the end what `main` had.
+    fn stack_height(&self) -> usize {
+        self.registers.top.max(self.registers.frame.floor) as usize
+    }
+
+    /// The address that the next instruction loads from or stores to.
+    pub fn accessed_address(&self) -> Option<i32> {
+        let instruction = self.next_instruction();
+        let value = |index: usize| {
+            Some(self.operand(instruction.operands.get(index)?.place)?.bits() as i32)
+        };
+        match instruction.action {
+            Action::Load | Action::Store => value(0),
+            Action::LoadIndexed | Action::StoreIndexed => Some(value(0)?.wrapping_add(value(1)?)),
+            Action::LoadElement | Action::StoreElement => {
+                let start = self
+                    .location(self.innermost(), instruction.operands[0].place)?
+                    .address()?;
+                Some((start as i32).wrapping_add(value(1)?))
+            }
+            _ => None,
+        }
+    }
+}
+
+impl<W: Word> Inspect for Tvm<W> {
+    fn step(&self) -> Step {
+        self.registers.step
+    }
+
+    fn finished(&self) -> bool {
+        self.registers.finished != 0
+    }
+
+    fn depth(&self) -> usize {
+        self.callers.len() + 1
+    }
+
+    fn frame(&self, frame: FrameId) -> Frame {
+        let activation = self.activation(frame);
+        Frame {
+            pc: Pc(activation.pc),
+            entered: activation.entered,
+        }
+    }
+
+    fn arguments(&self, frame: FrameId) -> Vec<Variable> {
+        const SHOWN: usize = 8;
+        let function = self.function(frame);
+        let parameters = usize::from(function.has_result())..function.parameter_count as usize;
+        parameters
+            .take(SHOWN)
+            .filter_map(|index| self.variable(frame, Place::Variable(index)))
+            .collect()
+    }
+
+    fn tables(&self) -> &'static [Table] {
+        &[
+            Table {
+                title: "Temporals",
+                role: Role::Temporals,
+            },
+            Table {
+                title: "Variables",
+                role: Role::Locals,
+            },
+            Table {
+                title: "Memory",
+                role: Role::Memory,
+            },
+        ]
+    }
+
+    fn rows(&self, role: Role, frame: FrameId) -> Rows {
+        match role {
+            Role::Temporals => Rows {
+                count: self.function(frame).temporals.len(),
+                focus: 0,
+            },
+            Role::Locals => Rows {
+                count: self.function(frame).variables.len(),
+                focus: 0,
+            },
+            Role::Memory | Role::Blocks => {
+                let count = self.stack_height();
+                let is_innermost = frame == self.innermost();
+                Rows {
+                    count,
+                    focus: if is_innermost {
+                        0
+                    } else {
+                        count.saturating_sub(self.activation(frame).floor as usize)
+                    },
+                }
+            }
+        }
+    }
+
+    fn row(&self, role: Role, frame: FrameId, index: usize) -> Option<Variable> {
+        match role {
+            Role::Temporals => self.variable(frame, Place::Temporal(index)),
+            Role::Locals => self.variable(frame, Place::Variable(index)),
+            Role::Memory | Role::Blocks => {
+                self.memory_cell(self.stack_height().checked_sub(index + 1)? as u32)
+            }
+        }
+    }
+
+    fn row_of(&self, role: Role, frame: FrameId, location: Location) -> Option<usize> {
+        let (activation, function) = (self.activation(frame), self.function(frame));
+        match role {
+            Role::Temporals => {
+                let index = location.slot()?.checked_sub(activation.temporals.into())? as usize;
+                (index < function.temporals.len()).then_some(index)
+            }
+            Role::Locals => Some(
+                function
+                    .owner_of((location.address()? as u32).checked_sub(activation.base)?)?
+                    .0,
+            ),
+            Role::Memory | Role::Blocks => self
+                .stack_height()
+                .checked_sub(location.address()? as usize + 1),
+        }
+    }
+
+    fn lookup(&self, frame: FrameId, name: &str) -> Option<Variable> {
+        let function = self.function(frame);
+        let place = match name.starts_with('%') {
+            true => Place::Temporal(
+                function
+                    .temporals
+                    .iter()
+                    .position(|temporal| temporal == name)?,
+            ),
+            false => Place::Variable(
+                function
+                    .variables
+                    .iter()
+                    .position(|one| one.name == name && !one.is_hidden)?,
+            ),
+        };
+        self.variable(frame, place)
+    }
+
+    fn cell(&self, location: Location) -> Option<Variable> {
+        let Some(slot) = location.slot() else {
+            return self.memory_cell(location.address()?.try_into().ok()?);
+        };
+        let frame = self.frame_where(|activation| u64::from(activation.temporals) <= slot)?;
+        self.row(
+            Role::Temporals,
+            frame,
+            self.row_of(Role::Temporals, frame, location)?,
+        )
+    }
+
+    fn preview(&self) -> Preview {
+        let instruction = self.next_instruction();
+        let named = instruction
+            .values()
+            .iter()
+            .filter_map(|operand| self.variable(self.innermost(), operand.place));
+        let loaded = match instruction.action {
+            Action::Pop => self.registers.top.checked_sub(1),
+            Action::Load | Action::LoadElement | Action::LoadIndexed => {
+                self.accessed_address().map(|address| address as u32)
+            }
+            _ => None,
+        };
+        let condition = instruction
+            .operands
+            .first()
+            .filter(|_| instruction.action == Action::IfFalse);
+        Preview {
+            operands: named
+                .chain(loaded.and_then(|address| self.memory_cell(address)))
+                .collect(),
+            jumps: condition
+                .and_then(|condition| self.operand(condition.place))
+                .map(|word| word.bits() == 0),
+        }
+    }
+
+    fn set(&mut self, location: Location, value: Value) {
+        let made = match value.form {
+            Form::Float => made::FLOAT,
+            Form::Character => made::CHARACTER,
+            Form::Integer | Form::Hex | Form::Address => made::INTEGER,
+        };
+        let value = if value.form == Form::Float {
+            Value::float(value.as_float(), 32)
+        } else {
+            value
+        };
+        self.set_word(
+            location,
+            W::new(
+                value.bits as u32,
+                made | made::EXCUSED,
+                self.registers.frame.pc as usize,
+            ),
+        );
+    }
+
+    fn save(&self, saver: &mut Saver) {
+        self.save_state(saver);
+    }
+
+    fn restore(&mut self, loader: &mut Loader) {
+        self.restore_state(loader);
+    }
+}

@@ -1,0 +1,253 @@
+//! `out-of-bounds`, `dangling` and `parameter-as-array`: an access that misses the variable it was meant for.
+
+use super::trail::Source;
+use crate::machines::tcode::ir::{Action, Declaration, Module, Operand, Place};
+use crate::machines::tcode::run::{Tvm, Word, made};
+use crate::source::Diagnostic;
+use crate::source::printable::counted;
+use crate::vm::{Inspect, Location};
+
+/// Whether an instruction takes the address of a parameter, other than to load the address that it holds.
+pub fn addresses_parameter(module: &Module, pc: usize) -> bool {
+    let instruction = &module.instructions[pc];
+    let is_parameter = |operand: &Operand| {
+        module
+            .function_at(pc)
+            .declaration(operand.place)
+            .is_some_and(|one| one.is_parameter)
+    };
+    let loads_it = || {
+        let Some((target, next)) = instruction.target.zip(module.first_use(pc)) else {
+            return false;
+        };
+        let is_base = !next.action.takes_address() && next.operands[0].place == target.place;
+        match instruction.action {
+            Action::Address => is_base && next.action == Action::Load,
+            _ => {
+                is_base
+                    && (next.action.is_indexed()
+                        || matches!(next.action, Action::Load | Action::Store))
+            }
+        }
+    };
+    instruction.action.takes_address() && is_parameter(&instruction.operands[0]) && !loads_it()
+}
+
+impl<W: Word> Tvm<W> {
+    pub(super) fn parameter_as_array(&self) -> Option<Diagnostic> {
+        let instruction = self.next_instruction();
+        let parameter = instruction
+            .operands
+            .first()
+            .filter(|_| addresses_parameter(&self.module, self.pc().index()))?;
+        let pointer = self
+            .operand(parameter.place)
+            .filter(|word| word.is(made::POINTER))?;
+        let (name, array) = (
+            self.module.text(parameter.span),
+            &self.variable_of(pointer)?.name,
+        );
+        let (message, help) = match instruction.action {
+            Action::Address => (
+                format!(
+                    "`&{name}` is the address of the parameter, not of the array `{array}` that it points to"
+                ),
+                format!(
+                    "`{name}` is an address already: emit `{} = {name}`",
+                    self.module.text(instruction.target?.span)
+                ),
+            ),
+            _ => (
+                format!(
+                    "`{name}[…]` indexes the parameter's own word, not the array `{array}` that it points to"
+                ),
+                format!(
+                    "load the address first: `%p = {name}`, then `%p[{}]`",
+                    self.module.text(instruction.operands[1].span)
+                ),
+            ),
+        };
+        let finding = Diagnostic::warning("parameter-as-array", message)
+            .at(instruction.span, format!("`{name}` holds an address"));
+        Some(
+            finding
+                .at(
+                    self.module.instructions[pointer.origin()?].span,
+                    "the address is taken here",
+                )
+                .help(help),
+        )
+    }
+
+    pub(super) fn bad_access(&self) -> Option<Diagnostic> {
+        let (instruction, address) = (self.next_instruction(), self.accessed_address()?);
+        let base = &instruction.operands[0];
+        if instruction.action.takes_address() {
+            let array = self.function(self.innermost()).declaration(base.place)?;
+            let start = self.location(self.innermost(), base.place)?.address()?;
+            return Some(self.past_the_end(array, address, start as i32));
+        }
+        let held = self.operand(base.place)?;
+        let index = instruction
+            .operands
+            .get(1)
+            .filter(|_| instruction.action.is_indexed());
+        let mut words =
+            std::iter::once(held).chain(index.and_then(|index| self.operand(index.place)));
+        let Some(pointer) = words.find(|word| word.is(made::POINTER)) else {
+            return self.no_address(base, held);
+        };
+
+        let (variable, taken) = (self.variable_of(pointer)?, pointer.origin()?);
+        let finding = if pointer
+            .referent()
+            .is_alive(&self.callers, &self.registers.frame)
+        {
+            self.past_the_end(variable, address, pointer.referent().start as i32)
+        } else {
+            let function = &self.module.function_at(taken).name;
+            Diagnostic::warning("dangling", format!("this uses the address of `{}` after `{function}` has returned", variable.name))
+                .at(instruction.span, self.landing(address))
+                .help("a function's variables go when it returns: let the caller declare the array and pass its address")
+        };
+        Some(finding.at(
+            self.module.instructions[taken].span,
+            "the address is taken here",
+        ))
+    }
+
+    fn past_the_end(&self, array: &Declaration, address: i32, start: i32) -> Diagnostic {
+        let (name, index) = (&array.name, address.wrapping_sub(start));
+        let message = format!(
+            "index {index} is outside `{name}`, which has {}",
+            counted(array.words, "element")
+        );
+        let finding = Diagnostic::warning("out-of-bounds", message)
+            .at(self.next_instruction().span, self.landing(address));
+        let finding = self.with_loop_test(finding);
+        // A bound that is too loose reaches the first word past the end before any other.
+        let is_one_past = finding.labels.len() > 1 && index as u32 == array.words;
+        let help = match array.words {
+            1 if array.is_parameter => {
+                format!("pass the array's address with `&`, then use `%p = {name}` and `%p[…]`")
+            }
+            1 => format!(
+                "if `{name}` is an array, declare it with its size, as in `{name} integer 10`"
+            ),
+            words => {
+                let advice = match is_one_past {
+                    true => "check the loop's bound (`<`, not `<=`) and the size",
+                    false => "check how the index is computed; it counts words, not bytes",
+                };
+                format!(
+                    "its indices go from 0 to {}: {advice}",
+                    words.saturating_sub(1)
+                )
+            }
+        };
+        finding.at(array.span, "declared here").help(help)
+    }
+
+    /// An access through a number that no `&` made.
+    fn no_address(&self, base: &Operand, word: W) -> Option<Diagnostic> {
+        if word.is(made::EXCUSED) {
+            return None;
+        } else if word.is(made::UNSET) {
+            return self.unset_result(base, word);
+        }
+        let message = format!(
+            "`{}` is used as an address, but it is not the address of any variable",
+            self.module.text(base.span)
+        );
+        let finding = Diagnostic::warning("out-of-bounds", message)
+            .at(base.span, self.operand_values())
+            .help("an address comes from `%p = &a`; to pass an array, push that");
+        Some(self.with_cause(finding, base, word))
+    }
+
+    /// Adds where the value of `base` should have become an address, or else where it comes from.
+    fn with_cause(&self, finding: Diagnostic, base: &Operand, word: W) -> Diagnostic {
+        let trail = |source: Source| self.trail(self.pc().index(), base.place, source);
+        let is_load = |pc: usize| self.module.instructions[pc].action == Action::Load;
+        let is_cause = |pc: usize| is_load(pc) || self.takes_first_element(pc);
+        let Some(cause) = trail(Source::Base(&is_cause)).into_iter().next() else {
+            let Some(origin) = word.origin() else {
+                return finding;
+            };
+            let finding = finding.at(
+                self.module.instructions[origin].span,
+                "the value is made here",
+            );
+            let moves = self
+                .way_of(word, base.place)
+                .into_iter()
+                .skip(1)
+                .take(super::MAX_HOPS);
+            return moves.fold(finding, |finding, hop| {
+                finding.at(hop.instruction.span, "and passed on here")
+            });
+        };
+        let (span, operand) = (cause.instruction.span, cause.instruction.operands[0]);
+        let name = self.module.text(operand.span);
+        if !is_load(cause.pc) {
+            return finding
+                .at(
+                    span,
+                    format!("this takes the first element of `{name}`, not its address"),
+                )
+                .help(format!("emit `%p = &{name}`, and use `%p`"));
+        }
+        let finding = finding
+            .at(span, format!("this takes the word that `{name}` points to"))
+            .help(format!(
+                "if `{name}` is the array's address already, use it without `*`"
+            ));
+        match self
+            .trail(cause.pc, operand.place, Source::Base(&|_| true))
+            .first()
+        {
+            Some(set) => finding.at(set.instruction.span, format!("`{name}` is set here")),
+            None => finding,
+        }
+    }
+
+    /// Whether an instruction takes the value of a variable that looks like an array: it has several words, or
+    /// nothing assigns it as a whole.
+    fn takes_first_element(&self, pc: usize) -> bool {
+        let (instruction, function) = (&self.module.instructions[pc], self.module.function_at(pc));
+        let is_array = |place: Place| {
+            let is_assigned = || {
+                self.module.instructions[function.instructions.clone()]
+                    .iter()
+                    .any(|one| one.writes(place))
+            };
+            function
+                .declaration(place)
+                .is_some_and(|one| !one.is_parameter && (one.words > 1 || !is_assigned()))
+        };
+        matches!(instruction.action, Action::Copy | Action::Push)
+            && is_array(instruction.operands[0].place)
+    }
+
+    /// The variable that a pointer was taken from.
+    fn variable_of(&self, pointer: W) -> Option<&Declaration> {
+        let origin = pointer.origin()?;
+        self.module
+            .function_at(origin)
+            .declaration(self.module.instructions[origin].operands.first()?.place)
+    }
+
+    /// What an access really gets at.
+    fn landing(&self, address: i32) -> String {
+        let verb = if self.next_instruction().target.is_some() {
+            "reads"
+        } else {
+            "overwrites"
+        };
+        match Location::at(address.into()).and_then(|location| self.cell(location)) {
+            Some(cell) if cell.frame.is_some() => format!("{verb} `{}`", cell.name),
+            Some(cell) => format!("{verb} the {} word at address {address}", cell.name),
+            None => format!("address {address} is outside memory"),
+        }
+    }
+}

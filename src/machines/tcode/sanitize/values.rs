@@ -1,0 +1,195 @@
+//! `type-mix` and `result-unset`: a value that is not what its instruction takes.
+
+use super::MAX_HOPS;
+use super::trail::Hop;
+use crate::machines::tcode::inspect::value_of;
+use crate::machines::tcode::ir::{Action, Binary, Instruction, Operand, Place, Type, Unary};
+use crate::machines::tcode::run::{Tvm, Word, made};
+use crate::source::Diagnostic;
+
+impl<W: Word> Tvm<W> {
+    pub(super) fn wrong_value(&self, wants_float: bool) -> Option<Diagnostic> {
+        let fits = |word: W| {
+            if wants_float {
+                word.fits_float()
+            } else {
+                word.fits_integer()
+            }
+        };
+        let values = self.next_instruction().values().iter();
+        let (operand, word) = values
+            .filter_map(|one| Some((one, self.operand(one.place)?)))
+            .find(|&(_, word)| !fits(word))?;
+        if word.is(made::UNSET) {
+            self.unset_result(operand, word)
+        } else {
+            Some(self.type_mix(operand, word, wants_float))
+        }
+    }
+
+    pub(super) fn unset_result(&self, operand: &Operand, word: W) -> Option<Diagnostic> {
+        let pop = word.origin()?;
+        let call = self.call_before(pop)?;
+        let callee = &self.module.functions[call.link];
+        let (name, slot) = (
+            &callee.name,
+            callee.variables.first().filter(|first| first.is_parameter),
+        );
+        let misplaced = callee
+            .variables
+            .iter()
+            .enumerate()
+            .find(|&(index, one)| one.name == "_result" && (index > 0 || !one.is_parameter));
+        let finding = Diagnostic::warning(
+            "result-unset",
+            format!("the result of `{name}` is used, but `{name}` never set it"),
+        )
+        .at(operand.span, "used here")
+        .at(self.module.instructions[pop].span, "popped here")
+        .at(call.span, "this call returned without writing it");
+        Some(match misplaced {
+            Some((_, result)) => finding
+                .at(result.span, "this is another word")
+                .help("the result is pushed first, so `_result` must be the first of the `params`"),
+            None => {
+                let slot = slot.map_or("_result", |slot| &slot.name);
+                finding.help(format!(
+                    "in `{name}`, emit `{slot} = …` before each `return`"
+                ))
+            }
+        })
+    }
+
+    fn type_mix(&self, operand: &Operand, word: W, wants_float: bool) -> Diagnostic {
+        let instruction = self.next_instruction();
+        let value = value_of(word, None);
+        let (has, wants) = if wants_float {
+            ("integer", "a float")
+        } else {
+            ("float", "an integer")
+        };
+        let user = if instruction.action.is_indexed() {
+            "an index".to_owned()
+        } else {
+            format!("`{}`", instruction.action.word())
+        };
+        let message = format!("{user} takes {wants}, but gets the {has} {value}");
+        let mut finding = Diagnostic::warning("type-mix", message)
+            .at(operand.span, format!("its bits are read as {wants}"));
+
+        let origin = word
+            .origin()
+            .filter(|_| !matches!(operand.place, Place::Literal(..)));
+        let trail = self.way_of(word, operand.place);
+        // Declared types prove nothing, but they show where a conversion was due.
+        let is_due = |hop: &Hop| {
+            hop.receiver
+                .is_some_and(|receiver| receiver.declared == Some(Type::Float))
+        };
+        let due = trail.iter().position(is_due).filter(|_| wants_float);
+        if let Some(origin) = origin {
+            finding = finding.at(
+                self.module.instructions[origin].span,
+                format!("the {has} is made here"),
+            );
+        }
+        // Of a long way, the start matters and so does the end, or the place where the conversion was due.
+        let end = due.map_or(trail.len(), |due| trail.len().min(due + 2));
+        let is_shown =
+            |&(index, _): &(usize, &Hop)| index <= MAX_HOPS / 2 || index + MAX_HOPS / 2 >= end;
+        for (index, hop) in trail
+            .iter()
+            .enumerate()
+            .take(end.max(MAX_HOPS))
+            .skip(1)
+            .filter(is_shown)
+        {
+            let text = match hop.receiver.filter(|_| Some(index) == due) {
+                Some(receiver) => {
+                    format!("and goes into the float `{}` unconverted", receiver.name)
+                }
+                None => "and passed on here as it is".to_owned(),
+            };
+            finding = finding.at(hop.instruction.span, text);
+        }
+        finding.help(self.repair(
+            operand,
+            wants_float,
+            due.map(|due| (trail[0].instruction, &trail[due])),
+        ))
+    }
+
+    /// `due` has the instruction that made the value, and the hop that put it in a float.
+    fn repair(
+        &self,
+        operand: &Operand,
+        wants_float: bool,
+        due: Option<(&Instruction, &Hop)>,
+    ) -> String {
+        let (action, name) = (
+            self.next_instruction().action,
+            self.module.text(operand.span),
+        );
+        let conversion = due.and_then(|(maker, hop)| {
+            let receiver = &hop.receiver?.name;
+            let is_read = maker.action == Action::Read(Type::Integer);
+            let reading = if is_read {
+                "; to read a float, emit `readf`"
+            } else {
+                ""
+            };
+            Some(match hop.instruction.moved() {
+                Some(value) => {
+                    let value = self.module.text(value.span);
+                    format!("emit `%f = float {value}`, and give `%f` to `{receiver}`{reading}")
+                }
+                None if is_read => format!("read the float `{receiver}` with `readf`"),
+                None => format!("put the integer in a temporal, and emit `{receiver} = float %t`"),
+            })
+        });
+        match (
+            wants_float,
+            conversion,
+            counterpart(action).map(Action::word),
+        ) {
+            (_, Some(conversion), _) => conversion,
+            (true, None, Some(other)) => {
+                format!(
+                    "convert it first, with `%f = float {name}`; or, for integers, emit `{other}`"
+                )
+            }
+            (false, _, Some(other)) => format!("for floats, emit `{other}`"),
+            _ if action == Action::Unary(Unary::ToFloat) => {
+                "it is a float already: emit `float` only for integers".to_owned()
+            }
+            _ => "t-code cannot turn a float into an integer; check the expression that makes it"
+                .to_owned(),
+        }
+    }
+}
+
+/// The same action for the other type.
+fn counterpart(action: Action) -> Option<Action> {
+    const PAIRS: [[Action; 2]; 9] = {
+        use Action::Binary as Of;
+        [
+            [Of(Binary::Add), Of(Binary::FloatAdd)],
+            [Of(Binary::Subtract), Of(Binary::FloatSubtract)],
+            [Of(Binary::Multiply), Of(Binary::FloatMultiply)],
+            [Of(Binary::Divide), Of(Binary::FloatDivide)],
+            [Of(Binary::Equal), Of(Binary::FloatEqual)],
+            [Of(Binary::Less), Of(Binary::FloatLess)],
+            [Of(Binary::LessOrEqual), Of(Binary::FloatLessOrEqual)],
+            [
+                Action::Unary(Unary::Negate),
+                Action::Unary(Unary::FloatNegate),
+            ],
+            [Action::Write(Type::Integer), Action::Write(Type::Float)],
+        ]
+    };
+    PAIRS
+        .into_iter()
+        .find(|pair| pair.contains(&action))?
+        .into_iter()
+        .find(|&other| other != action)
+}

@@ -1,0 +1,271 @@
+//! The machine's state as named values.
+
+use super::ir::Action;
+use super::run::memory::{WORD_BYTES, start_of};
+use super::run::{Tsvm, Word};
+use crate::vm::heap::Block;
+use crate::vm::{
+    Form, Frame, FrameId, Inspect, Loader, Location, Pc, Preview, Role, Rows, Saver, Step, Table,
+    Value, Variable,
+};
+
+fn variable(name: String, location: Location, word: impl Word) -> Variable {
+    let remark = if word.mark().is_written() {
+        ""
+    } else {
+        "unwritten"
+    };
+    Variable {
+        remark,
+        ..Variable::new(
+            name,
+            location,
+            Some(Value::new(word.value(), 64, Form::Integer)),
+        )
+    }
+}
+
+impl<W: Word> Tsvm<W> {
+    /// The numbers of a frame's registers.
+    fn layout(&self, frame: FrameId) -> &[u64] {
+        self.module.layout(self.frame(frame).pc)
+    }
+
+    fn register(&self, frame: FrameId, slot: usize) -> Option<Variable> {
+        let (name, index) = (
+            format!("r{}", self.layout(frame).get(slot)?),
+            self.frames[frame.0].base as usize + slot,
+        );
+        Some(
+            variable(
+                name,
+                Location::register(index as u64),
+                self.registers[index],
+            )
+            .in_frame(frame),
+        )
+    }
+
+    fn region_name(&self, region: &Block) -> String {
+        region.name("mem", &self.module.outline, &self.module.sources)
+    }
+
+    /// `None` for a region of no bytes.
+    fn region(&self, name: String, region: &Block) -> Option<Variable> {
+        Some(Variable {
+            remark: "",
+            ..self
+                .memory_cell(start_of(region))?
+                .spanning(name, region.words)
+        })
+    }
+
+    /// A region is named by the line of its `call mem`: `mem@12[3]` is word 3, and `mem@12+4` starts at byte 4.
+    fn memory_cell(&self, address: i64) -> Option<Variable> {
+        let region = self.memory.region_with(address, 1)?;
+        let name = self.region_name(region);
+        let name = match (address - start_of(region)) as u32 {
+            offset if offset % WORD_BYTES == 0 => format!("{name}[{}]", offset / WORD_BYTES),
+            offset => format!("{name}+{offset}"),
+        };
+        Some(Variable {
+            size: WORD_BYTES,
+            ..variable(name, Location::at(address)?, self.memory.load(address))
+        })
+    }
+
+    fn memory_row(&self, address: i64) -> Option<usize> {
+        let region = self.memory.region_with(address, 1)?;
+        let before = self.memory.heap.live().words_before(region.start);
+        Some((before + (address - start_of(region)) as u32 / WORD_BYTES) as usize)
+    }
+
+    fn accessed_address(&self) -> Option<i64> {
+        matches!(self.next_instruction().action, Action::Load | Action::Store)
+            .then(|| self.operand(1).value())
+    }
+}
+
+impl<W: Word> Inspect for Tsvm<W> {
+    fn step(&self) -> Step {
+        self.position.step
+    }
+
+    fn finished(&self) -> bool {
+        self.position.is_finished()
+    }
+
+    fn depth(&self) -> usize {
+        self.frames.len()
+    }
+
+    fn frame(&self, frame: FrameId) -> Frame {
+        let pc = self
+            .frames
+            .get(frame.0 + 1)
+            .map_or(self.position.pc, |callee| callee.call);
+        Frame {
+            pc: Pc(pc),
+            entered: self.frames[frame.0].entered,
+        }
+    }
+
+    fn arguments(&self, frame: FrameId) -> Vec<Variable> {
+        const SHOWN: usize = 8;
+        let count = if frame.0 == 0 {
+            0
+        } else {
+            self.module.slots(Pc(self.frames[frame.0].call)).len()
+        };
+        (0..count.min(SHOWN))
+            .filter_map(|slot| self.register(frame, slot))
+            .collect()
+    }
+
+    fn tables(&self) -> &'static [Table] {
+        &[
+            Table {
+                title: "Registers",
+                role: Role::Locals,
+            },
+            Table {
+                title: "Allocations",
+                role: Role::Blocks,
+            },
+            Table {
+                title: "Live regions",
+                role: Role::Memory,
+            },
+        ]
+    }
+
+    fn rows(&self, role: Role, frame: FrameId) -> Rows {
+        match role {
+            Role::Memory => Rows {
+                count: self.memory.heap.live().words() as usize,
+                focus: self
+                    .accessed_address()
+                    .and_then(|address| self.memory_row(address))
+                    .unwrap_or(0),
+            },
+            Role::Blocks => Rows {
+                count: self.memory.heap.listed().count(),
+                focus: 0,
+            },
+            _ => Rows {
+                count: self.layout(frame).len(),
+                focus: 0,
+            },
+        }
+    }
+
+    fn row(&self, role: Role, frame: FrameId, index: usize) -> Option<Variable> {
+        match role {
+            Role::Memory => {
+                let (region, word) = self.memory.heap.live().nth_word(index.try_into().ok()?)?;
+                self.memory_cell(start_of(region) + i64::from(word * WORD_BYTES))
+            }
+            Role::Blocks => {
+                let region = self.memory.heap.listed().nth(index)?;
+                self.region(
+                    format!("{}[0..{}]", self.region_name(region), region.words),
+                    region,
+                )
+            }
+            _ => self.register(frame, index),
+        }
+    }
+
+    fn row_of(&self, role: Role, frame: FrameId, location: Location) -> Option<usize> {
+        if role == Role::Memory {
+            return self.memory_row(location.address()? as i64);
+        } else if role == Role::Blocks {
+            let region = self.memory.region_with(location.address()? as i64, 1)?;
+            return self
+                .memory
+                .heap
+                .listed()
+                .position(|listed| listed == region);
+        }
+        let slot = location
+            .slot()?
+            .checked_sub(self.frames[frame.0].base.into())? as usize;
+        (slot < self.layout(frame).len()).then_some(slot)
+    }
+
+    fn lookup(&self, frame: FrameId, name: &str) -> Option<Variable> {
+        if name.contains('@') {
+            return self.region(
+                name.into(),
+                self.memory
+                    .heap
+                    .only(|region| self.region_name(region) == name)?,
+            );
+        }
+        let digits = name
+            .strip_prefix('r')
+            .filter(|digits| !digits.starts_with('+'))?;
+        self.register(
+            frame,
+            self.layout(frame)
+                .binary_search(&digits.parse().ok()?)
+                .ok()?,
+        )
+    }
+
+    fn cell(&self, location: Location) -> Option<Variable> {
+        let Some(slot) = location.slot() else {
+            return self.memory_cell(location.address()? as i64);
+        };
+        let frame = self
+            .frames
+            .partition_point(|frame| u64::from(frame.base) <= slot)
+            - 1;
+        self.register(
+            FrameId(frame),
+            (slot - u64::from(self.frames[frame].base)) as usize,
+        )
+    }
+
+    fn preview(&self) -> Preview {
+        let (instruction, frame) = (self.next_instruction(), self.innermost());
+        let action = instruction.action;
+        let returns_nothing = action == Action::Return && self.arguments(frame).is_empty();
+        let mut read: Vec<usize> = instruction
+            .operand_indices()
+            .skip((action.has_destination() || returns_nothing).into())
+            .collect();
+        read.sort_by_key(|&index| self.module.operands[index].span);
+        let registers = read
+            .into_iter()
+            .filter_map(|index| self.register(frame, self.module.frames.slots[index] as usize));
+        let loaded = self
+            .accessed_address()
+            .filter(|_| action == Action::Load)
+            .and_then(|address| self.memory_cell(address));
+        let mut operands: Vec<Variable> = registers.chain(loaded).collect();
+        operands.dedup();
+        let jumps = action
+            .is_branch()
+            .then(|| (self.operand(0).value() == 0) == (action == Action::JumpIfZero));
+        Preview { operands, jumps }
+    }
+
+    fn set(&mut self, location: Location, value: Value) {
+        match (self.cell(location), location.slot(), location.address()) {
+            (Some(_), Some(slot), _) => self.registers[slot as usize] = W::written(value.bits),
+            (Some(_), _, Some(address)) => {
+                self.memory.store(address as i64, W::written(value.bits))
+            }
+            _ => {}
+        }
+    }
+
+    fn save(&self, saver: &mut Saver) {
+        self.save_state(saver);
+    }
+
+    fn restore(&mut self, loader: &mut Loader) {
+        self.restore_state(loader);
+    }
+}

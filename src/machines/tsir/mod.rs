@@ -1,0 +1,93 @@
+//! TSIR, the intermediate code of the TSLANG compilers course, as `tsvm` runs it.
+//!
+//! `lower` turns the tree into the [`ir`], and `run` executes a dense form of that.
+
+mod check;
+mod fault;
+mod inspect;
+mod ir;
+mod lower;
+mod run;
+#[cfg(test)]
+mod sample;
+mod sanitize;
+
+use std::rc::Rc;
+
+use crate::source::Diagnostic;
+use crate::source::syntax::Grammar;
+use crate::vm::{Code, Counts, Kind, Machine, Settings};
+
+static GRAMMAR: Grammar = Grammar::new(
+    || tree_sitter_tsir::LANGUAGE.into(),
+    tree_sitter_tsir::HIGHLIGHTS_QUERY,
+);
+
+pub static KIND: Kind = Kind {
+    name: "tsir",
+    extensions: &["tsir"],
+    grammar: &GRAMMAR,
+    is_typical,
+    lower: lower::lower,
+    #[cfg(test)]
+    sample: sample::sample,
+};
+
+fn is_typical(line: &str) -> bool {
+    let is_register = |word: &str| {
+        word.strip_prefix('r')
+            .is_some_and(|number| number.parse::<u64>().is_ok())
+    };
+    let code = line.split('#').next().unwrap_or(line);
+    code.split(';')
+        .take(2)
+        .enumerate()
+        .any(|(index, statement)| {
+            let mut words = statement
+                .split([' ', '\t', ','])
+                .filter(|word| !word.is_empty());
+            match (words.next(), words.next(), words.next()) {
+                // After a `;`, which starts a comment on other machines, only code that has registers counts.
+                (Some("proc"), Some(name), _) => index == 0 && !name.starts_with(['=', '[']),
+                (Some("call"), _, Some(operand)) => is_register(operand),
+                (Some("mov" | "ld" | "st" | "jz" | "jnz"), Some(operand), _) => {
+                    is_register(operand)
+                }
+                _ => false,
+            }
+        })
+}
+
+impl Code for ir::Module {
+    fn start(self: Rc<Self>, settings: Settings) -> Box<dyn Machine> {
+        if settings.sanitize {
+            Box::new(run::Tsvm::<run::Tracked>::new(self))
+        } else {
+            Box::new(run::Tsvm::<run::Plain>::new(self))
+        }
+    }
+
+    fn check(&self) -> Vec<Diagnostic> {
+        check::wrong_lines(self)
+    }
+
+    fn reference_counts(&self, counts: &Counts) -> Option<String> {
+        let total = |is_counted: fn(ir::Action) -> bool| -> u64 {
+            let counted = self
+                .instructions
+                .iter()
+                .zip(&counts.0)
+                .filter(|(one, _)| is_counted(one.action));
+            counted.map(|(_, count)| count).sum()
+        };
+        let (all, calls, jumps) = (
+            total(|_| true),
+            total(ir::Action::is_call),
+            total(ir::Action::is_jump),
+        );
+        Some(format!(
+            "{}\t{all}\t{calls}\t{jumps}\n",
+            self.outline.instructions.len()
+        ))
+    }
+}

@@ -1,0 +1,97 @@
+//! Findings: an unwritten value that decides a jump or is printed, and regions that are never released.
+
+use std::collections::BTreeMap;
+
+use super::ir::Action;
+use super::run::memory::bytes_in;
+use super::run::{Tsvm, Word};
+use crate::source::printable::counted;
+use crate::source::{Diagnostic, Severity};
+use crate::vm::{Inspect, Io, Pc};
+
+impl<W: Word> Tsvm<W> {
+    /// A finding about the next instruction that has not been made before.
+    pub fn examine(&self, io: &mut Io) -> Option<Diagnostic> {
+        let finding = match self.next_instruction().action {
+            Action::JumpIfZero | Action::JumpUnlessZero => {
+                self.unwritten("this jump depends on", io)
+            }
+            Action::Put => self.unwritten("this prints", io),
+            Action::Return => self.leaks(io),
+            _ => None,
+        }?;
+        io.findings.insert(self.pc());
+        Some(finding)
+    }
+
+    fn unwritten(&self, effect: &str, io: &Io) -> Option<Diagnostic> {
+        let (module, mark) = (&self.module, self.operand(0).mark());
+        if mark.is_written() || io.findings.contains(&self.pc()) {
+            return None;
+        }
+        let finding = self
+            .here(
+                "uninitialized",
+                format!("{effect} a value that was never written"),
+            )
+            .help("tdbg reads it as 0, but in tsvm it is whatever was left there");
+        let Some(reader) = mark.reader() else {
+            let number = module.operands[self.next_instruction().operands.start as usize].number;
+            return Some(Diagnostic {
+                message: format!("{effect} r{number}, which this call never wrote"),
+                ..finding
+            });
+        };
+        let pc = module
+            .instructions
+            .partition_point(|one| one.operands.end as usize <= reader);
+        let operand = module.operands[reader];
+        Some(match module.instructions[pc].action {
+            Action::Load => finding.at(
+                module.outline.span(Pc(pc as u32)),
+                "this loaded memory that was never stored to",
+            ),
+            Action::Return => finding.at(operand.span, "this returned r0, which was never written"),
+            Action::Call => finding.at(
+                operand.span,
+                format!("r{} was passed here before it was written", operand.number),
+            ),
+            _ => finding.at(
+                operand.span,
+                format!("r{} was read here before it was written", operand.number),
+            ),
+        })
+    }
+
+    fn leaks(&self, io: &Io) -> Option<Diagnostic> {
+        const PLACES_SHOWN: usize = 10;
+        if io.findings.contains(&self.pc()) {
+            return None;
+        }
+        let mut by_origin: BTreeMap<u32, (usize, u32)> = BTreeMap::new();
+        for region in self.memory.heap.blocks() {
+            let (count, bytes) = by_origin.entry(region.origin).or_default();
+            (*count, *bytes) = (*count + 1, *bytes + bytes_in(region));
+        }
+        let total: usize = by_origin.values().map(|(count, _)| count).sum();
+        let message = format!(
+            "the program ends with {} never released",
+            counted(total, "region")
+        );
+        let note = Diagnostic::new(Severity::Note, "leak", message)
+            .help("`call rel, p` releases the region at p");
+        (total > 0).then(|| {
+            by_origin
+                .into_iter()
+                .take(PLACES_SHOWN)
+                .fold(note, |note, (origin, (count, bytes))| {
+                    let text =
+                        format!("{} in {}", counted(bytes, "byte"), counted(count, "region"));
+                    note.at(
+                        self.module.outline.span(Pc(origin)),
+                        text + " allocated here",
+                    )
+                })
+        })
+    }
+}

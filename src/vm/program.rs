@@ -1,0 +1,214 @@
+//! A loaded program of any machine: its text, tree, errors and, if it has no errors, its code.
+
+use std::cell::OnceCell;
+use std::ops::Range;
+use std::rc::Rc;
+
+use tree_sitter::Tree;
+
+use super::{Counts, FrameId, Inspect, Kind, Machine, Outline, Pc, Settings};
+use crate::source::syntax::Highlight;
+use crate::source::{Diagnostic, FileId, Label, Line, Sources, printable};
+
+/// A program in a machine's own form.
+pub trait Code {
+    /// A machine before its first instruction.
+    fn start(self: Rc<Self>, settings: Settings) -> Box<dyn Machine>;
+
+    /// The warnings that take an analysis, which a plain run does not wait for.
+    fn check(&self) -> Vec<Diagnostic> {
+        Vec::new()
+    }
+
+    /// The warnings that depend on how the machine is set up.
+    fn check_against(&self, _settings: Settings) -> Vec<Diagnostic> {
+        Vec::new()
+    }
+
+    /// What the reference prints for `-s`, if it has that.
+    fn reference_counts(&self, _counts: &Counts) -> Option<String> {
+        None
+    }
+}
+
+/// What a machine makes of the trees of a program.
+pub struct Lowered {
+    pub outline: Outline,
+    pub diagnostics: Vec<Diagnostic>,
+    /// Used only if no diagnostic is an error.
+    pub code: Option<Rc<dyn Code>>,
+}
+
+pub struct Program {
+    pub kind: &'static Kind,
+    pub sources: Sources,
+    pub outline: Outline,
+    trees: Vec<Tree>,
+    code: Option<Rc<dyn Code>>,
+    load_diagnostics: Vec<Diagnostic>,
+    all_diagnostics: OnceCell<Vec<Diagnostic>>,
+}
+
+impl std::fmt::Debug for Program {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(
+            out,
+            "{} program {}",
+            self.kind.name,
+            self.sources.first().name()
+        )
+    }
+}
+
+impl Program {
+    pub fn new(kind: &'static Kind, sources: Sources) -> Self {
+        let (lowered, trees) = match kind.grammar.parse_all(&sources) {
+            Ok(trees) => ((kind.lower)(&sources, &trees), trees),
+            Err(error) => (
+                Lowered {
+                    outline: Outline::default(),
+                    diagnostics: vec![*error],
+                    code: None,
+                },
+                vec![],
+            ),
+        };
+        let Lowered {
+            outline,
+            mut diagnostics,
+            code,
+        } = lowered;
+        sort(&mut diagnostics);
+        let code = code.filter(|_| !diagnostics.iter().any(Diagnostic::is_error));
+        Self {
+            kind,
+            sources,
+            outline,
+            trees,
+            code,
+            load_diagnostics: diagnostics,
+            all_diagnostics: OnceCell::new(),
+        }
+    }
+
+    /// Frees the trees, which are most of a program's memory and serve only for highlights from here on.
+    pub fn without_highlights(self) -> Self {
+        Self {
+            trees: Vec::new(),
+            ..self
+        }
+    }
+
+    /// `None` if the program has errors.
+    pub fn start(&self, settings: Settings) -> Option<Box<dyn Machine>> {
+        Some(Rc::clone(self.code.as_ref()?).start(settings))
+    }
+
+    pub fn errors(&self) -> &[Diagnostic] {
+        &self.load_diagnostics[..self.load_diagnostics.partition_point(Diagnostic::is_error)]
+    }
+
+    /// The warnings about what the reference would refuse to load, which even a plain run shows.
+    pub fn refusals(&self) -> Vec<Diagnostic> {
+        let warnings = &self.load_diagnostics[self.errors().len()..];
+        warnings
+            .iter()
+            .filter(|warning| warning.reference_text.is_some())
+            .cloned()
+            .collect()
+    }
+
+    /// The errors and then the warnings, each in the order of the text.
+    pub fn diagnostics(&self) -> &[Diagnostic] {
+        self.all_diagnostics.get_or_init(|| {
+            let mut all = self.load_diagnostics.clone();
+            all.extend(self.code.iter().flat_map(|code| code.check()));
+            sort(&mut all);
+            all
+        })
+    }
+
+    /// [`Self::diagnostics`] and the warnings that depend on `settings`.
+    pub fn diagnostics_with(&self, settings: Settings) -> Vec<Diagnostic> {
+        let mut all = self.diagnostics().to_vec();
+        all.extend(
+            self.code
+                .iter()
+                .flat_map(|code| code.check_against(settings)),
+        );
+        sort(&mut all);
+        all
+    }
+
+    pub fn reference_counts(&self, counts: &Counts) -> Option<String> {
+        self.code.as_ref()?.reference_counts(counts)
+    }
+
+    pub fn highlights(&self, file: FileId, bytes: Range<usize>) -> Vec<Highlight> {
+        let tree = self.trees.get(file.0 as usize);
+        tree.map(|tree| {
+            self.kind
+                .grammar
+                .highlights(tree, &self.sources[file], bytes)
+        })
+        .unwrap_or_default()
+    }
+
+    pub fn line(&self, pc: Pc) -> Line {
+        self.sources.line(self.outline.span(pc))
+    }
+
+    pub fn instruction_text(&self, pc: Pc) -> String {
+        self.sources.excerpt(self.outline.span(pc))
+    }
+
+    /// `fact(n=2)`
+    pub fn call_text(&self, machine: &dyn Inspect, frame: FrameId) -> String {
+        let name = printable::line(self.outline.function_name(machine.frame(frame).pc));
+        let arguments = machine.arguments(frame).into_iter();
+        let arguments: Vec<String> = arguments
+            .filter_map(|argument| Some(format!("{}={}", argument.name, argument.value?)))
+            .collect();
+        if arguments.is_empty() {
+            name
+        } else {
+            format!("{name}({})", arguments.join(", "))
+        }
+    }
+
+    /// Adds the present call stack to a fault or finding, leaving out the middle of a deep one.
+    pub fn add_call_stack(&self, diagnostic: &mut Diagnostic, machine: &dyn Inspect) {
+        const INNER: usize = 7;
+        const OUTER: usize = 2;
+        let entry = |frame: usize, text: String| Label {
+            span: self.outline.span(machine.frame(FrameId(frame)).pc),
+            text,
+        };
+        let call = |frame: usize| {
+            entry(
+                frame,
+                format!("in {}", self.call_text(machine, FrameId(frame))),
+            )
+        };
+        let depth = machine.depth();
+        diagnostic.stack = if depth <= INNER + OUTER + 1 {
+            (0..depth).rev().map(call).collect()
+        } else {
+            let gap = entry(
+                depth - INNER - 1,
+                format!("… {} more calls", depth - INNER - OUTER),
+            );
+            (depth - INNER..depth)
+                .rev()
+                .map(call)
+                .chain([gap])
+                .chain((0..OUTER).rev().map(call))
+                .collect()
+        };
+    }
+}
+
+fn sort(diagnostics: &mut [Diagnostic]) {
+    diagnostics
+        .sort_by_key(|diagnostic| (std::cmp::Reverse(diagnostic.severity), diagnostic.span()));
+}
