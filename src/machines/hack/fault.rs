@@ -1,10 +1,12 @@
 //! Puts a trap into words, from the state in which the command was refused.
 
 use super::check;
+use super::frames::Activation;
 use super::ir::{Action, Command, Segment};
 use super::os::{Routine, Snag, Task, error_meaning};
 use super::ram::{self, ARG, FRAME_WORDS, HEAP, LCL, SP, STACK};
-use super::run::{Activation, Trap, Vm};
+use super::run::Vm;
+use super::trap::Trap;
 use super::typist;
 use crate::source::printable::counted;
 use crate::source::{Diagnostic, Severity};

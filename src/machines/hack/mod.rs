@@ -6,6 +6,7 @@
 mod check;
 mod fault;
 pub mod font;
+mod frames;
 mod inspect;
 pub mod ir;
 pub mod lower;
@@ -17,8 +18,10 @@ mod run;
 pub mod sample;
 pub mod screen;
 pub mod script;
+mod state;
 #[cfg(test)]
 mod tests;
+mod trap;
 pub mod typist;
 
 use std::rc::Rc;

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::rom::{Reference, Rom};
+use super::ir::{Reference, Rom};
 use crate::source::report::MAX_SHOWN;
 use crate::source::{Diagnostic, did_you_mean};
 use crate::vm::Pc;

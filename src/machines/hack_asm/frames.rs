@@ -3,7 +3,7 @@
 
 use bytemuck::{Pod, Zeroable};
 
-use super::rom::Rom;
+use super::ir::Rom;
 use crate::machines::hack::ram::{FRAME_WORDS, LCL, Ram, SP, STACK};
 use crate::vm::{Observer, Step};
 

@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use super::cpu::{A, Computer, D, PC};
-use super::rom::ROM_WORDS;
+use super::ir::ROM_WORDS;
+use super::run::{A, Computer, D, PC};
 use crate::machines::hack::platform::{self, Platform};
 use crate::machines::hack::ram::{
     self, ARG, FRAME_WORDS, KEYBOARD, LCL, POINTER_NAMES, Ram, SP, STACK,

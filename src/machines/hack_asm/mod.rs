@@ -1,17 +1,18 @@
 //! The Hack CPU of nand2tetris, as the course's CPU emulator runs it.
 //!
-//! `assemble` turns the tree into machine words and `cpu` executes them. [`translate`] writes assembly for a
+//! `lower` turns the tree into machine words and `run` executes them. [`translate`] writes assembly for a
 //! program of the [`hack`](super::hack) VM, whose memory map, screen and test scripts this machine shares.
 
-mod assemble;
 mod check;
-mod cpu;
 mod frames;
 mod halts;
 mod inspect;
-mod rom;
+mod ir;
+mod lower;
+mod run;
 #[cfg(test)]
 mod sample;
+mod state;
 #[cfg(test)]
 mod tests;
 pub mod translate;
@@ -35,7 +36,7 @@ pub static KIND: Kind = Kind {
     extensions: &[EXTENSION, "hack"],
     grammar: &GRAMMAR,
     is_typical,
-    lower: assemble::assemble,
+    lower: lower::lower,
     #[cfg(test)]
     sample: sample::sample,
 };
@@ -46,9 +47,9 @@ fn is_typical(line: &str) -> bool {
         || word::Word::from_binary(line).is_some()
 }
 
-impl Code for rom::Rom {
+impl Code for ir::Rom {
     fn start(self: Rc<Self>, settings: Settings) -> Box<dyn Machine> {
-        Box::new(cpu::Computer::new(self, settings.sanitize))
+        Box::new(run::Computer::new(self, settings.sanitize))
     }
 
     fn check(&self) -> Vec<Diagnostic> {

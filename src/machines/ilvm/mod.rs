@@ -11,6 +11,7 @@ mod run;
 #[cfg(test)]
 mod sample;
 mod sanitize;
+mod state;
 
 use std::rc::Rc;
 

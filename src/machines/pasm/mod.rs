@@ -1,9 +1,10 @@
 //! The memory-to-memory machine of the Pascal compilers course at Lodz University of Technology, as the
 //! course's `vm` runs it.
 //!
-//! `lower` turns the tree into the [`ir`], `stack` follows the stack's height through it, and `run`
+//! `lower` turns the tree into the [`ir`], `check` follows the stack's height through it, and `run`
 //! executes it.
 
+mod check;
 mod fault;
 mod inspect;
 mod ir;
@@ -14,7 +15,7 @@ mod run;
 #[cfg(test)]
 mod sample;
 mod sanitize;
-mod stack;
+mod state;
 #[cfg(test)]
 mod tests;
 
@@ -61,6 +62,6 @@ impl Code for ir::Module {
     }
 
     fn check(&self) -> Vec<Diagnostic> {
-        stack::mistakes(self).into_values().collect()
+        check::mistakes(self).into_values().collect()
     }
 }

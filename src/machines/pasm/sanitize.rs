@@ -1,9 +1,9 @@
 //! Looks into what the executor found suspicious.
 
+use super::check;
 use super::ir::{Action, Mode, Module, Type, Usage};
 use super::memory::{self, Origin};
 use super::run::{Suspicion, Vm};
-use super::stack;
 use crate::source::Diagnostic;
 use crate::source::printable::counted;
 use crate::vm::Inspect;
@@ -113,7 +113,7 @@ impl Vm {
             None
         } else if sp < slot && self.state.bp != frame.caller_bp {
             let body = &self.module.instructions[function.instructions.clone()];
-            Some(stack::missing_leave(
+            Some(check::missing_leave(
                 here,
                 body.iter()
                     .find(|one| one.action == Action::Enter)

@@ -12,6 +12,7 @@ mod run;
 #[cfg(test)]
 mod sample;
 mod sanitize;
+mod state;
 mod trace;
 
 use std::rc::Rc;

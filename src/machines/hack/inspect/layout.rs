@@ -2,12 +2,13 @@
 
 use std::ops::Range;
 
+use crate::machines::hack::frames::Activation;
 use crate::machines::hack::ir::{Action, Segment};
 use crate::machines::hack::os::{self, Routine};
 use crate::machines::hack::ram::{
     self, ARG, FRAME_WORDS, HEAP, KEYBOARD, LCL, STACK, TEMP, THAT, THIS,
 };
-use crate::machines::hack::run::{Activation, Vm, mode};
+use crate::machines::hack::run::{Vm, mode};
 use crate::vm::{FrameId, Inspect, MAX_BLOCKS_LISTED};
 
 /// How much of a segment a pane lists; expressions reach all of it.

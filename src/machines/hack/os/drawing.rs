@@ -1,8 +1,8 @@
 //! `Screen`
 
 use super::{DONE, Kernel, Next};
+use crate::machines::hack::frames::Bus;
 use crate::machines::hack::ram::SCREEN;
-use crate::machines::hack::run::Bus;
 use crate::machines::hack::screen::{HEIGHT, WIDTH};
 
 fn is_on_screen(x: i32, y: i32) -> bool {

@@ -2,9 +2,10 @@
 
 use super::journal::Entry;
 use super::{DONE, Journal, Next, Os, Outcome, Routine, Snag, Task, math};
+use crate::machines::hack::frames::Bus;
 use crate::machines::hack::ir::Callee;
 use crate::machines::hack::ram::{HEAP, KEYBOARD, Ram, SCREEN, SP, STACK};
-use crate::machines::hack::run::{Bus, Trap};
+use crate::machines::hack::trap::Trap;
 use crate::machines::hack::typist::Rut;
 use crate::vm::Io;
 

@@ -5,8 +5,8 @@
 use super::journal::Entry;
 use super::strings::parse_int;
 use super::{Kernel, Next, Outcome, Routine, Snag, Task};
+use crate::machines::hack::frames::Bus;
 use crate::machines::hack::ram::KEYBOARD;
-use crate::machines::hack::run::Bus;
 use crate::machines::hack::typist::{BACKSPACE, NEW_LINE, Starved, Typist, next_key};
 
 /// Any code without a letter draws a block.

@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use super::{DONE, Kernel, Next, Outcome, Snag};
+use crate::machines::hack::frames::Bus;
 use crate::machines::hack::ram::{HEAP, Ram};
-use crate::machines::hack::run::Bus;
 
 const HEADER: i32 = 2;
 const START: i32 = HEAP.start as i32;

@@ -21,7 +21,7 @@ pub use kernel::{Handover, Kernel};
 pub use memory::live_blocks;
 pub use routine::{Routine, error_meaning};
 
-use super::run::Trap;
+use super::trap::Trap;
 use super::typist::{Starved, Typist};
 use crate::vm::{Loader, Saver};
 

@@ -2,8 +2,8 @@
 
 use super::Trap;
 use super::encode::{Op, Opcode};
-use super::frames::{self, Activation, Bus, MAX_DEPTH};
 use super::sequences::TABLE;
+use crate::machines::hack::frames::{self, Activation, Bus, MAX_DEPTH};
 use crate::machines::hack::os::{Routine, math};
 use crate::machines::hack::ram::{
     self, FRAME_WORDS, HEAP, KEYBOARD, Ram, SCREEN, SP, STACK, THAT, THIS,

@@ -3,14 +3,14 @@
 mod cpu;
 mod dispatch;
 mod encode;
-mod frames;
 mod sequences;
 mod services;
 
 use std::rc::Rc;
 
+use super::frames::{self, Activation, MAX_DEPTH};
+use super::trap::Trap;
 use bytemuck::{Pod, Zeroable};
-pub use frames::{Activation, Bus, MAX_DEPTH};
 
 use self::cpu::{Context, Exit};
 use self::encode::{Encoded, Op};
@@ -19,23 +19,6 @@ use super::os::{Journal, Os, Routine};
 use super::ram::{self, Ram, SP, STACK};
 use super::typist::Rut;
 use crate::vm::{Execute, Io, Loader, Location, Observer, Pc, Run, Saver, Settings, Step, Stop};
-
-/// Why a command cannot be done. It is one byte, which keeps the executor's exits cheap.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Trap {
-    StackOverflow,
-    StackUnderflow,
-    /// SP has been set to an address outside the stack.
-    BadStackPointer,
-    OutsideSegment,
-    BadPointer,
-    MissingReturn,
-    NowhereToReturn,
-    BadReturnAddress,
-    BadResultAddress,
-    /// The command faults whatever the state is.
-    Certain,
-}
 
 /// What the next step is.
 pub mod mode {

@@ -16,7 +16,7 @@ use std::collections::BTreeSet;
 use self::listing::Listing;
 use self::names::Names;
 use self::routines::Routine;
-use super::rom::{self, ROM_WORDS};
+use super::ir::{self, ROM_WORDS};
 use crate::machines::hack::ir::{Action, Callee, Module, Segment};
 use crate::machines::hack::{self, ram};
 use crate::source::{Diagnostic, Severity, Sources, Span};
@@ -88,7 +88,7 @@ pub fn translate(sources: &Sources, unit: Unit) -> Translation {
     if words > ROM_WORDS {
         let error = Diagnostic::error(
             "too-large",
-            format!("the translation has {}", rom::excess(words)),
+            format!("the translation has {}", ir::excess(words)),
         );
         diagnostics.push(
             first_over

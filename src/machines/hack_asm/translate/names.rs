@@ -4,7 +4,7 @@
 use std::collections::HashMap;
 
 use crate::machines::hack::ir::{Action, Module};
-use crate::machines::hack_asm::rom;
+use crate::machines::hack_asm::ir;
 use crate::source::FileId;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -88,7 +88,7 @@ impl Names {
         let is_legal = |letter: char| letter.is_ascii_alphanumeric() || "_.$:".contains(letter);
         let mut stem = wish.replace(|letter| !is_legal(letter), "_");
         if stem.starts_with(|first: char| first.is_ascii_digit() || first == '$')
-            || rom::predefined(&stem).is_some()
+            || ir::predefined(&stem).is_some()
         {
             stem.insert(0, '_');
         }

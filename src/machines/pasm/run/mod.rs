@@ -21,7 +21,7 @@ use self::encode::{Op, encode};
 use super::inspect::Cell;
 use super::ir::{Instruction, Module};
 use super::memory::{self, Memory};
-use super::{sanitize, stack};
+use super::{check, sanitize};
 use crate::source::Diagnostic;
 use crate::vm::{Execute, Io, Location, Observer, Pc, Run, Step, Stop};
 
@@ -56,7 +56,7 @@ pub struct Vm {
 impl Vm {
     pub fn new(module: Rc<Module>, sanitize: bool) -> Self {
         let mistakes = if sanitize {
-            stack::mistakes(&module)
+            check::mistakes(&module)
         } else {
             BTreeMap::new()
         };

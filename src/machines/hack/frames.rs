@@ -2,7 +2,7 @@
 
 use bytemuck::{Pod, Zeroable};
 
-use super::Trap;
+use super::trap::Trap;
 use crate::machines::hack::ram::{self, ARG, FRAME_WORDS, LCL, Ram, STACK, THAT, THIS};
 use crate::vm::Step;
 

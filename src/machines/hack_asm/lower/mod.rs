@@ -8,7 +8,7 @@ use std::rc::Rc;
 use tree_sitter::Tree;
 
 use super::halts;
-use super::rom::{self, Origin, ROM_WORDS, Reference, Rom};
+use super::ir::{self, Origin, ROM_WORDS, Reference, Rom};
 use super::word::Word;
 use crate::machines::hack::ram;
 use crate::source::syntax::Syntax;
@@ -26,7 +26,7 @@ struct Assembler<'a> {
     diagnostics: Vec<Diagnostic>,
 }
 
-pub fn assemble(sources: &Sources, trees: &[Tree]) -> Lowered {
+pub fn lower(sources: &Sources, trees: &[Tree]) -> Lowered {
     let root = Syntax::root(&trees[0], FileId(0), sources.first().text());
     let mut assembler = Assembler::default();
     let (mut instructions, mut announced) = (Vec::new(), HashSet::new());
@@ -51,7 +51,7 @@ pub fn assemble(sources: &Sources, trees: &[Tree]) -> Lowered {
     if let Some(first_over) = rom.origins.get(ROM_WORDS) {
         let error = Diagnostic::error(
             "too-large",
-            format!("the program has {}", rom::excess(rom.words.len())),
+            format!("the program has {}", ir::excess(rom.words.len())),
         );
         diagnostics.push(error.at(first_over.span, "the ROM is full before this"));
     } else if rom.words.is_empty() && diagnostics.is_empty() {
@@ -103,7 +103,7 @@ impl<'a> Assembler<'a> {
             .at(self.labels[earlier].span, "and none comes here")
             .help("number the labels of each comparison and call, and keep counting across files");
             self.diagnostics.push(warning);
-        } else if rom::predefined(name).is_some() {
+        } else if ir::predefined(name).is_some() {
             let warning = Diagnostic::warning(
                 "duplicate-label",
                 format!("`{name}` is a predefined symbol"),
@@ -188,7 +188,7 @@ impl<'a> Assembler<'a> {
                         .help("`@` takes a decimal number or a name, and no arithmetic"),
                 );
             }
-            let address = rom::predefined(name).unwrap_or_else(|| {
+            let address = ir::predefined(name).unwrap_or_else(|| {
                 self.own_variables += 1;
                 (usize::from(ram::STATICS.start) + self.own_variables - 1)
                     .try_into()

@@ -7,7 +7,7 @@ use bytemuck::{Pod, Zeroable};
 
 use super::check;
 use super::frames::{self, Call};
-use super::rom::{ROM_WORDS, Rom};
+use super::ir::{ROM_WORDS, Rom};
 use super::word::Word;
 use crate::machines::hack::ram::{self, KEYBOARD, Ram, SCREEN};
 use crate::machines::hack::screen;
