@@ -7,7 +7,8 @@ use std::time::{Duration, Instant};
 
 use portable_pty::{Child, CommandBuilder, PtyPair, PtySize};
 
-use crate::report::{self, time, times};
+use crate::report::{self, times};
+use crate::turns::take_turns;
 use crate::{Options, Result};
 
 const SIZE: PtySize = PtySize {
@@ -17,7 +18,7 @@ const SIZE: PtySize = PtySize {
     pixel_height: 0,
 };
 const PRESSES: usize = 51;
-const PATIENCE: Duration = Duration::from_secs(60);
+const TIMEOUT: Duration = Duration::from_secs(60);
 /// How much slower than the small case still counts as independent of the size.
 const LIMIT: f64 = 2.0;
 
@@ -60,21 +61,26 @@ const LARGE: [(&str, Case); 3] = [
 
 pub fn measure(options: &Options) -> Result<()> {
     report::heading("Drawing");
-    let [frame, step] = SMALL.measure(options)?;
-    report::figure("A frame, small program", &time(frame), "");
-    report::figure("A step and its frame, small program", &time(step), "");
+    let builds = |_| (options.tdbg.as_path(), options.baseline.as_deref());
+    let measure = |case: Case| -> Result<_> {
+        let [runs] = take_turns(options.slow_rounds(), [case], builds, Case::measure)?;
+        Ok([0, 1].map(|key| runs.best(|seconds| seconds[key])))
+    };
+    let [frame, step] = measure(SMALL)?;
+    report::figure("A frame, small program", &frame.to_string(), "");
+    report::figure("A step and its frame, small program", &step.to_string(), "");
     for (name, case) in LARGE {
-        let [large_frame, large_step] = case.measure(options)?;
+        let [large_frame, large_step] = measure(case)?;
         report::ratio(
             &format!("A frame, {name}"),
             large_frame,
-            ("small", frame),
+            ("small", frame.ours),
             LIMIT,
         );
         report::figure(
             &format!("A step and its frame, {name}"),
-            &time(large_step),
-            &times(large_step / step, "small"),
+            &large_step.to_string(),
+            &times(large_step.ours / step.ours, "small"),
         );
     }
     Ok(())
@@ -82,10 +88,10 @@ pub fn measure(options: &Options) -> Result<()> {
 
 impl Case {
     /// The median seconds for a key that only redraws, and for a step.
-    fn measure(self, options: &Options) -> Result<[f64; 2]> {
+    fn measure(self, tdbg: &Path) -> Result<[f64; 2]> {
         let home = tempfile::tempdir()?;
         std::fs::write(home.path().join("case.t"), self.program())?;
-        let mut screen = Screen::open(&options.tdbg, home.path())?;
+        let mut screen = Screen::open(tdbg, home.path())?;
         screen.settle("label middle")?;
         Ok([screen.median_answer(b"\t")?, screen.median_answer(b"s")?])
     }
@@ -97,10 +103,8 @@ impl Case {
             frames,
             output_lines,
         } = self;
-        let (half, text) = (
-            "%3 = n + 1\nn = %3\n".repeat(lines as usize / 4),
-            "x".repeat(99),
-        );
+        let half = "%3 = n + 1\nn = %3\n".repeat(lines as usize / 4);
+        let text = "x".repeat(99);
         format!(
             "function descend\nparams n integer endparams\nifFalse n goto bottom\n\
              %1 = n - 1\npushparam %1\ncall descend\npopparam\nreturn\n\
@@ -126,23 +130,20 @@ impl Screen {
         let mut command = CommandBuilder::new(tdbg);
         command.args(["case.t", "--no-sanitize", "-b", "middle", "-e", "continue"]);
         command.cwd(home);
-        ["HOME", "XDG_CONFIG_HOME", "XDG_STATE_HOME"]
-            .iter()
-            .for_each(|variable| command.env(variable, home));
-        let (mut reader, (sender, output)) = (terminal.master.try_clone_reader()?, mpsc::channel());
+        for variable in ["HOME", "XDG_CONFIG_HOME", "XDG_STATE_HOME"] {
+            command.env(variable, home);
+        }
+        let mut reader = terminal.master.try_clone_reader()?;
+        let (sender, output) = mpsc::channel();
         std::thread::spawn(move || {
             let mut buffer = [0; 1 << 16];
             while let Ok(length @ 1..) = reader.read(&mut buffer) {
                 _ = sender.send((Instant::now(), buffer[..length].to_vec()));
             }
         });
-        let (child, keys) = (
-            terminal.slave.spawn_command(command)?,
-            terminal.master.take_writer()?,
-        );
         Ok(Self {
-            child,
-            keys,
+            child: terminal.slave.spawn_command(command)?,
+            keys: terminal.master.take_writer()?,
             output,
             _terminal: terminal,
         })
@@ -152,12 +153,10 @@ impl Screen {
     fn settle(&mut self, text: &str) -> Result<()> {
         let mut parser = vt100::Parser::new(SIZE.rows.try_into()?, SIZE.cols.try_into()?, 0);
         while !parser.screen().contents().contains(text) {
-            let drawn = self.output.recv_timeout(PATIENCE);
-            parser.process(
-                &drawn
-                    .map_err(|_| format!("no {text:?} in\n{}", parser.screen().contents()))?
-                    .1,
-            );
+            let Ok((_, drawn)) = self.output.recv_timeout(TIMEOUT) else {
+                return Err(format!("no {text:?} in\n{}", parser.screen().contents()).into());
+            };
+            parser.process(&drawn);
         }
         while self.output.recv_timeout(Duration::from_secs(1)).is_ok() {}
         Ok(())
@@ -169,7 +168,7 @@ impl Screen {
         for _ in 0..PRESSES {
             let pressed = Instant::now();
             self.keys.write_all(key)?;
-            let mut drawn = self.output.recv_timeout(PATIENCE)?.0;
+            let mut drawn = self.output.recv_timeout(TIMEOUT)?.0;
             while let Ok((later, _)) = self.output.recv_timeout(Duration::from_millis(20)) {
                 drawn = later;
             }

@@ -1,28 +1,29 @@
 //! One workload: `run` beside Lua and the reference, and the debugger beside `run`.
 
-use crate::process::{Job, Measured, best_of};
+use crate::process::{Job, Measured};
 use crate::report::{self, time};
-use crate::workloads::{WATCH_FROM, Workload};
+use crate::turns::run_jobs;
+use crate::workloads::{ReferenceRun, WATCH_FROM, Workload};
 use crate::{Options, Result, ensure};
 
 pub fn measure(options: &Options, workload: &Workload) -> Result<()> {
     let input = workload.file("in").unwrap_or_default();
-    let run = Job::new(&options.tdbg, workload.run, &input);
+    let run = options.run(workload.program, &input);
     let debugger = options.debugger(workload.program, &input);
-    let steps = debugger
-        .clone()
-        .doing(["continue"])
-        .measure()?
-        .last_step()?;
+    let steps = count_steps(&debugger)?;
 
     report::heading(&format!(
         "{}, {} million steps",
-        workload.name,
+        workload.name(),
         steps / 1_000_000
     ));
     let seconds = beside_lua(options, workload, &run, &input)?;
     beside_reference(options, workload, seconds, steps)?;
     debugger_beside_run(options, workload, &run, &debugger, steps)
+}
+
+fn count_steps(debugger: &Job) -> Result<u64> {
+    debugger.doing(["continue"]).measure()?.last_step()
 }
 
 /// Returns the time of `run`.
@@ -33,19 +34,21 @@ fn beside_lua(options: &Options, workload: &Workload, run: &Job, input: &str) ->
             .is_none_or(|expected| expected == measured.output);
         ensure(
             is_right,
-            format!("{} printed {:?}", workload.name, measured.output),
+            format!("{} printed {:?}", workload.name(), measured.output),
         )
     };
     if workload.file("lua").is_none() {
-        let [ours] = best_of(options.runs, [run])?;
-        report::figure("`run`", &time(ours.seconds), "");
-        return check(&ours).map(|()| ours.seconds);
+        let [ours] = run_jobs(options, options.runs, [run])?;
+        check(ours.first())?;
+        report::figure("`run`", &ours.total().to_string(), "");
+        return Ok(ours.total().ours);
     }
-    let lua = Job::new(&options.lua, &[&format!("{}.lua", workload.name)], input);
-    let [ours, lua] = best_of(options.runs, [run, &lua])?;
-    check(&ours).and(check(&lua))?;
-    report::ratio("`run`", ours.seconds, ("Lua", lua.seconds), 1.0);
-    Ok(ours.seconds)
+    let lua = Job::new(&options.lua, &[&format!("{}.lua", workload.name())], input);
+    let [ours, lua] = run_jobs(options, options.runs, [run, &lua])?;
+    check(ours.first())?;
+    check(lua.first())?;
+    report::ratio("`run`", ours.total(), ("Lua", lua.total().ours), 1.0);
+    Ok(ours.total().ours)
 }
 
 fn beside_reference(
@@ -55,7 +58,8 @@ fn beside_reference(
     steps: u64,
 ) -> Result<()> {
     let row = |what, seconds: f64| {
-        let (ratio, least) = (seconds / our_seconds, workload.speed_up);
+        let ratio = seconds / our_seconds;
+        let least = workload.speed_up;
         report::target(
             what,
             &time(seconds),
@@ -64,28 +68,26 @@ fn beside_reference(
             ratio >= least,
         );
     };
-    let Some(path) = options.reference(workload.machine) else {
-        row("The reference, as recorded", workload.baseline);
+    let Some(path) = options.reference(workload.machine()) else {
+        row("The reference, as recorded", workload.reference_seconds);
         return Ok(());
     };
-    let input = workload
-        .short_input
-        .map(String::from)
-        .or_else(|| workload.file("in"))
-        .unwrap_or_default();
-    let theirs = Job::new(path, workload.reference, &input).measure()?;
+    let mut input = workload.file("in").unwrap_or_default();
+    let mut argument = workload.program;
+    match workload.reference_run {
+        ReferenceRun::Same => {}
+        ReferenceRun::ShortInput(short) => input = short.into(),
+        ReferenceRun::Script(script) => argument = script,
+    }
+    let theirs = Job::new(path, &[argument], &input).measure()?;
     if workload.file("out").is_some() {
-        let ours = Job::new(&options.tdbg, workload.run, &input).measure()?;
+        let ours = options.run(workload.program, &input).measure()?;
         ensure(
             theirs.output == ours.output,
             format!("the reference printed {:?}", theirs.output),
         )?;
     }
-    let their_steps = options
-        .debugger(workload.program, &input)
-        .doing(["continue"])
-        .measure()?
-        .last_step()?;
+    let their_steps = count_steps(&options.debugger(workload.program, &input))?;
     let what = if their_steps == steps {
         "The reference"
     } else {
@@ -104,47 +106,42 @@ fn debugger_beside_run(
 ) -> Result<()> {
     /// An idle breakpoint or watch may stop the run this near to either end.
     const MARGIN: u64 = 100;
-    let (start, watch) = (
-        format!("goto {WATCH_FROM}"),
-        format!("watch {}", workload.idle_watch),
-    );
+    let start = format!("goto {WATCH_FROM}");
+    let watch = format!("watch {}", workload.idle_watch);
     let near_end = format!("goto {}", steps - MARGIN);
-    let [run, plain, breaking, watching, reversing, sanitizing] = best_of(
+    let [run, plain, breaking, watching, reversing, sanitizing] = run_jobs(
+        options,
         options.runs,
         [
             run,
-            &debugger.clone().doing(["continue"]),
-            &debugger
-                .clone()
-                .doing([&format!("break {}", workload.idle_break), "continue"]),
-            &debugger.clone().doing([&start, &watch, "continue"]),
-            &debugger
-                .clone()
-                .doing([&start, &watch, &near_end, "reverse-continue"]),
-            &run.clone().with(&["--sanitize"]),
+            &debugger.doing(["continue"]),
+            &debugger.doing([&format!("break {}", workload.idle_break), "continue"]),
+            &debugger.doing([&start, &watch, "continue"]),
+            &debugger.doing([&start, &watch, &near_end, "reverse-continue"]),
+            &run.with(&["--sanitize"]),
         ],
     )?;
-    for forward in [&plain, &breaking, &watching] {
+    for forward in [plain.first(), breaking.first(), watching.first()] {
         ensure(
             forward.last_step()? + MARGIN >= steps,
             format!("stopped early: {}", forward.output),
         )?;
     }
     ensure(
-        reversing.last_step()? <= MARGIN,
-        format!("stopped early: {}", reversing.output),
+        reversing.first().last_step()? <= MARGIN,
+        format!("stopped early: {}", reversing.first().output),
     )?;
 
-    let peer = ("`run`", run.seconds);
-    report::ratio("`continue`", plain.seconds, peer, 1.2);
-    report::ratio("`continue` with a breakpoint", breaking.seconds, peer, 1.2);
-    report::ratio("`continue` with a watch", watching.seconds, peer, 3.0);
+    let peer = ("`run`", run.total().ours);
+    report::ratio("`continue`", plain.total(), peer, 1.2);
+    report::ratio("`continue` with a breakpoint", breaking.total(), peer, 1.2);
+    report::ratio("`continue` with a watch", watching.total(), peer, 3.0);
     report::ratio(
         "`reverse-continue` with a watch",
-        reversing.moves()[1],
+        reversing.best(|run| run.moves()[1]),
         peer,
         3.0,
     );
-    report::ratio("`run --sanitize`", sanitizing.seconds, peer, 5.0);
+    report::ratio("`run --sanitize`", sanitizing.total(), peer, 5.0);
     Ok(())
 }

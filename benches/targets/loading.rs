@@ -1,11 +1,12 @@
 //! Loading long programs.
 
-use std::io::{BufWriter, Write};
+use std::io::Write;
 
 use tempfile::NamedTempFile;
 
-use crate::process::{Job, best_of};
+use crate::process::Job;
 use crate::report::{self, time};
+use crate::turns::{Runs, run_jobs};
 use crate::{Options, Result, ensure, workloads};
 
 const LINES: usize = 100_000;
@@ -14,17 +15,16 @@ const TVM_AS_RECORDED: (f64, f64) = (1.3, 191.0);
 
 pub fn measure(options: &Options) -> Result<()> {
     report::heading("Loading");
-    let (short, long) = (program(LINES)?, program(10 * LINES)?);
-    let (short, long) = (
-        short.path().to_string_lossy(),
-        long.path().to_string_lossy(),
-    );
-    let run = |path: &str| Job::new(&options.tdbg, &["run", path], "");
+    let short_file = program(LINES)?;
+    let long_file = program(10 * LINES)?;
+    let short = short_file.path().to_string_lossy();
+    let long = long_file.path().to_string_lossy();
+
     let debug = Job::new(&options.tdbg, &[&short, "--batch"], "").doing(["step"]);
-    let [ours, debugging] = best_of(options.runs, [&run(&short), &debug])?;
-    let longer = run(&long).measure()?;
+    let [ours, debugging] = run_jobs(options, options.runs, [&options.run(&short, ""), &debug])?;
+    let [longer] = run_jobs(options, options.slow_rounds(), [&options.run(&long, "")])?;
     ensure(
-        ours.output == "1" && longer.output == "1",
+        ours.first().output == "1" && longer.first().output == "1",
         "a long program printed the wrong thing",
     )?;
 
@@ -37,24 +37,27 @@ pub fn measure(options: &Options) -> Result<()> {
         ),
         None => ("tvm as recorded", TVM_AS_RECORDED),
     };
-    for (what, measured) in [
+    let figures = |runs: &Runs| format!("{}, {:.0} MB", runs.total(), runs.first().peak_mb);
+    for (what, runs) in [
         ("`run`, 100,000 lines", &ours),
         ("The debugger, 100,000 lines", &debugging),
     ] {
-        let figures = format!("{}, {:.0} MB", time(measured.seconds), measured.peak_mb);
-        let is_met = measured.seconds < seconds && measured.peak_mb < mb;
+        let is_met = runs.total().ours < seconds && runs.first().peak_mb < mb;
         report::target(
             what,
-            &figures,
+            &figures(runs),
             &format!("{peer}: {}, {mb:.0} MB", time(seconds)),
             "less",
             is_met,
         );
     }
-    let growth = [longer.seconds / ours.seconds, longer.peak_mb / ours.peak_mb];
+    let growth = [
+        longer.total().ours / ours.total().ours,
+        longer.first().peak_mb / ours.first().peak_mb,
+    ];
     report::target(
         "`run`, 1,000,000 lines",
-        &format!("{}, {:.0} MB", time(longer.seconds), longer.peak_mb),
+        &figures(&longer),
         &format!("{:.1}× and {:.1}× the shorter", growth[0], growth[1]),
         "12×",
         growth.iter().all(|&ratio| ratio <= 12.0),
@@ -68,16 +71,11 @@ fn program(lines: usize) -> Result<NamedTempFile> {
     let (function, _) = workload
         .split_once("function main")
         .ok_or("the workload has no main")?;
-    let file = NamedTempFile::with_suffix(".t")?;
-    let mut writer = BufWriter::new(file.reopen()?);
+    let mut file = NamedTempFile::with_suffix(".t")?;
     for copy in 0..lines.div_ceil(function.lines().count()) {
-        writer.write_all(
-            function
-                .replace("multiply", &format!("multiply{copy}"))
-                .as_bytes(),
-        )?;
+        let renamed = function.replace("multiply", &format!("multiply{copy}"));
+        file.write_all(renamed.as_bytes())?;
     }
-    writer.write_all(b"function main\n  %1 = 1\n  writei %1\n  return\nendfunction\n")?;
-    writer.flush()?;
+    file.write_all(b"function main\n  %1 = 1\n  writei %1\n  return\nendfunction\n")?;
     Ok(file)
 }

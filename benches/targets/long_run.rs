@@ -1,7 +1,8 @@
 //! Going back in a run of 1.6 billion steps, whose 200,000-word array never stops changing.
 
-use crate::process::{Job, Measured};
-use crate::report::{self, time};
+use crate::process::Job;
+use crate::report;
+use crate::turns::{Runs, Timing, run_jobs};
 use crate::{Options, Result, ensure};
 
 const PROGRAM: &str = "tcode-sieve.t";
@@ -14,33 +15,58 @@ const ONWARD: u64 = 10_000_000;
 const STEPS_IN_A_ROW: usize = 1000;
 const FRAME_SECONDS: f64 = 0.016;
 
+/// Of the three moves at each place, the jump there and the step back.
+const GOTO: usize = 0;
+const STEP_BACK: usize = 2;
+const MOVES_AT_PLACES: usize = 3 * PLACES as usize;
+
 pub fn measure(options: &Options) -> Result<()> {
     report::heading("A run of 1.6 billion steps");
-    let run = (
-        "`run`",
-        Job::new(&options.tdbg, &["run", PROGRAM], ROUNDS)
-            .measure()?
-            .seconds,
-    );
+    let debugger = options.debugger(PROGRAM, ROUNDS);
+    let jobs = [
+        &options.run(PROGRAM, ROUNDS),
+        &tour(debugger.clone()),
+        &tour(Job::new(&options.tdbg, &[PROGRAM, "--batch"], ROUNDS)),
+        &tour(debugger.with(&["--history-mb", "16"])),
+    ];
+    let [run, usual, sanitized, small] = run_jobs(options, options.slow_rounds(), jobs)?;
+    let end = place(PLACES) + ONWARD - 1 - STEPS_IN_A_ROW as u64;
+    for runs in [&usual, &sanitized, &small] {
+        ensure(
+            runs.first().last_step()? == end,
+            "the tour ended at the wrong step",
+        )?;
+    }
+    ensure(
+        small.first().output == usual.first().output,
+        "a small history showed other values",
+    )?;
 
-    let usual = Tour::take(options.debugger(PROGRAM, ROUNDS))?;
-    report::ratio("`continue`", usual.measured.arrivals[0].seconds, run, 1.2);
+    let run = ("`run`", run.total().ours);
+    report::ratio(
+        "`continue`",
+        usual.best(|tour| tour.arrivals[0].seconds),
+        run,
+        1.2,
+    );
     report::ratio(
         &format!("`goto`, the worst of {PLACES} places"),
-        usual.worst_goto,
+        worst(&usual, GOTO),
         run,
         0.02,
     );
-    let is_met = usual.worst_step_back < FRAME_SECONDS;
+    let step_back = worst(&usual, STEP_BACK);
+    let is_met = step_back.ours < FRAME_SECONDS;
     report::target(
         "One step back, the worst of them",
-        &time(usual.worst_step_back),
+        &step_back.to_string(),
         "",
         "16 ms",
         is_met,
     );
-    report::ratio("1,000 steps back in a row", usual.in_a_row, run, 1.0);
-    let peak = usual.measured.peak_mb;
+    let in_a_row = usual.best(|tour| tour.moves()[MOVES_AT_PLACES..].iter().sum());
+    report::ratio("1,000 steps back in a row", in_a_row, run, 1.0);
+    let peak = usual.first().peak_mb;
     report::target(
         "Peak memory",
         &format!("{peak:.0} MB"),
@@ -48,85 +74,50 @@ pub fn measure(options: &Options) -> Result<()> {
         "320 MB",
         peak < 320.0,
     );
-
-    let sanitized = Tour::take(Job::new(&options.tdbg, &[PROGRAM, "--batch"], ROUNDS))?;
     report::figure(
         "The worst `goto`, step back and memory, with the sanitizer",
-        &sanitized.summary(),
+        &summary(&sanitized),
         "",
     );
-    let small = Tour::take(
-        options
-            .debugger(PROGRAM, ROUNDS)
-            .with(&["--history-mb", "16"]),
-    )?;
-    ensure(
-        small.measured.output == usual.measured.output,
-        "a small history showed other values",
-    )?;
     report::figure(
         "The same with `--history-mb 16`, without it",
-        &small.summary(),
+        &summary(&small),
         "the same values",
     );
     Ok(())
 }
 
-/// Runs to the end, jumps to places all over the run running on and stepping back at each, and then keeps stepping back.
-struct Tour {
-    measured: Measured,
-    worst_goto: f64,
-    worst_step_back: f64,
-    in_a_row: f64,
+/// Runs to the end, then visits places all over the run, and at last keeps stepping back.
+/// A visit is three moves: jump there, run on, step back.
+fn tour(debugger: Job) -> Job {
+    let mut job = debugger.doing(["continue"]);
+    for index in 1..=PLACES {
+        let jump = format!("goto {}", place(index));
+        let run_on = format!("step {ONWARD}");
+        job = job.doing([&jump, &run_on, "reverse-step", "print i", "print j"]);
+    }
+    job.doing(["reverse-step"; STEPS_IN_A_ROW])
 }
 
-impl Tour {
-    fn summary(&self) -> String {
-        format!(
-            "{}, {}, {:.0} MB",
-            time(self.worst_goto),
-            time(self.worst_step_back),
-            self.measured.peak_mb
-        )
-    }
+/// Multiples of the golden ratio spread evenly over the run, and each is far from the one before.
+fn place(index: u64) -> u64 {
+    index * (STEPS as f64 * 0.618_033_988_7) as u64 % STEPS
+}
 
-    fn take(debugger: Job) -> Result<Self> {
-        // Steps of the golden ratio spread evenly, and each is far from the one before.
-        let place = |index: u64| index * (STEPS as f64 * 0.618_033_988_7) as u64 % STEPS;
-        let visit = |place| {
-            [
-                format!("goto {place}"),
-                format!("step {ONWARD}"),
-                "reverse-step".into(),
-                "print i".into(),
-                "print j".into(),
-            ]
-        };
-        let job = debugger
-            .doing(["continue"])
-            .doing((1..=PLACES).map(place).flat_map(visit));
-        let measured = job.doing(["reverse-step"; STEPS_IN_A_ROW]).measure()?;
+/// The slowest of the visits' moves of one kind: [`GOTO`] or [`STEP_BACK`].
+fn worst(tours: &Runs, kind: usize) -> Timing {
+    tours.best(|tour| {
+        let moves = tour.moves();
+        let visits = moves[..MOVES_AT_PLACES].chunks(3);
+        visits.map(|visit| visit[kind]).fold(0.0, f64::max)
+    })
+}
 
-        let expected = place(PLACES) + ONWARD - 1 - STEPS_IN_A_ROW as u64;
-        ensure(
-            measured.last_step()? == expected,
-            "the tour ended at the wrong step",
-        )?;
-        let moves = measured.moves();
-        let (visits, in_a_row) = moves.split_at(3 * PLACES as usize);
-        let worst = |first| {
-            visits
-                .iter()
-                .copied()
-                .skip(first)
-                .step_by(3)
-                .fold(0.0, f64::max)
-        };
-        Ok(Self {
-            worst_goto: worst(0),
-            worst_step_back: worst(2),
-            in_a_row: in_a_row.iter().sum(),
-            measured,
-        })
-    }
+fn summary(tours: &Runs) -> String {
+    format!(
+        "{}, {}, {:.0} MB",
+        worst(tours, GOTO),
+        worst(tours, STEP_BACK),
+        tours.first().peak_mb
+    )
 }

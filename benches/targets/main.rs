@@ -8,6 +8,7 @@ mod loading;
 mod long_run;
 mod process;
 mod report;
+mod turns;
 mod workloads;
 
 use std::path::{Path, PathBuf};
@@ -33,6 +34,9 @@ struct Options {
     /// Another build to measure, by its absolute path
     #[arg(long, default_value = env!("CARGO_BIN_EXE_tdbg"))]
     tdbg: PathBuf,
+    /// A build to time in turn with ours on every row, by its absolute path
+    #[arg(long, value_name = "PATH")]
+    baseline: Option<PathBuf>,
     /// Cargo passes this
     #[arg(long, hide = true)]
     bench: bool,
@@ -40,11 +44,10 @@ struct Options {
 
 fn main() -> Result<()> {
     let options = Options::parse();
-    for workload in workloads::ALL
-        .iter()
-        .filter(|workload| options.wants(workload.name))
-    {
-        forward::measure(&options, workload)?;
+    for workload in workloads::ALL {
+        if options.wants(workload.name()) {
+            forward::measure(&options, workload)?;
+        }
     }
     if options.wants("long-run") {
         long_run::measure(&options)?;
@@ -76,6 +79,19 @@ impl Options {
             .iter()
             .find(|(name, _)| name == machine)
             .map(|(_, path)| path.as_path())
+    }
+
+    /// Rounds for a measurement so slow that it is repeated only to compare two builds.
+    fn slow_rounds(&self) -> usize {
+        if self.baseline.is_some() {
+            self.runs
+        } else {
+            1
+        }
+    }
+
+    fn run(&self, program: &str, input: &str) -> Job {
+        Job::new(&self.tdbg, &["run", program], input)
     }
 
     /// The debugger, without the sanitizer.

@@ -7,7 +7,7 @@ use std::time::Instant;
 
 use wait4::Wait4;
 
-use crate::{Result, workloads};
+use crate::{Options, Result, workloads};
 
 /// A command with its input. It runs in the folder of the workloads.
 #[derive(Clone)]
@@ -17,7 +17,6 @@ pub struct Job {
     input: String,
 }
 
-#[derive(Clone)]
 pub struct Measured {
     pub seconds: f64,
     pub peak_mb: f64,
@@ -26,7 +25,6 @@ pub struct Measured {
     pub arrivals: Vec<Arrival>,
 }
 
-#[derive(Clone, Copy)]
 pub struct Arrival {
     pub step: u64,
     /// Since the process began.
@@ -43,24 +41,37 @@ impl Job {
         .with(arguments)
     }
 
-    pub fn with(mut self, arguments: &[&str]) -> Self {
-        self.arguments
+    /// The same job with more arguments.
+    pub fn with(&self, arguments: &[&str]) -> Self {
+        let mut job = self.clone();
+        job.arguments
             .extend(arguments.iter().map(ToString::to_string));
-        self
+        job
     }
 
-    /// Adds debugger commands.
-    pub fn doing(self, commands: impl IntoIterator<Item = impl AsRef<str>>) -> Self {
-        commands
-            .into_iter()
-            .fold(self, |job, command| job.with(&["-e", command.as_ref()]))
+    /// The same job with more debugger commands.
+    pub fn doing<const N: usize>(&self, commands: [&str; N]) -> Self {
+        self.with(commands.map(|command| ["-e", command]).as_flattened())
+    }
+
+    /// The program, and the baseline if the program is tdbg.
+    pub fn builds<'a>(&'a self, options: &'a Options) -> (&'a Path, Option<&'a Path>) {
+        let baseline = options.baseline.as_deref();
+        (
+            &self.program,
+            baseline.filter(|_| self.program == options.tdbg),
+        )
     }
 
     pub fn measure(&self) -> Result<Measured> {
+        self.measure_with(&self.program)
+    }
+
+    pub fn measure_with(&self, program: &Path) -> Result<Measured> {
         let mut input = tempfile::tempfile()?;
         input.write_all(self.input.as_bytes())?;
         input.rewind()?;
-        let mut command = Command::new(&self.program);
+        let mut command = Command::new(program);
         command
             .args(&self.arguments)
             .current_dir(workloads::folder())
@@ -70,9 +81,10 @@ impl Job {
         let started = Instant::now();
         let mut child = command
             .spawn()
-            .map_err(|error| format!("{}: {error}", self.program.display()))?;
+            .map_err(|error| format!("{}: {error}", program.display()))?;
         let mut reader = BufReader::new(child.stdout.take().ok_or("no pipe")?);
-        let (mut output, mut arrivals) = (String::new(), Vec::new());
+        let mut output = String::new();
+        let mut arrivals = Vec::new();
         while let length @ 1.. = reader.read_line(&mut output)? {
             let step = step_in(&output[output.len() - length..]);
             arrivals.extend(step.map(|step| Arrival {
@@ -100,23 +112,6 @@ fn step_in(line: &str) -> Option<u64> {
         .next()?
         .parse()
         .ok()
-}
-
-/// The fastest run of each job. The jobs take turns, so that a busy spell slows them alike.
-pub fn best_of<const N: usize>(runs: usize, jobs: [&Job; N]) -> Result<[Measured; N]> {
-    let mut best = jobs
-        .iter()
-        .map(|job| job.measure())
-        .collect::<Result<Vec<_>>>()?;
-    for _ in 1..runs {
-        for (job, best) in jobs.iter().zip(&mut best) {
-            let measured = job.measure()?;
-            if measured.seconds < best.seconds {
-                *best = measured;
-            }
-        }
-    }
-    Ok(std::array::from_fn(|index| best[index].clone()))
 }
 
 impl Measured {

@@ -1,5 +1,7 @@
 //! The table of results, printed a row at a time in Markdown.
 
+use crate::turns::Timing;
+
 pub fn heading(title: &str) {
     println!("\n### {title}\n\n| What | Measured | Beside | Target |\n|---|---|---|---|");
 }
@@ -12,16 +14,20 @@ pub fn figure(what: &str, measured: &str, beside: &str) {
 pub fn target(what: &str, measured: &str, beside: &str, target: &str, is_met: bool) {
     println!(
         "| {what} | {measured} | {beside} | {target}: {} |",
-        if is_met { "met" } else { "MISSED" }
+        verdict(is_met)
     );
 }
 
+pub fn verdict(is_met: bool) -> &'static str {
+    if is_met { "met" } else { "MISSED" }
+}
+
 /// A time that should be at most `limit` times that of `peer`.
-pub fn ratio(what: &str, seconds: f64, (peer, peer_seconds): (&str, f64), limit: f64) {
-    let ratio = seconds / peer_seconds;
+pub fn ratio(what: &str, timing: Timing, (peer, peer_seconds): (&str, f64), limit: f64) {
+    let ratio = timing.ours / peer_seconds;
     target(
         what,
-        &time(seconds),
+        &timing.to_string(),
         &times(ratio, peer),
         &format!("{limit}×"),
         ratio <= limit,

@@ -2,21 +2,15 @@
 
 use std::path::{Path, PathBuf};
 
+use self::ReferenceRun::{Same, Script, ShortInput};
+
 /// It reads `NAME.in` and must print `NAME.out`, where those exist. `NAME.lua` is its twin in Lua.
 pub struct Workload {
-    pub name: &'static str,
-    /// As `--machine` and `--reference` take it.
-    pub machine: &'static str,
-    /// What the debugger opens, within `benches/workloads`.
+    /// A file or folder within `benches/workloads`, named `MACHINE-TOPIC`.
     pub program: &'static str,
-    /// The arguments that make tdbg run it, in that folder.
-    pub run: &'static [&'static str],
-    /// The same for the machine's reference.
-    pub reference: &'static [&'static str],
-    /// For a reference that is too slow for `NAME.in`; its time is then scaled by the steps.
-    pub short_input: Option<&'static str>,
+    pub reference_run: ReferenceRun,
     /// The reference's seconds on a 2-core AMD EPYC, shown when its path is not given.
-    pub baseline: f64,
+    pub reference_seconds: f64,
     /// How many times as fast as the reference `run` should be.
     pub speed_up: f64,
     /// A place that is not reached before the last steps.
@@ -25,137 +19,103 @@ pub struct Workload {
     pub idle_watch: &'static str,
 }
 
+/// How the machine's reference runs a workload.
+pub enum ReferenceRun {
+    /// With the same program and input as tdbg.
+    Same,
+    /// With this input, as it is too slow for `NAME.in`. Its time is then scaled by the steps.
+    ShortInput(&'static str),
+    /// Through this test script.
+    Script(&'static str),
+}
+
 pub const WATCH_FROM: u64 = 1;
 
 pub const ALL: &[Workload] = &[
     Workload {
-        name: "tcode-fib",
-        machine: "tcode",
         program: "tcode-fib.t",
-        run: &["run", "tcode-fib.t"],
-        reference: &["tcode-fib.t"],
-        short_input: Some("24"),
-        baseline: 55.0,
+        reference_run: ShortInput("24"),
+        reference_seconds: 55.0,
         speed_up: 150.0,
         idle_break: "30",
         idle_watch: "n",
     },
     Workload {
-        name: "tcode-sieve",
-        machine: "tcode",
         program: "tcode-sieve.t",
-        run: &["run", "tcode-sieve.t"],
-        reference: &["tcode-sieve.t"],
-        short_input: Some("1"),
-        baseline: 78.0,
+        reference_run: ShortInput("1"),
+        reference_seconds: 78.0,
         speed_up: 150.0,
         idle_break: "endwhile4",
         idle_watch: "*200004",
     },
     Workload {
-        name: "tcode-matmul",
-        machine: "tcode",
         program: "tcode-matmul.t",
-        run: &["run", "tcode-matmul.t"],
-        reference: &["tcode-matmul.t"],
-        short_input: Some("1"),
-        baseline: 82.0,
+        reference_run: ShortInput("1"),
+        reference_seconds: 82.0,
         speed_up: 150.0,
         idle_break: "main:endwhile2",
         idle_watch: "*10810",
     },
     Workload {
-        name: "tsir-fib",
-        machine: "tsir",
         program: "tsir-fib.tsir",
-        run: &["run", "tsir-fib.tsir"],
-        reference: &["tsir-fib.tsir"],
-        short_input: None,
-        baseline: 3.8,
+        reference_run: Same,
+        reference_seconds: 3.8,
         speed_up: 10.0,
         idle_break: "17",
         idle_watch: "r0",
     },
     Workload {
-        name: "tsir-sieve",
-        machine: "tsir",
         program: "tsir-sieve.tsir",
-        run: &["run", "tsir-sieve.tsir"],
-        reference: &["tsir-sieve.tsir"],
-        short_input: None,
-        baseline: 5.5,
+        reference_run: Same,
+        reference_seconds: 5.5,
         speed_up: 10.0,
         idle_break: "54",
         idle_watch: "r0",
     },
     Workload {
-        name: "ilvm-collatz",
-        machine: "ilvm",
         program: "ilvm-collatz.ilvm",
-        run: &["run", "ilvm-collatz.ilvm"],
-        reference: &["ilvm-collatz.ilvm"],
-        short_input: None,
-        baseline: 0.5,
+        reference_run: Same,
+        reference_seconds: 0.5,
         speed_up: 2.0,
         idle_break: "45",
         idle_watch: "*1000",
     },
     Workload {
-        name: "ilvm-sieve",
-        machine: "ilvm",
         program: "ilvm-sieve.ilvm",
-        run: &["run", "ilvm-sieve.ilvm"],
-        reference: &["ilvm-sieve.ilvm"],
-        short_input: None,
-        baseline: 0.6,
+        reference_run: Same,
+        reference_seconds: 0.6,
         speed_up: 2.0,
         idle_break: "86",
         idle_watch: "r20",
     },
     Workload {
-        name: "pasm-fib",
-        machine: "pasm",
         program: "pasm-fib.asm",
-        run: &["run", "pasm-fib.asm"],
-        reference: &["pasm-fib.asm"],
-        short_input: None,
-        baseline: 2.7,
+        reference_run: Same,
+        reference_seconds: 2.7,
         speed_up: 8.0,
         idle_break: "29",
         idle_watch: "*100",
     },
     Workload {
-        name: "pasm-sieve",
-        machine: "pasm",
         program: "pasm-sieve.asm",
-        run: &["run", "pasm-sieve.asm"],
-        reference: &["pasm-sieve.asm"],
-        short_input: None,
-        baseline: 3.2,
+        reference_run: Same,
+        reference_seconds: 3.2,
         speed_up: 8.0,
         idle_break: "34",
         idle_watch: "*3800",
     },
     Workload {
-        name: "hack-fib",
-        machine: "hack",
         program: "hack-fib",
-        run: &["run", "hack-fib"],
-        reference: &["hack-fib/FibVME.tst"],
-        short_input: None,
-        baseline: 10.3,
+        reference_run: Script("hack-fib/FibVME.tst"),
+        reference_seconds: 10.3,
         speed_up: 30.0,
         idle_break: "END",
         idle_watch: "RAM[3003]",
     },
     Workload {
-        name: "hack-sieve",
-        machine: "hack",
         program: "hack-sieve",
-        run: &["run", "hack-sieve"],
-        reference: &["hack-sieve/SieveVME.tst"],
-        short_input: None,
-        baseline: 7.8,
+        reference_run: Script("hack-sieve/SieveVME.tst"),
+        reference_seconds: 7.8,
         speed_up: 30.0,
         idle_break: "END",
         idle_watch: "RAM[3003]",
@@ -167,8 +127,17 @@ pub fn folder() -> PathBuf {
 }
 
 impl Workload {
+    pub fn name(&self) -> &str {
+        self.program.split('.').next().unwrap_or_default()
+    }
+
+    /// As `--reference` takes it.
+    pub fn machine(&self) -> &str {
+        self.program.rsplit_once('-').unwrap_or_default().0
+    }
+
     /// The contents of `NAME.extension`, if there is such a file.
     pub fn file(&self, extension: &str) -> Option<String> {
-        std::fs::read_to_string(folder().join(format!("{}.{extension}", self.name))).ok()
+        std::fs::read_to_string(folder().join(format!("{}.{extension}", self.name()))).ok()
     }
 }
