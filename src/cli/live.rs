@@ -1,24 +1,21 @@
 //! `tdbg run` on a terminal, for a machine with a screen: the picture as it changes, real keys and real time.
 
 use std::io::{self, IsTerminal};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use crossterm::event::KeyEventKind;
-use ratatui::layout::{Constraint, Layout, Size};
-use ratatui::style::Stylize;
+use ratatui::layout::{Constraint, Size};
+use ratatui::style::{Style, Stylize};
 use ratatui::text::Line;
 use ratatui::widgets::{Block, Borders};
 
 use super::console;
 use super::runner::{Ending, Host, Runner, Watching};
-use crate::display::{Drawing, Keypad, Pace};
+use crate::display::{Drawing, Playable, Player, Progress};
 use crate::source::Diagnostic;
-use crate::tui::{self, Event, Events, Terminal};
-use crate::vm::{Form, Io, Observe, Picture, Run, Step, Stop, Value};
+use crate::tui::{self, Event, Terminal};
+use crate::vm::{Form, Inspect, Io, Observe, Picture, Run, Step, Stop, Value};
 
-const FRAME: Duration = Duration::from_millis(25);
-/// A program that waits for a key draws nothing until it has one.
-const IDLE: Duration = Duration::from_secs(3600);
 /// Steps between two looks at the clock and the terminal.
 const SLICE: Step = 1 << 14;
 
@@ -38,11 +35,12 @@ pub fn run(runner: &mut Runner, host: &mut impl Host, has_keys: bool) -> io::Res
     let mut live = Live {
         runner,
         io,
-        keypad: Keypad::default(),
+        host,
         window: None,
         findings: Vec::new(),
+        ending: None,
     };
-    let ending = live.play(host);
+    let ending = live.play();
     live.window = None;
     tui::obey_signal();
 
@@ -55,148 +53,163 @@ pub fn run(runner: &mut Runner, host: &mut impl Host, has_keys: bool) -> io::Res
     console::out(text.unwrap_or_default());
     live.findings
         .into_iter()
-        .for_each(|finding| host.finding(finding));
+        .for_each(|finding| live.host.finding(finding));
     ending
 }
 
 struct Live<'a, 'b> {
     runner: &'a mut Runner<'b>,
+    host: &'a mut dyn Host,
     io: Io,
-    keypad: Keypad,
     /// It opens with the first frame, so a program that ends at once does not make the terminal flash.
     window: Option<Window>,
+    /// They are reported when the window has closed.
     findings: Vec<Diagnostic>,
+    ending: Option<Ending>,
 }
 
 impl Live<'_, '_> {
-    fn play(&mut self, host: &mut impl Host) -> io::Result<Ending> {
-        let mut next_frame = Instant::now() + FRAME;
-        let mut pace = Pace::default();
+    fn play(&mut self) -> io::Result<Ending> {
+        let mut player = Player::default();
+        player.start_frame();
         loop {
-            let waited = self
-                .runner
-                .machine
-                .devices()
-                .map(|devices| devices.waited())
-                .unwrap_or_default();
-            let mut rest = pace.delay(waited, Instant::now());
-            if rest.is_zero() {
-                match self.advance() {
-                    Stop::Finished => return Ok(Ending::Finished),
-                    Stop::Fault(fault) => return Ok(Ending::Fault(self.runner.with_stack(fault))),
-                    Stop::Finding(finding) => self.findings.push(*self.runner.with_stack(finding)),
-                    Stop::WantsInput if self.io.is_unattended && !self.io.input.closed => {
-                        host.supply(&mut self.io.input);
+            if player.delay(self.waited()).is_none() {
+                player.play(self);
+            }
+            if let Some(ending) = self.ending.take() {
+                return Ok(ending);
+            }
+            if player.frame_left().is_zero() || player.is_blocked() {
+                self.draw()?;
+                player.start_frame();
+            }
+            let delay = player
+                .delay(self.waited())
+                .unwrap_or_default()
+                .min(player.frame_left());
+            let Some(window) = &mut self.window else {
+                std::thread::sleep(delay);
+                continue;
+            };
+            if !window.terminal.events.has_next() {
+                window.terminal.events.sleep(if player.is_blocked() {
+                    Duration::MAX
+                } else {
+                    delay
+                });
+            }
+            let machine = &*self.runner.machine;
+            while let Some(event) = window.terminal.events.next() {
+                match event {
+                    Event::Terminate => return Ok(Ending::Abandoned),
+                    Event::Key(key) if key.control() == Some('c') => return Ok(Ending::Abandoned),
+                    Event::Key(key) if !key.is_suspend() => {
+                        player.key_event(key.event(KeyEventKind::Press), machine)
                     }
-                    Stop::WantsInput if self.keypad.is_idle() => {
-                        self.draw()?;
-                        (rest, next_frame) = (IDLE, Instant::now() + IDLE);
+                    Event::Release(key) => {
+                        player.key_event(key.event(KeyEventKind::Release), machine)
                     }
-                    _ if self.runner.machine.step() >= self.runner.max_steps => {
-                        return Ok(Ending::Fault(self.runner.out_of_steps()));
-                    }
+                    Event::Key(_) | Event::Suspend => window.suspend()?,
                     _ => {}
                 }
             }
-            if Instant::now() >= next_frame {
-                self.draw()?;
-                next_frame = Instant::now() + FRAME;
-            }
-            let rest = rest.min(next_frame.saturating_duration_since(Instant::now()));
-            let Some(window) = &mut self.window else {
-                std::thread::sleep(rest);
-                continue;
-            };
-            let event = window.events.next().or_else(|| {
-                window.events.rest(rest);
-                window.events.next()
-            });
-            let event = match event {
-                Some(Event::Terminate) => return Ok(Ending::Abandoned),
-                Some(Event::Key(key)) if key.control() == Some('c') => {
-                    return Ok(Ending::Abandoned);
-                }
-                Some(Event::Key(key)) if key.control() != Some('z') => {
-                    key.event(KeyEventKind::Press)
-                }
-                Some(Event::Release(key)) => key.event(KeyEventKind::Release),
-                Some(Event::Key(_) | Event::Suspend) => {
-                    window.suspend()?;
-                    continue;
-                }
-                _ => continue,
-            };
-            self.keypad
-                .event(event, &*self.runner.machine, Instant::now());
-            next_frame = next_frame.min(Instant::now() + FRAME);
         }
-    }
-
-    fn advance(&mut self) -> Stop {
-        let machine = &mut self.runner.machine;
-        let keyboard = machine.devices().map(|devices| devices.keyboard());
-        if let Some((cell, code)) = keyboard.zip(self.keypad.change(&**machine, Instant::now())) {
-            machine.set(cell, Value::new(code.into(), 16, Form::Integer));
-        }
-        self.io.output.clear();
-        let until = self.runner.max_steps.min(machine.step() + SLICE);
-        machine.run(&mut self.io, Run::until(until), Observe::Nothing)
     }
 
     fn picture(&self) -> Option<Picture> {
-        self.runner
-            .machine
-            .devices()
-            .map(|devices| devices.picture())
+        Some(self.machine().devices()?.picture())
     }
 
     fn draw(&mut self) -> io::Result<()> {
         let Some(picture) = self.picture() else {
             return Ok(());
         };
-        let window = self.window.take().map_or_else(Window::open, Ok)?;
-        self.window.insert(window).draw(&picture)
+        let window = match &mut self.window {
+            Some(window) => window,
+            None => self.window.insert(Window {
+                terminal: Terminal::take()?,
+                shown: None,
+            }),
+        };
+        window.draw(picture)
+    }
+}
+
+impl Playable for Live<'_, '_> {
+    fn machine(&self) -> &dyn Inspect {
+        &*self.runner.machine
+    }
+
+    fn waited(&self) -> Duration {
+        self.machine()
+            .devices()
+            .map_or(Duration::ZERO, |devices| devices.waited())
+    }
+
+    fn hold_key(&mut self, code: u16) {
+        if let Some(cell) = self.machine().devices().map(|devices| devices.keyboard()) {
+            self.runner
+                .machine
+                .set(cell, Value::new(code.into(), 16, Form::Integer));
+        }
+    }
+
+    fn run_slice(&mut self) -> Progress {
+        let runner = &mut *self.runner;
+        self.io.output.clear();
+        let until = runner.max_steps.min(runner.machine.step() + SLICE);
+        match runner
+            .machine
+            .run(&mut self.io, Run::until(until), Observe::Nothing)
+        {
+            Stop::Finished => self.ending = Some(Ending::Finished),
+            Stop::Fault(fault) => self.ending = Some(Ending::Fault(runner.with_stack(fault))),
+            Stop::Finding(finding) => self.findings.push(*runner.with_stack(finding)),
+            Stop::WantsInput if self.io.is_unattended && !self.io.input.closed => {
+                self.host.supply(&mut self.io.input)
+            }
+            Stop::WantsInput => return Progress::WantsKey,
+            _ if runner.machine.step() >= runner.max_steps => {
+                self.ending = Some(Ending::Fault(runner.out_of_steps()))
+            }
+            _ => {}
+        }
+        let has_event = self
+            .window
+            .as_mut()
+            .is_some_and(|window| window.terminal.events.has_next());
+        if self.ending.is_some() || has_event {
+            Progress::Stopped
+        } else {
+            Progress::Running
+        }
     }
 }
 
 struct Window {
     terminal: Terminal,
-    events: Events,
+    /// The picture on the terminal, and the terminal's size when it was drawn.
     shown: Option<(Picture, Size)>,
 }
 
 impl Window {
-    fn open() -> io::Result<Self> {
-        let (events, mut terminal) = (Events::listen()?, Terminal::take()?);
-        terminal.set_releases(true);
-        Ok(Self {
-            terminal,
-            events,
-            shown: None,
-        })
-    }
-
     fn suspend(&mut self) -> io::Result<()> {
-        self.terminal.suspend()?;
-        self.terminal.set_releases(true);
         self.shown = None;
-        Ok(())
+        self.terminal.suspend()
     }
 
-    fn draw(&mut self, picture: &Picture) -> io::Result<()> {
-        let size = Size::from(crossterm::terminal::size()?);
-        if self
-            .shown
-            .as_ref()
-            .is_some_and(|(old, old_size)| old == picture && *old_size == size)
-        {
+    fn draw(&mut self, picture: Picture) -> io::Result<()> {
+        self.terminal.report_releases(true);
+        let wanted = (picture, crossterm::terminal::size()?.into());
+        if self.shown.as_ref() == Some(&wanted) {
             return Ok(());
         }
-        self.shown = Some((picture.clone(), size));
+        let (picture, _) = self.shown.insert(wanted);
         self.terminal.draw(|frame| {
-            let [room, _] =
-                Layout::vertical([Constraint::Fill(1), Constraint::Length(1)]).areas(frame.area());
-            let drawing = Drawing::new(picture, room.as_size());
+            // The last row is for the hint.
+            let mut room = frame.area().as_size();
+            room.height = room.height.saturating_sub(1);
+            let drawing = Drawing::new(picture, room);
             let Size { width, height } = drawing.size;
             // The frame's sides are left out where they would cost a column.
             let is_framed = width + 2 <= room.width && height < room.height;
@@ -213,7 +226,7 @@ impl Window {
             let block = Block::new()
                 .borders(borders)
                 .title_bottom(hint.dim())
-                .border_style(ratatui::style::Style::new().dim());
+                .border_style(Style::new().dim());
             frame.render_widget(&drawing, block.inner(outer));
             frame.render_widget(block, outer);
         })

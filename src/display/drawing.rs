@@ -11,14 +11,12 @@ use crate::vm::Picture;
 /// A braille character has 2 by 4 dots, which are about square. These are their bits, by row.
 const DOTS: [[u8; 2]; 4] = [[0x01, 0x08], [0x02, 0x10], [0x04, 0x20], [0x40, 0x80]];
 
-#[derive(Clone, Copy, Debug)]
 struct Cell {
     symbol: char,
-    /// The pixel that the cell is best asked about: one of its ink, if it has any.
+    /// The pixel that `why` is asked about for this cell: one that has ink, if any has.
     pixel: (usize, usize),
 }
 
-#[derive(Clone, Debug)]
 pub struct Drawing {
     pub size: Size,
     cells: Vec<Cell>,
@@ -40,11 +38,9 @@ struct Canvas {
 
 impl Drawing {
     /// The size of a drawing in `room`: the picture's own shape, stretched if that gives each letter a cell.
-    pub fn size_in(picture: &Picture, room: Size) -> Size {
-        let (rows, columns) = (
-            picture.grid.rows.len(),
-            picture.width / picture.grid.cell_width,
-        );
+    fn size_in(picture: &Picture, room: Size) -> Size {
+        let rows = picture.grid.rows.len();
+        let columns = picture.width / picture.grid.cell_width;
         let columns_per_row = (2 * picture.width / picture.height).max(1);
         let width = usize::from(room.width).min(picture.width / 2);
         let height = (width / columns_per_row)
@@ -59,7 +55,7 @@ impl Drawing {
     pub fn new(picture: &Picture, room: Size) -> Self {
         let size = Self::size_in(picture, room);
         let (width, height) = (usize::from(size.width), usize::from(size.height));
-        let (phrases, canvas) = (phrases(picture), Canvas::new(picture));
+        let canvas = Canvas::new(picture);
         let cell = |index: usize| {
             let xs = |dot| share(2 * (index % width) + dot, 2 * width, picture.width);
             let ys = |dot| share(4 * (index / width) + dot, 4 * height, picture.height);
@@ -82,7 +78,7 @@ impl Drawing {
             size,
             cells: (0..width * height).map(cell).collect(),
         };
-        drawing.write(picture, &phrases);
+        drawing.write_letters(picture);
         drawing
     }
 
@@ -124,12 +120,12 @@ impl Drawing {
         lines.join("\n").trim_end().to_owned()
     }
 
-    fn write(&mut self, picture: &Picture, phrases: &[Phrase]) {
-        let (width, height, grid) = (
-            usize::from(self.size.width),
-            usize::from(self.size.height),
-            &picture.grid,
-        );
+    /// Writes the picture's text over the dots, each phrase as near to its own place as the others leave room for.
+    fn write_letters(&mut self, picture: &Picture) {
+        let width = usize::from(self.size.width);
+        let height = usize::from(self.size.height);
+        let grid = &picture.grid;
+        let phrases = phrases(picture);
         let rows: Vec<&[Phrase]> = phrases
             .chunk_by(|above, below| above.row == below.row)
             .collect();
@@ -187,17 +183,12 @@ impl Widget for &Drawing {
 
 impl Canvas {
     fn new(picture: &Picture) -> Self {
-        let (width, mut pixels) = (picture.width, picture.pixels.clone());
+        let width = picture.width;
+        let mut pixels = picture.pixels.clone();
         let ink = 2 * pixels.iter().filter(|&&is_black| is_black).count() <= pixels.len();
-        for (row, letters) in picture.grid.rows.iter().enumerate() {
-            for (column, _) in letters
-                .iter()
-                .enumerate()
-                .filter(|&(_, &letter)| letter != ' ')
-            {
-                let (xs, ys) = letter_area(picture, row, column);
-                area(xs, ys).for_each(|(x, y)| pixels[y * width + x] = !ink);
-            }
+        for (row, column) in letters(picture) {
+            let (xs, ys) = letter_area(picture, row, column);
+            area(xs, ys).for_each(|(x, y)| pixels[y * width + x] = !ink);
         }
         Self { width, pixels, ink }
     }
@@ -217,13 +208,13 @@ fn letter_area(picture: &Picture, row: usize, column: usize) -> (Range<usize>, R
     (x..x + grid.cell_width, y..y + grid.cell_height)
 }
 
-/// The pixels, out of `pixels`, that are under one of `dots`.
+/// The pixels under the dot number `dot`, when a line of `pixels` is drawn with `dots`.
 fn share(dot: usize, dots: usize, pixels: usize) -> Range<usize> {
     let start = dot * pixels / dots;
     start..((dot + 1) * pixels / dots).max(start + 1)
 }
 
-/// Blocks look solid where dots would not.
+/// The character with the braille dots `bits`. Where a block has their shape it is used, since it looks solid.
 fn symbol(bits: u8) -> char {
     match bits {
         0x00 => ' ',
@@ -236,24 +227,26 @@ fn symbol(bits: u8) -> char {
     }
 }
 
+/// The row and column of each letter in a picture.
+fn letters(picture: &Picture) -> impl Iterator<Item = (usize, usize)> {
+    let rows = &picture.grid.rows;
+    let cells = area(0..picture.width / picture.grid.cell_width, 0..rows.len());
+    cells
+        .map(|(column, row)| (row, column))
+        .filter(|&(row, column)| rows[row][column] != ' ')
+}
+
 fn phrases(picture: &Picture) -> Vec<Phrase> {
     let mut phrases: Vec<Phrase> = Vec::new();
-    for (row, letters) in picture.grid.rows.iter().enumerate() {
-        for (column, _) in letters
-            .iter()
-            .enumerate()
-            .filter(|&(_, &letter)| letter != ' ')
-        {
-            match phrases
-                .last_mut()
-                .filter(|last| last.row == row && column <= last.columns.end + 1)
-            {
-                Some(last) => last.columns.end = column + 1,
-                None => phrases.push(Phrase {
-                    row,
-                    columns: column..column + 1,
-                }),
+    for (row, column) in letters(picture) {
+        match phrases.last_mut() {
+            Some(last) if last.row == row && column <= last.columns.end + 1 => {
+                last.columns.end = column + 1
             }
+            _ => phrases.push(Phrase {
+                row,
+                columns: column..column + 1,
+            }),
         }
     }
     phrases
@@ -287,9 +280,10 @@ mod tests {
     #[test]
     fn text_is_whole_and_in_order_at_any_size_that_can_hold_it() {
         let lines = ["one two", "three", "", "   four"];
+        let drawn =
+            |width, height| Drawing::new(&picture(|_, _| false, &lines), Size::new(width, height));
         for (width, height) in [(64, 23), (80, 22), (30, 3), (200, 60)] {
-            let text =
-                Drawing::new(&picture(|_, _| false, &lines), Size::new(width, height)).text();
+            let text = drawn(width, height).text();
             let shown: Vec<&str> = text
                 .lines()
                 .map(str::trim)
@@ -297,12 +291,9 @@ mod tests {
                 .collect();
             assert_eq!(shown, ["one two", "three", "four"], "{width}x{height}");
         }
-        assert_eq!(
-            Drawing::new(&picture(|_, _| false, &lines), Size::new(64, 40)).text(),
-            lines.join("\n")
-        );
+        assert_eq!(drawn(64, 40).text(), lines.join("\n"));
         for (width, height) in [(0, 0), (1, 1), (3, 50), (50, 0)] {
-            let size = Drawing::new(&picture(|_, _| false, &lines), Size::new(width, height)).size;
+            let size = drawn(width, height).size;
             assert!(size.width <= width && size.height <= height);
         }
     }

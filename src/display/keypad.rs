@@ -4,13 +4,9 @@
 //! report. Presses and releases wait their turn until the program has looked at the keyboard, so none is lost.
 
 use std::collections::VecDeque;
-use std::io;
 use std::time::{Duration, Instant};
 
-use crossterm::event::{
-    KeyCode, KeyEvent, KeyEventKind, KeyModifiers, KeyboardEnhancementFlags,
-    PopKeyboardEnhancementFlags, PushKeyboardEnhancementFlags,
-};
+use crossterm::event::{KeyCode, KeyEvent, KeyEventKind, KeyModifiers};
 
 use crate::vm::{Inspect, Key};
 
@@ -18,13 +14,18 @@ use crate::vm::{Inspect, Key};
 const HOLD: Duration = Duration::from_millis(150);
 /// The same letter after a longer gap is typed again, as in `ll`.
 const LETTER_REPEAT: Duration = Duration::from_millis(70);
-/// How long a press, and a release, wait for a program that does not look.
-const PATIENCE: [Duration; 2] = [Duration::from_secs(1), Duration::from_millis(100)];
+/// Letters that come closer together than this are pasted, and each one counts.
+const PASTE_GAP: Duration = Duration::from_millis(5);
+/// How long a press, and the gap after it, last for a program that does not read the keyboard.
+const UNREAD_PRESS: Duration = Duration::from_secs(1);
+const UNREAD_GAP: Duration = Duration::from_millis(100);
 const MAX_QUEUED: usize = 256;
 
+/// One press of a key, with its repeats.
 #[derive(Clone, Copy)]
 struct Stroke {
     code: u16,
+    /// When the terminal last reported it.
     reported: Instant,
     is_released: bool,
 }
@@ -34,9 +35,9 @@ pub struct Keypad {
     /// Whether the terminal reports releases, which shows when it first does.
     has_releases: bool,
     strokes: VecDeque<Stroke>,
-    /// Whether the first stroke is in the machine's cell.
+    /// Whether the first stroke is in the machine's keyboard cell.
     is_down: bool,
-    /// When the cell was last changed, and how many looks there had been.
+    /// When the cell was last changed, and how often the program had read it by then.
     changed: Option<(Instant, u64)>,
 }
 
@@ -65,60 +66,57 @@ impl Keypad {
 
     fn report(&mut self, code: u16, is_letter: bool, kind: KeyEventKind, now: Instant) {
         self.has_releases |= kind != KeyEventKind::Press;
-        let gap = if is_letter { LETTER_REPEAT } else { HOLD };
-        let is_repeat = |last: &Stroke| {
-            if self.has_releases {
+        if kind == KeyEventKind::Release {
+            for stroke in &mut self.strokes {
+                stroke.is_released |= stroke.code == code;
+            }
+            return;
+        }
+        if let Some(last) = self.strokes.back_mut().filter(|last| last.code == code) {
+            let gap = now - last.reported;
+            let is_held = if self.has_releases {
                 !last.is_released
             } else {
-                now - last.reported < gap
+                gap < if is_letter { LETTER_REPEAT } else { HOLD }
+            };
+            if is_held && !(is_letter && gap < PASTE_GAP) {
+                last.reported = now;
+                return;
             }
-        };
-        // Letters that come all at once are pasted, and each one counts.
-        let is_pasted = |last: &Stroke| is_letter && now - last.reported < Duration::from_millis(5);
-        match self
-            .strokes
-            .back()
-            .filter(|last| last.code == code && is_repeat(last) && !is_pasted(last))
-        {
-            _ if kind == KeyEventKind::Release => {
-                self.strokes
-                    .iter_mut()
-                    .filter(|one| one.code == code)
-                    .for_each(|one| one.is_released = true);
-            }
-            Some(_) => self
-                .strokes
-                .iter_mut()
-                .rev()
-                .take(1)
-                .for_each(|last| last.reported = now),
-            None if self.strokes.len() < MAX_QUEUED => {
-                self.strokes.push_back(Stroke {
-                    code,
-                    reported: now,
-                    is_released: false,
-                });
-            }
-            None => {}
+        }
+        if self.strokes.len() < MAX_QUEUED {
+            self.strokes.push_back(Stroke {
+                code,
+                reported: now,
+                is_released: false,
+            });
         }
     }
 
+    /// `cell` is what the keyboard cell holds, and `looks` is how often the program has read it.
     fn next_code(&mut self, cell: u16, looks: u64, now: Instant) -> Option<u16> {
         if self.is_down && cell == 0 {
             // The program has taken the key, as `readChar` does.
             self.strokes.pop_front();
-            (self.is_down, self.changed) = (false, None);
+            self.is_down = false;
+            self.changed = None;
         }
         let stroke = *self.strokes.front()?;
-        let is_seen = self.changed.is_none_or(|(then, looks_then)| {
-            looks != looks_then || now - then >= PATIENCE[usize::from(!self.is_down)]
-        });
+        let patience = if self.is_down {
+            UNREAD_PRESS
+        } else {
+            UNREAD_GAP
+        };
+        let is_seen = self
+            .changed
+            .is_none_or(|(then, looks_then)| looks != looks_then || now - then >= patience);
         let has_lapsed = !self.has_releases && now - stroke.reported >= HOLD;
         if !is_seen || self.is_down && !(stroke.is_released || has_lapsed || self.strokes.len() > 1)
         {
             return None;
         }
-        (self.is_down, self.changed) = (!self.is_down, Some((now, looks)));
+        self.is_down = !self.is_down;
+        self.changed = Some((now, looks));
         if !self.is_down {
             self.strokes.pop_front();
         }
@@ -148,24 +146,6 @@ fn key_of(event: KeyEvent) -> Option<Key> {
     })
 }
 
-/// While this lives, a terminal that can report releases does so. Others ignore the request.
-pub struct Releases(());
-
-impl Releases {
-    pub fn request() -> Self {
-        let flags = KeyboardEnhancementFlags::DISAMBIGUATE_ESCAPE_CODES
-            | KeyboardEnhancementFlags::REPORT_EVENT_TYPES;
-        _ = crossterm::execute!(io::stdout(), PushKeyboardEnhancementFlags(flags));
-        Self(())
-    }
-}
-
-impl Drop for Releases {
-    fn drop(&mut self) {
-        _ = crossterm::execute!(io::stdout(), PopKeyboardEnhancementFlags);
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use KeyEventKind::{Press, Release};
@@ -174,7 +154,9 @@ mod tests {
 
     /// The changes to the cell with their times, for a program that looks every `period` milliseconds.
     fn changes(reports: &[(u64, u16, KeyEventKind)], period: u64) -> Vec<(u64, u16)> {
-        let (start, mut keypad, mut cell) = (Instant::now(), Keypad::default(), 0);
+        let start = Instant::now();
+        let mut keypad = Keypad::default();
+        let mut cell = 0;
         let tick = |time: u64| {
             let now = start + Duration::from_millis(time);
             for &(_, code, kind) in reports.iter().filter(|report| report.0 == time) {

@@ -4,8 +4,8 @@ mod drawing;
 mod export;
 mod keypad;
 mod pace;
+mod player;
 
 pub use drawing::Drawing;
 pub use export::FileFormat;
-pub use keypad::{Keypad, Releases};
-pub use pace::Pace;
+pub use player::{Playable, Player, Progress};

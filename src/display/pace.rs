@@ -2,12 +2,14 @@
 
 use std::time::{Duration, Instant};
 
-/// Time lost to drawing is made up, but not a pause or a long computation.
+/// A program that is late by up to this, as drawing makes it, waits that much less. A longer pause is not made up.
 const MAX_CATCH_UP: Duration = Duration::from_millis(40);
 
 #[derive(Default)]
 pub struct Pace {
+    /// All the waiting that the program had asked for when last seen.
     waited: Duration,
+    /// When its last wait ends.
     due: Option<Instant>,
 }
 
@@ -19,7 +21,8 @@ impl Pace {
                 .due
                 .filter(|&due| now.saturating_duration_since(due) <= MAX_CATCH_UP)
                 .unwrap_or(now);
-            (self.due, self.waited) = (Some(start + waited.saturating_sub(self.waited)), waited);
+            self.due = Some(start + waited.saturating_sub(self.waited));
+            self.waited = waited;
         }
         self.due
             .map_or(Duration::ZERO, |due| due.saturating_duration_since(now))
@@ -32,7 +35,8 @@ mod tests {
 
     #[test]
     fn frames_keep_their_rate_and_a_pause_is_not_made_up() {
-        let (start, ms) = (Instant::now(), Duration::from_millis);
+        let start = Instant::now();
+        let ms = Duration::from_millis;
         let mut pace = Pace::default();
         assert_eq!(pace.delay(ms(50), start), ms(50));
         assert_eq!(pace.delay(ms(50), start + ms(20)), ms(30));

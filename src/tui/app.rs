@@ -1,371 +1,660 @@
-//! The state of the screen, and what each event does to it.
+//! The screen as a whole: it routes events to its parts, carries out their requests, and shows the debugger's replies.
 
-use std::collections::{HashMap, VecDeque};
+use std::collections::VecDeque;
+use std::mem::take;
+use std::ops::ControlFlow;
 use std::path::PathBuf;
+use std::time::Duration;
 
-use crossterm::event::{KeyCode, KeyEventKind};
-use ratatui::layout::Rect;
+use crossterm::event::{KeyCode, KeyEventKind, MouseButton, MouseEvent, MouseEventKind};
+use ratatui::Frame;
+use ratatui::layout::Position;
 
-use super::Start;
-use super::config::{Binding, Config, Key, Look};
+use super::config::{Action, Config, Key, Look, Motion, QUIT, RELOAD};
 use super::events::Event;
 use super::help::Help;
-use super::layout::Pane;
-use super::panes::answer::Answer;
-use super::panes::code::Code;
-use super::panes::console::Console;
-use super::panes::screen::Screen;
-use super::panes::{Cursor, table};
-use super::play::Play;
-use super::prompt::{Prompt, Purpose, Typed};
+use super::message::Message;
+use super::panes::{Answer, PaneId};
+use super::prompt::{Prompt, Purpose};
+use super::request::{Request, Target};
+use super::run::{Keys, Run};
+use super::status::{Status, advice, hints};
+use super::text;
+use super::workspace::Workspace;
 use crate::debugger::command::Command;
-use crate::debugger::{Debugger, Effect};
-use crate::session::Session;
-use crate::vm::Form;
+use crate::debugger::{self, CommandError, Debugger, Mistake, Outcome, Reason, Reply, Restart};
+use crate::session::{Error, Session};
+use crate::source::report::Reporter;
 
-/// The most that a count repeats a command which takes none.
+/// The most that a count repeats a command which takes no count of its own.
 const MAX_REPEATS: u64 = 1000;
+/// A longer reply gets a pane.
+const MAX_MESSAGE_LINES: usize = 2;
+const WHEEL_ROWS: isize = 3;
+
+/// What the screen starts with.
+pub struct Start {
+    pub session: Session,
+    pub commands: Vec<String>,
+    pub config: Config,
+    /// Where breakpoints and watches are kept between runs.
+    pub state_folder: Option<PathBuf>,
+}
 
 pub struct App {
     pub session: Session,
     pub config: Config,
+    pub run: Run,
     pub is_done: bool,
     pub wants_suspend: bool,
+    workspace: Workspace,
+    status: Status,
+    mode: Mode,
+    tasks: VecDeque<Task>,
+    command_history: Vec<String>,
     state_folder: Option<PathBuf>,
-
-    pub(super) chores: VecDeque<Chore>,
-    /// A move forwards is under way, and pauses only to be drawn.
-    pub(super) is_running: bool,
-    pub(super) play: Play,
-    pub(super) mode: Mode,
-    /// The number typed before a key.
-    pub(super) count: Option<u64>,
-    /// What the status line says until the next key.
-    pub(super) message: Vec<(String, Look)>,
-    /// That the program's file has changed.
-    pub(super) notice: Option<String>,
-    pub(super) command_history: Vec<String>,
-
-    pub(super) focus: Pane,
-    pub(super) panes: Panes,
-    pub(super) marking: Marking,
-    /// Where the panes and the timeline were last drawn.
-    pub(super) areas: Vec<(Pane, Rect)>,
-    pub(super) timeline_area: Rect,
     /// The machine has moved or changed since the panes last followed it.
-    pub(super) has_moved: bool,
+    has_moved: bool,
 }
 
-/// Work that waits for the move before it to end.
-pub(super) enum Chore {
-    Arrive,
-    Command(String),
-    Recall,
-}
-
-pub(super) enum Mode {
+/// The part that gets the keys, unless the program does.
+enum Mode {
     Panes,
     Prompt(Prompt),
     Help(Help),
 }
 
-#[derive(Default)]
-pub(super) struct Panes {
-    pub code: Code,
-    pub console: Console,
-    pub screen: Screen,
-    /// Of the panes that are plain lists.
-    cursors: HashMap<Pane, Cursor>,
-    /// The one in sight is last; those before it are the questions that led to it.
-    pub answers: Vec<Answer>,
-}
-
-impl Panes {
-    pub fn cursor(&mut self, pane: Pane) -> &mut Cursor {
-        match (pane, self.answers.last_mut()) {
-            (Pane::Code, _) => &mut self.code.cursor,
-            (Pane::Answer, Some(answer)) => &mut answer.cursor,
-            _ => self.cursors.entry(pane).or_default(),
-        }
-    }
-}
-
-/// What makes some values and text stand out.
-#[derive(Default)]
-pub(super) struct Marking {
-    pub changed: Effect,
-    pub forms: HashMap<String, Form>,
-    pub search: String,
+/// Work that waits for the move before it to end.
+#[derive(PartialEq)]
+enum Task {
+    ReplayToSavedStep,
+    Command(String),
+    /// Brings back the breakpoints and watches from the last time that this program was debugged.
+    RestorePoints,
 }
 
 impl App {
-    pub fn new(
-        Start {
-            session,
-            commands,
-            config,
-            state_folder,
-        }: Start,
-    ) -> Self {
-        // Remembered points come last, so that the commands of a script do the same every time.
-        let chores = [Chore::Arrive]
-            .into_iter()
-            .chain(commands.into_iter().map(Chore::Command))
-            .chain([Chore::Recall])
-            .collect();
+    pub fn new(start: Start) -> Self {
+        let mut tasks = VecDeque::from([Task::ReplayToSavedStep]);
+        tasks.extend(start.commands.into_iter().map(Task::Command));
+        // Last, so that the commands of a script do the same every time.
+        tasks.push_back(Task::RestorePoints);
         let mut app = Self {
-            session,
-            config,
+            workspace: Workspace::new(start.config.theme.clone()),
+            session: start.session,
+            config: start.config,
+            run: Run::default(),
             is_done: false,
             wants_suspend: false,
-            state_folder,
-            chores,
-            is_running: false,
-            play: Play::default(),
+            status: Status::default(),
             mode: Mode::Panes,
-            count: None,
-            message: Vec::new(),
-            notice: None,
+            tasks,
             command_history: Vec::new(),
-            focus: Pane::Code,
-            panes: Panes::default(),
-            marking: Marking::default(),
-            areas: Vec::new(),
-            timeline_area: Rect::ZERO,
+            state_folder: start.state_folder,
             has_moved: true,
         };
-        app.begin_run();
-        app.say_all(app.config.warnings.clone(), Look::Warning);
+        app.show_new_program();
+        app.status
+            .say_all(app.config.warnings.clone(), Look::Warning);
         app
     }
 
-    pub(super) fn debugger(&self) -> &Debugger {
-        &self.session.debugger
-    }
-
-    /// Whether keys must wait.
-    pub fn is_busy(&self) -> bool {
-        self.is_running || !self.chores.is_empty() && matches!(self.mode, Mode::Panes)
-    }
-
-    /// Does a little of what is pending, and says whether there was anything.
-    pub fn work(&mut self) -> bool {
-        if !self.is_busy() {
-            return self.session.debugger.extend_survey();
-        } else if self.awaits_key() {
-            return false;
-        } else if self.is_running {
-            self.run_a_while();
-            return true;
-        }
-        match self.chores.pop_front() {
-            Some(Chore::Arrive) => {
-                let notes = self.session.arrive();
-                self.say_all(notes, Look::Warning);
-                self.has_moved = true;
-            }
-            Some(Chore::Command(line)) => self.execute(&line),
-            Some(Chore::Recall) => {
-                let notes = self
-                    .state_folder
-                    .as_deref()
-                    .map(|folder| self.session.recall(folder));
-                self.say_all(notes.unwrap_or_default(), Look::Strong);
-            }
-            None => {}
-        }
-        true
-    }
-
-    /// The user has called the move off.
-    pub fn interrupt(&mut self) {
-        self.drop_commands();
-        (self.is_running, self.has_moved) = (false, true);
-        self.stop_playing(true);
-        self.say(
-            format!("Interrupted at {}.", self.debugger().when()),
-            Look::Warning,
-        );
-    }
-
-    /// What was to follow a move that the user has given up is not done; the remembered points still come.
-    fn drop_commands(&mut self) {
-        self.chores.retain(|chore| matches!(chore, Chore::Recall));
-    }
-
-    /// Brings the panes to where the machine is. It may replay a little, so it is no part of drawing.
-    pub fn prepare(&mut self) {
-        if !std::mem::take(&mut self.has_moved) {
-            return;
-        }
-        self.marking.changed = if self.is_running {
-            Effect::default()
-        } else {
-            self.session.debugger.last_writes()
-        };
-        self.panes.console.follow_end();
-        self.panes.screen.follow(&self.session.debugger);
-        self.follow_frame();
-    }
-
-    pub(super) fn follow_frame(&mut self) {
-        let debugger = &self.session.debugger;
-        if debugger.can_run() {
-            self.panes.code.show_instruction(
-                &debugger.program,
-                debugger.machine().frame(debugger.frame()).pc,
-            );
-        }
-        let is_innermost = debugger.frame() == debugger.machine().innermost();
-        for role in debugger.machine().tables().iter().map(|table| table.role) {
-            let interesting =
-                table::row_of_interest(debugger, role, &self.marking.changed.accesses)
-                    .filter(|_| is_innermost);
-            // The user's own selection stays, so that a value can be followed while stepping.
-            if self.focus != Pane::Table(role) {
-                let usual = debugger.machine().rows(role, debugger.frame()).focus;
-                self.panes.cursor(Pane::Table(role)).selected = interesting.unwrap_or(usual);
-            }
-        }
-    }
-
+    /// Saves the breakpoints and watches for next time, unless the last time's were never restored.
     pub fn finish(&self) {
-        let is_recalled = !self
-            .chores
-            .iter()
-            .any(|chore| matches!(chore, Chore::Recall));
-        if let Some(folder) = self.state_folder.as_deref().filter(|_| is_recalled) {
+        if let Some(folder) = &self.state_folder
+            && !self.tasks.contains(&Task::RestorePoints)
+        {
             // A read-only home folder is no reason to fail.
             _ = self.session.remember(folder);
         }
     }
 
+    pub fn debugger(&self) -> &Debugger {
+        &self.session.debugger
+    }
+
+    // Events
+
     pub fn handle(&mut self, event: Event) {
         // Keys act on what the user would see.
         self.prepare();
+        let is_playing = self.run.is_playing();
         match event {
-            Event::Key(key) if self.is_playing() => self.forward_key(key, KeyEventKind::Press),
-            Event::Release(key) if self.is_playing() => {
-                self.forward_key(key, KeyEventKind::Release)
-            }
-            Event::Mouse(_) if self.is_playing() => {}
+            Event::Key(key) if is_playing => self.press_in_play(key),
             Event::Key(key) => self.press(key),
-            Event::Mouse(mouse) => self.point(mouse),
-            Event::ProgramChanged => self.notice = self.session.change_on_disk(),
+            Event::Release(key) if is_playing => self.forward(key, KeyEventKind::Release),
+            Event::Mouse(mouse) if !is_playing => self.use_mouse(mouse),
+            Event::ProgramChanged => self.status.change_on_disk = self.session.change_on_disk(),
+            Event::Suspend => self.wants_suspend = true,
             Event::Terminate => self.is_done = true,
-            Event::Release(_) | Event::Resized | Event::Suspend => {}
+            Event::Release(_) | Event::Mouse(_) | Event::Resized => {}
         }
     }
 
     fn press(&mut self, key: Key) {
         match &mut self.mode {
-            Mode::Panes => {
-                self.message.clear();
-                self.press_in_panes(key);
-            }
+            Mode::Panes => self.press_in_panes(key),
             Mode::Help(help) => {
-                if !help.press(key, &self.config.keymap) {
+                if help.press(key, &self.config.keymap).is_break() {
                     self.mode = Mode::Panes;
                 }
             }
-            Mode::Prompt(_) if key.control() == Some('z') => self.wants_suspend = true,
+            Mode::Prompt(_) if key.is_suspend() => self.wants_suspend = true,
             Mode::Prompt(prompt) => {
-                let purpose = prompt.purpose;
-                if let Some(typed) =
-                    prompt.press(key, &self.command_history, &self.session.debugger)
+                if let ControlFlow::Break(request) =
+                    prompt.press(key, &mut self.command_history, &self.session)
                 {
                     self.mode = Mode::Panes;
-                    self.message.clear();
-                    self.answer_prompt(purpose, typed);
+                    self.status.clear();
+                    self.carry_out(request);
                 }
             }
         }
     }
 
     fn press_in_panes(&mut self, key: Key) {
-        let count = self.count.take();
-        let digit = key.character().and_then(|character| character.to_digit(10));
-        match (self.config.keymap.binding(key).cloned(), digit) {
-            _ if key.is_cancel() && count.is_some() => {}
-            _ if key.is_cancel() => self.dismiss(key.code == KeyCode::Esc),
-            (Some(Binding::Action(action)), _) => self.act(action, count),
-            (Some(Binding::Command(line)), _) => self.repeat(line, count),
-            (_, Some(digit)) => {
-                self.count = Some(
-                    count
-                        .unwrap_or(0)
-                        .saturating_mul(10)
-                        .saturating_add(digit.into()),
-                )
-                .filter(|&count| count > 0)
+        self.status.clear();
+        let count = self.status.count.take();
+        if key.is_cancel() {
+            if count.is_none() && !self.workspace.dismiss() && key.code != KeyCode::Esc {
+                self.status
+                    .add(Message::strong("Nothing is running.").offer(QUIT, "quits"));
             }
-            _ => self.advise(
-                &format!("{key} does nothing."),
-                &[("show-help", "lists the keys")],
-            ),
+        } else if let Some(action) = self.config.keymap.action(key) {
+            self.act(action.clone(), count);
+        } else if let Some(digit) = key.character().and_then(|typed| typed.to_digit(10)) {
+            let count = count
+                .unwrap_or(0)
+                .saturating_mul(10)
+                .saturating_add(digit.into());
+            self.status.count = (count > 0).then_some(count);
+        } else {
+            self.status.add(
+                Message::strong(&format!("{key} does nothing."))
+                    .offer(Action::Help, "lists the keys"),
+            );
         }
     }
 
-    fn repeat(&mut self, line: String, count: Option<u64>) {
-        let takes_count = Command::split(&line)
+    /// `count` is the number typed before the key.
+    fn act(&mut self, action: Action, count: Option<u64>) {
+        let times = count.unwrap_or(1);
+        match action {
+            Action::Execute(line) => self.repeat(&line, count),
+            Action::Play | Action::EarlierPicture | Action::LaterPicture if !self.has_devices() => {
+                self.status
+                    .say("This machine has no screen or keyboard.", Look::Warning)
+            }
+            Action::Play => self.play(),
+            Action::EarlierPicture => self.perform(|debugger| debugger.earlier_picture(times)),
+            Action::LaterPicture => self.perform(|debugger| debugger.later_picture(times)),
+            Action::Problems => self.list_problems(),
+            Action::Follow => self.has_moved = true,
+            Action::ToggleMouse => {
+                self.config.mouse ^= true;
+                let state = if self.config.mouse {
+                    "on"
+                } else {
+                    "off, so the terminal can select text"
+                };
+                self.status
+                    .say(format!("The mouse is {state}."), Look::Strong);
+            }
+            Action::Prompt => self.prompt(Purpose::Command, ""),
+            Action::Mark => self.prompt(Purpose::Command, "mark "),
+            Action::Search => self.prompt(Purpose::Search, ""),
+            Action::Input => self.prompt(Purpose::Input { is_awaited: false }, ""),
+            Action::Save => self.prompt(Purpose::Save, ""),
+            Action::Load => self.prompt(Purpose::Load, ""),
+            Action::Help => self.mode = Mode::Help(Help::default()),
+            Action::Suspend => self.wants_suspend = true,
+            _ => {
+                let request = self.workspace.act(action, count, &self.session.debugger);
+                self.carry_out(request);
+            }
+        }
+    }
+
+    fn repeat(&mut self, line: &str, count: Option<u64>) {
+        let takes_count = Command::split(line)
             .is_ok_and(|(command, rest)| command.arguments == "[N]" && rest.is_empty());
         match count {
             Some(count) if takes_count => self.execute(&format!("{line} {count}")),
             Some(count) => self
-                .chores
-                .extend((0..count.min(MAX_REPEATS)).map(|_| Chore::Command(line.clone()))),
-            None => self.execute(&line),
+                .tasks
+                .extend((0..count.min(MAX_REPEATS)).map(|_| Task::Command(line.into()))),
+            None => self.execute(line),
         }
     }
 
-    /// Esc takes away one thing at a time.
-    fn dismiss(&mut self, is_escape: bool) {
-        if self.session.layout.zoomed.take().is_some() {
-        } else if !self.panes.answers.is_empty() {
-            self.close_answers();
-        } else if !self.marking.search.is_empty() || self.focus != Pane::Code {
-            self.marking.search.clear();
-            self.focus = Pane::Code;
-        } else if !is_escape {
-            self.advise("Nothing is running.", &[("quit", "quits")]);
-        }
-    }
-
-    fn answer_prompt(&mut self, purpose: Purpose, typed: Typed) {
-        let text = match (typed, purpose) {
-            (Typed::Line(text), _) => text,
-            (Typed::End, Purpose::Input { .. }) => return self.give_input(purpose, None),
-            (_, Purpose::Input { is_awaited: true }) => return self.drop_commands(),
-            _ => return,
-        };
-        let file = if text.trim().is_empty() {
-            self.session.file().display().to_string()
+    fn use_mouse(&mut self, mouse: MouseEvent) {
+        use MouseEventKind::{Down, Drag, ScrollDown, ScrollUp};
+        let at = Position::new(mouse.column, mouse.row);
+        let wheel = Motion::Rows(if mouse.kind == ScrollUp {
+            -WHEEL_ROWS
         } else {
-            text.trim().to_owned()
-        };
-        match purpose {
-            Purpose::Command if text.trim().is_empty() => {}
-            Purpose::Command => {
-                self.command_history.retain(|earlier| *earlier != text);
-                self.command_history.push(text.clone());
-                self.execute(&text);
+            WHEEL_ROWS
+        });
+        let debugger = &self.session.debugger;
+        match (&mut self.mode, mouse.kind) {
+            (Mode::Help(help), ScrollUp | ScrollDown) => help.scroll(wheel),
+            (Mode::Panes, ScrollUp | ScrollDown)
+                if let Some((pane, _)) = self.workspace.pane_at(at) =>
+            {
+                let request = self.workspace.go(pane, wheel, debugger);
+                self.carry_out(request);
             }
-            Purpose::Search => self.search(text),
-            Purpose::Input { .. } => self.give_input(purpose, Some(&text)),
-            Purpose::Save => self.execute(&format!("save {file}")),
-            Purpose::Load => self.execute(&format!("load {file}")),
+            (Mode::Panes, Down(MouseButton::Left) | Drag(MouseButton::Left))
+                if let Some(step) = self.workspace.timeline.step_at(at, debugger) =>
+            {
+                self.status.clear();
+                self.perform(|debugger| debugger.goto(step));
+            }
+            (Mode::Panes, Down(MouseButton::Left))
+                if let Some((pane, area)) = self.workspace.pane_at(at) =>
+            {
+                self.status.clear();
+                let request = self.workspace.click(pane, area, at, debugger);
+                self.carry_out(request);
+            }
+            _ => {}
         }
     }
 
-    fn give_input(&mut self, purpose: Purpose, line: Option<&str>) {
+    fn prompt(&mut self, purpose: Purpose, text: &str) {
+        self.mode = Mode::Prompt(Prompt::new(purpose, text));
+    }
+
+    // Requests and replies
+
+    fn carry_out(&mut self, request: Option<Request>) {
+        let Some(request) = request else { return };
         let debugger = &mut self.session.debugger;
-        let note = match line {
-            Some(line) => debugger.give_input(line.as_bytes()),
-            None => debugger.end_input(),
+        match request {
+            Request::Execute(line) => self.execute(&line),
+            Request::Prompt(start) => self.prompt(Purpose::Command, &start),
+            Request::Say(message) => self.status.add(message),
+            Request::Search(text) => {
+                let request = self.workspace.search(text, debugger);
+                self.carry_out(request);
+            }
+            Request::Preview(Target::Line(line)) | Request::Visit(Target::Line(line)) => {
+                self.workspace.panes.code.show(line)
+            }
+            Request::Preview(Target::Step(step)) => {
+                _ = debugger.settle(|debugger| debugger.goto(step));
+                self.has_moved = true;
+            }
+            Request::Visit(Target::Step(step)) => {
+                _ = debugger.act(|debugger| debugger.goto(step));
+                self.has_moved = true;
+            }
+            Request::ChooseFrame(frame) => {
+                debugger.choose_frame(frame);
+                self.workspace.follow_frame(debugger);
+            }
+            Request::WhyValue(variable) => self
+                .perform(|debugger| Ok(Reply::Why(debugger.why_value(&variable.name, &variable)?))),
+            Request::WhyInstruction(step, subject) => {
+                self.perform(|debugger| Ok(Reply::Why(debugger.why_instruction(step, subject)?)))
+            }
+            Request::Delete(ids) => debugger.points.all.retain(|id, _| !ids.contains(id)),
+            Request::Toggle(id) => {
+                _ = debugger
+                    .points
+                    .all
+                    .entry(id)
+                    .and_modify(|point| point.spec.is_enabled ^= true)
+            }
+            Request::Undisplay(index) => _ = debugger.displays.remove(index),
+            Request::Input { line, is_awaited } => {
+                let note = match line {
+                    Some(line) => debugger.give_input(line.as_bytes()),
+                    None => debugger.end_input(),
+                };
+                self.status.say_all(note, Look::Warning);
+                if is_awaited && let Some(reply) = self.session.resume() {
+                    self.show(reply);
+                }
+            }
+            Request::RefuseInput => self.drop_commands(),
+        }
+    }
+
+    fn execute(&mut self, line: &str) {
+        // The command may save the session, of which the layout is a part.
+        self.session.layout = self.workspace.layout.clone();
+        let position = |debugger: &Debugger| {
+            (
+                debugger.step(),
+                debugger.frame(),
+                debugger.tape().events.len(),
+            )
         };
-        self.say_all(note, Look::Warning);
-        if purpose == (Purpose::Input { is_awaited: true }) {
-            self.resume();
+        let before = position(self.debugger());
+        match self.session.execute(line) {
+            Ok(Reply::Lines(lines)) if lines.len() > MAX_MESSAGE_LINES => self
+                .workspace
+                .open(Answer::text(line.trim(), lines), PaneId::Answer),
+            Ok(reply) => self.show(reply),
+            Err(error) => self.show_error(&error, line),
+        }
+        self.has_moved |= position(self.debugger()) != before;
+    }
+
+    /// Does something that has no command, in such a way that `undo` can take it back.
+    fn perform(&mut self, action: impl FnOnce(&mut Debugger) -> Result<Reply, CommandError>) {
+        match self.session.debugger.act(action) {
+            Ok(reply) => self.show(reply),
+            Err(error) => self.status.say(error.to_string(), Look::Error),
+        }
+    }
+
+    fn show(&mut self, reply: Reply) {
+        self.has_moved |= matches!(
+            reply,
+            Reply::Moved(_) | Reply::Restarted(..) | Reply::Why(_) | Reply::Compared(_)
+        );
+        match reply {
+            Reply::Moved(reason) => self.show_stop(reason),
+            Reply::Restarted(restart, notes) => {
+                if restart != Restart::SameProgram {
+                    self.show_new_program();
+                }
+                if restart == Restart::Reloaded
+                    && self.session.has_expected()
+                    && self.debugger().can_run()
+                {
+                    self.compare_output_next();
+                }
+                self.status.say_all(notes, Look::Strong);
+            }
+            Reply::Lines(lines) => self.status.say_all(lines, Look::Strong),
+            Reply::Output(_) => self.workspace.focus_on(PaneId::Console),
+            Reply::Why(explanation) => self
+                .workspace
+                .open(Answer::causes(explanation), PaneId::Answer),
+            Reply::Writes(writes) if writes.listed.is_empty() => {
+                self.status.say_all(writes.remark(), Look::Strong)
+            }
+            Reply::Writes(writes) => self.workspace.open(Answer::writes(writes), PaneId::Answer),
+            Reply::Compared(comparison) => {
+                self.workspace.close_answers();
+                match comparison.outcome {
+                    Outcome::Matches => self.status.say("The output is as expected.", Look::Good),
+                    Outcome::Stopped(Reason::WantsInput) => {
+                        self.compare_output_next();
+                        self.ask_for_input();
+                    }
+                    _ => {
+                        self.workspace
+                            .open(Answer::comparison(comparison), PaneId::Code);
+                        self.status.add(Message::strong("").offer(
+                            Action::Why,
+                            "asks why, and follows the values back to their cause",
+                        ));
+                    }
+                }
+            }
+            Reply::Request(request) => self.is_done = request == debugger::Request::Quit,
+        }
+    }
+
+    fn show_stop(&mut self, reason: Reason) {
+        let is_outdated = self
+            .workspace
+            .answer()
+            .is_some_and(|answer| !answer.is_lasting());
+        if is_outdated && self.debugger().can_run() {
+            self.workspace.close_answers();
+        }
+        match reason {
+            Reason::Arrived => {}
+            Reason::Point(_) => self.status.say_all(reason.text(), Look::Breakpoint),
+            Reason::Problem(problem) => {
+                let is_finding = self.debugger().is_finding(&problem);
+                let title = if is_finding { "Finding" } else { "Fault" };
+                self.workspace.close_answers();
+                self.workspace.open(
+                    Answer::problems(title, vec![(None, *problem)]),
+                    PaneId::Code,
+                );
+                self.status
+                    .add(advice::after_problem(&self.session.debugger, is_finding));
+            }
+            Reason::WantsInput if self.has_devices() => {
+                if !self.run.is_playing() {
+                    self.send_keys(Keys::Awaited);
+                }
+                self.run.is_running = true;
+                self.run.player.wants_key = true;
+            }
+            Reason::WantsInput => self.ask_for_input(),
+            // The run has only paused to be drawn. What the user interrupts goes through `interrupt`.
+            Reason::Interrupted => self.run.is_running = true,
+        }
+    }
+
+    fn show_error(&mut self, error: &Error, line: &str) {
+        // A count stops at the first repeat that fails.
+        self.tasks
+            .retain(|task| *task != Task::Command(line.into()));
+        let reporter = Reporter {
+            width: 76,
+            ..Reporter::PLAIN
+        };
+        match error {
+            Error::Command(error) if matches!(error.mistake, Mistake::Broken) => self.status.add(
+                Message::strong("The program has errors, so it cannot run.")
+                    .offer(Action::Problems, "lists them")
+                    .offer(RELOAD, "reloads"),
+            ),
+            Error::Command(error) if error.bytes != (0..0) => self.status.point_at(error, line),
+            _ if let Some(report) = error.render(reporter) => {
+                let lines = report.trim_end().lines().map(str::to_owned).collect();
+                self.workspace
+                    .open(Answer::text("Not loaded", lines), PaneId::Code);
+                self.status.say("Nothing has changed here.", Look::Error);
+            }
+            _ => self.status.say(error.to_string(), Look::Error),
+        }
+    }
+
+    /// Starts the parts afresh, on a program or session that has just been read.
+    fn show_new_program(&mut self) {
+        self.run = Run::default();
+        self.run
+            .send_keys(Keys::Debugger, &mut self.session.debugger);
+        self.workspace
+            .reset(self.session.layout.clone(), &self.session.debugger);
+        self.status.change_on_disk = self.session.change_on_disk();
+        if !self.debugger().can_run() {
+            self.list_problems();
+        }
+    }
+
+    fn list_problems(&mut self) {
+        if !self.workspace.list_problems(&self.session.debugger) {
+            self.status.say(
+                "There are no errors, warnings or findings so far.",
+                Look::Good,
+            );
+        }
+    }
+
+    fn ask_for_input(&mut self) {
+        self.workspace.close_answers();
+        self.status.clear();
+        self.status.say(
+            "The program is waiting for input. Type it and press Enter; Ctrl-D ends it.",
+            Look::Strong,
+        );
+        self.prompt(Purpose::Input { is_awaited: true }, "");
+    }
+
+    // Work between events
+
+    /// Whether keys must wait.
+    pub fn is_busy(&self) -> bool {
+        self.run.is_running || !self.tasks.is_empty() && matches!(self.mode, Mode::Panes)
+    }
+
+    /// How long the run must be left alone to keep real time.
+    pub fn delay(&mut self) -> Option<Duration> {
+        let delay = self.run.player.delay(self.session.debugger.paced_time());
+        delay.filter(|_| self.run.is_running)
+    }
+
+    /// Does a little of what is pending, and says whether there was anything.
+    pub fn work(&mut self) -> bool {
+        if !self.is_busy() {
+            return self.session.debugger.extend_survey();
+        } else if self.run.player.is_blocked() {
+            return false;
+        } else if take(&mut self.run.is_running) {
+            // If the reply is only a pause, showing it sets `is_running` again.
+            if let Some(reply) = self.run.advance(&mut self.session, &mut self.status) {
+                self.show(reply);
+            }
+            self.stop_playing_if_stopped();
+            return true;
+        }
+        match self.tasks.pop_front() {
+            Some(Task::ReplayToSavedStep) => {
+                self.status.say_all(self.session.arrive(), Look::Warning);
+                self.has_moved = true;
+            }
+            Some(Task::Command(line)) => self.execute(&line),
+            Some(Task::RestorePoints) if let Some(folder) = &self.state_folder => self
+                .status
+                .say_all(self.session.recall(folder), Look::Strong),
+            _ => {}
+        }
+        true
+    }
+
+    /// The user has interrupted the move under way.
+    pub fn interrupt(&mut self) {
+        self.drop_commands();
+        self.has_moved = true;
+        self.run.stop(&mut self.session.debugger);
+        self.workspace.end_play(false);
+        self.status.say(
+            format!("Interrupted at {}.", self.debugger().when()),
+            Look::Warning,
+        );
+    }
+
+    /// Drops what was to follow a move that the user has given up.
+    fn drop_commands(&mut self) {
+        self.tasks.retain(|task| *task == Task::RestorePoints);
+    }
+
+    fn compare_output_next(&mut self) {
+        self.tasks.push_front(Task::Command("expect".into()));
+    }
+
+    // Playing a program that has a screen and a keyboard
+
+    fn has_devices(&self) -> bool {
+        self.debugger().machine().devices().is_some()
+    }
+
+    fn play(&mut self) {
+        self.send_keys(Keys::Played);
+        if !self.run.is_running {
+            self.execute("continue");
+        }
+        self.stop_playing_if_stopped();
+    }
+
+    fn send_keys(&mut self, keys: Keys) {
+        self.status.clear();
+        self.run.send_keys(keys, &mut self.session.debugger);
+        self.workspace.show_screen(keys == Keys::Played);
+    }
+
+    fn stop_playing_if_stopped(&mut self) {
+        if !self.run.is_running {
+            // After a breakpoint or a fault, it is the code that matters.
+            self.workspace
+                .end_play(self.run.keys == Keys::Played && !self.debugger().machine().finished());
+            self.run.stop(&mut self.session.debugger);
+        }
+    }
+
+    fn press_in_play(&mut self, key: Key) {
+        let is_played = self.run.keys == Keys::Played;
+        let interrupts =
+            key.is_suspend() || key.is_cancel() && !(is_played && key.code == KeyCode::Esc);
+        if !interrupts {
+            return self.forward(key, KeyEventKind::Press);
+        }
+        self.wants_suspend = key.is_suspend();
+        self.interrupt();
+        if is_played {
+            self.status.clear();
+            self.status.add(
+                Message::strong("Paused.")
+                    .offer(Action::Play, "plays on")
+                    .offer(Action::EarlierPicture, "rewinds"),
+            );
+        }
+    }
+
+    fn forward(&mut self, key: Key, kind: KeyEventKind) {
+        self.run
+            .player
+            .key_event(key.event(kind), self.session.debugger.machine());
+    }
+
+    // Drawing
+
+    /// Brings the panes to where the machine is. It may replay a little, so it is no part of `draw`.
+    pub fn prepare(&mut self) {
+        if take(&mut self.has_moved) {
+            let debugger = &mut self.session.debugger;
+            let changed = (!self.run.is_running).then(|| debugger.last_writes());
+            self.workspace.follow(changed.unwrap_or_default(), debugger);
+        }
+    }
+
+    pub fn draw(&mut self, frame: &mut Frame) {
+        let window = frame.area();
+        let width = window.width.into();
+        let debugger = &self.session.debugger;
+        let config = &self.config;
+
+        // The last row has the hints or the prompt. Above it is the status, or else the hints that did not fit.
+        let [hints, more_hints] = match self.mode {
+            Mode::Prompt(_) => Default::default(),
+            _ if self.run.is_running => [self.run.hint(debugger, config), Default::default()],
+            _ => hints::for_panes(&self.workspace, debugger, config, width),
+        };
+        let mut bottom = match &self.mode {
+            Mode::Prompt(prompt) if let Some(line) = prompt.candidates(&config.theme) => vec![line],
+            _ if self.run.is_running => self.status.lines(None, config, width),
+            _ => self
+                .status
+                .lines(advice::when_idle(&self.workspace, debugger), config, width),
+        };
+        bottom.truncate(usize::from(window.height / 4).max(1));
+        if bottom.is_empty() {
+            bottom.push(more_hints);
+        }
+        bottom.push(hints);
+
+        let mut above = window;
+        for line in bottom.into_iter().rev() {
+            text::put(frame.buffer_mut(), text::last_row(above), line);
+            above.height = above.height.saturating_sub(1);
+        }
+        self.workspace
+            .draw(debugger, !self.run.is_playing(), above, frame.buffer_mut());
+        match &mut self.mode {
+            Mode::Panes => {}
+            Mode::Prompt(prompt) => prompt.draw(frame, &self.session, &config.theme),
+            Mode::Help(help) => help.draw(config, window, frame.buffer_mut()),
         }
     }
 }

@@ -29,7 +29,7 @@ pub fn obey_signal() {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Event {
     Key(Key),
-    /// Only a program that is being played hears of these.
+    /// A key was let go. This matters only to a program that is being played.
     Release(Key),
     Mouse(MouseEvent),
     Resized,
@@ -104,7 +104,7 @@ impl Events {
     }
 
     /// Waits for that long, or until there is a new event.
-    pub fn rest(&mut self, time: Duration) {
+    pub fn sleep(&mut self, time: Duration) {
         self.queue.extend(self.receiver.recv_timeout(time));
     }
 
@@ -115,13 +115,19 @@ impl Events {
             .remove(self.queue.iter().position(|&event| event == wanted)?)
     }
 
+    pub fn has_next(&mut self) -> bool {
+        self.gather();
+        !self.queue.is_empty()
+    }
+
     pub fn next(&mut self) -> Option<Event> {
         self.gather();
         self.queue.pop_front()
     }
 
-    /// Whether the user wants a long move to stop. Other keys wait for it to end, except that Esc drops them.
-    pub fn wants_stop(&mut self, quit: Option<Key>) -> bool {
+    /// Whether the user wants a long move to stop: by Esc, Ctrl-C, Ctrl-Z, a signal, or `quit` as the first key. Other keys
+    /// stay queued until the move ends, except that Esc and Ctrl-C drop those typed before them.
+    pub fn wants_interrupt(&mut self, quit: Option<Key>) -> bool {
         self.gather();
         let cancel = self
             .queue
@@ -135,21 +141,19 @@ impl Events {
                     .filter(|event| !matches!(event, Event::Key(_) | Event::Mouse(_))),
             );
         }
-        let first_key = self.queue.iter().find_map(|event| {
-            if let Event::Key(key) = event {
-                Some(*key)
-            } else {
-                None
-            }
-        });
+        let first_key = self
+            .queue
+            .iter()
+            .find(|event| matches!(event, Event::Key(_)));
+        let is_quit = quit.is_some_and(|quit| first_key == Some(&Event::Key(quit)));
         let is_urgent = |event: &Event| match event {
-            Event::Key(key) => key.control() == Some('z'),
+            Event::Key(key) => key.is_suspend(),
             _ => matches!(event, Event::Terminate | Event::Suspend),
         };
-        cancel.is_some() || quit.is_some() && first_key == quit || self.queue.iter().any(is_urgent)
+        cancel.is_some() || is_quit || self.queue.iter().any(is_urgent)
     }
 
-    /// A compiler writes its file in many pieces, which need only one look.
+    /// Queues the events that have come. A compiler writes its file in many pieces, which count as one change.
     fn gather(&mut self) {
         for event in self.receiver.try_iter() {
             if event != Event::ProgramChanged || !self.queue.contains(&event) {
@@ -180,12 +184,10 @@ fn listen_for_signals(sender: Sender<Event>) -> std::io::Result<()> {
         signal_hook::iterator::Signals::new([SIGTERM, SIGHUP, SIGINT, SIGQUIT, SIGTSTP])?;
     let forward = move || {
         for signal in signals.forever() {
-            if signal != SIGTSTP {
-                ENDING_SIGNAL.store(signal, Ordering::Relaxed);
-            }
             _ = sender.send(if signal == SIGTSTP {
                 Event::Suspend
             } else {
+                ENDING_SIGNAL.store(signal, Ordering::Relaxed);
                 Event::Terminate
             });
         }

@@ -1,48 +1,41 @@
 //! The `?` screen: the keys in force, and then the commands.
 
+use std::ops::ControlFlow;
+
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
 use ratatui::text::Line;
 use ratatui::widgets::{Block, Clear, Padding, Widget};
 
-use super::config::{Action, Binding, Config, Key, Keymap, Look};
-use super::panes::Motion;
-use super::text::{self, padded, plain, wrap};
+use super::config::{Action, Config, Key, Keymap, Look, Motion};
+use super::text::{self, plain, wrap};
 use crate::debugger::command::{GROUPS, TERMS};
 
+pub const ABOUT_KEYS: &str = "A number before a key repeats it. Esc or Ctrl-C interrupts a run.";
 const KEY_WIDTH: usize = 13;
 const USAGE_WIDTH: usize = 24;
 
 #[derive(Default)]
 pub struct Help {
     top: usize,
-    height: usize,
+    height: u16,
 }
 
 impl Help {
-    /// Whether the help stays open: any key that does not scroll closes it.
-    pub fn press(&mut self, key: Key, keymap: &Keymap) -> bool {
-        let motion = match keymap.binding(key) {
-            Some(Binding::Action(Action::Up)) => Motion::Rows(-1),
-            Some(Binding::Action(Action::Down)) => Motion::Rows(1),
-            Some(Binding::Action(Action::PageUp)) => Motion::Pages(-1),
-            Some(Binding::Action(Action::PageDown)) => Motion::Pages(1),
-            Some(Binding::Action(Action::Top)) => Motion::Top,
-            Some(Binding::Action(Action::Bottom)) => Motion::Bottom,
-            _ if key.character() == Some(' ') => Motion::Pages(1),
-            _ => return false,
-        };
-        self.scroll(motion);
-        true
+    /// Breaks if the help is to close, as it does at any key that does not scroll.
+    pub fn press(&mut self, key: Key, keymap: &Keymap) -> ControlFlow<()> {
+        match keymap.action(key) {
+            Some(&Action::Move(motion)) if !matches!(motion, Motion::Columns(_)) => {
+                self.scroll(motion)
+            }
+            _ if key.character() == Some(' ') => self.scroll(Motion::Pages(1)),
+            _ => return ControlFlow::Break(()),
+        }
+        ControlFlow::Continue(())
     }
 
     pub fn scroll(&mut self, motion: Motion) {
-        self.top = match motion {
-            Motion::Rows(rows) => self.top.saturating_add_signed(rows),
-            Motion::Pages(pages) => self.top.saturating_add_signed(pages * self.height as isize),
-            Motion::Top | Motion::Columns(_) => 0,
-            Motion::Bottom => usize::MAX,
-        };
+        self.top = motion.apply(self.top, self.height);
     }
 
     pub fn draw(&mut self, config: &Config, area: Rect, buffer: &mut Buffer) {
@@ -51,82 +44,78 @@ impl Help {
             .padding(Padding::horizontal(1));
         let inner = block.inner(area);
         let lines = lines(config, inner.width.into());
-        self.height = inner.height.into();
-        self.top = self.top.min(lines.len().saturating_sub(self.height));
-        let more = if self.top + self.height < lines.len() {
+        self.height = inner.height;
+        let last_top = lines.len().saturating_sub(self.height.into());
+        self.top = self.top.min(last_top);
+        let more = if self.top < last_top {
             " Space or ↓ for more, Esc to close "
         } else {
             " Esc to close "
         };
         Clear.render(area, buffer);
-        let styled = |words: &str| text::span(words, config.theme.style(Look::Focus));
         block
-            .title(styled(" Help "))
-            .title_bottom(styled(more))
+            .title(config.theme.span(" Help ", Look::Focus))
+            .title_bottom(config.theme.span(more, Look::Focus))
             .render(area, buffer);
-        for (index, line) in lines.iter().skip(self.top).take(self.height).enumerate() {
-            text::put(buffer, text::row(inner, index), line);
+        for (row, line) in inner.rows().zip(lines.into_iter().skip(self.top)) {
+            text::put(buffer, row, line);
         }
     }
 }
 
 fn lines(config: &Config, width: usize) -> Vec<Line<'static>> {
-    let styled = |words: &str, look: Look| text::span(words, config.theme.style(look));
-    let paragraph = |words: &str| {
+    let heading = |title| config.theme.span(title, Look::Strong).into();
+    let paragraph = |words| {
         wrap(words, width)
             .into_iter()
-            .map(|line| Line::from(plain(line.trim_start())))
+            .map(|line| plain(line.trim_start()).into())
     };
-    let entry = |name: &str, name_width: usize, help: &str| {
+    // A name, with its help wrapped in a column beside it. A name that is too long has a row to itself.
+    let entry = |mut name: &str, name_width: usize, help: &str| {
         let mut rows = wrap(help, width.saturating_sub(name_width + 2));
         if name.len() >= name_width {
             rows.insert(0, String::new());
         }
-        let row = |(index, row): (usize, String)| {
-            let name = padded(
-                if index == 0 { name } else { "" },
-                name_width.max(if index == 0 { name.len() } else { 0 }),
+        let mut lines = Vec::new();
+        for row in rows {
+            lines.push(
+                plain("  ")
+                    + config.theme.span(format!("{name:name_width$}"), Look::Key)
+                    + plain(row.trim_start()),
             );
-            Line::from(vec![
-                plain("  "),
-                styled(&name, Look::Key),
-                plain(row.trim_start()),
-            ])
-        };
-        rows.into_iter().enumerate().map(row).collect::<Vec<_>>()
+            name = "";
+        }
+        lines
     };
-    let mut lines: Vec<Line> =
-        paragraph("A number before a key repeats it. Esc or Ctrl-C interrupts a run.").collect();
-    for (title, bindings) in config.keymap.sections() {
-        lines.push(styled(title, Look::Strong).into());
-        lines.extend(bindings.iter().flat_map(|(binding, keys)| {
-            let help = match binding {
-                Binding::Command(line) => {
-                    format!("{line}: {}", binding.describe().1.to_lowercase())
-                }
-                _ => binding.describe().1.to_owned(),
+    let mut lines: Vec<Line> = paragraph(ABOUT_KEYS).collect();
+    for (title, actions) in config.keymap.sections() {
+        lines.push(heading(title));
+        for action in actions {
+            let (name, help) = action.describe();
+            let help = match action {
+                Action::Execute(_) => format!("{name}: {}", help.to_lowercase()),
+                _ => help.into(),
             };
-            entry(&keys.join(" "), KEY_WIDTH, &help)
-        }));
+            lines.extend(entry(
+                &config.keymap.key_names(action).join(" "),
+                KEY_WIDTH,
+                &help,
+            ));
+        }
     }
     lines.push(Line::default());
     lines.extend(paragraph(
         "Commands, for the prompt. They may be shortened, and Tab completes them.",
     ));
     for group in &GROUPS {
-        lines.push(styled(group.title, Look::Strong).into());
-        lines.extend(
-            group
-                .commands
-                .iter()
-                .flat_map(|command| entry(&command.usage(), USAGE_WIDTH, command.help)),
-        );
+        lines.push(heading(group.title));
+        for command in group.commands {
+            lines.extend(entry(&command.usage(), USAGE_WIDTH, command.help));
+        }
     }
     lines.push(Line::default());
-    lines.extend(
-        TERMS
-            .iter()
-            .flat_map(|(term, meaning)| entry(term, KEY_WIDTH, meaning)),
-    );
+    for (term, meaning) in TERMS {
+        lines.extend(entry(term, KEY_WIDTH, meaning));
+    }
     lines
 }

@@ -1,21 +1,24 @@
 //! The line at the bottom on which commands, searches, input and file names are typed.
 
+use std::ops::ControlFlow::{self, Break, Continue};
+
 use crossterm::event::{KeyCode, KeyModifiers};
 use ratatui::Frame;
-use ratatui::layout::Rect;
 use ratatui::text::Line;
 use tui_input::{Input, InputRequest};
 
 use super::config::{Key, Look, Theme};
+use super::request::Request;
 use super::text::{self, plain};
 use crate::debugger::Debugger;
 use crate::session::Session;
+use crate::source::printable;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq)]
 pub enum Purpose {
     Command,
     Search,
-    /// If it is awaited, the move that wanted it goes on afterwards.
+    /// Input for the program. If a run is waiting for it, that goes on afterwards.
     Input {
         is_awaited: bool,
     },
@@ -23,23 +26,15 @@ pub enum Purpose {
     Load,
 }
 
-/// How a prompt ended.
-pub enum Typed {
-    Line(String),
-    /// Ctrl-D on an empty line.
-    End,
-    Cancelled,
-}
-
 pub struct Prompt {
-    pub purpose: Purpose,
+    purpose: Purpose,
     input: Input,
-    /// How many commands back the line is from.
+    /// How far back in the history of commands the Up key has gone.
     recalled: usize,
     completion: Option<Completion>,
 }
 
-/// What Tab is going round.
+/// The words that Tab cycles through, and the text that comes before them.
 struct Completion {
     before: String,
     candidates: Vec<String>,
@@ -56,23 +51,39 @@ impl Prompt {
         }
     }
 
-    pub fn press(&mut self, key: Key, history: &[String], debugger: &Debugger) -> Option<Typed> {
+    /// Breaks if the prompt is to close, with what the user asked for.
+    pub fn press(
+        &mut self,
+        key: Key,
+        history: &mut Vec<String>,
+        session: &Session,
+    ) -> ControlFlow<Option<Request>> {
         let completion = self.completion.take();
         let is_empty = self.input.value().is_empty();
         match key.code {
-            _ if key.is_cancel() => return Some(Typed::Cancelled),
-            _ if key.control() == Some('d') && is_empty => return Some(Typed::End),
-            KeyCode::Enter => return Some(Typed::Line(self.input.value().to_owned())),
+            _ if key.is_cancel() => {
+                let is_awaited = self.purpose == Purpose::Input { is_awaited: true };
+                return Break(is_awaited.then_some(Request::RefuseInput));
+            }
+            _ if key.control() == Some('d') && is_empty => {
+                return Break(match self.purpose {
+                    Purpose::Input { is_awaited } => Some(Request::Input {
+                        line: None,
+                        is_awaited,
+                    }),
+                    _ => None,
+                });
+            }
             // A pasted line end may come as Ctrl-J.
-            _ if key.control() == Some('j') => {
-                return Some(Typed::Line(self.input.value().to_owned()));
+            code if code == KeyCode::Enter || key.control() == Some('j') => {
+                return Break(self.submit(history, session));
             }
             KeyCode::Backspace
                 if is_empty && matches!(self.purpose, Purpose::Command | Purpose::Search) =>
             {
-                return Some(Typed::Cancelled);
+                return Break(None);
             }
-            KeyCode::Tab => self.complete(completion, debugger),
+            KeyCode::Tab => self.complete(completion, &session.debugger),
             KeyCode::Up | KeyCode::Down if self.purpose == Purpose::Command => {
                 self.recalled = if key.code == KeyCode::Up {
                     history.len().min(self.recalled + 1)
@@ -86,7 +97,30 @@ impl Prompt {
             }
             _ => _ = edit(key).map(|request| self.input.handle(request)),
         }
-        None
+        Continue(())
+    }
+
+    fn submit(&self, history: &mut Vec<String>, session: &Session) -> Option<Request> {
+        let text = self.input.value().to_owned();
+        let file = match text.trim() {
+            "" => session.file().display().to_string(),
+            name => name.into(),
+        };
+        Some(match self.purpose {
+            Purpose::Command if text.trim().is_empty() => return None,
+            Purpose::Command => {
+                history.retain(|earlier| *earlier != text);
+                history.push(text.clone());
+                Request::Execute(text)
+            }
+            Purpose::Search => Request::Search(text),
+            Purpose::Input { is_awaited } => Request::Input {
+                line: Some(text),
+                is_awaited,
+            },
+            Purpose::Save => Request::Execute(format!("save {file}")),
+            Purpose::Load => Request::Execute(format!("load {file}")),
+        })
     }
 
     /// The first Tab completes as far as all candidates agree, and later ones go through them.
@@ -100,6 +134,7 @@ impl Prompt {
             self.completion = Some(completion);
             return;
         }
+        // A file's name is completed as if it were the argument of `load`.
         let command = match self.purpose {
             Purpose::Command => "",
             Purpose::Save | Purpose::Load => "load ",
@@ -110,6 +145,7 @@ impl Prompt {
         let Some((first, last)) = candidates.first().zip(candidates.last()) else {
             return;
         };
+        // They are sorted, so what the first and last have in common, all have.
         let common: String = first
             .chars()
             .zip(last.chars())
@@ -149,12 +185,13 @@ impl Prompt {
             .take(100);
         Some(
             shown
-                .flat_map(|(index, word)| [text::span(word, theme.style(look(index))), plain("  ")])
+                .flat_map(|(index, word)| [theme.span(word, look(index)), plain("  ")])
                 .collect(),
         )
     }
 
-    pub fn draw(&self, frame: &mut Frame, row: Rect, session: &Session, theme: &Theme) {
+    pub fn draw(&self, frame: &mut Frame, session: &Session, theme: &Theme) {
+        let row = text::last_row(frame.area());
         let label = match self.purpose {
             Purpose::Command => ":".to_owned(),
             Purpose::Search => "/".to_owned(),
@@ -162,9 +199,9 @@ impl Prompt {
             Purpose::Save => format!("save as [{}]: ", session.file().display()),
             Purpose::Load => format!("open [{}]: ", session.file().display()),
         };
-        let label = text::span(
-            crate::source::printable::shorten(&label, usize::from(row.width) * 2 / 3),
-            theme.style(Look::Key),
+        let label = theme.span(
+            printable::shorten(&label, usize::from(row.width) * 2 / 3),
+            Look::Key,
         );
         let room = usize::from(row.width)
             .saturating_sub(label.width() + 1)
@@ -177,11 +214,7 @@ impl Prompt {
             is_hidden
         });
         let column = label.width() + self.input.visual_cursor().saturating_sub(scroll);
-        text::put(
-            frame.buffer_mut(),
-            row,
-            &Line::from(vec![label, plain(in_sight)]),
-        );
+        text::put(frame.buffer_mut(), row, label + plain(in_sight));
         if !row.is_empty() {
             frame.set_cursor_position((row.x + (row.width - 1).min(column as u16), row.y));
         }

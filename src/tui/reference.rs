@@ -3,6 +3,7 @@
 use std::fmt::Write;
 
 use super::config::Keymap;
+use super::help::ABOUT_KEYS;
 use crate::debugger::command::{GROUPS, TERMS};
 
 const OPENING: &str = "\
@@ -24,8 +25,16 @@ so `a[0..5]` has five elements. Arithmetic wraps as the machine's does, and is i
 on a value that is not set yet is false.
 ";
 
+/// Words as code, for a cell of a table.
+fn cell(words: &[impl AsRef<str>]) -> String {
+    let code: Vec<_> = words
+        .iter()
+        .map(|word| format!("`{}`", word.as_ref().replace('|', "\\|")))
+        .collect();
+    code.join(" ")
+}
+
 fn page() -> String {
-    let code = |text: &str| format!("`{}`", text.replace('|', "\\|"));
     let mut page = OPENING.to_owned();
     for group in &GROUPS {
         _ = writeln!(
@@ -34,12 +43,11 @@ fn page() -> String {
             group.title
         );
         for command in group.commands {
-            let aliases: Vec<String> = command.aliases.iter().map(|alias| code(alias)).collect();
             _ = writeln!(
                 page,
                 "| {} | {} | {} |",
-                code(&command.usage()),
-                aliases.join(" "),
+                cell(&[command.usage()]),
+                cell(command.aliases),
                 command.help
             );
         }
@@ -49,17 +57,22 @@ fn page() -> String {
         .iter()
         .for_each(|(term, meaning)| _ = writeln!(page, "- {term}: `{meaning}`"));
     page += NOTES;
-    page += "\n## Keys\n\nA number before a key repeats it. Esc or Ctrl-C interrupts a run.\n\n| Keys | Command or action | Does |\n|---|---|---|\n";
-    for (binding, keys) in Keymap::default()
+    _ = writeln!(
+        page,
+        "\n## Keys\n\n{ABOUT_KEYS}\n\n| Keys | Command or action | Does |\n|---|---|---|"
+    );
+    let keymap = Keymap::default();
+    for action in keymap
         .sections()
         .into_iter()
-        .flat_map(|(_, bindings)| bindings)
+        .flat_map(|(_, actions)| actions)
     {
-        let (keys, (name, help)) = (
-            keys.iter().map(|key| code(key)).collect::<Vec<_>>(),
-            binding.describe(),
+        let (name, help) = action.describe();
+        _ = writeln!(
+            page,
+            "| {} | `{name}` | {help} |",
+            cell(&keymap.key_names(action))
         );
-        _ = writeln!(page, "| {} | {} | {help} |", keys.join(" "), code(name));
     }
     page
 }

@@ -4,27 +4,31 @@ use std::io::{self, Stdout};
 use std::mem::ManuallyDrop;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use crossterm::event::{DisableMouseCapture, EnableMouseCapture};
+use crossterm::event::{
+    DisableMouseCapture, EnableMouseCapture, KeyboardEnhancementFlags as Flags,
+    PopKeyboardEnhancementFlags, PushKeyboardEnhancementFlags,
+};
 use crossterm::terminal::{self, EnterAlternateScreen, LeaveAlternateScreen};
 use crossterm::{cursor, execute};
 use ratatui::Frame;
 use ratatui::backend::CrosstermBackend;
 use ratatui::buffer::Buffer;
-use ratatui::layout::Rect;
 use ratatui::text::Line;
 use ratatui::widgets::{Clear, Widget};
 
-use crate::display::Releases;
+use super::events::Events;
+use super::text;
 
 static IS_TAKEN: AtomicBool = AtomicBool::new(false);
 
 pub struct Terminal {
-    /// Its `drop` only shows the cursor, and panics if the terminal has gone.
+    pub events: Events,
+    /// Never dropped: its `drop` only shows the cursor, and panics if the terminal has gone.
     inner: ManuallyDrop<ratatui::Terminal<CrosstermBackend<io::BufWriter<Stdout>>>>,
     /// What is on the screen, kept to draw progress over while the debugger is too busy to be asked.
     last: Buffer,
     has_mouse: bool,
-    releases: Option<Releases>,
+    has_releases: bool,
 }
 
 impl Terminal {
@@ -36,10 +40,11 @@ impl Terminal {
         }));
         let backend = CrosstermBackend::new(io::BufWriter::new(io::stdout()));
         let terminal = Self {
+            events: Events::listen()?,
             inner: ManuallyDrop::new(ratatui::Terminal::new(backend)?),
             last: Buffer::default(),
             has_mouse: false,
-            releases: None,
+            has_releases: false,
         };
         take_over()?;
         Ok(terminal)
@@ -57,11 +62,7 @@ impl Terminal {
             if self.last.area == area {
                 frame.buffer_mut().clone_from(&self.last);
             }
-            let bottom = Rect {
-                y: area.bottom().saturating_sub(1),
-                height: area.height.min(1),
-                ..area
-            };
+            let bottom = text::last_row(area);
             Clear.render(bottom, frame.buffer_mut());
             line.render(bottom, frame.buffer_mut());
         };
@@ -76,13 +77,22 @@ impl Terminal {
         }
     }
 
-    pub fn set_releases(&mut self, are_wanted: bool) {
-        self.releases = are_wanted.then(|| self.releases.take().unwrap_or_else(Releases::request));
+    /// Asks to be told when keys are released, or no longer. A terminal that cannot tell ignores this.
+    pub fn report_releases(&mut self, are_wanted: bool) {
+        let flags = Flags::DISAMBIGUATE_ESCAPE_CODES | Flags::REPORT_EVENT_TYPES;
+        _ = match (
+            std::mem::replace(&mut self.has_releases, are_wanted),
+            are_wanted,
+        ) {
+            (false, true) => execute!(io::stdout(), PushKeyboardEnhancementFlags(flags)),
+            (true, false) => execute!(io::stdout(), PopKeyboardEnhancementFlags),
+            _ => Ok(()),
+        };
     }
 
     /// Stops the process as Ctrl-Z does, and returns when the shell brings it back.
     pub fn suspend(&mut self) -> io::Result<()> {
-        self.releases = None;
+        self.report_releases(false);
         hand_back();
         #[cfg(unix)]
         signal_hook::low_level::emulate_default_handler(signal_hook::consts::SIGTSTP)?;
@@ -95,7 +105,7 @@ impl Terminal {
 
 impl Drop for Terminal {
     fn drop(&mut self) {
-        self.releases = None;
+        self.report_releases(false);
         hand_back();
     }
 }

@@ -9,8 +9,7 @@ use proptest::sample::Index;
 use ratatui::Terminal;
 use ratatui::backend::TestBackend;
 
-use super::Start;
-use super::app::App;
+use super::app::{App, Start};
 use super::config::{Config, Key};
 use super::events::Event;
 use crate::debugger::properties::{config, sample_debugger};
@@ -18,7 +17,7 @@ use crate::debugger::{Debugger, Options, Tape};
 use crate::machines::tcode;
 use crate::session::Session;
 use crate::source::Sources;
-use crate::vm::{Program, Settings};
+use crate::vm::Program;
 
 const GCD: &str = include_str!("../../examples/gcd.t");
 const REVERSE: &str = include_str!("../../examples/reverse.t");
@@ -51,6 +50,15 @@ impl Screen {
 
     fn new(program: &str, input: &str) -> Self {
         Self::sized(program, input, (80, 24))
+    }
+
+    /// For a program of any machine, with no input.
+    fn without_input(program: Program) -> Self {
+        Self::of(
+            Debugger::new(program, Tape::default(), options()),
+            Config::default(),
+            (80, 24),
+        )
     }
 
     fn settle(&mut self) {
@@ -141,34 +149,24 @@ impl Screen {
 }
 
 fn debugger(program: &str, input: &str) -> Debugger {
-    let options = Options {
-        settings: Settings {
-            sanitize: true,
-            ..Settings::default()
-        },
+    let mut options = options();
+    options.settings.sanitize = true;
+    let program = Program::new(&tcode::KIND, Sources::single("p.t", program));
+    Debugger::new(program, Tape::new(input.into(), false), options)
+}
+
+fn options() -> Options {
+    Options {
         history_bytes: 1 << 24,
         ..Options::default()
-    };
-    Debugger::new(
-        Program::new(&tcode::KIND, Sources::single("p.t", program)),
-        Tape::new(input.into(), false),
-        options,
-    )
+    }
 }
 
 #[test]
 fn instructions_padded_into_columns_fit_a_small_screen() {
     let sources = Sources::single("power.asm", include_str!("../../examples/pasm/power.asm"));
     let program = Program::new(crate::machines::named("pasm").unwrap(), sources);
-    let debugger = Debugger::new(program, Tape::new(vec![], true), Options::default());
-    let screen = Screen::of(debugger, Config::default(), (80, 24));
-    assert!(
-        screen
-            .terminal
-            .backend()
-            .to_string()
-            .contains("  mul.r  *BP+16,*BP+16,BP-8")
-    );
+    Screen::without_input(program).shows("  mul.r  *BP+16,*BP+16,BP-8");
 }
 
 #[test]
@@ -200,12 +198,7 @@ fn one_key_unfolds_the_way_of_a_value_through_arrays() {
     let program = "function main vars a integer 2 b integer 2 i integer endvars\n%1 = 40 + 2\n\
                    a[i] = %1\n%2 = a[i]\nb[i] = %2\n%3 = b[i]\na[i] = %3\n%4 = a[i]\nwritei %4\nreturn endfunction";
     let mut screen = Screen::sized(program, "", (100, 50));
-    assert!(
-        !screen
-            .keys(":why output 0<enter>")
-            .text()
-            .contains("line 2: %1")
-    );
+    screen.keys(":why output 0<enter>").lacks("line 2: %1");
     screen.keys("jjj<right>").shows("line 2: %1 = 40 + 2");
 }
 

@@ -1,19 +1,15 @@
-//! Putting text on the screen. All of it passes through here, and so through [`printable`].
+//! Putting text on the screen. Every span is made by [`plain`], so that no control character from a program
+//! reaches the terminal.
 
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
-use ratatui::style::Style;
 use ratatui::text::{Line, Span};
 use unicode_width::UnicodeWidthStr;
 
 use crate::source::printable;
 
-pub fn span(text: impl AsRef<str>, style: Style) -> Span<'static> {
-    Span::styled(printable::line(text.as_ref()), style)
-}
-
 pub fn plain(text: impl AsRef<str>) -> Span<'static> {
-    span(text, Style::new())
+    printable::line(text.as_ref()).into()
 }
 
 /// `text` in exactly `width` columns.
@@ -24,14 +20,10 @@ pub fn padded(text: &str, width: usize) -> String {
 
 /// `1234567` as `1,234,567`.
 pub fn grouped(number: u64) -> String {
-    let digits = number.to_string();
-    let groups: Vec<&str> = digits
-        .as_bytes()
-        .rchunks(3)
-        .rev()
-        .filter_map(|group| str::from_utf8(group).ok())
-        .collect();
-    groups.join(",")
+    match number {
+        ..1000 => number.to_string(),
+        _ => format!("{},{:03}", grouped(number / 1000), number % 1000),
+    }
 }
 
 /// One row of `area`; it is empty if `area` has no such row.
@@ -45,12 +37,32 @@ pub fn row(area: Rect, index: usize) -> Rect {
     .intersection(area)
 }
 
-/// Writes a line from the left of a row, ending in `…` if it does not fit.
-pub fn put(buffer: &mut Buffer, row: Rect, line: &Line) {
+pub fn last_row(area: Rect) -> Rect {
+    row(area, area.height.saturating_sub(1).into())
+}
+
+/// The first `columns` of `area`, or as many as it has.
+pub fn left(mut area: Rect, columns: usize) -> Rect {
+    area.width = columns.min(area.width.into()) as u16;
+    area
+}
+
+pub fn without_right(area: Rect, columns: usize) -> Rect {
+    left(area, usize::from(area.width).saturating_sub(columns))
+}
+
+pub fn without_left(mut area: Rect, columns: u16) -> Rect {
+    area.x += columns.min(area.width);
+    without_right(area, columns.into())
+}
+
+/// Writes a line at the top left of `row`, ending in `…` if it does not fit.
+pub fn put<'a>(buffer: &mut Buffer, row: Rect, line: impl Into<Line<'a>>) {
+    let line = line.into();
     if row.is_empty() {
         return;
     }
-    buffer.set_line(row.x, row.y, line, row.width);
+    buffer.set_line(row.x, row.y, &line, row.width);
     if line.width() > row.width.into() {
         let last = row.right() - 1;
         if last > row.x && buffer[(last - 1, row.y)].symbol().width() > 1 {
@@ -60,25 +72,21 @@ pub fn put(buffer: &mut Buffer, row: Rect, line: &Line) {
     }
 }
 
-/// Writes `left`, and `right` at the other end if there is room for both; returns whether there was.
-pub fn put_apart(buffer: &mut Buffer, row: Rect, left: &Line, right: &Line) -> bool {
-    put(buffer, row, left);
+/// Writes `left`, and `right` at the other end if there is room for both.
+pub fn put_apart<'a>(buffer: &mut Buffer, row: Rect, left: impl Into<Line<'a>>, right: Span) {
+    let left = left.into();
     let fits = left.width() + right.width() < row.width.into();
+    put(buffer, row, left);
     if fits {
         put_right(buffer, row, right);
     }
-    fits
 }
 
-pub fn put_right(buffer: &mut Buffer, row: Rect, line: &Line) {
-    let width = row.width.min(line.width().try_into().unwrap_or(u16::MAX));
+pub fn put_right<'a>(buffer: &mut Buffer, row: Rect, line: impl Into<Line<'a>>) {
+    let line = line.into();
     put(
         buffer,
-        Rect {
-            x: row.right() - width,
-            width,
-            ..row
-        },
+        without_left(row, without_right(row, line.width()).width),
         line,
     );
 }

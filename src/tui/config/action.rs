@@ -1,14 +1,26 @@
 //! What a key can do: something to the screen, or any debugger command.
 
-use std::str::FromStr;
+use std::borrow::Cow;
 
 use serde::Deserialize;
 
-use super::UnknownWord;
+use self::Action::*;
+use super::unknown::UnknownWord;
 use crate::debugger::command::Command;
+use crate::source::did_you_mean;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, PartialEq, Deserialize)]
+#[serde(try_from = "String")]
 pub enum Action {
+    /// A line of the command language, with the command's name in full.
+    Execute(Cow<'static, str>),
+    /// Takes a default key away.
+    Nothing,
+    Move(Motion),
+    /// Gives the code more columns, or fewer.
+    Widen(isize),
+    /// Gives the bottom panes more rows, or fewer.
+    Heighten(isize),
     ToggleBreakpoint,
     RunToCursor,
     Play,
@@ -21,27 +33,15 @@ pub enum Action {
     CycleForm,
     Delete,
     Choose,
-    Earlier,
+    EarlierAnswer,
     Problems,
     NextPane,
     PreviousPane,
-    Up,
-    Down,
-    Left,
-    Right,
-    PageUp,
-    PageDown,
-    Top,
-    Bottom,
     Follow,
     Search,
     Zoom,
     Hide,
     ShowAll,
-    Wider,
-    Narrower,
-    Taller,
-    Shorter,
     ToggleMouse,
     Prompt,
     Input,
@@ -52,105 +52,143 @@ pub enum Action {
     Suspend,
 }
 
+/// A movement of the selection in a pane. Negative is up or left.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Motion {
+    Rows(isize),
+    Pages(isize),
+    Columns(isize),
+    Top,
+    Bottom,
+}
+
+impl Motion {
+    /// A motion by one row, page or column, repeated.
+    pub fn times(mut self, times: isize) -> Self {
+        if let Self::Rows(by) | Self::Pages(by) | Self::Columns(by) = &mut self {
+            *by *= times;
+        }
+        self
+    }
+
+    /// The row that it leads to from `row`. That may be past the end of the list.
+    pub fn apply(self, row: usize, page_height: u16) -> usize {
+        match self {
+            Self::Rows(by) => row.saturating_add_signed(by),
+            Self::Pages(by) => {
+                row.saturating_add_signed(by.saturating_mul(page_height.max(1) as isize))
+            }
+            Self::Columns(_) => row,
+            Self::Top => 0,
+            Self::Bottom => usize::MAX,
+        }
+    }
+}
+
+pub const UP: Action = Move(Motion::Rows(-1));
+pub const DOWN: Action = Move(Motion::Rows(1));
+pub const LEFT: Action = Move(Motion::Columns(-1));
+pub const RIGHT: Action = Move(Motion::Columns(1));
+
+// The commands that hints and advice name.
+pub const STEP: Action = command("step");
+pub const NEXT: Action = command("next");
+pub const FINISH: Action = command("finish");
+pub const CONTINUE: Action = command("continue");
+pub const REVERSE_STEP: Action = command("reverse-step");
+pub const REVERSE_NEXT: Action = command("reverse-next");
+pub const REVERSE_FINISH: Action = command("reverse-finish");
+pub const REVERSE_CONTINUE: Action = command("reverse-continue");
+pub const UNDO: Action = command("undo");
+pub const RESTART: Action = command("restart");
+pub const RELOAD: Action = command("reload");
+pub const QUIT: Action = command("quit");
+
+const fn command(name: &'static str) -> Action {
+    Execute(Cow::Borrowed(name))
+}
+
 /// Each action with its name in the config file and its help.
 #[rustfmt::skip]
 pub const ACTIONS: [(Action, &str, &str); 41] = [
-    (Action::ToggleBreakpoint, "toggle-breakpoint", "Set or clear a breakpoint at the cursor"),
-    (Action::RunToCursor, "run-to-cursor", "Run to the cursor"),
-    (Action::Play, "play", "Hack: run in real time, with keys going to the program until Ctrl-C"),
-    (Action::EarlierPicture, "earlier-picture", "Hack: back to the previous `Sys.wait`"),
-    (Action::LaterPicture, "later-picture", "Hack: on to the next `Sys.wait` that has been run"),
-    (Action::Why, "why-selected", "Ask why, of the selected value, output or instruction"),
-    (Action::Watch, "watch-selected", "Watch the selected value"),
-    (Action::History, "history-selected", "List the writes to the selected value"),
-    (Action::Set, "set-selected", "Change the selected value"),
-    (Action::CycleForm, "cycle-form", "Show it as decimal, float, character or hex"),
-    (Action::Delete, "delete-selected", "Delete the selected breakpoint, watch or display"),
-    (Action::Choose, "choose", "Go to the selected step, array or pointee; switch a stop on or off"),
-    (Action::Earlier, "earlier-answer", "Go back to the previous answer"),
-    (Action::Problems, "problems", "List the errors, warnings and findings"),
-    (Action::NextPane, "next-pane", "Next pane"),
-    (Action::PreviousPane, "previous-pane", "Previous pane"),
-    (Action::Up, "cursor-up", "Up"),
-    (Action::Down, "cursor-down", "Down"),
-    (Action::Left, "cursor-left", "Left; fold a branch"),
-    (Action::Right, "cursor-right", "Right; unfold a branch"),
-    (Action::PageUp, "page-up", "A page up"),
-    (Action::PageDown, "page-down", "A page down"),
-    (Action::Top, "top", "To the top"),
-    (Action::Bottom, "bottom", "To the bottom, or after a number to that line"),
-    (Action::Follow, "follow", "Back to the current line"),
-    (Action::Search, "search", "Search the pane; with no text, find the next"),
-    (Action::Zoom, "zoom", "Zoom the pane in or out"),
-    (Action::Hide, "hide", "Hide the pane"),
-    (Action::ShowAll, "show-all", "Show all panes at their usual sizes"),
-    (Action::Wider, "wider", "Widen the code"),
-    (Action::Narrower, "narrower", "Narrow the code"),
-    (Action::Taller, "taller", "Make the bottom pane taller"),
-    (Action::Shorter, "shorter", "Make the bottom pane shorter"),
-    (Action::ToggleMouse, "toggle-mouse", "Leave the mouse to the terminal, or take it back"),
-    (Action::Prompt, "prompt", "Type a command"),
-    (Action::Input, "type-input", "Type a line of input"),
-    (Action::Mark, "type-mark", "Name this step"),
-    (Action::Save, "save-as", "Save the session"),
-    (Action::Load, "open", "Open a saved session"),
-    (Action::Help, "show-help", "Show the keys and commands"),
-    (Action::Suspend, "suspend", "Go to the shell; `fg` comes back"),
+    (ToggleBreakpoint, "toggle-breakpoint", "Set or clear a breakpoint at the cursor"),
+    (RunToCursor, "run-to-cursor", "Run to the cursor"),
+    (Play, "play", "Hack: run in real time, with keys going to the program until Ctrl-C"),
+    (EarlierPicture, "earlier-picture", "Hack: back to the previous `Sys.wait`"),
+    (LaterPicture, "later-picture", "Hack: on to the next `Sys.wait` that has been run"),
+    (Why, "why-selected", "Ask why, of the selected value, output or instruction"),
+    (Watch, "watch-selected", "Watch the selected value"),
+    (History, "history-selected", "List the writes to the selected value"),
+    (Set, "set-selected", "Change the selected value"),
+    (CycleForm, "cycle-form", "Show it as decimal, float, character or hex"),
+    (Delete, "delete-selected", "Delete the selected breakpoint, watch or display"),
+    (Choose, "choose", "Go to the selected step, array or pointee; switch a stop on or off"),
+    (EarlierAnswer, "earlier-answer", "Go back to the previous answer"),
+    (Problems, "problems", "List the errors, warnings and findings"),
+    (NextPane, "next-pane", "Next pane"),
+    (PreviousPane, "previous-pane", "Previous pane"),
+    (UP, "cursor-up", "Up"),
+    (DOWN, "cursor-down", "Down"),
+    (LEFT, "cursor-left", "Left; fold a branch"),
+    (RIGHT, "cursor-right", "Right; unfold a branch"),
+    (Move(Motion::Pages(-1)), "page-up", "A page up"),
+    (Move(Motion::Pages(1)), "page-down", "A page down"),
+    (Move(Motion::Top), "top", "To the top"),
+    (Move(Motion::Bottom), "bottom", "To the bottom, or after a number to that line"),
+    (Follow, "follow", "Back to the current line"),
+    (Search, "search", "Search the pane; with no text, find the next"),
+    (Zoom, "zoom", "Zoom the pane in or out"),
+    (Hide, "hide", "Hide the pane"),
+    (ShowAll, "show-all", "Show all panes at their usual sizes"),
+    (Widen(4), "wider", "Widen the code"),
+    (Widen(-4), "narrower", "Narrow the code"),
+    (Heighten(1), "taller", "Make the bottom pane taller"),
+    (Heighten(-1), "shorter", "Make the bottom pane shorter"),
+    (ToggleMouse, "toggle-mouse", "Leave the mouse to the terminal, or take it back"),
+    (Prompt, "prompt", "Type a command"),
+    (Input, "type-input", "Type a line of input"),
+    (Mark, "type-mark", "Name this step"),
+    (Save, "save-as", "Save the session"),
+    (Load, "open", "Open a saved session"),
+    (Help, "show-help", "Show the keys and commands"),
+    (Suspend, "suspend", "Go to the shell; `fg` comes back"),
 ];
 
-#[derive(Clone, Debug, PartialEq, Eq, Deserialize)]
-#[serde(try_from = "String")]
-pub enum Binding {
-    Action(Action),
-    /// With its name in full.
-    Command(String),
-    Nothing,
-}
-
-impl Binding {
+impl Action {
     /// Its name and its help.
     pub fn describe(&self) -> (&str, &'static str) {
-        match self {
-            Self::Action(action) => ACTIONS
-                .iter()
-                .find(|entry| entry.0 == *action)
-                .map_or(("", ""), |entry| (entry.1, entry.2)),
-            Self::Command(line) => (
+        if let Execute(line) = self {
+            return (
                 line,
                 Command::split(line).map_or("", |(command, _)| command.help),
-            ),
-            Self::Nothing => ("none", ""),
+            );
         }
+        let entry = ACTIONS.into_iter().find(|(action, ..)| action == self);
+        entry.map_or(("none", ""), |(_, name, help)| (name, help))
     }
 }
 
-impl FromStr for Binding {
-    type Err = UnknownWord;
-
-    fn from_str(text: &str) -> Result<Self, UnknownWord> {
-        if text == "none" {
-            return Ok(Self::Nothing);
-        } else if let Some(&(action, ..)) = ACTIONS.iter().find(|(_, name, _)| *name == text) {
-            return Ok(Self::Action(action));
-        }
-        let names = ACTIONS
-            .iter()
-            .map(|entry| entry.1)
-            .chain(Command::all().map(|command| command.name));
-        let (command, arguments) = Command::split(text)
-            .map_err(|_| UnknownWord::among("command or action", text, names))?;
-        Ok(Self::Command(
-            format!("{} {}", command.name, arguments.text)
-                .trim_end()
-                .to_owned(),
-        ))
-    }
-}
-
-impl TryFrom<String> for Binding {
+impl TryFrom<String> for Action {
     type Error = UnknownWord;
 
     fn try_from(text: String) -> Result<Self, UnknownWord> {
-        text.parse()
+        if text == "none" {
+            Ok(Nothing)
+        } else if let Some((action, ..)) = ACTIONS.into_iter().find(|(_, name, _)| *name == text) {
+            Ok(action)
+        } else if let Ok((command, arguments)) = Command::split(&text) {
+            let line = format!("{} {}", command.name, arguments.text);
+            Ok(Execute(line.trim_end().to_owned().into()))
+        } else {
+            let names = ACTIONS
+                .iter()
+                .map(|entry| entry.1)
+                .chain(Command::all().map(|command| command.name));
+            Err(UnknownWord::new(
+                "command or action",
+                &text,
+                did_you_mean(&text, names),
+            ))
+        }
     }
 }

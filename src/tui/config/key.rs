@@ -6,7 +6,7 @@ use std::str::FromStr;
 use crossterm::event::{KeyCode, KeyEvent, KeyEventKind, KeyModifiers};
 use serde::Deserialize;
 
-use super::UnknownWord;
+use super::unknown::UnknownWord;
 
 const NAMED: [(&str, KeyCode); 15] = [
     ("Space", KeyCode::Char(' ')),
@@ -39,7 +39,7 @@ pub struct Key {
 }
 
 impl Key {
-    /// Terminals differ in how they report Shift, so a character carries it in itself.
+    /// Terminals differ in how they report Shift, so a shifted character is kept as its capital, with no modifier.
     pub fn new(code: KeyCode, modifiers: KeyModifiers) -> Self {
         let unshifted = modifiers - KeyModifiers::SHIFT;
         let (code, modifiers) = match code {
@@ -75,9 +75,13 @@ impl Key {
             .filter(|_| self.modifiers == KeyModifiers::CONTROL)
     }
 
-    /// Esc and Ctrl-C always get one out, whatever the keymap says.
+    /// Esc and Ctrl-C always interrupt or cancel, whatever the keymap says.
     pub fn is_cancel(self) -> bool {
         self.code == KeyCode::Esc || self.control() == Some('c')
+    }
+
+    pub fn is_suspend(self) -> bool {
+        self.control() == Some('z')
     }
 
     /// Why a binding for it would never be used.
@@ -102,13 +106,15 @@ impl FromStr for Key {
     type Err = UnknownWord;
 
     fn from_str(text: &str) -> Result<Self, UnknownWord> {
-        let (mut name, mut modifiers) = (text, KeyModifiers::NONE);
+        let mut name = text;
+        let mut modifiers = KeyModifiers::NONE;
         while let Some((first, rest)) = name.split_once('-')
             && let Some((_, modifier)) = MODIFIERS
                 .iter()
                 .find(|(word, _)| word.eq_ignore_ascii_case(first))
         {
-            (name, modifiers) = (rest, modifiers | *modifier);
+            name = rest;
+            modifiers |= *modifier;
         }
         let spelling = name
             .to_lowercase()
@@ -131,11 +137,7 @@ impl FromStr for Key {
             .or_else(function);
         let hint = Some("write it as `x`, `ctrl-r`, `space` or `f5`".to_owned());
         code.map(|code| Self::new(code, modifiers))
-            .ok_or(UnknownWord {
-                kind: "key",
-                word: text.to_owned(),
-                hint,
-            })
+            .ok_or(UnknownWord::new("key", text, hint))
     }
 }
 

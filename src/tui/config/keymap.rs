@@ -2,140 +2,131 @@
 
 use std::collections::HashMap;
 
-use super::{Binding, Key};
+use super::action::Action::{self, *};
+use super::action::*;
+use super::key::Key;
 
 /// Each command or action with its keys, by section of the help.
 #[rustfmt::skip]
-const DEFAULTS: [(&str, &[(&str, &str)]); 5] = [
+const DEFAULTS: [(&str, &[(Action, &str)]); 5] = [
     ("Move", &[
-        ("step", "s f11"), ("next", "n f10"), ("finish", "f shift-f11"), ("continue", "c f5"),
-        ("reverse-step", "S"), ("reverse-next", "N"), ("reverse-finish", "F"), ("reverse-continue", "C"),
-        ("run-to-cursor", "t"), ("undo", "u"), ("restart", "r"), ("type-mark", "m"),
-        ("play", "p"), ("earlier-picture", "["), ("later-picture", "]"),
+        (STEP, "s f11"), (NEXT, "n f10"), (FINISH, "f shift-f11"), (CONTINUE, "c f5"),
+        (REVERSE_STEP, "S"), (REVERSE_NEXT, "N"), (REVERSE_FINISH, "F"), (REVERSE_CONTINUE, "C"),
+        (RunToCursor, "t"), (UNDO, "u"), (RESTART, "r"), (Mark, "m"),
+        (Play, "p"), (EarlierPicture, "["), (LaterPicture, "]"),
     ]),
     ("Ask and stop", &[
-        ("why-selected", "y"), ("history-selected", "h"), ("earlier-answer", "backspace"), ("toggle-breakpoint", "b f9"),
-        ("watch-selected", "w"), ("delete-selected", "d delete"), ("cycle-form", "v"), ("problems", "e"),
+        (Why, "y"), (History, "h"), (EarlierAnswer, "backspace"), (ToggleBreakpoint, "b f9"),
+        (Watch, "w"), (Delete, "d delete"), (CycleForm, "v"), (Problems, "e"),
     ]),
     ("Panes", &[
-        ("next-pane", "tab"), ("previous-pane", "shift-tab"), ("cursor-down", "j down"), ("cursor-up", "k up"),
-        ("cursor-left", "left"), ("cursor-right", "right"), ("page-down", "pgdn"), ("page-up", "pgup"),
-        ("top", "g home"), ("bottom", "G end"), ("choose", "enter"), ("follow", "."), ("search", "/"), ("zoom", "z"),
-        ("hide", "x"), ("show-all", "X"), ("wider", ">"), ("narrower", "<"), ("taller", "+"), ("shorter", "-"),
-        ("toggle-mouse", "M"),
+        (NextPane, "tab"), (PreviousPane, "shift-tab"), (DOWN, "j down"), (UP, "k up"),
+        (LEFT, "left"), (RIGHT, "right"), (Move(Motion::Pages(1)), "pgdn"), (Move(Motion::Pages(-1)), "pgup"),
+        (Move(Motion::Top), "g home"), (Move(Motion::Bottom), "G end"), (Choose, "enter"), (Follow, "."), (Search, "/"), (Zoom, "z"),
+        (Hide, "x"), (ShowAll, "X"), (Widen(4), ">"), (Widen(-4), "<"), (Heighten(1), "+"), (Heighten(-1), "-"),
+        (ToggleMouse, "M"),
     ]),
-    ("Change", &[("set-selected", "="), ("type-input", "i"), ("reload", "R")]),
+    ("Change", &[(Set, "="), (Input, "i"), (RELOAD, "R")]),
     ("Other", &[
-        ("prompt", ":"), ("save-as", "ctrl-s"), ("open", "ctrl-o"), ("show-help", "? f1"), ("suspend", "ctrl-z"), ("quit", "q"),
+        (Prompt, ":"), (Save, "ctrl-s"), (Load, "ctrl-o"), (Help, "? f1"), (Suspend, "ctrl-z"), (QUIT, "q"),
     ]),
 ];
 
-/// A binding with its keys, spelt out.
-type Bound = (Binding, Vec<String>);
-
 /// The user's keys come first, and so are the ones that hints name.
-#[derive(Clone, Debug)]
-pub struct Keymap(Vec<(Key, Binding)>);
+#[derive(Clone)]
+pub struct Keymap(Vec<(Key, Action)>);
 
 impl Default for Keymap {
     fn default() -> Self {
-        let entries = DEFAULTS.iter().flat_map(|(_, entries)| *entries);
-        let pairs = entries.flat_map(|(name, keys)| keys.split(' ').map(move |key| (key, name)));
         Self(
-            pairs
-                .filter_map(|(key, name)| Some((key.parse().ok()?, name.parse().ok()?)))
+            default_keys()
+                .filter_map(|(name, action)| Some((name.parse().ok()?, action.clone())))
                 .collect(),
         )
     }
 }
 
+fn default_keys() -> impl Iterator<Item = (&'static str, &'static Action)> {
+    let entries = DEFAULTS.iter().flat_map(|(_, entries)| *entries);
+    entries.flat_map(|(action, keys)| keys.split(' ').map(move |key| (key, action)))
+}
+
 impl Keymap {
-    pub(super) fn overlay(&mut self, overrides: HashMap<Key, Binding>) {
+    pub(super) fn overlay(&mut self, overrides: HashMap<Key, Action>) {
         self.0.retain(|(key, _)| !overrides.contains_key(key));
-        let mut overrides: Vec<(Key, Binding)> = overrides.into_iter().collect();
+        let mut overrides: Vec<_> = overrides.into_iter().collect();
         overrides.sort_by_key(|(key, _)| key.to_string());
         self.0.splice(0..0, overrides);
     }
 
-    pub fn binding(&self, key: Key) -> Option<&Binding> {
+    pub fn action(&self, key: Key) -> Option<&Action> {
         self.0
             .iter()
             .find(|(bound, _)| *bound == key)
-            .map(|(_, binding)| binding)
+            .map(|(_, action)| action)
     }
 
-    pub fn keys_for(&self, binding: &Binding) -> impl Iterator<Item = Key> {
+    /// The first key for an action.
+    pub fn key_for(&self, action: &Action) -> Option<Key> {
+        self.keys_for(action).next()
+    }
+
+    pub fn key_names(&self, action: &Action) -> Vec<String> {
+        self.keys_for(action).map(|key| key.to_string()).collect()
+    }
+
+    fn keys_for(&self, action: &Action) -> impl Iterator<Item = Key> {
         self.0
             .iter()
-            .filter(move |(_, bound)| bound == binding)
+            .filter(move |(_, bound)| bound == action)
             .map(|&(key, _)| key)
     }
 
-    /// The first key for a command or action.
-    pub fn key_for(&self, name: &str) -> Option<Key> {
-        self.keys_for(&name.parse().ok()?).next()
-    }
-
-    /// Each section's title, and its bindings that have keys, with those keys.
-    pub fn sections(&self) -> Vec<(&'static str, Vec<Bound>)> {
-        let usual = |entries: &[(&str, &str)]| {
-            entries
-                .iter()
-                .filter_map(|(name, _)| name.parse().ok())
-                .collect()
-        };
-        let mut sections: Vec<(&str, Vec<Binding>)> = DEFAULTS
-            .map(|(title, entries)| (title, usual(entries)))
-            .into();
-        let mut own: Vec<Binding> = Vec::new();
-        for (_, binding) in &self.0 {
-            if *binding != Binding::Nothing
-                && !own.contains(binding)
-                && sections.iter().all(|(_, all)| !all.contains(binding))
+    /// The sections of the help: a title, and the actions that have keys. The user's own commands come last.
+    pub fn sections(&self) -> Vec<(&'static str, Vec<&Action>)> {
+        let mut sections = Vec::new();
+        for (title, entries) in DEFAULTS {
+            let actions = entries.iter().map(|(action, _)| action);
+            sections.push((
+                title,
+                actions
+                    .filter(|action| self.key_for(action).is_some())
+                    .collect(),
+            ));
+        }
+        let mut own = Vec::new();
+        for (_, action) in &self.0 {
+            if *action != Nothing
+                && !own.contains(&action)
+                && default_keys().all(|(_, usual)| usual != action)
             {
-                own.push(binding.clone());
+                own.push(action);
             }
         }
         sections.extend((!own.is_empty()).then_some(("Yours", own)));
-        let with_keys = |binding: Binding| {
-            let keys: Vec<String> = self.keys_for(&binding).map(|key| key.to_string()).collect();
-            (!keys.is_empty()).then_some((binding, keys))
-        };
         sections
-            .into_iter()
-            .map(|(title, bindings)| (title, bindings.into_iter().filter_map(with_keys).collect()))
-            .collect()
     }
 }
 
 #[cfg(test)]
 mod tests {
-    use std::collections::HashSet;
-
-    use super::super::action::ACTIONS;
     use super::*;
 
     #[test]
     fn the_defaults_all_parse_never_clash_and_cover_every_action() {
         let keymap = Keymap::default();
-        let written = DEFAULTS
-            .iter()
-            .flat_map(|(_, entries)| *entries)
-            .flat_map(|(_, keys)| keys.split(' '))
-            .count();
         assert_eq!(
-            keymap
-                .0
-                .iter()
-                .map(|(key, _)| key)
-                .collect::<HashSet<_>>()
-                .len(),
-            written
+            HashMap::<_, _>::from_iter(keymap.0.clone()).len(),
+            default_keys().count()
         );
         assert!(
             ACTIONS
                 .iter()
-                .all(|(_, name, _)| keymap.key_for(name).is_some())
+                .all(|(action, ..)| keymap.key_for(action).is_some())
         );
+        // Each is what its name means in a config file, so every command among them exists.
+        for (_, action) in default_keys() {
+            assert!(Action::try_from(action.describe().0.to_owned()).unwrap() == *action);
+        }
     }
 }

@@ -4,11 +4,12 @@ mod action;
 mod key;
 mod keymap;
 mod theme;
+mod unknown;
 
 use std::collections::HashMap;
 use std::path::Path;
 
-pub use action::{Action, Binding};
+pub use action::*;
 pub use key::Key;
 pub use keymap::Keymap;
 use serde::Deserialize;
@@ -18,7 +19,7 @@ use self::theme::{StyleSpec, ThemeName};
 use crate::session::{self, parse_ron};
 use crate::source::decode;
 
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Config {
     pub keymap: Keymap,
     pub theme: Theme,
@@ -30,7 +31,7 @@ pub struct Config {
 #[derive(Default, Deserialize)]
 #[serde(default, deny_unknown_fields, rename = "Config")]
 struct Overrides {
-    keys: HashMap<Key, Binding>,
+    keys: HashMap<Key, Action>,
     theme: HashMap<ThemeName, StyleSpec>,
     mouse: Option<bool>,
 }
@@ -56,15 +57,15 @@ impl Config {
     }
 
     pub fn parse(path: &Path, text: &str) -> Result<Self, session::Error> {
-        let is_blank = text
-            .lines()
-            .all(|line| line.trim().is_empty() || line.trim().starts_with("//"));
-        let mut overrides: Overrides = if is_blank {
-            Overrides::default()
-        } else {
-            parse_ron(path, text, "config")?
-        };
         let mut config = Self::default();
+        if text
+            .lines()
+            .map(str::trim)
+            .all(|line| line.is_empty() || line.starts_with("//"))
+        {
+            return Ok(config);
+        }
+        let mut overrides: Overrides = parse_ron(path, text, "config")?;
         let warning = |key: &Key| {
             Some(format!(
                 "{}: {key} cannot be bound: {}.",
@@ -79,25 +80,6 @@ impl Config {
         config.theme.overlay(overrides.theme);
         config.mouse = overrides.mouse.unwrap_or(config.mouse);
         Ok(config)
-    }
-}
-
-/// A word in the file that means nothing.
-#[derive(Debug, thiserror::Error)]
-#[error("there is no {kind} `{word}`{}", .hint.as_ref().map_or(String::new(), |hint| format!("; {hint}")))]
-pub struct UnknownWord {
-    kind: &'static str,
-    word: String,
-    hint: Option<String>,
-}
-
-impl UnknownWord {
-    fn among<'a>(kind: &'static str, word: &str, known: impl IntoIterator<Item = &'a str>) -> Self {
-        Self {
-            kind,
-            word: word.to_owned(),
-            hint: crate::source::did_you_mean(word, known),
-        }
     }
 }
 
@@ -123,15 +105,9 @@ mod tests {
                 .unwrap(),
         )
         .unwrap();
-        let keys = |name: &str| {
-            config
-                .keymap
-                .keys_for(&name.parse().unwrap())
-                .map(|key| key.to_string())
-                .collect::<Vec<_>>()
-        };
-        assert_eq!(keys("step"), ["Space", "s", "F11"]);
-        assert!(keys("restart").is_empty() && !config.mouse);
+        let keys = |action| config.keymap.key_names(&action);
+        assert_eq!(keys(STEP), ["Space", "s", "F11"]);
+        assert!(keys(RESTART).is_empty() && !config.mouse);
         assert_eq!(
             config.theme.syntax("keyword.control"),
             Style::new().bold().fg(Color::Blue)
@@ -145,7 +121,7 @@ mod tests {
             config.warnings,
             ["config.ron: Esc cannot be bound: it always interrupts."]
         );
-        assert_eq!(config.keymap.key_for("step").unwrap().to_string(), "s");
+        assert_eq!(config.keymap.key_for(&STEP).unwrap().to_string(), "s");
     }
 
     #[test]

@@ -3,13 +3,16 @@
 
 use std::collections::HashMap;
 
-use ratatui::style::{Color, Modifier, Style};
+use ratatui::style::{Modifier, Style};
+use ratatui::text::Span;
 use serde::Deserialize;
 
-use super::UnknownWord;
+use super::unknown::UnknownWord;
+use crate::source::{Diagnostic, did_you_mean};
+use crate::tui::text::plain;
 
 /// A part of the screen that has a style.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy)]
 pub enum Look {
     Border,
     Focus,
@@ -25,6 +28,16 @@ pub enum Look {
     Heat,
     Key,
     Match,
+}
+
+impl Look {
+    pub fn of(problem: &Diagnostic) -> Self {
+        if problem.is_error() {
+            Self::Error
+        } else {
+            Self::Warning
+        }
+    }
 }
 
 /// In the order of [`Look`].
@@ -74,7 +87,7 @@ const COLOURS: [&str; 9] = [
     "black", "red", "green", "yellow", "blue", "magenta", "cyan", "gray", "white",
 ];
 
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Theme(HashMap<String, Style>);
 
 impl Default for Theme {
@@ -105,6 +118,10 @@ impl Theme {
         self.syntax(LOOKS[look as usize].0)
     }
 
+    pub fn span(&self, text: impl AsRef<str>, look: Look) -> Span<'static> {
+        plain(text).style(self.style(look))
+    }
+
     /// A dotted name falls back to its prefix.
     pub fn syntax(&self, name: &str) -> Style {
         let mut names = std::iter::successors(Some(name), |name| Some(name.rsplit_once('.')?.0));
@@ -126,7 +143,11 @@ impl TryFrom<String> for ThemeName {
         let known = || LOOKS.iter().chain(&SYNTAX).map(|(name, _)| *name);
         match known().any(|known| name.split('.').next() == Some(known)) {
             true => Ok(Self(name)),
-            false => Err(UnknownWord::among("style", &name, known())),
+            false => Err(UnknownWord::new(
+                "style",
+                &name,
+                did_you_mean(&name, known()),
+            )),
         }
     }
 }
@@ -140,23 +161,26 @@ impl TryFrom<String> for StyleSpec {
     type Error = UnknownWord;
 
     fn try_from(text: String) -> Result<Self, UnknownWord> {
-        let (mut style, mut is_background) = (Style::new(), false);
+        let mut style = Style::new();
+        let mut is_background = false;
         for word in text.split_whitespace() {
-            match (
-                MODIFIERS.iter().find(|(name, _)| *name == word),
-                word.parse::<Color>(),
-            ) {
-                _ if word == "on" => is_background = true,
-                (Some(&(_, modifier)), _) => style = style.add_modifier(modifier),
-                (_, Ok(colour)) if is_background => style = style.bg(colour),
-                (_, Ok(colour)) => style = style.fg(colour),
-                _ => {
-                    return Err(UnknownWord::among(
-                        "colour or attribute",
-                        word,
-                        MODIFIERS.map(|(name, _)| name).into_iter().chain(COLOURS),
-                    ));
-                }
+            if word == "on" {
+                is_background = true;
+            } else if let Some(&(_, modifier)) = MODIFIERS.iter().find(|(name, _)| *name == word) {
+                style = style.add_modifier(modifier);
+            } else if let Ok(colour) = word.parse() {
+                style = if is_background {
+                    style.bg(colour)
+                } else {
+                    style.fg(colour)
+                };
+            } else {
+                let known = MODIFIERS.map(|(name, _)| name).into_iter().chain(COLOURS);
+                return Err(UnknownWord::new(
+                    "colour or attribute",
+                    word,
+                    did_you_mean(word, known),
+                ));
             }
         }
         Ok(Self(style))

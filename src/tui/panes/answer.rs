@@ -2,22 +2,27 @@
 
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
+use ratatui::style::Stylize;
 use ratatui::text::Line;
 
+use super::cursor::Cursor;
 use super::tree::Tree;
-use super::{Cursor, Motion, View};
-use crate::debugger::{Comparison, Explanation, Outcome, Writes};
-use crate::source::{self, Diagnostic, Severity};
-use crate::tui::config::Look;
+use super::{Pane, View};
+use crate::debugger::{Comparison, Debugger, Explanation, Origin, Writes};
+use crate::source::report::MAX_SHOWN;
+use crate::source::{Diagnostic, Span, printable};
+use crate::tui::config::{Look, Motion};
+use crate::tui::request::{Request, Target};
 use crate::tui::text::{self, grouped, plain, wrap};
 use crate::vm::Step;
 
 pub struct Answer {
-    pub title: String,
-    pub cursor: Cursor,
+    title: String,
+    cursor: Cursor,
     content: Content,
     /// The rows of a comparison or of problems, and the width that they were wrapped for.
-    wrapped: (Vec<Row>, u16),
+    wrapped: Vec<Row>,
+    wrapped_width: u16,
 }
 
 enum Content {
@@ -29,13 +34,7 @@ enum Content {
     Problems(Vec<(Option<Step>, Diagnostic)>),
 }
 
-/// Where choosing a row goes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Target {
-    Step(Step),
-    Line(source::Line),
-}
-
+/// A line, and where choosing it goes.
 type Row = (Line<'static>, Option<Target>);
 
 impl Answer {
@@ -44,11 +43,12 @@ impl Answer {
             title: title.into(),
             cursor: Cursor::default(),
             content,
-            wrapped: (Vec::new(), 0),
+            wrapped: Vec::new(),
+            wrapped_width: 0,
         }
     }
 
-    pub fn why(explanation: Explanation) -> Self {
+    pub fn causes(explanation: Explanation) -> Self {
         Self::new("Why", Content::Tree(Tree::new(explanation)))
     }
 
@@ -77,6 +77,27 @@ impl Answer {
         Self::new(title, Content::Problems(problems))
     }
 
+    /// The program's errors and warnings and the run's findings, if there are any, with the place of the first.
+    pub fn all_problems(debugger: &Debugger) -> Option<(Self, Option<Span>)> {
+        let diagnostics = debugger.program.diagnostics();
+        let known = diagnostics
+            .iter()
+            .take(MAX_SHOWN)
+            .map(|problem| (None, problem.clone()));
+        let met = debugger
+            .findings()
+            .take(MAX_SHOWN)
+            .map(|(step, finding)| (Some(step), finding.clone()));
+        let problems: Vec<_> = known.chain(met).collect();
+        let first = problems.first()?.1.span();
+        let total = diagnostics.len() + debugger.findings().count();
+        let mut title = printable::counted(total, "problem");
+        if total > problems.len() {
+            title += &format!(", the first {}", problems.len());
+        }
+        Some((Self::problems(title, problems), first))
+    }
+
     /// Whether it is something to walk through, which stays while the user moves about.
     pub fn is_lasting(&self) -> bool {
         matches!(self.content, Content::Tree(_) | Content::Writes(_))
@@ -90,12 +111,12 @@ impl Answer {
         matches!(self.content, Content::Text(_))
     }
 
-    pub fn count(&self) -> usize {
+    fn count(&self) -> usize {
         match &self.content {
-            Content::Tree(tree) => tree.len(),
+            Content::Tree(tree) => tree.count(),
             Content::Writes(writes) => writes.listed.len(),
             Content::Text(lines) => lines.len(),
-            Content::Comparison(_) | Content::Problems(_) => self.wrapped.0.len(),
+            _ => self.wrapped.len(),
         }
     }
 
@@ -104,30 +125,33 @@ impl Answer {
         let rows = match &self.content {
             // A tree grows as it is unfolded, and the panes should not jump about then.
             Content::Tree(_) => usize::MAX,
-            Content::Comparison(_) | Content::Problems(_) => self.wrap(view, width.into()).len(),
+            Content::Comparison(_) | Content::Problems(_) => self.wrap(view, width).len(),
             _ => self.count(),
         };
         rows.try_into().unwrap_or(u16::MAX)
     }
 
-    pub fn target(&self, row: usize) -> Option<Target> {
-        match &self.content {
-            Content::Tree(tree) => tree.cause(row)?.origin.step().map(Target::Step),
-            Content::Writes(writes) => writes.listed.get(row)?.origin.step().map(Target::Step),
-            _ => self.wrapped.0.get(row)?.1,
+    pub fn selected_target(&self) -> Option<Target> {
+        self.target(self.cursor.selected)
+    }
+
+    fn target(&self, row: usize) -> Option<Target> {
+        match self.value_on(row) {
+            Some((origin, _)) => origin.step().map(Target::Step),
+            None => self.wrapped.get(row)?.1,
         }
     }
 
-    /// The step and subject of the selected row, for asking why in turn.
-    pub fn question(&self) -> Option<(Step, String)> {
+    /// Where the value on a row of a tree or a history was made, and the words that name it.
+    fn value_on(&self, row: usize) -> Option<(Origin, String)> {
         match &self.content {
             Content::Tree(tree) => tree
-                .cause(self.cursor.selected)
-                .and_then(|cause| Some((cause.origin.moment()?.step, cause.subject.clone()))),
+                .cause(row)
+                .map(|cause| (cause.origin, cause.subject.clone())),
             Content::Writes(writes) => writes
                 .listed
-                .get(self.cursor.selected)
-                .and_then(|write| Some((write.origin.moment()?.step, writes.subject(write)))),
+                .get(row)
+                .map(|write| (write.origin, writes.subject(write))),
             _ => None,
         }
     }
@@ -137,30 +161,43 @@ impl Answer {
         matches!(&self.content, Content::Tree(tree) if tree.cause(self.cursor.selected).is_some_and(|cause| cause.has_more))
     }
 
-    pub fn go(&mut self, motion: Motion) {
-        match (&mut self.content, motion) {
-            (Content::Tree(tree), Motion::Columns(..0)) => {
-                self.cursor.selected = tree.fold(self.cursor.selected)
+    /// `hidden` is how many of a tree's outer levels are left out.
+    fn line(&self, row: usize, hidden: usize, view: View) -> Line<'static> {
+        match &self.content {
+            Content::Tree(tree) => tree.line(row, hidden, view),
+            Content::Writes(writes) => {
+                let write = &writes.listed[row];
+                view.span(writes.subject(write), Look::Strong)
+                    + plain("  ")
+                    + plain(view.debugger.origin_text(write.origin))
             }
-            (Content::Tree(tree), Motion::Columns(_)) => {
-                self.cursor.selected = tree.unfold(self.cursor.selected)
-            }
-            _ => self.cursor.go(motion, self.count()),
+            Content::Text(lines) => plain(&lines[row]).into(),
+            _ => self.wrapped[row].0.clone(),
         }
     }
 
-    pub fn find(&mut self, needle: &str, view: View) -> bool {
-        let mut cursor = self.cursor;
-        let is_found = cursor.find(self.count(), |row| {
-            self.line(row, 0, view).to_string().contains(needle)
-        });
-        self.cursor = cursor;
-        is_found
+    fn wrap(&self, view: View, width: u16) -> Vec<Row> {
+        let mut page = Page {
+            view,
+            width: width.into(),
+            rows: Vec::new(),
+        };
+        match &self.content {
+            Content::Comparison(comparison) => page.comparison(comparison),
+            Content::Problems(problems) => problems
+                .iter()
+                .for_each(|(step, problem)| page.problem(*step, problem)),
+            _ => {}
+        }
+        page.rows
     }
+}
 
-    pub fn draw(&mut self, view: View, area: Rect, buffer: &mut Buffer) {
-        if self.wrapped.1 != area.width {
-            self.wrapped = (self.wrap(view, area.width.into()), area.width);
+impl Pane for Answer {
+    fn draw(&mut self, view: View, area: Rect, buffer: &mut Buffer) -> String {
+        if self.wrapped_width != area.width {
+            self.wrapped = self.wrap(view, area.width);
+            self.wrapped_width = area.width;
         }
         // Deep in a tree, the outer levels slide off to the left.
         let hidden = match &self.content {
@@ -185,138 +222,103 @@ impl Answer {
                 text::put_apart(
                     buffer,
                     row,
-                    &self.line(index, hidden, view),
-                    &view.span(step, Look::Faint).into(),
+                    self.line(index, hidden, view),
+                    view.span(step, Look::Faint),
                 );
             },
         );
         self.cursor = cursor;
+        self.title.clone()
     }
 
-    fn line(&self, row: usize, hidden: usize, view: View) -> Line<'static> {
-        match &self.content {
-            Content::Tree(tree) => tree.line(row, hidden, view),
-            Content::Writes(writes) => {
-                let write = &writes.listed[row];
-                Line::from(vec![
-                    view.span(writes.subject(write), Look::Strong),
-                    plain("  "),
-                    plain(view.debugger.origin_text(write.origin)),
-                ])
-            }
-            Content::Text(lines) => plain(&lines[row]).into(),
-            Content::Comparison(_) | Content::Problems(_) => self.wrapped.0[row].0.clone(),
+    fn go(&mut self, motion: Motion, _: &Debugger) {
+        let row = &mut self.cursor.selected;
+        match (&mut self.content, motion) {
+            (Content::Tree(tree), Motion::Columns(..0)) => *row = tree.fold(*row),
+            (Content::Tree(tree), Motion::Columns(_)) => *row = tree.unfold(*row),
+            _ => self.cursor.go(motion, self.count()),
         }
     }
 
-    fn wrap(&self, view: View, width: usize) -> Vec<Row> {
-        match &self.content {
-            Content::Comparison(comparison) => comparison_rows(comparison, view, width),
-            Content::Problems(problems) => problems
-                .iter()
-                .flat_map(|(step, problem)| problem_rows(*step, problem, view, width))
-                .collect(),
-            _ => Vec::new(),
-        }
+    fn find(&mut self, needle: &str, view: View) -> bool {
+        let mut cursor = self.cursor;
+        let is_found = cursor.find(self.count(), |row| {
+            self.line(row, 0, view).to_string().contains(needle)
+        });
+        self.cursor = cursor;
+        is_found
+    }
+
+    fn cursor(&mut self) -> Option<&mut Cursor> {
+        Some(&mut self.cursor)
+    }
+
+    fn on_select(&self, _: &Debugger) -> Option<Request> {
+        self.selected_target().map(Request::Preview)
+    }
+
+    fn why(&self, _: &Debugger) -> Option<Request> {
+        let (origin, subject) = self.value_on(self.cursor.selected)?;
+        Some(Request::WhyInstruction(origin.moment()?.step, subject))
     }
 }
 
-fn paragraph(
-    text: &str,
-    look: Option<Look>,
-    target: Option<Target>,
-    view: View,
+/// Rows of text being wrapped to a width.
+struct Page<'a> {
+    view: View<'a>,
     width: usize,
-) -> Vec<Row> {
-    let style = look.map(|look| view.theme.style(look)).unwrap_or_default();
-    wrap(text, width)
-        .into_iter()
-        .map(|line| (text::span(line, style).into(), target))
-        .collect()
+    rows: Vec<Row>,
 }
 
-fn problem_rows(step: Option<Step>, problem: &Diagnostic, view: View, width: usize) -> Vec<Row> {
-    let sources = &view.debugger.program.sources;
-    let target = step
-        .map(Target::Step)
-        .or(problem.span().map(|span| Target::Line(sources.line(span))));
-    let look = if problem.severity == Severity::Error {
-        Look::Error
-    } else {
-        Look::Warning
-    };
-    let mut rows = paragraph(&problem.headline(), Some(look), target, view, width);
-    for label in &problem.labels {
-        let line = sources.line(label.span);
-        let remark = if label.text.is_empty() {
-            String::new()
-        } else {
-            format!("  ← {}", label.text)
-        };
-        let code = source::printable::shorten(sources[line.file].line_text(line.number).trim(), 40);
-        rows.extend(paragraph(
-            &format!("  {}: {code}{remark}", sources.describe(line)),
-            None,
-            Some(Target::Line(line)),
-            view,
-            width,
-        ));
-    }
-    rows.extend(problem.help.iter().flat_map(|help| {
-        paragraph(
-            &format!("  help: {help}"),
-            Some(Look::Good),
-            target,
-            view,
-            width,
-        )
-    }));
-    rows
-}
-
-fn comparison_rows(comparison: &Comparison, view: View, width: usize) -> Vec<Row> {
-    let look = if comparison.outcome == Outcome::Matches {
-        Look::Good
-    } else {
-        Look::Error
-    };
-    let mut rows = paragraph(&comparison.headline(), Some(look), None, view, width);
-    if comparison.expected != comparison.actual {
-        for ((side, common, rest), look) in comparison
-            .sides()
-            .into_iter()
-            .zip([Look::Good, Look::Error])
-        {
-            let rest = text::span(rest, view.theme.style(look).underlined());
-            rows.push((
-                Line::from(vec![
-                    view.span(format!("  {side} "), Look::Faint),
-                    plain(common),
-                    rest,
-                ]),
-                None,
-            ));
+impl Page<'_> {
+    fn paragraph(&mut self, text: &str, look: Option<Look>, target: Option<Target>) {
+        for line in wrap(text, self.width) {
+            let line = look.map_or(plain(&line), |look| self.view.span(&line, look));
+            self.rows.push((line.into(), target));
         }
     }
-    rows.extend(
-        comparison
-            .reason()
-            .and_then(|reason| reason.problem())
-            .into_iter()
-            .flat_map(|fault| problem_rows(None, fault, view, width)),
-    );
-    if let Some(((step, _), words)) = comparison
-        .finding
-        .as_ref()
-        .zip(view.debugger.finding_text(comparison))
-    {
-        rows.extend(paragraph(
-            &words,
-            Some(Look::Warning),
-            Some(Target::Step(*step)),
-            view,
-            width,
-        ));
+
+    fn problem(&mut self, step: Option<Step>, problem: &Diagnostic) {
+        let sources = &self.view.debugger.program.sources;
+        let target = step
+            .map(Target::Step)
+            .or(problem.span().map(|span| Target::Line(sources.line(span))));
+        self.paragraph(&problem.headline(), Some(Look::of(problem)), target);
+        for label in &problem.labels {
+            let line = sources.line(label.span);
+            let code = printable::shorten(sources[line.file].line_text(line.number).trim(), 40);
+            let arrow = if label.text.is_empty() { "" } else { "  ← " };
+            let text = format!("  {}: {code}{arrow}{}", sources.describe(line), label.text);
+            self.paragraph(&text, None, Some(Target::Line(line)));
+        }
+        if let Some(help) = &problem.help {
+            self.paragraph(&format!("  help: {help}"), Some(Look::Good), target);
+        }
     }
-    rows
+
+    /// Only a comparison that went wrong is given a pane.
+    fn comparison(&mut self, comparison: &Comparison) {
+        let view = self.view;
+        self.paragraph(&comparison.headline(), Some(Look::Error), None);
+        if comparison.expected != comparison.actual {
+            for ((side, common, rest), look) in comparison
+                .sides()
+                .into_iter()
+                .zip([Look::Good, Look::Error])
+            {
+                let line = view.span(format!("  {side} "), Look::Faint)
+                    + plain(common)
+                    + view.span(rest, look).underlined();
+                self.rows.push((line, None));
+            }
+        }
+        if let Some(fault) = comparison.reason().and_then(|reason| reason.problem()) {
+            self.problem(None, fault);
+        }
+        if let Some((step, _)) = comparison.finding
+            && let Some(words) = view.debugger.finding_text(comparison)
+        {
+            self.paragraph(&words, Some(Look::Warning), Some(Target::Step(step)));
+        }
+    }
 }

@@ -1,19 +1,20 @@
-//! The program's text, with breakpoints, problems and heat in its gutter.
+//! The program's text, with breakpoints, problems and "heat" (how often each line has run) in its gutter.
 
 use std::collections::BTreeMap;
-use std::ops::Range;
 
 use ratatui::buffer::Buffer;
-use ratatui::layout::Rect;
+use ratatui::layout::{Position, Rect};
 use ratatui::style::{Color, Style};
 use ratatui::text::{Line as Row, Span};
 use ratatui::widgets::{Clear, Widget};
 use unicode_width::UnicodeWidthStr;
 
-use super::{Cursor, Motion, View};
-use crate::debugger::Debugger;
-use crate::source::{Diagnostic, FileId, Line, Severity, printable};
-use crate::tui::config::Look;
+use super::cursor::Cursor;
+use super::{Pane, View};
+use crate::debugger::{Debugger, places};
+use crate::source::{Diagnostic, FileId, Line, printable};
+use crate::tui::config::{Look, Motion};
+use crate::tui::request::Request;
 use crate::tui::text::{self, plain};
 use crate::vm::{Pc, Program};
 
@@ -25,13 +26,13 @@ const SCROLL_BYTES: isize = 8;
 pub struct Code {
     file: FileId,
     /// Row `n` is line `n + 1`.
-    pub cursor: Cursor,
+    cursor: Cursor,
     /// The bytes of each line that are scrolled out of sight.
     left: usize,
     /// The worst of the program's diagnostics on each line, as its index.
     problems: BTreeMap<Line, usize>,
-    /// As last drawn.
-    gutter_width: u16,
+    /// The terminal's column at which the gutter ended, and the room to its right, as last drawn.
+    text_start: u16,
     text_width: usize,
     /// In a pane narrower than this an instruction would be cut off, so runs of blanks are shortened.
     wanted_width: usize,
@@ -58,219 +59,121 @@ impl Code {
     }
 
     pub fn show(&mut self, line: Line) {
-        (self.file, self.cursor.selected, self.left) =
-            (line.file, line.number.saturating_sub(1), 0);
+        self.file = line.file;
+        self.cursor.selected = line.number.saturating_sub(1);
+        self.left = 0;
+    }
+
+    /// Shows a line of the file in sight, or its last line.
+    pub fn show_number(&mut self, number: usize, program: &Program) {
+        let number = number.min(program.sources[self.file].line_count());
+        self.show(Line {
+            number,
+            ..self.line()
+        });
     }
 
     /// Shows an instruction, even far along a line that has many.
     pub fn show_instruction(&mut self, program: &Program, pc: Pc) {
         let line = program.line(pc);
         self.show(line);
-        let (bytes, span) = (
-            program.sources[line.file].line_bytes(line.number),
-            program.outline.span(pc),
-        );
+        let bytes = program.sources[line.file].line_bytes(line.number);
+        let span = program.outline.span(pc);
         let offset = (span.start as usize).saturating_sub(bytes.start);
-        let is_first = program.outline.instruction_from(line, &program.sources) == Some(pc);
+        let is_first = self.instruction(program) == Some(pc);
         let fits = offset + span.bytes().len() <= self.text_width.max(MIN_TEXT_WIDTH);
-        self.left = if is_first || fits {
-            0
-        } else {
-            offset.saturating_sub(SCROLL_BYTES as usize)
-        };
-    }
-
-    /// Rows run on from one file into the next.
-    pub fn go(&mut self, motion: Motion, program: &Program) {
-        let count = |file: FileId| program.sources[file].line_count();
-        let (before, last_file) = (
-            self.cursor.selected,
-            program.sources.iter().len() as u32 - 1,
-        );
-        self.cursor.go(motion, count(self.file));
-        match motion {
-            Motion::Columns(columns) => {
-                self.left = self
-                    .left
-                    .saturating_add_signed(columns.saturating_mul(SCROLL_BYTES))
-            }
-            _ if self.cursor.selected != before => {}
-            Motion::Rows(by) | Motion::Pages(by) if by > 0 && self.file.0 < last_file => {
-                self.show(Line {
-                    file: FileId(self.file.0 + 1),
-                    number: 1,
-                })
-            }
-            Motion::Rows(by) | Motion::Pages(by) if by < 0 && self.file.0 > 0 => {
-                self.show(Line {
-                    file: FileId(self.file.0 - 1),
-                    number: count(FileId(self.file.0 - 1)),
-                });
-            }
-            _ => {}
+        if !is_first && !fits {
+            self.left = offset.saturating_sub(SCROLL_BYTES as usize);
         }
     }
 
-    /// Goes to the next line that has `needle`, in any file.
-    pub fn find(&mut self, needle: &str, program: &Program) -> bool {
-        let count = program.sources.iter().len() as u32;
-        let after = program.sources[self.file]
-            .line_bytes(self.line().number)
-            .end;
-        let found = (0..=count).find_map(|offset| {
-            let (file, from) = (
-                FileId((self.file.0 + offset) % count),
-                if offset == 0 { after } else { 0 },
-            );
-            let at = from + program.sources[file].text()[from..].find(needle)?;
-            Some(Line {
-                file,
-                number: program.sources[file].line_at(at),
-            })
-        });
-        found.map(|line| self.show(line)).is_some()
+    /// The selected line as a place for `break` or `until`. A label's line stands for the label, if that names no
+    /// other place, because a label is easier to find again when the program changes.
+    pub fn place(&self, program: &Program) -> String {
+        let labels = &program.outline.labels;
+        if let Some(label) = labels
+            .iter()
+            .find(|label| program.sources.line(label.span) == self.line())
+            && labels
+                .iter()
+                .filter(|other| other.name == label.name)
+                .count()
+                == 1
+            && label.name.parse::<u64>().is_err()
+        {
+            return label.name.clone();
+        }
+        let line = self
+            .instruction(program)
+            .map_or(self.line(), |pc| program.line(pc));
+        places::of_line(&program.sources, line)
     }
 
-    pub fn is_in_gutter(&self, column: u16) -> bool {
-        column < self.gutter_width
+    pub fn toggle_breakpoint(&self, debugger: &Debugger) -> Request {
+        let points = self
+            .instruction(&debugger.program)
+            .into_iter()
+            .flat_map(|pc| debugger.points.at(pc));
+        let ids: Vec<_> = points.map(|(id, _)| id).collect();
+        if ids.is_empty() {
+            Request::Execute(format!("break {}", self.place(&debugger.program)))
+        } else {
+            Request::Delete(ids)
+        }
+    }
+
+    /// The first instruction on or after the selected line.
+    fn instruction(&self, program: &Program) -> Option<Pc> {
+        program
+            .outline
+            .instruction_from(self.line(), &program.sources)
     }
 
     /// The error, warning or finding on a line.
     pub fn problem_on<'a>(&self, line: Line, debugger: &'a Debugger) -> Option<&'a Diagnostic> {
         let program = &debugger.program;
-        let is_here = |finding: &&Diagnostic| {
+        if let Some(&index) = self.problems.get(&line) {
+            return Some(&program.diagnostics()[index]);
+        }
+        let mut findings = debugger.findings().map(|(_, finding)| finding);
+        findings.find(|finding| {
             finding
                 .span()
                 .is_some_and(|span| program.sources.line(span) == line)
-        };
-        let found = || {
-            debugger
-                .findings()
-                .map(|(_, finding)| finding)
-                .find(is_here)
-        };
-        self.problems
-            .get(&line)
-            .map(|&index| &program.diagnostics()[index])
-            .or_else(found)
+        })
     }
 
-    pub fn title(&self, debugger: &Debugger) -> String {
-        let (program, machine) = (&debugger.program, debugger.machine());
-        let name = program.sources[self.file].file_name();
-        match program
-            .outline
-            .function_at(machine.frame(debugger.frame()).pc)
-        {
-            Some(function) if debugger.can_run() => format!("{name} · {}", function.name),
-            _ => name.to_owned(),
-        }
-    }
-
-    pub fn draw(&mut self, view: View, area: Rect, buffer: &mut Buffer) {
-        let (debugger, count) = (
-            view.debugger,
-            view.debugger.program.sources[self.file].line_count(),
+    /// Draws the preview at the right of its instruction's row, if it fits. It may cover a comment, but not the
+    /// instruction. `used` is the width of what the row has already.
+    fn draw_preview(&self, view: View, used: usize, row: Rect, buffer: &mut Buffer) -> bool {
+        let preview = preview(view);
+        let width = preview.width();
+        let end = self.end_column(
+            &view.debugger.program,
+            view.debugger.machine().frame(view.debugger.frame()).pc,
         );
-        let is_running = debugger.can_run() && !debugger.machine().finished();
-        let current = Some(debugger.machine().frame(debugger.frame()).pc).filter(|_| is_running);
-        let digits = count.to_string().len();
-        self.gutter_width = digits as u16 + 3;
-        self.text_width = area.width.saturating_sub(self.gutter_width).into();
-        let mut unplaced_preview = None;
-        for (offset, index) in self.cursor.fit(count, area.height.into()).enumerate() {
-            let (row, line) = (
-                text::row(area, offset),
-                Line {
-                    file: self.file,
-                    number: index + 1,
-                },
-            );
-            let here = current.filter(|&pc| debugger.program.line(pc) == line);
-            let mut spans = self.gutter(view, line, here.is_some(), digits);
-            spans.extend(self.text(view, line, here, area.width.into()));
-            let is_next = here.is_some() && debugger.frame() == debugger.machine().innermost();
-            let preview = if is_next {
-                preview(view)
+        let fits = end + width < self.text_width;
+        if fits && width > 0 {
+            let gap = if used + width < row.width.into() {
+                1
             } else {
-                Row::default()
+                self.text_width - end - width
             };
-            let whole_width: usize = spans.iter().map(Span::width).sum();
-            text::put(buffer, row, &spans.into());
-            // It may take the place of a comment, but not the instruction.
-            let end = here.map_or(0, |pc| self.end_column(&debugger.program, pc));
-            match preview.width() {
-                0 => {}
-                width if end + width < self.text_width => {
-                    let covered = if whole_width + width < row.width.into() {
-                        1
-                    } else {
-                        self.text_width - end - width
-                    };
-                    text::put_right(
-                        buffer,
-                        row,
-                        &[plain(" ".repeat(covered))]
-                            .into_iter()
-                            .chain(preview)
-                            .collect(),
-                    );
-                }
-                _ => unplaced_preview = Some((preview, offset)),
-            }
-            let bar = Rect {
-                x: row.x.saturating_add(self.gutter_width),
-                ..row
-            }
-            .intersection(row);
-            if here.is_some() {
-                buffer.set_style(
-                    bar,
-                    Style::new()
-                        .fg(Color::Reset)
-                        .not_dim()
-                        .patch(view.theme.style(Look::Current)),
-                );
-            }
+            text::put_right(buffer, row, plain(" ".repeat(gap)) + preview);
         }
-        // With no room beside its instruction, it takes the last row, or the first if the instruction is there.
-        if let Some((preview, offset)) = unplaced_preview.filter(|_| area.height > 2) {
-            let row = text::row(
-                area,
-                if offset + 1 == usize::from(area.height) {
-                    0
-                } else {
-                    usize::from(area.height) - 1
-                },
-            );
-            Clear.render(row, buffer);
-            text::put_right(
-                buffer,
-                row,
-                &[plain(" ")].into_iter().chain(preview).collect(),
-            );
-            text::put(
-                buffer,
-                Rect {
-                    width: row.width.min(2),
-                    ..row
-                },
-                &plain(" ▸").into(),
-            );
-        }
+        fits || width == 0
     }
 
     /// Where the part of an instruction that is on its first line ends, in the text in sight.
     fn end_column(&self, program: &Program, pc: Pc) -> usize {
-        let (line, end) = (program.line(pc), program.outline.span(pc).end as usize);
-        let (source, bytes) = (
-            &program.sources[line.file],
-            program.sources[line.file].line_bytes(line.number),
-        );
+        let line = program.line(pc);
+        let source = &program.sources[line.file];
+        let bytes = source.line_bytes(line.number);
+        let end = bytes.end.min(program.outline.span(pc).end as usize);
         let shown = source
             .text()
-            .get(bytes.start.saturating_add(self.left)..end.min(bytes.end));
-        let shown = shown.unwrap_or_default();
+            .get(bytes.start.saturating_add(self.left)..end)
+            .unwrap_or_default();
         let kept = shown
             .char_indices()
             .filter(|&(at, _)| !self.is_squeezed_out(shown, at));
@@ -281,19 +184,15 @@ impl Code {
         printable::shorten(&kept, self.text_width).width()
     }
 
-    /// Whether the character at `at` is a blank that there is no room for.
+    /// Whether the character at `at` is left out to save room: a blank that comes after two others.
     fn is_squeezed_out(&self, text: &str, at: usize) -> bool {
         self.text_width < self.wanted_width && text.as_bytes()[at.saturating_sub(2)..=at] == *b"   "
     }
 
-    fn gutter(
-        &self,
-        view: View,
-        line: Line,
-        is_current: bool,
-        digits: usize,
-    ) -> Vec<Span<'static>> {
-        let (debugger, program) = (view.debugger, &view.debugger.program);
+    /// A breakpoint's sign, the pointer or a problem's sign, the line's number, and its heat.
+    fn gutter(&self, view: View, line: Line, pointer: Option<&str>, digits: usize) -> Row<'static> {
+        let debugger = view.debugger;
+        let program = &debugger.program;
         let pc = program.outline.instruction_on(line, &program.sources);
         let points = pc.into_iter().flat_map(|pc| debugger.points.at(pc));
         let stop = match points.map(|(_, point)| point.spec.is_enabled).max() {
@@ -301,21 +200,13 @@ impl Code {
             None => plain(" "),
         };
         let is_cursor = line == self.line() && view.is_focused;
-        let pointer = match self
-            .problem_on(line, debugger)
-            .map(|problem| problem.severity)
-        {
-            _ if is_current => view.span(
-                if debugger.frame() == debugger.machine().innermost() {
-                    "▸"
-                } else {
-                    "▹"
-                },
-                Look::Strong,
+        let pointer = match (pointer, self.problem_on(line, debugger)) {
+            (Some(pointer), _) => view.span(pointer, Look::Strong),
+            (_, Some(problem)) => view.span(
+                if problem.is_error() { "✗" } else { "!" },
+                Look::of(problem),
             ),
-            Some(Severity::Error) => view.span("✗", Look::Error),
-            Some(_) => view.span("!", Look::Warning),
-            None => plain(" "),
+            _ => plain(" "),
         };
         let number = view.span(
             format!("{:>digits$}", line.number),
@@ -334,7 +225,7 @@ impl Code {
             }
             _ => plain(" "),
         };
-        vec![stop, pointer, number, heat]
+        stop + pointer + number + heat
     }
 
     /// The part of a line that is in sight, highlighted.
@@ -345,25 +236,30 @@ impl Code {
         current: Option<Pc>,
         width: usize,
     ) -> Vec<Span<'static>> {
-        let (debugger, program) = (view.debugger, &view.debugger.program);
-        let (source, outline) = (program.sources[line.file].text(), &program.outline);
+        let debugger = view.debugger;
+        let program = &debugger.program;
+        let outline = &program.outline;
+        let source = program.sources[line.file].text();
         let bytes = program.sources[line.file].line_bytes(line.number);
         let start =
             source.floor_char_boundary(bytes.start.saturating_add(self.left).min(bytes.end));
+        // A column never takes more than four bytes.
         let shown = start..source.floor_char_boundary((start + 4 * width).min(bytes.end));
 
         let first = outline.instruction_on(line, &program.sources);
         let highlights = program.highlights(line.file, shown.clone()).into_iter();
-        let mut styles: Vec<(Range<usize>, Style)> = highlights
+        let mut styles: Vec<_> = highlights
             .map(|(bytes, name)| (bytes, view.theme.syntax(name)))
             .collect();
+        // A line that never runs is faint.
         if first
             .zip(debugger.survey())
             .is_some_and(|(pc, survey)| survey.heat(pc).0 == 0)
         {
             styles.push((shown.clone(), view.theme.style(Look::Faint)));
         }
-        let mut accents: Vec<Range<usize>> = Vec::new();
+        // Accents mark the current instruction if it shares its line, an error, and what the search matches.
+        let mut accents = Vec::new();
         let shares_line = |pc: &Pc| {
             first != Some(*pc)
                 || outline
@@ -385,23 +281,20 @@ impl Code {
             .filter(|_| !view.search.is_empty());
         accents.extend(matches.map(|(at, found)| start + at..start + at + found.len()));
 
-        let (mut spans, mut column): (Vec<Span>, usize) = (Vec::new(), 0);
+        let mut spans: Vec<Span> = Vec::new();
+        let mut column = 0;
         for (offset, character) in source[shown].char_indices() {
             let at = start + offset;
             if self.is_squeezed_out(&source[start..], offset) {
                 continue;
             }
-            let style = styles
+            let mut style = styles
                 .iter()
                 .rfind(|(bytes, _)| bytes.contains(&at))
-                .map(|&(_, style)| style)
-                .unwrap_or_default();
-            let is_accented = accents.iter().any(|bytes| bytes.contains(&at));
-            let style = if is_accented {
-                style.patch(view.theme.style(Look::Match))
-            } else {
-                style
-            };
+                .map_or(Style::new(), |&(_, style)| style);
+            if accents.iter().any(|bytes| bytes.contains(&at)) {
+                style = style.patch(view.theme.style(Look::Match));
+            }
             if spans.last().is_none_or(|last| last.style != style) {
                 spans.push(Span::styled(String::new(), style));
             }
@@ -410,6 +303,114 @@ impl Code {
             }
         }
         spans
+    }
+}
+
+impl Pane for Code {
+    fn draw(&mut self, view: View, area: Rect, buffer: &mut Buffer) -> String {
+        let debugger = view.debugger;
+        let program = &debugger.program;
+        let machine = debugger.machine();
+        let source = &program.sources[self.file];
+        let pc = machine.frame(debugger.frame()).pc;
+        let is_running = debugger.can_run() && !machine.finished();
+        let is_innermost = debugger.frame() == machine.innermost();
+        let digits = source.line_count().to_string().len();
+        let text_area = text::without_left(area, digits as u16 + 3);
+        self.text_start = text_area.x;
+        self.text_width = text_area.width.into();
+
+        // With no room beside its instruction, the preview takes the last row, or the first if the instruction is there.
+        let mut preview_row = None;
+        for (offset, index) in self.cursor.fit(source.line_count(), area).enumerate() {
+            let row = text::row(area, offset);
+            let line = Line {
+                file: self.file,
+                number: index + 1,
+            };
+            let current = (is_running && program.line(pc) == line).then_some(pc);
+            let pointer = current.map(|_| if is_innermost { "▸" } else { "▹" });
+            let mut spans = self.gutter(view, line, pointer, digits);
+            spans.extend(self.text(view, line, current, area.width.into()));
+            let used = spans.width();
+            text::put(buffer, row, spans);
+            if current.is_some() {
+                if is_innermost && !self.draw_preview(view, used, row, buffer) && area.height > 2 {
+                    let last = text::last_row(area);
+                    preview_row = Some(if row == last {
+                        text::row(area, 0)
+                    } else {
+                        last
+                    });
+                }
+                let bar = Style::new()
+                    .fg(Color::Reset)
+                    .not_dim()
+                    .patch(view.theme.style(Look::Current));
+                buffer.set_style(text::row(text_area, offset), bar);
+            }
+        }
+        if let Some(row) = preview_row {
+            Clear.render(row, buffer);
+            text::put_right(buffer, row, plain(" ") + preview(view));
+            text::put(buffer, row, plain(" ▸"));
+        }
+        match program.outline.function_at(pc) {
+            Some(function) if debugger.can_run() => {
+                format!("{} · {}", source.file_name(), function.name)
+            }
+            _ => source.file_name().into(),
+        }
+    }
+
+    /// Rows run on from one file into the next.
+    fn go(&mut self, motion: Motion, debugger: &Debugger) {
+        let sources = &debugger.program.sources;
+        let before = self.cursor.selected;
+        self.cursor.go(motion, sources[self.file].line_count());
+        let FileId(file) = self.file;
+        match motion {
+            Motion::Columns(by) => {
+                self.left = self
+                    .left
+                    .saturating_add_signed(by.saturating_mul(SCROLL_BYTES))
+            }
+            _ if self.cursor.selected != before => {}
+            Motion::Rows(1..) | Motion::Pages(1..) if file + 1 < sources.iter().len() as u32 => {
+                self.show(Line {
+                    file: FileId(file + 1),
+                    number: 1,
+                })
+            }
+            Motion::Rows(..=-1) | Motion::Pages(..=-1) if file > 0 => {
+                self.file = FileId(file - 1);
+                self.show_number(usize::MAX, &debugger.program);
+            }
+            _ => {}
+        }
+    }
+
+    /// Looks in the rest of this file, then in the others, and then in this one from its start.
+    fn find(&mut self, needle: &str, view: View) -> bool {
+        let sources = &view.debugger.program.sources;
+        let count = sources.iter().len() as u32;
+        let after = sources[self.file].line_bytes(self.line().number).end;
+        let found = (0..=count).find_map(|offset| {
+            let file = FileId((self.file.0 + offset) % count);
+            let from = if offset == 0 { after } else { 0 };
+            let at = from + sources[file].text()[from..].find(needle)?;
+            Some(Line {
+                file,
+                number: sources[file].line_at(at),
+            })
+        });
+        found.map(|line| self.show(line)).is_some()
+    }
+
+    /// A click in the gutter also sets or clears a breakpoint.
+    fn click(&mut self, at: Position, debugger: &Debugger) -> Option<Request> {
+        self.cursor.click(at)?;
+        (at.x < self.text_start).then(|| self.toggle_breakpoint(debugger))
     }
 }
 
@@ -423,7 +424,7 @@ fn wanted_width(program: &Program) -> usize {
 }
 
 /// The values that the next instruction works with, and whether it jumps.
-fn preview(view: View) -> Row<'static> {
+fn preview(view: View) -> Span<'static> {
     let preview = view.debugger.machine().preview();
     let mut parts: Vec<String> = Vec::new();
     for operand in preview
@@ -442,5 +443,5 @@ fn preview(view: View) -> Row<'static> {
             .jumps
             .map(|jumps| if jumps { "jumps" } else { "no jump" }.to_owned()),
     );
-    view.span(parts.join(" "), Look::Strong).into()
+    view.span(parts.join(" "), Look::Strong)
 }

@@ -4,9 +4,12 @@ use ratatui::buffer::Buffer;
 use ratatui::layout::{Position, Rect};
 use ratatui::text::Line;
 
-use super::{Motion, View};
+use super::{Pane, View};
+use crate::debugger::Debugger;
 use crate::source::printable;
-use crate::tui::config::Look;
+use crate::tui::config::{Look, Motion};
+use crate::tui::message::Message;
+use crate::tui::request::Request;
 use crate::tui::text::{self, plain};
 use crate::vm::Input;
 
@@ -23,14 +26,14 @@ pub struct Console {
     area: Rect,
 }
 
-#[derive(Clone)]
+/// A row of the pane, which shows the output's bytes from `start` up to `end`.
 struct Row {
     start: usize,
     end: usize,
     glyphs: Vec<Glyph>,
 }
 
-#[derive(Clone)]
+/// A character of the output: where it starts, and how it is shown.
 struct Glyph {
     byte: usize,
     column: usize,
@@ -39,7 +42,7 @@ struct Glyph {
 
 impl Console {
     /// The selected byte, which at first is the last that is not a line end.
-    pub fn selected(&self, output: &[u8]) -> Option<usize> {
+    fn selected(&self, output: &[u8]) -> Option<usize> {
         let last = output.len().checked_sub(1)?;
         Some(self.selected.map_or(
             last - usize::from(last > 0 && output[last] == b'\n'),
@@ -51,7 +54,60 @@ impl Console {
         self.selected = None;
     }
 
-    pub fn go(&mut self, motion: Motion, output: &[u8]) {
+    /// Chooses the rows in sight, moving as little as keeps the selection among them.
+    fn lay_out(&mut self, output: &[u8]) {
+        let top = self.rows.first().map_or(0, |row| row.start);
+        self.rows.clear();
+        let Some(last) = output
+            .len()
+            .checked_sub(1)
+            .filter(|_| !self.area.is_empty())
+        else {
+            return;
+        };
+        self.rows
+            .push(self.row_around(output, self.selected.map_or(last, |byte| byte.min(last))));
+        while self.rows.len() < self.area.height.into() {
+            let start = self.rows[0].start;
+            let end = self.rows[self.rows.len() - 1].end;
+            if start > 0 && (start > top || end > last) {
+                self.rows.insert(0, self.row_around(output, start - 1));
+            } else if end <= last {
+                self.rows.push(self.row_around(output, end));
+            } else {
+                break;
+            }
+        }
+    }
+
+    /// The row that shows a byte.
+    fn row_around(&self, output: &[u8], byte: usize) -> Row {
+        let block = byte / MAX_LINE_BYTES * MAX_LINE_BYTES;
+        let output = &output[..output.len().min(block + MAX_LINE_BYTES)];
+        let mut start =
+            memchr::memrchr(b'\n', &output[block..byte]).map_or(block, |at| block + at + 1);
+        let width = self.area.width.into();
+        // The rows before it on its line are only measured.
+        while let end = wrap_row(output, start, width, |_, _, _| {})
+            && end <= byte
+        {
+            start = end;
+        }
+        let mut glyphs = Vec::new();
+        let end = wrap_row(output, start, width, |byte, column, text| {
+            glyphs.push(Glyph {
+                byte,
+                column,
+                text: text.into(),
+            })
+        });
+        Row { start, end, glyphs }
+    }
+}
+
+impl Pane for Console {
+    fn go(&mut self, motion: Motion, debugger: &Debugger) {
+        let output = output(debugger);
         let Some(byte) = self.selected(output) else {
             return;
         };
@@ -82,24 +138,26 @@ impl Console {
         self.selected = row.byte_at(column);
     }
 
-    /// Selects the character drawn at a place on the screen, if there is one.
-    pub fn click(&mut self, at: Position) -> bool {
-        let row =
-            at.y.checked_sub(self.area.y)
-                .and_then(|index| self.rows.get(usize::from(index)));
-        let column = at.x.checked_sub(self.area.x).map(usize::from);
-        let is_on_text = |(row, column): &(&Row, usize)| {
-            row.glyphs.last().is_some_and(|last| *column <= last.column)
-        };
-        let byte = row
-            .zip(column)
-            .filter(is_on_text)
-            .and_then(|(row, column)| row.byte_at(column));
-        self.selected = byte.or(self.selected);
-        byte.is_some()
+    /// A click on a character asks why it was written.
+    fn click(&mut self, at: Position, debugger: &Debugger) -> Option<Request> {
+        let row = self.rows.get(usize::from(at.y.checked_sub(self.area.y)?))?;
+        let column = at.x.checked_sub(self.area.x)?.into();
+        if column > row.glyphs.last()?.column {
+            return None;
+        }
+        self.selected = row.byte_at(column);
+        self.why(debugger)
     }
 
-    pub fn find(&mut self, needle: &str, output: &[u8]) -> bool {
+    fn why(&self, debugger: &Debugger) -> Option<Request> {
+        Some(match self.selected(output(debugger)) {
+            Some(byte) => Request::Execute(format!("why output {byte}")),
+            None => Request::Say(Message::new("There is no output yet.", Look::Warning)),
+        })
+    }
+
+    fn find(&mut self, needle: &str, view: View) -> bool {
+        let output = output(view.debugger);
         let from = self.selected(output).map_or(0, |byte| byte + 1);
         let find =
             |from: usize| Some(from + memchr::memmem::find(&output[from..], needle.as_bytes())?);
@@ -108,29 +166,16 @@ impl Console {
         found.is_some()
     }
 
-    pub fn draw(&mut self, view: View, mut area: Rect, buffer: &mut Buffer) {
-        let (input, output) = (
-            &view.debugger.io().input,
-            view.debugger.io().output.written(),
-        );
+    fn draw(&mut self, view: View, mut area: Rect, buffer: &mut Buffer) -> String {
+        let input = &view.debugger.io().input;
+        let output = output(view.debugger);
         if !input.bytes.is_empty() && area.height > 1 {
-            text::put(
-                buffer,
-                text::row(area, 0),
-                &input_line(view, input, area.width.into()),
-            );
-            (area.y, area.height) = (area.y + 1, area.height - 1);
+            text::put(buffer, area, input_line(view, input, area.width.into()));
+            area.y += 1;
+            area.height -= 1;
         }
-        text::put(
-            buffer,
-            text::row(area, 0),
-            &view.span("out", Look::Faint).into(),
-        );
-        self.area = Rect {
-            x: area.x.saturating_add(LABEL_WIDTH),
-            ..area
-        }
-        .intersection(area);
+        text::put(buffer, area, view.span("out", Look::Faint));
+        self.area = text::without_left(area, LABEL_WIDTH);
         self.lay_out(output);
 
         let selected = self.selected(output).filter(|_| view.is_focused);
@@ -151,73 +196,10 @@ impl Console {
             text::put(
                 buffer,
                 text::row(self.area, index),
-                &row.glyphs.iter().zip(ends).map(span).collect(),
+                Line::from_iter(row.glyphs.iter().zip(ends).map(span)),
             );
         }
-    }
-
-    /// Chooses the rows in sight, moving as little as keeps the selection among them.
-    fn lay_out(&mut self, output: &[u8]) {
-        let (top, height) = (
-            self.rows.first().map_or(0, |row| row.start),
-            usize::from(self.area.height),
-        );
-        self.rows.clear();
-        let Some(last) = output
-            .len()
-            .checked_sub(1)
-            .filter(|_| !self.area.is_empty())
-        else {
-            return;
-        };
-        self.rows
-            .push(self.row_around(output, self.selected.map_or(last, |byte| byte.min(last))));
-        while self.rows.len() < height {
-            let (start, end) = (self.rows[0].start, self.rows[self.rows.len() - 1].end);
-            if start > 0 && (start > top || end > last) {
-                self.rows.insert(0, self.row_around(output, start - 1));
-            } else if end <= last {
-                self.rows.push(self.row_around(output, end));
-            } else {
-                break;
-            }
-        }
-    }
-
-    /// The row that shows a byte.
-    fn row_around(&self, output: &[u8], byte: usize) -> Row {
-        let block = byte / MAX_LINE_BYTES * MAX_LINE_BYTES;
-        let output = &output[..output.len().min(block + MAX_LINE_BYTES)];
-        let mut start =
-            memchr::memrchr(b'\n', &output[block..byte]).map_or(block, |at| block + at + 1);
-        let mut shown = String::new();
-        loop {
-            let end = wrap_row(
-                output,
-                start,
-                self.area.width.into(),
-                &mut shown,
-                |_, _, _| {},
-            );
-            if end > byte {
-                let mut glyphs = Vec::new();
-                wrap_row(
-                    output,
-                    start,
-                    self.area.width.into(),
-                    &mut shown,
-                    |byte, column, text| {
-                        glyphs.push(Glyph {
-                            byte,
-                            column,
-                            text: text.to_owned(),
-                        })
-                    },
-                );
-                return Row { start, end, glyphs };
-            }
-            start = end;
-        }
+        "Input and output".into()
     }
 }
 
@@ -230,15 +212,20 @@ impl Row {
     }
 }
 
-/// Tells `glyph` of each character of the row that begins at `at`, and returns where the next row begins.
+fn output(debugger: &Debugger) -> &[u8] {
+    debugger.io().output.written()
+}
+
+/// Calls `glyph` with the byte, column and text of each character of the row that begins at the byte `at`, and
+/// returns where the next row begins.
 fn wrap_row(
     output: &[u8],
     mut at: usize,
     width: usize,
-    shown: &mut String,
     mut glyph: impl FnMut(usize, usize, &str),
 ) -> usize {
     let mut column = 0;
+    let mut shown = String::new();
     while let Some(chunk) = output
         .get(at..output.len().min(at + 4))
         .and_then(|bytes| bytes.utf8_chunks().next())
@@ -252,18 +239,19 @@ fn wrap_row(
             }
             Some(character) => (
                 character.len_utf8(),
-                printable::push(shown, character, column),
+                printable::push(&mut shown, character, column),
             ),
             None => {
-                *shown = format!("\\x{:02x}", output[at]);
+                shown = format!("\\x{:02x}", output[at]);
                 (1, shown.len())
             }
         };
         if column > 0 && column + columns > width {
             break;
         }
-        glyph(at, column, shown);
-        (at, column) = (at + length, column + columns);
+        glyph(at, column, &shown);
+        at += length;
+        column += columns;
     }
     at
 }
@@ -282,9 +270,5 @@ fn input_line(view: View, input: &Input, width: usize) -> Line<'static> {
         if from > 0 { "…" } else { "" },
         shown(&input.bytes[from..input.position])
     );
-    Line::from(vec![
-        view.span(read, Look::Faint),
-        view.span("▏", Look::Focus),
-        plain(shown(unread)),
-    ])
+    view.span(read, Look::Faint) + view.span("▏", Look::Focus) + plain(shown(unread))
 }

@@ -2,32 +2,30 @@
 
 use std::ops::Range;
 
+use ratatui::layout::{Position, Rect};
+
+use crate::tui::config::Motion;
+
 /// How many rows a search looks at, so that it ends soon in a list of any length.
 const ROWS_SEARCHED: usize = 300_000;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Motion {
-    Rows(isize),
-    Pages(isize),
-    Columns(isize),
-    Top,
-    Bottom,
-}
-
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Default)]
 pub struct Cursor {
     pub selected: usize,
+    /// The first row in sight.
     top: usize,
-    /// The length of the list and of its window, as last drawn.
+    /// The length of the list and its place, as last drawn.
     count: usize,
-    height: usize,
-    /// The selection was clicked, so the list must not move under the mouse.
+    area: Rect,
+    /// The row last clicked. While it is selected, the list must not scroll under the mouse.
     clicked: Option<usize>,
 }
 
 impl Cursor {
-    /// The rows to draw: as few moved as keeps the selection in sight, with some of its neighbours.
-    pub fn fit(&mut self, count: usize, height: usize) -> Range<usize> {
+    /// The rows to draw in `area`. It scrolls as little as keeps the selection and some of its neighbours in sight,
+    /// but centres a selection that has jumped far.
+    pub fn fit(&mut self, count: usize, area: Rect) -> Range<usize> {
+        let height = usize::from(area.height);
         let margin = if height > 4 && self.clicked != Some(self.selected) {
             (height / 4).min(4)
         } else {
@@ -43,32 +41,25 @@ impl Cursor {
         let top = top
             .max((self.selected + margin + 1).saturating_sub(height))
             .min(self.selected.saturating_sub(margin));
-        (self.top, self.count, self.height) =
-            (top.min(count.saturating_sub(height)), count, height);
+        self.top = top.min(count.saturating_sub(height));
+        self.count = count;
+        self.area = area;
         self.top..count.min(self.top + height)
     }
 
     pub fn go(&mut self, motion: Motion, count: usize) {
         let last = count.saturating_sub(1);
-        self.selected = match motion {
-            Motion::Rows(rows) => self.selected.min(last).saturating_add_signed(rows),
-            Motion::Pages(pages) => self
-                .selected
-                .saturating_add_signed(pages.saturating_mul(self.height.max(1) as isize)),
-            Motion::Columns(_) => self.selected,
-            Motion::Top => 0,
-            Motion::Bottom => last,
-        }
-        .min(last);
+        self.selected = motion
+            .apply(self.selected.min(last), self.area.height)
+            .min(last);
     }
 
-    pub fn select_in_place(&mut self, row: usize) {
-        (self.selected, self.clicked) = (row, Some(row));
-    }
-
-    /// The row drawn `offset` rows from the top.
-    pub fn row_at(&self, offset: u16) -> Option<usize> {
-        Some(self.top + usize::from(offset)).filter(|&row| row < self.count)
+    /// Selects the row drawn at a place in the terminal, if there is one.
+    pub fn click(&mut self, at: Position) -> Option<usize> {
+        let row = self.top + usize::from(at.y.checked_sub(self.area.y)?);
+        self.selected = (row < self.count).then_some(row)?;
+        self.clicked = Some(row);
+        self.clicked
     }
 
     /// Selects the next row that `matches`, going round at the end.
@@ -80,8 +71,16 @@ impl Cursor {
         found.is_some()
     }
 
-    /// Whether there are rows out of sight above, and below.
-    pub fn overflow(&self) -> (bool, bool) {
-        (self.top > 0, self.top + self.height < self.count)
+    /// Points to the rows that are out of sight.
+    pub fn arrows(&self) -> &'static str {
+        match (
+            self.top > 0,
+            self.top + usize::from(self.area.height) < self.count,
+        ) {
+            (true, true) => "↕",
+            (true, false) => "↑",
+            (false, true) => "↓",
+            (false, false) => "",
+        }
     }
 }

@@ -2,27 +2,87 @@
 
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
-use ratatui::text::Line;
 
-use super::{Cursor, View};
+use super::cursor::Cursor;
+use super::{Pane, View};
 use crate::debugger::{Debugger, Point, PointId, PointKind, Trigger};
 use crate::source::printable::counted;
-use crate::tui::config::Look;
+use crate::tui::config::{Look, Motion};
+use crate::tui::request::Request;
 use crate::tui::text::{self, plain};
 use crate::vm::Variable;
 
+#[derive(Default)]
+pub struct Points {
+    cursor: Cursor,
+}
+
+/// What a row shows. The displays come after the breakpoints and watches.
 #[derive(Clone, Copy)]
-pub enum Entry<'a> {
+enum Entry<'a> {
     Point(PointId, &'a Point),
     /// Its position among the displays.
     Display(usize),
 }
 
-pub fn count(debugger: &Debugger) -> usize {
-    debugger.points.all.len() + debugger.displays.len()
+impl Points {
+    pub fn count(debugger: &Debugger) -> usize {
+        debugger.points.all.len() + debugger.displays.len()
+    }
+
+    pub fn delete(&self, debugger: &Debugger) -> Option<Request> {
+        Some(match entry(debugger, self.cursor.selected)? {
+            Entry::Point(id, _) => Request::Delete(vec![id]),
+            Entry::Display(index) => Request::Undisplay(index),
+        })
+    }
+
+    pub fn toggle(&self, debugger: &Debugger) -> Option<Request> {
+        let id = debugger.points.all.keys().nth(self.cursor.selected)?;
+        Some(Request::Toggle(*id))
+    }
 }
 
-pub fn entry(debugger: &Debugger, row: usize) -> Option<Entry<'_>> {
+impl Pane for Points {
+    fn draw(&mut self, view: View, area: Rect, buffer: &mut Buffer) -> String {
+        match Self::count(view.debugger) {
+            0 => view.say_none(buffer, area),
+            count => view.list(
+                buffer,
+                area,
+                &mut self.cursor,
+                count,
+                |buffer, row, index| {
+                    if let Some(entry) = entry(view.debugger, index) {
+                        entry.draw(view, row, buffer);
+                    }
+                },
+            ),
+        }
+        "Breaks, watches".into()
+    }
+
+    fn go(&mut self, motion: Motion, debugger: &Debugger) {
+        self.cursor.go(motion, Self::count(debugger));
+    }
+
+    fn find(&mut self, needle: &str, view: View) -> bool {
+        let points: Vec<_> = view.debugger.points.all.values().collect();
+        self.cursor.find(points.len(), |row| {
+            points[row].spec.to_string().contains(needle)
+        })
+    }
+
+    fn cursor(&mut self) -> Option<&mut Cursor> {
+        Some(&mut self.cursor)
+    }
+
+    fn variable(&self, debugger: &Debugger) -> Option<Variable> {
+        entry(debugger, self.cursor.selected)?.variable(debugger)
+    }
+}
+
+fn entry(debugger: &Debugger, row: usize) -> Option<Entry<'_>> {
     let points = debugger
         .points
         .all
@@ -35,7 +95,8 @@ pub fn entry(debugger: &Debugger, row: usize) -> Option<Entry<'_>> {
 
 impl Entry<'_> {
     /// The cell or array that it is about, under the name that the user gave it.
-    pub fn variable(self, debugger: &Debugger) -> Option<Variable> {
+    fn variable(self, debugger: &Debugger) -> Option<Variable> {
+        let machine = debugger.machine();
         match self {
             Self::Display(index) => {
                 let expression = &debugger.displays[index];
@@ -44,97 +105,71 @@ impl Entry<'_> {
                     ..debugger.scope().place(expression).ok()?
                 })
             }
-            Self::Point(
-                _,
-                Point {
-                    trigger: Trigger::Touch { cells, owner, .. },
-                    spec,
-                    ..
-                },
-            ) => {
-                let first = debugger
-                    .machine()
+            Self::Point(_, point) => {
+                let Trigger::Touch { cells, owner, .. } = &point.trigger else {
+                    return None;
+                };
+                let first = machine
                     .cell(cells.start)
-                    .filter(|_| owner.is_none_or(|owner| owner.is_alive(debugger.machine())))?;
-                let length =
-                    Some((cells.end.distance_from(cells.start) / u64::from(first.size)) as u32)
-                        .filter(|&length| length > 1);
+                    .filter(|_| owner.is_none_or(|owner| owner.is_alive(machine)))?;
+                let length = (cells.end.distance_from(cells.start) / u64::from(first.size)) as u32;
                 Some(Variable {
-                    name: spec.target.clone(),
-                    length,
+                    name: point.spec.target.clone(),
+                    length: (length > 1).then_some(length),
                     ..first
                 })
             }
-            Self::Point(..) => None,
         }
     }
-}
 
-pub fn draw(view: View, cursor: &mut Cursor, area: Rect, buffer: &mut Buffer) {
-    let debugger = view.debugger;
-    if count(debugger) == 0 {
-        return view.placeholder(buffer, area, "none");
-    }
-    view.list(
-        buffer,
-        area,
-        cursor,
-        count(debugger),
-        |buffer, row, index| {
-            let Some(entry) = entry(debugger, index) else {
-                return;
-            };
-            let variable = entry.variable(debugger);
-            let value = |text: String| match variable
-                .as_ref()
-                .is_some_and(|variable| view.has_changed(variable))
-            {
-                true => view.span(format!(" = {text} ◂"), Look::Changed),
-                false => plain(format!(" = {text}")),
-            };
-            let (mut line, mut hits) = (Line::default(), String::new());
-            match entry {
-                Entry::Display(index) => {
-                    let expression = &debugger.displays[index];
-                    let shown = debugger
-                        .scope()
-                        .show(expression, view.forms.get(&expression.text).copied());
-                    line.extend([
-                        plain(&expression.text),
-                        value(shown.unwrap_or_else(|_| "-".to_owned())),
-                    ]);
-                }
-                Entry::Point(id, Point { spec, .. }) => {
-                    let sign = match spec.kind {
-                        _ if !spec.is_enabled => "○",
-                        PointKind::Break | PointKind::Once => "●",
-                        PointKind::Watch => "w",
-                        PointKind::ReadWatch => "r",
-                    };
-                    line.extend([
-                        view.span(id.0.to_string(), Look::Faint),
-                        view.span(format!(" {sign} "), Look::Breakpoint),
-                        plain(&spec.target),
-                    ]);
-                    line.extend(
-                        variable
-                            .as_ref()
-                            .and_then(|variable| view.value_text(variable))
-                            .map(value),
-                    );
-                    line.extend(
-                        spec.condition
-                            .iter()
-                            .map(|condition| plain(format!(" if {condition}"))),
-                    );
-                    hits = if spec.hits > 0 {
-                        counted(spec.hits, "hit")
-                    } else {
-                        hits
-                    };
-                }
+    fn draw(self, view: View, row: Rect, buffer: &mut Buffer) {
+        let variable = self.variable(view.debugger);
+        let value = |text: String| match &variable {
+            Some(variable) if view.has_changed(variable) => {
+                view.span(format!(" = {text} ◂"), Look::Changed)
             }
-            text::put_apart(buffer, row, &line, &view.span(hits, Look::Faint).into());
-        },
-    );
+            _ => plain(format!(" = {text}")),
+        };
+        match self {
+            Self::Display(index) => {
+                let expression = &view.debugger.displays[index];
+                let shown = view
+                    .debugger
+                    .scope()
+                    .show(expression, view.forms.get(&expression.text).copied());
+                text::put(
+                    buffer,
+                    row,
+                    plain(&expression.text) + value(shown.unwrap_or("-".into())),
+                );
+            }
+            Self::Point(id, Point { spec, .. }) => {
+                let sign = match spec.kind {
+                    _ if !spec.is_enabled => " ○ ",
+                    PointKind::Break | PointKind::Once => " ● ",
+                    PointKind::Watch => " w ",
+                    PointKind::ReadWatch => " r ",
+                };
+                let mut line = view.span(id.0.to_string(), Look::Faint)
+                    + view.span(sign, Look::Breakpoint)
+                    + plain(&spec.target);
+                line.extend(
+                    variable
+                        .iter()
+                        .filter_map(|variable| view.value_text(variable))
+                        .map(value),
+                );
+                if let Some(condition) = &spec.condition {
+                    line += plain(format!(" if {condition}"));
+                }
+                let hits = (spec.hits > 0).then(|| counted(spec.hits, "hit"));
+                text::put_apart(
+                    buffer,
+                    row,
+                    line,
+                    view.span(hits.unwrap_or_default(), Look::Faint),
+                );
+            }
+        }
+    }
 }

@@ -1,13 +1,14 @@
 //! The machine's own screen, with a cursor for asking about its pixels.
 
 use ratatui::buffer::Buffer;
-use ratatui::layout::{Constraint, Position, Rect, Size};
+use ratatui::layout::{Position, Rect, Size};
 use ratatui::widgets::Widget;
 
-use super::{Motion, View};
+use super::{Pane, View};
 use crate::debugger::Debugger;
 use crate::display::Drawing;
-use crate::tui::config::Look;
+use crate::tui::config::{Look, Motion};
+use crate::tui::request::Request;
 use crate::vm::{Picture, Variable};
 
 #[derive(Default)]
@@ -36,97 +37,15 @@ impl Screen {
         }
     }
 
-    pub fn draw(&mut self, view: View, room: Rect, buffer: &mut Buffer) {
-        let Some(picture) = &self.picture else { return };
-        let kept = self
-            .drawn
-            .take()
-            .filter(|(_, size)| *size == room.as_size());
-        let (drawing, _) = self.drawn.insert(
-            kept.unwrap_or_else(|| (Drawing::new(picture, room.as_size()), room.as_size())),
-        );
-        self.area = room.centered(
-            Constraint::Length(drawing.size.width),
-            Constraint::Length(drawing.size.height),
-        );
-        (&*drawing).render(self.area, buffer);
-        // Where the picture is narrower than the pane, its edges are marked.
-        for x in [self.area.x.wrapping_sub(1), self.area.right()] {
-            let edge = (self.area.top()..self.area.bottom()).map(|y| Position::new(x, y));
-            for position in edge.filter(|&position| room.contains(position)) {
-                buffer[position]
-                    .set_char('┊')
-                    .set_style(view.theme.style(Look::Faint));
-            }
-        }
-        if let Some(cell) = self.cell().filter(|_| view.is_focused) {
-            view.highlight(
-                buffer,
-                Rect::new(self.area.x + cell.x, self.area.y + cell.y, 1, 1),
-                Look::Selected,
-            );
-        }
-    }
-
-    pub fn title(&self, view: View) -> String {
-        let pixel = self.selected(view.debugger).filter(|_| view.is_focused);
-        pixel.map_or("Screen".to_owned(), |pixel| {
-            let is_black = pixel.value.is_some_and(|value| value.bits != 0);
-            format!(
-                "Screen · {} is {}",
-                pixel.name,
-                if is_black { "black" } else { "white" }
-            )
-        })
-    }
-
-    pub fn selected(&self, debugger: &Debugger) -> Option<Variable> {
-        let (x, y) = self.drawn.as_ref()?.0.pixel_at(self.cell()?)?;
-        debugger
-            .machine()
-            .cell(debugger.machine().devices()?.pixel(x, y))
-    }
-
-    pub fn go(&mut self, motion: Motion) {
-        let Some(Position { x, y }) = self.cell() else {
-            return;
+    /// Puts the cursor in the middle of a cell, or of the nearest one.
+    fn select(&mut self, x: usize, y: usize) {
+        let share = |index: usize, count: u16| {
+            (index.min(usize::from(count) - 1) as f32 + 0.5) / f32::from(count)
         };
-        let moved = |from: u16, by: isize| {
-            usize::from(from)
-                .saturating_add_signed(by)
-                .min(u16::MAX.into()) as u16
-        };
-        self.select(match motion {
-            Motion::Columns(by) => Position::new(moved(x, by), y),
-            Motion::Rows(by) => Position::new(x, moved(y, by)),
-            Motion::Pages(by) => Position::new(
-                x,
-                moved(y, by.saturating_mul((self.area.height / 4).max(1) as isize)),
-            ),
-            Motion::Top => Position::new(x, 0),
-            Motion::Bottom => Position::new(x, u16::MAX),
-        });
+        self.cursor = Some((share(x, self.area.width), share(y, self.area.height)));
     }
 
-    /// Selects the cell at a place in the terminal, if the picture is there.
-    pub fn click(&mut self, at: Position) -> bool {
-        let is_inside = self.area.contains(at);
-        if is_inside {
-            self.select(Position::new(at.x - self.area.x, at.y - self.area.y));
-        }
-        is_inside
-    }
-
-    fn select(&mut self, cell: Position) {
-        let share =
-            |index: u16, count: u16| (f32::from(index.min(count - 1)) + 0.5) / f32::from(count);
-        self.cursor = Some((
-            share(cell.x, self.area.width),
-            share(cell.y, self.area.height),
-        ));
-    }
-
-    /// Until it is moved, the cursor is on the first thing drawn.
+    /// The cursor's cell. Until it is moved, that is the first one with something drawn in it.
     fn cell(&self) -> Option<Position> {
         let (drawing, _) = self.drawn.as_ref().filter(|_| !self.area.is_empty())?;
         let index = |share: f32, count: u16| (share * f32::from(count)) as u16;
@@ -134,5 +53,72 @@ impl Screen {
             || drawing.first_mark(),
             |(x, y)| Position::new(index(x, self.area.width), index(y, self.area.height)),
         ))
+    }
+}
+
+impl Pane for Screen {
+    fn draw(&mut self, view: View, room: Rect, buffer: &mut Buffer) -> String {
+        let Some(picture) = &self.picture else {
+            return "Screen".into();
+        };
+        self.drawn.take_if(|(_, size)| *size != room.as_size());
+        let (drawing, _) = self
+            .drawn
+            .get_or_insert_with(|| (Drawing::new(picture, room.as_size()), room.as_size()));
+        self.area = room.centered(drawing.size.width.into(), drawing.size.height.into());
+        drawing.render(self.area, buffer);
+        // Where the picture is narrower than the pane, its edges are marked.
+        for x in [self.area.x.wrapping_sub(1), self.area.right()] {
+            for position in Rect::new(x, self.area.y, 1, self.area.height)
+                .intersection(room)
+                .positions()
+            {
+                buffer[position]
+                    .set_char('┊')
+                    .set_style(view.theme.style(Look::Faint));
+            }
+        }
+        if let Some(cell) = self.cell() {
+            view.mark_selected(
+                buffer,
+                Rect::new(self.area.x + cell.x, self.area.y + cell.y, 1, 1),
+            );
+        }
+        match self.variable(view.debugger) {
+            Some(pixel) if view.is_focused => {
+                let is_black = pixel.value.is_some_and(|value| value.bits != 0);
+                format!(
+                    "Screen · {} is {}",
+                    pixel.name,
+                    if is_black { "black" } else { "white" }
+                )
+            }
+            _ => "Screen".into(),
+        }
+    }
+
+    fn go(&mut self, motion: Motion, _: &Debugger) {
+        let Some(cell) = self.cell() else { return };
+        let x = match motion {
+            Motion::Columns(by) => usize::from(cell.x).saturating_add_signed(by),
+            _ => cell.x.into(),
+        };
+        self.select(x, motion.apply(cell.y.into(), self.area.height / 4));
+    }
+
+    /// A click on the picture asks why that pixel is as it is.
+    fn click(&mut self, at: Position, debugger: &Debugger) -> Option<Request> {
+        if !self.area.contains(at) {
+            return None;
+        }
+        self.select((at.x - self.area.x).into(), (at.y - self.area.y).into());
+        self.why(debugger)
+    }
+
+    fn variable(&self, debugger: &Debugger) -> Option<Variable> {
+        let (x, y) = self.drawn.as_ref()?.0.pixel_at(self.cell()?)?;
+        debugger
+            .machine()
+            .cell(debugger.machine().devices()?.pixel(x, y))
     }
 }

@@ -1,47 +1,92 @@
-//! The calls in progress, innermost first.
+//! The calls in progress, innermost first. The selected row is always the debugger's chosen frame.
 
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
 
-use super::{Cursor, View};
+use super::cursor::Cursor;
+use super::{Pane, View};
 use crate::debugger::Debugger;
-use crate::tui::config::Look;
-use crate::tui::text::{self, plain};
-use crate::vm::FrameId;
+use crate::tui::config::{Look, Motion};
+use crate::tui::request::Request;
+use crate::tui::text::{self, grouped, plain};
+use crate::vm::{FrameId, Variable};
 
-pub fn frame_at(debugger: &Debugger, row: usize) -> FrameId {
-    FrameId(debugger.machine().innermost().0.saturating_sub(row))
+#[derive(Default)]
+pub struct Stack {
+    cursor: Cursor,
 }
 
-pub fn draw(view: View, cursor: &mut Cursor, area: Rect, buffer: &mut Buffer) {
-    let (debugger, machine) = (view.debugger, view.debugger.machine());
-    cursor.selected = machine.innermost().0 - debugger.frame().0;
-    view.list(
-        buffer,
-        area,
-        cursor,
-        machine.depth(),
-        |buffer, row, index| {
-            let frame = frame_at(debugger, index);
-            let call = debugger.program.call_text(machine, frame);
-            let call = if frame == debugger.frame() {
-                view.span(format!("▸{call}"), Look::Strong)
-            } else {
-                plain(format!(" {call}"))
-            };
-            let line = view.span(
-                format!(":{}", debugger.program.line(machine.frame(frame).pc).number),
-                Look::Faint,
-            );
-            text::put(
-                buffer,
-                Rect {
-                    width: row.width.saturating_sub(line.width() as u16),
-                    ..row
-                },
-                &call.into(),
-            );
-            text::put_right(buffer, row, &line.into());
-        },
-    );
+impl Pane for Stack {
+    fn draw(&mut self, view: View, area: Rect, buffer: &mut Buffer) -> String {
+        let debugger = view.debugger;
+        let machine = debugger.machine();
+        self.cursor.selected = chosen_row(debugger);
+        view.list(
+            buffer,
+            area,
+            &mut self.cursor,
+            machine.depth(),
+            |buffer, row, index| {
+                let frame = frame_at(debugger, index);
+                let call = debugger.program.call_text(machine, frame);
+                let call = if frame == debugger.frame() {
+                    view.span(format!("▸{call}"), Look::Strong)
+                } else {
+                    plain(format!(" {call}"))
+                };
+                let line = debugger.program.line(machine.frame(frame).pc);
+                let line = view.span(format!(":{}", line.number), Look::Faint);
+                text::put(buffer, text::without_right(row, line.width()), call);
+                text::put_right(buffer, row, line);
+            },
+        );
+        if machine.depth() > area.height.into() {
+            format!("Stack of {}", grouped(machine.depth() as u64))
+        } else {
+            "Stack".into()
+        }
+    }
+
+    fn go(&mut self, motion: Motion, debugger: &Debugger) {
+        self.cursor.selected = chosen_row(debugger);
+        self.cursor.go(motion, debugger.machine().depth());
+    }
+
+    fn find(&mut self, needle: &str, View { debugger, .. }: View) -> bool {
+        let machine = debugger.machine();
+        self.cursor.find(machine.depth(), |row| {
+            debugger
+                .program
+                .call_text(machine, frame_at(debugger, row))
+                .contains(needle)
+        })
+    }
+
+    fn cursor(&mut self) -> Option<&mut Cursor> {
+        Some(&mut self.cursor)
+    }
+
+    fn on_select(&self, debugger: &Debugger) -> Option<Request> {
+        Some(Request::ChooseFrame(frame_at(
+            debugger,
+            self.cursor.selected,
+        )))
+    }
+
+    /// The call's first argument.
+    fn variable(&self, debugger: &Debugger) -> Option<Variable> {
+        debugger
+            .machine()
+            .arguments(debugger.frame())
+            .into_iter()
+            .next()
+    }
+}
+
+fn chosen_row(debugger: &Debugger) -> usize {
+    debugger.machine().innermost().0 - debugger.frame().0
+}
+
+fn frame_at(debugger: &Debugger, row: usize) -> FrameId {
+    FrameId(debugger.machine().innermost().0.saturating_sub(row))
 }

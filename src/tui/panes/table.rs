@@ -5,149 +5,198 @@ use ratatui::layout::Rect;
 use ratatui::text::Line;
 use unicode_width::UnicodeWidthStr;
 
-use super::{Cursor, View};
-use crate::debugger::Debugger;
-use crate::tui::config::Look;
+use super::cursor::Cursor;
+use super::{Pane, View};
+use crate::debugger::{Debugger, Effect};
+use crate::tui::config::{Look, Motion};
 use crate::tui::text::{self, padded, plain};
-use crate::vm::{Access, Form, Location, Role, Variable};
+use crate::vm::{Form, Location, Role, Variable};
 
 const MIN_NAME_WIDTH: usize = 4;
 
-pub fn count(debugger: &Debugger, role: Role) -> usize {
-    debugger.machine().rows(role, debugger.frame()).count
+pub struct Table {
+    pub role: Role,
+    pub cursor: Cursor,
 }
 
-pub fn row(debugger: &Debugger, role: Role, index: usize) -> Option<Variable> {
-    Some(index)
-        .filter(|&index| index < count(debugger, role))
-        .and_then(|index| debugger.machine().row(role, debugger.frame(), index))
+impl Table {
+    /// Selects the row that matters most now: one just written, one about to be read, or the machine's own choice.
+    pub fn follow(&mut self, changed: &Effect, debugger: &Debugger) {
+        let machine = debugger.machine();
+        let frame = debugger.frame();
+        let written = changed.accesses.iter().rev().map(|access| access.location);
+        let operands = machine
+            .preview()
+            .operands
+            .into_iter()
+            .map(|operand| operand.location);
+        self.cursor.selected = written
+            .chain(operands)
+            .filter(|&location| {
+                frame == machine.innermost() && machine.follows(self.role, location)
+            })
+            .find_map(|location| machine.row_of(self.role, frame, location))
+            .unwrap_or_else(|| machine.rows(self.role, frame).focus);
+    }
+
+    /// The row of the memory table that has the selected array's first element, or the selected pointer's target.
+    pub fn row_in_memory(&self, debugger: &Debugger) -> Option<usize> {
+        let variable = self.variable(debugger)?;
+        let cell = pointee(debugger, &variable).unwrap_or(variable);
+        debugger
+            .machine()
+            .row_of(Role::Memory, debugger.frame(), cell.location)
+    }
+
+    fn count(&self, debugger: &Debugger) -> usize {
+        debugger.machine().rows(self.role, debugger.frame()).count
+    }
+
+    fn draw_rows(&mut self, view: View, count: usize, area: Rect, buffer: &mut Buffer) {
+        let role = self.role;
+        let in_sight = self.cursor.fit(count, area);
+        let rows: Vec<_> = in_sight
+            .clone()
+            .map(|index| row(view.debugger, role, index))
+            .collect();
+        let address_text = |variable: &Variable| {
+            let address = variable
+                .location
+                .address()
+                .filter(|_| role == Role::Memory)?;
+            Some(address.to_string())
+        };
+        let widest = |text: &dyn Fn(&Variable) -> Option<String>| {
+            let widths = rows
+                .iter()
+                .flatten()
+                .filter_map(text)
+                .map(|text| text.width());
+            widths.max().unwrap_or(0)
+        };
+        let address_width = widest(&address_text);
+        let value_width = widest(&|variable| {
+            variable
+                .length
+                .is_none()
+                .then(|| view.value_text(variable))?
+        });
+        // A value cut short is of no use, so it is the names that give way.
+        let room = usize::from(area.width).saturating_sub(address_width + value_width.max(2) + 3);
+        let name_width =
+            widest(&|variable| Some(variable.name.clone())).min(room.max(MIN_NAME_WIDTH));
+
+        view.list(
+            buffer,
+            area,
+            &mut self.cursor,
+            count,
+            |buffer, row, index| {
+                let Some(Some(variable)) = rows.get(index - in_sight.start) else {
+                    return;
+                };
+                let has_changed = view.has_changed(variable);
+                let mut line = Line::default();
+                if let Some(address) = address_text(variable) {
+                    line += view.span(format!("{address:>address_width$} "), Look::Faint);
+                }
+                line += plain(padded(&tail(&variable.name, name_width), name_width) + " ");
+                line += match view.value_text(variable) {
+                    Some(value) if has_changed => view.span(value, Look::Changed),
+                    Some(value) => plain(value),
+                    None => view.span("-", Look::Faint),
+                };
+                if let Some(target) = pointee(view.debugger, variable) {
+                    let room = usize::from(row.width).saturating_sub(line.width() + 3);
+                    line += view.span(
+                        format!(" → {}", target_text(view, &target, room)),
+                        Look::Faint,
+                    );
+                }
+                text::put_apart(
+                    buffer,
+                    text::without_right(row, has_changed.into()),
+                    line,
+                    view.span(variable.remark, Look::Faint),
+                );
+                if has_changed {
+                    text::put_right(buffer, row, view.span("◂", Look::Changed));
+                }
+            },
+        );
+    }
 }
 
-/// The row that matters most now: one just written, or one about to be read.
-pub fn row_of_interest(debugger: &Debugger, role: Role, changed: &[Access]) -> Option<usize> {
-    let (machine, frame) = (debugger.machine(), debugger.frame());
-    let operands = machine
-        .preview()
-        .operands
-        .into_iter()
-        .map(|operand| operand.location);
-    let cells = changed
-        .iter()
-        .rev()
-        .map(|access| access.location)
-        .chain(operands);
-    cells
-        .filter(|&location| machine.follows(role, location))
-        .find_map(|location| machine.row_of(role, frame, location))
+impl Pane for Table {
+    fn draw(&mut self, view: View, area: Rect, buffer: &mut Buffer) -> String {
+        match self.count(view.debugger) {
+            0 => view.say_none(buffer, area),
+            count => self.draw_rows(view, count, area, buffer),
+        }
+        let table = view
+            .debugger
+            .machine()
+            .tables()
+            .iter()
+            .find(|table| table.role == self.role);
+        table.map_or("", |table| table.title).into()
+    }
+
+    fn go(&mut self, motion: Motion, debugger: &Debugger) {
+        self.cursor.go(motion, self.count(debugger));
+    }
+
+    fn find(&mut self, needle: &str, view: View) -> bool {
+        let role = self.role;
+        let matches = |variable: Variable| {
+            variable.name.contains(needle)
+                || role == Role::Memory && needle.parse().ok() == variable.location.address()
+        };
+        self.cursor.find(self.count(view.debugger), |index| {
+            row(view.debugger, role, index).is_some_and(matches)
+        })
+    }
+
+    fn cursor(&mut self) -> Option<&mut Cursor> {
+        Some(&mut self.cursor)
+    }
+
+    fn variable(&self, debugger: &Debugger) -> Option<Variable> {
+        let last = self.count(debugger).checked_sub(1)?;
+        row(debugger, self.role, self.cursor.selected.min(last))
+    }
+}
+
+fn row(debugger: &Debugger, role: Role, index: usize) -> Option<Variable> {
+    debugger.machine().row(role, debugger.frame(), index)
 }
 
 /// What a value that is an address points to.
-pub fn pointee(debugger: &Debugger, variable: &Variable) -> Option<Variable> {
+fn pointee(debugger: &Debugger, variable: &Variable) -> Option<Variable> {
     let address = variable
         .value
         .filter(|value| value.form == Form::Address && variable.length.is_none())?;
     debugger.machine().cell(Location::at(address.bits)?)
 }
 
-pub fn draw(view: View, role: Role, cursor: &mut Cursor, area: Rect, buffer: &mut Buffer) {
-    let (debugger, count) = (view.debugger, count(view.debugger, role));
-    if count == 0 {
-        return view.placeholder(buffer, area, "none");
+/// As much as fits of what a pointer points to: its name and value, its name, or its name without the function's.
+fn target_text(view: View, target: &Variable, room: usize) -> String {
+    let name = &target.name;
+    match view
+        .value_text(target)
+        .map(|value| format!("{name} = {value}"))
+    {
+        Some(whole) if whole.width() <= room => whole,
+        _ if name.width() <= room => name.clone(),
+        _ => tail(name.split_once('.').map_or(name, |(_, short)| short), room),
     }
-    let in_sight = cursor.fit(count, area.height.into());
-    let rows: Vec<Option<Variable>> = in_sight
-        .clone()
-        .map(|index| row(debugger, role, index))
-        .collect();
-    let address = |variable: &Variable| {
-        variable
-            .location
-            .address()
-            .filter(|_| role == Role::Memory)
-            .map(|address| address.to_string())
-    };
-    let address_width = rows
-        .iter()
-        .flatten()
-        .filter_map(address)
-        .map(|address| address.len())
-        .max()
-        .unwrap_or(0);
-    let longest_name = rows
-        .iter()
-        .flatten()
-        .map(|variable| variable.name.width())
-        .max()
-        .unwrap_or(0);
-    let scalars = rows
-        .iter()
-        .flatten()
-        .filter(|variable| variable.length.is_none());
-    let value_width = scalars
-        .filter_map(|variable| view.value_text(variable))
-        .map(|value| value.width())
-        .max()
-        .unwrap_or(0);
-    // A value cut short is of no use, so it is the names that give way.
-    let room = usize::from(area.width).saturating_sub(address_width + value_width.max(2) + 3);
-    let name_width = longest_name.min(room.max(MIN_NAME_WIDTH));
-
-    view.list(buffer, area, cursor, count, |buffer, row, index| {
-        let Some(Some(variable)) = rows.get(index - in_sight.start) else {
-            return;
-        };
-        let has_changed = view.has_changed(variable);
-        let mut line = Line::default();
-        line.extend(
-            address(variable)
-                .map(|address| view.span(format!("{address:>address_width$} "), Look::Faint)),
-        );
-        let name = if variable.name.width() > name_width {
-            tail(&variable.name, name_width)
-        } else {
-            variable.name.clone()
-        };
-        line.push_span(plain(padded(&name, name_width) + " "));
-        line.push_span(match view.value_text(variable) {
-            Some(value) if has_changed => view.span(value, Look::Changed),
-            Some(value) => plain(value),
-            None => view.span("-", Look::Faint),
-        });
-        if let Some(target) = pointee(debugger, variable) {
-            let room = usize::from(row.width).saturating_sub(line.width() + 3);
-            let short = target
-                .name
-                .split_once('.')
-                .map_or(&*target.name, |(_, name)| name);
-            let with_value = view
-                .value_text(&target)
-                .map(|value| format!("{} = {value}", target.name));
-            let fitting = with_value
-                .into_iter()
-                .chain([target.name.clone(), short.to_owned()])
-                .find(|text| text.width() <= room);
-            line.push_span(view.span(
-                format!(" → {}", fitting.unwrap_or_else(|| tail(short, room))),
-                Look::Faint,
-            ));
-        }
-        text::put_apart(
-            buffer,
-            Rect {
-                width: row.width.saturating_sub(has_changed.into()),
-                ..row
-            },
-            &line,
-            &view.span(variable.remark, Look::Faint).into(),
-        );
-        if has_changed {
-            text::put_right(buffer, row, &view.span("◂", Look::Changed).into());
-        }
-    });
 }
 
-/// The end of a name tells more than its start: `…t.a[3]`.
+/// A name in at most `width` columns. Its end tells more than its start: `…t.a[3]`.
 fn tail(name: &str, width: usize) -> String {
+    if name.width() <= width {
+        return name.into();
+    }
     let start = name
         .char_indices()
         .map(|(at, _)| at)

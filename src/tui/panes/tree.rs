@@ -7,7 +7,7 @@ use crate::debugger::{Cause, Explanation, Link, Origin};
 use crate::tui::config::Look;
 use crate::tui::text::plain;
 
-/// Branches start folded from this many forks down, so that the first forks are all in sight.
+/// A fork is a node with several causes. Those below this many others start folded, so that the first are all in sight.
 const OPEN_FORKS: usize = 2;
 
 pub struct Tree {
@@ -33,7 +33,7 @@ impl Tree {
         tree
     }
 
-    pub fn len(&self) -> usize {
+    pub fn count(&self) -> usize {
         self.rows.len()
     }
 
@@ -43,7 +43,7 @@ impl Tree {
             .map(|&node| &self.explanation.nodes[node])
     }
 
-    /// Folds a row, or gives its parent's if there is nothing to fold.
+    /// Folds a row, or moves to its parent if there is nothing to fold, and returns the row to select.
     pub fn fold(&mut self, row: usize) -> usize {
         let Some(&node) = self.rows.get(row) else {
             return row;
@@ -61,13 +61,15 @@ impl Tree {
         row
     }
 
-    /// Unfolds a row, or gives its first child's if it is open. It unfolds on for as long as the value is only
-    /// moved, since each load and store on the way forks for its index.
+    /// Unfolds a row, or moves to its first child if it is open, and returns the row to select. While the value is only
+    /// being copied, the rows below are unfolded too: each load and store also has a cause for its index, and so would
+    /// otherwise take a key press of its own.
     pub fn unfold(&mut self, row: usize) -> usize {
         let Some(&node) = self.rows.get(row) else {
             return row;
         };
-        let (was_folded, nodes) = (self.is_folded[node], &self.explanation.nodes);
+        let was_folded = self.is_folded[node];
+        let nodes = &self.explanation.nodes;
         let only_source = |&node: &usize| {
             let mut sources = nodes[node]
                 .children
@@ -93,7 +95,8 @@ impl Tree {
 
     /// A row without its `hidden` outermost levels. Only forks indent, so a chain of copies stays in one column.
     pub fn line(&self, row: usize, hidden: usize, view: View) -> Line<'static> {
-        let (node, nodes) = (self.rows[row], &self.explanation.nodes);
+        let node = self.rows[row];
+        let nodes = &self.explanation.nodes;
         let guide = |(branch, is_last): (usize, bool)| match (branch == node, is_last) {
             (true, true) => "└ ",
             (true, false) => "├ ",

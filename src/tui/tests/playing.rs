@@ -2,28 +2,23 @@
 
 use super::*;
 
-fn screen_of(program: Program) -> Screen {
-    let options = Options {
-        history_bytes: 1 << 24,
-        ..Options::default()
-    };
-    Screen::of(
-        Debugger::new(program, Tape::default(), options),
-        Config::default(),
-        (80, 24),
-    )
+fn hack(text: &str) -> Screen {
+    Screen::without_input(Program::new(
+        &crate::machines::hack::KIND,
+        Sources::single("Main.vm", text),
+    ))
 }
 
 /// The example game, paused after some pictures in which `key` was down.
 fn played(key: &str, pictures: usize) -> Screen {
     let game = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/catch");
-    let mut screen = screen_of(crate::machines::read(game.as_ref(), None).unwrap());
+    let mut screen = Screen::without_input(crate::machines::read(game.as_ref(), None).unwrap());
     screen.app.handle(Event::Key("p".parse().unwrap()));
     for _ in 1..pictures {
         screen.app.handle(Event::Key(key.parse().unwrap()));
         screen.app.work();
     }
-    assert!(screen.app.is_playing() && screen.app.rest().is_some());
+    assert!(screen.app.run.is_playing() && screen.app.delay().is_some());
     screen.keys("<ctrl-c>").shows("Paused");
     screen
 }
@@ -34,7 +29,8 @@ fn picture(screen: &Screen) -> crate::vm::Picture {
 
 #[test]
 fn a_game_is_played_paused_and_rewound_with_its_keys() {
-    let (mut screen, idle) = (played("left", 4), played("esc", 4));
+    let mut screen = played("left", 4);
+    let idle = played("esc", 4);
     let last = picture(&screen);
     let tray =
         |picture: &crate::vm::Picture| picture.pixels[232 * 512..].iter().position(|&black| black);
@@ -62,10 +58,7 @@ fn why_on_a_pixel_goes_to_the_command_that_drew_it() {
 fn keys_typed_faster_than_they_are_read_all_arrive() {
     let text = "function Main.main 0\npush constant 0\ncall String.new 1\ncall Keyboard.readInt 1\n\
                 call Output.printInt 1\nreturn";
-    let mut screen = screen_of(Program::new(
-        &crate::machines::hack::KIND,
-        Sources::single("Main.vm", text),
-    ));
+    let mut screen = hack(text);
     screen.keys("c");
     for key in ["1", "2", "3"] {
         screen.app.handle(Event::Key(key.parse().unwrap()));
@@ -82,15 +75,12 @@ fn keys_typed_faster_than_they_are_read_all_arrive() {
 #[test]
 fn a_run_that_comes_to_a_read_takes_keys_until_it_ends() {
     let text = "function Main.main 0\ncall Keyboard.readChar 0\ncall Output.printInt 1\nreturn";
-    let mut screen = screen_of(Program::new(
-        &crate::machines::hack::KIND,
-        Sources::single("Main.vm", text),
-    ));
+    let mut screen = hack(text);
     screen
         .keys("c")
         .shows("Keys go to the program")
         .keys("<esc>")
         .shows("Interrupted");
     screen.keys("cq").shows("Q81").shows("finished");
-    assert!(!screen.app.is_done && !screen.app.is_playing());
+    assert!(!screen.app.is_done && !screen.app.run.is_playing());
 }

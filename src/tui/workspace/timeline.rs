@@ -1,16 +1,55 @@
-//! The run so far as one row: call depth as height, output, marks, findings and the present.
+//! The whole run as one row on the bottom border: a bar for the depth of calls, and signs for output, marks, findings
+//! and the present step. Each column stands for an equal share of the steps.
 
-use ratatui::text::{Line, Span};
+use ratatui::buffer::Buffer;
+use ratatui::layout::{Margin, Position, Rect};
+use ratatui::style::Style;
+use ratatui::text::Span;
 
-use super::config::Look;
-use super::panes::View;
+use crate::debugger::Debugger;
+use crate::tui::config::Look;
+use crate::tui::panes::View;
+use crate::tui::text;
 use crate::vm::Step;
 
 const BARS: [&str; 7] = ["▁", "▂", "▃", "▄", "▅", "▆", "▇"];
 
+#[derive(Default)]
+pub struct Timeline {
+    /// Where it was last drawn.
+    area: Rect,
+}
+
+impl Timeline {
+    /// The step that a click at a place in the terminal goes to, if the timeline is there.
+    pub fn step_at(&self, at: Position, debugger: &Debugger) -> Option<Step> {
+        self.area
+            .contains(at)
+            .then(|| steps_of(at.x - self.area.x, self.area.width, debugger.furthest()).0)
+    }
+
+    /// Draws the timeline, and the present step beside it, on the bottom border of `panes`.
+    pub fn draw(&mut self, view: View, panes: Rect, buffer: &mut Buffer) {
+        let border = text::last_row(panes).inner(Margin::new(1, 0));
+        let when = view.span(format!(" {} ", view.debugger.when()), Look::Strong);
+        // Rounded up, so that the timeline keeps its length as the step's text changes.
+        self.area = text::without_right(border, when.width().max(36).next_multiple_of(6));
+        if !view.debugger.can_run() || self.area.width <= 4 {
+            self.area.width = 0;
+        }
+        let beside = text::without_left(border, self.area.width);
+        buffer.set_style(
+            text::left(border, usize::from(self.area.width) + when.width()),
+            Style::reset(),
+        );
+        text::put(buffer, self.area, columns(view, self.area.width));
+        text::put(buffer, beside, when);
+    }
+}
+
 /// The first and last step that a column stands for. The last column is the last step alone, so that both ends
 /// can be clicked.
-pub fn steps_of(column: u16, width: u16, furthest: Step) -> (Step, Step) {
+fn steps_of(column: u16, width: u16, furthest: Step) -> (Step, Step) {
     let first = |column: u16| {
         (u128::from(furthest) * u128::from(column)).div_ceil(u128::from(width.max(2) - 1)) as Step
     };
@@ -23,8 +62,9 @@ pub fn steps_of(column: u16, width: u16, furthest: Step) -> (Step, Step) {
     )
 }
 
-pub fn line(view: View, width: u16) -> Line<'static> {
-    let (debugger, furthest) = (view.debugger, view.debugger.furthest());
+fn columns(view: View, width: u16) -> Vec<Span<'static>> {
+    let debugger = view.debugger;
+    let furthest = debugger.furthest();
     let column_of = |step: Step| {
         (u128::from(step) * u128::from(width.max(2) - 1) / u128::from(furthest.max(1))) as usize
     };
@@ -40,7 +80,7 @@ pub fn line(view: View, width: u16) -> Line<'static> {
         .max()
         .unwrap_or(0)
         .max(BARS.len() - 1);
-    let mut columns: Vec<Span> = Vec::new();
+    let mut columns = Vec::new();
     for (column, sample) in (0..).zip(samples) {
         // In a short run a step has several columns, and its output needs only one.
         let is_repeat = column > 0
@@ -66,5 +106,5 @@ pub fn line(view: View, width: u16) -> Line<'static> {
             *column = view.span(sign, look);
         }
     }
-    columns.into()
+    columns
 }

@@ -1,0 +1,98 @@
+//! One pane of each kind, and the ids that pick them out.
+
+use std::collections::HashMap;
+
+use super::answer::Answer;
+use super::code::Code;
+use super::console::Console;
+use super::pane::Pane;
+use super::points::Points;
+use super::screen::Screen;
+use super::stack::Stack;
+use super::table::Table;
+use crate::vm::{Program, Role};
+
+#[derive(Default)]
+pub struct Panes {
+    pub code: Code,
+    pub points: Points,
+    pub screen: Screen,
+    pub console: Console,
+    /// The one in sight is last; those before it are the questions that led to it.
+    pub answers: Vec<Answer>,
+    stack: Stack,
+    tables: HashMap<Role, Table>,
+}
+
+impl Panes {
+    pub fn new(program: &Program) -> Self {
+        Self {
+            code: Code::new(program),
+            ..Self::default()
+        }
+    }
+
+    /// Only an answer can be absent.
+    pub fn get(&mut self, id: PaneId) -> Option<&mut dyn Pane> {
+        Some(match id {
+            PaneId::Code => &mut self.code,
+            PaneId::Table(role) => self.table(role),
+            PaneId::Points => &mut self.points,
+            PaneId::Stack => &mut self.stack,
+            PaneId::Screen => &mut self.screen,
+            PaneId::Console => &mut self.console,
+            PaneId::Answer => self.answers.last_mut()?,
+        })
+    }
+
+    pub fn table(&mut self, role: Role) -> &mut Table {
+        self.tables.entry(role).or_insert(Table {
+            role,
+            cursor: Default::default(),
+        })
+    }
+}
+
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum PaneId {
+    #[default]
+    Code,
+    Table(Role),
+    Points,
+    Stack,
+    Screen,
+    Console,
+    Answer,
+}
+
+impl PaneId {
+    /// In the order of Tab.
+    pub const ALL: [Self; 10] = [
+        Self::Code,
+        Self::Table(Role::Temporals),
+        Self::Table(Role::Locals),
+        Self::Points,
+        Self::Stack,
+        Self::Table(Role::Blocks),
+        Self::Table(Role::Memory),
+        Self::Screen,
+        Self::Console,
+        Self::Answer,
+    ];
+
+    /// Its name in a saved session.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Code => "code",
+            Self::Table(Role::Temporals) => "temporals",
+            Self::Table(Role::Locals) => "variables",
+            Self::Table(Role::Blocks) => "blocks",
+            Self::Table(Role::Memory) => "memory",
+            Self::Points => "breakpoints",
+            Self::Stack => "stack",
+            Self::Screen => "screen",
+            Self::Console => "output",
+            Self::Answer => "answer",
+        }
+    }
+}

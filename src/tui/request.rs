@@ -1,0 +1,42 @@
+//! What a pane or the prompt asks for when an event needs more than its own state.
+
+use super::message::Message;
+use crate::debugger::PointId;
+use crate::source::Line;
+use crate::vm::{FrameId, Step, Variable};
+
+pub enum Request {
+    /// A line of the command language.
+    Execute(String),
+    /// Opens the prompt on the start of a command.
+    Prompt(String),
+    Say(Message),
+    Search(String),
+    /// Shows a place that the cursor is passing over, which `undo` need not come back to.
+    Preview(Target),
+    /// Goes to a place that the user chose.
+    Visit(Target),
+    ChooseFrame(FrameId),
+    WhyValue(Variable),
+    /// About the instruction at a step, with the words that name its result.
+    WhyInstruction(Step, String),
+    Delete(Vec<PointId>),
+    /// Switches a breakpoint or watch on or off.
+    Toggle(PointId),
+    /// By its position among the displays.
+    Undisplay(usize),
+    /// A line for the program, or with `None` the end of its input.
+    Input {
+        line: Option<String>,
+        is_awaited: bool,
+    },
+    /// The user gives no input to a program that is waiting for some.
+    RefuseInput,
+}
+
+/// The place that a row of an answer stands for.
+#[derive(Clone, Copy)]
+pub enum Target {
+    Step(Step),
+    Line(Line),
+}

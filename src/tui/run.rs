@@ -1,0 +1,126 @@
+//! The run forwards that is under way, if there is one. It is done a frame at a time, so that the screen stays live,
+//! and a program with a keyboard can be played: it then runs in real time and gets the user's keys.
+
+use std::time::Duration;
+
+use ratatui::text::Line;
+
+use super::config::{Action, Config, Key, Look};
+use super::status::{Status, hints};
+use crate::debugger::{Debugger, Pacing, Reason, Reply};
+use crate::display::{Playable, Player, Progress};
+use crate::session::Session;
+use crate::vm::Inspect;
+
+/// Who gets the keys.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub enum Keys {
+    #[default]
+    Debugger,
+    /// The program, because it is waiting for one. Esc still interrupts.
+    Awaited,
+    /// The program, Esc too, because the user chose to play it.
+    Played,
+}
+
+#[derive(Default)]
+pub struct Run {
+    pub is_running: bool,
+    pub keys: Keys,
+    pub player: Player,
+}
+
+impl Run {
+    /// Whether keys go to the program.
+    pub fn is_playing(&self) -> bool {
+        self.keys != Keys::Debugger
+    }
+
+    /// The key that would turn the run under way into play.
+    pub fn play_key(&self, debugger: &Debugger, config: &Config) -> Option<Key> {
+        debugger.machine().devices()?;
+        config
+            .keymap
+            .key_for(&Action::Play)
+            .filter(|_| self.is_running)
+    }
+
+    /// The last line of the screen during the run.
+    pub fn hint(&self, debugger: &Debugger, config: &Config) -> Line<'static> {
+        let hint = |doing, key: &str, effect| hints::while_busy(doing, key, effect, &config.theme);
+        match (self.keys, self.play_key(debugger, config)) {
+            (Keys::Played, _) => hint("Keys go to the program.", "Ctrl-C", "pauses"),
+            (Keys::Awaited, _) => hint("Keys go to the program.", "Esc", "interrupts"),
+            (_, Some(key)) => hint(
+                "Running; Esc interrupts.",
+                &key.to_string(),
+                "sends keys to the program",
+            ),
+            (_, None) => hints::progress("running", debugger.step(), &config.theme),
+        }
+    }
+
+    /// Play keeps real time even over steps that have been run before; other runs replay those at full speed.
+    pub fn send_keys(&mut self, keys: Keys, debugger: &mut Debugger) {
+        self.keys = keys;
+        debugger.pacing = if keys == Keys::Played {
+            Pacing::Always
+        } else {
+            Pacing::NewSteps
+        };
+    }
+
+    /// Takes the keys back from the program, and lets go of the one that it sees held.
+    pub fn stop(&mut self, debugger: &mut Debugger) {
+        self.is_running = false;
+        self.send_keys(Keys::Debugger, debugger);
+        if self.player.drop_keys() && !debugger.machine().finished() {
+            debugger.hold_key(0);
+        }
+    }
+
+    /// Resumes the run for one frame, and returns the debugger's last reply.
+    pub fn advance(&mut self, session: &mut Session, status: &mut Status) -> Option<Reply> {
+        let mut resumed = Resumed {
+            session,
+            status,
+            reply: None,
+        };
+        self.player.start_frame();
+        self.player.play(&mut resumed);
+        resumed.reply
+    }
+}
+
+/// A session as the [`Player`] runs it.
+struct Resumed<'a> {
+    session: &'a mut Session,
+    status: &'a mut Status,
+    reply: Option<Reply>,
+}
+
+impl Playable for Resumed<'_> {
+    fn machine(&self) -> &dyn Inspect {
+        self.session.debugger.machine()
+    }
+
+    fn waited(&self) -> Duration {
+        self.session.debugger.paced_time()
+    }
+
+    fn hold_key(&mut self, code: u16) {
+        self.status
+            .say_all(self.session.debugger.hold_key(code), Look::Warning);
+    }
+
+    fn run_slice(&mut self) -> Progress {
+        self.reply = self.session.resume();
+        match self.reply {
+            Some(Reply::Moved(Reason::Interrupted)) => Progress::Running,
+            Some(Reply::Moved(Reason::WantsInput)) if self.machine().devices().is_some() => {
+                Progress::WantsKey
+            }
+            _ => Progress::Stopped,
+        }
+    }
+}

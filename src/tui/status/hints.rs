@@ -1,0 +1,171 @@
+//! The last line of the screen, which names the keys that are of most use now.
+
+use ratatui::text::Line;
+
+use crate::debugger::Debugger;
+use crate::tui::config::Action::{self, *};
+use crate::tui::config::*;
+use crate::tui::panes::PaneId;
+use crate::tui::text::{grouped, plain};
+use crate::tui::workspace::Workspace;
+use crate::vm::Step;
+
+/// The actions whose keys are shown, and a word for them.
+type Hint = (&'static [Action], &'static str);
+
+const BACK: Hint = (&[REVERSE_STEP, REVERSE_NEXT, REVERSE_CONTINUE], "back");
+const WHY: Hint = (&[Why], "why");
+const WATCH: Hint = (&[Watch], "watch");
+const HISTORY: Hint = (&[History], "history");
+const PANE: Hint = (&[NextPane], "pane");
+const ZOOM: Hint = (&[Zoom], "zoom");
+const SEARCH: Hint = (&[Search], "search");
+const CLOSE: Hint = (&[Hide], "close");
+const WALK: Hint = (&[DOWN, UP], "walk");
+
+// The hints for each pane, the most useful first.
+const CODE: &[Hint] = &[
+    (&[STEP], "step"),
+    (&[NEXT], "next"),
+    (&[CONTINUE], "continue"),
+    BACK,
+    (&[ToggleBreakpoint], "break"),
+    WHY,
+    PANE,
+    (&[FINISH], "finish"),
+    (&[RunToCursor], "to cursor"),
+    (&[UNDO], "undo"),
+    (&[RESTART], "restart"),
+    (&[Save], "save"),
+    (&[Load], "open"),
+];
+const VALUES: &[Hint] = &[
+    WHY,
+    WATCH,
+    HISTORY,
+    (&[CycleForm], "form"),
+    (&[Set], "set"),
+    PANE,
+    ZOOM,
+    (&[STEP], "step"),
+    BACK,
+];
+const POINTS: &[Hint] = &[
+    (&[Choose], "on/off"),
+    (&[Delete], "delete"),
+    WHY,
+    PANE,
+    (&[CONTINUE], "continue"),
+    BACK,
+];
+const STACK: &[Hint] = &[
+    (&[DOWN, UP], "choose frame"),
+    (&[FINISH], "finish"),
+    (&[REVERSE_FINISH], "to its call"),
+    PANE,
+    ZOOM,
+];
+const CONSOLE: &[Hint] = &[
+    (&[LEFT, RIGHT], "select"),
+    WHY,
+    (&[Input], "input"),
+    PANE,
+    ZOOM,
+    SEARCH,
+];
+const SCREEN: &[Hint] = &[
+    (&[Play], "play"),
+    (&[EarlierPicture, LaterPicture], "rewind"),
+    (&[Why], "why this pixel"),
+    ZOOM,
+    PANE,
+    WATCH,
+    HISTORY,
+];
+const TREE: &[Hint] = &[
+    WALK,
+    (&[RIGHT], "unfold"),
+    (&[Why], "ask again"),
+    (&[EarlierAnswer], "back"),
+    (&[Choose], "stay here"),
+    ZOOM,
+    SEARCH,
+    CLOSE,
+];
+const ANSWER: &[Hint] = &[WALK, (&[Choose], "go there"), WHY, ZOOM, CLOSE];
+const TEXT: &[Hint] = &[(&[DOWN, UP], "scroll"), SEARCH, ZOOM, CLOSE];
+/// For a program with errors, whatever the pane.
+const BROKEN: &[Hint] = &[
+    WALK,
+    (&[Problems], "errors"),
+    (&[RELOAD], "reload"),
+    PANE,
+    ZOOM,
+];
+const ALWAYS: &[Hint] = &[(&[Prompt], "cmd"), (&[Help], "help"), (&[QUIT], "quit")];
+
+/// The hints for the pane in focus: a line of the most useful, and a line of those that did not fit in it.
+pub fn for_panes(
+    workspace: &Workspace,
+    debugger: &Debugger,
+    config: &Config,
+    width: usize,
+) -> [Line<'static>; 2] {
+    let hints = match workspace.focus {
+        _ if !debugger.can_run() => BROKEN,
+        PaneId::Code => CODE,
+        PaneId::Table(_) => VALUES,
+        PaneId::Points => POINTS,
+        PaneId::Stack => STACK,
+        PaneId::Screen => SCREEN,
+        PaneId::Console => CONSOLE,
+        PaneId::Answer => match workspace.answer() {
+            Some(answer) if answer.is_tree() => TREE,
+            Some(answer) if answer.is_text() => TEXT,
+            _ => ANSWER,
+        },
+    };
+    let spell_out = |(actions, word): &Hint| {
+        let keys: Vec<String> = actions
+            .iter()
+            .filter_map(|action| Some(config.keymap.key_for(action)?.to_string()))
+            .collect();
+        let keys = config.theme.span(keys.join(" "), Look::Key);
+        (keys.width() > 0).then(|| keys + plain(format!(" {word}  ")))
+    };
+    let mut hints = hints.iter().filter_map(spell_out).peekable();
+    let mut fill = |ending: Line<'static>| {
+        // The two blanks after the last hint need no room.
+        let room = (width + 2).saturating_sub(ending.width());
+        let mut line = Line::default();
+        while let Some(hint) = hints.next_if(|hint| line.width() + hint.width() <= room) {
+            line.extend(hint);
+        }
+        line.extend(ending);
+        if let Some(last) = line.spans.last_mut() {
+            last.content = last.content.trim_end().to_owned().into();
+        }
+        line
+    };
+    [
+        fill(ALWAYS.iter().filter_map(spell_out).flatten().collect()),
+        fill(Line::default()),
+    ]
+}
+
+/// How far a long move has come.
+pub fn progress(doing: &str, step: Step, theme: &Theme) -> Line<'static> {
+    while_busy(
+        &format!("{doing}… step {}", grouped(step)),
+        "Esc",
+        "interrupts",
+        theme,
+    )
+}
+
+/// What is going on, and the one key that matters meanwhile.
+pub fn while_busy(doing: &str, key: &str, effect: &str, theme: &Theme) -> Line<'static> {
+    theme.span(format!("{doing}  "), Look::Strong)
+        + theme.span(key, Look::Key)
+        + plain(format!(" {effect}"))
+}
