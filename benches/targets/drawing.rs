@@ -1,4 +1,5 @@
-//! How long the screen takes to answer a key, in a pseudo-terminal, with a small state and with huge ones.
+//! How long the screen takes to answer a key, in a pseudo-terminal, with a small state and with
+//! huge ones.
 
 use std::io::{Read, Write};
 use std::path::Path;
@@ -8,7 +9,7 @@ use std::time::{Duration, Instant};
 use portable_pty::{Child, CommandBuilder, PtyPair, PtySize};
 
 use crate::report::{self, times};
-use crate::turns::take_turns;
+use crate::turns::Runs;
 use crate::{Options, Result};
 
 const SIZE: PtySize = PtySize {
@@ -61,14 +62,16 @@ const LARGE: [(&str, Case); 3] = [
 
 pub fn measure(options: &Options) -> Result<()> {
     report::heading("Drawing");
-    let builds = |_| (options.tdbg.as_path(), options.baseline.as_deref());
     let measure = |case: Case| -> Result<_> {
-        let [runs] = take_turns(options.slow_rounds(), [case], builds, Case::measure)?;
+        let mut runs = Runs::<[f64; 2]>::default();
+        for _ in 0..options.slow_rounds() {
+            runs.add(&options.builds(), |tdbg| case.measure(tdbg))?;
+        }
         Ok([0, 1].map(|key| runs.best(|seconds| seconds[key])))
     };
     let [frame, step] = measure(SMALL)?;
-    report::figure("A frame, small program", &frame.to_string(), "");
-    report::figure("A step and its frame, small program", &step.to_string(), "");
+    report::figure("A frame, small program", frame, "");
+    report::figure("A step and its frame, small program", step, "");
     for (name, case) in LARGE {
         let [large_frame, large_step] = measure(case)?;
         report::ratio(
@@ -79,7 +82,7 @@ pub fn measure(options: &Options) -> Result<()> {
         );
         report::figure(
             &format!("A step and its frame, {name}"),
-            &large_step.to_string(),
+            large_step,
             &times(large_step.ours / step.ours, "small"),
         );
     }

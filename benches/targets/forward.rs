@@ -1,8 +1,8 @@
 //! One workload: `run` beside Lua and the reference, and the debugger beside `run`.
 
-use crate::process::{Job, Measured};
+use crate::process::Job;
 use crate::report::{self, time};
-use crate::turns::run_jobs;
+use crate::turns::{Runs, run_jobs};
 use crate::workloads::{ReferenceRun, WATCH_FROM, Workload};
 use crate::{Options, Result, ensure};
 
@@ -28,26 +28,29 @@ fn count_steps(debugger: &Job) -> Result<u64> {
 
 /// Returns the time of `run`.
 fn beside_lua(options: &Options, workload: &Workload, run: &Job, input: &str) -> Result<f64> {
-    let check = |measured: &Measured| {
+    let check = |runs: &Runs| {
+        let output = &runs.first().output;
         let is_right = workload
             .file("out")
-            .is_none_or(|expected| expected == measured.output);
-        ensure(
-            is_right,
-            format!("{} printed {:?}", workload.name(), measured.output),
-        )
+            .is_none_or(|expected| expected == *output);
+        ensure(is_right, format!("{} printed {output:?}", workload.name()))
     };
-    if workload.file("lua").is_none() {
-        let [ours] = run_jobs(options, options.runs, [run])?;
-        check(ours.first())?;
-        report::figure("`run`", &ours.total().to_string(), "");
-        return Ok(ours.total().ours);
-    }
-    let lua = Job::new(&options.lua, &[&format!("{}.lua", workload.name())], input);
-    let [ours, lua] = run_jobs(options, options.runs, [run, &lua])?;
-    check(ours.first())?;
-    check(lua.first())?;
-    report::ratio("`run`", ours.total(), ("Lua", lua.total().ours), 1.0);
+    let ours = if workload.file("lua").is_some() {
+        let lua = Job::new(
+            vec![options.lua.clone()],
+            &[&format!("{}.lua", workload.name())],
+            input,
+        );
+        let [ours, lua] = run_jobs(options.runs, [run, &lua])?;
+        check(&lua)?;
+        report::ratio("`run`", ours.total(), ("Lua", lua.total().ours), 1.0);
+        ours
+    } else {
+        let [ours] = run_jobs(options.runs, [run])?;
+        report::figure("`run`", ours.total(), "");
+        ours
+    };
+    check(&ours)?;
     Ok(ours.total().ours)
 }
 
@@ -62,7 +65,7 @@ fn beside_reference(
         let least = workload.speed_up;
         report::target(
             what,
-            &time(seconds),
+            time(seconds),
             &format!("{ratio:.1}× `run`"),
             &format!("at least {least}×"),
             ratio >= least,
@@ -79,7 +82,7 @@ fn beside_reference(
         ReferenceRun::ShortInput(short) => input = short.into(),
         ReferenceRun::Script(script) => argument = script,
     }
-    let theirs = Job::new(path, &[argument], &input).measure()?;
+    let theirs = Job::new(vec![path], &[argument], &input).measure()?;
     if workload.file("out").is_some() {
         let ours = options.run(workload.program, &input).measure()?;
         ensure(
@@ -110,7 +113,6 @@ fn debugger_beside_run(
     let watch = format!("watch {}", workload.idle_watch);
     let near_end = format!("goto {}", steps - MARGIN);
     let [run, plain, breaking, watching, reversing, sanitizing] = run_jobs(
-        options,
         options.runs,
         [
             run,
@@ -121,16 +123,18 @@ fn debugger_beside_run(
             &run.with(&["--sanitize"]),
         ],
     )?;
-    for forward in [plain.first(), breaking.first(), watching.first()] {
+    for (runs, end) in [
+        (&plain, steps),
+        (&breaking, steps),
+        (&watching, steps),
+        (&reversing, 0),
+    ] {
+        let run = runs.first();
         ensure(
-            forward.last_step()? + MARGIN >= steps,
-            format!("stopped early: {}", forward.output),
+            run.last_step()?.abs_diff(end) <= MARGIN,
+            format!("stopped early: {}", run.output),
         )?;
     }
-    ensure(
-        reversing.first().last_step()? <= MARGIN,
-        format!("stopped early: {}", reversing.first().output),
-    )?;
 
     let peer = ("`run`", run.total().ours);
     report::ratio("`continue`", plain.total(), peer, 1.2);

@@ -4,7 +4,7 @@ use std::io::Write;
 
 use tempfile::NamedTempFile;
 
-use crate::process::Job;
+use crate::process::{Job, Measured};
 use crate::report::{self, time};
 use crate::turns::{Runs, run_jobs};
 use crate::{Options, Result, ensure, workloads};
@@ -20,23 +20,24 @@ pub fn measure(options: &Options) -> Result<()> {
     let short = short_file.path().to_string_lossy();
     let long = long_file.path().to_string_lossy();
 
-    let debug = Job::new(&options.tdbg, &[&short, "--batch"], "").doing(["step"]);
-    let [ours, debugging] = run_jobs(options, options.runs, [&options.run(&short, ""), &debug])?;
-    let [longer] = run_jobs(options, options.slow_rounds(), [&options.run(&long, "")])?;
+    let debug = Job::new(options.builds(), &[&short, "--batch"], "").doing(["step"]);
+    let [ours, debugging] = run_jobs(options.runs, [&options.run(&short, ""), &debug])?;
+    let [longer] = run_jobs(options.slow_rounds(), [&options.run(&long, "")])?;
     ensure(
         ours.first().output == "1" && longer.first().output == "1",
         "a long program printed the wrong thing",
     )?;
 
-    let (peer, (seconds, mb)) = match options.reference("tcode") {
-        Some(tvm) => (
-            "tvm",
-            Job::new(tvm, &[&short], "")
-                .measure()
-                .map(|tvm| (tvm.seconds, tvm.peak_mb))?,
-        ),
-        None => ("tvm as recorded", TVM_AS_RECORDED),
-    };
+    let mut peer = "tvm as recorded";
+    let (mut seconds, mut mb) = TVM_AS_RECORDED;
+    if let Some(tvm) = options.reference("tcode") {
+        peer = "tvm";
+        Measured {
+            seconds,
+            peak_mb: mb,
+            ..
+        } = Job::new(vec![tvm], &[&short], "").measure()?;
+    }
     let figures = |runs: &Runs| format!("{}, {:.0} MB", runs.total(), runs.first().peak_mb);
     for (what, runs) in [
         ("`run`, 100,000 lines", &ours),
@@ -45,22 +46,20 @@ pub fn measure(options: &Options) -> Result<()> {
         let is_met = runs.total().ours < seconds && runs.first().peak_mb < mb;
         report::target(
             what,
-            &figures(runs),
+            figures(runs),
             &format!("{peer}: {}, {mb:.0} MB", time(seconds)),
             "less",
             is_met,
         );
     }
-    let growth = [
-        longer.total().ours / ours.total().ours,
-        longer.first().peak_mb / ours.first().peak_mb,
-    ];
+    let slower = longer.total().ours / ours.total().ours;
+    let larger = longer.first().peak_mb / ours.first().peak_mb;
     report::target(
         "`run`, 1,000,000 lines",
-        &figures(&longer),
-        &format!("{:.1}× and {:.1}× the shorter", growth[0], growth[1]),
+        figures(&longer),
+        &format!("{slower:.1}× and {larger:.1}× the shorter"),
         "12×",
-        growth.iter().all(|&ratio| ratio <= 12.0),
+        slower.max(larger) <= 12.0,
     );
     Ok(())
 }

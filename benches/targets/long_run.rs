@@ -1,8 +1,8 @@
 //! Going back in a run of 1.6 billion steps, whose 200,000-word array never stops changing.
 
 use crate::process::Job;
-use crate::report;
-use crate::turns::{Runs, Timing, run_jobs};
+use crate::report::{self, Timing};
+use crate::turns::{Runs, run_jobs};
 use crate::{Options, Result, ensure};
 
 const PROGRAM: &str = "tcode-sieve.t";
@@ -26,10 +26,10 @@ pub fn measure(options: &Options) -> Result<()> {
     let jobs = [
         &options.run(PROGRAM, ROUNDS),
         &tour(debugger.clone()),
-        &tour(Job::new(&options.tdbg, &[PROGRAM, "--batch"], ROUNDS)),
+        &tour(Job::new(options.builds(), &[PROGRAM, "--batch"], ROUNDS)),
         &tour(debugger.with(&["--history-mb", "16"])),
     ];
-    let [run, usual, sanitized, small] = run_jobs(options, options.slow_rounds(), jobs)?;
+    let [run, usual, sanitized, small] = run_jobs(options.slow_rounds(), jobs)?;
     let end = place(PLACES) + ONWARD - 1 - STEPS_IN_A_ROW as u64;
     for runs in [&usual, &sanitized, &small] {
         ensure(
@@ -59,7 +59,7 @@ pub fn measure(options: &Options) -> Result<()> {
     let is_met = step_back.ours < FRAME_SECONDS;
     report::target(
         "One step back, the worst of them",
-        &step_back.to_string(),
+        step_back,
         "",
         "16 ms",
         is_met,
@@ -69,19 +69,19 @@ pub fn measure(options: &Options) -> Result<()> {
     let peak = usual.first().peak_mb;
     report::target(
         "Peak memory",
-        &format!("{peak:.0} MB"),
+        format!("{peak:.0} MB"),
         "",
         "320 MB",
         peak < 320.0,
     );
     report::figure(
         "The worst `goto`, step back and memory, with the sanitizer",
-        &summary(&sanitized),
+        summary(&sanitized),
         "",
     );
     report::figure(
         "The same with `--history-mb 16`, without it",
-        &summary(&small),
+        summary(&small),
         "the same values",
     );
     Ok(())

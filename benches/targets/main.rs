@@ -11,7 +11,7 @@ mod report;
 mod turns;
 mod workloads;
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::Parser;
 
@@ -21,7 +21,8 @@ type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 
 #[derive(Parser)]
 struct Options {
-    /// Measure only the parts whose name contains one of these: a workload, long-run, loading, drawing
+    /// Measure only the parts whose name contains one of these: a workload, long-run, loading,
+    /// drawing
     filters: Vec<String>,
     /// A machine's reference to run as well, such as tcode=/usr/local/bin/tvm; repeatable
     #[arg(long, value_name = "MACHINE=PATH", value_parser = machine_and_path)]
@@ -74,11 +75,14 @@ impl Options {
         self.filters.is_empty() || self.filters.iter().any(|filter| part.contains(filter))
     }
 
-    fn reference(&self, machine: &str) -> Option<&Path> {
-        self.reference
-            .iter()
-            .find(|(name, _)| name == machine)
-            .map(|(_, path)| path.as_path())
+    fn reference(&self, machine: &str) -> Option<PathBuf> {
+        Some(
+            self.reference
+                .iter()
+                .find(|(name, _)| name == machine)?
+                .1
+                .clone(),
+        )
     }
 
     /// Rounds for a measurement so slow that it is repeated only to compare two builds.
@@ -90,13 +94,21 @@ impl Options {
         }
     }
 
+    fn builds(&self) -> Vec<PathBuf> {
+        [&self.tdbg]
+            .into_iter()
+            .chain(&self.baseline)
+            .cloned()
+            .collect()
+    }
+
     fn run(&self, program: &str, input: &str) -> Job {
-        Job::new(&self.tdbg, &["run", program], input)
+        Job::new(self.builds(), &["run", program], input)
     }
 
     /// The debugger, without the sanitizer.
     fn debugger(&self, program: &str, input: &str) -> Job {
-        Job::new(&self.tdbg, &[program, "--batch", "--no-sanitize"], input)
+        Job::new(self.builds(), &[program, "--batch", "--no-sanitize"], input)
     }
 }
 

@@ -7,16 +7,18 @@ use std::time::Instant;
 
 use wait4::Wait4;
 
-use crate::{Options, Result, workloads};
+use crate::{Result, ensure, workloads};
 
 /// A command with its input. It runs in the folder of the workloads.
 #[derive(Clone)]
 pub struct Job {
-    program: PathBuf,
+    /// The program, and after it the baseline if the program is tdbg and there is one.
+    pub builds: Vec<PathBuf>,
     arguments: Vec<String>,
     input: String,
 }
 
+#[derive(Default)]
 pub struct Measured {
     pub seconds: f64,
     pub peak_mb: f64,
@@ -32,9 +34,9 @@ pub struct Arrival {
 }
 
 impl Job {
-    pub fn new(program: impl AsRef<Path>, arguments: &[&str], input: &str) -> Self {
+    pub fn new(builds: Vec<PathBuf>, arguments: &[&str], input: &str) -> Self {
         Self {
-            program: program.as_ref().into(),
+            builds,
             arguments: Vec::new(),
             input: input.into(),
         }
@@ -54,17 +56,8 @@ impl Job {
         self.with(commands.map(|command| ["-e", command]).as_flattened())
     }
 
-    /// The program, and the baseline if the program is tdbg.
-    pub fn builds<'a>(&'a self, options: &'a Options) -> (&'a Path, Option<&'a Path>) {
-        let baseline = options.baseline.as_deref();
-        (
-            &self.program,
-            baseline.filter(|_| self.program == options.tdbg),
-        )
-    }
-
     pub fn measure(&self) -> Result<Measured> {
-        self.measure_with(&self.program)
+        self.measure_with(&self.builds[0])
     }
 
     pub fn measure_with(&self, program: &Path) -> Result<Measured> {
@@ -83,26 +76,23 @@ impl Job {
             .spawn()
             .map_err(|error| format!("{}: {error}", program.display()))?;
         let mut reader = BufReader::new(child.stdout.take().ok_or("no pipe")?);
-        let mut output = String::new();
-        let mut arrivals = Vec::new();
-        while let length @ 1.. = reader.read_line(&mut output)? {
-            let step = step_in(&output[output.len() - length..]);
-            arrivals.extend(step.map(|step| Arrival {
-                step,
-                seconds: started.elapsed().as_secs_f64(),
-            }));
+        let mut run = Measured::default();
+        while let length @ 1.. = reader.read_line(&mut run.output)? {
+            if let Some(step) = step_in(&run.output[run.output.len() - length..]) {
+                run.arrivals.push(Arrival {
+                    step,
+                    seconds: started.elapsed().as_secs_f64(),
+                });
+            }
         }
         let ended = child.wait4()?;
-        let seconds = started.elapsed().as_secs_f64();
-        if !ended.status.success() {
-            return Err(format!("{command:?} ended with {}", ended.status).into());
-        }
-        Ok(Measured {
-            seconds,
-            peak_mb: ended.rusage.maxrss as f64 / f64::from(1 << 20),
-            output,
-            arrivals,
-        })
+        run.seconds = started.elapsed().as_secs_f64();
+        run.peak_mb = ended.rusage.maxrss as f64 / f64::from(1 << 20);
+        ensure(
+            ended.status.success(),
+            format!("{command:?} ended with {}", ended.status),
+        )?;
+        Ok(run)
     }
 }
 

@@ -1,24 +1,46 @@
 //! The table of results, printed a row at a time in Markdown.
 
-use crate::turns::Timing;
+use std::fmt::{self, Display};
+
+/// Ours may take this many times as long as the baseline.
+const BASELINE_LIMIT: f64 = 1.05;
+
+/// The best time of each build, in seconds.
+#[derive(Clone, Copy)]
+pub struct Timing {
+    pub ours: f64,
+    pub baseline: Option<f64>,
+}
+
+impl Display for Timing {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(&time(self.ours))?;
+        if let Some(baseline) = self.baseline {
+            let ratio = self.ours / baseline;
+            let verdict = verdict(ratio <= BASELINE_LIMIT);
+            write!(f, " ({ratio:.2}× baseline; {BASELINE_LIMIT}×: {verdict})")?;
+        }
+        Ok(())
+    }
+}
 
 pub fn heading(title: &str) {
     println!("\n### {title}\n\n| What | Measured | Beside | Target |\n|---|---|---|---|");
 }
 
 /// A figure that has no target.
-pub fn figure(what: &str, measured: &str, beside: &str) {
+pub fn figure(what: &str, measured: impl Display, beside: &str) {
     println!("| {what} | {measured} | {beside} | |");
 }
 
-pub fn target(what: &str, measured: &str, beside: &str, target: &str, is_met: bool) {
+pub fn target(what: &str, measured: impl Display, beside: &str, target: &str, is_met: bool) {
     println!(
         "| {what} | {measured} | {beside} | {target}: {} |",
         verdict(is_met)
     );
 }
 
-pub fn verdict(is_met: bool) -> &'static str {
+fn verdict(is_met: bool) -> &'static str {
     if is_met { "met" } else { "MISSED" }
 }
 
@@ -27,7 +49,7 @@ pub fn ratio(what: &str, timing: Timing, (peer, peer_seconds): (&str, f64), limi
     let ratio = timing.ours / peer_seconds;
     target(
         what,
-        &timing.to_string(),
+        timing,
         &times(ratio, peer),
         &format!("{limit}×"),
         ratio <= limit,

@@ -7,7 +7,8 @@ use std::process::Command;
 
 use crate::Result;
 
-const NAMES: [&str; 2] = ["tvm", "VMTranslator"];
+/// Called by one of these names, tdbg stands in for that tool.
+const LINK_NAMES: [&str; 2] = ["tvm", "VMTranslator"];
 /// Where each shell looks, below the folder that the archive is unpacked into.
 const GENERATED: [(&[&str], &str); 5] = [
     (&["man"], "share/man/man1/tdbg.1"),
@@ -39,11 +40,11 @@ pub fn archive(tdbg: &Path, root: &Path) -> Result<()> {
 
     let binary = top.join(format!("bin/tdbg{EXE_SUFFIX}"));
     copy(tdbg, &binary)?;
-    for name in NAMES {
+    for name in LINK_NAMES {
         link(&binary, &top.join(format!("bin/{name}{EXE_SUFFIX}")))?;
     }
     for (arguments, path) in GENERATED {
-        make_room(&top.join(path))?;
+        create_folder_of(&top.join(path))?;
         fs::write(top.join(path), output(Command::new(tdbg).args(arguments))?)?;
     }
     for document in DOCUMENTS {
@@ -54,7 +55,7 @@ pub fn archive(tdbg: &Path, root: &Path) -> Result<()> {
     }
 
     let archive = root.join(format!("target/dist/{name}.tar.gz"));
-    make_room(&archive)?;
+    create_folder_of(&archive)?;
     output(
         Command::new("tar")
             .arg("-czf")
@@ -76,7 +77,7 @@ fn output(command: &mut Command) -> Result<Vec<u8>> {
     }
 }
 
-fn make_room(file: &Path) -> Result<()> {
+fn create_folder_of(file: &Path) -> Result<()> {
     Ok(file.parent().map_or(Ok(()), fs::create_dir_all)?)
 }
 
@@ -87,7 +88,7 @@ fn copy(from: &Path, to: &Path) -> Result<()> {
             .flatten()
             .try_for_each(|entry| copy(&entry.path(), &to.join(entry.file_name())));
     }
-    make_room(to)?;
+    create_folder_of(to)?;
     Ok(fs::copy(from, to).map(drop)?)
 }
 

@@ -1,6 +1,8 @@
-//! `cargo xtask parsers [--check]` generates each committed parser from its `grammar.js`. It needs node.
+//! `cargo xtask parsers [--check]` generates each committed parser from its `grammar.js`. It needs
+//! node.
 //!
-//! `cargo xtask mutants PATH...` measures how often `--sanitize` names a mistake planted in t-code programs.
+//! `cargo xtask mutants PATH...` measures how often `--sanitize` names a mistake planted in t-code
+//! programs.
 //!
 //! `cargo xtask dist` builds the release archive.
 
@@ -29,9 +31,11 @@ fn main() -> ExitCode {
         ["parsers"] => for_each_grammar(|folder| generate(folder, &folder.join("src"))),
         ["parsers", "--check"] => for_each_grammar(check),
         ["mutants", ref paths @ ..] => {
-            built_tdbg(false).and_then(|tdbg| mutants::measure(&tdbg, paths))
+            built_tdbg("dev", "../debug").and_then(|tdbg| mutants::measure(&tdbg, paths))
         }
-        ["dist"] => built_tdbg(true).and_then(|tdbg| dist::archive(&tdbg, &root())),
+        ["dist"] => {
+            built_tdbg("release", "../release").and_then(|tdbg| dist::archive(&tdbg, &root()))
+        }
         _ => Err("usage: cargo xtask parsers [--check] | mutants PATH... | dist".into()),
     };
     match outcome {
@@ -43,29 +47,24 @@ fn main() -> ExitCode {
     }
 }
 
-/// The binary that `TDBG` names, or else a fresh build, which lands near this program.
-fn built_tdbg(is_release: bool) -> Result<PathBuf> {
+/// The binary that `TDBG` names, or else a fresh build, which lands in `folder` relative to this
+/// program.
+fn built_tdbg(profile: &str, folder: &str) -> Result<PathBuf> {
     if let Some(path) = std::env::var_os("TDBG") {
         return Ok(path.into());
     }
-    let (profile, folder) = if is_release {
-        ("release", "../release")
-    } else {
-        ("dev", "../debug")
-    };
-    if !Command::new(env!("CARGO"))
-        .args([
-            "build",
-            "--quiet",
-            "--locked",
-            "--package",
-            "tdbg",
-            "--profile",
-            profile,
-        ])
-        .status()?
-        .success()
-    {
+
+    let mut cargo = Command::new(env!("CARGO"));
+    cargo.args([
+        "build",
+        "--quiet",
+        "--locked",
+        "--package",
+        "tdbg",
+        "--profile",
+        profile,
+    ]);
+    if !cargo.status()?.success() {
         return Err("cannot build tdbg".into());
     }
     Ok(std::env::current_exe()?

@@ -1,5 +1,5 @@
-//! Measures the sanitizer: plants single mistakes in correct t-code, and counts those that its first finding
-//! names. docs/findings.md has the method.
+//! Measures the sanitizer: plants single mistakes in correct t-code, and counts those that its
+//! first finding names. docs/findings.md has the method.
 
 mod plant;
 
@@ -36,7 +36,7 @@ pub fn measure(tdbg: &Path, folders: &[&str]) -> Result<()> {
             println!(
                 "left out {}: {}",
                 path.display(),
-                summary(first_finding(&original).as_ref())
+                summary(first_finding(&original))
             );
             continue;
         }
@@ -57,11 +57,12 @@ pub fn measure(tdbg: &Path, folders: &[&str]) -> Result<()> {
             {
                 tally.named += 1;
             } else {
-                let (path, line) = (path.display(), mutant.lines[0]);
                 println!(
-                    "missed {path}:{line}, {}: {}",
+                    "missed {}:{}, {}: {}",
+                    path.display(),
+                    mutant.lines[0],
                     mutant.kind,
-                    summary(finding.as_ref())
+                    summary(finding)
                 );
             }
         }
@@ -112,7 +113,7 @@ fn names_any(finding: &Value, lines: &[usize]) -> bool {
         && places.any(|place| lines.iter().any(|&line| place["line"] == line))
 }
 
-fn summary(finding: Option<&Value>) -> String {
+fn summary(finding: Option<Value>) -> String {
     finding.map_or("no finding".into(), |finding| {
         format!(
             "{} on line {}",
@@ -123,24 +124,27 @@ fn summary(finding: Option<&Value>) -> String {
 }
 
 fn print_table(tallies: &BTreeMap<&str, Tally>) {
-    let total = tallies.values().fold(Tally::default(), |sum, one| Tally {
-        planted: sum.planted + one.planted,
-        harmful: sum.harmful + one.harmful,
-        named: sum.named + one.named,
-    });
     println!(
         "| Mistake | Planted | Change the result | Named first | Rate |\n|---|--:|--:|--:|--:|"
     );
-    for (
-        kind,
-        Tally {
-            planted,
-            harmful,
-            named,
-        },
-    ) in tallies.iter().chain([(&"all", &total)])
-    {
-        let rate = 100.0 * *named as f64 / (*harmful).max(1) as f64;
-        println!("| {kind} | {planted} | {harmful} | {named} | {rate:.1}% |");
+    let mut total = Tally::default();
+    for (kind, &tally) in tallies {
+        print_row(kind, tally);
+        total.planted += tally.planted;
+        total.harmful += tally.harmful;
+        total.named += tally.named;
     }
+    print_row("all", total);
+}
+
+fn print_row(
+    kind: &str,
+    Tally {
+        planted,
+        harmful,
+        named,
+    }: Tally,
+) {
+    let rate = 100.0 * named as f64 / harmful.max(1) as f64;
+    println!("| {kind} | {planted} | {harmful} | {named} | {rate:.1}% |");
 }

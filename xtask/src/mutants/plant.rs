@@ -6,15 +6,8 @@ use tree_sitter::{Node, Parser};
 
 use crate::Result;
 
-const TWINS: [[&str; 2]; 7] = [
-    ["+", "+."],
-    ["-", "-."],
-    ["*", "*."],
-    ["/", "/."],
-    ["==", "==."],
-    ["<", "<."],
-    ["<=", "<=."],
-];
+/// Each has a form for floats, with a point after it.
+const OPERATORS: [&str; 7] = ["+", "-", "*", "/", "==", "<", "<="];
 
 pub struct Mutant {
     pub kind: &'static str,
@@ -94,10 +87,9 @@ impl<'a> Function<'a> {
         lines: Vec<usize>,
     ) -> Mutant {
         let mut text = self.text.to_owned();
-        edits
-            .iter()
-            .rev()
-            .for_each(|(bytes, new)| text.replace_range(bytes.clone(), new));
+        for (bytes, new) in edits.iter().rev() {
+            text.replace_range(bytes.clone(), new);
+        }
         Mutant { kind, text, lines }
     }
 
@@ -120,9 +112,10 @@ impl<'a> Function<'a> {
     fn swap_operator(&self, index: usize) -> Option<Mutant> {
         let operator = self.body[index].child_by_field_name("operator")?;
         let old = &self.text[operator.byte_range()];
-        let &[integer, float] = TWINS.iter().find(|twins| twins.contains(&old))?;
+        let integer = old.trim_end_matches('.');
         let (kind, new) = match old == integer {
-            true => ("`+.` for `+`, and the like", float),
+            _ if !OPERATORS.contains(&integer) => return None,
+            true => ("`+.` for `+`, and the like", &*format!("{old}.")),
             false => ("`+` for `+.`, and the like", integer),
         };
         Some(self.mutant(kind, &[(operator.byte_range(), new)], vec![line(operator)]))
@@ -131,14 +124,16 @@ impl<'a> Function<'a> {
     /// `%1 = p` and then `%1[i]` becomes `p[i]`.
     fn drop_parameter_load(&self, index: usize) -> Option<Mutant> {
         let load = self.body[index];
-        let (temporal, parameter) = (self.field(load, "target"), self.field(load, "value"));
+        let temporal = self.field(load, "target");
+        let parameter = self.field(load, "value");
         if load.kind() != "copy"
             || !temporal.starts_with('%')
             || !self.parameters.contains(&parameter)
         {
             return None;
         }
-        let (mut edits, mut lines) = (vec![(load.byte_range(), "")], vec![line(load)]);
+        let mut edits = vec![(load.byte_range(), "")];
+        let mut lines = vec![line(load)];
         for &node in &self.body[index + 1..] {
             if self.field(node, "base") == temporal {
                 edits.push((node.child_by_field_name("base")?.byte_range(), parameter));
@@ -151,10 +146,12 @@ impl<'a> Function<'a> {
         (edits.len() > 1).then(|| self.mutant("drop the load of an array parameter", &edits, lines))
     }
 
-    /// The comparison that ends a loop lets it go round once more: `<` becomes `<=`, and `<=` gets a larger
-    /// bound. Compilers write `a > b` as `not (a <= b)`, and there it is `<=` that becomes `<`.
+    /// The comparison that ends a loop lets it go round once more: `<` becomes `<=`, and `<=` gets
+    /// a larger bound. Compilers write `a > b` as `not (a <= b)`, and there it is `<=` that becomes
+    /// `<`.
     fn loosen_bound(&self, index: usize) -> Option<Mutant> {
-        let (test, after) = (self.body[index], self.body.get(index + 1)?);
+        let test = self.body[index];
+        let after = self.body.get(index + 1)?;
         let is_negated = self.field(*after, "operator") == "not";
         self.body
             .get(index + 1 + usize::from(is_negated))
@@ -175,17 +172,12 @@ impl<'a> Function<'a> {
             ("<", true) => format!("%bound = {right} - 1  {target} = {left} < %bound"),
             _ => return None,
         };
-        let accesses = body.iter().filter(|node| {
-            ["load", "store"]
-                .iter()
-                .any(|verb| node.kind().starts_with(verb))
-        });
-        let lines = [&test]
-            .into_iter()
-            .chain(accesses)
-            .copied()
-            .map(line)
-            .collect();
+        let mut lines = vec![line(test)];
+        for &node in body {
+            if node.kind().starts_with("load") || node.kind().starts_with("store") {
+                lines.push(line(node));
+            }
+        }
         Some(self.mutant("loosen a loop's bound", &[(test.byte_range(), &new)], lines))
     }
 
@@ -202,11 +194,9 @@ impl<'a> Function<'a> {
                         .iter()
                         .find(|one| one.name == self.field(node, "function"));
                     let count = callee.map_or(0, |callee| callee.parameters.len());
-                    stack
-                        .iter_mut()
-                        .rev()
-                        .take(count)
-                        .for_each(|word| word.1 = Some(node));
+                    for (_, call) in stack.iter_mut().rev().take(count) {
+                        *call = Some(node);
+                    }
                 }
                 "pop" => {
                     let Some((push, Some(call))) = stack.pop() else {
