@@ -1,6 +1,7 @@
 //! Numbers as C and C++ read and print them, which is what the reference machines do.
 
-/// C's `%g`: six significant digits without trailing zeros, and an exponent outside 0.0001 to 999999.
+/// C's `%g`: six significant digits without trailing zeros, and an exponent outside 0.0001 to
+/// 999999.
 pub fn format_g(number: f64) -> String {
     const DIGITS: i32 = 6;
     if !number.is_finite() {
@@ -26,8 +27,8 @@ fn without_trailing_zeros(digits: &str) -> &str {
     }
 }
 
-/// The result of an operation on `first` and `second`, with the NaN that x86 would give. Rust leaves a NaN's
-/// sign open, but the references print it.
+/// The result of an operation on `first` and `second`, with the NaN that x86 would give. Rust
+/// leaves a NaN's sign open, but the references print it.
 #[inline(always)]
 pub fn like_x86(result: f32, first: f32, second: f32) -> f32 {
     const QUIET: u32 = 1 << 22;
@@ -43,25 +44,22 @@ pub fn like_x86(result: f32, first: f32, second: f32) -> f32 {
 /// The signed decimal integer that `word` starts with, saturating, and its length.
 pub fn scan_integer(word: &[u8]) -> Option<(i128, usize)> {
     let start = sign_length(word);
-    let digits = &word[start..start + digit_count(&word[start..])];
-    let add_digit = |sum: i128, digit: &u8| {
-        sum.saturating_mul(10)
-            .saturating_add(i128::from(digit - b'0'))
+    let end = start + digit_count(&word[start..]);
+    if end == start {
+        return None;
+    }
+    // With a sign and digits, only an overflow makes parsing fail.
+    let limit = if word[0] == b'-' {
+        -i128::MAX
+    } else {
+        i128::MAX
     };
-    let magnitude = digits.iter().fold(0, add_digit);
-    (!digits.is_empty()).then(|| {
-        (
-            if word[0] == b'-' {
-                -magnitude
-            } else {
-                magnitude
-            },
-            start + digits.len(),
-        )
-    })
+    let number: i128 = str::from_utf8(&word[..end]).ok()?.parse().unwrap_or(limit);
+    Some((number.max(-i128::MAX), end))
 }
 
-/// The decimal float that `word` starts with, and its length. As in C++, an `e` must have an exponent.
+/// The decimal float that `word` starts with, and its length. As in C++, an `e` must have an
+/// exponent.
 pub fn scan_float<F: std::str::FromStr>(word: &[u8]) -> Option<(F, usize)> {
     let mut end = sign_length(word);
     end += digit_count(&word[end..]);

@@ -1,76 +1,17 @@
-//! The bookkeeping of a heap: which blocks are live, where there is room, and where each block was allocated
-//! and released. It counts in words; the machine keeps what they hold.
+//! The bookkeeping of a heap: which blocks are live, where there is room, and where each block was
+//! allocated and released. It counts in words; the machine keeps what they hold.
 
+mod block;
 mod tree;
 
 use std::collections::HashSet;
 
-use bytemuck::{Pod, Zeroable};
-
+pub use self::block::{Block, Release};
 use self::tree::Tree;
-use super::{Loader, MAX_BLOCKS_LISTED, Outline, Pc, Saver};
-use crate::source::{Diagnostic, Sources};
+use super::{Loader, MAX_BLOCKS_LISTED, Pc, Saver};
 
 /// At least this many of the latest releases are remembered.
 const RELEASES_KEPT: usize = 4096;
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Pod, Zeroable)]
-#[repr(C)]
-pub struct Block {
-    pub start: u32,
-    pub words: u32,
-    /// The words after it that no other block may have.
-    pub guard: u16,
-    /// The bytes at the end of its last word that were not asked for.
-    pub slack: u16,
-    /// Tells it from other blocks that have had its addresses.
-    pub stamp: u32,
-    /// The instruction that allocated it.
-    pub origin: u32,
-}
-
-impl Block {
-    pub fn end(&self) -> u32 {
-        self.start + self.words
-    }
-
-    pub fn reserved_end(&self) -> u32 {
-        self.end() + u32::from(self.guard)
-    }
-
-    pub fn contains(&self, word: u32) -> bool {
-        (self.start..self.end()).contains(&word)
-    }
-
-    /// `malloc@12`, after the line that allocated it.
-    pub fn name(&self, allocator: &str, outline: &Outline, sources: &Sources) -> String {
-        format!(
-            "{allocator}@{}",
-            sources.line(outline.span(Pc(self.origin))).number
-        )
-    }
-
-    /// Adds the place of its allocation to a diagnostic.
-    pub fn explain(&self, diagnostic: Diagnostic, outline: &Outline) -> Diagnostic {
-        diagnostic.at(outline.span(Pc(self.origin)), "it was allocated here")
-    }
-}
-
-#[derive(Clone, Copy, Debug, Pod, Zeroable)]
-#[repr(C)]
-pub struct Release {
-    pub block: Block,
-    by: u32,
-}
-
-impl Release {
-    /// Adds the places of the allocation and the release to a diagnostic; `verb` is the machine's word for it.
-    pub fn explain(&self, diagnostic: Diagnostic, outline: &Outline, verb: &str) -> Diagnostic {
-        self.block
-            .explain(diagnostic, outline)
-            .at(outline.span(Pc(self.by)), format!("it was {verb} here"))
-    }
-}
 
 #[derive(Default)]
 pub struct Heap {
@@ -97,8 +38,8 @@ impl Heap {
         self.releases.push(Release { block, by: by.0 });
     }
 
-    /// Keeps the latest releases, and of the older ones the last for each pair of places, since a pointer that
-    /// has long been stale mostly comes from code that seldom runs.
+    /// Keeps the latest releases, and of the older ones the last for each pair of places, since a
+    /// pointer that has long been stale mostly comes from code that seldom runs.
     fn forget_releases(&mut self) {
         let latest = self.releases.split_off(self.releases.len() - RELEASES_KEPT);
         let mut seen = HashSet::new();
@@ -106,6 +47,7 @@ impl Heap {
         self.releases.reverse();
         self.releases.retain(|release| {
             let places = (release.block.origin, release.by);
+            // Comparing with the previous pair first saves hashing the long runs that a loop makes.
             previous.replace(places) != Some(places)
                 && seen.len() < RELEASES_KEPT
                 && seen.insert(places)
@@ -127,6 +69,7 @@ impl Heap {
         std::iter::successors(at_zero.or(first), |block| self.live.around(block.start).1)
     }
 
+    /// As many of the live blocks as the debugger lists.
     pub fn listed(&self) -> impl Iterator<Item = &Block> {
         self.blocks().take(MAX_BLOCKS_LISTED)
     }
@@ -134,9 +77,9 @@ impl Heap {
     /// The live block that `fits`, if the heap is small enough to be sure that no other does.
     pub fn only(&self, fits: impl Fn(&Block) -> bool) -> Option<&Block> {
         let mut fitting = self.listed().filter(|block| fits(block));
-        fitting
-            .next()
-            .filter(|_| fitting.next().is_none() && self.blocks().nth(MAX_BLOCKS_LISTED).is_none())
+        let first = fitting.next()?;
+        (fitting.next().is_none() && self.blocks().nth(MAX_BLOCKS_LISTED).is_none())
+            .then_some(first)
     }
 
     /// The latest release of a block that `fits`, if it is still remembered.
@@ -174,7 +117,9 @@ mod tests {
     #[test]
     fn it_agrees_with_a_plain_list_of_words() {
         let mut random = fastrand::Rng::with_seed(1);
-        let (mut heap, mut live, mut taken) = (Heap::default(), Vec::new(), [false; 2000]);
+        let mut heap = Heap::default();
+        let mut live = Vec::new();
+        let mut taken = [false; 2000];
         let mut most = 0;
         for _ in 0..3000 {
             if live.len() > random.usize(..100) {

@@ -1,11 +1,13 @@
-//! The live blocks of a heap, as a treap in which each node also sums up its subtree.
+//! The live blocks of a heap, as a treap: a search tree by address, kept balanced by giving each
+//! node a random priority that is above those of its children.
 //!
-//! The sums find the first gap that fits, and the block of a pane's row, in logarithmic time. The nodes lie in
-//! one flat list, so that a snapshot shares the pages that did not change.
+//! Each node also sums up its subtree. The sums find the first gap that fits, and the block that
+//! has the n-th live word, in logarithmic time. The nodes lie in one flat list, so that a snapshot
+//! shares the pages that did not change.
 
 use bytemuck::{Pod, Zeroable};
 
-use super::Block;
+use super::block::Block;
 use crate::vm::{Loader, Saver};
 
 /// An index among the nodes. Node 0 stays zero and stands for the empty tree.
@@ -30,7 +32,7 @@ pub struct Tree {
     nodes: Vec<Node>,
     root: Link,
     /// The nodes to use again, linked through `left`.
-    spare: Link,
+    free_list: Link,
 }
 
 impl Default for Tree {
@@ -38,7 +40,7 @@ impl Default for Tree {
         Self {
             nodes: vec![Node::zeroed()],
             root: 0,
-            spare: 0,
+            free_list: 0,
         }
     }
 }
@@ -51,16 +53,18 @@ impl Tree {
 
     /// Whether it has `count` blocks, given that it has never had more.
     pub fn has_reached(&self, count: usize) -> bool {
-        self.spare == 0 && self.nodes.len() > count
+        self.free_list == 0 && self.nodes.len() > count
     }
 
     pub fn words(&self) -> u32 {
         self.node(self.root).words
     }
 
-    /// The start of the lowest gap of `size` words from `floor` on. That after the last block has no end.
+    /// The start of the lowest gap of `size` words from `floor` on. That after the last block has
+    /// no end.
     pub fn first_fit(&self, floor: u32, size: u32) -> u32 {
-        let (mut link, mut gap_start) = (self.root, floor);
+        let mut link = self.root;
+        let mut gap_start = floor;
         while link != 0 {
             let node = self.node(link);
             let left = self.node(node.left);
@@ -69,7 +73,8 @@ impl Tree {
             } else if node.block.start - gap_start.max(left.end) >= size {
                 return gap_start.max(left.end);
             } else {
-                (link, gap_start) = (node.right, node.block.reserved_end());
+                gap_start = node.block.reserved_end();
+                link = node.right;
             }
         }
         gap_start
@@ -77,19 +82,24 @@ impl Tree {
 
     /// The last block that starts at or before `word`, and the first that starts after it.
     pub fn around(&self, word: u32) -> (Option<&Block>, Option<&Block>) {
-        let (mut link, mut before, mut after) = (self.root, None, None);
+        let mut link = self.root;
+        let mut before = None;
+        let mut after = None;
         while link != 0 {
             let node = self.node(link);
             if node.block.start <= word {
-                (link, before) = (node.right, Some(&node.block));
+                before = Some(&node.block);
+                link = node.right;
             } else {
-                (link, after) = (node.left, Some(&node.block));
+                after = Some(&node.block);
+                link = node.left;
             }
         }
         (before, after)
     }
 
-    /// Counting the words of all blocks in order, the block that has word `index` and its place there.
+    /// Counting the words of all blocks in order, the block that has word `index` and its place
+    /// there.
     pub fn nth_word(&self, mut index: u32) -> Option<(&Block, u32)> {
         let mut link = self.root;
         while link != 0 {
@@ -97,7 +107,10 @@ impl Tree {
             match index.checked_sub(self.node(node.left).words) {
                 None => link = node.left,
                 Some(offset) if offset < node.block.words => return Some((&node.block, offset)),
-                Some(offset) => (link, index) = (node.right, offset - node.block.words),
+                Some(offset) => {
+                    index = offset - node.block.words;
+                    link = node.right;
+                }
             }
         }
         None
@@ -105,7 +118,8 @@ impl Tree {
 
     /// The words in the blocks that start before `start`.
     pub fn words_before(&self, start: u32) -> u32 {
-        let (mut link, mut words) = (self.root, 0);
+        let mut link = self.root;
+        let mut words = 0;
         while link != 0 {
             let node = self.node(link);
             if node.block.start < start {
@@ -123,13 +137,13 @@ impl Tree {
             block,
             ..Node::zeroed()
         };
-        let link = match self.spare {
+        let link = match self.free_list {
             0 => {
                 self.nodes.push(node);
                 self.nodes.len() as Link - 1
             }
             link => {
-                self.spare = std::mem::replace(&mut self.nodes[link as usize], node).left;
+                self.free_list = std::mem::replace(&mut self.nodes[link as usize], node).left;
                 link
             }
         };
@@ -137,22 +151,23 @@ impl Tree {
     }
 
     fn insert_below(&mut self, link: Link, new: Link) -> Link {
-        let (
-            Node {
-                block, left, right, ..
-            },
-            start,
-        ) = (*self.node(link), self.node(new).block.start);
+        let Node {
+            block,
+            mut left,
+            mut right,
+            ..
+        } = *self.node(link);
+        let start = self.node(new).block.start;
         if link == 0 || priority(new) > priority(link) {
-            let (left, right) = self.split(link, start);
-            self.adopt(new, left, right)
-        } else if start < block.start {
-            let left = self.insert_below(left, new);
-            self.adopt(link, left, right)
-        } else {
-            let right = self.insert_below(right, new);
-            self.adopt(link, left, right)
+            (left, right) = self.split(link, start);
+            return self.set_children(new, left, right);
         }
+        if start < block.start {
+            left = self.insert_below(left, new);
+        } else {
+            right = self.insert_below(right, new);
+        }
+        self.set_children(link, left, right)
     }
 
     pub fn remove(&mut self, start: u32) {
@@ -167,12 +182,12 @@ impl Tree {
             0
         } else if start < block.start {
             let left = self.remove_below(left, start);
-            self.adopt(link, left, right)
+            self.set_children(link, left, right)
         } else if start > block.start {
             let right = self.remove_below(right, start);
-            self.adopt(link, left, right)
+            self.set_children(link, left, right)
         } else {
-            self.nodes[link as usize].left = std::mem::replace(&mut self.spare, link);
+            self.nodes[link as usize].left = std::mem::replace(&mut self.free_list, link);
             self.join(left, right)
         }
     }
@@ -186,50 +201,49 @@ impl Tree {
             (0, 0)
         } else if block.start < start {
             let (below, rest) = self.split(right, start);
-            (self.adopt(link, left, below), rest)
+            (self.set_children(link, left, below), rest)
         } else {
             let (below, rest) = self.split(left, start);
-            (below, self.adopt(link, rest, right))
+            (below, self.set_children(link, rest, right))
         }
     }
 
+    /// Merges two trees, where all blocks of `low` come before those of `high`.
     fn join(&mut self, low: Link, high: Link) -> Link {
         if low == 0 || high == 0 {
             low.max(high)
         } else if priority(low) > priority(high) {
             let right = self.join(self.node(low).right, high);
-            self.adopt(low, self.node(low).left, right)
+            self.set_children(low, self.node(low).left, right)
         } else {
             let left = self.join(low, self.node(high).left);
-            self.adopt(high, left, self.node(high).right)
+            self.set_children(high, left, self.node(high).right)
         }
     }
 
     /// Gives a node its children, and sums them up.
-    fn adopt(&mut self, link: Link, left: Link, right: Link) -> Link {
-        let (block, low, high) = (self.node(link).block, self.node(left), self.node(right));
-        let (own_start, own_end) = (block.start, block.reserved_end());
-        let (start, before) = if left == 0 {
-            (own_start, 0)
-        } else {
-            (low.start, own_start - low.end)
-        };
-        let (end, after) = if right == 0 {
-            (own_end, 0)
-        } else {
-            (high.end, high.start - own_end)
-        };
-        let widest = before.max(after).max(low.widest).max(high.widest);
-        let words = low.words + block.words + high.words;
-        self.nodes[link as usize] = Node {
+    fn set_children(&mut self, link: Link, left: Link, right: Link) -> Link {
+        let block = self.node(link).block;
+        let low = self.node(left);
+        let high = self.node(right);
+        let mut node = Node {
             block,
             left,
             right,
-            start,
-            end,
-            widest,
-            words,
+            start: block.start,
+            end: block.reserved_end(),
+            widest: low.widest.max(high.widest),
+            words: low.words + block.words + high.words,
         };
+        if left != 0 {
+            node.widest = node.widest.max(node.start - low.end);
+            node.start = low.start;
+        }
+        if right != 0 {
+            node.widest = node.widest.max(high.start - node.end);
+            node.end = high.end;
+        }
+        self.nodes[link as usize] = node;
         link
     }
 
@@ -238,12 +252,12 @@ impl Tree {
     }
 
     pub fn save(&self, saver: &mut Saver) {
-        saver.value(&[self.root, self.spare]);
+        saver.value(&[self.root, self.free_list]);
         saver.slice(&self.nodes);
     }
 
     pub fn restore(&mut self, loader: &mut Loader) {
-        [self.root, self.spare] = loader.value();
+        [self.root, self.free_list] = loader.value();
         loader.vec(&mut self.nodes);
     }
 }

@@ -13,7 +13,7 @@ use self::page::PAGE_BYTES;
 type Page = Rc<[u8]>;
 
 /// How often a [`Saver`] asks whether to go on: some milliseconds of packing.
-const PAGES_BETWEEN_LOOKS: usize = 1024;
+const PAGES_PER_POLL: usize = 1024;
 
 #[derive(Debug, Default, PartialEq, Eq)]
 pub struct Snapshot {
@@ -36,19 +36,15 @@ impl Snapshot {
     /// The memory that dropping the snapshot would free.
     pub fn own_bytes(&self) -> usize {
         const ALLOCATION_OVERHEAD: usize = 32;
-        let own = |page: &Page| {
+        let mut bytes =
+            (self.sections.capacity() + 1) * (size_of::<Section>() + ALLOCATION_OVERHEAD);
+        for page in self.sections.iter().flat_map(|section| &section.pages) {
+            bytes += size_of::<Page>();
             if Rc::strong_count(page) == 1 {
-                page.len() + ALLOCATION_OVERHEAD
-            } else {
-                0
+                bytes += page.len() + ALLOCATION_OVERHEAD;
             }
-        };
-        let pages = self.sections.iter().flat_map(|section| &section.pages);
-        let tables = (self.sections.capacity() + 1) * (size_of::<Section>() + ALLOCATION_OVERHEAD);
-        tables
-            + pages
-                .map(|page| size_of::<Page>() + own(page))
-                .sum::<usize>()
+        }
+        bytes
     }
 
     /// One that was cut short must not be restored.
@@ -65,6 +61,7 @@ impl Snapshot {
     }
 }
 
+/// Builds a snapshot from values and slices. A [`Loader`] must ask for them in the same order.
 pub struct Saver<'a> {
     previous: Option<&'a Snapshot>,
     sections: Vec<Section>,
@@ -93,24 +90,19 @@ impl<'a> Saver<'a> {
         let old = self
             .previous
             .and_then(|previous| previous.sections.get(self.sections.len()));
-        let (bytes, mut buffer) = (bytemuck::cast_slice::<T, u8>(items), Vec::new());
-        let page = |(index, bytes)| {
-            let packed = page::pack(bytes, &mut buffer);
-            let same = old
-                .and_then(|old| old.pages.get(index))
-                .filter(|old: &&Page| ***old == *packed);
-            same.map_or_else(|| Rc::from(packed), Rc::clone)
-        };
-        let goes_on =
-            |&(index, _): &(usize, _)| (index + 1) % PAGES_BETWEEN_LOOKS != 0 || (self.is_wanted)();
+        let bytes: &[u8] = bytemuck::cast_slice(items);
+        let mut buffer = Vec::new();
         let mut pages = Vec::with_capacity(bytes.len().div_ceil(PAGE_BYTES));
-        pages.extend(
-            bytes
-                .chunks(PAGE_BYTES)
-                .enumerate()
-                .take_while(goes_on)
-                .map(page),
-        );
+        for (index, chunk) in bytes.chunks(PAGE_BYTES).enumerate() {
+            if (index + 1) % PAGES_PER_POLL == 0 && !(self.is_wanted)() {
+                break;
+            }
+            let packed = page::pack(chunk, &mut buffer);
+            pages.push(match old.and_then(|old| old.pages.get(index)) {
+                Some(same) if **same == *packed => Rc::clone(same),
+                _ => Rc::from(packed),
+            });
+        }
         self.sections.push(Section {
             bytes: bytes.len(),
             pages: pages.into(),
@@ -124,6 +116,7 @@ impl<'a> Saver<'a> {
     }
 }
 
+/// Reads a snapshot back, in the order in which it was saved.
 pub struct Loader<'a> {
     sections: std::slice::Iter<'a, Section>,
 }
@@ -190,7 +183,7 @@ mod tests {
             (snapshot.sections[0].pages.len(), snapshot.is_whole())
         };
         assert_eq!(pages_saved(1500, true), (1500, true));
-        assert_eq!(pages_saved(1500, false), (PAGES_BETWEEN_LOOKS - 1, false));
+        assert_eq!(pages_saved(1500, false), (PAGES_PER_POLL - 1, false));
         assert_eq!(pages_saved(10, false), (10, true));
     }
 }

@@ -1,8 +1,8 @@
 //! Packing a page of state.
 //!
-//! Machines keep small numbers in wide words, so most bytes of a word are the same all through a page. A page
-//! is read as rows of 16 bytes, and only the columns that vary are stored. Unlike a general compressor, that is
-//! cheap enough to do while the program runs.
+//! Machines keep small numbers in wide words, so most bytes of a word are the same all through a
+//! page. A page is read as rows of 16 bytes, and only the columns that vary are stored. Unlike a
+//! general compressor, that is cheap enough to do while the program runs.
 
 pub const PAGE_BYTES: usize = 4096;
 
@@ -13,8 +13,8 @@ const MAX_VARYING: u32 = 10;
 
 type Row = [u8; COLUMNS];
 
-/// Gives a mask of the varying columns, the first row, and then those columns. The result is shorter than
-/// `page` unless it is `page` itself.
+/// Gives a mask of the varying columns, the first row, and then those columns. The result is
+/// shorter than `page` unless it is `page` itself.
 pub fn pack<'a>(page: &'a [u8], buffer: &'a mut Vec<u8>) -> &'a [u8] {
     let Ok(rows) = bytemuck::try_from_bytes::<[Row; ROWS]>(page) else {
         return page;
@@ -69,7 +69,8 @@ mod tests {
     fn any_page_comes_back_whichever_columns_vary() {
         let mut rng = fastrand::Rng::with_seed(1);
         for _ in 0..200 {
-            let (mask, constant) = (rng.u16(..), rng.u8(..));
+            let mask = rng.u16(..);
+            let constant = rng.u8(..);
             let length = if rng.u8(..4) == 0 {
                 rng.usize(..PAGE_BYTES)
             } else {
