@@ -63,24 +63,21 @@ pub fn text(bytes: &[u8]) -> String {
     };
     let (decoded, _) = encoding.decode_with_bom_removal(bytes);
     // DOS tools close a file with Ctrl-Z, and joined files have byte-order marks in the middle.
-    let text = decoded
+    let mut text = decoded
         .trim_end_matches('\x1a')
-        .trim_start_matches('\u{feff}');
-    let replaced = |text: String, from: &&str| {
-        if text.contains(from) {
-            text.replace(from, "\n")
-        } else {
-            text
-        }
-    };
-    let text = text.to_owned();
+        .trim_start_matches('\u{feff}')
+        .to_owned();
     drop(decoded);
-    ["\r\r\n", "\r\n", "\r", "\n\u{feff}"]
-        .iter()
-        .fold(text, replaced)
+    for line_end in ["\r\r\n", "\r\n", "\r", "\n\u{feff}"] {
+        if text.contains(line_end) {
+            text = text.replace(line_end, "\n");
+        }
+    }
+    text
 }
 
-/// Input is bytes, which a program may read one by one, so only what is plainly marked as text is decoded.
+/// Input is bytes, which a program may read one by one, so only what is plainly marked as text is
+/// decoded.
 pub fn input(bytes: &[u8]) -> Cow<'_, [u8]> {
     match marked_encoding(bytes) {
         Some(encoding) => encoding
@@ -108,19 +105,17 @@ pub fn marked_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
     if let Some((encoding, _)) = Encoding::for_bom(bytes) {
         return Some(encoding);
     }
-    let pairs = || bytes.chunks_exact(2).take(64);
+    let pairs = bytes.chunks_exact(2).take(64);
     let is_text = |byte: u8| byte >= b' ' || byte.is_ascii_whitespace();
-    let mostly = |low: usize| {
-        pairs()
-            .filter(|pair| is_text(pair[low]) && pair[1 - low] == 0)
-            .count()
-            * 4
-            > pairs().count() * 3
-    };
-    [(0, UTF_16LE), (1, UTF_16BE)]
-        .into_iter()
-        .find(|&(low, _)| mostly(low))
-        .map(|(_, encoding)| encoding)
+    for (low, encoding) in [(0, UTF_16LE), (1, UTF_16BE)] {
+        let ascii = pairs
+            .clone()
+            .filter(|pair| is_text(pair[low]) && pair[1 - low] == 0);
+        if ascii.count() * 4 > pairs.len() * 3 {
+            return Some(encoding);
+        }
+    }
+    None
 }
 
 #[cfg(test)]

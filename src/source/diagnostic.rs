@@ -2,6 +2,9 @@
 
 use super::Span;
 
+/// A result whose error is boxed, since a diagnostic is large.
+pub type Checked<T> = Result<T, Box<Diagnostic>>;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Severity {
     /// Worth knowing, and never a failure.
@@ -43,13 +46,22 @@ pub struct Diagnostic {
     pub reference_output: Option<String>,
 }
 
+impl Span {
+    pub fn error(self, code: &'static str, message: impl Into<String>) -> Diagnostic {
+        Diagnostic::error(code, message).at(self, "")
+    }
+
+    pub fn warning(self, code: &'static str, message: impl Into<String>) -> Diagnostic {
+        self.error(code, message).into_warning()
+    }
+}
+
 impl Diagnostic {
     pub fn new(severity: Severity, code: &'static str, message: impl Into<String>) -> Self {
-        let message = brief(message.into());
         Self {
             severity,
             code,
-            message,
+            message: elide_middle(message.into()),
             labels: vec![],
             help: None,
             stack: vec![],
@@ -70,8 +82,14 @@ impl Diagnostic {
     pub fn at(mut self, span: Span, text: impl Into<String>) -> Self {
         self.labels.push(Label {
             span,
-            text: brief(text.into()),
+            text: elide_middle(text.into()),
         });
+        self
+    }
+
+    /// Sets the text under the diagnostic's own place, which it must already have.
+    pub fn label(mut self, text: impl Into<String>) -> Self {
+        self.labels[0].text = elide_middle(text.into());
         self
     }
 
@@ -81,7 +99,7 @@ impl Diagnostic {
 
     /// Replaces the help, if there is a better one.
     pub fn maybe_help(mut self, help: Option<String>) -> Self {
-        self.help = help.map(brief).or(self.help);
+        self.help = help.map(elide_middle).or(self.help);
         self
     }
 
@@ -94,6 +112,14 @@ impl Diagnostic {
     pub fn into_error(self) -> Self {
         Self {
             severity: Severity::Error,
+            ..self
+        }
+    }
+
+    /// For a fault that is found before the run, which may never get there.
+    pub fn into_warning(self) -> Self {
+        Self {
+            severity: Severity::Warning,
             ..self
         }
     }
@@ -118,14 +144,12 @@ impl Diagnostic {
 }
 
 /// A name or a string in a program can be megabytes long, so the middle of a long text is left out.
-fn brief(text: String) -> String {
+fn elide_middle(text: String) -> String {
     const KEPT: usize = 300;
     if text.len() <= 3 * KEPT {
         return text;
     }
-    let (head, tail) = (
-        text.floor_char_boundary(KEPT),
-        text.floor_char_boundary(text.len() - KEPT),
-    );
+    let head = text.floor_char_boundary(KEPT);
+    let tail = text.floor_char_boundary(text.len() - KEPT);
     format!("{}…{}", &text[..head], &text[tail..])
 }

@@ -4,15 +4,15 @@ use std::path::Path;
 
 use super::decode::{self, ReadError};
 
-/// An expected-output file, both as its bytes and as the text that it held before an editor or a shell gave
-/// it another encoding or other line ends. Output is right if it equals either.
+/// An expected-output file, both as its bytes and as the text that it held before an editor or a
+/// shell gave it another encoding or other line ends. Output is right if it equals either.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Expected {
     forms: Vec<Vec<u8>>,
 }
 
 /// Where output stops being right.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Agreement<'a> {
     /// The form that agrees longest.
     pub expected: &'a [u8],
@@ -44,23 +44,17 @@ impl Expected {
                 .zip(actual)
                 .take_while(|(wanted, got)| wanted == got)
                 .count();
-            let lacks_end =
-                common == expected.len() && expected.last().is_some_and(|&last| last != b'\n');
+            let adds_line_end = common == expected.len()
+                && expected.last().is_some_and(|&last| last != b'\n')
+                && actual[common..] == *b"\n";
             Agreement {
                 expected,
-                length: common + usize::from(lacks_end && actual[common..] == *b"\n"),
+                length: common + usize::from(adds_line_end),
             }
         });
-        let best = agreements.max_by_key(|agreement| {
-            (
-                agreement.length,
-                agreement.length >= agreement.expected.len(),
-            )
-        });
-        best.unwrap_or(Agreement {
-            expected: &[],
-            length: 0,
-        })
+        agreements
+            .max_by_key(|one| (one.length, one.length >= one.expected.len()))
+            .unwrap_or_default()
     }
 
     pub fn matches(&self, actual: &[u8]) -> bool {

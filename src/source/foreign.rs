@@ -1,24 +1,28 @@
-//! Files that end up where a program should be, and are something else.
-
-use std::fmt::{self, Display};
+//! Recognises files that are given as a program by mistake: a compiler's input, or its error
+//! messages.
 
 use super::printable;
 
 const LINES_SAMPLED: usize = 5000;
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+/// Each message completes a sentence that starts with the file's name.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum Foreign {
     /// What a student's compiler takes, by the name of its language.
+    #[error("is {0} source; compile it, and give tdbg what the compiler writes")]
     Source(&'static str),
     /// What a compiler wrote instead of code, with the first such line.
+    #[error("holds a compiler's error messages, not code: {0}")]
     Messages(String),
+    #[error("has a terminal's colour codes in it; write it without colours")]
     Coloured,
+    #[error("is rich text (RTF); save it as plain text")]
     RichText,
 }
 
 impl Foreign {
-    /// Only for a text that does not load, since a program's strings and comments can look like anything.
-    /// `is_code` tells a line that is typical of some machine.
+    /// Only for a text that does not load, since a program's strings and comments can look like
+    /// anything. `is_code` tells a line that is typical of some machine.
     pub fn recognise(text: &str, is_code: impl Fn(&str) -> bool) -> Option<Self> {
         let lines = || {
             text.lines()
@@ -26,13 +30,10 @@ impl Foreign {
                 .filter(|line| !line.is_empty())
                 .take(LINES_SAMPLED)
         };
-        let starts = |word: &str| {
-            lines()
-                .filter_map(|line| after_word(line, word))
-                .collect::<Vec<_>>()
+        let has = |word| lines().any(|line| after_word(line, word).is_some());
+        let has_header = |word| {
+            lines().any(|line| after_word(line, word).is_some_and(|rest| rest.contains('(')))
         };
-        let has_header = |word: &str| starts(word).iter().any(|rest| rest.contains('('));
-        let has = |word: &str| !starts(word).is_empty();
 
         if text.starts_with("{\\rtf") {
             Some(Self::RichText)
@@ -46,9 +47,8 @@ impl Foreign {
             Some(Self::Source("Jack"))
         } else if has("program") && has("begin") {
             Some(Self::Source("Pascal"))
-        } else if let Some(line) = lines()
-            .find(|line| is_message(line))
-            .filter(|_| !lines().any(&is_code))
+        } else if let Some(line) = lines().find(|line| is_message(line))
+            && !lines().any(is_code)
         {
             Some(Self::Messages(printable::shorten(line, 100)))
         } else {
@@ -81,35 +81,10 @@ fn is_message(line: &str) -> bool {
         "traceback (most recent",
     ];
     let line = line[..line.floor_char_boundary(200)].to_lowercase();
-    let is_placed = after_word(&line, "line")
+    let has_line_number = after_word(&line, "line")
         .is_some_and(|rest| rest.trim_start().starts_with(char::is_numeric));
     // `error:` is also a fine label.
     let is_sentence =
         line.starts_with(char::is_alphanumeric) && line.split_whitespace().count() > 1;
-    is_placed || (is_sentence && SIGNS.iter().any(|sign| line.contains(sign)))
-}
-
-/// Completes a sentence that starts with the file's name.
-impl Display for Foreign {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Source(language) => {
-                write!(
-                    formatter,
-                    "is {language} source; compile it, and give tdbg what the compiler writes"
-                )
-            }
-            Self::Messages(line) => write!(
-                formatter,
-                "holds a compiler's error messages, not code: {line}"
-            ),
-            Self::Coloured => {
-                write!(
-                    formatter,
-                    "has a terminal's colour codes in it; write it without colours"
-                )
-            }
-            Self::RichText => write!(formatter, "is rich text (RTF); save it as plain text"),
-        }
-    }
+    has_line_number || (is_sentence && SIGNS.iter().any(|sign| line.contains(sign)))
 }

@@ -1,12 +1,18 @@
 //! Program text: decoding, positions, parsing, highlighting and diagnostics. Knows no machine.
+//!
+//! A machine's front end walks its tree with [`Syntax`], keeps its names in a [`SymbolTable`], and
+//! reports what is wrong as [`Diagnostic`]s.
 
 pub mod decode;
 mod diagnostic;
 mod expected;
 mod foreign;
+#[cfg(test)]
+pub mod generator;
 pub mod printable;
 pub mod report;
 mod suggest;
+mod symbols;
 pub mod syntax;
 mod text;
 mod versions;
@@ -14,10 +20,12 @@ pub mod write;
 
 use std::path::Path;
 
-pub use diagnostic::{Diagnostic, Label, Severity};
+pub use diagnostic::{Checked, Diagnostic, Label, Severity};
 pub use expected::Expected;
 pub use foreign::Foreign;
-pub use suggest::{did_you_mean, nearest};
+pub use suggest::{did_you_mean, did_you_mean_if_shown, nearest};
+pub use symbols::{Duplicate, SymbolTable, is_identifier, look_up};
+pub use syntax::Syntax;
 pub use text::{FileId, Line, Source, Sources, Span};
 pub use versions::Versions;
 

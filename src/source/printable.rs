@@ -1,4 +1,4 @@
-//! Text from a program is shown, never obeyed: nothing here lets a control character reach the terminal.
+//! Makes text from a program safe to show: no control character in it reaches the terminal.
 
 use std::fmt::Write;
 use std::path::Path;
@@ -29,11 +29,7 @@ pub fn push(shown: &mut String, character: char, column: usize) -> usize {
 
 /// Text on one line.
 pub fn line(text: &str) -> String {
-    let (mut shown, mut column) = (String::new(), 0);
-    for character in text.chars() {
-        column += push(&mut shown, character, column);
-    }
-    shown
+    shorten(text, usize::MAX)
 }
 
 /// Text that keeps its line ends.
@@ -70,7 +66,10 @@ pub fn shell_word(path: &Path) -> String {
 
 /// Text on one line of at most `width` columns, ending in `…` if some was cut.
 pub fn shorten(text: &str, width: usize) -> String {
-    let (mut shown, mut column, mut fits) = (String::new(), 0, 0);
+    let mut shown = String::new();
+    let mut column = 0;
+    // The length of the longest start that leaves room for the `…`.
+    let mut fits = 0;
     for character in text.chars() {
         column += push(&mut shown, character, column);
         if column < width {

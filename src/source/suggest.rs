@@ -1,4 +1,7 @@
-//! "Did you mean …?"
+//! Spelling suggestions for a name that is not defined.
+
+use super::Diagnostic;
+use super::report::MAX_SHOWN;
 
 /// Longer names are not typed by hand, and comparing them would take quadratic time.
 const MAX_NAME: usize = 100;
@@ -9,20 +12,15 @@ pub fn nearest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) ->
     if name.len() > MAX_NAME {
         return None;
     }
-    let (folded, allowed) = (name.to_lowercase(), name.len().div_ceil(3));
-    candidates
+    let folded = name.to_lowercase();
+    let allowed = name.len().div_ceil(3);
+    let (distance, best) = candidates
         .into_iter()
         .take(MAX_CANDIDATES)
-        .filter(|candidate| *candidate != name && candidate.len().abs_diff(name.len()) <= allowed)
-        .map(|candidate| {
-            (
-                strsim::osa_distance(&folded, &candidate.to_lowercase()),
-                candidate,
-            )
-        })
-        .filter(|&(distance, _)| distance <= allowed && distance < name.len())
-        .min()
-        .map(|(_, candidate)| candidate)
+        .filter(|other| *other != name && other.len().abs_diff(name.len()) <= allowed)
+        .map(|other| (strsim::osa_distance(&folded, &other.to_lowercase()), other))
+        .min()?;
+    (distance <= allowed && distance < name.len()).then_some(best)
 }
 
 pub fn did_you_mean<'a>(
@@ -30,6 +28,16 @@ pub fn did_you_mean<'a>(
     candidates: impl IntoIterator<Item = &'a str>,
 ) -> Option<String> {
     nearest(name, candidates).map(|candidate| format!("did you mean `{candidate}`?"))
+}
+
+/// A search goes through all the names, so none is made once too many diagnostics are `reported` to
+/// show another.
+pub fn did_you_mean_if_shown<'a>(
+    name: &str,
+    candidates: impl Iterator<Item = &'a str>,
+    reported: &[Diagnostic],
+) -> Option<String> {
+    (reported.len() < MAX_SHOWN).then(|| did_you_mean(name, candidates))?
 }
 
 #[cfg(test)]

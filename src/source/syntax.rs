@@ -8,12 +8,13 @@ use tree_sitter::{
     Language, Node, ParseOptions, ParseState, Parser, Query, QueryCursor, StreamingIterator, Tree,
 };
 
-use super::{Diagnostic, FileId, Source, Sources, Span};
+use super::{Checked, Diagnostic, FileId, Source, Sources, Span, printable};
 
-/// Recovering from an error costs tree-sitter far more than parsing, so a file that is mostly errors would
-/// take minutes. A clean file is never timed.
+/// Recovering from an error costs tree-sitter far more than parsing, so a file that is mostly
+/// errors would take minutes. A clean file is never timed.
 const RECOVERY_TIME: Duration = Duration::from_secs(3);
-/// A tree takes some 40 bytes for each token or node, so a dense file within the size limit could fill memory.
+/// A tree takes some 40 bytes for each token or node, so a dense file within the size limit could
+/// fill memory.
 const MAX_NODES: usize = 12_000_000;
 /// tree-sitter reports its progress after this many.
 const NODES_PER_REPORT: usize = 100;
@@ -36,69 +37,18 @@ impl Grammar {
         }
     }
 
-    pub fn language(&self) -> Language {
-        (self.language)()
+    #[cfg(test)]
+    pub fn parse(&self, file: FileId, text: &str) -> Checked<Tree> {
+        parse(&(self.language)(), file, text, &mut 0)
     }
 
-    /// Parses any text; the error says that it is too large or too broken to go through.
-    pub fn parse(&self, file: FileId, text: &str) -> Result<Tree, Box<Diagnostic>> {
-        self.parse_file(file, text, &mut 0)
-    }
-
-    pub fn parse_all(&self, sources: &Sources) -> Result<Vec<Tree>, Box<Diagnostic>> {
+    /// Parses any texts; the error says that they are too large or too broken to go through.
+    pub fn parse_all(&self, sources: &Sources) -> Checked<Vec<Tree>> {
         let mut nodes = 0;
         sources
             .iter()
-            .map(|(file, source)| self.parse_file(file, source.text(), &mut nodes))
+            .map(|(file, source)| parse(&(self.language)(), file, source.text(), &mut nodes))
             .collect()
-    }
-
-    /// `nodes` counts those of all files together.
-    fn parse_file(
-        &self,
-        file: FileId,
-        text: &str,
-        nodes: &mut usize,
-    ) -> Result<Tree, Box<Diagnostic>> {
-        let mut first_error: Option<(Instant, usize)> = None;
-        let mut within_limits = |state: &ParseState| {
-            *nodes += NODES_PER_REPORT;
-            if *nodes > MAX_NODES {
-                return ControlFlow::Break(());
-            } else if !state.has_error() {
-                return ControlFlow::Continue(());
-            }
-            let (since, _) =
-                first_error.get_or_insert_with(|| (Instant::now(), state.current_byte_offset()));
-            if since.elapsed() < RECOVERY_TIME {
-                ControlFlow::Continue(())
-            } else {
-                ControlFlow::Break(())
-            }
-        };
-        let mut parser = Parser::new();
-        let tree = parser.set_language(&self.language()).ok().and_then(|()| {
-            let options = ParseOptions::new().progress_callback(&mut within_limits);
-            parser.parse_with_options(
-                &mut |at, _| text.as_bytes().get(at..).unwrap_or_default(),
-                None,
-                Some(options),
-            )
-        });
-        tree.ok_or_else(|| {
-            if *nodes > MAX_NODES {
-                let message = format!(
-                    "this program is past the limit of {MAX_NODES} tokens and syntax nodes"
-                );
-                return Box::new(Diagnostic::error("limit", message).at(Span::new(file, 0..0), ""));
-            }
-            let at = text.floor_char_boundary(first_error.map_or(0, |(_, at)| at));
-            let error = Diagnostic::error("syntax", "this file has too many syntax errors to list");
-            Box::new(error.at(
-                Span::new(file, at..at),
-                "they begin at or before this place",
-            ))
-        })
     }
 
     /// The highlights that touch `bytes`; where they overlap, the later one wins.
@@ -121,24 +71,58 @@ impl Grammar {
         let mut found = Vec::new();
         while let Some((matched, index)) = captures.next() {
             let capture = matched.captures()[*index];
-            found.push((
-                matched.pattern_index,
-                capture.node.byte_range(),
-                query.capture_names()[capture.index as usize],
-            ));
+            let name = query.capture_names()[capture.index as usize];
+            found.push((matched.pattern_index, (capture.node.byte_range(), name)));
         }
-        found.sort_by_key(|&(pattern, ..)| pattern);
-        found
-            .into_iter()
-            .map(|(_, bytes, name)| (bytes, name))
-            .collect()
+        found.sort_by_key(|&(pattern, _)| pattern);
+        found.into_iter().map(|(_, highlight)| highlight).collect()
     }
 
     pub fn query(&self) -> Option<&Query> {
         self.query
-            .get_or_init(|| Query::new(&self.language(), self.highlights).ok())
+            .get_or_init(|| Query::new(&(self.language)(), self.highlights).ok())
             .as_ref()
     }
+}
+
+/// Parses another text with the grammar that made `tree`.
+pub fn reparse(tree: &Tree, text: &str) -> Option<Tree> {
+    parse(&tree.language(), FileId(0), text, &mut 0).ok()
+}
+
+/// `nodes` counts those of all the program's files together.
+fn parse(language: &Language, file: FileId, text: &str, nodes: &mut usize) -> Checked<Tree> {
+    let mut first_error = None;
+    let mut within_limits = |state: &ParseState| {
+        *nodes += NODES_PER_REPORT;
+        if state.has_error() {
+            first_error.get_or_insert_with(|| (Instant::now(), state.current_byte_offset()));
+        }
+        let is_late = state.has_error()
+            && first_error.is_some_and(|(since, _)| since.elapsed() >= RECOVERY_TIME);
+        if is_late || *nodes > MAX_NODES {
+            ControlFlow::Break(())
+        } else {
+            ControlFlow::Continue(())
+        }
+    };
+    let options = ParseOptions::new().progress_callback(&mut within_limits);
+    let mut read = |at, _| text.as_bytes().get(at..).unwrap_or_default();
+    let mut parser = Parser::new();
+    if parser.set_language(language).is_ok()
+        && let Some(tree) = parser.parse_with_options(&mut read, None, Some(options))
+    {
+        return Ok(tree);
+    }
+    if *nodes > MAX_NODES {
+        let message =
+            format!("this program is past the limit of {MAX_NODES} tokens and syntax nodes");
+        return Err(Span::new(file, 0..0).error("limit", message).into());
+    }
+    let at = text.floor_char_boundary(first_error.map_or(0, |(_, at)| at));
+    let error =
+        Span::new(file, at..at).error("syntax", "this file has too many syntax errors to list");
+    Err(error.label("they begin at or before this place").into())
 }
 
 /// A node together with its file, so that lowering can ask it for text, spans and fields.
@@ -158,6 +142,11 @@ impl<'a> Syntax<'a> {
         }
     }
 
+    /// For a machine whose programs are one file.
+    pub fn first_root(sources: &'a Sources, trees: &'a [Tree]) -> Self {
+        Self::root(&trees[0], FileId(0), sources.first().text())
+    }
+
     pub fn kind(self) -> &'a str {
         self.node.kind()
     }
@@ -166,8 +155,41 @@ impl<'a> Syntax<'a> {
         Span::new(self.file, self.node.byte_range())
     }
 
+    /// From the start of this node to the end of `last`.
+    pub fn to(self, last: Self) -> Span {
+        self.span().to(last.span())
+    }
+
     pub fn text(self) -> &'a str {
         self.text.get(self.node.byte_range()).unwrap_or_default()
+    }
+
+    /// The text, cut short to fit in a message.
+    pub fn excerpt(self) -> String {
+        printable::shorten(self.text(), 40)
+    }
+
+    /// The line that it starts on, counted from 0.
+    pub fn row(self) -> usize {
+        self.node.start_position().row
+    }
+
+    pub fn last_row(self) -> usize {
+        self.node.end_position().row
+    }
+
+    pub fn error(self, code: &'static str, message: impl Into<String>) -> Diagnostic {
+        self.span().error(code, message)
+    }
+
+    /// The text of a [`Self::field`]; empty if there is none.
+    pub fn field_text(self, name: &str) -> &'a str {
+        self.field(name).map_or("", Self::text)
+    }
+
+    /// The named children, without comments and whatever else the grammar allows anywhere.
+    pub fn parts(self) -> impl Iterator<Item = Self> {
+        self.children().filter(|child| !child.node.is_extra())
     }
 
     /// A child that the text really has, not one that error recovery made up.
@@ -191,9 +213,9 @@ impl<'a> Syntax<'a> {
             .map(move |node| Self { node, ..self })
     }
 
-    /// This node and those below it in text order, going into a node only if `enter` says so. It keeps no
-    /// stack, however deep the tree is.
-    pub fn descendants(self, enter: impl Fn(Node) -> bool) -> impl Iterator<Item = Self> {
+    /// This node and those below it in text order, going into a node only if `enter` says so. It
+    /// keeps no stack, however deep the tree is.
+    fn descendants(self, enter: impl Fn(Node) -> bool) -> impl Iterator<Item = Self> {
         let mut cursor = self.node.walk();
         let mut more = true;
         std::iter::from_fn(move || {

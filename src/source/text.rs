@@ -3,6 +3,8 @@
 use std::ops::{Index, Range};
 use std::path::Path;
 
+use super::printable;
+
 /// A file's position among the [`Sources`] of its program.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct FileId(pub u32);
@@ -26,6 +28,14 @@ impl Span {
 
     pub fn bytes(self) -> Range<usize> {
         self.start as usize..self.end as usize
+    }
+
+    /// The first `length` bytes.
+    pub fn prefix(self, length: usize) -> Self {
+        Self {
+            end: self.start + length as u32,
+            ..self
+        }
     }
 
     /// From the start of this span to the end of `last`.
@@ -55,11 +65,12 @@ pub struct Source {
 impl Source {
     pub fn new(name: impl Into<String>, text: impl Into<String>) -> Self {
         let text: String = text.into();
-        let after_breaks = memchr::memchr_iter(b'\n', text.as_bytes()).map(|at| at + 1);
-        let later_starts = after_breaks
-            .filter(|&start| start < text.len())
-            .map(|start| start as u32);
-        let line_starts = std::iter::once(0).chain(later_starts).collect();
+        let mut line_starts = vec![0];
+        for line_end in memchr::memchr_iter(b'\n', text.as_bytes()) {
+            if line_end + 1 < text.len() {
+                line_starts.push(line_end as u32 + 1);
+            }
+        }
         Self {
             name: name.into(),
             text,
@@ -100,7 +111,8 @@ impl Source {
                 .get(index)
                 .map_or(self.text.len(), |&at| at as usize)
         };
-        let (start, next) = (start_of(number.saturating_sub(1)), start_of(number));
+        let start = start_of(number.saturating_sub(1));
+        let next = start_of(number);
         start..next - usize::from(self.text[start..next].ends_with('\n'))
     }
 
@@ -163,7 +175,7 @@ impl Sources {
         if text[..quoted].ends_with(char::is_whitespace) {
             words.push("");
         }
-        super::printable::shorten(&(words.join(" ") + &text[quoted..]), 60)
+        printable::shorten(&(words.join(" ") + &text[quoted..]), 60)
     }
 
     pub fn line(&self, span: Span) -> Line {
@@ -171,6 +183,18 @@ impl Sources {
             file: span.file,
             number: self[span.file].line_at(span.start as usize),
         }
+    }
+
+    /// `FILE:LINE:COL`
+    pub fn position(&self, span: Span) -> String {
+        let source = &self[span.file];
+        let offset = span.start as usize;
+        format!(
+            "{}:{}:{}",
+            printable::line(&source.name),
+            source.line_at(offset),
+            source.column_at(offset)
+        )
     }
 
     /// `line 34`, or `Main.vm line 34` in a program of several files.

@@ -17,11 +17,11 @@ pub struct Versions<'a> {
     changes: HashMap<FileId, Changes>,
 }
 
-/// A compiler renumbers its temporals and labels after the smallest change. So a line may be the same but for its
-/// numbers, and an equal line may be another statement.
+/// A compiler renumbers its temporals and labels after the smallest change. So a line may be the
+/// same but for its numbers, and an equal line may be another statement.
 struct Changes {
     exact: Vec<DiffOp>,
-    loose: Vec<DiffOp>,
+    by_shape: Vec<DiffOp>,
     /// The old and the new lines, without their numbers.
     shapes: [Vec<String>; 2],
 }
@@ -76,18 +76,21 @@ impl Changes {
             [true, false].map(|keeps| [before, after].map(|source| lines(source, keeps)));
         Self {
             exact: diff(&texts),
-            loose: diff(&shapes),
+            by_shape: diff(&shapes),
             shapes,
         }
     }
 
-    /// Of the places that the diffs suggest, the one with the most like lines around it.
+    /// Where line `index` has gone. The diffs say where the line itself went, and where it would be
+    /// had it moved with each of its neighbours; of those places, the one whose surroundings are
+    /// most like the old ones wins.
     fn follow(&self, index: usize) -> Option<usize> {
         let moved_with = |changes: &[DiffOp], line: usize, takes_edits: bool| {
             let change = changes
                 .iter()
                 .find(|change| change.old_range().contains(&line))?;
-            let (from, to) = (change.old_range(), change.new_range());
+            let from = change.old_range();
+            let to = change.new_range();
             let is_kept =
                 matches!(change, DiffOp::Equal { .. }) || takes_edits && from.len() == to.len();
             (to.start + index)
@@ -95,34 +98,28 @@ impl Changes {
                 .filter(|_| is_kept)
         };
         let first = moved_with(&self.exact, index, false)
-            .or_else(|| moved_with(&self.loose, index, true))?;
+            .or_else(|| moved_with(&self.by_shape, index, true))?;
         let neighbours = index.saturating_sub(CONTEXT)..=index + CONTEXT;
-        let others = neighbours.filter_map(|line| moved_with(&self.loose, line, false));
-        // An edited line has no likeness, and stays where its own diff has put it.
-        let best = others.max_by_key(|&other| self.likeness(index, other));
-        let own = self.likeness(index, first);
+        let others = neighbours.filter_map(|line| moved_with(&self.by_shape, line, false));
+        // An edited line has no similarity, and stays where its own diff has put it.
+        let best = others.max_by_key(|&other| self.similarity(index, other));
+        let own = self.similarity(index, first);
         Some(
-            best.filter(|&other| own > 0 && self.likeness(index, other) > own)
+            best.filter(|&other| own > 0 && self.similarity(index, other) > own)
                 .unwrap_or(first),
         )
     }
 
     /// How many lines in a row are alike, with `old` taken to have moved to `new`.
-    fn likeness(&self, old: usize, new: usize) -> usize {
+    fn similarity(&self, old: usize, new: usize) -> usize {
         let [before, after] = &self.shapes;
         let is_alike = |offset: isize| {
-            let shape = old
-                .checked_add_signed(offset)
-                .and_then(|line| before.get(line));
-            shape.is_some()
-                && shape
-                    == new
-                        .checked_add_signed(offset)
-                        .and_then(|line| after.get(line))
+            let old = before.get(old.wrapping_add_signed(offset));
+            old.is_some() && old == after.get(new.wrapping_add_signed(offset))
         };
-        let run = |way: isize| {
+        let run = |direction: isize| {
             (1..=CONTEXT as isize)
-                .take_while(|distance| is_alike(way * distance))
+                .take_while(|distance| is_alike(direction * distance))
                 .count()
         };
         if is_alike(0) { 1 + run(-1) + run(1) } else { 0 }
@@ -133,24 +130,19 @@ impl Changes {
 mod tests {
     use super::*;
 
+    fn follow(old: &Sources, new: &Sources, number: usize) -> Option<usize> {
+        let line = Line {
+            file: FileId(0),
+            number,
+        };
+        Some(Versions::new(old).follow(line, new)?.number)
+    }
+
     #[test]
     fn lines_follow_insertions_and_renumbering_but_not_removal() {
         let old = Sources::single("p", "%1 = a * b\nx = %1\nwritei x\nwriteln\nreturn");
         let new = Sources::single("p", "%1 = 0\nreadi y\n%2 = a * b\nx = %2\nwritei x\nreturn");
-        let mut versions = Versions::new(&old);
-        let followed = [1, 2, 3, 4, 5].map(|number| {
-            Some(
-                versions
-                    .follow(
-                        Line {
-                            file: FileId(0),
-                            number,
-                        },
-                        &new,
-                    )?
-                    .number,
-            )
-        });
+        let followed = [1, 2, 3, 4, 5].map(|number| follow(&old, &new, number));
         assert_eq!(followed, [Some(3), Some(4), Some(5), None, Some(6)]);
     }
 
@@ -165,21 +157,8 @@ mod tests {
         };
         let old = Sources::single("p", counting('i', 1) + "return");
         let new = Sources::single("p", counting('j', 1) + &counting('i', 5) + "return");
-        let mut versions = Versions::new(&old);
         for number in 2..=8 {
-            assert_eq!(
-                versions
-                    .follow(
-                        Line {
-                            file: FileId(0),
-                            number
-                        },
-                        &new
-                    )
-                    .unwrap()
-                    .number,
-                number + 9
-            );
+            assert_eq!(follow(&old, &new, number), Some(number + 9));
         }
     }
 }

@@ -6,7 +6,8 @@ use std::path::Path;
 
 use super::folder_of;
 
-/// Writes beside the file and renames, so that whatever happens the file is either the old or the new.
+/// Writes beside the file and renames, so that whatever happens the file is either the old or the
+/// new.
 pub fn atomically(path: &Path, bytes: &[u8]) -> io::Result<()> {
     // A link stays a link.
     let path = fs::canonicalize(path).unwrap_or_else(|_| path.into());
@@ -18,14 +19,16 @@ pub fn atomically(path: &Path, bytes: &[u8]) -> io::Result<()> {
         .prefix(".tdbg")
         .make_in(folder_of(&path), |name| fs::File::create_new(name))?;
     file.as_file_mut().write_all(bytes)?;
-    permissions.map_or(Ok(()), |permissions| {
-        file.as_file().set_permissions(permissions)
-    })?;
+    if let Some(permissions) = permissions {
+        file.as_file().set_permissions(permissions)?;
+    }
     file.as_file().sync_all()?;
-    file.persist(&path).map(drop).map_err(|error| error.error)
+    file.persist(&path)?;
+    Ok(())
 }
 
-/// For a report or a translation, which may also go to a pipe, or to a file in a folder that is read-only.
+/// For a report or a translation, which may also go to a pipe, or to a file in a folder that is
+/// read-only.
 pub fn carefully(path: &Path, bytes: impl AsRef<[u8]>) -> io::Result<()> {
     if path.starts_with("/dev") || fs::symlink_metadata(path).is_ok() && !path.is_file() {
         return fs::write(path, bytes);

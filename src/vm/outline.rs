@@ -20,6 +20,17 @@ pub struct Symbol {
     pub span: Span,
 }
 
+impl Symbol {
+    /// A name for the instruction at `index`, defined at `span`.
+    pub fn new(name: impl Into<String>, index: usize, span: Span) -> Self {
+        Self {
+            name: name.into(),
+            pc: Pc(index as u32),
+            span,
+        }
+    }
+}
+
 /// All lists are in the order of their instructions, which is also the order of the text.
 #[derive(Clone, Debug, Default)]
 pub struct Outline {
@@ -34,6 +45,18 @@ pub struct Outline {
 }
 
 impl Outline {
+    /// The position of the instruction that will be added next.
+    pub fn next_pc(&self) -> Pc {
+        Pc(self.instructions.len() as u32)
+    }
+
+    pub fn add_instruction(&mut self, span: Span, is_branch: bool) {
+        if is_branch {
+            self.branches.push(self.next_pc());
+        }
+        self.instructions.push(span);
+    }
+
     /// A position past the program counts as its last instruction.
     pub fn span(&self, pc: Pc) -> Span {
         self.instructions
@@ -65,7 +88,8 @@ impl Outline {
             .map(|_| pc)
     }
 
-    /// In Hack a label has a position of its own, since a jump to the label before it spends a step there.
+    /// In Hack a label has a position of its own, since a jump to the label before it spends a step
+    /// there.
     pub fn is_label(&self, pc: Pc) -> bool {
         let is_label = |span| {
             self.labels

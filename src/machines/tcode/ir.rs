@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::source::{Diagnostic, Span};
-use crate::vm::Pc;
+use crate::vm::{Pc, Symbol};
 
 /// The size of tvm's memory.
 pub const MEMORY_WORDS: usize = 1 << 20;
@@ -15,9 +15,10 @@ pub struct Module {
     pub main: usize,
     /// Those of all functions, each function's closed by an [`Action::End`].
     pub instructions: Vec<Instruction>,
-    pub labels: Vec<Label>,
+    /// Each names the instruction after it.
+    pub labels: Vec<Symbol>,
     pub strings: Vec<Vec<u8>>,
-    /// Instructions that tvm misreads or dies on.
+    /// A warning for each instruction that tvm, the reference machine, misreads or dies on.
     pub traps: Vec<(Pc, Diagnostic)>,
 }
 
@@ -54,14 +55,6 @@ pub enum Type {
     Integer,
     Float,
     Character,
-}
-
-#[derive(Debug)]
-pub struct Label {
-    pub name: String,
-    pub span: Span,
-    /// The instruction after it.
-    pub pc: Pc,
 }
 
 #[derive(Debug)]
@@ -317,8 +310,8 @@ impl Function {
             .variables
             .partition_point(|variable| variable.offset <= offset)
             .checked_sub(1)?;
-        Some((index, &self.variables[index]))
-            .filter(|(_, owner)| offset - owner.offset < owner.words)
+        let owner = &self.variables[index];
+        (offset - owner.offset < owner.words).then_some((index, owner))
     }
 
     /// Compilers name the parameter that carries the result `_result`, or something like it.
@@ -347,19 +340,24 @@ impl Module {
         &self.functions[self.instructions[call].link]
     }
 
-    /// The instruction that reads what the one at `pc` writes, if that comes soon with no conditional jump taken.
+    /// The instruction that reads what the one at `pc` writes, if that comes soon with no
+    /// conditional jump taken.
     pub fn first_use(&self, pc: usize) -> Option<&Instruction> {
         const REACH: usize = 100;
         let place = self.instructions[pc].target?.place;
-        let successor = |&pc: &usize| match self.instructions[pc].action {
-            Action::Goto => Some(self.jump_target(&self.instructions[pc])),
-            action => action.falls_through().then_some(pc + 1),
-        };
-        let mut way = std::iter::successors(Some(pc + 1), successor)
-            .take(REACH)
-            .map(|pc| &self.instructions[pc]);
-        way.find(|one| one.reads(place) || one.writes(place))
-            .filter(|first| first.reads(place))
+        let mut next = pc + 1;
+        for _ in 0..REACH {
+            let instruction = &self.instructions[next];
+            if instruction.reads(place) {
+                return Some(instruction);
+            }
+            next = match instruction.action {
+                Action::Goto => self.jump_target(instruction),
+                action if action.falls_through() && !instruction.writes(place) => next + 1,
+                _ => break,
+            };
+        }
+        None
     }
 
     pub fn jump_target(&self, jump: &Instruction) -> usize {

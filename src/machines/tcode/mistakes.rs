@@ -1,37 +1,33 @@
-//! The mistakes that can show both before a run and during it, so that each is always put in the same words.
+//! The mistakes that can show both before a run and during it, so that each is always put in the
+//! same words.
 
 use super::ir::{Function, MEMORY_WORDS, Module};
 use crate::source::printable::counted;
-use crate::source::{Diagnostic, Span};
+use crate::source::{Diagnostic, Duplicate, Span};
 
 pub fn unknown_variable(function: &Function, name: &str, span: Span) -> Diagnostic {
+    let owner = &function.name;
     let help = match name {
         "true" | "false" => "t-code has no `true` or `false`: write 1 or 0".to_owned(),
-        "_result" => format!(
-            "declare it as the first of the `params` of `{}`",
-            function.name
-        ),
-        _ => format!(
-            "declare `{name}` in the `params` or `vars` of `{}`",
-            function.name
-        ),
+        "_result" => format!("declare it as the first of the `params` of `{owner}`"),
+        _ => format!("declare `{name}` in the `params` or `vars` of `{owner}`"),
     };
-    Diagnostic::warning(
+    span.warning(
         "unknown-variable",
-        format!("`{}` has no variable `{name}`", function.name),
+        format!("`{owner}` has no variable `{name}`"),
     )
-    .at(span, "the program faults here")
+    .label("the program faults here")
     .help(help)
 }
 
 pub fn duplicate_label(name: &str, first: Span, again: Span) -> Diagnostic {
-    Diagnostic::warning(
+    let warning = Diagnostic::warning(
         "duplicate-label",
         format!("no jump reaches this second label `{name}`"),
-    )
-    .at(again, "defined again here")
-    .at(first, "every jump goes to this one")
-    .help("take a fresh number for each `if` and `while`")
+    );
+    Duplicate { first, again }
+        .locate(warning, "defined again here", "every jump goes to this one")
+        .help("take a fresh number for each `if` and `while`")
 }
 
 pub fn missing_return(module: &Module, function: &Function) -> Diagnostic {
@@ -39,30 +35,30 @@ pub fn missing_return(module: &Module, function: &Function) -> Diagnostic {
         "control can reach the end of `{}` without a `return`",
         function.name
     );
-    Diagnostic::warning("missing-return", message)
-        .at(
-            module.instructions[function.instructions.end - 1].span,
-            "the program faults here",
-        )
+    module.instructions[function.instructions.end - 1]
+        .span
+        .warning("missing-return", message)
+        .label("the program faults here")
         .help("emit `return` before every `endfunction`, also in `main` and in procedures")
 }
 
 /// For a function whose variables cannot fit in memory, however empty that is.
 pub fn oversized_frame(function: &Function) -> Option<Diagnostic> {
-    let variables = function
+    if function.frame_words() as usize <= MEMORY_WORDS {
+        return None;
+    }
+    let largest = function
         .variables
         .iter()
-        .filter(|_| function.frame_words() as usize > MEMORY_WORDS);
-    let largest = variables.max_by_key(|variable| variable.words)?;
+        .max_by_key(|variable| variable.words)?;
     let message = format!(
         "the variables of `{}` outgrow memory, which has {MEMORY_WORDS} words",
         function.name
     );
-    let finding = Diagnostic::warning("stack-overflow", message)
-        .at(
-            largest.span,
-            format!("this takes {}", counted(largest.words, "word")),
-        )
+    let finding = largest
+        .span
+        .warning("stack-overflow", message)
+        .label(format!("this takes {}", counted(largest.words, "word")))
         .help("an array's size counts elements, and each takes one word");
     Some(finding)
 }
@@ -118,10 +114,10 @@ fn unbalanced_call(module: &Module, pc: usize, found: &str) -> Diagnostic {
         "{}, but this call has {found}",
         parameters_of(module.callee(pc))
     );
-    Diagnostic::warning("stack-balance", message).at(
-        module.instructions[pc].span,
-        "the stack is out of balance after this call",
-    )
+    module.instructions[pc]
+        .span
+        .warning("stack-balance", message)
+        .label("the stack is out of balance after this call")
 }
 
 /// Once for each parameter.

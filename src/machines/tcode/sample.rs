@@ -1,9 +1,8 @@
 //! Random programs for the property tests, shaped like a compiler's output.
 
-use std::fmt::Write;
-
 use fastrand::Rng;
 
+use crate::source::generator::Generator;
 use crate::vm::Sample;
 
 const SCALARS: [&str; 3] = ["x", "y", "z"];
@@ -11,41 +10,34 @@ const ARRAY_LENGTH: usize = 4;
 
 /// Loops are counted and recursion has fuel, so every program ends, a few of them by a fault.
 pub fn sample(rng: &mut Rng) -> Sample {
-    let mut writer = Writer {
-        rng,
-        text: String::new(),
-        temporals: 0,
-        labels: 0,
-        in_main: false,
-    };
-    writer.function(
-        "f",
-        "params _result integer fuel integer p integer array endparams",
-    );
-    writer.in_main = true;
-    writer.function("main", "");
-    let text = writer.text;
+    let text = Generator::generate(rng, Function::default(), Generator::<Function>::program);
     let input = (0..rng.usize(0..200))
         .map(|_| format!("{} ", rng.i32(-9..100)))
         .collect();
     Sample { text, input }
 }
 
-struct Writer<'a> {
-    rng: &'a mut Rng,
-    text: String,
+/// The function that is being written.
+#[derive(Default)]
+struct Function {
     temporals: u32,
-    labels: u32,
-    in_main: bool,
+    is_main: bool,
 }
 
-impl Writer<'_> {
-    fn line(&mut self, line: impl AsRef<str>) {
-        _ = writeln!(self.text, "{}", line.as_ref());
+impl Generator<'_, Function> {
+    fn program(&mut self) {
+        self.function(
+            "f",
+            "params _result integer fuel integer p integer array endparams",
+        );
+        self.function("main", "");
     }
 
     fn function(&mut self, name: &str, parameters: &str) {
-        self.temporals = 0;
+        self.state = Function {
+            temporals: 0,
+            is_main: name == "main",
+        };
         self.line(format!("function {name}\n{parameters}"));
         self.line(format!(
             "vars x integer y integer z integer a integer {ARRAY_LENGTH}"
@@ -53,7 +45,7 @@ impl Writer<'_> {
         self.line("i0 integer i1 integer endvars");
         self.block(0);
         let result = self.expression(1);
-        self.line(if self.in_main {
+        self.line(if self.state.is_main {
             format!("writei {result}")
         } else {
             format!("_result = {result}")
@@ -61,25 +53,18 @@ impl Writer<'_> {
         self.line("return\nendfunction");
     }
 
-    fn temporal(&mut self, value: impl AsRef<str>) -> String {
-        self.temporals += 1;
-        self.line(format!("%{} = {}", self.temporals, value.as_ref()));
-        format!("%{}", self.temporals)
-    }
-
-    fn label(&mut self) -> String {
-        self.labels += 1;
-        format!("l{}", self.labels)
-    }
-
-    fn pick(&mut self, choices: &[&'static str]) -> &'static str {
-        choices[self.rng.usize(..choices.len())]
+    /// Computes `value` into a new temporal.
+    fn temporal(&mut self, value: impl std::fmt::Display) -> String {
+        self.state.temporals += 1;
+        let name = format!("%{}", self.state.temporals);
+        self.line(format!("{name} = {value}"));
+        name
     }
 
     fn element(&mut self) -> String {
-        let index = self.rng.usize(..ARRAY_LENGTH).to_string();
+        let index = self.rng.usize(..ARRAY_LENGTH);
         let index = self.temporal(index);
-        let base = if self.in_main || self.rng.bool() {
+        let base = if self.state.is_main || self.rng.bool() {
             "a".to_owned()
         } else {
             self.temporal("p")
@@ -97,7 +82,7 @@ impl Writer<'_> {
                 self.pick(&["-", "not"]),
                 self.expression(depth - 1)
             ),
-            4 if self.rng.u32(..8) == 0 => {
+            4 if self.one_in(8) => {
                 format!("{} / {}", self.expression(0), self.expression(depth - 1))
             }
             _ => {
@@ -137,10 +122,11 @@ impl Writer<'_> {
             }
             7 => self.call(target),
             8 => {
-                let (condition, end) = (self.expression(1), self.label());
-                self.line(format!("ifFalse {condition} goto {end}"));
+                let condition = self.expression(1);
+                let end = self.label();
+                self.line(format!("ifFalse {condition} goto l{end}"));
                 self.block(depth + 1);
-                format!("label {end} :")
+                format!("label l{end} :")
             }
             _ => self.counted_loop(depth),
         };
@@ -148,24 +134,28 @@ impl Writer<'_> {
     }
 
     fn call(&mut self, target: &str) -> String {
-        let (end, fuel) = (self.label(), if self.in_main { "2" } else { "fuel" });
-        self.line(format!("ifFalse {fuel} goto {end}\npushparam"));
-        let (fuel, array) = (self.temporal(format!("{fuel} - 1")), self.temporal("&a"));
+        let end = self.label();
+        let fuel = if self.state.is_main { "2" } else { "fuel" };
+        self.line(format!("ifFalse {fuel} goto l{end}\npushparam"));
+        let fuel = self.temporal(format!("{fuel} - 1"));
+        let array = self.temporal("&a");
         format!(
-            "pushparam {fuel}\npushparam {array}\ncall f\npopparam\npopparam\npopparam {target}\nlabel {end} :"
+            "pushparam {fuel}\npushparam {array}\ncall f\npopparam\npopparam\npopparam {target}\nlabel l{end} :"
         )
     }
 
     fn counted_loop(&mut self, depth: u32) -> String {
-        let (counter, start, end) = (format!("i{depth}"), self.label(), self.label());
-        self.line(format!("{counter} = 0\nlabel {start} :"));
-        let bound = self.rng.u32(1..5).to_string();
+        let counter = format!("i{depth}");
+        let start = self.label();
+        let end = self.label();
+        self.line(format!("{counter} = 0\nlabel l{start} :"));
+        let bound = self.rng.u32(1..5);
         let bound = self.temporal(bound);
         let condition = self.temporal(format!("{counter} < {bound}"));
-        self.line(format!("ifFalse {condition} goto {end}"));
+        self.line(format!("ifFalse {condition} goto l{end}"));
         self.block(depth + 1);
         let one = self.temporal("1");
         let next = self.temporal(format!("{counter} + {one}"));
-        format!("{counter} = {next}\ngoto {start}\nlabel {end} :")
+        format!("{counter} = {next}\ngoto l{start}\nlabel l{end} :")
     }
 }

@@ -3,6 +3,7 @@
 mod rich;
 
 use std::fmt::Write;
+use std::ops::Range;
 
 use serde_json::{Value, json};
 
@@ -67,25 +68,14 @@ impl Reporter {
     }
 }
 
-/// `FILE:LINE:COL`
-fn position(span: Span, sources: &Sources) -> String {
-    let (source, offset) = (&sources[span.file], span.start as usize);
-    format!(
-        "{}:{}:{}",
-        printable::line(source.name()),
-        source.line_at(offset),
-        source.column_at(offset)
-    )
-}
-
 fn short(diagnostic: &Diagnostic, sources: &Sources) -> String {
-    let place = position(diagnostic.span().unwrap_or_default(), sources);
+    let place = sources.position(diagnostic.span().unwrap_or_default());
     let mut text = format!("{place}: {}\n", diagnostic.headline());
     for label in diagnostic.labels.iter().skip(1).chain(&diagnostic.stack) {
         _ = writeln!(
             text,
             "{}: note: {}",
-            position(label.span, sources),
+            sources.position(label.span),
             printable::line(&label.text)
         );
     }
@@ -93,25 +83,23 @@ fn short(diagnostic: &Diagnostic, sources: &Sources) -> String {
 }
 
 fn json(diagnostic: &Diagnostic, sources: &Sources) -> Value {
-    let place = |span: Span| {
-        let (source, start, end) = (&sources[span.file], span.start as usize, span.end as usize);
+    let place = |span: Span, message: &str| {
+        let source = &sources[span.file];
+        let Range { start, end } = span.bytes();
         json!({
             "file": source.name(),
             "line": source.line_at(start),
             "column": source.column_at(start),
             "end_line": source.line_at(end),
             "end_column": source.column_at(end),
+            "message": message,
         })
     };
-    let note = |label: &Label| {
-        let mut note = place(label.span);
-        note["message"] = label.text.as_str().into();
-        note
-    };
-    let mut object = place(diagnostic.span().unwrap_or_default());
+    let note = |label: &Label| place(label.span, &label.text);
+    let mut object = place(diagnostic.span().unwrap_or_default(), &diagnostic.message);
     object["severity"] = diagnostic.severity.name().into();
     object["code"] = diagnostic.code.into();
-    object["message"] = diagnostic.message.as_str().into();
+
     object["help"] = diagnostic.help.as_deref().into();
     object["related"] = diagnostic.labels.iter().skip(1).map(note).collect();
     object["stack"] = diagnostic.stack.iter().map(note).collect();

@@ -1,11 +1,10 @@
 //! Diagnostics drawn by miette.
 
 use std::collections::BTreeSet;
-use std::fmt::{self, Display, Write};
+use std::fmt::Write;
 
-use miette::{GraphicalReportHandler, GraphicalTheme, LabeledSpan, NamedSource, SourceCode};
+use miette::{GraphicalReportHandler, GraphicalTheme, LabeledSpan, MietteDiagnostic, NamedSource};
 
-use super::position;
 use crate::source::{Diagnostic, Label, Severity, Source, Sources, printable};
 
 /// How much of a long line is shown on each side of a label.
@@ -15,16 +14,23 @@ const REACH: usize = 3;
 
 pub fn render(diagnostic: &Diagnostic, sources: &Sources, colour: bool, width: usize) -> String {
     let file = diagnostic.span().unwrap_or_default().file;
-    let (here, elsewhere): (Vec<&Label>, Vec<&Label>) = diagnostic
+    let (here, elsewhere): (Vec<_>, _) = diagnostic
         .labels
         .iter()
+        .cloned()
         .partition(|label| label.span.file == file);
     let (text, labels) = excerpt(&sources[file], &here);
-    let report = Report {
-        diagnostic,
-        source: NamedSource::new(printable::line(sources[file].name()), text),
-        labels,
+    let severity = match diagnostic.severity {
+        Severity::Note => miette::Severity::Advice,
+        Severity::Warning => miette::Severity::Warning,
+        Severity::Error => miette::Severity::Error,
     };
+    let mut report = MietteDiagnostic::new(diagnostic.headline())
+        .with_severity(severity)
+        .with_labels(labels);
+    report.help = diagnostic.help.as_deref().map(printable::lines);
+    let source = NamedSource::new(printable::line(sources[file].name()), text);
+    let report = miette::Report::new(report).with_source_code(source);
 
     let theme = if colour {
         GraphicalTheme::unicode()
@@ -35,10 +41,10 @@ pub fn render(diagnostic: &Diagnostic, sources: &Sources, colour: bool, width: u
         .with_width(width)
         .with_break_words(false);
     let mut text = String::new();
-    _ = handler.with_links(false).render_report(&mut text, &report);
+    _ = handler.with_links(false).render_report(&mut text, &*report);
 
     let mut text = format!("{}\n", text.trim_matches('\n'));
-    let mut list = |heading: &str, labels: &[&Label]| {
+    for (heading, labels) in [("see also", &elsewhere), ("call stack", &diagnostic.stack)] {
         if !labels.is_empty() {
             _ = writeln!(text, "  {heading}:");
         }
@@ -46,99 +52,57 @@ pub fn render(diagnostic: &Diagnostic, sources: &Sources, colour: bool, width: u
             _ = writeln!(
                 text,
                 "    {}  {}",
-                position(label.span, sources),
+                sources.position(label.span),
                 printable::line(&label.text)
             );
         }
-    };
-    list("see also", &elsewhere);
-    list("call stack", &diagnostic.stack.iter().collect::<Vec<_>>());
+    }
     text + "\n"
 }
 
-/// A copy of `source` that is safe to print, with the labels moved onto it. Lines far from every label are
-/// left blank, which keeps the line numbers right.
-fn excerpt(source: &Source, labels: &[&Label]) -> (String, Vec<LabeledSpan>) {
+/// A copy of `source` that is safe to print, with the labels moved onto it. Lines far from every
+/// label are left blank, which keeps the line numbers right.
+fn excerpt(source: &Source, labels: &[Label]) -> (String, Vec<LabeledSpan>) {
     let line_of = |label: &Label| source.line_at(label.span.start as usize);
-    let around = |label: &&Label| line_of(label).saturating_sub(REACH)..=line_of(label) + REACH;
-    let wanted: BTreeSet<usize> = labels.iter().flat_map(around).collect();
-    let (mut text, mut moved, mut next_line) = (String::new(), Vec::new(), 1);
-    for number in wanted
-        .into_iter()
-        .filter(|number| (1..=source.line_count()).contains(number))
-    {
-        text.extend(std::iter::repeat_n('\n', number - next_line));
+    let near =
+        |line: usize| line.saturating_sub(REACH).max(1)..=source.line_count().min(line + REACH);
+    let wanted: BTreeSet<usize> = labels.iter().map(line_of).flat_map(near).collect();
+    let original = source.text();
+    let mut text = String::new();
+    let mut moved = Vec::new();
+    let mut next_line = 1;
+    for number in wanted {
+        text += &"\n".repeat(number - next_line);
         next_line = number + 1;
 
-        let on_line = || {
-            labels
-                .iter()
-                .enumerate()
-                .filter(|(_, label)| line_of(label) == number)
+        // Of a long line, only the part around its first label is copied.
+        let line = source.line_bytes(number);
+        let is_on_line = |label: &&Label| line_of(label) == number;
+        let focus = labels
+            .iter()
+            .find(is_on_line)
+            .map_or(line.start, |label| label.span.start as usize);
+        let from =
+            original.floor_char_boundary(focus.saturating_sub(MARGIN).clamp(line.start, line.end));
+        let to = original.floor_char_boundary(line.end.min(focus + 2 * MARGIN));
+        let in_copy = |offset: u32| {
+            let end = original.floor_char_boundary((offset as usize).clamp(from, to));
+            text.len() + printable::line(&original[from..end]).len()
         };
-        let bytes = source.line_bytes(number);
-        let focus = on_line()
-            .next()
-            .map_or(bytes.start, |(_, label)| label.span.start as usize);
-        let from = source
-            .text()
-            .floor_char_boundary(focus.saturating_sub(MARGIN).clamp(bytes.start, bytes.end));
-        let to = source
-            .text()
-            .floor_char_boundary((focus + 2 * MARGIN).min(bytes.end));
-        let shown_up_to = |offset: u32| {
-            let end = source
-                .text()
-                .floor_char_boundary((offset as usize).clamp(from, to));
-            text.len() + printable::line(&source.text()[from..end]).len()
-        };
-        for (index, label) in on_line() {
+        for (index, label) in labels
+            .iter()
+            .enumerate()
+            .filter(|(_, label)| is_on_line(label))
+        {
             let words = (!label.text.is_empty()).then(|| printable::line(&label.text));
-            let span = shown_up_to(label.span.start)..shown_up_to(label.span.end);
+            let span = in_copy(label.span.start)..in_copy(label.span.end);
             moved.push(match index {
                 0 => LabeledSpan::new_primary_with_span(words, span),
                 _ => LabeledSpan::new_with_span(words, span),
             });
         }
-        text += &printable::line(&source.text()[from..to]);
+        text += &printable::line(&original[from..to]);
         text.push('\n');
     }
     (text, moved)
-}
-
-#[derive(Debug)]
-struct Report<'a> {
-    diagnostic: &'a Diagnostic,
-    source: NamedSource<String>,
-    labels: Vec<LabeledSpan>,
-}
-
-impl Display for Report<'_> {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str(&self.diagnostic.headline())
-    }
-}
-
-impl std::error::Error for Report<'_> {}
-
-impl miette::Diagnostic for Report<'_> {
-    fn severity(&self) -> Option<miette::Severity> {
-        Some(match self.diagnostic.severity {
-            Severity::Note => miette::Severity::Advice,
-            Severity::Warning => miette::Severity::Warning,
-            Severity::Error => miette::Severity::Error,
-        })
-    }
-
-    fn help<'a>(&'a self) -> Option<Box<dyn Display + 'a>> {
-        Some(Box::new(printable::lines(self.diagnostic.help.as_ref()?)))
-    }
-
-    fn source_code(&self) -> Option<&dyn SourceCode> {
-        Some(&self.source)
-    }
-
-    fn labels(&self) -> Option<Box<dyn Iterator<Item = LabeledSpan> + '_>> {
-        Some(Box::new(self.labels.iter().cloned()))
-    }
 }

@@ -1,4 +1,4 @@
-//! The basic blocks of a function.
+//! The control-flow graph of a function: its basic blocks, and the jumps between them.
 
 use std::ops::Range;
 
@@ -18,63 +18,61 @@ pub struct Flow {
     pub blocks: Vec<Block>,
 }
 
+/// What to assume about conditional jumps.
+#[derive(PartialEq)]
+pub enum Conditions {
+    /// A jump on a constant, as in `while true`, goes only one way.
+    Folded,
+    Unknown,
+}
+
 impl Flow {
-    /// Leaves out the way that a jump on a constant never goes, as in `while true`.
-    pub fn new(module: &Module, function: &Function) -> Self {
-        Self::build(module, function, |block| constant_condition(module, block))
-    }
-
-    pub fn with_all_jumps(module: &Module, function: &Function) -> Self {
-        Self::build(module, function, |_| None)
-    }
-
-    fn build(
-        module: &Module,
-        function: &Function,
-        condition: impl Fn(&Range<usize>) -> Option<bool>,
-    ) -> Self {
-        let ends_block = |&pc: &usize| module.instructions[pc].action.ends_block();
-        let mut starts: Vec<usize> = function
-            .instructions
-            .clone()
-            .filter(ends_block)
-            .map(|pc| pc + 1)
-            .collect();
-        starts.extend(
+    pub fn new(module: &Module, function: &Function, conditions: Conditions) -> Self {
+        // A leader is the first instruction of a block. The last entry is the end of the function.
+        let mut leaders = vec![function.instructions.start];
+        for pc in function.instructions.clone() {
+            if module.instructions[pc].action.ends_block() {
+                leaders.push(pc + 1);
+            }
+        }
+        leaders.extend(
             module.labels[function.labels.clone()]
                 .iter()
                 .map(|label| label.pc.index()),
         );
-        starts.push(function.instructions.start);
-        starts.sort_unstable();
-        starts.dedup();
+        leaders.sort_unstable();
+        leaders.dedup();
 
-        let block = |(index, bounds): (usize, &[usize])| {
-            let (instructions, last) = (bounds[0]..bounds[1], &module.instructions[bounds[1] - 1]);
-            let target = || starts.partition_point(|&start| start < module.jump_target(last));
+        let mut blocks = Vec::new();
+        for bounds in leaders.windows(2) {
+            let instructions = bounds[0]..bounds[1];
+            let last = &module.instructions[bounds[1] - 1];
+            let next = blocks.len() + 1;
+            let target = || leaders.partition_point(|&leader| leader < module.jump_target(last));
             let successors = match last.action {
                 Action::Return | Action::Halt | Action::End => vec![],
                 Action::Goto => vec![target()],
-                Action::IfFalse => match condition(&instructions) {
-                    Some(true) => vec![index + 1],
-                    Some(false) => vec![target()],
-                    None => vec![index + 1, target()],
-                },
-                _ => vec![index + 1],
+                Action::IfFalse
+                    if conditions == Conditions::Folded
+                        && let Some(holds) = constant_condition(module, &instructions) =>
+                {
+                    vec![if holds { next } else { target() }]
+                }
+                Action::IfFalse => vec![next, target()],
+                _ => vec![next],
             };
-            Block {
+            blocks.push(Block {
                 instructions,
                 successors,
                 ..Block::default()
-            }
-        };
-        let mut flow = Self {
-            blocks: starts.windows(2).enumerate().map(block).collect(),
-        };
+            });
+        }
+        let mut flow = Self { blocks };
         flow.link_from_entry();
         flow
     }
 
+    /// Marks the blocks that can be reached, and gives them their predecessors.
     fn link_from_entry(&mut self) {
         let mut pending = vec![0];
         while let Some(index) = pending.pop() {
@@ -96,7 +94,8 @@ impl Flow {
 /// The value of the condition that ends a block, if the block sets it to a literal or its negation.
 fn constant_condition(module: &Module, block: &Range<usize>) -> Option<bool> {
     let (jump, mut before) = module.instructions[block.clone()].split_last()?;
-    let (mut place, mut is_negated) = (jump.operands[0].place, false);
+    let mut place = jump.operands[0].place;
+    let mut is_negated = false;
     while let Place::Temporal(_) = place {
         let last_write = before
             .iter()
@@ -106,10 +105,8 @@ fn constant_condition(module: &Module, block: &Range<usize>) -> Option<bool> {
             Action::Unary(Unary::Not) => is_negated ^= true,
             _ => return None,
         }
-        (place, before) = (
-            before[last_write].operands.first()?.place,
-            &before[..last_write],
-        );
+        place = before[last_write].operands.first()?.place;
+        before = &before[..last_write];
     }
     match place {
         Place::Literal(bits, _) => Some((bits != 0) != is_negated),

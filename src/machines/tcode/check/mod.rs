@@ -1,4 +1,7 @@
-//! What control flow alone can show about a program.
+//! Static analysis of t-code: what a function's control flow shows without running it.
+//!
+//! [`flow`] builds the control-flow graph. On it, [`temporals`] finds reads of unset temporals, and
+//! [`stack`] and [`order`] find calls whose pushes and pops are wrong.
 
 mod flow;
 mod order;
@@ -7,7 +10,7 @@ mod temporals;
 
 pub use stack::StackUse;
 
-use self::flow::Flow;
+use self::flow::{Conditions, Flow};
 use super::ir::Module;
 use super::mistakes::{missing_return, oversized_frame};
 use crate::source::Diagnostic;
@@ -15,16 +18,15 @@ use crate::source::Diagnostic;
 pub fn warnings(module: &Module) -> Vec<Diagnostic> {
     let mut warnings = Vec::new();
     for (index, function) in module.functions.iter().enumerate() {
-        // Other functions may never be called.
-        let if_certain = |finding: Diagnostic| {
-            if index == module.main {
-                finding.into_error()
+        if let Some(warning) = oversized_frame(function) {
+            // Other functions may never be called.
+            warnings.push(if index == module.main {
+                warning.into_error()
             } else {
-                finding
-            }
-        };
-        warnings.extend(oversized_frame(function).map(if_certain));
-        let flow = Flow::new(module, function);
+                warning
+            });
+        }
+        let flow = Flow::new(module, function, Conditions::Folded);
         warnings.extend(temporals::warnings(module, function, &flow));
         warnings.extend(
             stack::analyse(module, function, &flow)
@@ -42,7 +44,11 @@ pub fn unproven_reads(module: &Module) -> Vec<bool> {
     let mut unproven = vec![false; module.instructions.len()];
     for function in &module.functions {
         // A debugger can `set` a condition, so a proof may not count on which way a jump goes.
-        match temporals::unset_reads(module, function, &Flow::with_all_jumps(module, function)) {
+        match temporals::unset_reads(
+            module,
+            function,
+            &Flow::new(module, function, Conditions::Unknown),
+        ) {
             Some(reads) => reads.iter().for_each(|read| unproven[read.pc] = true),
             None => unproven[function.instructions.clone()].fill(true),
         }
@@ -53,7 +59,11 @@ pub fn unproven_reads(module: &Module) -> Vec<bool> {
 pub fn stack_use(module: &Module) -> StackUse {
     let mut all = StackUse::default();
     for function in &module.functions {
-        let one = stack::analyse(module, function, &Flow::new(module, function));
+        let one = stack::analyse(
+            module,
+            function,
+            &Flow::new(module, function, Conditions::Folded),
+        );
         all.findings.extend(one.findings);
         all.result_pushes.extend(one.result_pushes);
     }

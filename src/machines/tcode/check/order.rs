@@ -15,11 +15,10 @@ pub fn room_pushed_late(module: &Module, call: usize, pushes: &[usize]) -> Optio
         "the room for the result of `{}` is pushed after an argument",
         callee.name
     );
-    let finding = Diagnostic::warning("stack-balance", message)
-        .at(
-            module.instructions[call].span,
-            "takes its parameters in the order of their pushes",
-        )
+    let finding = module.instructions[call]
+        .span
+        .warning("stack-balance", message)
+        .label("takes its parameters in the order of their pushes")
         .at(
             first.span,
             format!("this becomes `{}`", callee.variables[0].name),
@@ -29,8 +28,10 @@ pub fn room_pushed_late(module: &Module, call: usize, pushes: &[usize]) -> Optio
     Some(finding)
 }
 
+/// Finds a call after which only one pop keeps its word, and that is not the last pop, which has
+/// the result.
 pub fn result_popped_early(module: &Module, call: usize) -> Option<Diagnostic> {
-    let callee = Some(module.callee(call)).filter(|callee| callee.has_result())?;
+    let callee = module.callee(call);
     let pops = module.instructions[call + 1..].get(..callee.parameter_count as usize)?;
     let (last, earlier) = pops.split_last()?;
     let early = earlier.iter().position(|pop| pop.action == Action::Pop)?;
@@ -38,13 +39,15 @@ pub fn result_popped_early(module: &Module, call: usize) -> Option<Diagnostic> {
         .iter()
         .enumerate()
         .all(|(index, pop)| index == early || pop.action == Action::Drop);
-    // Some compilers pop arguments into places that they never read, and some pass a value back in one.
+    // Some compilers pop arguments into places that they never read, and some pass a value back in
+    // one.
     let sets = |parameter: usize| {
         module.instructions[callee.instructions.clone()]
             .iter()
             .any(|one| one.writes(Place::Variable(parameter)))
     };
-    if !is_only_one
+    if !callee.has_result()
+        || !is_only_one
         || module.first_use(call + 1 + early).is_none()
         || (sets(earlier.len() - early) && !sets(0))
     {
@@ -54,13 +57,13 @@ pub fn result_popped_early(module: &Module, call: usize) -> Option<Diagnostic> {
         "the result of `{}` is dropped, and an argument is used in its place",
         callee.name
     );
-    let finding = Diagnostic::warning("stack-balance", message)
-        .at(
-            pops[early].span,
-            if early == 0 { "this takes the last argument" } else { "this takes an argument" },
-        )
+    let which = if early == 0 { "the last" } else { "an" };
+    let help = "the result was pushed first, so it comes off last: give the operand to the last `popparam`";
+    let finding = pops[early]
+        .span
+        .warning("stack-balance", message)
+        .label(format!("this takes {which} argument"))
         .at(last.span, "and this drops the result")
-        .at(module.instructions[call].span, "after this call")
-        .help("the result was pushed first, so it comes off last: give the operand to the last `popparam`");
-    Some(finding)
+        .at(module.instructions[call].span, "after this call");
+    Some(finding.help(help))
 }

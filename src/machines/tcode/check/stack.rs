@@ -1,12 +1,14 @@
-//! Follows the words that a function pushes along every path, to find the call whose pushes and pops do not
-//! add up.
+//! Follows the words that a function pushes along every path, to find the call whose pushes and
+//! pops do not add up.
 //!
-//! A call is *irregular* if it does not have as many fresh pushes before it, and pops after it, as its callee
-//! has parameters. That alone is fine: a result may stay on the stack as the next call's argument. But once
-//! the stack is out of balance, the first irregular call on the way there is the one to blame.
+//! A call is *irregular* if it does not have as many fresh pushes before it, and pops after it, as
+//! its callee has parameters. That alone is fine: a result may stay on the stack as the next call's
+//! argument. But once the stack is out of balance, the first irregular call on the way there is the
+//! one to blame.
 //!
-//! A call nested in the arguments of another hides a missing push, since it takes a word of the outer one. It
-//! gives itself away if the room for a result is then not where its callee has the result.
+//! A call nested in the arguments of another hides a missing push, since it takes a word of the
+//! outer one. It gives itself away if the room for a result is then not where its callee has the
+//! result.
 
 use super::flow::Flow;
 use super::order;
@@ -17,8 +19,9 @@ use crate::source::{Diagnostic, Span};
 
 /// A path with more words pushed is not followed; the sanitizer still checks it as it runs.
 const MAX_PUSHED: usize = 1000;
-/// Nor is a function followed further once its blocks remember this many between them.
-const MAX_REMEMBERED: usize = 2_000_000;
+/// Nor is a function followed further once the paths stored for its blocks hold this many words in
+/// all.
+const MAX_STORED_WORDS: usize = 2_000_000;
 
 #[derive(Default)]
 pub struct StackUse {
@@ -28,8 +31,10 @@ pub struct StackUse {
     pub result_pushes: Vec<usize>,
 }
 
+/// A word on the stack.
 #[derive(Clone, Copy)]
-struct Word {
+struct StackSlot {
+    /// The instruction that pushed it.
     push: usize,
     /// The call that took it as a parameter.
     call: Option<usize>,
@@ -38,22 +43,26 @@ struct Word {
 #[derive(Clone, Copy)]
 struct CallSite {
     pc: usize,
+    /// How many of its arguments no earlier call has taken.
     fresh: usize,
     popped: usize,
 }
 
+/// What is known at one point of one path through the function.
 #[derive(Clone, Default)]
 struct Path {
-    words: Vec<Word>,
-    /// The last call, while pops may still follow it.
+    words: Vec<StackSlot>,
+    /// The last call, while pops may still step it.
     open_call: Option<CallSite>,
+    /// The first irregular call since the stack was last empty.
     irregular: Option<CallSite>,
-    /// The calls of the present statement so far. It ends when the stack is empty and a value is put to use.
-    nested: Vec<Nested>,
+    /// The calls of the present statement so far. It ends when the stack is empty and a value is
+    /// put to use.
+    nested: Vec<NestedCall>,
 }
 
 #[derive(Clone, Copy)]
-struct Nested {
+struct NestedCall {
     pc: usize,
     /// The room for a result is not where the callee has its result.
     is_misaligned: bool,
@@ -67,7 +76,8 @@ struct Analysis<'a> {
     misordered: Vec<(usize, Diagnostic)>,
     /// Words pile up on some path, and no call is to blame.
     piles_up: bool,
-    runs_short: bool,
+    /// Some path takes more words than it pushed.
+    underflows: bool,
 }
 
 pub fn analyse(module: &Module, function: &Function, flow: &Flow) -> StackUse {
@@ -76,13 +86,15 @@ pub fn analyse(module: &Module, function: &Function, flow: &Flow) -> StackUse {
         found: StackUse::default(),
         misordered: Vec::new(),
         piles_up: false,
-        runs_short: false,
+        underflows: false,
     };
     let mut on_entry: Vec<Option<Path>> = vec![None; flow.blocks.len()];
     let mut pending = vec![(0, Path::default())];
-    let mut remembered = 0;
-    while let Some((index, mut path)) = pending.pop().filter(|_| remembered <= MAX_REMEMBERED) {
-        remembered += path.words.len() + path.nested.len();
+    let mut stored_words = 0;
+    while stored_words <= MAX_STORED_WORDS
+        && let Some((index, mut path)) = pending.pop()
+    {
+        stored_words += path.words.len() + path.nested.len();
         let block = &flow.blocks[index];
         if let Some(earlier) = &on_entry[index] {
             if earlier.words.len() != path.words.len() {
@@ -96,24 +108,20 @@ pub fn analyse(module: &Module, function: &Function, flow: &Flow) -> StackUse {
         if block
             .instructions
             .clone()
-            .all(|pc| analysis.follow(&mut path, pc))
+            .all(|pc| analysis.step(&mut path, pc))
         {
-            pending.extend(
-                block
-                    .successors
-                    .iter()
-                    .rev()
-                    .map(|&next| (next, path.clone())),
-            );
+            for &next in block.successors.iter().rev() {
+                pending.push((next, path.clone()));
+            }
         }
     }
     let mut found = analysis.found;
-    if analysis.piles_up && analysis.runs_short {
+    if analysis.piles_up && analysis.underflows {
         // One loop may push what another pops, which only a run can show.
         found.findings.clear();
     }
     // A missing push also puts the others out of order.
-    if !analysis.runs_short {
+    if !analysis.underflows {
         found.findings.extend(analysis.misordered);
     }
     found.findings.sort_by_key(|&(pc, _)| pc);
@@ -126,20 +134,24 @@ impl Analysis<'_> {
         self.module.instructions[pc].span
     }
 
+    fn parameters(&self, call: usize) -> usize {
+        self.module.callee(call).parameter_count as usize
+    }
+
     /// Takes a path through one instruction, and says whether to go on.
-    fn follow(&mut self, path: &mut Path, pc: usize) -> bool {
+    fn step(&mut self, path: &mut Path, pc: usize) -> bool {
         let instruction = &self.module.instructions[pc];
         match instruction.action {
             Action::Push | Action::Reserve => {
                 self.close_call(path);
-                path.words.push(Word {
+                path.words.push(StackSlot {
                     push: pc,
                     call: None,
                 });
             }
             Action::Pop | Action::Drop => self.pop(path, pc),
             Action::Call => self.call(path, pc),
-            Action::Return | Action::End => self.leave(path, pc),
+            Action::Return | Action::End => self.check_empty(path, pc),
             Action::Goto | Action::IfFalse => self.close_call(path),
             _ => {}
         }
@@ -152,17 +164,19 @@ impl Analysis<'_> {
         path.words.len().max(path.nested.len()) <= MAX_PUSHED
     }
 
+    /// Ends the pops of the last call.
     fn close_call(&self, path: &mut Path) {
-        path.irregular = self.first_irregular(path);
+        path.irregular = if path.words.is_empty() {
+            None
+        } else {
+            self.first_irregular(path)
+        };
         path.open_call = None;
-        if path.words.is_empty() {
-            path.irregular = None;
-        }
     }
 
     fn first_irregular(&self, path: &Path) -> Option<CallSite> {
         let is_irregular = |site: &CallSite| {
-            let parameters = self.module.callee(site.pc).parameter_count as usize;
+            let parameters = self.parameters(site.pc);
             site.fresh != parameters || site.popped != parameters
         };
         path.irregular.or(path.open_call.filter(is_irregular))
@@ -174,40 +188,37 @@ impl Analysis<'_> {
         }
         if path.words.pop().is_none() {
             let symptom = "takes a word that this function did not push";
-            let finding = match self.first_irregular(path) {
-                Some(site) => self.blame(site, self.span(pc), symptom),
-                None => (
-                    pc,
-                    warning(
-                        format!("this `popparam` {symptom}"),
-                        self.span(pc),
-                        "nothing is pushed here",
-                    )
-                    .help("emit one `popparam` for each `pushparam`, and no more"),
-                ),
-            };
+            let finding = self
+                .blame_call(path, self.span(pc), symptom)
+                .unwrap_or_else(|| {
+                    let warning = self
+                        .span(pc)
+                        .warning("stack-balance", format!("this `popparam` {symptom}"))
+                        .label("nothing is pushed here")
+                        .help("emit one `popparam` for each `pushparam`, and no more");
+                    (pc, warning)
+                });
             self.found.findings.push(finding);
-            self.runs_short = true;
+            self.underflows = true;
             *path = Path::default();
         }
     }
 
     fn call(&mut self, path: &mut Path, pc: usize) {
         self.close_call(path);
-        let (parameters, height) = (
-            self.module.callee(pc).parameter_count as usize,
-            path.words.len(),
-        );
+        let parameters = self.parameters(pc);
+        let height = path.words.len();
         if height < parameters {
             self.found.findings.push(self.short_call(path, pc));
-            self.runs_short = true;
-            // Goes on as if they had been pushed. Whether the pops match them is no longer worth knowing.
+            self.underflows = true;
+            // Goes on as if they had been pushed. Whether the pops match them is no longer worth
+            // knowing.
             let pops = self.module.instructions[pc + 1..]
                 .iter()
                 .take_while(|one| one.action.is_pop());
             *path = Path {
                 words: vec![
-                    Word {
+                    StackSlot {
                         push: pc,
                         call: Some(pc)
                     };
@@ -219,9 +230,9 @@ impl Analysis<'_> {
         }
         let taken = &mut path.words[height - parameters..];
         let fresh = taken.iter().filter(|word| word.call.is_none()).count();
-        if let Some(slot) = taken
-            .first()
-            .filter(|slot| slot.call.is_none() && self.module.callee(pc).has_result())
+        if let Some(slot) = taken.first()
+            && slot.call.is_none()
+            && self.module.callee(pc).has_result()
         {
             self.found.result_pushes.push(slot.push);
         }
@@ -233,19 +244,18 @@ impl Analysis<'_> {
             popped: 0,
         });
         if let Some(&first_push) = pushes.first() {
-            path.nested.push(Nested {
+            path.nested.push(NestedCall {
                 pc,
                 is_misaligned: self.is_misaligned(pc, &pushes),
                 first_push,
             });
         }
-        let misordered = order::room_pushed_late(self.module, pc, &pushes);
-        let misordered = misordered.or_else(|| order::result_popped_early(self.module, pc));
-        self.misordered.extend(
-            misordered
-                .filter(|_| fresh == parameters)
-                .map(|finding| (pc, finding)),
-        );
+        if fresh == parameters
+            && let Some(finding) = order::room_pushed_late(self.module, pc, &pushes)
+                .or_else(|| order::result_popped_early(self.module, pc))
+        {
+            self.misordered.push((pc, finding));
+        }
     }
 
     fn is_misaligned(&self, call: usize, pushes: &[usize]) -> bool {
@@ -254,30 +264,27 @@ impl Analysis<'_> {
             || (1..pushes.len()).any(|index| push(index).action == Action::Reserve)
     }
 
-    /// The call at `pc` has too few words. The push may be missing from it, or from a call in its arguments.
+    /// The call at `pc` has too few words. The push may be missing from it, or from a call in its
+    /// arguments.
     fn short_call(&self, path: &Path, pc: usize) -> (usize, Diagnostic) {
         const MAX_SUSPECTS: usize = 3;
         let culprit = path.nested.iter().position(|inner| inner.is_misaligned);
-        let (mut first, mut finding, since) = match culprit.map(|index| path.nested[index]) {
-            None => (
-                pc,
-                mistakes::too_few_pushes(self.module, pc, path.words.len()),
-                0,
-            ),
-            Some(inner) => {
-                let own = self.module.callee(inner.pc).parameter_count as usize - 1;
-                let finding = mistakes::too_few_pushes(self.module, inner.pc, own)
+        let mut first = pc;
+        let mut finding = mistakes::too_few_pushes(self.module, pc, path.words.len());
+        let mut suspects = path.nested[..culprit.unwrap_or(path.nested.len())].to_vec();
+        if let Some(index) = culprit {
+            let inner = path.nested[index];
+            first = inner.pc;
+            finding =
+                mistakes::too_few_pushes(self.module, inner.pc, self.parameters(inner.pc) - 1)
                     .at(
                         self.span(inner.first_push),
                         "it takes this word, which is meant for an outer call",
                     )
                     .at(self.span(pc), "so this call runs short");
-                (inner.pc, finding, inner.first_push)
-            }
-        };
+            suspects.retain(|other| other.first_push >= inner.first_push);
+        }
         // Where two pushes of room belong side by side, nothing tells which of them is missing.
-        let mut suspects = path.nested[..culprit.unwrap_or(path.nested.len())].to_vec();
-        suspects.retain(|inner| inner.first_push >= since);
         suspects.sort_by_key(|inner| inner.first_push);
         for inner in suspects.iter().take(MAX_SUSPECTS) {
             finding = finding.at(
@@ -289,16 +296,12 @@ impl Analysis<'_> {
         (first, finding)
     }
 
-    fn leave(&mut self, path: &Path, pc: usize) {
+    fn check_empty(&mut self, path: &Path, pc: usize) {
         let Some(first) = path.words.first() else {
             return;
         };
         let symptom = format!("{} still pushed here", counted(path.words.len(), "word"));
-        let finding = match self.first_irregular(path) {
-            Some(site) => self.blame(site, self.span(pc), &symptom),
-            None => self.unpopped(first.push, self.span(pc), &symptom),
-        };
-        self.found.findings.push(finding);
+        self.report_leftover(path, first.push, self.span(pc), &symptom);
     }
 
     /// Two paths reach a label with different heights.
@@ -312,12 +315,8 @@ impl Analysis<'_> {
             "one way here leaves {} more than another",
             counted(high.words.len() - low.words.len(), "word")
         );
-        let site = self.first_irregular(high);
-        self.piles_up |= site.is_none();
-        self.found.findings.push(match site {
-            Some(site) => self.blame(site, label, &symptom),
-            None => self.unpopped(high.words[low.words.len()].push, label, &symptom),
-        });
+        self.piles_up |= self.first_irregular(high).is_none();
+        self.report_leftover(high, high.words[low.words.len()].push, label, &symptom);
     }
 
     /// The call that a push leads up to, with no jump or label between.
@@ -331,35 +330,37 @@ impl Analysis<'_> {
             .find(|&pc| self.module.instructions[pc].action == Action::Call)
     }
 
-    fn unpopped(&self, push: usize, place: Span, symptom: &str) -> (usize, Diagnostic) {
-        let mut finding = warning(
-            "this word is pushed, but no call takes it and nothing pops it",
-            self.span(push),
-            "pushed here",
-        );
+    /// The word of `push` is still on the stack at `place`.
+    fn report_leftover(&mut self, path: &Path, push: usize, place: Span, symptom: &str) {
+        if let Some(finding) = self.blame_call(path, place, symptom) {
+            return self.found.findings.push(finding);
+        }
+        let mut finding = self
+            .span(push)
+            .warning(
+                "stack-balance",
+                "this word is pushed, but no call takes it and nothing pops it",
+            )
+            .label("pushed here");
         if let Some(call) = self.call_after(push) {
             finding = finding.at(
                 self.span(call),
                 mistakes::parameters_of(self.module.callee(call)),
             );
         }
-        (
-            push,
-            finding
-                .at(place, symptom)
-                .help("push one word for each parameter, `_result` included, and pop as many"),
-        )
+        let help = "push one word for each parameter, `_result` included, and pop as many";
+        self.found
+            .findings
+            .push((push, finding.at(place, symptom).help(help)));
     }
 
-    fn blame(&self, site: CallSite, place: Span, symptom: &str) -> (usize, Diagnostic) {
-        let finding = match site.fresh < self.module.callee(site.pc).parameter_count as usize {
+    /// Lays a `symptom` that shows at `place` on the first irregular call of `path`, if it has one.
+    fn blame_call(&self, path: &Path, place: Span, symptom: &str) -> Option<(usize, Diagnostic)> {
+        let site = self.first_irregular(path)?;
+        let finding = match site.fresh < self.parameters(site.pc) {
             true => mistakes::too_few_pushes(self.module, site.pc, site.fresh),
             false => mistakes::wrong_pops(self.module, site.pc, site.popped),
         };
-        (site.pc, finding.at(place, symptom))
+        Some((site.pc, finding.at(place, symptom)))
     }
-}
-
-fn warning(message: impl Into<String>, span: Span, label: &str) -> Diagnostic {
-    Diagnostic::warning("stack-balance", message).at(span, label)
 }

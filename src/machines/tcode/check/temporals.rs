@@ -1,11 +1,12 @@
-//! Reads of temporals that some path leaves unset.
+//! Finds reads of temporals that some path leaves unset.
 //!
-//! Compilers use a temporal just after setting it, so each is followed only through the blocks where it is
-//! live. That takes time in step with the program, where a set of all temporals for each block would not.
+//! This is liveness analysis, one temporal at a time. Compilers use a temporal just after setting
+//! it, so each is live in few blocks, and the whole takes time in step with the program; a set of
+//! all temporals for each block would not.
 
 use super::flow::Flow;
-use crate::machines::tcode::ir::{Function, Module, Operand, Place};
-use crate::source::Diagnostic;
+use crate::machines::tcode::ir::{Function, Module, Place};
+use crate::source::{Diagnostic, Span};
 
 /// Blocks visited before giving up on a function, which only a contrived one comes near.
 const MAX_VISITS: usize = 20_000_000;
@@ -13,8 +14,9 @@ const MAX_VISITS: usize = 20_000_000;
 #[derive(Clone, Copy)]
 pub struct Read {
     pub pc: usize,
-    operand: Operand,
+    span: Span,
     block: usize,
+    temporal: usize,
 }
 
 #[derive(Clone, Default)]
@@ -22,23 +24,22 @@ struct Uses {
     /// The blocks that set the temporal, in order.
     writers: Vec<usize>,
     first_write: Option<usize>,
-    /// The reads that their own block has not set it for.
+    /// The upward-exposed reads: those with no write before them in their own block.
     exposed: Vec<Read>,
 }
 
 pub fn warnings(module: &Module, function: &Function, flow: &Flow) -> Vec<Diagnostic> {
     let uses = collect_uses(module, function, flow);
     let mut reads = search(&uses, flow).unwrap_or_default();
-    reads.dedup_by_key(|read| read.operand.place);
+    reads.dedup_by_key(|read| read.temporal);
     let warning = |read: Read| {
-        let Place::Temporal(index) = read.operand.place else {
-            return None;
+        let name = &function.temporals[read.temporal];
+        let warning = |message| {
+            read.span
+                .warning("undefined-temporal", message)
+                .label("read here")
         };
-        let name = &function.temporals[index];
-        let warning = |message: String| {
-            Diagnostic::warning("undefined-temporal", message).at(read.operand.span, "read here")
-        };
-        Some(match uses[index].first_write {
+        match uses[read.temporal].first_write {
             Some(pc) => warning(format!("`{name}` can be read before it is set"))
                 .at(
                     module.instructions[pc].span,
@@ -54,9 +55,9 @@ pub fn warnings(module: &Module, function: &Function, flow: &Flow) -> Vec<Diagno
             .help(format!(
                 "emit the instruction that computes `{name}`; a call does not pass temporals"
             )),
-        })
+        }
     };
-    reads.into_iter().filter_map(warning).collect()
+    reads.into_iter().map(warning).collect()
 }
 
 /// `None` if the function is too tangled to tell.
@@ -69,21 +70,21 @@ fn collect_uses(module: &Module, function: &Function, flow: &Flow) -> Vec<Uses> 
     for (index, block) in flow.blocks.iter().enumerate() {
         for pc in block.instructions.clone() {
             let instruction = &module.instructions[pc];
-            for &operand in instruction.values().iter().filter(|_| block.is_reachable) {
-                if let Place::Temporal(temporal) = operand.place
+            for operand in instruction.values() {
+                if block.is_reachable
+                    && let Place::Temporal(temporal) = operand.place
                     && uses[temporal].writers.last() != Some(&index)
                 {
                     uses[temporal].exposed.push(Read {
                         pc,
-                        operand,
+                        span: operand.span,
                         block: index,
+                        temporal,
                     });
                 }
             }
-            if let Some(Operand {
-                place: Place::Temporal(temporal),
-                ..
-            }) = instruction.target
+            if let Some(target) = instruction.target
+                && let Place::Temporal(temporal) = target.place
             {
                 uses[temporal].writers.push(index);
                 uses[temporal].first_write.get_or_insert(pc);
@@ -97,10 +98,12 @@ fn search(uses: &[Uses], flow: &Flow) -> Option<Vec<Read>> {
     // Marked with the temporal's number, so that they need no clearing between temporals.
     let mut live_on_entry = vec![usize::MAX; flow.blocks.len()];
     let mut unset_on_entry = live_on_entry.clone();
-    let (mut found, mut visits) = (Vec::new(), 0);
+    let mut found = Vec::new();
+    let mut visits = 0;
     for (temporal, uses) in uses.iter().enumerate() {
         let sets = |block: usize| uses.writers.binary_search(&block).is_ok();
 
+        // Backwards from the reads, up to the writes.
         let mut pending: Vec<usize> = uses.exposed.iter().map(|read| read.block).collect();
         while let Some(block) = pending.pop() {
             if std::mem::replace(&mut live_on_entry[block], temporal) != temporal {
@@ -117,6 +120,7 @@ fn search(uses: &[Uses], flow: &Flow) -> Option<Vec<Read>> {
             return None;
         }
 
+        // Forwards from the entry, through the blocks where it is live and until it is set.
         pending.push(0);
         while let Some(block) = pending.pop() {
             let is_new = live_on_entry[block] == temporal

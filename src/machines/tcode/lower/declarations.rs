@@ -1,9 +1,9 @@
 //! The `params` and `vars` sections, and the frame that they lay out.
 
-use super::{Lowering, literal, slips};
+use super::state::Lowering;
+use super::{error_productions, literal};
 use crate::machines::tcode::ir::{Declaration, Type};
-use crate::source::Diagnostic;
-use crate::source::syntax::Syntax;
+use crate::source::{Diagnostic, Duplicate, Span, Syntax};
 
 impl<'a> Lowering<'a> {
     /// `previous` is the function's name, or the section before this one.
@@ -12,20 +12,18 @@ impl<'a> Lowering<'a> {
         let keyword = if is_parameters { "params" } else { "vars" };
         let opening = node.tokens().next().map_or(node.span(), Syntax::span);
         if previous.kind() == "variables" || previous.kind() == node.kind() {
-            let error =
-                Diagnostic::error("misplaced-section", format!("`{keyword}` cannot come here"));
             let help =
                 "a function has at most one `params` section and then at most one `vars` section";
-            self.diagnostics
-                .push(error.at(opening, "too late").help(help));
+            let error = opening.error("misplaced-section", format!("`{keyword}` cannot come here"));
+            self.report(error.label("too late").help(help));
         }
         if is_parameters && self.scope.function.name == "main" {
-            let error =
-                Diagnostic::error("main-parameters", "`main` cannot have a `params` section")
-                    .at(opening, "not even an empty one")
-                    .help("emit `params` … `endparams` only for functions that have parameters")
-                    .reference_text("ERROR - 'main' function does not admit parameters");
-            self.diagnostics.push(error);
+            let error = opening
+                .error("main-parameters", "`main` cannot have a `params` section")
+                .label("not even an empty one")
+                .help("emit `params` … `endparams` only for functions that have parameters")
+                .reference_text("ERROR - 'main' function does not admit parameters");
+            self.report(error);
         }
 
         let mut last = None;
@@ -34,18 +32,29 @@ impl<'a> Lowering<'a> {
                 self.declaration(child, last);
                 last = Some(child);
             } else {
-                self.comment(child);
+                self.check_comment(child);
             }
         }
-        if node.field("end").is_none()
-            && !self.lost_words.contains(format!("end{keyword}").as_str())
-        {
-            self.diagnostics.push(slips::unclosed(
-                keyword,
-                opening,
-                last.map_or(opening, Syntax::span),
-            ));
+        if node.field("end").is_none() {
+            self.report_unclosed(keyword, opening, last.map_or(opening, Syntax::span));
         }
+    }
+
+    /// `keyword` is `function`, `params` or `vars`, and `last` is what its closing word should
+    /// follow.
+    pub(super) fn report_unclosed(&mut self, keyword: &str, opening: Span, last: Span) {
+        let end = format!("end{keyword}");
+        if self.skipped_words.contains(&*end) {
+            return;
+        }
+        let mut error = last
+            .error("missing-end", format!("`{end}` is missing"))
+            .label(format!("`{end}` should follow this"))
+            .help(format!("close every `{keyword}` with `{end}`"));
+        if last != opening {
+            error = error.at(opening, "opened here");
+        }
+        self.report(error);
     }
 
     fn declaration(&mut self, node: Syntax<'a>, previous: Option<Syntax>) {
@@ -58,13 +67,19 @@ impl<'a> Lowering<'a> {
             _ => Type::Integer,
         });
         // `n int` reads as two untyped parameters.
-        let row = node.node.start_position().row;
-        let follows_name = previous
-            .is_some_and(|one| one.node.end_position().row == row && one.field("type").is_none());
-        if follows_name && declared.is_none() && slips::instead_of_type(name.text()).is_some() {
-            return self.diagnostics.push(slips::unknown_type(name));
+
+        let follows_name =
+            previous.is_some_and(|one| one.last_row() == node.row() && one.field("type").is_none());
+        if follows_name
+            && declared.is_none()
+            && error_productions::instead_of_type(name.text()).is_some()
+        {
+            return self.report(error_productions::unknown_type(name));
         }
-        self.forms[usize::from(declared.is_none())].get_or_insert(node.span());
+        match declared {
+            Some(_) => self.first_typed.get_or_insert(node.span()),
+            None => self.first_untyped.get_or_insert(node.span()),
+        };
 
         let is_parameter = node.kind() == "parameter";
         let words = node
@@ -72,12 +87,11 @@ impl<'a> Lowering<'a> {
             .map_or(1, |count| self.or_report(literal::integer(count)));
         let is_hidden = self.bind(name, is_parameter);
         let function = &mut self.scope.function;
-        let (name, span, offset) = (name.text().to_owned(), node.span(), function.frame_words());
         function.variables.push(Declaration {
-            name,
-            span,
+            name: name.text().into(),
+            span: node.span(),
             declared,
-            offset,
+            offset: function.frame_words(),
             words,
             is_parameter,
             is_hidden,
@@ -87,11 +101,11 @@ impl<'a> Lowering<'a> {
         } else {
             function.local_words = function.local_words.saturating_add(words);
         }
-        self.inner_comments(node);
+        self.check_inner_comments(node);
     }
 
-    /// Gives a name to the next declaration, and says whether an earlier one hides it. As in tvm, the last
-    /// parameter of a name wins, and otherwise the first variable.
+    /// Gives a name to the next declaration, and says whether an earlier one hides it. As in tvm,
+    /// the last parameter of a name wins, and otherwise the first variable.
     fn bind(&mut self, name: Syntax<'a>, is_parameter: bool) -> bool {
         let index = self.scope.function.variables.len();
         let winner = self.scope.variables.entry(name.text()).or_insert(index);
@@ -99,32 +113,38 @@ impl<'a> Lowering<'a> {
             return false;
         }
         let earlier = &mut self.scope.function.variables[*winner];
-        if is_parameter {
-            *winner = index;
-            earlier.is_hidden = true;
-        }
-        let (used, unused) = (
-            "the name means this one",
-            "takes its words, but cannot be named",
-        );
+        let duplicate = Duplicate {
+            first: earlier.span,
+            again: name.span(),
+        };
         let warning = Diagnostic::warning(
             "duplicate-variable",
             format!("`{}` is declared twice", name.text()),
         )
-        .at(name.span(), if is_parameter { used } else { unused })
-        .at(earlier.span, if is_parameter { unused } else { used })
         .help("give one of them another name");
-        self.diagnostics.push(warning);
+        let visible = "the name means this one";
+        let hidden = "takes its words, but cannot be named";
+        if is_parameter {
+            *winner = index;
+            earlier.is_hidden = true;
+            self.report(duplicate.locate(warning, visible, hidden));
+        } else {
+            self.report(duplicate.locate(warning, hidden, visible));
+        }
         !is_parameter
     }
 
-    pub(super) fn check_one_form(&mut self) {
-        if let [Some(typed), Some(untyped)] = self.forms {
-            let warning = Diagnostic::warning("tvm-trap", "some declarations have a type and some have none")
-                .at(untyped, "without a type")
-                .at(typed, "with a type")
-                .help("every tvm refuses this; since 2022 each declaration needs a type, as in `n integer`");
-            self.diagnostics.push(warning);
+    pub(super) fn check_mixed_declarations(&mut self) {
+        if let Some((typed, untyped)) = self.first_typed.zip(self.first_untyped) {
+            let help = "every tvm refuses this; since 2022 each declaration needs a type, as in `n integer`";
+            let warning = untyped
+                .warning(
+                    "tvm-trap",
+                    "some declarations have a type and some have none",
+                )
+                .label("without a type")
+                .at(typed, "with a type");
+            self.report(warning.help(help));
         }
     }
 }

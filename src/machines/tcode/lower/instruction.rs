@@ -1,27 +1,26 @@
-//! One instruction and its operands.
+//! Lowers one instruction and its operands.
 
-use super::literal::{self, Checked};
-use super::{Lowering, Reference, slips};
-use crate::machines::tcode::ir::{Action, Binary, Instruction, Operand, Place, Type, Unary};
+use super::state::{Lowering, Reference};
+use super::{error_productions, literal};
+use crate::machines::tcode::ir::{
+    Action, Binary, Declaration, Instruction, Operand, Place, Type, Unary,
+};
 use crate::machines::tcode::mistakes;
-use crate::source::syntax::Syntax;
-use crate::source::{Diagnostic, Span};
+use crate::source::{Diagnostic, Syntax, did_you_mean_if_shown};
 use crate::vm::Pc;
 
 impl<'a> Lowering<'a> {
     pub(super) fn instruction(&mut self, node: Syntax<'a>) {
+        let is_assigned = node.kind() == "copy";
         let fields: &[&str] = match node.kind() {
             "binary" => &["left", "right"],
-            "load_element" => &["base", "index"],
-            "store_element" => &["base", "index", "value"],
-            "load" => &["pointer"],
-            "store" => &["pointer", "value"],
+            "load_element" | "store_element" => &["base", "index", "value"],
+            "load" | "store" => &["pointer", "value"],
             _ => &["value"],
         };
-        let is_assigned = node.kind() == "copy";
-        let operands = fields.iter().filter_map(|&field| node.field(field));
-        let operands: Vec<Operand> = operands
-            .map(|operand| self.operand(operand, is_assigned))
+        let operands: Vec<Operand> = fields
+            .iter()
+            .filter_map(|field| Some(self.operand(node.field(field)?, is_assigned)))
             .collect();
         let target = node
             .field("target")
@@ -38,19 +37,20 @@ impl<'a> Lowering<'a> {
             link: self.link(node, action),
         };
         self.diagnostics
-            .extend(slips::misplaced_operand(&instruction, node));
+            .extend(error_productions::misplaced_operand(&instruction, node));
         for operand in instruction.values() {
-            self.check_readable(operand);
+            self.check_underscore_read(operand);
         }
         self.module.instructions.push(instruction);
-        self.inner_comments(node);
+        self.check_inner_comments(node);
     }
 
     fn action(&mut self, node: Syntax, operands: &[Operand], has_target: bool) -> Option<Action> {
         let first = operands.first().map(|operand| operand.place);
         let through_temporal = matches!(first, Some(Place::Temporal(_)));
-        let operator = || node.field("operator").map(Syntax::text);
-        let transferred = || match operator()?.as_bytes().last()? {
+        let operator = || node.field_text("operator");
+        // The last letter of `readf` or `writec` is its type.
+        let io_type = || match operator().bytes().last()? {
             b'f' => Some(Type::Float),
             b'c' => Some(Type::Character),
             _ => Some(Type::Integer),
@@ -58,9 +58,9 @@ impl<'a> Lowering<'a> {
         Some(match node.kind() {
             "copy" if matches!(first, Some(Place::Literal(..))) => Action::Constant,
             "copy" => Action::Copy,
-            "unary" => Action::Unary(spelt(&Unary::ALL, operator()?)?),
-            "binary" => Action::Binary(spelt(&Binary::ALL, operator()?).or_else(|| {
-                self.diagnostics.extend(slips::operator(node));
+            "unary" => Action::Unary(operator_named(&Unary::ALL, operator())?),
+            "binary" => Action::Binary(operator_named(&Binary::ALL, operator()).or_else(|| {
+                self.diagnostics.extend(error_productions::operator(node));
                 None
             })?),
             "address" => Action::Address,
@@ -78,8 +78,8 @@ impl<'a> Lowering<'a> {
             "return" => Action::Return,
             "goto" => Action::Goto,
             "if_false" => Action::IfFalse,
-            "read" => Action::Read(transferred()?),
-            "write" => Action::Write(transferred()?),
+            "read" => Action::Read(io_type()?),
+            "write" => Action::Write(io_type()?),
             "write_string" => Action::WriteString,
             "write_line" => Action::WriteLine,
             "halt" => Action::Halt,
@@ -123,20 +123,18 @@ impl<'a> Lowering<'a> {
                 None => self.undeclared(node),
             },
             "integer" => Place::Literal(self.or_report(literal::integer(node)), Type::Integer),
-            "real" => Place::Literal(self.or_report(literal::float(node)), Type::Float),
-            "invalid_real" => {
-                Place::Literal(self.or_report(literal::invalid_float(node)), Type::Float)
+            "real" | "invalid_real" => {
+                Place::Literal(self.or_report(literal::float(node)), Type::Float)
             }
-            "character" => {
-                if let Some(warning) = literal::escape_trap(node, is_assigned) {
+            _ => {
+                if let Some(warning) = literal::untranslated_escape(node, is_assigned) {
                     self.trap(warning);
                 }
-                Place::Literal(literal::character(node, is_assigned), Type::Character)
+                Place::Literal(
+                    self.or_report(literal::character(node, is_assigned)),
+                    Type::Character,
+                )
             }
-            _ => Place::Literal(
-                self.or_report(literal::invalid_character(node)),
-                Type::Character,
-            ),
         };
         Operand {
             place,
@@ -145,53 +143,48 @@ impl<'a> Lowering<'a> {
     }
 
     fn undeclared(&mut self, name: Syntax) -> Place {
-        if !self.lost_words.contains(name.text()) {
+        if !self.skipped_words.contains(name.text()) {
             let warning =
                 mistakes::unknown_variable(&self.scope.function, name.text(), name.span());
-            self.diagnostics
-                .push(warning.maybe_help(self.suggest(name.text(), &self.scope.variables)));
+            let known = self.scope.variables.keys().copied();
+            self.report(warning.maybe_help(did_you_mean_if_shown(
+                name.text(),
+                known,
+                &self.diagnostics,
+            )));
         }
         Place::Undeclared
     }
 
-    fn check_readable(&mut self, operand: &Operand) {
-        let declaration = self.scope.function.declaration(operand.place);
-        if let Some(name) = declaration
-            .map(|one| &one.name)
-            .filter(|name| name.starts_with('_'))
+    fn check_underscore_read(&mut self, operand: &Operand) {
+        if let Some(Declaration { name, .. }) = self.scope.function.declaration(operand.place)
+            && name.starts_with('_')
         {
-            self.trap(underscore_trap(name, operand.span));
+            let warning = operand
+                .span
+                .warning(
+                    "tvm-trap",
+                    format!("tvm aborts when it reads `{name}`, whose name starts with `_`"),
+                )
+                .label("read here")
+                .help(format!(
+                    "keep the value in a temporal or another variable, and only write to `{name}`"
+                ));
+            self.trap(warning);
         }
     }
 
-    /// Records a trap of the instruction that is being lowered.
+    /// Records that tvm misreads, or dies on, the instruction that is being lowered.
     fn trap(&mut self, warning: Diagnostic) {
         self.module
             .traps
             .push((Pc(self.module.instructions.len() as u32), warning));
     }
-
-    pub(super) fn or_report<T: Default>(&mut self, value: Checked<T>) -> T {
-        value
-            .map_err(|error| self.diagnostics.push(*error))
-            .unwrap_or_default()
-    }
 }
 
-fn spelt<T: Copy>(operators: &[(T, &str)], text: &str) -> Option<T> {
+fn operator_named<T: Copy>(operators: &[(T, &str)], text: &str) -> Option<T> {
     operators
         .iter()
         .find(|(_, spelling)| *spelling == text)
         .map(|&(operator, _)| operator)
-}
-
-fn underscore_trap(name: &str, span: Span) -> Diagnostic {
-    Diagnostic::warning(
-        "tvm-trap",
-        format!("tvm aborts when it reads `{name}`, whose name starts with `_`"),
-    )
-    .at(span, "read here")
-    .help(format!(
-        "keep the value in a temporal or another variable, and only write to `{name}`"
-    ))
 }

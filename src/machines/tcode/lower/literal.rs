@@ -1,109 +1,78 @@
-//! The values of literals.
+//! The values of t-code's literals, as the bits of a word.
 
-use crate::source::Diagnostic;
-use crate::source::syntax::Syntax;
-
-pub type Checked<T> = Result<T, Box<Diagnostic>>;
-
-fn refuse<T>(
-    code: &'static str,
-    node: Syntax,
-    message: &str,
-    help: impl Into<String>,
-) -> Checked<T> {
-    Err(Box::new(
-        Diagnostic::error(code, message)
-            .at(node.span(), "")
-            .help(help),
-    ))
-}
+use crate::source::{Checked, Diagnostic, Syntax};
 
 pub fn integer(node: Syntax) -> Checked<u32> {
-    let help = "the largest is 2147483647; for the lowest integer, subtract 1 from `- 2147483647`";
-    match node.text().parse::<i32>() {
-        Ok(number) => Ok(number as u32),
-        Err(_) => refuse(
-            "literal-range",
-            node,
-            "this integer does not fit in 32 bits",
-            help,
-        ),
-    }
+    let number: i32 = node.text().parse().map_err(|_| {
+        node.error("literal-range", "this integer does not fit in 32 bits")
+            .help(
+                "the largest is 2147483647; for the lowest integer, subtract 1 from `- 2147483647`",
+            )
+    })?;
+    Ok(number as u32)
 }
 
 pub fn float(node: Syntax) -> Checked<u32> {
+    let number = node.text().parse().unwrap_or(f32::NAN);
     let is_zero = node.text().bytes().all(|byte| matches!(byte, b'0' | b'.'));
-    let help = "floats go from about 1.2e-38 to 3.4e+38";
-    match node.text().parse::<f32>() {
-        Ok(number) if number.is_normal() || is_zero => Ok(number.to_bits()),
-        _ => refuse(
-            "literal-range",
-            node,
-            "this float does not fit in 32 bits",
-            help,
-        ),
-    }
-}
-
-pub fn invalid_float(node: Syntax) -> Checked<u32> {
-    let spelt_out = node
-        .text()
-        .parse::<f32>()
-        .ok()
-        .filter(|number| number.is_finite())
-        .map(|number| number.to_string());
-    let help = match spelt_out {
-        Some(digits) if digits.contains('.') => format!("write `{digits}`"),
-        Some(digits) => format!("write `{digits}.0`"),
-        None => "write it out in full".to_owned(),
+    let error = if node.kind() == "invalid_real" {
+        let help = match number.to_string() {
+            _ if !number.is_finite() => "write it out in full".into(),
+            digits if digits.contains('.') => format!("write `{digits}`"),
+            digits => format!("write `{digits}.0`"),
+        };
+        node.error(
+            "invalid-literal",
+            "a float is digits, a point and more digits",
+        )
+        .help(help)
+    } else if number.is_normal() || is_zero {
+        return Ok(number.to_bits());
+    } else {
+        node.error("literal-range", "this float does not fit in 32 bits")
+            .help("floats go from about 1.2e-38 to 3.4e+38")
     };
-    refuse(
-        "invalid-literal",
-        node,
-        "a float is digits, a point and more digits",
-        help,
-    )
+    Err(error.into())
 }
 
-/// A character's value, as tvm takes it: only `d = '\n'` and `d = '\t'` have their escapes translated.
-pub fn character(node: Syntax, is_assigned: bool) -> u32 {
-    match node.text() {
+/// A character's value, as tvm takes it: only `d = '\n'` and `d = '\t'` have their escapes
+/// translated.
+pub fn character(node: Syntax, is_assigned: bool) -> Checked<u32> {
+    if node.kind() != "character" {
+        let help = match node.text() {
+            r"'\''" => "a quote needs no escape: write `'''`",
+            _ => {
+                r"the escapes are '\n', '\t' and '\\'; for another character, write its code as an integer"
+            }
+        };
+        return Err(node
+            .error(
+                "invalid-literal",
+                "t-code has no such escape in a character",
+            )
+            .help(help)
+            .into());
+    }
+    Ok(match node.text() {
         r"'\n'" if is_assigned => b'\n'.into(),
         r"'\t'" if is_assigned => b'\t'.into(),
         text => text.as_bytes().get(1).map_or(0, |&byte| byte as i8 as u32),
-    }
+    })
 }
 
 /// The warning for an escape that [`character`] leaves as a backslash.
-pub fn escape_trap(node: Syntax, is_assigned: bool) -> Option<Diagnostic> {
-    let help = match node.text() {
+pub fn untranslated_escape(node: Syntax, is_assigned: bool) -> Option<Diagnostic> {
+    let text = node.text();
+    let help = match text {
         r#"'\"'"# => "write `'\"'`, without the backslash".to_owned(),
-        text @ (r"'\n'" | r"'\t'") if !is_assigned => {
-            format!("emit `%1 = {text}` first, and use `%1` here")
-        }
+        r"'\n'" | r"'\t'" if !is_assigned => format!("emit `%1 = {text}` first, and use `%1` here"),
         _ => return None,
     };
-    let message = format!("tvm reads `{}` here as a backslash", node.text());
-    Some(
-        Diagnostic::warning("tvm-trap", message)
-            .at(node.span(), "its value is 92")
-            .help(help),
-    )
-}
-
-pub fn invalid_character(node: Syntax) -> Checked<u32> {
-    let help = match node.text() {
-        r"'\''" => "a quote needs no escape: write `'''`",
-        _ => {
-            r"the escapes are '\n', '\t' and '\\'; for another character, write its code as an integer"
-        }
-    };
-    refuse(
-        "invalid-literal",
-        node,
-        "t-code has no such escape in a character",
-        help,
-    )
+    let warning = node.span().warning(
+        "tvm-trap",
+        format!("tvm reads `{text}` here as a backslash"),
+    );
+    Some(warning.label("its value is 92").help(help))
 }
 
 pub fn string(node: Syntax) -> Checked<Vec<u8>> {
@@ -115,23 +84,22 @@ pub fn string(node: Syntax) -> Checked<Vec<u8>> {
         .copied();
     let mut bytes = Vec::new();
     while let Some(byte) = rest.next() {
-        bytes.push(
-            match (byte, if byte == b'\\' { rest.next() } else { None }) {
-                (_, None) => byte,
-                (_, Some(b'n')) => b'\n',
-                (_, Some(b't')) => b'\t',
-                (_, Some(plain @ (b'\\' | b'"' | b'\'' | b'r' | b'b' | b'f'))) => plain,
-                (_, Some(_)) => {
-                    let help = r#"the escapes are \n, \t, \\, \" and \'; write \\ for a backslash"#;
-                    return refuse(
+        let escaped = if byte == b'\\' { rest.next() } else { None };
+        bytes.push(match escaped {
+            None => byte,
+            Some(b'n') => b'\n',
+            Some(b't') => b'\t',
+            Some(plain @ (b'\\' | b'"' | b'\'' | b'r' | b'b' | b'f')) => plain,
+            Some(_) => {
+                let error = node
+                    .error(
                         "invalid-literal",
-                        node,
                         "this string has an escape that t-code lacks",
-                        help,
-                    );
-                }
-            },
-        );
+                    )
+                    .help(r#"the escapes are \n, \t, \\, \" and \'; write \\ for a backslash"#);
+                return Err(error.into());
+            }
+        });
     }
     Ok(bytes)
 }

@@ -1,6 +1,6 @@
 //! The words of t-code, and those that people write in their place.
 
-use crate::source::did_you_mean;
+use crate::source::{did_you_mean, look_up};
 
 /// Each keyword that starts an instruction, and how to use it.
 const INSTRUCTIONS: [(&str, &str); 16] = [
@@ -62,10 +62,7 @@ const OTHERS: [&str; 10] = [
 ];
 
 pub fn usage(word: &str) -> Option<&'static str> {
-    INSTRUCTIONS
-        .iter()
-        .find(|(keyword, _)| *keyword == word)
-        .map(|&(_, usage)| usage)
+    look_up(&INSTRUCTIONS, word)
 }
 
 pub fn is_reserved(word: &str) -> bool {
