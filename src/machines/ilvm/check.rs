@@ -1,34 +1,33 @@
-//! The statements that would be faults. ILVM minds them only when it gets there, so they are warnings.
+//! Finds the ILVM statements that would be faults. The machine objects only when it gets there, so
+//! they are warnings.
 
 use std::collections::HashSet;
 
-use super::ir::{Action, Limits, Module, Operand, Place};
-use crate::source::{Diagnostic, Severity, Span};
+use super::ir::{Action, Limits, Module, Place};
+use crate::source::{Diagnostic, Span};
 
 pub fn missing_blocks(module: &Module) -> Vec<Diagnostic> {
-    let gotos = module
-        .instructions
-        .iter()
-        .filter(|instruction| instruction.action == Action::GotoComputed);
-    let warnings = gotos.filter_map(|goto| match goto.sources[0]? {
-        Operand {
-            place: Place::Literal(number),
-            span,
-        } => Some(as_warning(missing_block(number), span)),
-        _ => None,
-    });
-    warnings.collect()
+    let mut warnings = Vec::new();
+    for instruction in &module.instructions {
+        // Lowering has made a plain `Goto` of each one whose literal names a block.
+        if instruction.action == Action::GotoComputed
+            && let Some(operand) = instruction.sources[0]
+            && let Place::Literal(number) = operand.place
+        {
+            warnings.push(as_warning(missing_block(number), operand.span));
+        }
+    }
+    warnings
 }
 
 /// One warning for each register, where it is first named.
 pub fn missing_registers(module: &Module, limits: Limits) -> Vec<Diagnostic> {
     let mut seen = HashSet::new();
-    let missing = module
+    module
         .instructions
         .iter()
-        .filter_map(|instruction| instruction.register_beyond(limits));
-    let firsts = missing.filter(|&(number, _)| seen.insert(number));
-    firsts
+        .filter_map(|instruction| instruction.register_beyond(limits))
+        .filter(|&(number, _)| seen.insert(number))
         .map(|(number, span)| as_warning(missing_register(number, limits), span))
         .collect()
 }
@@ -53,9 +52,7 @@ pub fn missing_register(number: u32, limits: Limits) -> Diagnostic {
 }
 
 fn as_warning(fault: Diagnostic, span: Span) -> Diagnostic {
-    Diagnostic {
-        severity: Severity::Warning,
-        ..fault
-    }
-    .at(span, "a fault if the run gets here")
+    fault
+        .into_warning()
+        .at(span, "a fault if the run gets here")
 }

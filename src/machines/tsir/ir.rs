@@ -2,13 +2,48 @@
 
 use std::ops::Range;
 
-use crate::source::{Diagnostic, Sources, Span};
+use crate::source::{Sources, Span};
 use crate::vm::{Outline, Pc};
 
 /// The registers that one frame may have. Their numbers do not matter.
 pub const MAX_FRAME: usize = 1 << 20;
 /// The layout of instructions that cannot be reached.
 pub const NO_LAYOUT: u32 = 0;
+
+/// tsvm reads 32 operands, and the procedure's name is one.
+pub const MAX_ARGUMENTS: usize = 31;
+
+/// Each mnemonic with its operands: a letter for each register, `s` for a register or literal, and
+/// capitals for a name.
+pub const FORMS: [(&str, Action, &str); 20] = [
+    ("mov", Action::Copy, "d, s"),
+    ("add", Action::Add, "d, a, b"),
+    ("sub", Action::Subtract, "d, a, b"),
+    ("mul", Action::Multiply, "d, a, b"),
+    ("div", Action::Divide, "d, a, b"),
+    ("mod", Action::Remainder, "d, a, b"),
+    ("cmp<", Action::Less, "d, a, b"),
+    ("cmp<=", Action::LessOrEqual, "d, a, b"),
+    ("cmp>", Action::Less, "d, a, b"),
+    ("cmp>=", Action::LessOrEqual, "d, a, b"),
+    ("cmp=", Action::Equal, "d, a, b"),
+    ("cmp==", Action::Equal, "d, a, b"),
+    ("ld", Action::Load, "d, p"),
+    ("st", Action::Store, "v, p"),
+    ("jmp", Action::Jump, "LABEL"),
+    ("jz", Action::JumpIfZero, "c, LABEL"),
+    ("jnz", Action::JumpUnlessZero, "c, LABEL"),
+    ("call", Action::Call, "PROCEDURE"),
+    ("ret", Action::Return, ""),
+    ("nop", Action::Nop, ""),
+];
+
+pub const BUILT_INS: [(&str, Action); 4] = [
+    ("iget", Action::Get),
+    ("iput", Action::Put),
+    ("mem", Action::Allocate),
+    ("rel", Action::Release),
+];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Action {
@@ -35,8 +70,8 @@ pub enum Action {
     Put,
     Allocate,
     Release,
-    /// A line that is a fault when it is reached.
-    Wrong,
+    /// Stands for a [`Mistake`], and is a fault when it is reached.
+    Invalid,
     /// What follows the last instruction.
     End,
 }
@@ -55,6 +90,11 @@ impl Action {
 
     pub fn is_jump(self) -> bool {
         self == Self::Jump || self.is_branch()
+    }
+
+    /// Whether the instruction after it can be the next to run in its frame.
+    pub fn falls_through(self) -> bool {
+        !matches!(self, Self::Jump | Self::Return | Self::Invalid | Self::End)
     }
 
     /// Whether its first register is only written.
@@ -79,7 +119,7 @@ pub struct Instruction {
     pub action: Action,
     /// Its part of [`Module::operands`].
     pub operands: Range<u32>,
-    /// The literal, the instruction that it goes to, or the index in [`Module::wrong`].
+    /// The literal, the instruction that it goes to, or the index in [`Module::mistakes`].
     pub link: i64,
 }
 
@@ -90,11 +130,8 @@ impl Instruction {
 
     /// The instructions that can come next in the same frame.
     pub fn successors(&self, pc: usize) -> impl Iterator<Item = usize> + use<> {
-        let goes_on = !matches!(
-            self.action,
-            Action::Jump | Action::Return | Action::Wrong | Action::End
-        );
-        goes_on
+        self.action
+            .falls_through()
             .then_some(pc + 1)
             .into_iter()
             .chain(self.action.is_jump().then_some(self.link as usize))
@@ -112,6 +149,28 @@ pub struct Frames {
     pub slots: Vec<u32>,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Problem {
+    UnknownMnemonic,
+    UnknownLabel,
+    UnknownProcedure,
+    TooFewOperands,
+    TooManyArguments,
+    NotRegister,
+    /// It is neither a register nor a literal.
+    NotValue,
+    HugeLiteral,
+}
+
+/// A statement that cannot be run. It is put into words only if it is shown.
+#[derive(Clone, Copy, Debug)]
+pub struct Mistake {
+    pub problem: Problem,
+    /// The word at fault.
+    pub span: Span,
+    pub statement: Span,
+}
+
 pub struct Module {
     pub sources: Sources,
     pub outline: Outline,
@@ -120,7 +179,7 @@ pub struct Module {
     pub operands: Vec<Operand>,
     pub frames: Frames,
     pub main: Pc,
-    pub wrong: Vec<super::lower::Mistake>,
+    pub mistakes: Vec<Mistake>,
 }
 
 impl Module {
@@ -130,14 +189,5 @@ impl Module {
 
     pub fn slots(&self, pc: Pc) -> &[u32] {
         &self.frames.slots[self.instructions[pc.index()].operand_indices()]
-    }
-
-    /// The fault of an [`Action::Wrong`] or [`Action::End`].
-    pub fn fault_at(&self, pc: Pc) -> Diagnostic {
-        let instruction = &self.instructions[pc.index()];
-        match instruction.action {
-            Action::Wrong => self.wrong[instruction.link as usize].describe(self, true),
-            _ => super::check::missing_return(self),
-        }
     }
 }

@@ -2,72 +2,62 @@
 
 use fastrand::Rng;
 
+use crate::source::generator::Generator;
 use crate::vm::Sample;
 
 const PROCEDURES: usize = 4;
-/// Random instructions use the registers below this. r20 points at a region, and loops count in r30 and up.
+/// Random instructions use the registers below this. r20 points at a region, and loops count in r30
+/// and up.
 const SCRATCH: usize = 6;
 
-pub fn sample(random: &mut Rng) -> Sample {
-    let input = (0..400)
-        .map(|_| format!("{} ", random.i32(-50..50)))
-        .collect();
-    let mut writer = Writer {
-        random,
-        lines: Vec::new(),
-        labels: 0,
-    };
-    for index in 0..PROCEDURES {
-        writer.procedure(index);
-    }
-    Sample {
-        text: writer.lines.join("\n") + "\n",
-        input,
-    }
+pub fn sample(rng: &mut Rng) -> Sample {
+    let input = (0..400).map(|_| format!("{} ", rng.i32(-50..50))).collect();
+    let text = Generator::generate(rng, Procedure(0), |generator| {
+        (0..PROCEDURES).for_each(|index| generator.procedure(index))
+    });
+    Sample { text, input }
 }
 
-struct Writer<'a> {
-    random: &'a mut Rng,
-    lines: Vec<String>,
-    labels: usize,
-}
+/// The number of the procedure that is being written. It calls only later ones.
+struct Procedure(usize);
 
-impl Writer<'_> {
+impl Generator<'_, Procedure> {
     fn procedure(&mut self, index: usize) {
-        self.lines.push(if index == 0 {
+        self.state = Procedure(index);
+        self.line(if index == 0 {
             "proc main".into()
         } else {
             format!("proc p{index}")
         });
-        self.lines.push("mov r20, 68; call mem, r20".into());
+        self.line("mov r20, 68; call mem, r20");
         for register in 1..SCRATCH - 1 {
-            self.lines
-                .push(format!("mov r{register}, {}", self.random.i32(-9..30)));
+            let value = self.rng.i32(-9..30);
+            self.line(format!("mov r{register}, {value}"));
         }
-        self.statements(index, 0);
-        let release = if self.random.u8(..4) == 0 {
+        self.statements(0);
+        let release = if self.one_in(4) {
             "nop"
         } else {
             "call rel, r20"
         };
-        self.lines
-            .push(format!("call iput, r1\n{release}\nmov r0, r2\nret"));
+        self.line(format!("call iput, r1\n{release}\nmov r0, r2\nret"));
     }
 
-    fn statements(&mut self, procedure: usize, depth: usize) {
-        for _ in 0..self.random.usize(2..8 - 2 * depth) {
-            self.statement(procedure, depth);
+    fn statements(&mut self, depth: usize) {
+        for _ in 0..self.rng.usize(2..8 - 2 * depth) {
+            self.statement(depth);
         }
     }
 
-    fn statement(&mut self, procedure: usize, depth: usize) {
-        let [d, a, b] = [(); 3].map(|()| format!("r{}", self.random.usize(..SCRATCH)));
+    fn statement(&mut self, depth: usize) {
+        let [d, a, b] = [(); 3].map(|()| format!("r{}", self.rng.usize(..SCRATCH)));
         let test = self.pick(&["cmp<", "cmp<=", "cmp>", "cmp>=", "cmp=", "cmp=="]);
         let arithmetic = self.pick(&["add", "sub", "mul"]);
-        let (number, transfer) = (self.random.i32(1..9), self.pick(&["ld", "st"]));
-        self.labels += 1;
-        let label = format!("L{}", self.labels);
-        let line = match self.random.u8(..14) {
+        let number = self.rng.i32(1..9);
+        let transfer = self.pick(&["ld", "st"]);
+        let label = format!("L{}", self.label());
+        let Procedure(procedure) = self.state;
+        let line = match self.rng.u8(..14) {
             0 => format!("mov {d}, {a}"),
             1 => format!("mov {b}, {number}\n{arithmetic} {d}, {a}, {b}"),
             2 => format!(
@@ -82,37 +72,32 @@ impl Writer<'_> {
             5 => format!("call {}, {d}", self.pick(&["iget", "iput"])),
             6 | 7 if procedure + 1 < PROCEDURES && depth < 2 => {
                 let arguments: Vec<String> =
-                    [d, a, b].into_iter().take(self.random.usize(..4)).collect();
+                    [d, a, b].into_iter().take(self.rng.usize(..4)).collect();
                 format!(
                     "call p{}, {}",
-                    self.random.usize(procedure + 1..PROCEDURES),
+                    self.rng.usize(procedure + 1..PROCEDURES),
                     arguments.join(", ")
                 )
             }
             8 | 9 if depth < 2 => {
                 let jump = self.pick(&["jz", "jnz"]);
-                self.lines
-                    .push(format!("{test} {d}, {a}, {b}\n{jump} {d}, {label}"));
-                self.statements(procedure, depth + 1);
+                self.line(format!("{test} {d}, {a}, {b}\n{jump} {d}, {label}"));
+                self.statements(depth + 1);
                 format!("{label}:")
             }
             10 | 11 if depth < 2 => {
                 let counter = format!("r{}", 30 + depth);
-                self.lines.push(format!(
+                self.line(format!(
                     "mov {counter}, 3\n{label}:\njz {counter}, {label}.end"
                 ));
-                self.statements(procedure, depth + 1);
+                self.statements(depth + 1);
                 format!("mov r23, 1\nsub {counter}, {counter}, r23\njmp {label}\n{label}.end:")
             }
-            12 if self.random.u8(..10) == 0 => self
+            12 if self.one_in(10) => self
                 .pick(&["ld r1, r2", "div r1, r2, r5", "call rel, r20"])
                 .into(),
             _ => format!("{arithmetic} {d}, {a}, {b}"),
         };
-        self.lines.push(line);
-    }
-
-    fn pick(&mut self, words: &[&'static str]) -> &'static str {
-        words[self.random.usize(..words.len())]
+        self.line(line);
     }
 }

@@ -1,17 +1,15 @@
-//! From the tree to the [`Module`]: blocks, and the rule that each body ends in exactly one way out.
+//! Lowers an ILVM syntax tree to a [`Module`]: its blocks, and the rule that each body ends in
+//! exactly one way out.
 
 mod statement;
-mod unreadable;
+mod syntax_errors;
 
-use std::collections::BTreeMap;
-use std::collections::btree_map::Entry;
 use std::rc::Rc;
 
 use tree_sitter::Tree;
 
 use super::ir::{Action, Instruction, MAX_SLOTS, Module, Place, USUAL_REGISTERS};
-use crate::source::syntax::Syntax;
-use crate::source::{Diagnostic, FileId, Sources, Span};
+use crate::source::{Diagnostic, Sources, Span, SymbolTable, Syntax};
 use crate::vm::{Lowered, Outline, Pc, Symbol};
 
 /// Of `ifz` inside `ifz`.
@@ -21,7 +19,7 @@ const MAX_NESTING: usize = 10_000;
 struct Lowering {
     outline: Outline,
     instructions: Vec<Instruction>,
-    blocks: BTreeMap<i32, (Pc, Span)>,
+    blocks: SymbolTable<i32, Pc>,
     diagnostics: Vec<Diagnostic>,
 }
 
@@ -29,177 +27,125 @@ struct Lowering {
 struct Pending<'a> {
     body: Syntax<'a>,
     nesting: usize,
-    /// The `ifz` whose second arm it is.
-    otherwise_of: Option<Pc>,
+    /// The `ifz` whose `else` arm it is.
+    else_of: Option<Pc>,
 }
 
 pub fn lower(sources: &Sources, trees: &[Tree]) -> Lowered {
-    let root = Syntax::root(&trees[0], FileId(0), sources.first().text());
+    let root = Syntax::first_root(sources, trees);
     let mut lowering = Lowering {
-        diagnostics: unreadable::explain(root, sources),
+        diagnostics: syntax_errors::explain(root, sources),
         ..Lowering::default()
     };
-    root.children()
-        .filter(|node| node.kind() == "block")
-        .for_each(|block| lowering.block(block));
-    if !root.node.has_error() && !lowering.blocks.contains_key(&0) {
+    for block in root.children().filter(|node| node.kind() == "block") {
+        lowering.block(block);
+    }
+    if !root.node.has_error() && lowering.blocks.get(&0).is_none() {
         let first = lowering
             .outline
             .functions
             .first()
             .map_or(Span::default(), |block| block.span);
-        lowering.report(
-            Diagnostic::error("missing-main", "there is no `block 0` to start in").at(first, ""),
-        );
+        lowering
+            .diagnostics
+            .push(first.error("missing-main", "there is no `block 0` to start in"));
     }
+    lowering.resolve_gotos();
     lowering.finish(sources)
 }
 
 impl Lowering {
-    fn report(&mut self, diagnostic: Diagnostic) {
-        self.diagnostics.push(diagnostic);
-    }
-
-    fn next_pc(&self) -> Pc {
-        Pc(self.instructions.len() as u32)
-    }
-
     fn block(&mut self, block: Syntax) {
         let (Some(literal), Some(body)) = (block.field("number"), block.field("body")) else {
             return;
         };
-        let (pc, span) = (self.next_pc(), block.span().to(literal.span()));
-        if let Some(number) = self.integer(literal) {
-            self.outline.functions.push(Symbol {
-                name: format!("block {number}"),
-                pc,
-                span,
-            });
-            match self.blocks.entry(number) {
-                Entry::Vacant(entry) => _ = entry.insert((pc, span)),
-                Entry::Occupied(first) => {
-                    let error = Diagnostic::error(
-                        "duplicate-block",
-                        format!("there are two blocks numbered {number}"),
-                    );
-                    self.diagnostics
-                        .push(error.at(span, "again here").at(first.get().1, "first here"));
-                }
+        let pc = self.outline.next_pc();
+        let span = block.to(literal);
+        if let Some(number) = statement::integer(literal, &mut self.diagnostics) {
+            self.outline
+                .functions
+                .push(Symbol::new(format!("block {number}"), pc.index(), span));
+            if let Some(duplicate) = self.blocks.define(number, pc, span) {
+                self.diagnostics.push(duplicate.error(
+                    "duplicate-block",
+                    format!("there are two blocks numbered {number}"),
+                ));
             }
         }
-        // No recursion, since the nesting is the program's to choose.
+        // A stack of our own in place of recursion, since the program chooses how deep it nests.
         let mut pending = vec![Pending {
             body,
             nesting: 0,
-            otherwise_of: None,
+            else_of: None,
         }];
-        while let Some(Pending {
-            body,
-            nesting,
-            otherwise_of,
-        }) = pending.pop()
-        {
-            if let Some(test) = otherwise_of {
-                self.instructions[test.index()].link = self.next_pc();
+        while let Some(next) = pending.pop() {
+            if let Some(test) = next.else_of {
+                self.instructions[test.index()].link = self.outline.next_pc();
             }
-            let Some(ifz) = self.body(body) else { continue };
-            let test = Pc(self.next_pc().0 - 1);
-            if nesting == MAX_NESTING {
-                let error = Diagnostic::error(
+            let Some(ifz) = self.body(next.body) else {
+                continue;
+            };
+            let test = Pc(self.outline.next_pc().0 - 1);
+            if next.nesting == MAX_NESTING {
+                let error = self.outline.span(test).error(
                     "limit",
                     format!("`ifz` is nested more than {MAX_NESTING} deep"),
                 );
-                return self.report(
-                    error
-                        .at(self.outline.span(test), "")
-                        .help("move inner arms into blocks of their own"),
-                );
+                return self
+                    .diagnostics
+                    .push(error.help("move inner arms into blocks of their own"));
             }
-            let arm = |name, otherwise_of| {
-                Some(Pending {
-                    body: ifz.field(name)?,
-                    nesting: nesting + 1,
-                    otherwise_of,
-                })
-            };
-            pending.extend(
-                [arm("else", Some(test)), arm("then", None)]
-                    .into_iter()
-                    .flatten(),
-            );
+            // The `then` arm goes on top, so that its code follows the test.
+            for (arm, else_of) in [("else", Some(test)), ("then", None)] {
+                if let Some(body) = ifz.field(arm) {
+                    pending.push(Pending {
+                        body,
+                        nesting: next.nesting + 1,
+                        else_of,
+                    });
+                }
+            }
         }
     }
 
     /// Lowers the statements of a body, and gives the `ifz` that it ends in.
     fn body<'a>(&mut self, body: Syntax<'a>) -> Option<Syntax<'a>> {
-        let is_readable = !body.node.has_error();
-        let mut statements = body
-            .children()
-            .filter(|node| !node.node.is_extra() && !node.node.is_error());
-        let last = statements.find(|&statement| {
-            self.statement(statement);
-            matches!(statement.kind(), "goto" | "exit" | "abort" | "ifz")
-        });
-        let brace = Span {
-            start: body.span().end.saturating_sub(1),
-            ..body.span()
-        };
-        let end = self.outline.span(self.next_pc());
-        let error = match (last, statements.next()) {
-            _ if !is_readable => None,
-            (None, _) => Some(
-                Diagnostic::error(
-                    "missing-end",
-                    "control reaches this `}`, but nothing falls through in ILVM",
-                )
-                .at(brace, "")
-                .help("end each block and each arm with `goto`, `exit`, `abort` or `ifz`"),
-            ),
-            (Some(last), _) if last.kind() == "ifz" && last.field("else").is_none() => Some(
-                Diagnostic::error("syntax", "this `ifz` has no `else`")
-                    .at(end, "")
-                    .help("write `ifz v { ... } else { ... }`"),
-            ),
-            (Some(last), Some(next)) => Some(
-                Diagnostic::error(
-                    "unreachable",
-                    format!("nothing may follow `{}`", last.kind()),
-                )
-                .at(statement::head(next), "this can never run")
-                .at(end, "control leaves here")
-                .help("put what follows in a block of its own, and `goto` it"),
-            ),
-            (Some(_), None) => None,
-        };
-        self.diagnostics.extend(error);
-        last.filter(|last| last.kind() == "ifz")
+        let mut statements = body.parts().filter(|node| !node.node.is_error());
+        let mut way_out = None;
+        for node in statements.by_ref() {
+            let instruction = statement::lower(node, &mut self.diagnostics);
+            self.outline
+                .add_instruction(statement::head(node), instruction.action == Action::IfZero);
+            self.instructions.push(instruction);
+            if matches!(node.kind(), "goto" | "exit" | "abort" | "ifz") {
+                way_out = Some(node);
+                break;
+            }
+        }
+        if !body.node.has_error() {
+            self.diagnostics
+                .extend(check_ending(body, way_out, statements.next()));
+        }
+        way_out.filter(|last| last.kind() == "ifz")
+    }
+
+    /// Makes a direct jump of each `goto` whose operand is the number of a block.
+    fn resolve_gotos(&mut self) {
+        for instruction in &mut self.instructions {
+            if instruction.action == Action::GotoComputed
+                && let Some(operand) = instruction.sources[0]
+                && let Place::Literal(number) = operand.place
+                && let Some(block) = self.blocks.get(&number)
+            {
+                instruction.action = Action::Goto;
+                instruction.link = block;
+            }
+        }
     }
 
     fn finish(mut self, sources: &Sources) -> Lowered {
-        for instruction in self
-            .instructions
-            .iter_mut()
-            .filter(|one| one.action == Action::GotoComputed)
-        {
-            if let Some(Place::Literal(number)) =
-                instruction.sources[0].map(|operand| operand.place)
-                && let Some(&(block, _)) = self.blocks.get(&number)
-            {
-                (instruction.action, instruction.link) = (Action::Goto, block);
-            }
-        }
-        let Self {
-            outline,
-            instructions,
-            blocks,
-            mut diagnostics,
-        } = self;
-        let named = sorted(
-            instructions
-                .iter()
-                .flat_map(Instruction::operands)
-                .map(|operand| operand.place),
-        );
+        let operands = self.instructions.iter().flat_map(Instruction::operands);
+        let named = sorted(operands.map(|operand| operand.place));
         let places = sorted(
             (0..USUAL_REGISTERS)
                 .map(Place::Register)
@@ -208,35 +154,66 @@ impl Lowering {
         if places.len() > MAX_SLOTS {
             let message =
                 format!("the program has more than {MAX_SLOTS} different registers and literals");
-            diagnostics.push(Diagnostic::error("limit", message).at(Span::default(), ""));
+            self.diagnostics
+                .push(Span::default().error("limit", message));
         }
         let registers = named
             .iter()
             .take_while(|place| matches!(place, Place::Register(_)));
         let module = Module {
             sources: sources.clone(),
-            outline: outline.clone(),
-            instructions,
-            blocks: blocks
-                .into_iter()
-                .map(|(number, (pc, _))| (number, pc))
-                .collect(),
+            outline: self.outline.clone(),
+            instructions: self.instructions,
+            blocks: sorted(self.blocks.into_entries()),
             named_registers: registers
                 .map(|one| places.partition_point(|other| other < one) as u32)
                 .collect(),
             places,
         };
         Lowered {
-            outline,
-            diagnostics,
+            outline: self.outline,
+            diagnostics: self.diagnostics,
             code: Some(Rc::new(module)),
         }
     }
 }
 
-fn sorted(places: impl Iterator<Item = Place>) -> Vec<Place> {
-    let mut places: Vec<Place> = places.collect();
-    places.sort_unstable();
-    places.dedup();
-    places
+/// `way_out` is the first statement of `body` that control cannot pass, and `next` the one after
+/// it.
+fn check_ending(body: Syntax, way_out: Option<Syntax>, next: Option<Syntax>) -> Option<Diagnostic> {
+    let Some(last) = way_out else {
+        let brace = Span {
+            start: body.span().end.saturating_sub(1),
+            ..body.span()
+        };
+        let error = brace.error(
+            "missing-end",
+            "control reaches this `}`, but nothing falls through in ILVM",
+        );
+        return Some(
+            error.help("end each block and each arm with `goto`, `exit`, `abort` or `ifz`"),
+        );
+    };
+    Some(if last.kind() == "ifz" && last.field("else").is_none() {
+        statement::head(last)
+            .error("syntax", "this `ifz` has no `else`")
+            .help("write `ifz v { ... } else { ... }`")
+    } else {
+        statement::head(next?)
+            .error(
+                "unreachable",
+                format!("nothing may follow `{}`", last.kind()),
+            )
+            .label("this can never run")
+            .at(statement::head(last), "control leaves here")
+            .help("put what follows in a block of its own, and `goto` it")
+    })
+}
+
+/// Without repeats.
+fn sorted<T: Ord>(items: impl Iterator<Item = T>) -> Vec<T> {
+    let mut items: Vec<T> = items.collect();
+    items.sort_unstable();
+    items.dedup();
+    items
 }

@@ -1,8 +1,8 @@
 //! Gives each register a slot in its frame.
 //!
-//! Compilers often number their registers through the whole file, so a frame has only those that its code names.
-//! A jump keeps the frame and may go anywhere, so "its code" is all that is joined by jumps and by falling
-//! through, whatever the `proc` lines say.
+//! Compilers often number their registers through the whole file, so a frame has only those that
+//! its code names. A jump keeps the frame and may go anywhere, so "its code" is all that is joined
+//! by jumps and by falling through, whatever the `proc` lines say.
 
 use crate::machines::tsir::ir::{Action, Frames, Instruction, NO_LAYOUT, Operand};
 use crate::vm::Pc;
@@ -52,7 +52,7 @@ pub fn lay_out(instructions: &[Instruction], operands: &[Operand], main: Pc) -> 
     }
 }
 
-/// Numbers the instructions so that those that can share a frame have the same number.
+/// Numbers the instructions so that those that can run in one frame have the same number.
 fn group(instructions: &[Instruction], entries: impl Iterator<Item = usize>) -> Vec<u32> {
     let mut groups = vec![NO_LAYOUT; instructions.len()];
     // A union-find forest: each group points at one that it has been merged into, or at itself.
@@ -80,6 +80,7 @@ fn group(instructions: &[Instruction], entries: impl Iterator<Item = usize>) -> 
         .collect()
 }
 
+/// The group that `group` has ended up in. Each step also halves the path for later searches.
 fn root(merged_into: &mut [u32], mut group: u32) -> u32 {
     while merged_into[group as usize] != group {
         let grandparent = merged_into[merged_into[group as usize] as usize];

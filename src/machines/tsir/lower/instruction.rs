@@ -1,111 +1,76 @@
-//! One statement, and what can be wrong with it.
+//! Lowers one TSIR statement, by the form that its mnemonic has.
 
-use super::Lowering;
-use super::mistake::{Mistake, Problem};
-use crate::machines::tsir::ir::{Action, Instruction, Operand};
-use crate::source::syntax::Syntax;
-use crate::source::{Diagnostic, Span};
+use crate::machines::tsir::ir::{
+    Action, BUILT_INS, FORMS, Instruction, MAX_ARGUMENTS, Mistake, Operand, Problem,
+};
+use crate::source::{Diagnostic, Span, SymbolTable, Syntax, look_up};
 use crate::vm::Pc;
 
-/// tsvm reads 32 operands, and the procedure's name is one.
-pub const MAX_ARGUMENTS: usize = 31;
+/// The error has the word at fault.
+type Parsed<T> = Result<T, (Problem, Span)>;
 
-/// Each mnemonic with its operands: a letter for each register, `s` for a register or literal, and capitals for
-/// a name.
-pub const FORMS: [(&str, Action, &str); 20] = [
-    ("mov", Action::Copy, "d, s"),
-    ("add", Action::Add, "d, a, b"),
-    ("sub", Action::Subtract, "d, a, b"),
-    ("mul", Action::Multiply, "d, a, b"),
-    ("div", Action::Divide, "d, a, b"),
-    ("mod", Action::Remainder, "d, a, b"),
-    ("cmp<", Action::Less, "d, a, b"),
-    ("cmp<=", Action::LessOrEqual, "d, a, b"),
-    ("cmp>", Action::Less, "d, a, b"),
-    ("cmp>=", Action::LessOrEqual, "d, a, b"),
-    ("cmp=", Action::Equal, "d, a, b"),
-    ("cmp==", Action::Equal, "d, a, b"),
-    ("ld", Action::Load, "d, p"),
-    ("st", Action::Store, "v, p"),
-    ("jmp", Action::Jump, "LABEL"),
-    ("jz", Action::JumpIfZero, "c, LABEL"),
-    ("jnz", Action::JumpUnlessZero, "c, LABEL"),
-    ("call", Action::Call, "PROCEDURE"),
-    ("ret", Action::Return, ""),
-    ("nop", Action::Nop, ""),
-];
-
-pub const BUILT_INS: [(&str, Action); 4] = [
-    ("iget", Action::Get),
-    ("iput", Action::Put),
-    ("mem", Action::Allocate),
-    ("rel", Action::Release),
-];
-
-pub fn built_in(name: &str) -> Option<Action> {
-    BUILT_INS
-        .iter()
-        .find(|(known, _)| *known == name)
-        .map(|&(_, action)| action)
+/// What the statements of a program add to as they are lowered.
+#[derive(Default)]
+pub struct Lowering<'a> {
+    /// Labels and procedures, which share one namespace.
+    pub names: SymbolTable<&'a str, Pc>,
+    pub operands: Vec<Operand>,
+    pub mistakes: Vec<Mistake>,
+    pub diagnostics: Vec<Diagnostic>,
 }
 
 impl Lowering<'_> {
-    pub(super) fn instruction(&mut self, statement: Syntax) {
+    pub fn instruction(&mut self, statement: Syntax) -> Instruction {
         let first = self.operands.len();
         let (action, link) = self.read(statement).unwrap_or_else(|(problem, span)| {
             self.operands.truncate(first);
-            self.wrong.push(Mistake {
+            self.mistakes.push(Mistake {
                 problem,
                 span,
                 statement: statement.span(),
             });
-            (Action::Wrong, self.wrong.len() as i64 - 1)
+            (Action::Invalid, self.mistakes.len() as i64 - 1)
         });
-        if action.is_branch() {
-            self.outline
-                .branches
-                .push(Pc(self.instructions.len() as u32));
-        } else if let Some((name, _)) = BUILT_INS.iter().find(|(_, known)| *known == action) {
-            self.outline
-                .built_in_calls
-                .push((name, Pc(self.instructions.len() as u32)));
-        }
-        self.instructions.push(Instruction {
+        Instruction {
             action,
             operands: first as u32..self.operands.len() as u32,
             link,
-        });
+        }
     }
 
     /// Adds the statement's registers to the operands, and gives its action and link.
-    fn read(&mut self, statement: Syntax) -> Result<(Action, i64), (Problem, Span)> {
-        let mut words = statement.children().filter(|word| !word.node.is_extra());
+    fn read(&mut self, statement: Syntax) -> Parsed<(Action, i64)> {
+        let mut words = statement.parts();
         let mnemonic = words.next().unwrap_or(statement);
-        let form = FORMS.iter().find(|(name, ..)| *name == mnemonic.text());
-        let &(name, mut action, form) = form.ok_or((Problem::UnknownMnemonic, mnemonic.span()))?;
+        let form = FORMS.iter().find(|form| form.0 == mnemonic.text());
+        let &(name, mut action, roles) = form.ok_or((Problem::UnknownMnemonic, mnemonic.span()))?;
         let too_few = (Problem::TooFewOperands, statement.span());
         let mut link = 0;
-        for role in form.split(", ").filter(|role| !role.is_empty()) {
+        for role in roles.split_terminator(", ") {
             let word = words.next().ok_or(too_few)?;
-            match (role, built_in(word.text())) {
-                ("s", _) if word.kind() == "integer" => {
-                    (action, link) = (Action::Literal, self.literal(word)?)
+            match role {
+                "s" if word.kind() == "integer" => {
+                    action = Action::Literal;
+                    link = self.literal(word)?;
                 }
-                ("PROCEDURE", Some(built_in)) => action = built_in,
-                ("PROCEDURE", None) => link = self.target(word, Problem::UnknownProcedure)?,
-                ("LABEL", _) => link = self.target(word, Problem::UnknownLabel)?,
-                ("s", _) => self.register(word, Problem::NotValue)?,
-                _ => self.register(word, Problem::NotRegister)?,
+                "s" => self
+                    .register(word)
+                    .map_err(|(_, span)| (Problem::NotValue, span))?,
+                "PROCEDURE" if let Some(built_in) = look_up(&BUILT_INS, word.text()) => {
+                    action = built_in
+                }
+                "PROCEDURE" => link = self.target(word, Problem::UnknownProcedure)?,
+                "LABEL" => link = self.target(word, Problem::UnknownLabel)?,
+                _ => self.register(word)?,
             }
         }
         if action == Action::Call {
-            words
-                .by_ref()
-                .take(MAX_ARGUMENTS)
-                .try_for_each(|word| self.register(word, Problem::NotRegister))?;
+            for word in words.by_ref().take(MAX_ARGUMENTS) {
+                self.register(word)?;
+            }
         } else if action.is_call() {
             match words.next() {
-                Some(word) => self.register(word, Problem::NotRegister)?,
+                Some(word) => self.register(word)?,
                 None if action == Action::Get => {}
                 None => return Err(too_few),
             }
@@ -115,6 +80,7 @@ impl Lowering<'_> {
                 span: mnemonic.span(),
             });
         } else if name.starts_with("cmp>") {
+            // `a > b` runs as `b < a`.
             let last = self.operands.len() - 1;
             self.operands.swap(last - 1, last);
         }
@@ -122,31 +88,32 @@ impl Lowering<'_> {
             Some(word) if action == Action::Call => {
                 return Err((Problem::TooManyArguments, word.span()));
             }
-            Some(word) => self.surplus(word, action),
+            Some(word) => self.diagnostics.extend(surplus(word, action)),
             None => {}
         }
         Ok((action, link))
     }
 
-    fn register(&mut self, word: Syntax, otherwise: Problem) -> Result<(), (Problem, Span)> {
-        let number = Some(word)
-            .filter(|word| word.kind() == "register")
-            .and_then(|word| word.text()[1..].parse().ok());
-        self.operands.push(Operand {
-            number: number.ok_or((otherwise, word.span()))?,
-            span: word.span(),
-        });
-        Ok(())
+    fn register(&mut self, word: Syntax) -> Parsed<()> {
+        let span = word.span();
+        if word.kind() == "register"
+            && let Ok(number) = word.text()[1..].parse()
+        {
+            self.operands.push(Operand { number, span });
+            return Ok(());
+        }
+        Err((Problem::NotRegister, span))
     }
 
-    fn target(&self, word: Syntax, otherwise: Problem) -> Result<i64, (Problem, Span)> {
-        self.names
+    fn target(&self, word: Syntax, if_unknown: Problem) -> Parsed<i64> {
+        let pc = self
+            .names
             .get(word.text())
-            .map(|(pc, _)| pc.0.into())
-            .ok_or((otherwise, word.span()))
+            .ok_or((if_unknown, word.span()))?;
+        Ok(pc.0.into())
     }
 
-    fn literal(&mut self, word: Syntax) -> Result<i64, (Problem, Span)> {
+    fn literal(&mut self, word: Syntax) -> Parsed<i64> {
         let value: i64 = word
             .text()
             .parse()
@@ -156,24 +123,30 @@ impl Lowering<'_> {
                 "tsvm cuts this literal to 32 bits, which gives {}",
                 value as i32
             );
-            let warning =
-                Diagnostic::warning("wide-literal", message).at(word.span(), "tdbg keeps all 64");
-            self.warn(warning.help("build it from smaller numbers with `mul` and `add`"));
+            let warning = word
+                .span()
+                .warning("wide-literal", message)
+                .label("tdbg keeps all 64");
+            self.diagnostics
+                .push(warning.help("build it from smaller numbers with `mul` and `add`"));
         }
         Ok(value)
     }
+}
 
-    fn surplus(&mut self, word: Syntax, action: Action) {
-        let help = match action {
-            Action::Return if word.text() == "r0" => return,
-            Action::Return => Some(format!(
-                "`ret` always returns r0; put `mov r0, {}` before it",
-                word.text()
-            )),
-            _ if action.is_call() => Some("a built-in takes one register".to_owned()),
-            _ => None,
-        };
-        let warning = Diagnostic::warning("surplus-operand", "this operand is ignored");
-        self.warn(warning.at(word.span(), "").maybe_help(help));
-    }
+/// The warning for a word after the last operand.
+fn surplus(word: Syntax, action: Action) -> Option<Diagnostic> {
+    let warning = || {
+        word.span()
+            .warning("surplus-operand", "this operand is ignored")
+    };
+    Some(match action {
+        Action::Return if word.text() == "r0" => return None,
+        Action::Return => warning().help(format!(
+            "`ret` always returns r0; put `mov r0, {}` before it",
+            word.text()
+        )),
+        _ if action.is_call() => warning().help("a built-in takes one register"),
+        _ => warning(),
+    })
 }

@@ -1,15 +1,16 @@
-//! Says what is wrong where the tree has errors.
+//! Explains the syntax errors of an ILVM program.
 //!
-//! tree-sitter's error nodes cover whatever was cheapest to skip. The tokens are sound, though, so they are
-//! compared with the forms that a statement can have: the first that fits none is the place to show.
+//! tree-sitter's error nodes cover whatever was cheapest to skip. The tokens are sound, though, so
+//! they are compared with the forms that a statement can have: the first that fits none is the
+//! place to show. Reading then goes on from the likely start of the next statement, which textbooks
+//! call panic-mode recovery.
 
 use super::statement::later_dialect;
 use crate::source::printable::shorten;
-use crate::source::syntax::Syntax;
-use crate::source::{Diagnostic, Sources, Span, did_you_mean};
+use crate::source::{Diagnostic, Sources, Span, Syntax, did_you_mean};
 
-const OUTSIDE: [&str; 1] = ["block NUMBER {"];
-const INSIDE: [&str; 17] = [
+const TOP_LEVEL_FORMS: [&str; 1] = ["block NUMBER {"];
+const STATEMENT_FORMS: [&str; 17] = [
     "REGISTER = VALUE ;",
     "REGISTER = VALUE OPERATOR VALUE ;",
     "REGISTER = * VALUE ;",
@@ -41,26 +42,26 @@ pub fn explain(root: Syntax, sources: &Sources) -> Vec<Diagnostic> {
         .tokens()
         .filter(|token| token.kind() != "comment")
         .collect();
-    let mut reader = Reader {
+    let mut recognizer = Recognizer {
         sources,
         tokens: &tokens,
         next: 0,
         open: Vec::new(),
         errors: Vec::new(),
     };
-    while reader.next < tokens.len() {
-        reader.phrase();
+    while recognizer.next < tokens.len() {
+        recognizer.phrase();
     }
-    reader.close_block();
-    if reader.errors.is_empty() {
-        reader.errors.push(
-            Diagnostic::error("syntax", "this does not belong here").at(first_error.span(), ""),
-        );
+    recognizer.close_block();
+    if recognizer.errors.is_empty() {
+        recognizer
+            .errors
+            .push(first_error.error("syntax", "this does not belong here"));
     }
-    reader.errors
+    recognizer.errors
 }
 
-struct Reader<'a> {
+struct Recognizer<'a> {
     sources: &'a Sources,
     tokens: &'a [Syntax<'a>],
     next: usize,
@@ -69,34 +70,35 @@ struct Reader<'a> {
     errors: Vec<Diagnostic>,
 }
 
-impl Reader<'_> {
+impl Recognizer<'_> {
+    /// Reads as many tokens as fit some form, and reports an error unless they complete one.
     fn phrase(&mut self) {
         let rest = &self.tokens[self.next..];
         if rest[0].kind() == "block" {
             self.close_block();
         }
         let forms: &[&str] = if self.open.is_empty() {
-            &OUTSIDE
+            &TOP_LEVEL_FORMS
         } else {
-            &INSIDE
+            &STATEMENT_FORMS
         };
-        let agreement = |form: &str| {
+        let matching = |form: &str| {
             form.split(' ')
                 .zip(rest)
-                .take_while(|&(part, &token)| fits(part, token))
+                .take_while(|&(part, &token)| matches_part(part, token))
                 .count()
         };
-        let length = forms.iter().map(|form| agreement(form)).max().unwrap_or(0);
-        let closest = forms.iter().filter(|form| agreement(form) == length);
+        let length = forms.iter().map(|form| matching(form)).max().unwrap_or(0);
+        let closest = forms.iter().filter(|form| matching(form) == length);
         let wanted: Option<Vec<&str>> = closest.map(|form| form.split(' ').nth(length)).collect();
         let was_outside = self.open.is_empty();
-        self.pass(length);
+        self.advance(length);
         if let Some(wanted) = wanted {
             self.errors.push(self.unexpected(&wanted, length));
             if self.next_kind() == Some("else") && length == 0 && self.open.len() > 1 {
                 self.open.pop();
             }
-            self.recover(length, was_outside);
+            self.synchronize(length, was_outside);
         }
     }
 
@@ -104,7 +106,7 @@ impl Reader<'_> {
         self.tokens.get(self.next).map(|token| token.kind())
     }
 
-    fn pass(&mut self, count: usize) {
+    fn advance(&mut self, count: usize) {
         for token in &self.tokens[self.next..self.next + count] {
             match token.kind() {
                 "{" => self.open.push(token.span()),
@@ -117,7 +119,7 @@ impl Reader<'_> {
 
     fn close_block(&mut self) {
         if let Some(&brace) = self.open.last() {
-            let error = Diagnostic::error("syntax", "this `{` is never closed").at(brace, "");
+            let error = brace.error("syntax", "this `{` is never closed");
             self.errors
                 .push(error.help("a `}` is missing here or in one of the arms inside"));
         }
@@ -125,9 +127,9 @@ impl Reader<'_> {
     }
 
     /// Goes to where the next phrase is likely to start.
-    fn recover(&mut self, agreed: usize, was_outside: bool) {
+    fn synchronize(&mut self, matched: usize, was_outside: bool) {
         let rest = &self.tokens[self.next..];
-        let first = usize::from(agreed == 0);
+        let first = usize::from(matched == 0);
         let starts_phrase = |&index: &usize| match rest[index].kind() {
             "block" => true,
             _ if was_outside => false,
@@ -140,70 +142,62 @@ impl Reader<'_> {
         let skipped = (first..rest.len())
             .find(starts_phrase)
             .unwrap_or(rest.len());
-        self.pass(skipped);
+        self.advance(skipped);
         if was_outside {
             self.open.clear();
         }
     }
 
     fn starts_line(&self, index: usize) -> bool {
-        self.tokens[index - 1].node.end_position().row
-            < self.tokens[index].node.start_position().row
+        self.tokens[index - 1].last_row() < self.tokens[index].row()
     }
 
-    fn unexpected(&self, wanted: &[&str], agreed: usize) -> Diagnostic {
+    /// `wanted` has the parts that could have come after the `matched` tokens.
+    fn unexpected(&self, wanted: &[&str], matched: usize) -> Diagnostic {
         let expected = match wanted {
-            ["block"] => "`block`".to_owned(),
-            _ if self.next_kind() == Some("else") && agreed == 0 => "`}`".to_owned(),
-            _ if agreed == 0 => "a statement".to_owned(),
-            _ if wanted.contains(&";") => "`;`".to_owned(),
-            _ => describe(wanted[0]),
+            ["block"] => "`block`",
+            _ if self.next_kind() == Some("else") && matched == 0 => "`}`",
+            _ if matched == 0 => "a statement",
+            _ if wanted.contains(&";") => "`;`",
+            ["REGISTER", ..] => "a register",
+            ["NUMBER", ..] => "a number",
+            ["VALUE", ..] => "a register or a number",
+            _ => &format!("`{}`", wanted[0]),
         };
         let found = self
             .tokens
             .get(self.next)
-            .filter(|_| agreed == 0 || !self.starts_line(self.next));
+            .filter(|_| matched == 0 || !self.starts_line(self.next));
         let Some(found) = found else {
             let last = self.tokens[self.next - 1];
-            let message = format!("expected {expected} after `{}`", shorten(last.text(), 40));
-            return Diagnostic::error("syntax", message).at(last.span(), "");
+            let message = format!("expected {expected} after `{}`", last.excerpt());
+            return last.error("syntax", message);
         };
         let span = self.whole_word(found.span());
         let word = shorten(self.sources.text(span), 40);
-        let help = match (found.kind(), &*word) {
-            (_, "print_str") => return later_dialect(&word, span),
-            (_, "memsize") => Some("only later versions of ILVM have `memsize`".to_owned()),
-            (_, "if") => Some("the test is `ifz v { ... } else { ... }`".to_owned()),
-            ("}", _) if self.open.is_empty() => {
-                Some("there is one `}` too many before this".to_owned())
-            }
-            (";", _) if agreed == 0 => Some("no `;` follows a `}` or another `;`".to_owned()),
-            (_, "-") if wanted.contains(&"VALUE") => {
-                Some("to negate r1, write `0 - r1`".to_owned())
-            }
-            _ if word.starts_with('"') && found.kind() != "string" => {
-                Some("this quote is never closed".to_owned())
-            }
-            ("integer", _) if wanted == ["REGISTER"] => {
-                Some(format!("put {word} in a register first"))
-            }
-            _ if word.starts_with('#')
-                || self.sources.first().text()[span.start as usize..].starts_with("/*") =>
-            {
-                Some("a comment starts with `//`".to_owned())
-            }
-            _ if fits("OPERATOR", *found) && agreed > 1 => Some(
-                "a statement has one operator at most; put each result in a register".to_owned(),
-            ),
-            _ => did_you_mean(&word, KEYWORDS),
-        };
         let message = match span.start < found.span().start {
             true => format!("ILVM has no word `{word}`"),
             false => format!("expected {expected}, found `{word}`"),
         };
-        Diagnostic::error("syntax", message)
-            .at(span, "")
-            .maybe_help(help)
+        let error = span.error("syntax", message);
+        let is_comment = word.starts_with('#')
+            || self.sources.first().text()[span.start as usize..].starts_with("/*");
+        let help = match (found.kind(), &*word) {
+            (_, "print_str") => return later_dialect(&word, span),
+            (_, "memsize") => "only later versions of ILVM have `memsize`",
+            (_, "if") => "the test is `ifz v { ... } else { ... }`",
+            ("}", _) if self.open.is_empty() => "there is one `}` too many before this",
+            (";", _) if matched == 0 => "no `;` follows a `}` or another `;`",
+            (_, "-") if wanted.contains(&"VALUE") => "to negate r1, write `0 - r1`",
+            _ if word.starts_with('"') && found.kind() != "string" => "this quote is never closed",
+            ("integer", _) if wanted == ["REGISTER"] => &format!("put {word} in a register first"),
+            _ if is_comment => "a comment starts with `//`",
+            _ if matches_part("OPERATOR", *found) && matched > 1 => {
+                "a statement has one operator at most; put each result in a register"
+            }
+            _ => return error.maybe_help(did_you_mean(&word, KEYWORDS)),
+        };
+        error.help(help)
     }
 
     /// The lexer takes `printf` for `print` and a stray letter, but a reader sees one word.
@@ -222,7 +216,7 @@ impl Reader<'_> {
     }
 }
 
-fn fits(part: &str, token: Syntax) -> bool {
+fn matches_part(part: &str, token: Syntax) -> bool {
     let kind = token.kind();
     match part {
         "REGISTER" => kind == "register",
@@ -238,14 +232,5 @@ fn fits(part: &str, token: Syntax) -> bool {
                     .all(|sign| "+-*/%=<>!&|^".contains(sign))
         }
         _ => part == token.text(),
-    }
-}
-
-fn describe(part: &str) -> String {
-    match part {
-        "REGISTER" => "a register".to_owned(),
-        "NUMBER" => "a number".to_owned(),
-        "VALUE" => "a register or a number".to_owned(),
-        _ => format!("`{part}`"),
     }
 }
