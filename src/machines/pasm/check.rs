@@ -1,11 +1,11 @@
 //! Follows the stack's height through each function, to find calls and frames that do not add up.
 //!
-//! Each instruction is judged by the first path that reaches it. A path ends at anything that the text does
-//! not settle, such as a jump through memory, so what is reported is seldom in doubt.
+//! Each instruction is judged by the first path that reaches it. A path ends at anything that the
+//! text does not settle, such as a jump through memory, so what is reported is seldom in doubt.
 
 use std::collections::{BTreeMap, HashSet};
 
-use super::ir::{Action, Function, Instruction, Mode, Module, Type, Usage};
+use super::ir::{Action, Function, Instruction, Mode, Module, Operand, Type, Usage};
 use crate::source::printable::counted;
 use crate::source::{Diagnostic, Span};
 use crate::vm::Pc;
@@ -17,7 +17,8 @@ const LOOKAHEAD: usize = 500;
 struct Height {
     /// Bytes on the stack below the locals.
     pushed: i64,
-    /// Those of them that a negative `incsp` set aside, which may be variables rather than arguments.
+    /// Those of them that a negative `incsp` set aside, which may be variables rather than
+    /// arguments.
     reserved: i64,
     /// The `enter` that has not been left.
     enter: Option<usize>,
@@ -25,6 +26,7 @@ struct Height {
 
 struct Analysis<'a> {
     module: &'a Module,
+    /// The height before each instruction that a path has reached.
     before: Vec<Option<Height>>,
     mistakes: BTreeMap<Pc, Diagnostic>,
 }
@@ -44,12 +46,14 @@ pub fn mistakes(module: &Module) -> BTreeMap<Pc, Diagnostic> {
 }
 
 pub fn missing_leave(at: Span, enter: Option<Span>) -> Diagnostic {
-    let warning = Diagnostic::warning("missing-leave", "`return` without `leave`")
-        .at(at, "this pops a part of the frame, not the return address")
+    let warning = at
+        .warning("missing-leave", "`return` without `leave`")
+        .label("this pops a part of the frame, not the return address")
         .help("emit `leave` just before each `return` of a function that has an `enter`");
-    enter.into_iter().fold(warning, |warning, enter| {
-        warning.at(enter, "the frame was made here")
-    })
+    match enter {
+        Some(enter) => warning.at(enter, "the frame was made here"),
+        None => warning,
+    }
 }
 
 impl<'a> Analysis<'a> {
@@ -73,25 +77,18 @@ impl<'a> Analysis<'a> {
         }
     }
 
-    /// `None` where the path ends.
-    fn after(&mut self, pc: usize, height: Height) -> Option<Height> {
+    /// The height after the instruction at `pc`; `None` where the path ends.
+    fn after(&mut self, pc: usize, mut height: Height) -> Option<Height> {
         let instruction = &self.module.instructions[pc];
         match instruction.action {
             Action::Push | Action::IncSp => {
                 let growth = growth(instruction)?;
-                let pushed = height.pushed + growth;
-                let reserved = height.reserved
-                    + if instruction.action == Action::IncSp {
-                        growth.max(0)
-                    } else {
-                        0
-                    };
-                Some(Height {
-                    pushed,
-                    reserved: reserved.min(pushed),
-                    ..height
-                })
-                .filter(|_| pushed >= 0)
+                height.pushed += growth;
+                if instruction.action == Action::IncSp {
+                    height.reserved += growth.max(0);
+                }
+                height.reserved = height.reserved.min(height.pushed);
+                (height.pushed >= 0).then_some(height)
             }
             Action::Call => Some(self.after_call(pc, height)),
             Action::Enter => Some(Height {
@@ -101,7 +98,9 @@ impl<'a> Analysis<'a> {
             Action::Leave => self.before[height.enter?],
             Action::Return => {
                 // With something pushed, a `return` is a jump through the stack.
-                if let Some(enter) = height.enter.filter(|_| height.pushed == 0) {
+                if let Some(enter) = height.enter
+                    && height.pushed == 0
+                {
                     self.report(
                         pc,
                         missing_leave(instruction.span, Some(self.module.span(enter))),
@@ -114,76 +113,79 @@ impl<'a> Analysis<'a> {
         }
     }
 
-    /// After a mistake the height is made to agree with the `incsp`, so that later calls are not blamed.
+    /// After a mistake the height is made to agree with the `incsp`, so that later calls are not
+    /// blamed.
     fn after_call(&mut self, call: usize, height: Height) -> Height {
         let callee = self.callee(call);
         let name = callee.map_or("the function".into(), |callee| format!("`{}`", callee.name));
-        let used = callee.map_or(0, |callee| callee.layout.argument_bytes().into());
+        let used = self.argument_bytes(call);
         let Some((first, dropped)) = self.drops_after(call, height.pushed - height.reserved) else {
             return height;
         };
-        let (pushed, left) = (height.pushed, height.pushed - dropped);
+        let pushed = height.pushed;
+        let left = pushed - dropped;
 
         let bytes = |count: i64| counted(count, "byte");
-        let warning = |message: String, at: usize, label: String| {
-            Diagnostic::warning("stack-balance", message).at(self.module.span(at), label)
-        };
-        let is_left_for_good =
+        let module = self.module;
+        let warning = |pc, message| module.span(pc).warning("stack-balance", message);
+        let is_never_dropped =
             left > height.reserved && !self.is_dropped_later(call + 1, pushed, left);
-        let (at, mistake) = if used > pushed {
+        if used > pushed {
             let message = format!(
                 "{name} uses {} of arguments, but only {pushed} are pushed",
                 bytes(used)
             );
-            (
+            self.report(
                 call,
-                warning(message, call, String::new())
-                    .help("a function also needs its result's address"),
-            )
-        } else if dropped == 0 && used > 0 && is_left_for_good {
-            let message = format!("nothing drops the arguments of this call of {name}");
-            let help = format!("emit `incsp.i #{}` after it", pushed - height.reserved);
-            (
+                warning(call, message).help("a function also needs its result's address"),
+            );
+        } else if dropped == 0 && used > 0 && is_never_dropped {
+            let mistake = warning(
                 call,
-                warning(message, call, format!("{} stay on the stack", bytes(left))).help(help),
+                format!("nothing drops the arguments of this call of {name}"),
             )
-        } else if left < 0 || (dropped > 0 && (dropped < used || is_left_for_good)) {
+            .label(format!("{} stay on the stack", bytes(left)))
+            .help(format!(
+                "emit `incsp.i #{}` after it",
+                pushed - height.reserved
+            ));
+            self.report(call, mistake);
+        } else if left < 0 || (dropped > 0 && (dropped < used || is_never_dropped)) {
             let message = format!(
                 "`incsp` drops {}, but {pushed} were pushed for {name}",
                 bytes(dropped)
             );
-            let label = if left < 0 {
-                format!("{} too many", -left)
-            } else {
-                format!("{left} too few")
-            };
-            let mistake =
-                warning(message, first, label).at(self.module.span(call), "after this call");
-            (
-                first,
-                mistake.help(
-                    "drop 4 bytes for each `push.i`, the result's address too, and 8 for each `push.r`",
-                ),
-            )
+            let help =
+                "drop 4 bytes for each `push.i`, the result's address too, and 8 for each `push.r`";
+            let mistake = warning(first, message)
+                .label(format!(
+                    "{} too {}",
+                    left.abs(),
+                    if left < 0 { "many" } else { "few" }
+                ))
+                .at(module.span(call), "after this call")
+                .help(help);
+            self.report(first, mistake);
         } else {
             return height;
-        };
-        self.report(at, mistake);
+        }
         Height {
             pushed: height.reserved + dropped,
             ..height
         }
     }
 
-    /// The first `incsp` after a call, and the bytes that it and those after it drop. A compiler may use the
-    /// result before it has dropped all the `pushed` bytes.
+    /// The first `incsp` after a call, and the bytes that it and those after it drop. A compiler
+    /// may use the result before it has dropped all the `pushed` bytes.
     fn drops_after(&self, call: usize, pushed: i64) -> Option<(usize, i64)> {
-        let (mut first, mut dropped) = (None, 0);
+        let mut first = None;
+        let mut dropped = 0;
         for (pc, one) in self.module.instructions.iter().enumerate().skip(call + 1) {
             let is_plain =
                 one.action == Action::Write || one.action.usages().contains(&Usage::Destination);
             if one.action == Action::IncSp {
-                (first, dropped) = (first.or(Some(pc)), dropped + (-growth(one)?).max(0));
+                first.get_or_insert(pc);
+                dropped += (-growth(one)?).max(0);
             } else if !is_plain || dropped >= pushed {
                 break;
             }
@@ -191,7 +193,8 @@ impl<'a> Analysis<'a> {
         Some((first.unwrap_or(call + 1), dropped))
     }
 
-    /// Whether the lowest `left` of the `pushed` bytes are arguments of an outer call, as in `f(x, g(y))`.
+    /// Whether the lowest `left` of the `pushed` bytes are arguments of an outer call, as in `f(x,
+    /// g(y))`.
     fn is_dropped_later(&self, mut pc: usize, mut pushed: i64, left: i64) -> bool {
         let mut jumps = HashSet::new();
         for _ in 0..LOOKAHEAD {
@@ -201,33 +204,32 @@ impl<'a> Analysis<'a> {
             let reach = match instruction.action {
                 Action::Leave | Action::Return | Action::Exit => return false,
                 Action::Enter => return true,
-                Action::Call => self
-                    .callee(pc)
-                    .map_or(0, |callee| callee.layout.argument_bytes()),
+                Action::Call => self.argument_bytes(pc),
                 _ => 0,
             };
             let Some(growth) = growth(instruction) else {
                 return true;
             };
             pushed += growth;
-            if pushed - i64::from(reach) < left {
+            if pushed - reach < left {
                 return true;
             }
             // The second time round a loop, take the way out.
             let is_again = instruction.target().is_some() && !jumps.insert(pc);
             let takes_jump =
                 instruction.action == Action::Jump || (instruction.action.is_branch() && is_again);
-            match instruction.target().filter(|_| takes_jump) {
+            pc = match instruction.target() {
+                _ if !takes_jump => pc + 1,
                 Some(_) if is_again && instruction.action == Action::Jump => return false,
-                Some(target) => pc = target,
-                None if takes_jump => return true,
-                None => pc += 1,
-            }
+                Some(target) => target,
+                None => return true,
+            };
         }
         true
     }
 
-    /// A local below the room that `enter` makes is harmless until the function pushes something over it.
+    /// A local below the room that `enter` makes is harmless until the function pushes something
+    /// over it.
     fn check_locals(&mut self, function: &Function) {
         let body = &self.module.instructions[function.instructions.clone()];
         let reserves = |one: &Instruction| {
@@ -240,42 +242,48 @@ impl<'a> Analysis<'a> {
         if body.iter().any(reserves) || !body.iter().any(|one| one.action == Action::Call) {
             return;
         }
-        let uses = function.instructions.clone().zip(body);
-        let locals =
-            uses.flat_map(|(pc, one)| one.operands.iter().map(move |operand| (pc, operand)));
-        let mut locals = locals.filter(|(_, operand)| {
-            operand.expression.is_relative()
-                && (operand.mode != Mode::Immediate || operand.ty == Type::Int)
-        });
-        let needed = function
-            .layout
-            .0
-            .keys()
-            .next()
-            .map_or(0, |&lowest| -i64::from(lowest));
         let Some(room) = enter.amount() else { return };
-        let outside = locals.find(|(pc, operand)| {
-            self.before[*pc].is_some_and(|height| {
-                -i64::from(operand.expression.offset) > i64::from(room) + height.pushed
-            })
-        });
-        if let Some((pc, operand)) = outside {
-            let message = format!(
-                "`{}` is outside the frame of `{}`",
-                operand.expression_text(),
-                function.name
-            );
-            let warning = Diagnostic::warning("frame-size", message)
-                .at(operand.span, "the next push or call may overwrite it")
-                .at(
-                    enter.span,
-                    format!("this makes room for {}", counted(room, "byte")),
-                )
-                .help(format!(
-                    "its locals and temporaries need `enter.i #{needed}`"
-                ));
-            self.report(pc, warning);
+        for (pc, instruction) in function.instructions.clone().zip(body) {
+            let Some(height) = self.before[pc] else {
+                continue;
+            };
+            let is_outside = |operand: &&Operand| {
+                operand.expression.is_relative()
+                    && (operand.mode != Mode::Immediate || operand.ty == Type::Int)
+                    && -i64::from(operand.expression.offset) > i64::from(room) + height.pushed
+            };
+            if let Some(operand) = instruction.operands.iter().find(is_outside) {
+                let needed = function
+                    .layout
+                    .0
+                    .keys()
+                    .next()
+                    .map_or(0, |&lowest| -i64::from(lowest));
+                let message = format!(
+                    "`{}` is outside the frame of `{}`",
+                    operand.expression_text(),
+                    function.name
+                );
+                let warning = operand
+                    .span
+                    .warning("frame-size", message)
+                    .label("the next push or call may overwrite it")
+                    .at(
+                        enter.span,
+                        format!("this makes room for {}", counted(room, "byte")),
+                    )
+                    .help(format!(
+                        "its locals and temporaries need `enter.i #{needed}`"
+                    ));
+                return self.report(pc, warning);
+            }
         }
+    }
+
+    /// How many bytes of arguments the function that is called uses; 0 if it is not known.
+    fn argument_bytes(&self, call: usize) -> i64 {
+        self.callee(call)
+            .map_or(0, |callee| callee.layout.argument_bytes().into())
     }
 
     fn callee(&self, call: usize) -> Option<&'a Function> {

@@ -1,8 +1,8 @@
-//! A program with its labels resolved.
+//! A program of the Pascal machine, with its labels resolved.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
-use super::layout::Layout;
 use crate::source::Span;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -76,6 +76,7 @@ pub enum Usage {
 }
 
 impl Action {
+    /// In the order of the variants.
     pub const MNEMONICS: [(&str, Self); 27] = [
         ("mov", Self::Mov),
         ("add", Self::Add),
@@ -115,8 +116,7 @@ impl Action {
 
     pub fn mnemonic(self) -> &'static str {
         Self::MNEMONICS
-            .into_iter()
-            .find(|&(_, action)| action == self)
+            .get(self as usize)
             .map_or("", |(name, _)| name)
     }
 
@@ -293,6 +293,57 @@ impl Instruction {
             }
             _ => None,
         }
+    }
+}
+
+/// Above BP are the saved BP and the return address, and then the arguments.
+const FIRST_ARGUMENT: i32 = 8;
+
+/// A variable, as far as the instructions that use it tell.
+#[derive(Clone, Debug, Default)]
+pub struct Slot {
+    /// That of the variable, if any instruction reads or writes it.
+    pub ty: Option<Type>,
+    pub name: Option<String>,
+    /// The cell holds the address of the variable.
+    pub is_reference: bool,
+}
+
+impl Slot {
+    pub fn cell_type(&self) -> Type {
+        self.ty.filter(|_| !self.is_reference).unwrap_or(Type::Int)
+    }
+}
+
+/// The variables of a frame by their distance from BP, or the global ones by their address.
+#[derive(Debug, Default)]
+pub struct Layout(pub BTreeMap<i32, Slot>);
+
+impl Layout {
+    /// Pascal ignores case.
+    pub fn find(&self, name: &str) -> Option<(i32, &Slot)> {
+        let has_name = |slot: &Slot| {
+            slot.name
+                .as_ref()
+                .is_some_and(|known| known.eq_ignore_ascii_case(name))
+        };
+        let (&offset, slot) = self.0.iter().find(|(_, slot)| has_name(slot))?;
+        Some((offset, slot))
+    }
+
+    /// In the order in which they are pushed.
+    pub fn arguments(&self) -> impl Iterator<Item = (i32, &Slot)> {
+        self.0
+            .range(FIRST_ARGUMENT..)
+            .rev()
+            .map(|(&offset, slot)| (offset, slot))
+    }
+
+    /// How far the function reaches into what its caller pushed.
+    pub fn argument_bytes(&self) -> i32 {
+        let reach =
+            |(offset, slot): (i32, &Slot)| offset - FIRST_ARGUMENT + slot.cell_type().size() as i32;
+        self.arguments().next().map_or(0, reach)
     }
 }
 

@@ -1,24 +1,23 @@
-//! Random programs for property tests, in the style of a Pascal compiler but with a share of oddities.
-
-use std::fmt::Write;
+//! Random programs for property tests, in the style of a Pascal compiler but with a share of
+//! oddities.
 
 use fastrand::Rng;
 
-use super::ir::{Action, Type};
+use super::ir::Type;
+use crate::source::generator::Generator;
 use crate::vm::Sample;
 
-/// Four integers start at 0, four reals at 16, an array at 200, and the counters of loops come last.
+/// Four integers start at 0, four reals at 16, an array at 200, and the counters of loops come
+/// last.
 const INT_POINTER: u32 = 48;
 const REAL_POINTER: u32 = 52;
 const COUNTERS: u32 = 300;
 
-struct Generator<'a> {
-    rng: &'a mut Rng,
-    text: String,
-    labels: u32,
+#[derive(Default)]
+struct Progress {
     /// The functions written so far, which are the only ones that may be called.
     functions: u32,
-    is_in_function: bool,
+    is_in_main: bool,
 }
 
 pub fn sample(rng: &mut Rng) -> Sample {
@@ -29,46 +28,38 @@ pub fn sample(rng: &mut Rng) -> Sample {
         rng.choice(["2.5 7", "x 1", "99999999999", "4-5", ""])
             .map(Into::into),
     );
-    let mut generator = Generator {
-        rng,
-        text: String::new(),
-        labels: 0,
-        functions: 0,
-        is_in_function: true,
-    };
-    generator.program();
     Sample {
-        text: generator.text,
+        text: Generator::generate(rng, Progress::default(), Generator::<Progress>::program),
         input: words.join(" ") + "\n",
     }
 }
 
-impl Generator<'_> {
+impl Generator<'_, Progress> {
     fn program(&mut self) {
-        self.line("jump.i #main".into());
+        self.line("jump.i #main");
         for _ in 0..self.rng.u32(..4) {
             self.line(format!(
                 "f{}:\nenter.i #32\nmov.i #bp-4,bp-28",
-                self.functions
+                self.state.functions
             ));
             self.block(1);
             let result = self.source(Type::Int);
             self.line(format!("mov.i {result},*bp+8\nleave\nreturn"));
-            self.functions += 1;
+            self.state.functions += 1;
         }
-        self.is_in_function = false;
+        self.state.is_in_main = true;
         self.line(format!(
             "main:\nmov.i #4,{INT_POINTER}\nmov.i #24,{REAL_POINTER}"
         ));
         for _ in 0..3 {
             self.block(2);
         }
-        self.line("write.i 0\nwrite.r 16\nexit".into());
+        self.line("write.i 0\nwrite.r 16\nexit");
     }
 
     fn block(&mut self, nesting: u32) {
         for _ in 0..self.rng.u32(1..6) {
-            let ty = if self.rng.u32(..4) == 0 {
+            let ty = if self.one_in(4) {
                 Type::Real
             } else {
                 Type::Int
@@ -76,19 +67,20 @@ impl Generator<'_> {
             match self.rng.u32(..12) {
                 0 | 1 if nesting > 0 => self.conditional(ty, nesting),
                 2 if nesting > 0 => self.counting_loop(nesting),
-                3 | 4 if self.functions > 0 => self.call(),
+                3 | 4 if self.state.functions > 0 => self.call(),
                 _ => self.simple(ty),
             }
         }
     }
 
     fn simple(&mut self, ty: Type) {
-        let (a, b, d, suffix) = (self.source(ty), self.source(ty), self.cell(ty), ty.suffix());
-        let (integer, real, divisor) = (
-            self.cell(Type::Int),
-            self.cell(Type::Real),
-            self.rng.u32(1..9),
-        );
+        let a = self.source(ty);
+        let b = self.source(ty);
+        let d = self.cell(ty);
+        let suffix = ty.suffix();
+        let integer = self.cell(Type::Int);
+        let real = self.cell(Type::Real);
+        let divisor = self.rng.u32(1..9);
         let line = match self.rng.u32(..16) {
             0 => format!("read{suffix} {d}"),
             1 | 2 => format!("write{suffix} {a}"),
@@ -99,7 +91,7 @@ impl Generator<'_> {
                 "{} {a},{b},{d}\nnot {d},{integer}",
                 self.pick(&["and", "or"])
             ),
-            8 if self.rng.u32(..4) == 0 => {
+            8 if self.one_in(4) => {
                 format!("{}{suffix} {a},{b},{d}", self.pick(&["div", "mod"]))
             }
             8 | 9 => format!("{}{suffix} {a},#{divisor},{d}", self.pick(&["div", "mod"])),
@@ -111,17 +103,10 @@ impl Generator<'_> {
     }
 
     fn conditional(&mut self, ty: Type, nesting: u32) {
-        let branches: Vec<&str> = Action::MNEMONICS
-            .iter()
-            .filter(|(_, action)| action.is_branch())
-            .map(|&(name, _)| name)
-            .collect();
-        let (jump, a, b, flag) = (
-            self.pick(&branches),
-            self.source(ty),
-            self.source(ty),
-            self.cell(Type::Int),
-        );
+        let jump = self.pick(&["je", "jne", "jl", "jle", "jg", "jge"]);
+        let a = self.source(ty);
+        let b = self.source(ty);
+        let flag = self.cell(Type::Int);
         let [holds, test, end] = [(); 3].map(|()| self.label());
         self.line(format!(
             "{jump}{} {a},{b},#l{holds}\nmov.i #0,{flag}\njump.i #l{test}",
@@ -135,7 +120,8 @@ impl Generator<'_> {
     }
 
     fn counting_loop(&mut self, nesting: u32) {
-        let (label, rounds) = (self.label(), self.rng.u32(1..5));
+        let label = self.label();
+        let rounds = self.rng.u32(1..5);
         let counter = COUNTERS + 4 * label;
         self.line(format!("mov.i #0,{counter}\nl{label}:"));
         self.block(nesting - 1);
@@ -146,15 +132,15 @@ impl Generator<'_> {
 
     fn call(&mut self) {
         for _ in 0..2 {
-            let addresses: &[&str] = if self.is_in_function {
-                &["#bp-4", "#bp-8", "bp+12", "#8"]
-            } else {
+            let addresses: &[&str] = if self.state.is_in_main {
                 &["#0", "#4"]
+            } else {
+                &["#bp-4", "#bp-8", "bp+12", "#8"]
             };
             let address = self.pick(addresses);
             self.line(format!("push.i {address}"));
         }
-        let function = self.rng.u32(..self.functions);
+        let function = self.rng.u32(..self.state.functions);
         self.line(format!("call.i #f{function}\nincsp.i #8"));
     }
 
@@ -171,30 +157,17 @@ impl Generator<'_> {
 
     fn cell(&mut self, ty: Type) -> String {
         // Now and then a cell is used with the wrong type.
-        let is_real = (ty == Type::Real) != (self.rng.u32(..60) == 0 && ty == Type::Int);
-        match (self.is_in_function && self.rng.bool(), is_real) {
+        let is_real = self.one_in(60) || ty == Type::Real;
+        match (!self.state.is_in_main && self.rng.bool(), is_real) {
             (true, false) => self
                 .pick(&["bp-4", "bp-8", "*bp+8", "*bp+12", "*bp-28"])
                 .into(),
             (true, true) => self.pick(&["bp-16", "bp-24"]).into(),
-            (false, _) if self.rng.u32(..4) == 0 => {
+            (false, _) if self.one_in(4) => {
                 format!("*{}", if is_real { REAL_POINTER } else { INT_POINTER })
             }
             (false, false) => (4 * self.rng.u32(..4)).to_string(),
             (false, true) => (16 + 8 * self.rng.u32(..4)).to_string(),
         }
-    }
-
-    fn label(&mut self) -> u32 {
-        self.labels += 1;
-        self.labels
-    }
-
-    fn pick(&mut self, choices: &[&'static str]) -> &'static str {
-        choices[self.rng.usize(..choices.len())]
-    }
-
-    fn line(&mut self, line: String) {
-        _ = writeln!(self.text, "{line}");
     }
 }

@@ -1,110 +1,108 @@
-//! An instruction's mnemonic, its suffix and the number of its operands.
+//! Lowers one instruction: its mnemonic, its type suffix and the list of its operands.
 
-use super::{Lowering, Statement};
+use super::labels::Labels;
+use super::operand;
 use crate::machines::pasm::ir::{Action, Instruction, Type, Usage};
 use crate::source::printable::counted;
-use crate::source::syntax::Syntax;
-use crate::source::{Diagnostic, nearest};
+use crate::source::{Checked, Diagnostic, Span, Syntax, did_you_mean};
 
 const MAX_OPERANDS: usize = 3;
 
-impl Lowering<'_> {
-    /// A wrong instruction becomes an `exit`, so that the others keep their numbers.
-    pub(super) fn instruction(&mut self, statement: Statement) -> Instruction {
-        let (span, comment) = (statement.syntax.span(), statement.comment);
-        let blank = Instruction {
-            action: Action::Exit,
-            ty: Type::Int,
-            operands: vec![],
-            span,
-            comment,
-        };
-        self.fill(statement, blank.clone()).unwrap_or_else(|error| {
-            self.diagnostics.push(*error);
-            blank
-        })
-    }
+/// An instruction, and what follows it on its line.
+#[derive(Clone, Copy)]
+pub struct Statement<'a> {
+    pub syntax: Syntax<'a>,
+    pub unexpected: Option<Syntax<'a>>,
+    pub comment: Option<Span>,
+}
 
-    fn fill(
-        &mut self,
-        statement: Statement,
-        blank: Instruction,
-    ) -> Result<Instruction, Box<Diagnostic>> {
-        let action = self.action(statement)?;
+/// A wrong instruction becomes an `exit`, so that the others keep their numbers.
+pub fn lower(
+    statement: Statement,
+    labels: &Labels,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Instruction {
+    let span = statement.syntax.span();
+    let mut read = || -> Checked<_> {
+        let action = action(statement.syntax, diagnostics)?;
         let ty = suffix_type(action, statement.syntax)?;
         let written = written_operands(action, statement)?;
         let mut operands = Vec::with_capacity(written.len());
         for (syntax, &usage) in written.into_iter().zip(action.usages()) {
-            operands.push(self.operand(syntax, action, usage, action.operand_type(ty, usage))?);
+            operands.push(operand::lower(
+                syntax,
+                action,
+                usage,
+                ty,
+                labels,
+                diagnostics,
+            )?);
         }
-        let instruction = Instruction {
-            action,
-            ty,
-            operands,
-            ..blank
-        };
-        if let Some(help) = instruction.impossibility() {
-            let warning =
-                Diagnostic::warning("invalid-instruction", "the machine faults if it gets here");
-            self.diagnostics
-                .push(warning.at(instruction.span, "").help(help));
-        }
-        Ok(instruction)
+        Ok((action, ty, operands))
+    };
+    let (action, ty, operands) = read().unwrap_or_else(|error| {
+        diagnostics.push(*error);
+        (Action::Exit, Type::Int, vec![])
+    });
+    let instruction = Instruction {
+        action,
+        ty,
+        operands,
+        span,
+        comment: statement.comment,
+    };
+    if let Some(help) = instruction.impossibility() {
+        diagnostics.push(
+            span.warning("invalid-instruction", "the machine faults if it gets here")
+                .help(help),
+        );
     }
-
-    fn action(&mut self, statement: Statement) -> Result<Action, Box<Diagnostic>> {
-        let mnemonic = statement
-            .syntax
-            .field("mnemonic")
-            .unwrap_or(statement.syntax);
-        let word = mnemonic.text();
-        if word.eq_ignore_ascii_case("inscp") {
-            let warning = Diagnostic::warning("misprint", "the course's machine refuses `inscp`")
-                .at(mnemonic.span(), "run as `incsp`")
-                .help("write `incsp`; the manual misprints it")
-                .reference_text("Unknown opcode");
-            self.diagnostics.push(warning);
-            return Ok(Action::IncSp);
-        }
-        Action::named(word).ok_or_else(|| {
-            let whole = statement.syntax.text();
-            let help = match word.to_ascii_lowercase().as_str() {
-                "pop" => Some(
-                    "there is no `pop`: read the cell through `bp`, and drop it with `incsp`"
-                        .into(),
-                ),
-                "neg" => Some("subtract from zero: `sub.i #0,a,d`".into()),
-                "halt" | "end" | "stop" => Some("a program ends with `exit`".into()),
-                "ret" => Some("did you mean `return`?".into()),
-                _ => nearest(word, Action::MNEMONICS.map(|(name, _)| name))
-                    .map(|name| format!("did you mean `{name}`?")),
-            };
-            let as_label = || format!("if this is a label, write `{whole}:`");
-            let help = help.or(whole
-                .bytes()
-                .all(|byte| byte.is_ascii_alphanumeric())
-                .then(as_label));
-            let error = Diagnostic::error(
-                "unknown-instruction",
-                format!("there is no instruction `{word}`"),
-            );
-            Box::new(error.at(mnemonic.span(), "").maybe_help(help))
-        })
-    }
+    instruction
 }
 
-fn suffix_type(action: Action, syntax: Syntax) -> Result<Type, Box<Diagnostic>> {
+fn action(syntax: Syntax, diagnostics: &mut Vec<Diagnostic>) -> Checked<Action> {
+    let mnemonic = syntax.field("mnemonic").unwrap_or(syntax);
+    let word = mnemonic.text();
+    if let Some(action) = Action::named(word) {
+        return Ok(action);
+    }
+    let mut error = mnemonic.error(
+        "unknown-instruction",
+        format!("there is no instruction `{word}`"),
+    );
+    let whole = syntax.text();
+    if whole.bytes().all(|byte| byte.is_ascii_alphanumeric()) {
+        error = error.help(format!("if this is a label, write `{whole}:`"));
+    }
+    Err(Box::new(match &*word.to_ascii_lowercase() {
+        "inscp" => {
+            let warning = mnemonic
+                .span()
+                .warning("misprint", "the course's machine refuses `inscp`")
+                .label("run as `incsp`")
+                .help("write `incsp`; the manual misprints it")
+                .reference_text("Unknown opcode");
+            diagnostics.push(warning);
+            return Ok(Action::IncSp);
+        }
+        "pop" => {
+            error.help("there is no `pop`: read the cell through `bp`, and drop it with `incsp`")
+        }
+        "neg" => error.help("subtract from zero: `sub.i #0,a,d`"),
+        "halt" | "end" | "stop" => error.help("a program ends with `exit`"),
+        "ret" => error.help("did you mean `return`?"),
+        _ => error.maybe_help(did_you_mean(word, Action::MNEMONICS.map(|(name, _)| name))),
+    }))
+}
+
+fn suffix_type(action: Action, syntax: Syntax) -> Checked<Type> {
     let mnemonic = action.mnemonic();
     let wrong = |at: Syntax, message: String| {
         let help = match action.only_type() {
             Some(only) => format!("write `{mnemonic}{}`", only.suffix()),
             None => format!("write `{mnemonic}.i` for integers, or `{mnemonic}.r` for reals"),
         };
-        Box::new(
-            Diagnostic::error("type-suffix", message)
-                .at(at.span(), "")
-                .help(help),
-        )
+        Box::new(at.error("type-suffix", message).help(help))
     };
     let Some(suffix) = syntax.field("suffix") else {
         let at = syntax.field("mnemonic").unwrap_or(syntax);
@@ -112,14 +110,15 @@ fn suffix_type(action: Action, syntax: Syntax) -> Result<Type, Box<Diagnostic>> 
             .only_type()
             .ok_or_else(|| wrong(at, format!("`{mnemonic}` needs a type suffix")));
     };
-    match (suffix.field("type").map(Syntax::text), action) {
-        (Some("i" | "I"), _) | (Some("r" | "R"), Action::Leave | Action::Return | Action::Exit) => {
-            Ok(Type::Int)
-        }
-        (Some("r" | "R"), Action::Jump | Action::Call | Action::Enter | Action::IncSp) => {
-            Err(wrong(suffix, format!("`{mnemonic}` takes only an integer")))
-        }
-        (Some("r" | "R"), _) => Ok(Type::Real),
+    match suffix.field_text("type") {
+        "i" | "I" => Ok(Type::Int),
+        "r" | "R" => match action {
+            Action::Leave | Action::Return | Action::Exit => Ok(Type::Int),
+            Action::Jump | Action::Call | Action::Enter | Action::IncSp => {
+                Err(wrong(suffix, format!("`{mnemonic}` takes only an integer")))
+            }
+            _ => Ok(Type::Real),
+        },
         _ => Err(wrong(
             suffix,
             format!("`{}` is not a type suffix", suffix.text()),
@@ -127,65 +126,60 @@ fn suffix_type(action: Action, syntax: Syntax) -> Result<Type, Box<Diagnostic>> 
     }
 }
 
-/// As many operands as `action` takes. Like the course's machine, this ignores all from a third comma on.
-fn written_operands(action: Action, statement: Statement) -> Result<Vec<Syntax>, Box<Diagnostic>> {
-    let wrong = |code, at: Syntax, message: String| {
-        Box::new(
-            Diagnostic::error(code, message)
-                .at(at.span(), "")
-                .help(format!("write `{}`", form(action))),
-        )
-    };
-    let (mut operands, mut commas) = (Vec::new(), Vec::new());
+/// As many operands as `action` takes. Like the course's machine, this ignores all from a third
+/// comma on.
+fn written_operands(action: Action, statement: Statement) -> Checked<Vec<Syntax>> {
+    let usage = || format!("write `{}`", form(action));
+    let expected = |at: Syntax, what| at.error("syntax", format!("expected {what}")).help(usage());
+    let mut operands = Vec::new();
+    let mut commas = Vec::new();
     for child in statement.syntax.children() {
         match child.kind() {
-            "operand" if commas.len() < MAX_OPERANDS => operands.push(child),
-            "comma" if commas.len() < MAX_OPERANDS && operands.len() == commas.len() => {
-                return Err(wrong(
-                    "syntax",
-                    child,
-                    "expected an operand before this comma".into(),
-                ));
+            _ if commas.len() == MAX_OPERANDS => break,
+            "operand" => operands.push(child),
+            "comma" if operands.len() == commas.len() => {
+                return Err(expected(child, "an operand before this comma").into());
             }
             "comma" => commas.push(child),
             _ => {}
         }
     }
+    let count = operands.len();
     let wanted = action.usages().len();
     if commas.len() < MAX_OPERANDS {
         if let Some(rest) = statement.unexpected {
-            let is_sum = rest.text().starts_with(['+', '-']) && operands.len() > commas.len();
-            let help = match rest.text() {
-                _ if is_sum => {
-                    Some("only `bp` takes an offset; a compiler must add other numbers itself")
-                }
-                text if text.starts_with("//") => Some("a comment starts with `;`"),
-                _ => None,
-            };
-            let message = match operands.len() {
-                count if count == commas.len() && count < wanted => "expected an operand",
-                count if count < wanted => "expected a comma and another operand",
-                _ => "expected the end of the line",
-            };
-            return Err(Box::new(
-                wrong("syntax", rest, message.into()).maybe_help(help.map(Into::into)),
-            ));
-        } else if let Some(&comma) = commas.last().filter(|_| operands.len() == commas.len()) {
-            return Err(wrong(
-                "syntax",
-                comma,
-                "expected an operand after this comma".into(),
-            ));
+            let mut error = expected(
+                rest,
+                match count < wanted {
+                    true if count == commas.len() => "an operand",
+                    true => "a comma and another operand",
+                    false => "the end of the line",
+                },
+            );
+            if rest.text().starts_with(['+', '-']) && count > commas.len() {
+                error = error
+                    .help("only `bp` takes an offset; a compiler must add other numbers itself");
+            } else if rest.text().starts_with("//") {
+                error = error.help("a comment starts with `;`");
+            }
+            return Err(error.into());
+        } else if let Some(&comma) = commas.last()
+            && count == commas.len()
+        {
+            return Err(expected(comma, "an operand after this comma").into());
         }
     }
-    if operands.len() != wanted {
+    if count != wanted {
         let message = format!(
-            "`{}` takes {}, not {}",
+            "`{}` takes {}, not {count}",
             action.mnemonic(),
-            counted(wanted, "operand"),
-            operands.len()
+            counted(wanted, "operand")
         );
-        return Err(wrong("operand-count", statement.syntax, message));
+        return Err(statement
+            .syntax
+            .error("operand-count", message)
+            .help(usage())
+            .into());
     }
     Ok(operands)
 }

@@ -1,38 +1,27 @@
-//! From the tree to the [`Module`], reporting all that the course's machine would refuse.
+//! Lowers a syntax tree of the Pascal machine to a [`Module`], reporting all that the course's
+//! machine would refuse.
+//!
+//! As in any assembler, a first pass defines the labels and a second reads the instructions.
 
 mod instruction;
+mod labels;
 mod literal;
 mod operand;
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use tree_sitter::Tree;
 
+use self::instruction::Statement;
+use self::labels::Labels;
 use super::ir::{Action, Function, Instruction, Module};
-use super::layout::Layout;
-use crate::source::syntax::Syntax;
-use crate::source::{Diagnostic, FileId, Sources, Span};
-use crate::vm::{Lowered, Outline, Pc, Symbol};
+use super::layout;
+use crate::source::{Diagnostic, Sources, Span, Syntax};
+use crate::vm::{Lowered, Outline, Symbol};
 
 /// What Pascal calls the code outside all functions.
 const MAIN: &str = "program";
-
-struct Lowering<'a> {
-    sources: &'a Sources,
-    labels: Vec<Symbol>,
-    /// Positions in `labels`, by the name in lower case.
-    label_index: HashMap<String, usize>,
-    diagnostics: Vec<Diagnostic>,
-}
-
-/// An instruction, and what follows it on its line.
-#[derive(Clone, Copy)]
-struct Statement<'a> {
-    syntax: Syntax<'a>,
-    unexpected: Option<Syntax<'a>>,
-    comment: Option<Span>,
-}
 
 pub fn lower(sources: &Sources, trees: &[Tree]) -> Lowered {
     let (module, outline, diagnostics) = module(sources, trees);
@@ -44,58 +33,43 @@ pub fn lower(sources: &Sources, trees: &[Tree]) -> Lowered {
 }
 
 pub fn module(sources: &Sources, trees: &[Tree]) -> (Module, Outline, Vec<Diagnostic>) {
-    let mut lowering = Lowering {
-        sources,
-        labels: vec![],
-        label_index: HashMap::new(),
-        diagnostics: vec![],
-    };
-    let statements = lowering.scan(Syntax::root(&trees[0], FileId(0), sources.first().text()));
-    let instructions: Vec<Instruction> = statements
-        .iter()
-        .map(|&one| lowering.instruction(one))
-        .collect();
-    let Lowering {
-        labels,
-        mut diagnostics,
-        ..
-    } = lowering;
+    let mut labels = Labels::default();
+    let mut diagnostics = Vec::new();
+    let mut outline = Outline::default();
+    let mut instructions = Vec::new();
+    for statement in scan(
+        Syntax::first_root(sources, trees),
+        &mut labels,
+        &mut diagnostics,
+    ) {
+        let instruction = instruction::lower(statement, &labels, &mut diagnostics);
+        outline.add_instruction(instruction.span, instruction.action.is_branch());
+        instructions.push(instruction);
+    }
     if instructions.is_empty() && diagnostics.is_empty() {
-        let error = Diagnostic::error("missing-exit", "the program has no instructions");
-        diagnostics.push(
-            error
-                .at(Span::default(), "")
-                .help("the shortest program is `exit`"),
-        );
+        let error = Span::default().error("missing-exit", "the program has no instructions");
+        diagnostics.push(error.help("the shortest program is `exit`"));
     }
 
-    let symbols = function_symbols(&instructions, &labels);
-    let ends = symbols
-        .iter()
-        .skip(1)
-        .map(|next| next.pc.index())
-        .chain([instructions.len()]);
-    let function = |(symbol, end): (&Symbol, usize)| Function {
-        name: symbol.name.clone(),
-        instructions: symbol.pc.index()..end,
-        layout: Layout::of(&instructions[symbol.pc.index()..end], true, sources),
-    };
-    let functions = symbols.iter().zip(ends).map(function).collect();
-    let branches = (0..)
-        .map(Pc)
-        .zip(&instructions)
-        .filter(|(_, one)| one.action.is_branch());
-    let outline = Outline {
-        instructions: instructions.iter().map(|one| one.span).collect(),
-        functions: symbols
-            .into_iter()
-            .filter(|symbol| symbol.span != Span::default())
-            .collect(),
-        labels,
-        branches: branches.map(|(pc, _)| pc).collect(),
-        built_in_calls: Vec::new(),
-    };
-    let globals = Layout::of(&instructions, false, sources);
+    outline.labels = labels.symbols;
+    outline.functions = function_symbols(&instructions, &outline.labels);
+    let mut functions = Vec::new();
+    for (index, symbol) in outline.functions.iter().enumerate() {
+        let end = outline
+            .functions
+            .get(index + 1)
+            .map_or(instructions.len(), |next| next.pc.index());
+        let body = symbol.pc.index()..end;
+        functions.push(Function {
+            name: symbol.name.clone(),
+            layout: layout::infer(&instructions[body.clone()], true, sources),
+            instructions: body,
+        });
+    }
+    outline
+        .functions
+        .retain(|symbol| symbol.span != Span::default());
+    let globals = layout::infer(&instructions, false, sources);
     (
         Module {
             instructions,
@@ -107,141 +81,84 @@ pub fn module(sources: &Sources, trees: &[Tree]) -> (Module, Outline, Vec<Diagno
     )
 }
 
-impl<'a> Lowering<'a> {
-    /// Defines the labels and finds the instructions.
-    fn scan(&mut self, root: Syntax<'a>) -> Vec<Statement<'a>> {
-        let mut statements: Vec<Statement> = Vec::new();
-        let mut last_label: Option<Syntax> = None;
-        let row = |syntax: Syntax| syntax.node.start_position().row;
-        for child in root.children() {
-            let pc = Pc(statements.len() as u32);
-            match (
-                child.kind(),
-                statements
-                    .last_mut()
-                    .filter(|last| row(last.syntax) == row(child)),
-            ) {
-                ("label", _) => {
-                    if last_label
-                        .replace(child)
-                        .is_some_and(|last| row(last) == row(child))
-                    {
-                        self.syntax_error(
-                            child,
-                            "a line has room for one label",
-                            "start a new line here",
-                        );
-                    }
-                    self.define(child, pc);
+/// The first pass: defines the labels and finds the instructions.
+fn scan<'a>(
+    root: Syntax<'a>,
+    labels: &mut Labels,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Vec<Statement<'a>> {
+    let mut statements: Vec<Statement> = Vec::new();
+    let mut last_label_row = None;
+    for child in root.children() {
+        let on_this_line = statements
+            .last_mut()
+            .filter(|last| last.syntax.row() == child.row());
+        match (child.kind(), on_this_line) {
+            ("label", _) => {
+                if last_label_row.replace(child.row()) == Some(child.row()) {
+                    diagnostics.push(
+                        child
+                            .error("syntax", "a line has room for one label")
+                            .help("start a new line here"),
+                    );
                 }
-                ("instruction", _) => {
-                    statements.push(Statement {
-                        syntax: child,
-                        unexpected: None,
-                        comment: None,
-                    });
-                }
-                ("comment", Some(statement)) => statement.comment = Some(child.span()),
-                ("comment", None) => {}
-                (_, Some(statement)) => statement.unexpected = Some(child),
-                (_, None) => self.syntax_error(
-                    child,
-                    "expected a label or an instruction",
-                    "a line is `label: mnemonic.i a,b,c ;comment`, and each part may be left out",
-                ),
+                labels.define(child, statements.len(), diagnostics);
+            }
+            ("instruction", _) => statements.push(Statement {
+                syntax: child,
+                unexpected: None,
+                comment: None,
+            }),
+            ("comment", Some(statement)) => statement.comment = Some(child.span()),
+            ("comment", None) => {}
+            (_, Some(statement)) => statement.unexpected = Some(child),
+            (_, None) => {
+                let help =
+                    "a line is `label: mnemonic.i a,b,c ;comment`, and each part may be left out";
+                diagnostics.push(
+                    child
+                        .error("syntax", "expected a label or an instruction")
+                        .help(help),
+                );
             }
         }
-        statements
     }
-
-    fn define(&mut self, label: Syntax, pc: Pc) {
-        let name = label.text().trim_end_matches(':').trim_end();
-        let (key, span) = (name.to_ascii_lowercase(), label.span());
-        let is_well_formed = name.starts_with(|first: char| first.is_ascii_alphabetic())
-            && name.bytes().all(|byte| byte.is_ascii_alphanumeric());
-        if !is_well_formed || key == "bp" {
-            let error = Diagnostic::error("invalid-label", format!("`{name}` cannot be a label"))
-                .at(span, "");
-            self.diagnostics.push(
-                error.help("a label is a letter and then letters and digits, other than `bp`"),
-            );
-        }
-        if let Some(first) = self.label_index.get(&key).map(|&index| &self.labels[index]) {
-            let error = Diagnostic::error(
-                "duplicate-label",
-                format!("the label `{name}` is defined twice"),
-            )
-            .at(span, "again here")
-            .at(first.span, "first here");
-            self.diagnostics
-                .push(error.maybe_help((first.name != name).then(|| "labels ignore case".into())));
-        } else {
-            self.label_index.insert(key, self.labels.len());
-            self.labels.push(Symbol {
-                name: name.into(),
-                pc,
-                span,
-            });
-        }
-    }
-
-    fn syntax_error(&mut self, at: Syntax, message: impl Into<String>, help: impl Into<String>) {
-        self.diagnostics.push(
-            Diagnostic::error("syntax", message)
-                .at(at.span(), "")
-                .help(help),
-        );
-    }
+    statements
 }
 
-/// A function starts where a `call` goes, or at a labelled `enter`. Compilers put the main program last,
-/// with a jump to it first; that jump is a function without a span, which the outline leaves out.
+/// A function starts where a `call` goes, or at a labelled `enter`. Compilers put the main program
+/// last, with a jump to it first; that jump is a function without a span, which the outline leaves
+/// out.
 fn function_symbols(instructions: &[Instruction], labels: &[Symbol]) -> Vec<Symbol> {
-    let label_at = |pc: usize| {
-        labels[..labels.partition_point(|one| one.pc.index() <= pc)]
-            .last()
-            .filter(|one| one.pc.index() == pc)
-    };
-    let unlabelled = |name: String, pc: usize| {
-        Some(Symbol {
-            name,
-            pc: Pc(pc as u32),
-            span: instructions.get(pc)?.span,
-        })
-    };
-    let calls = instructions
-        .iter()
-        .filter(|one| one.action == Action::Call)
-        .filter_map(Instruction::target);
-    let called = calls.filter_map(|pc| {
-        label_at(pc)
-            .cloned()
-            .or_else(|| unlabelled(format!("at{pc}"), pc))
-    });
-    let main = instructions
-        .first()
-        .filter(|first| first.action == Action::Jump)
-        .and_then(Instruction::target);
-    let main = unlabelled(MAIN.into(), main.unwrap_or(0));
-    let entering = labels.iter().filter(|label| {
-        instructions
+    let unlabelled =
+        |name: &str, pc: usize| Some(Symbol::new(name, pc, instructions.get(pc)?.span));
+    let mut symbols = vec![Symbol::new(MAIN, 0, Span::default())];
+    for label in labels {
+        if instructions
             .get(label.pc.index())
             .is_some_and(|one| one.action == Action::Enter)
-    });
-    let start = Symbol {
-        name: MAIN.into(),
-        pc: Pc(0),
-        span: Span::default(),
-    };
-
+        {
+            symbols.push(label.clone());
+        }
+    }
+    let first_jump = instructions
+        .first()
+        .filter(|first| first.action == Action::Jump);
+    symbols.extend(unlabelled(
+        MAIN,
+        first_jump.and_then(Instruction::target).unwrap_or(0),
+    ));
+    let calls = instructions.iter().filter(|one| one.action == Action::Call);
+    for pc in calls.filter_map(Instruction::target) {
+        match labels[..labels.partition_point(|one| one.pc.index() <= pc)].last() {
+            Some(label) if label.pc.index() == pc => symbols.push(label.clone()),
+            _ => symbols.extend(unlabelled(&format!("at{pc}"), pc)),
+        }
+    }
     // Of several at one place, the last stays.
-    let all = [start]
+    let by_place: BTreeMap<_, _> = symbols
         .into_iter()
-        .chain(entering.cloned())
-        .chain(main)
-        .chain(called);
-    all.map(|symbol| (symbol.pc, symbol))
-        .collect::<BTreeMap<_, _>>()
-        .into_values()
-        .collect()
+        .map(|symbol| (symbol.pc, symbol))
+        .collect();
+    by_place.into_values().collect()
 }

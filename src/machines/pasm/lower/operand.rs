@@ -1,191 +1,165 @@
-//! An operand's addressing mode and expression.
+//! Lowers one operand: its addressing mode and its expression.
 
-use super::Lowering;
+use super::labels::Labels;
 use super::literal::{self, BadInteger};
 use crate::machines::pasm::ir::{Action, Expression, Mode, Operand, Type, Usage};
 use crate::machines::pasm::memory;
-use crate::source::report::MAX_SHOWN;
-use crate::source::syntax::Syntax;
-use crate::source::{Diagnostic, did_you_mean};
+use crate::source::{Checked, Diagnostic, Syntax, did_you_mean_if_shown};
 
-type Lowered<T> = Result<T, Box<Diagnostic>>;
-
-impl Lowering<'_> {
-    pub(super) fn operand(
-        &mut self,
-        syntax: Syntax,
-        action: Action,
-        usage: Usage,
-        ty: Type,
-    ) -> Lowered<Operand> {
-        let span = syntax.span();
-        let mode = match syntax.field("mode").map(Syntax::text) {
-            Some("#") => Mode::Immediate,
-            Some(_) => Mode::Indirect,
-            None => Mode::Direct,
-        };
-        let Some(value) = syntax.field("value") else {
-            let message = format!(
+/// `suffix` is the type of the instruction. An error is returned, and a warning added to
+/// `diagnostics`.
+pub fn lower(
+    syntax: Syntax,
+    action: Action,
+    usage: Usage,
+    suffix: Type,
+    labels: &Labels,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Checked<Operand> {
+    let ty = action.operand_type(suffix, usage);
+    let mode = match syntax.field_text("mode") {
+        "#" => Mode::Immediate,
+        "" => Mode::Direct,
+        _ => Mode::Indirect,
+    };
+    let value = syntax.field("value").ok_or_else(|| {
+        syntax.error(
+            "syntax",
+            format!(
                 "expected a number, a label or `bp` after `{}`",
                 syntax.text()
-            );
-            return Err(Box::new(Diagnostic::error("syntax", message).at(span, "")));
-        };
-        // The course's machine lets `read #1` pass, and faults if it gets there.
-        if mode == Mode::Immediate && usage == Usage::Destination && action != Action::Read {
-            let error = Diagnostic::error(
+            ),
+        )
+    })?;
+    // The course's machine lets `read #1` pass, and faults if it gets there.
+    if mode == Mode::Immediate && usage == Usage::Destination && action != Action::Read {
+        let error = syntax
+            .error(
                 "immediate-destination",
                 "a result cannot be stored in a number",
             )
-            .at(span, "the last operand receives the result")
+            .label("the last operand receives the result")
             .help(format!(
                 "the cell at that address is `{}`, without `#`",
                 value.text()
             ));
-            return Err(Box::new(error));
-        }
-        let expression = match (mode, ty, value.kind()) {
-            (Mode::Immediate, Type::Real, _) => real(value)?,
-            (_, _, "name") => self.label_value(value)?,
-            (_, _, "relative") => relative(value)?,
-            _ => Expression::absolute(integer(value.text(), value)?),
-        };
-        let operand = Operand {
-            mode,
-            expression,
-            is_label: value.kind() == "name",
-            usage,
-            ty,
-            span,
-        };
-        // These may never fetch their second operand.
-        if !matches!(action, Action::And | Action::Or) {
-            self.diagnostics.extend(self.doubt(&operand, value));
-        }
-        Ok(operand)
+        return Err(error.into());
     }
-
-    fn label_value(&self, name: Syntax) -> Lowered<Expression> {
-        if let Some(&index) = self.label_index.get(&name.text().to_ascii_lowercase()) {
-            return Ok(Expression::absolute(self.labels[index].pc.0 as i32));
-        }
-        let labels = self.labels.iter().map(|label| label.name.as_str());
-        let error = Diagnostic::error(
-            "unknown-label",
-            format!("there is no label `{}`", name.text()),
-        )
-        .at(name.span(), "not defined")
-        .help("a variable is written as its address, such as `4` or `bp-8`, and not by its name");
-        let is_shown = self.diagnostics.len() < MAX_SHOWN;
-        Err(Box::new(
-            error.maybe_help(
-                is_shown
-                    .then(|| did_you_mean(name.text(), labels))
-                    .flatten(),
-            ),
-        ))
+    let expression = match value.kind() {
+        _ if mode == Mode::Immediate && ty == Type::Real => Expression::real(real(value)?),
+        "name" => Expression::absolute(label(value, labels, diagnostics)?),
+        "relative" => Expression::relative(offset(value)?),
+        _ => Expression::absolute(integer(value.text(), value)?),
+    };
+    let operand = Operand {
+        mode,
+        expression,
+        is_label: value.kind() == "name",
+        usage,
+        ty,
+        span: syntax.span(),
+    };
+    // These may never fetch their second operand.
+    if !matches!(action, Action::And | Action::Or) {
+        diagnostics.extend(lint(&operand, syntax.text(), value.text()));
     }
-
-    /// What is legal, but hardly meant.
-    fn doubt(&self, operand: &Operand, value: Syntax) -> Option<Diagnostic> {
-        let Operand {
-            mode,
-            expression,
-            is_label,
-            usage,
-            ty,
-            span,
-        } = *operand;
-        let (text, cell_type) = (
-            self.sources.text(span),
-            if mode == Mode::Direct { ty } else { Type::Int },
-        );
-        if mode == Mode::Direct && usage == Usage::Target && is_label {
-            let message = format!(
-                "`{text}` takes the target from data memory, at address {}",
-                expression.offset
-            );
-            let warning = Diagnostic::warning("missing-hash", message).at(span, "");
-            return Some(warning.help(format!("to go to the label, write `#{text}`")));
-        }
-        let is_absolute = mode != Mode::Immediate && !expression.is_relative();
-        (is_absolute && memory::index(expression.offset, cell_type).is_none()).then(|| {
-            Diagnostic::warning("out-of-bounds", format!("`{text}` is outside memory"))
-                .at(span, format!("memory has {} bytes", memory::SIZE))
-                .help(format!(
-                    "the number itself is `#{0}`, and a local is `bp-N`",
-                    value.text()
-                ))
-        })
-    }
+    Ok(operand)
 }
 
-fn real(value: Syntax) -> Lowered<Expression> {
-    literal::real(value.text())
-        .map(Expression::real)
-        .ok_or_else(|| {
-            let help = match value.kind() {
-                "number" => "write a real as in `#2.5` or `#1e-3`",
-                _ => "an address is an integer, even that of a real; use the suffix `.i`",
-            };
-            let error = Diagnostic::error(
+/// Warns of an operand that is legal, but hardly meant. `value` is its `text` without the mode.
+fn lint(operand: &Operand, text: &str, value: &str) -> Option<Diagnostic> {
+    let Operand {
+        mode,
+        expression,
+        span,
+        ..
+    } = *operand;
+    if mode == Mode::Direct && operand.usage == Usage::Target && operand.is_label {
+        let message = format!(
+            "`{text}` takes the target from data memory, at address {}",
+            expression.offset
+        );
+        return Some(
+            span.warning("missing-hash", message)
+                .help(format!("to go to the label, write `#{text}`")),
+        );
+    }
+    let cell_type = if mode == Mode::Direct {
+        operand.ty
+    } else {
+        Type::Int
+    };
+    let is_absolute = mode != Mode::Immediate && !expression.is_relative();
+    (is_absolute && memory::index(expression.offset, cell_type).is_none()).then(|| {
+        span.warning("out-of-bounds", format!("`{text}` is outside memory"))
+            .label(format!("memory has {} bytes", memory::SIZE))
+            .help(format!(
+                "the number itself is `#{value}`, and a local is `bp-N`"
+            ))
+    })
+}
+
+fn label(value: Syntax, labels: &Labels, reported: &[Diagnostic]) -> Checked<i32> {
+    let name = value.text();
+    if let Some(label) = labels.find(name) {
+        return Ok(label.pc.0 as i32);
+    }
+    let known = labels.symbols.iter().map(|label| &*label.name);
+    let error = value
+        .error("unknown-label", format!("there is no label `{name}`"))
+        .label("not defined")
+        .help("a variable is written as its address, such as `4` or `bp-8`, and not by its name")
+        .maybe_help(did_you_mean_if_shown(name, known, reported));
+    Err(error.into())
+}
+
+fn real(value: Syntax) -> Checked<f64> {
+    literal::real(value.text()).ok_or_else(|| {
+        let help = match value.kind() {
+            "number" => "write a real as in `#2.5` or `#1e-3`",
+            _ => "an address is an integer, even that of a real; use the suffix `.i`",
+        };
+        value
+            .error(
                 "invalid-literal",
                 format!("`{}` is not a real", value.text()),
-            );
-            Box::new(error.at(value.span(), "").help(help))
-        })
+            )
+            .help(help)
+            .into()
+    })
 }
 
-fn relative(value: Syntax) -> Lowered<Expression> {
-    let Some(sign) = value.field("sign") else {
-        return Ok(Expression::relative(0));
-    };
-    match value
-        .field("offset")
-        .filter(|offset| !offset.text().starts_with(['+', '-']))
-    {
-        Some(offset) => Ok(Expression::relative(integer(
-            &format!("{}{}", sign.text(), offset.text()),
-            offset,
-        )?)),
-        None => {
-            let error = Diagnostic::error(
-                "syntax",
-                format!("expected digits after `bp{}`", sign.text()),
-            );
-            Err(Box::new(
-                error
-                    .at(value.span(), "")
-                    .help("an offset has one sign: `bp-8` or `bp+8`"),
-            ))
+/// The number in `bp`, `bp+N` or `bp-N`.
+fn offset(value: Syntax) -> Checked<i32> {
+    let sign = value.field_text("sign");
+    match value.field("offset") {
+        _ if sign.is_empty() => Ok(0),
+        Some(digits) if !digits.text().starts_with(['+', '-']) => {
+            integer(&format!("{sign}{}", digits.text()), digits)
+        }
+        _ => {
+            let error = value.error("syntax", format!("expected digits after `bp{sign}`"));
+            Err(error
+                .help("an offset has one sign: `bp-8` or `bp+8`")
+                .into())
         }
     }
 }
 
-fn integer(text: &str, at: Syntax) -> Lowered<i32> {
+fn integer(text: &str, at: Syntax) -> Checked<i32> {
     literal::integer(text).map_err(|problem| {
-        let (fault, help) = match problem {
-            BadInteger::TooLarge => (
-                "does not fit in 32 bits",
-                "integers go from -2147483648 to 2147483647",
-            ),
-            BadInteger::NotOctal => (
-                "is not an octal number",
-                "a leading 0 means octal; leave it out",
-            ),
-            BadInteger::Malformed if literal::real(text).is_some() => (
-                "is not an integer",
-                "a real needs `#` before it, and the suffix `.r` on its instruction",
-            ),
-            BadInteger::Malformed => (
-                "is not an integer",
-                "write an integer as in `12`, `-3` or `0x1f`",
-            ),
-        };
-        Box::new(
-            Diagnostic::error("invalid-literal", format!("`{text}` {fault}"))
-                .at(at.span(), "")
-                .help(help),
-        )
+        let error = |fault| at.error("invalid-literal", format!("`{text}` {fault}"));
+        Box::new(match problem {
+            BadInteger::TooLarge => {
+                error("does not fit in 32 bits").help("integers go from -2147483648 to 2147483647")
+            }
+            BadInteger::NotOctal => {
+                error("is not an octal number").help("a leading 0 means octal; leave it out")
+            }
+            BadInteger::Malformed => error("is not an integer").help(match literal::real(text) {
+                Some(_) => "a real needs `#` before it, and the suffix `.r` on its instruction",
+                None => "write an integer as in `12`, `-3` or `0x1f`",
+            }),
+        })
     })
 }
