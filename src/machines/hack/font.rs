@@ -3,7 +3,6 @@
 use std::collections::HashMap;
 use std::sync::LazyLock;
 
-use super::ir::{Action, Command, Segment};
 use crate::vm::TextGrid;
 
 pub const WIDTH: usize = 8;
@@ -22,18 +21,16 @@ static GLYPHS: LazyLock<[Glyph; COUNT]> = LazyLock::new(|| {
     let lines: Vec<&str> = include_str!("font.txt").lines().collect();
     std::array::from_fn(|index| {
         let mut glyph = [0; HEIGHT];
-        for (bits, line) in glyph
-            .iter_mut()
-            .zip(&lines[index / 16 * HEIGHT + 1..][..HEIGHT - 1])
-        {
-            let pixels = line
+        let band = &lines[index / 16 * HEIGHT + 1..][..HEIGHT - 1];
+        for (bits, line) in glyph.iter_mut().zip(band) {
+            for (x, pixel) in line
                 .bytes()
                 .skip(index % 16 * PITCH)
                 .take(PITCH)
-                .enumerate();
-            *bits = pixels
-                .map(|(x, pixel)| u8::from(pixel == b'#') << (x + 1))
-                .sum();
+                .enumerate()
+            {
+                *bits |= u8::from(pixel == b'#') << (x + 1);
+            }
         }
         glyph
     })
@@ -54,41 +51,14 @@ pub fn glyph(code: u16) -> Glyph {
 
 /// The visible characters by their shapes.
 #[derive(Debug)]
-pub struct Font(HashMap<Glyph, char>);
+pub struct Font(pub HashMap<Glyph, char>);
 
 impl Font {
-    /// The course's `Output` class, and each student's, define a letter by calling `Output.create` with its code
-    /// and its lines as constants.
-    pub fn defined_by(commands: &[Command]) -> Option<Self> {
-        let constant = |command: &Command| match command.action {
-            Action::Push(Segment::Constant, value) => u8::try_from(value).ok(),
-            _ => None,
-        };
-        let definition = |window: &[Command]| {
-            let (call, pushes) = window
-                .split_last()
-                .filter(|(call, _)| &*call.name == "Output.create")?;
-            let numbers: Vec<u8> = pushes.iter().map(constant).collect::<Option<_>>()?;
-            let is_letter =
-                matches!(call.action, Action::Call(..)) && numbers[0].is_ascii_graphic();
-            let glyph = Glyph::try_from(&numbers[1..])
-                .ok()
-                .filter(|glyph| is_letter && *glyph != [0; HEIGHT])?;
-            Some((glyph, char::from(numbers[0])))
-        };
-        let letters: HashMap<Glyph, char> = commands
-            .windows(HEIGHT + 2)
-            .filter_map(definition)
-            .collect();
-        (!letters.is_empty()).then_some(Self(letters))
-    }
-
     pub fn letter(&self, glyph: &Glyph) -> Option<char> {
         if *glyph == [0; HEIGHT] {
-            None
-        } else {
-            self.0.get(glyph).copied()
+            return None;
         }
+        self.0.get(glyph).copied()
     }
 }
 

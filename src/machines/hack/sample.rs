@@ -1,10 +1,9 @@
 //! Random programs for property tests.
 
-use std::fmt::Write;
-
 use fastrand::Rng;
 
 use super::ir::Operator;
+use crate::source::generator::Generator;
 use crate::vm::Sample;
 
 const FUNCTIONS: usize = 4;
@@ -27,55 +26,55 @@ pub fn without_os(rng: &mut Rng) -> String {
 }
 
 fn program(rng: &mut Rng, has_os: bool) -> String {
-    let mut writer = Writer {
+    Generator::generate(
         rng,
-        text: String::new(),
-        labels: 0,
-        function: 0,
-        has_os,
-    };
-    if has_os {
-        writer.lines(
-            "call Memory.init 0; pop temp 0; push constant 44; call Array.new 1; pop static 4",
-        );
-        writer.lines("push constant 9; call String.new 1; pop static 5");
-    } else {
-        writer.lines("push constant 2048; pop static 4");
-    }
-    writer.lines(
-        "push constant 1; push constant 2; call sample.f0 2; pop temp 1; label END; goto END",
-    );
-    for function in 0..FUNCTIONS {
-        writer.function = function;
-        writer.lines(&format!(
-            "function sample.f{function} {}",
-            LOCALS + MAX_NESTING + function
-        ));
-        writer.lines("push static 4; pop pointer 0; push static 4; pop pointer 1");
-        writer.block(0);
-        writer.expression(2);
-        writer.lines("return");
-    }
-    writer.text
+        Progress {
+            function: 0,
+            has_os,
+        },
+        Generator::<Progress>::program,
+    )
 }
 
-struct Writer<'a> {
-    rng: &'a mut Rng,
-    text: String,
-    labels: usize,
+struct Progress {
+    /// The function that is being written. It calls only later ones.
     function: usize,
     has_os: bool,
 }
 
-impl Writer<'_> {
+impl Generator<'_, Progress> {
+    fn program(&mut self) {
+        if self.state.has_os {
+            self.lines(
+                "call Memory.init 0; pop temp 0; push constant 44; call Array.new 1; pop static 4",
+            );
+            self.lines("push constant 9; call String.new 1; pop static 5");
+        } else {
+            self.lines("push constant 2048; pop static 4");
+        }
+        self.lines(
+            "push constant 1; push constant 2; call sample.f0 2; pop temp 1; label END; goto END",
+        );
+        for function in 0..FUNCTIONS {
+            self.state.function = function;
+            self.lines(&format!(
+                "function sample.f{function} {}",
+                LOCALS + MAX_NESTING + function
+            ));
+            self.lines("push static 4; pop pointer 0; push static 4; pop pointer 1");
+            self.block(0);
+            self.expression(2);
+            self.lines("return");
+        }
+    }
+
+    /// `commands` has `; ` between them.
     fn lines(&mut self, commands: &str) {
-        commands
-            .split("; ")
-            .for_each(|command| _ = writeln!(self.text, "{command}"));
+        self.line(commands.replace("; ", "\n"));
     }
 
     fn cell(&mut self) -> String {
-        let segments = [
+        let (segment, count) = self.pick(&[
             ("local", LOCALS),
             ("local", LOCALS),
             ("argument", ARGUMENTS),
@@ -83,8 +82,7 @@ impl Writer<'_> {
             ("that", 12),
             ("temp", 8),
             ("static", 4),
-        ];
-        let (segment, count) = segments[self.rng.usize(..segments.len())];
+        ]);
         format!("{segment} {}", self.rng.usize(..count))
     }
 
@@ -92,28 +90,22 @@ impl Writer<'_> {
         let (operands, command) = match self.rng.usize(..if depth == 0 { 4 } else { 12 }) {
             0 => (
                 0,
-                format!(
-                    "push constant {}",
-                    [0, 1, 2, 7, 300, 32_767][self.rng.usize(..6)]
-                ),
+                format!("push constant {}", self.pick(&[0, 1, 2, 7, 300, 32_767])),
             ),
             1..4 => (0, format!("push {}", self.cell())),
-            4 if self.function + 1 < FUNCTIONS => (
+            4 if self.state.function + 1 < FUNCTIONS => (
                 ARGUMENTS,
                 format!(
                     "call sample.f{} {ARGUMENTS}",
-                    self.rng.usize(self.function + 1..FUNCTIONS)
+                    self.rng.usize(self.state.function + 1..FUNCTIONS)
                 ),
             ),
-            5 if self.has_os => (
+            5 if self.state.has_os => (
                 2,
-                format!(
-                    "call Math.{} 2",
-                    ["multiply", "min", "max"][self.rng.usize(..3)]
-                ),
+                format!("call Math.{} 2", self.pick(&["multiply", "min", "max"])),
             ),
             _ => {
-                let (name, operator) = Operator::NAMED[self.rng.usize(..Operator::NAMED.len())];
+                let (name, operator) = self.pick(&Operator::NAMED);
                 (operator.operand_count().into(), name.to_owned())
             }
         };
@@ -132,8 +124,7 @@ impl Writer<'_> {
     }
 
     fn statement(&mut self, nesting: usize) {
-        self.labels += 1;
-        let label = self.labels;
+        let label = self.label();
         match self.rng.usize(..12) {
             0 | 1 if nesting < MAX_NESTING => {
                 self.expression(2);
@@ -144,8 +135,8 @@ impl Writer<'_> {
                 self.lines(&format!("label END{label}"));
             }
             2 | 3 if nesting < MAX_NESTING => {
-                let (counter, rounds) =
-                    (format!("local {}", LOCALS + nesting), self.rng.usize(1..4));
+                let counter = format!("local {}", LOCALS + nesting);
+                let rounds = self.rng.usize(1..4);
                 self.lines(&format!(
                     "push constant 0; pop {counter}; label LOOP{label}"
                 ));
@@ -160,10 +151,10 @@ impl Writer<'_> {
             }
             4 => {
                 self.small(31);
-                let base = ["push static 4", "push constant 16384"][self.rng.usize(..2)];
+                let base = self.pick(&["push static 4", "push constant 16384"]);
                 self.lines(&format!("{base}; add; pop pointer 1"));
             }
-            5 | 6 if self.has_os => self.os_call(),
+            5 | 6 if self.state.has_os => self.os_call(),
             _ => {
                 self.expression(2);
                 let cell = self.cell();

@@ -1,4 +1,4 @@
-//! The screen's words as pixels and as text.
+//! The Hack screen's words, read as pixels and as text.
 
 use super::font::{self, Font, Glyph};
 use super::ram::SCREEN;
@@ -11,8 +11,8 @@ pub const COLUMNS: usize = 64;
 /// The line of pixels at which the OS puts the first row of text.
 pub const TEXT_TOP: usize = 1;
 
-/// Each pixel is a register, so that `why` and watches can tell it from the other 15 in its word. Lower slots
-/// are left to the machine.
+/// Each pixel is a register, so that `why` and watches can tell it from the other 15 in its word.
+/// Lower slots are left to the machine.
 const FIRST_PIXEL: u64 = 64;
 
 pub fn pixel(x: usize, y: usize) -> Location {
@@ -52,7 +52,8 @@ pub fn pixel_cell(ram: &[u16], location: Location) -> Option<Variable> {
     ))
 }
 
-/// The first pixel and the length of each run of ones in `mask`, laid over the screen's word at `address`.
+/// The first pixel and the length of each run of ones in `mask`, laid over the screen's word at
+/// `address`.
 pub fn pixel_runs(address: u16, mask: u16) -> impl Iterator<Item = (Location, u32)> {
     let mut rest = u32::from(mask);
     std::iter::from_fn(move || {
@@ -73,25 +74,22 @@ pub fn picture(ram: &[u16], own_font: Option<&Font>) -> Picture {
         .iter()
         .flat_map(|word| (0..16).map(move |bit| word >> bit & 1 != 0))
         .collect();
-    // A student's `Output` may start its rows at another line than ours does.
-    let tops: &[usize] = if own_font.is_some() {
-        &[3, 2, 0, TEXT_TOP]
-    } else {
-        &[TEXT_TOP]
-    };
-    let letters = |grid: &TextGrid| {
-        grid.rows
-            .iter()
-            .flatten()
-            .filter(|&&letter| letter != ' ')
-            .count()
-    };
-    let grids = tops
-        .iter()
-        .map(|&top| read_text(words, own_font.unwrap_or(&font::BUILT_IN), top));
-    let grid = grids
-        .max_by_key(letters)
-        .unwrap_or_else(|| read_text(words, &font::BUILT_IN, TEXT_TOP));
+    let font = own_font.unwrap_or(&font::BUILT_IN);
+    let mut grid = read_text(words, font, TEXT_TOP);
+    if own_font.is_some() {
+        // A student's `Output` may start its rows at another line than ours does: take the one that
+        // reads best.
+        let letters = |grid: &TextGrid| {
+            grid.rows
+                .iter()
+                .flatten()
+                .filter(|&&letter| letter != ' ')
+                .count()
+        };
+        for top in [0, 2, 3] {
+            grid = std::cmp::max_by_key(read_text(words, font, top), grid, letters);
+        }
+    }
     Picture {
         width: WIDTH,
         height: HEIGHT,

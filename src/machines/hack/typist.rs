@@ -1,7 +1,11 @@
-//! The codes of the keys, and the typist, who presses those that the input lists: each byte is a key.
+//! The Hack keyboard: the codes of its keys, and a script that presses the keys that the input
+//! lists, one for each byte.
 
 use bytemuck::{Pod, Zeroable};
 
+pub use self::CycleDetector as Rut; // alias
+pub use self::KeyScript as Typist; // alias
+pub use self::OutOfKeys as Starved; // alias
 use super::ram::{self, Ram};
 use crate::source::{Diagnostic, Span, decode};
 use crate::vm::{Io, Key};
@@ -10,43 +14,54 @@ pub const NEW_LINE: u16 = 128;
 pub const BACKSPACE: u16 = 129;
 const ESCAPE: u16 = 140;
 
-/// A program is waiting when it looks at the keyboard from the same place again. The typist then presses the next
-/// key, or lets go of it; so each place that looks sees each key once.
+/// Decides when the next key of the input goes down and up. A program that polls the keyboard twice
+/// from one place is taken to be waiting, so the key then changes; each place that polls thus sees
+/// each key once.
 #[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
 #[repr(C)]
-pub struct Typist {
-    /// The places that have looked since the last change.
+pub struct KeyScript {
+    /// The places that have polled since the last change.
     sites: [u32; 32],
     site_count: u32,
     is_pressing: u32,
 }
 
-/// Why a program that nobody attends cannot go on.
+/// Why a program that waits for a key, with nobody at the keyboard, cannot go on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Starved {
+pub enum OutOfKeys {
     /// More keys may come.
     ForNow,
     ForGood,
 }
 
+impl OutOfKeys {
+    pub fn of(io: &Io) -> Self {
+        if io.is_unattended && io.input.closed {
+            Self::ForGood
+        } else {
+            Self::ForNow
+        }
+    }
+}
+
 pub fn no_more_keys(at: Span) -> Diagnostic {
-    Diagnostic::error(
+    at.error(
         "no-more-keys",
         "the program is waiting for a key, and there are no more",
     )
-    .at(at, "it waits here")
+    .label("it waits here")
     .help("give keys as text on stdin, or as codes with --keys FILE")
 }
 
-impl Typist {
-    /// What the keyboard's word changes to when the program looks from `site`, if it changes. `is_stuck` is asked
-    /// only when no keys are left.
+impl KeyScript {
+    /// What the keyboard's word changes to when the program polls from `site`, if it changes.
+    /// `is_stuck` is asked only when no keys are left.
     pub fn look(
         &mut self,
         site: u32,
         io: &mut Io,
         is_stuck: impl FnOnce() -> bool,
-    ) -> Result<Option<u16>, Starved> {
+    ) -> Result<Option<u16>, OutOfKeys> {
         let count = self.site_count as usize;
         if count < self.sites.len() && !self.sites[..count].contains(&site) {
             self.sites[count] = site;
@@ -59,14 +74,11 @@ impl Typist {
             next_key(io)
         };
         if key.is_none() && io.is_unattended && (!io.input.closed || is_stuck()) {
-            return Err(if io.input.closed {
-                Starved::ForGood
-            } else {
-                Starved::ForNow
-            });
+            return Err(OutOfKeys::of(io));
         }
-        (self.sites[0], self.site_count, self.is_pressing) =
-            (site, 1, key.is_some_and(|key| key != 0).into());
+        self.sites[0] = site;
+        self.site_count = 1;
+        self.is_pressing = key.is_some_and(|key| key != 0).into();
         Ok(key)
     }
 }
@@ -93,7 +105,9 @@ pub fn key_code(key: Key) -> Option<u16> {
     })
 }
 
-/// A debugger's input has had its lone CRs changed already, and an old saved session passes over them.
+/// Takes the next key from the input. A lone CR is Enter only in an unattended run: the debugger
+/// turns those of its input into line ends beforehand, and sessions that were saved with one in
+/// them expect it to be skipped.
 pub fn next_key(io: &mut Io) -> Option<u16> {
     let input = &mut io.input;
     loop {
@@ -114,22 +128,24 @@ pub fn next_key(io: &mut Io) -> Option<u16> {
     }
 }
 
-/// Finds that a program with no keys left has come back to a state that it was in, by Brent's method. It is no
-/// part of the machine's state, and serves only runs that never go back.
+/// Finds that a program with no keys left has come back to a state that it was in, by Brent's
+/// method: the state is kept after 1, 2, 4, 8, … polls, and each later one is compared with it. The
+/// detector is no part of the machine's state, and serves only runs that never go back.
 #[derive(Debug, Default)]
-pub struct Rut {
-    looks: u64,
+pub struct CycleDetector {
+    polls: u64,
     site: u32,
     ram: Vec<u16>,
 }
 
-impl Rut {
+impl CycleDetector {
     pub fn is_stuck(&mut self, site: u32, ram: &Ram) -> bool {
         let ram = &ram[..ram::WORDS];
         let is_stuck = self.site == site && self.ram == ram;
-        self.looks += 1;
-        if self.looks.is_power_of_two() {
-            (self.site, self.ram) = (site, ram.to_vec());
+        self.polls += 1;
+        if self.polls.is_power_of_two() {
+            self.site = site;
+            self.ram = ram.to_vec();
         }
         is_stuck
     }

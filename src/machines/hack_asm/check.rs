@@ -1,4 +1,4 @@
-//! What assembles, but is hardly meant.
+//! Warns of Hack instructions that assemble, but are hardly meant.
 
 use std::collections::BTreeMap;
 
@@ -14,36 +14,34 @@ pub fn mistakes(rom: &Rom) -> BTreeMap<Pc, Diagnostic> {
 }
 
 fn mistake(rom: &Rom, pc: usize) -> Option<Diagnostic> {
-    let (word, span) = (rom.words[pc], rom.span(pc));
+    let word = rom.words[pc];
+    let span = rom.span(pc);
     if word.may_jump() && word.writes_a() {
-        let warning =
-            Diagnostic::warning("jump-writes-a", "this instruction both sets A and jumps")
-                .at(
-                    span,
-                    "the emulator jumps to the new A, but the chip jumps to the old one",
-                )
-                .help("set A in one instruction, and jump in the next");
+        let warning = span
+            .warning("jump-writes-a", "this instruction both sets A and jumps")
+            .label("the emulator jumps to the new A, but the chip jumps to the old one")
+            .help("set A in one instruction, and jump in the next");
         return Some(warning);
     }
     let load = rom.origins[pc.checked_sub(1)?];
     match load.reference {
         Reference::Variable(index) if word.may_jump() => {
             let (name, address) = &rom.variables[index];
-            let warning =
-                Diagnostic::warning("undefined-label", format!("there is no label `{name}`"))
-                    .at(span, format!("so this jumps to instruction {address}"))
-                    .at(
-                        load.span,
-                        format!("this is a variable, at address {address}"),
-                    )
-                    .help("to jump to the address that a variable holds, write `A=M` first");
+            let warning = span
+                .warning("undefined-label", format!("there is no label `{name}`"))
+                .label(format!("so this jumps to instruction {address}"))
+                .at(
+                    load.span,
+                    format!("this is a variable, at address {address}"),
+                )
+                .help("to jump to the address that a variable holds, write `A=M` first");
             Some(warning.maybe_help(did_you_mean(name, rom.labels.iter().map(String::as_str))))
         }
         Reference::Label if word.uses_m() => {
-            let warning =
-                Diagnostic::warning("label-as-variable", "`M` is used while A holds a label")
-                    .at(span, format!("this is RAM[{}]", rom.words[pc - 1].0))
-                    .at(load.span, "an address in the ROM");
+            let warning = span
+                .warning("label-as-variable", "`M` is used while A holds a label")
+                .label(format!("this is RAM[{}]", rom.words[pc - 1].0))
+                .at(load.span, "an address in the ROM");
             Some(warning.help(
                 "for the label's address, use `A`; to test a variable, load it into `D` first",
             ))

@@ -1,7 +1,9 @@
 //! Finds the loops with which programs end, since the CPU has no instruction that stops it.
 //!
-//! `(END) @END 0;JMP` is the plain one. Jack's `while (true) {}` also pushes a constant and pops it again, in
-//! whatever way its translator chose, so a loop is tried out knowing nothing but that RAM[0] points to a stack.
+//! `(END) @END 0;JMP` is the plain one. Jack's `while (true) {}` also pushes a constant and pops it
+//! again, in whatever way its translator chose, so a loop is run once in the abstract, knowing
+//! nothing but that RAM[0] points to a stack. If it needs no other value and comes round with
+//! nothing changed, it is a halt.
 
 use std::collections::HashMap;
 use std::ops::Range;
@@ -9,17 +11,17 @@ use std::ops::Range;
 use super::word::Word;
 use crate::machines::hack::ram::{SP, STACK, STATICS, TEMP};
 
-const LONGEST_LOOP: usize = 100;
+const MAX_LOOP: usize = 100;
 const SCRATCH: Range<u16> = TEMP.end..STATICS.start;
 
 /// A value that is the same in every run, or else one that was worked out from SP.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
 struct Known {
     bits: u16,
     is_from_sp: bool,
 }
 
-const START: Known = Known {
+const INITIAL_SP: Known = Known {
     bits: STACK.start,
     is_from_sp: true,
 };
@@ -27,18 +29,12 @@ const START: Known = Known {
 /// For each instruction, whether nothing can happen from there on.
 pub fn find(words: &[Word]) -> Vec<bool> {
     let mut halts = vec![false; words.len()];
-    for (pc, pair) in words
-        .windows(2)
-        .enumerate()
-        .filter(|(_, pair)| pair[1].may_jump())
-    {
-        if let Some(target) = pair[0]
-            .constant()
-            .map(usize::from)
-            .filter(|&target| target <= pc)
+    for (pc, pair) in words.windows(2).enumerate() {
+        if pair[1].may_jump()
+            && let Some(target) = pair[0].constant().map(usize::from)
+            && (target..target + MAX_LOOP).contains(&pc)
         {
-            halts[target] |=
-                pc - target < LONGEST_LOOP && comes_round_unchanged(words, target) == Some(true);
+            halts[target] |= comes_round_unchanged(words, target) == Some(true);
         }
     }
     halts
@@ -46,24 +42,25 @@ pub fn find(words: &[Word]) -> Vec<bool> {
 
 /// `None` as soon as anything unknown is used.
 fn comes_round_unchanged(words: &[Word], start: usize) -> Option<bool> {
-    let mut trial = Trial {
+    let mut cpu = AbstractCpu {
         pc: start,
-        a: None,
-        d: None,
-        ram: HashMap::from([(SP, START)]),
-        has_pushed: false,
+
+        ram: HashMap::from([(SP, INITIAL_SP)]),
+        ..Default::default()
     };
-    for _ in 0..LONGEST_LOOP {
-        trial.step(*words.get(trial.pc)?)?;
-        if trial.pc == start {
+    for _ in 0..MAX_LOOP {
+        cpu.step(*words.get(cpu.pc)?)?;
+        if cpu.pc == start {
             // Without a push there is no sign of a stack, and then no cell is scratch.
-            return Some(trial.ram[&SP] == START && (trial.has_pushed || trial.ram.len() == 1));
+            return Some(cpu.ram[&SP] == INITIAL_SP && (cpu.has_pushed || cpu.ram.len() == 1));
         }
     }
     None
 }
 
-struct Trial {
+/// A register that is `None`, like a cell that is not in `ram`, could hold anything.
+#[derive(Default)]
+struct AbstractCpu {
     pc: usize,
     a: Option<Known>,
     d: Option<Known>,
@@ -71,7 +68,7 @@ struct Trial {
     has_pushed: bool,
 }
 
-impl Trial {
+impl AbstractCpu {
     fn step(&mut self, word: Word) -> Option<()> {
         self.pc += 1;
         if let Some(bits) = word.constant() {
@@ -87,24 +84,22 @@ impl Trial {
 
     /// Says whether the instruction jumps.
     fn compute(&mut self, word: Word) -> Option<bool> {
-        let is_idle_cell = |at: &Known| match at.is_from_sp {
+        let is_scratch_cell = |at: &Known| match at.is_from_sp {
             true => STACK.contains(&at.bits),
             false => at.bits == SP || SCRATCH.contains(&at.bits),
         };
-        let (cell, unused) = (
-            self.a.filter(is_idle_cell),
-            Known {
-                bits: 0,
-                is_from_sp: false,
-            },
-        );
-        let x = if word.reads_d() { self.d? } else { unused };
+        let cell = self.a.filter(is_scratch_cell);
+        let x = if word.reads_d() {
+            self.d?
+        } else {
+            Known::default()
+        };
         let y = if word.reads_m() {
             *self.ram.get(&cell?.bits)?
         } else if word.reads_a() {
             self.a?
         } else {
-            unused
+            Known::default()
         };
         let result = Known {
             bits: word.compute(x.bits, y.bits),
@@ -112,7 +107,7 @@ impl Trial {
         };
         if word.writes_m() {
             self.ram.insert(cell?.bits, result);
-            self.has_pushed |= self.ram[&SP] != START;
+            self.has_pushed |= self.ram[&SP] != INITIAL_SP;
         }
         if word.writes_d() {
             self.d = Some(result);

@@ -1,4 +1,4 @@
-//! An assembled program.
+//! An assembled Hack program.
 
 use super::word::Word;
 use crate::machines::hack::ram;
@@ -27,15 +27,18 @@ pub struct Rom {
     /// These two have an entry for each word.
     pub origins: Vec<Origin>,
     pub halts: Vec<bool>,
-    /// The names of addresses in RAM that the program uses, predefined or not, in the order of first mention.
+    /// The names of addresses in RAM that the program uses, predefined or not, in the order of
+    /// first mention.
     pub variables: Vec<(String, u16)>,
-    /// The same by rising address, without the screen; or the registers, for a program that has no names.
+    /// The same by rising address, without the screen; or the registers, for a program that has no
+    /// names.
     pub shown: Vec<(String, u16)>,
     pub labels: Vec<String>,
 }
 
 impl Rom {
-    /// Whether nothing can happen from `pc` on: it is past the program, or at a loop such as `(END) @END 0;JMP`.
+    /// Whether nothing can happen from `pc` on: it is past the program, or at a loop such as `(END)
+    /// @END 0;JMP`.
     pub fn halts_at(&self, pc: usize) -> bool {
         self.halts.get(pc).is_none_or(|&halts| halts)
     }
@@ -54,19 +57,18 @@ impl Rom {
     }
 }
 
+/// The address of a name that every program has, such as `SP`, `R13` or `KBD`.
 pub fn predefined(name: &str) -> Option<u16> {
-    let register = || {
-        let number: u16 = name.strip_prefix('R')?.parse().ok()?;
-        (number < ram::STATICS.start && name == format!("R{number}")).then_some(number)
-    };
+    if let Some(address) = ram::POINTER_NAMES.iter().position(|&known| known == name) {
+        return Some(address as u16);
+    }
     match name {
         "SCREEN" => Some(ram::SCREEN.start),
         "KBD" => Some(ram::KEYBOARD),
-        _ => (0..)
-            .zip(ram::POINTER_NAMES)
-            .find(|&(_, known)| known == name)
-            .map(|(address, _)| address)
-            .or_else(register),
+        _ => {
+            let number = name.strip_prefix('R')?.parse().ok()?;
+            (number < ram::STATICS.start && name == format!("R{number}")).then_some(number)
+        }
     }
 }
 

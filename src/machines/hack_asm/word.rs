@@ -1,4 +1,5 @@
-//! An instruction as the CPU has it: `0vvv vvvv vvvv vvvv` loads A, and `111a cccc ccdd djjj` computes.
+//! An instruction as the CPU has it: `0vvv vvvv vvvv vvvv` loads A, and `111a cccc ccdd djjj`
+//! computes.
 
 /// The six control bits of the ALU for each computation, with `A` standing for `M` too.
 pub const COMPUTATIONS: [(&str, u16); 21] = [
@@ -84,32 +85,32 @@ impl Word {
 
     #[inline(always)]
     pub fn reads_m(self) -> bool {
-        self.computes() && self.has(Self::FROM_M)
+        self.computes_with(Self::FROM_M)
     }
 
     #[inline(always)]
     pub fn writes_a(self) -> bool {
-        self.computes() && self.has(Self::TO_A)
+        self.computes_with(Self::TO_A)
     }
 
     #[inline(always)]
     pub fn writes_d(self) -> bool {
-        self.computes() && self.has(Self::TO_D)
+        self.computes_with(Self::TO_D)
     }
 
     #[inline(always)]
     pub fn writes_m(self) -> bool {
-        self.computes() && self.has(Self::TO_M)
+        self.computes_with(Self::TO_M)
     }
 
     #[inline(always)]
     pub fn uses_m(self) -> bool {
-        self.computes() && self.has(Self::FROM_M | Self::TO_M)
+        self.computes_with(Self::FROM_M | Self::TO_M)
     }
 
     #[inline(always)]
     pub fn may_jump(self) -> bool {
-        self.computes() && self.has(Self::ALWAYS)
+        self.computes_with(Self::ALWAYS)
     }
 
     #[inline(always)]
@@ -132,11 +133,12 @@ impl Word {
         let ones_if = |bit: u16| u16::from(self.has(bit)).wrapping_neg();
         let x = (x & !ones_if(Self::ZERO_X)) ^ ones_if(Self::INVERT_X);
         let y = (y & !ones_if(Self::ZERO_Y)) ^ ones_if(Self::INVERT_Y);
-        (if self.has(Self::ADD) {
+        let result = if self.has(Self::ADD) {
             x.wrapping_add(y)
         } else {
             x & y
-        }) ^ ones_if(Self::INVERT_RESULT)
+        };
+        result ^ ones_if(Self::INVERT_RESULT)
     }
 
     /// The three bits of a jump stand for a negative, a zero and a positive result.
@@ -150,6 +152,12 @@ impl Word {
         self.constant().is_none()
     }
 
+    #[inline(always)]
+    fn computes_with(self, bits: u16) -> bool {
+        self.computes() && self.has(bits)
+    }
+
+    /// Whether any of `bits` is set.
     #[inline(always)]
     fn has(self, bits: u16) -> bool {
         self.0 & bits != 0

@@ -1,197 +1,171 @@
-//! One line of the tree as a command, with its names not yet resolved.
+//! Lowers one line of VM code to a command, with its label or function not yet resolved.
 
 use crate::machines::hack::ir::{Action, Callee, Command, Operator, Segment};
-use crate::source::syntax::Syntax;
-use crate::source::{Diagnostic, Span, did_you_mean, printable};
+use crate::source::{Checked, Diagnostic, Span, Syntax, did_you_mean, look_up};
 
-const WORDS: [&str; 8] = [
+const KEYWORDS: [&str; 8] = [
     "push", "pop", "label", "goto", "if-goto", "function", "call", "return",
 ];
 
-/// A command, and the number of locals if it is a `function`. A line with an error still gives what it can,
-/// so that its name is not missed elsewhere.
-pub fn read(node: Syntax, diagnostics: &mut Vec<Diagnostic>) -> Option<(Command, u16)> {
-    let mut line = Line { node, diagnostics };
-    let (mut name, mut locals) = ("", 0);
-    let action = match node.kind() {
-        "push" => line
-            .cell()
-            .map(|(segment, index)| Action::Push(segment, index))?,
-        "pop" => line.pop()?,
-        "arithmetic" => {
-            let written = node.field("operator")?.text();
-            Action::Compute(Operator::NAMED.iter().find(|(name, _)| *name == written)?.1)
-        }
-        "return" => Action::Return,
-        kind @ ("label" | "goto" | "if_goto") => {
-            name = line.operand("name", "a label")?.text();
-            match kind {
-                "label" => Action::Label,
-                "goto" => Action::Goto(0),
-                _ => Action::IfGoto(0),
-            }
-        }
-        "function" => {
-            name = line
-                .operand("name", "a name and the number of locals")?
-                .text();
-            locals = line.number("the number of locals").unwrap_or(u16::MAX);
-            Action::Function(0)
-        }
-        "call" => {
-            name = line
-                .operand("name", "a function and the number of arguments")?
-                .text();
-            Action::Call(Callee::Missing, line.number("the number of arguments")?)
-        }
-        "unknown" => return line.unknown(),
-        _ => return None,
-    };
-    line.spare_words(action);
+/// A command, and the number of locals if it is a `function`. A `function` with a bad number is
+/// still given, so that its name is not missed elsewhere.
+pub fn read(line: Syntax, diagnostics: &mut Vec<Diagnostic>) -> Option<(Command, u16)> {
+    let action = action(line)
+        .map_err(|error| diagnostics.push(*error))
+        .ok()??;
+    let mut locals = 0;
+    if action == Action::Function(0) {
+        locals = number(line, "the number of locals").unwrap_or_else(|error| {
+            diagnostics.push(*error);
+            u16::MAX
+        });
+    }
+    diagnostics.extend(extra_words(line, action));
     Some((
         Command {
             action,
-            name: name.into(),
-            span: node.span(),
+            name: line.field_text("name").into(),
+            span: line.span(),
         },
         locals,
     ))
 }
 
-fn shown(node: Syntax) -> String {
-    printable::shorten(node.text(), 40)
-}
-
-struct Line<'a, 'b> {
-    node: Syntax<'a>,
-    diagnostics: &'b mut Vec<Diagnostic>,
-}
-
-impl<'a> Line<'a, '_> {
-    fn fail<T>(&mut self, error: Diagnostic) -> Option<T> {
-        self.diagnostics.push(error);
-        None
-    }
-
-    fn operand(&mut self, field: &str, wanted: &str) -> Option<Syntax<'a>> {
-        self.node.field(field).or_else(|| {
-            let error = Diagnostic::error(
-                "missing-operand",
-                format!("`{}` needs {wanted}", shown(self.node)),
-            );
-            self.fail(error.at(self.node.span(), "the line ends too early"))
-        })
-    }
-
-    fn number(&mut self, wanted: &str) -> Option<u16> {
-        let node = self.operand("number", wanted)?;
-        if let Ok(number @ 0..) = node.text().parse::<i16>() {
-            return Some(number as u16);
+/// `None` for a node that is no command, such as a comment.
+fn action(line: Syntax) -> Checked<Option<Action>> {
+    let named = |wanted, action| operand(line, "name", wanted).and(Ok(action));
+    Ok(Some(match line.kind() {
+        "push" => Action::Push(segment(line)?, index(line)?),
+        "pop" => match (segment(line)?, index(line)?) {
+            (Segment::Constant, _) => {
+                let error = line.error("pop-constant", "a constant cannot be written");
+                return Err(error.help("to drop a value, write `pop temp 0`").into());
+            }
+            (segment, index) => Action::Pop(segment, index),
+        },
+        "arithmetic"
+            if let Some(operator) = look_up(&Operator::NAMED, line.field_text("operator")) =>
+        {
+            Action::Compute(operator)
         }
-        let is_constant = self
-            .node
-            .field("segment")
-            .is_some_and(|segment| segment.text() == "constant");
-        let help = match node.text().parse::<i32>() {
-            Ok(number @ -32_767..0) => {
-                Some(format!("write `push constant {}` and then `neg`", -number))
-            }
-            Ok(32_768 | -32_768) => {
-                Some("for -32768, write `push constant 32767` and then `not`".into())
-            }
-            _ => None,
-        };
-        let error = Diagnostic::error(
-            "bad-number",
-            format!("`{}` is not a number from 0 to 32767", shown(node)),
-        );
-        self.fail(
-            error
-                .at(node.span(), format!("expected {wanted}"))
-                .maybe_help(help.filter(|_| is_constant)),
+        "return" => Action::Return,
+        "label" => named("a label", Action::Label)?,
+        "goto" => named("a label", Action::Goto(0))?,
+        "if_goto" => named("a label", Action::IfGoto(0))?,
+        "function" => named("a name and the number of locals", Action::Function(0))?,
+        "call" => {
+            operand(line, "name", "a function and the number of arguments")?;
+            Action::Call(Callee::Missing, number(line, "the number of arguments")?)
+        }
+        "unknown" if let Some(word) = line.field("name") => {
+            return Err(unknown_command(word).into());
+        }
+        _ => return Ok(None),
+    }))
+}
+
+fn operand<'a>(line: Syntax<'a>, field: &str, wanted: &str) -> Checked<Syntax<'a>> {
+    line.field(field).ok_or_else(|| {
+        let message = format!("`{}` needs {wanted}", line.excerpt());
+        line.error("missing-operand", message)
+            .label("the line ends too early")
+            .into()
+    })
+}
+
+fn index(line: Syntax) -> Checked<u16> {
+    number(
+        line,
+        if is_constant(line) {
+            "a value"
+        } else {
+            "an index"
+        },
+    )
+}
+
+fn is_constant(line: Syntax) -> bool {
+    line.field_text("segment") == "constant"
+}
+
+fn number(line: Syntax, wanted: &str) -> Checked<u16> {
+    let node = operand(line, "number", wanted)?;
+    let help = match node.text().parse::<i32>() {
+        Ok(number @ 0..32_768) => return Ok(number as u16),
+        _ if !is_constant(line) => None,
+        Ok(number @ -32_767..0) => {
+            Some(format!("write `push constant {}` and then `neg`", -number))
+        }
+        Ok(32_768 | -32_768) => {
+            Some("for -32768, write `push constant 32767` and then `not`".into())
+        }
+        _ => None,
+    };
+    let error = node.error(
+        "bad-number",
+        format!("`{}` is not a number from 0 to 32767", node.excerpt()),
+    );
+    Err(error
+        .label(format!("expected {wanted}"))
+        .maybe_help(help)
+        .into())
+}
+
+fn segment(line: Syntax) -> Checked<Segment> {
+    const OTHER_NAMES: [(&str, &str); 5] = [
+        ("field", "this"),
+        ("var", "local"),
+        ("lcl", "local"),
+        ("arg", "argument"),
+        ("const", "constant"),
+    ];
+    let node = operand(line, "segment", "a segment and an index")?;
+    Segment::named(node.text()).ok_or_else(|| {
+        let names = Segment::NAMED.map(|(name, _)| name);
+        node.error(
+            "unknown-segment",
+            format!("there is no segment `{}`", node.excerpt()),
         )
-    }
+        .label("expected a segment")
+        .help(format!("the segments are {}", names.join(", ")))
+        .maybe_help(did_you_mean(node.text(), names))
+        .maybe_help(
+            look_up(&OTHER_NAMES, node.text()).map(|name| format!("the VM calls it `{name}`")),
+        )
+        .into()
+    })
+}
 
-    fn cell(&mut self) -> Option<(Segment, u16)> {
-        let node = self.operand("segment", "a segment and an index")?;
-        let Some(segment) = Segment::named(node.text()) else {
-            let names = Segment::NAMED.map(|(name, _)| name);
-            let meant = match node.text() {
-                "field" => Some("this"),
-                "var" | "lcl" => Some("local"),
-                "arg" => Some("argument"),
-                "const" => Some("constant"),
-                _ => None,
-            };
-            let error = Diagnostic::error(
-                "unknown-segment",
-                format!("there is no segment `{}`", shown(node)),
-            )
-            .at(node.span(), "expected a segment")
-            .help(format!("the segments are {}", names.join(", ")))
-            .maybe_help(did_you_mean(node.text(), names))
-            .maybe_help(meant.map(|name| format!("the VM calls it `{name}`")));
-            return self.fail(error);
-        };
-        Some((
-            segment,
-            self.number(if segment == Segment::Constant {
-                "a value"
-            } else {
-                "an index"
-            })?,
-        ))
+fn unknown_command(word: Syntax) -> Diagnostic {
+    let commands = KEYWORDS
+        .into_iter()
+        .chain(Operator::NAMED.map(|(name, _)| name));
+    let message = format!("there is no command `{}`", word.excerpt());
+    let error = word
+        .error("unknown-command", message)
+        .label("expected a command");
+    match word.text() {
+        "mul" | "mult" | "multiply" | "*" => error.help("write `call Math.multiply 2`"),
+        "div" | "divide" | "/" => error.help("write `call Math.divide 2`"),
+        "if" => error.help("write `if-goto` as one word"),
+        text if text.starts_with(['#', ';']) => error.help("a comment starts with `//`"),
+        text => error.maybe_help(did_you_mean(text, commands)),
     }
+}
 
-    fn pop(&mut self) -> Option<Action> {
-        match self.cell()? {
-            (Segment::Constant, _) => self.fail(
-                Diagnostic::error("pop-constant", "a constant cannot be written")
-                    .at(self.node.span(), "")
-                    .help("to drop a value, write `pop temp 0`"),
-            ),
-            (segment, index) => Some(Action::Pop(segment, index)),
-        }
-    }
-
-    fn unknown<T>(&mut self) -> Option<T> {
-        let word = self.node.field("name")?;
-        let commands = WORDS
-            .into_iter()
-            .chain(Operator::NAMED.map(|(name, _)| name));
-        let help = match word.text() {
-            "mul" | "mult" | "multiply" | "*" => Some("write `call Math.multiply 2`".into()),
-            "div" | "divide" | "/" => Some("write `call Math.divide 2`".into()),
-            "if" => Some("write `if-goto` as one word".into()),
-            text if text.starts_with(['#', ';']) => Some("a comment starts with `//`".into()),
-            text => did_you_mean(text, commands),
-        };
-        let error = Diagnostic::error(
-            "unknown-command",
-            format!("there is no command `{}`", shown(word)),
-        );
-        self.fail(error.at(word.span(), "expected a command").maybe_help(help))
-    }
-
-    fn spare_words(&mut self, action: Action) {
-        let spare = self
-            .node
-            .children()
-            .filter(|child| child.kind() == "spare")
-            .map(Syntax::span);
-        let Some(span) = spare.reduce(Span::to) else {
-            return;
-        };
-        let diagnostic = match action {
-            Action::Compute(_) | Action::Return => Diagnostic::warning(
+fn extra_words(line: Syntax, action: Action) -> Option<Diagnostic> {
+    let extra = line.children().filter(|child| child.kind() == "spare");
+    let span = extra.map(Syntax::span).reduce(Span::to)?;
+    let diagnostic = match action {
+        Action::Compute(_) | Action::Return => span
+            .warning(
                 "spare-operand",
                 "this command takes its operands from the stack",
             )
-            .at(span, "ignored"),
-            _ => Diagnostic::error("spare-operand", "this command has too many operands")
-                .at(span, "expected the end of the line"),
-        };
-        self.diagnostics
-            .push(diagnostic.help("write one command a line; a comment starts with `//`"));
-    }
+            .label("ignored"),
+        _ => span
+            .error("spare-operand", "this command has too many operands")
+            .label("expected the end of the line"),
+    };
+    Some(diagnostic.help("write one command a line; a comment starts with `//`"))
 }

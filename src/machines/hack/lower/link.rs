@@ -1,11 +1,9 @@
 //! Finds the label of each jump and the function of each call.
 
-use std::collections::HashMap;
+use crate::machines::hack::ir::{Action, Callee, Command, Function, Module, Routine};
 
-use crate::machines::hack::ir::{Action, Callee, Command, Module};
-use crate::machines::hack::os::Routine;
 use crate::source::report::MAX_SHOWN;
-use crate::source::{Diagnostic, did_you_mean};
+use crate::source::{Diagnostic, SymbolTable, did_you_mean};
 
 pub fn link(module: &mut Module, diagnostics: &mut Vec<Diagnostic>) {
     let same_scope = |before: &Command, after: &Command| {
@@ -21,21 +19,17 @@ pub fn link(module: &mut Module, diagnostics: &mut Vec<Diagnostic>) {
 
 /// `scope` is a function, or what a file has before its first; it begins at position `first`.
 fn link_jumps(scope: &mut [Command], first: usize, diagnostics: &mut Vec<Diagnostic>) {
-    let mut labels: HashMap<Box<str>, usize> = HashMap::new();
-    for (index, label) in scope
-        .iter()
-        .enumerate()
-        .filter(|(_, command)| command.action == Action::Label)
-    {
-        if let Some(earlier) = labels.insert(label.name.clone(), index) {
-            let warning = Diagnostic::warning(
-                "duplicate-label",
-                format!("label `{}` is defined twice", label.name),
-            )
-            .at(label.span, "every jump comes here")
-            .at(scope[earlier].span, "and none comes here")
-            .help("give each `if` and `while` a number of its own");
-            diagnostics.push(warning);
+    let mut labels: SymbolTable<Box<str>, usize> = SymbolTable::default();
+    for (index, command) in scope.iter().enumerate() {
+        if command.action == Action::Label
+            && let Some(duplicate) =
+                labels.redefine(command.name.clone(), first + index, command.span)
+        {
+            diagnostics.push(
+                duplicate
+                    .replaced_label(&command.name)
+                    .help("give each `if` and `while` a number of its own"),
+            );
         }
     }
     for jump in scope {
@@ -43,35 +37,31 @@ fn link_jumps(scope: &mut [Command], first: usize, diagnostics: &mut Vec<Diagnos
             continue;
         };
         match labels.get(&jump.name) {
-            Some(index) => *target = first + index,
-            None if diagnostics.len() > MAX_SHOWN
-                && diagnostics.last().is_some_and(Diagnostic::is_error) => {}
+            Some(position) => *target = position,
+            None if has_enough(diagnostics) => {}
             None => diagnostics.push(
-                Diagnostic::error(
-                    "undefined-label",
-                    format!("there is no label `{}` here", jump.name),
-                )
-                .at(jump.span, "")
-                .help("a jump only reaches the labels of its own function")
-                .maybe_help(did_you_mean(&jump.name, labels.keys().map(|name| &**name))),
+                jump.span
+                    .error(
+                        "undefined-label",
+                        format!("there is no label `{}` here", jump.name),
+                    )
+                    .help("a jump only reaches the labels of its own function")
+                    .maybe_help(did_you_mean(&jump.name, labels.names())),
             ),
         }
     }
 }
 
 fn link_calls(module: &mut Module, diagnostics: &mut Vec<Diagnostic>) {
-    let mut functions: HashMap<&str, usize> = HashMap::new();
-    let span = |index: usize| module.commands[module.functions[index].commands.start].span;
-    for (index, function) in module.functions.iter().enumerate() {
-        let first = *functions.entry(&function.name).or_insert(index);
-        if first != index {
-            let message = format!("function `{}` is defined twice", function.name);
-            let error = Diagnostic::error("duplicate-function", message);
-            diagnostics.push(
-                error
-                    .at(span(index), "again here")
-                    .at(span(first), "first here"),
-            );
+    let mut functions = SymbolTable::default();
+    for (index, Function { name, commands, .. }) in module.functions.iter().enumerate() {
+        if let Some(duplicate) =
+            functions.define(&**name, index, module.commands[commands.start].span)
+        {
+            diagnostics.push(duplicate.error(
+                "duplicate-function",
+                format!("function `{name}` is defined twice"),
+            ));
         }
     }
     for position in 0..module.commands.len() {
@@ -81,15 +71,13 @@ fn link_calls(module: &mut Module, diagnostics: &mut Vec<Diagnostic>) {
         };
         let class = call.name.split('.').next().unwrap_or_default();
         let callee = match functions.get(&*call.name) {
-            Some(&index) => Callee::Function(index),
+            Some(index) => Callee::Function(index),
             // The emulator looks for a built-in function only when the call is made.
             None if Routine::is_class(class) && !module.has_class(class) => {
                 Routine::named(&call.name).map_or(Callee::Missing, Callee::BuiltIn)
             }
             None => {
-                if diagnostics.len() <= MAX_SHOWN
-                    || !diagnostics.last().is_some_and(Diagnostic::is_error)
-                {
+                if !has_enough(diagnostics) {
                     diagnostics.push(undefined_function(module, call, class));
                 }
                 Callee::Missing
@@ -99,26 +87,30 @@ fn link_calls(module: &mut Module, diagnostics: &mut Vec<Diagnostic>) {
     }
 }
 
+/// Whether another error would neither be shown nor be needed to stop the program from running.
+fn has_enough(diagnostics: &[Diagnostic]) -> bool {
+    diagnostics.len() > MAX_SHOWN && diagnostics.last().is_some_and(Diagnostic::is_error)
+}
+
 fn undefined_function(module: &Module, call: &Command, class: &str) -> Diagnostic {
-    let own = module.functions.iter().map(|function| &*function.name);
-    let help = if Routine::named(&call.name).is_some() {
-        Some(format!(
-            "{class}.vm replaces the whole built-in class, so it must define this function too"
-        ))
-    } else {
-        did_you_mean(
-            &call.name,
-            own.chain(Routine::built_in().map(|routine| routine.name())),
-        )
-        .or_else(|| {
-            (call.name.contains('.') && !module.has_class(class))
-                .then(|| format!("{class}.vm is not loaded; name a folder to load all its files"))
-        })
-    };
-    Diagnostic::error(
+    let name = &*call.name;
+    let mut error = call.span.error(
         "undefined-function",
-        format!("there is no function `{}`", call.name),
-    )
-    .at(call.span, "")
-    .maybe_help(help)
+        format!("there is no function `{name}`"),
+    );
+    if Routine::named(name).is_some() {
+        return error.help(format!(
+            "{class}.vm replaces the whole built-in class, so it must define this function too"
+        ));
+    }
+    if name.contains('.') && !module.has_class(class) {
+        error = error.help(format!(
+            "{class}.vm is not loaded; name a folder to load all its files"
+        ));
+    }
+    let own = module.functions.iter().map(|function| &*function.name);
+    error.maybe_help(did_you_mean(
+        name,
+        own.chain(Routine::built_in().map(|routine| routine.name())),
+    ))
 }

@@ -1,37 +1,30 @@
-//! From the trees of a program's files to a [`Module`].
+//! Lowers the syntax trees of a Hack VM program's files to one [`Module`].
 
 mod command;
 mod link;
+mod own_font;
 
 use std::rc::Rc;
 
 use tree_sitter::Tree;
 
-use super::font::Font;
 use super::ir::{Action, Callee, Class, Function, Module, Segment, Start};
 use super::ram;
-use crate::source::syntax::Syntax;
-use crate::source::{Diagnostic, Source, Sources, Span};
-use crate::vm::{Code, Lowered, Outline, Pc, Symbol};
+use crate::source::{Diagnostic, Source, Sources, Span, Syntax};
+use crate::vm::{Lowered, Outline, Symbol};
 
 pub fn lower(sources: &Sources, trees: &[Tree]) -> Lowered {
     let (module, diagnostics) = module(sources, trees);
     Lowered {
         outline: outline(&module),
         diagnostics,
-        code: Some(Rc::new(module) as Rc<dyn Code>),
+        code: Some(Rc::new(module)),
     }
 }
 
 /// The module is whole, and has a command, only if no diagnostic is an error.
 pub fn module(sources: &Sources, trees: &[Tree]) -> (Module, Vec<Diagnostic>) {
-    let mut module = Module {
-        commands: vec![],
-        functions: vec![],
-        classes: vec![],
-        start: Start::At(0),
-        own_font: None,
-    };
+    let mut module = Module::default();
     let mut diagnostics = Vec::new();
     for ((file, source), tree) in sources.iter().zip(trees) {
         add_file(
@@ -42,18 +35,17 @@ pub fn module(sources: &Sources, trees: &[Tree]) -> (Module, Vec<Diagnostic>) {
         );
     }
     if module.commands.is_empty() && diagnostics.is_empty() {
-        diagnostics.push(
-            Diagnostic::error("empty", "the program has no commands").at(Span::default(), ""),
-        );
+        diagnostics.push(Span::default().error("empty", "the program has no commands"));
     }
     link::link(&mut module, &mut diagnostics);
     module.start = start(&module);
-    module.own_font = Font::defined_by(&module.commands);
+    module.own_font = own_font::find(&module.commands);
     (module, diagnostics)
 }
 
 fn add_file(module: &mut Module, source: &Source, root: Syntax, diagnostics: &mut Vec<Diagnostic>) {
-    let (first_function, mut static_count) = (module.functions.len(), 0);
+    let first_function = module.functions.len();
+    let mut static_count = 0;
     for node in root.children() {
         let Some((mut command, locals)) = command::read(node, diagnostics) else {
             continue;
@@ -79,7 +71,19 @@ fn add_file(module: &mut Module, source: &Source, root: Syntax, diagnostics: &mu
             function.commands.end = position + 1;
         }
     }
-    diagnostics.extend(unreadable(root));
+    for node in root.errors() {
+        diagnostics.push(node.error("syntax", "this is not VM code"));
+    }
+    if let Some(last) = root.children().last()
+        && last.kind() == "unclosed_comment"
+    {
+        let opening = last.span().prefix("/*".len());
+        diagnostics.push(
+            opening
+                .error("syntax", "this comment never ends")
+                .label("it needs a `*/`"),
+        );
+    }
 
     let first_static = module
         .classes
@@ -95,23 +99,6 @@ fn add_file(module: &mut Module, source: &Source, root: Syntax, diagnostics: &mu
         name,
         statics: first_static..first_static + static_count,
     });
-}
-
-fn unreadable(root: Syntax) -> impl Iterator<Item = Diagnostic> {
-    let unclosed = root
-        .children()
-        .last()
-        .filter(|last| last.kind() == "unclosed_comment")
-        .map(|comment| {
-            let opening = Span {
-                end: comment.span().start + 2,
-                ..comment.span()
-            };
-            Diagnostic::error("syntax", "this comment never ends").at(opening, "it needs a `*/`")
-        });
-    let stray =
-        |node: Syntax| Diagnostic::error("syntax", "this is not VM code").at(node.span(), "");
-    root.errors().map(stray).chain(unclosed)
 }
 
 fn start(module: &Module) -> Start {
@@ -131,24 +118,21 @@ fn start(module: &Module) -> Start {
 fn outline(module: &Module) -> Outline {
     let mut outline = Outline::default();
     let mut placed_labels = 0;
-    for (pc, command) in (0..).map(Pc).zip(&module.commands) {
-        let symbol = || Symbol {
-            name: command.name.to_string(),
-            pc,
-            span: command.span,
-        };
-        outline.instructions.push(command.span);
+    for command in &module.commands {
+        let pc = outline.next_pc();
+        let symbol = || Symbol::new(&*command.name, pc.index(), command.span);
+        outline.add_instruction(command.span, matches!(command.action, Action::IfGoto(_)));
         if command.action != Action::Label {
             // A label stands for the next command that is not one.
-            outline.labels[placed_labels..]
-                .iter_mut()
-                .for_each(|label| label.pc = pc);
+            for label in &mut outline.labels[placed_labels..] {
+                label.pc = pc;
+            }
             placed_labels = outline.labels.len();
         }
         match command.action {
             Action::Label => outline.labels.push(symbol()),
             Action::Function(_) => outline.functions.push(symbol()),
-            Action::IfGoto(_) => outline.branches.push(pc),
+
             Action::Call(Callee::BuiltIn(routine), _) => {
                 outline.built_in_calls.push((routine.name(), pc))
             }

@@ -1,4 +1,4 @@
-//! `Screen`
+//! The Jack OS's `Screen` class. A failure's number is its code for `Sys.error`.
 
 use super::{DONE, Kernel, Next};
 use crate::machines::hack::frames::Bus;
@@ -16,15 +16,15 @@ impl Kernel<'_> {
     }
 
     pub(super) fn clear_screen(&mut self) -> Next {
-        SCREEN.for_each(|address| self.compute(address, 0, u16::MAX));
+        SCREEN.for_each(|address| self.write_data(address, 0, u16::MAX));
         DONE
     }
 
-    pub(super) fn draw_pixel(&mut self, x: i32, y: i32) -> Next {
+    pub(super) fn draw_pixel(&mut self, [x, y, ..]: [i32; 4]) -> Next {
         if !is_on_screen(x, y) {
             return Next::Fail(7);
         }
-        self.draw_run(x, x, y);
+        self.draw_span(x, x, y);
         DONE
     }
 
@@ -35,15 +35,14 @@ impl Kernel<'_> {
         // Points are (along the longer axis, across it).
         let is_steep = (y2 - y1).abs() > (x2 - x1).abs();
         let turn = |a, b| if is_steep { (b, a) } else { (a, b) };
-        let (start, end) = (
-            turn(x1, y1).min(turn(x2, y2)),
-            turn(x1, y1).max(turn(x2, y2)),
-        );
-        let (length, rise) = (end.0 - start.0, end.1 - start.1);
+        let start = turn(x1, y1).min(turn(x2, y2));
+        let end = turn(x1, y1).max(turn(x2, y2));
+        let length = end.0 - start.0;
+        let rise = end.1 - start.1;
         for along in 0..=length {
             let across = (2 * along * rise.abs() + length) / (2 * length).max(1);
             let (x, y) = turn(start.0 + along, start.1 + across * rise.signum());
-            self.draw_run(x, x, y);
+            self.draw_span(x, x, y);
         }
         DONE
     }
@@ -52,20 +51,24 @@ impl Kernel<'_> {
         if !is_on_screen(x1, y1) || !is_on_screen(x2, y2) || x1 > x2 || y1 > y2 {
             return Next::Fail(9);
         }
-        (y1..=y2).for_each(|y| self.draw_run(x1, x2, y));
+        (y1..=y2).for_each(|y| self.draw_span(x1, x2, y));
         DONE
     }
 
-    pub(super) fn draw_circle(&mut self, x: i32, y: i32, radius: i32) -> Next {
+    pub(super) fn draw_circle(&mut self, [x, y, radius, _]: [i32; 4]) -> Next {
         if !is_on_screen(x, y) {
             return Next::Fail(12);
         } else if !is_on_screen(x - radius, y - radius) || !is_on_screen(x + radius, y + radius) {
             return Next::Fail(13);
         }
-        let (mut near, mut far, mut decision) = (0, radius, 1 - radius);
+        // The midpoint algorithm: (near, far) walks an eighth of the rim, and each point gives four
+        // lines of the disc.
+        let mut near = 0;
+        let mut far = radius;
+        let mut decision = 1 - radius;
         loop {
             for (reach, offset) in [(near, -far), (near, far), (far, -near), (far, near)] {
-                self.draw_run(x - reach, x + reach, y + offset);
+                self.draw_span(x - reach, x + reach, y + offset);
             }
             if near >= far {
                 return DONE;
@@ -80,14 +83,15 @@ impl Kernel<'_> {
     }
 
     /// From `left` to `right`, both included; nothing if they are in the wrong order.
-    fn draw_run(&mut self, left: i32, right: i32, y: i32) {
+    fn draw_span(&mut self, left: i32, right: i32, y: i32) {
         let colour = if self.os.registers.draws_white != 0 {
             0
         } else {
             u16::MAX
         };
         for word in left / 16..=right / 16 {
-            let (first, last) = ((left - 16 * word).max(0), (right - 16 * word).min(15));
+            let first = (left - 16 * word).max(0);
+            let last = (right - 16 * word).min(15);
             self.paint(
                 word as usize,
                 y as usize,
@@ -100,6 +104,6 @@ impl Kernel<'_> {
     /// Takes the pixels in `mask` from `bits`, for one of the words of line `y`.
     pub(super) fn paint(&mut self, word: usize, y: usize, mask: u16, bits: u16) {
         let address = SCREEN.start + (y * WIDTH / 16 + word) as u16;
-        self.compute(address, self.peek(address) & !mask | bits & mask, mask);
+        self.write_data(address, self.peek(address) & !mask | bits & mask, mask);
     }
 }

@@ -1,4 +1,5 @@
-//! What one step of the OS has done, so that it can be undone, or told to an observer once it is whole.
+//! What one step of the OS has done, so that it can be undone, or told to an observer once it is
+//! whole.
 
 use crate::machines::hack::ram::{self, LCL, Ram, THAT};
 use crate::machines::hack::screen;
@@ -6,23 +7,15 @@ use crate::vm::{AccessKind, Observer};
 
 #[derive(Clone, Copy, Debug)]
 pub enum Entry {
-    /// The word goes into the next `Computed`.
+    /// A read whose word goes into the next `DataWrite`.
     Read(u16),
-    /// A write that comes from the step's operands and what was read since the last one. On the screen, it draws
-    /// the pixels in `mask`.
-    Computed {
-        address: u16,
-        old: u16,
-        mask: u16,
-    },
+    /// A write that comes from the step's operands and what was read since the last one. On the
+    /// screen, it draws the pixels in `mask`.
+    DataWrite { address: u16, old: u16, mask: u16 },
     /// A write that only builds or leaves a frame.
-    Framing {
-        address: u16,
-        old: u16,
-    },
-    Key {
-        old: u16,
-    },
+    FrameWrite { address: u16, old: u16 },
+    /// A change of the key that is held down.
+    Key { old: u16 },
 }
 
 #[derive(Debug, Default)]
@@ -41,27 +34,32 @@ impl Journal {
     }
 
     pub fn undo(&self, ram: &mut Ram) {
-        for (address, old) in self
-            .entries
-            .iter()
-            .rev()
-            .filter_map(|entry| entry.overwrites())
-        {
-            ram[usize::from(address)] = old;
+        for &entry in self.entries.iter().rev() {
+            match entry {
+                Entry::Read(_) => {}
+                Entry::DataWrite { address, old, .. } | Entry::FrameWrite { address, old } => {
+                    ram[usize::from(address)] = old
+                }
+                Entry::Key { old } => ram[usize::from(ram::KEYBOARD)] = old,
+            }
         }
     }
 
+    /// Tells `observer` of the accesses, with each write just after the reads that it comes from,
+    /// as `why` expects.
     pub fn report(&self, ram: &Ram, observer: &mut impl Observer) {
         let mut access = |kind, location, size| observer.access(kind, location, size);
-        // Frames come first, so that no read seems to feed one; the result may then overwrite a word of one.
-        let mut is_told = [false; THAT as usize + 1];
+        // Frames come first, so that no read seems to feed one; the result may then overwrite a
+        // word of one.
+        let mut is_reported = [false; THAT as usize + 1];
         for entry in &self.entries {
-            let Entry::Framing { address, old } = *entry else {
+            let Entry::FrameWrite { address, old } = *entry else {
                 continue;
             };
-            // A pointer that is back as it was has not been written, as far as the program can tell.
+            // A pointer that is back as it was has not been written, as far as the program can
+            // tell.
             if !(LCL..=THAT).contains(&address)
-                || !std::mem::replace(&mut is_told[usize::from(address)], true)
+                || !std::mem::replace(&mut is_reported[usize::from(address)], true)
                     && ram[usize::from(address)] != old
             {
                 access(AccessKind::Write, ram::location(address), 1);
@@ -72,7 +70,7 @@ impl Journal {
             match *entry {
                 Entry::Read(address) => reads.push(address),
                 Entry::Key { .. } => access(AccessKind::Input, ram::location(ram::KEYBOARD), 1),
-                Entry::Computed { address, mask, .. } => {
+                Entry::DataWrite { address, mask, .. } => {
                     let word = std::iter::once((ram::location(address), 1));
                     for (location, size) in word.chain(screen::pixel_runs(address, mask)) {
                         for source in self.operands.clone().chain(reads.iter().copied()) {
@@ -82,29 +80,17 @@ impl Journal {
                     }
                     reads.clear();
                 }
-                Entry::Framing { .. } => {}
+                Entry::FrameWrite { .. } => {}
             }
         }
         // What is left goes into the output.
-        for source in self
-            .operands
-            .clone()
-            .filter(|_| !self.printed.is_empty())
-            .chain(reads)
-        {
+        let operands = if self.printed.is_empty() {
+            0..0
+        } else {
+            self.operands.clone()
+        };
+        for source in operands.chain(reads) {
             access(AccessKind::Read, ram::location(source), 1);
-        }
-    }
-}
-
-impl Entry {
-    fn overwrites(self) -> Option<(u16, u16)> {
-        match self {
-            Self::Read(_) => None,
-            Self::Computed { address, old, .. } | Self::Framing { address, old } => {
-                Some((address, old))
-            }
-            Self::Key { old } => Some((ram::KEYBOARD, old)),
         }
     }
 }

@@ -1,20 +1,20 @@
 //! Runs the OS's tasks for one step, giving each a real frame on the stack.
 
 use super::journal::Entry;
-use super::{DONE, Journal, Next, Os, Outcome, Routine, Snag, Task, math};
+use super::{DONE, Journal, Next, Os, OsError, Outcome, Routine, Task, math};
 use crate::machines::hack::frames::Bus;
 use crate::machines::hack::ir::Callee;
 use crate::machines::hack::ram::{HEAP, KEYBOARD, Ram, SCREEN, SP, STACK};
 use crate::machines::hack::trap::Trap;
-use crate::machines::hack::typist::Rut;
+use crate::machines::hack::typist::CycleDetector;
 use crate::vm::Io;
 
 /// The return address in a frame whose caller is built in.
 const TO_OS: u16 = u16::MAX;
 
-/// Who runs after the OS.
+/// Where control goes when the OS has done its step.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Handover {
+pub enum Transfer {
     /// The command after the program's call.
     Caller,
     /// A function of the program, whose frame has been pushed.
@@ -27,6 +27,7 @@ pub enum Handover {
     Halt,
 }
 
+/// All that the OS works on during one step. Each class of the OS adds its routines as methods.
 pub struct Kernel<'a> {
     pub ram: &'a mut Ram,
     pub os: &'a mut Os,
@@ -34,9 +35,9 @@ pub struct Kernel<'a> {
     pub journal: &'a mut Journal,
     /// What a call of each [`Routine`] reaches.
     pub callees: &'a [Callee],
-    /// Tells the place that the step is taken from, with its callers, from other places.
+    /// Identifies the place that the step is taken from, together with its callers.
     pub site: u32,
-    pub rut: &'a mut Rut,
+    pub rut: &'a mut CycleDetector,
     /// The code given to `Sys.error` in this step, and the routine that gave it.
     pub error: Option<(i16, Option<Task>)>,
 }
@@ -52,13 +53,15 @@ impl Bus for Kernel<'_> {
 
     fn store(&mut self, address: u16, value: u16) {
         let old = std::mem::replace(&mut self.ram[usize::from(address)], value);
-        self.journal.entries.push(Entry::Framing { address, old });
+        self.journal
+            .entries
+            .push(Entry::FrameWrite { address, old });
     }
 }
 
 impl Kernel<'_> {
     /// The program calls `routine`, whose arguments are on the stack.
-    pub fn call(&mut self, routine: Routine, return_address: u16) -> Result<Handover, Snag> {
+    pub fn call(&mut self, routine: Routine, return_address: u16) -> Result<Transfer, OsError> {
         let top = self.peek(SP);
         self.journal.operands = top - routine.parameters().len() as u16..top;
         if routine == Routine::Error {
@@ -69,7 +72,7 @@ impl Kernel<'_> {
     }
 
     /// A function of the program returns to the routine that called it.
-    pub fn return_from_program(&mut self) -> Result<Handover, Snag> {
+    pub fn return_from_program(&mut self) -> Result<Transfer, OsError> {
         if self.return_address()? != TO_OS {
             return Err(Trap::BadReturnAddress.into());
         }
@@ -81,25 +84,22 @@ impl Kernel<'_> {
         self.run(result as i16)
     }
 
-    pub fn deliver_key(&mut self) -> Result<Handover, Snag> {
+    pub fn deliver_key(&mut self) -> Result<Transfer, OsError> {
         let key = self.take_key()?;
         self.run(key as i16)
     }
 
     /// Resumes the innermost task with `result`, and goes on until someone else must run.
-    fn run(&mut self, mut result: i16) -> Result<Handover, Snag> {
+    fn run(&mut self, mut result: i16) -> Result<Transfer, OsError> {
         while let Some(mut task) = self.os.tasks.last().copied() {
-            let next = match task.phase {
+            let mut next = match task.phase {
                 Task::LAST_PHASE => Next::Return(result),
                 _ => self.resume(&mut task, result)?,
             };
-            let next = match next {
-                Next::Fail(code) => {
-                    self.error.get_or_insert((code, Some(task)));
-                    task.call(Routine::Error, &[code], Task::LAST_PHASE)
-                }
-                next => next,
-            };
+            if let Next::Fail(code) = next {
+                self.error.get_or_insert((code, Some(task)));
+                next = task.call(Routine::Error, &[code], Task::LAST_PHASE);
+            }
             self.os.tasks.pop();
             if !matches!(next, Next::Return(_)) {
                 self.os.tasks.push(task);
@@ -108,25 +108,27 @@ impl Kernel<'_> {
                 Next::Return(value) => {
                     self.end(value, task.serves_os())?;
                     if !task.serves_os() {
-                        return Ok(Handover::Caller);
+                        return Ok(Transfer::Caller);
                     }
                     result = value;
                 }
                 Next::Call(routine, arguments) => {
-                    if let Some(handover) = self.call_from_os(routine, arguments)? {
-                        return Ok(handover);
+                    if let Some(transfer) = self.call_from_os(routine, arguments)? {
+                        return Ok(transfer);
                     }
                 }
-                Next::AwaitKey => return Ok(Handover::Keyboard),
+                Next::AwaitKey => return Ok(Transfer::Keyboard),
                 Next::Halt | Next::Fail(_) => break,
             }
         }
-        Ok(Handover::Halt)
+        Ok(Transfer::Halt)
     }
 
     fn resume(&mut self, task: &mut Task, result: i16) -> Outcome {
         use Routine::*;
-        let (routine, [a, b, c, d]) = (task.routine(), task.arguments);
+        let routine = task.routine();
+        let [a, b, c, _] = task.arguments;
+        let coordinates = task.arguments.map(i32::from);
         Ok(match routine {
             MathInit | KeyboardInit => DONE,
             Abs | Min | Max | Multiply | Divide | Sqrt => {
@@ -163,10 +165,10 @@ impl Kernel<'_> {
             ScreenInit => self.set_colour(true),
             SetColor => self.set_colour(a != 0),
             ClearScreen => self.clear_screen(),
-            DrawPixel => self.draw_pixel(a.into(), b.into()),
-            DrawLine => self.draw_line([a, b, c, d].map(i32::from)),
-            DrawRectangle => self.draw_rectangle([a, b, c, d].map(i32::from)),
-            DrawCircle => self.draw_circle(a.into(), b.into(), c.into()),
+            DrawPixel => self.draw_pixel(coordinates),
+            DrawLine => self.draw_line(coordinates),
+            DrawRectangle => self.draw_rectangle(coordinates),
+            DrawCircle => self.draw_circle(coordinates),
             KeyPressed => self.key_pressed()?,
             ReadChar => Self::read_char(task, result),
             ReadLine | ReadInt => self.read_line(task, result),
@@ -177,17 +179,18 @@ impl Kernel<'_> {
         })
     }
 
+    /// One routine calls another. `None` if that is built in too, and is now the innermost task.
     fn call_from_os(
         &mut self,
         routine: Routine,
         arguments: [i16; 4],
-    ) -> Result<Option<Handover>, Snag> {
+    ) -> Result<Option<Transfer>, OsError> {
         let count = routine.parameters().len();
         let callee = self.callees[routine as usize];
         for &argument in &arguments[..count] {
-            let top = self.room_to_push()?;
+            let top = self.free_top()?;
             match callee {
-                Callee::Function(_) => self.compute(top, argument as u16, 0),
+                Callee::Function(_) => self.write_data(top, argument as u16, 0),
                 _ => self.store(top, argument as u16),
             }
             self.store(SP, top + 1);
@@ -195,23 +198,25 @@ impl Kernel<'_> {
         match callee {
             Callee::Function(index) => {
                 self.open_frame(count as u16, TO_OS)?;
-                Ok(Some(Handover::Function {
+                Ok(Some(Transfer::Function {
                     index,
                     arguments: count as u16,
                 }))
             }
             Callee::BuiltIn(_) => self.begin(routine, TO_OS, true).map(|()| None),
-            Callee::Missing => Err(Snag::Needs(routine)),
+            Callee::Missing => Err(OsError::Needs(routine)),
         }
     }
 
+    /// Starts a task, whose arguments are on the stack.
     fn begin(
         &mut self,
         routine: Routine,
         return_address: u16,
         serves_os: bool,
-    ) -> Result<(), Snag> {
-        let (top, count) = (self.peek(SP), routine.parameters().len() as u16);
+    ) -> Result<(), OsError> {
+        let top = self.peek(SP);
+        let count = routine.parameters().len() as u16;
         let mut task = Task {
             routine: routine as u16,
             serves_os: serves_os.into(),
@@ -225,55 +230,58 @@ impl Kernel<'_> {
         Ok(())
     }
 
-    fn open_frame(&mut self, arguments: u16, return_address: u16) -> Result<(), Snag> {
+    fn open_frame(&mut self, arguments: u16, return_address: u16) -> Result<(), OsError> {
         let top = self.push_frame(self.peek(SP), arguments, return_address)?;
         self.store(SP, top);
         Ok(())
     }
 
     /// Returns `value`, which only the program takes from the stack.
-    fn end(&mut self, value: i16, serves_os: bool) -> Result<(), Snag> {
+    fn end(&mut self, value: i16, serves_os: bool) -> Result<(), OsError> {
         self.return_address()?;
-        let top = self.room_to_push()?;
+        let top = self.free_top()?;
         self.store(top, value as u16);
         let result = self.pop_frame(top + 1) - 1;
         if !serves_os {
-            self.compute(result, value as u16, 0);
+            self.write_data(result, value as u16, 0);
         }
         self.store(SP, result + u16::from(!serves_os));
         Ok(())
     }
 
-    fn room_to_push(&self) -> Result<u16, Snag> {
-        Some(self.peek(SP))
-            .filter(|&top| top < STACK.end - 1)
-            .ok_or(Trap::StackOverflow.into())
+    /// SP, if there is room to push a word.
+    fn free_top(&self) -> Result<u16, OsError> {
+        let top = self.peek(SP);
+        if top < STACK.end - 1 {
+            Ok(top)
+        } else {
+            Err(Trap::StackOverflow.into())
+        }
     }
 
     /// Writes a word that is a routine's work, drawing the pixels in `mask`.
-    pub(super) fn compute(&mut self, address: u16, value: u16, mask: u16) {
+    pub(super) fn write_data(&mut self, address: u16, value: u16, mask: u16) {
         let old = std::mem::replace(&mut self.ram[usize::from(address)], value);
         self.journal
             .entries
-            .push(Entry::Computed { address, old, mask });
+            .push(Entry::DataWrite { address, old, mask });
     }
 
-    fn reachable(&self, address: i32) -> Result<u16, Snag> {
-        let is_allowed = |address: &u16| *address == 0 || (HEAP.start..=KEYBOARD).contains(address);
-        u16::try_from(address)
-            .ok()
-            .filter(is_allowed)
-            .ok_or(Snag::Address(address))
+    fn checked_address(&self, address: i32) -> Result<u16, OsError> {
+        match u16::try_from(address) {
+            Ok(word) if word == 0 || (HEAP.start..=KEYBOARD).contains(&word) => Ok(word),
+            _ => Err(OsError::Address(address)),
+        }
     }
 
-    pub(super) fn read(&mut self, address: i32) -> Result<i16, Snag> {
-        let address = self.reachable(address)?;
+    pub(super) fn read(&mut self, address: i32) -> Result<i16, OsError> {
+        let address = self.checked_address(address)?;
         self.journal.entries.push(Entry::Read(address));
         Ok(self.peek(address) as i16)
     }
 
-    pub(super) fn write(&mut self, address: i32, value: i16) -> Result<(), Snag> {
-        let address = self.reachable(address)?;
+    pub(super) fn write(&mut self, address: i32, value: i16) -> Result<(), OsError> {
+        let address = self.checked_address(address)?;
         let changed = if SCREEN.contains(&address) {
             self.peek(address) ^ value as u16
         } else {
@@ -281,7 +289,7 @@ impl Kernel<'_> {
         };
         // Address 0 is allowed, but the routine's return sets SP anew.
         if address != SP {
-            self.compute(address, value as u16, changed);
+            self.write_data(address, value as u16, changed);
         }
         Ok(())
     }

@@ -1,13 +1,14 @@
-//! `Keyboard`
+//! The Jack OS's `Keyboard` class.
 //!
-//! A key comes either from outside, by a write to the keyboard's word, or from the typist.
+//! A key comes either from outside, by a write to the keyboard's word, or from the input, through
+//! the [`KeyScript`].
 
 use super::journal::Entry;
 use super::strings::parse_int;
-use super::{Kernel, Next, Outcome, Routine, Snag, Task};
+use super::{Kernel, Next, OsError, Outcome, Routine, Task};
 use crate::machines::hack::frames::Bus;
 use crate::machines::hack::ram::KEYBOARD;
-use crate::machines::hack::typist::{BACKSPACE, NEW_LINE, Starved, Typist, next_key};
+use crate::machines::hack::typist::{BACKSPACE, KeyScript, NEW_LINE, OutOfKeys, next_key};
 
 /// Any code without a letter draws a block.
 const CURSOR: i16 = 0;
@@ -15,12 +16,14 @@ const MAX_LINE: usize = i16::MAX as usize - 2;
 
 impl Kernel<'_> {
     /// Brings the keyboard's word up to date for a program that is about to read it.
-    pub fn poll(&mut self) -> Result<(), Snag> {
+    pub fn poll(&mut self) -> Result<(), OsError> {
         self.os.registers.looks += 1;
-        let key = self.os.registers.typist.look(self.site, self.io, || {
+        let key = self.os.registers.key_script.look(self.site, self.io, || {
             self.rut.is_stuck(self.site, self.ram)
         })?;
-        key.into_iter().for_each(|key| self.set_key(key));
+        if let Some(key) = key {
+            self.set_key(key);
+        }
         Ok(())
     }
 
@@ -30,17 +33,12 @@ impl Kernel<'_> {
     }
 
     /// A press and its release.
-    pub(super) fn take_key(&mut self) -> Result<u16, Snag> {
-        let is_last = self.io.is_unattended && self.io.input.closed;
-        let key = Some(self.peek(KEYBOARD))
-            .filter(|&held| held != 0)
-            .or_else(|| next_key(self.io));
-        let key = key.ok_or(if is_last {
-            Starved::ForGood
-        } else {
-            Starved::ForNow
-        })?;
-        self.os.registers.typist = Typist::default();
+    pub(super) fn take_key(&mut self) -> Result<u16, OsError> {
+        let key = match self.peek(KEYBOARD) {
+            0 => next_key(self.io).ok_or_else(|| OutOfKeys::of(self.io))?,
+            held => held,
+        };
+        self.os.registers.key_script = KeyScript::default();
         self.set_key(0);
         self.journal.entries.push(Entry::Read(KEYBOARD));
         Ok(key)
@@ -59,11 +57,11 @@ impl Kernel<'_> {
                 Next::AwaitKey
             }
             2 => {
-                task.kept = result;
+                task.saved = result;
                 task.call(Routine::PrintChar, &[BACKSPACE as i16], 3)
             }
-            3 => task.call(Routine::PrintChar, &[task.kept], 4),
-            _ => Next::Return(task.kept),
+            3 => task.call(Routine::PrintChar, &[task.saved], 4),
+            _ => Next::Return(task.saved),
         }
     }
 
@@ -95,28 +93,28 @@ impl Kernel<'_> {
                     key if key != BACKSPACE && line.len() < MAX_LINE => line.push(key),
                     _ => return Next::AwaitKey,
                 }
-                task.kept = result;
+                task.saved = result;
                 task.call(Routine::PrintChar, &[BACKSPACE as i16], ECHO)
             }
             ECHO => {
-                let next = if task.kept as u16 == NEW_LINE {
+                let next = if task.saved as u16 == NEW_LINE {
                     FINISH
                 } else {
                     SHOW_CURSOR
                 };
-                task.call(Routine::PrintChar, &[task.kept], next)
+                task.call(Routine::PrintChar, &[task.saved], next)
             }
             FINISH if task.routine() == Routine::ReadInt => Next::Return(parse_int(line)),
             FINISH => task.call(Routine::StringNew, &[line.len().max(1) as i16], APPEND),
             _ => {
                 if task.index == 0 {
-                    task.kept = result;
+                    task.saved = result;
                 }
                 let Some(&code) = line.get(task.index as usize) else {
-                    return Next::Return(task.kept);
+                    return Next::Return(task.saved);
                 };
                 task.index += 1;
-                task.call(Routine::AppendChar, &[task.kept, code as i16], APPEND)
+                task.call(Routine::AppendChar, &[task.saved, code as i16], APPEND)
             }
         }
     }

@@ -1,4 +1,4 @@
-//! `Math`
+//! The Jack OS's `Math` class.
 
 use super::Routine;
 

@@ -1,8 +1,11 @@
-//! `Memory`. A block has two words before it: its size if it is free or else 0, and where the next one's are.
+//! The Jack OS's `Memory` class: a first-fit allocator over a list of blocks.
+//!
+//! A block has a header of two words: its size if it is free or else 0, and the address of the next
+//! block's header.
 
 use std::ops::Range;
 
-use super::{DONE, Kernel, Next, Outcome, Snag};
+use super::{DONE, Kernel, Next, OsError, Outcome};
 use crate::machines::hack::frames::Bus;
 use crate::machines::hack::ram::{HEAP, Ram};
 
@@ -33,11 +36,11 @@ impl Kernel<'_> {
         }
         let mut block = START;
         while block < END {
-            let (room, mut next) = self.header(block)?;
-            if room >= size {
-                if room > size + HEADER {
+            let (free_words, mut next) = self.header(block)?;
+            if free_words >= size {
+                if free_words > size + HEADER {
                     let rest = block + HEADER + size;
-                    self.write_header(rest, room - size - HEADER, next)?;
+                    self.write_header(rest, free_words - size - HEADER, next)?;
                     next = rest;
                 }
                 self.write_header(block, 0, next)?;
@@ -59,18 +62,18 @@ impl Kernel<'_> {
     }
 
     /// The search is not reported as reads: `why` would list every block in the heap.
-    fn header(&self, block: i32) -> Result<(i32, i32), Snag> {
-        let [room, next] =
+    fn header(&self, block: i32) -> Result<(i32, i32), OsError> {
+        let [free_words, next] =
             [block, block + 1].map(|address| i32::from(self.peek(address as u16) as i16));
         if next > block {
-            Ok((room, next))
+            Ok((free_words, next))
         } else {
-            Err(Snag::BrokenHeap(block as u16))
+            Err(OsError::BrokenHeap(block as u16))
         }
     }
 
-    fn write_header(&mut self, block: i32, room: i32, next: i32) -> Result<(), Snag> {
-        self.write(block, room as i16)?;
+    fn write_header(&mut self, block: i32, free_words: i32, next: i32) -> Result<(), OsError> {
+        self.write(block, free_words as i16)?;
         self.write(block + 1, next as i16)
     }
 }

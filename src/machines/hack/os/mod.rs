@@ -1,8 +1,9 @@
 //! The Jack OS, built in.
 //!
-//! A call of the OS is one step, unless it calls into the program's own code or waits for a key. So a routine is a
-//! [`Task`] that can be put aside and resumed, and is plain data that goes into snapshots. The [`Kernel`] runs
-//! tasks for one step, keeping a [`Journal`] so that a step that cannot be finished is undone.
+//! A call of the OS is one step, unless it calls into the program's own code or waits for a key. So
+//! a routine is a [`Task`] that can be put aside and resumed, and is plain data that goes into
+//! snapshots. The [`Kernel`] runs tasks for one step, keeping a [`Journal`] so that a step that
+//! cannot be finished is undone.
 
 mod drawing;
 mod journal;
@@ -11,18 +12,22 @@ mod keyboard;
 pub mod math;
 mod memory;
 mod output;
-mod routine;
+
 mod strings;
 mod sys;
 
 use bytemuck::{Pod, Zeroable};
 pub use journal::Journal;
-pub use kernel::{Handover, Kernel};
+pub use kernel::Kernel;
 pub use memory::live_blocks;
-pub use routine::{Routine, error_meaning};
+pub use sys::error_meaning;
+
+pub use self::OsError as Snag; // alias
+pub use super::ir::Routine;
+pub use kernel::Transfer as Handover; // alias // alias
 
 use super::trap::Trap;
-use super::typist::{Starved, Typist};
+use super::typist::{KeyScript, OutOfKeys};
 use crate::vm::{Loader, Saver};
 
 /// What the OS remembers between steps.
@@ -41,12 +46,13 @@ pub struct Registers {
     pub waited_ms: u64,
     /// How often the keyboard has been read.
     pub looks: u64,
-    typist: Typist,
+    key_script: KeyScript,
     /// The cursor's cell, counted along the rows.
     cursor: u32,
     draws_white: u32,
 }
 
+/// A routine that is under way. It is a state machine, which a call or a wait for a key suspends.
 #[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
 #[repr(C)]
 pub struct Task {
@@ -58,7 +64,7 @@ pub struct Task {
     phase: u16,
     /// What it keeps from one phase to the next.
     index: i16,
-    kept: i16,
+    saved: i16,
 }
 
 /// What a routine does when it stops running.
@@ -76,8 +82,9 @@ enum Next {
 
 /// Why the OS cannot finish a step.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Snag {
+pub enum OsError {
     Trap(Trap),
+    /// A routine was to use this address, which is outside the heap, the screen and the keyboard.
     Address(i32),
     /// A class of the program's lacks this function.
     Needs(Routine),
@@ -88,23 +95,22 @@ pub enum Snag {
     WantsKey,
 }
 
-impl From<Trap> for Snag {
+impl From<Trap> for OsError {
     fn from(trap: Trap) -> Self {
         Self::Trap(trap)
     }
 }
 
-impl From<Starved> for Snag {
-    fn from(starved: Starved) -> Self {
-        if starved == Starved::ForGood {
-            Self::NoMoreKeys
-        } else {
-            Self::WantsKey
+impl From<OutOfKeys> for OsError {
+    fn from(out: OutOfKeys) -> Self {
+        match out {
+            OutOfKeys::ForGood => Self::NoMoreKeys,
+            OutOfKeys::ForNow => Self::WantsKey,
         }
     }
 }
 
-type Outcome = Result<Next, Snag>;
+type Outcome = Result<Next, OsError>;
 
 /// What a routine with no result returns.
 const DONE: Next = Next::Return(0);

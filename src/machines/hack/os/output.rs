@@ -1,4 +1,7 @@
-//! `Output`. What is printed also goes to the machine's output, as a transcript for `output` and `why output`.
+//! The Jack OS's `Output` class.
+//!
+//! What is printed also goes to the machine's output, as a transcript for `output` and `why
+//! output`.
 
 use super::{DONE, Kernel, Next, Routine, Task};
 use crate::machines::hack::font;
@@ -41,11 +44,9 @@ impl Kernel<'_> {
             _ => {
                 self.draw_glyph(code);
                 self.set_cursor(self.cursor() + 1);
-                self.journal.printed.extend(
-                    u8::try_from(code)
-                        .ok()
-                        .filter(|byte| matches!(byte, b' '..=b'~')),
-                );
+                if let Ok(byte @ b' '..=b'~') = u8::try_from(code) {
+                    self.journal.printed.push(byte);
+                }
                 DONE
             }
         }
@@ -56,13 +57,13 @@ impl Kernel<'_> {
         let string = task.arguments[0];
         match task.phase {
             0 => return task.call(Routine::Length, &[string], 1),
-            1 => task.kept = result,
+            1 => task.saved = result,
             _ => {
                 self.print_char(result as u16);
                 task.index += 1;
             }
         }
-        if task.index < task.kept {
+        if task.index < task.saved {
             task.call(Routine::CharAt, &[string, task.index], 2)
         } else {
             DONE
@@ -97,10 +98,8 @@ impl Kernel<'_> {
     }
 
     fn draw_glyph(&mut self, code: u16) {
-        let (x, top) = (
-            self.cursor() % COLUMNS * font::WIDTH,
-            TEXT_TOP + self.cursor() / COLUMNS * font::HEIGHT,
-        );
+        let x = self.cursor() % COLUMNS * font::WIDTH;
+        let top = TEXT_TOP + self.cursor() / COLUMNS * font::HEIGHT;
         for (y, line) in (top..).zip(font::glyph(code)) {
             self.paint(x / 16, y, 0xff << (x % 16), u16::from(line) << (x % 16));
         }

@@ -1,23 +1,25 @@
-//! `String`. An object holds its room, its length and then its characters.
+//! The Jack OS's `String` class. An object holds its capacity, its length and then its characters.
 
-use super::{DONE, Kernel, Next, Outcome, Routine, Snag, Task};
+use super::{DONE, Kernel, Next, OsError, Outcome, Routine, Task};
 
 const LENGTH: i32 = 1;
 const CHARACTERS: i32 = 2;
 
 /// An optional `-`, and then digits up to the first character that is none.
 pub(super) fn parse_int(text: &[u16]) -> i16 {
-    let (sign, digits) = text
-        .strip_prefix(&[b'-'.into()])
-        .map_or((1, text), |digits| (-1, digits));
-    let digits = digits
-        .iter()
-        .map_while(|&code| char::from_u32(code.into())?.to_digit(10));
-    digits
-        .fold(0_i16, |number, digit| {
-            number.wrapping_mul(10).wrapping_add(digit as i16)
-        })
-        .wrapping_mul(sign)
+    let is_negative = text.first() == Some(&b'-'.into());
+    let mut number = 0_i16;
+    for &code in &text[is_negative.into()..] {
+        let Ok(digit @ b'0'..=b'9') = u8::try_from(code) else {
+            break;
+        };
+        number = number.wrapping_mul(10).wrapping_add((digit - b'0').into());
+    }
+    if is_negative {
+        number.wrapping_neg()
+    } else {
+        number
+    }
 }
 
 fn character(string: i16, index: i16) -> i32 {
@@ -26,22 +28,26 @@ fn character(string: i16, index: i16) -> i32 {
 
 impl Kernel<'_> {
     pub(super) fn new_string(&mut self, task: &mut Task, block: i16) -> Outcome {
-        let room = task.arguments[0];
-        if room < 0 {
+        let capacity = task.arguments[0];
+        if capacity < 0 {
             return Ok(Next::Fail(14));
         } else if task.phase == 0 {
-            return Ok(task.call(Routine::Alloc, &[room.wrapping_add(CHARACTERS as i16)], 1));
+            return Ok(task.call(
+                Routine::Alloc,
+                &[capacity.wrapping_add(CHARACTERS as i16)],
+                1,
+            ));
         }
-        self.write(block.into(), room)?;
+        self.write(block.into(), capacity)?;
         self.set_length(block, 0)?;
         Ok(Next::Return(block))
     }
 
-    pub(super) fn length(&mut self, string: i16) -> Result<i16, Snag> {
+    pub(super) fn length(&mut self, string: i16) -> Result<i16, OsError> {
         self.read(i32::from(string) + LENGTH)
     }
 
-    fn set_length(&mut self, string: i16, length: i16) -> Result<(), Snag> {
+    fn set_length(&mut self, string: i16, length: i16) -> Result<(), OsError> {
         self.write(i32::from(string) + LENGTH, length)
     }
 
@@ -79,11 +85,11 @@ impl Kernel<'_> {
     }
 
     pub(super) fn int_value(&mut self, string: i16) -> Outcome {
-        let codes =
-            (0..self.length(string)?).map(|index| Ok(self.read(character(string, index))? as u16));
-        Ok(Next::Return(parse_int(
-            &codes.collect::<Result<Vec<_>, Snag>>()?,
-        )))
+        let mut codes = Vec::new();
+        for index in 0..self.length(string)? {
+            codes.push(self.read(character(string, index))? as u16);
+        }
+        Ok(Next::Return(parse_int(&codes)))
     }
 
     pub(super) fn set_int(&mut self, string: i16, number: i16) -> Outcome {

@@ -1,20 +1,19 @@
-//! `Sys`
+//! The Jack OS's `Sys` class: starting up, waiting, and errors.
 
 use super::{DONE, Kernel, Next, Routine, Task};
 
 impl Kernel<'_> {
     pub(super) fn boot(task: &mut Task) -> Next {
         use Routine::*;
-        match [
+        let sequence = [
             MemoryInit,
             MathInit,
             ScreenInit,
             OutputInit,
             KeyboardInit,
             Main,
-        ]
-        .get(usize::from(task.phase))
-        {
+        ];
+        match sequence.get(usize::from(task.phase)) {
             Some(&routine) => task.call(routine, &[], task.phase + 1),
             None => Next::Halt,
         }
@@ -40,4 +39,28 @@ impl Kernel<'_> {
             _ => Next::Halt,
         }
     }
+}
+
+/// What a code that is given to `Sys.error` stands for.
+pub fn error_meaning(code: i16) -> Option<&'static str> {
+    Some(match code {
+        1 => "the duration is negative",
+        2 => "an array's size must be positive",
+        3 => "division by zero",
+        4 => "a negative number has no square root",
+        5 => "a block's size must be positive",
+        6 => "the heap has no free block that large",
+        7 => "the pixel is off the screen",
+        8 => "an end of the line is off the screen",
+        9 => "the rectangle is off the screen, or its corners are in the wrong order",
+        12 => "the circle's centre is off the screen",
+        13 => "the circle's rim is off the screen",
+        14 => "a string's room cannot be negative",
+        15 | 16 => "the index is outside the string",
+        17 => "the string is full",
+        18 => "the string is empty",
+        19 => "the number does not fit the string",
+        20 => "the cursor would be outside the 23 rows and 64 columns",
+        _ => return None,
+    })
 }

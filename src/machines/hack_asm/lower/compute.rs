@@ -1,51 +1,51 @@
-//! `destination=computation;jump`
+//! Assembles a computing instruction, `destination=computation;jump`.
 
 use crate::machines::hack_asm::word::{COMPUTATIONS, DESTINATIONS, JUMPS, Word};
-use crate::source::syntax::Syntax;
-use crate::source::{Diagnostic, printable};
+use crate::source::{Checked, Syntax, look_up, printable};
 
-type Assembled<T> = Result<T, Box<Diagnostic>>;
-
-pub fn word(syntax: Syntax) -> Assembled<Word> {
+pub fn word(syntax: Syntax) -> Checked<Word> {
     if let Some(word) = Word::from_binary(syntax.text()) {
         return Ok(word);
     }
     let destinations = syntax.field("destination").map_or(Ok(0), destinations)?;
-    let Some(computation) = syntax.field("computation") else {
-        return Err(error(
-            "syntax",
-            syntax,
-            "expected a computation after `=`".into(),
-            "write one, as in `D=M`",
-        ));
-    };
+    let computation = syntax.field("computation").ok_or_else(|| {
+        syntax
+            .error("syntax", "expected a computation after `=`")
+            .help("write one, as in `D=M`")
+    })?;
     let (control, is_from_m) = control(computation)?;
     let jump = syntax.field("jump").map_or(Ok(0), jump)?;
     Ok(Word::computing(control, is_from_m, destinations, jump))
 }
 
-fn destinations(syntax: Syntax) -> Assembled<u16> {
+fn destinations(syntax: Syntax) -> Checked<u16> {
     let text = without_blanks(syntax).replace('=', "");
-    let add = |bits: u16, letter: char| {
-        let bit = 1 << DESTINATIONS.iter().position(|&known| known == letter)?;
-        (bits & bit == 0).then_some(bits | bit)
-    };
-    text.chars().try_fold(0, add).ok_or_else(|| {
-        let help =
-            "a result goes to `A`, `D`, `M` or several of them; for a variable, write `@name` and then `M=`";
-        error("invalid-destination", syntax, format!("`{}` cannot receive a result", shown(&text)), help)
-    })
+    let mut bits = 0;
+    for letter in text.chars() {
+        match DESTINATIONS.iter().position(|&known| known == letter) {
+            Some(index) if bits & 1 << index == 0 => bits |= 1 << index,
+            _ => {
+                let message = format!(
+                    "`{}` cannot receive a result",
+                    printable::shorten(&text, 40)
+                );
+                let help = "a result goes to `A`, `D`, `M` or several of them; for a variable, write `@name` and then `M=`";
+                return Err(syntax
+                    .error("invalid-destination", message)
+                    .help(help)
+                    .into());
+            }
+        }
+    }
+    Ok(bits)
 }
 
-fn control(syntax: Syntax) -> Assembled<(u16, bool)> {
+/// The control bits of the ALU, and whether it reads M in place of A.
+fn control(syntax: Syntax) -> Checked<(u16, bool)> {
     // `NOTD` is an older spelling that the course's tools still take.
     let text = without_blanks(syntax).replace("NOT", "!");
-    let find = |text: &str| {
-        COMPUTATIONS
-            .iter()
-            .find(|(known, _)| *known == text.replace('M', "A"))
-    };
-    if let Some(&(_, control)) = find(&text) {
+    let find = |text: &str| look_up(&COMPUTATIONS, &text.replace('M', "A"));
+    if let Some(control) = find(&text) {
         return Ok((control, text.contains('M')));
     }
     let words: Vec<&str> = syntax.text().split_whitespace().collect();
@@ -74,42 +74,27 @@ fn control(syntax: Syntax) -> Assembled<(u16, bool)> {
             "it can negate, invert, add or subtract 1, and join `D` to `A` or `M` with `+`, `-`, `&` or `|`"
         }
     };
-    Err(error(
-        "invalid-computation",
-        syntax,
-        format!("the ALU cannot compute `{}`", shown(syntax.text())),
-        help,
-    ))
+    let message = format!("the ALU cannot compute `{}`", syntax.excerpt());
+    Err(syntax
+        .error("invalid-computation", message)
+        .help(help)
+        .into())
 }
 
-fn jump(name: Syntax) -> Assembled<u16> {
-    (1..)
-        .zip(JUMPS)
-        .find(|&(_, known)| known == name.text())
-        .map(|(code, _)| code)
+fn jump(name: Syntax) -> Checked<u16> {
+    let index = JUMPS
+        .iter()
+        .position(|&known| known == name.text())
         .ok_or_else(|| {
-            let message = format!("there is no jump `{}`", shown(name.text()));
-            error(
+            name.error(
                 "invalid-jump",
-                name,
-                message,
-                &format!("the jumps are {}", JUMPS.join(", ")),
+                format!("there is no jump `{}`", name.excerpt()),
             )
-        })
+            .help(format!("the jumps are {}", JUMPS.join(", ")))
+        })?;
+    Ok(index as u16 + 1)
 }
 
 fn without_blanks(syntax: Syntax) -> String {
     syntax.text().split_whitespace().collect()
-}
-
-fn shown(text: &str) -> String {
-    printable::shorten(text, 40)
-}
-
-fn error(code: &'static str, at: Syntax, message: String, help: &str) -> Box<Diagnostic> {
-    Box::new(
-        Diagnostic::error(code, message)
-            .at(at.span(), "")
-            .help(help),
-    )
 }

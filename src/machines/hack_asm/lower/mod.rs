@@ -1,4 +1,4 @@
-//! The assembler: one pass for the labels, and one for the words.
+//! The Hack assembler: one pass for the labels, and one for the words.
 
 mod compute;
 
@@ -11,68 +11,63 @@ use super::halts;
 use super::ir::{self, Origin, ROM_WORDS, Reference, Rom};
 use super::word::Word;
 use crate::machines::hack::ram;
-use crate::source::syntax::Syntax;
-use crate::source::{Diagnostic, FileId, Sources, Span};
-use crate::vm::{Lowered, Outline, Pc, Symbol};
+use crate::source::{Checked, Diagnostic, Sources, Span, SymbolTable, Syntax, is_identifier};
+use crate::vm::{Lowered, Outline, Symbol};
 
 #[derive(Default)]
 struct Assembler<'a> {
     rom: Rom,
-    labels: Vec<Symbol>,
-    /// Positions in `labels`, and in the ROM's variables.
-    label_index: HashMap<&'a str, usize>,
-    variable_index: HashMap<&'a str, usize>,
-    own_variables: usize,
+    outline: Outline,
+    /// Addresses in the ROM.
+    labels: SymbolTable<&'a str, usize>,
+    /// Positions in [`Rom::variables`].
+    variables: HashMap<&'a str, usize>,
+    /// How many variables have been given an address, from RAM[16] up.
+    allocated: usize,
     diagnostics: Vec<Diagnostic>,
 }
 
 pub fn lower(sources: &Sources, trees: &[Tree]) -> Lowered {
-    let root = Syntax::root(&trees[0], FileId(0), sources.first().text());
     let mut assembler = Assembler::default();
-    let (mut instructions, mut announced) = (Vec::new(), HashSet::new());
-    for child in root.children() {
+    let mut instructions = Vec::new();
+    let mut announced = HashSet::new();
+    for child in Syntax::first_root(sources, trees).children() {
         match child.kind() {
-            "label" => assembler.define(child, Pc(instructions.len() as u32)),
+            "label" => assembler.define(child, instructions.len()),
             "address" | "compute" => instructions.push(child),
             "comment" => announced.extend(announced_function(child.text())),
             _ => assembler.diagnostics.push(unexpected(child)),
         }
     }
-    instructions
-        .iter()
-        .for_each(|&instruction| assembler.add(instruction));
+    for instruction in instructions {
+        assembler.add(instruction);
+    }
 
     let Assembler {
         mut rom,
-        labels,
+        mut outline,
         mut diagnostics,
         ..
     } = assembler;
     if let Some(first_over) = rom.origins.get(ROM_WORDS) {
-        let error = Diagnostic::error(
-            "too-large",
-            format!("the program has {}", ir::excess(rom.words.len())),
-        );
-        diagnostics.push(error.at(first_over.span, "the ROM is full before this"));
-    } else if rom.words.is_empty() && diagnostics.is_empty() {
+        let message = format!("the program has {}", ir::excess(rom.words.len()));
         diagnostics.push(
-            Diagnostic::error("empty", "the program has no instructions").at(Span::default(), ""),
+            first_over
+                .span
+                .error("too-large", message)
+                .label("the ROM is full before this"),
         );
+    } else if rom.words.is_empty() && diagnostics.is_empty() {
+        diagnostics.push(Span::default().error("empty", "the program has no instructions"));
     }
-    rom.labels = labels.iter().map(|label| label.name.clone()).collect();
+    rom.labels = outline
+        .labels
+        .iter()
+        .map(|label| label.name.clone())
+        .collect();
     rom.halts = halts::find(&rom.words);
     rom.shown = shown_variables(&rom);
-    let branches = (0..)
-        .map(Pc)
-        .zip(&rom.words)
-        .filter(|(_, word)| word.is_branch());
-    let outline = Outline {
-        instructions: rom.origins.iter().map(|origin| origin.span).collect(),
-        functions: functions(&labels, &announced),
-        labels,
-        branches: branches.map(|(pc, _)| pc).collect(),
-        built_in_calls: Vec::new(),
-    };
+    outline.functions = functions(&outline.labels, &announced);
     Lowered {
         outline,
         diagnostics,
@@ -81,41 +76,32 @@ pub fn lower(sources: &Sources, trees: &[Tree]) -> Lowered {
 }
 
 impl<'a> Assembler<'a> {
-    fn define(&mut self, label: Syntax<'a>, pc: Pc) {
+    fn define(&mut self, label: Syntax<'a>, pc: usize) {
         let span = label.span();
         let name = label
             .field("name")
             .filter(|name| name.kind() == "symbol")
             .map(Syntax::text);
         if name.is_none() || label.field("end").is_none() {
-            let error =
-                Diagnostic::error("invalid-label", "expected a name in parentheses").at(span, "");
+            let error = span.error("invalid-label", "expected a name in parentheses");
             self.diagnostics
                 .push(error.help("a label is one word that is no number, as in `(LOOP)`"));
         }
         let Some(name) = name else { return };
-        if let Some(earlier) = self.label_index.insert(name, self.labels.len()) {
-            let warning = Diagnostic::warning(
-                "duplicate-label",
-                format!("label `{name}` is defined twice"),
-            )
-            .at(span, "every jump comes here")
-            .at(self.labels[earlier].span, "and none comes here")
-            .help("number the labels of each comparison and call, and keep counting across files");
-            self.diagnostics.push(warning);
+        if let Some(duplicate) = self.labels.redefine(name, pc, span) {
+            let help =
+                "number the labels of each comparison and call, and keep counting across files";
+            self.diagnostics
+                .push(duplicate.replaced_label(name).help(help));
         } else if ir::predefined(name).is_some() {
-            let warning = Diagnostic::warning(
+            let warning = span.warning(
                 "duplicate-label",
                 format!("`{name}` is a predefined symbol"),
             );
             self.diagnostics
-                .push(warning.at(span, format!("every `@{name}` now means this label")));
+                .push(warning.label(format!("every `@{name}` now means this label")));
         }
-        self.labels.push(Symbol {
-            name: name.into(),
-            pc,
-            span,
-        });
+        self.outline.labels.push(Symbol::new(name, pc, span));
     }
 
     /// A wrong instruction still takes a word, so that the others keep their addresses.
@@ -128,6 +114,8 @@ impl<'a> Assembler<'a> {
             self.diagnostics.push(*error);
             (Word::default(), Reference::Number)
         });
+        self.outline
+            .add_instruction(syntax.span(), word.is_branch());
         self.rom.words.push(word);
         self.rom.origins.push(Origin {
             span: syntax.span(),
@@ -135,19 +123,15 @@ impl<'a> Assembler<'a> {
         });
     }
 
-    fn address(&mut self, syntax: Syntax<'a>) -> Result<(Word, Reference), Box<Diagnostic>> {
-        let error = |code, message: String| Diagnostic::error(code, message).at(syntax.span(), "");
+    fn address(&mut self, syntax: Syntax<'a>) -> Checked<(Word, Reference)> {
         let value = syntax
             .field("value")
-            .ok_or_else(|| error("syntax", "expected a number or a name after `@`".into()))?;
+            .ok_or_else(|| syntax.error("syntax", "expected a number or a name after `@`"))?;
         let text = value.text();
-        let (number, reference) = match (value.kind(), self.label_index.get(text)) {
+        let (number, reference) = match (value.kind(), self.labels.get(text)) {
             ("number", _) => (text.parse().unwrap_or(usize::MAX), Reference::Number),
             // Only in a program that is too large anyway is a label past the ROM.
-            (_, Some(&label)) => (
-                self.labels[label].pc.index().min(ROM_WORDS - 1),
-                Reference::Label,
-            ),
+            (_, Some(pc)) => (pc.min(ROM_WORDS - 1), Reference::Label),
             (_, None) => {
                 let index = self.variable(value);
                 (
@@ -156,41 +140,32 @@ impl<'a> Assembler<'a> {
                 )
             }
         };
-        let word = u16::try_from(number)
-            .ok()
-            .filter(|&number| number <= Word::MAX_CONSTANT)
-            .ok_or_else(|| {
-                error(
-                    "bad-number",
-                    format!("`{text}` is not a number from 0 to {}", Word::MAX_CONSTANT),
-                )
-                .maybe_help(
-                    text.strip_prefix('-')
-                        .map(|digits| format!("write `@{digits}` and then `D=-A`")),
-                )
-            })?;
-        Ok((Word(word), reference))
+        if number > Word::MAX_CONSTANT.into() {
+            let message = format!("`{text}` is not a number from 0 to {}", Word::MAX_CONSTANT);
+            let help = text
+                .strip_prefix('-')
+                .map(|digits| format!("write `@{digits}` and then `D=-A`"));
+            return Err(syntax.error("bad-number", message).maybe_help(help).into());
+        }
+        Ok((Word(number as u16), reference))
     }
 
     fn variable(&mut self, symbol: Syntax<'a>) -> usize {
         let name = symbol.text();
-        *self.variable_index.entry(name).or_insert_with(|| {
+        *self.variables.entry(name).or_insert_with(|| {
             if name.starts_with(|first: char| first.is_ascii_digit())
                 || name.contains(['+', '=', ';'])
             {
-                let warning = Diagnostic::warning(
+                let warning = symbol.span().warning(
                     "odd-name",
                     format!("`{name}` is taken as the name of a new variable"),
                 );
-                self.diagnostics.push(
-                    warning
-                        .at(symbol.span(), "")
-                        .help("`@` takes a decimal number or a name, and no arithmetic"),
-                );
+                self.diagnostics
+                    .push(warning.help("`@` takes a decimal number or a name, and no arithmetic"));
             }
             let address = ir::predefined(name).unwrap_or_else(|| {
-                self.own_variables += 1;
-                (usize::from(ram::STATICS.start) + self.own_variables - 1)
+                self.allocated += 1;
+                (usize::from(ram::STATICS.start) + self.allocated - 1)
                     .try_into()
                     .unwrap_or(u16::MAX)
             });
@@ -218,16 +193,16 @@ fn shown_variables(rom: &Rom) -> Vec<(String, u16)> {
 }
 
 fn unexpected(syntax: Syntax) -> Diagnostic {
-    let error = Diagnostic::error(
-        "syntax",
-        "expected `@value`, `(LABEL)` or `dest=comp;jump`, alone on its line",
-    );
-    error
-        .at(syntax.span(), "")
+    syntax
+        .error(
+            "syntax",
+            "expected `@value`, `(LABEL)` or `dest=comp;jump`, alone on its line",
+        )
         .help("a comment starts with `//`")
 }
 
-/// The name in a comment such as `// function Main.f 2`, which translators write above a function's code.
+/// The name in a comment such as `// function Main.f 2`, which translators write above a function's
+/// code.
 fn announced_function(comment: &str) -> Option<&str> {
     let mut words = comment
         .split(|letter: char| letter.is_whitespace() || letter == '/')
@@ -236,18 +211,15 @@ fn announced_function(comment: &str) -> Option<&str> {
     words.next()
 }
 
-/// The labels that begin VM functions: those that comments announce, or else those named like `Class.name`.
-/// A label such as `$call` begins a routine that a translator shares between commands.
+/// The labels that begin VM functions: those that comments announce, or else those named like
+/// `Class.name`. A label such as `$call` begins a routine that a translator shares between
+/// commands.
 fn functions(labels: &[Symbol], announced: &HashSet<&str>) -> Vec<Symbol> {
     let has_comments = labels
         .iter()
         .any(|label| announced.contains(&label.name[..]));
-    let is_word = |word: &str, opens: fn(&u8) -> bool| {
-        word.as_bytes().first().is_some_and(opens)
-            && word
-                .bytes()
-                .all(|byte| byte.is_ascii_alphanumeric() || byte == b'_')
-    };
+    let is_word =
+        |word: &str, opens: fn(&u8) -> bool| is_identifier(word) && opens(&word.as_bytes()[0]);
     let is_function = |name: &str| match (name.strip_prefix('$'), name.split_once('.')) {
         (Some(routine), _) => is_word(routine, u8::is_ascii_alphabetic),
         _ if has_comments => announced.contains(name),

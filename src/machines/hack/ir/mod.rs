@@ -1,11 +1,14 @@
-//! A VM program with its names resolved.
+//! A program of the Hack VM, with its names resolved.
+
+mod routine;
 
 use std::ops::Range;
 
+pub use self::routine::Routine;
 use super::font::Font;
-use super::os::Routine;
+
 use super::ram;
-use crate::source::{FileId, Span};
+use crate::source::{FileId, Span, look_up};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Segment {
@@ -32,10 +35,7 @@ impl Segment {
     ];
 
     pub fn named(name: &str) -> Option<Self> {
-        Self::NAMED
-            .iter()
-            .find(|(known, _)| *known == name)
-            .map(|&(_, segment)| segment)
+        look_up(&Self::NAMED, name)
     }
 
     pub fn name(self) -> &'static str {
@@ -139,15 +139,16 @@ pub struct Class {
     pub statics: Range<usize>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Start {
     /// At this command, with no frame.
     At(usize),
     /// With a hidden call of the built-in `Sys.init`.
+    #[default]
     Boot,
 }
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct Module {
     /// Labels included, so that a position here is both a [`Pc`](crate::vm::Pc) and the emulator's
     /// return address.
@@ -178,7 +179,8 @@ impl Module {
         self.classes.iter().any(|class| class.name == name)
     }
 
-    /// The emulator finds a function's statics by its name, and refuses one whose class it does not know.
+    /// The emulator finds a function's statics by its name, and refuses one whose class it does not
+    /// know.
     pub fn is_well_named(&self, function: &Function) -> bool {
         function
             .name
@@ -191,7 +193,8 @@ impl Module {
         &self.commands[position.min(self.commands.len() - 1)]
     }
 
-    /// The address of a cell in a segment that does not move, as seen from the command at `position`.
+    /// The address of a cell in a segment that does not move, as seen from the command at
+    /// `position`.
     pub fn fixed_address(&self, position: usize, segment: Segment, index: u16) -> Option<u16> {
         let area = match segment {
             Segment::Pointer => usize::from(ram::THIS)..usize::from(ram::TEMP.start),
@@ -203,7 +206,8 @@ impl Module {
         (address < area.end.min(ram::WORDS)).then_some(address as u16)
     }
 
-    /// What a call of `routine` reaches: a class that the program supplies replaces ours as a whole.
+    /// What a call of `routine` reaches: a class that the program supplies replaces ours as a
+    /// whole.
     pub fn resolve(&self, routine: Routine) -> Callee {
         match self
             .functions
