@@ -23,8 +23,8 @@ pub use memory::live_blocks;
 pub use sys::error_meaning;
 
 pub use self::OsError as Snag; // alias
-pub use super::ir::Routine;
-pub use kernel::Transfer as Handover; // alias // alias
+pub use super::ir::Routine; // alias
+pub use kernel::Transfer as Handover; // alias
 
 use super::trap::Trap;
 use super::typist::{KeyScript, OutOfKeys};
