@@ -2,12 +2,14 @@
 
 use std::ops::Range;
 
-use super::Interrupted;
+use super::replay::Interrupted;
 use crate::source::report::Reporter;
 use crate::source::{Diagnostic, FileId, Sources, Span};
 
+pub type Result<T, E = CommandError> = std::result::Result<T, E>;
+
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-pub enum Mistake {
+pub enum ErrorKind {
     #[error("there is no {0} `{1}`")]
     Unknown(&'static str, String),
     #[error("`{0}` could be {candidates}", candidates = .1.join(" or "))]
@@ -38,50 +40,40 @@ pub enum Mistake {
     Outermost(String),
     #[error("the whole output has only {0} bytes")]
     ShortOutput(usize),
-    #[error("its instruction is gone")]
-    InstructionGone,
-    #[error("`{0}` is not called")]
-    NotCalled(String),
+
     #[error("there is no move to undo")]
     NothingToUndo,
     #[error("the program has errors, so it cannot run")]
     Broken,
+    /// Not the fault of the command. It only passes through here, and reaches front ends as a reply.
     #[error(transparent)]
     Interrupted(#[from] Interrupted),
-}
-
-impl Mistake {
-    pub fn at(self, bytes: Range<usize>) -> CommandError {
-        CommandError {
-            mistake: self,
-            bytes,
-            help: None,
-        }
-    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{mistake}{}", .help.as_ref().map_or(String::new(), |help| format!("; {help}")))]
 pub struct CommandError {
-    pub mistake: Mistake,
+    pub mistake: ErrorKind,
     /// The part of the command that is at fault; `0..0` for all of it.
     pub bytes: Range<usize>,
     pub help: Option<String>,
 }
 
-impl<M: Into<Mistake>> From<M> for CommandError {
-    fn from(mistake: M) -> Self {
-        mistake.into().at(0..0)
+impl<K: Into<ErrorKind>> From<K> for CommandError {
+    fn from(kind: K) -> Self {
+        Self {
+            mistake: kind.into(),
+            bytes: 0..0,
+            help: None,
+        }
     }
 }
 
 impl CommandError {
-    /// Adds help unless it has some.
-    pub fn or_help(self, help: Option<String>) -> Self {
-        Self {
-            help: self.help.or(help),
-            ..self
-        }
+    /// Adds help, unless it has some already.
+    pub fn or_help(mut self, help: impl Into<Option<String>>) -> Self {
+        self.help = self.help.or(help.into());
+        self
     }
 
     /// The part of `command` to point at.
@@ -93,22 +85,22 @@ impl CommandError {
         }
     }
 
-    /// Points into `command`, as the line `number` of the file `name`.
+    /// A report that points into `command`, shown as the line `number` of the file `name`.
     pub fn render(
         &self,
         command: &str,
         (name, number): (&str, usize),
         reporter: Reporter,
     ) -> String {
-        let (before, place) = ("\n".repeat(number - 1), self.place_in(command));
+        // Empty lines before the command give it its line number.
+        let before = "\n".repeat(number - 1);
+        let place = self.place_in(command);
+        let span = Span::new(
+            FileId(0),
+            before.len() + place.start..before.len() + place.end,
+        );
         let diagnostic = Diagnostic::error("command", self.mistake.to_string())
-            .at(
-                Span::new(
-                    FileId(0),
-                    before.len() + place.start..before.len() + place.end,
-                ),
-                "",
-            )
+            .at(span, "")
             .maybe_help(self.help.clone());
         reporter.render(&diagnostic, &Sources::single(name, before + command))
     }

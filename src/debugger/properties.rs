@@ -6,6 +6,7 @@ use proptest::prelude::*;
 use proptest::sample::Index;
 use proptest::test_runner::{Config, RngSeed};
 
+use super::command::execute;
 use super::{Debugger, Options, Origin, Reason, Reply, Tape};
 use crate::source::Sources;
 use crate::vm::{
@@ -68,7 +69,8 @@ fn plain_log(debugger: &Debugger) -> Vec<Vec<Access>> {
     };
     let mut steps = Vec::new();
     while machine.step() < MAX_STEPS {
-        let (mut log, step) = (AccessLog::default(), machine.step());
+        let mut log = AccessLog::default();
+        let step = machine.step();
         let stop = machine.run(&mut io, Run::until(step + 1), Observe::Log(&mut log));
         if machine.step() == step || matches!(stop, Stop::Finished) {
             break;
@@ -96,9 +98,11 @@ fn at_a_cell(
     for kind in crate::machines::ALL {
         let mut debugger = sample_debugger(kind, seed);
         let log = plain_log(&debugger);
-        debugger
-            .execute(&format!("goto {}", step.index(log.len() + 1)))
-            .unwrap();
+        execute(
+            &mut debugger,
+            &format!("goto {}", step.index(log.len() + 1)),
+        )
+        .unwrap();
         let cells = nameable_cells(&debugger);
         if !cells.is_empty() {
             let (name, variable) = cell.get(&cells).clone();
@@ -123,7 +127,7 @@ proptest! {
         at_a_cell(seed, step, cell, |debugger, log, name, variable| {
             let now = debugger.step();
             let last = writes_before(log, now, &variable.extent()).pop();
-            let Ok(Reply::Why(tree)) = debugger.execute(&format!("why {name}")) else { panic!("why {name}") };
+            let Ok(Reply::Why(tree)) = execute(debugger, &format!("why {name}")) else { panic!("why {name}") };
             assert_eq!(tree.nodes[0].origin.step(), last.map(|(step, _)| step), "why {name} at {now}");
             let written = last.filter(|(_, access)| access.kind != AccessKind::Clear);
             assert_eq!(debugger.step(), written.map_or(now, |(step, _)| step));
@@ -141,12 +145,13 @@ proptest! {
     #[test]
     fn history_lists_every_write(seed: u64, step: Index, cell: Index) {
         at_a_cell(seed, step, cell, |debugger, log, name, variable| {
-            let (now, call) = (debugger.step(), call_of(debugger, name, &variable));
+            let now = debugger.step();
+            let call = call_of(debugger, name, &variable);
             let mut all: Vec<(Step, Location)> = writes_before(log, now, &variable.extent()).iter().map(|&(step, access)| (step, access.location)).collect();
             all.sort();
             all.dedup();
             let all: Vec<Step> = all.into_iter().map(|(step, _)| step).collect();
-            let Ok(Reply::Writes(writes)) = debugger.execute(&format!("history {name}")) else { panic!("history {name}") };
+            let Ok(Reply::Writes(writes)) = execute(debugger, &format!("history {name}")) else { panic!("history {name}") };
             let listed: Vec<Step> = writes.listed.iter().filter_map(|write| write.origin.step()).collect();
             let own = all.iter().filter(|&&step| step >= call.unwrap_or(0)).count();
             // A parameter also has the push that gave it its value.
@@ -162,13 +167,13 @@ proptest! {
             let mut steps: Vec<Step> = writes_before(log, debugger.step(), &variable.extent()).iter().map(|&(step, _)| step).collect();
             steps.dedup();
             steps.retain(|&step| step >= call);
-            debugger.execute(&format!("watch {name}")).unwrap();
+            execute(debugger, &format!("watch {name}")).unwrap();
             for &step in steps.iter().rev().take(20) {
-                assert!(matches!(debugger.execute("reverse-continue"), Ok(Reply::Moved(Reason::Point(_)))));
+                assert!(matches!(execute(debugger, "reverse-continue"), Ok(Reply::Moved(Reason::Point(_)))));
                 assert_eq!(debugger.step(), step, "watch {name}");
             }
             if steps.len() <= 20 {
-                assert_eq!(debugger.execute("reverse-continue"), Ok(Reply::Moved(Reason::Arrived)));
+                assert_eq!(execute(debugger, "reverse-continue"), Ok(Reply::Moved(Reason::Arrived)));
             }
         });
     }
@@ -186,7 +191,7 @@ proptest! {
                 let goal = step.index(log.len() + 1);
                 let onwards = goal.saturating_sub(debugger.step() as usize).max(1);
                 let commands = [format!("goto {goal}"), format!("step {onwards}"), "step".into(), "reverse-step".into()];
-                debugger.execute(&commands[usize::from(choice) % commands.len()]).unwrap();
+                execute(&mut debugger, &commands[usize::from(choice) % commands.len()]).unwrap();
                 let now = debugger.step();
                 if let Some(last) = now.checked_sub(1).and_then(|step| log.get(step as usize)) {
                     let written: Vec<Access> = last.iter().copied().filter(|access| access.kind.writes()).collect();

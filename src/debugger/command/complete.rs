@@ -2,66 +2,82 @@
 
 use std::path::Path;
 
-use super::Command;
+use super::{Arguments, Command};
 use crate::debugger::Debugger;
 use crate::debugger::expression::is_name_part;
-use crate::vm::Symbol;
+use crate::vm::Outline;
 
-impl Debugger {
-    /// Where the last word of `line` starts, and the words that it could become, in order.
-    pub fn complete(&self, line: &str) -> (usize, Vec<String>) {
-        let split = Command::split(line)
-            .ok()
-            .filter(|_| line.trim_start().contains([' ', '/']));
-        let Some((command, arguments)) = split else {
-            return matching(line, word_start(line, char::is_whitespace), command_names());
-        };
-        let takes = |term: &str| command.arguments.contains(term);
-        if takes("FILE") {
-            let start = if arguments.is_empty() {
+/// Where the last word of `line` starts, and the words that it could become, in order.
+pub fn complete(debugger: &Debugger, line: &str) -> (usize, Vec<String>) {
+    let (start, mut candidates) = candidates(debugger, line);
+    candidates.retain(|candidate| candidate.starts_with(&line[start..]));
+    candidates.sort();
+    candidates.dedup();
+    (start, candidates)
+}
+
+/// Where the last word starts, and all that may stand there.
+fn candidates(debugger: &Debugger, line: &str) -> (usize, Vec<String>) {
+    let is_past_name = line.trim_start().contains([' ', '/']);
+    let (command, args) = match Command::split(line) {
+        Ok(split) if is_past_name => split,
+        _ => return (word_start(line, char::is_whitespace), command_names()),
+    };
+    let is_border = |before| !is_name_part(before) && before != '%';
+    let has_condition = args.split_condition().1.is_some();
+    let mut words = match command.arguments {
+        Arguments::File(_) => {
+            let start = if args.is_empty() {
                 line.len()
             } else {
-                arguments.start
+                args.start
             };
-            return matching(line, start, file_names(&line[start..]));
-        } else if takes("PLACE") && arguments.split_condition().1.is_none() {
-            let (outline, start) = (
-                &self.program.outline,
-                word_start(line, |before| before == ' ' || before == ':'),
-            );
-            let function = line[..start]
-                .strip_suffix(':')
-                .and_then(|before| before.rsplit(' ').next());
-            let is_inside = |label: &&Symbol| {
-                function.is_none_or(|name| outline.function_name(label.pc) == name)
-            };
-            let functions = outline.functions.iter().filter(|_| function.is_none());
-            let symbols = functions.chain(outline.labels.iter().filter(is_inside));
-            return matching(
-                line,
-                start,
-                symbols.map(|symbol| symbol.name.clone()).collect(),
+            return (start, file_names(&line[start..]));
+        }
+        Arguments::Place | Arguments::PlaceAndCondition if !has_condition => {
+            return places(&debugger.program.outline, line);
+        }
+        Arguments::CommandName => {
+            return (
+                word_start(line, |before| is_border(before) && before != '-'),
+                command_names(),
             );
         }
-        let words = command.arguments.split(|next: char| !next.is_alphabetic());
-        let is_literal = |word: &&str| word.len() > 2 && word.chars().all(char::is_lowercase);
-        let mut candidates: Vec<String> = words.filter(is_literal).map(str::to_owned).collect();
-        candidates.extend(if takes("EXPR") {
-            self.scope().names()
-        } else {
-            Vec::new()
-        });
-        candidates.extend(self.marks.keys().filter(|_| takes("MARK")).cloned());
-        candidates.extend(if takes("COMMAND") {
-            command_names()
-        } else {
-            Vec::new()
-        });
-        let start = word_start(line, |before| {
-            !is_name_part(before) && before != '%' && !(before == '-' && takes("COMMAND"))
-        });
-        matching(line, start, candidates)
+        Arguments::Expr(_) | Arguments::PlaceAndCondition => debugger.scope().names(),
+        Arguments::StepOrMark => debugger.marks.keys().cloned().collect(),
+        _ => Vec::new(),
+    };
+    // The keywords in the usage, such as the topics of `info`.
+    for word in command
+        .arguments
+        .usage()
+        .split(|next: char| !next.is_alphabetic())
+    {
+        if word.len() > 2 && word.chars().all(char::is_lowercase) {
+            words.push(word.to_owned());
+        }
     }
+    (word_start(line, is_border), words)
+}
+
+/// The functions and labels; after `FUNCTION:`, only the labels of that function.
+fn places(outline: &Outline, line: &str) -> (usize, Vec<String>) {
+    let start = word_start(line, |before| before == ' ' || before == ':');
+    let function = line[..start]
+        .strip_suffix(':')
+        .and_then(|before| before.rsplit(' ').next());
+    let functions = outline.functions.iter().filter(|_| function.is_none());
+    let labels = outline
+        .labels
+        .iter()
+        .filter(|label| function.is_none_or(|name| outline.function_name(label.pc) == name));
+    (
+        start,
+        functions
+            .chain(labels)
+            .map(|symbol| symbol.name.clone())
+            .collect(),
+    )
 }
 
 fn command_names() -> Vec<String> {
@@ -72,13 +88,6 @@ fn command_names() -> Vec<String> {
 
 fn word_start(line: &str, is_border: impl Fn(char) -> bool) -> usize {
     line.trim_end_matches(|before| !is_border(before)).len()
-}
-
-fn matching(line: &str, start: usize, mut candidates: Vec<String>) -> (usize, Vec<String>) {
-    candidates.retain(|candidate| candidate.starts_with(&line[start..]));
-    candidates.sort();
-    candidates.dedup();
-    (start, candidates)
 }
 
 fn file_names(typed: &str) -> Vec<String> {

@@ -1,187 +1,195 @@
 //! The commands that show the state or ask about it.
 
-use super::{Answer, Reply, lines};
-use crate::debugger::{Debugger, Expression, Mistake, Words};
+use super::lines;
+use crate::debugger::queries::history::writes_to;
+use crate::debugger::{Debugger, ErrorKind, Expression, Reply, Result, Spanned, describe};
 use crate::source::printable;
-use crate::vm::{Form, FrameId, Role, Stop, Variable};
+use crate::vm::{Form, FrameId, Role, Step, Stop, Variable};
 
-pub fn print(debugger: &mut Debugger, words: Words) -> Answer {
-    const FORMS: [(&str, Form); 4] = [
-        ("/d", Form::Integer),
-        ("/f", Form::Float),
-        ("/c", Form::Character),
-        ("/x", Form::Hex),
-    ];
-    let (form, words) = match FORMS
-        .into_iter()
-        .find(|(flag, _)| words.text.starts_with(flag))
-    {
-        Some((flag, form)) => (Some(form), words.around(0..flag.len()).1),
-        None if words.text.starts_with('/') => {
-            return Err(words
-                .first_and_rest()
-                .0
-                .fault(Mistake::Expected("/d, /f, /c or /x")));
-        }
-        None => (None, words),
+pub fn print(debugger: &mut Debugger, args: Spanned) -> Result<Reply> {
+    let form = match args.text.as_bytes() {
+        [b'/', b'd', ..] => Some(Form::Integer),
+        [b'/', b'f', ..] => Some(Form::Float),
+        [b'/', b'c', ..] => Some(Form::Character),
+        [b'/', b'x', ..] => Some(Form::Hex),
+        [b'/', ..] => return Err(args.first_and_rest().0.expected("/d, /f, /c or /x")),
+        _ => None,
     };
-    lines([format!(
-        "{} = {}",
-        words.text,
-        debugger.scope().show(&Expression::parse(words)?, form)?
-    )])
+    let expression = Expression::parse(if form.is_some() { args.skip(2) } else { args })?;
+    let value = debugger.scope().show(&expression, form)?;
+    lines([format!("{} = {value}", expression.text)])
 }
 
-pub fn display(debugger: &mut Debugger, words: Words) -> Answer {
-    if words.is_empty() {
-        return lines(debugger.displayed());
+pub fn display(debugger: &mut Debugger, args: Spanned) -> Result<Reply> {
+    if args.is_empty() {
+        return lines(describe::displays(debugger));
     }
-    let expression = Expression::parse(words)?;
+    let expression = Expression::parse(args)?;
     let value = match debugger.scope().show(&expression, None) {
-        Err(error) if matches!(error.mistake, Mistake::Undefined(_)) => None,
+        Err(error) if matches!(error.mistake, ErrorKind::Undefined(_)) => None,
         value => Some(value?),
     };
     debugger.displays.push(expression);
-    lines(value.map(|value| format!("{} = {value}", words.text)))
+    lines(value.map(|value| format!("{} = {value}", args.text)))
 }
 
-pub fn undisplay(debugger: &mut Debugger, words: Words) -> Answer {
-    match words.count()? as usize {
-        _ if words.is_empty() => debugger.displays.clear(),
+pub fn undisplay(debugger: &mut Debugger, args: Spanned) -> Result<Reply> {
+    match args.count()? as usize {
+        _ if args.is_empty() => debugger.displays.clear(),
         number if number <= debugger.displays.len() => _ = debugger.displays.remove(number - 1),
-        _ => return Err(words.unknown("display")),
+        _ => return Err(args.unknown("display")),
     }
     lines([])
 }
 
-pub fn backtrace(debugger: &mut Debugger, words: Words) -> Answer {
-    let count = if words.is_empty() {
+pub fn backtrace(debugger: &mut Debugger, args: Spanned) -> Result<Reply> {
+    let count = if args.is_empty() {
         usize::MAX
     } else {
-        words.count()? as usize
+        args.count()? as usize
     };
-    lines(
-        (0..debugger.machine().depth())
-            .rev()
-            .take(count)
-            .map(|frame| debugger.frame_text(FrameId(frame))),
-    )
+    let frames = (0..debugger.machine().depth()).rev().take(count);
+    lines(frames.map(|frame| describe::frame(debugger, FrameId(frame))))
 }
 
-pub fn frame(debugger: &mut Debugger, words: Words) -> Answer {
-    if words.is_empty() {
+pub fn frame(debugger: &mut Debugger, args: Spanned) -> Result<Reply> {
+    if args.is_empty() {
         return choose(debugger, debugger.frame().0);
     }
     let frame = debugger
         .machine()
         .innermost()
         .0
-        .checked_sub(words.number("the number of a frame")?);
-    choose(debugger, frame.ok_or_else(|| words.unknown("frame"))?)
+        .checked_sub(args.number("the number of a frame")?);
+    choose(debugger, frame.ok_or_else(|| args.unknown("frame"))?)
 }
 
-pub fn up(debugger: &mut Debugger, words: Words) -> Answer {
+pub fn up(debugger: &mut Debugger, args: Spanned) -> Result<Reply> {
     choose(
         debugger,
-        debugger.frame().0.saturating_sub(words.count()? as usize),
+        debugger.frame().0.saturating_sub(args.count()? as usize),
     )
 }
 
-pub fn down(debugger: &mut Debugger, words: Words) -> Answer {
+pub fn down(debugger: &mut Debugger, args: Spanned) -> Result<Reply> {
     choose(
         debugger,
-        debugger.frame().0.saturating_add(words.count()? as usize),
+        debugger.frame().0.saturating_add(args.count()? as usize),
     )
 }
 
-fn choose(debugger: &mut Debugger, frame: usize) -> Answer {
+fn choose(debugger: &mut Debugger, frame: usize) -> Result<Reply> {
     debugger.choose_frame(FrameId(frame));
-    lines([debugger.frame_text(debugger.frame())])
+    lines([describe::frame(debugger, debugger.frame())])
 }
 
-pub fn info(debugger: &mut Debugger, words: Words) -> Answer {
-    let topic = words.required("what to list")?.text;
-    let is = |names: &[&str]| names.iter().any(|name| name.starts_with(topic));
+/// What `info` can list.
+enum Topic {
+    Breakpoints,
+    Table(Role),
+    Arguments,
+    Displays,
+    Marks,
+}
+
+pub fn info(debugger: &mut Debugger, args: Spanned) -> Result<Reply> {
     let scope = debugger.scope();
-    let line = |row: &Variable| Some(format!("{} = {}", row.name, scope.text_of(row, None)?));
-    let table = |role: Role| lines(scope.rows(role).filter_map(|row| line(&row)));
-    match () {
-        () if is(&["breakpoints", "watchpoints"]) => lines(
+    let has = |role| scope.machine.has_table(role);
+    let registers = if has(Role::Temporals) {
+        Role::Temporals
+    } else {
+        Role::Locals
+    };
+    let topics = [
+        ("breakpoints", Topic::Breakpoints),
+        ("watchpoints", Topic::Breakpoints),
+        ("locals", Topic::Table(Role::Locals)),
+        ("registers", Topic::Table(registers)),
+        ("temporals", Topic::Table(Role::Temporals)),
+        ("heap", Topic::Table(Role::Blocks)),
+        ("args", Topic::Arguments),
+        ("display", Topic::Displays),
+        ("marks", Topic::Marks),
+    ];
+    let prefix = args.required("what to list")?.text;
+    let (_, topic) = topics
+        .into_iter()
+        .find(|(name, _)| name.starts_with(prefix))
+        .ok_or_else(|| args.unexpected())?;
+
+    let line = |row: Variable| Some(format!("{} = {}", row.name, scope.text_of(&row, None)?));
+    match topic {
+        Topic::Breakpoints => lines(
             debugger
                 .points
                 .all
                 .iter()
-                .map(|(&id, point)| Debugger::point_text(id, &point.spec)),
+                .map(|(&id, point)| describe::breakpoint(id, &point.spec)),
         ),
-        () if is(&["locals"]) => table(Role::Locals),
-        () if is(&["registers"]) && !scope.machine.has_table(Role::Temporals) => {
-            table(Role::Locals)
-        }
-        () if is(&["temporals", "registers"]) => table(Role::Temporals),
-        () if is(&["heap"]) && !scope.machine.has_table(Role::Blocks) => {
-            Err(words.fault(Mistake::NoHeap))
-        }
-        () if is(&["heap"]) => table(Role::Blocks),
-        () if is(&["args"]) => lines(scope.machine.arguments(scope.frame).iter().filter_map(line)),
-        () if is(&["display"]) => lines(
-            debugger
-                .displays
-                .iter()
-                .zip(1..)
-                .map(|(shown, number)| format!("{number}: {}", shown.text)),
+        Topic::Table(Role::Blocks) if !has(Role::Blocks) => Err(args.error(ErrorKind::NoHeap)),
+        Topic::Table(role) => lines(scope.rows(role).filter_map(line)),
+        Topic::Arguments => lines(
+            scope
+                .machine
+                .arguments(scope.frame)
+                .into_iter()
+                .filter_map(line),
         ),
-        () if is(&["marks"]) => lines(
+        Topic::Displays => lines(
+            (1..)
+                .zip(&debugger.displays)
+                .map(|(number, shown)| format!("{number}: {}", shown.text)),
+        ),
+        Topic::Marks => lines(
             debugger
                 .marks
                 .iter()
                 .map(|(name, step)| format!("{name} is step {step}")),
         ),
-        () => Err(words.fault(Mistake::Unexpected(topic.into()))),
     }
 }
 
 /// Without arguments it asks about the next instruction.
-pub fn why(debugger: &mut Debugger, words: Words) -> Answer {
-    let (first, rest) = words.first_and_rest();
-    if first.text == "output" && (!rest.is_empty() || debugger.scope().lookup("output").is_none()) {
-        return why_output(debugger, rest);
-    } else if words.is_empty() {
-        let (step, subject) = match debugger.machine().finished() {
-            true => (debugger.step().saturating_sub(1), "the end"),
-            false => (debugger.step(), "this instruction"),
-        };
-        return Ok(Reply::Why(
-            debugger.why_instruction(step, subject.to_owned())?,
-        ));
-    }
-    let variable = debugger.scope().place(&Expression::parse(words)?)?;
-    Ok(Reply::Why(debugger.why_value(words.text, &variable)?))
+pub fn why(debugger: &mut Debugger, args: Spanned) -> Result<Reply> {
+    let (first, rest) = args.first_and_rest();
+    let step = debugger.step();
+    let explanation = if first.text == "output"
+        && (!rest.is_empty() || debugger.scope().lookup("output").is_none())
+    {
+        let (step, text) = find_output(debugger, rest)?;
+        debugger.why_instruction(step, format!("output {text}"))
+    } else if !args.is_empty() {
+        let variable = debugger.scope().place(&Expression::parse(args)?)?;
+        debugger.why_value(args.text, &variable)
+    } else if debugger.machine().finished() {
+        debugger.why_instruction(step.saturating_sub(1), "the end".into())
+    } else {
+        debugger.why_instruction(step, "this instruction".into())
+    };
+    Ok(Reply::Why(explanation?))
 }
 
-fn why_output(debugger: &mut Debugger, words: Words) -> Answer {
-    let (byte, origin) = (
-        words.number("the number of a byte, from 0")?,
-        debugger.step(),
-    );
-    if debugger.timeline.seek_output(byte)? != Stop::OutputFence {
-        let length = debugger.io().output.position;
-        debugger.timeline.seek(origin)?;
-        return Err(words.fault(Mistake::ShortOutput(length)));
+/// The step before the instruction that writes a byte of the output, and the text that it writes.
+fn find_output(debugger: &mut Debugger, byte: Spanned) -> Result<(Step, String)> {
+    let timeline = &mut debugger.timeline;
+    let origin = timeline.step();
+    let stop = timeline.seek_output(byte.number("the number of a byte, from 0")?)?;
+    let written = timeline.io().output.position;
+    if stop != Stop::OutputFence {
+        timeline.seek(origin)?;
+        return Err(byte.error(ErrorKind::ShortOutput(written)));
     }
-    let (step, start) = (debugger.step(), debugger.io().output.position);
-    debugger.timeline.replay(step + 1)?;
-    let text = printable::shorten(
-        &printable::quoted(&debugger.io().output.written()[start..]),
-        24,
-    );
-    Ok(Reply::Why(
-        debugger.why_instruction(step, format!("output {text}"))?,
-    ))
+    let step = timeline.step();
+    timeline.replay(step + 1)?;
+    let text = printable::quoted(&timeline.io().output.written()[written..]);
+    Ok((step, printable::shorten(&text, 24)))
 }
 
-pub fn history(debugger: &mut Debugger, words: Words) -> Answer {
-    let expression = Expression::parse(words)?;
-    let mut variable = debugger.scope().place(&expression)?;
-    variable.frame = variable.frame.filter(|_| !expression.is_address());
-    Ok(Reply::Writes(debugger.writes_to(words.text, &variable)?))
+pub fn history(debugger: &mut Debugger, args: Spanned) -> Result<Reply> {
+    let variable = debugger.scope().watched(&Expression::parse(args)?)?;
+    Ok(Reply::Writes(writes_to(
+        &mut debugger.timeline,
+        args.text,
+        &variable,
+    )?))
 }

@@ -2,106 +2,145 @@
 
 use std::path::PathBuf;
 
-use super::{Answer, Command, Group, Reply, Request, looking, moving, reference, stopping};
-use crate::debugger::{Debugger, PointKind, Words};
-
-const fn command(
-    name: &'static str,
-    aliases: &'static [&'static str],
-    arguments: &'static str,
-    help: &'static str,
-    run: fn(&mut Debugger, Words) -> Answer,
-) -> Command {
-    Command {
-        name,
-        aliases,
-        arguments,
-        help,
-        run,
-    }
-}
-
-fn request(request: Request) -> Answer {
-    Ok(Reply::Request(request))
-}
-
-/// No shell has seen the name, so `~` is expanded here.
-fn file(words: Words) -> Option<PathBuf> {
-    let in_home = words
-        .text
-        .strip_prefix("~/")
-        .and_then(|rest| Some(std::env::home_dir()?.join(rest)));
-    in_home.or_else(|| (!words.is_empty()).then(|| words.unquoted().into()))
-}
+use super::Arguments::*;
+use super::SideEffect::*;
+use super::definition::command;
+use super::{Command, Group, help, lines, looking, moving, stopping};
+use crate::debugger::{BreakpointKind, ErrorKind, Reply, Request, Result, Spanned, describe};
+use crate::source::did_you_mean;
 
 #[rustfmt::skip]
 pub static GROUPS: [Group; 8] = [
-    Group { title: "Forward", runs: true, commands: &[
-        command("step", &["s", "si", "stepi"], "[N]", "Do one instruction", moving::step),
-        command("next", &["n", "ni", "nexti"], "[N]", "Do one instruction, or a whole call", moving::next),
-        command("finish", &[], "", "Run until the chosen frame returns", moving::finish),
-        command("continue", &["c"], "[N]", "Run to the next stop", moving::resume),
-        command("until", &["u"], "PLACE", "Run to a place", moving::until),
+    Group { title: "Forward", needs_run: true, commands: &[
+        command("step", &["s", "si", "stepi"], Number, "Do one instruction", moving::step),
+        command("next", &["n", "ni", "nexti"], Number, "Do one instruction, or a whole call", moving::next),
+        command("finish", &[], Nothing, "Run until the chosen frame returns", moving::finish),
+        command("continue", &["c"], Number, "Run to the next stop", moving::resume),
+        command("until", &["u"], Place, "Run to a place", moving::until),
     ] },
-    Group { title: "Back", runs: true, commands: &[
-        command("reverse-step", &["rs", "rsi"], "[N]", "Go back one instruction", moving::reverse_step),
-        command("reverse-next", &["rn", "rni"], "[N]", "Go back one instruction, or a whole call", moving::reverse_next),
-        command("reverse-finish", &["rf"], "", "Go back to the call of the chosen frame", moving::reverse_finish),
-        command("reverse-continue", &["rc"], "[N]", "Go back to the previous stop", moving::reverse_continue),
+    Group { title: "Back", needs_run: true, commands: &[
+        command("reverse-step", &["rs", "rsi"], Number, "Go back one instruction", moving::reverse_step),
+        command("reverse-next", &["rn", "rni"], Number, "Go back one instruction, or a whole call", moving::reverse_next),
+        command("reverse-finish", &["rf"], Nothing, "Go back to the call of the chosen frame", moving::reverse_finish),
+        command("reverse-continue", &["rc"], Number, "Go back to the previous stop", moving::reverse_continue),
     ] },
-    Group { title: "Jump", runs: true, commands: &[
-        command("goto", &[], "STEP|start|end|MARK", "Jump to a step, stopping for nothing", moving::goto),
-        command("mark", &[], "NAME", "Name this step", moving::mark),
-        command("undo", &[], "", "Go back to where the last move began", moving::undo),
-        command("restart", &["r"], "", "Start again with the same input, dropping every `set`", moving::restart),
-        command("run", &[], "", "Start again, and run to the first stop", moving::run_again),
+    Group { title: "Jump", needs_run: true, commands: &[
+        command("goto", &[], StepOrMark, "Jump to a step, stopping for nothing", moving::goto),
+        command("mark", &[], Other("NAME"), "Name this step", moving::mark),
+        command("undo", &[], Nothing, "Go back to where the last move began", |debugger, _| debugger.undo()).with(Undoes),
+        command("restart", &["r"], Nothing, "Start again with the same input, dropping every `set`", moving::restart),
+        command("run", &[], Nothing, "Start again, and run to the first stop", moving::run_again),
     ] },
-    Group { title: "Stop", runs: false, commands: &[
-        command("break", &["b"], "PLACE [if EXPR]", "Stop before an instruction",
-            |debugger, words| stopping::add(debugger, PointKind::Break, words)),
-        command("tbreak", &[], "PLACE [if EXPR]", "Stop before an instruction, once",
-            |debugger, words| stopping::add(debugger, PointKind::Once, words)),
-        command("watch", &[], "EXPR [if EXPR]", "Stop at each write to a cell or array",
-            |debugger, words| stopping::add(debugger, PointKind::Watch, words)),
-        command("rwatch", &[], "EXPR [if EXPR]", "Stop at each read of a cell or array",
-            |debugger, words| stopping::add(debugger, PointKind::ReadWatch, words)),
-        command("delete", &["d"], "[N...]", "Remove some breakpoints and watches, as in `1 3-5`, or all", stopping::delete),
-        command("disable", &["dis"], "[N...]", "Turn some off, or all",
-            |debugger, words| stopping::enable(debugger, words, false)),
-        command("enable", &[], "[N...]", "Turn some on, or all",
-            |debugger, words| stopping::enable(debugger, words, true)),
-        command("ignore", &[], "N COUNT", "Pass one COUNT times without stopping", stopping::ignore),
+    Group { title: "Stop", needs_run: false, commands: &[
+        command("break", &["b"], PlaceAndCondition, "Stop before an instruction",
+            |debugger, args| stopping::add(debugger, BreakpointKind::Break, args)),
+        command("tbreak", &[], PlaceAndCondition, "Stop before an instruction, once",
+            |debugger, args| stopping::add(debugger, BreakpointKind::Once, args)),
+        command("watch", &[], Expr("EXPR [if EXPR]"), "Stop at each write to a cell or array",
+            |debugger, args| stopping::add(debugger, BreakpointKind::Watch, args)),
+        command("rwatch", &[], Expr("EXPR [if EXPR]"), "Stop at each read of a cell or array",
+            |debugger, args| stopping::add(debugger, BreakpointKind::ReadWatch, args)),
+        command("delete", &["d"], Other("[N...]"), "Remove some breakpoints and watches, as in `1 3-5`, or all", stopping::delete),
+        command("disable", &["dis"], Other("[N...]"), "Turn some off, or all",
+            |debugger, args| stopping::enable(debugger, args, false)),
+        command("enable", &[], Other("[N...]"), "Turn some on, or all",
+            |debugger, args| stopping::enable(debugger, args, true)),
+        command("ignore", &[], Other("N COUNT"), "Pass one COUNT times without stopping", stopping::ignore),
     ] },
-    Group { title: "Look", runs: true, commands: &[
-        command("print", &["p"], "[/d|f|c|x] EXPR", "Show a value: decimal, float, character or hex", looking::print),
-        command("display", &[], "[EXPR]", "Show a value after every move", looking::display),
-        command("undisplay", &[], "[N]", "Stop showing the Nth of those, or all", looking::undisplay),
-        command("when", &["wh"], "", "Show the step and the line", |debugger, _| super::lines([debugger.when()])),
-        command("backtrace", &["bt", "where"], "[N]", "List the frames, innermost first", looking::backtrace),
-        command("frame", &["f"], "[N]", "Choose a frame; 0 is the innermost", looking::frame),
-        command("up", &[], "[N]", "Choose the caller's frame", looking::up),
-        command("down", &[], "[N]", "Choose the callee's frame", looking::down),
-        command("output", &[], "", "Show the output so far",
+    Group { title: "Look", needs_run: true, commands: &[
+        command("print", &["p"], Expr("[/d|f|c|x] EXPR"), "Show a value: decimal, float, character or hex", looking::print),
+        command("display", &[], Expr("[EXPR]"), "Show a value after every move", looking::display),
+        command("undisplay", &[], Number, "Stop showing the Nth of those, or all", looking::undisplay),
+        command("when", &["wh"], Nothing, "Show the step and the line", |debugger, _| lines([describe::position(debugger)])),
+        command("backtrace", &["bt", "where"], Number, "List the frames, innermost first", looking::backtrace),
+        command("frame", &["f"], Number, "Choose a frame; 0 is the innermost", looking::frame),
+        command("up", &[], Number, "Choose the caller's frame", looking::up),
+        command("down", &[], Number, "Choose the callee's frame", looking::down),
+        command("output", &[], Nothing, "Show the output so far",
             |debugger, _| Ok(Reply::Output(debugger.io().output.written().to_vec()))),
-        command("info", &["i", "in"], "breakpoints|locals|temporals|args|heap|display|marks", "List them", looking::info),
+        command("info", &["i", "in"], Other("breakpoints|locals|temporals|args|heap|display|marks"), "List them", looking::info),
     ] },
-    Group { title: "Ask", runs: true, commands: &[
-        command("why", &[], "[EXPR|output BYTE]", "Go to where a value or byte was made, and show how", looking::why),
-        command("history", &[], "EXPR", "List the writes to a cell or array so far", looking::history),
-        command("expect", &[], "[FILE]", "Go to the first byte of output that differs from FILE",
-            |_, words| request(Request::Expect(file(words)))),
+    Group { title: "Ask", needs_run: true, commands: &[
+        command("why", &[], Expr("[EXPR|output BYTE]"), "Go to where a value or byte was made, and show how", looking::why),
+        command("history", &[], Expr("EXPR"), "List the writes to a cell or array so far", looking::history),
+        command("expect", &[], File("[FILE]"), "Go to the first byte of output that differs from FILE",
+            |_, args| request(Request::Expect(file(args)))),
     ] },
-    Group { title: "Change", runs: true, commands: &[
-        command("set", &[], "EXPR = EXPR", "Change a cell at this step", moving::set),
-        command("input", &[], "TEXT", "Give the program a line of input", moving::input),
-        command("eof", &[], "", "End the program's input", |debugger, _| super::lines(debugger.end_input())),
+    Group { title: "Change", needs_run: true, commands: &[
+        command("set", &[], Expr("EXPR = EXPR"), "Change a cell at this step", moving::set).with(SetsCell),
+        command("input", &[], Other("TEXT"), "Give the program a line of input", moving::input).with(GivesInput),
+        command("eof", &[], Nothing, "End the program's input", |debugger, _| lines(debugger.end_input())).with(GivesInput),
     ] },
-    Group { title: "Keep", runs: false, commands: &[
-        command("reload", &[], "", "Read the program again, keeping input and stops", |_, _| request(Request::Reload)),
-        command("save", &[], "[FILE]", "Save the session", |_, words| request(Request::Save(file(words)))),
-        command("load", &[], "FILE", "Open a saved session",
-            |_, words| request(Request::Load(file(words.required("a file")?).unwrap_or_default()))),
-        command("help", &["h"], "[COMMAND]", "List the commands, or explain one", reference::help_command),
-        command("quit", &["q"], "", "Leave the debugger", |_, _| request(Request::Quit)),
+    Group { title: "Keep", needs_run: false, commands: &[
+        command("reload", &[], Nothing, "Read the program again, keeping input and stops", |_, _| request(Request::Reload)),
+        command("save", &[], File("[FILE]"), "Save the session", |_, args| request(Request::Save(file(args)))),
+        command("load", &[], File("FILE"), "Open a saved session",
+            |_, args| request(Request::Load(file(args.required("a file")?).unwrap_or_default()))).with(LoadsSession),
+        command("help", &["h"], CommandName, "List the commands, or explain one",
+            |_, args| lines(if args.is_empty() { overview() } else { help::details(Command::named(args)?) })),
+        command("quit", &["q"], Nothing, "Leave the debugger", |_, _| request(Request::Quit)),
     ] },
 ];
+
+impl Command {
+    pub fn all() -> impl Iterator<Item = &'static Self> {
+        GROUPS.iter().flat_map(|group| group.commands)
+    }
+
+    /// The command that a line starts with, and the rest of the line.
+    pub fn split(line: &str) -> Result<(&'static Self, Spanned<'_>)> {
+        let line = Spanned::new(line);
+        let end = line
+            .text
+            .find(|next: char| next.is_whitespace() || next == '/')
+            .unwrap_or(line.text.len());
+        let (name, args) = line.around(end..end);
+        Ok((Self::named(name)?, args))
+    }
+
+    /// The command with this name or alias, or else the only one whose name starts so.
+    fn named(name: Spanned) -> Result<&'static Self> {
+        let text = name.required("a command")?.text;
+        if let Some(command) =
+            Self::all().find(|command| command.name == text || command.aliases.contains(&text))
+        {
+            return Ok(command);
+        }
+        let names = || Self::all().map(|command| command.name);
+        let candidates: Vec<_> = names().filter(|name| name.starts_with(text)).collect();
+        match candidates[..] {
+            [only] => Self::named(Spanned::new(only)),
+            [] => Err(name
+                .unknown("command")
+                .or_help(did_you_mean(text, names()))
+                .or_help("`help` lists them".to_owned())),
+            _ => Err(name.error(ErrorKind::Ambiguous(text.into(), candidates))),
+        }
+    }
+
+    /// Whether it makes sense only for a program without errors.
+    pub(super) fn needs_run(&self) -> bool {
+        let groups = GROUPS.iter().filter(|group| group.needs_run);
+        groups
+            .flat_map(|group| group.commands)
+            .any(|command| std::ptr::eq(command, self))
+    }
+}
+
+/// Every command on a line, by group.
+pub fn overview() -> Vec<String> {
+    help::overview(&GROUPS)
+}
+
+fn request(request: Request) -> Result<Reply> {
+    Ok(Reply::Request(request))
+}
+
+/// The file that the arguments name, if any. No shell has seen the name, so `~` is expanded here.
+fn file(args: Spanned) -> Option<PathBuf> {
+    let in_home = args
+        .text
+        .strip_prefix("~/")
+        .and_then(|rest| Some(std::env::home_dir()?.join(rest)));
+    in_home.or_else(|| (!args.is_empty()).then(|| args.unquoted().into()))
+}

@@ -3,14 +3,14 @@
 
 use std::cmp::Ordering;
 
-use super::Binary;
+use super::syntax::Binary;
 use crate::vm::{Form, Value};
 
-pub(super) fn truth(is_true: bool) -> Value {
+pub fn boolean(is_true: bool) -> Value {
     Value::new(is_true.into(), 64, Form::Integer)
 }
 
-pub(super) fn is_true(value: Value) -> bool {
+pub fn is_true(value: Value) -> bool {
     if value.form == Form::Float {
         value.as_float() != 0.0
     } else {
@@ -18,7 +18,7 @@ pub(super) fn is_true(value: Value) -> bool {
     }
 }
 
-pub(super) fn negate(value: Value) -> Value {
+pub fn negate(value: Value) -> Value {
     match value.form {
         Form::Float => Value::float(-value.as_float(), value.width),
         _ => Value::new(value.bits.wrapping_neg(), value.width, Form::Integer),
@@ -26,7 +26,8 @@ pub(super) fn negate(value: Value) -> Value {
 }
 
 /// `None` for an integer division by zero.
-pub(super) fn binary(operator: Binary, left: Value, right: Value) -> Option<Value> {
+pub fn binary(operator: Binary, left: Value, right: Value) -> Option<Value> {
+    // If either operand is a float, both are rounded to the narrowest float among them.
     let floats = [left, right]
         .into_iter()
         .filter(|value| value.form == Form::Float);
@@ -53,7 +54,7 @@ pub(super) fn binary(operator: Binary, left: Value, right: Value) -> Option<Valu
 }
 
 fn integers(operator: Binary, left: Value, right: Value) -> Option<Value> {
-    let (a, b) = (left.bits, right.bits);
+    let [a, b] = [left.bits, right.bits];
     let bits = match operator {
         Binary::Add => a.wrapping_add(b),
         Binary::Subtract => a.wrapping_sub(b),
@@ -66,6 +67,7 @@ fn integers(operator: Binary, left: Value, right: Value) -> Option<Value> {
     Some(Value::new(bits, left.width.min(right.width), Form::Integer))
 }
 
+/// `order` is `None` for a NaN, which is unequal to everything.
 fn compare(operator: Binary, order: Option<Ordering>) -> Value {
     let holds = match operator {
         Binary::Equal => Ordering::is_eq,
@@ -73,7 +75,7 @@ fn compare(operator: Binary, order: Option<Ordering>) -> Value {
         Binary::AtMost => Ordering::is_le,
         Binary::Greater => Ordering::is_gt,
         Binary::AtLeast => Ordering::is_ge,
-        _ => return truth(order != Some(Ordering::Equal)),
+        _ => return boolean(order != Some(Ordering::Equal)),
     };
-    truth(order.is_some_and(holds))
+    boolean(order.is_some_and(holds))
 }

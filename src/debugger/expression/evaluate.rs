@@ -1,8 +1,8 @@
-//! Evaluates an expression in one frame of a machine.
+//! Looks names up, and evaluates expressions, in one frame of a machine.
 
-use super::{Binary, Expression, Node, Shape, Unary, arithmetic};
-use crate::debugger::words::Words;
-use crate::debugger::{CommandError, Mistake};
+use super::arithmetic;
+use super::syntax::{Binary, Expression, Node, NodeKind, Unary};
+use crate::debugger::{CommandError, ErrorKind, Result, Spanned};
 use crate::source::did_you_mean;
 use crate::vm::{Form, FrameId, Inspect, Location, Outline, Role, Value, Variable};
 
@@ -11,9 +11,9 @@ const FRAMES_SEARCHED: usize = 10_000;
 const ELEMENTS_SHOWN: u32 = 100;
 const NAMES_LISTED: usize = 1000;
 
-#[derive(Clone, Debug)]
-enum Evaluated {
-    /// A cell or an array, which can be watched and asked about.
+/// What an expression or a part of one stands for.
+enum Operand {
+    /// A cell or an array, which can be watched and asked about: an lvalue.
     Place(Variable),
     Number(Value),
 }
@@ -26,55 +26,63 @@ pub struct Scope<'a> {
     pub frame: FrameId,
 }
 
-impl Scope<'_> {
-    fn evaluate(self, expression: &Expression) -> Result<Evaluated, CommandError> {
-        // Some machines have names, such as `bp-8`, that would read as arithmetic.
-        match self.machine.lookup(self.frame, &expression.text) {
-            Some(variable) => Ok(Evaluated::Place(variable)),
-            None => Evaluation {
-                scope: self,
-                expression,
-            }
-            .node(&expression.root),
+impl<'a> Scope<'a> {
+    pub fn innermost(machine: &'a dyn Inspect, outline: &'a Outline) -> Self {
+        Self {
+            machine,
+            outline,
+            frame: machine.innermost(),
         }
     }
 
-    pub fn value(self, expression: &Expression) -> Result<Value, CommandError> {
-        number(
-            self.evaluate(expression)?,
-            expression.words(&expression.root),
-        )
+    /// The name of the function that the frame is running.
+    pub fn function(self) -> &'a str {
+        self.outline
+            .function_name(self.machine.frame(self.frame).pc)
     }
 
-    pub fn holds(self, condition: &Expression) -> Result<bool, CommandError> {
+    fn evaluator(self, expression: &'a Expression) -> Evaluator<'a> {
+        Evaluator {
+            scope: self,
+            expression,
+        }
+    }
+
+    pub fn value(self, expression: &Expression) -> Result<Value> {
+        self.evaluator(expression).number(&expression.root)
+    }
+
+    pub fn holds(self, condition: &Expression) -> Result<bool> {
         self.value(condition).map(arithmetic::is_true)
     }
 
-    pub fn place(self, expression: &Expression) -> Result<Variable, CommandError> {
-        place(
-            self.evaluate(expression)?,
-            expression.words(&expression.root),
-        )
+    /// The cell or array that an expression names.
+    pub fn place(self, expression: &Expression) -> Result<Variable> {
+        self.evaluator(expression).place(&expression.root)
+    }
+
+    /// The place to follow through time for `watch` and `history`. `*ADDRESS` means the memory itself, whichever
+    /// call owns it, and so has no frame.
+    pub fn watched(self, expression: &Expression) -> Result<Variable> {
+        let mut variable = self.place(expression)?;
+        if let NodeKind::Unary(Unary::Deref, _) = expression.root.kind {
+            variable.frame = None;
+        }
+        Ok(variable)
     }
 
     /// A place that is not an array.
-    pub fn cell(self, expression: &Expression) -> Result<Variable, CommandError> {
-        let variable = self.place(expression)?;
-        if variable.length.is_some() {
-            Err(not_one_value(expression.words(&expression.root)))
-        } else {
-            Ok(variable)
-        }
+    pub fn cell(self, expression: &Expression) -> Result<Variable> {
+        not_an_array(self.place(expression)?, expression.source(&expression.root))
     }
 
     /// The value as `print` shows it.
-    pub fn show(self, expression: &Expression, form: Option<Form>) -> Result<String, CommandError> {
-        let words = expression.words(&expression.root);
-        match self.evaluate(expression)? {
-            Evaluated::Number(value) => Ok(shown(value, form)),
-            Evaluated::Place(variable) => self
+    pub fn show(self, expression: &Expression, form: Option<Form>) -> Result<String> {
+        match self.evaluator(expression).evaluate(&expression.root)? {
+            Operand::Number(value) => Ok(shown(value, form)),
+            Operand::Place(variable) => self
                 .text_of(&variable, form)
-                .ok_or_else(|| words.fault(Mistake::Undefined(words.text.into()))),
+                .ok_or_else(|| undefined(expression.source(&expression.root))),
         }
     }
 
@@ -83,34 +91,25 @@ impl Scope<'_> {
         let Some(length) = variable.length else {
             return Some(shown(variable.value?, form));
         };
-        let element = |index: u32| {
-            self.element(variable, index)?
-                .value
-                .map(|value| shown(value, form))
+        let element = |index| match self.element(variable, index).and_then(|cell| cell.value) {
+            Some(value) => shown(value, form),
+            None => "?".into(),
         };
-        let elements: Vec<String> = (0..length.min(ELEMENTS_SHOWN))
-            .map(|index| element(index).unwrap_or_else(|| "?".into()))
-            .collect();
-        Some(format!(
-            "[{}{}]",
-            elements.join(", "),
-            if length > ELEMENTS_SHOWN { ", …" } else { "" }
-        ))
+        let elements: Vec<String> = (0..length.min(ELEMENTS_SHOWN)).map(element).collect();
+        let more = if length > ELEMENTS_SHOWN { ", …" } else { "" };
+        Some(format!("[{}{more}]", elements.join(", ")))
     }
 
     /// `text` with each `{EXPR}` replaced by its value, or by what is wrong with it.
     pub fn interpolate(self, mut text: &str) -> String {
         let mut result = String::new();
-        while let Some((before, (inside, after))) = text
-            .split_once('{')
-            .and_then(|(before, rest)| Some((before, rest.split_once('}')?)))
+        while let Some((before, rest)) = text.split_once('{')
+            && let Some((inside, after)) = rest.split_once('}')
         {
-            let value = Expression::parse(Words::new(inside))
+            let value = Expression::parse(Spanned::new(inside))
                 .and_then(|expression| self.show(&expression, None));
-            result += &format!(
-                "{before}{}",
-                value.unwrap_or_else(|error| format!("<{}>", error.mistake))
-            );
+            result += before;
+            result += &value.unwrap_or_else(|error| format!("<{}>", error.mistake));
             text = after;
         }
         result + text
@@ -137,6 +136,7 @@ impl Scope<'_> {
         (0..self.row_count(role)).filter_map(move |index| self.machine.row(role, self.frame, index))
     }
 
+    /// The names of the frame, for completion and suggestions.
     pub fn names(self) -> Vec<String> {
         let names = |role: Role| self.rows(role).take(NAMES_LISTED).map(|row| row.name);
         names(Role::Locals).chain(names(Role::Temporals)).collect()
@@ -150,20 +150,21 @@ impl Scope<'_> {
         })
     }
 
+    /// The nearest frame, from this one outwards, that is running `function`.
     fn call_of(self, function: &str) -> Option<FrameId> {
         let mut frames = (0..=self.frame.0)
             .rev()
             .take(FRAMES_SEARCHED)
             .chain([0])
             .map(FrameId);
-        frames.find(|&frame| self.outline.function_name(self.machine.frame(frame).pc) == function)
+        frames.find(|&frame| Self { frame, ..self }.function() == function)
     }
 
     /// An expression that names a cell or array here: its own name if that will do, or else its address.
     pub fn expression_for(self, variable: &Variable) -> Option<String> {
         let names_it = |text: &String| {
-            let place =
-                Expression::parse(Words::new(text)).and_then(|expression| self.place(&expression));
+            let place = Expression::parse(Spanned::new(text))
+                .and_then(|expression| self.place(&expression));
             place.is_ok_and(|place| place.extent() == variable.extent())
         };
         let address = variable
@@ -183,25 +184,38 @@ impl Scope<'_> {
             .find(names_it)
     }
 
-    pub fn unknown_name(self, name: Words) -> CommandError {
-        let owner = name.text.rsplit_once('.').map(|(function, _)| function);
-        let is_absent = |function: &&str| {
-            self.outline
+    /// A cell's name, without its function if it belongs to the innermost frame.
+    pub fn short_name(self, cell: &Variable) -> String {
+        let function = self.outline.function_name(self.machine.pc());
+        if cell.frame == Some(self.machine.innermost())
+            && let Some(name) = cell.name.strip_prefix(&format!("{function}."))
+        {
+            return name.to_owned();
+        }
+        cell.name.clone()
+    }
+
+    /// The error for a name that [`Scope::lookup`] does not find, with the best help that there is.
+    pub fn unknown_name(self, name: Spanned) -> CommandError {
+        let error = name.unknown("variable");
+        if let Some((function, _)) = name.text.rsplit_once('.')
+            && self
+                .outline
                 .functions
                 .iter()
-                .any(|known| known.name == *function)
-                && self.call_of(function).is_none()
-        };
-        let absent = owner
-            .filter(is_absent)
-            .map(|function| format!("`{function}` is not running; `until {function}` goes there"));
-        let nearest =
-            absent.or_else(|| did_you_mean(name.text, self.names().iter().map(String::as_str)));
-        let function = self
-            .outline
-            .function_name(self.machine.frame(self.frame).pc);
-        name.unknown("variable")
-            .or_help(nearest.or(Some(format!("names are looked up in `{function}`"))))
+                .any(|known| known.name == function)
+            && self.call_of(function).is_none()
+        {
+            return error.or_help(format!(
+                "`{function}` is not running; `until {function}` goes there"
+            ));
+        }
+        error
+            .or_help(did_you_mean(
+                name.text,
+                self.names().iter().map(String::as_str),
+            ))
+            .or_help(format!("names are looked up in `{}`", self.function()))
     }
 }
 
@@ -209,148 +223,160 @@ fn shown(value: Value, form: Option<Form>) -> String {
     value.shown_as(form.unwrap_or(value.form)).to_string()
 }
 
-fn number(evaluated: Evaluated, words: Words) -> Result<Value, CommandError> {
-    match evaluated {
-        Evaluated::Number(value) => Ok(value),
-        Evaluated::Place(Variable {
-            length: Some(_), ..
-        }) => Err(not_one_value(words)),
-        Evaluated::Place(cell) => cell
-            .value
-            .ok_or_else(|| words.fault(Mistake::Undefined(words.text.into()))),
+fn undefined(source: Spanned) -> CommandError {
+    source.error(ErrorKind::Undefined(source.text.into()))
+}
+
+fn not_an_array(variable: Variable, source: Spanned) -> Result<Variable> {
+    if variable.length.is_none() {
+        return Ok(variable);
     }
+    let help = format!("choose an element, as in `{}[0]`", source.text);
+    Err(source
+        .error(ErrorKind::Array(source.text.into()))
+        .or_help(help))
 }
 
-fn not_one_value(array: Words) -> CommandError {
-    array
-        .fault(Mistake::Array(array.text.into()))
-        .or_help(Some(format!(
-            "choose an element, as in `{}[0]`",
-            array.text
-        )))
-}
-
-fn place(evaluated: Evaluated, words: Words) -> Result<Variable, CommandError> {
-    match evaluated {
-        Evaluated::Place(variable) => Ok(variable),
-        Evaluated::Number(_) => {
-            let help = "name a variable, an element such as `a[2]`, or an address such as `*12`";
-            Err(words
-                .fault(Mistake::NotACell(words.text.into()))
-                .or_help(Some(help.into())))
+impl Operand {
+    fn into_number(self, source: Spanned) -> Result<Value> {
+        match self {
+            Self::Number(value) => Ok(value),
+            Self::Place(variable) => not_an_array(variable, source)?
+                .value
+                .ok_or_else(|| undefined(source)),
         }
     }
 }
 
+/// Walks the tree of one expression.
 #[derive(Clone, Copy)]
-struct Evaluation<'a> {
+struct Evaluator<'a> {
     scope: Scope<'a>,
     expression: &'a Expression,
 }
 
-impl Evaluation<'_> {
-    fn node(self, node: &Node) -> Result<Evaluated, CommandError> {
-        let words = self.expression.words(node);
-        Ok(match &node.shape {
-            Shape::Literal(value) => Evaluated::Number(*value),
-            Shape::Name => Evaluated::Place(
-                self.scope
-                    .lookup(words.text)
-                    .ok_or_else(|| self.scope.unknown_name(words))?,
+impl Evaluator<'_> {
+    fn evaluate(self, node: &Node) -> Result<Operand> {
+        use Operand::{Number, Place};
+
+        let Self { scope, expression } = self;
+        // Some machines have names, such as `bp-8`, that would read as arithmetic.
+        if std::ptr::eq(node, &expression.root)
+            && let Some(variable) = scope.machine.lookup(scope.frame, &expression.text)
+        {
+            return Ok(Place(variable));
+        }
+        let source = expression.source(node);
+        Ok(match &node.kind {
+            NodeKind::Literal(value) => Number(*value),
+            NodeKind::Name => Place(
+                scope
+                    .lookup(source.text)
+                    .ok_or_else(|| scope.unknown_name(source))?,
             ),
-            Shape::Unary(Unary::Contents, address) => {
-                Evaluated::Place(self.cell(self.number(address)?.bits, words)?)
-            }
-            Shape::Unary(Unary::Address, cell) => Evaluated::Number(self.address(cell)?),
-            Shape::Unary(Unary::Negate, operand) => {
-                Evaluated::Number(arithmetic::negate(self.number(operand)?))
-            }
-            Shape::Unary(Unary::Not, operand) => {
-                Evaluated::Number(arithmetic::truth(!self.is_true(operand)?))
-            }
-            Shape::Binary(operator, operands) => {
-                Evaluated::Number(self.binary(*operator, operands)?)
-            }
-            Shape::Index(operands) => {
-                Evaluated::Place(self.element(&operands[0], &operands[1], 0)?)
-            }
-            Shape::Slice(operands) => Evaluated::Place(self.slice(operands)?),
+            NodeKind::Unary(operator, operand) => match operator {
+                Unary::Deref => Place(self.cell_at(self.number(operand)?.bits, source)?),
+                Unary::Address => Number(self.address(operand)?),
+                Unary::Negate => Number(arithmetic::negate(self.number(operand)?)),
+                Unary::Not => Number(arithmetic::boolean(!self.is_true(operand)?)),
+            },
+            NodeKind::Binary(operator, operands) => Number(self.binary(*operator, operands)?),
+            NodeKind::Index(operands) => Place(self.element(&operands[0], &operands[1], 0)?),
+            NodeKind::Slice(operands) => Place(self.slice(operands)?),
         })
     }
 
-    fn number(self, node: &Node) -> Result<Value, CommandError> {
-        number(self.node(node)?, self.expression.words(node))
+    fn number(self, node: &Node) -> Result<Value> {
+        self.evaluate(node)?
+            .into_number(self.expression.source(node))
     }
 
-    fn is_true(self, node: &Node) -> Result<bool, CommandError> {
+    fn place(self, node: &Node) -> Result<Variable> {
+        if let Operand::Place(variable) = self.evaluate(node)? {
+            return Ok(variable);
+        }
+        let source = self.expression.source(node);
+        let help = "name a variable, an element such as `a[2]`, or an address such as `*12`";
+        Err(source
+            .error(ErrorKind::NotACell(source.text.into()))
+            .or_help(help.to_owned()))
+    }
+
+    fn is_true(self, node: &Node) -> Result<bool> {
         self.number(node).map(arithmetic::is_true)
     }
 
-    fn binary(self, operator: Binary, [left, right]: &[Node; 2]) -> Result<Value, CommandError> {
+    fn binary(self, operator: Binary, [left, right]: &[Node; 2]) -> Result<Value> {
         match operator {
-            Binary::And => Ok(arithmetic::truth(
+            Binary::And => Ok(arithmetic::boolean(
                 self.is_true(left)? && self.is_true(right)?,
             )),
-            Binary::Or => Ok(arithmetic::truth(
+            Binary::Or => Ok(arithmetic::boolean(
                 self.is_true(left)? || self.is_true(right)?,
             )),
-            _ => arithmetic::binary(operator, self.number(left)?, self.number(right)?)
-                .ok_or_else(|| self.expression.words(right).fault(Mistake::DivisionByZero)),
+            _ => arithmetic::binary(operator, self.number(left)?, self.number(right)?).ok_or_else(
+                || {
+                    self.expression
+                        .source(right)
+                        .error(ErrorKind::DivisionByZero)
+                },
+            ),
         }
     }
 
-    fn address(self, node: &Node) -> Result<Value, CommandError> {
-        let words = self.expression.words(node);
-        let address = place(self.node(node)?, words)?.location.address();
-        let address = address.ok_or_else(|| words.fault(Mistake::NoAddress(words.text.into())))?;
-        Ok(Value::new(address as i64, 64, Form::Address))
+    fn address(self, node: &Node) -> Result<Value> {
+        let source = self.expression.source(node);
+        match self.place(node)?.location.address() {
+            Some(address) => Ok(Value::new(address as i64, 64, Form::Address)),
+            None => Err(source.error(ErrorKind::NoAddress(source.text.into()))),
+        }
     }
 
-    fn cell(self, address: i64, words: Words) -> Result<Variable, CommandError> {
+    fn cell_at(self, address: i64, source: Spanned) -> Result<Variable> {
         let cell = Location::at(address).and_then(|location| self.scope.machine.cell(location));
-        cell.ok_or_else(|| words.fault(Mistake::NoMemory(address)))
+        cell.ok_or_else(|| source.error(ErrorKind::NoMemory(address)))
     }
 
     /// The element at `index` plus `offset`, of an array or of what a pointer points to.
-    fn element(self, base: &Node, index: &Node, offset: i64) -> Result<Variable, CommandError> {
-        let (base_words, words) = (self.expression.words(base), self.expression.words(index));
+    fn element(self, base: &Node, index: &Node, offset: i64) -> Result<Variable> {
+        let base_source = self.expression.source(base);
+        let source = self.expression.source(index);
         let index = self.number(index)?.bits.saturating_add(offset);
-        match self.node(base)? {
-            Evaluated::Place(
-                array @ Variable {
-                    length: Some(length),
-                    ..
-                },
-            ) => {
-                let inside = u32::try_from(index).ok().filter(|&index| index < length);
-                let element = inside.and_then(|index| self.scope.element(&array, index));
-                element.ok_or_else(|| {
-                    words.fault(Mistake::OutOfBounds(index, base_words.text.into(), length))
-                })
-            }
-            pointer => {
-                let start = number(pointer, base_words)?.bits;
-                let size = self.cell(start, base_words)?.size;
-                self.cell(
-                    start.saturating_add(index.saturating_mul(size.into())),
-                    words,
-                )
-            }
+        let base = self.evaluate(base)?;
+        if let Operand::Place(array) = &base
+            && let Some(length) = array.length
+        {
+            let inside = u32::try_from(index).ok().filter(|&index| index < length);
+            let element = inside.and_then(|index| self.scope.element(array, index));
+            return element.ok_or_else(|| {
+                source.error(ErrorKind::OutOfBounds(
+                    index,
+                    base_source.text.into(),
+                    length,
+                ))
+            });
         }
+        let start = base.into_number(base_source)?.bits;
+        let size = self.cell_at(start, base_source)?.size;
+        self.cell_at(
+            start.saturating_add(index.saturating_mul(size.into())),
+            source,
+        )
     }
 
-    fn slice(self, [base, from, to]: &[Node; 3]) -> Result<Variable, CommandError> {
+    fn slice(self, [base, from, to]: &[Node; 3]) -> Result<Variable> {
         let length = self
             .number(to)?
             .bits
             .saturating_sub(self.number(from)?.bits);
-        let Some(length) = u32::try_from(length).ok().filter(|&length| length > 0) else {
+        let Ok(length @ 1..) = u32::try_from(length) else {
             return Err(self
                 .expression
-                .words(to)
-                .fault(Mistake::Expected("an end after the start")));
+                .source(to)
+                .expected("an end after the start"));
         };
         let first = self.element(base, from, 0)?;
+        // The last element must exist too.
         self.element(base, to, -1)?;
         Ok(Variable {
             length: Some(length),

@@ -1,8 +1,7 @@
 //! Parses an expression by precedence climbing.
 
-use super::{Binary, Node, Shape, Unary, is_name_part};
-use crate::debugger::words::Words;
-use crate::debugger::{CommandError, Mistake};
+use super::syntax::{Binary, Expression, Node, NodeKind, Unary};
+use crate::debugger::{CommandError, ErrorKind, Result, Spanned};
 use crate::vm::{Form, Value};
 
 /// This bounds the depth of the tree, and so the stack that parsing and evaluation take.
@@ -33,37 +32,50 @@ const UNARY: [(&str, Unary, u8); 5] = [
     ("not", Unary::Not, NOT_LEVEL),
     ("!", Unary::Not, UNARY_LEVEL),
     ("-", Unary::Negate, UNARY_LEVEL),
-    ("*", Unary::Contents, UNARY_LEVEL),
+    ("*", Unary::Deref, UNARY_LEVEL),
     ("&", Unary::Address, UNARY_LEVEL),
 ];
 
-type Parsed = Result<Node, CommandError>;
-
-pub(super) fn parse(words: Words) -> Parsed {
-    let mut parser = Parser {
-        words,
-        at: 0,
-        operands: 0,
-    };
-    let root = parser.expression(0)?;
-    match words.part(parser.at..words.text.len()) {
-        rest if rest.is_empty() => Ok(root),
-        rest if rest.text.starts_with('=') => Err(rest
-            .part(0..1)
-            .fault(Mistake::Unexpected("=".into()))
-            .or_help(Some("`==` compares".into()))),
-        rest => Err(rest.fault(Mistake::Unexpected(rest.text.to_owned()))),
+impl Expression {
+    pub fn parse(source: Spanned) -> Result<Self> {
+        let mut parser = Parser {
+            source,
+            at: 0,
+            operands: 0,
+        };
+        let root = parser.expression(0)?;
+        let rest = source.skip(parser.at);
+        if rest.text.starts_with('=') {
+            return Err(rest
+                .part(0..1)
+                .unexpected()
+                .or_help("`==` compares".to_owned()));
+        } else if !rest.is_empty() {
+            return Err(rest.unexpected());
+        }
+        Ok(Self {
+            text: source.text.to_owned(),
+            start: source.start,
+            root,
+        })
     }
 }
 
+pub fn is_name_part(character: char) -> bool {
+    character.is_alphanumeric() || matches!(character, '_' | '.' | '$' | '@')
+}
+
 struct Parser<'a> {
-    words: Words<'a>,
+    source: Spanned<'a>,
+    /// The offset in `source` of what is still to be read.
     at: usize,
+    /// How many operands have been read.
     operands: usize,
 }
 
 impl<'a> Parser<'a> {
-    fn expression(&mut self, level: u8) -> Parsed {
+    /// An expression whose operators all bind tighter than `level`.
+    fn expression(&mut self, level: u8) -> Result<Node> {
         let start = self.next_start();
         let mut left = self.operand()?;
         while let Some(&(_, operator, own_level)) = BINARY
@@ -75,78 +87,81 @@ impl<'a> Parser<'a> {
                 self.at += 1;
             }
             let right = self.expression(own_level)?;
-            left = self.node(start, Shape::Binary(operator, Box::new([left, right])));
+            left = self.node(start, NodeKind::Binary(operator, Box::new([left, right])));
         }
         Ok(left)
     }
 
-    fn operand(&mut self) -> Parsed {
+    fn operand(&mut self) -> Result<Node> {
         self.operands += 1;
         if self.operands > MAX_OPERANDS {
-            return Err(self.words.fault(Mistake::TooLong));
+            return Err(self.source.error(ErrorKind::TooLong));
         }
         let start = self.next_start();
         if let Some(&(_, operator, level)) = UNARY.iter().find(|(spelling, ..)| self.eat(spelling))
         {
             let operand = self.expression(level)?;
-            return Ok(self.node(start, Shape::Unary(operator, Box::new(operand))));
+            return Ok(self.node(start, NodeKind::Unary(operator, Box::new(operand))));
         }
         let mut node = self.atom()?;
         while self.eat("[") {
             let index = self.expression(0)?;
-            let shape = match self.eat("..") {
-                true => Shape::Slice(Box::new([node, index, self.expression(0)?])),
-                false => Shape::Index(Box::new([node, index])),
+            let kind = match self.eat("..") {
+                true => NodeKind::Slice(Box::new([node, index, self.expression(0)?])),
+                false => NodeKind::Index(Box::new([node, index])),
             };
             self.expect("]", "`]`")?;
-            node = self.node(start, shape);
+            node = self.node(start, kind);
         }
         Ok(node)
     }
 
-    fn atom(&mut self) -> Parsed {
+    fn atom(&mut self) -> Result<Node> {
         if self.eat("(") {
             let inner = self.expression(0)?;
             self.expect(")", "`)`")?;
             return Ok(inner);
         } else if self.eat("[") {
             // Where `*12` means something else in the program's text, the panes call that cell `[12]`.
-            let (start, address) = (self.at - 1, self.expression(0)?);
+            let start = self.at - 1;
+            let address = self.expression(0)?;
             self.expect("]", "`]`")?;
-            return Ok(self.node(start, Shape::Unary(Unary::Contents, Box::new(address))));
+            return Ok(self.node(start, NodeKind::Unary(Unary::Deref, Box::new(address))));
         }
-        let (start, rest) = (self.at, self.rest());
-        let (length, shape) = match rest.chars().next() {
-            Some('\'') => character(rest).map(|(length, value)| (length, Shape::Literal(value))),
-            Some('0'..='9' | '.') => {
-                number(rest).map(|(length, value)| (length, Shape::Literal(value)))
-            }
+        let start = self.at;
+        let rest = self.rest();
+        let token = match rest.chars().next() {
+            Some('\'') => character(rest),
+            Some('0'..='9' | '.') => number(rest),
             Some(first) if first == '%' || is_name_part(first) => {
-                Some((word_length(rest), Shape::Name))
+                Some((word_length(rest), NodeKind::Name))
             }
             _ => None,
-        }
-        .ok_or_else(|| self.missing("a name, a number or a character"))?;
+        };
+        let (length, kind) =
+            token.ok_or_else(|| self.missing("a name, a number or a character"))?;
         self.at += length;
-        Ok(self.node(start, shape))
+        Ok(self.node(start, kind))
     }
 
-    fn node(&self, start: usize, shape: Shape) -> Node {
+    fn node(&self, start: usize, kind: NodeKind) -> Node {
         Node {
             bytes: start..self.at,
-            shape,
+            kind,
         }
     }
 
     fn rest(&self) -> &'a str {
-        &self.words.text[self.at..]
+        &self.source.text[self.at..]
     }
 
+    /// Skips blanks, and returns where the next token starts.
     fn next_start(&mut self) -> usize {
-        self.at = self.words.text.len() - self.rest().trim_start().len();
+        self.at = self.source.text.len() - self.rest().trim_start().len();
         self.at
     }
 
+    /// Reads `token` if it comes next.
     fn eat(&mut self, token: &str) -> bool {
         self.next_start();
         let is_word = token.starts_with(is_name_part) && token != "..";
@@ -156,7 +171,7 @@ impl<'a> Parser<'a> {
         found
     }
 
-    fn expect(&mut self, token: &str, what: &'static str) -> Result<(), CommandError> {
+    fn expect(&mut self, token: &str, what: &'static str) -> Result<()> {
         if self.eat(token) {
             Ok(())
         } else {
@@ -165,15 +180,12 @@ impl<'a> Parser<'a> {
     }
 
     fn missing(&self, what: &'static str) -> CommandError {
-        self.words
-            .part(self.at..self.words.text.len())
-            .first_and_rest()
-            .0
-            .fault(Mistake::Expected(what))
+        let (next, _) = self.source.skip(self.at).first_and_rest();
+        next.expected(what)
     }
 }
 
-/// The first character and the name characters after it, up to the `..` of a slice.
+/// The length of the first character and the name characters after it, up to the `..` of a slice.
 fn word_length(text: &str) -> usize {
     let ends = |&(at, next): &(usize, char)| !is_name_part(next) || text[at..].starts_with("..");
     text.char_indices()
@@ -182,30 +194,30 @@ fn word_length(text: &str) -> usize {
         .map_or(text.len(), |(at, _)| at)
 }
 
-fn number(text: &str) -> Option<(usize, Value)> {
+/// The number that `text` starts with, and its length.
+fn number(text: &str) -> Option<(usize, NodeKind)> {
     let mut length = word_length(text);
-    if let Some(digits) = text[..length].strip_prefix("0x") {
-        return Some((
-            length,
-            Value::new(
-                u64::from_str_radix(digits, 16).ok()? as i64,
-                64,
-                Form::Integer,
-            ),
-        ));
-    }
-    if text[..length].ends_with(['e', 'E']) && text[length..].starts_with(['+', '-']) {
+    let is_hex = text.starts_with("0x");
+    if !is_hex && text[..length].ends_with(['e', 'E']) && text[length..].starts_with(['+', '-']) {
         length += word_length(&text[length..]);
     }
     let text = &text[..length];
-    let value = match text.bytes().all(|byte| byte.is_ascii_digit()) {
-        true => Value::new(text.parse().ok()?, 64, Form::Integer),
-        false => Value::float(text.parse().ok()?, 64),
+    let value = if is_hex {
+        Value::new(
+            u64::from_str_radix(&text[2..], 16).ok()? as i64,
+            64,
+            Form::Integer,
+        )
+    } else if text.bytes().all(|byte| byte.is_ascii_digit()) {
+        Value::new(text.parse().ok()?, 64, Form::Integer)
+    } else {
+        Value::float(text.parse().ok()?, 64)
     };
-    Some((length, value))
+    Some((length, NodeKind::Literal(value)))
 }
 
-fn character(text: &str) -> Option<(usize, Value)> {
+/// The quoted character that `text` starts with, and its length.
+fn character(text: &str) -> Option<(usize, NodeKind)> {
     let (length, byte) = match *text.as_bytes() {
         [_, b'\\', b'n', b'\'', ..] => (4, b'\n'),
         [_, b'\\', b't', b'\'', ..] => (4, b'\t'),
@@ -213,5 +225,8 @@ fn character(text: &str) -> Option<(usize, Value)> {
         [_, byte, b'\'', ..] => (3, byte),
         _ => return None,
     };
-    Some((length, Value::new(byte.into(), 64, Form::Character)))
+    Some((
+        length,
+        NodeKind::Literal(Value::new(byte.into(), 64, Form::Character)),
+    ))
 }

@@ -1,9 +1,11 @@
-//! All that comes into a run from outside, tied to its step. A state is the program, the tape and a step.
+//! The tape: all that comes into a run from outside (input, key presses, `set`), each tied to its step.
+//!
+//! Playing the same tape to the same program gives the same run, which is what makes replay possible.
 
 use std::cell::Cell;
 
 use crate::source::printable::counted;
-use crate::vm::{FrameId, Input, Inspect, Location, Step, Value};
+use crate::vm::{Form, FrameId, Input, Inspect, Location, Step, Value, Variable};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Tape {
@@ -34,13 +36,47 @@ pub enum Change {
     Set(Target, Value),
 }
 
-/// A cell as the user knows it, which unlike a register's slot stays the same between releases.
+impl Change {
+    /// Gives `cell` a value, converted to the cell's own type. A register that belongs to no frame is later
+    /// looked up in `frame`.
+    pub fn set(cell: &Variable, value: Value, frame: FrameId) -> Self {
+        let old = cell.value.unwrap_or(value);
+        let value = match (value.form, old.form) {
+            (Form::Float, _) => Value::float(value.as_float(), old.width),
+            (_, Form::Float) => Value::float(value.bits as f64, old.width),
+            _ => Value::new(value.bits, old.width, value.form),
+        };
+        let target = match cell.location.address() {
+            Some(address) => Target::Memory(address),
+            None => Target::register(cell.frame.unwrap_or(frame), cell.name.clone()),
+        };
+        Self::Set(target, value)
+    }
+
+    /// Puts a line after `kept`, the start of the input, and drops the rest of the input.
+    pub fn input_line(kept: &[u8], line: &[u8]) -> Self {
+        let separator: &[u8] = if ends_in_word(kept) { b"\n" } else { b"" };
+        Self::Input {
+            keep: kept.len(),
+            text: [separator, line, b"\n"].concat(),
+        }
+    }
+}
+
+/// Whether text added to `input` would run into its last word.
+fn ends_in_word(input: &[u8]) -> bool {
+    input.last().is_some_and(|last| !last.is_ascii_whitespace())
+}
+
+/// The cell that a `set` changes. A register goes by its name, because tapes are saved and the slot that a
+/// register gets may differ between releases.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Target {
     Memory(u64),
     Register {
         frame: FrameId,
         name: String,
+        /// Where the name was found when the event was last played.
         found: Cell<Option<Location>>,
     },
 }
@@ -62,7 +98,8 @@ impl Target {
         }
     }
 
-    pub(super) fn locate(&self, machine: &dyn Inspect) -> Option<Location> {
+    /// As [`Target::location`], but first looks a register up in the machine as it is now.
+    pub fn locate(&self, machine: &dyn Inspect) -> Option<Location> {
         if let Self::Register { frame, name, found } = self
             && frame.0 < machine.depth()
         {
@@ -80,31 +117,31 @@ impl Tape {
     /// A tape with no events. If more input may come, `given` ends in a line end, so that its last word
     /// is whole.
     pub fn new(mut given: Vec<u8>, is_closed: bool) -> Self {
-        if !is_closed && given.last().is_some_and(|last| !last.is_ascii_whitespace()) {
+        if !is_closed && ends_in_word(&given) {
             given.push(b'\n');
         }
         Self {
             given,
             is_closed,
-            events: Vec::new(),
-            setup: Vec::new(),
+            ..Self::default()
         }
     }
 
     /// The input after the first `count` events, with nothing read.
-    pub(super) fn input_after(&self, count: usize) -> Input {
+    pub fn input_after(&self, count: usize) -> Input {
         let mut input = Input {
             bytes: self.given.clone(),
             position: 0,
             closed: self.is_closed,
         };
-        self.events[..count]
-            .iter()
-            .for_each(|event| self.edit(&mut input, &event.change));
+        for event in &self.events[..count] {
+            self.apply(&mut input, &event.change);
+        }
         input
     }
 
-    pub(super) fn edit(&self, input: &mut Input, change: &Change) {
+    /// Does what `change` does to the input, if anything.
+    pub fn apply(&self, input: &mut Input, change: &Change) {
         match change {
             Change::Input { keep, text } => {
                 input.bytes.truncate(*keep);
@@ -139,9 +176,22 @@ impl Tape {
         }
     }
 
+    /// How many events take effect at or before `step`.
+    pub fn count_by(&self, step: Step) -> usize {
+        self.events.partition_point(|event| event.step <= step)
+    }
+
+    /// Adds an event, and drops the later ones except for those of the setup.
+    pub fn record(&mut self, step: Step, change: Change) {
+        self.events.truncate(self.count_by(step));
+        self.events.push(Event { step, change });
+        let later_setup = self.setup.iter().filter(|event| event.step > step);
+        self.events.extend(later_setup.cloned());
+    }
+
     /// The cells set at or before `step`, latest first.
-    pub(super) fn sets_by(&self, step: Step) -> impl Iterator<Item = (Step, Location, Value)> {
-        let past = &self.events[..self.events.partition_point(|event| event.step <= step)];
+    pub fn sets_by(&self, step: Step) -> impl Iterator<Item = (Step, Location, Value)> {
+        let past = &self.events[..self.count_by(step)];
         past.iter().rev().filter_map(|event| match &event.change {
             Change::Set(target, value) => Some((event.step, target.location()?, *value)),
             _ => None,

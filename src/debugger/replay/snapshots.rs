@@ -8,20 +8,21 @@ use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use crate::vm::{Snapshot, Step};
 
 const RING_LENGTH: usize = 16;
-/// What a snapshot takes in the two trees, whose nodes may be half empty.
+/// The overhead of one snapshot in the two B-trees of the store, whose nodes may be half empty.
 const ENTRY_BYTES: usize = 2 * (size_of::<(Step, Snapshot)>() + size_of::<(Step, Step)>());
 
-pub struct History {
+pub struct SnapshotStore {
     snapshots: BTreeMap<Step, Snapshot>,
-    /// Each snapshot but the first and the last, after the gap that its loss would leave.
+    /// `(gap, step)` for each snapshot but the first and the last, where `gap` is the distance between its
+    /// neighbours. The first entry is thus the snapshot whose removal lengthens replays the least.
     by_gap: BTreeSet<(Step, Step)>,
-    /// The steps of the newest snapshots, oldest first, each with the gap that it needs to be archived.
+    /// `(step, min_gap)` for the newest snapshots, oldest first; see [`SnapshotStore::add`].
     ring: VecDeque<(Step, Step)>,
     bytes: usize,
     budget: usize,
 }
 
-impl History {
+impl SnapshotStore {
     pub fn new(start: Snapshot, budget: usize) -> Self {
         let bytes = start.own_bytes();
         let snapshots = BTreeMap::from([(0, start)]);
@@ -46,7 +47,7 @@ impl History {
     /// `step` must not have a snapshot yet. When this one leaves the ring, it is archived only if it is `min_gap`
     /// steps past the one before it.
     pub fn add(&mut self, step: Step, snapshot: Snapshot, min_gap: Step) {
-        self.bytes += snapshot.own_bytes() + ENTRY_BYTES;
+        self.bytes += cost(&snapshot);
         self.change_at(step, |snapshots| snapshots.insert(step, snapshot));
         self.ring.push_back((step, min_gap));
         if self.ring.len() > RING_LENGTH
@@ -56,27 +57,34 @@ impl History {
             self.remove(oldest);
         }
         while self.bytes > self.budget {
-            let Some(victim) = self.least_missed() else {
+            let Some(victim) = self.choose_victim() else {
                 break;
             };
             self.remove(victim);
         }
     }
 
-    /// Drops the snapshots of a future that will not come.
+    /// Drops the snapshots after `step`.
     pub fn forget_after(&mut self, step: Step) {
-        while let Some((&last, _)) = self
-            .snapshots
-            .last_key_value()
-            .filter(|&(&last, _)| last > step)
+        while let Some(last) = self.last()
+            && last > step
         {
             self.remove(last);
         }
     }
 
-    /// The snapshot whose loss leaves the smallest gap. The ring is spared while it is the smaller part, and
-    /// the very newest until nothing else is left.
-    fn least_missed(&self) -> Option<Step> {
+    /// The step of the last snapshot, unless only that of step 0 is left.
+    fn last(&self) -> Option<Step> {
+        self.snapshots
+            .keys()
+            .next_back()
+            .copied()
+            .filter(|&last| last > 0)
+    }
+
+    /// The snapshot to evict: the one whose removal leaves the smallest gap. The newest of the ring are spared, up
+    /// to a quarter of all snapshots, and go only when nothing else is left.
+    fn choose_victim(&self) -> Option<Step> {
         let spared = self.ring.len().min(self.snapshots.len() / 4 + 1);
         let is_spared = |step: &Step| {
             self.ring
@@ -85,13 +93,7 @@ impl History {
                 .take(spared)
                 .any(|(newest, _)| newest == step)
         };
-        let last = self
-            .snapshots
-            .keys()
-            .next_back()
-            .copied()
-            .filter(|&last| last > 0);
-        let mut candidates = self.by_gap.iter().map(|&(_, step)| step).chain(last);
+        let mut candidates = self.by_gap.iter().map(|&(_, step)| step).chain(self.last());
         candidates
             .find(|step| !is_spared(step))
             .or(self.ring.front().map(|&(oldest, _)| oldest))
@@ -100,10 +102,10 @@ impl History {
     fn remove(&mut self, step: Step) {
         self.ring.retain(|&(kept, _)| kept != step);
         let removed = self.change_at(step, |snapshots| snapshots.remove(&step));
-        self.bytes -= removed.map_or(0, |snapshot| snapshot.own_bytes() + ENTRY_BYTES);
+        self.bytes -= removed.as_ref().map_or(0, cost);
     }
 
-    /// Adds or removes the snapshot of `step`, and keeps `by_gap` true.
+    /// Adds or removes the snapshot of `step`, and keeps `by_gap` up to date.
     fn change_at<T>(
         &mut self,
         step: Step,
@@ -134,6 +136,11 @@ impl History {
     }
 }
 
+/// The memory that keeping a snapshot takes.
+fn cost(snapshot: &Snapshot) -> usize {
+    snapshot.own_bytes() + ENTRY_BYTES
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -145,18 +152,17 @@ mod tests {
         saver.finish()
     }
 
-    fn steps(history: &History) -> Vec<Step> {
-        history.snapshots.keys().copied().collect()
+    fn steps(store: &SnapshotStore) -> Vec<Step> {
+        store.snapshots.keys().copied().collect()
     }
 
     #[test]
     fn a_long_run_is_thinned_evenly_within_the_budget() {
         const LENGTH: Step = 5000;
         for room in [8, 20, 100] {
-            let mut history =
-                History::new(snapshot(0), room * (snapshot(0).own_bytes() + ENTRY_BYTES));
-            (1..=LENGTH).for_each(|step| history.add(step, snapshot(step), 1));
-            let steps = steps(&history);
+            let mut store = SnapshotStore::new(snapshot(0), room * cost(&snapshot(0)));
+            (1..=LENGTH).for_each(|step| store.add(step, snapshot(step), 1));
+            let steps = steps(&store);
             assert_eq!((steps.len(), steps[0], steps[room - 1]), (room, 0, LENGTH));
             let widest = steps
                 .windows(2)
@@ -169,27 +175,25 @@ mod tests {
 
     #[test]
     fn the_gaps_and_the_bytes_stay_true_in_any_order() {
-        let (mut rng, each) = (
-            fastrand::Rng::with_seed(1),
-            snapshot(0).own_bytes() + ENTRY_BYTES,
-        );
+        let mut rng = fastrand::Rng::with_seed(1);
+        let each = cost(&snapshot(0));
         for room in [0, 1, 2, 5, 40] {
-            let mut history = History::new(snapshot(0), room * each);
+            let mut store = SnapshotStore::new(snapshot(0), room * each);
             for _ in 0..500 {
                 match rng.u64(1..1000) {
-                    step if step % 50 == 0 => history.forget_after(step),
-                    step if history.before(step).0 != step => history.add(step, snapshot(step), 10),
+                    step if step % 50 == 0 => store.forget_after(step),
+                    step if store.before(step).0 != step => store.add(step, snapshot(step), 10),
                     _ => {}
                 }
-                let steps = steps(&history);
+                let steps = steps(&store);
                 assert_eq!(
-                    history.by_gap,
+                    store.by_gap,
                     steps
                         .windows(3)
                         .map(|three| (three[2] - three[0], three[1]))
                         .collect()
                 );
-                assert_eq!(history.bytes, steps.len() * each - ENTRY_BYTES);
+                assert_eq!(store.bytes, steps.len() * each - ENTRY_BYTES);
                 assert!(steps[0] == 0 && steps.len() <= room.max(1));
             }
         }

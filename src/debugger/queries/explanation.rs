@@ -1,6 +1,6 @@
-//! The answer to `why`, as data.
+//! The answer to `why`: a tree in which the children of a value are the values that it was computed from.
 
-use crate::vm::{Pc, Step};
+use crate::vm::{AccessKind, Pc, Step};
 
 /// A tree of causes, with its root first.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -30,13 +30,14 @@ pub enum Link {
     Decision,
 }
 
-/// An instruction in a run: the step before it, and where it is.
+/// One execution of an instruction: the step before it, and its address.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Moment {
     pub step: Step,
     pub pc: Pc,
 }
 
+/// What gave a cell its value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Origin {
     Instruction(Moment),
@@ -50,7 +51,24 @@ pub enum Origin {
     NeverWritten,
 }
 
+impl Cause {
+    pub fn title(&self) -> String {
+        match self.link {
+            Link::Address => format!("at {}", self.subject),
+            _ => self.subject.clone(),
+        }
+    }
+}
+
 impl Origin {
+    pub fn of_write(kind: AccessKind, at: Moment) -> Self {
+        match kind {
+            AccessKind::Clear => Self::Cleared(at),
+            AccessKind::Input => Self::Input(at),
+            _ => Self::Instruction(at),
+        }
+    }
+
     pub fn moment(self) -> Option<Moment> {
         match self {
             Self::Instruction(at) | Self::Input(at) | Self::Repeated(at) | Self::Cleared(at) => {
@@ -72,29 +90,25 @@ impl Origin {
 impl Explanation {
     /// The nodes in reading order, each with its depth, without what is below those that are `folded`.
     pub fn walk(&self, is_folded: impl Fn(usize) -> bool) -> Vec<(usize, usize)> {
-        let (mut order, mut pending) = (Vec::new(), vec![(0, 0)]);
+        let mut order = Vec::new();
+        let mut pending = vec![(0, 0)];
         while let Some((index, depth)) = pending.pop() {
             order.push((index, depth));
             if !is_folded(index) {
-                pending.extend(
-                    self.nodes[index]
-                        .children
-                        .iter()
-                        .rev()
-                        .map(|&child| (child, depth + 1)),
-                );
+                let children = self.nodes[index].children.iter().rev();
+                pending.extend(children.map(|&child| (child, depth + 1)));
             }
         }
         order
     }
 
+    /// Adds a node whose origin is still to be found, and returns its index.
     pub(super) fn add(&mut self, parent: Option<usize>, link: Link, subject: String) -> usize {
         let index = self.nodes.len();
-        let origin = Origin::NeverWritten;
         self.nodes.push(Cause {
             link,
             subject,
-            origin,
+            origin: Origin::NeverWritten,
             parent,
             children: Vec::new(),
             has_more: false,
@@ -105,31 +119,25 @@ impl Explanation {
         index
     }
 
-    /// The node and step at the end of an unbranched chain from `node`, if that instruction reads nothing.
+    /// If the value of `node` is only a copy of a constant, the node and step of the instruction that has the
+    /// constant: the end of a chain of only children, where nothing is read.
     pub(super) fn constant_behind(&self, mut node: usize) -> Option<(usize, Step)> {
         while let [only] = self.nodes[node].children[..] {
             node = only;
         }
-        match &self.nodes[node] {
-            Cause {
-                origin: Origin::Instruction(at),
-                children,
-                has_more: false,
-                ..
-            } if children.is_empty() => Some((node, at.step)),
+        let cause = &self.nodes[node];
+        match cause.origin {
+            Origin::Instruction(at) if cause.children.is_empty() && !cause.has_more => {
+                Some((node, at.step))
+            }
             _ => None,
         }
     }
 
-    pub(super) fn rounds(&self, node: usize, pc: Pc) -> usize {
-        let branch = std::iter::successors(Some(node), |&index| self.nodes[index].parent);
-        branch
-            .filter(|&index| {
-                self.nodes[index]
-                    .origin
-                    .moment()
-                    .is_some_and(|at| at.pc == pc)
-            })
-            .count()
+    /// How often the instruction at `pc` is on the path from the root to `node`.
+    pub(super) fn repeats(&self, node: usize, pc: Pc) -> usize {
+        let path = std::iter::successors(Some(node), |&index| self.nodes[index].parent);
+        let moments = path.filter_map(|index| self.nodes[index].origin.moment());
+        moments.filter(|at| at.pc == pc).count()
     }
 }

@@ -3,16 +3,17 @@
 use std::ops::Range;
 use std::str::FromStr;
 
-use super::{CommandError, Mistake};
+use super::{CommandError, ErrorKind, Result};
 
-/// Always without blanks around it.
+/// A part of a command line, without blanks around it.
 #[derive(Clone, Copy, Debug)]
-pub struct Words<'a> {
+pub struct Spanned<'a> {
     pub text: &'a str,
+    /// The offset of `text` in the line.
     pub start: usize,
 }
 
-impl<'a> Words<'a> {
+impl<'a> Spanned<'a> {
     pub fn new(line: &'a str) -> Self {
         Self {
             text: line,
@@ -25,10 +26,7 @@ impl<'a> Words<'a> {
         self.text.is_empty()
     }
 
-    pub fn bytes(self) -> Range<usize> {
-        self.start..self.start + self.text.len()
-    }
-
+    /// The part at `bytes`, which count from the start of this one.
     pub fn part(self, bytes: Range<usize>) -> Self {
         let text = self.text[bytes.clone()].trim_start();
         Self {
@@ -37,14 +35,17 @@ impl<'a> Words<'a> {
         }
     }
 
-    /// What is before and after `separator`.
-    pub fn around(self, separator: Range<usize>) -> (Self, Self) {
-        (
-            self.part(0..separator.start),
-            self.part(separator.end..self.text.len()),
-        )
+    /// The part from the byte `start` on.
+    pub fn skip(self, start: usize) -> Self {
+        self.part(start..self.text.len())
     }
 
+    /// What is before and after `separator`.
+    pub fn around(self, separator: Range<usize>) -> (Self, Self) {
+        (self.part(0..separator.start), self.skip(separator.end))
+    }
+
+    /// The first word, and what follows it.
     pub fn first_and_rest(self) -> (Self, Self) {
         let end = self
             .text
@@ -53,7 +54,7 @@ impl<'a> Words<'a> {
         self.around(end..end)
     }
 
-    pub fn split(mut self) -> impl Iterator<Item = Self> {
+    pub fn words(mut self) -> impl Iterator<Item = Self> {
         std::iter::from_fn(move || {
             let (first, rest) = self.first_and_rest();
             self = rest;
@@ -63,7 +64,7 @@ impl<'a> Words<'a> {
 
     /// What is before and after the word `if`.
     pub fn split_condition(self) -> (Self, Option<Self>) {
-        let Some(word) = self.split().skip(1).find(|word| word.text == "if") else {
+        let Some(word) = self.words().skip(1).find(|word| word.text == "if") else {
             return (self, None);
         };
         let at = word.start - self.start;
@@ -71,30 +72,43 @@ impl<'a> Words<'a> {
         (target, Some(condition))
     }
 
-    pub fn fault(self, mistake: Mistake) -> CommandError {
-        mistake.at(self.bytes())
+    /// An error that points at this text.
+    pub fn error(self, kind: ErrorKind) -> CommandError {
+        CommandError {
+            bytes: self.start..self.start + self.text.len(),
+            ..kind.into()
+        }
     }
 
+    /// "expected `what`"
+    pub fn expected(self, what: &'static str) -> CommandError {
+        self.error(ErrorKind::Expected(what))
+    }
+
+    /// "did not expect" this text.
+    pub fn unexpected(self) -> CommandError {
+        self.error(ErrorKind::Unexpected(self.text.into()))
+    }
+
+    /// "there is no `kind`" of this name.
     pub fn unknown(self, kind: &'static str) -> CommandError {
-        self.fault(Mistake::Unknown(kind, self.text.to_owned()))
+        self.error(ErrorKind::Unknown(kind, self.text.to_owned()))
     }
 
-    pub fn required(self, what: &'static str) -> Result<Self, CommandError> {
+    pub fn required(self, what: &'static str) -> Result<Self> {
         if self.is_empty() {
-            Err(self.fault(Mistake::Expected(what)))
+            Err(self.expected(what))
         } else {
             Ok(self)
         }
     }
 
-    pub fn number<N: FromStr>(self, what: &'static str) -> Result<N, CommandError> {
-        self.text
-            .parse()
-            .map_err(|_| self.fault(Mistake::Expected(what)))
+    pub fn number<N: FromStr>(self, what: &'static str) -> Result<N> {
+        self.text.parse().map_err(|_| self.expected(what))
     }
 
     /// How many times to do something; once if it is left out.
-    pub fn count(self) -> Result<u64, CommandError> {
+    pub fn count(self) -> Result<u64> {
         if self.is_empty() {
             Ok(1)
         } else {

@@ -14,26 +14,27 @@ const MIN_SPACING: Step = (1 << 20) / SCALE;
 const STEPS_PER_BYTE: Step = 2;
 /// A step back replays from the last snapshot, and should take less than a frame.
 const REPLAY_TIME: Duration = Duration::from_millis(5);
-/// But a snapshot is not due sooner than this many times what the last one cost.
+/// However, the run between two snapshots takes at least this many times as long as taking the last one did.
 const COST_FACTOR: u32 = 10;
 
-/// A program may turn slow at any time, and its first slow slice must still end soon.
+/// The longest time slice, in steps. It is modest because a program's steps may turn slow at any time.
 const MAX_SLICE: Step = if cfg!(test) { 1 << 6 } else { 1 << 14 };
 const MIN_SLICE: Step = 1 << 6;
 const SLICE_TIME: Duration = Duration::from_millis(1);
 
-/// The most steps to run before looking at the keyboard.
+/// How many steps to run before checking whether the user wants to interrupt.
 #[derive(Clone, Copy)]
-pub struct Slice(pub Step);
+pub struct TimeSlice(pub Step);
 
-impl Default for Slice {
+impl Default for TimeSlice {
     fn default() -> Self {
         Self(MIN_SLICE)
     }
 }
 
-impl Slice {
-    pub fn fit(&mut self, steps: Step, time: Duration) {
+impl TimeSlice {
+    /// Given that the last slice did `steps` in `time`, aims for the next to take about [`SLICE_TIME`].
+    pub fn adapt(&mut self, steps: Step, time: Duration) {
         if time > 2 * SLICE_TIME {
             self.0 = ((steps as f64 * SLICE_TIME.div_duration_f64(time)) as Step).max(MIN_SLICE);
         } else if time < SLICE_TIME && steps == self.0 {
@@ -42,10 +43,13 @@ impl Slice {
     }
 }
 
+/// Decides by the clock when a snapshot is due.
 #[derive(Default)]
-pub struct Cadence {
-    /// A snapshot, and how long the run has taken since it was there.
-    since: (Step, Duration),
+pub struct SnapshotSchedule {
+    /// The step of the last snapshot that the run has passed.
+    last: Step,
+    /// How long it has run since.
+    elapsed: Duration,
     snapshot_cost: Duration,
 }
 
@@ -54,22 +58,24 @@ pub fn spacing(state_bytes: usize) -> Step {
     MIN_SPACING.max(state_bytes as Step * STEPS_PER_BYTE / SCALE)
 }
 
-impl Cadence {
+impl SnapshotSchedule {
     /// Notes some running after the snapshot at `snapshot`, and says whether it is time for another.
-    pub fn ran(&mut self, snapshot: Step, time: Duration) -> bool {
-        if self.since.0 != snapshot {
+    pub fn note_run(&mut self, snapshot: Step, time: Duration) -> bool {
+        if self.last != snapshot {
             self.restart_at(snapshot);
         }
-        self.since.1 += time;
-        self.since.1 >= REPLAY_TIME.max(self.snapshot_cost * COST_FACTOR)
+        self.elapsed += time;
+        self.elapsed >= REPLAY_TIME.max(self.snapshot_cost * COST_FACTOR)
     }
 
     pub fn restart_at(&mut self, snapshot: Step) {
-        self.since = (snapshot, Duration::ZERO);
+        self.last = snapshot;
+        self.elapsed = Duration::ZERO;
     }
 
     pub fn took_snapshot(&mut self, cost: Duration) {
-        (self.since.1, self.snapshot_cost) = (Duration::ZERO, cost);
+        self.elapsed = Duration::ZERO;
+        self.snapshot_cost = cost;
     }
 }
 
@@ -79,20 +85,21 @@ mod tests {
 
     #[test]
     fn slow_steps_shorten_the_slice() {
-        let mut slice = Slice(16_000);
-        slice.fit(16_000, 100 * SLICE_TIME);
+        let mut slice = TimeSlice(16_000);
+        slice.adapt(16_000, 100 * SLICE_TIME);
         assert_eq!(slice.0, 160);
     }
 
     #[test]
     fn a_costly_snapshot_puts_off_the_next() {
-        let slices_until_due = |cadence: &mut Cadence| (1..).find(|_| cadence.ran(0, SLICE_TIME));
-        let mut cadence = Cadence::default();
-        assert_eq!(slices_until_due(&mut cadence), Some(5));
-        cadence.took_snapshot(3 * SLICE_TIME);
-        assert_eq!(slices_until_due(&mut cadence), Some(30));
+        let slices_until_due =
+            |schedule: &mut SnapshotSchedule| (1..).find(|_| schedule.note_run(0, SLICE_TIME));
+        let mut schedule = SnapshotSchedule::default();
+        assert_eq!(slices_until_due(&mut schedule), Some(5));
+        schedule.took_snapshot(3 * SLICE_TIME);
+        assert_eq!(slices_until_due(&mut schedule), Some(30));
         assert!(
-            !cadence.ran(7, SLICE_TIME),
+            !schedule.note_run(7, SLICE_TIME),
             "passing a snapshot starts the count again"
         );
     }

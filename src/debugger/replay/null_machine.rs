@@ -1,4 +1,4 @@
-//! What stands in for the machine while a program has errors, so that the rest of the debugger need not ask.
+//! The stand-in for a machine while the program has errors, so that no other code has to check for that.
 
 use crate::vm::{
     Execute, Frame, FrameId, Inspect, Io, Loader, Location, Observer, Pc, Preview, Role, Rows, Run,
@@ -6,15 +6,15 @@ use crate::vm::{
 };
 
 /// It has no state and never moves.
-pub struct Stalled;
+pub struct NullMachine;
 
-impl Execute for Stalled {
+impl Execute for NullMachine {
     fn execute<O: Observer>(&mut self, _: &mut Io, _: Run, _: &mut O) -> Stop {
         Stop::Finished
     }
 }
 
-impl Inspect for Stalled {
+impl Inspect for NullMachine {
     fn step(&self) -> Step {
         0
     }

@@ -1,6 +1,6 @@
-//! A machine that plays a tape as it runs.
+//! A machine together with its input and output, which is fed the events of a tape as it reaches their steps.
 
-use super::tape::{Change, Event, Tape};
+use super::tape::{Change, Tape};
 use crate::vm::{Io, Machine, Observe, Run, Saver, Snapshot, Step, Stop};
 
 pub struct Player {
@@ -20,7 +20,7 @@ impl Player {
             },
             played: 0,
         };
-        player.catch_up(tape);
+        player.play_due_events(tape);
         player
     }
 
@@ -28,7 +28,7 @@ impl Player {
         self.machine.step()
     }
 
-    /// It may return [`Stop::Budget`] early, at an event.
+    /// Runs the machine. At the step of an event it returns early, with [`Stop::Budget`].
     pub fn run(&mut self, tape: &Tape, run: Run, observe: Observe) -> Stop {
         let until = tape
             .events
@@ -37,17 +37,15 @@ impl Player {
         let stop = self
             .machine
             .run(&mut self.io, Run { until, ..run }, observe);
-        self.catch_up(tape);
+        self.play_due_events(tape);
         stop
     }
 
-    pub fn catch_up(&mut self, tape: &Tape) {
-        while let Some(event) = tape
-            .events
-            .get(self.played)
-            .filter(|event| event.step <= self.step())
+    pub fn play_due_events(&mut self, tape: &Tape) {
+        while let Some(event) = tape.events.get(self.played)
+            && event.step <= self.step()
         {
-            tape.edit(&mut self.io.input, &event.change);
+            tape.apply(&mut self.io.input, &event.change);
             if let Change::Set(target, value) = &event.change
                 && let Some(location) = target.locate(&*self.machine)
             {
@@ -57,7 +55,8 @@ impl Player {
         }
     }
 
-    /// Whether the next instruction, which must be one that faults, would wait if there were no input.
+    /// Whether the fault of the next instruction is caused by what it reads. That is so if, with the input
+    /// taken away, it waits for input instead.
     pub fn faults_on_input(&mut self) -> bool {
         let input = std::mem::take(&mut self.io.input);
         let stop = self.machine.run(
@@ -80,7 +79,8 @@ impl Player {
         snapshot.loader().value::<[usize; 2]>()[1]
     }
 
-    /// The events of the snapshot's own step are played again, since some may be newer than it.
+    /// Puts the machine and its input and output back as they were at a snapshot. The events of the snapshot's
+    /// own step are played again, since some may have been recorded after it was taken.
     pub fn restore(&mut self, snapshot: &Snapshot, tape: &Tape) {
         let mut loader = snapshot.loader();
         let [read, written] = loader.value::<[usize; 2]>();
@@ -89,16 +89,17 @@ impl Player {
         let earlier = tape
             .events
             .partition_point(|event| event.step < self.step());
+        // A snapshot does not hold the input, so that is rebuilt if the jump crosses an event that changed it.
         let crossed = &tape.events[earlier.min(self.played)..earlier.max(self.played)];
         if crossed
             .iter()
-            .any(|event: &Event| !matches!(event.change, Change::Set(..)))
+            .any(|event| !matches!(event.change, Change::Set(..)))
         {
             self.io.input = tape.input_after(earlier);
         }
         self.io.input.position = read.min(self.io.input.bytes.len());
         self.io.output.position = written;
         self.played = earlier;
-        self.catch_up(tape);
+        self.play_due_events(tape);
     }
 }

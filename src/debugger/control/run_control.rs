@@ -1,0 +1,244 @@
+//! Moving forwards and backwards until something says to stop.
+//!
+//! Forwards, the machine runs a time slice or up to a possible stop, and [`RunControl::check_stop`] decides whether
+//! the move ends there. Backwards, the past is searched for the last breakpoint hit, and the timeline goes there.
+
+use std::ops::Range;
+use std::time::Duration;
+
+use super::{Pacing, Reason};
+use crate::debugger::Scope;
+use crate::debugger::replay::{Activity, Interrupted, StopEvent, StopSet, Timeline, search};
+use crate::debugger::stops::{BreakpointTable, Hit};
+use crate::source::Severity;
+use crate::vm::{FrameId, Pc, Program, Step, Stop};
+
+type Moved = Result<Reason, Interrupted>;
+
+/// A move that can be resumed. It is updated on the way, so that it always says what is left to do.
+pub enum Goal {
+    /// To this step, stopping for nothing.
+    Jump(Step),
+    Run(RunPlan),
+}
+
+/// When a run forwards ends, if no fault or finding ends it first.
+pub struct RunPlan {
+    /// At this step, for `step N`.
+    pub until: Step,
+    /// At one of these instructions, for `until`.
+    pub places: Vec<Pc>,
+    /// At a step with no more frames than this, for `next` and `finish`; 0 for never.
+    pub depth: usize,
+    /// How many such steps to reach, for `next N`.
+    pub arrivals: u64,
+    /// How many breakpoint hits to reach, for `continue N`.
+    pub hits: u64,
+}
+
+/// Up to the first breakpoint.
+impl Default for RunPlan {
+    fn default() -> Self {
+        Self {
+            until: Step::MAX,
+            places: Vec::new(),
+            depth: 0,
+            arrivals: 1,
+            hits: 1,
+        }
+    }
+}
+
+pub enum MoveEnd {
+    Stopped(Reason),
+    /// The program asks to wait this long. The move is to be resumed after that.
+    Waiting(Duration),
+}
+
+pub struct RunControl<'a> {
+    pub program: &'a Program,
+    pub timeline: &'a mut Timeline,
+    pub breakpoints: &'a mut BreakpointTable,
+    pub pacing: Pacing,
+}
+
+impl RunControl<'_> {
+    pub fn go(&mut self, goal: &mut Goal) -> Result<MoveEnd, Interrupted> {
+        match goal {
+            Goal::Jump(step) => {
+                let stop = self.timeline.seek(*step)?;
+                Ok(MoveEnd::Stopped(self.reason(stop)))
+            }
+            Goal::Run(plan) => self.forward(plan),
+        }
+    }
+
+    fn forward(&mut self, plan: &mut RunPlan) -> Result<MoveEnd, Interrupted> {
+        let mut stops = self.breakpoints.stop_set();
+        stops.breakpoints.extend(&plan.places);
+        stops.breakpoints.sort_unstable();
+        loop {
+            let from = self.timeline.step();
+            let limit = if self.timeline.machine().depth() <= plan.depth {
+                from + 1
+            } else {
+                // On a replay the machine does not pause at a finding again, so it is made to.
+                let next_finding = self.timeline.findings().range(from + 1..).next();
+                next_finding.map_or(plan.until, |(&step, _)| step.min(plan.until))
+            };
+            stops.watcher.below_depth = if plan.depth > 0 { plan.depth + 1 } else { 0 };
+            let (stop, wait) = self.pacing.advance(self.timeline, limit, &mut stops);
+            let is_note =
+                matches!(&stop, Stop::Finding(finding) if finding.severity == Severity::Note);
+            if is_note && self.timeline.step() == from {
+                continue;
+            }
+            if let Some(reason) = self.check_stop(stop, from..limit, &stops, plan)? {
+                return Ok(MoveEnd::Stopped(reason));
+            }
+            if !wait.is_zero() {
+                return Ok(MoveEnd::Waiting(wait));
+            }
+            self.timeline.report(Activity::Running)?;
+        }
+    }
+
+    /// Why the move ends here, if it does. The machine was asked to run `steps`, and has paused with `stop`.
+    fn check_stop(
+        &mut self,
+        stop: Stop,
+        steps: Range<Step>,
+        stops: &StopSet,
+        plan: &mut RunPlan,
+    ) -> Result<Option<Reason>, Interrupted> {
+        let step = self.timeline.step();
+        let has_moved = step > steps.start;
+        let can_go_on = match stop {
+            // If it has moved, the finding is reported below, unless something else ends the move first.
+            Stop::Finding(_) => has_moved,
+            _ => matches!(stop, Stop::Budget | Stop::Breakpoint | Stop::Observed),
+        };
+
+        let mut hits = Vec::new();
+        if has_moved && let Some(event) = stops.access_event() {
+            hits = self.hits(event);
+        }
+        if can_go_on && !self.timeline.machine().finished() {
+            hits.extend(self.hits(StopEvent::Breakpoint));
+        }
+        if let Some(reason) = self.count_hits(hits) {
+            plan.hits -= 1;
+            if plan.hits == 0 {
+                return Ok(Some(reason));
+            }
+        }
+
+        if !can_go_on {
+            // A finding does not hold up a single step: the step is taken, and the finding is shown after it.
+            let takes_step = matches!(stop, Stop::Finding(_)) && step + 1 == steps.end;
+            let reason = self.reason(stop);
+            if takes_step {
+                self.timeline.replay(steps.end)?;
+            }
+            return Ok(Some(reason));
+        }
+
+        let machine = self.timeline.machine();
+        if has_moved && machine.depth() <= plan.depth {
+            plan.depth = machine.depth();
+            plan.arrivals -= 1;
+        }
+        if step >= plan.until || plan.arrivals == 0 || plan.places.contains(&machine.pc()) {
+            return Ok(Some(Reason::Arrived));
+        }
+        Ok(match self.timeline.findings().get(&step) {
+            Some((_, finding)) if finding.severity > Severity::Note => {
+                Some(self.reason(Stop::Finding(Box::new(finding.clone()))))
+            }
+            _ => None,
+        })
+    }
+
+    /// The breakpoint on the next instruction, which a move forwards would leave without stopping.
+    pub fn stop_here(&mut self) -> Option<Reason> {
+        self.count_hits(self.hits(StopEvent::Breakpoint))
+    }
+
+    /// Goes back to the last breakpoint hit, but no further than to the step `floor`.
+    pub fn backward(&mut self, floor: Step) -> Moved {
+        let mut stops = self.breakpoints.stop_set();
+        while !self.breakpoints.all.is_empty() {
+            let steps = floor..self.timeline.step();
+            let found = search::find_last(self.timeline, steps, &mut stops, |machine, event| {
+                let hits = self
+                    .breakpoints
+                    .hits(&event, Scope::innermost(machine, &self.program.outline));
+                (!hits.is_empty()).then_some(hits)
+            })?;
+            let Some((step, hits)) = found else { break };
+            self.timeline.seek(step)?;
+            if let Some(reason) = self.count_hits(hits) {
+                return Ok(reason);
+            }
+        }
+        self.timeline.seek(floor)?;
+        Ok(Reason::Arrived)
+    }
+
+    /// Goes back to the call that made `frame`.
+    pub fn back_to_call(&mut self, frame: FrameId) -> Moved {
+        self.backward(
+            self.timeline
+                .machine()
+                .frame(frame)
+                .entered
+                .saturating_sub(1),
+        )
+    }
+
+    /// Goes back one instruction, or a whole call if that instruction is a return.
+    pub fn back_over(&mut self) -> Moved {
+        let depth = self.timeline.machine().depth();
+        match self.backward(self.timeline.step().saturating_sub(1))? {
+            Reason::Arrived if self.timeline.machine().depth() > depth => {
+                self.back_to_call(FrameId(depth))
+            }
+            reason => Ok(reason),
+        }
+    }
+
+    /// Makes a move back up to `times` times, for as long as it ends for a reason that `goes_on`.
+    pub fn repeat_back(
+        &mut self,
+        times: u64,
+        once: fn(&mut Self) -> Moved,
+        goes_on: fn(&Reason) -> bool,
+    ) -> Moved {
+        for _ in 1..times {
+            let reason = once(self)?;
+            if !goes_on(&reason) || self.timeline.step() == 0 {
+                return Ok(reason);
+            }
+            self.timeline.report(Activity::Searching)?;
+        }
+        once(self)
+    }
+
+    fn hits(&self, event: StopEvent) -> Vec<Hit> {
+        self.breakpoints.hits(
+            &event,
+            Scope::innermost(self.timeline.machine(), &self.program.outline),
+        )
+    }
+
+    fn count_hits(&mut self, hits: Vec<Hit>) -> Option<Reason> {
+        let scope = Scope::innermost(self.timeline.machine(), &self.program.outline);
+        Some(Reason::Point(Box::new(
+            self.breakpoints.count_hits(hits, scope)?,
+        )))
+    }
+
+    fn reason(&self, stop: Stop) -> Reason {
+        Reason::of(stop, self.program, self.timeline)
+    }
+}

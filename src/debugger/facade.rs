@@ -1,0 +1,348 @@
+//! [`Debugger`]: one run of a program, with the user's breakpoints, marks and chosen frame.
+//!
+//! It owns the state and hands each part what it needs. The work is done in `replay`, `stops`, `control` and
+//! `queries`.
+
+use std::collections::BTreeMap;
+use std::time::Duration;
+
+use super::control::{Goal, MoveEnd, RunControl, pacing};
+use super::queries::why::{self, Slicer};
+use super::queries::{Profile, expect};
+use super::replay::{Interrupted, Timeline};
+use super::stops::{self, BreakpointTable};
+use super::{
+    BreakpointId, BreakpointSpec, Change, Comparison, Effect, ErrorKind, Explanation, Expression,
+    Options, Pacing, Reason, Reply, Result, Scope, Tape, Unrestored,
+};
+use crate::source::printable::counted;
+use crate::source::{Diagnostic, Expected, Sources};
+use crate::vm::{Form, FrameId, Io, Machine, Program, Step, Value, Variable};
+
+/// How many moves `undo` can take back.
+const MAX_UNDO: usize = 1000;
+
+pub struct Debugger {
+    pub program: Program,
+    pub options: Options,
+    pub points: BreakpointTable,
+    /// What `display` shows after each move.
+    pub displays: Vec<Expression>,
+    pub marks: BTreeMap<String, Step>,
+    pub pacing: Pacing,
+    paced_time: Duration,
+    pub(super) timeline: Timeline,
+    /// The frame that names are looked up in.
+    frame: FrameId,
+    /// The steps at which moves began.
+    undo_stack: Vec<Step>,
+    /// What is left of a move that can be resumed.
+    unfinished: Option<Goal>,
+    profile: Option<Profile>,
+}
+
+impl Debugger {
+    /// A program with errors can be looked at and given breakpoints, but not run.
+    pub fn new(program: Program, tape: Tape, options: Options) -> Self {
+        let timeline = Timeline::new(&program, tape, &options);
+        Self {
+            frame: timeline.machine().innermost(),
+            timeline,
+            program,
+            options,
+            points: BreakpointTable::default(),
+            displays: Vec::new(),
+            marks: BTreeMap::new(),
+            pacing: Pacing::Never,
+            paced_time: Duration::ZERO,
+            undo_stack: Vec::new(),
+            unfinished: None,
+            profile: None,
+        }
+    }
+
+    // The state.
+
+    pub fn can_run(&self) -> bool {
+        self.program.errors().is_empty()
+    }
+
+    pub fn machine(&self) -> &dyn Machine {
+        self.timeline.machine()
+    }
+
+    pub fn io(&self) -> &Io {
+        self.timeline.io()
+    }
+
+    pub fn tape(&self) -> &Tape {
+        self.timeline.tape()
+    }
+
+    pub fn step(&self) -> Step {
+        self.timeline.step()
+    }
+
+    /// The last step that has been run.
+    pub fn furthest(&self) -> Step {
+        self.timeline.furthest()
+    }
+
+    /// The sanitizer's findings so far, each with the step before its instruction.
+    pub fn findings(&self) -> impl Iterator<Item = (Step, &Diagnostic)> {
+        self.timeline
+            .findings()
+            .iter()
+            .map(|(&step, (_, finding))| (step, finding))
+    }
+
+    /// Whether a problem that stopped a move is one that the run can go on from.
+    pub fn is_finding(&self, problem: &Diagnostic) -> bool {
+        self.findings().any(|(_, finding)| {
+            finding.span() == problem.span() && finding.message == problem.message
+        })
+    }
+
+    /// Whether the run ends here because of what the next instruction finds in the input.
+    pub fn refuses_input(&self) -> bool {
+        self.step() == self.furthest() && self.timeline.future_reads()
+    }
+
+    pub fn frame(&self) -> FrameId {
+        self.frame.min(self.machine().innermost())
+    }
+
+    pub fn choose_frame(&mut self, frame: FrameId) {
+        self.frame = frame;
+    }
+
+    pub fn scope(&self) -> Scope<'_> {
+        Scope {
+            machine: self.machine(),
+            outline: &self.program.outline,
+            frame: self.frame(),
+        }
+    }
+
+    // Moving.
+
+    /// Does something that may move, so that `undo` can take it back.
+    pub fn perform(&mut self, action: impl FnOnce(&mut Self) -> Result<Reply>) -> Result<Reply> {
+        let origin = self.step();
+        let result = self.perform_without_undo(action);
+        if self.step() != origin {
+            self.undo_stack
+                .drain(..self.undo_stack.len().saturating_sub(MAX_UNDO));
+            self.undo_stack.push(origin);
+        }
+        result
+    }
+
+    /// Does something that may move. An interruption becomes a reply, and after a move the innermost frame is the
+    /// chosen one.
+    pub fn perform_without_undo(
+        &mut self,
+        action: impl FnOnce(&mut Self) -> Result<Reply>,
+    ) -> Result<Reply> {
+        let origin = self.step();
+        self.options.pulse.start();
+        let result = match action(self) {
+            Err(error) if error.mistake == Interrupted.into() => {
+                Ok(Reply::Moved(Reason::Interrupted))
+            }
+            result => result,
+        };
+        if self.step() != origin {
+            self.frame = self.machine().innermost();
+            if !matches!(
+                result,
+                Ok(Reply::Moved(Reason::Interrupted | Reason::WantsInput))
+            ) {
+                self.unfinished = None;
+            }
+        }
+        result
+    }
+
+    pub(super) fn control(&mut self) -> RunControl<'_> {
+        RunControl {
+            program: &self.program,
+            timeline: &mut self.timeline,
+            breakpoints: &mut self.points,
+            pacing: self.pacing,
+        }
+    }
+
+    /// Moves towards `goal`, and keeps what is left of it if the move can be resumed.
+    pub(super) fn go(&mut self, mut goal: Goal) -> Result<Reply> {
+        let end = self.control().go(&mut goal);
+        self.unfinished = Some(goal);
+        Ok(Reply::Moved(match end? {
+            MoveEnd::Waiting(time) => {
+                self.paced_time += time;
+                Reason::Interrupted
+            }
+            MoveEnd::Stopped(Reason::WantsInput) => Reason::WantsInput,
+            MoveEnd::Stopped(reason) => {
+                self.unfinished = None;
+                reason
+            }
+        }))
+    }
+
+    /// Jumps to a step, or as near as the run goes.
+    pub fn goto(&mut self, step: Step) -> Result<Reply> {
+        self.go(Goal::Jump(step))
+    }
+
+    pub(super) fn undo(&mut self) -> Result<Reply> {
+        let step = self.undo_stack.pop().ok_or(ErrorKind::NothingToUndo)?;
+        self.goto(step)
+    }
+
+    /// Whether there is a move to resume.
+    pub fn is_under_way(&self) -> bool {
+        self.unfinished.is_some()
+    }
+
+    /// Goes on with a move that was interrupted or wanted input.
+    pub fn resume(&mut self) -> Option<Reply> {
+        let goal = self.unfinished.take()?;
+        self.perform_without_undo(|debugger| debugger.go(goal)).ok()
+    }
+
+    /// The breakpoint on the next instruction, which a move forwards would leave without stopping.
+    pub fn stop_here(&mut self) -> Option<Reason> {
+        self.control().stop_here()
+    }
+
+    /// The total length of the program's waits that moves have paused for.
+    pub fn paced_time(&self) -> Duration {
+        self.paced_time
+    }
+
+    pub fn earlier_picture(&mut self, times: u64) -> Result<Reply> {
+        pacing::earlier_picture(&mut self.timeline, times)?;
+        Ok(Reply::Moved(Reason::Arrived))
+    }
+
+    pub fn later_picture(&mut self, times: u64) -> Result<Reply> {
+        pacing::later_picture(&mut self.timeline, times)?;
+        Ok(Reply::Moved(Reason::Arrived))
+    }
+
+    /// Sets breakpoints that were made for the text `old`, and returns those that it cannot.
+    pub fn restore_breakpoints(
+        &mut self,
+        specs: Vec<(BreakpointId, BreakpointSpec)>,
+        old: &Sources,
+    ) -> Vec<Unrestored> {
+        stops::restore(
+            specs,
+            old,
+            &mut self.points,
+            &self.program,
+            &mut self.timeline,
+            self.frame,
+        )
+    }
+
+    // Questions.
+
+    /// What the last instruction wrote; nothing if finding out would take long.
+    pub fn last_writes(&mut self) -> Effect {
+        self.timeline.last_writes()
+    }
+
+    pub fn why_value(
+        &mut self,
+        name: &str,
+        variable: &Variable,
+    ) -> Result<Explanation, Interrupted> {
+        let subject = why::subject(name, self.scope().text_of(variable, None));
+        Slicer::new(&mut self.timeline, &self.program.outline, subject).explain_value(variable)
+    }
+
+    pub fn why_instruction(
+        &mut self,
+        step: Step,
+        subject: String,
+    ) -> Result<Explanation, Interrupted> {
+        Slicer::new(&mut self.timeline, &self.program.outline, subject).explain_instruction(step)
+    }
+
+    pub fn compare_output(&mut self, expected: &Expected) -> Result<Comparison, Interrupted> {
+        expect::compare_output(&mut self.timeline, &self.program, expected)
+    }
+
+    pub fn profile(&self) -> Option<&Profile> {
+        self.profile.as_ref()
+    }
+
+    /// Does a few milliseconds of profiling, and says whether there was any to do.
+    pub fn extend_profile(&mut self) -> bool {
+        let tape = self.timeline.tape();
+        let furthest = self.timeline.furthest_while_small();
+        if self.profile.is_none() && furthest > 0 {
+            self.profile = Profile::new(&self.program, self.options.settings, tape);
+        }
+        self.profile
+            .as_mut()
+            .is_some_and(|profile| profile.extend(tape, furthest))
+    }
+
+    // Changing the run. Each of these returns a note for the user if it drops something.
+
+    pub fn set(&mut self, cell: &Variable, value: Value) -> Option<String> {
+        self.change(Change::set(cell, value, self.frame))
+    }
+
+    /// Puts on the tape that a key is down, or with 0 that none is.
+    pub fn hold_key(&mut self, code: u16) -> Option<String> {
+        let cell = self.machine().cell(self.machine().devices()?.keyboard())?;
+        self.set(&cell, Value::new(code.into(), 16, Form::Integer))
+    }
+
+    /// Adds a line to the input. If later steps have read what is unread now, the line takes the place of
+    /// that: going back before a read is how one tries another answer.
+    pub fn give_input(&mut self, line: &[u8]) -> Option<String> {
+        let input = &self.io().input;
+        let keep = if self.timeline.future_reads() {
+            input.position
+        } else {
+            input.bytes.len()
+        };
+        self.change(Change::input_line(&input.bytes[..keep], line))
+    }
+
+    pub fn end_input(&mut self) -> Option<String> {
+        self.change(Change::EndOfInput)
+    }
+
+    fn change(&mut self, change: Change) -> Option<String> {
+        let step = self.step();
+        let dropped = self.furthest() - step;
+        self.timeline.change(change);
+        if dropped == 0 {
+            return None;
+        }
+        self.marks.retain(|_, marked| *marked <= step);
+        self.undo_stack.retain(|&visited| visited <= step);
+        self.profile = None;
+        Some(format!(
+            "the past has changed, which drops the {} after this one",
+            counted(dropped, "step")
+        ))
+    }
+
+    /// Makes the run one that has the same input and none of the user's `set`s.
+    pub(super) fn forget_sets(&mut self) -> Option<String> {
+        let tape = self.tape();
+        let note = tape.dropped_sets();
+        if note.is_some() || !tape.events.starts_with(&tape.setup) {
+            self.timeline = Timeline::new(&self.program, tape.input_only(), &self.options);
+            self.profile = None;
+        }
+        note
+    }
+}

@@ -1,0 +1,194 @@
+//! One breakpoint or watchpoint: as the user gave it, and resolved to instructions or cells.
+
+use std::fmt;
+use std::ops::Range;
+
+use super::{conditions, places};
+use crate::debugger::replay::{Activation, StopEvent};
+use crate::debugger::{Expression, Result, Scope, Spanned};
+use crate::vm::{Access, FrameId, Location, Pc, Program, Step};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct BreakpointId(pub u32);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum BreakpointKind {
+    Break,
+    /// A temporary breakpoint, which is deleted when it has stopped a move.
+    Once,
+    Watch,
+    ReadWatch,
+}
+
+/// A breakpoint in the user's own terms, which is how it is saved and carried to a changed program.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct BreakpointSpec {
+    pub kind: BreakpointKind,
+    /// A place in the code, or for a watchpoint an expression.
+    pub target: String,
+    pub condition: Option<String>,
+    pub is_enabled: bool,
+    /// How many more times it is passed without stopping.
+    pub ignore: u64,
+    pub hits: u64,
+    pub anchor: Option<Anchor>,
+    /// With this it never stops, but logs the text with the value of each `{EXPR}` in it.
+    pub message: Option<String>,
+}
+
+/// A step and frame at which a watchpoint's expression names the watched cells. Elsewhere, `a[i]` or a local may
+/// name other cells, or none.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Anchor {
+    pub step: Step,
+    pub frame: FrameId,
+    pub function: String,
+}
+
+/// What sets a breakpoint off.
+#[derive(Clone, Debug)]
+pub enum Trigger {
+    /// Reaching one of these instructions.
+    Reach(Vec<Pc>),
+    /// An access to one of these cells.
+    Touch {
+        cells: Range<Location>,
+        /// A watch on a local sees only the activation that the local belongs to.
+        owner: Option<Activation>,
+        /// The call in which the watch was set, where the names of its condition are looked up.
+        set_in: Activation,
+    },
+}
+
+#[derive(Clone, Debug)]
+pub struct Breakpoint {
+    pub spec: BreakpointSpec,
+    pub trigger: Trigger,
+    condition: Option<Expression>,
+}
+
+impl Breakpoint {
+    /// `arguments` are `TARGET [if CONDITION]`.
+    pub fn new(
+        kind: BreakpointKind,
+        arguments: Spanned,
+        program: &Program,
+        scope: Scope,
+    ) -> Result<Self> {
+        let (target, condition) = arguments.split_condition();
+        let (trigger, anchor) = match kind {
+            BreakpointKind::Break | BreakpointKind::Once => {
+                (Trigger::Reach(places::resolve(program, target)?), None)
+            }
+            _ => resolve_watch(target, scope)?,
+        };
+        let condition = condition.map(Expression::parse).transpose()?;
+        if let Some(condition) = &condition {
+            match &trigger {
+                Trigger::Reach(pcs) => conditions::check_at(condition, pcs, program, scope)?,
+                Trigger::Touch { .. } => conditions::check_in_scope(condition, scope)?,
+            }
+        }
+        let spec = BreakpointSpec {
+            kind,
+            target: target.text.to_owned(),
+            condition: condition.as_ref().map(|condition| condition.text.clone()),
+            is_enabled: true,
+            ignore: 0,
+            hits: 0,
+            anchor,
+            message: None,
+        };
+        Ok(Self {
+            spec,
+            trigger,
+            condition,
+        })
+    }
+
+    pub fn is_at(&self, pc: Pc) -> bool {
+        matches!(&self.trigger, Trigger::Reach(pcs) if pcs.contains(&pc))
+    }
+
+    /// Whether `event` sets it off and its condition holds. `scope` is that of the innermost frame.
+    pub fn is_hit(&self, event: &StopEvent, mut scope: Scope) -> Result<bool> {
+        let machine = scope.machine;
+        let is_triggered = match (&self.trigger, event) {
+            (_, StopEvent::Breakpoint) => self.is_at(machine.pc()),
+            (
+                Trigger::Touch {
+                    cells,
+                    owner,
+                    set_in,
+                },
+                StopEvent::Access(accesses, _),
+            ) => {
+                if set_in.is_alive(machine) {
+                    scope.frame = set_in.frame;
+                }
+                let wants_writes = self.spec.kind == BreakpointKind::Watch;
+                let fits =
+                    |access: &Access| access.kind.writes() == wants_writes && access.touches(cells);
+                accesses.iter().any(fits) && owner.is_none_or(|owner| owner.is_alive(machine))
+            }
+            _ => false,
+        };
+        match &self.condition {
+            Some(condition) if is_triggered => scope.holds(condition),
+            _ => Ok(is_triggered),
+        }
+    }
+}
+
+fn resolve_watch(target: Spanned, scope: Scope) -> Result<(Trigger, Option<Anchor>)> {
+    let expression = Expression::parse(target)?;
+    let variable = scope.watched(&expression)?;
+    let owner = variable
+        .frame
+        .map(|frame| Activation::of(scope.machine, frame));
+    let set_in = Activation::of(scope.machine, scope.frame);
+    // A plain local names the same cell all through its call, and the start of the call is the quickest step of
+    // it to find again.
+    let is_plain_local = owner == Some(set_in) && variable.name == expression.text;
+    let anchor = Anchor {
+        step: if is_plain_local {
+            set_in.entered
+        } else {
+            scope.machine.step()
+        },
+        frame: scope.frame,
+        function: scope.function().to_owned(),
+    };
+    let cells = variable.extent();
+    Ok((
+        Trigger::Touch {
+            cells,
+            owner,
+            set_in,
+        },
+        Some(anchor),
+    ))
+}
+
+impl BreakpointSpec {
+    /// `TARGET [if CONDITION]`
+    pub fn arguments(&self) -> String {
+        match &self.condition {
+            Some(condition) => format!("{} if {condition}", self.target),
+            None => self.target.clone(),
+        }
+    }
+}
+
+/// The command that makes it.
+impl fmt::Display for BreakpointSpec {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        let command = match self.kind {
+            BreakpointKind::Break => "break",
+            BreakpointKind::Once => "tbreak",
+            BreakpointKind::Watch => "watch",
+            BreakpointKind::ReadWatch => "rwatch",
+        };
+        write!(out, "{command} {}", self.arguments())
+    }
+}

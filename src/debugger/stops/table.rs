@@ -1,0 +1,111 @@
+//! The breakpoints of a session, and the judging of whether a run stops for one.
+//!
+//! That takes two calls. [`BreakpointTable::hits`] tests triggers and conditions and changes nothing, so a search
+//! backwards can try it on many steps. [`BreakpointTable::count_hits`] is for a step that the move really reaches.
+
+use std::collections::BTreeMap;
+
+use super::{Breakpoint, BreakpointId, BreakpointKind, BreakpointSpec, Trigger};
+use crate::debugger::replay::{StopEvent, StopSet, Watch};
+use crate::debugger::{CommandError, ErrorKind, Scope};
+use crate::vm::Pc;
+
+/// A breakpoint that is hit, with the error in its condition if that is why.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Hit(pub BreakpointId, pub Option<CommandError>);
+
+#[derive(Clone, Debug, Default)]
+pub struct BreakpointTable {
+    pub all: BTreeMap<BreakpointId, Breakpoint>,
+    /// The messages of the breakpoints that log instead of stopping, for the front end to take.
+    pub logged: Vec<String>,
+    last_id: u32,
+}
+
+impl BreakpointTable {
+    /// Takes a number that no breakpoint has had.
+    pub fn next_id(&mut self) -> BreakpointId {
+        self.last_id = self.last_id.saturating_add(1);
+        BreakpointId(self.last_id)
+    }
+
+    pub fn continue_numbering(&mut self, earlier: &Self) {
+        self.last_id = earlier.last_id;
+    }
+
+    pub fn insert(&mut self, id: BreakpointId, point: Breakpoint) {
+        self.last_id = self.last_id.max(id.0);
+        self.all.insert(id, point);
+    }
+
+    pub fn specs(&self) -> Vec<(BreakpointId, BreakpointSpec)> {
+        self.all
+            .iter()
+            .map(|(&id, point)| (id, point.spec.clone()))
+            .collect()
+    }
+
+    /// The breakpoints on an instruction.
+    pub fn at(&self, pc: Pc) -> impl Iterator<Item = (BreakpointId, &Breakpoint)> {
+        self.all
+            .iter()
+            .filter_map(move |(&id, point)| point.is_at(pc).then_some((id, point)))
+    }
+
+    /// Where the machine must pause for the enabled breakpoints to be tested.
+    pub fn stop_set(&self) -> StopSet {
+        let mut stops = StopSet::default();
+        for point in self.all.values().filter(|point| point.spec.is_enabled) {
+            match &point.trigger {
+                Trigger::Reach(pcs) => stops.breakpoints.extend(pcs),
+                Trigger::Touch { cells, owner, .. } => stops.watches.push(Watch {
+                    cells: cells.clone(),
+                    sees_reads: point.spec.kind == BreakpointKind::ReadWatch,
+                    owner: *owner,
+                }),
+            }
+        }
+        stops.breakpoints.sort_unstable();
+        stops
+    }
+
+    /// The enabled breakpoints that `event` hits. A condition on a value that is not set yet is false; any other
+    /// error in a condition is a hit, so that the user sees it.
+    pub fn hits(&self, event: &StopEvent, scope: Scope) -> Vec<Hit> {
+        let mut hits = Vec::new();
+        for (&id, point) in self.all.iter().filter(|(_, point)| point.spec.is_enabled) {
+            match point.is_hit(event, scope) {
+                Ok(true) => hits.push(Hit(id, None)),
+                Err(error) if !matches!(error.mistake, ErrorKind::Undefined(_)) => {
+                    hits.push(Hit(id, Some(error)))
+                }
+                _ => {}
+            }
+        }
+        hits
+    }
+
+    /// Counts the hits, logs their messages and deletes temporary breakpoints. It returns the first hit that stops
+    /// the move, with a copy of its breakpoint.
+    pub fn count_hits(&mut self, hits: Vec<Hit>, scope: Scope) -> Option<(Hit, BreakpointSpec)> {
+        let mut first = None;
+        for hit in hits {
+            let id = hit.0;
+            let Some(Breakpoint { spec, .. }) = self.all.get_mut(&id) else {
+                continue;
+            };
+            spec.hits = spec.hits.saturating_add(1);
+            if spec.ignore > 0 {
+                spec.ignore -= 1;
+            } else if let Some(message) = &spec.message {
+                self.logged.push(scope.interpolate(message));
+            } else {
+                first.get_or_insert_with(|| (hit, spec.clone()));
+                if spec.kind == BreakpointKind::Once {
+                    self.all.remove(&id);
+                }
+            }
+        }
+        first
+    }
+}
