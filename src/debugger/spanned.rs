@@ -85,9 +85,9 @@ impl<'a> Spanned<'a> {
         self.error(ErrorKind::Expected(what))
     }
 
-    /// "did not expect" this text.
-    pub fn unexpected(self) -> CommandError {
-        self.error(ErrorKind::Unexpected(self.text.into()))
+    /// An error of a kind that quotes this text.
+    pub fn quoted_in(self, kind: fn(String) -> ErrorKind) -> CommandError {
+        self.error(kind(self.text.into()))
     }
 
     /// "there is no `kind`" of this name.

@@ -13,7 +13,7 @@ pub fn execute(debugger: &mut Debugger, line: &str) -> Result<Reply> {
     }
     let run = |debugger: &mut Debugger| (command.run)(debugger, args);
     let result = if command.arguments == Arguments::Nothing && !args.is_empty() {
-        Err(args.unexpected())
+        Err(args.quoted_in(ErrorKind::Unexpected))
     } else if command.side_effect == Some(SideEffect::Undoes) {
         debugger.perform_without_undo(run)
     } else {

@@ -115,7 +115,7 @@ pub fn info(debugger: &mut Debugger, args: Spanned) -> Result<Reply> {
     let (_, topic) = topics
         .into_iter()
         .find(|(name, _)| name.starts_with(prefix))
-        .ok_or_else(|| args.unexpected())?;
+        .ok_or_else(|| args.quoted_in(ErrorKind::Unexpected))?;
 
     let line = |row: Variable| Some(format!("{} = {}", row.name, scope.text_of(&row, None)?));
     match topic {

@@ -13,6 +13,7 @@ use crate::debugger::stops::{BreakpointTable, Hit};
 use crate::source::Severity;
 use crate::vm::{FrameId, Pc, Program, Step, Stop};
 
+/// The result of a move backwards, which cannot be resumed.
 type Moved = Result<Reason, Interrupted>;
 
 /// A move that can be resumed. It is updated on the way, so that it always says what is left to do.
@@ -49,12 +50,14 @@ impl Default for RunPlan {
     }
 }
 
+/// How a move towards a [`Goal`] ends, unless it is interrupted.
 pub enum MoveEnd {
     Stopped(Reason),
     /// The program asks to wait this long. The move is to be resumed after that.
     Waiting(Duration),
 }
 
+/// What one move works with.
 pub struct RunControl<'a> {
     pub program: &'a Program,
     pub timeline: &'a mut Timeline,

@@ -41,15 +41,8 @@ impl<'a> Scope<'a> {
             .function_name(self.machine.frame(self.frame).pc)
     }
 
-    fn evaluator(self, expression: &'a Expression) -> Evaluator<'a> {
-        Evaluator {
-            scope: self,
-            expression,
-        }
-    }
-
     pub fn value(self, expression: &Expression) -> Result<Value> {
-        self.evaluator(expression).number(&expression.root)
+        Evaluator::new(self, expression).number(&expression.root)
     }
 
     pub fn holds(self, condition: &Expression) -> Result<bool> {
@@ -58,7 +51,7 @@ impl<'a> Scope<'a> {
 
     /// The cell or array that an expression names.
     pub fn place(self, expression: &Expression) -> Result<Variable> {
-        self.evaluator(expression).place(&expression.root)
+        Evaluator::new(self, expression).place(&expression.root)
     }
 
     /// The place to follow through time for `watch` and `history`. `*ADDRESS` means the memory itself, whichever
@@ -78,11 +71,13 @@ impl<'a> Scope<'a> {
 
     /// The value as `print` shows it.
     pub fn show(self, expression: &Expression, form: Option<Form>) -> Result<String> {
-        match self.evaluator(expression).evaluate(&expression.root)? {
+        match Evaluator::new(self, expression).evaluate(&expression.root)? {
             Operand::Number(value) => Ok(shown(value, form)),
-            Operand::Place(variable) => self
-                .text_of(&variable, form)
-                .ok_or_else(|| undefined(expression.source(&expression.root))),
+            Operand::Place(variable) => self.text_of(&variable, form).ok_or_else(|| {
+                expression
+                    .source(&expression.root)
+                    .quoted_in(ErrorKind::Undefined)
+            }),
         }
     }
 
@@ -195,8 +190,13 @@ impl<'a> Scope<'a> {
         cell.name.clone()
     }
 
-    /// The error for a name that [`Scope::lookup`] does not find, with the best help that there is.
-    pub fn unknown_name(self, name: Spanned) -> CommandError {
+    /// As [`Scope::lookup`], with the best help that there is if the name is unknown.
+    pub fn variable(self, name: Spanned) -> Result<Variable> {
+        self.lookup(name.text)
+            .ok_or_else(|| self.unknown_name(name))
+    }
+
+    fn unknown_name(self, name: Spanned) -> CommandError {
         let error = name.unknown("variable");
         if let Some((function, _)) = name.text.rsplit_once('.')
             && self
@@ -223,18 +223,12 @@ fn shown(value: Value, form: Option<Form>) -> String {
     value.shown_as(form.unwrap_or(value.form)).to_string()
 }
 
-fn undefined(source: Spanned) -> CommandError {
-    source.error(ErrorKind::Undefined(source.text.into()))
-}
-
 fn not_an_array(variable: Variable, source: Spanned) -> Result<Variable> {
     if variable.length.is_none() {
         return Ok(variable);
     }
     let help = format!("choose an element, as in `{}[0]`", source.text);
-    Err(source
-        .error(ErrorKind::Array(source.text.into()))
-        .or_help(help))
+    Err(source.quoted_in(ErrorKind::Array).or_help(help))
 }
 
 impl Operand {
@@ -243,7 +237,7 @@ impl Operand {
             Self::Number(value) => Ok(value),
             Self::Place(variable) => not_an_array(variable, source)?
                 .value
-                .ok_or_else(|| undefined(source)),
+                .ok_or_else(|| source.quoted_in(ErrorKind::Undefined)),
         }
     }
 }
@@ -255,7 +249,11 @@ struct Evaluator<'a> {
     expression: &'a Expression,
 }
 
-impl Evaluator<'_> {
+impl<'a> Evaluator<'a> {
+    fn new(scope: Scope<'a>, expression: &'a Expression) -> Self {
+        Self { scope, expression }
+    }
+
     fn evaluate(self, node: &Node) -> Result<Operand> {
         use Operand::{Number, Place};
 
@@ -269,11 +267,7 @@ impl Evaluator<'_> {
         let source = expression.source(node);
         Ok(match &node.kind {
             NodeKind::Literal(value) => Number(*value),
-            NodeKind::Name => Place(
-                scope
-                    .lookup(source.text)
-                    .ok_or_else(|| scope.unknown_name(source))?,
-            ),
+            NodeKind::Name => Place(scope.variable(source)?),
             NodeKind::Unary(operator, operand) => match operator {
                 Unary::Deref => Place(self.cell_at(self.number(operand)?.bits, source)?),
                 Unary::Address => Number(self.address(operand)?),
@@ -298,7 +292,7 @@ impl Evaluator<'_> {
         let source = self.expression.source(node);
         let help = "name a variable, an element such as `a[2]`, or an address such as `*12`";
         Err(source
-            .error(ErrorKind::NotACell(source.text.into()))
+            .quoted_in(ErrorKind::NotACell)
             .or_help(help.to_owned()))
     }
 
@@ -328,7 +322,7 @@ impl Evaluator<'_> {
         let source = self.expression.source(node);
         match self.place(node)?.location.address() {
             Some(address) => Ok(Value::new(address as i64, 64, Form::Address)),
-            None => Err(source.error(ErrorKind::NoAddress(source.text.into()))),
+            None => Err(source.quoted_in(ErrorKind::NoAddress)),
         }
     }
 

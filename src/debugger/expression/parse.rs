@@ -48,10 +48,10 @@ impl Expression {
         if rest.text.starts_with('=') {
             return Err(rest
                 .part(0..1)
-                .unexpected()
+                .quoted_in(ErrorKind::Unexpected)
                 .or_help("`==` compares".to_owned()));
         } else if !rest.is_empty() {
-            return Err(rest.unexpected());
+            return Err(rest.quoted_in(ErrorKind::Unexpected));
         }
         Ok(Self {
             text: source.text.to_owned(),

@@ -60,7 +60,7 @@ pub enum Binary {
 }
 
 impl Expression {
-    /// The names that it uses.
+    /// The names that it uses, last first.
     pub fn names(&self) -> Vec<Spanned<'_>> {
         let mut names = Vec::new();
         let mut pending = vec![&self.root];

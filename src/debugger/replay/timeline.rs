@@ -190,7 +190,7 @@ impl Timeline {
         stop
     }
 
-    /// Does one instruction, and keeps its effect.
+    /// Does one instruction, and keeps its effect as the last one.
     fn advance_logged(&mut self) -> Stop {
         let step = self.step();
         let (stop, effect) = self.log_step();
@@ -204,6 +204,7 @@ impl Timeline {
         }
     }
 
+    /// Does one instruction, and returns its effect.
     fn log_step(&mut self) -> (Stop, Effect) {
         let written = self.io().output.position;
         let mut log = AccessLog::default();

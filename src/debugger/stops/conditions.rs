@@ -6,11 +6,10 @@ use crate::vm::{Pc, Program};
 
 /// Checks the condition of a watchpoint, whose names are those of the present frame.
 pub fn check_in_scope(condition: &Expression, scope: Scope) -> Result<()> {
-    let unknown = condition
-        .names()
-        .into_iter()
-        .find(|name| scope.lookup(name.text).is_none());
-    unknown.map_or(Ok(()), |name| Err(scope.unknown_name(name)))
+    for name in condition.names() {
+        scope.variable(name)?;
+    }
+    Ok(())
 }
 
 /// Checks the condition of a breakpoint on `pcs`. Its frame does not exist yet, so all that can be asked is
