@@ -1,8 +1,8 @@
 //! tdbg is a debugger for teaching machines that steps backwards as easily as forwards.
 //!
 //! The product is the `tdbg` command, and [`main`] is this crate's whole public interface. Imports point one
-//! way, from the front ends through `session`, `debugger`, `machines` and `vm` to `source`; `docs/architecture.md`
-//! gives the reasons.
+//! way, from the front ends through `testing`, `session`, `debugger`, `machines` and `vm` to `source`;
+//! `docs/architecture.md` gives the reasons.
 
 mod cli;
 mod dap;
@@ -11,6 +11,7 @@ mod display;
 mod machines;
 mod session;
 mod source;
+mod testing;
 mod tui;
 mod vm;
 

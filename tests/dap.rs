@@ -413,3 +413,15 @@ fn another_machine_works_the_same() {
         ("42".into(), "42\n")
     );
 }
+
+#[test]
+fn a_test_script_is_launched_as_it_sets_its_program_up() {
+    let mut client = Client::new("push local 0\npop local 1\n", "");
+    let script = client.folder.path().join("p.tst");
+    std::fs::write(script, "load p, set RAM[5] 42, vmstep;").unwrap();
+    client.ask("launch", json!({ "program": "p.tst", "stopOnEntry": true }));
+    client.ask("configurationDone", Value::Null);
+    client.event("stopped");
+    let value = client.ask("evaluate", json!({ "expression": "RAM[5]" }));
+    assert_eq!(value["result"], "42");
+}

@@ -1,12 +1,13 @@
-//! The command line.
+//! The command line, as clap reads it. The comments on fields and variants are the text of `--help`.
 
 use std::num::NonZero;
 use std::path::PathBuf;
 
 use clap::builder::{PathBufValueParser, PossibleValuesParser, TypedValueParser};
-use clap::{Args, Parser, Subcommand, ValueHint};
+use clap::{Arg, ArgMatches, Args, CommandFactory, Parser, Subcommand, ValueHint};
 
 use crate::display::FileFormat;
+use crate::machines;
 use crate::source::report::Format;
 use crate::vm::{Kind, Settings};
 
@@ -43,40 +44,42 @@ pub struct Common {
     /// How diagnostics are written
     #[arg(long, global = true, value_enum, default_value_t)]
     pub format: Format,
-    /// For ILVM: the words in the heap [default: 1024]
-    #[arg(short = 'm', long, global = true, value_name = "N")]
-    pub memory_limit: Option<u64>,
-    /// For ILVM: the number of registers [default: 65]
-    #[arg(short = 'r', long, global = true, value_name = "N")]
-    pub num_registers: Option<u64>,
+    /// The numbers given for the options that machines declare for themselves.
+    #[arg(skip)]
+    parameters: &'static [(&'static str, u64)],
 }
 
 impl Common {
+    pub fn read_parameters(&mut self, matches: &ArgMatches) {
+        let given =
+            machines::parameters().filter_map(|one| Some((one.name, *matches.get_one(one.name)?)));
+        self.parameters = Vec::from_iter(given).leak();
+    }
+
     pub fn settings(self, sanitize: bool) -> Settings {
         Settings {
             sanitize,
-            heap_words: self.memory_limit,
-            registers: self.num_registers,
+            parameters: self.parameters,
         }
-    }
-
-    /// The options that choose and set up the machine, as they would be typed.
-    pub fn options(self) -> impl Iterator<Item = String> {
-        let machine = self.machine.map(|kind| format!("--machine {}", kind.name));
-        let heap = self.memory_limit.map(|words| format!("-m {words}"));
-        [
-            machine,
-            heap,
-            self.num_registers.map(|count| format!("-r {count}")),
-        ]
-        .into_iter()
-        .flatten()
     }
 }
 
+/// [`Cli`] with the machines' own options.
+pub fn definition() -> clap::Command {
+    Cli::command().args(machines::parameters().map(|one| {
+        Arg::new(one.name)
+            .short(one.short)
+            .long(one.long)
+            .help(one.help)
+            .global(true)
+            .value_name("N")
+            .value_parser(clap::value_parser!(u64))
+    }))
+}
+
 fn machine_parser() -> impl TypedValueParser<Value = &'static Kind> {
-    PossibleValuesParser::new(crate::machines::ALL.map(|kind| kind.name))
-        .try_map(|name| crate::machines::named(&name).ok_or("unknown machine"))
+    PossibleValuesParser::new(machines::ALL.map(|kind| kind.name))
+        .try_map(|name| machines::named(&name).ok_or("unknown machine"))
 }
 
 #[derive(Subcommand)]
@@ -87,7 +90,7 @@ pub enum Command {
     Check(CheckArgs),
     /// Run each program that has a NAME.out, with NAME.in as its input, and each Hack .tst script
     Test(TestArgs),
-    /// Translate Hack VM code to Hack assembly
+    #[command(about = machines::extra(|extras| &extras.translator).next().map(|one| one.help))]
     Translate(TranslateArgs),
     /// Serve an editor over the Debug Adapter Protocol, on stdio
     Dap,
@@ -190,8 +193,8 @@ pub struct RunArgs {
     /// Print the steps by function and by line on stderr
     #[arg(long)]
     pub profile: bool,
-    /// For TSIR: print tsvm's counts of instructions, steps, calls and jumps on stderr
     #[arg(short = 's', long, conflicts_with = "debug")]
+    #[arg(help = machines::extra(|extras| &extras.counts_help).next().copied())]
     pub counts: bool,
 }
 

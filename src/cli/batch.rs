@@ -1,35 +1,33 @@
 //! `--batch`: the debugger without a screen.
 
 use std::io::{self, IsTerminal};
-use std::path::PathBuf;
 
-use super::{Verdict, console};
+use super::console;
+use super::error::Verdict;
 use crate::debugger::{Reply, Request, Restart};
 use crate::session::{self, Session};
 use crate::source::printable;
 use crate::source::report::Format;
 
-/// A command to start with.
-pub struct Order {
+/// A debugger command from the command line or from a file of commands.
+pub struct StartCommand {
     pub line: String,
-    /// The script that it is from, and its line there.
-    pub place: Option<(PathBuf, usize)>,
+    /// Where an error says that it is from.
+    pub file: String,
+    pub line_number: usize,
 }
 
-pub fn batch(session: &mut Session, commands: &[Order], format: Format) -> Verdict {
+pub fn batch(session: &mut Session, commands: &[StartCommand], format: Format) -> Verdict {
     let reporter = console::reporter(format);
     let program = &session.debugger.program;
     if !program.errors().is_empty() {
         console::err(reporter.render_all(program.errors(), &program.sources));
         return Verdict::Wrong;
     }
+    session.arrive().iter().for_each(|text| note(text));
     // A program that was read a moment ago needs no second look.
-    let offer = session
-        .is_from_saved
-        .then(|| reload_offer(session))
-        .flatten();
-    for note in session.arrive().into_iter().chain(offer) {
-        console::err(printable::line(&note) + "\n");
+    if session.is_from_saved {
+        offer_reload(session);
     }
     let mut verdict = Verdict::Right;
     for command in commands {
@@ -40,12 +38,8 @@ pub fn batch(session: &mut Session, commands: &[Order], format: Format) -> Verdi
             }
             Ok(Reply::Output(bytes)) => console::out(bytes),
             Ok(reply) => {
-                if matches!(
-                    reply,
-                    Reply::Restarted(Restart::SameProgram | Restart::Loaded, _)
-                ) && let Some(offer) = reload_offer(session)
-                {
-                    console::err(printable::line(&offer) + "\n");
+                if let Reply::Restarted(Restart::SameProgram | Restart::Loaded, _) = reply {
+                    offer_reload(session);
                 }
                 let (lines, problem) = session.debugger.describe(&reply);
                 if let Some(problem) = problem {
@@ -58,34 +52,28 @@ pub fn batch(session: &mut Session, commands: &[Order], format: Format) -> Verdi
                         .collect::<String>(),
                 );
             }
-            Err(session::Error::Command(error)) => {
-                let (name, number) = command
-                    .place
-                    .as_ref()
-                    .map_or(("command".into(), 1), |(path, number)| {
-                        (path.to_string_lossy(), *number)
-                    });
-                console::err(error.render(&command.line, (&name, number), reporter));
-                verdict = Verdict::Wrong;
-            }
             Err(error) => {
-                complain(&error, format);
                 verdict = Verdict::Wrong;
+                match error {
+                    session::Error::Command(error) => console::err(error.render(
+                        &command.line,
+                        (&command.file, command.line_number),
+                        reporter,
+                    )),
+                    error => console::session_error(&error, format),
+                }
             }
         }
     }
     verdict
 }
 
-fn reload_offer(session: &Session) -> Option<String> {
-    session
-        .change_on_disk()
-        .map(|change| change + "; `reload` takes the new version")
+fn offer_reload(session: &Session) {
+    if let Some(change) = session.change_on_disk() {
+        note(&(change + "; `reload` takes the new version"));
+    }
 }
 
-pub fn complain(error: &session::Error, format: Format) {
-    match error.render(console::reporter(format)) {
-        Some(text) => console::err(text),
-        None => console::complain(format, error),
-    }
+fn note(text: &str) {
+    console::err(printable::line(text) + "\n");
 }

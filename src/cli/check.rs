@@ -1,16 +1,19 @@
-//! `tdbg check`
+//! `tdbg check`: prints programs' errors and warnings without running them.
 
 use super::args::{CheckArgs, Common};
-use super::{Verdict, console};
+use super::console;
+use super::error::Verdict;
+use crate::session::load;
 use crate::source::Severity;
 use crate::source::printable::counted;
 use crate::source::report::Format;
 
 pub fn check(args: &CheckArgs, common: Common) -> Verdict {
     let reporter = console::reporter(common.format);
-    let (mut errors, mut warnings) = (0, 0);
+    let mut errors = 0;
+    let mut warnings = 0;
     for path in &args.programs {
-        match crate::machines::read(path, common.machine) {
+        match load::program(path, common.machine) {
             Ok(program) => {
                 let diagnostics = program.diagnostics_with(common.settings(false));
                 let count = |severity: Severity| {

@@ -3,6 +3,7 @@
 use std::fmt::Display;
 use std::io::{self, IsTerminal, Write};
 
+use crate::session;
 use crate::source::printable;
 use crate::source::report::{Format, Reporter};
 
@@ -32,6 +33,14 @@ pub fn complain(format: Format, problem: impl Display) {
         }
         Format::Rich | Format::Short => format!("tdbg: error: {}\n", printable::lines(&message)),
     });
+}
+
+/// Shows the text that the error points into, if there is any.
+pub fn session_error(error: &session::Error, format: Format) {
+    match error.render(reporter(format)) {
+        Some(text) => err(text),
+        None => complain(format, error),
+    }
 }
 
 pub fn allows_colour() -> bool {

@@ -1,35 +1,27 @@
 //! `tdbg PROGRAM` and `tdbg SESSION.ron`: making the session, and the commands to start it with.
 
 use std::io::{self, IsTerminal, Read};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use clap::ArgMatches;
 use directories::ProjectDirs;
 
 use super::args::{Common, DebugArgs};
-use super::batch::Order;
-use super::script::{ScriptFile, SetUp, is_script};
-use super::{Error, Verdict, batch, console};
-use crate::debugger::{Debugger, Options, Tape};
-use crate::session::{self, Session};
+use super::batch::{StartCommand, batch};
+use super::console;
+use super::error::{Error, Verdict};
+use crate::debugger::Options;
+use crate::session::{self, Opening, Session};
 use crate::source::decode::{self, ReadError};
 use crate::tui::{self, Config, Start};
+use crate::vm::Input;
 
-pub fn debug(
-    path: &Path,
-    args: &DebugArgs,
-    matches: &ArgMatches,
-    common: Common,
-) -> Result<Verdict, Error> {
+pub fn debug(args: &DebugArgs, matches: &ArgMatches, common: Common) -> Result<Verdict, Error> {
+    let path = &args.program.clone().unwrap_or_default();
     let commands = commands(args, matches)?;
-    let start = || -> Result<Session, Error> {
-        let mut session = open(path, args, common, options(args, common))?;
-        session.expected_file.clone_from(&args.expect);
-        Ok(session)
-    };
     if args.batch {
-        let mut session = start()?;
-        let verdict = batch::batch(&mut session, &commands, common.format);
+        let mut session = open(path, args, common)?;
+        let verdict = batch(&mut session, &commands, common.format);
         return args
             .devices
             .save_screen(session.debugger.machine())
@@ -56,8 +48,8 @@ pub fn debug(
             .unwrap_or(folders.data_local_dir())
             .to_owned()
     });
-    let session = start()?;
-    let commands = commands.into_iter().map(|order| order.line).collect();
+    let session = open(path, args, common)?;
+    let commands = commands.into_iter().map(|command| command.line).collect();
     let session = tui::run(Start {
         session,
         commands,
@@ -78,110 +70,80 @@ pub fn options(args: &DebugArgs, common: Common) -> Options {
     }
 }
 
-fn open(path: &Path, args: &DebugArgs, common: Common, options: Options) -> Result<Session, Error> {
-    if common.machine.is_none() && session::is_session(path) {
-        if args.input.is_some() || args.devices.keys.is_some() {
-            return Err(Error::InputForSession);
-        }
-        let sanitize = (args.sanitize || args.no_sanitize).then_some(args.sanitize);
-        return Ok(Session::open(path, options, sanitize)?);
+fn open(path: &Path, args: &DebugArgs, common: Common) -> Result<Session, Error> {
+    let has_input = args.input.is_some() || args.devices.keys.is_some();
+    if has_input && common.machine.is_none() && session::is_session(path) {
+        return Err(Error::InputForSession);
     }
-    let SetUp {
-        program,
-        path,
-        events,
-    } = if is_script(path) {
-        let script = ScriptFile::read(path, common.machine)?;
-        script
-            .set_up(options.settings, console::reporter(common.format))
-            .map_err(Error::Reported)?
-    } else {
-        SetUp {
-            program: crate::machines::read(path, common.machine)?,
-            path: path.into(),
-            events: Vec::new(),
-        }
+    let opening = Opening {
+        machine: common.machine,
+        sanitize: (args.sanitize || args.no_sanitize).then_some(args.sanitize),
+        options: options(args, common),
+        reporter: console::reporter(common.format),
     };
-    let keys = args.devices.input(None)?;
-    let has_keys = keys.is_some();
-    let mut given = if has_keys { keys } else { input(args)? };
-    let has_keyboard = || {
-        program
-            .start(options.settings)
-            .is_some_and(|machine| machine.devices().is_some())
-    };
-    if let Some(text) = given
-        .as_mut()
-        .filter(|text| text.contains(&b'\r') && has_keyboard())
-    {
-        lone_crs_to_enter(text);
-    }
-    // The screen asks for more input, unless it is to repeat a test, whose input ended.
-    let is_closed = args.batch || has_keys || args.expect.is_some() && given.is_some();
-    let debugger = Debugger::new(
-        program,
-        Tape::new(given.unwrap_or_default(), is_closed).with_setup(events),
-        options,
-    );
-    if debugger.can_run() {
+    let mut session = Session::open(path, opening, || input(args))?;
+    let debugger = &session.debugger;
+    if debugger.can_run() && !session.is_from_saved {
         args.devices
             .require_devices(&debugger.program, debugger.machine())?;
     }
-    Ok(Session::new(debugger, Some(path)))
+    session.expected_file.clone_from(&args.expect);
+    Ok(session)
 }
 
-fn lone_crs_to_enter(text: &mut [u8]) {
-    for at in 0..text.len() {
-        if text[at] == b'\r' && decode::is_lone_cr(&text[at + 1..]) {
-            text[at] = b'\n';
-        }
+/// From `--keys`, `--input` or a redirected stdin.
+fn input(args: &DebugArgs) -> Result<Input, Error> {
+    let mut given = args.devices.input(args.input.as_deref())?;
+    if given.is_none() && !io::stdin().is_terminal() {
+        let mut bytes = Vec::new();
+        let read = io::stdin()
+            .take(decode::MAX_DATA_BYTES)
+            .read_to_end(&mut bytes);
+        read.map_err(|error| ReadError::Io("stdin".into(), error))?;
+        given = Some(decode::input(&bytes).into_owned());
     }
-}
-
-fn input(args: &DebugArgs) -> Result<Option<Vec<u8>>, ReadError> {
-    if let Some(path) = &args.input {
-        return decode::read_input(path).map(Some);
-    } else if io::stdin().is_terminal() {
-        return Ok(None);
-    }
-    let mut bytes = Vec::new();
-    let read = io::stdin()
-        .take(decode::MAX_DATA_BYTES)
-        .read_to_end(&mut bytes);
-    read.map_err(|error| ReadError::Io(PathBuf::from("stdin"), error))?;
-    Ok(Some(decode::input(&bytes).into_owned()))
+    // The screen asks for more input, unless it is to repeat a test, whose input ended.
+    let closed =
+        args.batch || args.devices.keys.is_some() || args.expect.is_some() && given.is_some();
+    Ok(Input {
+        closed,
+        ..Input::complete(given.unwrap_or_default())
+    })
 }
 
 /// That of `--expect`, and then those of `-b`, `-e` and `-x` in the order given.
-fn commands(args: &DebugArgs, matches: &ArgMatches) -> Result<Vec<Order>, ReadError> {
+fn commands(args: &DebugArgs, matches: &ArgMatches) -> Result<Vec<StartCommand>, ReadError> {
     let positions = |id: &str| matches.indices_of(id).into_iter().flatten();
-    let expect = args.expect.iter().map(|_| (0, "expect".to_owned()));
-    let breaks =
-        positions("breakpoint").zip(args.breakpoint.iter().map(|place| format!("break {place}")));
-    let given = expect
-        .chain(breaks)
-        .chain(positions("exec").zip(args.exec.iter().cloned()));
-    let mut all: Vec<(usize, Order)> = given
-        .map(|(position, line)| (position, Order { line, place: None }))
-        .collect();
+    let mut all = Vec::new();
+    let mut add = |position: usize, line: &str, file: &str, line_number: usize| {
+        if !line.trim().is_empty() && !line.trim().starts_with('#') {
+            all.push((
+                position,
+                StartCommand {
+                    line: line.into(),
+                    file: file.into(),
+                    line_number,
+                },
+            ));
+        }
+    };
+    if args.expect.is_some() {
+        add(0, "expect", "command", 1);
+    }
+    for (position, place) in positions("breakpoint").zip(&args.breakpoint) {
+        add(position, &format!("break {place}"), "command", 1);
+    }
+    for (position, line) in positions("exec").zip(&args.exec) {
+        add(position, line, "command", 1);
+    }
     for (position, path) in positions("script").zip(&args.script) {
-        let order = |(line, number): (&str, usize)| Order {
-            line: line.to_owned(),
-            place: Some((path.clone(), number)),
-        };
-        all.extend(
-            decode::read_text(path, decode::MAX_TEXT_BYTES)?
-                .lines()
-                .zip(1..)
-                .map(|line| (position, order(line))),
-        );
+        for (line, number) in decode::read_text(path, decode::MAX_TEXT_BYTES)?
+            .lines()
+            .zip(1..)
+        {
+            add(position, line, &path.to_string_lossy(), number);
+        }
     }
     all.sort_by_key(|&(position, _)| position);
-    let is_command =
-        |order: &Order| !order.line.trim().is_empty() && !order.line.trim().starts_with('#');
-    Ok(all
-        .into_iter()
-        .map(|(_, order)| order)
-        .filter(is_command)
-        .collect())
+    Ok(all.into_iter().map(|(_, command)| command).collect())
 }

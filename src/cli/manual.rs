@@ -2,22 +2,31 @@
 
 use std::io;
 
-use clap::CommandFactory;
 use clap_complete::Shell;
 use clap_mangen::Man;
 
-use super::args::{Cli, EXAMPLES};
+use super::args::{EXAMPLES, definition};
+use super::console;
+use super::error::{Error, Verdict, check_output};
 use crate::debugger::command;
 
-pub fn completions(shell: Shell) -> Vec<u8> {
+pub fn print_completions(shell: Shell) -> Result<Verdict, Error> {
     let mut script = Vec::new();
-    clap_complete::generate(shell, &mut Cli::command(), "tdbg", &mut script);
-    script
+    clap_complete::generate(shell, &mut definition(), "tdbg", &mut script);
+    check_output(console::write_out(&script).err(), Verdict::Right)
+}
+
+pub fn print_page() -> Result<Verdict, Error> {
+    check_output(
+        page().and_then(|page| console::write_out(&page)).err(),
+        Verdict::Right,
+    )
 }
 
 /// One page, with a section for each subcommand where clap_mangen would refer to pages of their own.
-pub fn page() -> io::Result<Vec<u8>> {
-    let (definition, mut page) = (Cli::command(), Vec::new());
+fn page() -> io::Result<Vec<u8>> {
+    let definition = definition();
+    let mut page = Vec::new();
     let whole = Man::new(definition.clone());
     whole.render_title(&mut page)?;
     whole.render_name_section(&mut page)?;
@@ -59,6 +68,7 @@ fn verbatim(heading: &str, lines: impl IntoIterator<Item = String>) -> Vec<u8> {
     format!(".SH \"{heading}\"\n.nf\n{lines}.fi\n").into_bytes()
 }
 
+/// Keeps roff from reading a line as a request, and from changing its backslashes and hyphens.
 fn escaped(line: &str) -> String {
     format!("\\&{}", line.replace('\\', "\\e").replace('-', "\\-"))
 }

@@ -19,7 +19,8 @@ pub fn stats(steps: Step, time: Duration) -> String {
 
 pub fn table(program: &Program, counts: &Counts) -> String {
     let total: u64 = counts.0.iter().sum();
-    let (mut by_function, mut by_line) = (BTreeMap::new(), BTreeMap::new());
+    let mut by_function = BTreeMap::new();
+    let mut by_line = BTreeMap::new();
     for (pc, &count) in (0..)
         .map(Pc)
         .zip(&counts.0)

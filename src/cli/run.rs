@@ -1,23 +1,26 @@
-//! `tdbg run`
+//! `tdbg run`: runs a program on the process's own stdin and stdout.
 
 use std::io::{self, BufWriter, Read, Stderr, Write};
 use std::ops::ControlFlow;
 use std::time::Instant;
 
 use super::args::{Common, RunArgs};
-use super::runner::{Ending, Host, Runner, Watching};
-use super::{Error, Verdict, console, live, profile};
+use super::error::{Error, Verdict, check_output};
+use super::{console, live, profile};
+use crate::machines::extras::Wording;
+use crate::session::load;
+use crate::session::runner::{Ending, Host, Runner, Watching};
 use crate::source::report::{MAX_SHOWN, Reporter};
 use crate::source::{Diagnostic, Severity, Sources, decode, printable};
 use crate::vm::{Counts, Input, Step};
 
-/// With `is_tvm`, what goes wrong is first said in tvm's own words.
-pub fn run(args: &RunArgs, common: Common, is_tvm: bool) -> Result<Verdict, Error> {
-    let program = crate::machines::read(&args.program, common.machine)?.without_highlights();
+/// With `wording`, what goes wrong is first said in the words of the tool that tdbg stands in for.
+pub fn run(args: &RunArgs, common: Common, wording: Option<&Wording>) -> Result<Verdict, Error> {
+    let program = load::program(&args.program, common.machine)?.without_highlights();
     let reporter = console::reporter(common.format);
     let Some(machine) = program.start(common.settings(args.checks.sanitize)) else {
-        if is_tvm {
-            console::err(tvm_load_errors(program.errors()));
+        if let Some(wording) = wording {
+            console::err((wording.load_errors)(program.errors()));
         }
         console::err(reporter.render_all(program.errors(), &program.sources));
         return Ok(Verdict::Wrong);
@@ -60,7 +63,7 @@ pub fn run(args: &RunArgs, common: Common, is_tvm: bool) -> Result<Verdict, Erro
         if let Some(text) = &fault.reference_output {
             _ = host.output(text.as_bytes());
         }
-        if let Some(text) = fault.reference_text.as_ref().filter(|_| is_tvm) {
+        if let Some(text) = wording.and_then(|wording| (wording.fault)(fault)) {
             console::err(printable::lines(text) + "\n");
         }
         console::err(reporter.render(fault, &program.sources));
@@ -78,26 +81,8 @@ pub fn run(args: &RunArgs, common: Common, is_tvm: bool) -> Result<Verdict, Erro
         console::err(profile::stats(runner.machine.step(), started.elapsed()));
     }
     args.devices.save_screen(&*runner.machine)?;
-    super::check_output(host.write_error)?;
-    Ok(Verdict::right_if(
-        host.findings == 0 && !matches!(ending, Ending::Fault(_)),
-    ))
-}
-
-fn tvm_load_errors(errors: &[Diagnostic]) -> String {
-    let texts = || {
-        errors
-            .iter()
-            .map(|error| error.reference_text.as_deref().unwrap_or_default())
-    };
-    match texts().all(|text| text.starts_with("ERROR")) {
-        true => texts()
-            .take(MAX_SHOWN)
-            .chain(["Can not execute.\n"])
-            .collect::<Vec<_>>()
-            .join("\n"),
-        false => "There are syntax errors.\n".to_owned(),
-    }
+    let is_right = host.findings == 0 && !matches!(ending, Ending::Fault(_));
+    check_output(host.write_error, Verdict::right_if(is_right))
 }
 
 /// Appends what stdin has now, and says how much that was; 0 at its end.
@@ -146,7 +131,7 @@ impl Host for Terminal<'_> {
         let mut buffer = Vec::new();
         let length = read_some(&mut buffer);
         while !self.has_read && decode::may_become_mark(&buffer) && read_some(&mut buffer) > 0 {}
-        // Only a file has a byte-order mark, and all of it is needed to decode it.
+        // Input that starts with a byte-order mark is a redirected file, which is read whole and decoded.
         if !std::mem::replace(&mut self.has_read, true)
             && decode::marked_encoding(&buffer).is_some()
         {

@@ -4,17 +4,18 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use dapts::{
-    Breakpoint, DataBreakpointAccessType as AccessType, DataBreakpointInfoArguments,
-    SetBreakpointsArguments, SetDataBreakpointsArguments, SetFunctionBreakpointsArguments,
-    StoppedEventReason,
+    Breakpoint, DataBreakpointAccessType as AccessType, SetBreakpointsArguments,
+    SetDataBreakpointsArguments, SetFunctionBreakpointsArguments, StoppedEventReason as StopReason,
 };
-use serde_json::{Value, json};
+use serde_json::json;
 
-use super::{Error, Server};
+use super::error::{Error, Result};
+use super::launch::Numbering;
+use super::wire::Events;
 use crate::debugger::{
-    Debugger, Expression, Options, Point, PointId, PointKind, PointSpec, Scope, Tape, Trigger,
-    Words, places,
+    Debugger, Options, Point, PointId, PointKind, PointSpec, Tape, Trigger, Words, places,
 };
+use crate::session::load;
 use crate::source::{FileId, Line};
 use crate::vm::{FrameId, Program};
 
@@ -22,10 +23,11 @@ use crate::vm::{FrameId, Program};
 pub struct Breakpoints {
     sets: BTreeMap<Set, Vec<Entry>>,
     last_id: u64,
+    pub numbering: Numbering,
 }
 
 /// What one request replaces.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
 enum Set {
     File(PathBuf),
     /// A file of a saved session, by its `sourceReference`.
@@ -34,7 +36,8 @@ enum Set {
     Data,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+/// A breakpoint as the client asks for it.
+#[derive(PartialEq)]
 struct Wanted {
     target: Target,
     condition: Option<String>,
@@ -42,7 +45,7 @@ struct Wanted {
     message: Option<String>,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(PartialEq)]
 enum Target {
     Line(usize),
     Place(String),
@@ -50,6 +53,7 @@ enum Target {
     Data(String, &'static [PointKind]),
 }
 
+/// A client's breakpoint, and the debugger's points that stand for it.
 struct Entry {
     wanted: Wanted,
     /// As the client was last told.
@@ -59,17 +63,20 @@ struct Entry {
     skips: u64,
 }
 
-impl Server {
-    pub(super) fn set_line_breakpoints(
+/// The debugger is `None` before `launch`; breakpoints are then kept until there is one.
+impl Breakpoints {
+    pub fn set_lines(
         &mut self,
+        debugger: Option<&mut Debugger>,
         arguments: SetBreakpointsArguments,
-    ) -> Result<Value, Error> {
+    ) -> Result {
         let set = match (arguments.source.source_reference, arguments.source.path) {
             (Some(reference @ 1..), _) => Set::Text(reference),
             (_, path) => Set::File(path.ok_or(Error::NoSuch("source path"))?.into()),
         };
-        let at =
-            |line: u64| Target::Line((line as usize).saturating_add(1 - self.first_line as usize));
+        let at = |line: u64| {
+            Target::Line((line as usize).saturating_add(1 - self.numbering.first_line() as usize))
+        };
         let wanted = match arguments.breakpoints {
             Some(all) => all
                 .into_iter()
@@ -85,134 +92,98 @@ impl Server {
                 .map(|line| Wanted::new(at(line), None, None))
                 .collect(),
         };
-        Ok(self.replace(set, wanted))
+        // Before `launch`, the file itself can still say where its instructions are.
+        let mut preview = None;
+        if let Set::File(path) = &set
+            && debugger.is_none()
+            && path.is_file()
+            && let Ok(program) = load::program(path, None)
+        {
+            preview = Some(Debugger::new(program, Tape::default(), Options::default()));
+        }
+        self.replace(debugger.or(preview.as_mut()), set, wanted)
     }
 
-    pub(super) fn set_function_breakpoints(
+    pub fn set_functions(
         &mut self,
+        debugger: Option<&mut Debugger>,
         arguments: SetFunctionBreakpointsArguments,
-    ) -> Result<Value, Error> {
+    ) -> Result {
         let wanted = arguments
             .breakpoints
             .into_iter()
             .map(|one| Wanted::new(Target::Place(one.name), one.condition, one.hit_condition));
-        Ok(self.replace(Set::Functions, wanted.collect()))
+        self.replace(debugger, Set::Functions, wanted.collect())
     }
 
-    pub(super) fn data_breakpoint_info(
+    pub fn set_data(
         &mut self,
-        arguments: DataBreakpointInfoArguments,
-    ) -> Result<Value, Error> {
-        let found = match arguments
-            .variables_reference
-            .filter(|&reference| reference > 0)
-        {
-            Some(reference) => self
-                .child(reference, &arguments.name)
-                .map(|(scope, cell)| (scope, scope.expression_for(&cell))),
-            None => self.scope_of(arguments.frame_id).and_then(|scope| {
-                scope.place(&Expression::parse(Words::new(&arguments.name))?)?;
-                Ok((scope, Some(arguments.name.clone())))
-            }),
-        };
-        Ok(match found {
-            Ok((scope, Some(text))) => {
-                json!({ "dataId": format!("{}:{text}", scope.frame.0), "description": text, "accessTypes": ["write", "read", "readWrite"] })
-            }
-            Ok(_) => json!({ "dataId": null, "description": "it has no name to watch it by" }),
-            Err(error) => json!({ "dataId": null, "description": error.to_string() }),
-        })
-    }
-
-    pub(super) fn set_data_breakpoints(
-        &mut self,
+        debugger: Option<&mut Debugger>,
         arguments: SetDataBreakpointsArguments,
-    ) -> Result<Value, Error> {
-        let kinds = |access: Option<AccessType>| match access {
-            Some(AccessType::Read) => &[PointKind::ReadWatch][..],
-            Some(AccessType::ReadWrite) => &[PointKind::Watch, PointKind::ReadWatch],
-            _ => &[PointKind::Watch],
-        };
+    ) -> Result {
         let wanted = arguments.breakpoints.into_iter().map(|one| {
+            let kinds: &[_] = match one.access_type {
+                Some(AccessType::Read) => &[PointKind::ReadWatch],
+                Some(AccessType::ReadWrite) => &[PointKind::Watch, PointKind::ReadWatch],
+                _ => &[PointKind::Watch],
+            };
             Wanted::new(
-                Target::Data(one.data_id, kinds(one.access_type)),
+                Target::Data(one.data_id, kinds),
                 one.condition,
                 one.hit_condition,
             )
         });
-        Ok(self.replace(Set::Data, wanted.collect()))
+        self.replace(debugger, Set::Data, wanted.collect())
     }
 
-    fn replace(&mut self, set: Set, wanted: Vec<Wanted>) -> Value {
-        // Before `launch`, the file itself can still say where its instructions are.
-        let mut preview = match &set {
-            Set::File(path) if self.session.is_none() && path.is_file() => {
-                crate::machines::read(path, None)
-                    .ok()
-                    .map(|program| Debugger::new(program, Tape::default(), Options::default()))
-            }
-            _ => None,
-        };
-        let mut debugger = self
-            .session
-            .as_mut()
-            .map(|session| &mut session.debugger)
-            .or(preview.as_mut());
-        let (mut old, mut entries) = (
-            self.breakpoints.sets.remove(&set).unwrap_or_default(),
-            Vec::new(),
-        );
+    fn replace(
+        &mut self,
+        mut debugger: Option<&mut Debugger>,
+        set: Set,
+        wanted: Vec<Wanted>,
+    ) -> Result {
+        let mut old = self.sets.remove(&set).unwrap_or_default();
+        let mut entries = Vec::new();
         for wanted in wanted {
-            entries.push(
-                match old
-                    .iter()
-                    .position(|entry| entry.wanted == wanted && entry.is_in(debugger.as_deref()))
-                {
-                    Some(index) => old.swap_remove(index),
-                    None => {
-                        self.breakpoints.last_id += 1;
-                        let status = Breakpoint {
-                            id: Some(self.breakpoints.last_id),
-                            ..Breakpoint::default()
-                        };
-                        let mut entry = Entry {
-                            wanted,
-                            status,
-                            points: Vec::new(),
-                            skips: 0,
-                        };
-                        entry.place(&set, debugger.as_deref_mut(), self.first_line);
-                        entry
-                    }
-                },
-            );
+            let is_kept =
+                |entry: &Entry| entry.wanted == wanted && entry.is_in(debugger.as_deref());
+            if let Some(index) = old.iter().position(is_kept) {
+                entries.push(old.swap_remove(index));
+                continue;
+            }
+            self.last_id += 1;
+            let status = Breakpoint {
+                id: Some(self.last_id),
+                ..Breakpoint::default()
+            };
+            let mut entry = Entry {
+                wanted,
+                status,
+                points: Vec::new(),
+                skips: 0,
+            };
+            entry.place(&set, debugger.as_deref_mut(), self.numbering);
+            entries.push(entry);
         }
         if let Some(debugger) = debugger {
-            old.iter()
-                .flat_map(|entry| &entry.points)
-                .for_each(|id| _ = debugger.points.all.remove(id));
+            for id in old.iter().flat_map(|entry| &entry.points) {
+                debugger.points.all.remove(id);
+            }
         }
         let response =
-            json!({ "breakpoints": entries.iter().map(|entry| &entry.status).collect::<Vec<_>>() });
-        self.breakpoints.sets.insert(set, entries);
-        response
+            json!({ "breakpoints": Vec::from_iter(entries.iter().map(|entry| &entry.status)) });
+        self.sets.insert(set, entries);
+        Ok(response)
     }
 
-    /// Puts every breakpoint into a session that has just been made, and tells the client of changes.
-    pub(super) fn place_breakpoints(&mut self) {
-        if self.launch.as_ref().is_some_and(|launch| launch.no_debug) {
-            return;
-        }
-        for (set, entries) in &mut self.breakpoints.sets {
+    /// Puts every breakpoint into a new debugger, and tells the client of those that change.
+    pub fn place_all(&mut self, debugger: &mut Debugger, events: &Events) {
+        for (set, entries) in &mut self.sets {
             for entry in entries {
                 let before = (entry.status.verified, entry.status.line);
-                entry.place(
-                    set,
-                    self.session.as_mut().map(|session| &mut session.debugger),
-                    self.first_line,
-                );
+                entry.place(set, Some(debugger), self.numbering);
                 if before != (entry.status.verified, entry.status.line) {
-                    self.outbox.raise(
+                    events.raise(
                         "breakpoint",
                         json!({ "reason": "changed", "breakpoint": entry.status }),
                     );
@@ -221,38 +192,29 @@ impl Server {
         }
     }
 
-    /// What the client calls a stop at a point, and its own ids for it.
-    pub(super) fn breakpoint_hit(
-        &mut self,
+    /// Starts a point's count of hits afresh. Returns what the client calls a stop there, and its own ids for it.
+    pub fn hit(
+        &self,
         id: PointId,
         spec: &PointSpec,
-    ) -> (StoppedEventReason, Vec<u64>) {
-        let mut entries = self
-            .breakpoints
-            .sets
-            .iter()
-            .flat_map(|(set, entries)| entries.iter().map(move |entry| (set, entry)));
-        let found = entries.find(|(_, entry)| entry.points.contains(&id));
-        if let (Some((_, entry)), Some(session)) = (found, &mut self.session) {
-            session
-                .debugger
-                .points
-                .all
-                .entry(id)
-                .and_modify(|point| point.spec.ignore = entry.skips);
-        }
-        let reason = match (found, spec.kind) {
-            (_, PointKind::Watch | PointKind::ReadWatch) => StoppedEventReason::DataBreakpoint,
-            (Some((Set::Functions, _)), _) => StoppedEventReason::FunctionBreakpoint,
-            _ => StoppedEventReason::Breakpoint,
+        debugger: &mut Debugger,
+    ) -> (StopReason, Vec<u64>) {
+        let mut reason = match spec.kind {
+            PointKind::Watch | PointKind::ReadWatch => StopReason::DataBreakpoint,
+            _ => StopReason::Breakpoint,
         };
-        (
-            reason,
-            found
-                .and_then(|(_, entry)| entry.status.id)
-                .into_iter()
-                .collect(),
-        )
+        for (set, entries) in &self.sets {
+            if let Some(entry) = entries.iter().find(|entry| entry.points.contains(&id)) {
+                if let Some(point) = debugger.points.all.get_mut(&id) {
+                    point.spec.ignore = entry.skips;
+                }
+                if *set == Set::Functions {
+                    reason = StopReason::FunctionBreakpoint;
+                }
+                return (reason, Vec::from_iter(entry.status.id));
+            }
+        }
+        (reason, Vec::new())
     }
 }
 
@@ -279,7 +241,7 @@ impl Entry {
             })
     }
 
-    fn place(&mut self, set: &Set, debugger: Option<&mut Debugger>, first_line: u32) {
+    fn place(&mut self, set: &Set, debugger: Option<&mut Debugger>, numbering: Numbering) {
         self.points.clear();
         let placed = debugger
             .ok_or(Error::NotLaunched)
@@ -289,19 +251,20 @@ impl Entry {
         self.status.line = placed
             .ok()
             .flatten()
-            .map(|line| line.number as u32 - 1 + first_line);
+            .map(|line| line.number as u32 - 1 + numbering.first_line());
     }
 
     /// Returns the line that it really stops at.
-    fn add_points(&mut self, set: &Set, debugger: &mut Debugger) -> Result<Option<Line>, Error> {
+    fn add_points(&mut self, set: &Set, debugger: &mut Debugger) -> Result<Option<Line>> {
         let hits = Hits::parse(self.wanted.hit_condition.as_deref().unwrap_or("1"))?;
         let breaks = if hits.is_once {
             &[PointKind::Once]
         } else {
             &[PointKind::Break]
         };
-        let (program, mut scope) = (&debugger.program, debugger.scope());
-        let (target, kinds): (String, &[PointKind]) = match &self.wanted.target {
+        let program = &debugger.program;
+        let mut scope = debugger.scope();
+        let (mut text, kinds): (String, &[PointKind]) = match &self.wanted.target {
             Target::Line(number) => (
                 places::of_line(
                     &program.sources,
@@ -320,20 +283,13 @@ impl Entry {
                 let (depth, text) = parts
                     .filter(|(depth, _)| *depth < scope.machine.depth())
                     .ok_or(Error::NoSuch("such variable"))?;
-                scope = Scope {
-                    frame: FrameId(depth),
-                    ..scope
-                };
+                scope.frame = FrameId(depth);
                 (text.to_owned(), kinds)
             }
         };
-        let text = self
-            .wanted
-            .condition
-            .as_ref()
-            .map_or(target.clone(), |condition| {
-                format!("{target} if {condition}")
-            });
+        if let Some(condition) = &self.wanted.condition {
+            text = format!("{text} if {condition}");
+        }
         let points: Vec<Point> = kinds
             .iter()
             .map(|&kind| Point::new(kind, Words::new(&text), program, scope))
@@ -342,9 +298,10 @@ impl Entry {
             Trigger::Reach(pcs) => pcs.first().map(|&pc| program.line(pc)),
             Trigger::Touch { .. } => None,
         });
+        self.skips = hits.every - 1;
         for mut point in points {
-            (point.spec.ignore, point.spec.message, self.skips) =
-                (hits.first - 1, self.wanted.message.clone(), hits.every - 1);
+            point.spec.ignore = hits.first - 1;
+            point.spec.message = self.wanted.message.clone();
             let id = debugger.points.next_id();
             debugger.points.insert(id, point);
             self.points.push(id);
@@ -353,7 +310,7 @@ impl Entry {
     }
 }
 
-fn file_of(set: &Set, program: &Program) -> Result<FileId, Error> {
+fn file_of(set: &Set, program: &Program) -> Result<FileId> {
     let is_it = |file: FileId| match set {
         Set::File(path) => path.canonicalize().is_ok_and(|path| {
             Path::new(program.sources[file].name())
@@ -370,7 +327,7 @@ fn file_of(set: &Set, program: &Program) -> Result<FileId, Error> {
         .ok_or(Error::NoSuch("such file in the program"))
 }
 
-/// Which hits stop.
+/// Which hits stop, as a hit condition such as `>= 5` or `% 5` says.
 struct Hits {
     first: u64,
     every: u64,
@@ -378,30 +335,22 @@ struct Hits {
 }
 
 impl Hits {
-    fn parse(text: &str) -> Result<Self, Error> {
+    fn parse(text: &str) -> Result<Self> {
         let (operator, number) =
             text.split_at(text.find(|next: char| next.is_ascii_digit()).unwrap_or(0));
         let number: u64 = number.trim().parse().map_err(|_| Error::HitCondition)?;
-        let from = Self {
+        let mut hits = Self {
             first: number.max(1),
             every: 1,
             is_once: false,
         };
         match operator.trim() {
-            "" | ">=" => Ok(from),
-            ">" => Ok(Self {
-                first: number.saturating_add(1),
-                ..from
-            }),
-            "=" | "==" => Ok(Self {
-                is_once: true,
-                ..from
-            }),
-            "%" => Ok(Self {
-                every: from.first,
-                ..from
-            }),
-            _ => Err(Error::HitCondition),
+            "" | ">=" => {}
+            ">" => hits.first = number.saturating_add(1),
+            "=" | "==" => hits.is_once = true,
+            "%" => hits.every = hits.first,
+            _ => return Err(Error::HitCondition),
         }
+        Ok(hits)
     }
 }

@@ -1,9 +1,11 @@
 //! Why a request fails.
 
 use crate::debugger::CommandError;
-use crate::machines::LoadError;
+
 use crate::session;
 use crate::source::decode::ReadError;
+
+pub type Result<T = serde_json::Value, E = Error> = std::result::Result<T, E>;
 
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
@@ -27,8 +29,7 @@ pub enum Error {
     Command(#[from] CommandError),
     #[error(transparent)]
     Session(#[from] session::Error),
-    #[error(transparent)]
-    Load(#[from] LoadError),
+
     #[error(transparent)]
     Read(#[from] ReadError),
 }

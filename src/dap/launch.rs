@@ -1,27 +1,38 @@
-//! Meeting the client, and loading what it asks for.
+//! The start of a session: what the client and tdbg tell each other, and opening the program that it asks for.
 
 use std::path::PathBuf;
 
-use dapts::{Capabilities, OutputEventCategory};
+use dapts::Capabilities;
 use serde::Deserialize;
-use serde_json::json;
 
-use super::running::State;
-use super::{Error, Server};
-use crate::debugger::{Debugger, Options, Tape};
-use crate::session::{self, Session};
+use super::error::{Error, Result};
+use crate::debugger::Options;
+use crate::machines;
+use crate::session::{self, Opening, Session};
 use crate::source::decode;
-use crate::source::report::{Format, Reporter};
-use crate::vm::Settings;
+use crate::source::report::Reporter;
+use crate::vm::Input;
 
-/// The part of `initialize` that matters here. The rest is not read, so no client is turned away for it.
-#[derive(Deserialize)]
+/// Whether the client counts lines and columns from 1 or from 0. The rest of `initialize` is not read, so no
+/// client is turned away for it.
+#[derive(Clone, Copy, Default, Deserialize)]
 #[serde(rename_all = "camelCase")]
-pub struct Greeting {
+pub struct Numbering {
     lines_start_at1: Option<bool>,
     columns_start_at1: Option<bool>,
 }
 
+impl Numbering {
+    pub fn first_line(self) -> u32 {
+        self.lines_start_at1.unwrap_or(true).into()
+    }
+
+    pub fn first_column(self) -> u32 {
+        self.columns_start_at1.unwrap_or(true).into()
+    }
+}
+
+/// The launch settings, which `docs/editors.md` describes.
 #[derive(Clone, Deserialize)]
 #[serde(rename_all = "camelCase")]
 pub struct Launch {
@@ -41,115 +52,59 @@ pub struct Launch {
 
 #[derive(Deserialize)]
 pub struct Restart {
-    arguments: Option<Launch>,
+    pub arguments: Option<Launch>,
 }
 
-impl Server {
-    pub(super) fn initialize(&mut self, greeting: Greeting) -> Result<Capabilities, Error> {
-        self.first_line = greeting.lines_start_at1.unwrap_or(true).into();
-        self.first_column = greeting.columns_start_at1.unwrap_or(true).into();
-        // Sent at once: breakpoints that come before `launch` are kept until there is a program.
-        self.outbox.raise("initialized", json!({}));
-        let yes = Some(true);
-        Ok(Capabilities {
-            supports_configuration_done_request: yes,
-            supports_step_back: yes,
-            supports_restart_request: yes,
-            supports_terminate_request: yes,
-            supports_function_breakpoints: yes,
-            supports_conditional_breakpoints: yes,
-            supports_hit_conditional_breakpoints: yes,
-            supports_log_points: yes,
-            supports_data_breakpoints: yes,
-            supports_evaluate_for_hovers: yes,
-            supports_set_variable: yes,
-            supports_exception_info_request: yes,
-            supports_delayed_stack_trace_loading: yes,
-            supports_value_formatting_options: yes,
-            supports_completions_request: yes,
-            ..Capabilities::default()
-        })
+pub fn capabilities() -> Capabilities {
+    let yes = Some(true);
+    Capabilities {
+        supports_configuration_done_request: yes,
+        supports_step_back: yes,
+        supports_restart_request: yes,
+        supports_terminate_request: yes,
+        supports_function_breakpoints: yes,
+        supports_conditional_breakpoints: yes,
+        supports_hit_conditional_breakpoints: yes,
+        supports_log_points: yes,
+        supports_data_breakpoints: yes,
+        supports_evaluate_for_hovers: yes,
+        supports_set_variable: yes,
+        supports_exception_info_request: yes,
+        supports_delayed_stack_trace_loading: yes,
+        supports_value_formatting_options: yes,
+        supports_completions_request: yes,
+        ..Capabilities::default()
     }
+}
 
-    pub(super) fn launch(&mut self, mut launch: Launch) -> Result<(), Error> {
+impl Launch {
+    pub fn open(&mut self, mut options: Options) -> Result<Session> {
         // An editor's template leaves a field empty where it means none.
-        for path in [&mut launch.input, &mut launch.expect] {
+        for path in [&mut self.input, &mut self.expect] {
             path.take_if(|path| path.as_os_str().is_empty());
         }
-        let mut session = self.open(&launch)?;
-        let program = &session.debugger.program;
-        if let Some(first) = program.errors().first() {
-            self.outbox.print(
-                OutputEventCategory::Stderr,
-                Reporter::PLAIN.render_all(program.errors(), &program.sources),
-            );
-            let short = Reporter {
-                format: Format::Short,
-                ..Reporter::PLAIN
-            }
-            .render(first, &program.sources);
-            return Err(Error::Broken(
-                short.lines().next().unwrap_or_default().to_owned(),
-            ));
-        }
-        launch
-            .expect
-            .as_deref()
-            .map(crate::source::Expected::read)
-            .transpose()?;
-        for note in session.arrive() {
-            self.outbox.print(OutputEventCategory::Console, note + "\n");
-        }
-        (self.session, self.launch, self.state, self.output_sent) =
-            (Some(session), Some(launch), State::Unstarted, 0);
-        self.handles.clear();
-        self.place_breakpoints();
-        Ok(())
-    }
-
-    /// Reads the program again, as it may have been recompiled.
-    pub(super) fn restart(&mut self, restart: Restart) -> Result<(), Error> {
-        self.launch(
-            restart
-                .arguments
-                .or(self.launch.clone())
-                .ok_or(Error::NotLaunched)?,
-        )
-    }
-
-    fn open(&self, launch: &Launch) -> Result<Session, Error> {
-        if session::is_session(&launch.program) {
-            return Ok(Session::open(
-                &launch.program,
-                self.options.clone(),
-                launch.sanitize,
-            )?);
-        }
-        let named = |name: &String| {
-            crate::machines::named(name).ok_or_else(|| Error::UnknownMachine(name.clone()))
+        // It may also name a machine, which a saved session has no use for.
+        let name = self
+            .machine
+            .clone()
+            .filter(|_| !session::is_session(&self.program));
+        let machine = name.map(|name| machines::named(&name).ok_or(Error::UnknownMachine(name)));
+        options.settings.sanitize = !self.no_debug;
+        let opening = Opening {
+            machine: machine.transpose()?,
+            sanitize: self.sanitize,
+            options,
+            reporter: Reporter::PLAIN,
         };
-        let program = crate::machines::read(
-            &launch.program,
-            launch.machine.as_ref().map(named).transpose()?,
-        )?;
-        let input = launch
-            .input
-            .as_deref()
-            .map(decode::read_input)
-            .transpose()?;
-        let is_closed = input.is_some() && launch.expect.is_some();
-        let settings = Settings {
-            sanitize: launch.sanitize.unwrap_or(!launch.no_debug),
-            ..self.options.settings
-        };
-        let debugger = Debugger::new(
-            program,
-            Tape::new(input.unwrap_or_default(), is_closed),
-            Options {
-                settings,
-                ..self.options.clone()
-            },
-        );
-        Ok(Session::new(debugger, Some(launch.program.clone())))
+        Session::open(&self.program, opening, || {
+            let Some(path) = &self.input else {
+                return Ok(Input::default());
+            };
+            // To repeat a test, the input ends where the test's did.
+            Ok(Input {
+                closed: self.expect.is_some(),
+                ..Input::complete(decode::read_input(path)?)
+            })
+        })
     }
 }

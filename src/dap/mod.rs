@@ -1,10 +1,14 @@
 //! `tdbg dap`: the debugger for editors, over the Debug Adapter Protocol on stdio.
+//!
+//! This file hands each request to the part that owns what it asks about: the `breakpoints`, which outlive a
+//! launch, or the `debuggee` with its `stack`, `variables` and `console`.
 
 mod breakpoints;
 mod console;
+mod debuggee;
 mod error;
 mod launch;
-mod running;
+mod stack;
 mod variables;
 mod wire;
 
@@ -13,38 +17,15 @@ use std::ops::ControlFlow;
 use std::rc::Rc;
 
 use dapts::Request;
-use serde::Serialize;
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 
 use self::breakpoints::Breakpoints;
-use self::error::Error;
-use self::launch::Launch;
-use self::running::State;
-use self::variables::Handle;
-use self::wire::{Inbox, Incoming, Outbox};
-use crate::debugger::{Activity, Debugger, Options};
-use crate::session::Session;
+use self::debuggee::{Debuggee, State, THREAD};
+use self::error::{Error, Result};
 
-/// Every machine has one.
-const THREAD: u64 = 1;
-
-struct Server {
-    outbox: Outbox,
-    options: Options,
-    /// What the client adds to the numbers of lines and columns, counted from 0.
-    first_line: u32,
-    first_column: u32,
-    launch: Option<Launch>,
-    session: Option<Session>,
-    is_configured: bool,
-    state: State,
-    breakpoints: Breakpoints,
-    /// What the client's `variablesReference`s stand for, until the next move.
-    handles: Vec<Handle>,
-    /// A console cannot take output back, so a replay does not send it again.
-    output_sent: usize,
-}
+use self::wire::{Events, Inbox, Incoming, Outbox, RequestKind};
+use crate::debugger::{Activity, Debugger, Options, Reply};
 
 /// Serves one client until it disconnects or goes away.
 pub fn serve(options: Options) {
@@ -57,116 +38,154 @@ pub fn serve(options: Options) {
             false => ControlFlow::Continue(()),
         }
     });
+    let (mut outbox, events) = Outbox::new();
     let mut server = Server {
-        outbox: Outbox::default(),
+        events,
         options,
-        first_line: 1,
-        first_column: 1,
-        launch: None,
-        session: None,
+        debuggee: None,
         is_configured: false,
-        state: State::Unstarted,
         breakpoints: Breakpoints::default(),
-        handles: Vec::new(),
-        output_sent: 0,
     };
-    while !server.outbox.is_closed() {
-        let incoming = inbox.borrow_mut().next(server.state != State::Running);
+    while !outbox.is_closed {
+        let is_idle = server
+            .debuggee
+            .as_ref()
+            .is_none_or(|debuggee| debuggee.state != State::Running);
+        let incoming = inbox.borrow_mut().next(is_idle);
         match incoming {
-            None => server.resume(),
+            None => server.move_and_report(Debuggee::resume),
             Some(Incoming::Gone) => return,
             Some(Incoming::Malformed {
                 seq,
                 command,
                 problem,
-            }) => server
-                .outbox
-                .respond(seq, &command, Err(Error::Malformed(problem))),
+            }) => outbox.respond(seq, &command, Err(Error::Malformed(problem))),
             Some(Incoming::Request(request)) => {
-                let result = server.answer(&request);
-                server.outbox.respond(request.seq, &request.command, result);
-                if request.command == "disconnect" {
+                outbox.respond(request.seq, &request.command, server.answer(&request));
+                if let Some(RequestKind::Disconnect) = RequestKind::of(&request) {
                     return;
                 }
-                server.outbox.flush();
-                server.after_response();
+                outbox.flush();
+                let is_configured = server.is_configured;
+                server.move_and_report(|debuggee| debuggee.due_move(is_configured));
             }
         }
-        server.outbox.flush();
+        outbox.flush();
     }
+}
+
+struct Server {
+    events: Events,
+    options: Options,
+    debuggee: Option<Debuggee>,
+    /// The client has set its first breakpoints, so the program may start.
+    is_configured: bool,
+    breakpoints: Breakpoints,
 }
 
 impl Server {
     /// Events raised here are sent after the response.
-    fn answer(&mut self, request: &Request) -> Result<Value, Error> {
-        let arguments = &request.arguments;
-        match &*request.command {
-            "initialize" => self.call(arguments, Self::initialize),
-            "launch" => self.call(arguments, Self::launch),
-            "restart" => self.call(arguments, Self::restart),
-            "configurationDone" => {
+    fn answer(&mut self, request: &Request) -> Result {
+        let kind = RequestKind::of(request)
+            .ok_or_else(|| Error::UnknownRequest(request.command.clone()))?;
+        let breakpoints = &mut self.breakpoints;
+        let numbering = breakpoints.numbering;
+        let debuggee = self.debuggee.as_mut().ok_or(Error::NotLaunched);
+        use RequestKind::*;
+        match kind {
+            Initialize => {
+                breakpoints.numbering = arguments(request)?;
+                // Sent at once: breakpoints that come before `launch` are kept until there is a program.
+                self.events.raise("initialized", json!({}));
+                Ok(json!(launch::capabilities()))
+            }
+            Launch => self.launch(arguments(request)?),
+            // The program is read again, as it may have been recompiled.
+            Restart => {
+                let launch = match arguments::<launch::Restart>(request)?.arguments {
+                    Some(launch) => launch,
+                    None => debuggee?.launch.clone(),
+                };
+                self.launch(launch)
+            }
+            ConfigurationDone => {
                 self.is_configured = true;
                 Ok(Value::Null)
             }
-            "terminate" => {
-                self.end(None);
+            Terminate => {
+                match debuggee {
+                    Ok(debuggee) => debuggee.end(None),
+                    Err(_) => self.events.raise("terminated", json!({})),
+                }
                 Ok(Value::Null)
             }
-            "disconnect" | "setExceptionBreakpoints" => Ok(Value::Null),
+            Disconnect | SetExceptionBreakpoints => Ok(Value::Null),
 
-            "setBreakpoints" => self.call(arguments, Self::set_line_breakpoints),
-            "setFunctionBreakpoints" => self.call(arguments, Self::set_function_breakpoints),
-            "dataBreakpointInfo" => self.call(arguments, Self::data_breakpoint_info),
-            "setDataBreakpoints" => self.call(arguments, Self::set_data_breakpoints),
+            SetBreakpoints => breakpoints.set_lines(debugger(debuggee).ok(), arguments(request)?),
+            SetFunctionBreakpoints => {
+                breakpoints.set_functions(debugger(debuggee).ok(), arguments(request)?)
+            }
+            SetDataBreakpoints => {
+                breakpoints.set_data(debugger(debuggee).ok(), arguments(request)?)
+            }
 
-            "continue" => self
-                .order("continue")
-                .map(|_| json!({ "allThreadsContinued": true })),
-            "next" => self.order("next"),
-            "stepIn" => self.order("step"),
-            "stepOut" => self.order("finish"),
-            "stepBack" if arguments["granularity"] == "instruction" => self.order("reverse-step"),
-            "stepBack" => self.order("reverse-next"),
-            "reverseContinue" => self.order("reverse-continue"),
-            "pause" => self.pause(),
-            "exceptionInfo" => self.exception_info(),
+            Continue => debuggee?.request_continue(),
+            Next => debuggee?.request_move("next"),
+            StepIn => debuggee?.request_move("step"),
+            StepOut => debuggee?.request_move("finish"),
+            StepBack if request.arguments["granularity"] == "instruction" => {
+                debuggee?.request_move("reverse-step")
+            }
+            StepBack => debuggee?.request_move("reverse-next"),
+            ReverseContinue => debuggee?.request_move("reverse-continue"),
+            Pause => {
+                debuggee?.pause();
+                Ok(Value::Null)
+            }
+            ExceptionInfo => debuggee?.exception_info(),
 
-            "threads" => Ok(json!({ "threads": [{ "id": THREAD, "name": "program" }] })),
-            "stackTrace" => self.call(arguments, Self::stack_trace),
-            "source" => self.call(arguments, Self::source_text),
-            "scopes" => self.call(arguments, Self::scopes),
-            "variables" => self.call(arguments, Self::variables),
-            "setVariable" => self.call(arguments, Self::set_variable),
-            "evaluate" => self.call(arguments, Self::evaluate),
-            "completions" => self.call(arguments, Self::completions),
-            unknown => Err(Error::UnknownRequest(unknown.to_owned())),
+            Threads => Ok(json!({ "threads": [{ "id": THREAD, "name": "program" }] })),
+            StackTrace => Ok(stack::trace(
+                &debuggee?.session,
+                numbering,
+                arguments(request)?,
+            )),
+            Source => stack::source_text(debugger(debuggee)?, arguments(request)?),
+            Scopes => debuggee?.variables().scopes(arguments(request)?),
+            Variables => debuggee?.variables().list(arguments(request)?),
+            DataBreakpointInfo => debuggee?.variables().data_id(arguments(request)?),
+            SetVariable => debuggee?.set_variable(arguments(request)?),
+            Evaluate => console::evaluate(debuggee?, breakpoints, arguments(request)?),
+            Completions => Ok(console::completions(
+                debugger(debuggee)?,
+                numbering.first_column(),
+                arguments(request)?,
+            )),
         }
     }
 
-    fn call<A: DeserializeOwned, R: Serialize>(
-        &mut self,
-        arguments: &Value,
-        handler: fn(&mut Self, A) -> Result<R, Error>,
-    ) -> Result<Value, Error> {
-        let arguments = if arguments.is_null() {
-            json!({})
-        } else {
-            arguments.clone()
-        };
-        Ok(serde_json::to_value(handler(
-            self,
-            serde_json::from_value(arguments)?,
-        )?)?)
+    /// If it fails, the program that was launched before stays.
+    fn launch(&mut self, launch: launch::Launch) -> Result {
+        let debuggee = Debuggee::launch(launch, self.options.clone(), self.events.clone())?;
+        self.debuggee.insert(debuggee).place(&mut self.breakpoints);
+        Ok(Value::Null)
     }
 
-    fn session(&mut self) -> Result<&mut Session, Error> {
-        self.session.as_mut().ok_or(Error::NotLaunched)
+    fn move_and_report(&mut self, make_move: impl FnOnce(&mut Debuggee) -> Option<Reply>) {
+        if let Some(debuggee) = &mut self.debuggee
+            && let Some(reply) = make_move(debuggee)
+        {
+            debuggee.report(&reply, &self.breakpoints);
+        }
     }
+}
 
-    fn debugger(&self) -> Result<&Debugger, Error> {
-        self.session
-            .as_ref()
-            .map(|session| &session.debugger)
-            .ok_or(Error::NotLaunched)
-    }
+fn debugger(debuggee: Result<&mut Debuggee>) -> Result<&mut Debugger> {
+    Ok(&mut debuggee?.session.debugger)
+}
+
+/// A client may leave out arguments that would be empty.
+fn arguments<A: DeserializeOwned>(request: &Request) -> Result<A> {
+    let given = Some(request.arguments.clone()).filter(|given| !given.is_null());
+    Ok(serde_json::from_value(given.unwrap_or(json!({})))?)
 }

@@ -2,16 +2,55 @@
 
 use std::collections::VecDeque;
 use std::io::{self, BufRead, Read, Write};
-use std::sync::mpsc::{self, Receiver};
+use std::sync::mpsc::{self, Receiver, Sender};
 
-use dapts::{OutputEvent, OutputEventCategory, Request};
-use serde::Serialize;
+use dapts::{OutputEventCategory as Category, Request};
+use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
-use super::Error;
+use super::error::Result;
 
 const MAX_HEADER_BYTES: u64 = 1 << 12;
 const MAX_BODY_BYTES: u64 = 1 << 24;
+
+/// The requests that tdbg answers.
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub enum RequestKind {
+    Initialize,
+    Launch,
+    Restart,
+    ConfigurationDone,
+    Terminate,
+    Disconnect,
+    SetExceptionBreakpoints,
+    SetBreakpoints,
+    SetFunctionBreakpoints,
+    DataBreakpointInfo,
+    SetDataBreakpoints,
+    Continue,
+    Next,
+    StepIn,
+    StepOut,
+    StepBack,
+    ReverseContinue,
+    Pause,
+    ExceptionInfo,
+    Threads,
+    StackTrace,
+    Source,
+    Scopes,
+    Variables,
+    SetVariable,
+    Evaluate,
+    Completions,
+}
+
+impl RequestKind {
+    pub fn of(request: &Request) -> Option<Self> {
+        Self::deserialize(json!(request.command)).ok()
+    }
+}
 
 pub enum Incoming {
     Request(Request),
@@ -53,11 +92,16 @@ impl Inbox {
             .or_else(|| waits.then(|| self.receiver.recv().unwrap_or(Incoming::Gone)))
     }
 
+    /// Whether a request is waiting that should interrupt a long move.
     pub fn wants_stop(&mut self) -> bool {
         self.queue.extend(self.receiver.try_iter());
         self.queue.iter().any(|incoming| match incoming {
             Incoming::Request(request) => {
-                ["pause", "disconnect", "terminate", "restart"].contains(&&*request.command)
+                use RequestKind::*;
+                matches!(
+                    RequestKind::of(request),
+                    Some(Pause | Disconnect | Terminate | Restart)
+                )
             }
             Incoming::Malformed { .. } => false,
             Incoming::Gone => true,
@@ -95,9 +139,11 @@ fn read(stream: &mut impl BufRead) -> Option<Incoming> {
     })
 }
 
-/// The field is looked for anywhere in a line, which finds the way back after a body of unknown length.
+/// Gives the `Content-Length` if there is one, or `None` at the end of the stream. The field is looked for
+/// anywhere in a line, since a body whose length was not given runs into the next header.
 fn read_header(stream: &mut impl BufRead) -> Option<Option<u64>> {
-    let (mut length, mut has_fields) = (None, false);
+    let mut length = None;
+    let mut has_fields = false;
     loop {
         let mut line = Vec::new();
         stream
@@ -116,20 +162,47 @@ fn read_header(stream: &mut impl BufRead) -> Option<Option<u64>> {
     }
 }
 
-#[derive(Default)]
+/// Queues events in the [`Outbox`]. They wait there, since those that a request causes must follow its response.
+#[derive(Clone)]
+pub struct Events(Sender<Value>);
+
+impl Events {
+    pub fn raise(&self, event: &str, body: impl Serialize) {
+        _ = self
+            .0
+            .send(json!({ "type": "event", "event": event, "body": body }));
+    }
+
+    pub fn print(&self, category: Category, output: &str) {
+        self.raise("output", json!({ "category": category, "output": output }));
+    }
+
+    /// Prints a line of tdbg's own in the debug console.
+    pub fn note(&self, line: String) {
+        self.print(Category::Console, &(line + "\n"));
+    }
+}
+
 pub struct Outbox {
     last_seq: i64,
-    /// Events wait here, since those that a request causes must follow its response.
-    events: Vec<Value>,
-    is_closed: bool,
+    events: Receiver<Value>,
+    pub is_closed: bool,
 }
 
 impl Outbox {
-    pub fn is_closed(&self) -> bool {
-        self.is_closed
+    pub fn new() -> (Self, Events) {
+        let (sender, events) = mpsc::channel();
+        (
+            Self {
+                last_seq: 0,
+                events,
+                is_closed: false,
+            },
+            Events(sender),
+        )
     }
 
-    pub fn respond(&mut self, seq: i64, command: &str, result: Result<Value, Error>) {
+    pub fn respond(&mut self, seq: i64, command: &str, result: Result) {
         let mut response = json!({ "type": "response", "request_seq": seq, "command": command, "success": result.is_ok() });
         match result {
             Ok(Value::Null) => {}
@@ -142,32 +215,17 @@ impl Outbox {
         self.send(response);
     }
 
-    pub fn raise(&mut self, event: &str, body: impl Serialize) {
-        self.events
-            .push(json!({ "type": "event", "event": event, "body": body }));
-    }
-
-    pub fn print(&mut self, category: OutputEventCategory, output: String) {
-        self.raise(
-            "output",
-            OutputEvent {
-                category: Some(category),
-                output,
-                ..OutputEvent::default()
-            },
-        );
-    }
-
     pub fn flush(&mut self) {
-        std::mem::take(&mut self.events)
-            .into_iter()
-            .for_each(|event| self.send(event));
+        while let Ok(event) = self.events.try_recv() {
+            self.send(event);
+        }
     }
 
     fn send(&mut self, mut message: Value) {
         self.last_seq += 1;
         message["seq"] = self.last_seq.into();
-        let (body, mut stdout) = (message.to_string(), io::stdout().lock());
+        let body = message.to_string();
+        let mut stdout = io::stdout().lock();
         self.is_closed |= write!(stdout, "Content-Length: {}\r\n\r\n{body}", body.len())
             .and_then(|()| stdout.flush())
             .is_err();

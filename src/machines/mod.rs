@@ -1,21 +1,27 @@
-//! The list of machines, and telling which one a program is for.
+//! The registry of machines, and telling which one a program is for.
+//!
+//! Each machine has a folder here. The rest of tdbg reaches it only through [`ALL`] and [`EXTRAS`].
 
 #[cfg(test)]
 mod damage_tests;
 #[cfg(test)]
 mod differential;
+pub mod extras;
 #[cfg(test)]
 mod grammar_tests;
 pub mod hack;
 pub mod hack_asm;
 mod ilvm;
-mod load;
 mod pasm;
 pub mod tcode;
 mod tsir;
 
-pub use load::{LoadError, loads, read, read_sources};
+#[cfg(test)]
+pub use crate::session::load::program as read;
 
+use std::path::Path;
+
+use self::extras::{Extras, Parameter};
 use crate::source::{Foreign, Sources};
 use crate::vm::Kind;
 
@@ -27,6 +33,24 @@ pub const ALL: [&Kind; 6] = [
     &hack::KIND,
     &hack_asm::KIND,
 ];
+
+/// Of those machines that have any.
+const EXTRAS: &[&Extras] = &[
+    &tcode::EXTRAS,
+    &tsir::EXTRAS,
+    &ilvm::EXTRAS,
+    &hack::EXTRAS,
+    &hack_asm::EXTRAS,
+];
+
+/// One sort of extra, from every machine that has it.
+pub fn extra<T: 'static>(sort: fn(&Extras) -> &Option<T>) -> impl Iterator<Item = &'static T> {
+    EXTRAS.iter().flat_map(move |extras| sort(extras))
+}
+
+pub fn parameters() -> impl Iterator<Item = &'static Parameter> {
+    EXTRAS.iter().flat_map(|extras| extras.parameters)
+}
 
 pub fn named(name: &str) -> Option<&'static Kind> {
     ALL.into_iter().find(|kind| kind.name == name)
@@ -50,19 +74,10 @@ pub fn candidates(sources: &Sources) -> Vec<&'static Kind> {
             .map(str::trim)
     };
     let sample = || lines().filter(|line| !line.is_empty()).take(LINES_SAMPLED);
-    let extension = sources
-        .first()
-        .file_name()
-        .rsplit_once('.')
-        .map(|(_, last)| last.to_lowercase());
+    let name = sources.first().file_name().as_ref();
     let scores = ALL.map(|kind| {
         let typical = sample().filter(|line| (kind.is_typical)(line)).count();
-        (
-            typical,
-            extension
-                .as_deref()
-                .is_some_and(|extension| kind.extensions.contains(&extension)),
-        )
+        (typical, has_extension(name, kind.extensions))
     });
     let best = scores
         .into_iter()
@@ -73,6 +88,12 @@ pub fn candidates(sources: &Sources) -> Vec<&'static Kind> {
         .filter(|&(_, score)| Some(score) == best)
         .map(|(kind, _)| kind)
         .collect()
+}
+
+/// In upper or lower case.
+pub fn has_extension(path: &Path, extensions: &[&str]) -> bool {
+    let own = path.extension().unwrap_or_default();
+    extensions.iter().any(|one| own.eq_ignore_ascii_case(one))
 }
 
 #[cfg(test)]

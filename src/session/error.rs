@@ -1,13 +1,14 @@
-//! What can go wrong with a session's commands and files.
+//! What can go wrong in opening a program or a saved session, and with a session's commands.
 
 use std::io;
 use std::path::PathBuf;
 
+use super::format::VERSION;
 use crate::debugger::CommandError;
-use crate::machines::LoadError;
+use crate::machines::extras::Failure;
 use crate::source::decode::{ReadError, describe};
 use crate::source::report::Reporter;
-use crate::source::{Diagnostic, Sources};
+use crate::source::{Diagnostic, Foreign, Sources};
 use crate::vm::Program;
 
 #[derive(Debug, thiserror::Error)]
@@ -16,13 +17,24 @@ pub enum Error {
     Command(#[from] CommandError),
     #[error(transparent)]
     Read(#[from] ReadError),
-    #[error(transparent)]
-    Load(#[from] LoadError),
+    #[error("{} is empty; did the compiler write anything?", .0.display())]
+    Empty(PathBuf),
+    /// With the files that were looked for, and advice.
+    #[error("{} is a folder with {}or name a program's file", .0.display(), .1)]
+    NoFiles(PathBuf, String),
+    #[error("{0} is a test script; `tdbg test {0}` runs it, and `tdbg {0}` debugs it")]
+    NotAProgram(String),
+    #[error("cannot tell which machine {} is for; name it with --machine {}", .0.display(), .1.join("|"))]
+    Ambiguous(PathBuf, Vec<&'static str>),
+    #[error("{} {}", .0.display(), .1)]
+    Foreign(PathBuf, Foreign),
+    #[error("{}", .0.summary)]
+    Script(Failure),
     #[error("cannot write {}: {}; nothing was changed", .0.display(), describe(.1))]
     Write(PathBuf, io::Error),
     #[error("{} exists and is not a saved session; choose another name", .0.display())]
     WouldOverwrite(PathBuf),
-    #[error("{} was saved by a newer tdbg, in format {}; this one reads format {}", .0.display(), .1, super::format::VERSION)]
+    #[error("{} was saved by a newer tdbg, in format {}; this one reads format {VERSION}", .0.display(), .1)]
     Newer(PathBuf, u32),
     #[error("{} is damaged: {}", .0.display(), .1)]
     Inconsistent(PathBuf, String),
@@ -41,6 +53,7 @@ impl Error {
     /// The error with the file that it points into, if there is one.
     pub fn render(&self, reporter: Reporter) -> Option<String> {
         match self {
+            Self::Script(failure) => Some(failure.details.clone()),
             Self::Malformed(diagnostic, sources) => Some(reporter.render(diagnostic, sources)),
             Self::NewVersionBroken(program) => {
                 let mut errors = program.errors().to_vec();

@@ -17,7 +17,7 @@ pub struct Header {
     _machine: String,
 }
 
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Saved {
     pub version: u32,
@@ -58,24 +58,25 @@ pub struct Saved {
 }
 
 /// The points that come back when a program is opened again, with the text that they were made for.
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Serialize, Deserialize)]
 pub struct Remembered {
     pub version: u32,
     pub points: Vec<Point>,
     pub files: Vec<File>,
 }
 
-#[derive(Debug, Default, Serialize, Deserialize)]
+#[derive(Default, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Settings {
     pub sanitize: bool,
+    /// This and the next are machines' parameters, under the names that the registry has for them.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub heap_words: Option<u64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub registers: Option<u64>,
 }
 
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct File {
     pub name: String,
@@ -83,7 +84,7 @@ pub struct File {
 }
 
 /// Bytes, as readable as they allow.
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Serialize, Deserialize)]
 pub enum Data {
     Text(String),
     /// One character for each byte.
@@ -96,7 +97,7 @@ impl Default for Data {
     }
 }
 
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Point {
     pub id: u32,
@@ -114,7 +115,7 @@ pub struct Point {
     pub anchor: Option<Anchor>,
 }
 
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Serialize, Deserialize)]
 pub enum PointKind {
     Break,
     Tbreak,
@@ -122,7 +123,7 @@ pub enum PointKind {
     Rwatch,
 }
 
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Anchor {
     pub step: u64,
@@ -131,7 +132,7 @@ pub struct Anchor {
     pub function: String,
 }
 
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub enum Event {
     Input {
@@ -151,14 +152,14 @@ pub enum Event {
     },
 }
 
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub enum Cell {
     Memory(u64),
     Register { depth: usize, name: String },
 }
 
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Serialize, Deserialize)]
 pub enum Form {
     Integer,
     Float,

@@ -1,26 +1,35 @@
 //! A debugger together with its files: the program on disk, saved sessions and expected output.
+//!
+//! [`Session::open`] is how every front end starts debugging. [`load`] reads a program for those that only check
+//! or run it, and [`runner`] runs one with no history.
 
 mod error;
 mod format;
+pub mod load;
+mod open;
+mod pending;
 #[cfg(test)]
 mod properties;
 mod remembered;
+pub mod runner;
 mod saved;
+pub mod script;
 mod store;
 
-use std::path::{Path, PathBuf};
+use std::io;
+use std::path::{self, Path, PathBuf};
 
 pub use error::Error;
 pub use format::Layout;
+pub use open::Opening;
 pub use store::{is_session, parse_ron};
 
+use self::pending::PendingPoints;
 use self::saved::Position;
 use crate::debugger::{Debugger, Lost, Options, Reply, Request, Restart};
+use crate::source::Expected;
 use crate::source::printable::counted;
-use crate::source::{Expected, Sources};
-
-/// How many versions of the program back a point that was lost is still tried again.
-const SHELVES: usize = 4;
+use crate::vm::Input;
 
 pub struct Session {
     pub debugger: Debugger,
@@ -36,40 +45,63 @@ pub struct Session {
     pub expected_file: Option<PathBuf>,
     /// Of a saved session that [`Session::arrive`] has not replayed yet.
     position: Option<Position>,
-    /// Points that a reload could not keep, with the text that they were for. The file may have been half
-    /// written, so later reloads try them again.
-    shelves: Vec<(Vec<Lost>, Sources)>,
+    pending: PendingPoints,
 }
 
 impl Session {
+    /// Opens a program, a test script or a saved session. The last has its own input, so `input` is not called.
+    pub fn open<E: From<Error>>(
+        path: &Path,
+        opening: Opening,
+        input: impl FnOnce() -> Result<Input, E>,
+    ) -> Result<Self, E> {
+        if opening.machine.is_none() && is_session(path) {
+            return Ok(Self::restore(path, opening.options, opening.sanitize)?);
+        }
+        let (debugger, origin) = open::new_run(path, opening, input)?;
+        Ok(Self::new(debugger, Some(origin)))
+    }
+
     pub fn new(debugger: Debugger, origin: Option<PathBuf>) -> Self {
-        let layout = Layout::default();
         Self {
             debugger,
-            layout,
+            layout: Layout::default(),
             origin,
             is_from_saved: false,
             file: None,
             expected: None,
             expected_file: None,
             position: None,
-            shelves: Vec::new(),
+            pending: PendingPoints::default(),
         }
     }
 
     /// Reads a saved session, but leaves it at step 0: the replay, which can be long, is [`Session::arrive`].
-    pub fn open(path: &Path, options: Options, sanitize: Option<bool>) -> Result<Self, Error> {
-        let mut session = saved::restore(store::read(path)?, path, options, sanitize)?;
-        (session.file, session.is_from_saved) = (Some(path.into()), true);
-        Ok(session)
+    fn restore(path: &Path, options: Options, sanitize: Option<bool>) -> Result<Self, Error> {
+        let mut saved = store::read(path)?;
+        saved.settings.sanitize = sanitize.unwrap_or(saved.settings.sanitize);
+        let layout = saved.layout.clone();
+        let expected = saved.expected.take().map(|data| Expected::new(data.into()));
+        let origin = saved
+            .path
+            .take()
+            .map(|origin| path.with_file_name("").join(origin));
+        let (debugger, position) = saved::restore(saved, options)
+            .map_err(|problem| Error::Inconsistent(path.into(), problem))?;
+        Ok(Self {
+            layout,
+            expected,
+            is_from_saved: true,
+            file: Some(path.into()),
+            position: Some(position),
+            ..Self::new(debugger, origin)
+        })
     }
 
     /// Takes a session that was just opened to its step, and says what is not as it was.
     pub fn arrive(&mut self) -> Vec<String> {
-        let Some(position) = self.position.take() else {
-            return Vec::new();
-        };
-        position.reach(&mut self.debugger)
+        let position = self.position.take();
+        position.map_or(Vec::new(), |position| position.reach(&mut self.debugger))
     }
 
     pub fn origin(&self) -> Option<&Path> {
@@ -91,7 +123,7 @@ impl Session {
             .unwrap_or_else(|| Path::new(name).with_added_extension("ron"))
     }
 
-    /// Does one line. Of the requests, only [`Request::Quit`] comes back.
+    /// Does one command. Those that need files are done here, so the only [`Request`] that comes back is `Quit`.
     pub fn execute(&mut self, line: &str) -> Result<Reply, Error> {
         match self.debugger.execute(line)? {
             Reply::Request(Request::Save(path)) => self.save(&path.unwrap_or_else(|| self.file())),
@@ -125,36 +157,61 @@ impl Session {
             .outline
             .function_name(self.debugger.machine().pc())
             .to_owned();
-        self.retry_shelved(|lost| lost.awaited() == Some(&function));
+        self.pending
+            .retry(&mut self.debugger, |lost| lost.awaited() == Some(&function));
     }
 
-    fn retry_shelved(&mut self, is_due: impl Fn(&Lost) -> bool) {
-        for (shelved, sources) in &mut self.shelves {
-            let due: Vec<_> = shelved
-                .extract_if(.., |lost| is_due(lost))
-                .map(|lost| (lost.id, lost.spec))
-                .collect();
-            if !due.is_empty() {
-                shelved.extend(self.debugger.adopt(due, sources));
+    /// Keeps the points in `folder` for the next time that the program is opened. A program with errors may be
+    /// half written, and so changes nothing.
+    pub fn remember(&self, folder: &Path) -> io::Result<()> {
+        match self.remembered_in(folder) {
+            Some(file) if self.debugger.can_run() => {
+                remembered::write(&file, &self.debugger, &self.pending)
             }
+            _ => Ok(()),
         }
     }
 
+    /// Brings back the points that [`Session::remember`] kept, and says so.
+    pub fn recall(&mut self, folder: &Path) -> Vec<String> {
+        self.remembered_in(folder)
+            .and_then(|file| remembered::recall(&file, &mut self.debugger, &mut self.pending))
+            .unwrap_or_default()
+    }
+
+    /// A saved session has its own points, and none that are remembered.
+    fn remembered_in(&self, folder: &Path) -> Option<PathBuf> {
+        remembered::file_for(self.origin().filter(|_| !self.is_from_saved)?, folder)
+    }
+
     fn save(&mut self, path: &Path) -> Result<Reply, Error> {
-        store::write(path, &saved::capture(self, path))?;
+        let mut saved = saved::capture(&self.debugger, &self.pending);
+        saved.layout = self.layout.clone();
+        saved.expected = self
+            .expected
+            .as_ref()
+            .map(|expected| expected.bytes().into());
+        // A path from the session's folder still holds when the two are moved together.
+        if let Some(Ok(origin)) = self.origin().map(path::absolute) {
+            let folder = path::absolute(path).unwrap_or_default().with_file_name("");
+            saved.path = Some(
+                origin
+                    .strip_prefix(folder)
+                    .unwrap_or(&origin)
+                    .to_string_lossy()
+                    .into(),
+            );
+        }
+        store::write(path, &saved)?;
         self.file = Some(path.into());
         Ok(Reply::Lines(vec![format!("saved {}", path.display())]))
     }
 
     fn load(&mut self, path: &Path) -> Result<Reply, Error> {
-        *self = Self::open(path, self.debugger.options.clone(), None)?;
-        Ok(Reply::Restarted(
-            Restart::Loaded,
-            [format!("loaded {}", path.display())]
-                .into_iter()
-                .chain(self.arrive())
-                .collect(),
-        ))
+        *self = Self::restore(path, self.debugger.options.clone(), None)?;
+        let mut notes = vec![format!("loaded {}", path.display())];
+        notes.extend(self.arrive());
+        Ok(Reply::Restarted(Restart::Loaded, notes))
     }
 
     /// Compares the output with a file, or with the one given last.
@@ -172,7 +229,7 @@ impl Session {
 
     /// Says so, if the program's files no longer hold the text that is being debugged.
     pub fn change_on_disk(&self) -> Option<String> {
-        let now = crate::machines::read_sources(self.readable_origin().ok()?).ok()?;
+        let now = load::sources(self.readable_origin().ok()?).ok()?;
         let is_same = now.has_texts_of(&self.debugger.program.sources);
         (!is_same).then(|| format!("{} has changed", now.first().file_name()))
     }
@@ -185,16 +242,12 @@ impl Session {
     }
 
     fn reload(&mut self) -> Result<Reply, Error> {
-        let program =
-            crate::machines::read(self.readable_origin()?, Some(self.debugger.program.kind))?;
+        let program = load::program(self.readable_origin()?, Some(self.debugger.program.kind))?;
         if !program.errors().is_empty() && self.debugger.can_run() {
             return Err(Error::NewVersionBroken(Box::new(program)));
         }
         let mut notes = vec![format!("reloaded {}", program.sources.first().file_name())];
-        let (tape, dropped_sets) = (
-            self.debugger.tape().input_only(),
-            self.debugger.tape().dropped_sets(),
-        );
+        let tape = self.debugger.tape().input_only();
         let new = Debugger::new(program, tape, self.debugger.options.clone());
         let old = std::mem::replace(&mut self.debugger, new);
 
@@ -204,25 +257,20 @@ impl Session {
             .debugger
             .adopt(old.points.specs(), &old.program.sources);
         notes.extend(lost.iter().map(Lost::to_string));
-        self.retry_shelved(|_| true);
-        self.debugger
-            .points
-            .all
-            .values_mut()
-            .for_each(|point| point.spec.hits = 0);
-        self.shelves.push((lost, old.program.sources));
-        self.shelves.retain(|(shelved, _)| !shelved.is_empty());
-        self.shelves
-            .drain(..self.shelves.len().saturating_sub(SHELVES));
-
-        notes.extend(dropped_sets);
-        (self.debugger.displays, self.is_from_saved) = (old.displays, false);
-        notes.extend((!old.marks.is_empty()).then(|| {
-            format!(
+        notes.extend(old.tape().dropped_sets());
+        if !old.marks.is_empty() {
+            notes.push(format!(
                 "dropped {} of the old run",
                 counted(old.marks.len(), "mark")
-            )
-        }));
+            ));
+        }
+        self.pending.retry(&mut self.debugger, |_| true);
+        self.pending.add(lost, old.program.sources);
+        for point in self.debugger.points.all.values_mut() {
+            point.spec.hits = 0;
+        }
+        self.debugger.displays = old.displays;
+        self.is_from_saved = false;
         Ok(Reply::Restarted(Restart::Reloaded, notes))
     }
 }

@@ -1,87 +1,75 @@
-//! The breakpoints and watches that come back when a program is opened again.
+//! The breakpoints and watches that come back when a program is opened again. Each program has a file of them
+//! in the user's state folder.
 
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
 use super::format::{Remembered, VERSION};
-use super::{Session, saved, store};
-use crate::debugger::Lost;
-use crate::source::decode;
+use super::pending::PendingPoints;
+use super::{saved, store};
+use crate::debugger::{Debugger, Lost};
 use crate::source::printable::counted;
-use crate::source::write;
+use crate::source::{decode, folder_of, write};
 
-impl Session {
-    /// Keeps the points in `folder`, or forgets the old ones if there are none. A program with errors may be
-    /// half written, and so changes nothing.
-    pub fn remember(&self, folder: &Path) -> io::Result<()> {
-        let Some(path) = self.memory_in(folder).filter(|_| self.debugger.can_run()) else {
-            return Ok(());
-        };
-        let points = saved::capture_points(self);
-        if points.is_empty() {
-            return if path.exists() {
-                fs::remove_file(path)
-            } else {
-                Ok(())
-            };
-        }
-        let files = saved::capture_files(&self.debugger.program.sources);
-        fs::create_dir_all(folder)?;
-        write::atomically(
-            &path,
-            store::to_ron(&Remembered {
-                version: VERSION,
-                points,
-                files,
-            })?
-            .as_bytes(),
-        )
-    }
+pub fn file_for(program: &Path, folder: &Path) -> Option<PathBuf> {
+    let program = fs::canonicalize(program).ok()?;
+    let hash = saved::fnv(program.as_os_str().as_encoded_bytes().iter().copied());
+    Some(folder.join(format!("{hash:016x}.ron")))
+}
 
-    /// Adds the points kept in `folder` that the session does not have, and says so. They are a convenience, so
-    /// a file that cannot be read is passed over.
-    pub fn recall(&mut self, folder: &Path) -> Vec<String> {
-        let read = |path: PathBuf| {
-            let text = decode::read_text(&path, decode::MAX_DATA_BYTES).ok()?;
-            let Remembered { points, files, .. } = store::parse_ron(&path, &text, "state").ok()?;
-            Some((saved::restore_points(points), saved::restore_files(files)?))
+/// With no points to keep, the old ones are forgotten.
+pub fn write(file: &Path, debugger: &Debugger, pending: &PendingPoints) -> io::Result<()> {
+    let points = saved::capture_points(debugger, pending);
+    if points.is_empty() {
+        return if file.exists() {
+            fs::remove_file(file)
+        } else {
+            Ok(())
         };
-        let Some((mut specs, sources)) = self.memory_in(folder).and_then(read) else {
-            return Vec::new();
-        };
-        let present: Vec<String> = self
-            .debugger
-            .points
-            .all
-            .values()
-            .map(|point| point.spec.to_string())
-            .collect();
-        specs.retain(|(_, spec)| !present.contains(&spec.to_string()));
-        for (id, spec) in &mut specs {
-            (*id, spec.hits) = (self.debugger.points.next_id(), 0);
-        }
-        let tried = specs.len();
-        let lost = self.debugger.adopt(specs, &sources);
-        let kept = (tried > lost.len())
-            .then(|| format!("{} from last time", counted(tried - lost.len(), "stop")));
-        let notes = kept
-            .into_iter()
-            .chain(
-                lost.iter()
-                    .filter(|_| self.debugger.can_run())
-                    .map(Lost::to_string),
-            )
-            .collect();
-        self.shelves.push((lost, sources));
-        notes
     }
+    let files = saved::capture_files(&debugger.program.sources);
+    let text = store::to_ron(&Remembered {
+        version: VERSION,
+        points,
+        files,
+    })?;
+    fs::create_dir_all(folder_of(file))?;
+    write::atomically(file, text.as_bytes())
+}
 
-    /// A saved session has its own points, and none that are remembered.
-    fn memory_in(&self, folder: &Path) -> Option<PathBuf> {
-        let program = fs::canonicalize(self.origin().filter(|_| !self.is_from_saved)?).ok()?;
-        Some(folder.join(format!(
-            "{:016x}.ron",
-            saved::fnv(program.as_os_str().as_encoded_bytes().iter().copied())
-        )))
+/// Adds the points that the debugger does not have, and returns notes that say so. They are only a
+/// convenience, so a file that cannot be read gives `None` and no error.
+pub fn recall(
+    file: &Path,
+    debugger: &mut Debugger,
+    pending: &mut PendingPoints,
+) -> Option<Vec<String>> {
+    let text = decode::read_text(file, decode::MAX_DATA_BYTES).ok()?;
+    let Remembered { points, files, .. } = store::parse_ron(file, &text, "state").ok()?;
+    let sources = saved::restore_files(files)?;
+    let mut specs = saved::restore_points(points);
+    let present = debugger.points.specs();
+    specs.retain(|(_, spec)| {
+        present
+            .iter()
+            .all(|(_, own)| own.to_string() != spec.to_string())
+    });
+    for (id, spec) in &mut specs {
+        *id = debugger.points.next_id();
+        spec.hits = 0;
     }
+    let tried = specs.len();
+    let lost = debugger.adopt(specs, &sources);
+    let mut notes = Vec::new();
+    if tried > lost.len() {
+        notes.push(format!(
+            "{} from last time",
+            counted(tried - lost.len(), "stop")
+        ));
+    }
+    if debugger.can_run() {
+        notes.extend(lost.iter().map(Lost::to_string));
+    }
+    pending.add(lost, sources);
+    Some(notes)
 }

@@ -1,160 +1,99 @@
-//! Between a live session and its file's types.
-
-use std::path::{self, Path};
+//! Converts between a live debugger and the types of the saved-session format.
 
 use super::format::{self, Data, Saved};
-use super::{Error, Session};
+use super::pending::PendingPoints;
 use crate::debugger::{
     Anchor, Change, Debugger, Event, Expression, Lost, Options, PointId, PointKind, PointSpec,
     Reason, Reply, Tape, Target, Words,
 };
-use crate::source::{Expected, Source, Sources, printable};
+use crate::source::{Source, Sources, printable};
 use crate::vm::{Form, FrameId, Program, Role, Settings, Step, Value};
 
 const FRAMES_SUMMARISED: usize = 8;
 const ROWS_SUMMARISED: usize = 16;
 
-pub fn capture(session: &Session, path: &Path) -> Saved {
-    let debugger = &session.debugger;
-    let Settings {
-        sanitize,
-        heap_words,
-        registers,
-    } = debugger.options.settings;
-    let folder = path::absolute(path)
-        .ok()
-        .and_then(|path| Some(path.parent()?.to_owned()))
-        .unwrap_or_default();
-    let origin = session
-        .origin()
-        .and_then(|origin| path::absolute(origin).ok());
+/// The debugger's part of a saved session. The layout, the expected output and the path are the caller's.
+pub fn capture(debugger: &Debugger, pending: &PendingPoints) -> Saved {
+    let settings = debugger.options.settings;
+    let tape = debugger.tape();
+    let capture_events = |events: &[Event]| events.iter().map(format::Event::from).collect();
     Saved {
         version: format::VERSION,
         summary: summary(debugger),
         machine: debugger.program.kind.name.to_owned(),
         settings: format::Settings {
-            sanitize,
-            heap_words,
-            registers,
+            sanitize: settings.sanitize,
+            heap_words: settings.parameter("heap_words"),
+            registers: settings.parameter("registers"),
         },
         step: debugger.step(),
         frame: debugger.machine().innermost().0 - debugger.frame().0,
         digest: Some(digest(debugger)),
-        points: capture_points(session),
+        points: capture_points(debugger, pending),
         displays: debugger
             .displays
             .iter()
             .map(|shown| shown.text.clone())
             .collect(),
         marks: debugger.marks.clone(),
-        layout: session.layout.clone(),
-        input: Data::from(&debugger.tape().given[..]),
-        input_closed: debugger.tape().is_closed,
-        events: debugger
-            .tape()
-            .events
-            .iter()
-            .map(format::Event::from)
-            .collect(),
-        setup: debugger
-            .tape()
-            .setup
-            .iter()
-            .map(format::Event::from)
-            .collect(),
-        expected: session
-            .expected
-            .as_ref()
-            .map(|expected| expected.bytes().into()),
-        path: origin.map(|origin| {
-            origin
-                .strip_prefix(&folder)
-                .unwrap_or(&origin)
-                .to_string_lossy()
-                .into_owned()
-        }),
+        layout: Default::default(),
+        input: tape.given[..].into(),
+        input_closed: tape.is_closed,
+        events: capture_events(&tape.events),
+        setup: capture_events(&tape.setup),
+        expected: None,
+        path: None,
         files: capture_files(&debugger.program.sources),
     }
 }
 
-pub fn restore(
-    saved: Saved,
-    path: &Path,
-    options: Options,
-    sanitize: Option<bool>,
-) -> Result<Session, Error> {
-    let damaged = |problem: String| Error::Inconsistent(path.into(), problem);
+/// A debugger at step 0, and where it is to go. An error says how the file is damaged.
+pub fn restore(saved: Saved, mut options: Options) -> Result<(Debugger, Position), String> {
     let kind = crate::machines::named(&saved.machine)
-        .ok_or_else(|| damaged(format!("there is no machine `{}`", saved.machine)))?;
-    let sources = restore_files(saved.files).ok_or_else(|| damaged("it has no program".into()))?;
-    let read = |events: Vec<format::Event>| {
-        events
-            .into_iter()
-            .map(Event::try_from)
-            .collect::<Result<Vec<_>, _>>()
-            .map_err(damaged)
-    };
-    let (events, setup) = (read(saved.events)?, read(saved.setup)?);
-    if ![&events, &setup]
-        .iter()
-        .all(|events| events.is_sorted_by_key(|event| event.step))
-    {
-        return Err(damaged(
-            "its events are not in the order of their steps".into(),
-        ));
-    }
-    let display = |text: &String| {
-        Expression::parse(Words::new(text))
-            .map_err(|error| damaged(format!("in the display `{text}`, {error}")))
-    };
-    let displays = saved
-        .displays
-        .iter()
-        .map(display)
-        .collect::<Result<_, _>>()?;
-
-    let format::Settings {
-        heap_words,
-        registers,
-        ..
-    } = saved.settings;
-    let settings = Settings {
-        sanitize: sanitize.unwrap_or(saved.settings.sanitize),
-        heap_words,
-        registers,
-    };
+        .ok_or_else(|| format!("there is no machine `{}`", saved.machine))?;
+    let sources = restore_files(saved.files).ok_or("it has no program")?;
     let tape = Tape {
         given: saved.input.into(),
         is_closed: saved.input_closed,
-        events,
-        setup,
+        events: restore_events(saved.events)?,
+        setup: restore_events(saved.setup)?,
     };
-    let mut debugger = Debugger::new(
-        Program::new(kind, sources),
-        tape,
-        Options {
-            settings,
-            ..options
-        },
-    );
-    (debugger.displays, debugger.marks) = (displays, saved.marks);
-    let origin = saved
-        .path
-        .map(|origin| path.parent().unwrap_or(Path::new("")).join(origin));
-    let points = restore_points(saved.points);
-    Ok(Session {
-        layout: saved.layout,
-        expected: saved
-            .expected
-            .map(|expected| Expected::new(expected.into())),
-        position: Some(Position {
-            step: saved.step,
-            frame: saved.frame,
-            digest: saved.digest,
-            points,
-        }),
-        ..Session::new(debugger, origin)
-    })
+    let parameters = [
+        ("heap_words", saved.settings.heap_words),
+        ("registers", saved.settings.registers),
+    ];
+    let given = parameters
+        .into_iter()
+        .filter_map(|(name, value)| Some((name, value?)));
+    options.settings = Settings {
+        sanitize: saved.settings.sanitize,
+        parameters: Vec::from_iter(given).leak(),
+    };
+    let mut debugger = Debugger::new(Program::new(kind, sources), tape, options);
+    debugger.marks = saved.marks;
+    for text in &saved.displays {
+        let display = Expression::parse(Words::new(text))
+            .map_err(|error| format!("in the display `{text}`, {error}"))?;
+        debugger.displays.push(display);
+    }
+    let position = Position {
+        step: saved.step,
+        frame: saved.frame,
+        digest: saved.digest,
+        points: restore_points(saved.points),
+    };
+    Ok((debugger, position))
+}
+
+fn restore_events(events: Vec<format::Event>) -> Result<Vec<Event>, String> {
+    let events: Vec<Event> = events
+        .into_iter()
+        .map(Event::try_from)
+        .collect::<Result<_, _>>()?;
+    if !events.is_sorted_by_key(|event| event.step) {
+        return Err("its events are not in the order of their steps".into());
+    }
+    Ok(events)
 }
 
 /// The part of a saved session that takes a replay.
@@ -169,18 +108,16 @@ impl Position {
     /// Returns what is not as it was saved.
     pub fn reach(self, debugger: &mut Debugger) -> Vec<String> {
         let reply = debugger.settle(|debugger| debugger.goto(self.step));
-        let warning = match () {
-            () if reply == Ok(Reply::Moved(Reason::Interrupted)) => {
-                Some(format!("interrupted on the way to step {}", self.step))
-            }
-            () if debugger.step() != self.step => Some(format!(
+        let warning = if reply == Ok(Reply::Moved(Reason::Interrupted)) {
+            Some(format!("interrupted on the way to step {}", self.step))
+        } else if debugger.step() != self.step {
+            Some(format!(
                 "warning: the run stops before the saved step {}",
                 self.step
-            )),
-            () => self
-                .digest
-                .filter(|saved| *saved != digest(debugger))
-                .map(|_| "warning: the state differs from the one that was saved".to_owned()),
+            ))
+        } else {
+            let differs = self.digest.is_some_and(|saved| saved != digest(debugger));
+            differs.then(|| "warning: the state differs from the one that was saved".into())
         };
         let lost = debugger.adopt(self.points, &debugger.program.sources.clone());
         debugger.choose_frame(FrameId(
@@ -217,7 +154,8 @@ fn summary(debugger: &Debugger) -> Vec<String> {
 /// Covers what the user can see and nothing of how it is stored, so that it is the same in every release.
 fn digest(debugger: &Debugger) -> String {
     const COVERED: usize = 100;
-    let (machine, io) = (debugger.machine(), debugger.io());
+    let machine = debugger.machine();
+    let io = debugger.io();
     let frames = (0..machine.depth()).rev().take(COVERED);
     let lines = frames.map(|frame| {
         debugger
@@ -270,7 +208,7 @@ pub fn restore_files(files: Vec<format::File>) -> Option<Sources> {
 }
 
 /// With the watches that are still waiting for their call.
-pub fn capture_points(session: &Session) -> Vec<format::Point> {
+pub fn capture_points(debugger: &Debugger, pending: &PendingPoints) -> Vec<format::Point> {
     let point = |(id, spec): (PointId, PointSpec)| format::Point {
         id: id.0,
         kind: match spec.kind {
@@ -284,25 +222,18 @@ pub fn capture_points(session: &Session) -> Vec<format::Point> {
         disabled: !spec.is_enabled,
         ignore: spec.ignore,
         hits: spec.hits,
-        anchor: spec.anchor.map(
-            |Anchor {
-                 step,
-                 frame,
-                 function,
-             }| format::Anchor {
-                step,
-                depth: frame.0,
-                function,
-            },
-        ),
+        anchor: spec.anchor.map(|anchor| format::Anchor {
+            step: anchor.step,
+            depth: anchor.frame.0,
+            function: anchor.function,
+        }),
     };
-    let shelved = session.shelves.iter().flat_map(|(shelved, _)| shelved);
-    let waiting = shelved
+    let waiting = pending
+        .iter()
         .filter(|lost| lost.awaited().is_some())
         .map(|lost| (lost.id, lost.spec.clone()));
     // An editor owns its log points, and sets them again itself.
-    let own = session
-        .debugger
+    let own = debugger
         .points
         .specs()
         .into_iter()
@@ -324,17 +255,11 @@ pub fn restore_points(points: Vec<format::Point>) -> Vec<(PointId, PointSpec)> {
         ignore: point.ignore,
         hits: point.hits,
         message: None,
-        anchor: point.anchor.map(
-            |format::Anchor {
-                 step,
-                 depth,
-                 function,
-             }| Anchor {
-                step,
-                frame: FrameId(depth),
-                function,
-            },
-        ),
+        anchor: point.anchor.map(|anchor| Anchor {
+            step: anchor.step,
+            frame: FrameId(anchor.depth),
+            function: anchor.function,
+        }),
     };
     points
         .into_iter()

@@ -9,21 +9,22 @@ use ron::ser::PrettyConfig;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::Error;
+use super::error::Error;
 use super::format::{Header, Saved, VERSION};
-use crate::source::{Diagnostic, FileId, Sources, Span, decode, write};
+use super::load;
+use crate::machines::has_extension;
+use crate::source::decode::{self, MAX_DATA_BYTES};
+use crate::source::{Diagnostic, FileId, Sources, Span, write};
 
 const FIRST_LINE: &str = "// A tdbg session. Open it with `tdbg FILE`.";
-/// Each takes memory, however short it is.
+/// Bounds the memory that a damaged file can take, since every string costs some however short it is.
 const MAX_STRINGS: usize = 10_000_000;
 
 /// Whether a file given in place of a program is meant as a saved session.
 pub fn is_session(path: &Path) -> bool {
-    let has_extension = path
-        .extension()
-        .is_some_and(|extension| extension.eq_ignore_ascii_case("ron"));
     let is_empty = || fs::metadata(path).is_ok_and(|file| file.is_file() && file.len() == 0);
-    has_first_line(path) || has_extension && !is_empty() && !crate::machines::loads(path)
+    has_first_line(path)
+        || has_extension(path, &["ron"]) && !is_empty() && !load::is_valid_program(path)
 }
 
 fn has_first_line(path: &Path) -> bool {
@@ -36,8 +37,8 @@ fn has_first_line(path: &Path) -> bool {
     read.is_some_and(|read| read.is_ok()) && decode::text(&head).starts_with(FIRST_LINE)
 }
 
-pub(super) fn read(path: &Path) -> Result<Saved, Error> {
-    let text = decode::read_text(path, decode::MAX_DATA_BYTES)?;
+pub fn read(path: &Path) -> Result<Saved, Error> {
+    let text = decode::read_text(path, MAX_DATA_BYTES)?;
     if memchr::memchr_iter(b'"', text.as_bytes()).count() > 2 * MAX_STRINGS {
         return Err(Error::Inconsistent(
             path.into(),
@@ -59,42 +60,34 @@ pub(super) fn read(path: &Path) -> Result<Saved, Error> {
     }
 }
 
-pub(super) fn write(path: &Path, saved: &Saved) -> Result<(), Error> {
+pub fn write(path: &Path, saved: &Saved) -> Result<(), Error> {
     let is_ours = || {
-        let text = || decode::read_text(path, decode::MAX_DATA_BYTES).unwrap_or_default();
+        let text = || decode::read_text(path, MAX_DATA_BYTES).unwrap_or_default();
         has_first_line(path) || ron().from_str::<Header>(&text()).is_ok()
     };
-    match fs::metadata(path) {
-        Ok(file) if !file.is_file() || file.len() > 0 && !is_ours() => {
-            Err(Error::WouldOverwrite(path.into()))
-        }
-        _ => to_ron(saved)
-            .map(|text| format!("{FIRST_LINE}\n{text}\n"))
-            .and_then(|text| {
-                let limit = decode::MAX_DATA_BYTES;
-                let excess =
-                    || io::Error::other(format!("a session is limited to {} MiB", limit >> 20));
-                if text.len() as u64 > limit {
-                    Err(excess())
-                } else {
-                    write::atomically(path, text.as_bytes())
-                }
-            })
-            .map_err(|error| Error::Write(path.into(), error)),
+    if fs::metadata(path).is_ok_and(|file| !file.is_file() || file.len() > 0 && !is_ours()) {
+        return Err(Error::WouldOverwrite(path.into()));
     }
+    let failed = |error| Error::Write(path.into(), error);
+    let text = format!("{FIRST_LINE}\n{}\n", to_ron(saved).map_err(failed)?);
+    if text.len() as u64 > MAX_DATA_BYTES {
+        let excess = format!("a session is limited to {} MiB", MAX_DATA_BYTES >> 20);
+        return Err(failed(io::Error::other(excess)));
+    }
+    write::atomically(path, text.as_bytes()).map_err(failed)
 }
 
 fn ron() -> ron::Options {
     ron::Options::default().with_default_extension(Extensions::IMPLICIT_SOME)
 }
 
-pub(super) fn to_ron(value: &impl Serialize) -> io::Result<String> {
+pub fn to_ron(value: &impl Serialize) -> io::Result<String> {
     ron()
         .to_string_pretty(value, PrettyConfig::new().new_line("\n").depth_limit(4))
         .map_err(io::Error::other)
 }
 
-/// An error points into the text, and has `code`.
+/// A syntax error becomes a diagnostic with this `code`, which points into the text.
 pub fn parse_ron<T: DeserializeOwned>(
     path: &Path,
     text: &str,
@@ -109,7 +102,7 @@ pub fn parse_ron<T: DeserializeOwned>(
                 .nth(at.col.saturating_sub(1));
             column.map_or(line.end, |(offset, _)| line.start + offset)
         };
-        let (start, end) = (offset(error.span.start), offset(error.span.end));
+        let [start, end] = [error.span.start, error.span.end].map(offset);
         let span = Span::new(FileId(0), start.min(end)..end);
         Error::Malformed(
             Box::new(Diagnostic::error(code, error.code.to_string()).at(span, "")),

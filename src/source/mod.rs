@@ -5,6 +5,7 @@
 
 pub mod decode;
 mod diagnostic;
+pub mod difference;
 mod expected;
 mod foreign;
 #[cfg(test)]

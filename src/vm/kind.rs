@@ -1,8 +1,10 @@
-//! What a machine declares about itself.
+//! What every machine declares: its name, how to recognise and lower its programs, and how to start one.
 
-use super::Lowered;
-use crate::source::Sources;
+use std::rc::Rc;
+
+use super::{Counts, Machine, Outline};
 use crate::source::syntax::Grammar;
+use crate::source::{Diagnostic, Sources};
 
 /// What tdbg knows about a machine before it has a program.
 pub struct Kind {
@@ -19,6 +21,35 @@ pub struct Kind {
     pub sample: fn(&mut fastrand::Rng) -> Sample,
 }
 
+/// A program in a machine's own form.
+pub trait Code {
+    /// A machine before its first instruction.
+    fn start(self: Rc<Self>, settings: Settings) -> Box<dyn Machine>;
+
+    /// The warnings that take an analysis, which a plain run does not wait for.
+    fn check(&self) -> Vec<Diagnostic> {
+        Vec::new()
+    }
+
+    /// The warnings that depend on how the machine is set up.
+    fn check_against(&self, _settings: Settings) -> Vec<Diagnostic> {
+        Vec::new()
+    }
+
+    /// The statistics of a run as the course's own machine prints them for `-s`, if it has that option.
+    fn reference_counts(&self, _counts: &Counts) -> Option<String> {
+        None
+    }
+}
+
+/// What a machine makes of the trees of a program.
+pub struct Lowered {
+    pub outline: Outline,
+    pub diagnostics: Vec<Diagnostic>,
+    /// Used only if no diagnostic is an error.
+    pub code: Option<Rc<dyn Code>>,
+}
+
 /// A generated program and its input.
 #[cfg(test)]
 #[derive(Clone, Debug)]
@@ -31,8 +62,14 @@ pub struct Sample {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Settings {
     pub sanitize: bool,
-    /// `-m`, for a machine whose heap has no fixed size.
-    pub heap_words: Option<u64>,
-    /// `-r`, likewise.
-    pub registers: Option<u64>,
+    /// The numbers that were given for machines' own options, by name. The list is leaked, once for each
+    /// command line or saved session, so that settings can be copied freely.
+    pub parameters: &'static [(&'static str, u64)],
+}
+
+impl Settings {
+    pub fn parameter(self, name: &str) -> Option<u64> {
+        let (_, value) = self.parameters.iter().find(|(own, _)| *own == name)?;
+        Some(*value)
+    }
 }

@@ -21,10 +21,10 @@ pub use devices::{Devices, Key, Picture, TextGrid};
 pub use io::{Input, Io, Output, Upcoming};
 #[cfg(test)]
 pub use kind::Sample;
-pub use kind::{Kind, Settings};
+pub use kind::{Code, Kind, Lowered, Settings};
 pub use observe::{Access, AccessKind, AccessLog, Counts, Interest, Observe, Observer, Watcher};
 pub use outline::{Outline, Pc, Symbol};
-pub use program::{Code, Lowered, Program};
+pub use program::Program;
 pub use snapshot::{Loader, Saver, Snapshot};
 pub use value::{Form, Location, Value, Variable};
 pub use view::{Frame, FrameId, Inspect, MAX_BLOCKS_LISTED, Preview, Role, Rows, Table};

@@ -6,38 +6,9 @@ use std::rc::Rc;
 
 use tree_sitter::Tree;
 
-use super::{Counts, FrameId, Inspect, Kind, Machine, Outline, Pc, Settings};
+use super::{Code, Counts, FrameId, Inspect, Kind, Lowered, Machine, Outline, Pc, Settings};
 use crate::source::syntax::Highlight;
 use crate::source::{Diagnostic, FileId, Label, Line, Sources, printable};
-
-/// A program in a machine's own form.
-pub trait Code {
-    /// A machine before its first instruction.
-    fn start(self: Rc<Self>, settings: Settings) -> Box<dyn Machine>;
-
-    /// The warnings that take an analysis, which a plain run does not wait for.
-    fn check(&self) -> Vec<Diagnostic> {
-        Vec::new()
-    }
-
-    /// The warnings that depend on how the machine is set up.
-    fn check_against(&self, _settings: Settings) -> Vec<Diagnostic> {
-        Vec::new()
-    }
-
-    /// What the reference prints for `-s`, if it has that.
-    fn reference_counts(&self, _counts: &Counts) -> Option<String> {
-        None
-    }
-}
-
-/// What a machine makes of the trees of a program.
-pub struct Lowered {
-    pub outline: Outline,
-    pub diagnostics: Vec<Diagnostic>,
-    /// Used only if no diagnostic is an error.
-    pub code: Option<Rc<dyn Code>>,
-}
 
 pub struct Program {
     pub kind: &'static Kind,
@@ -45,7 +16,9 @@ pub struct Program {
     pub outline: Outline,
     trees: Vec<Tree>,
     code: Option<Rc<dyn Code>>,
+    /// What parsing and lowering found, errors first.
     load_diagnostics: Vec<Diagnostic>,
+    /// Those and the warnings of [`Code::check`], which is run only if someone asks.
     all_diagnostics: OnceCell<Vec<Diagnostic>>,
 }
 
@@ -62,29 +35,26 @@ impl std::fmt::Debug for Program {
 
 impl Program {
     pub fn new(kind: &'static Kind, sources: Sources) -> Self {
-        let (lowered, trees) = match kind.grammar.parse_all(&sources) {
-            Ok(trees) => ((kind.lower)(&sources, &trees), trees),
-            Err(error) => (
-                Lowered {
-                    outline: Outline::default(),
-                    diagnostics: vec![*error],
-                    code: None,
-                },
-                vec![],
-            ),
-        };
+        let parsed = kind.grammar.parse_all(&sources);
         let Lowered {
             outline,
             mut diagnostics,
             code,
-        } = lowered;
+        } = match &parsed {
+            Ok(trees) => (kind.lower)(&sources, trees),
+            Err(error) => Lowered {
+                outline: Outline::default(),
+                diagnostics: vec![*error.clone()],
+                code: None,
+            },
+        };
         sort(&mut diagnostics);
         let code = code.filter(|_| !diagnostics.iter().any(Diagnostic::is_error));
         Self {
             kind,
             sources,
             outline,
-            trees,
+            trees: parsed.unwrap_or_default(),
             code,
             load_diagnostics: diagnostics,
             all_diagnostics: OnceCell::new(),
@@ -108,7 +78,8 @@ impl Program {
         &self.load_diagnostics[..self.load_diagnostics.partition_point(Diagnostic::is_error)]
     }
 
-    /// The warnings about what the reference would refuse to load, which even a plain run shows.
+    /// The warnings about code that tdbg accepts but the course's own machine would refuse to load. Even a
+    /// plain run shows these.
     pub fn refusals(&self) -> Vec<Diagnostic> {
         let warnings = &self.load_diagnostics[self.errors().len()..];
         warnings
@@ -162,7 +133,7 @@ impl Program {
         self.sources.excerpt(self.outline.span(pc))
     }
 
-    /// `fact(n=2)`
+    /// A frame's function with its arguments, as in `fact(n=2)`.
     pub fn call_text(&self, machine: &dyn Inspect, frame: FrameId) -> String {
         let name = printable::line(self.outline.function_name(machine.frame(frame).pc));
         let arguments = machine.arguments(frame).into_iter();
@@ -184,27 +155,22 @@ impl Program {
             span: self.outline.span(machine.frame(FrameId(frame)).pc),
             text,
         };
-        let call = |frame: usize| {
+        let call = |frame| {
             entry(
                 frame,
                 format!("in {}", self.call_text(machine, FrameId(frame))),
             )
         };
-        let depth = machine.depth();
-        diagnostic.stack = if depth <= INNER + OUTER + 1 {
-            (0..depth).rev().map(call).collect()
-        } else {
-            let gap = entry(
-                depth - INNER - 1,
-                format!("… {} more calls", depth - INNER - OUTER),
-            );
-            (depth - INNER..depth)
-                .rev()
-                .map(call)
-                .chain([gap])
-                .chain((0..OUTER).rev().map(call))
-                .collect()
-        };
+        let mut frames = (0..machine.depth()).rev();
+        diagnostic.stack = frames.by_ref().take(INNER).map(call).collect();
+        let skipped = frames.len().saturating_sub(OUTER);
+        if skipped > 1 {
+            diagnostic
+                .stack
+                .push(entry(frames.len() - 1, format!("… {skipped} more calls")));
+            frames = (0..OUTER).rev();
+        }
+        diagnostic.stack.extend(frames.map(call));
     }
 }
 

@@ -262,3 +262,13 @@ fn the_heap_is_listed_by_ranges_whose_names_can_be_typed() {
         ["malloc@4[0] + free[1] = 7", "r1 = 1", "r2 = 2"]
     );
 }
+
+#[test]
+fn a_saved_session_keeps_the_limits() {
+    let program = "block 0 { r99 = 4999; *r99 = 7; r0 = *r99; exit(r0); }";
+    let commands = ["save s.ron", "load s.ron", "continue", "output"];
+    let mut arguments = vec!["p", "--batch", "--no-sanitize", "-m", "5000", "-r", "100"];
+    arguments.extend(commands.iter().flat_map(|command| ["-e", command]));
+    let ran = tdbg(&arguments, &[("p", program)]);
+    assert!(ran.stdout.contains("Result = 7"), "{}", ran.stderr);
+}

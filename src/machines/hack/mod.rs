@@ -17,7 +17,7 @@ mod run;
 #[cfg(test)]
 pub mod sample;
 pub mod screen;
-pub mod script;
+mod script;
 mod state;
 #[cfg(test)]
 mod tests;
@@ -26,6 +26,7 @@ pub mod typist;
 
 use std::rc::Rc;
 
+use crate::machines::extras::{Extras, Folders};
 use crate::source::Diagnostic;
 use crate::source::syntax::Grammar;
 use crate::vm::{Code, Kind, Machine, Settings};
@@ -35,12 +36,9 @@ static GRAMMAR: Grammar = Grammar::new(
     tree_sitter_hack::HIGHLIGHTS_QUERY,
 );
 
-/// A folder's files with this extension are one program.
-pub const EXTENSION: &str = "vm";
-
 pub static KIND: Kind = Kind {
-    name: "hack",
-    extensions: &[EXTENSION],
+    name: platform::VM_NAME,
+    extensions: &["vm"],
     grammar: &GRAMMAR,
     is_typical,
     lower: lower::lower,
@@ -48,9 +46,17 @@ pub static KIND: Kind = Kind {
     sample: sample::sample,
 };
 
-pub fn is_os_class(name: &str) -> bool {
-    os::Routine::is_class(name)
-}
+/// A folder has a file for each class of a Jack program, and may bring its own classes of the OS.
+pub static EXTRAS: Extras = Extras {
+    folders: Some(Folders {
+        extension: "vm",
+        entry_files: &["Main.vm", "Sys.vm"],
+        replaces_built_in: os::Routine::is_class,
+        advice: "compile its Jack classes first",
+    }),
+    scripts: Some(script::SCRIPTS),
+    ..Extras::NONE
+};
 
 fn is_typical(line: &str) -> bool {
     let mut words = line.split_whitespace();

@@ -1,4 +1,4 @@
-//! What the VM and the CPU have in common, as the debugger sees it: the RAM, the screen and the keyboard.
+//! What nand2tetris's VM and its CPU have in common, as the debugger sees it: the RAM, the screen and the keyboard.
 
 use std::ops::Range;
 use std::time::Duration;
@@ -8,16 +8,22 @@ use super::ram::{self, KEYBOARD, Ram, SCREEN};
 use super::{screen, typist};
 use crate::vm::{Devices, Form, Key, Location, Picture, Value, Variable};
 
+/// The name of the machine that runs VM code, by which a test script tells it from the CPU.
+pub const VM_NAME: &str = "hack";
+
+/// Gives a machine its [`Devices`], which are mapped into the RAM.
 pub trait Platform {
     fn ram(&self) -> &Ram;
 
     /// How often the keyboard has been read.
     fn looks(&self) -> u64;
 
+    /// The font of the program's own `Output` class, if it has replaced the built-in one.
     fn own_font(&self) -> Option<&Font> {
         None
     }
 
+    /// How long the program has asked to sleep, in all.
     fn waited(&self) -> Duration {
         Duration::ZERO
     }
@@ -49,7 +55,7 @@ impl<P: Platform> Devices for P {
     }
 }
 
-/// `RAM`, `SCREEN` or `pixel.X.Y`
+/// The variable `RAM`, `SCREEN` or `pixel.X.Y`.
 pub fn lookup(ram: &Ram, name: &str) -> Option<Variable> {
     let Range { start, end } = match name {
         "RAM" => 0..KEYBOARD + 1,

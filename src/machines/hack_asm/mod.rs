@@ -15,11 +15,12 @@ mod sample;
 mod state;
 #[cfg(test)]
 mod tests;
-pub mod translate;
+mod translate;
 mod word;
 
 use std::rc::Rc;
 
+use crate::machines::extras::{Alias, Extras, Translator};
 use crate::source::Diagnostic;
 use crate::source::syntax::Grammar;
 use crate::vm::{Code, Kind, Machine, Settings};
@@ -29,16 +30,30 @@ static GRAMMAR: Grammar = Grammar::new(
     tree_sitter_hack_asm::HIGHLIGHTS_QUERY,
 );
 
-pub const EXTENSION: &str = "asm";
-
 pub static KIND: Kind = Kind {
     name: "hack-asm",
-    extensions: &[EXTENSION, "hack"],
+    extensions: &["asm", "hack"],
     grammar: &GRAMMAR,
     is_typical,
     lower: lower::lower,
     #[cfg(test)]
     sample: sample::sample,
+};
+
+/// `VMTranslator` is the name that the course gives the translator that students write.
+pub static EXTRAS: Extras = Extras {
+    alias: Some(Alias {
+        name: "VMTranslator",
+        arguments: &["translate"],
+        wording: None,
+    }),
+    translator: Some(Translator {
+        help: "Translate Hack VM code to Hack assembly",
+        extension: "asm",
+        overwrite_error: "is the VM code itself, which the assembly would overwrite",
+        translate: translate::translate,
+    }),
+    ..Extras::NONE
 };
 
 fn is_typical(line: &str) -> bool {

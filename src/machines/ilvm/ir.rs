@@ -1,5 +1,6 @@
 //! An ILVM program as one list of statements. The first arm of an `ifz` follows it, and no arm falls through.
 
+use crate::machines::extras::Parameter;
 use crate::source::{Sources, Span};
 use crate::vm::{Outline, Pc, Settings};
 
@@ -9,6 +10,19 @@ pub const MAX_HEAP_WORDS: u64 = 1 << 26;
 /// r0 to r64, as in the manual.
 pub const USUAL_REGISTERS: u32 = 65;
 const USUAL_HEAP_WORDS: u64 = 1024;
+
+pub const HEAP_WORDS: Parameter = Parameter {
+    name: "heap_words",
+    short: 'm',
+    long: "memory-limit",
+    help: "For ILVM: the words in the heap [default: 1024]",
+};
+pub const REGISTERS: Parameter = Parameter {
+    name: "registers",
+    short: 'r',
+    long: "num-registers",
+    help: "For ILVM: the number of registers [default: 65]",
+};
 
 /// What `-m` and `-r` set.
 #[derive(Clone, Copy, Debug)]
@@ -20,8 +34,12 @@ pub struct Limits {
 impl Limits {
     pub fn of(settings: Settings) -> Self {
         Self {
-            heap_words: settings.heap_words.unwrap_or(USUAL_HEAP_WORDS),
-            registers: settings.registers.unwrap_or(USUAL_REGISTERS.into()),
+            heap_words: settings
+                .parameter(HEAP_WORDS.name)
+                .unwrap_or(USUAL_HEAP_WORDS),
+            registers: settings
+                .parameter(REGISTERS.name)
+                .unwrap_or(USUAL_REGISTERS.into()),
         }
     }
 }

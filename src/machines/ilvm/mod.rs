@@ -15,6 +15,7 @@ mod state;
 
 use std::rc::Rc;
 
+use crate::machines::extras::Extras;
 use crate::source::Diagnostic;
 use crate::source::syntax::Grammar;
 use crate::vm::{Code, Kind, Machine, Settings};
@@ -34,29 +35,26 @@ pub static KIND: Kind = Kind {
     sample: sample::sample,
 };
 
+pub static EXTRAS: Extras = Extras {
+    parameters: &[ir::HEAP_WORDS, ir::REGISTERS],
+    ..Extras::NONE
+};
+
+/// The start of a block, an `ifz`, a `goto` or `exit`, or an assignment to a register.
 fn is_typical(line: &str) -> bool {
     let line = line.split("//").next().unwrap_or(line).trim_end();
     let after = |word: &str| line.strip_prefix(word).map(str::trim_start);
-    let is_number = |first: char| first.is_ascii_digit() || first == '-';
-    after("block").is_some_and(|rest| {
-        rest.starts_with(is_number)
-            && rest
-                .trim_start_matches(is_number)
-                .trim_start()
-                .chars()
-                .next()
-                .is_none_or(|next| next == '{')
-    }) || after("ifz").is_some_and(|rest| rest.contains('{'))
+    let in_number = |letter: char| letter.is_ascii_digit() || letter == '-';
+    let after_numbered = |word: &str| {
+        let rest = after(word)?.strip_prefix(in_number)?;
+        Some(rest.trim_start_matches(in_number).trim_start())
+    };
+    after_numbered("block").is_some_and(|rest| rest.is_empty() || rest.starts_with('{'))
+        || after("ifz").is_some_and(|rest| rest.contains('{'))
         || after("goto")
             .or(after("exit"))
             .is_some_and(|rest| rest.starts_with('(') && rest.contains(';'))
-        || after("r").is_some_and(|rest| {
-            rest.starts_with(is_number)
-                && rest
-                    .trim_start_matches(is_number)
-                    .trim_start()
-                    .starts_with('=')
-        })
+        || after_numbered("r").is_some_and(|rest| rest.starts_with('='))
 }
 
 impl Code for ir::Module {

@@ -17,7 +17,9 @@ mod trace;
 
 use std::rc::Rc;
 
+use crate::machines::extras::{Alias, Extras, Wording};
 use crate::source::Diagnostic;
+use crate::source::report::MAX_SHOWN;
 use crate::source::syntax::Grammar;
 use crate::vm::{Code, Kind, Machine, Settings};
 
@@ -35,6 +37,37 @@ pub static KIND: Kind = Kind {
     #[cfg(test)]
     sample: sample::sample,
 };
+
+/// Installed as `tvm`, tdbg runs programs for the course's scripts.
+pub static EXTRAS: Extras = Extras {
+    alias: Some(Alias {
+        name: "tvm",
+        arguments: &["run", "--machine", "tcode"],
+        wording: Some(Wording {
+            load_errors: tvm_load_errors,
+            fault: tvm_fault,
+        }),
+    }),
+    ..Extras::NONE
+};
+
+/// tvm lists errors only if the whole program parses.
+fn tvm_load_errors(errors: &[Diagnostic]) -> String {
+    let texts = errors
+        .iter()
+        .map(|error| error.reference_text.as_deref().unwrap_or_default());
+    if !texts.clone().all(|text| text.starts_with("ERROR")) {
+        return "There are syntax errors.\n".to_owned();
+    }
+    texts.take(MAX_SHOWN).collect::<Vec<_>>().join("\n") + "\nCan not execute.\n"
+}
+
+fn tvm_fault(fault: &Diagnostic) -> Option<&str> {
+    match fault.code {
+        "step-limit" => Some("VM_CRASH: Step limit reached."),
+        _ => fault.reference_text.as_deref(),
+    }
+}
 
 fn is_typical(line: &str) -> bool {
     const OPENINGS: [&str; 9] = [

@@ -15,6 +15,7 @@ mod state;
 
 use std::rc::Rc;
 
+use crate::machines::extras::Extras;
 use crate::source::Diagnostic;
 use crate::source::syntax::Grammar;
 use crate::vm::{Code, Counts, Kind, Machine, Settings};
@@ -32,6 +33,13 @@ pub static KIND: Kind = Kind {
     lower: lower::lower,
     #[cfg(test)]
     sample: sample::sample,
+};
+
+pub static EXTRAS: Extras = Extras {
+    counts_help: Some(
+        "For TSIR: print tsvm's counts of instructions, steps, calls and jumps on stderr",
+    ),
+    ..Extras::NONE
 };
 
 fn is_typical(line: &str) -> bool {
@@ -81,13 +89,11 @@ impl Code for ir::Module {
                 .filter(|(one, _)| is_counted(one.action));
             counted.map(|(_, count)| count).sum()
         };
-        let (all, calls, jumps) = (
-            total(|_| true),
-            total(ir::Action::is_call),
-            total(ir::Action::is_jump),
-        );
+        let steps = total(|_| true);
+        let calls = total(ir::Action::is_call);
+        let jumps = total(ir::Action::is_jump);
         Some(format!(
-            "{}\t{all}\t{calls}\t{jumps}\n",
+            "{}\t{steps}\t{calls}\t{jumps}\n",
             self.outline.instructions.len()
         ))
     }

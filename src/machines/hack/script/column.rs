@@ -3,24 +3,34 @@
 use super::variable::{Reading, Variable};
 use crate::source::Span;
 
-#[derive(Debug)]
 pub struct Column {
     pub variable: Variable,
-    /// One of `B`, `D`, `S` and `X`.
-    format: char,
+    format: Format,
+    /// The blanks before the value, its own width, and the blanks after it.
     left: usize,
     width: usize,
     right: usize,
 }
 
+#[derive(Clone, Copy, PartialEq)]
+enum Format {
+    Binary,
+    Decimal,
+    Hex,
+    Text,
+}
+
 impl Column {
-    /// `RAM[0]%D1.6.1`
+    /// `RAM[0]%D1.6.1` is a variable, a format and the three widths.
     pub fn parse(text: &str, span: Span) -> Option<Self> {
         let (name, layout) = text.split_once('%').unwrap_or((text, "B1.1.1"));
-        let format = layout
-            .chars()
-            .next()
-            .filter(|letter| "BDSX".contains(*letter))?;
+        let format = match layout.chars().next()? {
+            'B' => Format::Binary,
+            'D' => Format::Decimal,
+            'X' => Format::Hex,
+            'S' => Format::Text,
+            _ => return None,
+        };
         let numbers = layout[1..]
             .split('.')
             .map(|digits| digits.parse::<u8>().ok().map(usize::from));
@@ -34,18 +44,18 @@ impl Column {
         })
     }
 
-    fn room(&self) -> usize {
-        self.left + self.width + self.right
-    }
-
     pub fn heading(&self) -> String {
-        format!("{:^room$.room$}", self.variable.text, room = self.room())
+        format!(
+            "{:^room$.room$}",
+            self.variable.text,
+            room = self.left + self.width + self.right
+        )
     }
 
     pub fn cell(&self, reading: &Reading) -> String {
         let text = match (reading, self.format) {
-            (Reading::Number(number), 'X') => format!("{:04x}", *number as u16),
-            (Reading::Number(number), 'B') => format!("{:016b}", *number as u16),
+            (Reading::Number(number), Format::Hex) => format!("{:04x}", *number as u16),
+            (Reading::Number(number), Format::Binary) => format!("{:016b}", *number as u16),
             (Reading::Number(number), _) => number.to_string(),
             (Reading::Text(text), _) => text.clone(),
         };
@@ -56,7 +66,7 @@ impl Column {
             .chars()
             .skip(text.chars().count().saturating_sub(width))
             .collect();
-        let field = if self.format == 'S' {
+        let field = if self.format == Format::Text {
             format!("{end:<width$}")
         } else {
             format!("{end:>width$}")

@@ -1,10 +1,13 @@
-//! Reads a script.
+//! Parses a test script. Commands end in `,`, `;` or `!`, and comments are as in C.
 
 use std::cmp::Ordering::{Equal, Greater, Less};
 use std::iter::Peekable;
 
-use super::{Action, Clock, Column, Condition, Operand, Statement, Variable};
-use crate::source::{Diagnostic, FileId, Span, did_you_mean, printable};
+use super::ast::{Action, Clock, Condition, Operand, Statement};
+use super::column::Column;
+use super::error::{Error, Result};
+use super::variable::Variable;
+use crate::source::{FileId, Span, did_you_mean, printable};
 
 const COMMANDS: [&str; 14] = [
     "load",
@@ -22,10 +25,8 @@ const COMMANDS: [&str; 14] = [
     "breakpoint",
     "clear-breakpoints",
 ];
-/// The emulator allows no nesting at all.
+/// Bounds the parser's recursion. The course's emulator allows no nested loops at all.
 const MAX_NESTING: usize = 16;
-
-type Result<T> = std::result::Result<T, Box<Diagnostic>>;
 
 #[derive(Clone, Copy)]
 pub struct Token<'a> {
@@ -42,15 +43,18 @@ impl Token<'_> {
         self.text.trim_matches('"').to_owned()
     }
 
-    fn unexpected(self, wanted: &str) -> Box<Diagnostic> {
-        let found = match self.text {
-            "" => "the end of the script".to_owned(),
-            text => format!("`{}`", printable::shorten(text, 40)),
-        };
-        Box::new(
-            Diagnostic::error("script", format!("expected {wanted}, found {found}"))
-                .at(self.span, ""),
-        )
+    fn unexpected(self, wanted: &str) -> Error {
+        Error::at(self.span, self.instead_of(wanted))
+    }
+
+    fn instead_of(self, wanted: &str) -> String {
+        match self.text {
+            "" => format!("expected {wanted}, found the end of the script"),
+            text => format!(
+                "expected {wanted}, found `{}`",
+                printable::shorten(text, 40)
+            ),
+        }
     }
 }
 
@@ -159,7 +163,8 @@ impl<'a, I: Iterator<Item = Token<'a>>> Parser<'a, I> {
             }
             "output" => Action::Output,
             "set" => {
-                let (name, value) = (self.word("a variable")?, self.word("a value")?);
+                let name = self.word("a variable")?;
+                let value = self.word("a value")?;
                 let number =
                     number(value.text).ok_or_else(|| value.unexpected("a number of 16 bits"))?;
                 Action::Set(Variable::new(name.text, name.span), number)
@@ -183,10 +188,11 @@ impl<'a, I: Iterator<Item = Token<'a>>> Parser<'a, I> {
                 .map(|_| Action::Nothing)?,
             "clear-echo" | "clear-breakpoints" => Action::Nothing,
             _ => {
-                return Err(Box::new(
-                    command
-                        .unexpected("a command")
-                        .maybe_help(did_you_mean(command.text, COMMANDS)),
+                let help = did_you_mean(command.text, COMMANDS);
+                return Err(Error::with_help(
+                    command.span,
+                    command.instead_of("a command"),
+                    help,
                 ));
             }
         };

@@ -1,201 +1,158 @@
-//! Does what a script says.
+//! Does what a test script says, one statement after another.
 
 use std::rc::Rc;
 
-use super::variable::{Reading, Subject};
-use super::{Action, Clock, Column, Condition, Operand, Script, Statement, column};
-use crate::machines::hack;
-use crate::machines::hack::ram;
-use crate::source::{Diagnostic, Severity, Span, printable};
-use crate::vm::{
-    Form, Input, Io, Location, Machine, Observe, Pc, Program, Run, Settings, Step, Stop, Value,
-};
+use super::ast::{Action, Clock, Condition, Operand, Statement};
+use super::column::{self, Column};
+use super::emulator::Emulator;
+use super::error::{Error, Result};
+use super::parse;
+use super::variable::Reading;
+use crate::machines::extras::{Assignment, Failure, OutputFile, ScriptRun, SetUp};
+use crate::source::{Diagnostic, Span, printable};
+use crate::vm::{Form, Location, Step, Value};
 
 /// Rounds of loops that may pass with the machine standing still.
 const MAX_IDLE_ROUNDS: u64 = 1_000_000;
 
-/// What a script may do only so much of, since a loop around it may never end.
-struct Allowance {
-    left: usize,
+/// Stops at the first line that differs, which is then the last in the output.
+pub fn test(run: ScriptRun, outputs: &mut Vec<OutputFile>) -> Result<(), Failure> {
+    let explain = |error: Error| error.explain(run);
+    let script = parse::statements(run.script.first().text()).map_err(explain)?;
+    let mut player = Player::new(run);
+    let result = player.block(&script);
+    *outputs = player.outputs;
+    result.map_err(explain)
+}
+
+/// Plays up to the last statement that loads or sets anything.
+pub fn set_up(run: ScriptRun) -> Result<SetUp, Failure> {
+    let explain = |error: Error| error.explain(run);
+    let script = parse::statements(run.script.first().text()).map_err(explain)?;
+    let count = script
+        .iter()
+        .rposition(Statement::prepares)
+        .map_or(0, |last| last + 1);
+    let mut player = Player::new(run);
+    player.assignments = Some(Vec::new());
+    let played = player
+        .block(&script[..count])
+        .and_then(|()| Ok(Rc::clone(&player.emulator(Span::default())?.program)));
+    let program = match played {
+        // The debugger is there to show what is wrong with a program.
+        Ok(program) | Err(Error::Program(_, program)) => program,
+        Err(error) => return Err(explain(error)),
+    };
+    player.emulator = None;
+    Ok(SetUp {
+        program: Rc::into_inner(program).expect("only the emulator shared the program"),
+        assignments: player.assignments.unwrap_or_default(),
+    })
+}
+
+/// A limit on how much of something a script may do, since a loop around it may never end.
+struct Quota {
+    used: usize,
     limit: usize,
     what: &'static str,
 }
 
-impl Allowance {
+impl Quota {
     fn of(limit: usize, what: &'static str) -> Self {
         Self {
-            left: limit,
+            used: 0,
             limit,
             what,
         }
     }
 
-    fn take(&mut self, amount: usize, span: Span) -> Result<(), Failure> {
-        let excess = || {
-            error(
-                span,
-                format!(
-                    "the script goes past the limit of {} {}",
-                    self.limit, self.what
-                ),
-            )
-        };
-        self.left = self.left.checked_sub(amount).ok_or_else(excess)?;
+    fn spend(&mut self, amount: usize, span: Span) -> Result {
+        self.used += amount;
+        if self.used > self.limit {
+            let message = format!(
+                "the script goes past the limit of {} {}",
+                self.limit, self.what
+            );
+            return Err(Error::at(span, message));
+        }
         Ok(())
     }
 }
 
-/// The files beside a script. An error is a sentence for the user.
-pub trait Files {
-    /// With no name, the whole folder.
-    fn load(&self, name: Option<&str>) -> Result<Program, String>;
-
-    fn read(&self, name: &str) -> Result<String, String>;
-}
-
-pub enum Failure {
-    /// Its places are in the script.
-    Script(Box<Diagnostic>),
-    /// A line is not the expected one. Its places are in the script; the note is what the machine remarked
-    /// on the way, such as the OS error that halted it.
-    Mismatch {
-        diagnostic: Box<Diagnostic>,
-        expected: String,
-        actual: String,
-        note: Option<(Box<Diagnostic>, Rc<Program>)>,
-    },
-    /// A load error or a fault.
-    Program(Box<Diagnostic>, Rc<Program>),
-}
-
-impl From<Box<Diagnostic>> for Failure {
-    fn from(diagnostic: Box<Diagnostic>) -> Self {
-        Self::Script(diagnostic)
-    }
-}
-
-/// A `set` that has been done.
-#[derive(Clone, Debug)]
-pub struct Assignment {
-    pub step: Step,
-    pub name: String,
-    pub location: Location,
-    pub value: Value,
-}
-
-struct Loaded {
-    program: Rc<Program>,
-    machine: Box<dyn Machine>,
-    io: Io,
-    last_executed: Option<Pc>,
-    /// The steps that the script has asked for, those after a halt included.
-    time: Step,
-    note: Option<Box<Diagnostic>>,
-}
-
-pub struct Player<'a> {
-    files: &'a dyn Files,
-    settings: Settings,
-    max_steps: Step,
-    loaded: Option<Loaded>,
+struct Player<'a> {
+    run: ScriptRun<'a>,
+    emulator: Option<Emulator>,
     columns: &'a [Column],
     /// The compare file's name, and its lines that are still to come.
     expected: Option<(&'a str, std::vec::IntoIter<String>)>,
+    /// Written since the compare file was named.
     lines: usize,
+    /// Rounds of loops since the machine last did a step.
     idle_rounds: u64,
-    /// In a `repeat` with no count. Loads and sets count only there, and sets also while they are kept.
+    /// In a `repeat` with no count. Only there are loads limited, and sets unless they are being recorded.
     is_endless: bool,
-    loads: Allowance,
-    sets: Allowance,
-    output_bytes: Allowance,
-    /// Kept only by [`Player::set_up`], which compares nothing.
+    loads: Quota,
+    sets: Quota,
+    output_bytes: Quota,
+    /// Recorded only by [`set_up`], which compares nothing.
     assignments: Option<Vec<Assignment>>,
-    /// Each output file's name and text.
-    pub outputs: Vec<(&'a str, String)>,
+    outputs: Vec<OutputFile>,
 }
 
 impl<'a> Player<'a> {
-    pub fn new(files: &'a dyn Files, settings: Settings, max_steps: Step) -> Self {
+    fn new(run: ScriptRun<'a>) -> Self {
         Self {
-            files,
-            settings,
-            max_steps,
-            loaded: None,
+            run,
+            emulator: None,
             columns: &[],
             expected: None,
             lines: 0,
             idle_rounds: 0,
             is_endless: false,
-            loads: Allowance::of(1000, "loads"),
-            sets: Allowance::of(4_000_000, "values set"),
-            output_bytes: Allowance::of(64_000_000, "bytes of output"),
+            loads: Quota::of(1000, "loads"),
+            sets: Quota::of(4_000_000, "values set"),
+            output_bytes: Quota::of(64_000_000, "bytes of output"),
             assignments: None,
             outputs: Vec::new(),
         }
     }
 
-    /// Stops at the first line that differs, which is the last in the output.
-    pub fn play(&mut self, script: &'a Script) -> Result<(), Failure> {
-        self.block(&script.statements)
-    }
-
-    /// The program that the script loads last, and what it sets in it at which steps.
-    pub fn set_up(mut self, script: &'a Script) -> Result<(Rc<Program>, Vec<Assignment>), Failure> {
-        let prepares = |one: &Statement| {
-            one.has(&|action| matches!(action, Action::Set(..) | Action::Load(_)))
-        };
-        let count = script
-            .statements
-            .iter()
-            .rposition(prepares)
-            .map_or(0, |last| last + 1);
-        self.assignments = Some(Vec::new());
-        match self.block(&script.statements[..count]) {
-            // The debugger is there to show these.
-            Err(Failure::Program(_, program)) => {
-                Ok((program, self.assignments.unwrap_or_default()))
-            }
-            Err(failure) => Err(failure),
-            Ok(()) => {
-                let program = Rc::clone(&self.loaded(Span::default())?.program);
-                Ok((program, self.assignments.unwrap_or_default()))
-            }
-        }
-    }
-
-    fn block(&mut self, statements: &'a [Statement]) -> Result<(), Failure> {
+    fn block(&mut self, statements: &'a [Statement]) -> Result {
         statements
             .iter()
             .try_for_each(|statement| self.statement(statement))
     }
 
-    fn statement(&mut self, statement: &'a Statement) -> Result<(), Failure> {
+    fn statement(&mut self, statement: &'a Statement) -> Result {
         let span = statement.span;
         match &statement.action {
             Action::Load(name) => {
-                self.loads.take(self.is_endless.into(), span)?;
+                self.loads.spend(self.is_endless.into(), span)?;
                 let new = self.load(name.as_deref(), span)?;
-                let kept = self
-                    .loaded
-                    .replace(new)
-                    .map(|old| old.kept_words())
-                    .unwrap_or_default();
-                kept.into_iter()
-                    .for_each(|(location, value)| self.assign("RAM", location, value));
+                if let Some(old) = self.emulator.replace(new) {
+                    for (location, value) in old.kept_words() {
+                        self.assign("RAM", location, value);
+                    }
+                }
             }
             Action::CompareTo(_) | Action::OutputList(_) | Action::Output
                 if self.assignments.is_some() => {}
-            Action::OutputFile(name) => self.outputs.push((name, String::new())),
+            Action::OutputFile(name) => self.outputs.push(OutputFile {
+                name: name.clone(),
+                text: String::new(),
+            }),
             Action::CompareTo(name) => {
                 let text = self
+                    .run
                     .files
                     .read(name)
-                    .map_err(|problem| error(span, problem))?;
+                    .map_err(|problem| Error::at(span, problem))?;
                 let lines: Vec<String> = text
                     .lines()
                     .map(|line| line.trim_end().to_owned())
                     .collect();
-                (self.expected, self.lines) = (Some((name.as_str(), lines.into_iter())), 0);
+                self.expected = Some((name, lines.into_iter()));
+                self.lines = 0;
             }
             Action::OutputList(columns) => {
                 self.columns = columns;
@@ -206,17 +163,18 @@ impl<'a> Player<'a> {
                 )?;
             }
             Action::Output => {
-                let (columns, subject) = (self.columns, self.loaded(span)?.subject());
+                let columns = self.columns;
+                let emulator = self.emulator(span)?;
                 let cells = columns
                     .iter()
-                    .map(|column| Ok(column.cell(&column.variable.read(&subject)?)));
-                let cells = cells.collect::<Result<Vec<_>, Failure>>()?;
+                    .map(|column| Ok(column.cell(&column.variable.read(emulator)?)));
+                let cells = cells.collect::<Result<Vec<_>>>()?;
                 self.emit(&cells, span, columns)?;
             }
             Action::Set(variable, number) => {
                 self.sets
-                    .take((self.is_endless || self.assignments.is_some()).into(), span)?;
-                let location = variable.location(&*self.loaded(span)?.machine)?;
+                    .spend((self.is_endless || self.assignments.is_some()).into(), span)?;
+                let location = variable.location(&*self.emulator(span)?.machine)?;
                 self.assign(
                     &variable.text,
                     location,
@@ -225,6 +183,7 @@ impl<'a> Player<'a> {
             }
             Action::Step(clock) => self.advance(*clock, 1, span)?,
             Action::Repeat(count, body) => match (count, &body[..]) {
+                // A loop that only steps is one run, at the full speed of the machine.
                 (
                     _,
                     [
@@ -258,7 +217,7 @@ impl<'a> Player<'a> {
     }
 
     fn assign(&mut self, name: &str, location: Location, value: Value) {
-        let Some(Loaded { machine, .. }) = &mut self.loaded else {
+        let Some(Emulator { machine, .. }) = &mut self.emulator else {
             return;
         };
         machine.set(location, value);
@@ -273,15 +232,15 @@ impl<'a> Player<'a> {
     }
 
     /// `rounds` is how many the loop asks for; a loop that is sure to end soon may idle all it likes.
-    fn count_round(&mut self, span: Span, rounds: u64) -> Result<(), Failure> {
+    fn count_round(&mut self, span: Span, rounds: u64) -> Result {
         self.idle_rounds += 1;
         let limit = if rounds == Step::MAX {
             MAX_IDLE_ROUNDS
         } else {
-            self.max_steps.max(MAX_IDLE_ROUNDS)
+            self.run.max_steps.max(MAX_IDLE_ROUNDS)
         };
         if self.idle_rounds > limit {
-            return Err(error(
+            return Err(Error::at(
                 span,
                 "this loop goes on and on, with the program halted or never stepped",
             ));
@@ -289,111 +248,69 @@ impl<'a> Player<'a> {
         Ok(())
     }
 
-    fn load(&mut self, name: Option<&str>, span: Span) -> Result<Loaded, Failure> {
+    fn load(&mut self, name: Option<&str>, span: Span) -> Result<Emulator> {
         self.assignments.iter_mut().for_each(Vec::clear);
-        let program = Rc::new(
-            self.files
-                .load(name)
-                .map_err(|problem| error(span, problem))?,
-        );
-        let Some(machine) = program.start(self.settings) else {
-            return Err(Failure::Program(
-                Box::new(program.errors()[0].clone()),
-                program,
-            ));
-        };
-        let io = Io {
-            input: Input::complete(Vec::new()),
-            ..Io::default()
-        };
-        Ok(Loaded {
-            program,
-            machine,
-            io,
-            last_executed: None,
-            time: 0,
-            note: None,
-        })
+        let files = self.run.files;
+        let program = files.load(name).map_err(|mut problem| {
+            if name.is_some_and(|name| name.ends_with(".asm") && !files.exists(name)) {
+                problem += "; translate the VM code first";
+            }
+            Error::at(span, problem)
+        })?;
+        Emulator::start(program, self.run.settings)
     }
 
     /// A script that loads nothing is about its folder.
-    fn loaded(&mut self, span: Span) -> Result<&mut Loaded, Failure> {
-        let loaded = self
-            .loaded
+    fn emulator(&mut self, span: Span) -> Result<&mut Emulator> {
+        let emulator = self
+            .emulator
             .take()
             .map_or_else(|| self.load(None, span), Ok)?;
-        Ok(self.loaded.insert(loaded))
+        Ok(self.emulator.insert(emulator))
     }
 
-    fn holds(&mut self, condition: &Condition, span: Span) -> Result<bool, Failure> {
-        let subject = self.loaded(span)?.subject();
+    /// A name that is no variable is text, if the other side is text: `currentFunction = Main.main`.
+    fn holds(&mut self, condition: &Condition, span: Span) -> Result<bool> {
+        let emulator = self.emulator(span)?;
         let read = |operand: &Operand| match operand {
             Operand::Number(number) => Ok(Reading::Number((*number).into())),
             Operand::Variable(variable) => variable
-                .read(&subject)
+                .read(emulator)
                 .map_err(|error| (variable.text.clone(), error)),
         };
         let (left, right) = match (read(&condition.left), read(&condition.right)) {
             (Ok(left), Ok(right)) => (left, right),
             (Ok(left @ Reading::Text(_)), Err((text, _))) => (left, Reading::Text(text)),
             (Err((text, _)), Ok(right @ Reading::Text(_))) => (Reading::Text(text), right),
-            (Err((_, error)), _) | (_, Err((_, error))) => return Err(error.into()),
+            (Err((_, error)), _) | (_, Err((_, error))) => return Err(error),
         };
         Ok(condition.holds_if.contains(&left.cmp(&right)))
     }
 
-    fn advance(&mut self, clock: Clock, steps: Step, span: Span) -> Result<(), Failure> {
-        let max_steps = self.max_steps;
-        let loaded = self.loaded(span)?;
-        let is_vm = loaded.is_vm();
-        if is_vm != (clock == Clock::Vm) {
-            let wanted = if is_vm {
-                "VM code steps with `vmstep`"
-            } else {
-                "assembly steps with `ticktock`"
-            };
-            return Err(error(span, wanted));
+    fn advance(&mut self, clock: Clock, steps: Step, span: Span) -> Result {
+        let max_steps = self.run.max_steps;
+        let emulator = self.emulator(span)?;
+        match (clock, emulator.is_vm()) {
+            (Clock::Cpu, true) => return Err(Error::at(span, "VM code steps with `vmstep`")),
+            (Clock::Vm, false) => return Err(Error::at(span, "assembly steps with `ticktock`")),
+            _ => {}
         }
-        let start = loaded.machine.step();
-        let goal = start.saturating_add(steps);
-        loaded.time = loaded.time.saturating_add(steps);
-        if steps > 0 {
-            loaded.run_to((goal - 1).min(max_steps))?;
-            let (pc, step) = (loaded.machine.pc(), loaded.machine.step());
-            loaded.run_to(goal.min(max_steps))?;
-            if loaded.machine.step() > step {
-                loaded.last_executed = Some(pc);
-            }
-        }
-        let (machine, end) = (&loaded.machine, loaded.machine.step());
-        if end < goal && machine.finished() && !machine.idles_at_end() {
-            let message =
-                format!("the script steps past the program's last command, after {end} steps");
-            return Err(loaded.fault(
-                Diagnostic::error("past-the-end", message),
-                "the last command",
-            ));
-        } else if end < goal && end >= max_steps && !machine.finished() {
-            let limit = Diagnostic::error(
-                "step-limit",
-                format!("the script has not ended after {end} steps"),
-            );
-            return Err(loaded.fault(limit.help("raise --max-steps"), "it was here"));
-        } else if end > start {
+        if emulator.advance(steps, max_steps)? > 0 {
             self.idle_rounds = 0;
         }
         Ok(())
     }
 
+    /// Writes a line of output and compares it.
     /// `columns` are those that the cells hold values of.
-    fn emit(&mut self, cells: &[String], span: Span, columns: &[Column]) -> Result<(), Failure> {
+    fn emit(&mut self, cells: &[String], span: Span, columns: &[Column]) -> Result {
         let actual = column::line(cells);
         self.lines += 1;
-        if let Some((_, text)) = self.outputs.last_mut() {
+        if let Some(OutputFile { text, .. }) = self.outputs.last_mut() {
             *text += &actual;
             text.push('\n');
         }
-        self.output_bytes.take(actual.len() + 1, span)?;
+        self.output_bytes.spend(actual.len() + 1, span)?;
         let Some((name, lines)) = &mut self.expected else {
             return Ok(());
         };
@@ -412,76 +329,26 @@ impl<'a> Player<'a> {
             "comparison failure at line {} of {name}: {problem}",
             self.lines
         );
-        let step = self
-            .loaded
-            .as_ref()
-            .map_or(0, |loaded| loaded.machine.step());
-        let diagnostic = Diagnostic::error("mismatch", message)
-            .at(span, format!("after {}", printable::counted(step, "step")));
-        let note = self
-            .loaded
-            .take()
-            .and_then(|loaded| Some((loaded.note?, loaded.program)));
-        Err(Failure::Mismatch {
-            diagnostic: Box::new(diagnostic),
-            expected,
-            actual,
-            note,
-        })
-    }
-}
-
-impl Loaded {
-    fn is_vm(&self) -> bool {
-        self.program.kind.name == hack::KIND.name
-    }
-
-    /// What a further `load` leaves in the RAM: all but the VM's SP.
-    fn kept_words(&self) -> Vec<(Location, Value)> {
-        let addresses = u16::from(self.is_vm())..=ram::KEYBOARD;
-        let cells = addresses.filter_map(|address| self.machine.cell(ram::location(address)));
-        cells
-            .filter_map(|cell| Some((cell.location, cell.value.filter(|value| value.bits != 0)?)))
-            .collect()
-    }
-
-    fn subject(&self) -> Subject<'_> {
-        Subject {
-            program: &self.program,
-            machine: &*self.machine,
-            last_executed: self.last_executed,
-            time: self.time,
+        let emulator = self.emulator.as_ref();
+        let steps = printable::counted(
+            emulator.map_or(0, |emulator| emulator.machine.step()),
+            "step",
+        );
+        let place = self.run.script.describe(self.run.script.line(span));
+        let [expected, actual] = [expected, actual].map(|line| printable::shorten(&line, 400));
+        let mut details = format!(
+            "at {place} of the script, after {steps} (- expected, + actual):\n- {expected}\n+ {actual}\n"
+        );
+        if let Some(Emulator {
+            note: Some(note),
+            program,
+            ..
+        }) = emulator
+        {
+            details += &self.run.reporter.render(note, &program.sources);
         }
+        // A diagnostic cuts a message that is too long.
+        let summary = Diagnostic::error("mismatch", message).message;
+        Err(Error::Mismatch(Failure { summary, details }))
     }
-
-    /// A program that has halted, or waits for a key, lets the steps pass.
-    fn run_to(&mut self, step: Step) -> Result<(), Failure> {
-        loop {
-            let stop = self
-                .machine
-                .run(&mut self.io, Run::until(step), Observe::Nothing);
-            self.io.output.clear();
-            match stop {
-                Stop::Finding(mut note) if note.severity == Severity::Note => {
-                    self.program.add_call_stack(&mut note, &*self.machine);
-                    self.note = Some(note);
-                }
-                Stop::Finding(fault) | Stop::Fault(fault) => return Err(self.with_stack(*fault)),
-                _ => return Ok(()),
-            }
-        }
-    }
-
-    fn fault(&self, diagnostic: Diagnostic, label: &str) -> Failure {
-        self.with_stack(diagnostic.at(self.program.outline.span(self.machine.pc()), label))
-    }
-
-    fn with_stack(&self, mut diagnostic: Diagnostic) -> Failure {
-        self.program.add_call_stack(&mut diagnostic, &*self.machine);
-        Failure::Program(Box::new(diagnostic), Rc::clone(&self.program))
-    }
-}
-
-fn error(span: Span, message: impl Into<String>) -> Failure {
-    Failure::Script(Box::new(Diagnostic::error("script", message).at(span, "")))
 }

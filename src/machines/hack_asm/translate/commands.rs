@@ -1,10 +1,16 @@
-//! The assembly for each command.
+//! The assembly for each VM command. Code is written here with blanks between its instructions.
 
+use std::collections::BTreeSet;
+
+use super::listing::{Listing, load_constant};
+use super::names::{self, Names};
 use super::routines::Routine;
-use super::{Translator, names};
-use crate::machines::hack::ir::{Action, Operator, Segment};
+use crate::machines::hack::ir::{Action, Module, Operator, Segment};
 use crate::machines::hack::ram::{self, POINTER_NAMES};
+use crate::machines::hack_asm::ir::ROM_WORDS;
+use crate::source::{Diagnostic, Sources, Span};
 
+const HALT: &str = "@$end 0;JMP";
 const PUSH_D: &str = "@SP AM=M+1 A=A-1 M=D";
 /// Leaves the popped word in M.
 const POP: &str = "@SP AM=M-1";
@@ -15,9 +21,94 @@ const NEAR_WRITE: u16 = 7;
 /// From this many locals on, a loop that clears them is shorter.
 const MANY_LOCALS: u16 = 8;
 
-impl Translator<'_> {
+pub struct Writer<'a> {
+    module: &'a Module,
+    names: Names,
+    listing: Listing,
+    /// The top of the stack is in D, and SP does not count it.
+    is_top_in_d: bool,
+    /// Those that have been jumped to so far.
+    routines: BTreeSet<Routine>,
+}
+
+impl<'a> Writer<'a> {
+    pub fn new(module: &'a Module) -> Self {
+        Self {
+            module,
+            names: Names::new(module),
+            listing: Listing::default(),
+            is_top_in_d: false,
+            routines: BTreeSet::new(),
+        }
+    }
+
+    /// Writes the code that starts a whole program. Gives a warning if it has no `Sys.init`.
+    pub fn start_up(&mut self) -> Option<Diagnostic> {
+        let first = ["Sys.init", "Main.main"]
+            .into_iter()
+            .find(|name| self.is_defined(name));
+        if let Some(function) = first {
+            let stack = ram::STACK.start;
+            self.listing
+                .comment(&format!("start-up: SP = {stack}, call {function} 0"));
+            self.listing.add(format!("@{stack} D=A @SP M=D"));
+            self.call(function, 0, "$start");
+            self.listing.add(HALT);
+        }
+        let consequence = match first {
+            Some("Sys.init") => return None,
+            Some(_) => "the start-up code calls `Main.main`",
+            None => "there is no start-up code",
+        };
+        Some(Diagnostic::warning(
+            "no-sys-init",
+            format!("no file defines `Sys.init`, so {consequence}"),
+        ))
+    }
+
+    /// Writes every command, and gives the first that does not fit in the ROM.
+    pub fn commands(&mut self, sources: &Sources) -> Option<Span> {
+        let mut position = 0;
+        let mut first_over = None;
+        while let Some(command) = self.module.commands.get(position) {
+            let count = 1 + usize::from(self.constant_operand(position).is_some());
+            for command in &self.module.commands[position..position + count] {
+                self.listing.comment(&sources.excerpt(command.span));
+            }
+            self.command(position);
+            position += count;
+            first_over = first_over.or((self.listing.words > ROM_WORDS).then_some(command.span));
+        }
+        self.store_top();
+        first_over
+    }
+
+    /// Writes the loop that ends the program, and the routines after it.
+    pub fn finish(mut self) -> Listing {
+        self.listing.comment("the end of the program");
+        self.listing.add(format!("($end) {HALT}"));
+        for routine in self.routines {
+            self.listing.comment(&routine.purpose());
+            self.listing
+                .add(format!("({}) {}", routine.label(), routine.code()));
+        }
+        self.listing
+    }
+
+    fn is_defined(&self, name: &str) -> bool {
+        self.module
+            .functions
+            .iter()
+            .any(|function| function.name == name)
+    }
+
+    fn jump_to(&mut self, routine: Routine) {
+        self.listing.add(format!("@{} 0;JMP", routine.label()));
+        self.routines.insert(routine);
+    }
+
     /// A `push constant` and an operator after it that can take the constant from A.
-    pub(super) fn constant_operand(&self, position: usize) -> Option<(u16, Operator)> {
+    fn constant_operand(&self, position: usize) -> Option<(u16, Operator)> {
         use Operator::*;
         match (
             self.module.commands[position].action,
@@ -31,8 +122,9 @@ impl Translator<'_> {
         }
     }
 
-    pub(super) fn command(&mut self, position: usize) {
-        let (module, scope) = (self.module, names::scope(self.module, position));
+    fn command(&mut self, position: usize) {
+        let module = self.module;
+        let scope = names::scope(module, position);
         let command = &module.commands[position];
         match command.action {
             _ if let Some((number, operator)) = self.constant_operand(position) => {
@@ -44,17 +136,17 @@ impl Translator<'_> {
             Action::Label => {
                 self.store_top();
                 self.listing
-                    .add(&format!("({})", self.names.label(module, position)));
+                    .add(format!("({})", self.names.label(module, position)));
             }
             Action::Goto(label) => {
                 self.store_top();
                 self.listing
-                    .add(&format!("@{} 0;JMP", self.names.label(module, label)));
+                    .add(format!("@{} 0;JMP", self.names.label(module, label)));
             }
             Action::IfGoto(label) => {
                 self.take_top();
                 self.listing
-                    .add(&format!("@{} D;JNE", self.names.label(module, label)));
+                    .add(format!("@{} D;JNE", self.names.label(module, label)));
             }
             Action::Function(index) => self.function(&command.name, module.functions[index].locals),
             Action::Call(_, arguments) => self.call(&command.name, arguments, scope),
@@ -73,7 +165,7 @@ impl Translator<'_> {
             (_, Some(pointer)) => format!("@{index} D=A @{pointer} A=D+M D=M"),
             (_, None) => format!("@{} D=M", self.fixed_cell(position, segment, index)),
         };
-        self.listing.add(&code);
+        self.listing.add(code);
         self.is_top_in_d = true;
     }
 
@@ -85,7 +177,7 @@ impl Translator<'_> {
             Some(pointer) => format!("@R13 M=D @{pointer} D=D+M @{index} D=D+A @R13 A=D-M M=D-A"),
             None => format!("@{} M=D", self.fixed_cell(position, segment, index)),
         };
-        self.listing.add(&code);
+        self.listing.add(code);
     }
 
     fn fixed_cell(&mut self, position: usize, segment: Segment, index: u16) -> String {
@@ -110,32 +202,31 @@ impl Translator<'_> {
             (Operator::Not, ..) => self.listing.add("D=!D"),
             (Operator::Lt | Operator::Gt, ..) => {
                 let back = self.names.fresh(scope, "compared");
-                self.listing.add(&format!("@R13 M=D @{back} D=A"));
+                self.listing.add(format!("@R13 M=D @{back} D=A"));
                 self.jump_to(if operator == Operator::Lt {
                     Routine::Less
                 } else {
                     Routine::Greater
                 });
-                self.listing.add(&format!("({back})"));
+                self.listing.add(format!("({back})"));
             }
             (_, Some(0), '+' | '-' | '|') => {}
-            (_, Some(1), '+' | '-') => self.listing.add(&format!("D=D{sign}1")),
-            (_, Some(number), _) => self.listing.add(&format!("@{number} D=D{sign}A")),
-            (_, None, '-') => self.listing.add(&format!("{POP} D=M-D")),
-            (_, None, _) => self.listing.add(&format!("{POP} D=D{sign}M")),
+            (_, Some(1), '+' | '-') => self.listing.add(format!("D=D{sign}1")),
+            (_, Some(number), _) => self.listing.add(format!("@{number} D=D{sign}A")),
+            (_, None, '-') => self.listing.add(format!("{POP} D=M-D")),
+            (_, None, _) => self.listing.add(format!("{POP} D=D{sign}M")),
         }
         if operator == Operator::Eq {
             let equal = self.names.fresh(scope, "eq");
             self.listing
-                .add(&format!("@{equal} D;JEQ D=-1 ({equal}) D=!D"));
+                .add(format!("@{equal} D;JEQ D=-1 ({equal}) D=!D"));
         }
         self.is_top_in_d = true;
     }
 
     fn function(&mut self, name: &str, locals: u16) {
         self.store_top();
-        self.listing
-            .add(&format!("({})", self.names.function(name)));
+        self.listing.add(format!("({})", self.names.function(name)));
         let code = match locals {
             0 => String::new(),
             1 => "@SP AM=M+1 A=A-1 M=0".into(),
@@ -150,28 +241,24 @@ impl Translator<'_> {
                 format!("@{locals} D=A ({clear}) @SP AM=M+1 A=A-1 M=0 @{clear} D=D-1;JGT")
             }
         };
-        self.listing.add(&code);
+        self.listing.add(code);
     }
 
-    pub(super) fn call(&mut self, function: &str, arguments: u16, scope: &str) {
+    fn call(&mut self, function: &str, arguments: u16, scope: &str) {
         self.store_top();
         let back = self.names.fresh(scope, "ret");
-        self.listing.add(&format!("@{back} D=A"));
+        self.listing.add(format!("@{back} D=A"));
         let callee = self.names.function(function);
-        if !self
-            .module
-            .functions
-            .iter()
-            .any(|known| known.name == function)
-        {
+        if !self.is_defined(function) {
             self.routines.insert(Routine::Undefined(callee.clone()));
         }
         self.jump_to(Routine::CallOf(callee, arguments));
         self.routines.insert(Routine::Call);
-        self.listing.add(&format!("({back})"));
+        self.listing.add(format!("({back})"));
     }
 
-    pub(super) fn store_top(&mut self) {
+    /// Pushes the top of the stack, if it is still in D.
+    fn store_top(&mut self) {
         if std::mem::take(&mut self.is_top_in_d) {
             self.listing.add(PUSH_D);
         }
@@ -180,16 +267,8 @@ impl Translator<'_> {
     /// Takes the top off the stack, into D.
     fn take_top(&mut self) {
         if !std::mem::take(&mut self.is_top_in_d) {
-            self.listing.add(&format!("{POP} D=M"));
+            self.listing.add(format!("{POP} D=M"));
         }
-    }
-}
-
-pub fn load_constant(number: u16) -> String {
-    if number <= 1 {
-        format!("D={number}")
-    } else {
-        format!("@{number} D=A")
     }
 }
 

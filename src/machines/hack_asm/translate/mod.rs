@@ -13,46 +13,37 @@ mod tests;
 
 use std::collections::BTreeSet;
 
-use self::listing::Listing;
-use self::names::Names;
-use self::routines::Routine;
+use self::commands::Writer;
 use super::ir::{self, ROM_WORDS};
+use crate::machines::extras::Translation;
+pub use crate::machines::extras::Unit;
 use crate::machines::hack::ir::{Action, Callee, Module, Segment};
 use crate::machines::hack::{self, ram};
-use crate::source::{Diagnostic, Severity, Sources, Span};
-
-/// What was named: only a folder is a whole program, which gets start-up code.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Unit {
-    File,
-    Folder,
-}
-
-pub struct Translation {
-    /// `None` if a diagnostic is an error.
-    pub assembly: Option<String>,
-    pub diagnostics: Vec<Diagnostic>,
-}
-
-struct Translator<'a> {
-    module: &'a Module,
-    names: Names,
-    listing: Listing,
-    /// The top of the stack is in D, and SP does not count it.
-    is_top_in_d: bool,
-    routines: BTreeSet<Routine>,
-}
+use crate::source::{Diagnostic, Severity, Sources};
 
 pub fn translate(sources: &Sources, unit: Unit) -> Translation {
-    let (module, mut diagnostics) = match hack::KIND.grammar.parse_all(sources) {
-        Ok(trees) => hack::lower::module(sources, &trees),
-        Err(error) => {
-            return Translation {
-                assembly: None,
-                diagnostics: vec![*error],
-            };
-        }
-    };
+    let mut diagnostics = Vec::new();
+    let assembly = checked_module(sources, unit, &mut diagnostics)
+        .and_then(|module| assembly(&module, sources, unit, &mut diagnostics));
+    Translation {
+        assembly,
+        diagnostics,
+    }
+}
+
+/// `None` if the VM code has errors.
+fn checked_module(
+    sources: &Sources,
+    unit: Unit,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Option<Module> {
+    let trees = hack::KIND
+        .grammar
+        .parse_all(sources)
+        .map_err(|error| diagnostics.push(*error))
+        .ok()?;
+    let (module, found) = hack::lower::module(sources, &trees);
+    *diagnostics = found;
     // One file may well call the others.
     for unlinked in diagnostics
         .iter_mut()
@@ -62,92 +53,35 @@ pub fn translate(sources: &Sources, unit: Unit) -> Translation {
     }
     diagnostics.extend(segment_errors(&module));
     diagnostics.sort_by_key(Diagnostic::span);
-    if diagnostics.iter().any(Diagnostic::is_error) {
-        return Translation {
-            assembly: None,
-            diagnostics,
-        };
-    }
-
-    let (names, listing) = (Names::new(&module), Listing::default());
-    let mut translator = Translator {
-        module: &module,
-        names,
-        listing,
-        is_top_in_d: false,
-        routines: BTreeSet::new(),
-    };
-    if unit == Unit::Folder {
-        diagnostics.extend(translator.start_up());
-    }
-    diagnostics.extend(missing_os(&module));
-    let first_over = translator.commands(sources);
-    translator.routines();
-
-    let (words, Listing { text, .. }) = (translator.listing.words, translator.listing);
-    if words > ROM_WORDS {
-        let error = Diagnostic::error(
-            "too-large",
-            format!("the translation has {}", ir::excess(words)),
-        );
-        diagnostics.push(
-            first_over
-                .into_iter()
-                .fold(error, |error, span| error.at(span, "the ROM is full here")),
-        );
-    }
-    Translation {
-        assembly: (words <= ROM_WORDS).then_some(text),
-        diagnostics,
-    }
+    (!diagnostics.iter().any(Diagnostic::is_error)).then_some(module)
 }
 
-impl Translator<'_> {
-    /// Gives a warning if the folder has no `Sys.init`.
-    fn start_up(&mut self) -> Option<Diagnostic> {
-        let is_defined = |name: &&str| {
-            self.module
-                .functions
-                .iter()
-                .any(|function| function.name == *name)
-        };
-        let first = ["Sys.init", "Main.main"].into_iter().find(is_defined);
-        if let Some(function) = first {
-            self.listing.comment(&format!(
-                "start-up: SP = {}, call {function} 0",
-                ram::STACK.start
-            ));
-            self.listing
-                .add(&format!("@{} D=A @SP M=D", ram::STACK.start));
-            self.call(function, 0, "$start");
-            self.halt();
-        }
-        let consequence = match first {
-            Some("Sys.init") => return None,
-            Some(_) => "the start-up code calls `Main.main`",
-            None => "there is no start-up code",
-        };
-        Some(Diagnostic::warning(
-            "no-sys-init",
-            format!("no file defines `Sys.init`, so {consequence}"),
-        ))
+/// `None` if it does not fit in the ROM.
+fn assembly(
+    module: &Module,
+    sources: &Sources,
+    unit: Unit,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Option<String> {
+    let mut writer = Writer::new(module);
+    if unit == Unit::Folder {
+        diagnostics.extend(writer.start_up());
     }
-
-    /// Gives the first command that does not fit in the ROM.
-    fn commands(&mut self, sources: &Sources) -> Option<Span> {
-        let (mut position, mut first_over) = (0, None);
-        while let Some(command) = self.module.commands.get(position) {
-            let count = 1 + usize::from(self.constant_operand(position).is_some());
-            for command in &self.module.commands[position..position + count] {
-                self.listing.comment(&sources.excerpt(command.span));
-            }
-            self.command(position);
-            position += count;
-            first_over = first_over.or((self.listing.words > ROM_WORDS).then_some(command.span));
-        }
-        self.store_top();
-        first_over
+    diagnostics.extend(missing_os(module));
+    let first_over = writer.commands(sources);
+    let listing = writer.finish();
+    if listing.words <= ROM_WORDS {
+        return Some(listing.text);
     }
+    let mut error = Diagnostic::error(
+        "too-large",
+        format!("the translation has {}", ir::excess(listing.words)),
+    );
+    if let Some(span) = first_over {
+        error = error.at(span, "the ROM is full here");
+    }
+    diagnostics.push(error);
+    None
 }
 
 /// An index that the VM emulator would refuse as it runs has no address to translate it to.

@@ -74,19 +74,19 @@ impl Names {
         self.unique(&format!("{stem}.{number}"))
     }
 
-    fn symbol(&mut self, named: Named, wish: &str) -> String {
+    fn symbol(&mut self, named: Named, preferred: &str) -> String {
         let symbol = self
             .symbols
             .get(&named)
             .cloned()
-            .unwrap_or_else(|| self.unique(wish));
+            .unwrap_or_else(|| self.unique(preferred));
         self.symbols.entry(named).or_insert(symbol).clone()
     }
 
     /// No symbol from here starts with `$`; those are the routines'.
-    fn unique(&mut self, wish: &str) -> String {
+    fn unique(&mut self, preferred: &str) -> String {
         let is_legal = |letter: char| letter.is_ascii_alphanumeric() || "_.$:".contains(letter);
-        let mut stem = wish.replace(|letter| !is_legal(letter), "_");
+        let mut stem = preferred.replace(|letter| !is_legal(letter), "_");
         if stem.starts_with(|first: char| first.is_ascii_digit() || first == '$')
             || ir::predefined(&stem).is_some()
         {

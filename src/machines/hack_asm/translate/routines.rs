@@ -1,7 +1,6 @@
-//! The code that commands share. It comes after the program, and only what is used is written.
+//! The assembly subroutines that VM commands share. They come after the program, and only those in use are written.
 
-use super::Translator;
-use super::commands::load_constant;
+use super::listing::load_constant;
 
 /// In the order in which they are written.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -20,7 +19,7 @@ pub enum Routine {
 }
 
 impl Routine {
-    fn label(&self) -> String {
+    pub fn label(&self) -> String {
         match self {
             Self::Undefined(function) => function.clone(),
             Self::Call => "$call".into(),
@@ -31,7 +30,7 @@ impl Routine {
         }
     }
 
-    fn purpose(&self) -> String {
+    pub fn purpose(&self) -> String {
         match self {
             Self::Undefined(function) => {
                 format!("{function} is not defined, so a call of it halts")
@@ -49,7 +48,7 @@ impl Routine {
         }
     }
 
-    fn code(&self) -> String {
+    pub fn code(&self) -> String {
         let label = self.label();
         match self {
             Self::Undefined(_) => format!("@{label} 0;JMP"),
@@ -89,28 +88,6 @@ impl Routine {
                      ({label}.negative) @SP AM=M-1 D=M @{label}.subtract D;JLT @{label}.decide D=1;JMP"
                 )
             }
-        }
-    }
-}
-
-impl Translator<'_> {
-    pub(super) fn jump_to(&mut self, routine: Routine) {
-        self.listing.add(&format!("@{} 0;JMP", routine.label()));
-        self.routines.insert(routine);
-    }
-
-    pub(super) fn halt(&mut self) {
-        self.listing.add("@$end 0;JMP");
-    }
-
-    pub(super) fn routines(&mut self) {
-        self.listing.comment("the end of the program");
-        self.listing.add("($end)");
-        self.halt();
-        for routine in &self.routines {
-            self.listing.comment(&routine.purpose());
-            self.listing
-                .add(&format!("({}) {}", routine.label(), routine.code()));
         }
     }
 }

@@ -5,11 +5,13 @@ use std::ops::ControlFlow;
 use crate::source::Diagnostic;
 use crate::vm::{Counts, Input, Io, Machine, Observe, Program, Run, Step, Stop, Trace};
 
+/// The limit for a test or a script: a few seconds, and several times what the longest benchmark takes.
+pub const DEFAULT_MAX_STEPS: Step = 1_000_000_000;
 /// Output is passed on at least this often, so that a slow program is seen to be working.
 const STEPS_BETWEEN_FLUSHES: Step = 1 << 22;
 const OUTPUT_BUFFER: usize = 1 << 16;
 
-/// The program's surroundings.
+/// Where a program's input comes from and its output goes: the terminal, or a test.
 pub trait Host {
     fn output(&mut self, bytes: &[u8]) -> ControlFlow<()>;
 
@@ -28,6 +30,7 @@ pub enum Ending {
     Abandoned,
 }
 
+/// What is recorded about each step.
 pub enum Watching {
     Nothing,
     Trace,
@@ -58,7 +61,8 @@ impl Runner<'_> {
         };
         let mut at_fence = false;
         loop {
-            // A single write may be larger than the buffer, so the one that met the fence is let through.
+            // The machine pauses before a write that would pass the output's fence, so that the buffer can be
+            // emptied. That write may be larger than the whole buffer, so it is then done alone, with no fence.
             let (steps, fence) = if at_fence {
                 (1, usize::MAX)
             } else {
@@ -102,7 +106,8 @@ impl Runner<'_> {
         match &mut self.watching {
             Watching::Trace if step < self.max_steps => {
                 self.machine.run_traced(io, trace).unwrap_or_else(|| {
-                    let (pc, program) = (self.machine.pc(), self.program);
+                    let pc = self.machine.pc();
+                    let program = self.program;
                     let line = program.sources.describe(program.line(pc));
                     trace.before =
                         format!("step {step}, {line}: {}\n", program.instruction_text(pc))
@@ -126,8 +131,7 @@ impl Runner<'_> {
             format!("the program has not ended after {} steps", self.max_steps),
         )
         .at(self.program.outline.span(self.machine.pc()), "it was here")
-        .help("look for an endless loop, or raise --max-steps")
-        .reference_text("VM_CRASH: Step limit reached.");
+        .help("look for an endless loop, or raise --max-steps");
         self.with_stack(Box::new(fault))
     }
 }

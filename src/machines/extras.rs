@@ -1,0 +1,169 @@
+//! What a machine may have besides its code: other names for tdbg, options, programs that are folders, test
+//! scripts and a translator.
+//!
+//! A machine declares these in its own folder, and the rest of tdbg finds them through the registry. They
+//! are data and pure functions; reading and writing files is left to the caller.
+
+use crate::source::report::Reporter;
+use crate::source::{Diagnostic, Sources};
+use crate::vm::{Location, Program, Settings, Step, Value};
+
+pub struct Extras {
+    pub alias: Option<Alias>,
+    pub parameters: &'static [Parameter],
+    /// The help of `run -s`, for a machine that implements [`crate::vm::Code::reference_counts`].
+    pub counts_help: Option<&'static str>,
+    pub folders: Option<Folders>,
+    pub scripts: Option<Scripts>,
+    pub translator: Option<Translator>,
+}
+
+impl Extras {
+    pub const NONE: Self = Self {
+        alias: None,
+        parameters: &[],
+        counts_help: None,
+        folders: None,
+        scripts: None,
+        translator: None,
+    };
+}
+
+/// A name that tdbg can be installed under, to stand in for one of the course's own tools.
+pub struct Alias {
+    pub name: &'static str,
+    /// The subcommand and options that the name stands for.
+    pub arguments: &'static [&'static str],
+    pub wording: Option<Wording>,
+}
+
+/// What the course's tool prints when things go wrong, which the course's scripts look for.
+pub struct Wording {
+    pub load_errors: fn(&[Diagnostic]) -> String,
+    pub fault: fn(&Diagnostic) -> Option<&str>,
+}
+
+/// An option that takes a number.
+pub struct Parameter {
+    /// Its name in [`Settings`] and in a saved session, whose format needs a field for it.
+    pub name: &'static str,
+    pub short: char,
+    pub long: &'static str,
+    pub help: &'static str,
+}
+
+/// How the files of a folder make one program.
+pub struct Folders {
+    pub extension: &'static str,
+    /// The files that such a program can start in.
+    pub entry_files: &'static [&'static str],
+    /// Whether a file with this stem replaces code that the machine has built in.
+    pub replaces_built_in: fn(&str) -> bool,
+    /// What to do about a folder with no such files.
+    pub advice: &'static str,
+}
+
+/// What `tdbg translate` does.
+pub struct Translator {
+    pub help: &'static str,
+    /// Of the file that it writes.
+    pub extension: &'static str,
+    /// Follows the name of an output file that is also an input.
+    pub overwrite_error: &'static str,
+    pub translate: fn(&Sources, Unit) -> Translation,
+}
+
+/// What is translated: a file may be only part of a program, while a folder is all of one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Unit {
+    File,
+    Folder,
+}
+
+pub struct Translation {
+    /// `None` if a diagnostic is an error.
+    pub assembly: Option<String>,
+    pub diagnostics: Vec<Diagnostic>,
+}
+
+/// A language of test scripts, which load a program, step it and judge its state themselves.
+pub struct Scripts {
+    /// What a message calls one.
+    pub description: &'static str,
+    pub extension: &'static str,
+    /// Beside NAME with one of these extensions, NAME.out is what a script wrote, not what is expected.
+    pub own_extensions: &'static [&'static str],
+    /// A script's output may not replace a file with one of these.
+    pub protected_extensions: &'static [&'static str],
+    /// Whether a script's text tests a program, and not something that tdbg does not run.
+    pub is_for_a_program: fn(&str) -> bool,
+    /// Runs a script as a test. What it wants written is added to the list even if it fails.
+    pub test: fn(ScriptRun, &mut Vec<OutputFile>) -> Result<(), Failure>,
+    /// Runs a script only until it has prepared its program, for the debugger to take over.
+    pub set_up: fn(ScriptRun) -> Result<SetUp, Failure>,
+}
+
+/// A script and all that it needs to run.
+#[derive(Clone, Copy)]
+pub struct ScriptRun<'a> {
+    pub script: &'a Sources,
+    pub files: &'a dyn Files,
+    pub settings: Settings,
+    pub max_steps: Step,
+    pub reporter: Reporter,
+}
+
+/// The files beside a script. An error is a sentence for the user.
+pub trait Files {
+    /// With no name, the whole folder.
+    fn load(&self, name: Option<&str>) -> Result<Program, String>;
+
+    fn read(&self, name: &str) -> Result<String, String>;
+
+    fn exists(&self, name: &str) -> bool;
+}
+
+pub struct OutputFile {
+    pub name: String,
+    pub text: String,
+}
+
+/// The program that a script loads last, and what it sets in it.
+pub struct SetUp {
+    pub program: Program,
+    pub assignments: Vec<Assignment>,
+}
+
+/// A value that a script put in a cell.
+pub struct Assignment {
+    pub step: Step,
+    pub name: String,
+    pub location: Location,
+    pub value: Value,
+}
+
+/// Why a test or a script failed.
+#[derive(Debug)]
+pub struct Failure {
+    /// One line.
+    pub summary: String,
+    pub details: String,
+}
+
+impl Failure {
+    pub fn of(diagnostic: &Diagnostic, sources: &Sources, reporter: Reporter) -> Self {
+        Self {
+            summary: diagnostic.headline(),
+            details: reporter.render(diagnostic, sources),
+        }
+    }
+}
+
+impl<E: std::error::Error> From<E> for Failure {
+    fn from(error: E) -> Self {
+        Self {
+            summary: error.to_string(),
+            details: String::new(),
+        }
+    }
+}

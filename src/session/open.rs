@@ -1,0 +1,70 @@
+//! Makes a debugger for a new run of a program, or of the program that a test script sets up.
+
+use std::path::{Path, PathBuf};
+
+use super::error::Error;
+use super::load;
+use super::script::ScriptFile;
+use crate::debugger::{Debugger, Options, Tape};
+use crate::source::decode;
+use crate::source::report::Reporter;
+use crate::vm::{Input, Kind};
+
+/// How a front end wants a path opened.
+pub struct Opening {
+    /// If it is named, the path is not taken for a saved session.
+    pub machine: Option<&'static Kind>,
+    /// What the user chose, if anything. It overrides both `options` and a saved session.
+    pub sanitize: Option<bool>,
+    pub options: Options,
+    /// Draws what goes wrong in a test script.
+    pub reporter: Reporter,
+}
+
+/// Returns the debugger and its program's path. `input` is read last, since stdin may be slow to end.
+pub fn new_run<E: From<Error>>(
+    path: &Path,
+    opening: Opening,
+    input: impl FnOnce() -> Result<Input, E>,
+) -> Result<(Debugger, PathBuf), E> {
+    let Opening {
+        machine,
+        sanitize,
+        mut options,
+        reporter,
+    } = opening;
+    options.settings.sanitize = sanitize.unwrap_or(options.settings.sanitize);
+    let mut origin = path.to_owned();
+    let (program, events) = if let Some(language) = load::script_language(path) {
+        let script = ScriptFile::read(path, language, machine).map_err(Error::Read)?;
+        let set_up = script
+            .set_up(options.settings, reporter)
+            .map_err(Error::Script)?;
+        origin = script.last_loaded.take();
+        set_up
+    } else {
+        (load::program(path, machine)?, Vec::new())
+    };
+    let Input {
+        mut bytes, closed, ..
+    } = input()?;
+    let has_keyboard = || {
+        program
+            .start(options.settings)
+            .is_some_and(|machine| machine.devices().is_some())
+    };
+    if bytes.contains(&b'\r') && has_keyboard() {
+        lone_crs_to_enter(&mut bytes);
+    }
+    let tape = Tape::new(bytes, closed).with_setup(events);
+    Ok((Debugger::new(program, tape, options), origin))
+}
+
+/// A keyboard skips the CR of a CRLF, so one that ends a line by itself must become LF to press Enter.
+fn lone_crs_to_enter(text: &mut [u8]) {
+    for at in 0..text.len() {
+        if text[at] == b'\r' && decode::is_lone_cr(&text[at + 1..]) {
+            text[at] = b'\n';
+        }
+    }
+}

@@ -1,0 +1,116 @@
+//! A test script on disk. Its machine knows the script's language; this gives it the files beside it.
+
+use std::cell::RefCell;
+use std::path::{self, Path, PathBuf};
+
+use super::load;
+use super::runner::DEFAULT_MAX_STEPS;
+use crate::debugger::{Change, Event, Target};
+use crate::machines::extras::{Assignment, Failure, Files, OutputFile, ScriptRun, Scripts};
+use crate::machines::has_extension;
+use crate::source::decode::{self, ReadError, describe};
+use crate::source::report::Reporter;
+use crate::source::{Sources, write};
+use crate::vm::{FrameId, Kind, Program, Settings, Step};
+
+pub struct ScriptFile {
+    pub language: &'static Scripts,
+    pub text: Sources,
+    pub folder: PathBuf,
+    /// The program that the script loaded last.
+    pub last_loaded: RefCell<PathBuf>,
+    machine: Option<&'static Kind>,
+}
+
+impl ScriptFile {
+    pub fn read(
+        path: &Path,
+        language: &'static Scripts,
+        machine: Option<&'static Kind>,
+    ) -> Result<Self, ReadError> {
+        let text = decode::read_text(path, decode::MAX_TEXT_BYTES)?;
+        Ok(Self {
+            language,
+            text: Sources::single(path.to_string_lossy(), text),
+            folder: path.parent().unwrap_or(path).to_owned(),
+            last_loaded: RefCell::default(),
+            machine,
+        })
+    }
+
+    pub fn run(&self, settings: Settings, max_steps: Step, reporter: Reporter) -> ScriptRun<'_> {
+        ScriptRun {
+            script: &self.text,
+            files: self,
+            settings,
+            max_steps,
+            reporter,
+        }
+    }
+
+    /// The script's program, and the values that the script sets in it as events for the debugger's tape.
+    pub fn set_up(
+        &self,
+        mut settings: Settings,
+        reporter: Reporter,
+    ) -> Result<(Program, Vec<Event>), Failure> {
+        // A finding is for the debugger to show, and must not cut the setting up short.
+        settings.sanitize = false;
+        let set_up = (self.language.set_up)(self.run(settings, DEFAULT_MAX_STEPS, reporter))?;
+        let event = |set: Assignment| {
+            let target = match set.location.address() {
+                Some(address) => Target::Memory(address),
+                None => Target::register(FrameId(0), set.name),
+            };
+            Event {
+                step: set.step,
+                change: Change::Set(target, set.value),
+            }
+        };
+        Ok((
+            set_up.program,
+            set_up.assignments.into_iter().map(event).collect(),
+        ))
+    }
+
+    /// A teacher runs scripts that come with students' work, so these write only within their own folder, and
+    /// not over that work.
+    pub fn write(&self, output: &OutputFile) -> Result<(), String> {
+        let path = self.folder.join(&output.name);
+        let real_folder = |file: &Path| {
+            path::absolute(file)
+                .and_then(|file| file.with_file_name("").canonicalize())
+                .map_err(|error| describe(&error))
+        };
+        let script = self.text.first().file_name();
+        if !real_folder(&path)?.starts_with(real_folder(&self.folder.join(script))?)
+            || path.is_symlink()
+        {
+            return Err("it is outside the script's folder".into());
+        } else if path.exists() && has_extension(&path, self.language.protected_extensions) {
+            return Err("it would replace a program, a script or a compare file".into());
+        }
+        write::carefully(&path, &output.text).map_err(|error| describe(&error))
+    }
+}
+
+impl Files for ScriptFile {
+    fn load(&self, name: Option<&str>) -> Result<Program, String> {
+        let mut path = self.folder.clone();
+        path.extend(name);
+        if path.as_os_str().is_empty() {
+            path.push(".");
+        }
+        self.last_loaded.replace(path.clone());
+        load::program(&path, self.machine).map_err(|error| error.to_string())
+    }
+
+    fn read(&self, name: &str) -> Result<String, String> {
+        decode::read_text(&self.folder.join(name), decode::MAX_DATA_BYTES)
+            .map_err(|error| error.to_string())
+    }
+
+    fn exists(&self, name: &str) -> bool {
+        self.folder.join(name).exists()
+    }
+}
