@@ -1,4 +1,5 @@
-//! `--keys` and `--screen`
+//! The options for a machine with a keyboard and a screen: `--keys` reads key codes from a file, and `--screen` writes
+//! the last picture to one.
 
 use std::path::{Path, PathBuf};
 
@@ -39,23 +40,22 @@ impl DeviceArgs {
             return Ok(file.map(decode::read_input).transpose()?);
         };
         let text = decode::read_text(path, decode::MAX_TEXT_BYTES)?;
-        let words = (1..).zip(text.lines()).flat_map(|(line, text)| {
-            text.split([' ', '\t', ','])
-                .filter(|word| !word.is_empty())
-                .map(move |word| (line, word))
-        });
-        let key = |(line, word): (usize, &str)| {
-            let bad = || DeviceError::BadKey {
-                path: path.clone(),
-                line,
-                word: printable::shorten(word, 20),
-            };
-            word.parse()
-                .ok()
-                .filter(|code| (32..=152).contains(code))
-                .ok_or_else(bad)
-        };
-        Ok(Some(words.map(key).collect::<Result<_, _>>()?))
+        let mut keys = Vec::new();
+        for (line, text) in (1..).zip(text.lines()) {
+            for word in text.split([' ', '\t', ',']).filter(|word| !word.is_empty()) {
+                let Ok(code @ 32..=152) = word.parse() else {
+                    let word = printable::shorten(word, 20);
+                    return Err(DeviceError::BadKey {
+                        path: path.clone(),
+                        line,
+                        word,
+                    }
+                    .into());
+                };
+                keys.push(code);
+            }
+        }
+        Ok(Some(keys))
     }
 
     pub fn save_screen(&self, machine: &dyn Inspect) -> Result<(), Error> {

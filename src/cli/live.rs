@@ -1,34 +1,32 @@
 //! `tdbg run` on a terminal, for a machine with a screen: the picture as it changes, real keys and real time.
 
-use std::io::{self, IsTerminal};
+use std::io::{self, IsTerminal, Write};
 use std::time::Duration;
 
 use crossterm::event::KeyEventKind;
-use ratatui::layout::{Constraint, Size};
-use ratatui::style::{Style, Stylize};
-use ratatui::text::Line;
+use ratatui::prelude::*;
 use ratatui::widgets::{Block, Borders};
 
-use super::console;
 use super::runner::{Ending, Host, Runner, Watching};
-use crate::display::{Drawing, Playable, Player, Progress};
+use crate::display::{Drawing, Keypad, Player, Slice};
 use crate::source::Diagnostic;
 use crate::tui::{self, Event, Terminal};
-use crate::vm::{Form, Inspect, Io, Observe, Picture, Run, Step, Stop, Value};
+use crate::vm::{Form, Io, Observe, Picture, Run, Step, Stop, Value};
 
 /// Steps between two looks at the clock and the terminal.
 const SLICE: Step = 1 << 14;
 
+/// Whether the output is a terminal that can show pictures, and the run is not being traced or counted.
 pub fn is_possible(runner: &Runner) -> bool {
     let is_capable = std::env::var_os("TERM").is_none_or(|name| name != "dumb");
     is_capable && io::stdout().is_terminal() && matches!(runner.watching, Watching::Nothing)
 }
 
-/// `has_keys` says that the host has a file of keys. With those, or with piped ones, no more are waited for.
+/// `has_keys` says that the host has a file of keys. If keys come from a file or a pipe, the program does not wait
+/// for the user to type more.
 pub fn run(runner: &mut Runner, host: &mut impl Host, has_keys: bool) -> io::Result<Ending> {
-    let is_unattended = has_keys || !io::stdin().is_terminal();
     let io = Io {
-        is_unattended,
+        is_unattended: has_keys || !io::stdin().is_terminal(),
         is_paced: true,
         ..Io::default()
     };
@@ -36,12 +34,13 @@ pub fn run(runner: &mut Runner, host: &mut impl Host, has_keys: bool) -> io::Res
         runner,
         io,
         host,
-        window: None,
+        terminal: None,
+        shown: None,
         findings: Vec::new(),
         ending: None,
     };
     let ending = live.play();
-    live.window = None;
+    live.terminal = None;
     tui::obey_signal();
 
     // What stays in the scrollback is the last picture.
@@ -50,7 +49,7 @@ pub fn run(runner: &mut Runner, host: &mut impl Host, has_keys: bool) -> io::Res
         true => picture.grid.text(),
         false => Drawing::new(&picture, Size::new(columns, rows.saturating_sub(1))).text() + "\n",
     });
-    console::out(text.unwrap_or_default());
+    _ = io::stdout().write_all(text.unwrap_or_default().as_bytes());
     live.findings
         .into_iter()
         .for_each(|finding| live.host.finding(finding));
@@ -61,9 +60,11 @@ struct Live<'a, 'b> {
     runner: &'a mut Runner<'b>,
     host: &'a mut dyn Host,
     io: Io,
-    /// It opens with the first frame, so a program that ends at once does not make the terminal flash.
-    window: Option<Window>,
-    /// They are reported when the window has closed.
+    /// It is taken for the first frame, so a program that ends at once does not make the terminal flash.
+    terminal: Option<Terminal>,
+    /// The picture on the terminal, and the terminal's size when it was drawn.
+    shown: Option<(Picture, Size)>,
+    /// They are reported when the terminal has been handed back.
     findings: Vec<Diagnostic>,
     ending: Option<Ending>,
 }
@@ -74,7 +75,7 @@ impl Live<'_, '_> {
         player.start_frame();
         loop {
             if player.delay(self.waited()).is_none() {
-                player.play(self);
+                player.play(|keypad| self.run_slice(keypad));
             }
             if let Some(ending) = self.ending.take() {
                 return Ok(ending);
@@ -87,29 +88,32 @@ impl Live<'_, '_> {
                 .delay(self.waited())
                 .unwrap_or_default()
                 .min(player.frame_left());
-            let Some(window) = &mut self.window else {
+            let Some(terminal) = &mut self.terminal else {
                 std::thread::sleep(delay);
                 continue;
             };
-            if !window.terminal.events.has_next() {
-                window.terminal.events.sleep(if player.is_blocked() {
+            if !terminal.events.has_next() {
+                terminal.events.sleep(if player.is_blocked() {
                     Duration::MAX
                 } else {
                     delay
                 });
             }
             let machine = &*self.runner.machine;
-            while let Some(event) = window.terminal.events.next() {
+            while let Some(event) = terminal.events.next() {
                 match event {
                     Event::Terminate => return Ok(Ending::Abandoned),
                     Event::Key(key) if key.control() == Some('c') => return Ok(Ending::Abandoned),
                     Event::Key(key) if !key.is_suspend() => {
-                        player.key_event(key.event(KeyEventKind::Press), machine)
+                        player.keypad.event(key.event(KeyEventKind::Press), machine)
                     }
-                    Event::Release(key) => {
-                        player.key_event(key.event(KeyEventKind::Release), machine)
+                    Event::Release(key) => player
+                        .keypad
+                        .event(key.event(KeyEventKind::Release), machine),
+                    Event::Key(_) | Event::Suspend => {
+                        terminal.suspend()?;
+                        self.shown = None;
                     }
-                    Event::Key(_) | Event::Suspend => window.suspend()?,
                     _ => {}
                 }
             }
@@ -117,45 +121,43 @@ impl Live<'_, '_> {
     }
 
     fn picture(&self) -> Option<Picture> {
-        Some(self.machine().devices()?.picture())
+        Some(self.runner.machine.devices()?.picture())
     }
 
     fn draw(&mut self) -> io::Result<()> {
         let Some(picture) = self.picture() else {
             return Ok(());
         };
-        let window = match &mut self.window {
-            Some(window) => window,
-            None => self.window.insert(Window {
-                terminal: Terminal::take()?,
-                shown: None,
-            }),
+        let terminal = match &mut self.terminal {
+            Some(terminal) => terminal,
+            None => self.terminal.insert(Terminal::take()?),
         };
-        window.draw(picture)
-    }
-}
-
-impl Playable for Live<'_, '_> {
-    fn machine(&self) -> &dyn Inspect {
-        &*self.runner.machine
+        terminal.report_releases(true);
+        let wanted = (picture, crossterm::terminal::size()?.into());
+        if self.shown.as_ref() == Some(&wanted) {
+            return Ok(());
+        }
+        let (picture, _) = self.shown.insert(wanted);
+        terminal.draw(|frame| draw_framed(picture, frame))
     }
 
     fn waited(&self) -> Duration {
-        self.machine()
+        self.runner
+            .machine
             .devices()
             .map_or(Duration::ZERO, |devices| devices.waited())
     }
 
-    fn hold_key(&mut self, code: u16) {
-        if let Some(cell) = self.machine().devices().map(|devices| devices.keyboard()) {
-            self.runner
+    fn run_slice(&mut self, keypad: &mut Keypad) -> Slice {
+        let runner = &mut *self.runner;
+        if let Some(code) = keypad.change(&*runner.machine)
+            && let Some(devices) = runner.machine.devices()
+        {
+            let cell = devices.keyboard();
+            runner
                 .machine
                 .set(cell, Value::new(code.into(), 16, Form::Integer));
         }
-    }
-
-    fn run_slice(&mut self) -> Progress {
-        let runner = &mut *self.runner;
         self.io.output.clear();
         let until = runner.max_steps.min(runner.machine.step() + SLICE);
         match runner
@@ -168,67 +170,48 @@ impl Playable for Live<'_, '_> {
             Stop::WantsInput if self.io.is_unattended && !self.io.input.closed => {
                 self.host.supply(&mut self.io.input)
             }
-            Stop::WantsInput => return Progress::WantsKey,
+            Stop::WantsInput => return Slice::WantsKey,
             _ if runner.machine.step() >= runner.max_steps => {
                 self.ending = Some(Ending::Fault(runner.out_of_steps()))
             }
             _ => {}
         }
+        // A key must reach the program at once, not at the end of the frame.
         let has_event = self
-            .window
+            .terminal
             .as_mut()
-            .is_some_and(|window| window.terminal.events.has_next());
+            .is_some_and(|terminal| terminal.events.has_next());
         if self.ending.is_some() || has_event {
-            Progress::Stopped
+            Slice::Stopped
         } else {
-            Progress::Running
+            Slice::Running(self.waited())
         }
     }
 }
 
-struct Window {
-    terminal: Terminal,
-    /// The picture on the terminal, and the terminal's size when it was drawn.
-    shown: Option<(Picture, Size)>,
-}
-
-impl Window {
-    fn suspend(&mut self) -> io::Result<()> {
-        self.shown = None;
-        self.terminal.suspend()
-    }
-
-    fn draw(&mut self, picture: Picture) -> io::Result<()> {
-        self.terminal.report_releases(true);
-        let wanted = (picture, crossterm::terminal::size()?.into());
-        if self.shown.as_ref() == Some(&wanted) {
-            return Ok(());
-        }
-        let (picture, _) = self.shown.insert(wanted);
-        self.terminal.draw(|frame| {
-            // The last row is for the hint.
-            let mut room = frame.area().as_size();
-            room.height = room.height.saturating_sub(1);
-            let drawing = Drawing::new(picture, room);
-            let Size { width, height } = drawing.size;
-            // The frame's sides are left out where they would cost a column.
-            let is_framed = width + 2 <= room.width && height < room.height;
-            let (borders, margin) = if is_framed {
-                (Borders::ALL, 2)
-            } else {
-                (Borders::BOTTOM, 0)
-            };
-            let outer = frame.area().centered(
-                Constraint::Length(width + margin),
-                Constraint::Length(height + margin.max(1)),
-            );
-            let hint = Line::from(" keys go to the program · Ctrl-C quits ").centered();
-            let block = Block::new()
-                .borders(borders)
-                .title_bottom(hint.dim())
-                .border_style(Style::new().dim());
-            frame.render_widget(&drawing, block.inner(outer));
-            frame.render_widget(block, outer);
-        })
-    }
+/// Draws a picture in the middle of the terminal, with a border and a hint.
+fn draw_framed(picture: &Picture, frame: &mut Frame) {
+    // The last row is for the hint.
+    let mut room = frame.area().as_size();
+    room.height = room.height.saturating_sub(1);
+    let drawing = Drawing::new(picture, room);
+    let Size { width, height } = drawing.size;
+    // The border's sides are left out where they would cost a column.
+    let is_framed = width + 2 <= room.width && height < room.height;
+    let (borders, margin) = if is_framed {
+        (Borders::ALL, 2)
+    } else {
+        (Borders::BOTTOM, 0)
+    };
+    let outer = frame.area().centered(
+        Constraint::Length(width + margin),
+        Constraint::Length(height + margin.max(1)),
+    );
+    let hint = Line::from(" keys go to the program · Ctrl-C quits ").centered();
+    let block = Block::new()
+        .borders(borders)
+        .title_bottom(hint.dim())
+        .border_style(Style::new().dim());
+    frame.render_widget(&drawing, block.inner(outer));
+    frame.render_widget(block, outer);
 }

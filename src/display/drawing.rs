@@ -2,9 +2,7 @@
 
 use std::ops::Range;
 
-use ratatui::buffer::Buffer;
-use ratatui::layout::{Position, Rect, Size};
-use ratatui::widgets::Widget;
+use ratatui::prelude::*;
 
 use crate::vm::Picture;
 

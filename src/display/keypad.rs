@@ -36,16 +36,21 @@ pub struct Keypad {
     has_releases: bool,
     strokes: VecDeque<Stroke>,
     /// Whether the first stroke is in the machine's keyboard cell.
-    is_down: bool,
+    pub is_down: bool,
     /// When the cell was last changed, and how often the program had read it by then.
     changed: Option<(Instant, u64)>,
 }
 
 impl Keypad {
-    pub fn event(&mut self, event: KeyEvent, machine: &dyn Inspect, now: Instant) {
+    pub fn event(&mut self, event: KeyEvent, machine: &dyn Inspect) {
         let Some(key) = key_of(event) else { return };
         if let Some(code) = machine.devices().and_then(|devices| devices.key_code(key)) {
-            self.report(code, matches!(key, Key::Character(_)), event.kind, now);
+            self.report(
+                code,
+                matches!(key, Key::Character(_)),
+                event.kind,
+                Instant::now(),
+            );
         }
     }
 
@@ -53,15 +58,11 @@ impl Keypad {
         self.strokes.is_empty()
     }
 
-    pub fn is_down(&self) -> bool {
-        self.is_down
-    }
-
     /// What to write to the machine's keyboard cell now, if anything.
-    pub fn change(&mut self, machine: &dyn Inspect, now: Instant) -> Option<u16> {
+    pub fn change(&mut self, machine: &dyn Inspect) -> Option<u16> {
         let devices = machine.devices()?;
         let cell = machine.cell(devices.keyboard())?.value?.bits as u16;
-        self.next_code(cell, devices.looks(), now)
+        self.next_code(cell, devices.looks(), Instant::now())
     }
 
     fn report(&mut self, code: u16, is_letter: bool, kind: KeyEventKind, now: Instant) {

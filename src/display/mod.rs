@@ -8,4 +8,5 @@ mod player;
 
 pub use drawing::Drawing;
 pub use export::FileFormat;
-pub use player::{Playable, Player, Progress};
+pub use keypad::Keypad;
+pub use player::{Player, Slice};

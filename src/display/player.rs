@@ -4,32 +4,16 @@
 use std::mem::take;
 use std::time::{Duration, Instant};
 
-use crossterm::event::KeyEvent;
-
 use super::keypad::Keypad;
 use super::pace::Pace;
-use crate::vm::Inspect;
 
 /// How long a program runs before it is drawn again.
 const FRAME: Duration = Duration::from_millis(25);
 
-/// A program that can be run a little at a time, with or without a debugger around it.
-pub trait Playable {
-    fn machine(&self) -> &dyn Inspect;
-
-    /// All the waiting that the program has asked for so far.
-    fn waited(&self) -> Duration;
-
-    /// Puts a key's code in the keyboard cell, or 0 for no key.
-    fn hold_key(&mut self, code: u16);
-
-    /// Runs for a moment, and no further than the program's next wait.
-    fn run_slice(&mut self) -> Progress;
-}
-
-#[derive(PartialEq)]
-pub enum Progress {
-    Running,
+/// How a slice of a run ended.
+pub enum Slice {
+    /// The program can go on. It has asked for this much waiting in all.
+    Running(Duration),
     WantsKey,
     /// The owner has something to attend to: the end of the run, a breakpoint, an event.
     Stopped,
@@ -37,7 +21,7 @@ pub enum Progress {
 
 #[derive(Default)]
 pub struct Player {
-    keypad: Keypad,
+    pub keypad: Keypad,
     pace: Pace,
     frame_end: Option<Instant>,
     /// The program cannot go on without a key.
@@ -46,18 +30,19 @@ pub struct Player {
 
 impl Player {
     /// Runs until the frame is over, or the program stops or must wait for time to pass or for a key.
-    pub fn play(&mut self, program: &mut impl Playable) {
+    ///
+    /// `run_slice` gives the machine the keypad's change, if there is one, and then runs it for a moment, no further
+    /// than its next wait.
+    pub fn play(&mut self, mut run_slice: impl FnMut(&mut Keypad) -> Slice) {
         loop {
-            if let Some(code) = self.keypad.change(program.machine(), Instant::now()) {
-                program.hold_key(code);
-            }
-            let progress = program.run_slice();
-            self.wants_key = progress == Progress::WantsKey;
-            if progress == Progress::Stopped
-                || self.frame_left().is_zero()
-                || self.delay(program.waited()).is_some()
-                || self.is_blocked()
-            {
+            let slice = run_slice(&mut self.keypad);
+            self.wants_key = matches!(slice, Slice::WantsKey);
+            let must_return = match slice {
+                Slice::Running(waited) => self.delay(waited).is_some(),
+                Slice::WantsKey => self.is_blocked(),
+                Slice::Stopped => true,
+            };
+            if must_return || self.frame_left().is_zero() {
                 return;
             }
         }
@@ -83,13 +68,9 @@ impl Player {
         self.wants_key && self.keypad.is_idle()
     }
 
-    pub fn key_event(&mut self, event: KeyEvent, machine: &dyn Inspect) {
-        self.keypad.event(event, machine, Instant::now());
-    }
-
     /// Forgets the keys that were typed, and says whether the program sees one held down.
     pub fn drop_keys(&mut self) -> bool {
         self.wants_key = false;
-        take(&mut self.keypad).is_down()
+        take(&mut self.keypad).is_down
     }
 }

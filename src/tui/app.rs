@@ -7,8 +7,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use crossterm::event::{KeyCode, KeyEventKind, MouseButton, MouseEvent, MouseEventKind};
-use ratatui::Frame;
-use ratatui::layout::Position;
+use ratatui::prelude::*;
 
 use super::config::{Action, Config, Key, Look, Motion, QUIT, RELOAD};
 use super::events::Event;
@@ -278,17 +277,18 @@ impl App {
                 let request = self.workspace.search(text, debugger);
                 self.carry_out(request);
             }
-            Request::Preview(Target::Line(line)) | Request::Visit(Target::Line(line)) => {
-                self.workspace.panes.code.show(line)
-            }
-            Request::Preview(Target::Step(step)) => {
-                _ = debugger.settle(|debugger| debugger.goto(step));
-                self.has_moved = true;
-            }
-            Request::Visit(Target::Step(step)) => {
-                _ = debugger.act(|debugger| debugger.goto(step));
-                self.has_moved = true;
-            }
+            Request::Visit { target, is_chosen } => match target {
+                Target::Line(line) => self.workspace.panes.code.show(line),
+                Target::Step(step) => {
+                    let goto = |debugger: &mut Debugger| debugger.goto(step);
+                    _ = if is_chosen {
+                        debugger.act(goto)
+                    } else {
+                        debugger.settle(goto)
+                    };
+                    self.has_moved = true;
+                }
+            },
             Request::ChooseFrame(frame) => {
                 debugger.choose_frame(frame);
                 self.workspace.follow_frame(debugger);
@@ -605,7 +605,8 @@ impl App {
     fn forward(&mut self, key: Key, kind: KeyEventKind) {
         self.run
             .player
-            .key_event(key.event(kind), self.session.debugger.machine());
+            .keypad
+            .event(key.event(kind), self.session.debugger.machine());
     }
 
     // Drawing

@@ -134,12 +134,10 @@ impl Events {
             .iter()
             .position(|event| matches!(event, Event::Key(key) if key.is_cancel()));
         if let Some(position) = cancel {
-            let dropped: Vec<Event> = self.queue.drain(..=position).collect();
-            self.queue.extend(
-                dropped
-                    .into_iter()
-                    .filter(|event| !matches!(event, Event::Key(_) | Event::Mouse(_))),
-            );
+            let mut dropped: Vec<_> = self.queue.drain(..=position).collect();
+            dropped.retain(|event| !matches!(event, Event::Key(_) | Event::Mouse(_)));
+            self.queue.extend(dropped);
+            return true;
         }
         let first_key = self
             .queue
@@ -150,7 +148,7 @@ impl Events {
             Event::Key(key) => key.is_suspend(),
             _ => matches!(event, Event::Terminate | Event::Suspend),
         };
-        cancel.is_some() || is_quit || self.queue.iter().any(is_urgent)
+        is_quit || self.queue.iter().any(is_urgent)
     }
 
     /// Queues the events that have come. A compiler writes its file in many pieces, which count as one change.
@@ -197,18 +195,17 @@ fn listen_for_signals(sender: Sender<Event>) -> std::io::Result<()> {
 
 #[cfg(test)]
 mod tests {
-    use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
+    use crossterm::event::{KeyCode, KeyEvent};
 
     use super::*;
 
     #[test]
     fn a_release_is_not_a_press() {
         let key = |kind| {
-            translate(terminal::Event::Key(KeyEvent::new_with_kind(
-                KeyCode::Char('s'),
-                KeyModifiers::NONE,
+            translate(terminal::Event::Key(KeyEvent {
                 kind,
-            )))
+                ..KeyCode::Char('s').into()
+            }))
         };
         assert!(matches!(key(KeyEventKind::Press), Some(Event::Key(_))));
         assert!(matches!(

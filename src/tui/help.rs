@@ -2,10 +2,8 @@
 
 use std::ops::ControlFlow;
 
-use ratatui::buffer::Buffer;
-use ratatui::layout::Rect;
-use ratatui::text::Line;
-use ratatui::widgets::{Block, Clear, Padding, Widget};
+use ratatui::prelude::*;
+use ratatui::widgets::{Block, Clear, Padding};
 
 use super::config::{Action, Config, Key, Keymap, Look, Motion};
 use super::text::{self, plain, wrap};

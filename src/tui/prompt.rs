@@ -3,8 +3,7 @@
 use std::ops::ControlFlow::{self, Break, Continue};
 
 use crossterm::event::{KeyCode, KeyModifiers};
-use ratatui::Frame;
-use ratatui::text::Line;
+use ratatui::prelude::*;
 use tui_input::{Input, InputRequest};
 
 use super::config::{Key, Look, Theme};

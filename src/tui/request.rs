@@ -12,10 +12,11 @@ pub enum Request {
     Prompt(String),
     Say(Message),
     Search(String),
-    /// Shows a place that the cursor is passing over, which `undo` need not come back to.
-    Preview(Target),
-    /// Goes to a place that the user chose.
-    Visit(Target),
+    /// Goes to the place of an answer's row. `undo` comes back only from a chosen one, not each that the cursor passes.
+    Visit {
+        target: Target,
+        is_chosen: bool,
+    },
     ChooseFrame(FrameId),
     WhyValue(Variable),
     /// About the instruction at a step, with the words that name its result.

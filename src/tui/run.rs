@@ -1,16 +1,13 @@
 //! The run forwards that is under way, if there is one. It is done a frame at a time, so that the screen stays live,
 //! and a program with a keyboard can be played: it then runs in real time and gets the user's keys.
 
-use std::time::Duration;
-
 use ratatui::text::Line;
 
 use super::config::{Action, Config, Key, Look};
 use super::status::{Status, hints};
 use crate::debugger::{Debugger, Pacing, Reason, Reply};
-use crate::display::{Playable, Player, Progress};
+use crate::display::{Player, Slice};
 use crate::session::Session;
-use crate::vm::Inspect;
 
 /// Who gets the keys.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -81,46 +78,25 @@ impl Run {
 
     /// Resumes the run for one frame, and returns the debugger's last reply.
     pub fn advance(&mut self, session: &mut Session, status: &mut Status) -> Option<Reply> {
-        let mut resumed = Resumed {
-            session,
-            status,
-            reply: None,
-        };
+        let mut reply = None;
         self.player.start_frame();
-        self.player.play(&mut resumed);
-        resumed.reply
-    }
-}
-
-/// A session as the [`Player`] runs it.
-struct Resumed<'a> {
-    session: &'a mut Session,
-    status: &'a mut Status,
-    reply: Option<Reply>,
-}
-
-impl Playable for Resumed<'_> {
-    fn machine(&self) -> &dyn Inspect {
-        self.session.debugger.machine()
-    }
-
-    fn waited(&self) -> Duration {
-        self.session.debugger.paced_time()
-    }
-
-    fn hold_key(&mut self, code: u16) {
-        self.status
-            .say_all(self.session.debugger.hold_key(code), Look::Warning);
-    }
-
-    fn run_slice(&mut self) -> Progress {
-        self.reply = self.session.resume();
-        match self.reply {
-            Some(Reply::Moved(Reason::Interrupted)) => Progress::Running,
-            Some(Reply::Moved(Reason::WantsInput)) if self.machine().devices().is_some() => {
-                Progress::WantsKey
+        self.player.play(|keypad| {
+            if let Some(code) = keypad.change(session.debugger.machine()) {
+                status.say_all(session.debugger.hold_key(code), Look::Warning);
             }
-            _ => Progress::Stopped,
-        }
+            reply = session.resume();
+            match reply {
+                Some(Reply::Moved(Reason::Interrupted)) => {
+                    Slice::Running(session.debugger.paced_time())
+                }
+                Some(Reply::Moved(Reason::WantsInput))
+                    if session.debugger.machine().devices().is_some() =>
+                {
+                    Slice::WantsKey
+                }
+                _ => Slice::Stopped,
+            }
+        });
+        reply
     }
 }

@@ -23,6 +23,8 @@ const GCD: &str = include_str!("../../examples/gcd.t");
 const REVERSE: &str = include_str!("../../examples/reverse.t");
 const SQUARES: &str = include_str!("../../examples/wrong/squares.t");
 
+const PRESS: MouseEventKind = MouseEventKind::Down(MouseButton::Left);
+
 struct Screen {
     app: App,
     terminal: Terminal<TestBackend>,
@@ -102,11 +104,7 @@ impl Screen {
             .find(|(_, line)| line.contains(on))
             .unwrap_or_else(|| panic!("{on} in\n{text}"));
         let column = line[..line.find(on).unwrap()].chars().count() as i16 + offset;
-        self.mouse(
-            MouseEventKind::Down(MouseButton::Left),
-            column as u16,
-            row as u16,
-        )
+        self.mouse(PRESS, column as u16, row as u16)
     }
 
     fn text(&self) -> String {
@@ -129,21 +127,15 @@ impl Screen {
 
     #[track_caller]
     fn shows(&mut self, part: &str) -> &mut Self {
-        assert!(
-            self.text().contains(part),
-            "`{part}` is not in\n{}",
-            self.text()
-        );
+        let text = self.text();
+        assert!(text.contains(part), "`{part}` is not in\n{text}");
         self
     }
 
     #[track_caller]
     fn lacks(&mut self, part: &str) -> &mut Self {
-        assert!(
-            !self.text().contains(part),
-            "`{part}` is in\n{}",
-            self.text()
-        );
+        let text = self.text();
+        assert!(!text.contains(part), "`{part}` is in\n{text}");
         self
     }
 }
@@ -283,9 +275,7 @@ fn the_mouse_sets_breakpoints_asks_why_and_moves_in_time() {
         .click("numbers: 12", 10)
         .shows("output \"12\"")
         .shows("step 42 in main");
-    screen
-        .mouse(MouseEventKind::Down(MouseButton::Left), 1, 21)
-        .shows("step 0 in main");
+    screen.mouse(PRESS, 1, 21).shows("step 0 in main");
 }
 
 #[test]
@@ -358,7 +348,7 @@ proptest! {
         // Without `:`, Ctrl-S and Ctrl-O, so that no file is written.
         let names = "s n f c S N F C t u r m y h backspace b w d v e tab tab tab shift-tab j k left right pgdn pgup g G enter . / z x X > < + - = i ? [ ] p esc esc 7 é";
         let keys: Vec<Key> = names.split(' ').map(|name| name.parse().unwrap()).collect();
-        let mut screen = Screen::of(sample_debugger(crate::machines::ALL[kind.index(crate::machines::ALL.len())], seed), Config::default(), (80, 24));
+        let mut screen = Screen::of(sample_debugger(*kind.get(&crate::machines::ALL), seed), Config::default(), (80, 24));
         for (choice, x, y) in events {
             let (x, y) = (u16::from(x), u16::from(y));
             match choice.index(keys.len() + 10).checked_sub(keys.len()) {
@@ -366,7 +356,7 @@ proptest! {
                 Some(0..3) => screen.terminal.backend_mut().resize(1 + x % 140, 1 + y % 40),
                 Some(3..6) => screen.terminal.backend_mut().resize(1 + x % 12, 1 + y % 12),
                 Some(6) => _ = screen.mouse(MouseEventKind::ScrollDown, x % 80, y % 24),
-                Some(_) => _ = screen.mouse(MouseEventKind::Down(MouseButton::Left), x % 80, y % 24),
+                Some(_) => _ = screen.mouse(PRESS, x % 80, y % 24),
             }
             prop_assert!(screen.text().chars().all(|shown| shown == '\n' || !shown.is_control()));
         }

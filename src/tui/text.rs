@@ -1,9 +1,7 @@
 //! Putting text on the screen. Every span is made by [`plain`], so that no control character from a program
 //! reaches the terminal.
 
-use ratatui::buffer::Buffer;
-use ratatui::layout::Rect;
-use ratatui::text::{Line, Span};
+use ratatui::prelude::*;
 use unicode_width::UnicodeWidthStr;
 
 use crate::source::printable;

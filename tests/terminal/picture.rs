@@ -2,7 +2,8 @@
 
 use std::fmt::Write;
 
-const CELL: (u16, u16) = (9, 18);
+const CELL_WIDTH: u16 = 9;
+const CELL_HEIGHT: u16 = 18;
 const MARGIN: u16 = 10;
 const PAPER: &str = "#1c1f26";
 const INK: &str = "#d8dee9";
@@ -12,7 +13,10 @@ const COLOURS: [&str; 8] = [
 
 pub fn svg(screen: &vt100::Screen) -> String {
     let (rows, columns) = (screen.size().0.get(), screen.size().1.get());
-    let (width, height) = (columns * CELL.0 + 2 * MARGIN, rows * CELL.1 + 2 * MARGIN);
+    let (width, height) = (
+        columns * CELL_WIDTH + 2 * MARGIN,
+        rows * CELL_HEIGHT + 2 * MARGIN,
+    );
     let mut svg = format!(
         "<svg xmlns=\"http://www.w3.org/2000/svg\" viewBox=\"0 0 {width} {height}\" width=\"{width}\" font-size=\"15\" \
          font-family=\"DejaVu Sans Mono, Menlo, Consolas, monospace\" xml:space=\"preserve\">\n\
@@ -31,17 +35,19 @@ pub fn svg(screen: &vt100::Screen) -> String {
                 cell.underline(),
             )
         };
-        let (mut x, y) = (MARGIN, MARGIN + row * CELL.1);
+        let mut x = MARGIN;
+        let y = MARGIN + row * CELL_HEIGHT;
         for run in cells.chunk_by(|a, b| look(a) == look(b)) {
             draw_run(&mut svg, run, x, y);
-            x += run.len() as u16 * CELL.0;
+            x += run.len() as u16 * CELL_WIDTH;
         }
     }
     svg + "</svg>\n"
 }
 
 fn draw_run(svg: &mut String, run: &[&vt100::Cell], x: u16, y: u16) {
-    let (first, length) = (run[0], run.len() as u16 * CELL.0);
+    let first = run[0];
+    let length = run.len() as u16 * CELL_WIDTH;
     let colour = if let vt100::Color::Idx(index) = first.fgcolor() {
         COLOURS[usize::from(index % 8)]
     } else {
@@ -51,7 +57,7 @@ fn draw_run(svg: &mut String, run: &[&vt100::Cell], x: u16, y: u16) {
         _ = writeln!(
             svg,
             "<rect x=\"{x}\" y=\"{y}\" width=\"{length}\" height=\"{}\" fill=\"{colour}\"/>",
-            CELL.1
+            CELL_HEIGHT
         );
     }
     let text: String = run
@@ -74,10 +80,8 @@ fn draw_run(svg: &mut String, run: &[&vt100::Cell], x: u16, y: u16) {
         .filter_map(|(has, attribute)| has.then_some(attribute))
         .collect();
     if !text.trim().is_empty() {
-        let (fill, text) = (
-            if first.inverse() { PAPER } else { colour },
-            text.replace('&', "&amp;").replace('<', "&lt;"),
-        );
+        let fill = if first.inverse() { PAPER } else { colour };
+        let text = text.replace('&', "&amp;").replace('<', "&lt;");
         _ = writeln!(
             svg,
             "<text x=\"{x}\" y=\"{}\" textLength=\"{length}\" fill=\"{fill}\"{traits}>{text}</text>",

@@ -157,13 +157,12 @@ impl fmt::Display for Key {
         {
             write!(out, "{word}-")?;
         }
-        match (
-            NAMED.iter().find(|(_, code)| *code == self.code),
-            self.control(),
-        ) {
-            (Some((word, _)), _) => out.write_str(word),
-            (None, Some(letter)) => write!(out, "{}", letter.to_ascii_uppercase()),
-            (None, None) => write!(out, "{}", self.code),
+        if let Some((name, _)) = NAMED.iter().find(|(_, code)| *code == self.code) {
+            out.write_str(name)
+        } else if let Some(letter) = self.control() {
+            letter.to_ascii_uppercase().fmt(out)
+        } else {
+            self.code.fmt(out)
         }
     }
 }

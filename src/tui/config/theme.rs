@@ -3,8 +3,7 @@
 
 use std::collections::HashMap;
 
-use ratatui::style::{Modifier, Style};
-use ratatui::text::Span;
+use ratatui::prelude::*;
 use serde::Deserialize;
 
 use super::unknown::UnknownWord;

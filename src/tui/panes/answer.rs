@@ -131,8 +131,10 @@ impl Answer {
         rows.try_into().unwrap_or(u16::MAX)
     }
 
-    pub fn selected_target(&self) -> Option<Target> {
-        self.target(self.cursor.selected)
+    /// The request to go to the selected row's place.
+    pub fn visit(&self, is_chosen: bool) -> Option<Request> {
+        let target = self.target(self.cursor.selected)?;
+        Some(Request::Visit { target, is_chosen })
     }
 
     fn target(&self, row: usize) -> Option<Target> {
@@ -254,7 +256,7 @@ impl Pane for Answer {
     }
 
     fn on_select(&self, _: &Debugger) -> Option<Request> {
-        self.selected_target().map(Request::Preview)
+        self.visit(false)
     }
 
     fn why(&self, _: &Debugger) -> Option<Request> {

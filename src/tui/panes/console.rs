@@ -1,8 +1,6 @@
 //! The program's input and output. Only the bytes around those in sight are ever looked at.
 
-use ratatui::buffer::Buffer;
-use ratatui::layout::{Position, Rect};
-use ratatui::text::Line;
+use ratatui::prelude::*;
 
 use super::{Pane, View};
 use crate::debugger::Debugger;
@@ -13,7 +11,8 @@ use crate::tui::request::Request;
 use crate::tui::text::{self, plain};
 use crate::vm::Input;
 
-/// A longer line is broken at multiples of this, which bounds the search for the start of a row.
+/// A new row always starts at each multiple of this many bytes, so finding the start of a row never means reading
+/// further back than that.
 const MAX_LINE_BYTES: usize = 1 << 14;
 const LABEL_WIDTH: u16 = 4;
 

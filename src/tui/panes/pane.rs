@@ -1,7 +1,6 @@
 //! What every pane can do. The defaults suit a list of rows.
 
-use ratatui::buffer::Buffer;
-use ratatui::layout::{Position, Rect};
+use ratatui::prelude::*;
 
 use super::cursor::Cursor;
 use super::view::View;

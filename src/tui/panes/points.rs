@@ -1,7 +1,6 @@
 //! Breakpoints, watches, and the values of `display`.
 
-use ratatui::buffer::Buffer;
-use ratatui::layout::Rect;
+use ratatui::prelude::*;
 
 use super::cursor::Cursor;
 use super::{Pane, View};

@@ -1,8 +1,6 @@
 //! The machine's own screen, with a cursor for asking about its pixels.
 
-use ratatui::buffer::Buffer;
-use ratatui::layout::{Position, Rect, Size};
-use ratatui::widgets::Widget;
+use ratatui::prelude::*;
 
 use super::{Pane, View};
 use crate::debugger::Debugger;

@@ -1,7 +1,6 @@
 //! The calls in progress, innermost first. The selected row is always the debugger's chosen frame.
 
-use ratatui::buffer::Buffer;
-use ratatui::layout::Rect;
+use ratatui::prelude::*;
 
 use super::cursor::Cursor;
 use super::{Pane, View};

@@ -1,8 +1,6 @@
 //! The machine's own tables: temporals, variables and memory.
 
-use ratatui::buffer::Buffer;
-use ratatui::layout::Rect;
-use ratatui::text::Line;
+use ratatui::prelude::*;
 use unicode_width::UnicodeWidthStr;
 
 use super::cursor::Cursor;

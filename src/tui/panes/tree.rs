@@ -20,15 +20,15 @@ pub struct Tree {
 impl Tree {
     pub fn new(explanation: Explanation) -> Self {
         let mut tree = Self {
-            is_folded: Vec::new(),
             explanation,
+            is_folded: Vec::new(),
             rows: Vec::new(),
         };
-        let is_deep = |node: usize| {
-            tree.explanation.nodes[node].children.len() > 1
-                && tree.forks_above(node).count() >= OPEN_FORKS
-        };
-        tree.is_folded = (0..tree.explanation.nodes.len()).map(is_deep).collect();
+        for (node, cause) in tree.explanation.nodes.iter().enumerate() {
+            let is_deep_fork =
+                cause.children.len() > 1 && tree.forks_above(node).count() >= OPEN_FORKS;
+            tree.is_folded.push(is_deep_fork);
+        }
         tree.refresh();
         tree
     }
@@ -117,21 +117,15 @@ impl Tree {
             ""
         };
         let origin = view.debugger.origin_text(cause.origin);
-        Line::from(vec![
-            view.span(guides, Look::Faint),
-            view.span(more, Look::Key),
-            if cause.link == Link::Value {
-                view.span(cause.title(), Look::Strong)
-            } else {
-                plain(cause.title())
-            },
-            plain("  "),
-            if matches!(cause.origin, Origin::NeverWritten | Origin::Cleared(_)) {
-                view.span(origin, Look::Warning)
-            } else {
-                plain(origin)
-            },
-        ])
+        let title = match cause.link {
+            Link::Value => view.span(cause.title(), Look::Strong),
+            _ => plain(cause.title()),
+        };
+        let origin = match cause.origin {
+            Origin::NeverWritten | Origin::Cleared(_) => view.span(origin, Look::Warning),
+            _ => plain(origin),
+        };
+        view.span(guides, Look::Faint) + view.span(more, Look::Key) + title + plain("  ") + origin
     }
 
     /// From the node upwards, each ancestor or itself that has siblings, and whether it is the last of them.

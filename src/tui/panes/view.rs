@@ -2,10 +2,7 @@
 
 use std::collections::HashMap;
 
-use ratatui::buffer::Buffer;
-use ratatui::layout::Rect;
-use ratatui::style::Style;
-use ratatui::text::Span;
+use ratatui::prelude::*;
 
 use super::cursor::Cursor;
 use crate::debugger::{Debugger, Effect};

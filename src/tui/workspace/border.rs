@@ -1,10 +1,8 @@
 //! The box around a pane, with its title and the arrows that say it can scroll.
 
-use ratatui::buffer::Buffer;
-use ratatui::layout::{Margin, Rect};
-use ratatui::style::Style;
+use ratatui::prelude::*;
 use ratatui::symbols::merge::MergeStrategy;
-use ratatui::widgets::{Block, Widget};
+use ratatui::widgets::Block;
 
 use crate::tui::config::Look;
 use crate::tui::panes::{Pane, View};

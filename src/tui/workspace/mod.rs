@@ -7,8 +7,7 @@ mod timeline;
 
 use std::mem::take;
 
-use ratatui::buffer::Buffer;
-use ratatui::layout::{Position, Rect};
+use ratatui::prelude::*;
 
 use self::layout::Wanted;
 use self::timeline::Timeline;
@@ -284,7 +283,7 @@ impl Workspace {
             PaneId::Screen | PaneId::Console => self.why(debugger),
             PaneId::Answer => {
                 self.back_to_code();
-                self.answer()?.selected_target().map(Request::Visit)
+                self.answer()?.visit(true)
             }
             PaneId::Table(role) => {
                 let row = self.panes.table(role).row_in_memory(debugger)?;

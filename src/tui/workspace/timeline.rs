@@ -1,10 +1,7 @@
 //! The whole run as one row on the bottom border: a bar for the depth of calls, and signs for output, marks, findings
 //! and the present step. Each column stands for an equal share of the steps.
 
-use ratatui::buffer::Buffer;
-use ratatui::layout::{Margin, Position, Rect};
-use ratatui::style::Style;
-use ratatui::text::Span;
+use ratatui::prelude::*;
 
 use crate::debugger::Debugger;
 use crate::tui::config::Look;
