@@ -90,7 +90,7 @@ pub const DOWN: Action = Move(Motion::Rows(1));
 pub const LEFT: Action = Move(Motion::Columns(-1));
 pub const RIGHT: Action = Move(Motion::Columns(1));
 
-// The commands that hints and advice name.
+// The commands that have keys by default.
 pub const STEP: Action = command("step");
 pub const NEXT: Action = command("next");
 pub const FINISH: Action = command("finish");
@@ -108,51 +108,80 @@ const fn command(name: &'static str) -> Action {
     Execute(Cow::Borrowed(name))
 }
 
-/// Each action with its name in the config file and its help.
+/// An action, its name in the config file, its default keys, and its help. A command's help is in the command table.
+type Entry = (Action, &'static str, &'static str, &'static str);
+
+/// Every action, by section of the help.
 #[rustfmt::skip]
-pub const ACTIONS: [(Action, &str, &str); 41] = [
-    (ToggleBreakpoint, "toggle-breakpoint", "Set or clear a breakpoint at the cursor"),
-    (RunToCursor, "run-to-cursor", "Run to the cursor"),
-    (Play, "play", "Hack: run in real time, with keys going to the program until Ctrl-C"),
-    (EarlierPicture, "earlier-picture", "Hack: back to the previous `Sys.wait`"),
-    (LaterPicture, "later-picture", "Hack: on to the next `Sys.wait` that has been run"),
-    (Why, "why-selected", "Ask why, of the selected value, output or instruction"),
-    (Watch, "watch-selected", "Watch the selected value"),
-    (History, "history-selected", "List the writes to the selected value"),
-    (Set, "set-selected", "Change the selected value"),
-    (CycleForm, "cycle-form", "Show it as decimal, float, character or hex"),
-    (Delete, "delete-selected", "Delete the selected breakpoint, watch or display"),
-    (Choose, "choose", "Go to the selected step, array or pointee; switch a stop on or off"),
-    (EarlierAnswer, "earlier-answer", "Go back to the previous answer"),
-    (Problems, "problems", "List the errors, warnings and findings"),
-    (NextPane, "next-pane", "Next pane"),
-    (PreviousPane, "previous-pane", "Previous pane"),
-    (UP, "cursor-up", "Up"),
-    (DOWN, "cursor-down", "Down"),
-    (LEFT, "cursor-left", "Left; fold a branch"),
-    (RIGHT, "cursor-right", "Right; unfold a branch"),
-    (Move(Motion::Pages(-1)), "page-up", "A page up"),
-    (Move(Motion::Pages(1)), "page-down", "A page down"),
-    (Move(Motion::Top), "top", "To the top"),
-    (Move(Motion::Bottom), "bottom", "To the bottom, or after a number to that line"),
-    (Follow, "follow", "Back to the current line"),
-    (Search, "search", "Search the pane; with no text, find the next"),
-    (Zoom, "zoom", "Zoom the pane in or out"),
-    (Hide, "hide", "Hide the pane"),
-    (ShowAll, "show-all", "Show all panes at their usual sizes"),
-    (Widen(4), "wider", "Widen the code"),
-    (Widen(-4), "narrower", "Narrow the code"),
-    (Heighten(1), "taller", "Make the bottom pane taller"),
-    (Heighten(-1), "shorter", "Make the bottom pane shorter"),
-    (ToggleMouse, "toggle-mouse", "Leave the mouse to the terminal, or take it back"),
-    (Prompt, "prompt", "Type a command"),
-    (Input, "type-input", "Type a line of input"),
-    (Mark, "type-mark", "Name this step"),
-    (Save, "save-as", "Save the session"),
-    (Load, "open", "Open a saved session"),
-    (Help, "show-help", "Show the keys and commands"),
-    (Suspend, "suspend", "Go to the shell; `fg` comes back"),
+pub const SECTIONS: [(&str, &[Entry]); 5] = [
+    ("Move", &[
+        (STEP, "step", "s f11", ""),
+        (NEXT, "next", "n f10", ""),
+        (FINISH, "finish", "f shift-f11", ""),
+        (CONTINUE, "continue", "c f5", ""),
+        (REVERSE_STEP, "reverse-step", "S", ""),
+        (REVERSE_NEXT, "reverse-next", "N", ""),
+        (REVERSE_FINISH, "reverse-finish", "F", ""),
+        (REVERSE_CONTINUE, "reverse-continue", "C", ""),
+        (RunToCursor, "run-to-cursor", "t", "Run to the cursor"),
+        (UNDO, "undo", "u", ""),
+        (RESTART, "restart", "r", ""),
+        (Mark, "type-mark", "m", "Name this step"),
+        (Play, "play", "p", "Hack: run in real time, with keys going to the program until Ctrl-C"),
+        (EarlierPicture, "earlier-picture", "[", "Hack: back to the previous `Sys.wait`"),
+        (LaterPicture, "later-picture", "]", "Hack: on to the next `Sys.wait` that has been run"),
+    ]),
+    ("Ask and stop", &[
+        (Why, "why-selected", "y", "Ask why, of the selected value, output or instruction"),
+        (History, "history-selected", "h", "List the writes to the selected value"),
+        (EarlierAnswer, "earlier-answer", "backspace", "Go back to the previous answer"),
+        (ToggleBreakpoint, "toggle-breakpoint", "b f9", "Set or clear a breakpoint at the cursor"),
+        (Watch, "watch-selected", "w", "Watch the selected value"),
+        (Delete, "delete-selected", "d delete", "Delete the selected breakpoint, watch or display"),
+        (CycleForm, "cycle-form", "v", "Show it as decimal, float, character or hex"),
+        (Problems, "problems", "e", "List the errors, warnings and findings"),
+    ]),
+    ("Panes", &[
+        (NextPane, "next-pane", "tab", "Next pane"),
+        (PreviousPane, "previous-pane", "shift-tab", "Previous pane"),
+        (DOWN, "cursor-down", "j down", "Down"),
+        (UP, "cursor-up", "k up", "Up"),
+        (LEFT, "cursor-left", "left", "Left; fold a branch"),
+        (RIGHT, "cursor-right", "right", "Right; unfold a branch"),
+        (Move(Motion::Pages(1)), "page-down", "pgdn", "A page down"),
+        (Move(Motion::Pages(-1)), "page-up", "pgup", "A page up"),
+        (Move(Motion::Top), "top", "g home", "To the top"),
+        (Move(Motion::Bottom), "bottom", "G end", "To the bottom, or after a number to that line"),
+        (Choose, "choose", "enter", "Go to the selected step, array or pointee; switch a stop on or off"),
+        (Follow, "follow", ".", "Back to the current line"),
+        (Search, "search", "/", "Search the pane; with no text, find the next"),
+        (Zoom, "zoom", "z", "Zoom the pane in or out"),
+        (Hide, "hide", "x", "Hide the pane"),
+        (ShowAll, "show-all", "X", "Show all panes at their usual sizes"),
+        (Widen(4), "wider", ">", "Widen the code"),
+        (Widen(-4), "narrower", "<", "Narrow the code"),
+        (Heighten(1), "taller", "+", "Make the bottom pane taller"),
+        (Heighten(-1), "shorter", "-", "Make the bottom pane shorter"),
+        (ToggleMouse, "toggle-mouse", "M", "Leave the mouse to the terminal, or take it back"),
+    ]),
+    ("Change", &[
+        (Set, "set-selected", "=", "Change the selected value"),
+        (Input, "type-input", "i", "Type a line of input"),
+        (RELOAD, "reload", "R", ""),
+    ]),
+    ("Other", &[
+        (Prompt, "prompt", ":", "Type a command"),
+        (Save, "save-as", "ctrl-s", "Save the session"),
+        (Load, "open", "ctrl-o", "Open a saved session"),
+        (Help, "show-help", "? f1", "Show the keys and commands"),
+        (Suspend, "suspend", "ctrl-z", "Go to the shell; `fg` comes back"),
+        (QUIT, "quit", "q", ""),
+    ]),
 ];
+
+pub fn entries() -> impl Iterator<Item = &'static Entry> {
+    SECTIONS.iter().flat_map(|(_, entries)| *entries)
+}
 
 impl Action {
     /// Its name and its help.
@@ -163,8 +192,8 @@ impl Action {
                 Command::split(line).map_or("", |(command, _)| command.help),
             );
         }
-        let entry = ACTIONS.into_iter().find(|(action, ..)| action == self);
-        entry.map_or(("none", ""), |(_, name, help)| (name, help))
+        let entry = entries().find(|(action, ..)| action == self);
+        entry.map_or(("none", ""), |&(_, name, _, help)| (name, help))
     }
 }
 
@@ -174,14 +203,13 @@ impl TryFrom<String> for Action {
     fn try_from(text: String) -> Result<Self, UnknownWord> {
         if text == "none" {
             Ok(Nothing)
-        } else if let Some((action, ..)) = ACTIONS.into_iter().find(|(_, name, _)| *name == text) {
-            Ok(action)
+        } else if let Some((action, ..)) = entries().find(|(_, name, ..)| *name == text) {
+            Ok(action.clone())
         } else if let Ok((command, arguments)) = Command::split(&text) {
             let line = format!("{} {}", command.name, arguments.text);
             Ok(Execute(line.trim_end().to_owned().into()))
         } else {
-            let names = ACTIONS
-                .iter()
+            let names = entries()
                 .map(|entry| entry.1)
                 .chain(Command::all().map(|command| command.name));
             Err(UnknownWord::new(

@@ -2,35 +2,8 @@
 
 use std::collections::HashMap;
 
-use super::action::Action::{self, *};
-use super::action::*;
+use super::action::{Action, SECTIONS, entries};
 use super::key::Key;
-
-/// Each command or action with its keys, by section of the help.
-#[rustfmt::skip]
-const DEFAULTS: [(&str, &[(Action, &str)]); 5] = [
-    ("Move", &[
-        (STEP, "s f11"), (NEXT, "n f10"), (FINISH, "f shift-f11"), (CONTINUE, "c f5"),
-        (REVERSE_STEP, "S"), (REVERSE_NEXT, "N"), (REVERSE_FINISH, "F"), (REVERSE_CONTINUE, "C"),
-        (RunToCursor, "t"), (UNDO, "u"), (RESTART, "r"), (Mark, "m"),
-        (Play, "p"), (EarlierPicture, "["), (LaterPicture, "]"),
-    ]),
-    ("Ask and stop", &[
-        (Why, "y"), (History, "h"), (EarlierAnswer, "backspace"), (ToggleBreakpoint, "b f9"),
-        (Watch, "w"), (Delete, "d delete"), (CycleForm, "v"), (Problems, "e"),
-    ]),
-    ("Panes", &[
-        (NextPane, "tab"), (PreviousPane, "shift-tab"), (DOWN, "j down"), (UP, "k up"),
-        (LEFT, "left"), (RIGHT, "right"), (Move(Motion::Pages(1)), "pgdn"), (Move(Motion::Pages(-1)), "pgup"),
-        (Move(Motion::Top), "g home"), (Move(Motion::Bottom), "G end"), (Choose, "enter"), (Follow, "."), (Search, "/"), (Zoom, "z"),
-        (Hide, "x"), (ShowAll, "X"), (Widen(4), ">"), (Widen(-4), "<"), (Heighten(1), "+"), (Heighten(-1), "-"),
-        (ToggleMouse, "M"),
-    ]),
-    ("Change", &[(Set, "="), (Input, "i"), (RELOAD, "R")]),
-    ("Other", &[
-        (Prompt, ":"), (Save, "ctrl-s"), (Load, "ctrl-o"), (Help, "? f1"), (Suspend, "ctrl-z"), (QUIT, "q"),
-    ]),
-];
 
 /// The user's keys come first, and so are the ones that hints name.
 #[derive(Clone)]
@@ -47,8 +20,7 @@ impl Default for Keymap {
 }
 
 fn default_keys() -> impl Iterator<Item = (&'static str, &'static Action)> {
-    let entries = DEFAULTS.iter().flat_map(|(_, entries)| *entries);
-    entries.flat_map(|(action, keys)| keys.split(' ').map(move |key| (key, action)))
+    entries().flat_map(|(action, _, keys, _)| keys.split(' ').map(move |key| (key, action)))
 }
 
 impl Keymap {
@@ -85,8 +57,8 @@ impl Keymap {
     /// The sections of the help: a title, and the actions that have keys. The user's own commands come last.
     pub fn sections(&self) -> Vec<(&'static str, Vec<&Action>)> {
         let mut sections = Vec::new();
-        for (title, entries) in DEFAULTS {
-            let actions = entries.iter().map(|(action, _)| action);
+        for (title, entries) in SECTIONS {
+            let actions = entries.iter().map(|(action, ..)| action);
             sections.push((
                 title,
                 actions
@@ -96,7 +68,7 @@ impl Keymap {
         }
         let mut own = Vec::new();
         for (_, action) in &self.0 {
-            if *action != Nothing
+            if *action != Action::Nothing
                 && !own.contains(&action)
                 && default_keys().all(|(_, usual)| usual != action)
             {
@@ -119,14 +91,11 @@ mod tests {
             HashMap::<_, _>::from_iter(keymap.0.clone()).len(),
             default_keys().count()
         );
-        assert!(
-            ACTIONS
-                .iter()
-                .all(|(action, ..)| keymap.key_for(action).is_some())
-        );
-        // Each is what its name means in a config file, so every command among them exists.
-        for (_, action) in default_keys() {
-            assert!(Action::try_from(action.describe().0.to_owned()).unwrap() == *action);
+        for (action, name, ..) in entries() {
+            assert!(
+                keymap.key_for(action).is_some() && !action.describe().1.is_empty(),
+                "{name}"
+            );
         }
     }
 }
