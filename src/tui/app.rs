@@ -20,8 +20,10 @@ use super::run::{Keys, Run};
 use super::status::{Status, advice, hints};
 use super::text;
 use super::workspace::Workspace;
-use crate::debugger::command::Command;
-use crate::debugger::{self, CommandError, Debugger, Mistake, Outcome, Reason, Reply, Restart};
+use crate::debugger::command::{Arguments, Command};
+use crate::debugger::{
+    self, CommandError, Debugger, ErrorKind, Outcome, Reason, Reply, Restart, describe,
+};
 use crate::session::{Error, Session};
 use crate::source::report::Reporter;
 
@@ -216,7 +218,7 @@ impl App {
 
     fn repeat(&mut self, line: &str, count: Option<u64>) {
         let takes_count = Command::split(line)
-            .is_ok_and(|(command, rest)| command.arguments == "[N]" && rest.is_empty());
+            .is_ok_and(|(command, rest)| command.arguments == Arguments::Number && rest.is_empty());
         match count {
             Some(count) if takes_count => self.execute(&format!("{line} {count}")),
             Some(count) => self
@@ -282,9 +284,9 @@ impl App {
                 Target::Step(step) => {
                     let goto = |debugger: &mut Debugger| debugger.goto(step);
                     _ = if is_chosen {
-                        debugger.act(goto)
+                        debugger.perform(goto)
                     } else {
-                        debugger.settle(goto)
+                        debugger.perform_without_undo(goto)
                     };
                     self.has_moved = true;
                 }
@@ -344,7 +346,7 @@ impl App {
 
     /// Does something that has no command, in such a way that `undo` can take it back.
     fn perform(&mut self, action: impl FnOnce(&mut Debugger) -> Result<Reply, CommandError>) {
-        match self.session.debugger.act(action) {
+        match self.session.debugger.perform(action) {
             Ok(reply) => self.show(reply),
             Err(error) => self.status.say(error.to_string(), Look::Error),
         }
@@ -410,7 +412,9 @@ impl App {
         }
         match reason {
             Reason::Arrived => {}
-            Reason::Point(_) => self.status.say_all(reason.text(), Look::Breakpoint),
+            Reason::Point(_) => self
+                .status
+                .say_all(describe::stop_reason(&reason), Look::Breakpoint),
             Reason::Problem(problem) => {
                 let is_finding = self.debugger().is_finding(&problem);
                 let title = if is_finding { "Finding" } else { "Fault" };
@@ -444,7 +448,7 @@ impl App {
             ..Reporter::PLAIN
         };
         match error {
-            Error::Command(error) if matches!(error.mistake, Mistake::Broken) => self.status.add(
+            Error::Command(error) if matches!(error.mistake, ErrorKind::Broken) => self.status.add(
                 Message::strong("The program has errors, so it cannot run.")
                     .offer(Action::Problems, "lists them")
                     .offer(RELOAD, "reloads"),
@@ -508,7 +512,7 @@ impl App {
     /// Does a little of what is pending, and says whether there was anything.
     pub fn work(&mut self) -> bool {
         if !self.is_busy() {
-            return self.session.debugger.extend_survey();
+            return self.session.debugger.extend_profile();
         } else if self.run.player.is_blocked() {
             return false;
         } else if take(&mut self.run.is_running) {
@@ -540,7 +544,7 @@ impl App {
         self.run.stop(&mut self.session.debugger);
         self.workspace.end_play(false);
         self.status.say(
-            format!("Interrupted at {}.", self.debugger().when()),
+            format!("Interrupted at {}.", describe::position(self.debugger())),
             Look::Warning,
         );
     }

@@ -9,7 +9,7 @@ use tui_input::{Input, InputRequest};
 use super::config::{Key, Look, Theme};
 use super::request::Request;
 use super::text::{self, plain};
-use crate::debugger::Debugger;
+use crate::debugger::{Debugger, command};
 use crate::session::Session;
 use crate::source::printable;
 
@@ -140,7 +140,7 @@ impl Prompt {
             Purpose::Search | Purpose::Input { .. } => return,
         };
         let line = format!("{command}{}", self.input.value());
-        let (start, candidates) = debugger.complete(&line);
+        let (start, candidates) = command::complete(debugger, &line);
         let Some((first, last)) = candidates.first().zip(candidates.last()) else {
             return;
         };

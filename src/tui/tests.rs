@@ -348,7 +348,8 @@ proptest! {
         // Without `:`, Ctrl-S and Ctrl-O, so that no file is written.
         let names = "s n f c S N F C t u r m y h backspace b w d v e tab tab tab shift-tab j k left right pgdn pgup g G enter . / z x X > < + - = i ? [ ] p esc esc 7 é";
         let keys: Vec<Key> = names.split(' ').map(|name| name.parse().unwrap()).collect();
-        let mut screen = Screen::of(sample_debugger(*kind.get(&crate::machines::ALL), seed), Config::default(), (80, 24));
+        let kind = *kind.get(&crate::machines::ALL);
+        let mut screen = Screen::of(sample_debugger(kind, seed), Config::default(), (80, 24));
         for (choice, x, y) in events {
             let (x, y) = (u16::from(x), u16::from(y));
             match choice.index(keys.len() + 10).checked_sub(keys.len()) {

@@ -8,7 +8,7 @@ use ratatui::text::Line;
 use super::cursor::Cursor;
 use super::tree::Tree;
 use super::{Pane, View};
-use crate::debugger::{Comparison, Debugger, Explanation, Origin, Writes};
+use crate::debugger::{Comparison, Debugger, Explanation, Origin, Writes, describe};
 use crate::source::report::MAX_SHOWN;
 use crate::source::{Diagnostic, Span, printable};
 use crate::tui::config::{Look, Motion};
@@ -171,7 +171,7 @@ impl Answer {
                 let write = &writes.listed[row];
                 view.span(writes.subject(write), Look::Strong)
                     + plain("  ")
-                    + plain(view.debugger.origin_text(write.origin))
+                    + plain(describe::origin(&view.debugger.program, write.origin))
             }
             Content::Text(lines) => plain(&lines[row]).into(),
             _ => self.wrapped[row].0.clone(),
@@ -318,7 +318,7 @@ impl Page<'_> {
             self.problem(None, fault);
         }
         if let Some((step, _)) = comparison.finding
-            && let Some(words) = view.debugger.finding_text(comparison)
+            && let Some(words) = describe::finding(&view.debugger.program, comparison)
         {
             self.paragraph(&words, Some(Look::Warning), Some(Target::Step(step)));
         }

@@ -217,8 +217,8 @@ impl Code {
             },
         );
         let heat = match pc
-            .zip(debugger.survey())
-            .map(|(pc, survey)| survey.heat(pc))
+            .zip(debugger.profile())
+            .map(|(pc, profile)| profile.heat(pc))
         {
             Some((1.., share)) => {
                 view.span(HEAT[(share * (HEAT.len() - 1) as f64) as usize], Look::Heat)
@@ -253,8 +253,8 @@ impl Code {
             .collect();
         // A line that never runs is faint.
         if first
-            .zip(debugger.survey())
-            .is_some_and(|(pc, survey)| survey.heat(pc).0 == 0)
+            .zip(debugger.profile())
+            .is_some_and(|(pc, profile)| profile.heat(pc).0 == 0)
         {
             styles.push((shown.clone(), view.theme.style(Look::Faint)));
         }
@@ -435,7 +435,10 @@ fn preview(view: View) -> Span<'static> {
         let value = view
             .value_text(operand)
             .unwrap_or_else(|| "unset".to_owned());
-        parts.push(format!("{}={value}", view.debugger.short_name(operand)));
+        parts.push(format!(
+            "{}={value}",
+            view.debugger.scope().short_name(operand)
+        ));
     }
     parts.dedup();
     parts.extend(

@@ -4,7 +4,7 @@ use ratatui::prelude::*;
 
 use super::cursor::Cursor;
 use super::{Pane, View};
-use crate::debugger::{Debugger, Point, PointId, PointKind, Trigger};
+use crate::debugger::{Breakpoint, BreakpointId, BreakpointKind, Debugger, Trigger};
 use crate::source::printable::counted;
 use crate::tui::config::{Look, Motion};
 use crate::tui::request::Request;
@@ -19,7 +19,7 @@ pub struct Points {
 /// What a row shows. The displays come after the breakpoints and watches.
 #[derive(Clone, Copy)]
 enum Entry<'a> {
-    Point(PointId, &'a Point),
+    Point(BreakpointId, &'a Breakpoint),
     /// Its position among the displays.
     Display(usize),
 }
@@ -142,12 +142,12 @@ impl Entry<'_> {
                     plain(&expression.text) + value(shown.unwrap_or("-".into())),
                 );
             }
-            Self::Point(id, Point { spec, .. }) => {
+            Self::Point(id, Breakpoint { spec, .. }) => {
                 let sign = match spec.kind {
                     _ if !spec.is_enabled => " ○ ",
-                    PointKind::Break | PointKind::Once => " ● ",
-                    PointKind::Watch => " w ",
-                    PointKind::ReadWatch => " r ",
+                    BreakpointKind::Break | BreakpointKind::Once => " ● ",
+                    BreakpointKind::Watch => " w ",
+                    BreakpointKind::ReadWatch => " r ",
                 };
                 let mut line = view.span(id.0.to_string(), Look::Faint)
                     + view.span(sign, Look::Breakpoint)

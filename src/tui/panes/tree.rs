@@ -3,7 +3,7 @@
 use ratatui::text::Line;
 
 use super::View;
-use crate::debugger::{Cause, Explanation, Link, Origin};
+use crate::debugger::{Cause, Explanation, Link, Origin, describe};
 use crate::tui::config::Look;
 use crate::tui::text::plain;
 
@@ -116,7 +116,7 @@ impl Tree {
         } else {
             ""
         };
-        let origin = view.debugger.origin_text(cause.origin);
+        let origin = describe::origin(&view.debugger.program, cause.origin);
         let title = match cause.link {
             Link::Value => view.span(cause.title(), Look::Strong),
             _ => plain(cause.title()),

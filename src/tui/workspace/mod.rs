@@ -48,12 +48,12 @@ impl Workspace {
     pub fn reset(&mut self, layout: Layout, debugger: &Debugger) {
         self.layout = layout;
         self.panes = Panes::new(&debugger.program);
-        let is_zoomed = |pane: &PaneId| self.layout.zoomed.as_deref() == Some(pane.name());
-        self.panes.screen.is_used = is_zoomed(&PaneId::Screen);
+        let zoomed = self.layout.zoomed.as_deref();
+        self.panes.screen.is_used = zoomed == Some(PaneId::Screen.name());
         self.focus = self
             .open_panes(debugger)
             .into_iter()
-            .find(is_zoomed)
+            .find(|pane| zoomed == Some(pane.name()))
             .unwrap_or_default();
     }
 

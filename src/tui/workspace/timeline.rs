@@ -3,7 +3,7 @@
 
 use ratatui::prelude::*;
 
-use crate::debugger::Debugger;
+use crate::debugger::{Debugger, describe};
 use crate::tui::config::Look;
 use crate::tui::panes::View;
 use crate::tui::text;
@@ -28,7 +28,10 @@ impl Timeline {
     /// Draws the timeline, and the present step beside it, on the bottom border of `panes`.
     pub fn draw(&mut self, view: View, panes: Rect, buffer: &mut Buffer) {
         let border = text::last_row(panes).inner(Margin::new(1, 0));
-        let when = view.span(format!(" {} ", view.debugger.when()), Look::Strong);
+        let when = view.span(
+            format!(" {} ", describe::position(view.debugger)),
+            Look::Strong,
+        );
         // Rounded up, so that the timeline keeps its length as the step's text changes.
         self.area = text::without_right(border, when.width().max(36).next_multiple_of(6));
         if !view.debugger.can_run() || self.area.width <= 4 {
@@ -67,7 +70,7 @@ fn columns(view: View, width: u16) -> Vec<Span<'static>> {
     };
     let sample = |column: u16| {
         let (from, to) = steps_of(column, width, furthest);
-        debugger.survey()?.sample(from, to)
+        debugger.profile()?.sample(from, to)
     };
     let samples: Vec<_> = (0..width).map(sample).collect();
     let deepest = samples
