@@ -3,8 +3,8 @@
 
 use std::path::{Path, PathBuf};
 
-use super::Error;
 use super::args::DeviceArgs;
+use super::error::Error;
 use crate::source::{decode, printable, write};
 use crate::vm::{Inspect, Program};
 
