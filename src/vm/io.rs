@@ -1,15 +1,12 @@
 //! All that a machine exchanges with the outside, held in memory.
 
-use std::collections::BTreeSet;
-
-use super::{Pc, Stop};
+use super::{Findings, Stop};
 
 #[derive(Debug, Default)]
 pub struct Io {
     pub input: Input,
     pub output: Output,
-    /// The instructions that have had their finding. This is not machine state: a replay repeats none.
-    pub findings: BTreeSet<Pc>,
+    pub findings: Findings,
     /// Nobody is at the keyboard, so a machine that has one takes all its keys from the input.
     pub is_unattended: bool,
     /// Someone is watching, so a run ends early, as if its budget were spent, after a step that asks to wait.
@@ -108,30 +105,26 @@ impl Default for Output {
 
 impl Output {
     /// Writes all of `bytes`, or none at the fence.
-    #[must_use]
-    pub fn write(&mut self, bytes: &[u8]) -> bool {
+    pub fn write(&mut self, bytes: &[u8]) -> Result<(), Stop> {
         let end = self.position + bytes.len();
         if end > self.fence && !bytes.is_empty() {
-            return false;
+            return Err(Stop::OutputFence);
         }
         if end > self.bytes.len() {
             self.bytes.truncate(self.position);
             self.bytes.extend_from_slice(bytes);
         }
         self.position = end;
-        true
+        Ok(())
     }
 
     /// Writes a number in decimal and a line end.
     pub fn write_line(&mut self, number: impl itoa::Integer) -> Result<(), Stop> {
-        let (mut digits, mut line) = (itoa::Buffer::new(), [b'\n'; 48]);
-        let digits = digits.format(number).as_bytes();
+        let mut buffer = itoa::Buffer::new();
+        let digits = buffer.format(number).as_bytes();
+        let mut line = [b'\n'; 48];
         line[..digits.len()].copy_from_slice(digits);
-        if self.write(&line[..=digits.len()]) {
-            Ok(())
-        } else {
-            Err(Stop::OutputFence)
-        }
+        self.write(&line[..=digits.len()])
     }
 
     /// What has been written up to the present step.

@@ -1,8 +1,8 @@
-//! Watches, `why` and the profiler are observers of the one executor that each machine has.
+//! Observers, which are told of the reads and writes of a run. Watches, `why` and the profiler are all built on them.
 
 use std::ops::Range;
 
-use super::{Execute, Io, Location, Pc, Run, Stop};
+use super::{Location, Pc};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum AccessKind {
@@ -41,14 +41,19 @@ impl Access {
     }
 }
 
-/// An executor is generic over this, so the empty observer `()` compiles away.
+/// The engine is generic over this, so the empty observer `()` compiles away.
 pub trait Observer {
-    /// Whether it is worth compiling a machine's fast path for this observer.
-    const INLINED: bool = true;
-    /// It cares about nothing.
+    /// Whether fused sequences, which report nothing, are compiled for it. Otherwise every step is a single one.
+    const HAS_FAST_PATH: bool = true;
+    /// It cares about nothing, so fused sequences need not guard their writes.
     const IS_BLIND: bool = false;
 
-    /// All that an [`Observer::INLINED`] one cares about. A fast path need not report an instruction outside it.
+    /// Whether they may be used in this run.
+    fn allows_fast_path(&self) -> bool {
+        true
+    }
+
+    /// What it must be told of even on the fast path.
     fn interest(&self) -> Interest {
         Interest::default()
     }
@@ -60,7 +65,7 @@ pub trait Observer {
     #[inline(always)]
     fn returned(&mut self, _depth: usize) {}
 
-    /// Ends each instruction that is done; `true` stops the run with [`Stop::Observed`].
+    /// Ends each instruction that is done; `true` stops the run with [`Stop::Observed`](super::Stop).
     #[inline(always)]
     fn executed(&mut self, _pc: Pc) -> bool {
         false
@@ -71,28 +76,28 @@ impl Observer for () {
     const IS_BLIND: bool = true;
 }
 
-/// Some writes and returns, cheap to test for, and perhaps more than were asked for.
+/// A filter for writes and returns that is cheap to test. It may let through more than an observer wants, never less.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Interest {
-    memory: Stretch,
-    registers: Stretch,
+    memory: Hull,
+    registers: Hull,
     /// Returns that leave fewer frames than this.
     pub below_depth: usize,
 }
 
-/// The keys of the locations from the lowest of some ranges to the highest.
+/// A hull around some ranges of locations: all from the lowest of them to the highest.
 #[derive(Clone, Copy, Debug, Default)]
-struct Stretch {
+struct Hull {
     first: u64,
     length: u64,
-    /// A bit for each key of those ranges, modulo 64. It spares most of the cells between two of them.
+    /// A Bloom filter with a bit for each location of the ranges, modulo 64. It rules out most cells between them.
     residues: u64,
 }
 
 impl Interest {
     #[inline(always)]
     pub fn covers(&self, location: Location, size: u32) -> bool {
-        let Stretch {
+        let Hull {
             first,
             length,
             residues,
@@ -106,7 +111,8 @@ impl Interest {
             return false;
         }
         std::hint::cold_path();
-        reach > 0 || residues >> (location.key() % 64) & 1 != 0
+        let touched = u64::MAX >> 63_u64.saturating_sub(reach);
+        residues.rotate_right(location.key() as u32 % 64) & touched != 0
     }
 }
 
@@ -118,27 +124,6 @@ pub enum Observe<'a> {
     Count(&'a mut Counts),
 }
 
-impl Observe<'_> {
-    pub(super) fn drive<M: Execute>(self, machine: &mut M, io: &mut Io, run: Run) -> Stop {
-        match self {
-            Self::Nothing => machine.execute(io, run, &mut ()),
-            Self::Watch(watcher) if watcher.is_idle() => machine.execute(io, run, &mut ()),
-            Self::Watch(watcher) => {
-                let interest = watcher.interest();
-                if watcher.reads.is_empty()
-                    && !M::BUSY_CELLS.iter().any(|&cell| interest.covers(cell, 1))
-                {
-                    machine.execute(io, run, &mut Probe::<false>::new(watcher, interest))
-                } else {
-                    machine.execute(io, run, &mut Probe::<true>::new(watcher, interest))
-                }
-            }
-            Self::Log(log) => machine.execute(io, run, log),
-            Self::Count(counts) => machine.execute(io, run, counts),
-        }
-    }
-}
-
 /// Stops a run after an instruction that touches one of some ranges, or that returns far enough.
 #[derive(Clone, Debug, Default)]
 pub struct Watcher {
@@ -146,25 +131,39 @@ pub struct Watcher {
     pub reads: Vec<Range<Location>>,
     /// Stop once a return leaves fewer frames than this.
     pub below_depth: usize,
-    /// What the last instruction touched, after [`Stop::Observed`].
+    /// What the last instruction touched, after [`Stop::Observed`](super::Stop).
     pub hits: Vec<Access>,
     /// That instruction.
     pub pc: Pc,
 }
 
 impl Watcher {
+    /// One for which every access is a hit.
+    pub(super) fn of_everything() -> Self {
+        let first_register = Location::register(0);
+        let all = vec![
+            Location::memory(0)..first_register,
+            first_register..Location::register(u32::MAX.into()),
+        ];
+        Self {
+            writes: all.clone(),
+            reads: all,
+            ..Self::default()
+        }
+    }
+
     /// Finds the hits of an instruction that was run with a log instead.
     pub fn review(&mut self, pc: Pc, accesses: &[Access]) {
         self.pc = pc;
         accesses.iter().for_each(|&access| _ = self.examine(access));
     }
 
-    fn is_idle(&self) -> bool {
+    pub(super) fn is_idle(&self) -> bool {
         self.writes.is_empty() && self.reads.is_empty() && self.below_depth == 0
     }
 
     fn interest(&self) -> Interest {
-        let stretch = |of_registers: bool| {
+        let hull = |of_registers: bool| {
             let ranges = self
                 .writes
                 .iter()
@@ -178,15 +177,15 @@ impl Watcher {
             let (first, end) = bounds
                 .reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))
                 .unwrap_or_default();
-            Stretch {
+            Hull {
                 first,
                 length: end.saturating_sub(first),
                 residues,
             }
         };
         Interest {
-            memory: stretch(false),
-            registers: stretch(true),
+            memory: hull(false),
+            registers: hull(true),
             below_depth: self.below_depth,
         }
     }
@@ -208,25 +207,36 @@ impl Watcher {
 }
 
 /// A [`Watcher`] at work. Most accesses are dismissed by one comparison with its [`Interest`].
-struct Probe<'a, const READS: bool> {
+pub(super) struct Probe<'a> {
     interest: Interest,
-    hit: bool,
+    sees_reads: bool,
+    is_fast: bool,
+    /// Whether the run stops after this instruction.
+    pub(super) hit: bool,
     watcher: &'a mut Watcher,
 }
 
-impl<'a, const READS: bool> Probe<'a, READS> {
-    fn new(watcher: &'a mut Watcher, interest: Interest) -> Self {
+impl<'a> Probe<'a> {
+    /// Fused instructions guard only their writes, and not those to `busy_cells`.
+    pub(super) fn new(watcher: &'a mut Watcher, busy_cells: &[Location]) -> Self {
         watcher.hits.clear();
+        let interest = watcher.interest();
+        let sees_reads = !watcher.reads.is_empty();
+        let is_fast = !sees_reads && !busy_cells.iter().any(|&cell| interest.covers(cell, 1));
         Self {
             interest,
+            sees_reads,
+            is_fast,
             hit: false,
             watcher,
         }
     }
 }
 
-impl<const READS: bool> Observer for Probe<'_, READS> {
-    const INLINED: bool = !READS;
+impl Observer for Probe<'_> {
+    fn allows_fast_path(&self) -> bool {
+        self.is_fast
+    }
 
     fn interest(&self) -> Interest {
         self.interest
@@ -234,7 +244,7 @@ impl<const READS: bool> Observer for Probe<'_, READS> {
 
     #[inline(always)]
     fn access(&mut self, kind: AccessKind, location: Location, size: u32) {
-        if (READS || kind.writes()) && self.interest.covers(location, size) {
+        if (kind.writes() || self.sees_reads) && self.interest.covers(location, size) {
             self.hit |= self.watcher.examine(Access {
                 kind,
                 location,
@@ -261,28 +271,12 @@ impl<const READS: bool> Observer for Probe<'_, READS> {
 #[derive(Clone, Debug, Default)]
 pub struct AccessLog(pub Vec<Access>);
 
-impl Observer for AccessLog {
-    const INLINED: bool = false;
-
-    fn access(&mut self, kind: AccessKind, location: Location, size: u32) {
-        self.0.push(Access {
-            kind,
-            location,
-            size,
-        });
-    }
-
-    fn executed(&mut self, _pc: Pc) -> bool {
-        true
-    }
-}
-
 /// How often each instruction has run.
 #[derive(Clone, Debug, Default)]
 pub struct Counts(pub Vec<u64>);
 
 impl Observer for Counts {
-    const INLINED: bool = false;
+    const HAS_FAST_PATH: bool = false;
 
     #[inline(always)]
     fn executed(&mut self, pc: Pc) -> bool {

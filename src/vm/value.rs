@@ -3,7 +3,9 @@
 use std::fmt;
 use std::ops::Range;
 
-use super::FrameId;
+/// A frame's place in the call stack; the outermost is 0.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct FrameId(pub usize);
 
 /// A memory address, in the machine's own unit, or a slot among the registers of all frames.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

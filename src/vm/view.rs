@@ -1,11 +1,7 @@
 //! How a machine describes its state. Everything is fetched a row at a time, so that drawing a pane costs
 //! the same however large the program or its stack is.
 
-use super::{Devices, Loader, Location, Pc, Saver, Step, Value, Variable};
-
-/// A frame's place in the call stack; the outermost is 0.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct FrameId(pub usize);
+use super::{Devices, FrameId, Loader, Location, Pc, Saver, Step, Value, Variable};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Frame {

@@ -1,16 +1,20 @@
 //! The stand-in for a machine while the program has errors, so that no other code has to check for that.
 
 use crate::vm::{
-    Execute, Frame, FrameId, Inspect, Io, Loader, Location, Observer, Pc, Preview, Role, Rows, Run,
-    Saver, Step, Stop, Table, Value, Variable,
+    Frame, FrameId, Inspect, Io, Loader, Location, Machine, Observe, Pc, Preview, Role, Rows, Run,
+    Saver, Step, Stop, Table, Trace, Value, Variable,
 };
 
 /// It has no state and never moves.
 pub struct NullMachine;
 
-impl Execute for NullMachine {
-    fn execute<O: Observer>(&mut self, _: &mut Io, _: Run, _: &mut O) -> Stop {
+impl Machine for NullMachine {
+    fn run(&mut self, _: &mut Io, _: Run, _: Observe) -> Stop {
         Stop::Finished
+    }
+
+    fn run_traced(&mut self, _: &mut Io, _: &mut Trace) -> Option<Stop> {
+        None
     }
 }
 

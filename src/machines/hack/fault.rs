@@ -5,7 +5,7 @@ use super::frames::Activation;
 use super::ir::{Action, Command, Segment};
 use super::os::{Routine, Snag, Task, error_meaning};
 use super::ram::{self, ARG, FRAME_WORDS, HEAP, LCL, SP, STACK};
-use super::run::Vm;
+use super::state::Vm;
 use super::trap::Trap;
 use super::typist;
 use crate::source::printable::counted;

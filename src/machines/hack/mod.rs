@@ -4,6 +4,7 @@
 //! [`script`] runs the course's test scripts.
 
 mod check;
+mod encode;
 mod fault;
 pub mod font;
 mod frames;
@@ -71,7 +72,7 @@ fn is_typical(line: &str) -> bool {
 
 impl Code for ir::Module {
     fn start(self: Rc<Self>, settings: Settings) -> Box<dyn Machine> {
-        Box::new(run::Vm::new(self, settings))
+        Box::new(state::Vm::new(self, settings))
     }
 
     fn check(&self) -> Vec<Diagnostic> {

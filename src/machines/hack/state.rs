@@ -1,1 +1,133 @@
-//! The machine's state.
+//! The state of the Hack VM: the RAM, what the emulator knows of each call besides, and the built-in OS.
+
+use std::rc::Rc;
+
+use bytemuck::{Pod, Zeroable};
+
+use super::encode::Encoded;
+use super::frames::{Activation, MAX_DEPTH};
+use super::ir::{Callee, Module, Start};
+use super::os::{Journal, Os, Routine};
+use super::ram::{self, Ram, SP, STACK};
+use super::typist::Rut;
+use crate::vm::{Loader, Saver, Settings, Step};
+
+/// What the next step is.
+pub mod mode {
+    pub const COMMAND: u16 = 0;
+    /// The hidden call of the built-in `Sys.init`.
+    pub const BOOT: u16 = 1;
+    /// A built-in function takes a key.
+    pub const KEY: u16 = 2;
+    /// There is none: the OS has halted.
+    pub const HALTED: u16 = 3;
+    /// There is none: the program is in a loop that does nothing.
+    pub const IDLE: u16 = 4;
+}
+
+#[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
+#[repr(C)]
+pub struct Registers {
+    pub step: Step,
+    /// The next command, by its index in the [`Encoded`] program.
+    pub op: u32,
+    pub innermost: u16,
+    pub mode: u16,
+}
+
+pub struct Vm {
+    pub module: Rc<Module>,
+    pub registers: Registers,
+    pub ram: Box<Ram>,
+    pub frames: Box<[Activation; MAX_DEPTH]>,
+    pub os: Os,
+    pub settings: Settings,
+    pub encoded: Encoded,
+    /// What a call of each [`Routine`] reaches.
+    pub callees: Vec<Callee>,
+    pub journal: Journal,
+    pub rut: Rut,
+}
+
+impl Vm {
+    pub fn new(module: Rc<Module>, settings: Settings) -> Self {
+        let encoded = Encoded::new(&module);
+        let callees: Vec<Callee> = Routine::ALL
+            .iter()
+            .map(|&routine| module.resolve(routine))
+            .collect();
+        let (position, mode) = match (module.start, callees[Routine::Main as usize]) {
+            (Start::At(position), _) => (position, mode::COMMAND),
+            (Start::Boot, Callee::Function(main)) => {
+                (module.functions[main].commands.start, mode::BOOT)
+            }
+            (Start::Boot, _) => (0, mode::BOOT),
+        };
+        let mut vm = Self {
+            module,
+            registers: Registers {
+                op: encoded.landings[position],
+                mode,
+                ..Registers::default()
+            },
+            ram: bytemuck::zeroed_box(),
+            frames: bytemuck::zeroed_box(),
+            os: Os::default(),
+            settings,
+            encoded,
+            callees,
+            journal: Journal::default(),
+            rut: Rut::default(),
+        };
+        vm.ram[usize::from(SP)] = STACK.start;
+        vm.frames[0].arguments = Activation::UNCALLED;
+        vm
+    }
+
+    pub fn word(&self, address: u16) -> u16 {
+        self.ram[usize::from(address)]
+    }
+
+    /// The position of a frame's next command, or of the call that it is waiting for.
+    pub fn position(&self, frame: usize) -> usize {
+        let is_innermost = frame == usize::from(self.registers.innermost);
+        let op = if is_innermost {
+            self.registers.op
+        } else {
+            self.frames[frame].call
+        };
+        self.encoded
+            .code
+            .at(op)
+            .pc
+            .index()
+            .min(self.module.commands.len() - 1)
+    }
+
+    pub fn next_position(&self) -> usize {
+        self.position(self.registers.innermost.into())
+    }
+
+    /// Whether the last command has been passed, with no halt.
+    pub fn has_run_out(&self) -> bool {
+        self.registers.op == self.encoded.end
+    }
+
+    pub fn has_ended(&self) -> bool {
+        matches!(self.registers.mode, mode::HALTED | mode::IDLE) || self.has_run_out()
+    }
+
+    pub fn save_state(&self, saver: &mut Saver) {
+        saver.value(&self.registers);
+        saver.slice(&self.ram[..ram::WORDS]);
+        saver.slice(&self.frames[..=self.registers.innermost.into()]);
+        self.os.save(saver);
+    }
+
+    pub fn restore_state(&mut self, loader: &mut Loader) {
+        self.registers = loader.value();
+        loader.prefix(&mut self.ram[..]);
+        loader.prefix(&mut self.frames[..]);
+        self.os.restore(loader);
+    }
+}

@@ -5,7 +5,7 @@ use bytemuck::{Pod, Zeroable};
 
 use super::ir::Rom;
 use crate::machines::hack::ram::{FRAME_WORDS, LCL, Ram, SP, STACK};
-use crate::vm::{Observer, Step};
+use crate::vm::Step;
 
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 #[repr(C)]
@@ -16,22 +16,20 @@ pub struct Call {
     pub base: u32,
 }
 
+impl Call {
+    #[inline(always)]
+    pub fn returns_to(&self, target: u16) -> bool {
+        self.return_address == u32::from(target)
+    }
+}
+
 /// Notes a call or a return in an unconditional jump to `target`, which ends at `step`.
 #[inline(always)]
-pub fn follow(
-    calls: &mut Vec<Call>,
-    rom: &Rom,
-    ram: &Ram,
-    (target, step): (u16, Step),
-    observer: &mut impl Observer,
-) {
+pub fn follow(calls: &mut Vec<Call>, rom: &Rom, ram: &Ram, target: u16, step: Step) {
     let base = ram[usize::from(LCL)];
     let innermost = calls.last();
-    if innermost
-        .is_some_and(|call| call.return_address == u32::from(target) && call.base > u32::from(base))
-    {
+    if innermost.is_some_and(|call| call.returns_to(target) && call.base > u32::from(base)) {
         calls.pop();
-        observer.returned(calls.len() + 1);
     } else if base == ram[usize::from(SP)]
         && (STACK.start + FRAME_WORDS..STACK.end).contains(&base)
         && innermost.is_none_or(|call| call.base < base.into())

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::ir::ROM_WORDS;
-use super::run::{A, Computer, D, PC};
+use super::state::{A, Computer, D, PC};
 use crate::machines::hack::platform::{self, Platform};
 use crate::machines::hack::ram::{
     self, ARG, FRAME_WORDS, KEYBOARD, LCL, POINTER_NAMES, Ram, SP, STACK,
@@ -18,11 +18,11 @@ const REGISTERS: [&str; 4] = ["A", "D", "M", "PC"];
 
 impl Inspect for Computer {
     fn step(&self) -> Step {
-        self.registers.step
+        self.position.step
     }
 
     fn finished(&self) -> bool {
-        self.rom.halts_at(self.registers.pc as usize)
+        self.rom.halts_at(self.position.pc as usize)
     }
 
     fn depth(&self) -> usize {
@@ -34,7 +34,7 @@ impl Inspect for Computer {
             pc: Pc(self
                 .calls
                 .get(frame.0)
-                .map_or(self.registers.pc, |callee| callee.return_address - 1)),
+                .map_or(self.position.pc, |callee| callee.return_address - 1)),
             entered: self
                 .calls
                 .get(frame.0.wrapping_sub(1))
@@ -148,7 +148,7 @@ impl Inspect for Computer {
         match location {
             A => register("A", self.registers.a.into(), 16),
             D => register("D", self.registers.d.into(), 16),
-            PC => register("PC", self.registers.pc.into(), 32),
+            PC => register("PC", self.position.pc.into(), 32),
             _ if let Some(address) = address_of(location) => {
                 let named = self.rom.shown.iter().find(|&&(_, known)| known == address);
                 Some(self.word(
@@ -161,7 +161,7 @@ impl Inspect for Computer {
     }
 
     fn preview(&self) -> Preview {
-        let Some(&word) = self.rom.words.get(self.registers.pc as usize) else {
+        let Some(&word) = self.rom.words.get(self.position.pc as usize) else {
             return Preview::default();
         };
         let uses_a =
@@ -178,7 +178,7 @@ impl Inspect for Computer {
                 .collect(),
             jumps: word
                 .is_branch()
-                .then(|| Self::outcome(word, self.registers, &self.ram).1.is_some()),
+                .then(|| self.registers.outcome(word, &self.ram).1.is_some()),
         }
     }
 
@@ -187,20 +187,24 @@ impl Inspect for Computer {
         match location {
             A => self.registers.a = word,
             D => self.registers.d = word,
-            PC if usize::from(word) < ROM_WORDS => self.registers.pc = word.into(),
+            PC if usize::from(word) < ROM_WORDS => self.position.pc = word.into(),
             _ => platform::set_cell(&mut self.ram, location, value),
         }
     }
 
     fn save(&self, saver: &mut Saver) {
+        saver.value(&self.position);
         saver.value(&self.registers);
+        saver.value(&self.looks);
         saver.value(&self.typist);
         saver.slice(&self.calls);
         saver.slice(&self.ram[..ram::WORDS]);
     }
 
     fn restore(&mut self, loader: &mut Loader) {
+        self.position = loader.value();
         self.registers = loader.value();
+        self.looks = loader.value();
         self.typist = loader.value();
         loader.vec(&mut self.calls);
         loader.prefix(&mut self.ram[..]);
@@ -217,7 +221,7 @@ impl Platform for Computer {
     }
 
     fn looks(&self) -> u64 {
-        self.registers.looks
+        self.looks
     }
 }
 

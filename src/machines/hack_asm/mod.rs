@@ -4,6 +4,7 @@
 //! program of the [`hack`](super::hack) VM, whose memory map, screen and test scripts this machine shares.
 
 mod check;
+mod encode;
 mod frames;
 mod halts;
 mod inspect;
@@ -12,6 +13,7 @@ mod lower;
 mod run;
 #[cfg(test)]
 mod sample;
+mod sanitize;
 mod state;
 #[cfg(test)]
 mod tests;
@@ -64,7 +66,7 @@ fn is_typical(line: &str) -> bool {
 
 impl Code for ir::Rom {
     fn start(self: Rc<Self>, settings: Settings) -> Box<dyn Machine> {
-        Box::new(run::Computer::new(self, settings.sanitize))
+        Box::new(state::Computer::new(self, settings.sanitize))
     }
 
     fn check(&self) -> Vec<Diagnostic> {

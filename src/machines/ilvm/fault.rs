@@ -3,7 +3,8 @@
 
 use super::check;
 use super::ir::{Action, MAX_HEAP_WORDS, Operand, Place};
-use super::run::{Ilvm, MAX_LIVE_BLOCKS, MAX_PRINTED_ADDRESSES, Word};
+use super::state::{Ilvm, MAX_LIVE_BLOCKS, MAX_PRINTED_ADDRESSES};
+use super::word::Word;
 use crate::source::Diagnostic;
 use crate::source::printable::counted;
 use crate::vm::Inspect;

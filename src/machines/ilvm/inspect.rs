@@ -3,7 +3,8 @@
 use std::ops::Range;
 
 use super::ir::{Action, Place};
-use super::run::{Ilvm, Word};
+use super::state::Ilvm;
+use super::word::Word;
 use crate::vm::heap::Block;
 use crate::vm::{
     Form, Frame, FrameId, Inspect, Loader, Location, MAX_BLOCKS_LISTED, Pc, Preview, Role, Rows,
@@ -77,7 +78,7 @@ impl<W: Word> Inspect for Ilvm<W> {
     }
 
     fn finished(&self) -> bool {
-        self.position.is_finished()
+        self.position.halted != 0
     }
 
     fn depth(&self) -> usize {

@@ -3,6 +3,7 @@
 //! `lower` turns the tree into the [`ir`], and `run` executes a dense form of that.
 
 mod check;
+mod encode;
 mod fault;
 mod inspect;
 mod ir;
@@ -12,6 +13,7 @@ mod run;
 mod sample;
 mod sanitize;
 mod state;
+mod word;
 
 use std::rc::Rc;
 
@@ -61,9 +63,9 @@ impl Code for ir::Module {
     fn start(self: Rc<Self>, settings: Settings) -> Box<dyn Machine> {
         let limits = ir::Limits::of(settings);
         if settings.sanitize {
-            Box::new(run::Ilvm::<run::Tracked>::new(self, limits))
+            Box::new(state::Ilvm::<word::Tracked>::new(self, limits))
         } else {
-            Box::new(run::Ilvm::<run::Plain>::new(self, limits))
+            Box::new(state::Ilvm::<word::Plain>::new(self, limits))
         }
     }
 

@@ -3,7 +3,8 @@
 //! An address that did not come from `malloc` may be used anywhere, as the manual allows.
 
 use super::ir::Action;
-use super::run::{Ilvm, Word};
+use super::state::Ilvm;
+use super::word::Word;
 use crate::source::printable::counted;
 use crate::source::{Diagnostic, Severity};
 use crate::vm::{Inspect, Io, Stop};
@@ -17,10 +18,9 @@ impl<W: Word> Ilvm<W> {
                 .block_at(pointer.value() as u32)
                 .is_some_and(|block| block.stamp == pointer.stamp().0)
         };
-        if !pointer.stamp().is_pointer() || is_own() || !io.findings.insert(self.pc()) {
-            return Ok(());
-        }
-        Err(Stop::Finding(Box::new(self.stray(pointer))))
+        let is_stray = pointer.stamp().is_pointer() && !is_own();
+        io.findings
+            .report(self.pc(), |_| is_stray.then(|| self.stray(pointer)))
     }
 
     fn stray(&self, pointer: W) -> Diagnostic {

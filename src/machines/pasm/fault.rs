@@ -1,15 +1,17 @@
 //! Says why the next instruction cannot be done.
 
+use super::arithmetic::cut_to_32_bits;
 use super::ir::{Action, Instruction, Mode, Type};
 use super::memory::SIZE;
-use super::run::{Trap, Vm, cut_to_32_bits};
+use super::state::Vm;
+use super::trap::Trap;
 use crate::source::Diagnostic;
 use crate::source::printable::counted;
 use crate::vm::Inspect;
 
 impl Vm {
     pub fn fault(&self, trap: Trap) -> Diagnostic {
-        let span = self.module.span(self.state.pc as usize);
+        let span = self.module.span(self.position.pc as usize);
         let Some(instruction) = self.next_instruction() else {
             return Diagnostic::error("missing-exit", "the program runs past its last instruction")
                 .at(span, "nothing follows this")
@@ -66,7 +68,7 @@ impl Vm {
     }
 
     fn bad_stack(&self, instruction: &Instruction, address: i32) -> Diagnostic {
-        let (sp, bp) = (self.state.sp, self.state.bp);
+        let (sp, bp) = (self.registers.sp, self.registers.bp);
         let size = instruction
             .operands
             .first()
@@ -113,7 +115,7 @@ impl Vm {
                 .iter()
                 .filter(|operand| operand.mode != Mode::Immediate)
         };
-        if self.state.bp == 0 && cells().any(|operand| operand.expression.is_relative()) {
+        if self.registers.bp == 0 && cells().any(|operand| operand.expression.is_relative()) {
             "BP is 0, since no `enter` has made a frame"
         } else if cells().any(|operand| operand.mode == Mode::Indirect) {
             "a cell used with `*` must hold an address: is an index out of range, or was a value pushed without `#`?"

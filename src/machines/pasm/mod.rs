@@ -4,7 +4,9 @@
 //! `lower` turns the tree into the [`ir`], `check` follows the stack's height through it, and `run`
 //! executes it.
 
+mod arithmetic;
 mod check;
+mod encode;
 mod fault;
 mod inspect;
 mod ir;
@@ -18,6 +20,7 @@ mod sanitize;
 mod state;
 #[cfg(test)]
 mod tests;
+mod trap;
 
 use std::rc::Rc;
 
@@ -58,7 +61,7 @@ fn is_typical(line: &str) -> bool {
 
 impl Code for ir::Module {
     fn start(self: Rc<Self>, settings: Settings) -> Box<dyn Machine> {
-        Box::new(run::Vm::new(self, settings.sanitize))
+        Box::new(state::Vm::new(self, settings.sanitize))
     }
 
     fn check(&self) -> Vec<Diagnostic> {

@@ -1,28 +1,13 @@
-//! Looks into what the executor found suspicious.
+//! Looks into what a running instruction found suspicious.
 
 use super::check;
-use super::ir::{Action, Mode, Module, Type, Usage};
+use super::ir::{Action, Type};
 use super::memory::{self, Origin};
-use super::run::{Suspicion, Vm};
+use super::state::Vm;
+use super::trap::Suspicion;
 use crate::source::Diagnostic;
 use crate::source::printable::counted;
 use crate::vm::Inspect;
-
-/// The address after the last cell that an instruction stores into by its address.
-pub fn globals_end(module: &Module) -> i32 {
-    let operands = module
-        .instructions
-        .iter()
-        .flat_map(|instruction| &instruction.operands);
-    let stored = operands.filter(|operand| {
-        (operand.usage, operand.mode) == (Usage::Destination, Mode::Direct)
-            && !operand.expression.is_relative()
-    });
-    let ends = stored.filter_map(|one| {
-        Some(memory::index(one.expression.offset, one.ty)? as i32 + one.ty.size() as i32)
-    });
-    ends.max().unwrap_or(0)
-}
 
 impl Vm {
     /// `None` if there is an innocent reason, or the instruction is about to fault anyway.
@@ -79,7 +64,7 @@ impl Vm {
     fn collision(&self, sp: i32) -> Diagnostic {
         let end = self.memory.globals_end;
         let finding = Diagnostic::warning("stack-collision", "the stack grows into the globals")
-            .at(self.module.span(self.state.pc as usize), format!("SP becomes {sp}, and globals reach up to {end}"))
+            .at(self.module.span(self.position.pc as usize), format!("SP becomes {sp}, and globals reach up to {end}"))
             .help(format!(
                 "they share {} bytes, now with {} on the stack; look for endless recursion or a missing `incsp`",
                 memory::SIZE,
@@ -96,11 +81,11 @@ impl Vm {
     pub fn stray_return(&self) -> Option<Diagnostic> {
         let (frame, here) = (
             self.memory.frames.last()?,
-            self.module.span(self.state.pc as usize),
+            self.module.span(self.position.pc as usize),
         );
         let (slot, sp) = (
             frame.slot as usize,
-            memory::index(self.state.sp, Type::Int)?,
+            memory::index(self.registers.sp, Type::Int)?,
         );
         let writer = self
             .memory
@@ -111,7 +96,7 @@ impl Vm {
         let function = self.module.function_at(self.pc().index());
         if sp < slot && is_pushed_label {
             None
-        } else if sp < slot && self.state.bp != frame.caller_bp {
+        } else if sp < slot && self.registers.bp != frame.caller_bp {
             let body = &self.module.instructions[function.instructions.clone()];
             Some(check::missing_leave(
                 here,
@@ -134,7 +119,7 @@ impl Vm {
                     .help("each `push` needs its `incsp`, and each `leave` its `enter`"),
             )
         } else {
-            let (what, byte) = match self.state.bp == frame.caller_bp {
+            let (what, byte) = match self.registers.bp == frame.caller_bp {
                 true => ("return address", slot),
                 false => ("saved BP", slot.checked_sub(4)?),
             };

@@ -3,13 +3,15 @@
 use super::inspect::value_of;
 use super::ir::{Action, Binary, MEMORY_WORDS, Operand, Place, Type};
 use super::mistakes;
-use super::run::{MAX_DEPTH, MAX_TEMPORALS, Trap, Tvm, Word};
+use super::state::{MAX_DEPTH, MAX_TEMPORALS, Tvm};
+use super::trap::Trap;
+use super::word::Word;
 use crate::source::Diagnostic;
 use crate::source::printable::quoted;
 use crate::vm::{Inspect, Io, Upcoming, number};
 
 impl<W: Word> Tvm<W> {
-    pub fn fault(&self, trap: Trap, io: &Io) -> Box<Diagnostic> {
+    pub fn fault(&self, trap: Trap, io: &Io) -> Diagnostic {
         let instruction = self.next_instruction();
         let function = self.function(self.innermost());
         let here = |code: &'static str, message: String| {
@@ -126,7 +128,7 @@ impl<W: Word> Tvm<W> {
                 )
             }
         };
-        Box::new(fault.reference_text(format!("VM_CRASH: {crash}")))
+        fault.reference_text(format!("VM_CRASH: {crash}"))
     }
 
     /// The words that the running activation has pushed and not popped.

@@ -1,7 +1,8 @@
 //! The machine's state as named values.
 
 use super::ir::{Action, Declaration, Place, Type};
-use super::run::{Tvm, Word, made};
+use super::state::{Activation, Tvm};
+use super::word::{Word, made};
 use crate::vm::{
     Form, Frame, FrameId, Inspect, Loader, Location, Pc, Preview, Role, Rows, Saver, Step, Table,
     Value, Variable,
@@ -39,7 +40,7 @@ impl<W: Word> Tvm<W> {
     }
 
     /// The last frame that `starts_by` some position. Frames lie in order unless the stack is out of balance.
-    fn frame_where(&self, starts_by: impl Fn(&super::run::Activation) -> bool) -> Option<FrameId> {
+    fn frame_where(&self, starts_by: impl Fn(&Activation) -> bool) -> Option<FrameId> {
         let count = self.callers.partition_point(&starts_by);
         let is_innermost = starts_by(&self.registers.frame);
         if is_innermost {

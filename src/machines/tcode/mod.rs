@@ -3,6 +3,7 @@
 //! `lower` turns the tree into the [`ir`], `check` analyses that, and `run` executes a dense form of it.
 
 mod check;
+mod encode;
 mod fault;
 mod inspect;
 mod ir;
@@ -13,7 +14,11 @@ mod run;
 mod sample;
 mod sanitize;
 mod state;
+mod suspects;
 mod trace;
+mod trail;
+mod trap;
+mod word;
 
 use std::rc::Rc;
 
@@ -90,9 +95,9 @@ fn is_typical(line: &str) -> bool {
 impl Code for ir::Module {
     fn start(self: Rc<Self>, settings: Settings) -> Box<dyn Machine> {
         if settings.sanitize {
-            Box::new(run::Tvm::<run::Tracked>::new(self))
+            Box::new(state::Tvm::<word::Tracked>::new(self))
         } else {
-            Box::new(run::Tvm::<run::Plain>::new(self))
+            Box::new(state::Tvm::<word::Plain>::new(self))
         }
     }
 

@@ -1,1 +1,222 @@
-//! The machine's state.
+//! The state of tvm: its memory, which is one stack, and the temporals of each call.
+
+use std::cell::OnceCell;
+use std::rc::Rc;
+
+use bytemuck::{Pod, Zeroable};
+
+use super::encode::{Encoded, WINDOW};
+use super::ir::{Function, Instruction, MEMORY_WORDS, Module, Place};
+use super::suspects::Suspects;
+use super::trail::Trails;
+use super::word::{Referent, Word, made};
+use crate::vm::{FrameId, Loader, Location, Saver, Step};
+
+/// Frames, `main`'s included.
+pub const MAX_DEPTH: usize = 1_000_000;
+/// Of all frames together; at 200,000 frames, that is 335 each.
+pub const MAX_TEMPORALS: usize = 1 << 26;
+/// With the usual 8 MiB of host stack, tvm was seen to survive 7,300 calls and to die at 7,400.
+pub const TVM_DEPTH: usize = 7_300;
+
+#[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
+#[repr(C)]
+pub struct Activation {
+    pub pc: u32,
+    /// The address of the first parameter.
+    pub base: u32,
+    /// The address after the last variable, where its own pushes begin.
+    pub floor: u32,
+    /// The slot of its first temporal.
+    pub temporals: u32,
+    pub entered: Step,
+}
+
+impl Referent {
+    #[inline(always)]
+    pub fn is_alive(self, callers: &[Activation], innermost: &Activation) -> bool {
+        self.is_in(callers.get(self.frame as usize).unwrap_or(innermost))
+    }
+
+    #[inline(always)]
+    pub fn is_in(self, frame: &Activation) -> bool {
+        Self::serial_of(frame.entered) == self.serial
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
+#[repr(C)]
+pub struct Registers {
+    pub step: Step,
+    pub frame: Activation,
+    /// The first free word of the stack.
+    pub top: u32,
+    /// Memory from here on is zero, so snapshots leave it out.
+    pub used: u32,
+    pub finished: u64,
+}
+
+pub struct Tvm<W> {
+    pub module: Rc<Module>,
+    pub registers: Registers,
+    pub callers: Vec<Activation>,
+    pub memory: Vec<W>,
+    pub temporals: Vec<W>,
+    pub encoded: Encoded<W>,
+    /// Empty without the sanitizer.
+    pub suspects: Suspects,
+    /// Made for the first finding that needs them.
+    pub trails: OnceCell<Trails>,
+}
+
+impl<W: Word> Tvm<W> {
+    pub fn new(module: Rc<Module>) -> Self {
+        let suspects = if W::TRACKED {
+            Suspects::new(&module)
+        } else {
+            Suspects::default()
+        };
+        let encoded = Encoded::<W>::new(&module, &suspects);
+        let main = &encoded.callees[module.main];
+        let top = main.locals.min(MEMORY_WORDS as u32);
+        let frame = Activation {
+            pc: main.entry,
+            floor: top,
+            ..Activation::default()
+        };
+
+        let mut temporals = untouched((2 * WINDOW).max(main.temporals.len()));
+        temporals[..main.temporals.len()].copy_from_slice(&main.temporals);
+        Self {
+            module,
+            registers: Registers {
+                frame,
+                top,
+                used: top,
+                ..Registers::default()
+            },
+            callers: Vec::new(),
+            memory: untouched(MEMORY_WORDS + WINDOW),
+            temporals,
+            encoded,
+            suspects,
+            trails: OnceCell::new(),
+        }
+    }
+
+    pub fn activation(&self, frame: FrameId) -> &Activation {
+        self.callers.get(frame.0).unwrap_or(&self.registers.frame)
+    }
+
+    pub fn function(&self, frame: FrameId) -> &Function {
+        self.module.function_at(self.activation(frame).pc as usize)
+    }
+
+    pub fn next_instruction(&self) -> &Instruction {
+        &self.module.instructions[self.registers.frame.pc as usize]
+    }
+
+    pub fn location(&self, frame: FrameId, place: Place) -> Option<Location> {
+        let activation = self.activation(frame);
+        match place {
+            Place::Temporal(index) => Some(Location::register(
+                u64::from(activation.temporals) + index as u64,
+            )),
+            _ => Some(Location::memory(
+                u64::from(activation.base)
+                    + u64::from(self.function(frame).declaration(place)?.offset),
+            )),
+        }
+    }
+
+    /// `None` outside memory, and for an undefined temporal.
+    pub fn word(&self, location: Location) -> Option<W> {
+        let word = match location.address() {
+            Some(address) => self.memory[..MEMORY_WORDS].get(address as usize),
+            None => self.temporals.get(location.slot()? as usize),
+        };
+        word.copied().filter(|word| !word.is(made::UNDEFINED))
+    }
+
+    /// The value of an operand of the next instruction.
+    pub fn operand(&self, place: Place) -> Option<W> {
+        match place {
+            Place::Literal(bits, kind) => {
+                Some(W::new(bits, kind.made(), self.registers.frame.pc as usize))
+            }
+            _ => self.word(self.location(FrameId(self.callers.len()), place)?),
+        }
+    }
+
+    pub fn set_word(&mut self, location: Location, word: W) {
+        match (
+            location.address().map(|address| address as usize),
+            location.slot(),
+        ) {
+            (Some(address @ ..MEMORY_WORDS), _) => {
+                self.use_memory_to(address + 1);
+                self.memory[address] = word;
+            }
+            (_, Some(slot)) if (slot as usize) < self.temporals.len() => {
+                self.temporals[slot as usize] = word
+            }
+            _ => {}
+        }
+    }
+
+    pub fn save_state(&self, saver: &mut Saver) {
+        let Registers { frame, used, .. } = self.registers;
+        let own_temporals = self.encoded.callees[self.module.function_index(frame.pc as usize)]
+            .temporals
+            .len();
+        saver.value(&self.registers);
+        saver.slice(&self.callers);
+        saver.slice(&self.memory[..used as usize]);
+        saver.slice(&self.temporals[..frame.temporals as usize + own_temporals]);
+    }
+
+    pub fn restore_state(&mut self, loader: &mut Loader) {
+        let was_used = self.registers.used as usize;
+        self.registers = loader.value();
+        loader.vec(&mut self.callers);
+        self.callers.shrink_to(MAX_DEPTH);
+        loader.prefix(&mut self.memory);
+        loader.prefix(&mut self.temporals);
+        if let Some(stale) = self.memory.get_mut(self.registers.used as usize..was_used) {
+            stale.fill(W::zeroed());
+        }
+    }
+
+    pub fn use_memory_to(&mut self, end: usize) {
+        const GRAIN: usize = 256;
+        self.registers.used = self.registers.used.max(end.next_multiple_of(GRAIN) as u32);
+    }
+
+    pub fn grow_temporals(&mut self) -> bool {
+        let has_room = self.temporals.len() <= MAX_TEMPORALS;
+        if has_room {
+            let length =
+                (self.temporals.len() + self.temporals.len() / 2).min(MAX_TEMPORALS + WINDOW);
+            self.temporals.reserve_exact(length - self.temporals.len());
+            self.temporals.resize(length, W::zeroed());
+        }
+        has_room
+    }
+
+    /// A call only checks that `callers` has room, so its capacity enforces the limit on depth.
+    pub fn grow_frames(&mut self) -> bool {
+        let depth = self.callers.len() + 1;
+        self.callers
+            .reserve_exact((2 * depth).min(MAX_DEPTH) - self.callers.len());
+        depth < MAX_DEPTH
+    }
+}
+
+/// Zeroes that cost nothing until they are used. An allocator takes a block this large fresh from the system,
+/// whereas it may recycle a smaller one and then has to clear it.
+fn untouched<W: Word>(length: usize) -> Vec<W> {
+    const FRESH_BYTES: usize = 40 << 20;
+    let mut words = bytemuck::zeroed_vec(length.max(FRESH_BYTES / size_of::<W>()));
+    words.truncate(length);
+    words
+}

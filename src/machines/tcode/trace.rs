@@ -4,8 +4,9 @@ use std::io::Write;
 use std::ops::Range;
 
 use super::ir::{Action, Function, Instruction, Place, Type};
-use super::run::{Tvm, Word};
-use crate::vm::{Execute, Inspect, Io, Location, Run, Stop, Trace};
+use super::state::Tvm;
+use super::word::Word;
+use crate::vm::{Inspect, Io, Location, Machine, Observe, Run, Stop, Trace};
 
 impl<W: Word> Tvm<W> {
     pub fn trace_step(&mut self, io: &mut Io, trace: &mut Trace) -> Stop {
@@ -25,7 +26,7 @@ impl<W: Word> Tvm<W> {
         let before_return = (instruction.action == Action::Return).then(|| self.state());
 
         let step = self.step();
-        let stop = self.execute(io, Run::until(step + 1), &mut ());
+        let stop = self.run(io, Run::until(step + 1), Observe::Nothing);
         if self.step() == step {
             return stop;
         }

@@ -1,8 +1,9 @@
 //! Says why the next instruction cannot be done.
 
 use super::ir::Action;
-use super::run::memory::{Address, MAX_HEAP_BYTES, WORD_BYTES, bytes_in, start_of};
-use super::run::{MAX_DEPTH, MAX_REGISTERS, Tsvm, Word};
+use super::memory::{Address, MAX_HEAP_BYTES, WORD_BYTES, bytes_in, start_of};
+use super::state::{MAX_DEPTH, MAX_REGISTERS, Tsvm};
+use super::word::Word;
 use crate::source::Diagnostic;
 use crate::source::printable::{counted, quoted};
 use crate::vm::heap::{Block, Release};

@@ -1,8 +1,9 @@
 //! The machine's state as named values.
 
 use super::ir::Action;
-use super::run::memory::{WORD_BYTES, start_of};
-use super::run::{Tsvm, Word};
+use super::memory::{WORD_BYTES, start_of};
+use super::state::Tsvm;
+use super::word::Word;
 use crate::vm::heap::Block;
 use crate::vm::{
     Form, Frame, FrameId, Inspect, Loader, Location, Pc, Preview, Role, Rows, Saver, Step, Table,
@@ -92,7 +93,7 @@ impl<W: Word> Inspect for Tsvm<W> {
     }
 
     fn finished(&self) -> bool {
-        self.position.is_finished()
+        self.position.halted != 0
     }
 
     fn depth(&self) -> usize {

@@ -45,7 +45,7 @@ pub const BUILT_INS: [(&str, Action); 4] = [
     ("rel", Action::Release),
 ];
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Action {
     Literal,
     Copy,

@@ -3,15 +3,18 @@
 //! `lower` turns the tree into the [`ir`], and `run` executes a dense form of that.
 
 mod check;
+mod encode;
 mod fault;
 mod inspect;
 mod ir;
 mod lower;
+mod memory;
 mod run;
 #[cfg(test)]
 mod sample;
 mod sanitize;
 mod state;
+mod word;
 
 use std::rc::Rc;
 
@@ -70,9 +73,9 @@ fn is_typical(line: &str) -> bool {
 impl Code for ir::Module {
     fn start(self: Rc<Self>, settings: Settings) -> Box<dyn Machine> {
         if settings.sanitize {
-            Box::new(run::Tsvm::<run::Tracked>::new(self))
+            Box::new(state::Tsvm::<word::Tracked>::new(self))
         } else {
-            Box::new(run::Tsvm::<run::Plain>::new(self))
+            Box::new(state::Tsvm::<word::Plain>::new(self))
         }
     }
 

@@ -3,30 +3,31 @@
 use std::collections::BTreeMap;
 
 use super::ir::Action;
-use super::run::memory::bytes_in;
-use super::run::{Tsvm, Word};
+use super::memory::bytes_in;
+use super::state::Tsvm;
+use super::word::Word;
 use crate::source::printable::counted;
 use crate::source::{Diagnostic, Severity};
-use crate::vm::{Inspect, Io, Pc};
+use crate::vm::{Inspect, Io, Pc, Stop};
 
 impl<W: Word> Tsvm<W> {
-    /// A finding about the next instruction that has not been made before.
-    pub fn examine(&self, io: &mut Io) -> Option<Diagnostic> {
-        let finding = match self.next_instruction().action {
-            Action::JumpIfZero | Action::JumpUnlessZero => {
-                self.unwritten("this jump depends on", io)
-            }
-            Action::Put => self.unwritten("this prints", io),
-            Action::Return => self.leaks(io),
-            _ => None,
-        }?;
-        io.findings.insert(self.pc());
-        Some(finding)
+    /// Stops the run if the next instruction deserves a finding.
+    pub fn examine(&self, io: &mut Io) -> Result<(), Stop> {
+        io.findings
+            .report(self.pc(), |_| match self.next_instruction().action {
+                Action::JumpIfZero | Action::JumpUnlessZero => {
+                    self.unwritten("this jump depends on")
+                }
+                Action::Put => self.unwritten("this prints"),
+                Action::Return => self.leaks(),
+                _ => None,
+            })
     }
 
-    fn unwritten(&self, effect: &str, io: &Io) -> Option<Diagnostic> {
-        let (module, mark) = (&self.module, self.operand(0).mark());
-        if mark.is_written() || io.findings.contains(&self.pc()) {
+    fn unwritten(&self, effect: &str) -> Option<Diagnostic> {
+        let module = &self.module;
+        let mark = self.operand(0).mark();
+        if mark.is_written() {
             return None;
         }
         let finding = self
@@ -63,11 +64,9 @@ impl<W: Word> Tsvm<W> {
         })
     }
 
-    fn leaks(&self, io: &Io) -> Option<Diagnostic> {
+    fn leaks(&self) -> Option<Diagnostic> {
         const PLACES_SHOWN: usize = 10;
-        if io.findings.contains(&self.pc()) {
-            return None;
-        }
+
         let mut by_origin: BTreeMap<u32, (usize, u32)> = BTreeMap::new();
         for region in self.memory.heap.blocks() {
             let (count, bytes) = by_origin.entry(region.origin).or_default();

@@ -8,7 +8,7 @@ use crate::machines::hack::os::{self, Routine};
 use crate::machines::hack::ram::{
     self, ARG, FRAME_WORDS, HEAP, KEYBOARD, LCL, STACK, TEMP, THAT, THIS,
 };
-use crate::machines::hack::run::{Vm, mode};
+use crate::machines::hack::state::{Vm, mode};
 use crate::vm::{FrameId, Inspect, MAX_BLOCKS_LISTED};
 
 /// How much of a segment a pane lists; expressions reach all of it.

@@ -10,8 +10,8 @@ use super::ir::{Action, Callee, Segment, Start};
 use super::os::Routine;
 use super::platform::{self, Platform};
 use super::ram::{self, HEAP, KEYBOARD, POINTER_NAMES, Ram, SP, STACK, THAT, THIS};
-use super::run::{Vm, mode};
 use super::screen;
+use super::state::{Vm, mode};
 use crate::vm::{
     Devices, Frame, FrameId, Inspect, Loader, Location, Pc, Preview, Role, Rows, Saver, Step,
     Table, Value, Variable,

@@ -7,7 +7,7 @@ use crate::machines::hack::ir::Segment;
 use crate::machines::hack::ram::{
     self, KEYBOARD, LCL, POINTER_NAMES, SCREEN, SP, STACK, TEMP, THAT,
 };
-use crate::machines::hack::run::Vm;
+use crate::machines::hack::state::Vm;
 use crate::vm::{Form, FrameId, Inspect, Value, Variable};
 
 impl Layout {

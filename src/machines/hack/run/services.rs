@@ -1,10 +1,12 @@
 //! The steps that the OS takes.
 
-use super::{Activation, MAX_DEPTH, Trap, Vm, frames, mode};
 use crate::machines::hack::check;
+use crate::machines::hack::frames::{self, Activation, MAX_DEPTH};
 use crate::machines::hack::ir::{Action, Callee};
 use crate::machines::hack::os::{Handover, Kernel, Routine, Snag, Task};
 use crate::machines::hack::ram::{SP, STACK};
+use crate::machines::hack::state::{Vm, mode};
+use crate::machines::hack::trap::Trap;
 use crate::vm::{Io, Observer, Pc, Stop};
 
 /// How the OS comes to run.
@@ -17,7 +19,7 @@ enum Entrance {
 }
 
 impl Vm {
-    /// Does the step that the executor has left to its caller.
+    /// Does the step that the engine has left to the machine.
     pub(super) fn serve<O: Observer>(&mut self, io: &mut Io, observer: &mut O) -> Result<(), Stop> {
         let (position, innermost) = (self.next_position(), usize::from(self.registers.innermost));
         let entrance = match (self.registers.mode, self.module.commands[position].action) {
@@ -31,7 +33,7 @@ impl Vm {
         };
         let pointers = frames::pointers(&self.ram);
         let waited = self.os.registers.waited_ms;
-        let return_address = self.code.ops[self.registers.op as usize + 1].pc.0 as u16;
+        let return_address = self.encoded.code.at(self.registers.op + 1).pc.0 as u16;
         let handover = self.transaction(io, observer, |kernel| {
             let handover = match entrance {
                 Entrance::Boot => kernel.call(Routine::SysInit, 0),
@@ -89,7 +91,7 @@ impl Vm {
                 };
                 (
                     callers,
-                    self.code.landings[self.module.functions[index].commands.start],
+                    self.encoded.landings[self.module.functions[index].commands.start],
                     mode::COMMAND,
                 )
             }
@@ -120,7 +122,9 @@ impl Vm {
         observer: &mut O,
         work: impl FnOnce(&mut Kernel) -> Result<T, Snag>,
     ) -> Result<T, Stop> {
-        let (os_before, input_before, site) = (self.os.clone(), io.input.position, self.site());
+        let os_before = self.os.clone();
+        let input_before = io.input.position;
+        let site = self.site();
         self.journal.clear();
         let Self {
             ram,
@@ -140,16 +144,17 @@ impl Vm {
             rut,
             error: None,
         };
-        let (result, error) = (work(&mut kernel), kernel.error);
+        let result = work(&mut kernel);
+        let error = kernel.error;
 
         let culprit = self.os.tasks.last().copied();
         let pc = Pc(self.next_position() as u32);
         let refusal = match result {
             Err(snag) => Refusal::Snag(snag, culprit),
-            Ok(_) if let Some((code, task)) = error.filter(|_| io.findings.insert(pc)) => {
+            Ok(_) if let Some((code, task)) = error.filter(|_| !io.findings.has(pc)) => {
                 Refusal::Error(code, task)
             }
-            Ok(_) if !io.output.write(&self.journal.printed) => Refusal::Fence,
+            Ok(_) if io.output.write(&self.journal.printed).is_err() => Refusal::Fence,
             Ok(value) => {
                 if !O::IS_BLIND {
                     self.journal.report(&self.ram, observer);
@@ -158,12 +163,13 @@ impl Vm {
             }
         };
         self.journal.undo(&mut self.ram);
-        (self.os, io.input.position) = (os_before, input_before);
+        self.os = os_before;
+        io.input.position = input_before;
         Err(match refusal {
             Refusal::Snag(snag, task) => self.stop_in_os(snag, task),
-            Refusal::Error(code, task) => {
-                Stop::Finding(self.os_error(code, task, self.settings.sanitize))
-            }
+            Refusal::Error(code, task) => io
+                .findings
+                .add(pc, *self.os_error(code, task, self.settings.sanitize)),
             Refusal::Fence => Stop::OutputFence,
         })
     }

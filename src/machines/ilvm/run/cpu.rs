@@ -1,156 +1,131 @@
 //! The common statements. Each checks everything before it changes anything, and declines what it cannot do.
 
-use std::collections::BTreeSet;
-use std::hint::cold_path;
-
-use super::encode::NO_BLOCK;
-use super::word::{Stamp, Word};
+use crate::machines::ilvm::encode::{NO_BLOCK, Op};
 use crate::machines::ilvm::ir::{Action, MAX_SLOTS};
-use crate::vm::fused::{Declined, Op, Processor, decline};
-use crate::vm::{AccessKind, Location, Observer, Pc, Step};
+use crate::machines::ilvm::word::{Stamp, Word};
+use crate::vm::AccessKind::{self, Address, Read, Write};
+use crate::vm::engine::{Cpu, Declined, Flow, Known, Processor, bail, match_possible};
+use crate::vm::{Location, Observer};
 
-/// The machine while it runs. It lives in one function, with everything inlined, so its fields are registers.
-pub struct Cpu<'a, W, O> {
-    /// The compiler knows its length, so indexing it needs no check.
-    pub slots: &'a mut [W; MAX_SLOTS],
+/// The machine's state while the engine runs it.
+pub struct Borrowed<'a, W> {
     pub register_count: u32,
     pub words: &'a mut [W],
     pub owners: &'a [Stamp],
     pub blocks: &'a [u32],
-    pub findings: &'a BTreeSet<Pc>,
-    pub observer: &'a mut O,
 }
 
-impl<W: Word, O: Observer> Processor for Cpu<'_, W, O> {
-    type Action = Action;
-    type Observer = O;
+impl<'a, W: Word> Processor for Borrowed<'a, W> {
+    type Instruction = Op;
+    /// The slots. The compiler knows how many there are, so indexing them needs no check.
+    type Registers = &'a mut [W; MAX_SLOTS];
+    type Forwarded = ();
+    type Exit = Declined;
+
+    const DECLINED: Declined = Declined;
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn execute(
-        &mut self,
-        action: Action,
-        op: &Op<Action>,
-        pc: usize,
-        _: Step,
-    ) -> Result<usize, Declined> {
-        use AccessKind::{Read, Write};
-        match action {
+    fn execute<K: Known<Op>, O: Observer, const FUSED: bool>(
+        cpu: &mut Cpu<Self, O, FUSED>,
+        op: &Op,
+    ) -> Result<Flow, Declined> {
+        match_possible!(K::SHAPE.unwrap_or(op.action), K::SHAPE, {
             Action::Copy => {
-                let word = self.get(op.a, Read);
-                self.set(op.d, word);
-            }
-            Action::Add => self.compute(op, W::plus),
-            Action::Subtract => self.compute(op, W::minus),
-            Action::Multiply => {
-                self.compute(op, |a, b| W::number(a.value().wrapping_mul(b.value())))
-            }
-            Action::Divide => self.divide(op, i32::checked_div)?,
-            Action::Remainder => self.divide(op, i32::checked_rem)?,
-            Action::Equal => self.compute(op, |a, b| W::number((a.value() == b.value()).into())),
-            Action::Less => self.compute(op, |a, b| W::number((a.value() < b.value()).into())),
+                let word = cpu.get(op.a, Read);
+                cpu.set(op.d, word)?;
+            },
+            Action::Add => cpu.compute(op, W::plus)?,
+            Action::Subtract => cpu.compute(op, W::minus)?,
+            Action::Multiply => cpu.compute(op, |a, b| W::number(a.value().wrapping_mul(b.value())))?,
+            Action::Divide => cpu.divide(op, i32::checked_div)?,
+            Action::Remainder => cpu.divide(op, i32::checked_rem)?,
+            Action::Equal => cpu.compute(op, |a, b| W::number((a.value() == b.value()).into()))?,
+            Action::Less => cpu.compute(op, |a, b| W::number((a.value() < b.value()).into()))?,
             Action::Load => {
-                let address = self.access(op.a, pc)?;
-                self.observer
-                    .access(Read, Location::memory(address as u64), 1);
-                self.set(op.d, self.words[address]);
-            }
+                let address = cpu.address_in(op.a)?;
+                cpu.report(Read, Location::memory(address as u64), 1);
+                cpu.set(op.d, cpu.state.words[address])?;
+            },
             Action::Store => {
-                let address = self.access(op.a, pc)?;
-                self.words[address] = self.get(op.b, Read);
-                self.observer
-                    .access(Write, Location::memory(address as u64), 1);
-            }
+                let address = cpu.address_in(op.a)?;
+                let word = cpu.get(op.b, Read);
+                cpu.access(Write, Location::memory(address as u64), 1)?;
+                cpu.state.words[address] = word;
+            },
             Action::IfZero => {
-                if self.get(op.a, Read).value() != 0 {
-                    return Ok(op.d as usize);
+                if cpu.get(op.a, Read).value() != 0 {
+                    return Ok(Flow::Jump(op.d as usize));
                 }
-                // This keeps it a branch, which the host predicts. A select would hold up every later statement.
-                cold_path();
-            }
-            Action::Goto => return Ok(op.d as usize),
+            },
+            Action::Goto => return Ok(Flow::Jump(op.d as usize)),
             Action::GotoComputed => {
-                let block = self.blocks.get(self.peek(op.a).value() as u32 as usize);
+                let block = cpu.state.blocks.get(cpu.peek(op.a).value() as u32 as usize);
                 let Some(&block) = block.filter(|&&block| block != NO_BLOCK) else {
-                    return decline();
+                    return bail(Declined);
                 };
-                self.get(op.a, Read);
-                return Ok(block as usize);
-            }
-            _ => return decline(),
-        }
-        Ok(pc + 1)
-    }
-
-    #[inline(always)]
-    fn observer(&mut self) -> &mut O {
-        self.observer
+                cpu.get(op.a, Read);
+                return Ok(Flow::Jump(block as usize));
+            },
+            _ => return bail(Declined),
+        });
+        Ok(Flow::Next)
     }
 }
 
-impl<W: Word, O: Observer> Cpu<'_, W, O> {
+impl<W: Word, O: Observer, const FUSED: bool> Cpu<'_, '_, Borrowed<'_, W>, O, FUSED> {
     #[inline(always)]
     fn peek(&self, slot: u32) -> W {
-        self.slots[slot as usize % MAX_SLOTS]
+        self.registers[slot as usize % MAX_SLOTS]
     }
 
     #[inline(always)]
     fn get(&mut self, slot: u32, kind: AccessKind) -> W {
-        if slot < self.register_count {
-            self.observer
-                .access(kind, Location::register(slot.into()), 1);
+        if slot < self.state.register_count {
+            self.report(kind, Location::register(slot.into()), 1);
         }
         self.peek(slot)
     }
 
     #[inline(always)]
-    fn set(&mut self, slot: u32, word: W) {
-        self.observer
-            .access(AccessKind::Write, Location::register(slot.into()), 1);
-        self.slots[slot as usize % MAX_SLOTS] = word;
+    fn set(&mut self, slot: u32, word: W) -> Result<(), Declined> {
+        self.access(Write, Location::register(slot.into()), 1)?;
+        self.registers[slot as usize % MAX_SLOTS] = word;
+        Ok(())
     }
 
     #[inline(always)]
-    fn compute(&mut self, op: &Op<Action>, operation: impl Fn(W, W) -> W) {
-        let (a, b) = (
-            self.get(op.a, AccessKind::Read),
-            self.get(op.b, AccessKind::Read),
-        );
-        self.set(op.d, operation(a, b));
+    fn compute(&mut self, op: &Op, operation: impl Fn(W, W) -> W) -> Result<(), Declined> {
+        let result = operation(self.get(op.a, Read), self.get(op.b, Read));
+        self.set(op.d, result)
     }
 
     #[inline(always)]
     fn divide(
         &mut self,
-        op: &Op<Action>,
+        op: &Op,
         operation: impl Fn(i32, i32) -> Option<i32>,
     ) -> Result<(), Declined> {
         let Some(result) = operation(self.peek(op.a).value(), self.peek(op.b).value()) else {
-            return decline();
+            return bail(Declined);
         };
-        self.compute(op, |_, _| W::number(result));
-        Ok(())
+        self.compute(op, |_, _| W::number(result))
     }
 
     /// The address in a slot, if the heap in use has it and the sanitizer has nothing to say.
     #[inline(always)]
-    fn access(&mut self, slot: u32, pc: usize) -> Result<usize, Declined> {
+    fn address_in(&mut self, slot: u32) -> Result<usize, Declined> {
         let pointer = self.peek(slot);
         let address = pointer.value() as u32 as usize;
-        if address >= self.words.len()
-            || W::TRACKED
-                && self.owners[address] != pointer.stamp()
-                && pointer.stamp().is_pointer()
-                && !has_had_finding(self.findings, pc)
-        {
-            return decline();
+        if address >= self.state.words.len() {
+            return bail(Declined);
         }
-        self.get(slot, AccessKind::Address);
+        if W::TRACKED
+            && self.state.owners[address] != pointer.stamp()
+            && pointer.stamp().is_pointer()
+        {
+            self.suspect(Declined)?;
+        }
+        self.get(slot, Address);
         Ok(address)
     }
-}
-
-#[cold]
-#[inline(never)]
-fn has_had_finding(findings: &BTreeSet<Pc>, pc: usize) -> bool {
-    findings.contains(&Pc(pc as u32))
 }

@@ -5,20 +5,8 @@ use std::ops::Range;
 use crate::machines::pasm::ir::{Function, Type, relative_name};
 use crate::machines::pasm::layout::Slot;
 use crate::machines::pasm::memory::{self, SIZE};
-use crate::machines::pasm::run::Vm;
+use crate::machines::pasm::state::{Cell, Vm};
 use crate::vm::{Form, FrameId, Inspect, Location, Value, Variable};
-
-#[derive(Clone, Copy, Debug)]
-pub struct Cell {
-    pub at: usize,
-    pub ty: Type,
-}
-
-impl Cell {
-    pub fn end(self) -> usize {
-        self.at + self.ty.size() as usize
-    }
-}
 
 impl Vm {
     /// The globals in use and then the whole stack, by rising address.
@@ -68,7 +56,7 @@ impl Vm {
 
     /// Where the globals end and the stack begins.
     pub(super) fn top(&self) -> usize {
-        self.state.sp.clamp(0, SIZE as i32) as usize
+        self.registers.sp.clamp(0, SIZE as i32) as usize
     }
 
     pub(super) fn function(&self, frame: FrameId) -> &Function {
@@ -79,14 +67,14 @@ impl Vm {
         self.memory
             .frames
             .get(frame.0)
-            .map_or(self.state.bp, |callee| callee.caller_bp)
+            .map_or(self.registers.bp, |callee| callee.caller_bp)
     }
 
     fn sp(&self, frame: FrameId) -> i32 {
         self.memory
             .frames
             .get(frame.0)
-            .map_or(self.state.sp, |callee| callee.slot as i32 + 4)
+            .map_or(self.registers.sp, |callee| callee.slot as i32 + 4)
     }
 
     /// The BP that a frame has between its `enter` and its `leave`, if it has those.

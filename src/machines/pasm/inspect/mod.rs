@@ -3,11 +3,9 @@
 mod cells;
 mod operands;
 
-pub use cells::Cell;
-
 use super::ir::Type;
 use super::memory;
-use super::run::{BP, PC, SP, Vm};
+use super::state::{BP, Cell, PC, SP, Vm};
 use crate::vm::{
     Form, Frame, FrameId, Inspect, Loader, Location, Pc, Preview, Role, Rows, Saver, Step, Table,
     Value, Variable,
@@ -17,11 +15,11 @@ const REGISTERS: [(&str, Location); 3] = [("pc", PC), ("sp", SP), ("bp", BP)];
 
 impl Inspect for Vm {
     fn step(&self) -> Step {
-        self.state.step
+        self.position.step
     }
 
     fn finished(&self) -> bool {
-        self.state.finished != 0
+        self.position.halted != 0
     }
 
     fn depth(&self) -> usize {
@@ -34,7 +32,7 @@ impl Inspect for Vm {
                 .memory
                 .frames
                 .get(frame.0)
-                .map_or(self.state.pc, |callee| callee.call as u32)),
+                .map_or(self.position.pc, |callee| callee.call as u32)),
             entered: self
                 .memory
                 .frames
@@ -177,9 +175,9 @@ impl Inspect for Vm {
             .and_then(|address| memory::index(address.try_into().ok()?, ty));
         let (number, end) = (value.bits as i32, self.module.instructions.len() as u32);
         match (location, at) {
-            (PC, _) if number as u32 <= end => self.state.pc = number as u32,
-            (SP, _) => self.state.sp = number,
-            (BP, _) => self.state.bp = number,
+            (PC, _) if number as u32 <= end => self.position.pc = number as u32,
+            (SP, _) => self.registers.sp = number,
+            (BP, _) => self.registers.bp = number,
             (_, Some(at)) => {
                 match ty {
                     Type::Int => self.memory.store(at, number),
@@ -192,13 +190,17 @@ impl Inspect for Vm {
     }
 
     fn save(&self, saver: &mut Saver) {
-        saver.value(&self.state);
+        saver.value(&self.position);
+        saver.value(&self.registers);
+        saver.value(&self.input_failed);
         self.memory.save(saver, self.sanitize);
     }
 
     fn restore(&mut self, loader: &mut Loader) {
         self.cells.take();
-        self.state = loader.value();
+        self.position = loader.value();
+        self.registers = loader.value();
+        self.input_failed = loader.value();
         self.memory.restore(loader);
     }
 }
@@ -207,7 +209,7 @@ impl Vm {
     /// An outer frame has its own BP, so that its cells can be reached from it.
     fn register(&self, frame: FrameId, location: Location) -> Option<Variable> {
         let slot = usize::try_from(location.slot()?).ok()?;
-        let number = *[self.state.pc as i32, self.state.sp, self.bp(frame)].get(slot)?;
+        let number = *[self.position.pc as i32, self.registers.sp, self.bp(frame)].get(slot)?;
         Some(Variable::new(
             REGISTERS[slot].0,
             location,

@@ -3,7 +3,7 @@
 use crate::machines::pasm::ir::{Instruction, Mode, Operand, Type, Usage, relative_name};
 use crate::machines::pasm::layout::Slot;
 use crate::machines::pasm::memory;
-use crate::machines::pasm::run::Vm;
+use crate::machines::pasm::state::Vm;
 use crate::vm::{Form, FrameId, Preview, Value, Variable};
 
 use super::Cell;
@@ -50,7 +50,7 @@ impl Vm {
         match (operand.mode, operand.ty) {
             (Mode::Immediate, Type::Real) => Some(Value::float(operand.expression.as_real(), 64)),
             (Mode::Immediate, _) => Some(Value::new(
-                operand.expression.value(self.state.bp).into(),
+                operand.expression.value(self.registers.bp).into(),
                 32,
                 Form::Integer,
             )),
@@ -60,14 +60,14 @@ impl Vm {
 
     /// Whether an operand of the next instruction goes through or to the cell at `at`.
     pub fn reaches(&self, operand: &Operand, at: usize) -> bool {
-        let address = operand.expression.value(self.state.bp);
+        let address = operand.expression.value(self.registers.bp);
         operand.mode != Mode::Immediate
             && (address == at as i32
                 || (operand.mode == Mode::Indirect && self.follow(address) == Some(at as i32)))
     }
 
     fn operand_cell(&self, operand: &Operand) -> Option<Variable> {
-        let address = operand.expression.value(self.state.bp);
+        let address = operand.expression.value(self.registers.bp);
         let is_indirect = operand.mode == Mode::Indirect;
         let at = memory::index(
             if is_indirect {

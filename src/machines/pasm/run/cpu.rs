@@ -3,122 +3,57 @@
 //! The functions here are forced inline only in optimised builds, where a constant [`Shape`] prunes them to
 //! a few machine instructions.
 
-use super::arithmetic::{Number, real_to_int};
-use super::encode::{self, Op};
-use super::rows::Shape;
-use super::{BP, PC, SP, State};
+use crate::machines::pasm::arithmetic::{Number, real_to_int};
+use crate::machines::pasm::encode::{Op, Shape};
 use crate::machines::pasm::ir::{Action, Expression, Mode, Type};
 use crate::machines::pasm::memory::{self, Activation, Memory, Scalar};
-use crate::vm::known::Known;
-use crate::vm::{AccessKind, Interest, Io, Location, Observer, Pc, Upcoming};
+use crate::machines::pasm::state::{BP, PC, Registers, SP};
+use crate::machines::pasm::trap::{Exit, Suspicion, Trap};
+use crate::vm::engine::{Cpu, Flow, Known, Processor, bail, match_possible};
+use crate::vm::{AccessKind, Io, Location, Observer, Upcoming};
 
-/// Why the next instruction cannot be done.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Trap {
-    BadAddress(i32),
-    /// SP would get this value, with nothing to push onto or pop from.
-    BadStack(i32),
-    BadTarget(i32),
-    Division,
-    Impossible,
-}
-
-/// What the sanitizer wants to look into.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Suspicion {
-    /// The bytes at this address were not stored as one value of this type.
-    Mixed(u16, Type),
-    /// SP would get this value.
-    Collision(i32),
-    StrayReturn,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Exit {
-    Trap(Trap),
-    Suspicious(Suspicion),
-    /// By a hasty processor.
-    Declined,
-    Observed,
-    Finished,
-    WantsInput,
-    OutputFence,
-}
-
-/// What is used too seldom to be worth a register.
-pub struct Context<'a, O> {
-    /// While a [`Cpu`] runs, its registers here are stale, and the step is that at which its fuel is zero.
-    pub state: State,
-    pub ops: &'a [Op],
+/// The machine's state while the engine runs it.
+pub struct Borrowed<'a, const SANITIZE: bool> {
     pub memory: &'a mut Memory,
-    pub observer: &'a mut O,
-    pub io: &'a mut Io,
-    /// The sanitizer is off, or has had its say about this instruction.
-    pub is_lenient: bool,
-    pub sanitize: bool,
-    pub interest: Interest,
-}
-
-/// A `HASTY` processor tells the observer nothing, and gives up at whatever that or the sanitizer would care
-/// about, leaving the instruction to one that is not hasty. Only a `CHECKED` one makes the sanitizer's tests.
-pub struct Cpu<'c, 'a, O, const HASTY: bool, const CHECKED: bool> {
-    pub pc: usize,
-    pub sp: i32,
-    pub bp: i32,
-    /// Steps left. A row begins unless this is negative.
-    pub fuel: i64,
-    pub context: &'c mut Context<'a, O>,
+    pub input_failed: &'a mut u8,
 }
 
 type Operand = (Mode, Expression);
 type Done<T = ()> = Result<T, Exit>;
 
-/// A `match` on a field of a shape, which leaves out the arms that a known shape cannot take before the
-/// optimiser ever sees them. Leaving that to the optimiser costs minutes for each build.
-macro_rules! select {
-    ($value:expr, $known:expr => $field:ident { $($pattern:pat => $arm:expr,)* }) => {
-        $(if const { matches!($known, None | Some(Shape { $field: $pattern, .. })) } && matches!($value, $pattern) {
-            $arm
-        } else)* {
-            return trap(Trap::Impossible);
-        }
-    };
+impl<const SANITIZE: bool> Processor for Borrowed<'_, SANITIZE> {
+    type Instruction = Op;
+    type Registers = Registers;
+    type Forwarded = ();
+    type Exit = Exit;
+
+    const DECLINED: Exit = Exit::Declined;
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn execute<K: Known<Op>, O: Observer, const FUSED: bool>(
+        cpu: &mut Cpu<Self, O, FUSED>,
+        op: &Op,
+    ) -> Done<Flow> {
+        let shape = K::SHAPE.unwrap_or(op.shape);
+        let flow = match_possible!(shape, K::SHAPE, {
+            Shape { ty: Type::Int, .. } => cpu.execute_as::<K, i32>(shape, op)?,
+            Shape { ty: Type::Real, .. } => cpu.execute_as::<K, f64>(shape, op)?,
+        });
+        cpu.report(AccessKind::Write, PC, 1);
+        Ok(flow)
+    }
 }
 
-impl<O: Observer, const HASTY: bool, const CHECKED: bool> Cpu<'_, '_, O, HASTY, CHECKED> {
-    /// Does one instruction, and says whether it jumped.
+impl<O: Observer, const FUSED: bool, const SANITIZE: bool>
+    Cpu<'_, '_, Borrowed<'_, SANITIZE>, O, FUSED>
+{
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn perform<K: Known<Shape>>(&mut self, op: &Op) -> Done<bool> {
-        let shape = K::SHAPE.unwrap_or(op.shape);
-        let (next, has_jumped) = select!(shape.ty, K::SHAPE => ty {
-            Type::Int => self.act::<K, i32>(shape, op)?,
-            Type::Real => self.act::<K, f64>(shape, op)?,
-        });
-        self.report_register(PC);
-        let is_observed = !HASTY && self.context.observer.executed(Pc(self.pc as u32));
-        self.fuel -= 1;
-        self.pc = next;
-        if is_observed {
-            return stop(Exit::Observed);
-        } else if shape.action == Action::Exit {
-            return stop(Exit::Finished);
-        }
-        Ok(has_jumped)
-    }
-
-    /// Gives the next instruction, and whether a jump leads there.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn act<K: Known<Shape>, N: Number>(&mut self, shape: Shape, op: &Op) -> Done<(usize, bool)> {
+    fn execute_as<K: Known<Op>, N: Number>(&mut self, shape: Shape, op: &Op) -> Done<Flow> {
         use Action::*;
-        let jumped = |target| (target, true);
-        let operand = |index: usize| match op.operands[index] {
-            known if HASTY && shape.is_constant(index) => {
-                (Mode::Immediate, Expression::absolute(known.offset))
-            }
-            expression => (shape.modes[index], expression),
-        };
-        let (a, b, c) = (operand(0), operand(1), operand(2));
-        select!(shape.action, K::SHAPE => action {
+        let a = Self::operand(shape, op, 0);
+        let b = Self::operand(shape, op, 1);
+        let c = Self::operand(shape, op, 2);
+        match_possible!(shape.action, K::SHAPE => action, {
             Mov => {
                 let value: N = self.fetch(a)?;
                 self.assign(b, value)?;
@@ -129,7 +64,8 @@ impl<O: Observer, const HASTY: bool, const CHECKED: bool> Cpu<'_, '_, O, HASTY, 
             },
             And | Or => {
                 let first = self.fetch::<i32>(a)? != 0;
-                let result = if first == (shape.action == Or) { first } else { self.fetch::<i32>(b)? != 0 };
+                let is_decided = first == (shape.action == Or);
+                let result = if is_decided { first } else { self.fetch::<i32>(b)? != 0 };
                 self.assign(c, i32::from(result))?;
             },
             Not => {
@@ -146,7 +82,7 @@ impl<O: Observer, const HASTY: bool, const CHECKED: bool> Cpu<'_, '_, O, HASTY, 
             },
             Je | Jne | Jl | Jle | Jg | Jge => {
                 if shape.action.holds::<N>(self.fetch(a)?, self.fetch(b)?) {
-                    return self.jump(c).map(jumped);
+                    return self.jump(c).map(Flow::Jump);
                 }
             },
             Push => {
@@ -157,26 +93,33 @@ impl<O: Observer, const HASTY: bool, const CHECKED: bool> Cpu<'_, '_, O, HASTY, 
             },
             IncSp => {
                 let bytes = self.fetch(a)?;
-                self.set_sp(self.sp.wrapping_add(bytes));
+                self.set_sp(self.registers.sp.wrapping_add(bytes));
             },
-            Jump => return self.jump(a).map(jumped),
-            Call => return self.call(a).map(jumped),
-            Return => return self.return_to_caller().map(jumped),
+            Jump => return self.jump(a).map(Flow::Jump),
+            Call => return self.call(a).map(Flow::Jump),
+            Return => return self.return_to_caller().map(Flow::Jump),
             Enter => self.enter(a)?,
             Leave => self.leave()?,
             Read => self.read::<N>(a)?,
             Write => {
                 let value: N = self.fetch(a)?;
-                if !write_line(self.context.io, value) {
-                    return stop(self::Exit::OutputFence);
-                }
+                write_line(self.io(), value)?;
             },
-            Exit => {
-                self.context.state.finished = 1;
-                return Ok(jumped(self.pc));
-            },
+            Exit => return Ok(Flow::Halt(self.pc)),
+            End => return trap(Trap::Impossible),
         });
-        Ok((self.pc + 1, false))
+        Ok(Flow::Next)
+    }
+
+    #[inline(always)]
+    fn operand(shape: Shape, op: &Op, index: usize) -> Operand {
+        let expression = op.operands[index];
+        if FUSED && shape.is_constant(index) {
+            // Saying so spares the addition of BP.
+            (Mode::Immediate, Expression::absolute(expression.offset))
+        } else {
+            (shape.modes[index], expression)
+        }
     }
 
     #[inline(always)]
@@ -187,60 +130,60 @@ impl<O: Observer, const HASTY: bool, const CHECKED: bool> Cpu<'_, '_, O, HASTY, 
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn call(&mut self, operand: Operand) -> Done<usize> {
-        let (slot, next) = (self.room_for(Type::Int)?, self.pc as i32 + 1);
-        let target = self.fetch_after_push(operand, slot, next, self.bp)?;
+        let slot = self.room_for(Type::Int)?;
+        let next = self.pc as i32 + 1;
+        let target = self.fetch_after_push(operand, slot, next, self.registers.bp)?;
         let target = self.checked_target(target)?;
         // A frame whose return address has been dropped or overwritten will never return.
         let abandons_frames = self
-            .context
+            .state
             .memory
             .frames
             .last()
             .is_some_and(|frame| frame.slot as usize <= slot);
-        if HASTY && abandons_frames {
-            return stop(Exit::Declined);
+        if FUSED && abandons_frames {
+            return bail(Exit::Declined);
         }
         self.store(slot, next, AccessKind::Write)?;
         self.set_sp(slot as i32);
-        if !HASTY {
+        if !FUSED {
             self.drop_frames_to(slot);
         }
-        let entered = self.context.state.step.wrapping_sub_signed(self.fuel) + 1;
-        self.context.memory.push_frame(Activation {
+        let entered = self.step() + 1;
+        self.state.memory.push_frame(Activation {
             entered,
             call: self.pc as u64,
             slot: slot as u32,
-            caller_bp: self.bp,
+            caller_bp: self.registers.bp,
         });
         Ok(target)
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn return_to_caller(&mut self) -> Done<usize> {
-        let slot = stack_index(self.sp, Type::Int)?;
-        let target: i32 = self.context.memory.load(slot);
-        let frames = &self.context.memory.frames;
-        if CHECKED
+        let slot = stack_index(self.registers.sp, Type::Int)?;
+        let target: i32 = self.state.memory.load(slot);
+        let frames = &self.state.memory.frames;
+        if SANITIZE
             && frames
                 .last()
-                .is_some_and(|frame| !frame.is_left_by(slot, self.bp, target))
+                .is_some_and(|frame| !frame.is_left_by(slot, self.registers.bp, target))
         {
-            self.suspect(Suspicion::StrayReturn)?;
+            self.suspect(Exit::Suspicious(Suspicion::StrayReturn))?;
         }
-        let is_watched = !O::IS_BLIND && frames.len() < self.context.interest.below_depth;
-        if HASTY
-            && (is_watched
-                || frames
-                    .last()
-                    .is_none_or(|frame| frame.slot as usize != slot))
+        self.guard_return(frames.len())?;
+        if FUSED
+            && frames
+                .last()
+                .is_none_or(|frame| frame.slot as usize != slot)
         {
-            return stop(Exit::Declined);
+            return bail(Exit::Declined);
         }
-        self.observe(AccessKind::Read, Location::memory(slot as u64), 4)?;
+        self.access(AccessKind::Read, Location::memory(slot as u64), 4)?;
         let target = self.checked_target(target)?;
         self.set_sp(slot as i32 + 4);
-        if HASTY {
-            self.context.memory.frames.pop();
+        if FUSED {
+            self.state.memory.frames.pop();
         } else {
             self.drop_frames_to(slot);
         }
@@ -251,29 +194,27 @@ impl<O: Observer, const HASTY: bool, const CHECKED: bool> Cpu<'_, '_, O, HASTY, 
     #[inline(always)]
     fn drop_frames_to(&mut self, slot: usize) {
         while self
-            .context
+            .state
             .memory
             .frames
             .pop_if(|frame| frame.slot as usize <= slot)
             .is_some()
         {
-            self.context
-                .observer
-                .returned(self.context.memory.frames.len() + 1);
+            self.report_return(self.state.memory.frames.len() + 1);
         }
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn enter(&mut self, operand: Operand) -> Done {
         let slot = self.room_for(Type::Int)?;
-        let bytes = self.fetch_after_push(operand, slot, self.bp, slot as i32)?;
+        let bytes = self.fetch_after_push(operand, slot, self.registers.bp, slot as i32)?;
         let sp = (slot as i32).wrapping_sub(bytes);
         if bytes as u32 as usize > slot {
             return trap(Trap::BadStack(sp));
         }
         self.check_collision(sp)?;
-        self.observe(AccessKind::Read, BP, 1)?;
-        self.store(slot, self.bp, AccessKind::Write)?;
+        self.access(AccessKind::Read, BP, 1)?;
+        self.store(slot, self.registers.bp, AccessKind::Write)?;
         self.set_bp(slot as i32);
         self.set_sp(sp);
         Ok(())
@@ -281,7 +222,7 @@ impl<O: Observer, const HASTY: bool, const CHECKED: bool> Cpu<'_, '_, O, HASTY, 
 
     #[inline(always)]
     fn leave(&mut self) -> Done {
-        let slot = stack_index(self.bp, Type::Int)?;
+        let slot = stack_index(self.registers.bp, Type::Int)?;
         let saved = self.load(slot, AccessKind::Read)?;
         self.set_bp(saved);
         self.set_sp(slot as i32 + 4);
@@ -292,9 +233,12 @@ impl<O: Observer, const HASTY: bool, const CHECKED: bool> Cpu<'_, '_, O, HASTY, 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn read<N: Number>(&mut self, operand: Operand) -> Done {
         let at = self.locate(operand, N::TYPE)?;
-        if self.context.state.input_failed == 0
-            && let Some(value) = scan::<N>(self.context.io, &mut self.context.state)?
-        {
+        if *self.state.input_failed != 0 {
+            return Ok(());
+        }
+        if let Some(scanned) = scan::<N>(self.io())? {
+            *self.state.input_failed = scanned.is_err().into();
+            let (Ok(value) | Err(value)) = scanned;
             self.store(at, value, AccessKind::Input)?;
         }
         Ok(())
@@ -303,7 +247,7 @@ impl<O: Observer, const HASTY: bool, const CHECKED: bool> Cpu<'_, '_, O, HASTY, 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn fetch<S: Scalar>(&mut self, operand: Operand) -> Done<S> {
         if operand.0 == Mode::Immediate {
-            return Ok(S::immediate(operand.1, self.bp));
+            return Ok(S::immediate(operand.1, self.registers.bp));
         }
         let at = self.locate(operand, S::TYPE)?;
         self.load(at, AccessKind::Read)
@@ -321,12 +265,13 @@ impl<O: Observer, const HASTY: bool, const CHECKED: bool> Cpu<'_, '_, O, HASTY, 
         if operand.0 == Mode::Immediate {
             return Ok(operand.1.value(bp));
         }
-        let (old_value, old_bp): (i32, i32) = (self.context.memory.load(slot), self.bp);
-        self.context.memory.store_untagged(slot, pushed);
-        self.bp = bp;
+        let old_value: i32 = self.state.memory.load(slot);
+        let old_bp = self.registers.bp;
+        self.state.memory.store_untagged(slot, pushed);
+        self.registers.bp = bp;
         let fetched = self.fetch(operand);
-        self.context.memory.store_untagged(slot, old_value);
-        self.bp = old_bp;
+        self.state.memory.store_untagged(slot, old_value);
+        self.registers.bp = old_bp;
         fetched
     }
 
@@ -335,8 +280,9 @@ impl<O: Observer, const HASTY: bool, const CHECKED: bool> Cpu<'_, '_, O, HASTY, 
         let at = self.locate(operand, S::TYPE)?;
         self.store(at, value, AccessKind::Write)?;
         // No operand names the elements of a global array, so its extent shows only as it is filled.
-        let (end, known) = ((at + S::SIZE) as i32, &mut self.context.memory.globals_end);
-        if operand.0 == Mode::Indirect && end > *known && (at as i32) < self.sp {
+        let end = (at + S::SIZE) as i32;
+        let known = &mut self.state.memory.globals_end;
+        if operand.0 == Mode::Indirect && end > *known && (at as i32) < self.registers.sp {
             std::hint::cold_path();
             *known = end;
         }
@@ -345,7 +291,7 @@ impl<O: Observer, const HASTY: bool, const CHECKED: bool> Cpu<'_, '_, O, HASTY, 
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn locate(&mut self, (mode, expression): Operand, ty: Type) -> Done<usize> {
-        let mut address = expression.value(self.bp);
+        let mut address = expression.value(self.registers.bp);
         if mode == Mode::Indirect {
             address = self.load(data_index(address, Type::Int)?, AccessKind::Address)?;
         }
@@ -354,33 +300,22 @@ impl<O: Observer, const HASTY: bool, const CHECKED: bool> Cpu<'_, '_, O, HASTY, 
 
     #[inline(always)]
     fn load<S: Scalar>(&mut self, at: usize, kind: AccessKind) -> Done<S> {
-        if CHECKED && !self.context.memory.holds(at, S::TYPE) {
+        if SANITIZE && !self.state.memory.holds(at, S::TYPE) {
             std::hint::cold_path();
-            if HASTY || !self.context.memory.is_unwritten(at, S::TYPE) {
-                self.suspect(Suspicion::Mixed(at as u16, S::TYPE))?;
+            if FUSED || !self.state.memory.is_unwritten(at, S::TYPE) {
+                self.suspect(Exit::Suspicious(Suspicion::Mixed(at as u16, S::TYPE)))?;
             }
         }
-        self.observe(kind, Location::memory(at as u64), S::TYPE.size())?;
-        Ok(self.context.memory.load(at))
+        self.access(kind, Location::memory(at as u64), S::TYPE.size())?;
+        Ok(self.state.memory.load(at))
     }
 
     #[inline(always)]
     fn store<S: Scalar>(&mut self, at: usize, value: S, kind: AccessKind) -> Done {
-        self.observe(kind, Location::memory(at as u64), S::TYPE.size())?;
-        self.context.memory.store(at, value);
-        if CHECKED {
-            self.context.memory.set_writer(at, Some(self.pc));
-        }
-        Ok(())
-    }
-
-    /// Comes before the effect that it reports, since a hasty processor may give up here.
-    #[inline(always)]
-    fn observe(&mut self, kind: AccessKind, location: Location, size: u32) -> Done {
-        if !HASTY {
-            self.context.observer.access(kind, location, size);
-        } else if !O::IS_BLIND && kind.writes() && self.context.interest.covers(location, size) {
-            return stop(Exit::Declined);
+        self.access(kind, Location::memory(at as u64), S::TYPE.size())?;
+        self.state.memory.store(at, value);
+        if SANITIZE {
+            self.state.memory.set_writer(at, Some(self.pc));
         }
         Ok(())
     }
@@ -388,15 +323,15 @@ impl<O: Observer, const HASTY: bool, const CHECKED: bool> Cpu<'_, '_, O, HASTY, 
     /// Where a push would store.
     #[inline(always)]
     fn room_for(&mut self, ty: Type) -> Done<usize> {
-        let at = stack_index(self.sp.wrapping_sub(ty.size() as i32), ty)?;
+        let at = stack_index(self.registers.sp.wrapping_sub(ty.size() as i32), ty)?;
         self.check_collision(at as i32)?;
         Ok(at)
     }
 
     #[inline(always)]
     fn check_collision(&self, sp: i32) -> Done {
-        if CHECKED && sp < self.context.memory.globals_end {
-            self.suspect(Suspicion::Collision(sp))
+        if SANITIZE && sp < self.state.memory.globals_end {
+            self.suspect(Exit::Suspicious(Suspicion::Collision(sp)))
         } else {
             Ok(())
         }
@@ -406,7 +341,7 @@ impl<O: Observer, const HASTY: bool, const CHECKED: bool> Cpu<'_, '_, O, HASTY, 
     #[inline(always)]
     fn checked_target(&self, target: i32) -> Done<usize> {
         let pc = target as u32 as usize;
-        if encode::window(self.context.ops, pc).is_some() {
+        if self.instruction_at(pc).is_some() {
             Ok(pc)
         } else {
             trap(Trap::BadTarget(target))
@@ -414,45 +349,21 @@ impl<O: Observer, const HASTY: bool, const CHECKED: bool> Cpu<'_, '_, O, HASTY, 
     }
 
     #[inline(always)]
-    fn suspect(&self, suspicion: Suspicion) -> Done {
-        std::hint::cold_path();
-        let has_had_finding = || self.context.io.findings.contains(&Pc(self.pc as u32));
-        if !HASTY && (self.context.is_lenient || has_had_finding()) {
-            Ok(())
-        } else {
-            Err(Exit::Suspicious(suspicion))
-        }
-    }
-
-    #[inline(always)]
     fn set_sp(&mut self, sp: i32) {
-        self.sp = sp;
-        self.report_register(SP);
+        self.registers.sp = sp;
+        self.report(AccessKind::Write, SP, 1);
     }
 
     #[inline(always)]
     fn set_bp(&mut self, bp: i32) {
-        self.bp = bp;
-        self.report_register(BP);
+        self.registers.bp = bp;
+        self.report(AccessKind::Write, BP, 1);
     }
-
-    #[inline(always)]
-    fn report_register(&mut self, register: Location) {
-        if !HASTY {
-            self.context.observer.access(AccessKind::Write, register, 1);
-        }
-    }
-}
-
-#[inline(always)]
-fn stop<T>(exit: Exit) -> Done<T> {
-    std::hint::cold_path();
-    Err(exit)
 }
 
 #[inline(always)]
 fn trap<T>(trap: Trap) -> Done<T> {
-    stop(Exit::Trap(trap))
+    bail(Exit::Trap(trap))
 }
 
 #[inline(always)]
@@ -465,26 +376,24 @@ fn stack_index(address: i32, ty: Type) -> Done<usize> {
     memory::index(address, ty).map_or_else(|| trap(Trap::BadStack(address)), Ok)
 }
 
+/// The number read, or else what a failed read stores. `None` at the end of the input.
 #[inline(never)]
-fn scan<N: Number>(io: &mut Io, state: &mut State) -> Done<Option<N>> {
+fn scan<N: Number>(io: &mut Io) -> Done<Option<Result<N, N>>> {
     let scanned = match io.input.word() {
         Upcoming::Ready(word) => N::scan(word),
         Upcoming::Pending => return Err(Exit::WantsInput),
         Upcoming::End => return Ok(None),
     };
-    match scanned {
-        Ok((_, length)) => io.input.take(length),
-        Err(_) => state.input_failed = 1,
-    }
-    Ok(Some(
-        scanned.map_or_else(|stored| stored, |(value, _)| value),
-    ))
+    Ok(Some(scanned.map(|(value, length)| {
+        io.input.take(length);
+        value
+    })))
 }
 
 #[inline(never)]
-fn write_line<N: Number>(io: &mut Io, value: N) -> bool {
+fn write_line<N: Number>(io: &mut Io, value: N) -> Done {
     let mut line = Vec::with_capacity(16);
     value.print(&mut line);
     line.push(b'\n');
-    io.output.write(&line)
+    io.output.write(&line).or(Err(Exit::OutputFence))
 }

@@ -2,13 +2,13 @@
 
 use fastrand::Rng;
 
-use super::encode::encode;
-use super::rows::{Shape, TABLE};
 use crate::machines::differential;
+use crate::machines::pasm::encode::{Op, Shape, encode};
 use crate::machines::pasm::ir::{Action, Mode, Type, Usage};
 use crate::machines::pasm::{KIND, lower};
 use crate::source::Sources;
 use crate::vm::Sample;
+use crate::vm::engine::Instruction;
 
 /// Integers at 0 and 4, reals at 8 and 16, pointers to those at 24 to 36, and a frame to run in.
 const SET_UP: &str = "mov.i #3,0\nmov.i #-2,4\nmov.r #1.5,8\nmov.r #4,16\nmov.i #0,24\nmov.i #4,28\nmov.i #8,32\n\
@@ -16,9 +16,10 @@ const SET_UP: &str = "mov.i #3,0\nmov.i #-2,4\nmov.r #1.5,8\nmov.r #4,16\nmov.i 
 
 #[test]
 fn every_row_runs_as_its_steps() {
-    let rows: Vec<_> = TABLE.numbered_rows().collect();
+    let rows: Vec<_> = Op::SEQUENCES.sequences().collect();
     for seed in 0..differential::seeds(rows.len() as u64) {
-        let (mut rng, (number, shapes)) = (Rng::with_seed(seed), rows[seed as usize % rows.len()]);
+        let mut rng = Rng::with_seed(seed);
+        let (number, shapes) = &rows[seed as usize % rows.len()];
         let lines = shapes
             .iter()
             .enumerate()
@@ -32,8 +33,8 @@ fn every_row_runs_as_its_steps() {
         let module = lower::module(&sources, &KIND.grammar.parse_all(&sources).unwrap()).0;
         let first = SET_UP.lines().count();
         assert_eq!(
-            encode(&module.instructions, [].into_iter())[first].row,
-            number,
+            encode(&module.instructions, []).rows()[first],
+            *number,
             "{text}"
         );
         differential::check(
@@ -54,7 +55,7 @@ fn instruction(shape: Shape, index: usize, rng: &mut Rng) -> String {
             && usage == Usage::Destination;
         let (is_real, which) = ((shape.ty == Type::Real) != converts, rng.usize(..2));
         match (usage, mode) {
-            (Usage::Target, _) if shape.leads_away() => format!("#on{index}"),
+            (Usage::Target, _) if shape.always_jumps() => format!("#on{index}"),
             (Usage::Target, _) => "#out".to_owned(),
             (_, Mode::Immediate) => format!("#{}", 4 * rng.u8(..3)),
             (_, Mode::Direct) => [[0, 4], [8, 16]][usize::from(is_real)][which].to_string(),
@@ -75,7 +76,7 @@ fn instruction(shape: Shape, index: usize, rng: &mut Rng) -> String {
     } else {
         shape.ty.suffix()
     };
-    let landing = if shape.leads_away() {
+    let landing = if shape.always_jumps() {
         format!("exit\non{index}:\n")
     } else {
         String::new()

@@ -1,7 +1,7 @@
 //! The operators.
 
-use super::word::{Word, made};
 use crate::machines::tcode::ir::{Binary, Unary};
+use crate::machines::tcode::word::{Word, made};
 use crate::vm::number::like_x86;
 
 #[inline(always)]

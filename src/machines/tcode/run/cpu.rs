@@ -1,86 +1,32 @@
 //! What each instruction means. This is the only definition: single steps, fused sequences, watches and the
-//! sanitizer all go through [`Cpu::execute`].
+//! sanitizer all go through [`Processor::execute`].
 //!
 //! An instruction checks everything before it changes anything, so after an [`Exit`] it can be explained, or
 //! tried again, on an exact state.
 
 use std::cell::Cell;
-use std::hint::{cold_path, select_unpredictable};
+use std::hint::select_unpredictable;
 
-use super::arithmetic;
-use super::encode::{Callee, FEW, Op, Slot, WINDOW};
-use super::sequences::{self, Mode, Shape};
-use super::transfer;
-use super::word::{Referent, Word, made};
-use super::{Activation, TVM_DEPTH};
+use super::{arithmetic, transfer};
+use crate::machines::tcode::encode::{Callee, FEW, Mode, Op, Shape, Slot, WINDOW};
 use crate::machines::tcode::ir::{Action, Binary, Type, Unary};
-use crate::vm::known::Known;
-use crate::vm::{AccessKind, Interest, Io, Location, Observer, Pc};
-
-/// Why the executor came back.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Exit {
-    /// Out of fuel, at an instruction marked as a pause, or at one that must not be fused.
-    Pause,
-    Observed,
-    Finished,
-    WantsInput,
-    OutputFence,
-    /// The memory in use must first be extended to this address.
-    NeedsMemory(u32),
-    NeedsTemporals,
-    NeedsFrames,
-    Suspicious(Suspicion),
-    Trap(Trap),
-}
-
-/// What the sanitizer should look into.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Suspicion {
-    NotInteger,
-    NotFloat,
-    Bounds,
-    /// It takes the address of a parameter that holds one.
-    Parameter,
-    Stack,
-    Depth,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Trap {
-    UndefinedTemporal,
-    Undeclared,
-    BadAddress(i32),
-    StackOverflow,
-    StackUnderflow,
-    MissingArguments,
-    TooDeep,
-    Division,
-    BadInput,
-    Halt,
-    MissingReturn,
-}
+use crate::machines::tcode::state::{Activation, TVM_DEPTH};
+use crate::machines::tcode::trap::{Exit, Suspicion, Trap};
+use crate::machines::tcode::word::{Referent, Word, made};
+use crate::vm::engine::{Cpu, Flow, Instruction, Known, Processor, bail, match_possible};
+use crate::vm::{AccessKind, Location, Observer};
 
 /// A slice whose length the compiler knows, so that indexing it by a [`Slot`] needs no check.
 pub type Window<W> = [Cell<W>; WINDOW];
 
-/// The part of a running machine that the host keeps in its registers.
-///
-/// A `FUSED` one tells the observer nothing, and instead refuses any instruction that it would care about.
-pub struct Cpu<'c, 'a, W, O, const FUSED: bool> {
-    pub pc: usize,
-    /// Steps left. A sequence begins unless this is negative.
-    pub fuel: i64,
-    pub variables: &'a Window<W>,
-    pub temporals: &'a Window<W>,
-    /// What the previous instruction of a sequence wrote.
-    pub last: W,
-    pub context: &'c mut Context<'a, W, O>,
+/// The words of the running call.
+pub struct Windows<'a, W> {
+    variables: &'a Window<W>,
+    temporals: &'a Window<W>,
 }
 
-/// The rest of it.
-pub struct Context<'a, W, O> {
-    pub ops: &'a [Op],
+/// The machine's state while the engine runs it.
+pub struct Borrowed<'a, W> {
     /// The first free word of the stack.
     pub top: u32,
     /// Twice tvm's size, so that a window can start at any address.
@@ -96,171 +42,156 @@ pub struct Context<'a, W, O> {
     pub callees: &'a [Callee<W>],
     pub extents: &'a [u32],
     pub strings: &'a [Vec<u8>],
-    pub io: &'a mut Io,
-    pub observer: &'a mut O,
-    pub interest: Interest,
-    /// The sanitizer has had its say about the next instruction.
-    pub is_lenient: bool,
     /// The running instruction has failed one of the sanitizer's tests, and goes on.
     pub is_excused: bool,
-    /// While a [`Cpu`] runs, the step at which its fuel is zero.
-    pub step: u64,
-    /// Where and why the last [`Cpu`] stopped.
-    pub pc: usize,
-    pub exit: Exit,
 }
 
-impl<'a, W, O> Context<'a, W, O> {
+impl<'a, W> Borrowed<'a, W> {
+    /// Those of the frame that starts at this address and this temporal.
     #[inline(always)]
-    pub fn variables(&self) -> &'a Window<W> {
+    pub fn windows(&self, base: u32, first_temporal: u32) -> Result<Windows<'a, W>, Exit> {
+        let temporals = self
+            .all_temporals
+            .get(first_temporal as usize..first_temporal as usize + WINDOW);
+        let Some(temporals) = temporals.and_then(<[_]>::first_chunk) else {
+            return bail(Exit::NeedsTemporals);
+        };
         // Only a frame without variables can start at the very end of memory.
-        let Some(window) = self.memory[self.base as usize % WINDOW..].first_chunk() else {
+        let Some(variables) = self.memory[base as usize % WINDOW..].first_chunk() else {
             unreachable!()
         };
-        window
-    }
-
-    #[inline(always)]
-    pub fn temporals(&self) -> Result<&'a Window<W>, Exit> {
-        self.temporals_from(self.first_temporal)
-    }
-
-    #[inline(always)]
-    fn temporals_from(&self, first: u32) -> Result<&'a Window<W>, Exit> {
-        let window = self
-            .all_temporals
-            .get(first as usize..first as usize + WINDOW);
-        window
-            .and_then(<[_]>::first_chunk)
-            .map_or_else(|| leave_with(Exit::NeedsTemporals), Ok)
-    }
-
-    #[inline(never)]
-    pub fn has_had_finding(&self, pc: usize) -> bool {
-        self.io.findings.contains(&Pc(pc as u32))
+        Ok(Windows {
+            variables,
+            temporals,
+        })
     }
 
     #[inline(always)]
     fn frame(&self) -> Activation {
         self.frames.last().copied().unwrap_or_default()
     }
+
+    /// Whether `address` is inside the variable that `pointer` came from, and that variable is still there.
+    #[inline(always)]
+    fn reaches(&self, pointer: impl Word, address: u32) -> bool {
+        let referent = pointer.referent();
+        let extent = pointer.origin().and_then(|origin| self.extents.get(origin));
+        pointer.is(made::POINTER)
+            && extent.is_some_and(|&words| address.wrapping_sub(referent.start) < words)
+            && self
+                .frames
+                .get(referent.frame as usize)
+                .is_some_and(|frame| referent.is_in(frame))
+    }
 }
 
-/// A `match` on an action, without the arms that the shape known to `$known` rules out. LLVM would drop them
-/// too, but only after it had inlined them some thousand times, which makes a build take many minutes.
-macro_rules! match_possible {
-    ($known:ident, $action:expr, $($pattern:pat => $body:expr),* $(,)?) => {
-        match $action {
-            $($pattern if const {
-                #[allow(unused_variables)]
-                let is_possible = $known::SHAPE.is_none() || matches!($known::SHAPE, Some(Shape { action: $pattern, .. }));
-                is_possible
-            } => $body,)*
-            _ => unreachable!(),
-        }
-    };
-}
+impl<'a, W: Word> Processor for Borrowed<'a, W> {
+    type Instruction = Op;
+    type Registers = Windows<'a, W>;
+    /// The word that the previous instruction wrote.
+    type Forwarded = W;
+    type Exit = Exit;
 
-impl<W: Word, O: Observer, const FUSED: bool> Cpu<'_, '_, W, O, FUSED> {
+    const DECLINED: Exit = Exit::Declined;
+
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn execute<K: Known<Shape>>(&mut self, op: &Op) -> Result<(), Exit> {
+    fn execute<K: Known<Op>, O: Observer, const FUSED: bool>(
+        cpu: &mut Cpu<Self, O, FUSED>,
+        op: &Op,
+    ) -> Result<Flow, Exit> {
         use AccessKind::{Input, Read};
-        let shape = K::SHAPE.unwrap_or(sequences::plain(op.action));
-        let mut next = self.pc + 1;
+        let shape = K::SHAPE.unwrap_or(op.shape());
         if W::TRACKED && !FUSED {
-            self.context.is_excused = false;
+            cpu.state.is_excused = false;
         }
-        match_possible! { K, shape.action,
-            Action::Constant => self.set(shape.d, op.d, W::from_raw(u64::from(op.b.0) << 32 | u64::from(op.a.0), self.pc))?,
+        match_possible!(shape.action, K::SHAPE => action, {
+            Action::Constant => {
+                let value = W::from_raw(u64::from(op.b.0) << 32 | u64::from(op.a.0), cpu.pc);
+                cpu.set(shape.d, op.d, value)?;
+            },
             Action::Copy => {
-                let value = self.get(shape.a, op.a, Read)?.passed_on(self.pc);
-                self.set(shape.d, op.d, value)?;
+                let value = cpu.get(shape.a, op.a, Read)?.passed_on(cpu.pc);
+                cpu.set(shape.d, op.d, value)?;
             },
             Action::Unary(operator) => {
-                let value = self.get(shape.a, op.a, Read)?;
-                self.expect_number(operator == Unary::FloatNegate, value)?;
-                self.set(shape.d, op.d, arithmetic::unary(operator, value, self.pc))?;
+                let value = cpu.get(shape.a, op.a, Read)?;
+                cpu.expect_number(operator == Unary::FloatNegate, value)?;
+                cpu.set(shape.d, op.d, arithmetic::unary(operator, value, cpu.pc))?;
             },
             Action::Binary(operator) => {
-                let (left, right) = (self.get(shape.a, op.a, Read)?, self.get(shape.b, op.b, Read)?);
-                let value = self.binary(operator, left, right)?;
-                self.set(shape.d, op.d, value)?;
+                let left = cpu.get(shape.a, op.a, Read)?;
+                let right = cpu.get(shape.b, op.b, Read)?;
+                let value = cpu.binary(operator, left, right)?;
+                cpu.set(shape.d, op.d, value)?;
             },
             Action::Address => {
-                if W::TRACKED && op.b.0 != 0 && self.cell(Mode::Var, op.a).get().is(made::POINTER) {
-                    self.suspect(Suspicion::Parameter)?;
-                }
-                let (start, frame) = (self.context.base + op.a.0, self.context.frames.len() as u32 - 1);
-                let serial = Referent::serial_of(self.context.frame().entered);
-                self.set(shape.d, op.d, W::pointer(Referent { start, frame, serial }, self.pc))?;
+                let pointer = cpu.pointer_to(op)?;
+                cpu.set(shape.d, op.d, pointer)?;
             },
             Action::LoadElement | Action::LoadIndexed | Action::Load => {
-                let address = self.address(shape, op)?;
-                let value = self.load(address)?;
-                self.set(shape.d, op.d, value)?;
+                let address = cpu.address(shape, op)?;
+                let value = cpu.load(address)?;
+                cpu.set(shape.d, op.d, value)?;
             },
             Action::StoreElement | Action::StoreIndexed | Action::Store => {
-                let address = self.address(shape, op)?;
-                let value = self.get(shape.d, op.d, Read)?.passed_on(self.pc);
-                self.store(address, value)?;
+                let address = cpu.address(shape, op)?;
+                let value = cpu.get(shape.d, op.d, Read)?.passed_on(cpu.pc);
+                cpu.store(address, value)?;
             },
             Action::Push => {
-                let value = self.get(shape.a, op.a, Read)?.passed_on(self.pc);
-                let is_result = W::TRACKED && op.b.0 != 0;
-                self.push(if is_result { self.word(value.bits(), made::BLANK | made::EXCUSED) } else { value })?;
+                let mut value = cpu.get(shape.a, op.a, Read)?.passed_on(cpu.pc);
+                if W::TRACKED && op.b.0 != 0 {
+                    // This push makes room for a result.
+                    value = cpu.word(value.bits(), made::BLANK | made::EXCUSED);
+                }
+                cpu.push(value)?;
             },
-            Action::Reserve => self.push(self.word(0, if W::TRACKED { made::BLANK } else { made::INTEGER }))?,
-            Action::Drop => self.context.top = self.below_top()?,
+            Action::Reserve => {
+                cpu.push(cpu.word(0, if W::TRACKED { made::BLANK } else { made::INTEGER }))?;
+            },
+            Action::Drop => cpu.state.top = cpu.below_top()?,
             Action::Pop => {
-                let top = self.below_top()?;
-                let value = self.load(top)?;
-                let is_unset = W::TRACKED && value.is(made::BLANK);
-                self.set(shape.d, op.d, if is_unset { self.word(value.bits(), made::UNSET) } else { value })?;
-                self.context.top = top;
+                let top = cpu.below_top()?;
+                let mut value = cpu.load(top)?;
+                if W::TRACKED && value.is(made::BLANK) {
+                    value = cpu.word(value.bits(), made::UNSET);
+                }
+                cpu.set(shape.d, op.d, value)?;
+                cpu.state.top = top;
             },
-            Action::Call => next = self.call(op)?,
-            Action::Return => next = self.leave(op.d.0)?,
-            Action::Goto => next = op.d.0 as usize,
+            Action::Call => return cpu.call(op),
+            Action::Return => return cpu.leave(op.d.0),
+            Action::Goto => return Ok(Flow::Jump(op.d.0 as usize)),
             Action::IfFalse => {
-                let condition = self.get(shape.a, op.a, Read)?;
-                self.expect_number(false, condition)?;
+                let condition = cpu.get(shape.a, op.a, Read)?;
+                cpu.expect_number(false, condition)?;
                 if condition.bits() == 0 {
-                    // As a conditional move, the next dispatch would have to wait for the condition.
-                    cold_path();
-                    next = op.d.0 as usize;
+                    return Ok(Flow::Jump(op.d.0 as usize));
                 }
             },
             Action::Read(kind) => {
-                let bits = transfer::read(&mut self.context.io.input, kind)?;
-                self.put(shape.d, op.d, self.word(bits, kind.made()), Input)?;
+                let bits = transfer::read(&mut cpu.io().input, kind)?;
+                cpu.put(shape.d, op.d, cpu.word(bits, kind.made()), Input)?;
             },
             Action::Write(kind) => {
-                let value = self.get(shape.a, op.a, Read)?;
-                self.expect_number(kind == Type::Float, value)?;
-                transfer::write(&mut self.context.io.output, kind, value.bits())?;
+                let value = cpu.get(shape.a, op.a, Read)?;
+                cpu.expect_number(kind == Type::Float, value)?;
+                transfer::write(&mut cpu.io().output, kind, value.bits())?;
             },
-            Action::WriteString => transfer::write_bytes(&mut self.context.io.output, &self.context.strings[op.d.0 as usize])?,
-            Action::WriteLine => transfer::write_bytes(&mut self.context.io.output, b"\n")?,
+            Action::WriteString => {
+                let string = &cpu.state.strings[op.d.0 as usize];
+                transfer::write_bytes(&mut cpu.io().output, string)?;
+            },
+            Action::WriteLine => transfer::write_bytes(&mut cpu.io().output, b"\n")?,
             Action::Halt => return trap(Trap::Halt),
             Action::End => return trap(Trap::MissingReturn),
             Action::Undeclared => return trap(Trap::Undeclared),
-        }
-        let pc = std::mem::replace(&mut self.pc, next);
-        self.fuel -= 1;
-        if !FUSED
-            && self.context.observer.executed(Pc(pc as u32))
-            && self.context.exit != Exit::Finished
-        {
-            return leave_with(Exit::Observed);
-        }
-        Ok(())
+        });
+        Ok(Flow::Next)
     }
+}
 
-    #[inline(always)]
-    pub fn step(&self) -> u64 {
-        self.context.step.wrapping_sub_signed(self.fuel)
-    }
-
+impl<'a, W: Word, O: Observer, const FUSED: bool> Cpu<'_, '_, Borrowed<'a, W>, O, FUSED> {
     #[inline(always)]
     fn word(&self, bits: u32, made: u8) -> W {
         W::new(bits, made, self.pc)
@@ -268,32 +199,24 @@ impl<W: Word, O: Observer, const FUSED: bool> Cpu<'_, '_, W, O, FUSED> {
 
     #[inline(always)]
     fn cell(&self, mode: Mode, slot: Slot) -> &Cell<W> {
+        let Windows {
+            variables,
+            temporals,
+        } = self.registers;
         match mode {
-            Mode::Temp => &self.temporals[usize::from(slot.0 as u16)],
-            Mode::Var => &self.variables[slot.index()],
-            _ => &select_unpredictable(slot.is_temporal(), self.temporals, self.variables)
-                [slot.index()],
+            Mode::Temp => &temporals[usize::from(slot.0 as u16)],
+            Mode::Var => &variables[slot.index()],
+            _ => &select_unpredictable(slot.is_temporal(), temporals, variables)[slot.index()],
         }
-    }
-
-    /// Comes before the effect that it reports, since a fused instruction may be refused here.
-    #[inline(always)]
-    fn observe(&mut self, kind: AccessKind, location: Location, size: u32) -> Result<(), Exit> {
-        if !FUSED {
-            self.context.observer.access(kind, location, size);
-        } else if !O::IS_BLIND && kind.writes() && self.context.interest.covers(location, size) {
-            return leave_with(Exit::Pause);
-        }
-        Ok(())
     }
 
     #[inline(always)]
     fn location(&self, mode: Mode, slot: Slot) -> Location {
-        let Context {
+        let Borrowed {
             first_temporal,
             base,
             ..
-        } = *self.context;
+        } = *self.state;
         match mode == Mode::Temp || (mode != Mode::Var && slot.is_temporal()) {
             true => Location::register(u64::from(first_temporal) + slot.index() as u64),
             false => Location::memory(u64::from(base) + slot.index() as u64),
@@ -303,7 +226,7 @@ impl<W: Word, O: Observer, const FUSED: bool> Cpu<'_, '_, W, O, FUSED> {
     #[inline(always)]
     fn get(&mut self, mode: Mode, slot: Slot, kind: AccessKind) -> Result<W, Exit> {
         let value = if mode == Mode::Last {
-            self.last
+            self.forwarded
         } else {
             self.cell(mode, slot).get()
         };
@@ -311,7 +234,7 @@ impl<W: Word, O: Observer, const FUSED: bool> Cpu<'_, '_, W, O, FUSED> {
             if value.is(made::UNDEFINED) {
                 return trap(Trap::UndefinedTemporal);
             } else if !slot.is_literal() {
-                self.observe(kind, self.location(mode, slot), 1)?;
+                self.access(kind, self.location(mode, slot), 1)?;
             }
         }
         Ok(value)
@@ -319,14 +242,14 @@ impl<W: Word, O: Observer, const FUSED: bool> Cpu<'_, '_, W, O, FUSED> {
 
     #[inline(always)]
     fn put(&mut self, mode: Mode, slot: Slot, mut value: W, kind: AccessKind) -> Result<(), Exit> {
-        if W::TRACKED && !FUSED && self.context.is_excused {
+        if W::TRACKED && !FUSED && self.state.is_excused {
             value = self.word(value.bits(), value.made() & made::CHARACTER | made::EXCUSED);
         }
         if !O::IS_BLIND {
-            self.observe(kind, self.location(mode, slot), 1)?;
+            self.access(kind, self.location(mode, slot), 1)?;
         }
         self.cell(mode, slot).set(value);
-        self.last = value;
+        self.forwarded = value;
         Ok(())
     }
 
@@ -335,30 +258,18 @@ impl<W: Word, O: Observer, const FUSED: bool> Cpu<'_, '_, W, O, FUSED> {
         self.put(mode, slot, value, AccessKind::Write)
     }
 
-    /// Without the sanitizer this is nothing.
+    /// One of the sanitizer's tests. Without the sanitizer this is nothing.
     #[inline(always)]
     fn expect(
         &mut self,
-        holds: impl FnOnce(&Self) -> bool,
+        holds: impl FnOnce(&Borrowed<W>) -> bool,
         suspicion: Suspicion,
     ) -> Result<(), Exit> {
-        if W::TRACKED && !holds(self) {
-            self.suspect(suspicion)?;
-            self.context.is_excused = true;
+        if W::TRACKED && !holds(self.state) {
+            self.suspect(Exit::Suspicious(suspicion))?;
+            self.state.is_excused = true;
         }
         Ok(())
-    }
-
-    /// Leaves the instruction to the sanitizer, unless that has had its say about it.
-    #[inline(always)]
-    fn suspect(&self, suspicion: Suspicion) -> Result<(), Exit> {
-        cold_path();
-        let goes_on = !FUSED && (self.context.is_lenient || self.context.has_had_finding(self.pc));
-        if goes_on {
-            Ok(())
-        } else {
-            Err(Exit::Suspicious(suspicion))
-        }
     }
 
     #[inline(always)]
@@ -376,17 +287,29 @@ impl<W: Word, O: Observer, const FUSED: bool> Cpu<'_, '_, W, O, FUSED> {
         arithmetic::binary(operator, left, right, self.pc).map_or_else(|| trap(Trap::Division), Ok)
     }
 
+    /// `&variable`
+    #[inline(always)]
+    fn pointer_to(&self, op: &Op) -> Result<W, Exit> {
+        if W::TRACKED && op.b.0 != 0 && self.cell(Mode::Var, op.a).get().is(made::POINTER) {
+            self.suspect(Exit::Suspicious(Suspicion::Parameter))?;
+        }
+        let referent = Referent {
+            start: self.state.base + op.a.0,
+            frame: self.state.frames.len() as u32 - 1,
+            serial: Referent::serial_of(self.state.frame().entered),
+        };
+        Ok(W::pointer(referent, self.pc))
+    }
+
     /// The address that a load or store works on.
     #[inline(always)]
     fn address(&mut self, shape: Shape, op: &Op) -> Result<u32, Exit> {
         if matches!(shape.action, Action::LoadElement | Action::StoreElement) {
             let index = self.get(shape.b, op.b, AccessKind::Address)?;
             self.expect_number(false, index)?;
-            self.expect(
-                |cpu| index.bits() < cpu.context.extents[cpu.pc],
-                Suspicion::Bounds,
-            )?;
-            return Ok((self.context.base + op.a.0).wrapping_add(index.bits()));
+            let pc = self.pc;
+            self.expect(|state| index.bits() < state.extents[pc], Suspicion::Bounds)?;
+            return Ok((self.state.base + op.a.0).wrapping_add(index.bits()));
         }
         let base = self.get(shape.a, op.a, AccessKind::Address)?;
         let index = match shape.action {
@@ -396,86 +319,64 @@ impl<W: Word, O: Observer, const FUSED: bool> Cpu<'_, '_, W, O, FUSED> {
         self.expect_number(false, index)?;
         let address = base.bits().wrapping_add(index.bits());
         self.expect(
-            |cpu| cpu.reaches(base, address) || cpu.reaches(index, address),
+            |state| state.reaches(base, address) || state.reaches(index, address),
             Suspicion::Bounds,
         )?;
         Ok(address)
     }
 
-    /// Whether `address` is inside the variable that `pointer` came from, and that variable is still there.
-    #[inline(always)]
-    fn reaches(&self, pointer: W, address: u32) -> bool {
-        let (context, referent) = (&*self.context, pointer.referent());
-        let extent = pointer
-            .origin()
-            .and_then(|origin| context.extents.get(origin));
-        pointer.is(made::POINTER)
-            && extent.is_some_and(|&words| address.wrapping_sub(referent.start) < words)
-            && context
-                .frames
-                .get(referent.frame as usize)
-                .is_some_and(|frame| referent.is_in(frame))
-    }
-
     #[inline(always)]
     fn load(&mut self, address: u32) -> Result<W, Exit> {
-        let Some(cell) = self.context.used_memory.get(address as usize) else {
+        let Some(cell) = self.state.used_memory.get(address as usize) else {
             return outside(address);
         };
-        self.observe(AccessKind::Read, Location::memory(address.into()), 1)?;
+        self.access(AccessKind::Read, Location::memory(address.into()), 1)?;
         Ok(cell.get())
     }
 
     #[inline(always)]
     fn store(&mut self, address: u32, value: W) -> Result<(), Exit> {
-        let Some(cell) = self.context.used_memory.get(address as usize) else {
+        let Some(cell) = self.state.used_memory.get(address as usize) else {
             return outside(address);
         };
-        self.observe(AccessKind::Write, Location::memory(address.into()), 1)?;
+        self.access(AccessKind::Write, Location::memory(address.into()), 1)?;
         cell.set(value);
         Ok(())
     }
 
     #[inline(always)]
     fn push(&mut self, value: W) -> Result<(), Exit> {
-        self.store(self.context.top, value)
-            .or_else(|_| stack_grows_to(self.context.top as usize + 1))?;
-        self.context.top += 1;
+        self.store(self.state.top, value)
+            .or_else(|_| stack_grows_to(self.state.top as usize + 1))?;
+        self.state.top += 1;
         Ok(())
     }
 
     #[inline(always)]
     fn below_top(&mut self) -> Result<u32, Exit> {
-        self.expect(
-            |cpu| cpu.context.top > cpu.context.frame().floor,
-            Suspicion::Stack,
-        )?;
-        self.context
+        self.expect(|state| state.top > state.frame().floor, Suspicion::Stack)?;
+        self.state
             .top
             .checked_sub(1)
             .map_or_else(|| trap(Trap::StackUnderflow), Ok)
     }
 
-    /// Returns the callee's first instruction.
     #[inline(always)]
-    fn call(&mut self, op: &Op) -> Result<usize, Exit> {
-        let Context {
+    fn call(&mut self, op: &Op) -> Result<Flow, Exit> {
+        let Borrowed {
             callees,
             top,
             used_memory,
             ..
-        } = *self.context;
+        } = *self.state;
         let Some(callee) = callees.get(op.d.0 as usize) else {
             return trap(Trap::Undeclared);
         };
         self.expect(
-            |cpu| top >= cpu.context.frame().floor + callee.parameters,
+            |state| top >= state.frame().floor + callee.parameters,
             Suspicion::Stack,
         )?;
-        self.expect(
-            |cpu| cpu.context.frames.len() != TVM_DEPTH,
-            Suspicion::Depth,
-        )?;
+        self.expect(|state| state.frames.len() != TVM_DEPTH, Suspicion::Depth)?;
 
         let Some(base) = top.checked_sub(callee.parameters) else {
             return trap(Trap::MissingArguments);
@@ -484,35 +385,31 @@ impl<W: Word, O: Observer, const FUSED: bool> Cpu<'_, '_, W, O, FUSED> {
         let Some(locals) = used_memory.get(top as usize..floor) else {
             return stack_grows_to(floor);
         };
-        let first_temporal = self.context.first_temporal + op.a.0;
-        let temporals = self.context.temporals_from(first_temporal)?;
-        if self.context.frames.len() == self.context.frames.capacity() {
-            return leave_with(Exit::NeedsFrames);
+        let first_temporal = self.state.first_temporal + op.a.0;
+        let windows = self.state.windows(base, first_temporal)?;
+        if self.state.frames.len() == self.state.frames.capacity() {
+            return bail(Exit::NeedsFrames);
         } else if !locals.is_empty() {
-            self.observe(
+            self.access(
                 AccessKind::Clear,
                 Location::memory(top.into()),
                 callee.locals,
             )?;
         }
 
-        let (floor, entered, frames) = (floor as u32, self.step() + 1, &mut self.context.frames);
-        frames.push(Activation {
+        let frame = Activation {
             pc: 0,
             base,
-            floor,
+            floor: floor as u32,
             temporals: first_temporal,
-            entered,
-        });
-        if let [.., caller, _] = &mut frames[..] {
+            entered: self.step() + 1,
+        };
+        self.state.frames.push(frame);
+        if let [.., caller, _] = &mut self.state.frames[..] {
             caller.pc = self.pc as u32;
         }
-        (
-            self.context.base,
-            self.context.first_temporal,
-            self.context.top,
-        ) = (base, first_temporal, floor);
-        (self.variables, self.temporals) = (self.context.variables(), temporals);
+        self.switch_to(frame, frame.floor, windows);
+        let temporals = self.registers.temporals;
         if callee.is_small {
             temporals[..FEW]
                 .iter()
@@ -521,51 +418,39 @@ impl<W: Word, O: Observer, const FUSED: bool> Cpu<'_, '_, W, O, FUSED> {
             copy_into(temporals, &callee.temporals);
         }
         locals.iter().for_each(|cell| cell.set(W::zeroed()));
-        Ok(callee.entry as usize)
+        Ok(Flow::Jump(callee.entry as usize))
     }
 
-    /// Returns the instruction after the call.
     #[inline(always)]
-    fn leave(&mut self, locals: u32) -> Result<usize, Exit> {
-        self.expect(
-            |cpu| cpu.context.top <= cpu.context.frame().floor,
-            Suspicion::Stack,
-        )?;
-        let Some(top) = self.context.top.checked_sub(locals) else {
+    fn leave(&mut self, locals: u32) -> Result<Flow, Exit> {
+        self.expect(|state| state.top <= state.frame().floor, Suspicion::Stack)?;
+        let Some(top) = self.state.top.checked_sub(locals) else {
             return trap(Trap::StackUnderflow);
         };
-        let [.., caller, _] = self.context.frames[..] else {
-            return self.finish(top);
+        let [.., caller, _] = self.state.frames[..] else {
+            if FUSED {
+                return bail(Exit::Declined);
+            }
+            // The frame of `main` stays, to be looked at.
+            self.state.top = top;
+            return Ok(Flow::Halt(self.pc));
         };
-        let (depth, temporals) = (
-            self.context.frames.len() - 1,
-            self.context.temporals_from(caller.temporals)?,
-        );
-        if !FUSED {
-            self.context.observer.returned(depth);
-        } else if !O::IS_BLIND && depth < self.context.interest.below_depth {
-            return leave_with(Exit::Pause);
-        }
+        let depth = self.state.frames.len() - 1;
+        let windows = self.state.windows(caller.base, caller.temporals)?;
+        self.guard_return(depth)?;
+        self.report_return(depth);
 
-        self.context.frames.pop();
-        (
-            self.context.base,
-            self.context.first_temporal,
-            self.context.top,
-        ) = (caller.base, caller.temporals, top);
-        (self.variables, self.temporals) = (self.context.variables(), temporals);
-        Ok(caller.pc as usize + 1)
+        self.state.frames.pop();
+        self.switch_to(caller, top, windows);
+        Ok(Flow::Jump(caller.pc as usize + 1))
     }
 
-    /// The return from `main`, whose frame stays. It uses up the fuel.
     #[inline(always)]
-    fn finish(&mut self, top: u32) -> Result<usize, Exit> {
-        if FUSED {
-            return leave_with(Exit::Pause);
-        }
-        (self.context.step, self.fuel) = (self.step(), 0);
-        (self.context.top, self.context.exit) = (top, Exit::Finished);
-        Ok(self.pc)
+    fn switch_to(&mut self, frame: Activation, top: u32, windows: Windows<'a, W>) {
+        self.state.base = frame.base;
+        self.state.first_temporal = frame.temporals;
+        self.state.top = top;
+        self.registers = windows;
     }
 }
 
@@ -579,20 +464,14 @@ fn copy_into<W: Copy>(cells: &[Cell<W>], words: &[W]) {
 }
 
 #[inline(always)]
-fn leave_with<T>(exit: Exit) -> Result<T, Exit> {
-    cold_path();
-    Err(exit)
-}
-
-#[inline(always)]
 fn trap<T>(trap: Trap) -> Result<T, Exit> {
-    leave_with(Exit::Trap(trap))
+    bail(Exit::Trap(trap))
 }
 
 #[inline(always)]
 fn outside<T>(address: u32) -> Result<T, Exit> {
     if (address as usize) < WINDOW {
-        leave_with(Exit::NeedsMemory(address + 1))
+        bail(Exit::NeedsMemory(address + 1))
     } else {
         trap(Trap::BadAddress(address as i32))
     }
@@ -601,7 +480,7 @@ fn outside<T>(address: u32) -> Result<T, Exit> {
 #[inline(always)]
 fn stack_grows_to<T>(top: usize) -> Result<T, Exit> {
     if top <= WINDOW {
-        leave_with(Exit::NeedsMemory(top as u32))
+        bail(Exit::NeedsMemory(top as u32))
     } else {
         trap(Trap::StackOverflow)
     }

@@ -5,28 +5,26 @@ use std::fmt::Write;
 
 use fastrand::Rng;
 
-use super::encode::Encoded;
-use super::sequences::{Mode, Sequence, Shape, TABLE};
-use super::{MAX_DEPTH, Plain};
 use crate::machines::differential;
+use crate::machines::tcode::encode::{Encoded, Mode, Op, Shape};
 use crate::machines::tcode::ir::Action;
+use crate::machines::tcode::state::MAX_DEPTH;
+use crate::machines::tcode::word::Plain;
 use crate::machines::tcode::{KIND, lower};
 use crate::source::Sources;
+use crate::vm::engine::Instruction;
 use crate::vm::{Io, Observe, Program, Run, Sample, Settings, Step, Stop};
 
 #[test]
 fn every_sequence_runs_as_its_steps() {
-    let rows: Vec<_> = (0..)
-        .zip(&TABLE.rows)
-        .filter(|(_, row)| row.length > 0)
-        .collect();
-    let mut unchosen: HashSet<usize> = rows.iter().map(|&(index, _)| index).collect();
+    let rows: Vec<_> = Op::SEQUENCES.sequences().collect();
+    let mut unchosen: HashSet<u8> = rows.iter().map(|&(index, _)| index).collect();
     for seed in 0..differential::seeds(3 * rows.len() as u64) {
         let mut rng = Rng::with_seed(seed);
-        let sample = Writer::program(rows[seed as usize % rows.len()].1, &mut rng);
+        let sample = Writer::program(&rows[seed as usize % rows.len()].1, &mut rng);
         differential::check(&KIND, &sample, &mut rng);
-        for op in encoded(&sample.text).ops {
-            unchosen.remove(&op.sequence.into());
+        for row in encoded(&sample.text).code.rows() {
+            unchosen.remove(&row);
         }
     }
     assert!(unchosen.is_empty(), "no program used rows {unchosen:?}");
@@ -56,8 +54,7 @@ fn encoded(text: &str) -> Encoded<Plain> {
     let sources = Sources::single("sample", text);
     Encoded::new(
         &lower::module(&sources, &KIND.grammar.parse_all(&sources).unwrap()).0,
-        &[],
-        &[],
+        &Default::default(),
     )
 }
 
@@ -72,7 +69,7 @@ struct Writer<'a> {
 impl Writer<'_> {
     /// Calls a function over and over that does `row` a few times, each with other operands. Few names are
     /// used, so they often alias; and values drift, so that some divisions and addresses fault.
-    fn program(row: &Sequence, rng: &mut Rng) -> Sample {
+    fn program(row: &[Shape], rng: &mut Rng) -> Sample {
         let mut writer = Writer {
             rng,
             text: String::new(),
@@ -101,8 +98,8 @@ impl Writer<'_> {
         _ = writeln!(self.text, "{line}");
     }
 
-    fn row(&mut self, row: &Sequence) {
-        let (end, shapes) = (self.label(), &row.shapes().collect::<Vec<_>>());
+    fn row(&mut self, shapes: &[Shape]) {
+        let end = self.label();
         let count = |actions: [Action; 2]| {
             shapes
                 .iter()

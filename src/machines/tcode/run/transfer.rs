@@ -1,7 +1,7 @@
-//! Reading and writing values. These stay out of line, to keep the executor's loop small.
+//! Reading and writing values. These stay out of line, to keep the fused sequences small.
 
-use super::cpu::{Exit, Trap};
 use crate::machines::tcode::ir::Type;
+use crate::machines::tcode::trap::{Exit, Trap};
 use crate::vm::{Input, Output};
 use crate::vm::{Upcoming, number};
 
@@ -47,9 +47,5 @@ pub fn write(output: &mut Output, kind: Type, bits: u32) -> Result<(), Exit> {
 
 #[inline(never)]
 pub fn write_bytes(output: &mut Output, bytes: &[u8]) -> Result<(), Exit> {
-    if output.write(bytes) {
-        Ok(())
-    } else {
-        Err(Exit::OutputFence)
-    }
+    output.write(bytes).or(Err(Exit::OutputFence))
 }

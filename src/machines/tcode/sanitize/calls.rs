@@ -2,18 +2,18 @@
 
 use crate::machines::tcode::ir::{Action, Instruction};
 use crate::machines::tcode::mistakes;
-use crate::machines::tcode::run::{TVM_DEPTH, Tvm, Word};
+use crate::machines::tcode::state::{TVM_DEPTH, Tvm};
+use crate::machines::tcode::word::Word;
 use crate::source::Diagnostic;
 use crate::source::printable::counted;
-use crate::vm::{Inspect, Io, Pc};
+use crate::vm::{Findings, Inspect, Pc};
 
 impl<W: Word> Tvm<W> {
     /// An imbalance that the analysis of the text did not foresee.
-    pub(super) fn imbalance(&self, io: &Io) -> Option<Diagnostic> {
-        let is_reported = |(pc, finding): &(Pc, Diagnostic)| {
-            finding.code == "stack-balance" && io.findings.contains(pc)
-        };
-        if self.sanitizer.foreseen.iter().any(is_reported) {
+    pub(super) fn imbalance(&self, findings: &Findings) -> Option<Diagnostic> {
+        let is_reported =
+            |(pc, finding): &(Pc, Diagnostic)| finding.code == "stack-balance" && findings.has(*pc);
+        if self.suspects.foreseen.iter().any(is_reported) {
             return None;
         }
         let (instruction, function) = (self.next_instruction(), self.function(self.innermost()));

@@ -1,37 +1,13 @@
 //! `out-of-bounds`, `dangling` and `parameter-as-array`: an access that misses the variable it was meant for.
 
-use super::trail::Source;
-use crate::machines::tcode::ir::{Action, Declaration, Module, Operand, Place};
-use crate::machines::tcode::run::{Tvm, Word, made};
+use crate::machines::tcode::ir::{Action, Declaration, Operand, Place};
+use crate::machines::tcode::state::Tvm;
+use crate::machines::tcode::suspects::addresses_parameter;
+use crate::machines::tcode::trail::{MAX_HOPS, Source};
+use crate::machines::tcode::word::{Word, made};
 use crate::source::Diagnostic;
 use crate::source::printable::counted;
 use crate::vm::{Inspect, Location};
-
-/// Whether an instruction takes the address of a parameter, other than to load the address that it holds.
-pub fn addresses_parameter(module: &Module, pc: usize) -> bool {
-    let instruction = &module.instructions[pc];
-    let is_parameter = |operand: &Operand| {
-        module
-            .function_at(pc)
-            .declaration(operand.place)
-            .is_some_and(|one| one.is_parameter)
-    };
-    let loads_it = || {
-        let Some((target, next)) = instruction.target.zip(module.first_use(pc)) else {
-            return false;
-        };
-        let is_base = !next.action.takes_address() && next.operands[0].place == target.place;
-        match instruction.action {
-            Action::Address => is_base && next.action == Action::Load,
-            _ => {
-                is_base
-                    && (next.action.is_indexed()
-                        || matches!(next.action, Action::Load | Action::Store))
-            }
-        }
-    };
-    instruction.action.takes_address() && is_parameter(&instruction.operands[0]) && !loads_it()
-}
 
 impl<W: Word> Tvm<W> {
     pub(super) fn parameter_as_array(&self) -> Option<Diagnostic> {
@@ -182,7 +158,7 @@ impl<W: Word> Tvm<W> {
                 .way_of(word, base.place)
                 .into_iter()
                 .skip(1)
-                .take(super::MAX_HOPS);
+                .take(MAX_HOPS);
             return moves.fold(finding, |finding, hop| {
                 finding.at(hop.instruction.span, "and passed on here")
             });

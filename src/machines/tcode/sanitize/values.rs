@@ -1,10 +1,10 @@
 //! `type-mix` and `result-unset`: a value that is not what its instruction takes.
 
-use super::MAX_HOPS;
-use super::trail::Hop;
 use crate::machines::tcode::inspect::value_of;
 use crate::machines::tcode::ir::{Action, Binary, Instruction, Operand, Place, Type, Unary};
-use crate::machines::tcode::run::{Tvm, Word, made};
+use crate::machines::tcode::state::Tvm;
+use crate::machines::tcode::trail::{Hop, MAX_HOPS};
+use crate::machines::tcode::word::{Word, made};
 use crate::source::Diagnostic;
 
 impl<W: Word> Tvm<W> {

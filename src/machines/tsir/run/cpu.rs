@@ -1,113 +1,93 @@
 //! The common instructions. Each checks everything before it changes anything, and declines what it cannot do.
 
 use std::cell::Cell;
-use std::collections::BTreeSet;
 use std::hint::cold_path;
 
-use super::encode::FRAME_BITS;
-use super::memory::{Address, WORD_BYTES};
-use super::word::{Mark, Word};
-use super::{Activation, MAX_DEPTH, NO_RESULT};
+use crate::machines::tsir::encode::{FRAME_BITS, Op};
 use crate::machines::tsir::ir::{Action, MAX_FRAME, Module};
-use crate::vm::fused::{Declined, Op, Processor, decline};
-use crate::vm::{AccessKind, Location, Observer, Pc, Step};
+use crate::machines::tsir::memory::{Address, WORD_BYTES};
+use crate::machines::tsir::state::{Activation, MAX_DEPTH, NO_RESULT};
+use crate::machines::tsir::word::{Mark, Word};
+use crate::vm::AccessKind::{self, Read, Write};
+use crate::vm::engine::{Cpu, Declined, Flow, Known, Processor, bail, match_possible};
+use crate::vm::{Location, Observer};
 
-/// A slice whose length the compiler knows, so that indexing it by a slot needs no check.
-pub type Window<W> = [Cell<W>; MAX_FRAME];
+/// The registers of one frame. The compiler knows the length, so indexing it by a slot needs no check.
+type Window<W> = [Cell<W>; MAX_FRAME];
 
 #[inline(always)]
 pub fn window<W>(registers: &[Cell<W>], base: u32) -> Option<&Window<W>> {
     registers.get(base as usize..)?.first_chunk()
 }
 
-/// The machine while it runs. It lives in one function, with everything inlined, so its fields are registers.
-pub struct Cpu<'a, W, O> {
-    pub registers: &'a Window<W>,
-    /// Where that window starts.
+/// The machine's state while the engine runs it.
+pub struct Borrowed<'a, W> {
+    /// Where the running frame starts in `all_registers`.
     pub base: u32,
+    pub all_registers: &'a [Cell<W>],
+    pub frames: &'a mut Vec<Activation>,
     pub words: &'a mut [i64],
     pub stamps: &'a [u16],
     pub marks: &'a mut [Mark],
-    pub observer: &'a mut O,
-    pub context: &'a mut Context<'a, W>,
-}
-
-/// What only calls and the sanitizer need.
-pub struct Context<'a, W> {
-    pub all_registers: &'a [Cell<W>],
-    pub frames: &'a mut Vec<Activation>,
     pub slots: &'a [u32],
     pub module: &'a Module,
-    pub findings: &'a BTreeSet<Pc>,
 }
 
-impl<W: Word, O: Observer> Processor for Cpu<'_, W, O> {
-    type Action = Action;
-    type Observer = O;
+impl<'a, W: Word> Processor for Borrowed<'a, W> {
+    type Instruction = Op;
+    type Registers = &'a Window<W>;
+    type Forwarded = ();
+    type Exit = Declined;
+
+    const DECLINED: Declined = Declined;
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn execute(
-        &mut self,
-        action: Action,
-        op: &Op<Action>,
-        pc: usize,
-        step: Step,
-    ) -> Result<usize, Declined> {
-        use AccessKind::Read;
-        match action {
-            Action::Literal => self.set(op.d, W::written(i64::from(op.b) << 32 | i64::from(op.a))),
+    fn execute<K: Known<Op>, O: Observer, const FUSED: bool>(
+        cpu: &mut Cpu<Self, O, FUSED>,
+        op: &Op,
+    ) -> Result<Flow, Declined> {
+        match_possible!(K::SHAPE.unwrap_or(op.action), K::SHAPE, {
+            Action::Literal => cpu.set(op.d, W::written(i64::from(op.b) << 32 | i64::from(op.a)))?,
             Action::Copy => {
-                let word = self.get(op.a, Read);
-                self.set(op.d, self.context.read(word, pc, 1));
-            }
-            Action::Add => self.compute(op, pc, i64::wrapping_add),
-            Action::Subtract => self.compute(op, pc, i64::wrapping_sub),
-            Action::Multiply => self.compute(op, pc, i64::wrapping_mul),
-            Action::Divide => self.divide(op, pc, i64::checked_div)?,
-            Action::Remainder => self.divide(op, pc, i64::checked_rem)?,
-            Action::Less => self.compute(op, pc, |a, b| (a < b).into()),
-            Action::LessOrEqual => self.compute(op, pc, |a, b| (a <= b).into()),
-            Action::Equal => self.compute(op, pc, |a, b| (a == b).into()),
+                let word = cpu.get(op.a, Read);
+                cpu.set(op.d, cpu.passed_on(word, 1))?;
+            },
+            Action::Add => cpu.compute(op, i64::wrapping_add)?,
+            Action::Subtract => cpu.compute(op, i64::wrapping_sub)?,
+            Action::Multiply => cpu.compute(op, i64::wrapping_mul)?,
+            Action::Divide => cpu.divide(op, i64::checked_div)?,
+            Action::Remainder => cpu.divide(op, i64::checked_rem)?,
+            Action::Less => cpu.compute(op, |a, b| (a < b).into())?,
+            Action::LessOrEqual => cpu.compute(op, |a, b| (a <= b).into())?,
+            Action::Equal => cpu.compute(op, |a, b| (a == b).into())?,
             Action::Load => {
-                let index = self.access(op.a)?;
-                self.observe_memory(Read, op.a);
-                let mark = if W::TRACKED {
-                    self.marks[index]
-                } else {
-                    Mark::WRITTEN
-                };
-                self.set(
-                    op.d,
-                    self.context.read(W::new(self.words[index], mark), pc, 0),
-                );
-            }
+                let index = cpu.word_index(op.a)?;
+                cpu.access_memory(Read, op.a)?;
+                let mark = if W::TRACKED { cpu.state.marks[index] } else { Mark::WRITTEN };
+                cpu.set(op.d, cpu.passed_on(W::new(cpu.state.words[index], mark), 0))?;
+            },
             Action::Store => {
-                let index = self.access(op.a)?;
-                let word = self.get(op.d, Read);
-                self.observe_memory(AccessKind::Write, op.a);
-                self.words[index] = word.value();
+                let index = cpu.word_index(op.a)?;
+                let word = cpu.get(op.d, Read);
+                cpu.access_memory(Write, op.a)?;
+                cpu.state.words[index] = word.value();
                 if W::TRACKED {
-                    self.marks[index] = self.context.read(word, pc, 0).mark();
+                    cpu.state.marks[index] = cpu.passed_on(word, 0).mark();
                 }
-            }
-            Action::Jump => return Ok(op.b as usize),
-            Action::JumpIfZero => return self.branch(op, pc, true),
-            Action::JumpUnlessZero => return self.branch(op, pc, false),
-            Action::Call => return self.call(op, pc, step),
-            Action::Return => return self.leave(pc),
-            Action::Nop => {}
-            _ => return decline(),
-        }
-        Ok(pc + 1)
-    }
-
-    #[inline(always)]
-    fn observer(&mut self) -> &mut O {
-        self.observer
+            },
+            Action::Jump => return Ok(Flow::Jump(op.b as usize)),
+            Action::JumpIfZero => return cpu.branch(op, true),
+            Action::JumpUnlessZero => return cpu.branch(op, false),
+            Action::Call => return cpu.call(op),
+            Action::Return => return cpu.leave(),
+            Action::Nop => {},
+            _ => return bail(Declined),
+        });
+        Ok(Flow::Next)
     }
 }
 
-impl<W: Word, O: Observer> Cpu<'_, W, O> {
+impl<W: Word, O: Observer, const FUSED: bool> Cpu<'_, '_, Borrowed<'_, W>, O, FUSED> {
     #[inline(always)]
     fn peek(&self, slot: u32) -> W {
         self.registers[slot as usize % MAX_FRAME].get()
@@ -115,201 +95,187 @@ impl<W: Word, O: Observer> Cpu<'_, W, O> {
 
     #[inline(always)]
     fn get(&mut self, slot: u32, kind: AccessKind) -> W {
-        self.observer
-            .access(kind, Location::register((self.base + slot).into()), 1);
+        self.report(kind, register(self.state.base + slot), 1);
         self.peek(slot)
     }
 
     #[inline(always)]
-    fn set(&mut self, slot: u32, word: W) {
-        self.observer.access(
-            AccessKind::Write,
-            Location::register((self.base + slot).into()),
-            1,
-        );
+    fn set(&mut self, slot: u32, word: W) -> Result<(), Declined> {
+        self.access(Write, register(self.state.base + slot), 1)?;
         self.registers[slot as usize % MAX_FRAME].set(word);
+        Ok(())
+    }
+
+    /// `word` once operand `index` of the running instruction has read it.
+    #[inline(always)]
+    fn passed_on(&self, word: W, index: usize) -> W {
+        blame(self.state.module, word, self.pc, index)
     }
 
     #[inline(always)]
-    fn compute(&mut self, op: &Op<Action>, pc: usize, operation: impl Fn(i64, i64) -> i64) {
-        let (a, b) = (
-            self.get(op.a, AccessKind::Read),
-            self.get(op.b, AccessKind::Read),
-        );
-        let is_written = a.mark().is_written() & b.mark().is_written();
-        let mark = if is_written {
+    fn compute(&mut self, op: &Op, operation: impl Fn(i64, i64) -> i64) -> Result<(), Declined> {
+        let a = self.get(op.a, Read);
+        let b = self.get(op.b, Read);
+        let mark = if a.mark().is_written() & b.mark().is_written() {
             Mark::WRITTEN
+        } else if FUSED {
+            return bail(Declined);
         } else {
-            self.context.mark_of_result(op, pc, self.registers)
+            mark_of_result(op, self.passed_on(a, 1), self.passed_on(b, 2))
         };
-        self.set(op.d, W::new(operation(a.value(), b.value()), mark));
+        self.set(op.d, W::new(operation(a.value(), b.value()), mark))
     }
 
     #[inline(always)]
     fn divide(
         &mut self,
-        op: &Op<Action>,
-        pc: usize,
+        op: &Op,
         operation: impl Fn(i64, i64) -> Option<i64>,
     ) -> Result<(), Declined> {
         let Some(result) = operation(self.peek(op.a).value(), self.peek(op.b).value()) else {
-            return decline();
+            return bail(Declined);
         };
-        self.compute(op, pc, |_, _| result);
-        Ok(())
+        self.compute(op, |_, _| result)
     }
 
     /// The index of the word that a register points at, if that is aligned and in a live region.
     #[inline(always)]
-    fn access(&mut self, pointer: u32) -> Result<usize, Declined> {
+    fn word_index(&mut self, pointer: u32) -> Result<usize, Declined> {
         let address = Address::new(self.peek(pointer).value());
         // The bits that make an address unaligned go to the top, and so put the index out of range.
         let index = address.offset.rotate_right(WORD_BYTES.ilog2()) as usize;
         if self
+            .state
             .stamps
             .get(index)
             .is_none_or(|&stamp| u64::from(stamp) != address.stamp)
         {
-            return decline();
+            return bail(Declined);
         }
         self.get(pointer, AccessKind::Address);
         Ok(index)
     }
 
     #[inline(always)]
-    fn observe_memory(&mut self, kind: AccessKind, pointer: u32) {
-        self.observer.access(
+    fn access_memory(&mut self, kind: AccessKind, pointer: u32) -> Result<(), Declined> {
+        self.access(
             kind,
             Location::memory(self.peek(pointer).value() as u64),
             WORD_BYTES,
-        );
+        )
     }
 
     #[inline(always)]
-    fn branch(&mut self, op: &Op<Action>, pc: usize, if_zero: bool) -> Result<usize, Declined> {
-        if !self.peek(op.d).mark().is_written() && !self.context.has_had_finding(pc) {
-            return decline();
+    fn branch(&mut self, op: &Op, if_zero: bool) -> Result<Flow, Declined> {
+        if !self.peek(op.d).mark().is_written() {
+            self.suspect(Declined)?;
         }
-        if (self.get(op.d, AccessKind::Read).value() == 0) == if_zero {
-            return Ok(op.b as usize);
+        if (self.get(op.d, Read).value() == 0) == if_zero {
+            return Ok(Flow::Jump(op.b as usize));
         }
-        // This keeps it a branch, which the host predicts. A select would hold up every later instruction.
-        cold_path();
-        Ok(pc + 1)
+        Ok(Flow::Next)
     }
 
     #[inline(always)]
-    fn call(&mut self, op: &Op<Action>, pc: usize, step: Step) -> Result<usize, Declined> {
-        const CLEARED_AT_ONCE: usize = 8;
-        let (size, count) = (op.b % (1 << FRAME_BITS), op.b >> FRAME_BITS);
-        let (frames, slots) = (&mut *self.context.frames, self.context.slots);
-        let base = frames.last().map_or(0, Activation::end);
-        let Some(callee) = window(self.context.all_registers, base) else {
-            return decline();
+    fn call(&mut self, op: &Op) -> Result<Flow, Declined> {
+        // Clearing this many registers outright is faster than counting them.
+        const FEW: usize = 8;
+        let size = op.b % (1 << FRAME_BITS);
+        let count = op.b >> FRAME_BITS;
+        let arguments = &self.state.slots[op.a as usize..][..count as usize];
+        let base = self.state.frames.last().map_or(0, Activation::end);
+        let Some(callee) = window(self.state.all_registers, base) else {
+            return bail(Declined);
         };
+        self.guard(register(base), size.max(count))?;
+        let entered = self.step() + 1;
+        let frames = &mut *self.state.frames;
         if frames.len() >= MAX_DEPTH || frames.len() == frames.capacity() {
-            return decline();
+            return bail(Declined);
         }
-        let arguments = &slots[op.a as usize..][..count as usize];
         let result = arguments.first().copied().unwrap_or(NO_RESULT);
         frames.push(Activation {
-            entered: step + 1,
+            entered,
             base,
             size,
-            call: pc as u32,
+            call: self.pc as u32,
             result,
         });
 
-        let (first, rest) = callee.split_at(CLEARED_AT_ONCE);
+        let (first, rest) = callee.split_at(FEW);
         first.iter().for_each(|register| register.set(W::fresh()));
-        if let Some(more) = (size as usize).checked_sub(CLEARED_AT_ONCE) {
+        if let Some(more) = (size as usize).checked_sub(FEW) {
             rest[..more]
                 .iter()
                 .for_each(|register| register.set(W::fresh()));
         }
         if size > count {
-            self.observer.access(
-                AccessKind::Clear,
-                Location::register((base + count).into()),
-                size - count,
-            );
+            self.report(AccessKind::Clear, register(base + count), size - count);
         }
         for (index, &slot) in arguments.iter().enumerate() {
-            let word = self.get(slot, AccessKind::Read);
-            self.observer.access(
-                AccessKind::Write,
-                Location::register(u64::from(base) + index as u64),
-                1,
-            );
-            callee[index].set(self.context.read(word, pc, index));
+            let word = self.get(slot, Read);
+            self.report(Write, register(base + index as u32), 1);
+            callee[index].set(self.passed_on(word, index));
         }
-        (self.registers, self.base) = (callee, base);
-        Ok(op.d as usize)
+        self.registers = callee;
+        self.state.base = base;
+        Ok(Flow::Jump(op.d as usize))
     }
 
     #[inline(always)]
-    fn leave(&mut self, pc: usize) -> Result<usize, Declined> {
-        let [.., Activation { base, .. }, Activation { call, result, .. }] =
-            self.context.frames[..]
+    fn leave(&mut self) -> Result<Flow, Declined> {
+        let [.., Activation { base, .. }, Activation { call, result, .. }] = self.state.frames[..]
         else {
-            return decline();
+            return bail(Declined);
         };
-        let Some(caller) = window(self.context.all_registers, base) else {
-            return decline();
+        let Some(caller) = window(self.state.all_registers, base) else {
+            return bail(Declined);
         };
-        let word = (result != NO_RESULT).then(|| self.get(0, AccessKind::Read));
-        (self.registers, self.base) = (caller, base);
-        if let Some(word) = word {
-            self.set(result, self.context.read(word, pc, 0));
+        let depth = self.state.frames.len() - 1;
+        self.guard_return(depth)?;
+        if result != NO_RESULT {
+            let word = self.get(0, Read);
+            self.access(Write, register(base + result), 1)?;
+            caller[result as usize % MAX_FRAME].set(self.passed_on(word, 0));
         }
-        self.context.frames.pop();
-        self.observer.returned(self.context.frames.len());
-        Ok(call as usize + 1)
+        self.registers = caller;
+        self.state.base = base;
+        self.state.frames.pop();
+        self.report_return(depth);
+        Ok(Flow::Jump(call as usize + 1))
     }
 }
 
-impl<W: Word> Context<'_, W> {
-    /// `word` as operand `index` of an instruction has read it.
-    #[inline(always)]
-    fn read(&self, word: W, pc: usize, index: usize) -> W {
-        if word.mark().is_written() {
-            word
-        } else {
-            W::new(word.value(), blame(self.module, word.mark(), pc, index))
-        }
-    }
-
-    #[cold]
-    #[inline(never)]
-    fn mark_of_result(&self, op: &Op<Action>, pc: usize, registers: &Window<W>) -> Mark {
-        let [a, b] = [op.a, op.b].map(|slot| registers[slot as usize].get());
-        let is_zero = |word: W| word.mark().is_written() && word.value() == 0;
-        match op.action {
-            // These give the same result whatever the register held.
-            Action::Subtract | Action::Less | Action::LessOrEqual | Action::Equal
-                if op.a == op.b =>
-            {
-                Mark::WRITTEN
-            }
-            Action::Multiply if is_zero(a) || is_zero(b) => Mark::WRITTEN,
-            _ => self.read(a, pc, 1).mark().or(self.read(b, pc, 2).mark()),
-        }
-    }
-
-    #[cold]
-    #[inline(never)]
-    fn has_had_finding(&self, pc: usize) -> bool {
-        self.findings.contains(&Pc(pc as u32))
-    }
+#[inline(always)]
+fn register(index: u32) -> Location {
+    Location::register(index.into())
 }
 
-/// The mark of a value that operand `index` of an instruction has read. The first to read it gets the blame.
+/// For an operation on at least one value that was never written.
 #[cold]
-#[inline(never)]
-pub fn blame(module: &Module, mark: Mark, pc: usize, index: usize) -> Mark {
-    match mark.reader() {
-        _ if mark.is_written() => mark,
-        Some(first) => Mark::read_by(first),
-        None => Mark::read_by(module.instructions[pc].operands.start as usize + index),
+fn mark_of_result<W: Word>(op: &Op, a: W, b: W) -> Mark {
+    let is_zero = |word: W| word.mark().is_written() && word.value() == 0;
+    match op.action {
+        // These give the same result whatever the register held.
+        Action::Subtract | Action::Less | Action::LessOrEqual | Action::Equal if op.a == op.b => {
+            Mark::WRITTEN
+        }
+        Action::Multiply if is_zero(a) || is_zero(b) => Mark::WRITTEN,
+        _ => a.mark().or(b.mark()),
     }
+}
+
+/// `word` once operand `index` of the instruction at `pc` has read it. If the word was never written, the first
+/// operand to read it gets the blame.
+#[inline(always)]
+pub fn blame<W: Word>(module: &Module, word: W, pc: usize, index: usize) -> W {
+    if word.mark().is_written() {
+        return word;
+    }
+    cold_path();
+    let reader = word
+        .mark()
+        .reader()
+        .unwrap_or(module.instructions[pc].operands.start as usize + index);
+    W::new(word.value(), Mark::read_by(reader))
 }

@@ -1,70 +1,57 @@
-//! The dense form of a program that the executor runs.
+//! The dense form of a program that the engine runs.
 //!
 //! Labels are left out, since passing one costs nothing. After the commands comes an `End`, and then a stub for
 //! each label that can cost a step: a `Goto` to the next command.
 
-use super::sequences;
-use crate::machines::hack::ir::{Action, Callee, Module, Operator, Segment};
-use crate::machines::hack::{check, ram};
-use crate::vm::Pc;
+mod sequences;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Opcode {
-    PushConstant,
-    /// From a local or an argument.
-    PushVariable,
-    PushThis,
-    PushThat,
-    /// From a static, a temp or a pointer.
-    PushFixed,
-    PopVariable,
-    PopThis,
-    PopThat,
-    PopFixed,
-    SetThis,
-    SetThat,
-    Add,
-    Sub,
-    Neg,
-    Eq,
-    Gt,
-    Lt,
-    And,
-    Or,
-    Not,
-    IfGoto,
-    /// A call of the built-in `Math` with two arguments, which is how Jack multiplies and divides.
-    Math,
-    Goto,
-    Function,
-    Call,
-    Return,
-    /// A `goto` that closes a loop which can neither end nor change anything.
-    Halt,
-    /// Any command that the executor leaves to its caller: a call of the OS, or one that always faults.
-    Other,
-    End,
-}
+pub use sequences::Opcode;
+
+use super::ir::{Action, Callee, Module, Operator, Segment};
+use super::{check, ram};
+use crate::vm::Pc;
+use crate::vm::engine::{Instruction, Table, ThreadedCode};
 
 #[derive(Clone, Copy, Debug)]
-#[repr(align(16))]
+#[repr(C, packed(2))]
 pub struct Op {
-    /// The longest row of the sequence table that starts here.
-    pub sequence: u8,
     pub opcode: Opcode,
-    /// An index, a constant, an address or a count.
-    pub number: u16,
+    /// For a variable, LCL or ARG.
+    pub pointer: u8,
     /// The op that a jump or a call goes to, or the number of a built-in function.
     pub target: u32,
-    /// For a variable, LCL or ARG, and how many arguments the function must have for it to exist.
-    pub pointer: u16,
-    pub arguments_needed: u16,
     pub pc: Pc,
+    /// An index, a constant, an address or a count.
+    pub number: u16,
+    /// How many arguments the function must have for the variable to exist.
+    pub arguments_needed: u16,
+}
+
+impl Instruction for Op {
+    type Shape = Opcode;
+
+    const SEQUENCES: &Table<Opcode> = &sequences::SEQUENCES;
+
+    fn shape(&self) -> Opcode {
+        self.opcode
+    }
+
+    fn successor(&self, index: usize) -> usize {
+        if self.opcode == Opcode::Call {
+            self.target as usize
+        } else {
+            index + 1
+        }
+    }
+
+    #[inline(always)]
+    fn pc(&self, _: usize) -> Pc {
+        self.pc
+    }
 }
 
 pub struct Encoded {
-    /// Padded, so that a whole window follows every op that can run.
-    pub ops: Vec<Op>,
+    pub code: ThreadedCode<Op>,
     /// The op that runs on coming to each command, and to the end.
     pub landings: Vec<u32>,
     /// The `End` op.
@@ -83,16 +70,16 @@ impl Encoded {
             .filter(|&position| !is_label(position))
             .count() as u32;
         let op = |opcode, number, target, position: usize| Op {
-            sequence: 0,
             opcode,
             number,
             target,
-            pointer: ram::LCL,
+            pointer: ram::LCL as u8,
             arguments_needed: 0,
             pc: Pc(position as u32),
         };
 
-        let (mut landings, mut stubs) = (Vec::new(), Vec::new());
+        let mut landings = Vec::new();
+        let mut stubs = Vec::new();
         for position in 0..=commands.len() {
             let next = (position - stubs.len()) as u32;
             if is_label(position) {
@@ -109,7 +96,7 @@ impl Encoded {
             ops.push(match commands[position].action {
                 Action::Push(Segment::Argument, index) | Action::Pop(Segment::Argument, index) => {
                     Op {
-                        pointer: ram::ARG,
+                        pointer: ram::ARG as u8,
                         arguments_needed: index + 1,
                         ..op(opcode, number, target, position)
                     }
@@ -120,9 +107,11 @@ impl Encoded {
         let end_op = op(Opcode::End, 0, 0, commands.len());
         ops.push(end_op);
         ops.extend(stubs);
-        ops.extend([end_op; sequences::LONGEST]);
-        sequences::mark(&mut ops, &[]);
-        Self { ops, landings, end }
+        Self {
+            code: ThreadedCode::new(ops, end_op, [], []),
+            landings,
+            end,
+        }
     }
 }
 
@@ -134,7 +123,7 @@ fn encode(module: &Module, position: usize, landings: &[u32]) -> (Opcode, u16, u
         None => (Opcode::Goto, 0, landings[next_command(module, position)]),
     };
     match module.commands[position].action {
-        _ if check::certain_fault(module, position).is_some() => plain(Opcode::Other, 0),
+        _ if check::certain_fault(module, position).is_some() => plain(Opcode::Service, 0),
         Action::Push(segment, index) => match segment {
             Segment::Constant => plain(Opcode::PushConstant, index),
             Segment::Local | Segment::Argument => plain(Opcode::PushVariable, index),
@@ -168,7 +157,7 @@ fn encode(module: &Module, position: usize, landings: &[u32]) -> (Opcode, u16, u
             (Opcode::Math, 2, routine as u32)
         }
         Action::Return => plain(Opcode::Return, 0),
-        Action::Call(..) | Action::Label => plain(Opcode::Other, 0),
+        Action::Call(..) | Action::Label => plain(Opcode::Service, 0),
     }
 }
 
@@ -193,6 +182,23 @@ fn opcode_of(operator: Operator) -> Opcode {
     }
 }
 
+/// A unary operator takes `right`.
+#[inline(always)]
+pub fn compute(operator: Opcode, left: u16, right: u16) -> u16 {
+    let truth = |holds: bool| u16::from(holds).wrapping_neg();
+    match operator {
+        Opcode::Add => left.wrapping_add(right),
+        Opcode::Sub => left.wrapping_sub(right),
+        Opcode::And => left & right,
+        Opcode::Or => left | right,
+        Opcode::Eq => truth(left == right),
+        Opcode::Gt => truth(left as i16 > right as i16),
+        Opcode::Lt => truth((left as i16) < right as i16),
+        Opcode::Neg => right.wrapping_neg(),
+        _ => !right,
+    }
+}
+
 /// Hack has no instruction to halt, so programs end in `label END, goto END`, or in `while (true) {}`.
 fn is_idle_loop(module: &Module, label: usize, jump: usize) -> bool {
     let Some(body) = module.commands.get(label..jump) else {
@@ -210,7 +216,7 @@ fn is_idle_loop(module: &Module, label: usize, jump: usize) -> bool {
                 } else {
                     0
                 };
-                stack.push(super::cpu::compute(opcode_of(operator), left, right));
+                stack.push(compute(opcode_of(operator), left, right));
             }
             Action::IfGoto(_) if stack.pop()? == 0 => {}
             _ => return None,
@@ -218,4 +224,12 @@ fn is_idle_loop(module: &Module, label: usize, jump: usize) -> bool {
         Some(())
     };
     body.iter().all(|command| is_idle(command.action).is_some()) && stack.is_empty()
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn four_commands_and_their_rows_fit_a_cache_line() {
+        assert_eq!(size_of::<super::Op>(), 14);
+    }
 }

@@ -9,6 +9,8 @@ use crate::machines::tcode::ir::{
     Action, Binary, Declaration, Instruction, Module, Operand, Place,
 };
 
+/// More places than this on a value's way would bury the ones that matter.
+pub const MAX_HOPS: usize = 8;
 /// A search gives up after this many states, which is ample for real programs.
 const MAX_STATES: usize = 20_000;
 

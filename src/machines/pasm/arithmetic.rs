@@ -1,7 +1,7 @@
 //! Arithmetic and number input, with the results that the course's x86-64 machine has.
 
-use crate::machines::pasm::ir::Action;
-use crate::machines::pasm::memory::Scalar;
+use super::ir::Action;
+use super::memory::Scalar;
 use crate::vm::number;
 
 pub trait Number: Scalar {

@@ -1,44 +1,43 @@
-//! What the processor declines: allocation, output, the end of the run, faults and findings.
+//! What the engine leaves to the machine: allocation, output, the end of the run, faults and findings.
 
-use super::{Ilvm, Stamp, Word};
 use crate::machines::ilvm::ir::Action;
-use crate::vm::fused::Outcome;
+use crate::machines::ilvm::state::{Ilvm, MAX_LIVE_BLOCKS, MAX_PRINTED_ADDRESSES};
+use crate::machines::ilvm::word::{Stamp, Word};
+use crate::vm::engine::Flow;
 use crate::vm::heap::Block;
-use crate::vm::{AccessKind, Inspect, Io, Location, Observer, Pc, Stop};
+use crate::vm::{AccessKind, Inspect, Io, Location, Observer, Stop};
 
-pub const MAX_LIVE_BLOCKS: usize = 4_000_000;
-pub const MAX_PRINTED_ADDRESSES: i32 = 1 << 20;
 /// `malloc` never gives 0 for a block.
 const FIRST_ALLOCATED: u32 = 1;
 
 impl<W: Word> Ilvm<W> {
-    pub(super) fn do_uncommon(
+    pub(super) fn do_rare(
         &mut self,
         io: &mut Io,
         observer: &mut impl Observer,
-    ) -> Result<Outcome, Stop> {
-        let (op, [a, b]) = (self.next_op(), self.sources().map(W::value));
-        let mut outcome = Outcome::GoTo(Pc(self.position.pc + 1));
+    ) -> Result<(), Stop> {
+        let op = self.code.at(self.position.pc);
+        let [a, b] = self.sources().map(W::value);
+        let mut flow = Flow::Next;
         let mut result = None;
         match op.action {
             Action::Load | Action::Store => return self.prepare_access(a, io),
             Action::GotoComputed => {
-                outcome = Outcome::GoTo(self.module.block(a).ok_or_else(|| self.missing_block(a))?)
+                let block = self.module.block(a).ok_or_else(|| self.missing_block(a))?;
+                flow = Flow::Jump(block.index());
             }
             Action::Allocate => result = Some(self.allocate(a)?),
             Action::Free => self.free(a, io)?,
             Action::Print => io.output.write_line(a)?,
-            Action::PrintWord => write(
-                io,
-                format!(
-                    "{}\n",
-                    self.module.sources.text(self.next_instruction().word)
-                ),
-            )?,
-            Action::PrintArray => write(io, self.addresses(a, b)?)?,
+            Action::PrintWord => {
+                let word = self.module.sources.text(self.next_instruction().word);
+                io.output.write(format!("{word}\n").as_bytes())?;
+            }
+            Action::PrintArray => io.output.write(self.addresses(a, b)?.as_bytes())?,
             Action::Exit => {
-                write(io, format!("Normal termination. Result = {a}\n"))?;
-                outcome = Outcome::Finished;
+                io.output
+                    .write(format!("Normal termination. Result = {a}\n").as_bytes())?;
+                flow = Flow::Halt(self.pc().index());
             }
             Action::Divide | Action::Remainder => return Err(self.bad_division(b).into()),
             Action::Abort => return Err(self.aborted().into()),
@@ -54,23 +53,25 @@ impl<W: Word> Ilvm<W> {
             observer.access(AccessKind::Write, Location::register(op.d.into()), 1);
             self.slots[op.d as usize] = word;
         }
-        Ok(outcome)
+        self.position.complete(self.pc(), flow, observer)
     }
 
-    fn prepare_access(&mut self, address: i32, io: &mut Io) -> Result<Outcome, Stop> {
+    /// The engine then tries the access again.
+    fn prepare_access(&mut self, address: i32, io: &mut Io) -> Result<(), Stop> {
         if address as u32 >= self.heap_words() {
             return Err(self.outside_heap(address).into());
         }
         self.examine(io)?;
         self.use_heap_to(address as u32 + 1);
-        Ok(Outcome::Retry)
+        Ok(())
     }
 
     fn allocate(&mut self, size: i32) -> Result<W, Stop> {
         if size == 0 {
             return Ok(W::number(0));
         }
-        let (words, stamp) = (size as u32, Stamp::of_allocation(self.allocations));
+        let words = size as u32;
+        let stamp = Stamp::of_allocation(self.allocations);
         let start = self.heap.live().first_fit(FIRST_ALLOCATED, words);
         if start.saturating_add(words) > self.heap_words() {
             return Err(self.heap_is_full(size).into());
@@ -123,13 +124,5 @@ impl<W: Word> Ilvm<W> {
             .map(|address| format!("{address}; "))
             .collect();
         Ok(format!("[{addresses}]\n"))
-    }
-}
-
-fn write(io: &mut Io, text: String) -> Result<(), Stop> {
-    if io.output.write(text.as_bytes()) {
-        Ok(())
-    } else {
-        Err(Stop::OutputFence)
     }
 }

@@ -1,26 +1,26 @@
-//! What the processor declines: the built-ins, unaligned access, the end of the run, faults and findings.
+//! What the engine leaves to the machine: the built-ins, unaligned access, the end of the run, faults and findings.
 
 use super::cpu::blame;
-use super::memory::{WORD_BYTES, bytes_in, start_of};
-use super::{MAX_DEPTH, MAX_REGISTERS, Tsvm, Word};
 use crate::machines::tsir::ir::Action;
-use crate::vm::fused::Outcome;
-use crate::vm::{AccessKind, Inspect, Io, Location, Observer, Pc, Stop, Upcoming, number};
+use crate::machines::tsir::memory::{WORD_BYTES, bytes_in, start_of};
+use crate::machines::tsir::state::{MAX_DEPTH, MAX_REGISTERS, Tsvm};
+use crate::machines::tsir::word::Word;
+use crate::vm::engine::Flow;
+use crate::vm::{AccessKind, Inspect, Io, Location, Observer, Stop, Upcoming, number};
 
 /// No host has this many bytes to give, so `mem` answers 0, as it does in tsvm.
 const ABSURD_SIZE: i64 = 1 << 36;
 
 impl<W: Word> Tsvm<W> {
-    pub(super) fn do_uncommon(
+    pub(super) fn do_rare(
         &mut self,
         io: &mut Io,
         observer: &mut impl Observer,
-    ) -> Result<Outcome, Stop> {
-        if W::TRACKED
-            && let Some(finding) = self.examine(io)
-        {
-            return Err(Stop::Finding(Box::new(finding)));
+    ) -> Result<(), Stop> {
+        if W::TRACKED {
+            self.examine(io)?;
         }
+        let pc = self.pc();
         match self.next_instruction().action {
             Action::Get => self.get(io, observer)?,
             Action::Put => self.put(io, observer)?,
@@ -28,11 +28,11 @@ impl<W: Word> Tsvm<W> {
             Action::Release => self.release(observer)?,
             Action::Load | Action::Store => self.transfer(observer)?,
             Action::Call => return self.make_room_for_call(),
-            Action::Return => return Ok(Outcome::Finished),
+            Action::Return => return self.position.complete(pc, Flow::Halt(pc.index()), observer),
             Action::Divide | Action::Remainder => return Err(self.bad_division().into()),
-            _ => return Err(self.module.fault_at(self.pc()).into()),
+            _ => return Err(self.module.fault_at(pc).into()),
         }
-        Ok(Outcome::GoTo(Pc(self.position.pc + 1)))
+        self.position.complete(pc, Flow::Next, observer)
     }
 
     fn read(&self, index: usize, kind: AccessKind, observer: &mut impl Observer) -> W {
@@ -70,7 +70,8 @@ impl<W: Word> Tsvm<W> {
     }
 
     fn allocate(&mut self, observer: &mut impl Observer) -> Result<(), Stop> {
-        let (bytes, mut address) = (self.operand(0).value(), 0);
+        let bytes = self.operand(0).value();
+        let mut address = 0;
         if (0..ABSURD_SIZE).contains(&bytes) {
             let Some(region) = self.memory.allocate(bytes as u64, self.pc()) else {
                 return Err(self.heap_is_full().into());
@@ -110,8 +111,9 @@ impl<W: Word> Tsvm<W> {
             return Err(self.bad_access(address).into());
         }
         self.read(1, AccessKind::Address, observer);
-        let (location, pc) = (Location::memory(address as u64), self.pc().index());
-        let blamed = |word: W| W::new(word.value(), blame(&self.module, word.mark(), pc, 0));
+        let location = Location::memory(address as u64);
+        let pc = self.pc().index();
+        let blamed = |word: W| blame(&self.module, word, pc, 0);
         if self.next_instruction().action == Action::Load {
             observer.access(AccessKind::Read, location, WORD_BYTES);
             self.write(
@@ -127,13 +129,14 @@ impl<W: Word> Tsvm<W> {
         Ok(())
     }
 
-    fn make_room_for_call(&mut self) -> Result<Outcome, Stop> {
+    /// The engine then tries the call again.
+    fn make_room_for_call(&mut self) -> Result<(), Stop> {
         let base = self.activation().end() as usize;
         if self.frames.len() >= MAX_DEPTH || base > MAX_REGISTERS {
             return Err(self.too_deep().into());
         }
         self.frames.reserve(1);
         self.reserve_registers(base);
-        Ok(Outcome::Retry)
+        Ok(())
     }
 }

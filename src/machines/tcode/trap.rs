@@ -1,0 +1,43 @@
+//! The reasons for which an instruction is not done.
+
+/// Why the engine came back. The instruction has had no effect.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Exit {
+    /// A fused instruction leaves the matter to a single step.
+    Declined,
+    WantsInput,
+    OutputFence,
+    /// The memory in use must first be extended to this address.
+    NeedsMemory(u32),
+    NeedsTemporals,
+    NeedsFrames,
+    Suspicious(Suspicion),
+    Trap(Trap),
+}
+
+/// What the sanitizer should look into.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Suspicion {
+    NotInteger,
+    NotFloat,
+    Bounds,
+    /// It takes the address of a parameter that holds one.
+    Parameter,
+    Stack,
+    Depth,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Trap {
+    UndefinedTemporal,
+    Undeclared,
+    BadAddress(i32),
+    StackOverflow,
+    StackUnderflow,
+    MissingArguments,
+    TooDeep,
+    Division,
+    BadInput,
+    Halt,
+    MissingReturn,
+}

@@ -1,0 +1,311 @@
+//! The inner loop: threaded dispatch, in safe Rust.
+//!
+//! Each row of a machine's table has a function, its *handler*, which does the row's instructions and ends by calling
+//! the handler of the next. An optimised build turns those calls into jumps, with the arguments staying in registers.
+//! Only speed depends on that: a chain of calls ends after [`CHAIN_STEPS`], so the host's stack is safe either way.
+
+use std::hint::cold_path;
+
+use bytemuck::{Pod, Zeroable};
+use seq_macro::seq;
+
+use super::code::{self, Instruction, ThreadedCode, Window};
+use super::cpu::{Cpu, Flow, Host, Known, Processor, jump_to};
+use super::table::{LONGEST, PAUSE, ROWS};
+use crate::vm::{Io, Observer, Pc, Run, Step, Stop};
+
+const CHAIN_STEPS: u64 = if cfg!(debug_assertions) { 128 } else { 4096 };
+
+/// Where a run is.
+#[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
+#[repr(C)]
+pub struct Position {
+    pub step: Step,
+    /// The index of the next instruction in the [`ThreadedCode`].
+    pub pc: u32,
+    /// A `bool`, in a form that a snapshot can hold.
+    pub halted: u32,
+}
+
+impl Position {
+    pub fn before(pc: u32) -> Self {
+        Self {
+            pc,
+            ..Self::default()
+        }
+    }
+
+    /// Counts a step, and tells the observer that the instruction at `done` has run. A machine calls this for an
+    /// instruction that it does outside the engine.
+    #[inline(always)]
+    pub fn complete(
+        &mut self,
+        done: Pc,
+        flow: Flow,
+        observer: &mut impl Observer,
+    ) -> Result<(), Stop> {
+        self.step += 1;
+        let is_observed = observer.executed(done);
+        match flow {
+            Flow::Next => self.pc += 1,
+            Flow::Jump(target) => self.pc = jump_to(target) as u32,
+            Flow::Halt(last) => {
+                self.pc = last as u32;
+                self.halted = 1;
+                return Err(Stop::Finished);
+            }
+        }
+        if is_observed {
+            Err(Stop::Observed)
+        } else {
+            Ok(())
+        }
+    }
+}
+
+/// All that a run has from outside the machine.
+pub struct Context<'a, O> {
+    pub io: &'a mut Io,
+    pub run: Run<'a>,
+    pub observer: &'a mut O,
+}
+
+/// One stretch of a run, for which a machine lends the engine its state.
+pub struct Engine<'a, P: Processor, O> {
+    pub state: P,
+    pub position: Position,
+    /// `None` while an instruction has them.
+    registers: Option<P::Registers>,
+    host: Host<'a, P::Instruction, O>,
+    run: Run<'a>,
+}
+
+/// Its arguments fill the six registers that x86-64 passes arguments in.
+type Handler<'a, P, O> = fn(
+    &mut Engine<'a, P, O>,
+    &'a Window<<P as Processor>::Instruction>,
+    usize,
+    i64,
+    <P as Processor>::Registers,
+);
+
+/// [`Processor::execute`] for one shape.
+type Executor<P, O> = fn(
+    &mut Cpu<P, O, true>,
+    &<P as Processor>::Instruction,
+) -> Result<Flow, <P as Processor>::Exit>;
+
+struct AnyShape;
+
+impl<I: Instruction> Known<I> for AnyShape {
+    const SHAPE: Option<I::Shape> = None;
+}
+
+struct ShapeNumber<const NUMBER: usize>;
+
+impl<I: Instruction, const NUMBER: usize> Known<I> for ShapeNumber<NUMBER> {
+    const SHAPE: Option<I::Shape> = I::SEQUENCES.shapes[NUMBER];
+}
+
+impl<'a, P: Processor, O: Observer> Engine<'a, P, O> {
+    #[inline(always)]
+    pub fn new(
+        state: P,
+        registers: P::Registers,
+        position: Position,
+        code: &'a mut ThreadedCode<P::Instruction>,
+        context: &'a mut Context<O>,
+    ) -> Self {
+        let run = context.run;
+        let host = Host {
+            ops: code.pausing_at(run.breakpoints),
+            io: context.io,
+            interest: context.observer.interest(),
+            observer: context.observer,
+            horizon: 0,
+            is_retry: false,
+        };
+        Self {
+            state,
+            position,
+            registers: Some(registers),
+            host,
+            run,
+        }
+    }
+
+    /// Runs until the budget is spent or a pause is reached, which gives `None`, or until an instruction cannot be
+    /// done, which gives its exit. The first instruction is never a pause. With `is_retry`, it is one whose exit the
+    /// machine has just seen to.
+    #[inline(never)]
+    pub fn run(&mut self, is_retry: bool) -> Result<Option<P::Exit>, Stop> {
+        self.host.is_retry = is_retry;
+        loop {
+            if let Some(exit) = self.single_step()? {
+                return Ok(Some(exit));
+            }
+            self.host.is_retry = false;
+            if const { O::HAS_FAST_PATH } && self.host.observer.allows_fast_path() {
+                self.run_chain();
+            }
+            if self.position.step == self.run.until || self.is_at_pause() {
+                return Ok(None);
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub fn take_registers(&mut self) -> P::Registers {
+        self.registers
+            .take()
+            .unwrap_or_else(|| unreachable!("no instruction is running"))
+    }
+
+    /// A pause that is no breakpoint is the sanitizer's, and has done its work once it has led to a finding.
+    #[inline(always)]
+    fn is_at_pause(&self) -> bool {
+        let index = self.position.pc as usize;
+        self.host.ops.get(index).is_none_or(|op| {
+            let pc = op.instruction.pc(index);
+            op.row == PAUSE && (self.run.breaks_at(pc) || !self.host.io.findings.has(pc))
+        })
+    }
+
+    #[inline(always)]
+    fn single_step(&mut self) -> Result<Option<P::Exit>, Stop> {
+        let registers = self.take_registers();
+        let index = self.position.pc as usize;
+        let instruction = &self.host.ops[index].instruction;
+        self.host.horizon = self.position.step;
+        let mut cpu = self.cpu::<false>(index, 0, registers);
+        let outcome = P::execute::<AnyShape, O, false>(&mut cpu, instruction);
+        self.registers = Some(cpu.registers);
+        match outcome {
+            Ok(flow) => self
+                .position
+                .complete(instruction.pc(index), flow, self.host.observer)
+                .map(|()| None),
+            Err(exit) => Ok(Some(exit)),
+        }
+    }
+
+    /// Runs fused sequences for as long as there are any.
+    #[inline(always)]
+    fn run_chain(&mut self) {
+        // A row that begins with fuel left may overdraw it, so the last steps of a run are single ones.
+        let steps = (self.run.until - self.position.step).min(CHAIN_STEPS);
+        if let Some(fuel) = steps.checked_sub(LONGEST as u64) {
+            let registers = self.take_registers();
+            self.host.horizon = self.position.step + fuel;
+            self.dispatch(self.position.pc as usize, fuel as i64, registers);
+        }
+    }
+
+    #[inline(always)]
+    fn dispatch(&mut self, pc: usize, fuel: i64, registers: P::Registers) {
+        let Some(window) = code::window(self.host.ops, pc).filter(|_| fuel >= 0) else {
+            return self.end_chain(pc, fuel, registers);
+        };
+        let row = if O::IS_BLIND {
+            window[0].row
+        } else {
+            window[0].watched_row
+        };
+        let handlers = &Self::HANDLERS;
+        handlers[usize::from(row)](self, window, pc, fuel, registers);
+    }
+
+    #[inline(always)]
+    fn end_chain(&mut self, pc: usize, fuel: i64, registers: P::Registers) {
+        cold_path();
+        self.position.step = self.host.horizon.wrapping_sub_signed(fuel);
+        self.position.pc = pc as u32;
+        self.registers = Some(registers);
+    }
+
+    #[inline(always)]
+    fn cpu<const FUSED: bool>(
+        &mut self,
+        pc: usize,
+        fuel: i64,
+        registers: P::Registers,
+    ) -> Cpu<'_, 'a, P, O, FUSED> {
+        Cpu {
+            pc,
+            fuel,
+            registers,
+            forwarded: Zeroable::zeroed(),
+            state: &mut self.state,
+            host: &mut self.host,
+        }
+    }
+
+    // Only the functions that end up in a constant which the code uses are compiled. So an empty row costs nothing,
+    // and neither does an entry of `EXECUTORS` that no row picks.
+    const HANDLERS: [Handler<'a, P, O>; ROWS] = seq!(ROW in 0..256 {
+        [#(if Self::has_handler(ROW) { Self::handler::<ROW> } else { Self::empty_row },)*]
+    });
+
+    const EXECUTORS: [Executor<P, O>; ROWS] = seq!(NUMBER in 0..256 {
+        [#(P::execute::<ShapeNumber<NUMBER>, O, true>,)*]
+    });
+
+    const fn has_handler(row: usize) -> bool {
+        let length = P::Instruction::SEQUENCES.rows[row].length;
+        O::HAS_FAST_PATH && length > 0 && (O::IS_BLIND || length <= P::Instruction::LONGEST_WATCHED)
+    }
+
+    fn empty_row(
+        &mut self,
+        _: &Window<P::Instruction>,
+        pc: usize,
+        fuel: i64,
+        registers: P::Registers,
+    ) {
+        self.end_chain(pc, fuel, registers);
+    }
+
+    /// Does the instructions of one row. All that depends on `ROW` is constant, so each call below is inlined.
+    fn handler<const ROW: usize>(
+        &mut self,
+        window: &'a Window<P::Instruction>,
+        pc: usize,
+        fuel: i64,
+        registers: P::Registers,
+    ) {
+        let mut cpu = self.cpu::<true>(pc, fuel, registers);
+        let mut ops = window.as_slice();
+        let is_whole = 'row: {
+            seq!(INDEX in 0..8 {
+                if const { INDEX < P::Instruction::SEQUENCES.rows[ROW].length } {
+                    if ops.is_empty() {
+                        let Some(target) = code::window(cpu.host.ops, cpu.pc) else { break 'row false };
+                        ops = target;
+                    }
+                    let execute = const { Self::EXECUTORS[P::Instruction::SEQUENCES.rows[ROW].numbers[INDEX]] };
+                    // An instruction that fails has had no effect, so a single step can do it again and say why.
+                    let Ok(flow) = execute(&mut cpu, &ops[0].instruction) else { break 'row false };
+                    cpu.fuel -= 1;
+                    (cpu.pc, ops) = match flow {
+                        Flow::Next => (cpu.pc + 1, &ops[1..]),
+                        Flow::Jump(target) => (jump_to(target), &[][..]),
+                        Flow::Halt(_) => unreachable!("a fused instruction declines to halt"),
+                    };
+                }
+            });
+            _ = ops;
+            true
+        };
+        let Cpu {
+            pc,
+            fuel,
+            registers,
+            ..
+        } = cpu;
+        if is_whole {
+            self.dispatch(pc, fuel, registers)
+        } else {
+            self.end_chain(pc, fuel, registers)
+        }
+    }
+}

@@ -1,0 +1,67 @@
+//! The outer loop, which decides between steps whether a run stops, and makes any [`Execute`] a [`Machine`].
+
+use super::Context;
+use crate::vm::observe::Probe;
+use crate::vm::{Inspect, Io, Location, Machine, Observe, Observer, Run, Stop, Trace, Watcher};
+
+/// The half of a machine that changes its state.
+pub trait Execute: Inspect {
+    /// Cells that so many instructions write that fused ones do not guard them. A watch on one leaves the fast path.
+    const BUSY_CELLS: &[Location] = &[];
+
+    /// Runs the [`Engine`](super::Engine), and sees to the exit that it comes back with: grows memory, asks the
+    /// sanitizer, does a rare instruction, or stops with a fault. It is called again until the run stops.
+    fn advance(&mut self, context: &mut Context<impl Observer>) -> Result<(), Stop>;
+
+    /// Does one step as the reference would trace it, if the reference has a trace.
+    fn traced_step(&mut self, _io: &mut Io, _trace: &mut Trace) -> Option<Stop> {
+        None
+    }
+}
+
+impl<M: Execute> Machine for M {
+    fn run(&mut self, io: &mut Io, run: Run, observe: Observe) -> Stop {
+        match observe {
+            Observe::Watch(watcher) if !watcher.is_idle() => {
+                run_until_stop(self, io, run, &mut Probe::new(watcher, M::BUSY_CELLS))
+            }
+            Observe::Nothing | Observe::Watch(_) => run_until_stop(self, io, run, &mut ()),
+            // A log is a watch on everything, which spares compiling each machine for one more observer.
+            Observe::Log(log) => {
+                let mut watcher = Watcher::of_everything();
+                let mut probe = Probe::new(&mut watcher, &[]);
+                probe.hit = true;
+                let stop = run_until_stop(self, io, run, &mut probe);
+                log.0.append(&mut watcher.hits);
+                stop
+            }
+            Observe::Count(counts) => run_until_stop(self, io, run, counts),
+        }
+    }
+
+    fn run_traced(&mut self, io: &mut Io, trace: &mut Trace) -> Option<Stop> {
+        self.traced_step(io, trace)
+    }
+}
+
+fn run_until_stop(
+    machine: &mut impl Execute,
+    io: &mut Io,
+    run: Run,
+    observer: &mut impl Observer,
+) -> Stop {
+    let context = &mut Context { io, run, observer };
+    let first_step = machine.step();
+    loop {
+        let step = machine.step();
+        if machine.finished() {
+            return Stop::Finished;
+        } else if step >= run.until {
+            return Stop::Budget;
+        } else if step > first_step && run.breaks_at(machine.pc()) {
+            return Stop::Breakpoint;
+        } else if let Err(stop) = machine.advance(context) {
+            return stop;
+        }
+    }
+}
