@@ -11,10 +11,10 @@ use super::runner::{Ending, Host, Runner, Watching};
 use crate::display::{Drawing, Keypad, Player, Slice};
 use crate::source::Diagnostic;
 use crate::tui::{self, Event, Terminal};
-use crate::vm::{Form, Io, Observe, Picture, Run, Step, Stop, Value};
+use crate::vm::{Form, Io, Observe, Picture, Run, Stop, Value};
 
 /// Steps between two looks at the clock and the terminal.
-const SLICE: Step = 1 << 14;
+const SLICE: u64 = 1 << 14;
 
 /// Whether the output is a terminal that can show pictures, and the run is not being traced or counted.
 pub fn is_possible(runner: &Runner) -> bool {

@@ -5,11 +5,11 @@ use std::fmt::Write;
 use std::time::Duration;
 
 use crate::source::printable;
-use crate::vm::{Counts, Pc, Program, Step};
+use crate::vm::{Counts, Pc, Program};
 
 const ROWS: usize = 20;
 
-pub fn stats(steps: Step, time: Duration) -> String {
+pub fn stats(steps: u64, time: Duration) -> String {
     let seconds = time.as_secs_f64();
     format!(
         "{steps} steps in {seconds:.3} s ({:.1} M steps/s)\n",

@@ -35,7 +35,7 @@ pub fn run(args: &RunArgs, common: Common, wording: Option<&Wording>) -> Result<
     let mut runner = Runner {
         program: &program,
         machine,
-        max_steps: args.checks.max_steps.unwrap_or(Step::MAX),
+        max_steps: args.checks.max_steps.map_or(Step::MAX, Step),
         watching,
     };
     let mut host = Terminal {
@@ -78,7 +78,7 @@ pub fn run(args: &RunArgs, common: Common, wording: Option<&Wording>) -> Result<
         }
     }
     if args.stats {
-        console::err(profile::stats(runner.machine.step(), started.elapsed()));
+        console::err(profile::stats(runner.machine.step().0, started.elapsed()));
     }
     args.devices.save_screen(&*runner.machine)?;
     let is_right = host.findings == 0 && !matches!(ending, Ending::Fault(_));

@@ -10,6 +10,7 @@ use crate::session::runner::DEFAULT_MAX_STEPS;
 use crate::source::report::Reporter;
 use crate::source::{printable, write};
 use crate::testing::{self, Options, report};
+use crate::vm::Step;
 
 const CLEAR_LINE: &str = "\r\x1b[K";
 
@@ -21,7 +22,7 @@ pub fn test(args: &TestArgs, common: Common) -> Result<Verdict, Error> {
     let options = Options {
         machine: common.machine,
         settings: common.settings(args.checks.sanitize),
-        max_steps: args.checks.max_steps.unwrap_or(DEFAULT_MAX_STEPS),
+        max_steps: args.checks.max_steps.map_or(DEFAULT_MAX_STEPS, Step),
         reporter: Reporter {
             format: common.format,
             ..Reporter::PLAIN

@@ -14,6 +14,7 @@ use crate::debugger::{Expression, Options, Outcome, Reason, Reply, Words};
 use crate::session::Session;
 use crate::source::report::{Format, Reporter};
 use crate::source::{Expected, Severity};
+use crate::vm::Step;
 
 /// The id of the only thread.
 pub const THREAD: u64 = 1;
@@ -120,7 +121,7 @@ impl Debuggee {
             self.send_output();
             self.events.note(self.describe(&reply));
             Some(reply)
-        } else if self.launch.stop_on_entry || self.session.debugger.step() > 0 {
+        } else if self.launch.stop_on_entry || self.session.debugger.step() > Step::START {
             self.stop(StopReason::Entry, None);
             None
         } else {

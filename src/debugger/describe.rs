@@ -6,6 +6,7 @@ use super::{
 };
 use crate::source::Diagnostic;
 use crate::source::printable::counted;
+use crate::vm::Step;
 use crate::vm::{FrameId, Pc, Program};
 
 /// A reply's lines, and the fault or finding that goes with them.
@@ -137,7 +138,7 @@ fn explanation(program: &Program, tree: &Explanation) -> Vec<String> {
 fn history(program: &Program, writes: &Writes) -> Vec<String> {
     let mut lines = Vec::from_iter(writes.remark());
     for write in &writes.listed {
-        let step = write.origin.step().unwrap_or(0);
+        let step = write.origin.step().unwrap_or(Step::START);
         let place = write
             .origin
             .moment()

@@ -283,7 +283,7 @@ impl Debugger {
     pub fn extend_profile(&mut self) -> bool {
         let tape = self.timeline.tape();
         let furthest = self.timeline.furthest_while_small();
-        if self.profile.is_none() && furthest > 0 {
+        if self.profile.is_none() && furthest > Step::START {
             self.profile = Profile::new(&self.program, self.options.settings, tape);
         }
         self.profile

@@ -14,7 +14,7 @@ use crate::vm::{
     Settings, Step, Stop, Variable,
 };
 
-pub const MAX_STEPS: Step = 3000;
+pub const MAX_STEPS: Step = Step(3000);
 
 /// The same cases on every run.
 pub fn config(cases: u32) -> Config {
@@ -81,7 +81,8 @@ fn plain_log(debugger: &Debugger) -> Vec<Vec<Access>> {
 }
 
 fn writes_before(log: &[Vec<Access>], end: Step, cells: &Range<Location>) -> Vec<(Step, Access)> {
-    let all = (0..end)
+    let all = (0..end.0)
+        .map(Step)
         .zip(log)
         .flat_map(|(step, accesses)| accesses.iter().map(move |&access| (step, access)));
     all.filter(|(_, access)| access.kind.writes() && access.touches(cells))
@@ -116,7 +117,7 @@ fn call_of(debugger: &Debugger, name: &str, variable: &Variable) -> Option<Step>
     let frame = variable
         .frame
         .filter(|&frame| frame > FrameId(0) && !name.starts_with('*'))?;
-    Some(debugger.machine().frame(frame).entered.saturating_sub(1))
+    Some(debugger.machine().frame(frame).entered - 1)
 }
 
 proptest! {
@@ -134,7 +135,7 @@ proptest! {
 
             for child in tree.nodes.iter().filter(|node| node.link != super::Link::Decision) {
                 let Some(at) = child.parent.and_then(|parent| tree.nodes[parent].origin.step()) else { continue };
-                let reads = log[at as usize].iter().filter(|access| !access.kind.writes());
+                let reads = log[at.0 as usize].iter().filter(|access| !access.kind.writes());
                 let mut writers = reads.map(|read| writes_before(log, at, &read.extent()).pop().map(|(step, _)| step));
                 let is_unset = child.origin == Origin::NeverWritten && child.subject.ends_with("no value");
                 assert!(is_unset || writers.any(|writer| writer == child.origin.step()), "{child:?}");
@@ -153,7 +154,7 @@ proptest! {
             let all: Vec<Step> = all.into_iter().map(|(step, _)| step).collect();
             let Ok(Reply::Writes(writes)) = execute(debugger, &format!("history {name}")) else { panic!("history {name}") };
             let listed: Vec<Step> = writes.listed.iter().filter_map(|write| write.origin.step()).collect();
-            let own = all.iter().filter(|&&step| step >= call.unwrap_or(0)).count();
+            let own = all.iter().filter(|&&step| step >= call.unwrap_or(Step::START)).count();
             // A parameter also has the push that gave it its value.
             assert!(all.ends_with(&listed) && (own..=own + 1).contains(&listed.len()), "{name}: {listed:?} of {all:?}");
             assert_eq!(debugger.step(), now);
@@ -163,7 +164,7 @@ proptest! {
     #[test]
     fn a_watch_going_back_stops_before_every_write(seed: u64, step: Index, cell: Index) {
         at_a_cell(seed, step, cell, |debugger, log, name, variable| {
-            let call = call_of(debugger, name, &variable).unwrap_or(0);
+            let call = call_of(debugger, name, &variable).unwrap_or(Step::START);
             let mut steps: Vec<Step> = writes_before(log, debugger.step(), &variable.extent()).iter().map(|&(step, _)| step).collect();
             steps.dedup();
             steps.retain(|&step| step >= call);
@@ -189,11 +190,11 @@ proptest! {
             let log = plain_log(&debugger);
             for (choice, step) in moves {
                 let goal = step.index(log.len() + 1);
-                let onwards = goal.saturating_sub(debugger.step() as usize).max(1);
+                let onwards = goal.saturating_sub(debugger.step().0 as usize).max(1);
                 let commands = [format!("goto {goal}"), format!("step {onwards}"), "step".into(), "reverse-step".into()];
                 execute(&mut debugger, &commands[usize::from(choice) % commands.len()]).unwrap();
                 let now = debugger.step();
-                if let Some(last) = now.checked_sub(1).and_then(|step| log.get(step as usize)) {
+                if let Some(last) = now.previous().and_then(|step| log.get(step.0 as usize)) {
                     let written: Vec<Access> = last.iter().copied().filter(|access| access.kind.writes()).collect();
                     assert_eq!((debugger.last_writes().accesses, debugger.step()), (written, now));
                 }

@@ -4,6 +4,7 @@ use fastrand::Rng;
 
 use crate::source::report::{Format, Reporter};
 use crate::source::{Diagnostic, FileId, Sources};
+use crate::vm::Step;
 use crate::vm::{Input, Io, Kind, Observe, Program, Run, Settings, Stop};
 
 const STEPS: u64 = 3000;
@@ -106,7 +107,7 @@ fn exercise(kind: &'static Kind, text: &str, input: &str, sanitize: bool) -> boo
         ..Io::default()
     };
     for _ in 0..=STEPS {
-        let stop = machine.run(&mut io, Run::until(STEPS), Observe::Nothing);
+        let stop = machine.run(&mut io, Run::until(Step(STEPS)), Observe::Nothing);
         let frame = machine.innermost();
         machine.preview();
         for role in machine.tables().iter().map(|table| table.role) {

@@ -11,7 +11,7 @@ use crate::vm::{
 };
 
 /// A sample that runs for longer is cut short here.
-const MAX_STEPS: Step = 5000;
+const MAX_STEPS: Step = Step(5000);
 
 #[test]
 fn every_machine_runs_as_it_steps() {
@@ -160,7 +160,7 @@ impl Race {
         };
         let (first, last) = (self.slow.machine.step(), self.fast.machine.step());
         let (mut hits, mut is_observed) = (Vec::new(), false);
-        for step in first..last {
+        for step in (first.0..last.0).map(Step) {
             require(!is_observed, "it ran through a watch")?;
             require(
                 step == first || !run.breaks_at(self.slow.machine.pc()),

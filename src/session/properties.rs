@@ -9,6 +9,7 @@ use proptest::sample::Index;
 use super::Session;
 use crate::debugger::properties::{MAX_STEPS, config, nameable_cells, sample_debugger};
 use crate::debugger::{Debugger, Options, Reply};
+use crate::vm::Step;
 use crate::vm::{FrameId, Pc, Program};
 
 /// `N` stands for a count, `STEP` for a step, `LINE` for a line, `CELL` for a cell and `FILE` for a file.
@@ -76,8 +77,8 @@ fn fresh_state(of: &Debugger) -> String {
             ..Options::default()
         },
     );
-    for step in of.step().saturating_sub(5)..=of.step() {
-        fresh.goto(step).unwrap();
+    for step in (of.step() - 5).0..=of.step().0 {
+        fresh.goto(Step(step)).unwrap();
     }
     visible_state(&fresh)
 }
@@ -91,7 +92,7 @@ fn fill_in(command: &str, choice: Index, debugger: &Debugger) -> String {
         .replace("LINE", &line.number.to_string())
         .replace(
             "STEP",
-            &(1 + choice.index(MAX_STEPS as usize / 4)).to_string(),
+            &(1 + choice.index(MAX_STEPS.0 as usize / 4)).to_string(),
         )
         .replace('N', &(1 + choice.index(9)).to_string())
         .replace(

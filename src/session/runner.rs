@@ -6,9 +6,9 @@ use crate::source::Diagnostic;
 use crate::vm::{Counts, Input, Io, Machine, Observe, Program, Run, Step, Stop, Trace};
 
 /// The limit for a test or a script: a few seconds, and several times what the longest benchmark takes.
-pub const DEFAULT_MAX_STEPS: Step = 1_000_000_000;
+pub const DEFAULT_MAX_STEPS: Step = Step(1_000_000_000);
 /// Output is passed on at least this often, so that a slow program is seen to be working.
-const STEPS_BETWEEN_FLUSHES: Step = 1 << 22;
+const STEPS_BETWEEN_FLUSHES: u64 = 1 << 22;
 const OUTPUT_BUFFER: usize = 1 << 16;
 
 /// Where a program's input comes from and its output goes: the terminal, or a test.
@@ -100,7 +100,7 @@ impl Runner<'_> {
         }
     }
 
-    fn advance(&mut self, io: &mut Io, steps: Step, trace: &mut Trace) -> Stop {
+    fn advance(&mut self, io: &mut Io, steps: u64, trace: &mut Trace) -> Stop {
         let step = self.machine.step();
         let run = Run::until(self.max_steps.min(step + steps));
         match &mut self.watching {

@@ -26,7 +26,7 @@ pub fn capture(debugger: &Debugger, pending: &PendingPoints) -> Saved {
             heap_words: settings.parameter("heap_words"),
             registers: settings.parameter("registers"),
         },
-        step: debugger.step(),
+        step: debugger.step().0,
         frame: debugger.machine().innermost().0 - debugger.frame().0,
         digest: Some(digest(debugger)),
         points: capture_points(debugger, pending),
@@ -35,7 +35,11 @@ pub fn capture(debugger: &Debugger, pending: &PendingPoints) -> Saved {
             .iter()
             .map(|shown| shown.text.clone())
             .collect(),
-        marks: debugger.marks.clone(),
+        marks: debugger
+            .marks
+            .iter()
+            .map(|(name, step)| (name.clone(), step.0))
+            .collect(),
         layout: Default::default(),
         input: tape.given[..].into(),
         input_closed: tape.is_closed,
@@ -70,14 +74,18 @@ pub fn restore(saved: Saved, mut options: Options) -> Result<(Debugger, Position
         parameters: Vec::from_iter(given).leak(),
     };
     let mut debugger = Debugger::new(Program::new(kind, sources), tape, options);
-    debugger.marks = saved.marks;
+    debugger.marks = saved
+        .marks
+        .into_iter()
+        .map(|(name, step)| (name, Step(step)))
+        .collect();
     for text in &saved.displays {
         let display = Expression::parse(Words::new(text))
             .map_err(|error| format!("in the display `{text}`, {error}"))?;
         debugger.displays.push(display);
     }
     let position = Position {
-        step: saved.step,
+        step: Step(saved.step),
         frame: saved.frame,
         digest: saved.digest,
         points: restore_points(saved.points),
@@ -223,7 +231,7 @@ pub fn capture_points(debugger: &Debugger, pending: &PendingPoints) -> Vec<forma
         ignore: spec.ignore,
         hits: spec.hits,
         anchor: spec.anchor.map(|anchor| format::Anchor {
-            step: anchor.step,
+            step: anchor.step.0,
             depth: anchor.frame.0,
             function: anchor.function,
         }),
@@ -256,7 +264,7 @@ pub fn restore_points(points: Vec<format::Point>) -> Vec<(PointId, PointSpec)> {
         hits: point.hits,
         message: None,
         anchor: point.anchor.map(|anchor| Anchor {
-            step: anchor.step,
+            step: Step(anchor.step),
             frame: FrameId(anchor.depth),
             function: anchor.function,
         }),
@@ -289,11 +297,11 @@ impl From<&Event> for format::Event {
     fn from(&Event { step, ref change }: &Event) -> Self {
         match change {
             Change::Input { keep, text } => Self::Input {
-                step,
+                step: step.0,
                 keep: *keep,
                 text: text[..].into(),
             },
-            Change::EndOfInput => Self::EndOfInput { step },
+            Change::EndOfInput => Self::EndOfInput { step: step.0 },
             Change::Set(target, Value { bits, width, form }) => {
                 let cell = match target {
                     Target::Memory(address) => format::Cell::Memory(*address),
@@ -308,7 +316,7 @@ impl From<&Event> for format::Event {
                     Form::Integer | Form::Address | Form::Hex => format::Form::Integer,
                 };
                 Self::Set {
-                    step,
+                    step: step.0,
                     cell,
                     bits: *bits,
                     width: *width,
@@ -356,6 +364,9 @@ impl TryFrom<format::Event> for Event {
                 (step, Change::Set(target, Value::new(bits, width, form)))
             }
         };
-        Ok(Self { step, change })
+        Ok(Self {
+            step: Step(step),
+            change,
+        })
     }
 }

@@ -15,6 +15,7 @@ mod observe;
 mod outline;
 mod program;
 mod snapshot;
+mod step;
 mod stop;
 mod value;
 mod view;
@@ -30,6 +31,7 @@ pub use observe::{Access, AccessKind, AccessLog, Counts, Interest, Observe, Obse
 pub use outline::{Outline, Pc, Symbol};
 pub use program::Program;
 pub use snapshot::{Loader, Saver, Snapshot};
-pub use stop::{Run, Step, Stop};
+pub use step::Step;
+pub use stop::{Run, Stop};
 pub use value::{Form, FrameId, Location, Value, Variable};
 pub use view::{Frame, Inspect, MAX_BLOCKS_LISTED, Preview, Role, Rows, Table};

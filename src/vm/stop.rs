@@ -1,10 +1,7 @@
 //! How far a machine is asked to run, and why it stops.
 
-use super::Pc;
+use super::{Pc, Step};
 use crate::source::Diagnostic;
-
-/// Step N is the state after N instructions.
-pub type Step = u64;
 
 /// How far to run.
 #[derive(Clone, Copy, Debug)]

@@ -162,7 +162,7 @@ pub fn why(debugger: &mut Debugger, args: Spanned) -> Result<Reply> {
         let variable = debugger.scope().place(&Expression::parse(args)?)?;
         debugger.why_value(args.text, &variable)
     } else if debugger.machine().finished() {
-        debugger.why_instruction(step.saturating_sub(1), "the end".into())
+        debugger.why_instruction(step - 1, "the end".into())
     } else {
         debugger.why_instruction(step, "this instruction".into())
     };

@@ -9,7 +9,7 @@ use crate::source::did_you_mean;
 use crate::vm::{FrameId, Step};
 
 pub fn step(debugger: &mut Debugger, args: Spanned) -> Result<Reply> {
-    let until = debugger.step().saturating_add(args.count()?);
+    let until = debugger.step() + args.count()?;
     debugger.go(Goal::Run(RunPlan {
         until,
         ..RunPlan::default()
@@ -49,7 +49,7 @@ pub fn until(debugger: &mut Debugger, args: Spanned) -> Result<Reply> {
 }
 
 pub fn reverse_step(debugger: &mut Debugger, args: Spanned) -> Result<Reply> {
-    let floor = debugger.step().saturating_sub(args.count()?);
+    let floor = debugger.step() - args.count()?;
     Ok(Reply::Moved(debugger.control().backward(floor)?))
 }
 
@@ -74,16 +74,17 @@ pub fn reverse_finish(debugger: &mut Debugger, _: Spanned) -> Result<Reply> {
 
 pub fn reverse_continue(debugger: &mut Debugger, args: Spanned) -> Result<Reply> {
     let is_hit = |reason: &Reason| matches!(reason, Reason::Point(_));
-    let reason =
-        debugger
-            .control()
-            .repeat_back(args.count()?, |control| control.backward(0), is_hit)?;
+    let reason = debugger.control().repeat_back(
+        args.count()?,
+        |control| control.backward(Step::START),
+        is_hit,
+    )?;
     Ok(Reply::Moved(reason))
 }
 
 pub fn goto(debugger: &mut Debugger, args: Spanned) -> Result<Reply> {
     let step = match args.required("a step")?.text {
-        "start" => 0,
+        "start" => Step::START,
         "end" => Step::MAX,
         name if name.starts_with(char::is_alphabetic) => {
             *debugger.marks.get(name).ok_or_else(|| {
@@ -95,7 +96,7 @@ pub fn goto(debugger: &mut Debugger, args: Spanned) -> Result<Reply> {
                 args.unknown("mark").or_help(did_you_mean(name, names))
             })?
         }
-        _ => args.number("a step")?,
+        _ => Step(args.number("a step")?),
     };
     debugger.goto(step)
 }
@@ -111,7 +112,7 @@ pub fn mark(debugger: &mut Debugger, args: Spanned) -> Result<Reply> {
 
 pub fn restart(debugger: &mut Debugger, _: Spanned) -> Result<Reply> {
     let note = debugger.forget_sets();
-    debugger.goto(0)?;
+    debugger.goto(Step::START)?;
     Ok(Reply::Restarted(
         Restart::SameProgram,
         note.into_iter().collect(),

@@ -10,7 +10,7 @@ use crate::debugger::replay::{Interrupted, StopSet, Timeline, bisect};
 use crate::vm::{Step, Stop};
 
 /// The search for a wait looks this many steps away first, and then twice as far each time.
-const FIRST_STRIDE: Step = 256;
+const FIRST_STRIDE: u64 = 256;
 
 /// Which runs forwards pause at the program's waits.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -48,14 +48,14 @@ impl Pacing {
 /// Goes to just after the program's previous wait, `times` over.
 pub fn earlier_picture(timeline: &mut Timeline, times: u64) -> Result<(), Interrupted> {
     for _ in 0..times {
-        let Some(high) = timeline.step().checked_sub(1) else {
+        let Some(high) = timeline.step().previous() else {
             break;
         };
         let total = waited_at(timeline, high)?;
         let mut low = high;
         let mut stride = FIRST_STRIDE;
-        while low > 0 && waited_at(timeline, low)? >= total {
-            low = low.saturating_sub(stride);
+        while low > Step::START && waited_at(timeline, low)? >= total {
+            low = low - stride;
             stride *= 2;
         }
         let step = bisect(low..high, |step| Ok(waited_at(timeline, step)? >= total))?;
@@ -67,7 +67,7 @@ pub fn earlier_picture(timeline: &mut Timeline, times: u64) -> Result<(), Interr
 /// Goes to just after the program's next wait, `times` over, but only over steps that have been run.
 pub fn later_picture(timeline: &mut Timeline, times: u64) -> Result<(), Interrupted> {
     let furthest = timeline.furthest();
-    for _ in 0..times.min(furthest.saturating_sub(timeline.step())) {
+    for _ in 0..times.min(furthest.0.saturating_sub(timeline.step().0)) {
         let low = timeline.step();
         let total = waited(timeline);
         let mut high = low;

@@ -190,19 +190,13 @@ impl RunControl<'_> {
 
     /// Goes back to the call that made `frame`.
     pub fn back_to_call(&mut self, frame: FrameId) -> Moved {
-        self.backward(
-            self.timeline
-                .machine()
-                .frame(frame)
-                .entered
-                .saturating_sub(1),
-        )
+        self.backward(self.timeline.machine().frame(frame).entered - 1)
     }
 
     /// Goes back one instruction, or a whole call if that instruction is a return.
     pub fn back_over(&mut self) -> Moved {
         let depth = self.timeline.machine().depth();
-        match self.backward(self.timeline.step().saturating_sub(1))? {
+        match self.backward(self.timeline.step() - 1)? {
             Reason::Arrived if self.timeline.machine().depth() > depth => {
                 self.back_to_call(FrameId(depth))
             }
@@ -219,7 +213,7 @@ impl RunControl<'_> {
     ) -> Moved {
         for _ in 1..times {
             let reason = once(self)?;
-            if !goes_on(&reason) || self.timeline.step() == 0 {
+            if !goes_on(&reason) || self.timeline.step() == Step::START {
                 return Ok(reason);
             }
             self.timeline.report(Activity::Searching)?;

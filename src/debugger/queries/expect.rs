@@ -8,10 +8,10 @@ use crate::source::{Diagnostic, Expected, printable};
 use crate::vm::{Program, Step, Stop, TextGrid};
 
 /// How many steps are run before the output is first compared.
-const FIRST_STRETCH: Step = 1 << 16;
+const FIRST_STRETCH: u64 = 1 << 16;
 /// How long a program with a screen is given to finish, and how many steps it runs between looks at the clock.
 const SCREEN_TIMEOUT: Duration = Duration::from_millis(500);
-const SCREEN_STRETCH: Step = 1 << 12;
+const SCREEN_STRETCH: u64 = 1 << 12;
 /// How much of the line is shown before and after the first difference.
 const CONTEXT: usize = 28;
 
@@ -117,7 +117,7 @@ fn seek_wrong_letter(
         })
         .collect();
     let end = timeline.step();
-    let drawn = search::last_write(timeline, 0..end, pixels)?;
+    let drawn = search::last_write(timeline, Step::START..end, pixels)?;
     timeline.seek(drawn.unwrap_or(end))?;
     Ok(())
 }
@@ -141,10 +141,10 @@ fn run_until_wrong(timeline: &mut Timeline, expected: &Expected) -> Result<Stop,
         if stop != Stop::Budget || expected.compare(output).length < output.len() {
             return Ok(stop);
         }
-        stop = timeline.replay(timeline.step().saturating_add(stretch))?;
+        stop = timeline.replay(timeline.step() + stretch)?;
         stretch = stretch
             .saturating_mul(2)
-            .min(FIRST_STRETCH + 64 * timeline.io().output.position as Step);
+            .min(FIRST_STRETCH + 64 * timeline.io().output.position as u64);
     }
 }
 

@@ -99,7 +99,7 @@ pub fn writes_to(
     timeline.seek(now)?;
     // The first write was taken for the push of a parameter. If the call then cleared the cell, the variable is
     // no parameter, and that write was to an earlier owner of the cell.
-    if start > 0
+    if start > Step::START
         && let Some(Write {
             origin: Origin::Cleared(_),
             ..
@@ -134,10 +134,10 @@ pub fn writes_to(
 /// parameter in memory the push before that.
 fn start_of_lifetime(timeline: &mut Timeline, variable: &Variable) -> Result<Step, Interrupted> {
     let Some(FrameId(depth @ 1..)) = variable.frame else {
-        return Ok(0);
+        return Ok(Step::START);
     };
     let entered = timeline.machine().frame(FrameId(depth)).entered;
-    let call = entered.saturating_sub(1);
+    let call = entered - 1;
     if variable.location.address().is_none() {
         return Ok(call);
     }

@@ -11,7 +11,7 @@ use crate::vm::{Counts, Observe, Pc, Program, Run, Settings, Step, Stop};
 /// When there are more samples than this, each pair becomes one.
 const MAX_SAMPLES: usize = 2048;
 /// Counting makes each step slow, so nothing is gained by longer time slices.
-const MAX_SLICE: Step = 1 << 11;
+const MAX_SLICE: u64 = 1 << 11;
 /// How long profiling may keep a key waiting.
 const MAX_BUSY_TIME: Duration = Duration::from_millis(25);
 
@@ -37,7 +37,7 @@ pub struct Profile {
     max_count: u64,
     /// Sample `n` stands for the `stride` steps from `n * stride`.
     samples: Vec<Sample>,
-    stride: Step,
+    stride: u64,
     slice: TimeSlice,
     is_over: bool,
 }
@@ -96,8 +96,8 @@ impl Profile {
         let samples = self
             .samples
             .iter()
-            .take((to / self.stride) as usize + 1)
-            .skip((from / self.stride) as usize);
+            .take((to.0 / self.stride) as usize + 1)
+            .skip((from.0 / self.stride) as usize);
         samples.copied().reduce(Sample::join)
     }
 
@@ -106,7 +106,7 @@ impl Profile {
         let started = Instant::now();
         let end = furthest.min(start + self.slice.0.min(MAX_SLICE));
         while self.is_behind(end) {
-            let run = Run::until(end.min((self.steps() + 1).next_multiple_of(self.stride)));
+            let run = Run::until(end.min(Step((self.steps().0 + 1).next_multiple_of(self.stride))));
             self.is_over =
                 self.player.run(tape, run, Observe::Count(&mut self.counts)) != Stop::Budget;
             self.take_sample();
@@ -121,7 +121,7 @@ impl Profile {
             has_output: output.position > 0,
         };
         output.clear();
-        let index = (self.steps() / self.stride) as usize;
+        let index = (self.steps().0 / self.stride) as usize;
         self.samples
             .resize(self.samples.len().max(index + 1), sample);
         self.samples[index] = self.samples[index].join(sample);

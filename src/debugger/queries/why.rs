@@ -100,7 +100,7 @@ impl<'a> Slicer<'a> {
                 .tape()
                 .sets_by(cursor)
                 .find(|&(_, cell, _)| is_asked(cell));
-            let floor = set.map_or(0, |(step, ..)| step);
+            let floor = set.map_or(Step::START, |(step, ..)| step);
             if let Some(step) = search::last_write(self.timeline, floor..cursor, asked)? {
                 self.answer_with(step)?;
                 cursor = step;
@@ -249,7 +249,9 @@ impl<'a> Slicer<'a> {
         let calls: Vec<_> = frames
             .map(|frame| Activation::of(machine, FrameId(frame)))
             .collect();
-        let floor = calls.last().map_or(0, |outermost| outermost.entered);
+        let floor = calls
+            .last()
+            .map_or(Step::START, |outermost| outermost.entered);
         let mut jumps = StopSet::at(self.outline.branches.clone());
         let found = search::find_last(self.timeline, floor..step, &mut jumps, |machine, _| {
             calls

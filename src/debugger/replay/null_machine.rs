@@ -20,7 +20,7 @@ impl Machine for NullMachine {
 
 impl Inspect for NullMachine {
     fn step(&self) -> Step {
-        0
+        Step::START
     }
 
     fn finished(&self) -> bool {
@@ -34,7 +34,7 @@ impl Inspect for NullMachine {
     fn frame(&self, _: FrameId) -> Frame {
         Frame {
             pc: Pc(0),
-            entered: 0,
+            entered: Step::START,
         }
     }
 

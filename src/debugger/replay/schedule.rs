@@ -8,23 +8,23 @@ use std::time::Duration;
 use crate::vm::Step;
 
 /// Unit tests shrink every distance, so that their short programs have many snapshots.
-pub const SCALE: Step = if cfg!(test) { 1 << 12 } else { 1 };
-const MIN_SPACING: Step = (1 << 20) / SCALE;
+pub const SCALE: u64 = if cfg!(test) { 1 << 12 } else { 1 };
+const MIN_SPACING: u64 = (1 << 20) / SCALE;
 /// Spacing grows with the state, so that snapshots stay a small share of a run's time.
-const STEPS_PER_BYTE: Step = 2;
+const STEPS_PER_BYTE: u64 = 2;
 /// A step back replays from the last snapshot, and should take less than a frame.
 const REPLAY_TIME: Duration = Duration::from_millis(5);
 /// However, the run between two snapshots takes at least this many times as long as taking the last one did.
 const COST_FACTOR: u32 = 10;
 
 /// The longest time slice, in steps. It is modest because a program's steps may turn slow at any time.
-const MAX_SLICE: Step = if cfg!(test) { 1 << 6 } else { 1 << 14 };
-const MIN_SLICE: Step = 1 << 6;
+const MAX_SLICE: u64 = if cfg!(test) { 1 << 6 } else { 1 << 14 };
+const MIN_SLICE: u64 = 1 << 6;
 const SLICE_TIME: Duration = Duration::from_millis(1);
 
 /// How many steps to run before checking whether the user wants to interrupt.
 #[derive(Clone, Copy)]
-pub struct TimeSlice(pub Step);
+pub struct TimeSlice(pub u64);
 
 impl Default for TimeSlice {
     fn default() -> Self {
@@ -34,9 +34,9 @@ impl Default for TimeSlice {
 
 impl TimeSlice {
     /// Given that the last slice did `steps` in `time`, aims for the next to take about [`SLICE_TIME`].
-    pub fn adapt(&mut self, steps: Step, time: Duration) {
+    pub fn adapt(&mut self, steps: u64, time: Duration) {
         if time > 2 * SLICE_TIME {
-            self.0 = ((steps as f64 * SLICE_TIME.div_duration_f64(time)) as Step).max(MIN_SLICE);
+            self.0 = ((steps as f64 * SLICE_TIME.div_duration_f64(time)) as u64).max(MIN_SLICE);
         } else if time < SLICE_TIME && steps == self.0 {
             self.0 = MAX_SLICE.min(2 * steps);
         }
@@ -54,8 +54,8 @@ pub struct SnapshotSchedule {
 }
 
 /// The most steps between two snapshots of a state.
-pub fn spacing(state_bytes: usize) -> Step {
-    MIN_SPACING.max(state_bytes as Step * STEPS_PER_BYTE / SCALE)
+pub fn spacing(state_bytes: usize) -> u64 {
+    MIN_SPACING.max(state_bytes as u64 * STEPS_PER_BYTE / SCALE)
 }
 
 impl SnapshotSchedule {
@@ -92,14 +92,15 @@ mod tests {
 
     #[test]
     fn a_costly_snapshot_puts_off_the_next() {
-        let slices_until_due =
-            |schedule: &mut SnapshotSchedule| (1..).find(|_| schedule.note_run(0, SLICE_TIME));
+        let slices_until_due = |schedule: &mut SnapshotSchedule| {
+            (1..).find(|_| schedule.note_run(Step::START, SLICE_TIME))
+        };
         let mut schedule = SnapshotSchedule::default();
         assert_eq!(slices_until_due(&mut schedule), Some(5));
         schedule.took_snapshot(3 * SLICE_TIME);
         assert_eq!(slices_until_due(&mut schedule), Some(30));
         assert!(
-            !schedule.note_run(7, SLICE_TIME),
+            !schedule.note_run(Step(7), SLICE_TIME),
             "passing a snapshot starts the count again"
         );
     }

@@ -15,9 +15,9 @@ pub struct SnapshotStore {
     snapshots: BTreeMap<Step, Snapshot>,
     /// `(gap, step)` for each snapshot but the first and the last, where `gap` is the distance between its
     /// neighbours. The first entry is thus the snapshot whose removal lengthens replays the least.
-    by_gap: BTreeSet<(Step, Step)>,
+    by_gap: BTreeSet<(u64, Step)>,
     /// `(step, min_gap)` for the newest snapshots, oldest first; see [`SnapshotStore::add`].
-    ring: VecDeque<(Step, Step)>,
+    ring: VecDeque<(Step, u64)>,
     bytes: usize,
     budget: usize,
 }
@@ -25,7 +25,7 @@ pub struct SnapshotStore {
 impl SnapshotStore {
     pub fn new(start: Snapshot, budget: usize) -> Self {
         let bytes = start.own_bytes();
-        let snapshots = BTreeMap::from([(0, start)]);
+        let snapshots = BTreeMap::from([(Step::START, start)]);
         Self {
             snapshots,
             by_gap: BTreeSet::new(),
@@ -39,14 +39,14 @@ impl SnapshotStore {
     pub fn before(&self, step: Step) -> (Step, &Snapshot) {
         let found = self.snapshots.range(..=step).next_back();
         found.map_or_else(
-            || (0, &self.snapshots[&0]),
+            || (Step::START, &self.snapshots[&Step::START]),
             |(&step, snapshot)| (step, snapshot),
         )
     }
 
     /// `step` must not have a snapshot yet. When this one leaves the ring, it is archived only if it is `min_gap`
     /// steps past the one before it.
-    pub fn add(&mut self, step: Step, snapshot: Snapshot, min_gap: Step) {
+    pub fn add(&mut self, step: Step, snapshot: Snapshot, min_gap: u64) {
         self.bytes += cost(&snapshot);
         self.change_at(step, |snapshots| snapshots.insert(step, snapshot));
         self.ring.push_back((step, min_gap));
@@ -79,7 +79,7 @@ impl SnapshotStore {
             .keys()
             .next_back()
             .copied()
-            .filter(|&last| last > 0)
+            .filter(|&last| last > Step::START)
     }
 
     /// The snapshot to evict: the one whose removal leaves the smallest gap. The newest of the ring are spared, up
@@ -120,7 +120,7 @@ impl SnapshotStore {
     }
 
     /// The entries of `by_gap` for `step` and its two neighbours.
-    fn gaps_around(&self, step: Step) -> Vec<(Step, Step)> {
+    fn gaps_around(&self, step: Step) -> Vec<(u64, Step)> {
         let earlier = self.snapshots.range(..step).rev().take(2);
         let later = self.snapshots.range(step + 1..).take(2);
         let mut steps: Vec<Step> = earlier
@@ -158,30 +158,34 @@ mod tests {
 
     #[test]
     fn a_long_run_is_thinned_evenly_within_the_budget() {
-        const LENGTH: Step = 5000;
+        const LENGTH: u64 = 5000;
         for room in [8, 20, 100] {
-            let mut store = SnapshotStore::new(snapshot(0), room * cost(&snapshot(0)));
-            (1..=LENGTH).for_each(|step| store.add(step, snapshot(step), 1));
+            let mut store =
+                SnapshotStore::new(snapshot(Step::START), room * cost(&snapshot(Step::START)));
+            (1..=LENGTH).for_each(|step| store.add(Step(step), snapshot(Step(step)), 1));
             let steps = steps(&store);
-            assert_eq!((steps.len(), steps[0], steps[room - 1]), (room, 0, LENGTH));
+            assert_eq!(
+                (steps.len(), steps[0], steps[room - 1]),
+                (room, Step::START, Step(LENGTH))
+            );
             let widest = steps
                 .windows(2)
                 .map(|pair| pair[1] - pair[0])
                 .max()
                 .unwrap();
-            assert!(widest <= 4 * LENGTH / room as Step, "{steps:?}");
+            assert!(widest <= 4 * LENGTH / room as u64, "{steps:?}");
         }
     }
 
     #[test]
     fn the_gaps_and_the_bytes_stay_true_in_any_order() {
         let mut rng = fastrand::Rng::with_seed(1);
-        let each = cost(&snapshot(0));
+        let each = cost(&snapshot(Step::START));
         for room in [0, 1, 2, 5, 40] {
-            let mut store = SnapshotStore::new(snapshot(0), room * each);
+            let mut store = SnapshotStore::new(snapshot(Step::START), room * each);
             for _ in 0..500 {
-                match rng.u64(1..1000) {
-                    step if step % 50 == 0 => store.forget_after(step),
+                match Step(rng.u64(1..1000)) {
+                    step if step.0 % 50 == 0 => store.forget_after(step),
                     step if store.before(step).0 != step => store.add(step, snapshot(step), 10),
                     _ => {}
                 }
@@ -194,7 +198,7 @@ mod tests {
                         .collect()
                 );
                 assert_eq!(store.bytes, steps.len() * each - ENTRY_BYTES);
-                assert!(steps[0] == 0 && steps.len() <= room.max(1));
+                assert!(steps[0] == Step::START && steps.len() <= room.max(1));
             }
         }
     }

@@ -17,9 +17,9 @@ use crate::vm::{
 };
 
 /// A long replay takes snapshots this many steps before its goal, which makes the next steps back cheap.
-const APPROACH_DISTANCES: [Step; 2] = [(1 << 18) / SCALE, (1 << 12) / SCALE];
+const APPROACH_DISTANCES: [u64; 2] = [(1 << 18) / SCALE, (1 << 12) / SCALE];
 /// The longest replay, in steps, that is made without the user asking for it.
-const CHEAP_REPLAY: Step = 1 << 24;
+const CHEAP_REPLAY: u64 = 1 << 24;
 /// Restoring a larger state than this, and replaying from it, would delay the response to an interruption.
 const QUICK_RESTORE_BYTES: usize = 4 << 20;
 /// A state larger than this is too large to hold twice.
@@ -84,7 +84,7 @@ impl Timeline {
             refused_bytes: 0,
             last_effect: None,
             findings: BTreeMap::new(),
-            furthest: 0,
+            furthest: Step::START,
             furthest_read: 0,
             progress: options.pulse.clone(),
         }
@@ -236,7 +236,7 @@ impl Timeline {
     fn repeat_last_step(&mut self) -> Option<Effect> {
         let previous = self
             .step()
-            .checked_sub(1)
+            .previous()
             .filter(|&step| self.is_cheap_to_reach(step))?;
         // Nothing may interrupt this, since the machine must end where it began.
         let progress = std::mem::take(&mut self.progress);
@@ -301,7 +301,7 @@ impl Timeline {
     /// Goes to just before the instruction that writes a byte of the output; that is [`Stop::OutputFence`].
     pub fn seek_output(&mut self, byte: usize) -> Result<Stop, Interrupted> {
         let is_past = |step| Player::output_length(self.snapshots.before(step).1) > byte;
-        let last_before = bisect(0..self.furthest, |step| Ok(is_past(step + 1)))?;
+        let last_before = bisect(Step::START..self.furthest, |step| Ok(is_past(step + 1)))?;
         self.seek(self.snapshot_before(last_before))?;
         self.player.io.output.fence = byte.min(MAX_OUTPUT_BYTES);
         let stop = self.replay(Step::MAX);
@@ -312,7 +312,7 @@ impl Timeline {
     /// Runs on to `goal`, past any findings.
     pub fn replay(&mut self, goal: Step) -> Result<Stop, Interrupted> {
         loop {
-            let stop = match goal.saturating_sub(self.step()) {
+            let stop = match goal.0.saturating_sub(self.step().0) {
                 0 => self.advance(goal, &[], Observe::Nothing),
                 1 => self.advance_logged(),
                 _ => self.advance(goal - 1, &[], Observe::Nothing),
@@ -344,7 +344,7 @@ impl Timeline {
     }
 
     /// Takes a snapshot of the present step; for `min_gap`, see [`SnapshotStore::add`].
-    fn take_snapshot(&mut self, min_gap: Step) {
+    fn take_snapshot(&mut self, min_gap: u64) {
         let step = self.step();
         let started = Instant::now();
         let (last, previous) = self.snapshots.before(step);
@@ -375,7 +375,7 @@ pub fn bisect(
     mut test: impl FnMut(Step) -> Result<bool, Interrupted>,
 ) -> Result<Step, Interrupted> {
     while !steps.is_empty() {
-        let middle = steps.start.midpoint(steps.end);
+        let middle = steps.start + (steps.end - steps.start) / 2;
         if test(middle)? {
             steps.end = middle;
         } else {
@@ -417,8 +417,8 @@ mod tests {
         interrupt(&timeline);
         assert!(!keeps_a_snapshot(&mut timeline));
         timeline.progress.listen(|_, _| ControlFlow::Continue(()));
-        assert!(keeps_a_snapshot(&mut timeline) && timeline.is_cheap_to_reach(20));
+        assert!(keeps_a_snapshot(&mut timeline) && timeline.is_cheap_to_reach(Step(20)));
         interrupt(&timeline);
-        assert!(!timeline.is_cheap_to_reach(20));
+        assert!(!timeline.is_cheap_to_reach(Step(20)));
     }
 }

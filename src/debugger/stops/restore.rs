@@ -14,7 +14,7 @@ use crate::source::{Sources, Versions};
 use crate::vm::{FrameId, Program, Step};
 
 /// How far a changed program is run to find the call that a watch belongs to.
-const STEPS_SEARCHED: Step = 20_000_000;
+const STEPS_SEARCHED: Step = Step(20_000_000);
 
 /// A breakpoint that could not be set again.
 #[derive(Clone, Debug)]
@@ -164,7 +164,7 @@ impl Resolver<'_> {
         }
 
         // A scan cannot end early, so it goes in stretches that double.
-        let mut steps = 0..1 << 10;
+        let mut steps = Step::START..Step(1 << 10);
         while let Some(function) = function
             && steps.start < STEPS_SEARCHED
         {
@@ -177,7 +177,7 @@ impl Resolver<'_> {
                 self.timeline.seek(step)?;
                 return Ok(self.timeline.machine().innermost());
             }
-            steps = steps.end..2 * steps.end;
+            steps = steps.end..steps.end + steps.end.0;
         }
         Err(Failure::NotCalled(name.clone()))
     }

@@ -64,11 +64,11 @@ fn finish(body: &str, keys: &str) -> Running {
 }
 
 impl Running {
-    fn until(&mut self, step: Step) -> Stop {
+    fn until(&mut self, step: u64) -> Stop {
         loop {
             match self
                 .machine
-                .run(&mut self.io, Run::until(step), Observe::Nothing)
+                .run(&mut self.io, Run::until(Step(step)), Observe::Nothing)
             {
                 Stop::Finding(note) => assert_eq!(note.severity, Severity::Note),
                 stop => return stop,
@@ -104,8 +104,8 @@ impl Running {
                 self.machine.step(),
                 (0..300).map(|at| self.ram(at)).collect::<Vec<_>>(),
             );
-            match self.until(before.0 + 1) {
-                Stop::Budget => assert!(before.0 < 10_000),
+            match self.until(before.0.0 + 1) {
+                Stop::Budget => assert!(before.0 < Step(10_000)),
                 Stop::Fault(fault) => {
                     assert_eq!(
                         (
@@ -167,7 +167,7 @@ fn a_label_costs_a_step_only_at_the_start_or_after_the_label_jumped_to() {
         let mut running = start(&[("X", text)], "");
         assert_eq!(
             (running.until(99), running.machine.step()),
-            (Stop::Finished, steps),
+            (Stop::Finished, Step(steps)),
             "{text}"
         );
     }
@@ -455,9 +455,10 @@ fn a_pixel_is_written_by_what_draws_it_and_not_by_its_neighbours() {
             ..Watcher::default()
         };
         let hits = std::iter::from_fn(|| {
-            (machine.run(&mut io, Run::until(99), Observe::Watch(&mut watcher)) == Stop::Observed)
+            (machine.run(&mut io, Run::until(Step(99)), Observe::Watch(&mut watcher))
+                == Stop::Observed)
                 .then(|| machine.step())
         });
-        assert_eq!(hits.collect::<Vec<_>>(), steps);
+        assert_eq!(hits.map(|step| step.0).collect::<Vec<_>>(), steps);
     }
 }

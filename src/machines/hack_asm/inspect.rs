@@ -38,7 +38,7 @@ impl Inspect for Computer {
             entered: self
                 .calls
                 .get(frame.0.wrapping_sub(1))
-                .map_or(0, |call| call.entered),
+                .map_or(Step::START, |call| call.entered),
         }
     }
 

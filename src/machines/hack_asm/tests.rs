@@ -3,6 +3,7 @@
 use super::KIND;
 use super::word::{COMPUTATIONS, JUMPS};
 use crate::source::Sources;
+use crate::vm::Step;
 use crate::vm::{Form, Input, Io, Machine, Observe, Program, Run, Settings, Stop, Value};
 
 fn load(text: &str) -> Program {
@@ -16,7 +17,7 @@ fn run(text: &str, keys: &str) -> (Box<dyn Machine>, Stop) {
         is_unattended: true,
         ..Io::default()
     };
-    let stop = machine.run(&mut io, Run::until(10_000), Observe::Nothing);
+    let stop = machine.run(&mut io, Run::until(Step(10_000)), Observe::Nothing);
     (machine, stop)
 }
 
@@ -102,10 +103,10 @@ fn machine_words_load_as_they_are() {
 #[test]
 fn setting_pc_starts_a_halted_program_again() {
     let (mut machine, stop) = run("@n M=M+1 (END) @END 0;JMP", "");
-    assert_eq!((stop, machine.step()), (Stop::Finished, 2));
+    assert_eq!((stop, machine.step()), (Stop::Finished, Step(2)));
     let pc = machine.lookup(machine.innermost(), "PC").unwrap().location;
     machine.set(pc, Value::new(0, 16, Form::Integer));
-    machine.run(&mut Io::default(), Run::until(100), Observe::Nothing);
+    machine.run(&mut Io::default(), Run::until(Step(100)), Observe::Nothing);
     assert_eq!(value(&*machine, "n"), 2);
 }
 

@@ -88,7 +88,7 @@ impl<W: Word> Inspect for Ilvm<W> {
     fn frame(&self, _: FrameId) -> Frame {
         Frame {
             pc: Pc(self.position.pc),
-            entered: 0,
+            entered: Step::START,
         }
     }
 

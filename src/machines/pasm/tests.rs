@@ -1,5 +1,6 @@
 use super::KIND;
 use crate::source::{Diagnostic, Sources};
+use crate::vm::Step;
 use crate::vm::{FrameId, Input, Io, Machine, Observe, Program, Role, Run, Settings, Stop};
 
 /// `|` stands for a line end.
@@ -42,7 +43,7 @@ fn run(text: &str, input: &str, sanitize: bool) -> (String, Vec<String>) {
     };
     let mut reports = Vec::new();
     loop {
-        match machine.run(&mut io, Run::until(100_000), Observe::Nothing) {
+        match machine.run(&mut io, Run::until(Step(100_000)), Observe::Nothing) {
             Stop::Finding(finding) => reports.push(summary(&program, &finding)),
             Stop::Fault(fault) => break reports.push(summary(&program, &fault)),
             stop => break assert_eq!(stop, Stop::Finished),
@@ -288,7 +289,7 @@ fn cells_are_named_after_bp_and_the_compilers_comments() {
          leave|return|lab0: mov.r #5,0 ;mov.r 5,x|push.i #0|push.i #8|call.i #half|incsp.i #8|exit",
     );
     let mut machine = program.start(Settings::default()).unwrap();
-    machine.run(&mut Io::default(), Run::until(7), Observe::Nothing);
+    machine.run(&mut Io::default(), Run::until(Step(7)), Observe::Nothing);
     let table = |machine: &dyn Machine, role, frame| -> String {
         let rows = (0..machine.rows(role, frame).count).map(|index| {
             let row = machine.row(role, frame, index).unwrap();
@@ -329,6 +330,6 @@ fn cells_are_named_after_bp_and_the_compilers_comments() {
         );
     }
 
-    machine.run(&mut Io::default(), Run::until(100), Observe::Nothing);
+    machine.run(&mut Io::default(), Run::until(Step(100)), Observe::Nothing);
     assert_eq!(table(&*machine, Role::Memory, main), "x=5.0 [8]=2.5 ");
 }

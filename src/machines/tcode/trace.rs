@@ -6,6 +6,7 @@ use std::ops::Range;
 use super::ir::{Action, Function, Instruction, Place, Type};
 use super::state::Tvm;
 use super::word::Word;
+use crate::vm::Step;
 use crate::vm::{Inspect, Io, Location, Machine, Observe, Run, Stop, Trace};
 
 impl<W: Word> Tvm<W> {
@@ -13,7 +14,7 @@ impl<W: Word> Tvm<W> {
         let module = std::rc::Rc::clone(&self.module);
         let pc = self.pc().index();
         let (function, instruction) = (module.function_at(pc), &module.instructions[pc]);
-        if self.step() == 0 {
+        if self.step() == Step::START {
             self.trace_entry(&mut trace.before);
         }
         let position = tvm_position(function, pc, module.labels_at(pc).end);

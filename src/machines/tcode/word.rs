@@ -5,6 +5,8 @@
 
 use bytemuck::{Pod, Zeroable};
 
+use crate::vm::Step;
+
 /// How a value was made. Zero is an integer, so that fresh memory needs no marking.
 pub mod made {
     pub const INTEGER: u8 = 0;
@@ -33,8 +35,8 @@ pub struct Referent {
 
 impl Referent {
     #[inline(always)]
-    pub fn serial_of(entered: u64) -> u32 {
-        entered as u32 & 0xff_ffff
+    pub fn serial_of(entered: Step) -> u32 {
+        entered.0 as u32 & 0xff_ffff
     }
 }
 

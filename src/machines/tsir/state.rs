@@ -57,7 +57,7 @@ impl<W: Word> Tsvm<W> {
         Self {
             position: Position::before(module.main.0),
             frames: vec![Activation {
-                entered: 0,
+                entered: Step::START,
                 base: 0,
                 size: size as u32,
                 call: 0,

@@ -217,7 +217,7 @@ impl Pane for Answer {
             |buffer, row, index| {
                 let step = match self.target(index) {
                     Some(Target::Step(step)) if self.is_lasting() => {
-                        format!("step {}", grouped(step))
+                        format!("step {}", grouped(step.0))
                     }
                     _ => String::new(),
                 };

@@ -5,6 +5,7 @@ use crate::source::printable::counted;
 use crate::tui::config::{Action, CONTINUE, Look, RELOAD, RESTART, REVERSE_STEP, STEP};
 use crate::tui::message::Message;
 use crate::tui::workspace::Workspace;
+use crate::vm::Step;
 
 /// What is worth saying when nothing has just happened.
 pub fn when_idle(workspace: &Workspace, debugger: &Debugger) -> Option<Message> {
@@ -23,7 +24,7 @@ pub fn when_idle(workspace: &Workspace, debugger: &Debugger) -> Option<Message> 
             faint("The program has finished.")
                 .offer(REVERSE_STEP, "steps back")
                 .offer(RESTART, "restarts")
-        } else if debugger.step() > 0 {
+        } else if debugger.step() > Step::START {
             return None;
         } else if warnings > 0 {
             let text = format!("At the start, with {}.", counted(warnings, "warning"));
@@ -43,7 +44,7 @@ pub fn when_idle(workspace: &Workspace, debugger: &Debugger) -> Option<Message> 
 /// After a fault, or after a finding of the sanitizer, from which the run can go on.
 pub fn after_problem(debugger: &Debugger, is_finding: bool) -> Message {
     let mut message = Message::strong("").offer(Action::Why, "asks why");
-    if debugger.step() > 0 {
+    if debugger.step() > Step::START {
         message = message.offer(REVERSE_STEP, "steps back");
     }
     if is_finding {

@@ -156,7 +156,7 @@ pub fn for_panes(
 /// How far a long move has come.
 pub fn progress(doing: &str, step: Step, theme: &Theme) -> Line<'static> {
     while_busy(
-        &format!("{doing}… step {}", grouped(step)),
+        &format!("{doing}… step {}", grouped(step.0)),
         "Esc",
         "interrupts",
         theme,

@@ -51,22 +51,18 @@ impl Timeline {
 /// can be clicked.
 fn steps_of(column: u16, width: u16, furthest: Step) -> (Step, Step) {
     let first = |column: u16| {
-        (u128::from(furthest) * u128::from(column)).div_ceil(u128::from(width.max(2) - 1)) as Step
+        (u128::from(furthest.0) * u128::from(column)).div_ceil(u128::from(width.max(2) - 1)) as u64
     };
-    let start = first(column).min(furthest);
-    (
-        start,
-        first(column.saturating_add(1))
-            .saturating_sub(1)
-            .clamp(start, furthest),
-    )
+    let start = Step(first(column)).min(furthest);
+    let next = Step(first(column.saturating_add(1)));
+    (start, (next - 1).clamp(start, furthest))
 }
 
 fn columns(view: View, width: u16) -> Vec<Span<'static>> {
     let debugger = view.debugger;
     let furthest = debugger.furthest();
     let column_of = |step: Step| {
-        (u128::from(step) * u128::from(width.max(2) - 1) / u128::from(furthest.max(1))) as usize
+        (u128::from(step.0) * u128::from(width.max(2) - 1) / u128::from(furthest.0.max(1))) as usize
     };
     let sample = |column: u16| {
         let (from, to) = steps_of(column, width, furthest);

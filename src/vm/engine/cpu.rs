@@ -112,7 +112,13 @@ impl<P: Processor, O: Observer, const FUSED: bool> Cpu<'_, '_, P, O, FUSED> {
     /// The number of instructions done before the running one.
     #[inline(always)]
     pub fn step(&self) -> Step {
-        self.host.horizon.wrapping_sub_signed(self.fuel)
+        Step(self.host.horizon.0.wrapping_sub_signed(self.fuel))
+    }
+
+    /// The step that the running instruction leads to.
+    #[inline(always)]
+    pub fn next_step(&self) -> Step {
+        Step(self.step().0 + 1)
     }
 
     #[inline(always)]

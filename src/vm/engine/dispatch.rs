@@ -122,7 +122,7 @@ impl<'a, P: Processor, O: Observer> Engine<'a, P, O> {
             io: context.io,
             interest: context.observer.interest(),
             observer: context.observer,
-            horizon: 0,
+            horizon: Step::START,
             is_retry: false,
         };
         Self {
@@ -218,7 +218,7 @@ impl<'a, P: Processor, O: Observer> Engine<'a, P, O> {
     #[inline(always)]
     fn end_chain(&mut self, pc: usize, fuel: i64, registers: P::Registers) {
         cold_path();
-        self.position.step = self.host.horizon.wrapping_sub_signed(fuel);
+        self.position.step = Step(self.host.horizon.0.wrapping_sub_signed(fuel));
         self.position.pc = pc as u32;
         self.registers = Some(registers);
     }

@@ -301,7 +301,7 @@ impl<O: Observer, const FUSED: bool> Cpu<'_, '_, Borrowed<'_>, O, FUSED> {
         let top = self.push_frame(top, op.number, self.address_of(self.pc + 1))?;
         self.set_top(top.into());
         self.note_call(pointers);
-        let entered = self.step() + 1;
+        let entered = self.next_step();
         self.state.innermost += 1;
         *self.frame() = Activation {
             entered,

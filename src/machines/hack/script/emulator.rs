@@ -13,7 +13,7 @@ pub struct Emulator {
     pub program: Rc<Program>,
     pub machine: Box<dyn Machine>,
     /// The steps that the script has asked for, those after a halt included.
-    pub time: Step,
+    pub time: u64,
     /// What the machine remarked on the way, such as the OS error that halted it.
     pub note: Option<Box<Diagnostic>>,
     io: Io,
@@ -52,9 +52,9 @@ impl Emulator {
     }
 
     /// Returns how many steps were really done: a program that has halted, or waits for a key, lets them pass.
-    pub fn advance(&mut self, steps: Step, max_steps: Step) -> Result<Step> {
+    pub fn advance(&mut self, steps: u64, max_steps: Step) -> Result<Step> {
         let start = self.machine.step();
-        let goal = start.saturating_add(steps);
+        let goal = start + steps;
         self.time = self.time.saturating_add(steps);
         if steps > 0 {
             // The last step is done by itself, to learn which instruction it is.
@@ -80,7 +80,7 @@ impl Emulator {
             );
             return Err(self.fault(limit.help("raise --max-steps").at(here(), "it was here")));
         }
-        Ok(end - start)
+        Ok(Step(end - start))
     }
 
     fn run_to(&mut self, step: Step) -> Result {

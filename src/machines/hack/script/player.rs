@@ -193,7 +193,7 @@ impl<'a> Player<'a> {
                         },
                     ],
                 ) => {
-                    self.advance(*clock, count.unwrap_or(Step::MAX), *span)?;
+                    self.advance(*clock, count.unwrap_or(u64::MAX), *span)?;
                 }
                 (Some(count), _) => (0..*count).try_for_each(|_| {
                     self.block(body)
@@ -202,13 +202,13 @@ impl<'a> Player<'a> {
                 (None, _) => loop {
                     self.is_endless = true;
                     self.block(body)?;
-                    self.count_round(span, Step::MAX)?;
+                    self.count_round(span, u64::MAX)?;
                 },
             },
             Action::While(condition, body) => {
                 while self.holds(condition, span)? {
                     self.block(body)?;
-                    self.count_round(span, Step::MAX)?;
+                    self.count_round(span, u64::MAX)?;
                 }
             }
             Action::Nothing => {}
@@ -234,10 +234,10 @@ impl<'a> Player<'a> {
     /// `rounds` is how many the loop asks for; a loop that is sure to end soon may idle all it likes.
     fn count_round(&mut self, span: Span, rounds: u64) -> Result {
         self.idle_rounds += 1;
-        let limit = if rounds == Step::MAX {
+        let limit = if rounds == u64::MAX {
             MAX_IDLE_ROUNDS
         } else {
-            self.run.max_steps.max(MAX_IDLE_ROUNDS)
+            self.run.max_steps.0.max(MAX_IDLE_ROUNDS)
         };
         if self.idle_rounds > limit {
             return Err(Error::at(
@@ -287,7 +287,7 @@ impl<'a> Player<'a> {
         Ok(condition.holds_if.contains(&left.cmp(&right)))
     }
 
-    fn advance(&mut self, clock: Clock, steps: Step, span: Span) -> Result {
+    fn advance(&mut self, clock: Clock, steps: u64, span: Span) -> Result {
         let max_steps = self.run.max_steps;
         let emulator = self.emulator(span)?;
         match (clock, emulator.is_vm()) {
@@ -295,7 +295,7 @@ impl<'a> Player<'a> {
             (Clock::Vm, false) => return Err(Error::at(span, "assembly steps with `ticktock`")),
             _ => {}
         }
-        if emulator.advance(steps, max_steps)? > 0 {
+        if emulator.advance(steps, max_steps)? > Step::START {
             self.idle_rounds = 0;
         }
         Ok(())
@@ -331,7 +331,7 @@ impl<'a> Player<'a> {
         );
         let emulator = self.emulator.as_ref();
         let steps = printable::counted(
-            emulator.map_or(0, |emulator| emulator.machine.step()),
+            emulator.map_or(0, |emulator| emulator.machine.step().0),
             "step",
         );
         let place = self.run.script.describe(self.run.script.line(span));

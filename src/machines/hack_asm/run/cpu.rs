@@ -79,7 +79,7 @@ impl<O: Observer, const FUSED: bool> Cpu<'_, '_, Borrowed<'_>, O, FUSED> {
         }
         self.store(word, result)?;
         if shape == Shape::Jump {
-            let step = self.step() + 1;
+            let step = self.next_step();
             frames::follow(
                 self.state.calls,
                 self.state.rom,

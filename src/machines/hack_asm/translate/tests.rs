@@ -4,6 +4,7 @@ use super::{Translation, Unit, translate};
 use crate::machines::hack::ram::{self, HEAP, SCREEN, STACK, TEMP};
 use crate::machines::{hack, hack_asm};
 use crate::source::{Source, Sources};
+use crate::vm::Step;
 use crate::vm::{FrameId, Io, Kind, Machine, Observe, Program, Run, Settings, Stop};
 
 fn sources(files: &[(&str, &str)]) -> Sources {
@@ -36,7 +37,11 @@ fn on_cpu(files: &[(&str, &str)], unit: Unit) -> (Program, Box<dyn Machine>) {
 
 fn finish((_, mut machine): (Program, Box<dyn Machine>)) -> Box<dyn Machine> {
     assert_eq!(
-        machine.run(&mut Io::default(), Run::until(50_000_000), Observe::Nothing),
+        machine.run(
+            &mut Io::default(),
+            Run::until(Step(50_000_000)),
+            Observe::Nothing
+        ),
         Stop::Finished
     );
     machine
@@ -149,7 +154,7 @@ fn a_folder_starts_with_a_real_call_and_keeps_statics_apart() {
     cpu.run(
         &mut Io::default(),
         Run {
-            until: 1000,
+            until: Step(1000),
             breakpoints: &[twice],
         },
         Observe::Nothing,

@@ -149,7 +149,7 @@ impl<O: Observer, const FUSED: bool, const SANITIZE: bool>
         if !FUSED {
             self.drop_frames_to(slot);
         }
-        let entered = self.step() + 1;
+        let entered = self.next_step();
         self.state.memory.push_frame(Activation {
             entered,
             call: self.pc as u64,

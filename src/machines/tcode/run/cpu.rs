@@ -402,7 +402,7 @@ impl<'a, W: Word, O: Observer, const FUSED: bool> Cpu<'_, '_, Borrowed<'a, W>, O
             base,
             floor: floor as u32,
             temporals: first_temporal,
-            entered: self.step() + 1,
+            entered: self.next_step(),
         };
         self.state.frames.push(frame);
         if let [.., caller, _] = &mut self.state.frames[..] {

@@ -13,12 +13,13 @@ use super::ir::MEMORY_WORDS;
 use super::state::{Activation, Tvm};
 use super::trap::{Exit, Trap};
 use super::word::Word;
+use crate::vm::Step;
 use crate::vm::engine::{Context, Engine, Execute, Position};
 use crate::vm::{Inspect, Io, Observer, Stop, Trace};
 
 impl<W: Word> Execute for Tvm<W> {
     fn advance(&mut self, context: &mut Context<impl Observer>) -> Result<(), Stop> {
-        if self.step() == 0
+        if self.step() == Step::START
             && self.module.functions[self.module.main].local_words as usize > MEMORY_WORDS
         {
             return Err(self.fault(Trap::StackOverflow, context.io).into());

@@ -188,7 +188,7 @@ impl<W: Word, O: Observer, const FUSED: bool> Cpu<'_, '_, Borrowed<'_, W>, O, FU
             return bail(Declined);
         };
         self.guard(register(base), size.max(count))?;
-        let entered = self.step() + 1;
+        let entered = self.next_step();
         let frames = &mut *self.state.frames;
         if frames.len() >= MAX_DEPTH || frames.len() == frames.capacity() {
             return bail(Declined);
