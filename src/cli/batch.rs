@@ -4,7 +4,7 @@ use std::io::{self, IsTerminal};
 
 use super::console;
 use super::error::Verdict;
-use crate::debugger::{Reply, Request, Restart};
+use crate::debugger::{Reply, Request, Restart, describe};
 use crate::session::{self, Session};
 use crate::source::printable;
 use crate::source::report::Format;
@@ -41,7 +41,7 @@ pub fn batch(session: &mut Session, commands: &[StartCommand], format: Format) -
                 if let Reply::Restarted(Restart::SameProgram | Restart::Loaded, _) = reply {
                     offer_reload(session);
                 }
-                let (lines, problem) = session.debugger.describe(&reply);
+                let (lines, problem) = describe::reply(&session.debugger, &reply);
                 if let Some(problem) = problem {
                     console::err(reporter.render(problem, &session.debugger.program.sources));
                 }

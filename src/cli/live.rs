@@ -7,8 +7,8 @@ use crossterm::event::KeyEventKind;
 use ratatui::prelude::*;
 use ratatui::widgets::{Block, Borders};
 
-use super::runner::{Ending, Host, Runner, Watching};
 use crate::display::{Drawing, Keypad, Player, Slice};
+use crate::session::runner::{Ending, Host, Runner, Watching};
 use crate::source::Diagnostic;
 use crate::tui::{self, Event, Terminal};
 use crate::vm::{Form, Io, Observe, Picture, Run, Stop, Value};

@@ -26,7 +26,6 @@ use clap::parser::ValueSource;
 use self::args::{Cli, Command};
 use self::error::{Error, Verdict};
 use crate::machines;
-use crate::session::runner;
 
 /// Does what the process's arguments ask for.
 pub fn main() -> ExitCode {

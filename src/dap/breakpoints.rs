@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use dapts::{
-    Breakpoint, DataBreakpointAccessType as AccessType, SetBreakpointsArguments,
-    SetDataBreakpointsArguments, SetFunctionBreakpointsArguments, StoppedEventReason as StopReason,
+    DataBreakpointAccessType as AccessType, SetBreakpointsArguments, SetDataBreakpointsArguments,
+    SetFunctionBreakpointsArguments, StoppedEventReason as StopReason,
 };
 use serde_json::json;
 
@@ -13,7 +13,8 @@ use super::error::{Error, Result};
 use super::launch::Numbering;
 use super::wire::Events;
 use crate::debugger::{
-    Debugger, Options, Point, PointId, PointKind, PointSpec, Tape, Trigger, Words, places,
+    Breakpoint, BreakpointId, BreakpointKind, BreakpointSpec, Debugger, Options, Spanned, Tape,
+    Trigger, places,
 };
 use crate::session::load;
 use crate::source::{FileId, Line};
@@ -50,15 +51,15 @@ enum Target {
     Line(usize),
     Place(String),
     /// A `dataId`, which is the depth of a frame and an expression.
-    Data(String, &'static [PointKind]),
+    Data(String, &'static [BreakpointKind]),
 }
 
-/// A client's breakpoint, and the debugger's points that stand for it.
+/// A client's breakpoint, and those of the debugger that stand for it.
 struct Entry {
     wanted: Wanted,
     /// As the client was last told.
-    status: Breakpoint,
-    points: Vec<PointId>,
+    status: dapts::Breakpoint,
+    ids: Vec<BreakpointId>,
     /// How many hits are passed after each stop.
     skips: u64,
 }
@@ -123,9 +124,9 @@ impl Breakpoints {
     ) -> Result {
         let wanted = arguments.breakpoints.into_iter().map(|one| {
             let kinds: &[_] = match one.access_type {
-                Some(AccessType::Read) => &[PointKind::ReadWatch],
-                Some(AccessType::ReadWrite) => &[PointKind::Watch, PointKind::ReadWatch],
-                _ => &[PointKind::Watch],
+                Some(AccessType::Read) => &[BreakpointKind::ReadWatch],
+                Some(AccessType::ReadWrite) => &[BreakpointKind::Watch, BreakpointKind::ReadWatch],
+                _ => &[BreakpointKind::Watch],
             };
             Wanted::new(
                 Target::Data(one.data_id, kinds),
@@ -152,22 +153,22 @@ impl Breakpoints {
                 continue;
             }
             self.last_id += 1;
-            let status = Breakpoint {
+            let status = dapts::Breakpoint {
                 id: Some(self.last_id),
-                ..Breakpoint::default()
+                ..Default::default()
             };
             let mut entry = Entry {
                 wanted,
                 status,
-                points: Vec::new(),
+                ids: Vec::new(),
                 skips: 0,
             };
             entry.place(&set, debugger.as_deref_mut(), self.numbering);
             entries.push(entry);
         }
         if let Some(debugger) = debugger {
-            for id in old.iter().flat_map(|entry| &entry.points) {
-                debugger.points.all.remove(id);
+            for id in old.iter().flat_map(|entry| &entry.ids) {
+                debugger.breakpoints.all.remove(id);
             }
         }
         let response =
@@ -192,21 +193,21 @@ impl Breakpoints {
         }
     }
 
-    /// Starts a point's count of hits afresh. Returns what the client calls a stop there, and its own ids for it.
+    /// Starts a breakpoint's count of hits afresh. Returns what the client calls a stop there, and its own ids for it.
     pub fn hit(
         &self,
-        id: PointId,
-        spec: &PointSpec,
+        id: BreakpointId,
+        spec: &BreakpointSpec,
         debugger: &mut Debugger,
     ) -> (StopReason, Vec<u64>) {
         let mut reason = match spec.kind {
-            PointKind::Watch | PointKind::ReadWatch => StopReason::DataBreakpoint,
+            BreakpointKind::Watch | BreakpointKind::ReadWatch => StopReason::DataBreakpoint,
             _ => StopReason::Breakpoint,
         };
         for (set, entries) in &self.sets {
-            if let Some(entry) = entries.iter().find(|entry| entry.points.contains(&id)) {
-                if let Some(point) = debugger.points.all.get_mut(&id) {
-                    point.spec.ignore = entry.skips;
+            if let Some(entry) = entries.iter().find(|entry| entry.ids.contains(&id)) {
+                if let Some(breakpoint) = debugger.breakpoints.all.get_mut(&id) {
+                    breakpoint.spec.ignore = entry.skips;
                 }
                 if *set == Set::Functions {
                     reason = StopReason::FunctionBreakpoint;
@@ -231,21 +232,21 @@ impl Wanted {
 }
 
 impl Entry {
-    /// The console's `delete` may have taken its points.
+    /// The console's `delete` may have taken its breakpoints.
     fn is_in(&self, debugger: Option<&Debugger>) -> bool {
         self.status.verified
             && debugger.is_some_and(|debugger| {
-                self.points
+                self.ids
                     .iter()
-                    .all(|id| debugger.points.all.contains_key(id))
+                    .all(|id| debugger.breakpoints.all.contains_key(id))
             })
     }
 
     fn place(&mut self, set: &Set, debugger: Option<&mut Debugger>, numbering: Numbering) {
-        self.points.clear();
+        self.ids.clear();
         let placed = debugger
             .ok_or(Error::NotLaunched)
-            .and_then(|debugger| self.add_points(set, debugger));
+            .and_then(|debugger| self.add_to(set, debugger));
         self.status.verified = placed.is_ok();
         self.status.message = placed.as_ref().err().map(Error::to_string);
         self.status.line = placed
@@ -255,16 +256,16 @@ impl Entry {
     }
 
     /// Returns the line that it really stops at.
-    fn add_points(&mut self, set: &Set, debugger: &mut Debugger) -> Result<Option<Line>> {
+    fn add_to(&mut self, set: &Set, debugger: &mut Debugger) -> Result<Option<Line>> {
         let hits = Hits::parse(self.wanted.hit_condition.as_deref().unwrap_or("1"))?;
         let breaks = if hits.is_once {
-            &[PointKind::Once]
+            &[BreakpointKind::Once]
         } else {
-            &[PointKind::Break]
+            &[BreakpointKind::Break]
         };
         let program = &debugger.program;
         let mut scope = debugger.scope();
-        let (mut text, kinds): (String, &[PointKind]) = match &self.wanted.target {
+        let (mut text, kinds): (String, &[BreakpointKind]) = match &self.wanted.target {
             Target::Line(number) => (
                 places::of_line(
                     &program.sources,
@@ -290,21 +291,23 @@ impl Entry {
         if let Some(condition) = &self.wanted.condition {
             text = format!("{text} if {condition}");
         }
-        let points: Vec<Point> = kinds
+        let breakpoints: Vec<Breakpoint> = kinds
             .iter()
-            .map(|&kind| Point::new(kind, Words::new(&text), program, scope))
+            .map(|&kind| Breakpoint::new(kind, Spanned::new(&text), program, scope))
             .collect::<Result<_, _>>()?;
-        let line = points.iter().find_map(|point| match &point.trigger {
-            Trigger::Reach(pcs) => pcs.first().map(|&pc| program.line(pc)),
-            Trigger::Touch { .. } => None,
-        });
+        let line = breakpoints
+            .iter()
+            .find_map(|breakpoint| match &breakpoint.trigger {
+                Trigger::Instructions(pcs) => pcs.first().map(|&pc| program.line(pc)),
+                Trigger::Access { .. } => None,
+            });
         self.skips = hits.every - 1;
-        for mut point in points {
-            point.spec.ignore = hits.first - 1;
-            point.spec.message = self.wanted.message.clone();
-            let id = debugger.points.next_id();
-            debugger.points.insert(id, point);
-            self.points.push(id);
+        for mut breakpoint in breakpoints {
+            breakpoint.spec.ignore = hits.first - 1;
+            breakpoint.spec.message = self.wanted.message.clone();
+            let id = debugger.breakpoints.next_id();
+            debugger.breakpoints.insert(id, breakpoint);
+            self.ids.push(id);
         }
         Ok(line)
     }

@@ -8,8 +8,8 @@ use super::debuggee::{Debuggee, State};
 use super::error::Result;
 use super::stack::scope_of;
 use super::variables::form;
-use crate::debugger::command::Command;
-use crate::debugger::{Change, Debugger, Expression, Reason, Reply, Request, Restart, Words};
+use crate::debugger::command::{self, Command, SideEffect};
+use crate::debugger::{Debugger, Expression, Reason, Reply, Request, Spanned};
 
 pub fn evaluate(
     debuggee: &mut Debuggee,
@@ -20,7 +20,7 @@ pub fn evaluate(
     let debugger = &mut debuggee.session.debugger;
     let scope = scope_of(debugger, arguments.frame_id)?;
     let frame = scope.frame;
-    let value = Expression::parse(Words::new(line)).and_then(|expression| {
+    let value = Expression::parse(Spanned::new(line)).and_then(|expression| {
         Ok((
             scope.show(&expression, form(arguments.format))?,
             scope.place(&expression).ok(),
@@ -47,26 +47,21 @@ pub fn evaluate(
 }
 
 fn execute(debuggee: &mut Debuggee, breakpoints: &mut Breakpoints, line: &str) -> Result {
-    let old_events = debuggee.session.debugger.tape().events.clone();
+    let (command, _) = Command::split(line)?;
     let reply = debuggee.session.execute(line)?;
     let text = match &reply {
         Reply::Output(bytes) => String::from_utf8_lossy(bytes).into(),
         Reply::Moved(Reason::Interrupted) => String::new(),
         reply => debuggee.describe(reply),
     };
-    // A command that sets a value or gives input leaves a new event on the tape.
-    let mut events = debuggee.session.debugger.tape().events.iter().enumerate();
-    let new_event = events.find(|&(index, event)| old_events.get(index) != Some(event));
-    match (&reply, new_event.map(|(_, event)| &event.change)) {
+    match (&reply, command.side_effect) {
         (Reply::Request(Request::Quit), _) => debuggee.end(None),
         (Reply::Moved(Reason::Interrupted), _) => debuggee.continued(),
-        (Reply::Restarted(Restart::Loaded, _), _) => debuggee.place(breakpoints),
-        (Reply::Lines(_), Some(Change::Input { .. } | Change::EndOfInput))
-            if debuggee.state == State::WantsInput =>
-        {
+        (_, Some(SideEffect::LoadsSession)) => debuggee.place(breakpoints),
+        (_, Some(SideEffect::GivesInput)) if debuggee.state == State::WantsInput => {
             debuggee.go_on_with_input()
         }
-        (Reply::Lines(_), Some(_)) => {
+        (_, Some(SideEffect::GivesInput | SideEffect::SetsCell)) => {
             debuggee.changed(None);
             debuggee
                 .events
@@ -89,7 +84,7 @@ pub fn completions(
         .chars()
         .take(arguments.column.saturating_sub(first_column) as usize)
         .collect();
-    let (start, candidates) = debugger.complete(&typed);
+    let (start, candidates) = command::complete(debugger, &typed);
     let column = first_column + typed[..start].encode_utf16().count() as u32;
     let length = typed[start..].encode_utf16().count();
     let target = |label| json!({ "label": label, "start": column, "length": length });

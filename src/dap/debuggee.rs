@@ -10,7 +10,7 @@ use super::error::{Error, Result};
 use super::launch::Launch;
 use super::variables::{References, Variables, form};
 use super::wire::Events;
-use crate::debugger::{Expression, Options, Outcome, Reason, Reply, Words};
+use crate::debugger::{Expression, Options, Reason, Reply, Spanned, describe};
 use crate::session::Session;
 use crate::source::report::{Format, Reporter};
 use crate::source::{Expected, Severity};
@@ -144,16 +144,16 @@ impl Debuggee {
     }
 
     pub fn describe(&self, reply: &Reply) -> String {
-        self.session.debugger.describe(reply).0.join("\n")
+        describe::reply(&self.session.debugger, reply).0.join("\n")
     }
 
     pub fn report(&mut self, reply: &Reply, breakpoints: &Breakpoints) {
         let reason = match reply {
             Reply::Moved(reason) => reason,
-            Reply::Compared(comparison) => match &comparison.outcome {
-                Outcome::Matches => &Reason::Arrived,
-                Outcome::Stopped(reason) => reason,
-                _ => {
+            Reply::Compared(comparison) => match &comparison.cut_off {
+                Some(reason) => reason,
+                None if comparison.is_right() => &Reason::Arrived,
+                None => {
                     self.stop(StopReason::Exception, Some(comparison.headline()));
                     self.state = State::Exception {
                         code: "wrong-output",
@@ -187,16 +187,17 @@ impl Debuggee {
             }
         }
         match reason {
-            Reason::Interrupted => self.state = State::Running,
+            Reason::Interrupted | Reason::Waiting(_) => self.state = State::Running,
             Reason::WantsInput => {
                 let request = "The program is waiting for input: type it in the debug console, or use `input TEXT` or `eof`.";
                 self.events.note(request.into());
                 self.stop(StopReason::Pause, Some(request.into()));
                 self.state = State::WantsInput;
             }
-            Reason::Point(point) => {
-                let (kind, ids) = breakpoints.hit(point.0.0, &point.1, debugger);
-                self.stop_at_breakpoints(kind, reason.text(), Some(ids));
+            Reason::Breakpoint(stop) => {
+                let (hit, spec) = &**stop;
+                let (kind, ids) = breakpoints.hit(hit.0, spec, debugger);
+                self.stop_at_breakpoints(kind, describe::stop_reason(reason), Some(ids));
             }
             _ if !debugger.machine().finished() => self.stop(StopReason::Step, None),
             _ if self.launch.stop_at_end => {
@@ -261,7 +262,7 @@ impl Debuggee {
         if cell.length.is_some() {
             return Err(Error::NoSuch("single value"));
         }
-        let value = scope.value(&Expression::parse(Words::new(&arguments.value))?)?;
+        let value = scope.value(&Expression::parse(Spanned::new(&arguments.value))?)?;
         let note = self.session.debugger.set(&cell, value);
         self.changed(note);
         let scope = self.session.debugger.scope();
@@ -328,7 +329,7 @@ impl Debuggee {
                 .print(Category::Stdout, &String::from_utf8_lossy(piece));
             self.output_sent += piece.len();
         }
-        for line in debugger.points.logged.drain(..) {
+        for line in debugger.breakpoints.logged.drain(..) {
             self.events.note(line);
         }
     }

@@ -32,7 +32,7 @@ pub fn serve(options: Options) {
     let inbox = Rc::new(RefCell::new(Inbox::listen()));
     let shared = Rc::clone(&inbox);
     // A run forwards pauses to answer requests, and is then resumed.
-    options.pulse.listen(move |activity, _| {
+    options.progress.listen(move |activity, _| {
         match activity == Activity::Running || shared.borrow_mut().wants_stop() {
             true => ControlFlow::Break(()),
             false => ControlFlow::Continue(()),

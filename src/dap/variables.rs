@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 
 use super::error::{Error, Result};
 use super::stack::{page, scope_of};
-use crate::debugger::{Debugger, Expression, Scope, Words};
+use crate::debugger::{Debugger, Expression, Scope, Spanned};
 use crate::vm::{Form, FrameId, Role, Variable};
 
 /// What the client's `variablesReference`s stand for, counted from 1. They last until the next stop.
@@ -107,7 +107,7 @@ impl<'a> Variables<'a> {
                 .child(reference, &name)
                 .map(|(scope, cell)| (scope, scope.expression_for(&cell))),
             _ => scope_of(self.debugger, arguments.frame_id).and_then(|scope| {
-                scope.place(&Expression::parse(Words::new(&name))?)?;
+                scope.place(&Expression::parse(Spanned::new(&name))?)?;
                 Ok((scope, Some(name)))
             }),
         };

@@ -1,13 +1,13 @@
 //! The debugger's state and replies as plain text, for every front end.
 
 use super::{
-    BreakpointId, BreakpointSpec, Comparison, Debugger, Explanation, Hit, Origin, Outcome, Reason,
-    Reply, Writes,
+    BreakpointId, BreakpointSpec, Comparison, Debugger, Explanation, Hit, Origin, Reason, Reply,
+    Writes,
 };
 use crate::source::Diagnostic;
 use crate::source::printable::counted;
-use crate::vm::Step;
-use crate::vm::{FrameId, Pc, Program};
+
+use crate::vm::{FrameId, Pc, Program, Step};
 
 /// A reply's lines, and the fault or finding that goes with them.
 pub fn reply<'a>(debugger: &Debugger, reply: &'a Reply) -> (Vec<String>, Option<&'a Diagnostic>) {
@@ -19,7 +19,7 @@ pub fn reply<'a>(debugger: &Debugger, reply: &'a Reply) -> (Vec<String>, Option<
         Reply::Moved(reason) => (Vec::new(), Some(reason)),
         Reply::Restarted(_, notes) => (notes.clone(), None),
         Reply::Why(tree) => (explanation(program, tree), None),
-        Reply::Compared(result) => (comparison(program, result), result.reason()),
+        Reply::Compared(result) => (comparison(program, result), result.cut_off.as_ref()),
     };
     lines.extend(reason.and_then(stop_reason));
     lines.push(position(debugger));
@@ -83,9 +83,9 @@ pub fn displays(debugger: &Debugger) -> impl Iterator<Item = String> {
 /// What to say besides where the move ended and any problem.
 pub fn stop_reason(reason: &Reason) -> Option<String> {
     Some(match reason {
-        Reason::Arrived | Reason::Problem(_) => return None,
-        Reason::Point(point) => {
-            let (Hit(id, error), spec) = &**point;
+        Reason::Arrived | Reason::Problem(_) | Reason::Waiting(_) => return None,
+        Reason::Breakpoint(stop) => {
+            let (Hit(id, error), spec) = &**stop;
             let mut text = format!("stopped by {}", breakpoint(*id, spec));
             if let Some(error) = error {
                 text += &format!(" (its condition failed: {error})");
@@ -164,7 +164,7 @@ pub fn finding(program: &Program, comparison: &Comparison) -> Option<String> {
     let (step, finding) = comparison
         .finding
         .as_ref()
-        .filter(|_| comparison.outcome != Outcome::Matches)?;
+        .filter(|_| !comparison.is_right())?;
     let line = program
         .sources
         .describe(program.sources.line(finding.span()?));

@@ -51,9 +51,9 @@ pub enum ErrorKind {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{mistake}{}", .help.as_ref().map_or(String::new(), |help| format!("; {help}")))]
+#[error("{kind}{}", .help.as_ref().map_or(String::new(), |help| format!("; {help}")))]
 pub struct CommandError {
-    pub mistake: ErrorKind,
+    pub kind: ErrorKind,
     /// The part of the command that is at fault; `0..0` for all of it.
     pub bytes: Range<usize>,
     pub help: Option<String>,
@@ -62,7 +62,7 @@ pub struct CommandError {
 impl<K: Into<ErrorKind>> From<K> for CommandError {
     fn from(kind: K) -> Self {
         Self {
-            mistake: kind.into(),
+            kind: kind.into(),
             bytes: 0..0,
             help: None,
         }
@@ -99,7 +99,7 @@ impl CommandError {
             FileId(0),
             before.len() + place.start..before.len() + place.end,
         );
-        let diagnostic = Diagnostic::error("command", self.mistake.to_string())
+        let diagnostic = Diagnostic::error("command", self.kind.to_string())
             .at(span, "")
             .maybe_help(self.help.clone());
         reporter.render(&diagnostic, &Sources::single(name, before + command))

@@ -6,7 +6,7 @@
 use std::collections::BTreeMap;
 use std::time::Duration;
 
-use super::control::{Goal, MoveEnd, RunControl, pacing};
+use super::control::{Goal, RunControl, pacing};
 use super::queries::why::{self, Slicer};
 use super::queries::{Profile, expect};
 use super::replay::{Interrupted, Timeline};
@@ -25,7 +25,7 @@ const MAX_UNDO: usize = 1000;
 pub struct Debugger {
     pub program: Program,
     pub options: Options,
-    pub points: BreakpointTable,
+    pub breakpoints: BreakpointTable,
     /// What `display` shows after each move.
     pub displays: Vec<Expression>,
     pub marks: BTreeMap<String, Step>,
@@ -50,7 +50,7 @@ impl Debugger {
             timeline,
             program,
             options,
-            points: BreakpointTable::default(),
+            breakpoints: BreakpointTable::default(),
             displays: Vec::new(),
             marks: BTreeMap::new(),
             pacing: Pacing::Never,
@@ -145,18 +145,18 @@ impl Debugger {
         action: impl FnOnce(&mut Self) -> Result<Reply>,
     ) -> Result<Reply> {
         let origin = self.step();
-        self.options.pulse.start();
+        self.options.progress.start();
         let result = match action(self) {
-            Err(error) if error.mistake == Interrupted.into() => {
-                Ok(Reply::Moved(Reason::Interrupted))
-            }
+            Err(error) if error.kind == Interrupted.into() => Ok(Reply::Moved(Reason::Interrupted)),
             result => result,
         };
         if self.step() != origin {
             self.frame = self.machine().innermost();
             if !matches!(
                 result,
-                Ok(Reply::Moved(Reason::Interrupted | Reason::WantsInput))
+                Ok(Reply::Moved(
+                    Reason::Interrupted | Reason::Waiting(_) | Reason::WantsInput
+                ))
             ) {
                 self.unfinished = None;
             }
@@ -168,7 +168,7 @@ impl Debugger {
         RunControl {
             program: &self.program,
             timeline: &mut self.timeline,
-            breakpoints: &mut self.points,
+            breakpoints: &mut self.breakpoints,
             pacing: self.pacing,
         }
     }
@@ -177,17 +177,13 @@ impl Debugger {
     pub(super) fn go(&mut self, mut goal: Goal) -> Result<Reply> {
         let end = self.control().go(&mut goal);
         self.unfinished = Some(goal);
-        Ok(Reply::Moved(match end? {
-            MoveEnd::Waiting(time) => {
-                self.paced_time += time;
-                Reason::Interrupted
-            }
-            MoveEnd::Stopped(Reason::WantsInput) => Reason::WantsInput,
-            MoveEnd::Stopped(reason) => {
-                self.unfinished = None;
-                reason
-            }
-        }))
+        let reason = end?;
+        match reason {
+            Reason::Waiting(time) => self.paced_time += time,
+            Reason::WantsInput => {}
+            _ => self.unfinished = None,
+        }
+        Ok(Reply::Moved(reason))
     }
 
     /// Jumps to a step, or as near as the run goes.
@@ -240,7 +236,7 @@ impl Debugger {
         stops::restore(
             specs,
             old,
-            &mut self.points,
+            &mut self.breakpoints,
             &self.program,
             &mut self.timeline,
             self.frame,

@@ -11,7 +11,7 @@
 //! - [`command`] is the command language.
 
 pub mod command;
-mod compat;
+
 mod control;
 pub mod describe;
 mod error;
@@ -25,13 +25,12 @@ mod reply;
 mod spanned;
 mod stops;
 
-pub use compat::*;
 pub use control::{Pacing, Reason};
 use error::Result;
 pub use error::{CommandError, ErrorKind};
 pub use expression::{Expression, Scope};
 pub use facade::Debugger;
-pub use queries::expect::{Comparison, Outcome};
+pub use queries::expect::Comparison;
 pub use queries::history::Writes;
 pub use queries::{Cause, Explanation, Link, Origin};
 pub use replay::{Activity, Change, Effect, Event, Options, Tape, Target};

@@ -170,7 +170,7 @@ proptest! {
             steps.retain(|&step| step >= call);
             execute(debugger, &format!("watch {name}")).unwrap();
             for &step in steps.iter().rev().take(20) {
-                assert!(matches!(execute(debugger, "reverse-continue"), Ok(Reply::Moved(Reason::Point(_)))));
+                assert!(matches!(execute(debugger, "reverse-continue"), Ok(Reply::Moved(Reason::Breakpoint(_)))));
                 assert_eq!(debugger.step(), step, "watch {name}");
             }
             if steps.len() <= 20 {

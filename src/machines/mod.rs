@@ -16,9 +16,6 @@ mod pasm;
 pub mod tcode;
 mod tsir;
 
-#[cfg(test)]
-pub use crate::session::load::program as read;
-
 use std::path::Path;
 
 use self::extras::{Extras, Parameter};

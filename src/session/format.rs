@@ -57,7 +57,7 @@ pub struct Saved {
     pub files: Vec<File>,
 }
 
-/// The points that come back when a program is opened again, with the text that they were made for.
+/// The breakpoints that come back when a program is opened again, with the text that they were made for.
 #[derive(Serialize, Deserialize)]
 pub struct Remembered {
     pub version: u32,

@@ -24,9 +24,9 @@ pub use format::Layout;
 pub use open::Opening;
 pub use store::{is_session, parse_ron};
 
-use self::pending::PendingPoints;
+use self::pending::PendingBreakpoints;
 use self::saved::Position;
-use crate::debugger::{Debugger, Lost, Options, Reply, Request, Restart};
+use crate::debugger::{Debugger, Options, Reply, Request, Restart, Unrestored, command};
 use crate::source::Expected;
 use crate::source::printable::counted;
 use crate::vm::Input;
@@ -45,7 +45,7 @@ pub struct Session {
     pub expected_file: Option<PathBuf>,
     /// Of a saved session that [`Session::arrive`] has not replayed yet.
     position: Option<Position>,
-    pending: PendingPoints,
+    pending: PendingBreakpoints,
 }
 
 impl Session {
@@ -72,7 +72,7 @@ impl Session {
             expected: None,
             expected_file: None,
             position: None,
-            pending: PendingPoints::default(),
+            pending: PendingBreakpoints::default(),
         }
     }
 
@@ -125,7 +125,7 @@ impl Session {
 
     /// Does one command. Those that need files are done here, so the only [`Request`] that comes back is `Quit`.
     pub fn execute(&mut self, line: &str) -> Result<Reply, Error> {
-        match self.debugger.execute(line)? {
+        match command::execute(&mut self.debugger, line)? {
             Reply::Request(Request::Save(path)) => self.save(&path.unwrap_or_else(|| self.file())),
             Reply::Request(Request::Load(path)) => self.load(&path),
             Reply::Request(Request::Expect(path)) => self.expect(path.as_deref()),
@@ -157,11 +157,12 @@ impl Session {
             .outline
             .function_name(self.debugger.machine().pc())
             .to_owned();
-        self.pending
-            .retry(&mut self.debugger, |lost| lost.awaited() == Some(&function));
+        self.pending.retry(&mut self.debugger, |unrestored| {
+            unrestored.awaited() == Some(&function)
+        });
     }
 
-    /// Keeps the points in `folder` for the next time that the program is opened. A program with errors may be
+    /// Keeps the breakpoints in `folder` for the next time that the program is opened. A program with errors may be
     /// half written, and so changes nothing.
     pub fn remember(&self, folder: &Path) -> io::Result<()> {
         match self.remembered_in(folder) {
@@ -172,14 +173,14 @@ impl Session {
         }
     }
 
-    /// Brings back the points that [`Session::remember`] kept, and says so.
+    /// Brings back the breakpoints that [`Session::remember`] kept, and says so.
     pub fn recall(&mut self, folder: &Path) -> Vec<String> {
         self.remembered_in(folder)
             .and_then(|file| remembered::recall(&file, &mut self.debugger, &mut self.pending))
             .unwrap_or_default()
     }
 
-    /// A saved session has its own points, and none that are remembered.
+    /// A saved session has its own breakpoints, and none that are remembered.
     fn remembered_in(&self, folder: &Path) -> Option<PathBuf> {
         remembered::file_for(self.origin().filter(|_| !self.is_from_saved)?, folder)
     }
@@ -220,7 +221,7 @@ impl Session {
             self.expected = Some(Expected::read(path)?);
         }
         let expected = self.expected.as_ref().ok_or(Error::NothingExpected)?;
-        Ok(self.debugger.act(|debugger| {
+        Ok(self.debugger.perform(|debugger| {
             Ok(Reply::Compared(Box::new(
                 debugger.compare_output(expected)?,
             )))
@@ -251,12 +252,14 @@ impl Session {
         let new = Debugger::new(program, tape, self.debugger.options.clone());
         let old = std::mem::replace(&mut self.debugger, new);
 
-        self.debugger.options.pulse.start();
-        self.debugger.points.continue_numbering(&old.points);
-        let lost = self
+        self.debugger.options.progress.start();
+        self.debugger
+            .breakpoints
+            .continue_numbering(&old.breakpoints);
+        let unrestored = self
             .debugger
-            .adopt(old.points.specs(), &old.program.sources);
-        notes.extend(lost.iter().map(Lost::to_string));
+            .restore_breakpoints(old.breakpoints.specs(), &old.program.sources);
+        notes.extend(unrestored.iter().map(Unrestored::to_string));
         notes.extend(old.tape().dropped_sets());
         if !old.marks.is_empty() {
             notes.push(format!(
@@ -265,9 +268,9 @@ impl Session {
             ));
         }
         self.pending.retry(&mut self.debugger, |_| true);
-        self.pending.add(lost, old.program.sources);
-        for point in self.debugger.points.all.values_mut() {
-            point.spec.hits = 0;
+        self.pending.add(unrestored, old.program.sources);
+        for breakpoint in self.debugger.breakpoints.all.values_mut() {
+            breakpoint.spec.hits = 0;
         }
         self.debugger.displays = old.displays;
         self.is_from_saved = false;

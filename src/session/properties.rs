@@ -8,7 +8,7 @@ use proptest::sample::Index;
 
 use super::Session;
 use crate::debugger::properties::{MAX_STEPS, config, nameable_cells, sample_debugger};
-use crate::debugger::{Debugger, Options, Reply};
+use crate::debugger::{Debugger, Options, Reply, describe};
 use crate::vm::Step;
 use crate::vm::{FrameId, Pc, Program};
 
@@ -45,7 +45,7 @@ fn visible_state(debugger: &Debugger) -> String {
     let io = debugger.io();
     let mut state = format!(
         "{} {} {:?}",
-        debugger.when(),
+        describe::position(debugger),
         io.input.position,
         io.output.written()
     );
@@ -119,7 +119,7 @@ fn any_mix_of_moves_gives_the_state_of_a_fresh_run() {
                 let pattern = *pattern.get(&COMMANDS);
                 let command = fill_in(pattern, *choice, &session.debugger);
                 let step = session.debugger.step();
-                let points = session.debugger.points.specs();
+                let breakpoints = session.debugger.breakpoints.specs();
                 let mut has_effect = false;
                 for line in command.lines() {
                     has_effect = match session.execute(&line.replace("FILE", &file.to_string_lossy())) {
@@ -130,7 +130,7 @@ fn any_mix_of_moves_gives_the_state_of_a_fresh_run() {
                 tries.borrow_mut().entry(pattern).or_default().push(has_effect);
                 prop_assert_eq!(visible_state(&session.debugger), fresh_state(&session.debugger), "{} after {}", kind.name, command);
                 if command.starts_with("save") && session.debugger.tape().events.is_empty() {
-                    prop_assert_eq!(session.debugger.points.specs(), points);
+                    prop_assert_eq!(session.debugger.breakpoints.specs(), breakpoints);
                 }
             }
         }

@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 use std::{fs, io};
 
 use super::format::{Remembered, VERSION};
-use super::pending::PendingPoints;
+use super::pending::PendingBreakpoints;
 use super::{saved, store};
-use crate::debugger::{Debugger, Lost};
+use crate::debugger::{Debugger, Unrestored};
 use crate::source::printable::counted;
 use crate::source::{decode, folder_of, write};
 
@@ -17,10 +17,10 @@ pub fn file_for(program: &Path, folder: &Path) -> Option<PathBuf> {
     Some(folder.join(format!("{hash:016x}.ron")))
 }
 
-/// With no points to keep, the old ones are forgotten.
-pub fn write(file: &Path, debugger: &Debugger, pending: &PendingPoints) -> io::Result<()> {
-    let points = saved::capture_points(debugger, pending);
-    if points.is_empty() {
+/// With no breakpoints to keep, the old ones are forgotten.
+pub fn write(file: &Path, debugger: &Debugger, pending: &PendingBreakpoints) -> io::Result<()> {
+    let breakpoints = saved::capture_breakpoints(debugger, pending);
+    if breakpoints.is_empty() {
         return if file.exists() {
             fs::remove_file(file)
         } else {
@@ -30,46 +30,46 @@ pub fn write(file: &Path, debugger: &Debugger, pending: &PendingPoints) -> io::R
     let files = saved::capture_files(&debugger.program.sources);
     let text = store::to_ron(&Remembered {
         version: VERSION,
-        points,
+        points: breakpoints,
         files,
     })?;
     fs::create_dir_all(folder_of(file))?;
     write::atomically(file, text.as_bytes())
 }
 
-/// Adds the points that the debugger does not have, and returns notes that say so. They are only a
+/// Adds the breakpoints that the debugger does not have, and returns notes that say so. They are only a
 /// convenience, so a file that cannot be read gives `None` and no error.
 pub fn recall(
     file: &Path,
     debugger: &mut Debugger,
-    pending: &mut PendingPoints,
+    pending: &mut PendingBreakpoints,
 ) -> Option<Vec<String>> {
     let text = decode::read_text(file, decode::MAX_DATA_BYTES).ok()?;
     let Remembered { points, files, .. } = store::parse_ron(file, &text, "state").ok()?;
     let sources = saved::restore_files(files)?;
-    let mut specs = saved::restore_points(points);
-    let present = debugger.points.specs();
+    let mut specs = saved::restore_breakpoints(points);
+    let present = debugger.breakpoints.specs();
     specs.retain(|(_, spec)| {
         present
             .iter()
             .all(|(_, own)| own.to_string() != spec.to_string())
     });
     for (id, spec) in &mut specs {
-        *id = debugger.points.next_id();
+        *id = debugger.breakpoints.next_id();
         spec.hits = 0;
     }
     let tried = specs.len();
-    let lost = debugger.adopt(specs, &sources);
+    let unrestored = debugger.restore_breakpoints(specs, &sources);
     let mut notes = Vec::new();
-    if tried > lost.len() {
+    if tried > unrestored.len() {
         notes.push(format!(
             "{} from last time",
-            counted(tried - lost.len(), "stop")
+            counted(tried - unrestored.len(), "stop")
         ));
     }
     if debugger.can_run() {
-        notes.extend(lost.iter().map(Lost::to_string));
+        notes.extend(unrestored.iter().map(Unrestored::to_string));
     }
-    pending.add(lost, sources);
+    pending.add(unrestored, sources);
     Some(notes)
 }

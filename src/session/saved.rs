@@ -1,10 +1,10 @@
 //! Converts between a live debugger and the types of the saved-session format.
 
 use super::format::{self, Data, Saved};
-use super::pending::PendingPoints;
+use super::pending::PendingBreakpoints;
 use crate::debugger::{
-    Anchor, Change, Debugger, Event, Expression, Lost, Options, PointId, PointKind, PointSpec,
-    Reason, Reply, Tape, Target, Words,
+    Anchor, BreakpointId, BreakpointKind, BreakpointSpec, Change, Debugger, Event, Expression,
+    Options, Reason, Reply, Spanned, Tape, Target, Unrestored, describe,
 };
 use crate::source::{Source, Sources, printable};
 use crate::vm::{Form, FrameId, Program, Role, Settings, Step, Value};
@@ -13,7 +13,7 @@ const FRAMES_SUMMARISED: usize = 8;
 const ROWS_SUMMARISED: usize = 16;
 
 /// The debugger's part of a saved session. The layout, the expected output and the path are the caller's.
-pub fn capture(debugger: &Debugger, pending: &PendingPoints) -> Saved {
+pub fn capture(debugger: &Debugger, pending: &PendingBreakpoints) -> Saved {
     let settings = debugger.options.settings;
     let tape = debugger.tape();
     let capture_events = |events: &[Event]| events.iter().map(format::Event::from).collect();
@@ -29,7 +29,7 @@ pub fn capture(debugger: &Debugger, pending: &PendingPoints) -> Saved {
         step: debugger.step().0,
         frame: debugger.machine().innermost().0 - debugger.frame().0,
         digest: Some(digest(debugger)),
-        points: capture_points(debugger, pending),
+        points: capture_breakpoints(debugger, pending),
         displays: debugger
             .displays
             .iter()
@@ -80,7 +80,7 @@ pub fn restore(saved: Saved, mut options: Options) -> Result<(Debugger, Position
         .map(|(name, step)| (name, Step(step)))
         .collect();
     for text in &saved.displays {
-        let display = Expression::parse(Words::new(text))
+        let display = Expression::parse(Spanned::new(text))
             .map_err(|error| format!("in the display `{text}`, {error}"))?;
         debugger.displays.push(display);
     }
@@ -88,7 +88,7 @@ pub fn restore(saved: Saved, mut options: Options) -> Result<(Debugger, Position
         step: Step(saved.step),
         frame: saved.frame,
         digest: saved.digest,
-        points: restore_points(saved.points),
+        breakpoints: restore_breakpoints(saved.points),
     };
     Ok((debugger, position))
 }
@@ -109,13 +109,13 @@ pub struct Position {
     step: Step,
     frame: usize,
     digest: Option<String>,
-    points: Vec<(PointId, PointSpec)>,
+    breakpoints: Vec<(BreakpointId, BreakpointSpec)>,
 }
 
 impl Position {
     /// Returns what is not as it was saved.
     pub fn reach(self, debugger: &mut Debugger) -> Vec<String> {
-        let reply = debugger.settle(|debugger| debugger.goto(self.step));
+        let reply = debugger.perform_without_undo(|debugger| debugger.goto(self.step));
         let warning = if reply == Ok(Reply::Moved(Reason::Interrupted)) {
             Some(format!("interrupted on the way to step {}", self.step))
         } else if debugger.step() != self.step {
@@ -127,13 +127,14 @@ impl Position {
             let differs = self.digest.is_some_and(|saved| saved != digest(debugger));
             differs.then(|| "warning: the state differs from the one that was saved".into())
         };
-        let lost = debugger.adopt(self.points, &debugger.program.sources.clone());
+        let unrestored =
+            debugger.restore_breakpoints(self.breakpoints, &debugger.program.sources.clone());
         debugger.choose_frame(FrameId(
             debugger.machine().innermost().0.saturating_sub(self.frame),
         ));
         warning
             .into_iter()
-            .chain(lost.iter().map(Lost::to_string))
+            .chain(unrestored.iter().map(Unrestored::to_string))
             .collect()
     }
 }
@@ -143,7 +144,7 @@ fn summary(debugger: &Debugger) -> Vec<String> {
     let frames = (0..debugger.machine().depth())
         .rev()
         .take(FRAMES_SUMMARISED)
-        .map(|frame| debugger.frame_text(FrameId(frame)));
+        .map(|frame| describe::frame(debugger, FrameId(frame)));
     let locals = scope.rows(Role::Locals).take(ROWS_SUMMARISED);
     let locals =
         locals.filter_map(|row| Some(format!("{} = {}", row.name, scope.text_of(&row, None)?)));
@@ -151,7 +152,7 @@ fn summary(debugger: &Debugger) -> Vec<String> {
         "{} of output",
         printable::counted(debugger.io().output.position, "byte")
     );
-    let lines = [debugger.when()]
+    let lines = [describe::position(debugger)]
         .into_iter()
         .chain(frames)
         .chain(locals)
@@ -216,14 +217,17 @@ pub fn restore_files(files: Vec<format::File>) -> Option<Sources> {
 }
 
 /// With the watches that are still waiting for their call.
-pub fn capture_points(debugger: &Debugger, pending: &PendingPoints) -> Vec<format::Point> {
-    let point = |(id, spec): (PointId, PointSpec)| format::Point {
+pub fn capture_breakpoints(
+    debugger: &Debugger,
+    pending: &PendingBreakpoints,
+) -> Vec<format::Point> {
+    let breakpoint = |(id, spec): (BreakpointId, BreakpointSpec)| format::Point {
         id: id.0,
         kind: match spec.kind {
-            PointKind::Break => format::PointKind::Break,
-            PointKind::Once => format::PointKind::Tbreak,
-            PointKind::Watch => format::PointKind::Watch,
-            PointKind::ReadWatch => format::PointKind::Rwatch,
+            BreakpointKind::Break => format::PointKind::Break,
+            BreakpointKind::Once => format::PointKind::Tbreak,
+            BreakpointKind::Watch => format::PointKind::Watch,
+            BreakpointKind::ReadWatch => format::PointKind::Rwatch,
         },
         target: spec.target,
         condition: spec.condition,
@@ -238,40 +242,40 @@ pub fn capture_points(debugger: &Debugger, pending: &PendingPoints) -> Vec<forma
     };
     let waiting = pending
         .iter()
-        .filter(|lost| lost.awaited().is_some())
-        .map(|lost| (lost.id, lost.spec.clone()));
+        .filter(|unrestored| unrestored.awaited().is_some())
+        .map(|unrestored| (unrestored.id, unrestored.spec.clone()));
     // An editor owns its log points, and sets them again itself.
     let own = debugger
-        .points
+        .breakpoints
         .specs()
         .into_iter()
         .filter(|(_, spec)| spec.message.is_none());
-    own.chain(waiting).map(point).collect()
+    own.chain(waiting).map(breakpoint).collect()
 }
 
-pub fn restore_points(points: Vec<format::Point>) -> Vec<(PointId, PointSpec)> {
-    let spec = |point: format::Point| PointSpec {
-        kind: match point.kind {
-            format::PointKind::Break => PointKind::Break,
-            format::PointKind::Tbreak => PointKind::Once,
-            format::PointKind::Watch => PointKind::Watch,
-            format::PointKind::Rwatch => PointKind::ReadWatch,
+pub fn restore_breakpoints(breakpoints: Vec<format::Point>) -> Vec<(BreakpointId, BreakpointSpec)> {
+    let spec = |breakpoint: format::Point| BreakpointSpec {
+        kind: match breakpoint.kind {
+            format::PointKind::Break => BreakpointKind::Break,
+            format::PointKind::Tbreak => BreakpointKind::Once,
+            format::PointKind::Watch => BreakpointKind::Watch,
+            format::PointKind::Rwatch => BreakpointKind::ReadWatch,
         },
-        target: point.target,
-        condition: point.condition,
-        is_enabled: !point.disabled,
-        ignore: point.ignore,
-        hits: point.hits,
+        target: breakpoint.target,
+        condition: breakpoint.condition,
+        is_enabled: !breakpoint.disabled,
+        ignore: breakpoint.ignore,
+        hits: breakpoint.hits,
         message: None,
-        anchor: point.anchor.map(|anchor| Anchor {
+        anchor: breakpoint.anchor.map(|anchor| Anchor {
             step: Step(anchor.step),
             frame: FrameId(anchor.depth),
             function: anchor.function,
         }),
     };
-    points
+    breakpoints
         .into_iter()
-        .map(|point| (PointId(point.id), spec(point)))
+        .map(|breakpoint| (BreakpointId(breakpoint.id), spec(breakpoint)))
         .collect()
 }
 

@@ -25,9 +25,13 @@ pub enum DifferenceKind {
 
 impl<'a> Difference<'a> {
     pub fn between(expected: &'a Expected, output: &[u8]) -> Self {
-        let agreement = expected.compare(output);
-        let byte = agreement.length;
-        let kind = match (byte < output.len(), byte < agreement.expected.len()) {
+        // Of the file's forms, the one that agrees longest counts, and of two such, one that is complete.
+        let (expected, byte) = expected
+            .forms()
+            .map(|form| (form, agreed_length(form, output)))
+            .max_by_key(|&(form, length)| (length, length >= form.len()))
+            .unwrap_or_default();
+        let kind = match (byte < output.len(), byte < expected.len()) {
             (false, false) => DifferenceKind::Matches,
             (true, true) => DifferenceKind::Differs,
             (true, false) => DifferenceKind::TooLong,
@@ -39,7 +43,41 @@ impl<'a> Difference<'a> {
             byte,
             line: memchr::memchr_iter(b'\n', agreed).count() + 1,
             line_start: memchr::memrchr(b'\n', agreed).map_or(0, |at| at + 1),
-            expected: agreement.expected,
+            expected,
         }
+    }
+}
+
+/// How much of `output` is right. A single line end after the expected text is, since editors drop the last one.
+fn agreed_length(expected: &[u8], output: &[u8]) -> usize {
+    let common = expected
+        .iter()
+        .zip(output)
+        .take_while(|(wanted, got)| wanted == got)
+        .count();
+    let adds_line_end = common == expected.len()
+        && expected.last().is_some_and(|&last| last != b'\n')
+        && output[common..] == *b"\n";
+    common + usize::from(adds_line_end)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn saved_forms_match_but_wrong_output_does_not() {
+        let matches = |expected: &[u8], actual: &[u8]| {
+            Difference::between(&Expected::new(expected.to_vec()), actual).kind
+                == DifferenceKind::Matches
+        };
+        assert!(matches(b"\xef\xbb\xbf1\r\n2", b"1\n2\n"));
+        assert!(matches(b"\xe9\n", "é\n".as_bytes()) && matches(b"\xe9\r\n", b"\xe9\r\n"));
+        assert!(
+            !matches(b"1\n", b"1")
+                && !matches(b"1\n", b"1\n\n")
+                && !matches(b"", b"\n")
+                && !matches(b"1", b"1\n2")
+        );
     }
 }

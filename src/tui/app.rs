@@ -21,9 +21,7 @@ use super::status::{Status, advice, hints};
 use super::text;
 use super::workspace::Workspace;
 use crate::debugger::command::{Arguments, Command};
-use crate::debugger::{
-    self, CommandError, Debugger, ErrorKind, Outcome, Reason, Reply, Restart, describe,
-};
+use crate::debugger::{self, CommandError, Debugger, ErrorKind, Reason, Reply, Restart, describe};
 use crate::session::{Error, Session};
 use crate::source::report::Reporter;
 
@@ -71,7 +69,7 @@ enum Task {
     ReplayToSavedStep,
     Command(String),
     /// Brings back the breakpoints and watches from the last time that this program was debugged.
-    RestorePoints,
+    RestoreBreakpoints,
 }
 
 impl App {
@@ -79,7 +77,7 @@ impl App {
         let mut tasks = VecDeque::from([Task::ReplayToSavedStep]);
         tasks.extend(start.commands.into_iter().map(Task::Command));
         // Last, so that the commands of a script do the same every time.
-        tasks.push_back(Task::RestorePoints);
+        tasks.push_back(Task::RestoreBreakpoints);
         let mut app = Self {
             workspace: Workspace::new(start.config.theme.clone()),
             session: start.session,
@@ -103,7 +101,7 @@ impl App {
     /// Saves the breakpoints and watches for next time, unless the last time's were never restored.
     pub fn finish(&self) {
         if let Some(folder) = &self.state_folder
-            && !self.tasks.contains(&Task::RestorePoints)
+            && !self.tasks.contains(&Task::RestoreBreakpoints)
         {
             // A read-only home folder is no reason to fail.
             _ = self.session.remember(folder);
@@ -300,13 +298,13 @@ impl App {
             Request::WhyInstruction(step, subject) => {
                 self.perform(|debugger| Ok(Reply::Why(debugger.why_instruction(step, subject)?)))
             }
-            Request::Delete(ids) => debugger.points.all.retain(|id, _| !ids.contains(id)),
+            Request::Delete(ids) => debugger.breakpoints.all.retain(|id, _| !ids.contains(id)),
             Request::Toggle(id) => {
                 _ = debugger
-                    .points
+                    .breakpoints
                     .all
                     .entry(id)
-                    .and_modify(|point| point.spec.is_enabled ^= true)
+                    .and_modify(|breakpoint| breakpoint.spec.is_enabled ^= true)
             }
             Request::Undisplay(index) => _ = debugger.displays.remove(index),
             Request::Input { line, is_awaited } => {
@@ -382,9 +380,11 @@ impl App {
             Reply::Writes(writes) => self.workspace.open(Answer::writes(writes), PaneId::Answer),
             Reply::Compared(comparison) => {
                 self.workspace.close_answers();
-                match comparison.outcome {
-                    Outcome::Matches => self.status.say("The output is as expected.", Look::Good),
-                    Outcome::Stopped(Reason::WantsInput) => {
+                match comparison.cut_off {
+                    _ if comparison.is_right() => {
+                        self.status.say("The output is as expected.", Look::Good)
+                    }
+                    Some(Reason::WantsInput) => {
                         self.compare_output_next();
                         self.ask_for_input();
                     }
@@ -412,7 +412,7 @@ impl App {
         }
         match reason {
             Reason::Arrived => {}
-            Reason::Point(_) => self
+            Reason::Breakpoint(_) => self
                 .status
                 .say_all(describe::stop_reason(&reason), Look::Breakpoint),
             Reason::Problem(problem) => {
@@ -434,8 +434,8 @@ impl App {
                 self.run.player.wants_key = true;
             }
             Reason::WantsInput => self.ask_for_input(),
-            // The run has only paused to be drawn. What the user interrupts goes through `interrupt`.
-            Reason::Interrupted => self.run.is_running = true,
+            // The run has only paused, to be drawn or to wait. What the user interrupts goes through `interrupt`.
+            Reason::Interrupted | Reason::Waiting(_) => self.run.is_running = true,
         }
     }
 
@@ -448,7 +448,7 @@ impl App {
             ..Reporter::PLAIN
         };
         match error {
-            Error::Command(error) if matches!(error.mistake, ErrorKind::Broken) => self.status.add(
+            Error::Command(error) if matches!(error.kind, ErrorKind::Broken) => self.status.add(
                 Message::strong("The program has errors, so it cannot run.")
                     .offer(Action::Problems, "lists them")
                     .offer(RELOAD, "reloads"),
@@ -529,7 +529,7 @@ impl App {
                 self.has_moved = true;
             }
             Some(Task::Command(line)) => self.execute(&line),
-            Some(Task::RestorePoints) if let Some(folder) = &self.state_folder => self
+            Some(Task::RestoreBreakpoints) if let Some(folder) = &self.state_folder => self
                 .status
                 .say_all(self.session.recall(folder), Look::Strong),
             _ => {}
@@ -551,7 +551,7 @@ impl App {
 
     /// Drops what was to follow a move that the user has given up.
     fn drop_commands(&mut self) {
-        self.tasks.retain(|task| *task == Task::RestorePoints);
+        self.tasks.retain(|task| *task == Task::RestoreBreakpoints);
     }
 
     fn compare_output_next(&mut self) {

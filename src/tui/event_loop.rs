@@ -38,7 +38,7 @@ pub fn run(start: Start) -> io::Result<Session> {
     app.session
         .debugger
         .options
-        .pulse
+        .progress
         .listen(move |activity, step| match weak.upgrade() {
             Some(shared) => shared.borrow_mut().on_progress(activity, step, &config),
             None => ControlFlow::Break(()),

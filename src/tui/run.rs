@@ -86,7 +86,7 @@ impl Run {
             }
             reply = session.resume();
             match reply {
-                Some(Reply::Moved(Reason::Interrupted)) => {
+                Some(Reply::Moved(Reason::Interrupted | Reason::Waiting(_))) => {
                     Slice::Running(session.debugger.paced_time())
                 }
                 Some(Reply::Moved(Reason::WantsInput))

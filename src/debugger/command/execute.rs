@@ -19,7 +19,7 @@ pub fn execute(debugger: &mut Debugger, line: &str) -> Result<Reply> {
     } else {
         debugger.perform(run)
     };
-    result.map_err(|error| match error.mistake {
+    result.map_err(|error| match error.kind {
         ErrorKind::Expected(_) | ErrorKind::Unexpected(_) => {
             error.or_help(format!("usage: {}", command.usage()))
         }

@@ -26,7 +26,7 @@ pub fn display(debugger: &mut Debugger, args: Spanned) -> Result<Reply> {
     }
     let expression = Expression::parse(args)?;
     let value = match debugger.scope().show(&expression, None) {
-        Err(error) if matches!(error.mistake, ErrorKind::Undefined(_)) => None,
+        Err(error) if matches!(error.kind, ErrorKind::Undefined(_)) => None,
         value => Some(value?),
     };
     debugger.displays.push(expression);
@@ -121,10 +121,10 @@ pub fn info(debugger: &mut Debugger, args: Spanned) -> Result<Reply> {
     match topic {
         Topic::Breakpoints => lines(
             debugger
-                .points
+                .breakpoints
                 .all
                 .iter()
-                .map(|(&id, point)| describe::breakpoint(id, &point.spec)),
+                .map(|(&id, breakpoint)| describe::breakpoint(id, &breakpoint.spec)),
         ),
         Topic::Table(Role::Blocks) if !has(Role::Blocks) => Err(args.error(ErrorKind::NoHeap)),
         Topic::Table(role) => lines(scope.rows(role).filter_map(line)),

@@ -73,7 +73,7 @@ pub fn reverse_finish(debugger: &mut Debugger, _: Spanned) -> Result<Reply> {
 }
 
 pub fn reverse_continue(debugger: &mut Debugger, args: Spanned) -> Result<Reply> {
-    let is_hit = |reason: &Reason| matches!(reason, Reason::Point(_));
+    let is_hit = |reason: &Reason| matches!(reason, Reason::Breakpoint(_));
     let reason = debugger.control().repeat_back(
         args.count()?,
         |control| control.backward(Step::START),

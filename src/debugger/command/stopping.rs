@@ -9,16 +9,16 @@ const NUMBER: &str = "the number of a breakpoint or watch";
 const KIND: &str = "breakpoint or watch";
 
 pub fn add(debugger: &mut Debugger, kind: BreakpointKind, args: Spanned) -> Result<Reply> {
-    let point = Breakpoint::new(kind, args, &debugger.program, debugger.scope())?;
-    let id = debugger.points.next_id();
-    let text = describe::breakpoint(id, &point.spec);
-    debugger.points.insert(id, point);
+    let breakpoint = Breakpoint::new(kind, args, &debugger.program, debugger.scope())?;
+    let id = debugger.breakpoints.next_id();
+    let text = describe::breakpoint(id, &breakpoint.spec);
+    debugger.breakpoints.insert(id, breakpoint);
     lines([text])
 }
 
 pub fn delete(debugger: &mut Debugger, args: Spanned) -> Result<Reply> {
     for id in chosen(debugger, args)? {
-        debugger.points.all.remove(&id);
+        debugger.breakpoints.all.remove(&id);
     }
     lines([])
 }
@@ -26,10 +26,10 @@ pub fn delete(debugger: &mut Debugger, args: Spanned) -> Result<Reply> {
 pub fn enable(debugger: &mut Debugger, args: Spanned, is_enabled: bool) -> Result<Reply> {
     for id in chosen(debugger, args)? {
         debugger
-            .points
+            .breakpoints
             .all
             .entry(id)
-            .and_modify(|point| point.spec.is_enabled = is_enabled);
+            .and_modify(|breakpoint| breakpoint.spec.is_enabled = is_enabled);
     }
     lines([])
 }
@@ -37,18 +37,18 @@ pub fn enable(debugger: &mut Debugger, args: Spanned, is_enabled: bool) -> Resul
 pub fn ignore(debugger: &mut Debugger, args: Spanned) -> Result<Reply> {
     let (number, count) = args.first_and_rest();
     let id = BreakpointId(number.number(NUMBER)?);
-    let point = debugger
-        .points
+    let breakpoint = debugger
+        .breakpoints
         .all
         .get_mut(&id)
         .ok_or_else(|| number.unknown(KIND))?;
-    point.spec.ignore = count.number("a count")?;
-    lines([describe::breakpoint(id, &point.spec)])
+    breakpoint.spec.ignore = count.number("a count")?;
+    lines([describe::breakpoint(id, &breakpoint.spec)])
 }
 
 /// The breakpoints whose numbers are listed, singly or as in `2-4`, or all if none is.
 fn chosen(debugger: &Debugger, args: Spanned) -> Result<Vec<BreakpointId>> {
-    let all = || debugger.points.all.keys().copied();
+    let all = || debugger.breakpoints.all.keys().copied();
     if args.is_empty() {
         return Ok(all().collect());
     }

@@ -6,4 +6,4 @@ mod run_control;
 
 pub use pacing::Pacing;
 pub use reason::Reason;
-pub use run_control::{Goal, MoveEnd, RunControl, RunPlan};
+pub use run_control::{Goal, RunControl, RunPlan};

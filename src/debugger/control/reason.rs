@@ -1,5 +1,7 @@
 //! Why a move ended, in the terms that a front end shows.
 
+use std::time::Duration;
+
 use crate::debugger::replay::{MAX_OUTPUT_BYTES, Timeline};
 use crate::debugger::stops::{BreakpointSpec, Hit};
 use crate::source::{Diagnostic, Severity};
@@ -10,11 +12,13 @@ pub enum Reason {
     /// It went as far as it was asked to, or to an end of the run.
     Arrived,
     /// A breakpoint or watchpoint was hit.
-    Point(Box<(Hit, BreakpointSpec)>),
+    Breakpoint(Box<(Hit, BreakpointSpec)>),
     /// A fault, or a finding of the sanitizer.
     Problem(Box<Diagnostic>),
     WantsInput,
-    /// It is not over, but the front end has its turn: it asked for that, or must let a program's wait pass.
+    /// The program asks to wait this long, and the move is to be resumed after that.
+    Waiting(Duration),
+    /// It is not over, but the front end has asked for its turn.
     Interrupted,
 }
 

@@ -4,7 +4,6 @@
 //! the move ends there. Backwards, the past is searched for the last breakpoint hit, and the timeline goes there.
 
 use std::ops::Range;
-use std::time::Duration;
 
 use super::{Pacing, Reason};
 use crate::debugger::Scope;
@@ -13,7 +12,7 @@ use crate::debugger::stops::{BreakpointTable, Hit};
 use crate::source::Severity;
 use crate::vm::{FrameId, Pc, Program, Step, Stop};
 
-/// The result of a move backwards, which cannot be resumed.
+/// How a move ends.
 type Moved = Result<Reason, Interrupted>;
 
 /// A move that can be resumed. It is updated on the way, so that it always says what is left to do.
@@ -50,13 +49,6 @@ impl Default for RunPlan {
     }
 }
 
-/// How a move towards a [`Goal`] ends, unless it is interrupted.
-pub enum MoveEnd {
-    Stopped(Reason),
-    /// The program asks to wait this long. The move is to be resumed after that.
-    Waiting(Duration),
-}
-
 /// What one move works with.
 pub struct RunControl<'a> {
     pub program: &'a Program,
@@ -66,17 +58,17 @@ pub struct RunControl<'a> {
 }
 
 impl RunControl<'_> {
-    pub fn go(&mut self, goal: &mut Goal) -> Result<MoveEnd, Interrupted> {
+    pub fn go(&mut self, goal: &mut Goal) -> Moved {
         match goal {
             Goal::Jump(step) => {
                 let stop = self.timeline.seek(*step)?;
-                Ok(MoveEnd::Stopped(self.reason(stop)))
+                Ok(self.reason(stop))
             }
             Goal::Run(plan) => self.forward(plan),
         }
     }
 
-    fn forward(&mut self, plan: &mut RunPlan) -> Result<MoveEnd, Interrupted> {
+    fn forward(&mut self, plan: &mut RunPlan) -> Moved {
         let mut stops = self.breakpoints.stop_set();
         stops.breakpoints.extend(&plan.places);
         stops.breakpoints.sort_unstable();
@@ -97,10 +89,10 @@ impl RunControl<'_> {
                 continue;
             }
             if let Some(reason) = self.check_stop(stop, from..limit, &stops, plan)? {
-                return Ok(MoveEnd::Stopped(reason));
+                return Ok(reason);
             }
             if !wait.is_zero() {
-                return Ok(MoveEnd::Waiting(wait));
+                return Ok(Reason::Waiting(wait));
             }
             self.timeline.report(Activity::Running)?;
         }
@@ -230,7 +222,7 @@ impl RunControl<'_> {
 
     fn count_hits(&mut self, hits: Vec<Hit>) -> Option<Reason> {
         let scope = Scope::innermost(self.timeline.machine(), &self.program.outline);
-        Some(Reason::Point(Box::new(
+        Some(Reason::Breakpoint(Box::new(
             self.breakpoints.count_hits(hits, scope)?,
         )))
     }

@@ -104,7 +104,7 @@ impl<'a> Scope<'a> {
             let value = Expression::parse(Spanned::new(inside))
                 .and_then(|expression| self.show(&expression, None));
             result += before;
-            result += &value.unwrap_or_else(|error| format!("<{}>", error.mistake));
+            result += &value.unwrap_or_else(|error| format!("<{}>", error.kind));
             text = after;
         }
         result + text

@@ -4,6 +4,7 @@ use std::time::{Duration, Instant};
 
 use crate::debugger::Reason;
 use crate::debugger::replay::{Interrupted, Timeline, search};
+use crate::source::difference::{Difference, DifferenceKind};
 use crate::source::{Diagnostic, Expected, printable};
 use crate::vm::{Program, Step, Stop, TextGrid};
 
@@ -17,7 +18,9 @@ const CONTEXT: usize = 28;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Comparison {
-    pub outcome: Outcome,
+    pub kind: DifferenceKind,
+    /// Why the run cannot go on, if it has not finished and all is right so far.
+    pub cut_off: Option<Reason>,
     /// The first byte that is wrong or missing, and its line of the output.
     pub byte: usize,
     pub line: usize,
@@ -27,16 +30,6 @@ pub struct Comparison {
     pub actual: Vec<u8>,
     /// The first finding on the way, with its step; it is often the cause.
     pub finding: Option<(Step, Diagnostic)>,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Outcome {
-    Matches,
-    Differs,
-    TooLong,
-    TooShort,
-    /// All is right so far, but the run cannot go on.
-    Stopped(Reason),
 }
 
 /// Goes to just before the instruction that writes the first wrong byte, or to where the run ends.
@@ -54,12 +47,11 @@ pub fn compare_output(
 
     // On a machine with a screen, the text that is left on it is judged instead, if it does better.
     let mut is_on_screen = false;
-    if comparison.outcome != Outcome::Matches
+    if !comparison.is_right()
         && let Some(grid) = final_screen(timeline)?
     {
         let screen = Comparison::new(expected, grid.text().as_bytes(), None);
-        is_on_screen =
-            screen.outcome == Outcome::Matches || screen.byte > comparison.byte || !has_printed;
+        is_on_screen = screen.is_right() || screen.byte > comparison.byte || !has_printed;
         if is_on_screen {
             seek_wrong_letter(timeline, &grid, &screen)?;
             comparison = screen;
@@ -108,7 +100,13 @@ fn seek_wrong_letter(
         return Ok(());
     };
 
-    let (row, column) = row_and_column(&text.as_bytes()[..text.len() - rest.len()]);
+    let before = &text.as_bytes()[..text.len() - rest.len()];
+    let row = memchr::memchr_iter(b'\n', before).count();
+    let column = before
+        .iter()
+        .rev()
+        .take_while(|&&byte| byte != b'\n')
+        .count();
     let top = grid.top + row * grid.cell_height;
     let pixels: Vec<_> = (top..top + grid.cell_height)
         .map(|y| {
@@ -122,15 +120,6 @@ fn seek_wrong_letter(
     Ok(())
 }
 
-/// Where the byte after `text` goes, both from 0.
-fn row_and_column(text: &[u8]) -> (usize, usize) {
-    let line_start = memchr::memrchr(b'\n', text).map_or(0, |at| at + 1);
-    (
-        memchr::memchr_iter(b'\n', text).count(),
-        text.len() - line_start,
-    )
-}
-
 /// Runs until the output has a wrong byte or the run ends. The whole output is compared after each stretch of
 /// steps. Stretches double, which keeps that cheap, yet an endless loop after the wrong byte does no harm.
 fn run_until_wrong(timeline: &mut Timeline, expected: &Expected) -> Result<Stop, Interrupted> {
@@ -138,7 +127,7 @@ fn run_until_wrong(timeline: &mut Timeline, expected: &Expected) -> Result<Stop,
     let mut stretch = FIRST_STRETCH;
     loop {
         let output = timeline.io().output.known();
-        if stop != Stop::Budget || expected.compare(output).length < output.len() {
+        if stop != Stop::Budget || Difference::between(expected, output).byte < output.len() {
             return Ok(stop);
         }
         stop = timeline.replay(timeline.step() + stretch)?;
@@ -160,48 +149,43 @@ fn rest_of_line(bytes: &[u8], from: usize) -> Vec<u8> {
 impl Comparison {
     /// `cut_off` is why the run stopped, if it has not finished.
     fn new(expected: &Expected, output: &[u8], cut_off: Option<Reason>) -> Self {
-        let agreement = expected.compare(output);
-        let byte = agreement.length;
-        let outcome = match cut_off {
-            _ if byte < output.len() && byte < agreement.expected.len() => Outcome::Differs,
-            _ if byte < output.len() => Outcome::TooLong,
-            Some(reason) => Outcome::Stopped(reason),
-            None if expected.matches(output) => Outcome::Matches,
-            None => Outcome::TooShort,
-        };
-        let (row, column) = row_and_column(&output[..byte]);
+        let difference = Difference::between(expected, output);
+        let byte = difference.byte;
+        let shown_from = difference.line_start.max(byte.saturating_sub(CONTEXT));
         Self {
-            outcome,
+            kind: difference.kind,
+            cut_off: cut_off.filter(|_| byte == output.len()),
             byte,
-            line: row + 1,
-            common: output[byte - column.min(CONTEXT)..byte].to_vec(),
-            expected: rest_of_line(agreement.expected, byte),
+            line: difference.line,
+            common: output[shown_from..byte].to_vec(),
+            expected: rest_of_line(difference.expected, byte),
             actual: rest_of_line(output, byte),
             finding: None,
         }
     }
 
-    pub fn reason(&self) -> Option<&Reason> {
-        match &self.outcome {
-            Outcome::Stopped(reason) => Some(reason),
-            _ => None,
-        }
+    pub fn is_right(&self) -> bool {
+        self.kind == DifferenceKind::Matches && self.cut_off.is_none()
     }
 
     pub fn headline(&self) -> String {
         let place = format!("byte {}, in its line {}", self.byte, self.line);
-        match &self.outcome {
-            Outcome::Matches => "the output is as expected".to_owned(),
-            Outcome::Differs => format!("the output differs at {place}"),
-            Outcome::TooLong => format!("the output is too long: it should end before {place}"),
-            Outcome::TooShort => format!("the output is too short: it ends before {place}"),
-            Outcome::Stopped(Reason::WantsInput) => {
+        match (&self.cut_off, self.kind) {
+            (None, DifferenceKind::Matches) => "the output is as expected".to_owned(),
+            (None, DifferenceKind::Differs) => format!("the output differs at {place}"),
+            (None, DifferenceKind::TooLong) => {
+                format!("the output is too long: it should end before {place}")
+            }
+            (None, DifferenceKind::TooShort) => {
+                format!("the output is too short: it ends before {place}")
+            }
+            (Some(Reason::WantsInput), _) => {
                 format!("the output is right up to {place}, and the program wants input")
             }
-            Outcome::Stopped(_) if self.expected.is_empty() => {
+            (Some(_), _) if self.expected.is_empty() => {
                 "the output is as expected, but then comes a fault".to_owned()
             }
-            Outcome::Stopped(_) => format!("the output is cut off by a fault before {place}"),
+            (Some(_), _) => format!("the output is cut off by a fault before {place}"),
         }
     }
 

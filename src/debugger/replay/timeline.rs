@@ -32,7 +32,7 @@ pub struct Options {
     pub settings: Settings,
     /// The memory that snapshots may take.
     pub history_bytes: usize,
-    pub pulse: Progress,
+    pub progress: Progress,
 }
 
 /// What an instruction touched, and the bytes of output that it wrote.
@@ -86,7 +86,7 @@ impl Timeline {
             findings: BTreeMap::new(),
             furthest: Step::START,
             furthest_read: 0,
-            progress: options.pulse.clone(),
+            progress: options.progress.clone(),
         }
     }
 

@@ -49,9 +49,9 @@ pub struct Anchor {
 #[derive(Clone, Debug)]
 pub enum Trigger {
     /// Reaching one of these instructions.
-    Reach(Vec<Pc>),
+    Instructions(Vec<Pc>),
     /// An access to one of these cells.
-    Touch {
+    Access {
         cells: Range<Location>,
         /// A watch on a local sees only the activation that the local belongs to.
         owner: Option<Activation>,
@@ -77,16 +77,17 @@ impl Breakpoint {
     ) -> Result<Self> {
         let (target, condition) = arguments.split_condition();
         let (trigger, anchor) = match kind {
-            BreakpointKind::Break | BreakpointKind::Once => {
-                (Trigger::Reach(places::resolve(program, target)?), None)
-            }
+            BreakpointKind::Break | BreakpointKind::Once => (
+                Trigger::Instructions(places::resolve(program, target)?),
+                None,
+            ),
             _ => resolve_watch(target, scope)?,
         };
         let condition = condition.map(Expression::parse).transpose()?;
         if let Some(condition) = &condition {
             match &trigger {
-                Trigger::Reach(pcs) => conditions::check_at(condition, pcs, program, scope)?,
-                Trigger::Touch { .. } => conditions::check_in_scope(condition, scope)?,
+                Trigger::Instructions(pcs) => conditions::check_at(condition, pcs, program, scope)?,
+                Trigger::Access { .. } => conditions::check_in_scope(condition, scope)?,
             }
         }
         let spec = BreakpointSpec {
@@ -107,7 +108,7 @@ impl Breakpoint {
     }
 
     pub fn is_at(&self, pc: Pc) -> bool {
-        matches!(&self.trigger, Trigger::Reach(pcs) if pcs.contains(&pc))
+        matches!(&self.trigger, Trigger::Instructions(pcs) if pcs.contains(&pc))
     }
 
     /// Whether `event` sets it off and its condition holds. `scope` is that of the innermost frame.
@@ -116,7 +117,7 @@ impl Breakpoint {
         let is_triggered = match (&self.trigger, event) {
             (_, StopEvent::Breakpoint) => self.is_at(machine.pc()),
             (
-                Trigger::Touch {
+                Trigger::Access {
                     cells,
                     owner,
                     set_in,
@@ -161,7 +162,7 @@ fn resolve_watch(target: Spanned, scope: Scope) -> Result<(Trigger, Option<Ancho
     };
     let cells = variable.extent();
     Ok((
-        Trigger::Touch {
+        Trigger::Access {
             cells,
             owner,
             set_in,

@@ -85,7 +85,7 @@ pub fn restore(
     let mut unrestored = Vec::new();
     for (id, spec) in specs {
         match resolver.resolve(spec.clone()) {
-            Ok(point) => table.insert(id, point),
+            Ok(breakpoint) => table.insert(id, breakpoint),
             Err(failure) => unrestored.push(Unrestored { id, spec, failure }),
         }
     }
@@ -125,18 +125,18 @@ impl Resolver<'_> {
             outline,
             frame: self.frame.min(machine.innermost()),
         };
-        let mut point = Breakpoint::new(
+        let mut breakpoint = Breakpoint::new(
             spec.kind,
             Spanned::new(&spec.arguments()),
             self.program,
             scope,
         )
-        .map_err(|error| error.mistake)?;
-        point.spec = BreakpointSpec {
-            anchor: point.spec.anchor,
+        .map_err(|error| error.kind)?;
+        breakpoint.spec = BreakpointSpec {
+            anchor: breakpoint.spec.anchor,
             ..spec
         };
-        Ok(point)
+        Ok(breakpoint)
     }
 
     /// Goes to the anchor's own step if its function is running there, or else to that function's first call.

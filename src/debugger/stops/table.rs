@@ -33,15 +33,15 @@ impl BreakpointTable {
         self.last_id = earlier.last_id;
     }
 
-    pub fn insert(&mut self, id: BreakpointId, point: Breakpoint) {
+    pub fn insert(&mut self, id: BreakpointId, breakpoint: Breakpoint) {
         self.last_id = self.last_id.max(id.0);
-        self.all.insert(id, point);
+        self.all.insert(id, breakpoint);
     }
 
     pub fn specs(&self) -> Vec<(BreakpointId, BreakpointSpec)> {
         self.all
             .iter()
-            .map(|(&id, point)| (id, point.spec.clone()))
+            .map(|(&id, breakpoint)| (id, breakpoint.spec.clone()))
             .collect()
     }
 
@@ -49,18 +49,22 @@ impl BreakpointTable {
     pub fn at(&self, pc: Pc) -> impl Iterator<Item = (BreakpointId, &Breakpoint)> {
         self.all
             .iter()
-            .filter_map(move |(&id, point)| point.is_at(pc).then_some((id, point)))
+            .filter_map(move |(&id, breakpoint)| breakpoint.is_at(pc).then_some((id, breakpoint)))
     }
 
     /// Where the machine must pause for the enabled breakpoints to be tested.
     pub fn stop_set(&self) -> StopSet {
         let mut stops = StopSet::default();
-        for point in self.all.values().filter(|point| point.spec.is_enabled) {
-            match &point.trigger {
-                Trigger::Reach(pcs) => stops.breakpoints.extend(pcs),
-                Trigger::Touch { cells, owner, .. } => stops.watches.push(Watch {
+        for breakpoint in self
+            .all
+            .values()
+            .filter(|breakpoint| breakpoint.spec.is_enabled)
+        {
+            match &breakpoint.trigger {
+                Trigger::Instructions(pcs) => stops.breakpoints.extend(pcs),
+                Trigger::Access { cells, owner, .. } => stops.watches.push(Watch {
                     cells: cells.clone(),
-                    sees_reads: point.spec.kind == BreakpointKind::ReadWatch,
+                    sees_reads: breakpoint.spec.kind == BreakpointKind::ReadWatch,
                     owner: *owner,
                 }),
             }
@@ -73,10 +77,14 @@ impl BreakpointTable {
     /// error in a condition is a hit, so that the user sees it.
     pub fn hits(&self, event: &StopEvent, scope: Scope) -> Vec<Hit> {
         let mut hits = Vec::new();
-        for (&id, point) in self.all.iter().filter(|(_, point)| point.spec.is_enabled) {
-            match point.is_hit(event, scope) {
+        for (&id, breakpoint) in self
+            .all
+            .iter()
+            .filter(|(_, breakpoint)| breakpoint.spec.is_enabled)
+        {
+            match breakpoint.is_hit(event, scope) {
                 Ok(true) => hits.push(Hit(id, None)),
-                Err(error) if !matches!(error.mistake, ErrorKind::Undefined(_)) => {
+                Err(error) if !matches!(error.kind, ErrorKind::Undefined(_)) => {
                     hits.push(Hit(id, Some(error)))
                 }
                 _ => {}

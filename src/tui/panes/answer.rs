@@ -8,7 +8,7 @@ use ratatui::text::Line;
 use super::cursor::Cursor;
 use super::tree::Tree;
 use super::{Pane, View};
-use crate::debugger::{Comparison, Debugger, Explanation, Origin, Writes, describe};
+use crate::debugger::{Comparison, Debugger, Explanation, Origin, Reason, Writes, describe};
 use crate::source::report::MAX_SHOWN;
 use crate::source::{Diagnostic, Span, printable};
 use crate::tui::config::{Look, Motion};
@@ -314,7 +314,7 @@ impl Page<'_> {
                 self.rows.push((line, None));
             }
         }
-        if let Some(fault) = comparison.reason().and_then(|reason| reason.problem()) {
+        if let Some(Reason::Problem(fault)) = &comparison.cut_off {
             self.problem(None, fault);
         }
         if let Some((step, _)) = comparison.finding

@@ -110,11 +110,11 @@ impl Code {
     }
 
     pub fn toggle_breakpoint(&self, debugger: &Debugger) -> Request {
-        let points = self
+        let breakpoints = self
             .instruction(&debugger.program)
             .into_iter()
-            .flat_map(|pc| debugger.points.at(pc));
-        let ids: Vec<_> = points.map(|(id, _)| id).collect();
+            .flat_map(|pc| debugger.breakpoints.at(pc));
+        let ids: Vec<_> = breakpoints.map(|(id, _)| id).collect();
         if ids.is_empty() {
             Request::Execute(format!("break {}", self.place(&debugger.program)))
         } else {
@@ -194,8 +194,11 @@ impl Code {
         let debugger = view.debugger;
         let program = &debugger.program;
         let pc = program.outline.instruction_on(line, &program.sources);
-        let points = pc.into_iter().flat_map(|pc| debugger.points.at(pc));
-        let stop = match points.map(|(_, point)| point.spec.is_enabled).max() {
+        let breakpoints = pc.into_iter().flat_map(|pc| debugger.breakpoints.at(pc));
+        let stop = match breakpoints
+            .map(|(_, breakpoint)| breakpoint.spec.is_enabled)
+            .max()
+        {
             Some(is_enabled) => view.span(if is_enabled { "●" } else { "○" }, Look::Breakpoint),
             None => plain(" "),
         };

@@ -2,11 +2,11 @@
 //! anything else with a request.
 
 mod answer;
+mod breakpoints;
 mod code;
 mod console;
 mod cursor;
 mod pane;
-mod points;
 mod screen;
 mod set;
 mod stack;
@@ -15,7 +15,7 @@ mod tree;
 mod view;
 
 pub use answer::Answer;
+pub use breakpoints::Breakpoints;
 pub use pane::Pane;
-pub use points::Points;
 pub use set::{PaneId, Panes};
 pub use view::{Highlights, View};

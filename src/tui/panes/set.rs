@@ -3,10 +3,10 @@
 use std::collections::HashMap;
 
 use super::answer::Answer;
+use super::breakpoints::Breakpoints;
 use super::code::Code;
 use super::console::Console;
 use super::pane::Pane;
-use super::points::Points;
 use super::screen::Screen;
 use super::stack::Stack;
 use super::table::Table;
@@ -15,7 +15,7 @@ use crate::vm::{Program, Role};
 #[derive(Default)]
 pub struct Panes {
     pub code: Code,
-    pub points: Points,
+    pub breakpoints: Breakpoints,
     pub screen: Screen,
     pub console: Console,
     /// The one in sight is last; those before it are the questions that led to it.
@@ -37,7 +37,7 @@ impl Panes {
         Some(match id {
             PaneId::Code => &mut self.code,
             PaneId::Table(role) => self.table(role),
-            PaneId::Points => &mut self.points,
+            PaneId::Breakpoints => &mut self.breakpoints,
             PaneId::Stack => &mut self.stack,
             PaneId::Screen => &mut self.screen,
             PaneId::Console => &mut self.console,
@@ -58,7 +58,7 @@ pub enum PaneId {
     #[default]
     Code,
     Table(Role),
-    Points,
+    Breakpoints,
     Stack,
     Screen,
     Console,
@@ -71,7 +71,7 @@ impl PaneId {
         Self::Code,
         Self::Table(Role::Temporals),
         Self::Table(Role::Locals),
-        Self::Points,
+        Self::Breakpoints,
         Self::Stack,
         Self::Table(Role::Blocks),
         Self::Table(Role::Memory),
@@ -88,7 +88,7 @@ impl PaneId {
             Self::Table(Role::Locals) => "variables",
             Self::Table(Role::Blocks) => "blocks",
             Self::Table(Role::Memory) => "memory",
-            Self::Points => "breakpoints",
+            Self::Breakpoints => "breakpoints",
             Self::Stack => "stack",
             Self::Screen => "screen",
             Self::Console => "output",

@@ -50,7 +50,7 @@ const VALUES: &[Hint] = &[
     (&[STEP], "step"),
     BACK,
 ];
-const POINTS: &[Hint] = &[
+const BREAKPOINTS: &[Hint] = &[
     (&[Choose], "on/off"),
     (&[Delete], "delete"),
     WHY,
@@ -115,7 +115,7 @@ pub fn for_panes(
         _ if !debugger.can_run() => BROKEN,
         PaneId::Code => CODE,
         PaneId::Table(_) => VALUES,
-        PaneId::Points => POINTS,
+        PaneId::Breakpoints => BREAKPOINTS,
         PaneId::Stack => STACK,
         PaneId::Screen => SCREEN,
         PaneId::Console => CONSOLE,

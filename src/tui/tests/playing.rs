@@ -12,7 +12,8 @@ fn hack(text: &str) -> Screen {
 /// The example game, paused after some pictures in which `key` was down.
 fn played(key: &str, pictures: usize) -> Screen {
     let game = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/catch");
-    let mut screen = Screen::without_input(crate::machines::read(game.as_ref(), None).unwrap());
+    let mut screen =
+        Screen::without_input(crate::session::load::program(game.as_ref(), None).unwrap());
     screen.app.handle(Event::Key("p".parse().unwrap()));
     for _ in 1..pictures {
         screen.app.handle(Event::Key(key.parse().unwrap()));

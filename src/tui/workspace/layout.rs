@@ -21,7 +21,7 @@ const ROOMY_WIDTH: u16 = 130;
 /// Which of the two columns beside the code a pane is in.
 fn column_of(pane: PaneId) -> Option<usize> {
     match pane {
-        PaneId::Table(Role::Temporals | Role::Locals) | PaneId::Points => Some(0),
+        PaneId::Table(Role::Temporals | Role::Locals) | PaneId::Breakpoints => Some(0),
         PaneId::Stack | PaneId::Table(Role::Blocks | Role::Memory) => Some(1),
         _ => None,
     }
@@ -30,7 +30,7 @@ fn column_of(pane: PaneId) -> Option<usize> {
 /// A pane's share of its column's height.
 fn weight(pane: PaneId, wanted: Wanted) -> u16 {
     match pane {
-        PaneId::Points => wanted.points.clamp(2, 7) as u16,
+        PaneId::Breakpoints => wanted.breakpoints.clamp(2, 7) as u16,
         PaneId::Stack => 3,
         PaneId::Table(Role::Memory) => 5,
         _ => 4,
@@ -41,7 +41,7 @@ fn weight(pane: PaneId, wanted: Wanted) -> u16 {
 #[derive(Clone, Copy)]
 pub struct Wanted {
     pub answer: u16,
-    pub points: usize,
+    pub breakpoints: usize,
 }
 
 /// Places `panes` in `area`. Those that do not fit are left out, but never the one in focus.

@@ -13,7 +13,7 @@ use self::layout::Wanted;
 use self::timeline::Timeline;
 use super::config::{Action, Look, Motion, Theme};
 use super::message::Message;
-use super::panes::{Answer, Highlights, PaneId, Panes, Points};
+use super::panes::{Answer, Breakpoints, Highlights, PaneId, Panes};
 use super::request::Request;
 use crate::debugger::{Debugger, Effect};
 use crate::session::Layout;
@@ -99,7 +99,7 @@ impl Workspace {
             answer: self.answer().map_or(0, |answer| {
                 answer.rows_wanted(view, layout::answer_width(area.width))
             }),
-            points: Points::count(debugger),
+            breakpoints: Breakpoints::count(debugger),
         };
         self.areas = layout::arrange(area, &open, self.focus, wanted, &self.layout);
         // Neighbours share a border, so all borders come before any title.
@@ -167,9 +167,9 @@ impl Workspace {
             Action::Delete => {
                 let request = self
                     .panes
-                    .points
+                    .breakpoints
                     .delete(debugger)
-                    .filter(|_| self.focus == PaneId::Points);
+                    .filter(|_| self.focus == PaneId::Breakpoints);
                 return request.or_else(|| select_first("a breakpoint, watch or display"));
             }
             Action::Choose => return self.choose(debugger),
@@ -279,7 +279,7 @@ impl Workspace {
     /// What Enter does.
     fn choose(&mut self, debugger: &Debugger) -> Option<Request> {
         match self.focus {
-            PaneId::Points => self.panes.points.toggle(debugger),
+            PaneId::Breakpoints => self.panes.breakpoints.toggle(debugger),
             PaneId::Screen | PaneId::Console => self.why(debugger),
             PaneId::Answer => {
                 self.back_to_code();
@@ -305,7 +305,7 @@ impl Workspace {
             _ if self.layout.hidden.iter().any(|name| name == pane.name()) => false,
             PaneId::Table(role) => debugger.machine().has_table(*role),
             PaneId::Screen => self.panes.screen.is_used,
-            PaneId::Points | PaneId::Stack | PaneId::Console => debugger.can_run(),
+            PaneId::Breakpoints | PaneId::Stack | PaneId::Console => debugger.can_run(),
         };
         PaneId::ALL.into_iter().filter(is_open).collect()
     }

@@ -12,37 +12,37 @@ use crate::tui::text::{self, plain};
 use crate::vm::Variable;
 
 #[derive(Default)]
-pub struct Points {
+pub struct Breakpoints {
     cursor: Cursor,
 }
 
 /// What a row shows. The displays come after the breakpoints and watches.
 #[derive(Clone, Copy)]
 enum Entry<'a> {
-    Point(BreakpointId, &'a Breakpoint),
+    Breakpoint(BreakpointId, &'a Breakpoint),
     /// Its position among the displays.
     Display(usize),
 }
 
-impl Points {
+impl Breakpoints {
     pub fn count(debugger: &Debugger) -> usize {
-        debugger.points.all.len() + debugger.displays.len()
+        debugger.breakpoints.all.len() + debugger.displays.len()
     }
 
     pub fn delete(&self, debugger: &Debugger) -> Option<Request> {
         Some(match entry(debugger, self.cursor.selected)? {
-            Entry::Point(id, _) => Request::Delete(vec![id]),
+            Entry::Breakpoint(id, _) => Request::Delete(vec![id]),
             Entry::Display(index) => Request::Undisplay(index),
         })
     }
 
     pub fn toggle(&self, debugger: &Debugger) -> Option<Request> {
-        let id = debugger.points.all.keys().nth(self.cursor.selected)?;
+        let id = debugger.breakpoints.all.keys().nth(self.cursor.selected)?;
         Some(Request::Toggle(*id))
     }
 }
 
-impl Pane for Points {
+impl Pane for Breakpoints {
     fn draw(&mut self, view: View, area: Rect, buffer: &mut Buffer) -> String {
         match Self::count(view.debugger) {
             0 => view.say_none(buffer, area),
@@ -66,9 +66,9 @@ impl Pane for Points {
     }
 
     fn find(&mut self, needle: &str, view: View) -> bool {
-        let points: Vec<_> = view.debugger.points.all.values().collect();
-        self.cursor.find(points.len(), |row| {
-            points[row].spec.to_string().contains(needle)
+        let breakpoints: Vec<_> = view.debugger.breakpoints.all.values().collect();
+        self.cursor.find(breakpoints.len(), |row| {
+            breakpoints[row].spec.to_string().contains(needle)
         })
     }
 
@@ -82,12 +82,12 @@ impl Pane for Points {
 }
 
 fn entry(debugger: &Debugger, row: usize) -> Option<Entry<'_>> {
-    let points = debugger
-        .points
+    let breakpoints = debugger
+        .breakpoints
         .all
         .iter()
-        .map(|(&id, point)| Entry::Point(id, point));
-    points
+        .map(|(&id, breakpoint)| Entry::Breakpoint(id, breakpoint));
+    breakpoints
         .chain((0..debugger.displays.len()).map(Entry::Display))
         .nth(row)
 }
@@ -104,8 +104,8 @@ impl Entry<'_> {
                     ..debugger.scope().place(expression).ok()?
                 })
             }
-            Self::Point(_, point) => {
-                let Trigger::Touch { cells, owner, .. } = &point.trigger else {
+            Self::Breakpoint(_, breakpoint) => {
+                let Trigger::Access { cells, owner, .. } = &breakpoint.trigger else {
                     return None;
                 };
                 let first = machine
@@ -113,7 +113,7 @@ impl Entry<'_> {
                     .filter(|_| owner.is_none_or(|owner| owner.is_alive(machine)))?;
                 let length = (cells.end.distance_from(cells.start) / u64::from(first.size)) as u32;
                 Some(Variable {
-                    name: point.spec.target.clone(),
+                    name: breakpoint.spec.target.clone(),
                     length: (length > 1).then_some(length),
                     ..first
                 })
@@ -142,7 +142,7 @@ impl Entry<'_> {
                     plain(&expression.text) + value(shown.unwrap_or("-".into())),
                 );
             }
-            Self::Point(id, Breakpoint { spec, .. }) => {
+            Self::Breakpoint(id, Breakpoint { spec, .. }) => {
                 let sign = match spec.kind {
                     _ if !spec.is_enabled => " ○ ",
                     BreakpointKind::Break | BreakpointKind::Once => " ● ",
