@@ -4,8 +4,7 @@ use fastrand::Rng;
 
 use crate::source::report::{Format, Reporter};
 use crate::source::{Diagnostic, FileId, Sources};
-use crate::vm::Step;
-use crate::vm::{Input, Io, Kind, Observe, Program, Run, Settings, Stop};
+use crate::vm::{Input, Io, Kind, Observe, Program, Run, Settings, Step, Stop};
 
 const STEPS: u64 = 3000;
 const ODDITIES: [&str; 16] = [
@@ -59,7 +58,8 @@ fn damaged(text: &str, rng: &mut Rng) -> String {
     if parts.is_empty() {
         return String::new();
     }
-    let (one, other) = (rng.usize(..parts.len()), rng.usize(..parts.len()));
+    let one = rng.usize(..parts.len());
+    let other = rng.usize(..parts.len());
     let oddity = ODDITIES[rng.usize(..ODDITIES.len())];
     match rng.u8(..10) {
         0..=2 => _ = parts.remove(one),

@@ -11,7 +11,7 @@ pub struct Kind {
     /// As `--machine` takes it.
     pub name: &'static str,
     pub extensions: &'static [&'static str],
-    pub grammar: &'static Grammar,
+    pub grammar: Grammar,
     /// Whether a line, without its indentation, is typical of this machine and of no other.
     pub is_typical: fn(&str) -> bool,
     /// Lowers the tree of each file.
@@ -48,6 +48,16 @@ pub struct Lowered {
     pub diagnostics: Vec<Diagnostic>,
     /// Used only if no diagnostic is an error.
     pub code: Option<Rc<dyn Code>>,
+}
+
+impl Lowered {
+    pub fn new(outline: Outline, diagnostics: Vec<Diagnostic>, code: impl Code + 'static) -> Self {
+        Self {
+            outline,
+            diagnostics,
+            code: Some(Rc::new(code)),
+        }
+    }
 }
 
 /// A generated program and its input.

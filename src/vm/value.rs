@@ -81,6 +81,10 @@ impl Value {
         }
     }
 
+    pub fn integer(number: impl Into<i64>, width: u8) -> Self {
+        Self::new(number.into(), width, Form::Integer)
+    }
+
     pub fn float(number: f64, width: u8) -> Self {
         let bits = if width == 64 {
             number.to_bits()

@@ -37,6 +37,13 @@ pub struct Rows {
     pub focus: usize,
 }
 
+impl Rows {
+    /// A list that is shown from its top.
+    pub fn new(count: usize) -> Self {
+        Self { count, focus: 0 }
+    }
+}
+
 /// What the next instruction is about to work with.
 #[derive(Clone, Debug, Default)]
 pub struct Preview {

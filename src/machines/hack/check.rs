@@ -6,17 +6,12 @@ use super::ir::{Action, Callee, Function, Module, Routine, Segment, Start};
 use super::ram;
 use crate::source::printable::counted;
 use crate::source::report::MAX_SHOWN;
-use crate::source::{Diagnostic, did_you_mean};
+use crate::source::{Diagnostic, Span, did_you_mean};
 
 pub fn warnings(module: &Module) -> Vec<Diagnostic> {
     let has_no_start =
         module.start == Start::Boot && module.resolve(Routine::Main) == Callee::Missing;
-    let no_main = has_no_start.then(|| {
-        module.commands[0].span.warning(
-            "no-implementation",
-            "the program has neither `Sys.init` nor `Main.main`",
-        )
-    });
+    let no_main = has_no_start.then(|| no_main(module.commands[0].span).into_warning());
     let positions = 0..module.commands.len();
     let faults = positions
         .clone()
@@ -33,6 +28,13 @@ pub fn warnings(module: &Module) -> Vec<Diagnostic> {
         )
         .take(MAX_SHOWN + 1)
         .collect()
+}
+
+pub fn no_main(at: Span) -> Diagnostic {
+    at.error(
+        "no-implementation",
+        "the program has neither `Sys.init` nor `Main.main`",
+    )
 }
 
 fn missing_return(module: &Module, function: &Function) -> Option<Diagnostic> {

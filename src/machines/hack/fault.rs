@@ -3,108 +3,87 @@
 use super::check;
 use super::frames::Activation;
 use super::ir::{Action, Command, Segment};
-use super::os::{Routine, Snag, Task, error_meaning};
+use super::keyboard;
+use super::os::{OsError, Routine, Task, error_meaning};
 use super::ram::{self, ARG, FRAME_WORDS, HEAP, LCL, SP, STACK};
 use super::state::Vm;
 use super::trap::Trap;
-use super::typist;
 use crate::source::printable::counted;
 use crate::source::{Diagnostic, Severity};
 use crate::vm::Stop;
 
 impl Vm {
     pub fn stop_for(&self, trap: Trap) -> Stop {
-        Stop::Fault(Box::new(match trap {
-            Trap::StackOverflow => self
-                .error("stack-overflow", "the stack is full", "SP would pass 2047")
+        Stop::from(match trap {Trap::StackOverflow => self
+                .error("stack-overflow", "the stack is full").label("SP would pass 2047")
                 .help("look for endless recursion, or for a loop that pushes more than it pops"),
             Trap::StackUnderflow => self
-                .error("stack-underflow", "the stack has too few words", "SP would go below 256")
+                .error("stack-underflow", "the stack has too few words").label("SP would go below 256")
                 .help("something before this has popped more than was pushed"),
             Trap::BadStackPointer => {
-                self.error("stack-overflow", format!("SP is {}, outside 256..2047", self.signed(SP)), "")
+                self.error("stack-overflow", format!("SP is {}, outside 256..2047", self.signed(SP)))
             }
             Trap::OutsideSegment => self.outside_segment(),
             Trap::BadPointer => self.bad_pointer(),
             Trap::MissingReturn => self.missing_return(),
             Trap::NowhereToReturn => self
-                .error(
-                    "nowhere-to-return",
-                    "there is no caller to return to",
-                    format!("LCL is {}", self.signed(LCL)),
-                )
+                .error("nowhere-to-return", "there is no caller to return to").label(format!("LCL is {}", self.signed(LCL)))
                 .help(
                     "the code at which a program starts has no frame; end it with `label END` and `goto END`",
                 ),
             Trap::BadReturnAddress => {
                 let slot = self.word(LCL).wrapping_sub(FRAME_WORDS);
                 let message = format!("the return address {} is not one to return to", self.signed(slot));
-                self.error("return-address", message, format!("it is in RAM[{slot}]"))
+                self.error("return-address", message).label(format!("it is in RAM[{slot}]"))
                     .help(format!("`why RAM[{slot}]` in the debugger finds what wrote it"))
             }
             Trap::BadResultAddress => self
-                .error("stack-overflow", format!("ARG is {}, outside the stack", self.signed(ARG)), "")
+                .error("stack-overflow", format!("ARG is {}, outside the stack", self.signed(ARG)))
                 .help("the result goes to ARG; the call may have counted more arguments than were pushed"),
             Trap::Certain => check::certain_fault(&self.module, self.next_position())
-                .unwrap_or_else(|| self.error("no-implementation", "this command cannot be done", "")),
-        }))
+                .unwrap_or_else(|| self.error("no-implementation", "this command cannot be done"))})
     }
 
     /// `task` is the built-in function that was running.
-    pub fn stop_in_os(&self, snag: Snag, task: Option<Task>) -> Stop {
+    pub fn stop_in_os(&self, error: OsError, task: Option<Task>) -> Stop {
         let routine = task.map_or_else(
             || "the OS".to_owned(),
             |task| format!("`{}`", call_text(task)),
         );
-        Stop::Fault(Box::new(match snag {
-            Snag::WantsKey => return Stop::WantsInput,
-            Snag::Trap(trap) => return self.stop_for(trap),
-            Snag::Address(address) => self
-                .error("os-address", format!("{routine} would touch RAM[{address}]"), "")
+        Stop::from(match error {OsError::WantsKey => return Stop::WantsInput,
+            OsError::Trap(trap) => return self.stop_for(trap),
+            OsError::Address(address) => self
+                .error("os-address", format!("{routine} would touch RAM[{address}]"))
                 .help("the OS reaches only 2048..24576; is an object null, or are the arguments in the wrong order?"),
-            Snag::Needs(Routine::Main) => {
-                self.error("no-implementation", "the program has neither `Sys.init` nor `Main.main`", "")
-            }
-            Snag::Needs(needed) => self
-                .error("no-implementation", format!("{routine} calls `{}`, which is missing", needed.name()), "")
+            OsError::Needs(Routine::Main) => check::no_main(self.next_command().span),
+            OsError::Needs(needed) => self
+                .error("no-implementation", format!("{routine} calls `{}`, which is missing", needed.name()))
                 .help(format!("{}.vm replaces the whole built-in class, so it must define it", needed.class())),
-            Snag::BrokenHeap(HEAP_START) if self.word(HEAP_START + 1) == 0 => self
-                .error("broken-heap", format!("{routine} finds no heap"), "")
+            OsError::BrokenHeap(HEAP_START) if self.word(HEAP_START + 1) == 0 => self
+                .error("broken-heap", format!("{routine} finds no heap"))
                 .help("a program with its own `Sys.init` must call `Memory.init` first"),
-            Snag::BrokenHeap(block) => self
-                .error("broken-heap", format!("{routine} finds the heap's list overwritten at RAM[{}]", block + 1), "")
+            OsError::BrokenHeap(block) => self
+                .error("broken-heap", format!("{routine} finds the heap's list overwritten at RAM[{}]", block + 1))
                 .help(format!("look for a write past an array's end: `why RAM[{}]` in the debugger", block + 1)),
-            Snag::NoMoreKeys => typist::no_more_keys(self.module.commands[self.next_position()].span),
-        }))
+            OsError::NoMoreKeys => keyboard::no_more_keys(self.next_command().span)})
     }
 
     /// A call of `Sys.error` is no fault: the program prints the code and halts. It fails only under the sanitizer.
-    pub fn os_error(&self, code: i16, task: Option<Task>, is_failure: bool) -> Box<Diagnostic> {
+    pub fn os_error(&self, code: i16, task: Option<Task>) -> Diagnostic {
         let meaning = error_meaning(code)
             .map(|meaning| format!(": {meaning}"))
             .unwrap_or_default();
-        let error = self.error(
-            "os-error",
-            format!("ERR{code}{meaning}"),
-            task.map(call_text).unwrap_or_default(),
-        );
-        Box::new(Diagnostic {
-            severity: if is_failure {
-                Severity::Error
-            } else {
-                Severity::Note
-            },
-            ..error
-        })
+        let mut error = self
+            .error("os-error", format!("ERR{code}{meaning}"))
+            .label(task.map(call_text).unwrap_or_default());
+        if !self.settings.sanitize {
+            error.severity = Severity::Note;
+        }
+        error
     }
 
-    fn error(
-        &self,
-        code: &'static str,
-        message: impl Into<String>,
-        label: impl Into<String>,
-    ) -> Diagnostic {
-        Diagnostic::error(code, message).at(self.module.commands[self.next_position()].span, label)
+    fn error(&self, code: &'static str, message: impl Into<String>) -> Diagnostic {
+        self.next_command().span.error(code, message)
     }
 
     fn signed(&self, address: u16) -> i16 {
@@ -112,14 +91,12 @@ impl Vm {
     }
 
     fn outside_segment(&self) -> Diagnostic {
-        let (segment, index) = match self.module.commands[self.next_position()].action {
+        let (segment, index) = match self.next_command().action {
             Action::Push(segment, index) | Action::Pop(segment, index) => (segment, index),
             _ => (Segment::That, 0),
         };
-        let (innermost, cell) = (
-            usize::from(self.registers.innermost),
-            format!("`{} {index}`", segment.name()),
-        );
+        let innermost = usize::from(self.registers.innermost);
+        let cell = format!("`{} {index}`", segment.name());
         let passed = self.frames[innermost].arguments;
         if segment == Segment::Argument && index >= passed {
             let count = counted(passed, "argument");
@@ -127,21 +104,19 @@ impl Vm {
                 .error(
                     "segment-range",
                     format!("there is no {cell}: the call passed {count}"),
-                    "",
                 )
                 .help("a method's object is its first argument, and counts");
-            let call = innermost
-                .checked_sub(1)
-                .map(|caller| self.module.commands[self.position(caller)].span);
-            return call
-                .into_iter()
-                .fold(error, |error, span| error.at(span, "called here"));
+            return match innermost.checked_sub(1) {
+                Some(caller) => error.at(
+                    self.module.commands[self.position(caller)].span,
+                    "called here",
+                ),
+                None => error,
+            };
         }
         let pointer = segment.pointer().unwrap_or(ram::THAT);
-        let (base, name) = (
-            self.signed(pointer),
-            ram::POINTER_NAMES[usize::from(pointer)],
-        );
+        let base = self.signed(pointer);
+        let name = ram::POINTER_NAMES[usize::from(pointer)];
         let (area, help) = match segment {
             Segment::This => (
                 "the heap",
@@ -161,28 +136,31 @@ impl Vm {
             "{cell} is RAM[{}], outside {area}",
             i32::from(base) + i32::from(index)
         );
-        self.error("segment-range", message, format!("{name} is {base}"))
+        self.error("segment-range", message)
+            .label(format!("{name} is {base}"))
             .help(help)
     }
 
     fn bad_pointer(&self) -> Diagnostic {
         let value = self.signed(self.word(SP).max(STACK.start) - 1);
-        if self.module.commands[self.next_position()].action == Action::Pop(Segment::Pointer, 0) {
+        if self.next_command().action == Action::Pop(Segment::Pointer, 0) {
             self.error(
                 "this-range",
                 format!("THIS would be {value}, outside the heap"),
-                "the heap is 2048..16383",
             )
+            .label("the heap is 2048..16383")
             .help("was a method called without its object as the first argument?")
         } else {
             let message = format!("THAT would be {value}, outside the heap and the screen");
-            self.error("that-range", message, "they are 2048..24576")
+            self.error("that-range", message)
+                .label("they are 2048..24576")
                 .help("is the array null, because `Array.new` was never called for it?")
         }
     }
 
     fn missing_return(&self) -> Diagnostic {
-        let (commands, position) = (&self.module.commands, self.next_position());
+        let commands = &self.module.commands;
+        let position = self.next_position();
         let is_jump =
             |command: &Command| matches!(command.action, Action::Return | Action::Goto(_));
         let Some(before) = position
@@ -193,7 +171,7 @@ impl Vm {
                 "a `return` has come to the start of `{}`",
                 commands[position].name
             );
-            return self.error("missing-return", message, "reached without a call").help(format!(
+            return self.error("missing-return", message).label("reached without a call").help(format!(
                 "its return address was {position}; a test script that makes up a frame ends before this"
             ));
         };
@@ -205,7 +183,8 @@ impl Vm {
             "{name} runs on into `{}` without returning",
             commands[position].name
         );
-        self.error("missing-return", message, "reached without a call")
+        self.error("missing-return", message)
+            .label("reached without a call")
             .at(commands[before].span, "`return` is missing after this")
             .help(check::RETURN_HELP)
     }

@@ -95,7 +95,8 @@ pub trait Bus {
     /// [`Bus::return_address`] must have succeeded.
     #[inline(always)]
     fn pop_frame(&mut self, top: u16) -> u16 {
-        let (saved, result) = (self.peek(LCL) - FRAME_WORDS, self.peek(ARG));
+        let saved = self.peek(LCL) - FRAME_WORDS;
+        let result = self.peek(ARG);
         self.copy(LCL, ram::OLD_FRAME);
         self.copy(saved, ram::RETURN_ADDRESS);
         self.copy(top - 1, result);

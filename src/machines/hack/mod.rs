@@ -10,6 +10,7 @@ pub mod font;
 mod frames;
 mod inspect;
 pub mod ir;
+pub mod keyboard;
 pub mod lower;
 mod os;
 pub mod platform;
@@ -23,7 +24,6 @@ mod state;
 #[cfg(test)]
 mod tests;
 mod trap;
-pub mod typist;
 
 use std::rc::Rc;
 
@@ -32,15 +32,13 @@ use crate::source::Diagnostic;
 use crate::source::syntax::Grammar;
 use crate::vm::{Code, Kind, Machine, Settings};
 
-static GRAMMAR: Grammar = Grammar::new(
-    || tree_sitter_hack::LANGUAGE.into(),
-    tree_sitter_hack::HIGHLIGHTS_QUERY,
-);
-
 pub static KIND: Kind = Kind {
     name: platform::VM_NAME,
     extensions: &["vm"],
-    grammar: &GRAMMAR,
+    grammar: Grammar::new(
+        || tree_sitter_hack::LANGUAGE.into(),
+        tree_sitter_hack::HIGHLIGHTS_QUERY,
+    ),
     is_typical,
     lower: lower::lower,
     #[cfg(test)]

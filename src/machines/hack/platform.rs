@@ -5,8 +5,8 @@ use std::time::Duration;
 
 use super::font::Font;
 use super::ram::{self, KEYBOARD, Ram, SCREEN};
-use super::{screen, typist};
-use crate::vm::{Devices, Form, Key, Location, Picture, Value, Variable};
+use super::{keyboard, screen};
+use crate::vm::{Devices, Key, Location, Picture, Value, Variable};
 
 /// The name of the machine that runs VM code, by which a test script tells it from the CPU.
 pub const VM_NAME: &str = "hack";
@@ -16,7 +16,7 @@ pub trait Platform {
     fn ram(&self) -> &Ram;
 
     /// How often the keyboard has been read.
-    fn looks(&self) -> u64;
+    fn polls(&self) -> u64;
 
     /// The font of the program's own `Output` class, if it has replaced the built-in one.
     fn own_font(&self) -> Option<&Font> {
@@ -43,11 +43,11 @@ impl<P: Platform> Devices for P {
     }
 
     fn key_code(&self, key: Key) -> Option<u16> {
-        typist::key_code(key)
+        keyboard::key_code(key)
     }
 
     fn looks(&self) -> u64 {
-        Platform::looks(self)
+        Platform::polls(self)
     }
 
     fn waited(&self) -> Duration {
@@ -62,9 +62,16 @@ pub fn lookup(ram: &Ram, name: &str) -> Option<Variable> {
         "SCREEN" => SCREEN,
         _ => return screen::pixel_cell(ram, screen::pixel_named(name)?),
     };
-    let first = Value::new(ram[usize::from(start)].into(), 16, Form::Integer);
-    Some(
-        Variable::new(name, ram::location(start), Some(first)).spanning(name, (end - start).into()),
+    Some(word(ram, name, start).spanning(name, (end - start).into()))
+}
+
+/// The word at `address`, which has no value if that is outside the RAM.
+pub fn word(ram: &Ram, name: impl Into<String>, address: u16) -> Variable {
+    let value = Value::integer(ram[usize::from(address)], 16);
+    Variable::new(
+        name,
+        ram::location(address),
+        (address <= KEYBOARD).then_some(value),
     )
 }
 
@@ -77,10 +84,7 @@ pub fn set_cell(ram: &mut Ram, location: Location, value: Value) {
         } else {
             *word | bit
         };
-    } else if let Some(address) = location
-        .address()
-        .filter(|&address| address < ram::WORDS as u64)
-    {
-        ram[address as usize] = value.bits as u16;
+    } else if let Some(address) = ram::address(location) {
+        ram[usize::from(address)] = value.bits as u16;
     }
 }

@@ -33,3 +33,10 @@ pub type Ram = [u16; 1 << 16];
 pub const fn location(address: u16) -> Location {
     Location::memory(address as u64)
 }
+
+/// `None` unless `location` is a word of the RAM.
+pub fn address(location: Location) -> Option<u16> {
+    u16::try_from(location.address()?)
+        .ok()
+        .filter(|&address| address <= KEYBOARD)
+}

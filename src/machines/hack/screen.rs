@@ -1,8 +1,8 @@
 //! The Hack screen's words, read as pixels and as text.
 
 use super::font::{self, Font, Glyph};
-use super::ram::SCREEN;
-use crate::vm::{Form, Location, Picture, TextGrid, Value, Variable};
+use super::ram::{Ram, SCREEN};
+use crate::vm::{Location, Picture, TextGrid, Value, Variable};
 
 pub const WIDTH: usize = 512;
 pub const HEIGHT: usize = 256;
@@ -37,14 +37,10 @@ pub fn pixel_named(name: &str) -> Option<Location> {
     ))
 }
 
-pub fn pixel_cell(ram: &[u16], location: Location) -> Option<Variable> {
+pub fn pixel_cell(ram: &Ram, location: Location) -> Option<Variable> {
     let (address, bit) = bit_of(location)?;
     let index = (location.slot()? - FIRST_PIXEL) as usize;
-    let value = Value::new(
-        (ram[usize::from(address)] & bit != 0).into(),
-        16,
-        Form::Integer,
-    );
+    let value = Value::integer(ram[usize::from(address)] & bit != 0, 16);
     Some(Variable::new(
         format!("pixel.{}.{}", index % WIDTH, index / WIDTH),
         location,

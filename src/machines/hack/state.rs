@@ -6,11 +6,11 @@ use bytemuck::{Pod, Zeroable};
 
 use super::encode::Encoded;
 use super::frames::{Activation, MAX_DEPTH};
-use super::ir::{Callee, Module, Start};
+use super::ir::{Callee, Command, Module, Start};
+use super::keyboard::CycleDetector;
 use super::os::{Journal, Os, Routine};
-use super::ram::{self, Ram, SP, STACK};
-use super::typist::Rut;
-use crate::vm::{Loader, Saver, Settings, Step};
+use super::ram::{Ram, SP, STACK};
+use crate::vm::{Settings, Step};
 
 /// What the next step is.
 pub mod mode {
@@ -46,7 +46,7 @@ pub struct Vm {
     /// What a call of each [`Routine`] reaches.
     pub callees: Vec<Callee>,
     pub journal: Journal,
-    pub rut: Rut,
+    pub cycle_detector: CycleDetector,
 }
 
 impl Vm {
@@ -77,7 +77,7 @@ impl Vm {
             encoded,
             callees,
             journal: Journal::default(),
-            rut: Rut::default(),
+            cycle_detector: CycleDetector::default(),
         };
         vm.ram[usize::from(SP)] = STACK.start;
         vm.frames[0].arguments = Activation::UNCALLED;
@@ -113,21 +113,7 @@ impl Vm {
         self.registers.op == self.encoded.end
     }
 
-    pub fn has_ended(&self) -> bool {
-        matches!(self.registers.mode, mode::HALTED | mode::IDLE) || self.has_run_out()
-    }
-
-    pub fn save_state(&self, saver: &mut Saver) {
-        saver.value(&self.registers);
-        saver.slice(&self.ram[..ram::WORDS]);
-        saver.slice(&self.frames[..=self.registers.innermost.into()]);
-        self.os.save(saver);
-    }
-
-    pub fn restore_state(&mut self, loader: &mut Loader) {
-        self.registers = loader.value();
-        loader.prefix(&mut self.ram[..]);
-        loader.prefix(&mut self.frames[..]);
-        self.os.restore(loader);
+    pub fn next_command(&self) -> &Command {
+        &self.module.commands[self.next_position()]
     }
 }

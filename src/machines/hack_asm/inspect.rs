@@ -10,7 +10,7 @@ use crate::machines::hack::ram::{
 };
 use crate::machines::hack::screen;
 use crate::vm::{
-    Devices, Form, Frame, FrameId, Inspect, Loader, Location, Pc, Preview, Role, Rows, Saver, Step,
+    Devices, Frame, FrameId, Inspect, Loader, Location, Pc, Preview, Role, Rows, Saver, Step,
     Table, Value, Variable,
 };
 
@@ -69,14 +69,8 @@ impl Inspect for Computer {
 
     fn rows(&self, role: Role, _frame: FrameId) -> Rows {
         match role {
-            Role::Temporals => Rows {
-                count: REGISTERS.len(),
-                focus: 0,
-            },
-            Role::Locals => Rows {
-                count: self.rom.shown.len(),
-                focus: 0,
-            },
+            Role::Temporals => Rows::new(REGISTERS.len()),
+            Role::Locals => Rows::new(self.rom.shown.len()),
             // The last few words of the stack.
             Role::Memory | Role::Blocks => Rows {
                 count: ram::WORDS,
@@ -97,12 +91,10 @@ impl Inspect for Computer {
                 .get(index)
                 .map(|(name, address)| self.word(name, *address)),
             Role::Memory | Role::Blocks => {
-                let address = u16::try_from(index)
-                    .ok()
-                    .filter(|&address| address <= KEYBOARD)?;
+                let location = Location::memory(index as u64);
                 Some(Variable {
-                    remark: self.remark(address),
-                    ..self.cell(ram::location(address))?
+                    remark: self.remark(ram::address(location)?),
+                    ..self.cell(location)?
                 })
             }
         }
@@ -118,7 +110,7 @@ impl Inspect for Computer {
                 .shown
                 .iter()
                 .position(|&(_, address)| ram::location(address) == location),
-            Role::Memory | Role::Blocks => address_of(location).map(Into::into),
+            Role::Memory | Role::Blocks => ram::address(location).map(Into::into),
         }
     }
 
@@ -138,25 +130,19 @@ impl Inspect for Computer {
     }
 
     fn cell(&self, location: Location) -> Option<Variable> {
-        let register = |name: &str, bits: i64, width| {
-            Some(Variable::new(
-                name,
-                location,
-                Some(Value::new(bits, width, Form::Integer)),
-            ))
-        };
+        let register = |name: &str, value| Some(Variable::new(name, location, Some(value)));
         match location {
-            A => register("A", self.registers.a.into(), 16),
-            D => register("D", self.registers.d.into(), 16),
-            PC => register("PC", self.position.pc.into(), 32),
-            _ if let Some(address) = address_of(location) => {
+            A => register("A", Value::integer(self.registers.a, 16)),
+            D => register("D", Value::integer(self.registers.d, 16)),
+            PC => register("PC", Value::integer(self.position.pc, 32)),
+            _ if let Some(address) = ram::address(location) => {
                 let named = self.rom.shown.iter().find(|&&(_, known)| known == address);
                 Some(self.word(
                     named.map_or_else(|| format!("RAM[{address}]"), |(name, _)| name.clone()),
                     address,
                 ))
             }
-            _ => screen::pixel_cell(&self.ram[..], location),
+            _ => screen::pixel_cell(&self.ram, location),
         }
     }
 
@@ -195,8 +181,8 @@ impl Inspect for Computer {
     fn save(&self, saver: &mut Saver) {
         saver.value(&self.position);
         saver.value(&self.registers);
-        saver.value(&self.looks);
-        saver.value(&self.typist);
+        saver.value(&self.polls);
+        saver.value(&self.key_script);
         saver.slice(&self.calls);
         saver.slice(&self.ram[..ram::WORDS]);
     }
@@ -204,8 +190,8 @@ impl Inspect for Computer {
     fn restore(&mut self, loader: &mut Loader) {
         self.position = loader.value();
         self.registers = loader.value();
-        self.looks = loader.value();
-        self.typist = loader.value();
+        self.polls = loader.value();
+        self.key_script = loader.value();
         loader.vec(&mut self.calls);
         loader.prefix(&mut self.ram[..]);
     }
@@ -220,20 +206,14 @@ impl Platform for Computer {
         &self.ram
     }
 
-    fn looks(&self) -> u64 {
-        self.looks
+    fn polls(&self) -> u64 {
+        self.polls
     }
 }
 
 impl Computer {
-    /// It has no value outside the RAM.
     fn word(&self, name: impl Into<String>, address: u16) -> Variable {
-        let value = Value::new(self.ram[usize::from(address)].into(), 16, Form::Integer);
-        Variable::new(
-            name,
-            ram::location(address),
-            (address <= KEYBOARD).then_some(value),
-        )
+        platform::word(&self.ram, name, address)
     }
 
     /// The last word on the stack, or its bottom while it is empty, if SP is in it.
@@ -265,10 +245,8 @@ impl Computer {
             None if u32::from(self.ram[usize::from(LCL)]) == call.base => ARG,
             None => return 0..0,
         };
-        let (first, end) = (
-            self.ram[usize::from(holder)],
-            call.base as u16 - FRAME_WORDS,
-        );
+        let first = self.ram[usize::from(holder)];
+        let end = call.base as u16 - FRAME_WORDS;
         // Halfway through a `return`, ARG is already the caller's.
         let floor = self
             .calls
@@ -276,10 +254,4 @@ impl Computer {
             .map_or(STACK.start, |caller| caller.base as u16);
         if first >= floor { first..end } else { 0..0 }
     }
-}
-
-fn address_of(location: Location) -> Option<u16> {
-    u16::try_from(location.address()?)
-        .ok()
-        .filter(|&address| address <= KEYBOARD)
 }

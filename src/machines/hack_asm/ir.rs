@@ -73,7 +73,7 @@ pub fn predefined(name: &str) -> Option<u16> {
 }
 
 /// By how much a program is too large.
-pub fn excess(words: usize) -> String {
+pub fn overflow_text(words: usize) -> String {
     format!(
         "{words} instructions, which is {} more than the {ROM_WORDS} that the ROM holds",
         words - ROM_WORDS

@@ -27,15 +27,13 @@ use crate::source::Diagnostic;
 use crate::source::syntax::Grammar;
 use crate::vm::{Code, Kind, Machine, Settings};
 
-static GRAMMAR: Grammar = Grammar::new(
-    || tree_sitter_hack_asm::LANGUAGE.into(),
-    tree_sitter_hack_asm::HIGHLIGHTS_QUERY,
-);
-
 pub static KIND: Kind = Kind {
     name: "hack-asm",
     extensions: &["asm", "hack"],
-    grammar: &GRAMMAR,
+    grammar: Grammar::new(
+        || tree_sitter_hack_asm::LANGUAGE.into(),
+        tree_sitter_hack_asm::HIGHLIGHTS_QUERY,
+    ),
     is_typical,
     lower: lower::lower,
     #[cfg(test)]

@@ -3,8 +3,9 @@
 
 use fastrand::Rng;
 
-use super::translate::{Unit, translate};
+use super::translate::translate;
 use super::word::{COMPUTATIONS, JUMPS};
+use crate::machines::extras::Unit;
 use crate::source::Sources;
 use crate::source::generator::Generator;
 use crate::vm::Sample;

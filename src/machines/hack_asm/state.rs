@@ -9,8 +9,8 @@ use super::check;
 use super::frames::Call;
 use super::ir::Rom;
 use super::word::Word;
+use crate::machines::hack::keyboard::{CycleDetector, KeyScript};
 use crate::machines::hack::ram::Ram;
-use crate::machines::hack::typist::{Rut, Typist};
 use crate::source::Diagnostic;
 use crate::vm::engine::{Position, ThreadedCode};
 use crate::vm::{Location, Pc};
@@ -55,9 +55,9 @@ pub struct Computer {
     pub ram: Box<Ram>,
     pub calls: Vec<Call>,
     /// How often the keyboard has been read.
-    pub looks: u64,
-    pub typist: Typist,
-    pub rut: Rut,
+    pub polls: u64,
+    pub key_script: KeyScript,
+    pub cycle_detector: CycleDetector,
     pub sanitize: bool,
     /// Mistakes seen in the text, which the sanitizer reports when the run gets to them.
     pub mistakes: BTreeMap<Pc, Diagnostic>,
@@ -79,9 +79,9 @@ impl Computer {
             registers: Registers::default(),
             ram: bytemuck::zeroed_box(),
             calls: Vec::new(),
-            looks: 0,
-            typist: Typist::default(),
-            rut: Rut::default(),
+            polls: 0,
+            key_script: KeyScript::default(),
+            cycle_detector: CycleDetector::default(),
             sanitize,
             mistakes,
         }

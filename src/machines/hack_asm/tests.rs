@@ -3,8 +3,7 @@
 use super::KIND;
 use super::word::{COMPUTATIONS, JUMPS};
 use crate::source::Sources;
-use crate::vm::Step;
-use crate::vm::{Form, Input, Io, Machine, Observe, Program, Run, Settings, Stop, Value};
+use crate::vm::{Input, Io, Machine, Observe, Program, Run, Settings, Step, Stop, Value};
 
 fn load(text: &str) -> Program {
     Program::new(&KIND, Sources::single("p.asm", text.replace(' ', "\n")))
@@ -45,7 +44,8 @@ fn fault(text: &str, keys: &str) -> &'static str {
 
 #[test]
 fn each_computation_means_what_it_says() {
-    let (d, y) = (12, 10);
+    let d = 12;
+    let y = 10;
     let meanings = [
         0, 1, -1, d, y, !d, !y, -d, -y, 13, 11, 11, 9, 22, 22, 2, -2, 8, 8, 14, 14,
     ];
@@ -105,7 +105,7 @@ fn setting_pc_starts_a_halted_program_again() {
     let (mut machine, stop) = run("@n M=M+1 (END) @END 0;JMP", "");
     assert_eq!((stop, machine.step()), (Stop::Finished, Step(2)));
     let pc = machine.lookup(machine.innermost(), "PC").unwrap().location;
-    machine.set(pc, Value::new(0, 16, Form::Integer));
+    machine.set(pc, Value::integer(0, 16));
     machine.run(&mut Io::default(), Run::until(Step(100)), Observe::Nothing);
     assert_eq!(value(&*machine, "n"), 2);
 }

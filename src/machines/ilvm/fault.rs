@@ -2,7 +2,7 @@
 //! crash, the fault also has the lines that it ends its output with.
 
 use super::check;
-use super::ir::{Action, MAX_HEAP_WORDS, Operand, Place};
+use super::ir::{Action, MAX_HEAP_WORDS, Place};
 use super::state::{Ilvm, MAX_LIVE_BLOCKS, MAX_PRINTED_ADDRESSES};
 use super::word::Word;
 use crate::source::Diagnostic;
@@ -55,12 +55,16 @@ impl<W: Word> Ilvm<W> {
         match self.next_instruction().register_beyond(self.limits) {
             Some((number, span)) => check::missing_register(number, self.limits).at(span, ""),
             None => {
-                let (asked, limit) = (self.limits.heap_words, MAX_HEAP_WORDS);
-                Diagnostic::error(
-                    "limit",
-                    format!("`-m {asked}` is more than the limit of {limit} heap words"),
-                )
-                .at(self.module.outline.span(self.pc()), "the run cannot start")
+                let asked = self.limits.heap_words;
+                let limit = MAX_HEAP_WORDS;
+                self.module
+                    .outline
+                    .span(self.pc())
+                    .error(
+                        "limit",
+                        format!("`-m {asked}` is more than the limit of {limit} heap words"),
+                    )
+                    .label("the run cannot start")
             }
         }
     }
@@ -89,7 +93,7 @@ impl<W: Word> Ilvm<W> {
         let instruction = self.next_instruction();
         let places: Vec<Place> = instruction
             .operands()
-            .map(|Operand { place, .. }| place)
+            .map(|operand| operand.place)
             .collect();
         let last = match places[1] {
             Place::Register(number) => format!("Reg({number})"),
@@ -113,7 +117,8 @@ impl<W: Word> Ilvm<W> {
                 format!("`malloc` of a negative size, {size}"),
             )
         } else {
-            let (wanted, taken) = (counted(size, "word"), self.heap.live().words());
+            let wanted = counted(size, "word");
+            let taken = self.heap.live().words();
             let heap = counted(self.heap_words(), "word");
             self.here(
                 "out-of-memory",

@@ -7,16 +7,12 @@ use super::state::Ilvm;
 use super::word::Word;
 use crate::vm::heap::Block;
 use crate::vm::{
-    Form, Frame, FrameId, Inspect, Loader, Location, MAX_BLOCKS_LISTED, Pc, Preview, Role, Rows,
-    Saver, Step, Table, Value, Variable,
+    Frame, FrameId, Inspect, Loader, Location, MAX_BLOCKS_LISTED, Pc, Preview, Role, Rows, Saver,
+    Step, Table, Value, Variable,
 };
 
 fn variable(name: String, location: Location, word: impl Word) -> Variable {
-    Variable::new(
-        name,
-        location,
-        Some(Value::new(word.value().into(), 32, Form::Integer)),
-    )
+    Variable::new(name, location, Some(Value::integer(word.value(), 32)))
 }
 
 impl<W: Word> Ilvm<W> {
@@ -121,17 +117,12 @@ impl<W: Word> Inspect for Ilvm<W> {
                     focus: focus as usize,
                 }
             }
-            Role::Blocks => Rows {
-                count: self.ranges().count(),
-                focus: 0,
-            },
-            _ => Rows {
-                count: self
-                    .module
+            Role::Blocks => Rows::new(self.ranges().count()),
+            _ => Rows::new(
+                self.module
                     .named_registers
                     .partition_point(|&slot| self.register(slot).is_some()),
-                focus: 0,
-            },
+            ),
         }
     }
 
@@ -217,10 +208,20 @@ impl<W: Word> Inspect for Ilvm<W> {
     }
 
     fn save(&self, saver: &mut Saver) {
-        self.save_state(saver);
+        saver.value(&self.position);
+        saver.value(&self.allocations);
+        saver.slice(&self.slots[..self.register_count]);
+        saver.slice(&self.words);
+        saver.slice(&self.owners);
+        self.heap.save(saver);
     }
 
     fn restore(&mut self, loader: &mut Loader) {
-        self.restore_state(loader);
+        self.position = loader.value();
+        self.allocations = loader.value();
+        loader.prefix(&mut self.slots);
+        loader.vec(&mut self.words);
+        loader.vec(&mut self.owners);
+        self.heap.restore(loader);
     }
 }

@@ -22,15 +22,13 @@ use crate::source::Diagnostic;
 use crate::source::syntax::Grammar;
 use crate::vm::{Code, Kind, Machine, Settings};
 
-static GRAMMAR: Grammar = Grammar::new(
-    || tree_sitter_ilvm::LANGUAGE.into(),
-    tree_sitter_ilvm::HIGHLIGHTS_QUERY,
-);
-
 pub static KIND: Kind = Kind {
     name: "ilvm",
     extensions: &["ilvm"],
-    grammar: &GRAMMAR,
+    grammar: Grammar::new(
+        || tree_sitter_ilvm::LANGUAGE.into(),
+        tree_sitter_ilvm::HIGHLIGHTS_QUERY,
+    ),
     is_typical,
     lower: lower::lower,
     #[cfg(test)]

@@ -24,7 +24,9 @@ impl<W: Word> Ilvm<W> {
     }
 
     fn stray(&self, pointer: W) -> Diagnostic {
-        let (address, stamp, outline) = (pointer.value(), pointer.stamp().0, &self.module.outline);
+        let address = pointer.value();
+        let stamp = pointer.stamp().0;
+        let outline = &self.module.outline;
         let access = self.access_text(address);
         if let Some(block) = self.heap.blocks().find(|block| block.stamp == stamp) {
             let index = i64::from(address) - i64::from(block.start);

@@ -7,7 +7,6 @@ use super::ir::{Instruction, Limits, MAX_HEAP_WORDS, MAX_SLOTS, Module, Place};
 use super::word::{Stamp, Word};
 use crate::vm::engine::{Position, ThreadedCode};
 use crate::vm::heap::Heap;
-use crate::vm::{Loader, Saver};
 
 pub const MAX_LIVE_BLOCKS: usize = 4_000_000;
 pub const MAX_PRINTED_ADDRESSES: i32 = 1 << 20;
@@ -76,23 +75,5 @@ impl<W: Word> Ilvm<W> {
         self.words.resize(length, W::zeroed());
         self.owners
             .resize(if W::TRACKED { length } else { 0 }, Stamp::NONE);
-    }
-
-    pub fn save_state(&self, saver: &mut Saver) {
-        saver.value(&self.position);
-        saver.value(&self.allocations);
-        saver.slice(&self.slots[..self.register_count]);
-        saver.slice(&self.words);
-        saver.slice(&self.owners);
-        self.heap.save(saver);
-    }
-
-    pub fn restore_state(&mut self, loader: &mut Loader) {
-        self.position = loader.value();
-        self.allocations = loader.value();
-        loader.prefix(&mut self.slots);
-        loader.vec(&mut self.words);
-        loader.vec(&mut self.owners);
-        self.heap.restore(loader);
     }
 }

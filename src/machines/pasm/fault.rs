@@ -13,14 +13,16 @@ impl Vm {
     pub fn fault(&self, trap: Trap) -> Diagnostic {
         let span = self.module.span(self.position.pc as usize);
         let Some(instruction) = self.next_instruction() else {
-            return Diagnostic::error("missing-exit", "the program runs past its last instruction")
-                .at(span, "nothing follows this")
+            return span
+                .error("missing-exit", "the program runs past its last instruction")
+                .label("nothing follows this")
                 .help(
                     "end the main program with `exit`, and each function with `leave` and `return`",
                 );
         };
         let here = |code, message: String| {
-            Diagnostic::error(code, message).at(span, self.operand_values())
+            span.error(code, message)
+                .label(self.preview().values_text())
         };
         match trap {
             Trap::BadAddress(address) => {
@@ -68,7 +70,8 @@ impl Vm {
     }
 
     fn bad_stack(&self, instruction: &Instruction, address: i32) -> Diagnostic {
-        let (sp, bp) = (self.registers.sp, self.registers.bp);
+        let sp = self.registers.sp;
+        let bp = self.registers.bp;
         let size = instruction
             .operands
             .first()
@@ -103,8 +106,10 @@ impl Vm {
                 "look for endless recursion, huge local arrays, or pushes that no `incsp` drops",
             ),
         };
-        Diagnostic::error(code, message)
-            .at(instruction.span, format!("sp = {sp}, bp = {bp}"))
+        instruction
+            .span
+            .error(code, message)
+            .label(format!("sp = {sp}, bp = {bp}"))
             .help(help)
     }
 
@@ -122,14 +127,6 @@ impl Vm {
         } else {
             "a number without `#` is an address"
         }
-    }
-
-    /// `bp-4 = 3, *bp+12 = 0`
-    fn operand_values(&self) -> String {
-        let operands = self.preview().operands.into_iter();
-        let shown =
-            operands.filter_map(|operand| Some(format!("{} = {}", operand.name, operand.value?)));
-        shown.collect::<Vec<_>>().join(", ")
     }
 }
 

@@ -4,7 +4,6 @@
 //! course's compilers repeat each instruction in a comment with the Pascal names: `mov.i *BP+16,4
 //! ;mov.i a,x`.
 
-pub use super::ir::Slot; // alias
 use super::ir::{Instruction, Layout, Mode, Operand, Type, Usage};
 use crate::source::{Sources, is_identifier};
 

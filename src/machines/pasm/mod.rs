@@ -28,15 +28,13 @@ use crate::source::Diagnostic;
 use crate::source::syntax::Grammar;
 use crate::vm::{Code, Kind, Machine, Settings};
 
-static GRAMMAR: Grammar = Grammar::new(
-    || tree_sitter_pasm::LANGUAGE.into(),
-    tree_sitter_pasm::HIGHLIGHTS_QUERY,
-);
-
 pub static KIND: Kind = Kind {
     name: "pasm",
     extensions: &["asm", "pasm"],
-    grammar: &GRAMMAR,
+    grammar: Grammar::new(
+        || tree_sitter_pasm::LANGUAGE.into(),
+        tree_sitter_pasm::HIGHLIGHTS_QUERY,
+    ),
     is_typical,
     lower: lower::lower,
     #[cfg(test)]

@@ -2,7 +2,7 @@
 
 use super::check;
 use super::ir::{Action, Type};
-use super::memory::{self, Origin};
+use super::memory;
 use super::state::Vm;
 use super::trap::Suspicion;
 use crate::source::Diagnostic;
@@ -26,45 +26,38 @@ impl Vm {
         let other_type = origins().find(|(_, origin)| origin.ty != ty);
         let (byte, origin) =
             other_type.or_else(|| origins().find(|(_, origin)| origin.start != at))?;
-        let (name, read, stored) = (self.name_at(at), ty.described(), origin.ty.described());
-        let (message, help) = match origin {
-            Origin {
-                start,
-                ty: Type::Int,
-            } if start == at => (
-                format!("`{name}` is read as {read}, but holds {stored}"),
-                "convert it first, with `inttoreal`",
-            ),
-            Origin {
-                start,
-                ty: Type::Real,
-            } if start == at => (
-                format!("`{name}` is read as {read}, but holds {stored}"),
-                "convert it first, with `realtoint`",
-            ),
-            Origin { start, .. } => (
-                format!(
-                    "`{name}` is read as {read}, but overlaps {stored} stored at address {start}"
-                ),
+        let name = self.name_at(at);
+        let read = ty.described();
+        let stored = origin.ty.described();
+        let (problem, help) = if origin.start == at {
+            let help = match origin.ty {
+                Type::Int => "convert it first, with `inttoreal`",
+                Type::Real => "convert it first, with `realtoint`",
+            };
+            (format!("holds {stored}"), help)
+        } else {
+            (
+                format!("overlaps {stored} stored at address {}", origin.start),
                 "an integer takes 4 bytes and a real takes 8, as a variable and as an element of an array",
-            ),
+            )
         };
+        let message = format!("`{name}` is read as {read}, but {problem}");
         let instruction = self.next_instruction()?;
         let operand = instruction
             .operands
             .iter()
             .find(|operand| self.reaches(operand, at));
         let span = operand.map_or(instruction.span, |operand| operand.span);
-        let finding = Diagnostic::warning("type-mix", message)
-            .at(span, format!("read as {read}"))
+        let finding = span
+            .warning("type-mix", message)
+            .label(format!("read as {read}"))
             .help(help);
         Some(self.with_writer(finding, byte, format!("this stored {stored}")))
     }
 
     fn collision(&self, sp: i32) -> Diagnostic {
         let end = self.memory.globals_end;
-        let finding = Diagnostic::warning("stack-collision", "the stack grows into the globals")
-            .at(self.module.span(self.position.pc as usize), format!("SP becomes {sp}, and globals reach up to {end}"))
+        let finding = self.module.span(self.position.pc as usize).warning("stack-collision", "the stack grows into the globals").label(format!("SP becomes {sp}, and globals reach up to {end}"))
             .help(format!(
                 "they share {} bytes, now with {} on the stack; look for endless recursion or a missing `incsp`",
                 memory::SIZE,
@@ -79,14 +72,10 @@ impl Vm {
 
     /// Why the next instruction, a `return`, would not resume the caller.
     pub fn stray_return(&self) -> Option<Diagnostic> {
-        let (frame, here) = (
-            self.memory.frames.last()?,
-            self.module.span(self.position.pc as usize),
-        );
-        let (slot, sp) = (
-            frame.slot as usize,
-            memory::index(self.registers.sp, Type::Int)?,
-        );
+        let frame = self.memory.frames.last()?;
+        let here = self.module.span(self.position.pc as usize);
+        let slot = frame.slot as usize;
+        let sp = memory::index(self.registers.sp, Type::Int)?;
         let writer = self
             .memory
             .writer(sp)
@@ -105,18 +94,14 @@ impl Vm {
                     .map(|one| one.span),
             ))
         } else if sp != slot {
-            let (distance, side) = (
-                counted(sp.abs_diff(slot), "byte"),
-                if sp < slot { "below" } else { "above" },
-            );
-            let finding = Diagnostic::warning(
-                "stack-balance",
-                format!("SP is {distance} {side} the return address"),
-            );
+            let distance = counted(sp.abs_diff(slot), "byte");
+            let side = if sp < slot { "below" } else { "above" };
             Some(
-                finding
-                    .at(here, "")
-                    .help("each `push` needs its `incsp`, and each `leave` its `enter`"),
+                here.warning(
+                    "stack-balance",
+                    format!("SP is {distance} {side} the return address"),
+                )
+                .help("each `push` needs its `incsp`, and each `leave` its `enter`"),
             )
         } else {
             let (what, byte) = match self.registers.bp == frame.caller_bp {
@@ -124,8 +109,7 @@ impl Vm {
                 false => ("saved BP", slot.checked_sub(4)?),
             };
             let message = format!("the {what} of `{}` has been overwritten", function.name);
-            let finding = Diagnostic::warning("frame-overwritten", message)
-                .at(here, "")
+            let finding = here.warning("frame-overwritten", message)
                 .help("`bp` and `bp+4` belong to the machine; locals start at `bp-4`, or `bp-8` for a real");
             Some(self.with_writer(finding, byte, "by this".into()))
         }

@@ -1,7 +1,6 @@
 use super::KIND;
 use crate::source::{Diagnostic, Sources};
-use crate::vm::Step;
-use crate::vm::{FrameId, Input, Io, Machine, Observe, Program, Role, Run, Settings, Stop};
+use crate::vm::{FrameId, Input, Io, Machine, Observe, Program, Role, Run, Settings, Step, Stop};
 
 /// `|` stands for a line end.
 fn load(text: &str) -> Program {
@@ -299,7 +298,8 @@ fn cells_are_named_after_bp_and_the_compilers_comments() {
         rows.map(|row| format!("{}={} ", row.name, row.value.unwrap()))
             .collect()
     };
-    let (main, half) = (FrameId(0), FrameId(1));
+    let main = FrameId(0);
+    let half = FrameId(1);
     assert_eq!(program.call_text(&*machine, half), "half(a=5.0)");
     assert_eq!(
         table(&*machine, Role::Temporals, half),

@@ -10,52 +10,52 @@ use crate::source::Diagnostic;
 use crate::source::printable::quoted;
 use crate::vm::{Inspect, Io, Upcoming, number};
 
+impl Diagnostic {
+    /// Makes it an error, for which tvm prints `reason`.
+    fn crash(self, reason: &str) -> Self {
+        self.into_error()
+            .reference_text(format!("VM_CRASH: {reason}"))
+    }
+}
+
 impl<W: Word> Tvm<W> {
     pub fn fault(&self, trap: Trap, io: &Io) -> Diagnostic {
         let instruction = self.next_instruction();
         let function = self.function(self.innermost());
         let here = |code: &'static str, message: String| {
-            Diagnostic::error(code, message).at(instruction.span, self.operand_values())
+            instruction
+                .span
+                .error(code, message)
+                .label(self.operand_values())
         };
-        let (fault, crash) = match trap {
+        match trap {
             Trap::UndefinedTemporal => self.undefined_temporal(),
             Trap::Undeclared => {
                 let span = instruction
                     .undeclared()
                     .map_or(instruction.span, |operand| operand.span);
                 let name = self.module.text(span);
-                (
-                    mistakes::unknown_variable(function, name, span).into_error(),
-                    format!("Undefined ID {name}"),
-                )
+                mistakes::unknown_variable(function, name, span)
+                    .crash(&format!("Undefined ID {name}"))
             }
-            Trap::BadAddress(address) => {
-                let fault = here(
-                    "out-of-bounds",
-                    format!("address {address} is outside memory"),
-                );
-                (
-                    fault.help(format!("addresses go from 0 to {}", MEMORY_WORDS - 1)),
-                    "Invalid memory reference.".into(),
-                )
-            }
+            Trap::BadAddress(address) => here(
+                "out-of-bounds",
+                format!("address {address} is outside memory"),
+            )
+            .help(format!("addresses go from 0 to {}", MEMORY_WORDS - 1))
+            .crash("Invalid memory reference."),
             Trap::MissingArguments => {
-                let fault =
-                    mistakes::too_few_pushes(&self.module, self.pc().index(), self.pushed_words());
-                (fault.into_error(), "Invalid memory reference.".into())
+                mistakes::too_few_pushes(&self.module, self.pc().index(), self.pushed_words())
+                    .crash("Invalid memory reference.")
             }
             Trap::StackUnderflow => {
-                let fault = here(
+                let word = instruction.action.word();
+                here(
                     "stack-balance",
-                    format!(
-                        "`{}` pops below the bottom of the stack",
-                        instruction.action.word()
-                    ),
-                );
-                (
-                    fault.help("some call before this has more `popparam` than `pushparam`"),
-                    "Stack underflow.".into(),
+                    format!("`{word}` pops below the bottom of the stack"),
                 )
+                .help("some call before this has more `popparam` than `pushparam`")
+                .crash("Stack underflow.")
             }
             Trap::StackOverflow => {
                 let callee = (instruction.action == Action::Call)
@@ -64,71 +64,52 @@ impl<W: Word> Tvm<W> {
                     .into_iter()
                     .chain(callee)
                     .find_map(mistakes::oversized_frame);
-                let fault = oversized.map(Diagnostic::into_error).unwrap_or_else(|| {
+                let fault = oversized.unwrap_or_else(|| {
                     here(
                         "stack-overflow",
                         format!("the stack outgrows memory, which has {MEMORY_WORDS} words"),
                     )
                     .help("look for endless recursion, huge arrays, or pushes that nothing pops")
                 });
-                (fault, "Stack overflow.".into())
+                fault.crash("Stack overflow.")
             }
             Trap::TooDeep => {
                 let limits = format!(
                     "the limit is {MAX_DEPTH} frames, with {MAX_TEMPORALS} temporals between them"
                 );
-                let fault = here(
+                here(
                     "stack-overflow",
                     format!("calls are nested {} deep", self.depth()),
-                );
-                (
-                    fault.help(format!("{limits}; does the recursion ever end?")),
-                    "Stack overflow.".into(),
                 )
+                .help(format!("{limits}; does the recursion ever end?"))
+                .crash("Stack overflow.")
             }
             Trap::Division => {
-                let is_by_zero = self
-                    .operand(instruction.operands[1].place)
-                    .is_some_and(|word| word.bits() == 0);
-                let problem = if is_by_zero {
-                    "division by zero"
-                } else {
-                    "-2147483648 / -1 does not fit in 32 bits"
+                let problem = match self.operand(instruction.operands[1].place).map(W::bits) {
+                    Some(0) => "division by zero",
+                    _ => "-2147483648 / -1 does not fit in 32 bits",
                 };
-                let fault = here("division", problem.into())
-                    .help("tvm dies here, and loses the output so far");
-                (fault, "Division has no result.".into())
+                here("division", problem.into())
+                    .help("tvm dies here, and loses the output so far")
+                    .crash("Division has no result.")
             }
-            Trap::BadInput => (self.bad_input(io), "Invalid input.".into()),
+            Trap::BadInput => self.bad_input(io).crash("Invalid input."),
             Trap::Halt => match String::from_utf8_lossy(&self.module.strings[instruction.link]) {
-                text if text.is_empty() => (
-                    here("halt", "the program halted".into()),
-                    "Execution halted.".into(),
-                ),
-                text => (
-                    here("halt", format!("the program halted: {}", text.trim_end())),
-                    format!("Execution halted: {text}"),
-                ),
+                text if text.is_empty() => {
+                    here("halt", "the program halted".into()).crash("Execution halted.")
+                }
+                text => here("halt", format!("the program halted: {}", text.trim_end()))
+                    .crash(&format!("Execution halted: {text}")),
             },
             Trap::MissingReturn => {
-                let message = format!(
-                    "control reaches the end of `{}` without a `return`",
-                    function.name
-                );
-                let fault = Diagnostic {
-                    message,
-                    ..mistakes::missing_return(&self.module, function).into_error()
-                };
-                (
-                    fault,
-                    format!(
-                        "Control reaches end of subroutine {}. Missing 'return' ?",
-                        function.name
-                    ),
-                )
+                let name = &function.name;
+                let mut fault = mistakes::missing_return(&self.module, function);
+                fault.message = format!("control reaches the end of `{name}` without a `return`");
+                fault.crash(&format!(
+                    "Control reaches end of subroutine {name}. Missing 'return' ?"
+                ))
             }
-        };
-        fault.reference_text(format!("VM_CRASH: {crash}"))
+        }
     }
 
     /// The words that the running activation has pushed and not popped.
@@ -140,7 +121,8 @@ impl<W: Word> Tvm<W> {
 
     /// Adds the comparison that guards the innermost loop around the next instruction.
     pub fn with_loop_test(&self, diagnostic: Diagnostic) -> Diagnostic {
-        let (pc, module) = (self.pc().index(), &self.module);
+        let pc = self.pc().index();
+        let module = &self.module;
         let rest = &module.instructions[pc..module.function_at(pc).instructions.end];
         let jumps = rest.iter().filter(|one| one.action == Action::Goto);
         let head = jumps
@@ -178,19 +160,21 @@ impl<W: Word> Tvm<W> {
         named.filter_map(shown).collect::<Vec<_>>().join(", ")
     }
 
-    fn undefined_temporal(&self) -> (Diagnostic, String) {
-        let (instruction, function) = (self.next_instruction(), self.function(self.innermost()));
+    fn undefined_temporal(&self) -> Diagnostic {
+        let instruction = self.next_instruction();
+        let function = self.function(self.innermost());
         let unset = instruction
             .values()
             .iter()
             .find(|operand| self.operand(operand.place).is_none());
         let span = unset.map_or(instruction.span, |operand| operand.span);
         let name = self.module.text(span);
-        let fault = Diagnostic::error(
-            "undefined-temporal",
-            format!("`{name}` is read before it is set"),
-        )
-        .at(span, "has no value");
+        let fault = span
+            .error(
+                "undefined-temporal",
+                format!("`{name}` is read before it is set"),
+            )
+            .label("has no value");
         let body = &self.module.instructions[function.instructions.clone()];
         let fault = match unset.and_then(|unset| body.iter().find(|one| one.writes(unset.place))) {
             Some(write) => fault.at(
@@ -202,37 +186,28 @@ impl<W: Word> Tvm<W> {
                 function.name
             )),
         };
-        (fault, format!("Undefined TEMP {name}"))
+        fault.crash(&format!("Undefined TEMP {name}"))
     }
 
     fn bad_input(&self, io: &Io) -> Diagnostic {
         const SHOWN: usize = 40;
         let instruction = self.next_instruction();
         let is_float = instruction.action == Action::Read(Type::Float);
-        let message = match io.input.word() {
-            Upcoming::Ready(word) => {
-                let problem = match is_float {
-                    true if number::scan_float::<f32>(word).is_some() => "too large for a float",
-                    false if number::scan_integer(word).is_some() => "too large for 32 bits",
-                    true => "not a float",
-                    false => "not an integer",
-                };
-                format!(
-                    "the next input is {}, which is {problem}",
-                    quoted(&word[..word.len().min(SHOWN)])
-                )
-            }
-            _ => {
-                let fault =
-                    Diagnostic::error("input", "the program reads, but the input has ended");
-                let help = "give it more input, or check how often it reads";
-                return self
-                    .with_loop_test(fault.at(instruction.span, ""))
-                    .help(help);
-            }
+        let Upcoming::Ready(word) = io.input.word() else {
+            let fault = instruction
+                .span
+                .error("input", "the program reads, but the input has ended");
+            return self
+                .with_loop_test(fault)
+                .help("give it more input, or check how often it reads");
         };
-        Diagnostic::error("input", message)
-            .at(instruction.span, "")
-            .help("check the input, and that each variable is read with its own one of `readi`, `readf` and `readc`")
+        let problem = match is_float {
+            true if number::scan_float::<f32>(word).is_some() => "too large for a float",
+            false if number::scan_integer(word).is_some() => "too large for 32 bits",
+            true => "not a float",
+            false => "not an integer",
+        };
+        let word = quoted(&word[..word.len().min(SHOWN)]);
+        instruction.span.error("input", format!("the next input is {word}, which is {problem}")).help("check the input, and that each variable is read with its own one of `readi`, `readf` and `readc`")
     }
 }

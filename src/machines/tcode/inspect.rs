@@ -1,7 +1,7 @@
 //! The machine's state as named values.
 
 use super::ir::{Action, Declaration, Place, Type};
-use super::state::{Activation, Tvm};
+use super::state::{Activation, MAX_DEPTH, Registers, Tvm};
 use super::word::{Word, made};
 use crate::vm::{
     Form, Frame, FrameId, Inspect, Loader, Location, Pc, Preview, Role, Rows, Saver, Step, Table,
@@ -23,7 +23,8 @@ pub fn value_of<W: Word>(word: W, declared: Option<Type>) -> Value {
 
 impl<W: Word> Tvm<W> {
     fn variable(&self, frame: FrameId, place: Place) -> Option<Variable> {
-        let (function, location) = (self.function(frame), self.location(frame, place)?);
+        let function = self.function(frame);
+        let location = self.location(frame, place)?;
         let declaration = function.declaration(place);
         let name = match place {
             Place::Temporal(index) => function.temporals.get(index)?,
@@ -66,32 +67,25 @@ impl<W: Word> Tvm<W> {
         } else {
             ""
         };
-        let Some((frame, declaration, index)) = self.owner(address) else {
-            let name = if address < self.registers.top {
-                "pushed"
-            } else {
-                "free"
-            };
-            return Some(Variable {
-                remark,
-                ..Variable::new(name, location, Some(value_of(word, None)))
-            });
+        let cell = match self.owner(address) {
+            Some((frame, declaration, index)) => {
+                let mut name = format!("{}.{}", self.function(frame).name, declaration.name);
+                if declaration.words != 1 {
+                    name += &format!("[{index}]");
+                }
+                Variable::new(name, location, Some(value_of(word, declaration.declared)))
+                    .in_frame(frame)
+            }
+            None => {
+                let name = if address < self.registers.top {
+                    "pushed"
+                } else {
+                    "free"
+                };
+                Variable::new(name, location, Some(value_of(word, None)))
+            }
         };
-        let subscript = if declaration.words == 1 {
-            String::new()
-        } else {
-            format!("[{index}]")
-        };
-        let name = format!(
-            "{}.{}{subscript}",
-            self.function(frame).name,
-            declaration.name
-        );
-        let value = Some(value_of(word, declaration.declared));
-        Some(Variable {
-            remark,
-            ..Variable::new(name, location, value).in_frame(frame)
-        })
+        Some(Variable { remark, ..cell })
     }
 
     /// The words that the memory pane lists: the stack, and after the end what `main` had.
@@ -169,14 +163,8 @@ impl<W: Word> Inspect for Tvm<W> {
 
     fn rows(&self, role: Role, frame: FrameId) -> Rows {
         match role {
-            Role::Temporals => Rows {
-                count: self.function(frame).temporals.len(),
-                focus: 0,
-            },
-            Role::Locals => Rows {
-                count: self.function(frame).variables.len(),
-                focus: 0,
-            },
+            Role::Temporals => Rows::new(self.function(frame).temporals.len()),
+            Role::Locals => Rows::new(self.function(frame).variables.len()),
             Role::Memory | Role::Blocks => {
                 let count = self.stack_height();
                 let is_innermost = frame == self.innermost();
@@ -203,7 +191,8 @@ impl<W: Word> Inspect for Tvm<W> {
     }
 
     fn row_of(&self, role: Role, frame: FrameId, location: Location) -> Option<usize> {
-        let (activation, function) = (self.activation(frame), self.function(frame));
+        let activation = self.activation(frame);
+        let function = self.function(frame);
         match role {
             Role::Temporals => {
                 let index = location.slot()?.checked_sub(activation.temporals.into())? as usize;
@@ -300,10 +289,25 @@ impl<W: Word> Inspect for Tvm<W> {
     }
 
     fn save(&self, saver: &mut Saver) {
-        self.save_state(saver);
+        let Registers { frame, used, .. } = self.registers;
+        let own_temporals = self.encoded.callees[self.module.function_index(frame.pc as usize)]
+            .temporals
+            .len();
+        saver.value(&self.registers);
+        saver.slice(&self.callers);
+        saver.slice(&self.memory[..used as usize]);
+        saver.slice(&self.temporals[..frame.temporals as usize + own_temporals]);
     }
 
     fn restore(&mut self, loader: &mut Loader) {
-        self.restore_state(loader);
+        let was_used = self.registers.used as usize;
+        self.registers = loader.value();
+        loader.vec(&mut self.callers);
+        self.callers.shrink_to(MAX_DEPTH);
+        loader.prefix(&mut self.memory);
+        loader.prefix(&mut self.temporals);
+        if let Some(stale) = self.memory.get_mut(self.registers.used as usize..was_used) {
+            stale.fill(W::zeroed());
+        }
     }
 }

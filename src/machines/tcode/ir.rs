@@ -327,6 +327,10 @@ impl Module {
         &self.text[span.bytes()]
     }
 
+    pub fn span(&self, pc: usize) -> Span {
+        self.instructions[pc].span
+    }
+
     pub fn function_index(&self, pc: usize) -> usize {
         self.functions
             .partition_point(|function| function.instructions.end <= pc)

@@ -35,8 +35,8 @@ pub fn missing_return(module: &Module, function: &Function) -> Diagnostic {
         "control can reach the end of `{}` without a `return`",
         function.name
     );
-    module.instructions[function.instructions.end - 1]
-        .span
+    module
+        .span(function.instructions.end - 1)
         .warning("missing-return", message)
         .label("the program faults here")
         .help("emit `return` before every `endfunction`, also in `main` and in procedures")
@@ -114,8 +114,8 @@ fn unbalanced_call(module: &Module, pc: usize, found: &str) -> Diagnostic {
         "{}, but this call has {found}",
         parameters_of(module.callee(pc))
     );
-    module.instructions[pc]
-        .span
+    module
+        .span(pc)
         .warning("stack-balance", message)
         .label("the stack is out of balance after this call")
 }

@@ -28,15 +28,13 @@ use crate::source::report::MAX_SHOWN;
 use crate::source::syntax::Grammar;
 use crate::vm::{Code, Kind, Machine, Settings};
 
-static GRAMMAR: Grammar = Grammar::new(
-    || tree_sitter_tcode::LANGUAGE.into(),
-    tree_sitter_tcode::HIGHLIGHTS_QUERY,
-);
-
 pub static KIND: Kind = Kind {
     name: "tcode",
     extensions: &["t"],
-    grammar: &GRAMMAR,
+    grammar: Grammar::new(
+        || tree_sitter_tcode::LANGUAGE.into(),
+        tree_sitter_tcode::HIGHLIGHTS_QUERY,
+    ),
     is_typical,
     lower: lower::lower,
     #[cfg(test)]

@@ -10,7 +10,7 @@ use super::ir::{Function, Instruction, MEMORY_WORDS, Module, Place};
 use super::suspects::Suspects;
 use super::trail::Trails;
 use super::word::{Referent, Word, made};
-use crate::vm::{FrameId, Loader, Location, Saver, Step};
+use crate::vm::{FrameId, Location, Step};
 
 /// Frames, `main`'s included.
 pub const MAX_DEPTH: usize = 1_000_000;
@@ -161,29 +161,6 @@ impl<W: Word> Tvm<W> {
                 self.temporals[slot as usize] = word
             }
             _ => {}
-        }
-    }
-
-    pub fn save_state(&self, saver: &mut Saver) {
-        let Registers { frame, used, .. } = self.registers;
-        let own_temporals = self.encoded.callees[self.module.function_index(frame.pc as usize)]
-            .temporals
-            .len();
-        saver.value(&self.registers);
-        saver.slice(&self.callers);
-        saver.slice(&self.memory[..used as usize]);
-        saver.slice(&self.temporals[..frame.temporals as usize + own_temporals]);
-    }
-
-    pub fn restore_state(&mut self, loader: &mut Loader) {
-        let was_used = self.registers.used as usize;
-        self.registers = loader.value();
-        loader.vec(&mut self.callers);
-        self.callers.shrink_to(MAX_DEPTH);
-        loader.prefix(&mut self.memory);
-        loader.prefix(&mut self.temporals);
-        if let Some(stale) = self.memory.get_mut(self.registers.used as usize..was_used) {
-            stale.fill(W::zeroed());
         }
     }
 

@@ -14,26 +14,26 @@ pub struct Suspects {
     /// The pushes that make room for a result, and each `&` of a parameter.
     pub flagged: Vec<usize>,
     /// What `check` says, to be reported if the run gets there. Sorted.
-    pub foreseen: Vec<(Pc, Diagnostic)>,
+    pub static_warnings: Vec<(Pc, Diagnostic)>,
 }
 
 impl Suspects {
     pub fn new(module: &Module) -> Self {
         let stack = check::stack_use(module);
-        let mut foreseen = module.traps.clone();
-        foreseen.extend(
+        let mut static_warnings = module.traps.clone();
+        static_warnings.extend(
             stack
                 .findings
                 .into_iter()
                 .map(|(pc, finding)| (Pc(pc as u32), finding)),
         );
-        foreseen.extend(
+        static_warnings.extend(
             module
                 .functions
                 .iter()
                 .flat_map(|function| ambiguous_jumps(module, function)),
         );
-        foreseen.sort_by_key(|&(pc, _)| pc);
+        static_warnings.sort_by_key(|&(pc, _)| pc);
 
         // `&p` is right if `p` is a plain value, so it gets a test as it runs instead of a pause.
         let (mut flagged, indexings): (Vec<usize>, Vec<usize>) = (0..module.instructions.len())
@@ -41,12 +41,12 @@ impl Suspects {
             .partition(|&pc| module.instructions[pc].action == Action::Address);
         flagged.extend(stack.result_pushes);
         let mut pauses: Vec<Pc> = indexings.into_iter().map(|pc| Pc(pc as u32)).collect();
-        pauses.extend(foreseen.iter().map(|&(pc, _)| pc));
+        pauses.extend(static_warnings.iter().map(|&(pc, _)| pc));
         pauses.sort_unstable();
         Self {
             pauses,
             flagged,
-            foreseen,
+            static_warnings,
         }
     }
 }

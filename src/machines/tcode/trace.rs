@@ -6,14 +6,14 @@ use std::ops::Range;
 use super::ir::{Action, Function, Instruction, Place, Type};
 use super::state::Tvm;
 use super::word::Word;
-use crate::vm::Step;
-use crate::vm::{Inspect, Io, Location, Machine, Observe, Run, Stop, Trace};
+use crate::vm::{Inspect, Io, Location, Machine, Observe, Run, Step, Stop, Trace};
 
 impl<W: Word> Tvm<W> {
     pub fn trace_step(&mut self, io: &mut Io, trace: &mut Trace) -> Stop {
         let module = std::rc::Rc::clone(&self.module);
         let pc = self.pc().index();
-        let (function, instruction) = (module.function_at(pc), &module.instructions[pc]);
+        let function = module.function_at(pc);
+        let instruction = &module.instructions[pc];
         if self.step() == Step::START {
             self.trace_entry(&mut trace.before);
         }
@@ -59,7 +59,8 @@ impl<W: Word> Tvm<W> {
     }
 
     fn trace_entry(&self, out: &mut Vec<u8>) {
-        let (frame, function) = (self.registers.frame, self.function(self.innermost()));
+        let frame = self.registers.frame;
+        let function = self.function(self.innermost());
         let (parameters, variables) = function
             .variables
             .split_at(function.parameter_count as usize);
@@ -155,7 +156,8 @@ impl<W: Word> Tvm<W> {
                 .get(index)
                 .map_or("", |operand| module.text(operand.span))
         });
-        let (word, whole) = (instruction.action.word(), module.text(instruction.span));
+        let word = instruction.action.word();
+        let whole = module.text(instruction.span);
         let string = whole.find('"').map_or("", |quote| &whole[quote..]);
         match instruction.action {
             Action::Constant => match instruction.operands[0].place {

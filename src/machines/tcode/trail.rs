@@ -10,12 +10,12 @@ use crate::machines::tcode::ir::{
 };
 
 /// More places than this on a value's way would bury the ones that matter.
-pub const MAX_HOPS: usize = 8;
+pub const MAX_MOVES: usize = 8;
 /// A search gives up after this many states, which is ample for real programs.
 const MAX_STATES: usize = 20_000;
 
 /// An instruction that makes a value or passes it on.
-pub struct Hop<'a> {
+pub struct Move<'a> {
     pub pc: usize,
     pub instruction: &'a Instruction,
     /// The variable or parameter that gets the value.
@@ -23,7 +23,7 @@ pub struct Hop<'a> {
 }
 
 /// What to look for.
-pub struct Quest<'a> {
+pub struct Query<'a> {
     /// The value is in `place` when the instruction at `pc` runs.
     pub pc: usize,
     pub place: Place,
@@ -69,7 +69,10 @@ struct State {
 
 impl Trails {
     pub fn new(module: &Module) -> Self {
-        let (mut jumps, mut calls, mut returns, mut stores) = (vec![], vec![], vec![], vec![]);
+        let mut jumps = Vec::new();
+        let mut calls = Vec::new();
+        let mut returns = Vec::new();
+        let mut stores = Vec::new();
         for (pc, instruction) in module.instructions.iter().enumerate() {
             match instruction.action {
                 Action::Goto | Action::IfFalse => jumps.push((module.jump_target(instruction), pc)),
@@ -90,13 +93,13 @@ impl Trails {
     }
 
     /// The shortest way from a source to the use, the source first. Empty if there is none.
-    pub fn find<'a>(&self, module: &'a Module, quest: &Quest) -> Vec<Hop<'a>> {
+    pub fn find<'a>(&self, module: &'a Module, query: &Query) -> Vec<Move<'a>> {
         // An argument most likely came through a call that is still open; else an earlier one stored it.
         let search = |any_call: bool| {
             Search {
                 trails: self,
                 module,
-                quest,
+                query,
                 any_call,
             }
             .run()
@@ -108,16 +111,16 @@ impl Trails {
 struct Search<'a, 'b> {
     trails: &'b Trails,
     module: &'a Module,
-    quest: &'b Quest<'b>,
+    query: &'b Query<'b>,
     any_call: bool,
 }
 
 impl<'a> Search<'a, '_> {
-    fn run(&self) -> Option<Vec<Hop<'a>>> {
+    fn run(&self) -> Option<Vec<Move<'a>>> {
         // Each state with the index of the one that follows it in time.
         let mut reached: Vec<(State, Option<usize>)> = Vec::new();
         let mut seen = HashSet::new();
-        let first = self.before(self.quest.pc, Holder::Place(self.quest.place));
+        let first = self.before(self.query.pc, Holder::Place(self.query.place));
         let mut pending: VecDeque<_> = first.into_iter().map(|state| (state, None)).collect();
         while let Some((state, later)) = pending.pop_front() {
             if !seen.insert(state) {
@@ -125,13 +128,13 @@ impl<'a> Search<'a, '_> {
             }
             reached.push((state, later));
             let index = reached.len() - 1;
-            let is_source = || match self.quest.source {
+            let is_source = || match self.query.source {
                 Source::Origin(pc, _) => pc == state.pc,
                 Source::Base(is_wanted) => is_wanted(state.pc),
             };
             if self.is_written(state) && is_source() {
                 let way = std::iter::successors(Some(index), |&index| reached[index].1);
-                return Some(self.hops(way.map(|index| reached[index].0)));
+                return Some(self.moves(way.map(|index| reached[index].0)));
             }
             if reached.len() + pending.len() > MAX_STATES {
                 break;
@@ -145,11 +148,11 @@ impl<'a> Search<'a, '_> {
         None
     }
 
-    fn hops(&self, way: impl Iterator<Item = State>) -> Vec<Hop<'a>> {
-        let mut hops: Vec<Hop> = Vec::new();
-        let receive = |hops: &mut [Hop<'a>], pc: usize, place: Place| {
-            if let Some(hop) = hops.last_mut() {
-                hop.receiver = hop
+    fn moves(&self, way: impl Iterator<Item = State>) -> Vec<Move<'a>> {
+        let mut moves: Vec<Move> = Vec::new();
+        let receive = |moves: &mut [Move<'a>], pc: usize, place: Place| {
+            if let Some(step) = moves.last_mut() {
+                step.receiver = step
                     .receiver
                     .or(self.module.function_at(pc).declaration(place));
             }
@@ -159,22 +162,22 @@ impl<'a> Search<'a, '_> {
             if self.is_written(state) {
                 if instruction.action == Action::LoadElement {
                     // This names the array that a store through a pointer did not.
-                    receive(&mut hops, state.pc, instruction.operands[0].place);
+                    receive(&mut moves, state.pc, instruction.operands[0].place);
                 }
-                hops.push(Hop {
+                moves.push(Move {
                     pc: state.pc,
                     instruction,
                     receiver: None,
                 });
             }
             match state.holder {
-                Holder::Place(place) => receive(&mut hops, state.pc, place),
-                Holder::Stored => receive(&mut hops, state.pc, instruction.operands[0].place),
+                Holder::Place(place) => receive(&mut moves, state.pc, place),
+                Holder::Stored => receive(&mut moves, state.pc, instruction.operands[0].place),
                 Holder::Pushed(_) => {}
             }
         }
-        receive(&mut hops, self.quest.pc, self.quest.place);
-        hops
+        receive(&mut moves, self.query.pc, self.query.place);
+        moves
     }
 
     /// Whether it is this instruction that puts the value there.
@@ -192,7 +195,7 @@ impl<'a> Search<'a, '_> {
         let State { pc, holder } = state;
         let instruction = &self.module.instructions[pc];
         if self.is_written(state) {
-            let is_ruled_out = matches!(self.quest.source, Source::Origin(_, may_have_passed) if !may_have_passed(pc));
+            let is_ruled_out = matches!(self.query.source, Source::Origin(_, may_have_passed) if !may_have_passed(pc));
             return if is_ruled_out && instruction.moved().is_some() {
                 Vec::new()
             } else {
@@ -219,14 +222,12 @@ impl<'a> Search<'a, '_> {
             (Holder::Place(place), Action::StoreElement)
                 if instruction.operands[0].place == place =>
             {
-                [
-                    self.before(pc, holder),
-                    vec![State {
-                        pc,
-                        holder: Holder::Stored,
-                    }],
-                ]
-                .concat()
+                let mut states = self.before(pc, holder);
+                states.push(State {
+                    pc,
+                    holder: Holder::Stored,
+                });
+                states
             }
             _ => self.before(pc, holder),
         }
@@ -240,7 +241,7 @@ impl<'a> Search<'a, '_> {
             place => self.before(pc, Holder::Place(place)),
         };
         match instruction.action {
-            Action::Binary(Binary::Add) if matches!(self.quest.source, Source::Base(_)) => {
+            Action::Binary(Binary::Add) if matches!(self.query.source, Source::Base(_)) => {
                 instruction.operands.iter().flat_map(operand).collect()
             }
             Action::Pop => self.before(pc, Holder::Pushed(0)),
@@ -286,7 +287,7 @@ impl<'a> Search<'a, '_> {
             && let Some(above) = (function.parameter_count as usize).checked_sub(index + 1)
         {
             let is_likely =
-                |call: &usize| self.any_call || self.quest.open_calls.binary_search(call).is_ok();
+                |call: &usize| self.any_call || self.query.open_calls.binary_search(call).is_ok();
             let calls = paired(&self.trails.calls, pc).filter(is_likely);
             states.extend(calls.flat_map(|call| self.in_function(call, Holder::Pushed(above))));
         }

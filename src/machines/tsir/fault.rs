@@ -12,10 +12,11 @@ use crate::vm::{Inspect, Io, Upcoming};
 impl<W: Word> Tsvm<W> {
     /// An error at the next instruction, with the values of its operands.
     pub fn here(&self, code: &'static str, message: impl Into<String>) -> Diagnostic {
-        Diagnostic::error(code, message).at(
-            self.module.outline.span(self.pc()),
-            self.preview().values_text(),
-        )
+        self.module
+            .outline
+            .span(self.pc())
+            .error(code, message)
+            .label(self.preview().values_text())
     }
 
     pub fn bad_division(&self) -> Diagnostic {
@@ -85,7 +86,8 @@ impl<W: Word> Tsvm<W> {
                 false => fault.help("`st` takes the value first and the address second"),
             };
         };
-        let (offset, size) = (address - start_of(region), bytes_in(region));
+        let offset = address - start_of(region);
+        let size = bytes_in(region);
         let side = if offset < 0 {
             "before the start"
         } else {

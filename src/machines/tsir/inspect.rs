@@ -6,8 +6,8 @@ use super::state::Tsvm;
 use super::word::Word;
 use crate::vm::heap::Block;
 use crate::vm::{
-    Form, Frame, FrameId, Inspect, Loader, Location, Pc, Preview, Role, Rows, Saver, Step, Table,
-    Value, Variable,
+    Frame, FrameId, Inspect, Loader, Location, Pc, Preview, Role, Rows, Saver, Step, Table, Value,
+    Variable,
 };
 
 fn variable(name: String, location: Location, word: impl Word) -> Variable {
@@ -18,11 +18,7 @@ fn variable(name: String, location: Location, word: impl Word) -> Variable {
     };
     Variable {
         remark,
-        ..Variable::new(
-            name,
-            location,
-            Some(Value::new(word.value(), 64, Form::Integer)),
-        )
+        ..Variable::new(name, location, Some(Value::integer(word.value(), 64)))
     }
 }
 
@@ -33,10 +29,8 @@ impl<W: Word> Tsvm<W> {
     }
 
     fn register(&self, frame: FrameId, slot: usize) -> Option<Variable> {
-        let (name, index) = (
-            format!("r{}", self.layout(frame).get(slot)?),
-            self.frames[frame.0].base as usize + slot,
-        );
+        let name = format!("r{}", self.layout(frame).get(slot)?);
+        let index = self.frames[frame.0].base as usize + slot;
         Some(
             variable(
                 name,
@@ -149,14 +143,8 @@ impl<W: Word> Inspect for Tsvm<W> {
                     .and_then(|address| self.memory_row(address))
                     .unwrap_or(0),
             },
-            Role::Blocks => Rows {
-                count: self.memory.heap.listed().count(),
-                focus: 0,
-            },
-            _ => Rows {
-                count: self.layout(frame).len(),
-                focus: 0,
-            },
+            Role::Blocks => Rows::new(self.memory.heap.listed().count()),
+            _ => Rows::new(self.layout(frame).len()),
         }
     }
 
@@ -229,7 +217,8 @@ impl<W: Word> Inspect for Tsvm<W> {
     }
 
     fn preview(&self) -> Preview {
-        let (instruction, frame) = (self.next_instruction(), self.innermost());
+        let instruction = self.next_instruction();
+        let frame = self.innermost();
         let action = instruction.action;
         let returns_nothing = action == Action::Return && self.arguments(frame).is_empty();
         let mut read: Vec<usize> = instruction
@@ -263,10 +252,17 @@ impl<W: Word> Inspect for Tsvm<W> {
     }
 
     fn save(&self, saver: &mut Saver) {
-        self.save_state(saver);
+        saver.value(&self.position);
+        saver.slice(&self.frames);
+        saver.slice(&self.registers[..self.activation().end() as usize]);
+        self.memory.save(saver);
     }
 
     fn restore(&mut self, loader: &mut Loader) {
-        self.restore_state(loader);
+        self.position = loader.value();
+        loader.vec(&mut self.frames);
+        self.reserve_registers(self.activation().base as usize);
+        loader.prefix(&mut self.registers);
+        self.memory.restore(loader);
     }
 }

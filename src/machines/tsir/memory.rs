@@ -62,12 +62,11 @@ pub struct Memory<W> {
 
 impl<W: Word> Memory<W> {
     pub fn new() -> Self {
-        let (words, stamps, marks) = Default::default();
         Self {
             heap: Heap::default(),
-            words,
-            stamps,
-            marks,
+            words: Vec::new(),
+            stamps: Vec::new(),
+            marks: Vec::new(),
             untouched: 0,
             releases: 0,
             word: PhantomData,
@@ -94,7 +93,8 @@ impl<W: Word> Memory<W> {
         } else {
             2 + self.releases % (u32::from(u16::MAX) - 1)
         };
-        let (guard, slack) = (guard as u16, (words * WORD_BYTES - bytes) as u16);
+        let guard = guard as u16;
+        let slack = (words * WORD_BYTES - bytes) as u16;
         let region = Block {
             start,
             words,
@@ -106,7 +106,9 @@ impl<W: Word> Memory<W> {
         self.heap.allocate(region);
         self.untouched = self.untouched.max(region.reserved_end());
 
-        let (start, end, kept) = (start as usize, region.end() as usize, self.words.len());
+        let start = start as usize;
+        let end = region.end() as usize;
+        let kept = self.words.len();
         let stale = start.min(kept)..end.min(kept);
         self.words[stale.clone()].fill(0);
         if W::TRACKED {
@@ -175,7 +177,8 @@ impl<W: Word> Memory<W> {
     pub fn store(&mut self, address: i64, word: W) {
         let (index, skipped) = split(address);
         let spread = |bits: u64| u128::from(bits) << (8 * skipped);
-        let (bits, changed) = (spread(word.value() as u64), spread(u64::MAX));
+        let bits = spread(word.value() as u64);
+        let changed = spread(u64::MAX);
         for half in 0..2 {
             let part = |pair: u128| (pair >> (64 * half)) as i64;
             self.words[index + half] = self.words[index + half] & !part(changed) | part(bits);

@@ -23,15 +23,13 @@ use crate::source::Diagnostic;
 use crate::source::syntax::Grammar;
 use crate::vm::{Code, Counts, Kind, Machine, Settings};
 
-static GRAMMAR: Grammar = Grammar::new(
-    || tree_sitter_tsir::LANGUAGE.into(),
-    tree_sitter_tsir::HIGHLIGHTS_QUERY,
-);
-
 pub static KIND: Kind = Kind {
     name: "tsir",
     extensions: &["tsir"],
-    grammar: &GRAMMAR,
+    grammar: Grammar::new(
+        || tree_sitter_tsir::LANGUAGE.into(),
+        tree_sitter_tsir::HIGHLIGHTS_QUERY,
+    ),
     is_typical,
     lower: lower::lower,
     #[cfg(test)]
@@ -80,7 +78,7 @@ impl Code for ir::Module {
     }
 
     fn check(&self) -> Vec<Diagnostic> {
-        check::wrong_lines(self)
+        check::diagnostics(self)
     }
 
     fn reference_counts(&self, counts: &Counts) -> Option<String> {

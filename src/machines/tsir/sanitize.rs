@@ -70,7 +70,8 @@ impl<W: Word> Tsvm<W> {
         let mut by_origin: BTreeMap<u32, (usize, u32)> = BTreeMap::new();
         for region in self.memory.heap.blocks() {
             let (count, bytes) = by_origin.entry(region.origin).or_default();
-            (*count, *bytes) = (*count + 1, *bytes + bytes_in(region));
+            *count += 1;
+            *bytes += bytes_in(region);
         }
         let total: usize = by_origin.values().map(|(count, _)| count).sum();
         let message = format!(

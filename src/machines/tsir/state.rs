@@ -8,8 +8,8 @@ use super::encode::{Op, encode};
 use super::ir::{Instruction, MAX_FRAME, Module};
 use super::memory::Memory;
 use super::word::Word;
+use crate::vm::Step;
 use crate::vm::engine::{Position, ThreadedCode};
-use crate::vm::{Loader, Saver, Step};
 
 /// Frames, `main`'s included.
 pub const MAX_DEPTH: usize = 1_000_000;
@@ -95,20 +95,5 @@ impl<W: Word> Tsvm<W> {
             self.registers.reserve_exact(length - self.registers.len());
             self.registers.resize(length, W::zeroed());
         }
-    }
-
-    pub fn save_state(&self, saver: &mut Saver) {
-        saver.value(&self.position);
-        saver.slice(&self.frames);
-        saver.slice(&self.registers[..self.activation().end() as usize]);
-        self.memory.save(saver);
-    }
-
-    pub fn restore_state(&mut self, loader: &mut Loader) {
-        self.position = loader.value();
-        loader.vec(&mut self.frames);
-        self.reserve_registers(self.activation().base as usize);
-        loader.prefix(&mut self.registers);
-        self.memory.restore(loader);
     }
 }

@@ -57,7 +57,8 @@ impl Vm {
     }
 
     pub(super) fn layout(&self, frame: FrameId) -> Layout {
-        let (local, argument) = (self.pointer(frame, LCL), self.pointer(frame, ARG));
+        let local = self.pointer(frame, LCL);
+        let argument = self.pointer(frame, ARG);
         let in_stack = |start: u16, count: u16| match STACK.contains(&start) {
             true => start..start.saturating_add(count).min(STACK.end),
             false => 0..0,
@@ -131,11 +132,11 @@ impl Vm {
 
     /// The frames of the built-in functions that are under way, found along the chain of saved LCLs.
     pub(super) fn built_in_frames(&self) -> Vec<(Routine, Layout)> {
-        let (mut tasks, mut frames) = (
-            self.os.tasks.iter().rev(),
-            self.frames[..self.depth()].iter().rev(),
-        );
-        let (mut local, mut is_built_in, mut found) = (self.word(LCL), self.is_in_os(), Vec::new());
+        let mut tasks = self.os.tasks.iter().rev();
+        let mut frames = self.frames[..self.depth()].iter().rev();
+        let mut local = self.word(LCL);
+        let mut is_built_in = self.is_in_os();
+        let mut found = Vec::new();
         while STACK.contains(&local) {
             let saved = local - FRAME_WORDS..local;
             if is_built_in && let Some(task) = tasks.next() {

@@ -23,7 +23,7 @@ impl Inspect for Vm {
     }
 
     fn finished(&self) -> bool {
-        self.has_ended()
+        matches!(self.registers.mode, mode::HALTED | mode::IDLE) || self.has_run_out()
     }
 
     fn idles_at_end(&self) -> bool {
@@ -90,14 +90,8 @@ impl Inspect for Vm {
                         .min(count),
                 }
             }
-            Role::Locals => Rows {
-                count: self.listed(frame).count() + POINTER_NAMES.len(),
-                focus: 0,
-            },
-            Role::Blocks => Rows {
-                count: self.objects().count(),
-                focus: 0,
-            },
+            Role::Locals => Rows::new(self.listed(frame).count() + POINTER_NAMES.len()),
+            Role::Blocks => Rows::new(self.objects().count()),
             Role::Memory => {
                 let object = Some(self.pointer(frame, THIS)).filter(|this| HEAP.contains(this));
                 Rows {
@@ -134,9 +128,7 @@ impl Inspect for Vm {
     }
 
     fn row_of(&self, role: Role, frame: FrameId, location: Location) -> Option<usize> {
-        let address = location
-            .address()
-            .filter(|&address| address < ram::WORDS as u64)? as u16;
+        let address = ram::address(location)?;
         match role {
             Role::Temporals => self
                 .stack_height()
@@ -165,10 +157,9 @@ impl Inspect for Vm {
     fn lookup(&self, frame: FrameId, name: &str) -> Option<Variable> {
         if let Some(segment) = Segment::named(name) {
             let array = self.array(name, self.segment(frame, segment))?;
-            return Some(if matches!(segment, Segment::Local | Segment::Argument) {
-                array.in_frame(frame)
-            } else {
-                array
+            return Some(Variable {
+                frame: names::owner(segment, frame),
+                ..array
             });
         }
         let address = match name {
@@ -203,11 +194,9 @@ impl Inspect for Vm {
     }
 
     fn cell(&self, location: Location) -> Option<Variable> {
-        match location.address() {
-            Some(address) => {
-                (address < ram::WORDS as u64).then(|| self.memory_cell(address as u16))
-            }
-            None => screen::pixel_cell(&self.ram[..], location),
+        match ram::address(location) {
+            Some(address) => Some(self.memory_cell(address)),
+            None => screen::pixel_cell(&self.ram, location),
         }
     }
 
@@ -215,10 +204,8 @@ impl Inspect for Vm {
         if self.registers.mode != mode::COMMAND {
             return Preview::default();
         }
-        let (frame, action) = (
-            self.innermost(),
-            self.module.commands[self.next_position()].action,
-        );
+        let frame = self.innermost();
+        let action = self.next_command().action;
         let (count, names): (u16, &[&str]) = match action {
             Action::Push(segment, index) => {
                 let address = self.segment(frame, segment).nth(index.into());
@@ -252,11 +239,17 @@ impl Inspect for Vm {
     }
 
     fn save(&self, saver: &mut Saver) {
-        self.save_state(saver);
+        saver.value(&self.registers);
+        saver.slice(&self.ram[..ram::WORDS]);
+        saver.slice(&self.frames[..=self.registers.innermost.into()]);
+        self.os.save(saver);
     }
 
     fn restore(&mut self, loader: &mut Loader) {
-        self.restore_state(loader);
+        self.registers = loader.value();
+        loader.prefix(&mut self.ram[..]);
+        loader.prefix(&mut self.frames[..]);
+        self.os.restore(loader);
     }
 
     fn devices(&self) -> Option<&dyn Devices> {
@@ -273,8 +266,8 @@ impl Platform for Vm {
         self.module.own_font.as_ref()
     }
 
-    fn looks(&self) -> u64 {
-        self.os.registers.looks
+    fn polls(&self) -> u64 {
+        self.os.registers.polls
     }
 
     fn waited(&self) -> Duration {

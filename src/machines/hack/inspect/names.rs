@@ -29,6 +29,11 @@ impl Layout {
     }
 }
 
+/// Locals and arguments die with their frame; the other segments outlive it.
+pub fn owner(segment: Segment, frame: FrameId) -> Option<FrameId> {
+    matches!(segment, Segment::Local | Segment::Argument).then_some(frame)
+}
+
 impl Vm {
     pub(super) fn variable(&self, name: impl Into<String>, address: u16) -> Variable {
         // A pointer that is 0 has not been set, and SP points to nothing yet.
@@ -60,20 +65,17 @@ impl Vm {
         address: u16,
     ) -> Variable {
         let cell = self.variable(format!("{}[{index}]", segment.name()), address);
-        if matches!(segment, Segment::Local | Segment::Argument) {
-            cell.in_frame(frame)
-        } else {
-            cell
+        Variable {
+            frame: owner(segment, frame),
+            ..cell
         }
     }
 
     pub(super) fn stack_cell(&self, address: u16) -> Variable {
         let top = self.word(SP);
         let of_program = (0..self.depth()).rev().map(FrameId).find_map(|frame| {
-            let (layout, function) = (
-                self.layout(frame),
-                self.module.function_at(self.position(frame.0)),
-            );
+            let layout = self.layout(frame);
+            let function = self.module.function_at(self.position(frame.0));
             // A function's locals exist once its first command has run; a script may put segments anywhere.
             let exists = address < top || layout.saved.is_empty() || self.finished();
             let name = layout

@@ -4,7 +4,7 @@ mod routine;
 
 use std::ops::Range;
 
-pub use self::routine::Routine;
+pub use self::routine::{Routine, class_of};
 use super::font::Font;
 
 use super::ram;
@@ -171,6 +171,13 @@ impl Module {
             .filter(|function| function.commands.contains(&position))
     }
 
+    /// An index into [`Module::functions`].
+    pub fn function_named(&self, name: &str) -> Option<usize> {
+        self.functions
+            .iter()
+            .position(|function| function.name == name)
+    }
+
     pub fn class(&self, file: FileId) -> &Class {
         &self.classes[file.0 as usize]
     }
@@ -209,11 +216,7 @@ impl Module {
     /// What a call of `routine` reaches: a class that the program supplies replaces ours as a
     /// whole.
     pub fn resolve(&self, routine: Routine) -> Callee {
-        match self
-            .functions
-            .iter()
-            .position(|function| function.name == routine.name())
-        {
+        match self.function_named(routine.name()) {
             Some(index) => Callee::Function(index),
             None if routine == Routine::Main || self.has_class(routine.class()) => Callee::Missing,
             None => Callee::BuiltIn(routine),

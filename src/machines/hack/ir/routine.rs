@@ -98,7 +98,7 @@ impl Routine {
     }
 
     pub fn class(self) -> &'static str {
-        self.name().split('.').next().unwrap_or_default()
+        class_of(self.name())
     }
 
     pub fn is_class(name: &str) -> bool {
@@ -114,4 +114,9 @@ impl Routine {
             .map(|(name, value)| format!("{name}={value}"));
         format!("{}({})", self.name(), pairs.collect::<Vec<_>>().join(", "))
     }
+}
+
+/// The name of a function or a file, up to its first dot.
+pub fn class_of(name: &str) -> &str {
+    name.split('.').next().unwrap_or(name)
 }

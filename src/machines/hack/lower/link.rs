@@ -1,6 +1,6 @@
 //! Finds the label of each jump and the function of each call.
 
-use crate::machines::hack::ir::{Action, Callee, Command, Function, Module, Routine};
+use crate::machines::hack::ir::{Action, Callee, Command, Function, Module, Routine, class_of};
 
 use crate::source::report::MAX_SHOWN;
 use crate::source::{Diagnostic, SymbolTable, did_you_mean};
@@ -69,7 +69,7 @@ fn link_calls(module: &mut Module, diagnostics: &mut Vec<Diagnostic>) {
         let Action::Call(_, count) = call.action else {
             continue;
         };
-        let class = call.name.split('.').next().unwrap_or_default();
+        let class = class_of(&call.name);
         let callee = match functions.get(&*call.name) {
             Some(index) => Callee::Function(index),
             // The emulator looks for a built-in function only when the call is made.

@@ -4,22 +4,16 @@ mod command;
 mod link;
 mod own_font;
 
-use std::rc::Rc;
-
 use tree_sitter::Tree;
 
-use super::ir::{Action, Callee, Class, Function, Module, Segment, Start};
+use super::ir::{Action, Callee, Class, Function, Module, Segment, Start, class_of};
 use super::ram;
 use crate::source::{Diagnostic, Source, Sources, Span, Syntax};
 use crate::vm::{Lowered, Outline, Symbol};
 
 pub fn lower(sources: &Sources, trees: &[Tree]) -> Lowered {
     let (module, diagnostics) = module(sources, trees);
-    Lowered {
-        outline: outline(&module),
-        diagnostics,
-        code: Some(Rc::new(module)),
-    }
+    Lowered::new(outline(&module), diagnostics, module)
 }
 
 /// The module is whole, and has a command, only if no diagnostic is an error.
@@ -89,28 +83,18 @@ fn add_file(module: &mut Module, source: &Source, root: Syntax, diagnostics: &mu
         .classes
         .last()
         .map_or(ram::STATICS.start.into(), |class| class.statics.end);
-    let name = source
-        .file_name()
-        .split('.')
-        .next()
-        .unwrap_or_default()
-        .to_owned();
     module.classes.push(Class {
-        name,
+        name: class_of(source.file_name()).to_owned(),
         statics: first_static..first_static + static_count,
     });
 }
 
 fn start(module: &Module) -> Start {
-    let named = |name| {
-        module
-            .functions
-            .iter()
-            .find(|function| function.name == name)
-    };
-    match named("Sys.init") {
-        Some(function) => Start::At(function.commands.start),
-        None if module.classes.len() > 1 || named("Main.main").is_some() => Start::Boot,
+    match module.function_named("Sys.init") {
+        Some(index) => Start::At(module.functions[index].commands.start),
+        None if module.classes.len() > 1 || module.function_named("Main.main").is_some() => {
+            Start::Boot
+        }
         None => Start::At(0),
     }
 }

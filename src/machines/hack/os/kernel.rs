@@ -4,9 +4,9 @@ use super::journal::Entry;
 use super::{DONE, Journal, Next, Os, OsError, Outcome, Routine, Task, math};
 use crate::machines::hack::frames::Bus;
 use crate::machines::hack::ir::Callee;
+use crate::machines::hack::keyboard::CycleDetector;
 use crate::machines::hack::ram::{HEAP, KEYBOARD, Ram, SCREEN, SP, STACK};
 use crate::machines::hack::trap::Trap;
-use crate::machines::hack::typist::CycleDetector;
 use crate::vm::Io;
 
 /// The return address in a frame whose caller is built in.
@@ -37,7 +37,7 @@ pub struct Kernel<'a> {
     pub callees: &'a [Callee],
     /// Identifies the place that the step is taken from, together with its callers.
     pub site: u32,
-    pub rut: &'a mut CycleDetector,
+    pub cycle_detector: &'a mut CycleDetector,
     /// The code given to `Sys.error` in this step, and the routine that gave it.
     pub error: Option<(i16, Option<Task>)>,
 }

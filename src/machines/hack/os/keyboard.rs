@@ -7,8 +7,8 @@ use super::journal::Entry;
 use super::strings::parse_int;
 use super::{Kernel, Next, OsError, Outcome, Routine, Task};
 use crate::machines::hack::frames::Bus;
+use crate::machines::hack::keyboard::{BACKSPACE, KeyScript, NEW_LINE, OutOfKeys, next_key};
 use crate::machines::hack::ram::KEYBOARD;
-use crate::machines::hack::typist::{BACKSPACE, KeyScript, NEW_LINE, OutOfKeys, next_key};
 
 /// Any code without a letter draws a block.
 const CURSOR: i16 = 0;
@@ -17,9 +17,9 @@ const MAX_LINE: usize = i16::MAX as usize - 2;
 impl Kernel<'_> {
     /// Brings the keyboard's word up to date for a program that is about to read it.
     pub fn poll(&mut self) -> Result<(), OsError> {
-        self.os.registers.looks += 1;
-        let key = self.os.registers.key_script.look(self.site, self.io, || {
-            self.rut.is_stuck(self.site, self.ram)
+        self.os.registers.polls += 1;
+        let key = self.os.registers.key_script.poll(self.site, self.io, || {
+            self.cycle_detector.is_stuck(self.site, self.ram)
         })?;
         if let Some(key) = key {
             self.set_key(key);

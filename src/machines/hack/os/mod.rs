@@ -18,16 +18,14 @@ mod sys;
 
 use bytemuck::{Pod, Zeroable};
 pub use journal::Journal;
-pub use kernel::Kernel;
+pub use kernel::{Kernel, Transfer};
 pub use memory::live_blocks;
 pub use sys::error_meaning;
 
-pub use self::OsError as Snag; // alias
 pub use super::ir::Routine; // alias
-pub use kernel::Transfer as Handover; // alias
 
+use super::keyboard::{KeyScript, OutOfKeys};
 use super::trap::Trap;
-use super::typist::{KeyScript, OutOfKeys};
 use crate::vm::{Loader, Saver};
 
 /// What the OS remembers between steps.
@@ -45,7 +43,7 @@ pub struct Os {
 pub struct Registers {
     pub waited_ms: u64,
     /// How often the keyboard has been read.
-    pub looks: u64,
+    pub polls: u64,
     key_script: KeyScript,
     /// The cursor's cell, counted along the rows.
     cursor: u32,

@@ -5,8 +5,8 @@
 
 use super::{DONE, Kernel, Next, Routine, Task};
 use crate::machines::hack::font;
+use crate::machines::hack::keyboard::{BACKSPACE, NEW_LINE};
 use crate::machines::hack::screen::{COLUMNS, ROWS, TEXT_TOP};
-use crate::machines::hack::typist::{BACKSPACE, NEW_LINE};
 
 const CELLS: usize = ROWS * COLUMNS;
 

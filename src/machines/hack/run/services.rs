@@ -3,11 +3,11 @@
 use crate::machines::hack::check;
 use crate::machines::hack::frames::{self, Activation, MAX_DEPTH};
 use crate::machines::hack::ir::{Action, Callee};
-use crate::machines::hack::os::{Handover, Kernel, Routine, Snag, Task};
+use crate::machines::hack::os::{Kernel, OsError, Routine, Transfer};
 use crate::machines::hack::ram::{SP, STACK};
 use crate::machines::hack::state::{Vm, mode};
 use crate::machines::hack::trap::Trap;
-use crate::vm::{Io, Observer, Pc, Stop};
+use crate::vm::{Inspect, Io, Observer, Pc, Stop};
 
 /// How the OS comes to run.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -21,7 +21,8 @@ enum Entrance {
 impl Vm {
     /// Does the step that the engine has left to the machine.
     pub(super) fn serve<O: Observer>(&mut self, io: &mut Io, observer: &mut O) -> Result<(), Stop> {
-        let (position, innermost) = (self.next_position(), usize::from(self.registers.innermost));
+        let position = self.next_position();
+        let innermost = usize::from(self.registers.innermost);
         let entrance = match (self.registers.mode, self.module.commands[position].action) {
             (mode::BOOT, _) => Entrance::Boot,
             (mode::KEY, _) => Entrance::Key,
@@ -34,25 +35,25 @@ impl Vm {
         let pointers = frames::pointers(&self.ram);
         let waited = self.os.registers.waited_ms;
         let return_address = self.encoded.code.at(self.registers.op + 1).pc.0 as u16;
-        let handover = self.transaction(io, observer, |kernel| {
-            let handover = match entrance {
+        let transfer = self.transaction(io, observer, |kernel| {
+            let transfer = match entrance {
                 Entrance::Boot => kernel.call(Routine::SysInit, 0),
                 Entrance::Call(routine) => kernel.call(routine, return_address),
                 Entrance::Return => kernel.return_from_program(),
                 Entrance::Key => kernel.deliver_key(),
             }?;
             let is_too_deep =
-                matches!(handover, Handover::Function { .. }) && innermost + 1 == MAX_DEPTH;
+                matches!(transfer, Transfer::Function { .. }) && innermost + 1 == MAX_DEPTH;
             if is_too_deep {
                 Err(Trap::StackOverflow.into())
             } else {
-                Ok(handover)
+                Ok(transfer)
             }
         })?;
 
         if entrance != Entrance::Key {
-            (self.frames[innermost].call, self.frames[innermost].pointers) =
-                (self.registers.op, pointers);
+            self.frames[innermost].call = self.registers.op;
+            self.frames[innermost].pointers = pointers;
         }
         if entrance == Entrance::Return {
             observer.returned(innermost);
@@ -63,10 +64,10 @@ impl Vm {
             Entrance::Call(_) | Entrance::Key => innermost + 1,
         };
         self.registers.step += 1;
-        self.hand_over(handover, callers);
+        self.transfer_control(transfer, callers);
         if observer.executed(Pc(position as u32)) {
             Err(Stop::Observed)
-        } else if io.is_paced && self.os.registers.waited_ms > waited && !self.has_ended() {
+        } else if io.is_paced && self.os.registers.waited_ms > waited && !self.finished() {
             Err(Stop::Budget)
         } else {
             Ok(())
@@ -74,17 +75,16 @@ impl Vm {
     }
 
     /// `callers` is how many of the program's functions are waiting for the OS.
-    fn hand_over(&mut self, handover: Handover, callers: usize) {
+    fn transfer_control(&mut self, transfer: Transfer, callers: usize) {
         let caller = callers.saturating_sub(1);
         let call = self.frames[caller].call;
-        let (innermost, op, mode) = match handover {
-            Handover::Caller => (caller, call + 1, mode::COMMAND),
-            Handover::Keyboard => (caller, call, mode::KEY),
-            Handover::Halt => (caller, call, mode::HALTED),
-            Handover::Function { index, arguments } => {
-                let entered = self.registers.step;
+        let (innermost, op, mode) = match transfer {
+            Transfer::Caller => (caller, call + 1, mode::COMMAND),
+            Transfer::Keyboard => (caller, call, mode::KEY),
+            Transfer::Halt => (caller, call, mode::HALTED),
+            Transfer::Function { index, arguments } => {
                 self.frames[callers] = Activation {
-                    entered,
+                    entered: self.registers.step,
                     arguments,
                     serves_os: 1,
                     ..Activation::default()
@@ -96,11 +96,9 @@ impl Vm {
                 )
             }
         };
-        (
-            self.registers.innermost,
-            self.registers.op,
-            self.registers.mode,
-        ) = (innermost as u16, op, mode);
+        self.registers.innermost = innermost as u16;
+        self.registers.op = op;
+        self.registers.mode = mode;
     }
 
     /// Comes before a command that reads the keyboard's word itself.
@@ -120,7 +118,7 @@ impl Vm {
         &mut self,
         io: &mut Io,
         observer: &mut O,
-        work: impl FnOnce(&mut Kernel) -> Result<T, Snag>,
+        work: impl FnOnce(&mut Kernel) -> Result<T, OsError>,
     ) -> Result<T, Stop> {
         let os_before = self.os.clone();
         let input_before = io.input.position;
@@ -131,7 +129,7 @@ impl Vm {
             os,
             journal,
             callees,
-            rut,
+            cycle_detector,
             ..
         } = self;
         let mut kernel = Kernel {
@@ -141,7 +139,7 @@ impl Vm {
             journal,
             callees,
             site,
-            rut,
+            cycle_detector,
             error: None,
         };
         let result = work(&mut kernel);
@@ -149,28 +147,24 @@ impl Vm {
 
         let culprit = self.os.tasks.last().copied();
         let pc = Pc(self.next_position() as u32);
-        let refusal = match result {
-            Err(snag) => Refusal::Snag(snag, culprit),
-            Ok(_) if let Some((code, task)) = error.filter(|_| !io.findings.has(pc)) => {
-                Refusal::Error(code, task)
+        let new_error = error.filter(|_| !io.findings.has(pc));
+        let is_done =
+            result.is_ok() && new_error.is_none() && io.output.write(&self.journal.printed).is_ok();
+        if is_done && let Ok(value) = result {
+            if !O::IS_BLIND {
+                self.journal.report(&self.ram, observer);
             }
-            Ok(_) if io.output.write(&self.journal.printed).is_err() => Refusal::Fence,
-            Ok(value) => {
-                if !O::IS_BLIND {
-                    self.journal.report(&self.ram, observer);
-                }
-                return Ok(value);
-            }
-        };
+            return Ok(value);
+        }
+
+        // The reason is put into words from the state before the step.
         self.journal.undo(&mut self.ram);
         self.os = os_before;
         io.input.position = input_before;
-        Err(match refusal {
-            Refusal::Snag(snag, task) => self.stop_in_os(snag, task),
-            Refusal::Error(code, task) => io
-                .findings
-                .add(pc, *self.os_error(code, task, self.settings.sanitize)),
-            Refusal::Fence => Stop::OutputFence,
+        Err(match (result, new_error) {
+            (Err(error), _) => self.stop_in_os(error, culprit),
+            (_, Some((code, task))) => io.findings.add(pc, self.os_error(code, task)),
+            _ => Stop::OutputFence,
         })
     }
 
@@ -185,11 +179,4 @@ impl Vm {
             hash.wrapping_mul(0x9e37_79b1).wrapping_add(call)
         })
     }
-}
-
-/// Why a step of the OS is undone. It is put into words afterwards, from the state before the step.
-enum Refusal {
-    Snag(Snag, Option<Task>),
-    Error(i16, Option<Task>),
-    Fence,
 }

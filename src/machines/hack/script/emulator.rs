@@ -71,8 +71,11 @@ impl Emulator {
         if end < goal && self.machine.finished() && !self.machine.idles_at_end() {
             let message =
                 format!("the script steps past the program's last command, after {end} steps");
-            return Err(self
-                .fault(Diagnostic::error("past-the-end", message).at(here(), "the last command")));
+            return Err(self.fault(
+                here()
+                    .error("past-the-end", message)
+                    .label("the last command"),
+            ));
         } else if end < goal && end >= max_steps && !self.machine.finished() {
             let limit = Diagnostic::error(
                 "step-limit",

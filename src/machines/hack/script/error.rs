@@ -19,16 +19,7 @@ pub enum Error {
 
 impl Error {
     pub fn at(span: Span, message: impl Into<String>) -> Self {
-        Self::with_help(span, message, None)
-    }
-
-    pub fn with_help(span: Span, message: impl Into<String>, help: Option<String>) -> Self {
-        Self::Script(
-            Diagnostic::error("script", message)
-                .at(span, "")
-                .maybe_help(help)
-                .into(),
-        )
+        Self::Script(span.error("script", message).into())
     }
 
     pub fn explain(self, run: ScriptRun) -> Failure {

@@ -189,11 +189,10 @@ impl<'a, I: Iterator<Item = Token<'a>>> Parser<'a, I> {
             "clear-echo" | "clear-breakpoints" => Action::Nothing,
             _ => {
                 let help = did_you_mean(command.text, COMMANDS);
-                return Err(Error::with_help(
-                    command.span,
-                    command.instead_of("a command"),
-                    help,
-                ));
+                let error = command
+                    .span
+                    .error("script", command.instead_of("a command"));
+                return Err(Error::Script(error.maybe_help(help).into()));
             }
         };
         match self.tokens.next_if(Token::is_word) {

@@ -10,7 +10,7 @@ use super::parse;
 use super::variable::Reading;
 use crate::machines::extras::{Assignment, Failure, OutputFile, ScriptRun, SetUp};
 use crate::source::{Diagnostic, Span, printable};
-use crate::vm::{Form, Location, Step, Value};
+use crate::vm::{Location, Step, Value};
 
 /// Rounds of loops that may pass with the machine standing still.
 const MAX_IDLE_ROUNDS: u64 = 1_000_000;
@@ -175,11 +175,7 @@ impl<'a> Player<'a> {
                 self.sets
                     .spend((self.is_endless || self.assignments.is_some()).into(), span)?;
                 let location = variable.location(&*self.emulator(span)?.machine)?;
-                self.assign(
-                    &variable.text,
-                    location,
-                    Value::new((*number).into(), 16, Form::Integer),
-                );
+                self.assign(&variable.text, location, Value::integer(*number, 16));
             }
             Action::Step(clock) => self.advance(*clock, 1, span)?,
             Action::Repeat(count, body) => match (count, &body[..]) {

@@ -3,7 +3,6 @@
 mod compute;
 
 use std::collections::{HashMap, HashSet};
-use std::rc::Rc;
 
 use tree_sitter::Tree;
 
@@ -50,7 +49,7 @@ pub fn lower(sources: &Sources, trees: &[Tree]) -> Lowered {
         ..
     } = assembler;
     if let Some(first_over) = rom.origins.get(ROM_WORDS) {
-        let message = format!("the program has {}", ir::excess(rom.words.len()));
+        let message = format!("the program has {}", ir::overflow_text(rom.words.len()));
         diagnostics.push(
             first_over
                 .span
@@ -68,11 +67,7 @@ pub fn lower(sources: &Sources, trees: &[Tree]) -> Lowered {
     rom.halts = halts::find(&rom.words);
     rom.shown = shown_variables(&rom);
     outline.functions = functions(&outline.labels, &announced);
-    Lowered {
-        outline,
-        diagnostics,
-        code: Some(Rc::new(rom)),
-    }
+    Lowered::new(outline, diagnostics, rom)
 }
 
 impl<'a> Assembler<'a> {

@@ -4,8 +4,8 @@ mod cpu;
 
 use self::cpu::{Borrowed, Exit};
 use super::state::{Computer, PC, Registers};
+use crate::machines::hack::keyboard::{self, OutOfKeys};
 use crate::machines::hack::ram::{self, KEYBOARD};
-use crate::machines::hack::typist::{self, Starved};
 use crate::source::Diagnostic;
 use crate::vm::engine::{Context, Engine, Execute};
 use crate::vm::{AccessKind, Inspect, Io, Location, Observer, Stop};
@@ -23,7 +23,7 @@ impl Execute for Computer {
         }
         if word.reads_m() && self.registers.a == KEYBOARD {
             self.poll_keyboard(context.io, context.observer)?;
-            self.looks += 1;
+            self.polls += 1;
         }
 
         let state = Borrowed {
@@ -70,18 +70,20 @@ impl Computer {
     fn poll_keyboard(&mut self, io: &mut Io, observer: &mut impl Observer) -> Result<(), Stop> {
         let pc = self.position.pc;
         let is_stuck = || {
-            self.rut
+            self.cycle_detector
                 .is_stuck(pc << 16 | u32::from(self.registers.d), &self.ram)
         };
-        match self.typist.look(pc, io, is_stuck) {
+        match self.key_script.poll(pc, io, is_stuck) {
             Ok(Some(key)) => {
                 self.ram[usize::from(KEYBOARD)] = key;
                 observer.access(AccessKind::Input, ram::location(KEYBOARD), 1);
                 Ok(())
             }
             Ok(None) => Ok(()),
-            Err(Starved::ForNow) => Err(Stop::WantsInput),
-            Err(Starved::ForGood) => Err(typist::no_more_keys(self.rom.span(pc as usize)).into()),
+            Err(OutOfKeys::ForNow) => Err(Stop::WantsInput),
+            Err(OutOfKeys::ForGood) => {
+                Err(keyboard::no_more_keys(self.rom.span(pc as usize)).into())
+            }
         }
     }
 }

@@ -46,7 +46,7 @@ impl<'a> Writer<'a> {
     pub fn start_up(&mut self) -> Option<Diagnostic> {
         let first = ["Sys.init", "Main.main"]
             .into_iter()
-            .find(|name| self.is_defined(name));
+            .find(|name| self.module.function_named(name).is_some());
         if let Some(function) = first {
             let stack = ram::STACK.start;
             self.listing
@@ -93,13 +93,6 @@ impl<'a> Writer<'a> {
                 .add(format!("({}) {}", routine.label(), routine.code()));
         }
         self.listing
-    }
-
-    fn is_defined(&self, name: &str) -> bool {
-        self.module
-            .functions
-            .iter()
-            .any(|function| function.name == name)
     }
 
     fn jump_to(&mut self, routine: Routine) {
@@ -249,7 +242,7 @@ impl<'a> Writer<'a> {
         let back = self.names.fresh(scope, "ret");
         self.listing.add(format!("@{back} D=A"));
         let callee = self.names.function(function);
-        if !self.is_defined(function) {
+        if self.module.function_named(function).is_none() {
             self.routines.insert(Routine::Undefined(callee.clone()));
         }
         self.jump_to(Routine::CallOf(callee, arguments));

@@ -15,9 +15,8 @@ use std::collections::BTreeSet;
 
 use self::commands::Writer;
 use super::ir::{self, ROM_WORDS};
-use crate::machines::extras::Translation;
-pub use crate::machines::extras::Unit;
-use crate::machines::hack::ir::{Action, Callee, Module, Segment};
+use crate::machines::extras::{Translation, Unit};
+use crate::machines::hack::ir::{Action, Callee, Module, Segment, class_of};
 use crate::machines::hack::{self, ram};
 use crate::source::{Diagnostic, Severity, Sources};
 
@@ -75,7 +74,7 @@ fn assembly(
     }
     let mut error = Diagnostic::error(
         "too-large",
-        format!("the translation has {}", ir::excess(listing.words)),
+        format!("the translation has {}", ir::overflow_text(listing.words)),
     );
     if let Some(span) = first_over {
         error = error.at(span, "the ROM is full here");
@@ -116,8 +115,9 @@ fn segment_errors(module: &Module) -> impl Iterator<Item = Diagnostic> {
             let help = (segment != Segment::Static)
                 .then(|| "`pointer` has the cells 0 and 1, and `temp` has 0 to 7".into());
             Some(
-                Diagnostic::error("outside-segment", message)
-                    .at(command.span, "")
+                command
+                    .span
+                    .error("outside-segment", message)
                     .maybe_help(help),
             )
         })
@@ -129,10 +129,12 @@ fn missing_os(module: &Module) -> Option<Diagnostic> {
         .iter()
         .filter(|one| matches!(one.action, Action::Call(Callee::BuiltIn(_), _)));
     let first = calls.next()?;
-    let class = |name: &str| format!("{}.vm", name.split('.').next().unwrap_or(name));
+    let class = |name: &str| format!("{}.vm", class_of(name));
     let files: BTreeSet<String> = calls.chain([first]).map(|call| class(&call.name)).collect();
-    let warning = Diagnostic::warning("missing-os", "the CPU has no built-in Jack OS")
-        .at(first.span, "the program halts at a call like this")
+    let warning = first
+        .span
+        .warning("missing-os", "the CPU has no built-in Jack OS")
+        .label("the program halts at a call like this")
         .help(format!(
             "put {} in the program's folder",
             files.into_iter().collect::<Vec<_>>().join(", ")

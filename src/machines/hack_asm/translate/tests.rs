@@ -4,8 +4,7 @@ use super::{Translation, Unit, translate};
 use crate::machines::hack::ram::{self, HEAP, SCREEN, STACK, TEMP};
 use crate::machines::{hack, hack_asm};
 use crate::source::{Source, Sources};
-use crate::vm::Step;
-use crate::vm::{FrameId, Io, Kind, Machine, Observe, Program, Run, Settings, Stop};
+use crate::vm::{FrameId, Io, Kind, Machine, Observe, Program, Run, Settings, Step, Stop};
 
 fn sources(files: &[(&str, &str)]) -> Sources {
     let source =
@@ -73,10 +72,8 @@ fn generated_programs_end_alike_on_the_vm_and_on_the_cpu() {
     for seed in 0..100 {
         let text = hack::sample::without_os(&mut fastrand::Rng::with_seed(seed));
         let files = [("sample", &text[..])];
-        let (vm, cpu) = (
-            finish(start(&hack::KIND, sources(&files))),
-            finish(on_cpu(&files, Unit::File)),
-        );
+        let vm = finish(start(&hack::KIND, sources(&files)));
+        let cpu = finish(on_cpu(&files, Unit::File));
 
         // What lies above SP, and in the scratch registers, is each translator's own affair.
         let stack = STACK.start..named(&*vm, "SP").unwrap() as u16;

@@ -4,8 +4,6 @@
 mod statement;
 mod syntax_errors;
 
-use std::rc::Rc;
-
 use tree_sitter::Tree;
 
 use super::ir::{Action, Instruction, MAX_SLOTS, Module, Place, USUAL_REGISTERS};
@@ -170,11 +168,7 @@ impl Lowering {
                 .collect(),
             places,
         };
-        Lowered {
-            outline: self.outline,
-            diagnostics: self.diagnostics,
-            code: Some(Rc::new(module)),
-        }
+        Lowered::new(self.outline, self.diagnostics, module)
     }
 }
 

@@ -2,17 +2,18 @@
 
 use std::ops::Range;
 
-use crate::machines::pasm::ir::{Function, Type, relative_name};
-use crate::machines::pasm::layout::Slot;
-use crate::machines::pasm::memory::{self, SIZE};
+use crate::machines::pasm::ir::{Function, Slot, Type, relative_name};
+use crate::machines::pasm::memory::{self, Activation, SIZE};
 use crate::machines::pasm::state::{Cell, Vm};
-use crate::vm::{Form, FrameId, Inspect, Location, Value, Variable};
+use crate::vm::{FrameId, Inspect, Location, Value, Variable};
 
 impl Vm {
     /// The globals in use and then the whole stack, by rising address.
     pub(super) fn all_cells(&self) -> &[Cell] {
         self.cells.get_or_init(|| {
-            let (top, mut cells, mut at) = (self.top(), Vec::new(), 0);
+            let top = self.top();
+            let mut cells = Vec::new();
+            let mut at = 0;
             // What earlier calls left between the globals and the stack is not in use.
             let unused = self.memory.globals_end as usize..top;
             let is_stored = |at: usize| self.memory.type_at(at).is_some() && !unused.contains(&at);
@@ -70,6 +71,11 @@ impl Vm {
             .map_or(self.registers.bp, |callee| callee.caller_bp)
     }
 
+    /// The call that made a frame; the outermost has none.
+    pub(super) fn call(&self, frame: FrameId) -> Option<&Activation> {
+        self.memory.frames.get(frame.0.checked_sub(1)?)
+    }
+
     fn sp(&self, frame: FrameId) -> i32 {
         self.memory
             .frames
@@ -79,7 +85,7 @@ impl Vm {
 
     /// The BP that a frame has between its `enter` and its `leave`, if it has those.
     pub(super) fn base(&self, frame: FrameId) -> Option<i32> {
-        let call = self.memory.frames.get(frame.0.wrapping_sub(1));
+        let call = self.call(frame);
         let has_entered = self.bp(frame) != call.map_or(0, |call| call.caller_bp);
         if has_entered {
             Some(self.bp(frame))
@@ -90,7 +96,7 @@ impl Vm {
 
     /// From the last thing that a frame pushed, up to the first of its arguments.
     pub(super) fn extent(&self, frame: FrameId) -> Range<usize> {
-        let call = self.memory.frames.get(frame.0.wrapping_sub(1));
+        let call = self.call(frame);
         let end = call.map_or(SIZE, |call| {
             call.slot as usize + 4 + self.function(frame).layout.argument_bytes() as usize
         });
@@ -144,7 +150,7 @@ impl Vm {
     pub(super) fn variable(&self, cell: Cell, frame: Option<FrameId>) -> Variable {
         let owner = self.owner(cell.at);
         let value = match cell.ty {
-            Type::Int => Value::new(self.memory.load::<i32>(cell.at).into(), 32, Form::Integer),
+            Type::Int => Value::integer(self.memory.load::<i32>(cell.at), 32),
             Type::Real => Value::float(self.memory.load(cell.at), 64),
         };
         let name = self.name_in(owner.and(frame).or(owner), cell.at);
@@ -172,9 +178,7 @@ impl Vm {
     fn remark(&self, at: usize, owner: Option<FrameId>) -> &'static str {
         let Some(frame) = owner else { return "" };
         if self
-            .memory
-            .frames
-            .get(frame.0.wrapping_sub(1))
+            .call(frame)
             .is_some_and(|call| call.slot as usize == at)
         {
             "return"

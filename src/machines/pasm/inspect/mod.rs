@@ -33,11 +33,7 @@ impl Inspect for Vm {
                 .frames
                 .get(frame.0)
                 .map_or(self.position.pc, |callee| callee.call as u32)),
-            entered: self
-                .memory
-                .frames
-                .get(frame.0.wrapping_sub(1))
-                .map_or(Step::START, |call| call.entered),
+            entered: self.call(frame).map_or(Step::START, |call| call.entered),
         }
     }
 
@@ -70,19 +66,13 @@ impl Inspect for Vm {
 
     fn rows(&self, role: Role, frame: FrameId) -> Rows {
         match role {
-            Role::Temporals => Rows {
-                count: REGISTERS.len(),
-                focus: 0,
-            },
-            Role::Locals => Rows {
-                count: self.parameters(frame, true).count() + self.own_cells(frame).len(),
-                focus: 0,
-            },
+            Role::Temporals => Rows::new(REGISTERS.len()),
+            Role::Locals => {
+                Rows::new(self.parameters(frame, true).count() + self.own_cells(frame).len())
+            }
             Role::Memory | Role::Blocks => {
-                let (count, top) = (
-                    self.all_cells().len(),
-                    self.cells_in(0..self.extent(frame).start).len(),
-                );
+                let count = self.all_cells().len();
+                let top = self.cells_in(0..self.extent(frame).start).len();
                 Rows {
                     count,
                     focus: if top < count { top } else { 0 },
@@ -173,7 +163,8 @@ impl Inspect for Vm {
         let at = location
             .address()
             .and_then(|address| memory::index(address.try_into().ok()?, ty));
-        let (number, end) = (value.bits as i32, self.module.instructions.len() as u32);
+        let number = value.bits as i32;
+        let end = self.module.instructions.len() as u32;
         match (location, at) {
             (PC, _) if number as u32 <= end => self.position.pc = number as u32,
             (SP, _) => self.registers.sp = number,
@@ -213,7 +204,7 @@ impl Vm {
         Some(Variable::new(
             REGISTERS[slot].0,
             location,
-            Some(Value::new(number.into(), 32, Form::Integer)),
+            Some(Value::integer(number, 32)),
         ))
     }
 

@@ -1,12 +1,9 @@
 //! The cells that operands and names lead to, found without running anything.
 
-use crate::machines::pasm::ir::{Instruction, Mode, Operand, Type, Usage, relative_name};
-use crate::machines::pasm::layout::Slot;
+use crate::machines::pasm::ir::{Instruction, Mode, Operand, Slot, Type, Usage, relative_name};
 use crate::machines::pasm::memory;
-use crate::machines::pasm::state::Vm;
-use crate::vm::{Form, FrameId, Preview, Value, Variable};
-
-use super::Cell;
+use crate::machines::pasm::state::{Cell, Vm};
+use crate::vm::{FrameId, Preview, Value, Variable};
 
 impl Vm {
     pub(super) fn preview_of(&self, instruction: &Instruction) -> Preview {
@@ -49,10 +46,9 @@ impl Vm {
     pub fn operand_value(&self, operand: &Operand) -> Option<Value> {
         match (operand.mode, operand.ty) {
             (Mode::Immediate, Type::Real) => Some(Value::float(operand.expression.as_real(), 64)),
-            (Mode::Immediate, _) => Some(Value::new(
-                operand.expression.value(self.registers.bp).into(),
+            (Mode::Immediate, _) => Some(Value::integer(
+                operand.expression.value(self.registers.bp),
                 32,
-                Form::Integer,
             )),
             _ => self.operand_cell(operand)?.value,
         }
@@ -69,14 +65,7 @@ impl Vm {
     fn operand_cell(&self, operand: &Operand) -> Option<Variable> {
         let address = operand.expression.value(self.registers.bp);
         let is_indirect = operand.mode == Mode::Indirect;
-        let at = memory::index(
-            if is_indirect {
-                self.follow(address)?
-            } else {
-                address
-            },
-            operand.ty,
-        )?;
+        let at = self.resolve(address, is_indirect, operand.ty)?;
         let variable = self.variable(Cell { at, ty: operand.ty }, None);
         let name = match (is_indirect, operand.expression.is_relative()) {
             (false, false) => return Some(variable),
@@ -84,6 +73,16 @@ impl Vm {
             (true, _) => format!("*{}", operand.expression_text()),
         };
         Some(Variable { name, ..variable })
+    }
+
+    /// Where a value of type `ty` is, given its address or that of a pointer to it.
+    fn resolve(&self, address: i32, is_indirect: bool, ty: Type) -> Option<usize> {
+        let address = if is_indirect {
+            self.follow(address)?
+        } else {
+            address
+        };
+        memory::index(address, ty)
     }
 
     /// The address that the cell at `address` holds.
@@ -120,14 +119,7 @@ impl Vm {
     }
 
     fn slot_variable(&self, address: i32, slot: &Slot) -> Option<Variable> {
-        let at = memory::index(
-            if slot.is_reference {
-                self.follow(address)?
-            } else {
-                address
-            },
-            Type::Int,
-        )?;
+        let at = self.resolve(address, slot.is_reference, Type::Int)?;
         Some(self.variable(self.cell_at(at, slot.ty), None))
     }
 

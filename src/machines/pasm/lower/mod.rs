@@ -9,7 +9,6 @@ mod literal;
 mod operand;
 
 use std::collections::BTreeMap;
-use std::rc::Rc;
 
 use tree_sitter::Tree;
 
@@ -25,11 +24,7 @@ const MAIN: &str = "program";
 
 pub fn lower(sources: &Sources, trees: &[Tree]) -> Lowered {
     let (module, outline, diagnostics) = module(sources, trees);
-    Lowered {
-        outline,
-        diagnostics,
-        code: Some(Rc::new(module)),
-    }
+    Lowered::new(outline, diagnostics, module)
 }
 
 pub fn module(sources: &Sources, trees: &[Tree]) -> (Module, Outline, Vec<Diagnostic>) {

@@ -53,7 +53,8 @@ fn instruction(shape: Shape, index: usize, rng: &mut Rng) -> String {
     let operand = |(&usage, mode): (&Usage, Mode)| {
         let converts = matches!(shape.action, Action::IntToReal | Action::RealToInt)
             && usage == Usage::Destination;
-        let (is_real, which) = ((shape.ty == Type::Real) != converts, rng.usize(..2));
+        let is_real = (shape.ty == Type::Real) != converts;
+        let which = rng.usize(..2);
         match (usage, mode) {
             (Usage::Target, _) if shape.always_jumps() => format!("#on{index}"),
             (Usage::Target, _) => "#out".to_owned(),

@@ -15,8 +15,8 @@ pub fn room_pushed_late(module: &Module, call: usize, pushes: &[usize]) -> Optio
         "the room for the result of `{}` is pushed after an argument",
         callee.name
     );
-    let finding = module.instructions[call]
-        .span
+    let finding = module
+        .span(call)
         .warning("stack-balance", message)
         .label("takes its parameters in the order of their pushes")
         .at(
@@ -64,6 +64,6 @@ pub fn result_popped_early(module: &Module, call: usize) -> Option<Diagnostic> {
         .warning("stack-balance", message)
         .label(format!("this takes {which} argument"))
         .at(last.span, "and this drops the result")
-        .at(module.instructions[call].span, "after this call");
+        .at(module.span(call), "after this call");
     Some(finding.help(help))
 }

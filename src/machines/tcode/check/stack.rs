@@ -131,7 +131,7 @@ pub fn analyse(module: &Module, function: &Function, flow: &Flow) -> StackUse {
 
 impl Analysis<'_> {
     fn span(&self, pc: usize) -> Span {
-        self.module.instructions[pc].span
+        self.module.span(pc)
     }
 
     fn parameters(&self, call: usize) -> usize {

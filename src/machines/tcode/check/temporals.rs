@@ -42,7 +42,7 @@ pub fn warnings(module: &Module, function: &Function, flow: &Flow) -> Vec<Diagno
         match uses[read.temporal].first_write {
             Some(pc) => warning(format!("`{name}` can be read before it is set"))
                 .at(
-                    module.instructions[pc].span,
+                    module.span(pc),
                     "set here, but not on every path to the read",
                 )
                 .help(format!(

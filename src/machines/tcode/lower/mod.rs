@@ -11,8 +11,6 @@ mod literal;
 mod recovery;
 mod state;
 
-use std::rc::Rc;
-
 use tree_sitter::Tree;
 
 use self::state::Lowering;
@@ -29,11 +27,7 @@ const MAX_INSTRUCTIONS: usize = MEMORY_WORDS / 3;
 
 pub fn lower(sources: &Sources, trees: &[Tree]) -> Lowered {
     let (module, diagnostics) = module(sources, trees);
-    Lowered {
-        outline: outline(&module),
-        diagnostics,
-        code: Some(Rc::new(module)),
-    }
+    Lowered::new(outline(&module), diagnostics, module)
 }
 
 pub fn module(sources: &Sources, trees: &[Tree]) -> (Module, Vec<Diagnostic>) {

@@ -13,9 +13,8 @@ use super::ir::MEMORY_WORDS;
 use super::state::{Activation, Tvm};
 use super::trap::{Exit, Trap};
 use super::word::Word;
-use crate::vm::Step;
 use crate::vm::engine::{Context, Engine, Execute, Position};
-use crate::vm::{Inspect, Io, Observer, Stop, Trace};
+use crate::vm::{Inspect, Io, Observer, Step, Stop, Trace};
 
 impl<W: Word> Execute for Tvm<W> {
     fn advance(&mut self, context: &mut Context<impl Observer>) -> Result<(), Stop> {

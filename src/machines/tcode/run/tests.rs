@@ -158,13 +158,12 @@ impl Writer<'_> {
     }
 
     fn instruction(&mut self, shape: Shape, end: &str) -> String {
-        let (d, a, b, word) = (
-            self.place(shape.d),
-            self.value(shape.a),
-            self.value(shape.b),
-            shape.action.word(),
-        );
-        let (pointer, index) = (self.pointer(shape.a), self.place(shape.b));
+        let d = self.place(shape.d);
+        let a = self.value(shape.a);
+        let b = self.value(shape.b);
+        let word = shape.action.word();
+        let pointer = self.pointer(shape.a);
+        let index = self.place(shape.b);
         self.last.clone_from(&d);
         match shape.action {
             Action::Constant => format!("{d} = {}", self.pick("0 1 2 3 5 8 2147483647 2.5 'c'")),

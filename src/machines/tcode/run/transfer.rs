@@ -2,8 +2,7 @@
 
 use crate::machines::tcode::ir::Type;
 use crate::machines::tcode::trap::{Exit, Trap};
-use crate::vm::{Input, Output};
-use crate::vm::{Upcoming, number};
+use crate::vm::{Input, Output, Upcoming, number};
 
 #[inline(never)]
 pub fn read(input: &mut Input, kind: Type) -> Result<u32, Exit> {

@@ -13,10 +13,11 @@ impl<W: Word> Tvm<W> {
     pub(super) fn imbalance(&self, findings: &Findings) -> Option<Diagnostic> {
         let is_reported =
             |(pc, finding): &(Pc, Diagnostic)| finding.code == "stack-balance" && findings.has(*pc);
-        if self.suspects.foreseen.iter().any(is_reported) {
+        if self.suspects.static_warnings.iter().any(is_reported) {
             return None;
         }
-        let (instruction, function) = (self.next_instruction(), self.function(self.innermost()));
+        let instruction = self.next_instruction();
+        let function = self.function(self.innermost());
         let message = match instruction.action {
             Action::Call => {
                 return Some(mistakes::too_few_pushes(
@@ -37,7 +38,7 @@ impl<W: Word> Tvm<W> {
                 function.name
             ),
         };
-        let mut finding = Diagnostic::warning("stack-balance", message).at(instruction.span, "");
+        let mut finding = instruction.span.warning("stack-balance", message);
         if let Some(call) = self.call_before(self.pc().index()) {
             finding = finding.at(call.span, "the last call before it");
         }
@@ -49,12 +50,13 @@ impl<W: Word> Tvm<W> {
     }
 
     pub(super) fn too_deep_for_tvm(&self) -> Diagnostic {
-        Diagnostic::warning(
-            "tvm-trap",
-            format!("calls are nested {TVM_DEPTH} deep, which is about where tvm crashes"),
-        )
-        .at(self.next_instruction().span, "")
-        .help("tdbg goes on, but the course's tests would fail; does the recursion end?")
+        self.next_instruction()
+            .span
+            .warning(
+                "tvm-trap",
+                format!("calls are nested {TVM_DEPTH} deep, which is about where tvm crashes"),
+            )
+            .help("tdbg goes on, but the course's tests would fail; does the recursion end?")
     }
 
     pub(super) fn call_before(&self, pc: usize) -> Option<&Instruction> {

@@ -9,11 +9,11 @@ mod values;
 
 use super::ir::Place;
 use super::state::Tvm;
-use super::trail::{Hop, Quest, Source, Trails};
+use super::trail::{Move, Query, Source, Trails};
 use super::trap::Suspicion;
 use super::word::Word;
 use crate::source::Diagnostic;
-use crate::vm::{Inspect, Io, Pc, Stop};
+use crate::vm::{Inspect, Io, Stop};
 
 /// Explaining one can take a walk through the whole program, and nobody reads this many.
 const MAX_FINDINGS: usize = 1000;
@@ -22,9 +22,7 @@ impl<W: Word> Tvm<W> {
     pub fn examine(&self, suspicion: Option<Suspicion>, io: &mut Io) -> Result<(), Stop> {
         io.findings.report(self.pc(), |findings| match suspicion {
             _ if findings.count() >= MAX_FINDINGS => None,
-            None => self
-                .foreseen(self.pc())
-                .or_else(|| self.parameter_as_array()),
+            None => self.static_warning().or_else(|| self.parameter_as_array()),
             Some(Suspicion::NotInteger) => self.wrong_value(false),
             Some(Suspicion::NotFloat) => self.wrong_value(true),
             Some(Suspicion::Bounds) => self.bad_access(),
@@ -34,17 +32,16 @@ impl<W: Word> Tvm<W> {
         })
     }
 
-    fn foreseen(&self, pc: Pc) -> Option<Diagnostic> {
-        let foreseen = &self.suspects.foreseen;
-        Some(
-            foreseen[foreseen.binary_search_by_key(&pc, |&(pc, _)| pc).ok()?]
-                .1
-                .clone(),
-        )
+    fn static_warning(&self) -> Option<Diagnostic> {
+        let warnings = &self.suspects.static_warnings;
+        let index = warnings
+            .binary_search_by_key(&self.pc(), |&(pc, _)| pc)
+            .ok()?;
+        Some(warnings[index].1.clone())
     }
 
     /// How `word`, which an operand of the next instruction has, came from the instruction that made it.
-    fn way_of(&self, word: W, place: Place) -> Vec<Hop<'_>> {
+    fn trail_of(&self, word: W, place: Place) -> Vec<Move<'_>> {
         let Some(origin) = word.origin() else {
             return Vec::new();
         };
@@ -56,12 +53,12 @@ impl<W: Word> Tvm<W> {
     }
 
     /// How the value that `place` has at `pc` came from a source; see [`Trails::find`].
-    fn trail(&self, pc: usize, place: Place, source: Source) -> Vec<Hop<'_>> {
+    fn trail(&self, pc: usize, place: Place, source: Source) -> Vec<Move<'_>> {
         const CALLS_FOLLOWED: usize = 1000;
         let callers = self.callers.iter().rev().take(CALLS_FOLLOWED);
         let mut open_calls: Vec<usize> = callers.map(|caller| caller.pc as usize).collect();
         open_calls.sort_unstable();
-        let quest = Quest {
+        let query = Query {
             pc,
             place,
             open_calls: &open_calls,
@@ -69,6 +66,6 @@ impl<W: Word> Tvm<W> {
         };
         self.trails
             .get_or_init(|| Trails::new(&self.module))
-            .find(&self.module, &quest)
+            .find(&self.module, &query)
     }
 }

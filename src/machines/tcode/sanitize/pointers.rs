@@ -3,7 +3,7 @@
 use crate::machines::tcode::ir::{Action, Declaration, Operand, Place};
 use crate::machines::tcode::state::Tvm;
 use crate::machines::tcode::suspects::addresses_parameter;
-use crate::machines::tcode::trail::{MAX_HOPS, Source};
+use crate::machines::tcode::trail::{MAX_MOVES, Source};
 use crate::machines::tcode::word::{Word, made};
 use crate::source::Diagnostic;
 use crate::source::printable::counted;
@@ -19,10 +19,8 @@ impl<W: Word> Tvm<W> {
         let pointer = self
             .operand(parameter.place)
             .filter(|word| word.is(made::POINTER))?;
-        let (name, array) = (
-            self.module.text(parameter.span),
-            &self.variable_of(pointer)?.name,
-        );
+        let name = self.module.text(parameter.span);
+        let array = &self.variable_of(pointer)?.name;
         let (message, help) = match instruction.action {
             Action::Address => (
                 format!(
@@ -43,12 +41,14 @@ impl<W: Word> Tvm<W> {
                 ),
             ),
         };
-        let finding = Diagnostic::warning("parameter-as-array", message)
-            .at(instruction.span, format!("`{name}` holds an address"));
+        let finding = instruction
+            .span
+            .warning("parameter-as-array", message)
+            .label(format!("`{name}` holds an address"));
         Some(
             finding
                 .at(
-                    self.module.instructions[pointer.origin()?].span,
+                    self.module.span(pointer.origin()?),
                     "the address is taken here",
                 )
                 .help(help),
@@ -56,7 +56,8 @@ impl<W: Word> Tvm<W> {
     }
 
     pub(super) fn bad_access(&self) -> Option<Diagnostic> {
-        let (instruction, address) = (self.next_instruction(), self.accessed_address()?);
+        let instruction = self.next_instruction();
+        let address = self.accessed_address()?;
         let base = &instruction.operands[0];
         if instruction.action.takes_address() {
             let array = self.function(self.innermost()).declaration(base.place)?;
@@ -74,7 +75,8 @@ impl<W: Word> Tvm<W> {
             return self.no_address(base, held);
         };
 
-        let (variable, taken) = (self.variable_of(pointer)?, pointer.origin()?);
+        let variable = self.variable_of(pointer)?;
+        let taken = pointer.origin()?;
         let finding = if pointer
             .referent()
             .is_alive(&self.callers, &self.registers.frame)
@@ -82,24 +84,24 @@ impl<W: Word> Tvm<W> {
             self.past_the_end(variable, address, pointer.referent().start as i32)
         } else {
             let function = &self.module.function_at(taken).name;
-            Diagnostic::warning("dangling", format!("this uses the address of `{}` after `{function}` has returned", variable.name))
-                .at(instruction.span, self.landing(address))
+            instruction.span.warning("dangling", format!("this uses the address of `{}` after `{function}` has returned", variable.name)).label(self.landing(address))
                 .help("a function's variables go when it returns: let the caller declare the array and pass its address")
         };
-        Some(finding.at(
-            self.module.instructions[taken].span,
-            "the address is taken here",
-        ))
+        Some(finding.at(self.module.span(taken), "the address is taken here"))
     }
 
     fn past_the_end(&self, array: &Declaration, address: i32, start: i32) -> Diagnostic {
-        let (name, index) = (&array.name, address.wrapping_sub(start));
+        let name = &array.name;
+        let index = address.wrapping_sub(start);
         let message = format!(
             "index {index} is outside `{name}`, which has {}",
             counted(array.words, "element")
         );
-        let finding = Diagnostic::warning("out-of-bounds", message)
-            .at(self.next_instruction().span, self.landing(address));
+        let finding = self
+            .next_instruction()
+            .span
+            .warning("out-of-bounds", message)
+            .label(self.landing(address));
         let finding = self.with_loop_test(finding);
         // A bound that is too loose reaches the first word past the end before any other.
         let is_one_past = finding.labels.len() > 1 && index as u32 == array.words;
@@ -135,8 +137,10 @@ impl<W: Word> Tvm<W> {
             "`{}` is used as an address, but it is not the address of any variable",
             self.module.text(base.span)
         );
-        let finding = Diagnostic::warning("out-of-bounds", message)
-            .at(base.span, self.operand_values())
+        let finding = base
+            .span
+            .warning("out-of-bounds", message)
+            .label(self.operand_values())
             .help("an address comes from `%p = &a`; to pass an array, push that");
         Some(self.with_cause(finding, base, word))
     }
@@ -150,20 +154,18 @@ impl<W: Word> Tvm<W> {
             let Some(origin) = word.origin() else {
                 return finding;
             };
-            let finding = finding.at(
-                self.module.instructions[origin].span,
-                "the value is made here",
-            );
+            let finding = finding.at(self.module.span(origin), "the value is made here");
             let moves = self
-                .way_of(word, base.place)
+                .trail_of(word, base.place)
                 .into_iter()
                 .skip(1)
-                .take(MAX_HOPS);
-            return moves.fold(finding, |finding, hop| {
-                finding.at(hop.instruction.span, "and passed on here")
+                .take(MAX_MOVES);
+            return moves.fold(finding, |finding, step| {
+                finding.at(step.instruction.span, "and passed on here")
             });
         };
-        let (span, operand) = (cause.instruction.span, cause.instruction.operands[0]);
+        let span = cause.instruction.span;
+        let operand = cause.instruction.operands[0];
         let name = self.module.text(operand.span);
         if !is_load(cause.pc) {
             return finding
@@ -190,7 +192,8 @@ impl<W: Word> Tvm<W> {
     /// Whether an instruction takes the value of a variable that looks like an array: it has several words, or
     /// nothing assigns it as a whole.
     fn takes_first_element(&self, pc: usize) -> bool {
-        let (instruction, function) = (&self.module.instructions[pc], self.module.function_at(pc));
+        let instruction = &self.module.instructions[pc];
+        let function = self.module.function_at(pc);
         let is_array = |place: Place| {
             let is_assigned = || {
                 self.module.instructions[function.instructions.clone()]

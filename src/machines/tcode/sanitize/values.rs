@@ -3,7 +3,7 @@
 use crate::machines::tcode::inspect::value_of;
 use crate::machines::tcode::ir::{Action, Binary, Instruction, Operand, Place, Type, Unary};
 use crate::machines::tcode::state::Tvm;
-use crate::machines::tcode::trail::{Hop, MAX_HOPS};
+use crate::machines::tcode::trail::{MAX_MOVES, Move};
 use crate::machines::tcode::word::{Word, made};
 use crate::source::Diagnostic;
 
@@ -31,22 +31,22 @@ impl<W: Word> Tvm<W> {
         let pop = word.origin()?;
         let call = self.call_before(pop)?;
         let callee = &self.module.functions[call.link];
-        let (name, slot) = (
-            &callee.name,
-            callee.variables.first().filter(|first| first.is_parameter),
-        );
+        let name = &callee.name;
+        let slot = callee.variables.first().filter(|first| first.is_parameter);
         let misplaced = callee
             .variables
             .iter()
             .enumerate()
             .find(|&(index, one)| one.name == "_result" && (index > 0 || !one.is_parameter));
-        let finding = Diagnostic::warning(
-            "result-unset",
-            format!("the result of `{name}` is used, but `{name}` never set it"),
-        )
-        .at(operand.span, "used here")
-        .at(self.module.instructions[pop].span, "popped here")
-        .at(call.span, "this call returned without writing it");
+        let finding = operand
+            .span
+            .warning(
+                "result-unset",
+                format!("the result of `{name}` is used, but `{name}` never set it"),
+            )
+            .label("used here")
+            .at(self.module.span(pop), "popped here")
+            .at(call.span, "this call returned without writing it");
         Some(match misplaced {
             Some((_, result)) => finding
                 .at(result.span, "this is another word")
@@ -74,43 +74,42 @@ impl<W: Word> Tvm<W> {
             format!("`{}`", instruction.action.word())
         };
         let message = format!("{user} takes {wants}, but gets the {has} {value}");
-        let mut finding = Diagnostic::warning("type-mix", message)
-            .at(operand.span, format!("its bits are read as {wants}"));
+        let mut finding = operand
+            .span
+            .warning("type-mix", message)
+            .label(format!("its bits are read as {wants}"));
 
         let origin = word
             .origin()
             .filter(|_| !matches!(operand.place, Place::Literal(..)));
-        let trail = self.way_of(word, operand.place);
+        let trail = self.trail_of(word, operand.place);
         // Declared types prove nothing, but they show where a conversion was due.
-        let is_due = |hop: &Hop| {
-            hop.receiver
+        let is_due = |step: &Move| {
+            step.receiver
                 .is_some_and(|receiver| receiver.declared == Some(Type::Float))
         };
         let due = trail.iter().position(is_due).filter(|_| wants_float);
         if let Some(origin) = origin {
-            finding = finding.at(
-                self.module.instructions[origin].span,
-                format!("the {has} is made here"),
-            );
+            finding = finding.at(self.module.span(origin), format!("the {has} is made here"));
         }
         // Of a long way, the start matters and so does the end, or the place where the conversion was due.
         let end = due.map_or(trail.len(), |due| trail.len().min(due + 2));
         let is_shown =
-            |&(index, _): &(usize, &Hop)| index <= MAX_HOPS / 2 || index + MAX_HOPS / 2 >= end;
-        for (index, hop) in trail
+            |&(index, _): &(usize, &Move)| index <= MAX_MOVES / 2 || index + MAX_MOVES / 2 >= end;
+        for (index, step) in trail
             .iter()
             .enumerate()
-            .take(end.max(MAX_HOPS))
+            .take(end.max(MAX_MOVES))
             .skip(1)
             .filter(is_shown)
         {
-            let text = match hop.receiver.filter(|_| Some(index) == due) {
+            let text = match step.receiver.filter(|_| Some(index) == due) {
                 Some(receiver) => {
                     format!("and goes into the float `{}` unconverted", receiver.name)
                 }
                 None => "and passed on here as it is".to_owned(),
             };
-            finding = finding.at(hop.instruction.span, text);
+            finding = finding.at(step.instruction.span, text);
         }
         finding.help(self.repair(
             operand,
@@ -119,26 +118,24 @@ impl<W: Word> Tvm<W> {
         ))
     }
 
-    /// `due` has the instruction that made the value, and the hop that put it in a float.
+    /// `due` has the instruction that made the value, and the step that put it in a float.
     fn repair(
         &self,
         operand: &Operand,
         wants_float: bool,
-        due: Option<(&Instruction, &Hop)>,
+        due: Option<(&Instruction, &Move)>,
     ) -> String {
-        let (action, name) = (
-            self.next_instruction().action,
-            self.module.text(operand.span),
-        );
-        let conversion = due.and_then(|(maker, hop)| {
-            let receiver = &hop.receiver?.name;
+        let action = self.next_instruction().action;
+        let name = self.module.text(operand.span);
+        let conversion = due.and_then(|(maker, step)| {
+            let receiver = &step.receiver?.name;
             let is_read = maker.action == Action::Read(Type::Integer);
             let reading = if is_read {
                 "; to read a float, emit `readf`"
             } else {
                 ""
             };
-            Some(match hop.instruction.moved() {
+            Some(match step.instruction.moved() {
                 Some(value) => {
                     let value = self.module.text(value.span);
                     format!("emit `%f = float {value}`, and give `%f` to `{receiver}`{reading}")

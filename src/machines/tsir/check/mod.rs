@@ -3,11 +3,10 @@
 
 mod invalid;
 
-pub use self::diagnostics as wrong_lines; // alias
 use super::ir::{Action, Module, NO_LAYOUT};
 use crate::source::Diagnostic;
 use crate::source::report::MAX_SHOWN;
-use crate::vm::{Outline, Pc, Symbol};
+use crate::vm::{Outline, Symbol};
 
 pub fn diagnostics(module: &Module) -> Vec<Diagnostic> {
     let certain = first_certain_fault(module);
@@ -27,14 +26,8 @@ pub fn diagnostics(module: &Module) -> Vec<Diagnostic> {
     found
 }
 
-impl Module {
-    /// The fault of an [`Action::Invalid`] or [`Action::End`].
-    pub fn fault_at(&self, pc: Pc) -> Diagnostic {
-        fault(self, pc.index(), true)
-    }
-}
-
-fn fault(module: &Module, pc: usize, with_advice: bool) -> Diagnostic {
+/// The fault of an [`Action::Invalid`] or [`Action::End`].
+pub fn fault(module: &Module, pc: usize, with_advice: bool) -> Diagnostic {
     let instruction = &module.instructions[pc];
     match instruction.action {
         Action::Invalid => invalid::describe(

@@ -7,8 +7,6 @@
 mod frames;
 mod instruction;
 
-use std::rc::Rc;
-
 use tree_sitter::Tree;
 
 use self::instruction::Lowering;
@@ -94,11 +92,7 @@ pub fn lower(sources: &Sources, trees: &[Tree]) -> Lowered {
         main,
         mistakes,
     };
-    Lowered {
-        outline,
-        diagnostics,
-        code: Some(Rc::new(module)),
-    }
+    Lowered::new(outline, diagnostics, module)
 }
 
 impl<'a> Lowering<'a> {

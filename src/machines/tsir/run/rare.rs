@@ -1,6 +1,7 @@
 //! What the engine leaves to the machine: the built-ins, unaligned access, the end of the run, faults and findings.
 
 use super::cpu::blame;
+use crate::machines::tsir::check;
 use crate::machines::tsir::ir::Action;
 use crate::machines::tsir::memory::{WORD_BYTES, bytes_in, start_of};
 use crate::machines::tsir::state::{MAX_DEPTH, MAX_REGISTERS, Tsvm};
@@ -30,7 +31,7 @@ impl<W: Word> Tsvm<W> {
             Action::Call => return self.make_room_for_call(),
             Action::Return => return self.position.complete(pc, Flow::Halt(pc.index()), observer),
             Action::Divide | Action::Remainder => return Err(self.bad_division().into()),
-            _ => return Err(self.module.fault_at(pc).into()),
+            _ => return Err(check::fault(&self.module, pc.index(), true).into()),
         }
         self.position.complete(pc, Flow::Next, observer)
     }

@@ -3,9 +3,6 @@
 
 use bytemuck::{Pod, Zeroable};
 
-pub use self::CycleDetector as Rut; // alias
-pub use self::KeyScript as Typist; // alias
-pub use self::OutOfKeys as Starved; // alias
 use super::ram::{self, Ram};
 use crate::source::{Diagnostic, Span, decode};
 use crate::vm::{Io, Key};
@@ -56,7 +53,7 @@ pub fn no_more_keys(at: Span) -> Diagnostic {
 impl KeyScript {
     /// What the keyboard's word changes to when the program polls from `site`, if it changes.
     /// `is_stuck` is asked only when no keys are left.
-    pub fn look(
+    pub fn poll(
         &mut self,
         site: u32,
         io: &mut Io,
