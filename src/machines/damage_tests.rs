@@ -4,7 +4,7 @@ use fastrand::Rng;
 
 use crate::source::report::{Format, Reporter};
 use crate::source::{Diagnostic, FileId, Sources};
-use crate::vm::{Input, Io, Kind, Observe, Program, Run, Settings, Step, Stop};
+use crate::vm::{Kind, Program, Running, Stop};
 
 const STEPS: u64 = 3000;
 const ODDITIES: [&str; 16] = [
@@ -29,7 +29,7 @@ const ODDITIES: [&str; 16] = [
 /// `TDBG_SEEDS=10000 cargo test damaged` searches further.
 #[test]
 fn damaged_programs_do_no_harm() {
-    let seeds = std::env::var("TDBG_SEEDS").map_or(100, |seeds| seeds.parse().unwrap());
+    let seeds = super::differential::seeds(100);
     for kind in crate::machines::ALL {
         let ran = (0..seeds).filter(|&seed| {
             let mut rng = Rng::with_seed(seed);
@@ -95,19 +95,18 @@ fn exercise(kind: &'static Kind, text: &str, input: &str, sanitize: bool) -> boo
         .iter()
         .take(3)
         .for_each(|diagnostic| report(&program, diagnostic));
-    let mut settings = Settings::default();
-    settings.sanitize |= sanitize;
-    let Some(mut machine) = program.start(settings) else {
-        assert!(!program.errors().is_empty(), "refused without an error");
+    if !program.errors().is_empty() {
         return false;
-    };
+    }
 
-    let mut io = Io {
-        input: Input::complete(input.into()),
-        ..Io::default()
-    };
+    // Starting it also asserts that no program is refused without an error.
+    let mut running = Running::new(program, input, sanitize);
+    running.io.is_unattended = false;
     for _ in 0..=STEPS {
-        let stop = machine.run(&mut io, Run::until(Step(STEPS)), Observe::Nothing);
+        let stop = running.run_to(STEPS);
+        let Running {
+            program, machine, ..
+        } = &running;
         let frame = machine.innermost();
         machine.preview();
         for role in machine.tables().iter().map(|table| table.role) {
@@ -115,8 +114,8 @@ fn exercise(kind: &'static Kind, text: &str, input: &str, sanitize: bool) -> boo
         }
         if let Stop::Finding(diagnostic) | Stop::Fault(diagnostic) = &stop {
             let mut diagnostic = diagnostic.clone();
-            program.add_call_stack(&mut diagnostic, &*machine);
-            report(&program, &diagnostic);
+            program.add_call_stack(&mut diagnostic, &**machine);
+            report(program, &diagnostic);
         }
         if !matches!(stop, Stop::Finding(_)) {
             return true;

@@ -22,7 +22,7 @@ pub struct Input {
     pub closed: bool,
 }
 
-/// The input after any white space.
+/// The next item of the input, after any white space.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Upcoming<T> {
     Ready(T),
@@ -132,7 +132,7 @@ impl Output {
         &self.bytes[..self.position]
     }
 
-    /// That and what later steps are known to write.
+    /// What has been written, and what later steps wrote before the debugger went back.
     pub fn known(&self) -> &[u8] {
         &self.bytes
     }

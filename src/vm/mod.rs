@@ -6,6 +6,8 @@
 mod devices;
 pub mod engine;
 mod findings;
+#[cfg(test)]
+mod harness;
 pub mod heap;
 mod io;
 mod kind;
@@ -22,6 +24,8 @@ mod view;
 
 pub use devices::{Devices, Key, Picture, TextGrid};
 pub use findings::Findings;
+#[cfg(test)]
+pub use harness::Running;
 pub use io::{Input, Io, Output, Upcoming};
 #[cfg(test)]
 pub use kind::Sample;

@@ -149,13 +149,17 @@ pub struct Variable {
 }
 
 impl Variable {
-    pub fn new(name: impl Into<String>, location: Location, value: Option<Value>) -> Self {
+    pub fn new(
+        name: impl Into<String>,
+        location: Location,
+        value: impl Into<Option<Value>>,
+    ) -> Self {
         Self {
             name: name.into(),
             location,
             size: 1,
             length: None,
-            value,
+            value: value.into(),
             frame: None,
             remark: "",
         }

@@ -11,6 +11,7 @@ pub struct Frame {
     pub entered: Step,
 }
 
+/// What a [`Table`] lists, which decides its pane. Each machine has its own title for it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Role {
     Temporals,
@@ -64,6 +65,7 @@ impl Preview {
     }
 }
 
+/// The half of a machine that describes, saves and restores its state without running anything.
 pub trait Inspect {
     fn step(&self) -> Step;
 

@@ -1,4 +1,5 @@
-//! Puts a trap into words, from the state in which the command was refused.
+//! Says why the next command of the Hack VM, or the built-in function that it calls, cannot be done.
+//! The command has had no effect, so the messages are made from the state before it.
 
 use super::check;
 use super::frames::Activation;

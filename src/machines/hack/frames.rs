@@ -1,4 +1,5 @@
-//! The calling convention, which the executor and the built-in OS share.
+//! The Hack VM's calling convention: how `call` builds a frame in the RAM and `return` takes it down.
+//! The program's own commands and the built-in OS both follow it, each through its own [`Bus`].
 
 use bytemuck::{Pod, Zeroable};
 
@@ -6,7 +7,7 @@ use super::trap::Trap;
 use crate::machines::hack::ram::{self, ARG, FRAME_WORDS, LCL, Ram, STACK, THAT, THIS};
 use crate::vm::Step;
 
-/// A stack that keeps its frames has room for 358; only code that pops them gets further.
+/// The stack has room for 358 frames, so only a program that pops its own frames gets deeper.
 pub const MAX_DEPTH: usize = 512;
 
 /// What the emulator knows about a running function besides what is in the RAM.
@@ -16,7 +17,7 @@ pub struct Activation {
     pub entered: Step,
     /// LCL, ARG, THIS and THAT as they were when it made the call that it is waiting for.
     pub pointers: [u16; 4],
-    /// The op of that call.
+    /// That call, by its index in the encoded program.
     pub call: u32,
     /// How many arguments it was passed, or [`Self::UNCALLED`].
     pub arguments: u16,
@@ -39,12 +40,13 @@ pub fn pointers(ram: &Ram) -> [u16; 4] {
     ]
 }
 
-/// The RAM as seen by someone who reports or records what is done to it.
+/// Access to the RAM. The engine reports each access to its observer, and the OS records it in
+/// its journal.
 pub trait Bus {
-    /// A word that only says where others are.
+    /// Reads a word without reporting it, as for a pointer that only says where others are.
     fn peek(&self, address: u16) -> u16;
 
-    /// A word that goes into the next `store`.
+    /// Reads a word whose value goes into the next `store`.
     fn load(&mut self, address: u16) -> u16;
 
     fn store(&mut self, address: u16, value: u16);

@@ -4,6 +4,7 @@ use fastrand::Rng;
 
 use super::ir::Operator;
 use crate::source::generator::Generator;
+use crate::source::{Source, Sources};
 use crate::vm::Sample;
 
 const FUNCTIONS: usize = 4;
@@ -23,6 +24,13 @@ pub fn sample(rng: &mut Rng) -> Sample {
 /// One that can also be translated for the CPU.
 pub fn without_os(rng: &mut Rng) -> String {
     program(rng, false)
+}
+
+/// A file for each class, from text that has `; ` between its commands.
+pub fn sources(files: &[(&str, &str)]) -> Sources {
+    let source =
+        |(class, text): &(&str, &str)| Source::new(format!("{class}.vm"), text.replace("; ", "\n"));
+    Sources::new(files.iter().map(source).collect()).unwrap()
 }
 
 fn program(rng: &mut Rng, has_os: bool) -> String {

@@ -44,7 +44,7 @@ pub fn pixel_cell(ram: &Ram, location: Location) -> Option<Variable> {
     Some(Variable::new(
         format!("pixel.{}.{}", index % WIDTH, index / WIDTH),
         location,
-        Some(value),
+        value,
     ))
 }
 

@@ -1,37 +1,16 @@
 //! Programs are written with `; ` between their commands.
 
 use super::KIND;
-use crate::source::{Severity, Source, Sources};
-use crate::vm::{
-    Input, Io, Location, Machine, Observe, Program, Run, Saver, Settings, Step, Stop, Watcher,
-};
-
-struct Running {
-    machine: Box<dyn Machine>,
-    io: Io,
-}
-
-fn load(files: &[(&str, &str)]) -> Program {
-    let source =
-        |(class, text): &(&str, &str)| Source::new(format!("{class}.vm"), text.replace("; ", "\n"));
-    Program::new(
-        &KIND,
-        Sources::new(files.iter().map(source).collect()).unwrap(),
-    )
-}
+use super::sample::sources;
+use crate::source::Severity;
+use crate::vm::{Observe, Program, Run, Running, Saver, Step, Stop, Watcher};
 
 fn start(files: &[(&str, &str)], keys: &str) -> Running {
-    let program = load(files);
-    assert_eq!(program.errors(), []);
-    let io = Io {
-        input: Input::complete(keys.into()),
-        is_unattended: true,
-        ..Io::default()
-    };
-    Running {
-        machine: program.start(Settings::default()).unwrap(),
-        io,
-    }
+    Running::new(Program::new(&KIND, sources(files)), keys, false)
+}
+
+fn start_main(body: &str, keys: &str) -> Running {
+    start(&[("Main", &main_of(body))], keys)
 }
 
 /// `Class.f(1,-2)` stands for the pushes and the call.
@@ -58,31 +37,20 @@ fn main_of(body: &str) -> String {
 }
 
 fn finish(body: &str, keys: &str) -> Running {
-    let mut running = start(&[("Main", &main_of(body))], keys);
+    let mut running = start_main(body, keys);
     assert_eq!(running.until(100_000), Stop::Finished, "{body}");
     running
 }
 
 impl Running {
+    /// Runs on past notes.
     fn until(&mut self, step: u64) -> Stop {
         loop {
-            match self
-                .machine
-                .run(&mut self.io, Run::until(Step(step)), Observe::Nothing)
-            {
+            match self.run_to(step) {
                 Stop::Finding(note) => assert_eq!(note.severity, Severity::Note),
                 stop => return stop,
             }
         }
-    }
-
-    fn ram(&self, address: u64) -> i64 {
-        self.machine
-            .cell(Location::memory(address))
-            .unwrap()
-            .value
-            .unwrap()
-            .bits
     }
 
     fn text(&self) -> String {
@@ -99,21 +67,16 @@ impl Running {
 
     /// The fault's code; the step that has it must change nothing.
     fn fault(&mut self) -> &'static str {
+        let state = |running: &Self| {
+            let words: Vec<i64> = (0..300).map(|at| running.ram(at)).collect();
+            (running.machine.step(), words)
+        };
         loop {
-            let before = (
-                self.machine.step(),
-                (0..300).map(|at| self.ram(at)).collect::<Vec<_>>(),
-            );
+            let before = state(self);
             match self.until(before.0.0 + 1) {
                 Stop::Budget => assert!(before.0 < Step(10_000)),
                 Stop::Fault(fault) => {
-                    assert_eq!(
-                        (
-                            self.machine.step(),
-                            (0..300).map(|at| self.ram(at)).collect()
-                        ),
-                        before
-                    );
+                    assert_eq!(state(self), before);
                     return fault.code;
                 }
                 stop => panic!("{stop:?}"),
@@ -239,11 +202,7 @@ fn each_check_of_the_emulator_is_a_fault_with_no_effect() {
             "no-more-keys",
         ),
     ] {
-        assert_eq!(
-            start(&[("Main", &main_of(body))], "").fault(),
-            code,
-            "{body}"
-        );
+        assert_eq!(start_main(body, "").fault(), code, "{body}");
     }
     assert_eq!(
         start(&[("X", "push constant 1; return")], "").fault(),
@@ -283,7 +242,7 @@ fn mistakes_in_the_text_are_named() {
         ("function X.f 0; push constant 0", "warning[missing-return]"),
         ("push static 240", "warning[static-overflow]"),
     ] {
-        let found: Vec<String> = load(&[("X", text)])
+        let found: Vec<String> = Program::new(&KIND, sources(&[("X", text)]))
             .diagnostics()
             .iter()
             .map(|one| one.headline())
@@ -407,7 +366,7 @@ fn each_place_that_looks_at_the_keyboard_sees_each_key() {
             "label UP; {look}; push constant 0; eq; if-goto UP; {look}; call Output.printChar 1; pop temp 0; \
              label DOWN; {look}; if-goto DOWN; goto UP"
         );
-        let mut running = start(&[("Main", &main_of(&body))], "aab");
+        let mut running = start_main(&body, "aab");
         assert_eq!(
             (running.fault(), running.text().as_str()),
             ("no-more-keys", "aab\n"),
@@ -419,7 +378,7 @@ fn each_place_that_looks_at_the_keyboard_sees_each_key() {
 #[test]
 fn the_cursor_colour_heap_and_clock_go_back_with_a_snapshot() {
     let body = "Output.printInt(1); Screen.drawPixel(99,99); Array.new(5); pop temp 0; Sys.wait(7); Screen.setColor(0)";
-    let mut running = start(&[("Main", &main_of(body))], "");
+    let mut running = start_main(body, "");
     running.until(2);
     let mut saver = Saver::sharing_with(None);
     running.machine.save(&mut saver);
@@ -439,14 +398,13 @@ fn the_cursor_colour_heap_and_clock_go_back_with_a_snapshot() {
 #[test]
 fn a_pixel_is_written_by_what_draws_it_and_not_by_its_neighbours() {
     let poke = "push constant 16384; pop pointer 1; push that 0; push constant 8; or; pop that 0";
-    let main = main_of(&format!(
-        "Screen.drawPixel(1,0); Screen.drawPixel(2,0); {poke}"
-    ));
+    let body = format!("Screen.drawPixel(1,0); Screen.drawPixel(2,0); {poke}");
     for (x, steps) in [(1, vec![5]), (2, vec![8]), (3, vec![14]), (4, vec![])] {
         let Running {
             mut machine,
             mut io,
-        } = start(&[("Main", &main)], "");
+            ..
+        } = start_main(&body, "");
         let pixel = machine
             .lookup(machine.innermost(), &format!("pixel.{x}.0"))
             .unwrap();

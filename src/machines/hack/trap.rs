@@ -1,6 +1,6 @@
 //! The reasons for which a command faults.
 
-/// Why a command cannot be done. It is one byte, which keeps the executor's exits cheap.
+/// Why a command cannot be done. It is one byte, which keeps leaving the engine cheap.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Trap {
     StackOverflow,

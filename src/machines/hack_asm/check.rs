@@ -15,7 +15,7 @@ pub fn mistakes(rom: &Rom) -> BTreeMap<Pc, Diagnostic> {
 
 fn mistake(rom: &Rom, pc: usize) -> Option<Diagnostic> {
     let word = rom.words[pc];
-    let span = rom.span(pc);
+    let span = rom.outline.instructions[pc];
     if word.may_jump() && word.writes_a() {
         let warning = span
             .warning("jump-writes-a", "this instruction both sets A and jumps")
@@ -23,25 +23,25 @@ fn mistake(rom: &Rom, pc: usize) -> Option<Diagnostic> {
             .help("set A in one instruction, and jump in the next");
         return Some(warning);
     }
-    let load = rom.origins[pc.checked_sub(1)?];
-    match load.reference {
+    let load = rom.outline.instructions[pc.checked_sub(1)?];
+    match rom.references[pc - 1] {
         Reference::Variable(index) if word.may_jump() => {
             let (name, address) = &rom.variables[index];
             let warning = span
                 .warning("undefined-label", format!("there is no label `{name}`"))
                 .label(format!("so this jumps to instruction {address}"))
-                .at(
-                    load.span,
-                    format!("this is a variable, at address {address}"),
-                )
+                .at(load, format!("this is a variable, at address {address}"))
                 .help("to jump to the address that a variable holds, write `A=M` first");
-            Some(warning.maybe_help(did_you_mean(name, rom.labels.iter().map(String::as_str))))
+            Some(warning.maybe_help(did_you_mean(
+                name,
+                rom.outline.labels.iter().map(|label| &*label.name),
+            )))
         }
         Reference::Label if word.uses_m() => {
             let warning = span
                 .warning("label-as-variable", "`M` is used while A holds a label")
                 .label(format!("this is RAM[{}]", rom.words[pc - 1].0))
-                .at(load.span, "an address in the ROM");
+                .at(load, "an address in the ROM");
             Some(warning.help(
                 "for the label's address, use `A`; to test a variable, load it into `D` first",
             ))

@@ -1,4 +1,5 @@
-//! The computer's state as the debugger sees it.
+//! Describes the state of the Hack computer to the debugger, as frames and named values,
+//! and saves and restores it for snapshots.
 
 use std::ops::Range;
 
@@ -130,7 +131,7 @@ impl Inspect for Computer {
     }
 
     fn cell(&self, location: Location) -> Option<Variable> {
-        let register = |name: &str, value| Some(Variable::new(name, location, Some(value)));
+        let register = |name: &str, value: Value| Some(Variable::new(name, location, value));
         match location {
             A => register("A", Value::integer(self.registers.a, 16)),
             D => register("D", Value::integer(self.registers.d, 16)),

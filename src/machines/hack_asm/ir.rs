@@ -2,7 +2,7 @@
 
 use super::word::Word;
 use crate::machines::hack::ram;
-use crate::source::Span;
+use crate::vm::Outline;
 
 pub const ROM_WORDS: usize = 32_768;
 
@@ -15,17 +15,11 @@ pub enum Reference {
     Variable(usize),
 }
 
-#[derive(Clone, Copy, Debug)]
-pub struct Origin {
-    pub span: Span,
-    pub reference: Reference,
-}
-
 #[derive(Debug, Default)]
 pub struct Rom {
     pub words: Vec<Word>,
     /// These two have an entry for each word.
-    pub origins: Vec<Origin>,
+    pub references: Vec<Reference>,
     pub halts: Vec<bool>,
     /// The names of addresses in RAM that the program uses, predefined or not, in the order of
     /// first mention.
@@ -33,7 +27,7 @@ pub struct Rom {
     /// The same by rising address, without the screen; or the registers, for a program that has no
     /// names.
     pub shown: Vec<(String, u16)>,
-    pub labels: Vec<String>,
+    pub outline: Outline,
 }
 
 impl Rom {
@@ -41,15 +35,6 @@ impl Rom {
     /// @END 0;JMP`.
     pub fn halts_at(&self, pc: usize) -> bool {
         self.halts.get(pc).is_none_or(|&halts| halts)
-    }
-
-    /// A place past the program counts as its last instruction.
-    pub fn span(&self, pc: usize) -> Span {
-        self.origins
-            .get(pc)
-            .or(self.origins.last())
-            .map(|origin| origin.span)
-            .unwrap_or_default()
     }
 
     pub fn address_of(&self, name: &str) -> Option<u16> {

@@ -1,7 +1,12 @@
 //! The Hack CPU of nand2tetris, as the course's CPU emulator runs it.
 //!
-//! `lower` turns the tree into machine words and `run` executes them. [`translate`] writes assembly for a
-//! program of the [`hack`](super::hack) VM, whose memory map, screen and test scripts this machine shares.
+//! - `lower` assembles the tree into the `ir`, a ROM in which each instruction is a `word`. `halts`
+//!   finds the loops that end a program, and `check` its likely mistakes.
+//! - `encode` and `run` give the words to the engine. `state` is what a run changes, and `frames`
+//!   recognises calls in it.
+//! - `sanitize` makes findings, and `inspect` describes the state to the debugger.
+//! - `translate` writes assembly for a program of the [`hack`](super::hack) VM, whose memory map, screen,
+//!   keyboard and test scripts this machine shares.
 
 mod check;
 mod encode;

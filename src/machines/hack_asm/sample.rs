@@ -6,7 +6,7 @@ use fastrand::Rng;
 use super::translate::translate;
 use super::word::{COMPUTATIONS, JUMPS};
 use crate::machines::extras::Unit;
-use crate::source::Sources;
+use crate::machines::hack::sample::sources;
 use crate::source::generator::Generator;
 use crate::vm::Sample;
 
@@ -34,7 +34,7 @@ impl Generator<'_, Assembly> {
              function Sys.f 1; push argument 0; push constant 2; lt; if-goto LEAF; {recurse}; {recurse}; {operator}; return; \
              label LEAF; push argument 0; return"
         );
-        let sources = Sources::single("Sys.vm", commands.replace("; ", "\n"));
+        let sources = sources(&[("Sys", &commands)]);
         self.line(
             translate(&sources, Unit::Folder)
                 .assembly

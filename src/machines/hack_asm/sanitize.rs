@@ -22,7 +22,7 @@ impl Computer {
             format!("this jumps to {target}, past the program"),
         );
         Some(
-            note.at(self.rom.span(self.pc().index()), "the run ends here")
+            note.at(self.rom.outline.span(self.pc()), "the run ends here")
                 .help("is a return address wrong?"),
         )
     }

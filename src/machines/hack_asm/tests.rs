@@ -3,36 +3,22 @@
 use super::KIND;
 use super::word::{COMPUTATIONS, JUMPS};
 use crate::source::Sources;
-use crate::vm::{Input, Io, Machine, Observe, Program, Run, Settings, Step, Stop, Value};
+use crate::vm::{Program, Running, Step, Stop, Value};
 
 fn load(text: &str) -> Program {
     Program::new(&KIND, Sources::single("p.asm", text.replace(' ', "\n")))
 }
 
-fn run(text: &str, keys: &str) -> (Box<dyn Machine>, Stop) {
-    let mut machine = load(text).start(Settings::default()).expect(text);
-    let mut io = Io {
-        input: Input::complete(keys.into()),
-        is_unattended: true,
-        ..Io::default()
-    };
-    let stop = machine.run(&mut io, Run::until(Step(10_000)), Observe::Nothing);
-    (machine, stop)
-}
-
-fn value(machine: &dyn Machine, name: &str) -> i64 {
-    machine
-        .lookup(machine.innermost(), name)
-        .expect(name)
-        .value
-        .unwrap()
-        .bits
+fn run(text: &str, keys: &str) -> (Running, Stop) {
+    let mut cpu = Running::new(load(text), keys, false);
+    let stop = cpu.run_to(10_000);
+    (cpu, stop)
 }
 
 fn result(text: &str, name: &str) -> i64 {
-    let (machine, stop) = run(text, "");
+    let (cpu, stop) = run(text, "");
     assert_eq!(stop, Stop::Finished, "{text}");
-    value(&*machine, name)
+    cpu.named(name).expect(name)
 }
 
 fn fault(text: &str, keys: &str) -> &'static str {
@@ -102,12 +88,16 @@ fn machine_words_load_as_they_are() {
 
 #[test]
 fn setting_pc_starts_a_halted_program_again() {
-    let (mut machine, stop) = run("@n M=M+1 (END) @END 0;JMP", "");
-    assert_eq!((stop, machine.step()), (Stop::Finished, Step(2)));
-    let pc = machine.lookup(machine.innermost(), "PC").unwrap().location;
-    machine.set(pc, Value::integer(0, 16));
-    machine.run(&mut Io::default(), Run::until(Step(100)), Observe::Nothing);
-    assert_eq!(value(&*machine, "n"), 2);
+    let (mut cpu, stop) = run("@n M=M+1 (END) @END 0;JMP", "");
+    assert_eq!((stop, cpu.machine.step()), (Stop::Finished, Step(2)));
+    let pc = cpu
+        .machine
+        .lookup(cpu.machine.innermost(), "PC")
+        .unwrap()
+        .location;
+    cpu.machine.set(pc, Value::integer(0, 16));
+    cpu.run_to(100);
+    assert_eq!(cpu.named("n"), Some(2));
 }
 
 #[test]
@@ -130,13 +120,15 @@ fn only_a_loop_that_does_nothing_ends_the_run() {
 #[test]
 fn keys_are_pressed_in_turn_until_there_are_no_more() {
     let sum = "(WAIT) @KBD D=M @sum M=D+M @WAIT 0;JMP";
-    let (machine, _) = run(sum, "AB");
+    assert_eq!(run(sum, "AB").0.named("sum"), Some(65 + 66));
+    assert_eq!(fault(sum, "AB"), "no-more-keys");
     assert_eq!(
-        (value(&*machine, "sum"), fault(sum, "AB")),
-        (65 + 66, "no-more-keys")
-    );
-    assert_eq!(
-        run("@KBD D=M M=0 D=D+M", "A").0.devices().unwrap().looks(),
+        run("@KBD D=M M=0 D=D+M", "A")
+            .0
+            .machine
+            .devices()
+            .unwrap()
+            .looks(),
         2
     );
 }

@@ -1,4 +1,5 @@
-//! The machine's state as named values.
+//! Describes the state of ILVM to the debugger, as frames and named values,
+//! and saves and restores it for snapshots.
 
 use std::ops::Range;
 
@@ -12,7 +13,7 @@ use crate::vm::{
 };
 
 fn variable(name: String, location: Location, word: impl Word) -> Variable {
-    Variable::new(name, location, Some(Value::integer(word.value(), 32)))
+    Variable::new(name, location, Value::integer(word.value(), 32))
 }
 
 impl<W: Word> Ilvm<W> {

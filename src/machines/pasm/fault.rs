@@ -1,4 +1,4 @@
-//! Says why the next instruction cannot be done.
+//! Says why the next instruction of the Pascal machine cannot be done.
 
 use super::arithmetic::cut_to_32_bits;
 use super::ir::{Action, Instruction, Mode, Type};

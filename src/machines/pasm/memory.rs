@@ -103,9 +103,9 @@ impl Activation {
 #[repr(C)]
 pub struct Memory {
     bytes: [u8; SIZE],
-    /// A processor takes addresses 4096 apart for the same at first, and would wait for a tag to be stored
-    /// before loading its byte.
-    _stagger: [u8; 2048],
+    /// Padding against 4K aliasing: the host's processor at first confuses addresses that are a multiple
+    /// of 4096 apart, and would wait for a tag to be stored before loading its byte.
+    _padding: [u8; 2048],
     tags: [u8; SIZE],
     /// One more than the instruction that stored the value starting at each byte, or 0. Only the sanitizer
     /// needs this.
@@ -120,7 +120,7 @@ impl Memory {
     pub fn new(globals_end: i32) -> Box<Self> {
         Box::new(Self {
             bytes: [0; SIZE],
-            _stagger: [0; 2048],
+            _padding: [0; 2048],
             tags: [0; SIZE],
             writers: [0; SIZE],
             globals_end,
@@ -128,7 +128,8 @@ impl Memory {
         })
     }
 
-    /// There is always room. Saying so keeps the allocator, and the registers that it needs, out of the executor.
+    /// `frames` was made with room for all. The test tells the compiler so, which keeps the code that
+    /// grows a vector, and the registers that it needs, out of the fast path.
     #[inline(always)]
     pub fn push_frame(&mut self, frame: Activation) {
         if self.frames.len() < self.frames.capacity() {

@@ -1,4 +1,7 @@
-//! Looks into what a running instruction found suspicious.
+//! Findings of the Pascal machine: a cell read with the wrong type, a stack that grows into the
+//! globals, and a `return` that would not resume its caller.
+//!
+//! A running instruction makes only a cheap test, and raises a [`Suspicion`] that is looked into here.
 
 use super::check;
 use super::ir::{Action, Type};

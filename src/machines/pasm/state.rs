@@ -45,7 +45,8 @@ pub struct Vm {
     pub position: Position,
     pub registers: Registers,
     pub memory: Box<Memory>,
-    /// A `bool`. As with a C++ stream, every read after a failed one does nothing.
+    /// 0 or 1, so that a snapshot can hold it. As with a C++ stream,
+    /// every read after a failed one does nothing.
     pub input_failed: u8,
     pub sanitize: bool,
     /// The cells of memory as they are now, worked out when a pane first asks.

@@ -1,6 +1,6 @@
 use super::KIND;
 use crate::source::{Diagnostic, Sources};
-use crate::vm::{FrameId, Input, Io, Machine, Observe, Program, Role, Run, Settings, Step, Stop};
+use crate::vm::{FrameId, Machine, Program, Role, Running, Stop};
 
 /// `|` stands for a line end.
 fn load(text: &str) -> Program {
@@ -29,27 +29,17 @@ fn checked(text: &str) -> Vec<String> {
 
 /// The output with blanks for line ends, and the findings and the fault.
 fn run(text: &str, input: &str, sanitize: bool) -> (String, Vec<String>) {
-    let program = load(text);
-    let mut machine = program
-        .start(Settings {
-            sanitize,
-            ..Settings::default()
-        })
-        .expect(text);
-    let mut io = Io {
-        input: Input::complete(input.into()),
-        ..Io::default()
-    };
+    let mut running = Running::new(load(text), input, sanitize);
     let mut reports = Vec::new();
     loop {
-        match machine.run(&mut io, Run::until(Step(100_000)), Observe::Nothing) {
-            Stop::Finding(finding) => reports.push(summary(&program, &finding)),
-            Stop::Fault(fault) => break reports.push(summary(&program, &fault)),
+        match running.run_to(100_000) {
+            Stop::Finding(finding) => reports.push(summary(&running.program, &finding)),
+            Stop::Fault(fault) => break reports.push(summary(&running.program, &fault)),
             stop => break assert_eq!(stop, Stop::Finished),
         }
     }
     (
-        String::from_utf8_lossy(io.output.written())
+        String::from_utf8_lossy(running.io.output.written())
             .trim_end()
             .replace('\n', " "),
         reports,
@@ -287,8 +277,9 @@ fn cells_are_named_after_bp_and_the_compilers_comments() {
         "jump.i #lab0|half: enter.i #8|div.r *BP+12,#2,BP-8 ;div.r a,2,$t0|mov.r BP-8,*BP+8 ;mov.r $t0,half|\
          leave|return|lab0: mov.r #5,0 ;mov.r 5,x|push.i #0|push.i #8|call.i #half|incsp.i #8|exit",
     );
-    let mut machine = program.start(Settings::default()).unwrap();
-    machine.run(&mut Io::default(), Run::until(Step(7)), Observe::Nothing);
+    let mut running = Running::new(program, "", false);
+    running.run_to(7);
+    let machine = &*running.machine;
     let table = |machine: &dyn Machine, role, frame| -> String {
         let rows = (0..machine.rows(role, frame).count).map(|index| {
             let row = machine.row(role, frame, index).unwrap();
@@ -300,17 +291,17 @@ fn cells_are_named_after_bp_and_the_compilers_comments() {
     };
     let main = FrameId(0);
     let half = FrameId(1);
-    assert_eq!(program.call_text(&*machine, half), "half(a=5.0)");
+    assert_eq!(running.program.call_text(machine, half), "half(a=5.0)");
     assert_eq!(
-        table(&*machine, Role::Temporals, half),
+        table(machine, Role::Temporals, half),
         "pc=3 sp=16360 bp=16368 "
     );
     assert_eq!(
-        table(&*machine, Role::Locals, half),
+        table(machine, Role::Locals, half),
         "a=5.0 half=0.0 bp+12=0 bp+8=8 bp+4=10 bp+0=0 bp-8=2.5 "
     );
-    assert_eq!(table(&*machine, Role::Locals, main), "x=5.0 ");
-    assert!(table(&*machine, Role::Memory, half).starts_with("x=5.0 half.bp-8=2.5 half.bp+0=0 "));
+    assert_eq!(table(machine, Role::Locals, main), "x=5.0 ");
+    assert!(table(machine, Role::Memory, half).starts_with("x=5.0 half.bp-8=2.5 half.bp+0=0 "));
     for (name, value) in [
         ("$t0", "2.5"),
         ("BP-8", "2.5"),
@@ -330,6 +321,9 @@ fn cells_are_named_after_bp_and_the_compilers_comments() {
         );
     }
 
-    machine.run(&mut Io::default(), Run::until(Step(100)), Observe::Nothing);
-    assert_eq!(table(&*machine, Role::Memory, main), "x=5.0 [8]=2.5 ");
+    running.run_to(100);
+    assert_eq!(
+        table(&*running.machine, Role::Memory, main),
+        "x=5.0 [8]=2.5 "
+    );
 }

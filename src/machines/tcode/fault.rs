@@ -1,4 +1,5 @@
-//! Says why the next instruction cannot be done, in tdbg's words and in tvm's.
+//! Says why the next t-code instruction cannot be done, in tdbg's words and in those of tvm, the
+//! reference machine.
 
 use super::inspect::value_of;
 use super::ir::{Action, Binary, MEMORY_WORDS, Operand, Place, Type};

@@ -1,6 +1,7 @@
-//! The machine's state as named values.
+//! Describes the state of the t-code machine to the debugger, as frames and named values,
+//! and saves and restores it for snapshots.
 
-use super::ir::{Action, Declaration, Place, Type};
+use super::ir::{Action, Declaration, MEMORY_WORDS, Place, Type};
 use super::state::{Activation, MAX_DEPTH, Registers, Tvm};
 use super::word::{Word, made};
 use crate::vm::{
@@ -40,15 +41,14 @@ impl<W: Word> Tvm<W> {
         })
     }
 
-    /// The last frame that `starts_by` some position. Frames lie in order unless the stack is out of balance.
+    /// The innermost frame for which `starts_by` holds.
+    /// Frames lie in order unless the stack is out of balance.
     fn frame_where(&self, starts_by: impl Fn(&Activation) -> bool) -> Option<FrameId> {
-        let count = self.callers.partition_point(&starts_by);
-        let is_innermost = starts_by(&self.registers.frame);
-        if is_innermost {
-            Some(self.innermost())
-        } else {
-            count.checked_sub(1).map(FrameId)
+        if starts_by(&self.registers.frame) {
+            return Some(self.innermost());
         }
+        let count = self.callers.partition_point(starts_by);
+        count.checked_sub(1).map(FrameId)
     }
 
     /// The frame and declaration that hold an address, and the index within that.
@@ -73,8 +73,7 @@ impl<W: Word> Tvm<W> {
                 if declaration.words != 1 {
                     name += &format!("[{index}]");
                 }
-                Variable::new(name, location, Some(value_of(word, declaration.declared)))
-                    .in_frame(frame)
+                Variable::new(name, location, value_of(word, declaration.declared)).in_frame(frame)
             }
             None => {
                 let name = if address < self.registers.top {
@@ -82,7 +81,7 @@ impl<W: Word> Tvm<W> {
                 } else {
                     "free"
                 };
-                Variable::new(name, location, Some(value_of(word, None)))
+                Variable::new(name, location, value_of(word, None))
             }
         };
         Some(Variable { remark, ..cell })
@@ -166,16 +165,13 @@ impl<W: Word> Inspect for Tvm<W> {
             Role::Temporals => Rows::new(self.function(frame).temporals.len()),
             Role::Locals => Rows::new(self.function(frame).variables.len()),
             Role::Memory | Role::Blocks => {
-                let count = self.stack_height();
-                let is_innermost = frame == self.innermost();
-                Rows {
-                    count,
-                    focus: if is_innermost {
-                        0
-                    } else {
-                        count.saturating_sub(self.activation(frame).floor as usize)
-                    },
+                let mut rows = Rows::new(self.stack_height());
+                if frame != self.innermost() {
+                    rows.focus = rows
+                        .count
+                        .saturating_sub(self.activation(frame).floor as usize);
                 }
+                rows
             }
         }
     }
@@ -268,24 +264,22 @@ impl<W: Word> Inspect for Tvm<W> {
     }
 
     fn set(&mut self, location: Location, value: Value) {
-        let made = match value.form {
-            Form::Float => made::FLOAT,
-            Form::Character => made::CHARACTER,
-            Form::Integer | Form::Hex | Form::Address => made::INTEGER,
+        let (bits, made) = match value.form {
+            Form::Float => (Value::float(value.as_float(), 32).bits, made::FLOAT),
+            Form::Character => (value.bits, made::CHARACTER),
+            Form::Integer | Form::Hex | Form::Address => (value.bits, made::INTEGER),
         };
-        let value = if value.form == Form::Float {
-            Value::float(value.as_float(), 32)
-        } else {
-            value
-        };
-        self.set_word(
-            location,
-            W::new(
-                value.bits as u32,
-                made | made::EXCUSED,
-                self.registers.frame.pc as usize,
-            ),
-        );
+        let word = W::new(bits as u32, made | made::EXCUSED, self.pc().index());
+        match (location.address(), location.slot()) {
+            (Some(address), _) if address < MEMORY_WORDS as u64 => {
+                self.use_memory_to(address as usize + 1);
+                self.memory[address as usize] = word;
+            }
+            (_, Some(slot)) if let Some(temporal) = self.temporals.get_mut(slot as usize) => {
+                *temporal = word
+            }
+            _ => {}
+        }
     }
 
     fn save(&self, saver: &mut Saver) {

@@ -65,7 +65,7 @@ pub struct Tvm<W> {
     pub encoded: Encoded<W>,
     /// Empty without the sanitizer.
     pub suspects: Suspects,
-    /// Made for the first finding that needs them.
+    /// An index of the program for tracing values back, made for the first finding that needs it.
     pub trails: OnceCell<Trails>,
 }
 
@@ -85,7 +85,7 @@ impl<W: Word> Tvm<W> {
             ..Activation::default()
         };
 
-        let mut temporals = untouched((2 * WINDOW).max(main.temporals.len()));
+        let mut temporals = lazily_zeroed((2 * WINDOW).max(main.temporals.len()));
         temporals[..main.temporals.len()].copy_from_slice(&main.temporals);
         Self {
             module,
@@ -96,7 +96,7 @@ impl<W: Word> Tvm<W> {
                 ..Registers::default()
             },
             callers: Vec::new(),
-            memory: untouched(MEMORY_WORDS + WINDOW),
+            memory: lazily_zeroed(MEMORY_WORDS + WINDOW),
             temporals,
             encoded,
             suspects,
@@ -148,22 +148,6 @@ impl<W: Word> Tvm<W> {
         }
     }
 
-    pub fn set_word(&mut self, location: Location, word: W) {
-        match (
-            location.address().map(|address| address as usize),
-            location.slot(),
-        ) {
-            (Some(address @ ..MEMORY_WORDS), _) => {
-                self.use_memory_to(address + 1);
-                self.memory[address] = word;
-            }
-            (_, Some(slot)) if (slot as usize) < self.temporals.len() => {
-                self.temporals[slot as usize] = word
-            }
-            _ => {}
-        }
-    }
-
     pub fn use_memory_to(&mut self, end: usize) {
         const GRAIN: usize = 256;
         self.registers.used = self.registers.used.max(end.next_multiple_of(GRAIN) as u32);
@@ -191,7 +175,7 @@ impl<W: Word> Tvm<W> {
 
 /// Zeroes that cost nothing until they are used. An allocator takes a block this large fresh from the system,
 /// whereas it may recycle a smaller one and then has to clear it.
-fn untouched<W: Word>(length: usize) -> Vec<W> {
+fn lazily_zeroed<W: Word>(length: usize) -> Vec<W> {
     const FRESH_BYTES: usize = 40 << 20;
     let mut words = bytemuck::zeroed_vec(length.max(FRESH_BYTES / size_of::<W>()));
     words.truncate(length);

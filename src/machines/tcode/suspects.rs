@@ -11,7 +11,8 @@ use crate::vm::Pc;
 pub struct Suspects {
     /// The instructions to look at each time that they run, sorted.
     pub pauses: Vec<Pc>,
-    /// The pushes that make room for a result, and each `&` of a parameter.
+    /// Those that make an extra test as they run: the pushes that make room for a result,
+    /// and each `&` of a parameter.
     pub flagged: Vec<usize>,
     /// What `check` says, to be reported if the run gets there. Sorted.
     pub static_warnings: Vec<(Pc, Diagnostic)>,
@@ -21,18 +22,12 @@ impl Suspects {
     pub fn new(module: &Module) -> Self {
         let stack = check::stack_use(module);
         let mut static_warnings = module.traps.clone();
-        static_warnings.extend(
-            stack
-                .findings
-                .into_iter()
-                .map(|(pc, finding)| (Pc(pc as u32), finding)),
-        );
-        static_warnings.extend(
-            module
-                .functions
-                .iter()
-                .flat_map(|function| ambiguous_jumps(module, function)),
-        );
+        for (pc, finding) in stack.findings {
+            static_warnings.push((Pc(pc as u32), finding));
+        }
+        for function in &module.functions {
+            static_warnings.extend(ambiguous_jumps(module, function));
+        }
         static_warnings.sort_by_key(|&(pc, _)| pc);
 
         // `&p` is right if `p` is a plain value, so it gets a test as it runs instead of a pause.

@@ -1,7 +1,8 @@
-//! How a value got to the instruction that uses it.
+//! Finds the trail of a value: the instructions that moved it from where it was made to where it is used.
 //!
-//! A word remembers the instruction that made it, and has room for only a hint of those that passed it on.
-//! With both ends known, a search backwards through the text finds the way between them that fits the hint.
+//! A word remembers the instruction that made it, but has room for only a hash of those that passed it
+//! on. With both ends known, a breadth-first search backwards through the program finds the shortest
+//! way between them that fits the hash.
 
 use std::collections::{HashSet, VecDeque};
 
@@ -22,7 +23,7 @@ pub struct Move<'a> {
     pub receiver: Option<&'a Declaration>,
 }
 
-/// What to look for.
+/// The use of a value whose trail is wanted.
 pub struct Query<'a> {
     /// The value is in `place` when the instruction at `pc` runs.
     pub pc: usize,
@@ -51,10 +52,11 @@ pub struct Trails {
     stores: Vec<usize>,
 }
 
+/// What has the value at some point of its trail.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Holder {
     Place(Place),
-    /// With this many words above it.
+    /// A word on the stack, with this many above it.
     Pushed(usize),
     /// The word that the instruction is about to write through an index or a pointer.
     Stored,
@@ -190,7 +192,7 @@ impl<'a> Search<'a, '_> {
         }
     }
 
-    /// Undoes the instruction of a state.
+    /// Where the value may have been before the instruction of `state`.
     fn earlier(&self, state: State) -> Vec<State> {
         let State { pc, holder } = state;
         let instruction = &self.module.instructions[pc];
@@ -250,7 +252,7 @@ impl<'a> Search<'a, '_> {
                     .trails
                     .stores
                     .iter()
-                    .filter(|&&store| self.may_meet(store, pc));
+                    .filter(|&&store| self.may_alias(store, pc));
                 stores
                     .map(|&pc| State {
                         pc,
@@ -262,8 +264,8 @@ impl<'a> Search<'a, '_> {
         }
     }
 
-    /// Only two accesses that both name their array can be told apart.
-    fn may_meet(&self, store: usize, load: usize) -> bool {
+    /// Whether a load may read what a store wrote. Only two that both name their array can be told apart.
+    fn may_alias(&self, store: usize, load: usize) -> bool {
         let array = |pc: usize| {
             let instruction = &self.module.instructions[pc];
             let named = instruction.action.takes_address();

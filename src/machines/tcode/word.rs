@@ -1,7 +1,8 @@
-//! A word of memory or a temporal: tvm's 32 bits, and beside them how the value was made.
+//! A word of memory or a temporal: t-code's 32 bits, and beside them a tag for how the value was made.
 //!
-//! That is what lets the panes show a float as a float although t-code has no types. The sanitizer's words
-//! remember more, and being generic over the word is what makes it the same executor.
+//! The tag lets the panes show a float as a float although t-code has no types. An ordinary run has
+//! [`Plain`] words. The sanitizer runs the same instructions on [`Tracked`] ones, which also remember
+//! the instruction that made them and the variable that they point to.
 
 use bytemuck::{Pod, Zeroable};
 
@@ -13,7 +14,7 @@ pub mod made {
     pub const FLOAT: u8 = 1;
     pub const CHARACTER: u8 = 2;
     pub const POINTER: u8 = 4;
-    /// Room for a result, not written yet.
+    /// The word that a bare `pushparam` pushes as room for a result, while nothing has written it.
     pub const BLANK: u8 = 8;
     /// Such room that was popped without having been written.
     pub const UNSET: u8 = 16;
@@ -74,7 +75,7 @@ pub trait Word: Pod {
         self
     }
 
-    /// `false` only if it is certain that the instruction did not.
+    /// Whether the instruction at `pc` may have passed this value on. Only `false` is certain.
     fn may_have_passed(self, _pc: usize) -> bool {
         true
     }

@@ -1,4 +1,4 @@
-//! Says why the next instruction cannot be done.
+//! Says why the next TSIR instruction cannot be done. tsvm is the reference machine.
 
 use super::ir::Action;
 use super::memory::{Address, MAX_HEAP_BYTES, WORD_BYTES, bytes_in, start_of};

@@ -1,4 +1,5 @@
-//! The machine's state as named values.
+//! Describes the state of the TSIR machine to the debugger, as frames and named values,
+//! and saves and restores it for snapshots.
 
 use super::ir::Action;
 use super::memory::{WORD_BYTES, start_of};
@@ -18,7 +19,7 @@ fn variable(name: String, location: Location, word: impl Word) -> Variable {
     };
     Variable {
         remark,
-        ..Variable::new(name, location, Some(Value::integer(word.value(), 64)))
+        ..Variable::new(name, location, Value::integer(word.value(), 64))
     }
 }
 
@@ -166,20 +167,23 @@ impl<W: Word> Inspect for Tsvm<W> {
     }
 
     fn row_of(&self, role: Role, frame: FrameId, location: Location) -> Option<usize> {
-        if role == Role::Memory {
-            return self.memory_row(location.address()? as i64);
-        } else if role == Role::Blocks {
-            let region = self.memory.region_with(location.address()? as i64, 1)?;
-            return self
-                .memory
-                .heap
-                .listed()
-                .position(|listed| listed == region);
+        match role {
+            Role::Memory => self.memory_row(location.address()? as i64),
+            Role::Blocks => {
+                let region = self.memory.region_with(location.address()? as i64, 1)?;
+                self.memory
+                    .heap
+                    .listed()
+                    .position(|listed| listed == region)
+            }
+            _ => {
+                let slot = location
+                    .slot()?
+                    .checked_sub(self.frames[frame.0].base.into())?
+                    as usize;
+                (slot < self.layout(frame).len()).then_some(slot)
+            }
         }
-        let slot = location
-            .slot()?
-            .checked_sub(self.frames[frame.0].base.into())? as usize;
-        (slot < self.layout(frame).len()).then_some(slot)
     }
 
     fn lookup(&self, frame: FrameId, name: &str) -> Option<Variable> {

@@ -173,7 +173,7 @@ impl<W: Word> Memory<W> {
         W::new((pair >> (8 * skipped)) as i64, mark)
     }
 
-    /// As for [`Self::load`].
+    /// Writes at any address that a live region has, aligned or not.
     pub fn store(&mut self, address: i64, word: W) {
         let (index, skipped) = split(address);
         let spread = |bits: u64| u128::from(bits) << (8 * skipped);

@@ -1,6 +1,10 @@
 //! TSIR, the intermediate code of the TSLANG compilers course, as `tsvm` runs it.
 //!
-//! `lower` turns the tree into the [`ir`], and `run` executes a dense form of that.
+//! - `lower` turns the tree into the `ir`, and `check` finds mistakes in that.
+//! - `encode` makes a dense form of it, which `run` gives to the engine. `state` and `memory` are what a
+//!   run changes, and `word` is what each register holds.
+//! - `fault` and `sanitize` put what goes wrong into words.
+//! - `inspect` describes the state to the debugger.
 
 mod check;
 mod encode;

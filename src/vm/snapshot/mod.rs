@@ -1,6 +1,6 @@
 //! A machine's state as packed pages, shared with the previous snapshot wherever they are equal.
 //!
-//! Pages are compared when a snapshot is taken, so that the executor need not track its writes.
+//! Pages are compared when a snapshot is taken, so that a machine need not track its writes.
 
 mod page;
 

@@ -1,4 +1,5 @@
-//! The machine's state as named values.
+//! Describes the state of the Hack VM to the debugger, as frames and named values,
+//! and saves and restores it for snapshots.
 
 mod layout;
 mod names;

@@ -46,7 +46,7 @@ impl Vm {
         Variable::new(
             name,
             ram::location(address),
-            Some(Value::new(self.word(address).into(), 16, form)),
+            Value::new(self.word(address).into(), 16, form),
         )
     }
 

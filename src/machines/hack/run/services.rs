@@ -1,4 +1,5 @@
-//! The steps that the OS takes.
+//! The steps of the Hack VM that the built-in OS takes: starting up, a call of one of its routines, a
+//! return into one, and taking a key. Each is a transaction, which is undone if it cannot be finished.
 
 use crate::machines::hack::check;
 use crate::machines::hack::frames::{self, Activation, MAX_DEPTH};
@@ -9,7 +10,7 @@ use crate::machines::hack::state::{Vm, mode};
 use crate::machines::hack::trap::Trap;
 use crate::vm::{Inspect, Io, Observer, Pc, Stop};
 
-/// How the OS comes to run.
+/// Why this step is the OS's.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Entrance {
     Boot,
@@ -168,7 +169,7 @@ impl Vm {
         })
     }
 
-    /// A hash of the next command and its nearest callers.
+    /// Tells apart the places that poll the keyboard: a hash of the next command and its nearest callers.
     fn site(&self) -> u32 {
         let calls = self.frames[..self.registers.innermost.into()]
             .iter()

@@ -7,7 +7,7 @@ use std::collections::{HashMap, HashSet};
 use tree_sitter::Tree;
 
 use super::halts;
-use super::ir::{self, Origin, ROM_WORDS, Reference, Rom};
+use super::ir::{self, ROM_WORDS, Reference, Rom};
 use super::word::Word;
 use crate::machines::hack::ram;
 use crate::source::{Checked, Diagnostic, Sources, Span, SymbolTable, Syntax, is_identifier};
@@ -48,25 +48,21 @@ pub fn lower(sources: &Sources, trees: &[Tree]) -> Lowered {
         mut diagnostics,
         ..
     } = assembler;
-    if let Some(first_over) = rom.origins.get(ROM_WORDS) {
+    if let Some(first_over) = outline.instructions.get(ROM_WORDS) {
         let message = format!("the program has {}", ir::overflow_text(rom.words.len()));
         diagnostics.push(
             first_over
-                .span
                 .error("too-large", message)
                 .label("the ROM is full before this"),
         );
     } else if rom.words.is_empty() && diagnostics.is_empty() {
         diagnostics.push(Span::default().error("empty", "the program has no instructions"));
     }
-    rom.labels = outline
-        .labels
-        .iter()
-        .map(|label| label.name.clone())
-        .collect();
+
     rom.halts = halts::find(&rom.words);
     rom.shown = shown_variables(&rom);
     outline.functions = functions(&outline.labels, &announced);
+    rom.outline = outline.clone();
     Lowered::new(outline, diagnostics, rom)
 }
 
@@ -112,10 +108,7 @@ impl<'a> Assembler<'a> {
         self.outline
             .add_instruction(syntax.span(), word.is_branch());
         self.rom.words.push(word);
-        self.rom.origins.push(Origin {
-            span: syntax.span(),
-            reference,
-        });
+        self.rom.references.push(reference);
     }
 
     fn address(&mut self, syntax: Syntax<'a>) -> Checked<(Word, Reference)> {

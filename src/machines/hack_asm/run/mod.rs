@@ -58,7 +58,7 @@ impl Execute for Computer {
         };
         Err(fault
             .at(
-                self.rom.span(self.pc().index()),
+                self.rom.outline.span(self.pc()),
                 format!("A = {}, D = {}", a as i16, d as i16),
             )
             .into())
@@ -82,7 +82,7 @@ impl Computer {
             Ok(None) => Ok(()),
             Err(OutOfKeys::ForNow) => Err(Stop::WantsInput),
             Err(OutOfKeys::ForGood) => {
-                Err(keyboard::no_more_keys(self.rom.span(pc as usize)).into())
+                Err(keyboard::no_more_keys(self.rom.outline.span(self.pc())).into())
             }
         }
     }

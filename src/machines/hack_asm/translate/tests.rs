@@ -1,66 +1,32 @@
 //! Programs are written with `; ` between their commands.
 
 use super::{Translation, Unit, translate};
-use crate::machines::hack::ram::{self, HEAP, SCREEN, STACK, TEMP};
+use crate::machines::hack::ram::{HEAP, SCREEN, STACK, TEMP};
+use crate::machines::hack::sample::sources;
 use crate::machines::{hack, hack_asm};
-use crate::source::{Source, Sources};
-use crate::vm::{FrameId, Io, Kind, Machine, Observe, Program, Run, Settings, Step, Stop};
-
-fn sources(files: &[(&str, &str)]) -> Sources {
-    let source =
-        |(class, text): &(&str, &str)| Source::new(format!("{class}.vm"), text.replace("; ", "\n"));
-    Sources::new(files.iter().map(source).collect()).unwrap()
-}
-
-fn start(kind: &'static Kind, sources: Sources) -> (Program, Box<dyn Machine>) {
-    let program = Program::new(kind, sources);
-    let machine = program.start(Settings::default()).unwrap();
-    (program, machine)
-}
+use crate::source::Sources;
+use crate::vm::{FrameId, Observe, Program, Run, Running, Step, Stop};
 
 /// A file gets the stack that a script would give it.
-fn on_cpu(files: &[(&str, &str)], unit: Unit) -> (Program, Box<dyn Machine>) {
+fn on_cpu(files: &[(&str, &str)], unit: Unit) -> Program {
     let assembly = translate(&sources(files), unit).assembly.unwrap();
     let stack = if unit == Unit::File {
         "@256\nD=A\n@SP\nM=D\n"
     } else {
         ""
     };
-    let (program, machine) = start(
+    let program = Program::new(
         &hack_asm::KIND,
         Sources::single("p.asm", stack.to_owned() + &assembly),
     );
     assert_eq!(program.diagnostics(), []);
-    (program, machine)
+    program
 }
 
-fn finish((_, mut machine): (Program, Box<dyn Machine>)) -> Box<dyn Machine> {
-    assert_eq!(
-        machine.run(
-            &mut Io::default(),
-            Run::until(Step(50_000_000)),
-            Observe::Nothing
-        ),
-        Stop::Finished
-    );
-    machine
-}
-
-fn words(machine: &dyn Machine, addresses: impl Iterator<Item = u16>) -> Vec<i64> {
-    addresses
-        .map(|address| {
-            machine
-                .cell(ram::location(address))
-                .unwrap()
-                .value
-                .unwrap()
-                .bits
-        })
-        .collect()
-}
-
-fn named(machine: &dyn Machine, name: &str) -> Option<i64> {
-    Some(machine.lookup(FrameId(0), name)?.value?.bits)
+fn finish(program: Program) -> Running {
+    let mut running = Running::new(program, "", false);
+    assert_eq!(running.run_to(50_000_000), Stop::Finished);
+    running
 }
 
 fn codes(translation: &Translation) -> Vec<&'static str> {
@@ -72,30 +38,32 @@ fn generated_programs_end_alike_on_the_vm_and_on_the_cpu() {
     for seed in 0..100 {
         let text = hack::sample::without_os(&mut fastrand::Rng::with_seed(seed));
         let files = [("sample", &text[..])];
-        let vm = finish(start(&hack::KIND, sources(&files)));
+        let vm = finish(Program::new(&hack::KIND, sources(&files)));
         let cpu = finish(on_cpu(&files, Unit::File));
 
         // What lies above SP, and in the scratch registers, is each translator's own affair.
-        let stack = STACK.start..named(&*vm, "SP").unwrap() as u16;
+        let stack = STACK.start..vm.named("SP").unwrap() as u16;
         let used = [
             0..TEMP.end,
             stack,
             HEAP.start..HEAP.start + 64,
             SCREEN.start..SCREEN.start + 64,
         ];
-        assert_eq!(
-            words(&*vm, used.clone().into_iter().flatten()),
-            words(&*cpu, used.into_iter().flatten()),
-            "{text}"
-        );
+        for address in used.into_iter().flatten() {
+            assert_eq!(
+                vm.ram(address),
+                cpu.ram(address),
+                "RAM[{address}] in {text}"
+            );
+        }
         for name in (0..5).map(|index| format!("sample.{index}")) {
             assert_eq!(
-                named(&*vm, &name).unwrap(),
-                named(&*cpu, &name).unwrap_or(0),
+                vm.named(&name).unwrap(),
+                cpu.named(&name).unwrap_or(0),
                 "{name} in {text}"
             );
         }
-        assert_eq!(cpu.depth(), 1);
+        assert_eq!(cpu.machine.depth(), 1);
     }
 }
 
@@ -118,13 +86,15 @@ fn comparisons_are_right_where_subtraction_overflows() {
         let text: String = pairs()
             .map(|(x, y)| format!("{}; {}; {command}; ", push(x), push(y)))
             .collect();
-        let expected: Vec<i64> = pairs().map(|(x, y)| -i64::from(holds(&x, &y))).collect();
+
         let cpu = finish(on_cpu(&[("Main", &text)], Unit::File));
-        assert_eq!(
-            words(&*cpu, (STACK.start..).take(expected.len())),
-            expected,
-            "{command}"
-        );
+        for (address, (x, y)) in (STACK.start..).zip(pairs()) {
+            assert_eq!(
+                cpu.ram(address),
+                -i64::from(holds(&x, &y)),
+                "{x} {command} {y}"
+            );
+        }
     }
 }
 
@@ -136,11 +106,15 @@ fn a_folder_starts_with_a_real_call_and_keeps_statics_apart() {
     let files = [("Lib", lib), ("Sys", sys)];
     let cpu = finish(on_cpu(&files, Unit::Folder));
     assert_eq!(
-        ["SP", "LCL", "ARG", "Sys.0", "Sys.1", "Lib.0"].map(|name| named(&*cpu, name).unwrap()),
+        ["SP", "LCL", "ARG", "Sys.0", "Sys.1", "Lib.0"].map(|name| cpu.named(name).unwrap()),
         [261, 261, 256, 7, 10, 5]
     );
 
-    let (program, mut cpu) = on_cpu(&files, Unit::Folder);
+    let Running {
+        program,
+        machine: mut cpu,
+        mut io,
+    } = Running::new(on_cpu(&files, Unit::Folder), "", false);
     let twice = program
         .outline
         .functions
@@ -149,7 +123,7 @@ fn a_folder_starts_with_a_real_call_and_keeps_statics_apart() {
         .unwrap()
         .pc;
     cpu.run(
-        &mut Io::default(),
+        &mut io,
         Run {
             until: Step(1000),
             breakpoints: &[twice],
@@ -175,7 +149,7 @@ fn names_that_would_clash_are_kept_apart() {
                 function SP 0; push constant 9; return";
     let cpu = finish(on_cpu(&[("7 up", text)], Unit::File));
     assert_eq!(
-        ["SP", "_7_up.0"].map(|name| named(&*cpu, name)),
+        ["SP", "_7_up.0"].map(|name| cpu.named(name)),
         [Some(256), Some(9)]
     );
 }

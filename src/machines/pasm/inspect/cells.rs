@@ -154,7 +154,7 @@ impl Vm {
             Type::Real => Value::float(self.memory.load(cell.at), 64),
         };
         let name = self.name_in(owner.and(frame).or(owner), cell.at);
-        let variable = Variable::new(name, Location::memory(cell.at as u64), Some(value));
+        let variable = Variable::new(name, Location::memory(cell.at as u64), value);
         Variable {
             size: cell.ty.size(),
             frame: owner,

@@ -1,4 +1,5 @@
-//! The machine's state as the debugger sees it.
+//! Describes the state of the Pascal machine to the debugger, as frames and named values,
+//! and saves and restores it for snapshots.
 
 mod cells;
 mod operands;
@@ -204,7 +205,7 @@ impl Vm {
         Some(Variable::new(
             REGISTERS[slot].0,
             location,
-            Some(Value::integer(number, 32)),
+            Value::integer(number, 32),
         ))
     }
 

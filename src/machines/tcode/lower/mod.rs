@@ -21,7 +21,7 @@ use crate::source::{
 };
 use crate::vm::{Lowered, Outline, Symbol};
 
-/// For one function. Each of its temporals and literals needs a slot in the executor, and an
+/// For one function. Each of its temporals and literals needs a slot in its frame, and an
 /// instruction has three.
 const MAX_INSTRUCTIONS: usize = MEMORY_WORDS / 3;
 

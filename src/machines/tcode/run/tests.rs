@@ -13,7 +13,7 @@ use crate::machines::tcode::word::Plain;
 use crate::machines::tcode::{KIND, lower};
 use crate::source::Sources;
 use crate::vm::engine::Instruction;
-use crate::vm::{Io, Observe, Program, Run, Sample, Settings, Step, Stop};
+use crate::vm::{Program, Running, Sample, Stop};
 
 #[test]
 fn every_sequence_runs_as_its_steps() {
@@ -33,12 +33,9 @@ fn every_sequence_runs_as_its_steps() {
 #[test]
 fn endless_recursion_faults_at_the_limit() {
     let sources = Sources::single("deep", "function main\n call main\n return\nendfunction");
-    let mut machine = Program::new(&KIND, sources)
-        .start(Settings::default())
-        .unwrap();
-    let stop = machine.run(&mut Io::default(), Run::until(Step::MAX), Observe::Nothing);
-    assert!(matches!(stop, Stop::Fault(_)));
-    assert_eq!(machine.depth(), MAX_DEPTH);
+    let mut running = Running::new(Program::new(&KIND, sources), "", false);
+    assert!(matches!(running.run_to(u64::MAX), Stop::Fault(_)));
+    assert_eq!(running.machine.depth(), MAX_DEPTH);
 }
 
 #[test]

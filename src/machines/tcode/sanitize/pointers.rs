@@ -84,7 +84,7 @@ impl<W: Word> Tvm<W> {
             self.past_the_end(variable, address, pointer.referent().start as i32)
         } else {
             let function = &self.module.function_at(taken).name;
-            instruction.span.warning("dangling", format!("this uses the address of `{}` after `{function}` has returned", variable.name)).label(self.landing(address))
+            instruction.span.warning("dangling", format!("this uses the address of `{}` after `{function}` has returned", variable.name)).label(self.access_label(address))
                 .help("a function's variables go when it returns: let the caller declare the array and pass its address")
         };
         Some(finding.at(self.module.span(taken), "the address is taken here"))
@@ -101,7 +101,7 @@ impl<W: Word> Tvm<W> {
             .next_instruction()
             .span
             .warning("out-of-bounds", message)
-            .label(self.landing(address));
+            .label(self.access_label(address));
         let finding = self.with_loop_test(finding);
         // A bound that is too loose reaches the first word past the end before any other.
         let is_one_past = finding.labels.len() > 1 && index as u32 == array.words;
@@ -216,8 +216,8 @@ impl<W: Word> Tvm<W> {
             .declaration(self.module.instructions[origin].operands.first()?.place)
     }
 
-    /// What an access really gets at.
-    fn landing(&self, address: i32) -> String {
+    /// A label that says which cell an access really reaches.
+    fn access_label(&self, address: i32) -> String {
         let verb = if self.next_instruction().target.is_some() {
             "reads"
         } else {

@@ -1,7 +1,7 @@
 //! `type-mix` and `result-unset`: a value that is not what its instruction takes.
 
 use crate::machines::tcode::inspect::value_of;
-use crate::machines::tcode::ir::{Action, Binary, Instruction, Operand, Place, Type, Unary};
+use crate::machines::tcode::ir::{Action, Instruction, Operand, Place, Type, Unary};
 use crate::machines::tcode::state::Tvm;
 use crate::machines::tcode::trail::{MAX_MOVES, Move};
 use crate::machines::tcode::word::{Word, made};
@@ -32,7 +32,7 @@ impl<W: Word> Tvm<W> {
         let call = self.call_before(pop)?;
         let callee = &self.module.functions[call.link];
         let name = &callee.name;
-        let slot = callee.variables.first().filter(|first| first.is_parameter);
+
         let misplaced = callee
             .variables
             .iter()
@@ -52,7 +52,8 @@ impl<W: Word> Tvm<W> {
                 .at(result.span, "this is another word")
                 .help("the result is pushed first, so `_result` must be the first of the `params`"),
             None => {
-                let slot = slot.map_or("_result", |slot| &slot.name);
+                let first = callee.variables.first().filter(|first| first.is_parameter);
+                let slot = first.map_or("_result", |slot| &slot.name);
                 finding.help(format!(
                     "in `{name}`, emit `{slot} = …` before each `return`"
                 ))
@@ -144,11 +145,7 @@ impl<W: Word> Tvm<W> {
                 None => format!("put the integer in a temporal, and emit `{receiver} = float %t`"),
             })
         });
-        match (
-            wants_float,
-            conversion,
-            counterpart(action).map(Action::word),
-        ) {
+        match (wants_float, conversion, counterpart(action)) {
             (_, Some(conversion), _) => conversion,
             (true, None, Some(other)) => {
                 format!(
@@ -165,28 +162,23 @@ impl<W: Word> Tvm<W> {
     }
 }
 
-/// The same action for the other type.
-fn counterpart(action: Action) -> Option<Action> {
-    const PAIRS: [[Action; 2]; 9] = {
-        use Action::Binary as Of;
-        [
-            [Of(Binary::Add), Of(Binary::FloatAdd)],
-            [Of(Binary::Subtract), Of(Binary::FloatSubtract)],
-            [Of(Binary::Multiply), Of(Binary::FloatMultiply)],
-            [Of(Binary::Divide), Of(Binary::FloatDivide)],
-            [Of(Binary::Equal), Of(Binary::FloatEqual)],
-            [Of(Binary::Less), Of(Binary::FloatLess)],
-            [Of(Binary::LessOrEqual), Of(Binary::FloatLessOrEqual)],
-            [
-                Action::Unary(Unary::Negate),
-                Action::Unary(Unary::FloatNegate),
-            ],
-            [Action::Write(Type::Integer), Action::Write(Type::Float)],
-        ]
-    };
-    PAIRS
-        .into_iter()
-        .find(|pair| pair.contains(&action))?
-        .into_iter()
-        .find(|&other| other != action)
+/// The operator or keyword that does the same for the other type.
+fn counterpart(action: Action) -> Option<&'static str> {
+    const PAIRS: [[&str; 2]; 8] = [
+        ["+", "+."],
+        ["-", "-."],
+        ["*", "*."],
+        ["/", "/."],
+        ["==", "==."],
+        ["<", "<."],
+        ["<=", "<=."],
+        ["writei", "writef"],
+    ];
+    // Their `*` is no multiplication.
+    if matches!(action, Action::Load | Action::Store) {
+        return None;
+    }
+    let word = action.word();
+    let pair = PAIRS.into_iter().find(|pair| pair.contains(&word))?;
+    pair.into_iter().find(|&other| other != word)
 }
