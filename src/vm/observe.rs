@@ -43,12 +43,12 @@ impl Access {
 
 /// The engine is generic over this, so the empty observer `()` compiles away.
 pub trait Observer {
-    /// Whether fused sequences, which report nothing, are compiled for it. Otherwise every step is a single one.
-    const HAS_FAST_PATH: bool = true;
-    /// It cares about nothing, so fused sequences need not guard their writes.
+    /// It cares about no access, so fused instructions need not guard their writes.
     const IS_BLIND: bool = false;
+    /// It is told of every instruction that is done, fused ones too.
+    const COUNTS: bool = false;
 
-    /// Whether they may be used in this run.
+    /// Whether fused sequences may run, which report no access. Otherwise every step is a single one.
     fn allows_fast_path(&self) -> bool {
         true
     }
@@ -276,7 +276,8 @@ pub struct AccessLog(pub Vec<Access>);
 pub struct Counts(pub Vec<u64>);
 
 impl Observer for Counts {
-    const HAS_FAST_PATH: bool = false;
+    const IS_BLIND: bool = true;
+    const COUNTS: bool = true;
 
     #[inline(always)]
     fn executed(&mut self, pc: Pc) -> bool {

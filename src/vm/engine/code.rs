@@ -17,8 +17,8 @@ pub trait Instruction: Copy + 'static {
 
     const SEQUENCES: &'static Table<Self::Shape>;
 
-    /// Under a watch, only rows this short are used. That spares compiling all the others a second time.
-    const LONGEST_WATCHED: usize = 2;
+    /// Under an observer, only rows this short are used. That spares compiling all the others again.
+    const LONGEST_OBSERVED: usize = 2;
 
     fn shape(&self) -> Self::Shape;
 
@@ -48,8 +48,8 @@ pub trait Instruction: Copy + 'static {
 #[repr(C, align(16))]
 pub struct Entry<I> {
     pub row: u8,
-    /// The row to use under a watch.
-    pub watched_row: u8,
+    /// The row to use under an observer.
+    pub short_row: u8,
     pub instruction: I,
 }
 
@@ -58,15 +58,15 @@ pub type Window<I> = [Entry<I>; LONGEST];
 
 /// `None` beyond the place after the last instruction.
 #[inline(always)]
-pub fn window<I>(ops: &[Entry<I>], index: usize) -> Option<&Window<I>> {
+pub fn window<I>(entries: &[Entry<I>], index: usize) -> Option<&Window<I>> {
     // As a `u32`, the index cannot overflow in the sum, which leaves one check.
     let start = index as u32 as usize;
-    ops.get(start..start + LONGEST)?.first_chunk()
+    entries.get(start..start + LONGEST)?.first_chunk()
 }
 
 pub struct ThreadedCode<I> {
-    ops: Vec<Entry<I>>,
-    /// The breakpoints last asked for, and a copy of `ops` that pauses at them.
+    entries: Vec<Entry<I>>,
+    /// The breakpoints last asked for, and a copy of `entries` that pauses at them.
     breakpoints: Vec<Pc>,
     patched: Vec<Entry<I>>,
 }
@@ -80,36 +80,36 @@ impl<I: Instruction> ThreadedCode<I> {
         pauses: impl IntoIterator<Item = usize>,
         unfusable: impl IntoIterator<Item = usize>,
     ) -> Self {
-        let mut ops: Vec<Entry<I>> = instructions
+        let mut entries: Vec<Entry<I>> = instructions
             .into_iter()
             .map(|one| Entry::marked(one, NO_ROW))
             .collect();
-        ops.extend([Entry::marked(end, PAUSE); LONGEST]);
+        entries.extend([Entry::marked(end, PAUSE); LONGEST]);
         for index in unfusable {
-            ops[index] = Entry::marked(ops[index].instruction, UNFUSABLE);
+            entries[index] = Entry::marked(entries[index].instruction, UNFUSABLE);
         }
         for index in pauses {
-            ops[index] = Entry::marked(ops[index].instruction, PAUSE);
+            entries[index] = Entry::marked(entries[index].instruction, PAUSE);
         }
         let mut matcher = Matcher::new();
-        for index in 0..ops.len() {
-            matcher.mark(&mut ops, index);
+        for index in 0..entries.len() {
+            matcher.mark(&mut entries, index);
         }
         Self {
-            ops,
+            entries,
             breakpoints: Vec::new(),
             patched: Vec::new(),
         }
     }
 
     pub fn at(&self, index: u32) -> I {
-        self.ops[index as usize].instruction
+        self.entries[index as usize].instruction
     }
 
     /// `breakpoints` are sorted.
     pub(super) fn pausing_at(&mut self, breakpoints: &[Pc]) -> &[Entry<I>] {
         if breakpoints.is_empty() {
-            return &self.ops;
+            return &self.entries;
         }
         if self.breakpoints != breakpoints {
             self.patch(breakpoints);
@@ -119,25 +119,28 @@ impl<I: Instruction> ThreadedCode<I> {
 
     fn patch(&mut self, breakpoints: &[Pc]) {
         self.breakpoints = breakpoints.to_vec();
-        self.patched.clone_from(&self.ops);
-        let ops = &mut self.patched[..];
-        for (index, op) in ops.iter_mut().enumerate() {
-            if breakpoints.binary_search(&op.instruction.pc(index)).is_ok() {
-                *op = Entry::marked(op.instruction, PAUSE);
+        self.patched.clone_from(&self.entries);
+        let entries = &mut self.patched[..];
+        for (index, entry) in entries.iter_mut().enumerate() {
+            if breakpoints
+                .binary_search(&entry.instruction.pc(index))
+                .is_ok()
+            {
+                *entry = Entry::marked(entry.instruction, PAUSE);
             }
         }
         let mut matcher = Matcher::new();
-        for index in 0..ops.len() {
-            let length = I::SEQUENCES.rows[usize::from(ops[index].row)].length;
-            if fusable_from(ops, index).take(length).count() < length {
-                matcher.mark(ops, index);
+        for index in 0..entries.len() {
+            let length = I::SEQUENCES.rows[usize::from(entries[index].row)].length;
+            if fusable_from(entries, index).take(length).count() < length {
+                matcher.mark(entries, index);
             }
         }
     }
 
     #[cfg(test)]
     pub fn rows(&self) -> Vec<u8> {
-        self.ops.iter().map(|op| op.row).collect()
+        self.entries.iter().map(|entry| entry.row).collect()
     }
 }
 
@@ -145,21 +148,21 @@ impl<I> Entry<I> {
     fn marked(instruction: I, row: u8) -> Self {
         Self {
             row,
-            watched_row: row,
+            short_row: row,
             instruction,
         }
     }
 }
 
 /// The instructions that a row would do from `start`, up to the first that must not be in one.
-fn fusable_from<I: Instruction>(ops: &[Entry<I>], start: usize) -> impl Iterator<Item = &I> {
+fn fusable_from<I: Instruction>(entries: &[Entry<I>], start: usize) -> impl Iterator<Item = &I> {
     let mut index = start;
     std::iter::from_fn(move || {
-        let op = ops
+        let entry = entries
             .get(index)
-            .filter(|op| !matches!(op.row, PAUSE | UNFUSABLE))?;
-        index = op.instruction.successor(index);
-        Some(&op.instruction)
+            .filter(|entry| !matches!(entry.row, PAUSE | UNFUSABLE))?;
+        index = entry.instruction.successor(index);
+        Some(&entry.instruction)
     })
 }
 
@@ -181,8 +184,8 @@ impl<I: Instruction> Matcher<I> {
         }
     }
 
-    fn mark(&mut self, ops: &mut [Entry<I>], start: usize) {
-        let mut shapes = fusable_from(ops, start).map(I::shape);
+    fn mark(&mut self, entries: &mut [Entry<I>], start: usize) {
+        let mut shapes = fusable_from(entries, start).map(I::shape);
         let opening @ [Some(_), _] = [shapes.next(), shapes.next()] else {
             return;
         };
@@ -199,19 +202,19 @@ impl<I: Instruction> Matcher<I> {
                 .filter(|&index| suits(&rows[index].1))
                 .collect()
         });
-        let [row, watched_row] = [LONGEST, I::LONGEST_WATCHED].map(|longest| {
+        let [row, short_row] = [LONGEST, I::LONGEST_OBSERVED].map(|longest| {
             let mut candidates = candidates.iter().map(|&index| &rows[index]);
             let found = candidates
-                .find(|(_, shapes)| shapes.len() <= longest && row_fits(shapes, ops, start));
+                .find(|(_, shapes)| shapes.len() <= longest && row_fits(shapes, entries, start));
             found.map_or(NO_ROW, |&(number, _)| number)
         });
-        ops[start].row = row;
-        ops[start].watched_row = watched_row;
+        entries[start].row = row;
+        entries[start].short_row = short_row;
     }
 }
 
-fn row_fits<I: Instruction>(shapes: &[I::Shape], ops: &[Entry<I>], start: usize) -> bool {
-    let mut instructions = fusable_from(ops, start);
+fn row_fits<I: Instruction>(shapes: &[I::Shape], entries: &[Entry<I>], start: usize) -> bool {
+    let mut instructions = fusable_from(entries, start);
     let mut previous = None;
     shapes.iter().all(|&shape| {
         instructions

@@ -87,7 +87,7 @@ pub fn bail<T, E>(exit: E) -> Result<T, E> {
 
 /// The engine's side of a run.
 pub struct Host<'a, I, O> {
-    pub ops: &'a [Entry<I>],
+    pub entries: &'a [Entry<I>],
     pub io: &'a mut Io,
     pub observer: &'a mut O,
     pub interest: Interest,
@@ -129,7 +129,7 @@ impl<P: Processor, O: Observer, const FUSED: bool> Cpu<'_, '_, P, O, FUSED> {
     /// `None` beyond the place after the last instruction.
     #[inline(always)]
     pub fn instruction_at(&self, index: usize) -> Option<&P::Instruction> {
-        Some(&code::window(self.host.ops, index)?[0].instruction)
+        Some(&code::window(self.host.entries, index)?[0].instruction)
     }
 
     /// Whether the machine has seen to this instruction's last exit, and now has it go on.

@@ -4,8 +4,6 @@
 //! the handler of the next. An optimised build turns those calls into jumps, with the arguments staying in registers.
 //! Only speed depends on that: a chain of calls ends after [`CHAIN_STEPS`], so the host's stack is safe either way.
 
-use std::hint::cold_path;
-
 use bytemuck::{Pod, Zeroable};
 use seq_macro::seq;
 
@@ -83,10 +81,10 @@ pub struct Engine<'a, P: Processor, O> {
 /// Its arguments fill the six registers that x86-64 passes arguments in.
 type Handler<'a, P, O> = fn(
     &mut Engine<'a, P, O>,
-    &'a Window<<P as Processor>::Instruction>,
     usize,
     i64,
     <P as Processor>::Registers,
+    &'a Window<<P as Processor>::Instruction>,
 );
 
 /// [`Processor::execute`] for one shape.
@@ -108,6 +106,8 @@ impl<I: Instruction, const NUMBER: usize> Known<I> for ShapeNumber<NUMBER> {
 }
 
 impl<'a, P: Processor, O: Observer> Engine<'a, P, O> {
+    const USES_LONG_ROWS: bool = O::IS_BLIND && !O::COUNTS;
+
     #[inline(always)]
     pub fn new(
         state: P,
@@ -118,7 +118,7 @@ impl<'a, P: Processor, O: Observer> Engine<'a, P, O> {
     ) -> Self {
         let run = context.run;
         let host = Host {
-            ops: code.pausing_at(run.breakpoints),
+            entries: code.pausing_at(run.breakpoints),
             io: context.io,
             interest: context.observer.interest(),
             observer: context.observer,
@@ -145,7 +145,7 @@ impl<'a, P: Processor, O: Observer> Engine<'a, P, O> {
                 return Ok(Some(exit));
             }
             self.host.is_retry = false;
-            if const { O::HAS_FAST_PATH } && self.host.observer.allows_fast_path() {
+            if self.host.observer.allows_fast_path() {
                 self.run_chain();
             }
             if self.position.step == self.run.until || self.is_at_pause() {
@@ -165,9 +165,9 @@ impl<'a, P: Processor, O: Observer> Engine<'a, P, O> {
     #[inline(always)]
     fn is_at_pause(&self) -> bool {
         let index = self.position.pc as usize;
-        self.host.ops.get(index).is_none_or(|op| {
-            let pc = op.instruction.pc(index);
-            op.row == PAUSE && (self.run.breaks_at(pc) || !self.host.io.findings.has(pc))
+        self.host.entries.get(index).is_none_or(|entry| {
+            let pc = entry.instruction.pc(index);
+            entry.row == PAUSE && (self.run.breaks_at(pc) || !self.host.io.findings.has(pc))
         })
     }
 
@@ -175,7 +175,7 @@ impl<'a, P: Processor, O: Observer> Engine<'a, P, O> {
     fn single_step(&mut self) -> Result<Option<P::Exit>, Stop> {
         let registers = self.take_registers();
         let index = self.position.pc as usize;
-        let instruction = &self.host.ops[index].instruction;
+        let instruction = &self.host.entries[index].instruction;
         self.host.horizon = self.position.step;
         let mut cpu = self.cpu::<false>(index, 0, registers);
         let outcome = P::execute::<AnyShape, O, false>(&mut cpu, instruction);
@@ -203,21 +203,22 @@ impl<'a, P: Processor, O: Observer> Engine<'a, P, O> {
 
     #[inline(always)]
     fn dispatch(&mut self, pc: usize, fuel: i64, registers: P::Registers) {
-        let Some(window) = code::window(self.host.ops, pc).filter(|_| fuel >= 0) else {
+        let Some(window) = code::window(self.host.entries, pc).filter(|_| fuel >= 0) else {
             return self.end_chain(pc, fuel, registers);
         };
-        let row = if O::IS_BLIND {
+        let row = if Self::USES_LONG_ROWS {
             window[0].row
         } else {
-            window[0].watched_row
+            window[0].short_row
         };
         let handlers = &Self::HANDLERS;
-        handlers[usize::from(row)](self, window, pc, fuel, registers);
+        handlers[usize::from(row)](self, pc, fuel, registers, window);
     }
 
-    #[inline(always)]
+    /// Being cold, it also tells the optimiser that each test which leads here seldom fails.
+    #[cold]
+    #[inline(never)]
     fn end_chain(&mut self, pc: usize, fuel: i64, registers: P::Registers) {
-        cold_path();
         self.position.step = Step(self.host.horizon.0.wrapping_sub_signed(fuel));
         self.position.pc = pc as u32;
         self.registers = Some(registers);
@@ -252,60 +253,67 @@ impl<'a, P: Processor, O: Observer> Engine<'a, P, O> {
 
     const fn has_handler(row: usize) -> bool {
         let length = P::Instruction::SEQUENCES.rows[row].length;
-        O::HAS_FAST_PATH && length > 0 && (O::IS_BLIND || length <= P::Instruction::LONGEST_WATCHED)
+        length > 0 && (Self::USES_LONG_ROWS || length <= P::Instruction::LONGEST_OBSERVED)
     }
 
     fn empty_row(
         &mut self,
-        _: &Window<P::Instruction>,
         pc: usize,
         fuel: i64,
         registers: P::Registers,
+        _: &Window<P::Instruction>,
     ) {
         self.end_chain(pc, fuel, registers);
     }
 
-    /// Does the instructions of one row. All that depends on `ROW` is constant, so each call below is inlined.
+    /// Does the instructions of one row. All that depends on `ROW` is constant, so each `execute` is inlined.
     fn handler<const ROW: usize>(
         &mut self,
-        window: &'a Window<P::Instruction>,
         pc: usize,
         fuel: i64,
         registers: P::Registers,
+        window: &'a Window<P::Instruction>,
     ) {
         let mut cpu = self.cpu::<true>(pc, fuel, registers);
-        let mut ops = window.as_slice();
-        let is_whole = 'row: {
+        // The instructions that follow in the text. A jump leaves none.
+        let mut ahead = window.as_slice();
+        'row: {
             seq!(INDEX in 0..8 {
                 if const { INDEX < P::Instruction::SEQUENCES.rows[ROW].length } {
-                    if ops.is_empty() {
-                        let Some(target) = code::window(cpu.host.ops, cpu.pc) else { break 'row false };
-                        ops = target;
+                    if ahead.is_empty() {
+                        let Some(target) = code::window(cpu.host.entries, cpu.pc) else { break 'row };
+                        ahead = target;
                     }
+                    let instruction = &ahead[0].instruction;
                     let execute = const { Self::EXECUTORS[P::Instruction::SEQUENCES.rows[ROW].numbers[INDEX]] };
-                    // An instruction that fails has had no effect, so a single step can do it again and say why.
-                    let Ok(flow) = execute(&mut cpu, &ops[0].instruction) else { break 'row false };
+                    let Ok(flow) = execute(&mut cpu, instruction) else { break 'row };
+                    if const { O::COUNTS } {
+                        cpu.host.observer.executed(instruction.pc(cpu.pc));
+                    }
                     cpu.fuel -= 1;
-                    (cpu.pc, ops) = match flow {
-                        Flow::Next => (cpu.pc + 1, &ops[1..]),
+                    (cpu.pc, ahead) = match flow {
+                        Flow::Next => (cpu.pc + 1, &ahead[1..]),
                         Flow::Jump(target) => (jump_to(target), &[][..]),
                         Flow::Halt(_) => unreachable!("a fused instruction declines to halt"),
                     };
                 }
             });
-            _ = ops;
-            true
-        };
+            _ = ahead;
+            let Cpu {
+                pc,
+                fuel,
+                registers,
+                ..
+            } = cpu;
+            return self.dispatch(pc, fuel, registers);
+        }
+        // An instruction that fails has had no effect, so a single step can do it again and say why.
         let Cpu {
             pc,
             fuel,
             registers,
             ..
         } = cpu;
-        if is_whole {
-            self.dispatch(pc, fuel, registers)
-        } else {
-            self.end_chain(pc, fuel, registers)
-        }
+        self.end_chain(pc, fuel, registers);
     }
 }

@@ -40,7 +40,7 @@ impl Instruction for Op {
 
     const SEQUENCES: &Table<Shape> = &sequences::SEQUENCES;
     /// A call with its arguments is this long.
-    const LONGEST_WATCHED: usize = 5;
+    const LONGEST_OBSERVED: usize = 5;
 
     fn shape(&self) -> Shape {
         self.shape

@@ -17,7 +17,9 @@ type Window<W> = [Cell<W>; MAX_FRAME];
 
 #[inline(always)]
 pub fn window<W>(registers: &[Cell<W>], base: u32) -> Option<&Window<W>> {
-    registers.get(base as usize..)?.first_chunk()
+    registers
+        .get(base as usize..base as usize + MAX_FRAME)?
+        .first_chunk()
 }
 
 /// The machine's state while the engine runs it.
@@ -25,7 +27,9 @@ pub struct Borrowed<'a, W> {
     /// Where the running frame starts in `all_registers`.
     pub base: u32,
     pub all_registers: &'a [Cell<W>],
-    pub frames: &'a mut Vec<Activation>,
+    /// Where the next would start.
+    pub end: u32,
+    pub frames: Vec<Activation>,
     pub words: &'a mut [i64],
     pub stamps: &'a [u16],
     pub marks: &'a mut [Mark],
@@ -183,13 +187,13 @@ impl<W: Word, O: Observer, const FUSED: bool> Cpu<'_, '_, Borrowed<'_, W>, O, FU
         let size = op.b % (1 << FRAME_BITS);
         let count = op.b >> FRAME_BITS;
         let arguments = &self.state.slots[op.a as usize..][..count as usize];
-        let base = self.state.frames.last().map_or(0, Activation::end);
+        let base = self.state.end;
         let Some(callee) = window(self.state.all_registers, base) else {
             return bail(Declined);
         };
         self.guard(register(base), size.max(count))?;
         let entered = self.next_step();
-        let frames = &mut *self.state.frames;
+        let frames = &mut self.state.frames;
         if frames.len() >= MAX_DEPTH || frames.len() == frames.capacity() {
             return bail(Declined);
         }
@@ -215,9 +219,10 @@ impl<W: Word, O: Observer, const FUSED: bool> Cpu<'_, '_, Borrowed<'_, W>, O, FU
         for (index, &slot) in arguments.iter().enumerate() {
             let word = self.get(slot, Read);
             self.report(Write, register(base + index as u32), 1);
-            callee[index].set(self.passed_on(word, index));
+            callee[index % MAX_FRAME].set(self.passed_on(word, index));
         }
         self.registers = callee;
+        self.state.end = base + size;
         self.state.base = base;
         Ok(Flow::Jump(op.d as usize))
     }
@@ -239,6 +244,7 @@ impl<W: Word, O: Observer, const FUSED: bool> Cpu<'_, '_, Borrowed<'_, W>, O, FU
             caller[result as usize % MAX_FRAME].set(self.passed_on(word, 0));
         }
         self.registers = caller;
+        self.state.end = self.state.base;
         self.state.base = base;
         self.state.frames.pop();
         self.report_return(depth);

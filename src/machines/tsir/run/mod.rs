@@ -14,6 +14,7 @@ use crate::vm::{Observer, Stop};
 impl<W: Word> Execute for Tsvm<W> {
     fn advance(&mut self, context: &mut Context<impl Observer>) -> Result<(), Stop> {
         let base = self.activation().base;
+        let end = self.activation().end();
         let all_registers = Cell::from_mut(&mut self.registers[..]).as_slice_of_cells();
         let Some(window) = cpu::window(all_registers, base) else {
             unreachable!("a frame has its window")
@@ -21,7 +22,8 @@ impl<W: Word> Execute for Tsvm<W> {
         let state = Borrowed {
             base,
             all_registers,
-            frames: &mut self.frames,
+            end,
+            frames: std::mem::take(&mut self.frames),
             words: &mut self.memory.words,
             stamps: &self.memory.stamps,
             marks: &mut self.memory.marks,
@@ -31,6 +33,7 @@ impl<W: Word> Execute for Tsvm<W> {
         let mut engine = Engine::new(state, window, self.position, &mut self.code, context);
         let outcome = engine.run(false);
         self.position = engine.position;
+        self.frames = engine.state.frames;
         if outcome?.is_some() {
             self.do_rare(context.io, context.observer)
         } else {
