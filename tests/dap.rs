@@ -2,35 +2,35 @@
 
 #![allow(clippy::unwrap_used, reason = "a test fails by panicking")]
 
+mod common;
+
 use std::collections::VecDeque;
 use std::io::{BufRead, BufReader, Read, Write};
 use std::process::{Child, ChildStdout, Command, Stdio};
 
 use serde_json::{Value, json};
-use tempfile::TempDir;
 
-const GCD: &str = include_str!("../examples/gcd.t");
+use self::common::{Folder, GCD, TDBG};
+
 const REVERSE: &str = include_str!("../examples/reverse.t");
 
 struct Client {
-    folder: TempDir,
+    folder: Folder,
     child: Child,
     replies: BufReader<ChildStdout>,
     events: VecDeque<Value>,
     printed: String,
-    seqs: (i64, i64),
+    sent: i64,
+    received: i64,
 }
 
 impl Client {
     /// Has a program in `p` and its input in `in`, and has said `initialize`.
     fn new(program: &str, input: &str) -> Self {
-        let folder = tempfile::tempdir().unwrap();
-        std::fs::write(folder.path().join("p"), program).unwrap();
-        std::fs::write(folder.path().join("in"), input).unwrap();
-        let mut command = Command::new(env!("CARGO_BIN_EXE_tdbg"));
-        let mut child = command
+        let folder = Folder::new(&[("p", program), ("in", input)]);
+        let mut child = Command::new(TDBG)
             .arg("dap")
-            .current_dir(&folder)
+            .current_dir(folder.path(""))
             .stdin(Stdio::piped())
             .stdout(Stdio::piped())
             .spawn()
@@ -42,7 +42,8 @@ impl Client {
             replies,
             events: VecDeque::new(),
             printed: String::new(),
-            seqs: (0, 0),
+            sent: 0,
+            received: 0,
         };
         assert_eq!(
             client.ask("initialize", json!({ "adapterID": "tdbg" }))["supportsStepBack"],
@@ -53,13 +54,14 @@ impl Client {
     }
 
     fn launch(&mut self, mut arguments: Value) -> &mut Self {
-        (arguments["program"], arguments["input"]) = ("p".into(), "in".into());
+        arguments["program"] = "p".into();
+        arguments["input"] = "in".into();
         self.ask("launch", arguments);
         self
     }
 
     fn break_at(&mut self, breakpoints: Value) -> Value {
-        let source = json!({ "path": self.folder.path().join("p") });
+        let source = json!({ "path": self.folder.path("p") });
         self.ask(
             "setBreakpoints",
             json!({ "source": source, "breakpoints": breakpoints }),
@@ -96,8 +98,8 @@ impl Client {
         ];
         self.replies.read_exact(&mut body).unwrap();
         let message: Value = serde_json::from_slice(&body).unwrap();
-        self.seqs.1 += 1;
-        assert_eq!(message["seq"], self.seqs.1);
+        self.received += 1;
+        assert_eq!(message["seq"], self.received);
         self.printed += message["body"]["output"].as_str().unwrap_or_default();
         message
     }
@@ -112,15 +114,15 @@ impl Client {
     }
 
     fn request(&mut self, command: &str, arguments: Value) -> Value {
-        self.seqs.0 += 1;
+        self.sent += 1;
         self.write(
-            &json!({ "seq": self.seqs.0, "type": "request", "command": command, "arguments": arguments })
+            &json!({ "seq": self.sent, "type": "request", "command": command, "arguments": arguments })
                 .to_string(),
         );
         let response = self.response();
         assert_eq!(
             (&response["request_seq"], &response["command"]),
-            (&json!(self.seqs.0), &json!(command))
+            (&json!(self.sent), &json!(command))
         );
         response
     }
@@ -130,6 +132,11 @@ impl Client {
         let mut response = self.request(command, arguments);
         assert_eq!(response["success"], true, "{response}");
         response["body"].take()
+    }
+
+    #[track_caller]
+    fn ask_thread(&mut self, command: &str) -> Value {
+        self.ask(command, json!({ "threadId": 1 }))
     }
 
     /// The body of the next event of a kind, with no other stop or end before it.
@@ -156,12 +163,12 @@ impl Client {
 
     #[track_caller]
     fn go(&mut self, command: &str) -> String {
-        self.ask(command, json!({ "threadId": 1 }));
+        self.ask_thread(command);
         self.stop()
     }
 
     fn frames(&mut self) -> Value {
-        self.ask("stackTrace", json!({ "threadId": 1 }))["stackFrames"].take()
+        self.ask_thread("stackTrace")["stackFrames"].take()
     }
 
     fn evaluate(&mut self, context: &str, expression: &str) -> String {
@@ -190,7 +197,9 @@ impl Drop for Client {
 fn breakpoints_work_before_or_after_launch_and_move_to_an_instruction() {
     for launches_first in [true, false] {
         let mut client = Client::new(GCD, "84 36");
-        launches_first.then(|| client.launch(json!({})).seqs);
+        if launches_first {
+            client.launch(json!({}));
+        }
         let placed = client.break_at(json!([{ "line": 13 }, { "line": 900 }]));
         assert_eq!(
             [
@@ -200,7 +209,9 @@ fn breakpoints_work_before_or_after_launch_and_move_to_an_instruction() {
             ],
             [&json!(14), &json!(true), &json!(false)]
         );
-        (!launches_first).then(|| client.launch(json!({})).seqs);
+        if !launches_first {
+            client.launch(json!({}));
+        }
         assert_eq!(client.go("configurationDone"), "breakpoint 14");
     }
 }
@@ -244,18 +255,11 @@ fn conditions_hit_counts_and_log_points() {
         "setFunctionBreakpoints",
         json!({ "breakpoints": [{ "name": "recurse", "condition": "b < 20" }] }),
     );
-    assert_eq!(
-        (
-            client.go("configurationDone"),
-            client.evaluate("hover", "a")
-        ),
-        ("function breakpoint 14".into(), "36".into())
-    );
-    assert_eq!(
-        (client.go("continue"), client.evaluate("watch", "a")),
-        ("breakpoint 24".into(), "84".into())
-    );
-    client.ask("continue", json!({ "threadId": 1 }));
+    assert_eq!(client.go("configurationDone"), "function breakpoint 14");
+    assert_eq!(client.evaluate("hover", "a"), "36");
+    assert_eq!(client.go("continue"), "breakpoint 24");
+    assert_eq!(client.evaluate("watch", "a"), "84");
+    client.ask_thread("continue");
     assert_eq!(client.event("exited")["exitCode"], 0);
     assert_eq!(
         client.printed,
@@ -299,13 +303,8 @@ fn arrays_are_paged_set_and_watched() {
         json!({ "breakpoints": [{ "dataId": id }] }),
     );
     client.break_at(json!([]));
-    assert_eq!(
-        (
-            client.go("continue"),
-            client.evaluate("hover", "main.numbers[1]")
-        ),
-        ("data breakpoint 18".into(), "42".into())
-    );
+    assert_eq!(client.go("continue"), "data breakpoint 18");
+    assert_eq!(client.evaluate("hover", "main.numbers[1]"), "42");
 }
 
 #[test]
@@ -325,10 +324,8 @@ fn the_console_takes_input_and_commands() {
             .evaluate("repl", "why output 13")
             .contains("readi %1 (from the input)")
     );
-    assert_eq!(
-        (client.stop(), client.evaluate("repl", "%3 + 1")),
-        ("goto 39".into(), "13".into())
-    );
+    assert_eq!(client.stop(), "goto 39");
+    assert_eq!(client.evaluate("repl", "%3 + 1"), "13");
 }
 
 #[test]
@@ -342,15 +339,15 @@ fn faults_findings_and_wrong_output_are_exceptions() {
         "exception 3"
     );
     assert_eq!(
-        client.ask("exceptionInfo", json!({ "threadId": 1 }))["exceptionId"],
+        client.ask_thread("exceptionInfo")["exceptionId"],
         "type-mix"
     );
     assert_eq!(client.go("continue"), "exception 4");
-    client.ask("continue", json!({ "threadId": 1 }));
+    client.ask_thread("continue");
     assert_eq!(client.event("exited")["exitCode"], 1);
 
     let mut client = Client::new(GCD, "84 36");
-    std::fs::write(client.folder.path().join("out"), "two numbers: 13\n").unwrap();
+    client.folder.write("out", "two numbers: 13\n");
     assert_eq!(
         client
             .launch(json!({ "expect": "out" }))
@@ -364,7 +361,7 @@ fn an_endless_loop_can_be_paused_and_left() {
     let mut client = Client::new("function main\nlabel l :\ngoto l\nendfunction", "");
     client.launch(json!({})).ask("configurationDone", json!({}));
     assert_eq!(client.go("pause"), "pause 3");
-    client.ask("continue", json!({ "threadId": 1 }));
+    client.ask_thread("continue");
     drop(client.child.stdin.take());
     assert!(client.child.wait().unwrap().success());
 }
@@ -417,8 +414,9 @@ fn another_machine_works_the_same() {
 #[test]
 fn a_test_script_is_launched_as_it_sets_its_program_up() {
     let mut client = Client::new("push local 0\npop local 1\n", "");
-    let script = client.folder.path().join("p.tst");
-    std::fs::write(script, "load p, set RAM[5] 42, vmstep;").unwrap();
+    client
+        .folder
+        .write("p.tst", "load p, set RAM[5] 42, vmstep;");
     client.ask("launch", json!({ "program": "p.tst", "stopOnEntry": true }));
     client.ask("configurationDone", Value::Null);
     client.event("stopped");

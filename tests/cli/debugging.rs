@@ -1,24 +1,18 @@
-use crate::{answers, in_main, tdbg};
+use crate::{Folder, GCD, Text, answers, in_main, tcode, tdbg};
 
-const GCD: &str = include_str!("../../examples/gcd.t");
+/// What a script of commands prints, for a program whose input is `84 36`.
+fn debugged(program: &str, script: &str) -> String {
+    debugged_with("", program, script)
+}
 
-fn debugged(program: &str, options: &[&str], script: &str) -> String {
-    let arguments = [&["p.t", "--batch", "-i", "p.in", "-x", "script"], options].concat();
-    let ran = tdbg(
-        &arguments,
-        &[("p.t", program), ("p.in", "84 36"), ("script", script)],
-    );
-    assert_eq!(ran.status, 0, "{}", ran.stderr);
-    ran.stdout
+fn debugged_with(options: &str, program: &str, script: &str) -> String {
+    let files = [("p.t", program), ("p.in", "84 36"), ("script", script)];
+    tdbg(&format!("p.t --batch -i p.in -x script {options}"), &files).success()
 }
 
 #[test]
 fn a_breakpoint_stops_in_both_directions() {
-    let shown = debugged(
-        GCD,
-        &[],
-        "break recurse\nc 2\np a\ngoto end\nrc\np a\nrc\np a",
-    );
+    let shown = debugged(GCD, "break recurse\nc 2\np a\ngoto end\nrc\np a\nrc\np a");
     let values: Vec<&str> = shown
         .lines()
         .filter(|line| line.starts_with("a = "))
@@ -30,7 +24,6 @@ fn a_breakpoint_stops_in_both_directions() {
 fn next_and_finish_have_reverses() {
     let shown = debugged(
         GCD,
-        &[],
         "step 6\nnext\nreverse-next\nstep 3\nreverse-finish\nstep\nfinish",
     );
     let lines: Vec<&str> = shown.lines().collect();
@@ -48,12 +41,9 @@ fn next_and_finish_have_reverses() {
 fn a_watch_sees_a_write_through_a_pointer() {
     let callee = "function f params p integer endparams %1 = p *%1 = 9 return endfunction";
     let program = in_main("vars x integer endvars %1 = &x pushparam %1 call f popparam") + callee;
-    let shown = debugged(&program, &[], "watch x\nc\np *p\ngoto end\nrc\np *p");
-    assert!(
-        shown.contains("step 5 in f, line 5\n*p = 9")
-            && shown.ends_with("step 4 in f, line 5\n*p = 0\n"),
-        "{shown}"
-    );
+    let shown = debugged(&program, "watch x\nc\np *p\ngoto end\nrc\np *p");
+    shown.assert_contains("step 5 in f, line 5\n*p = 9");
+    shown.assert_ends_with("step 4 in f, line 5\n*p = 0\n");
 }
 
 #[test]
@@ -64,61 +54,49 @@ fn going_back_equals_a_fresh_run_whatever_the_history_budget() {
     );
     let look = "info locals\ninfo temporals\noutput";
     for (budget, step) in [("256", 2_500_003), ("0", 1_048_576), ("256", 17)] {
-        let fresh = debugged(&program, &[], &format!("step {step}\n{look}"));
-        let rewound = debugged(
+        let fresh = debugged(&program, &format!("step {step}\n{look}"));
+        let rewound = debugged_with(
+            &format!("--history-mb {budget}"),
             &program,
-            &["--history-mb", budget],
             &format!("c\ngoto {}\nrs 5\n{look}", step + 5),
         );
-        assert!(rewound.ends_with(&fresh), "{rewound}\n{fresh}");
+        rewound.assert_ends_with(&fresh);
     }
 }
 
 #[test]
 fn a_failed_command_gives_status_1() {
-    let ran = tdbg(&["p.t", "--batch", "-b", "recurs"], &[("p.t", GCD)]);
-    assert_eq!(ran.status, 1);
-    assert!(
-        ran.stderr.contains("did you mean `recurse`?"),
-        "{}",
-        ran.stderr
-    );
+    let ran = tcode("--batch -b recurs", GCD);
+    ran.assert_fails("did you mean `recurse`?");
 }
 
 #[test]
 fn abbreviations_keep_their_meaning() {
-    let shown = debugged(GCD, &[], "st 2\nwh\nin t\nco\nou\nhe fin");
-    assert!(
-        shown.contains("step 2 in main, line 31\n%1 = 84\n")
-            && shown.contains("numbers: 12\nfinish\n"),
-        "{shown}"
-    );
+    let shown = debugged(GCD, "st 2\nwh\nin t\nco\nou\nhe fin");
+    shown.assert_contains("step 2 in main, line 31\n%1 = 84\n");
+    shown.assert_contains("numbers: 12\nfinish\n");
 }
 
 #[test]
 fn conditions_counts_and_switches_decide_where_a_run_stops() {
-    let stops = |script: &str| {
-        let shown = debugged(GCD, &[], &format!("{script}\nc\nbt 1\nc\nbt 1"));
-        shown
+    let cases = [
+        ("break gcd if a < 50 and not b == 0", "gcd(a=36, b=12) main"),
+        ("tbreak gcd", "gcd(a=84, b=36) main"),
+        ("break gcd\nignore 1 2", "gcd(a=12, b=0) main"),
+        (
+            "break gcd\nbreak recurse\ndisable\nenable 2",
+            "gcd(a=84, b=36) gcd(a=36, b=12)",
+        ),
+        ("until gcd\nrwatch a", "gcd(a=84, b=36) gcd(a=84, b=36)"),
+    ];
+    for (script, calls) in cases {
+        let shown = debugged(GCD, &format!("{script}\nc\nbt 1\nc\nbt 1"));
+        let stops: Vec<_> = shown
             .lines()
             .filter_map(|line| line.strip_prefix("#0 ")?.split(", line").next())
-            .collect::<Vec<_>>()
-            .join(" ")
-    };
-    assert_eq!(
-        stops("break gcd if a < 50 and not b == 0"),
-        "gcd(a=36, b=12) main"
-    );
-    assert_eq!(stops("tbreak gcd"), "gcd(a=84, b=36) main");
-    assert_eq!(stops("break gcd\nignore 1 2"), "gcd(a=12, b=0) main");
-    assert_eq!(
-        stops("break gcd\nbreak recurse\ndisable\nenable 2"),
-        "gcd(a=84, b=36) gcd(a=36, b=12)"
-    );
-    assert_eq!(
-        stops("until gcd\nrwatch a"),
-        "gcd(a=84, b=36) gcd(a=84, b=36)"
-    );
+            .collect();
+        assert_eq!(stops.join(" "), calls);
+    }
 }
 
 #[test]
@@ -135,11 +113,8 @@ fn expressions_compute_as_the_machine_does() {
         ("main.a[2] + 'a' - 0x61", "7"),
     ];
     for (expression, value) in cases {
-        let shown = debugged(&program, &[], &format!("step 4\nprint {expression}"));
-        assert!(
-            shown.ends_with(&format!("\n{expression} = {value}\n")),
-            "{shown}"
-        );
+        let shown = debugged(&program, &format!("step 4\nprint {expression}"));
+        shown.assert_ends_with(&format!("\n{expression} = {value}\n"));
     }
 }
 
@@ -177,17 +152,13 @@ fn a_bad_command_is_pointed_into_and_changes_nothing() {
         ),
         (&format!("print {}1", "(".repeat(100_000)), "too long"),
     ];
+    let folder = Folder::new(&[("p.t", GCD), ("p.in", "84 36")]);
     for (command, message) in cases {
-        let arguments = [
-            "p.t", "--batch", "--format", "short", "-i", "p.in", "-b", "gcd", "-e", command, "-e",
-            "i b", "-e", "when",
-        ];
-        let ran = tdbg(&arguments, &[("p.t", GCD), ("p.in", "84 36")]);
-        assert!(
-            ran.status == 1 && ran.stderr.contains(message),
-            "{}",
-            ran.stderr
+        let ran = folder.batch(
+            "p.t --format short -i p.in -b gcd",
+            &format!("{command};i b;when"),
         );
+        ran.assert_fails(message);
         assert_eq!(
             ran.stdout,
             "1: break gcd\n1: break gcd\nstep 0 in main, line 29\n"
@@ -199,22 +170,17 @@ fn a_bad_command_is_pointed_into_and_changes_nothing() {
 fn marks_undo_and_display_follow_the_moves() {
     let shown = debugged(
         GCD,
-        &[],
         "step 2\ndisplay %1\nmark here\nc\nundo\nundo\ngoto here",
     );
-    assert!(
-        shown.ends_with(
+    shown.assert_ends_with(
             "step 2 in main, line 31\n%1 = 84\nstep 0 in main, line 29\nstep 2 in main, line 31\n%1 = 84\n"
-        ),
-        "{shown}"
-    );
+        );
 }
 
 #[test]
 fn a_set_is_undone_by_going_back_and_drops_the_old_future() {
     let shown = debugged(
         GCD,
-        &[],
         "c\ngoto 3\nset %2 = 35\nc\noutput\ngoto 2\np %1\nstep\np %2\nrestart\nc\noutput",
     );
     let in_order = [
@@ -233,50 +199,37 @@ fn a_set_is_undone_by_going_back_and_drops_the_old_future() {
 
 #[test]
 fn input_given_in_the_past_takes_the_place_of_the_old() {
-    let shown = debugged(
-        GCD,
-        &[],
-        "c\ngoto 2\ninput 63\nc\noutput\ngoto start\nc\noutput",
-    );
+    let shown = debugged(GCD, "c\ngoto 2\ninput 63\nc\noutput\ngoto start\nc\noutput");
     assert_eq!(shown.matches("two numbers: 21\n").count(), 2, "{shown}");
 }
 
 #[test]
 fn why_follows_a_result_through_calls_to_the_input() {
-    let shown = debugged(GCD, &[], "why output 13");
-    assert!(
-        shown.starts_with("output \"12\"  <- step 42, line 39: writei %3\n"),
-        "{shown}"
-    );
+    let shown = debugged(GCD, "why output 13");
+    shown.assert_starts_with("output \"12\"  <- step 42, line 39: writei %3\n");
     for part in [
         "line 11: _result = a",
         "%4 = 12  <- step 11, line 16: %4 = a - %3",
         "readi %1 (from the input)",
     ] {
-        assert!(shown.contains(part), "{part} in {shown}");
+        shown.assert_contains(part);
     }
-    assert!(shown.ends_with("step 42 in main, line 39\n"), "{shown}");
+    shown.assert_ends_with("step 42 in main, line 39\n");
 }
 
 #[test]
 fn why_tells_of_a_value_that_no_instruction_wrote() {
     let program = in_main("vars x integer y integer endvars y = x writei y");
-    assert!(
-        debugged(&program, &[], "c\nwhy y").contains("  x = 0  <- never written\nstep 0 in main")
-    );
-    assert!(
-        debugged(&program, &[], "set x = 4\nc\nwhy y")
-            .contains("  x = 4  <- step 0, changed with `set`\n")
-    );
+    debugged(&program, "c\nwhy y").assert_contains("  x = 0  <- never written\nstep 0 in main");
+    debugged(&program, "set x = 4\nc\nwhy y")
+        .assert_contains("  x = 4  <- step 0, changed with `set`\n");
 }
 
 #[test]
 fn history_lists_writes_with_their_elements() {
     let program = in_main("vars a integer 3 i integer endvars a[i] = 5\ni = 2\na[i] = 6");
-    assert!(
-        debugged(&program, &[], "c\nhistory a")
-            .ends_with("step 0, line 2: a[0] = 5\nstep 2, line 4: a[2] = 6\n")
-    );
+    debugged(&program, "c\nhistory a")
+        .assert_ends_with("step 0, line 2: a[0] = 5\nstep 2, line 4: a[2] = 6\n");
 }
 
 #[test]
@@ -299,28 +252,21 @@ fn expect_explains_each_way_that_output_can_be_wrong() {
     ];
     for (expected, input, message) in cases {
         let files = [("p.t", &*program), ("p.in", input), ("p.out", expected)];
-        let ran = tdbg(
-            &["p.t", "--batch", "-i", "p.in", "--expect", "p.out"],
-            &files,
-        );
-        assert!(ran.stdout.contains(message), "{}", ran.stdout);
+        let ran = tdbg("p.t --batch -i p.in --expect p.out", &files);
+        ran.stdout.assert_contains(message);
     }
 }
 
 #[test]
 fn expect_is_not_held_up_by_an_endless_loop_after_the_wrong_byte() {
     let ran = tdbg(
-        &["p.t", "--batch", "--expect", "p.out"],
+        "p.t --batch --expect p.out",
         &[
             ("p.t", &in_main("writei 1 label l: goto l")),
             ("p.out", "2"),
         ],
     );
-    assert!(
-        ran.stdout.ends_with("step 0 in main, line 2\n"),
-        "{}",
-        ran.stdout
-    );
+    ran.stdout.assert_ends_with("step 0 in main, line 2\n");
 }
 
 #[test]
@@ -328,21 +274,20 @@ fn why_finds_the_comparison_behind_a_flag() {
     let program = in_main(
         "vars done integer endvars\n%1 = 3 < 2\nifFalse %1 goto a done = 0 goto b\nlabel a: done = 1\nlabel b: ifFalse 1 goto a\nwritei done",
     );
-    let shown = debugged(&program, &[], "why output 0");
-    assert!(shown.contains("line 5: done = 1\n    after a jump taken  <- step 1, line 4: ifFalse %1 goto a\n      %1 = 0  <- step 0, line 3: %1 = 3 < 2\n"), "{shown}");
+    let shown = debugged(&program, "why output 0");
+    shown.assert_contains("line 5: done = 1\n    after a jump taken  <- step 1, line 4: ifFalse %1 goto a\n      %1 = 0  <- step 0, line 3: %1 = 3 < 2\n");
 }
 
 #[test]
 fn set_takes_the_form_of_the_cell_or_else_of_the_value() {
     let program = in_main("vars f float endvars writef f writef %1");
-    assert!(debugged(&program, &[], "set f = 3\nset %1 = 2.5\nc\noutput").ends_with("\n32.5"));
+    debugged(&program, "set f = 3\nset %1 = 2.5\nc\noutput").assert_ends_with("\n32.5");
 }
 
 #[test]
 fn a_watch_on_a_local_belongs_to_its_call() {
     let shown = debugged(
         GCD,
-        &[],
         "until gcd\nwatch _result\nc\nbt\nc\ngoto end\nrc\nbt\nrc",
     );
     assert_eq!(shown.matches("#0 gcd(a=84, b=36)").count(), 2, "{shown}");
@@ -351,14 +296,8 @@ fn a_watch_on_a_local_belongs_to_its_call() {
 
 #[test]
 fn input_that_a_read_refuses_can_be_replaced() {
-    let commands = ["input 84", "input x", "c", "input 36", "c", "output"]
-        .map(|command| ["-e", command])
-        .concat();
-    let ran = tdbg(
-        &[&["p.t", "--batch"], &commands[..]].concat(),
-        &[("p.t", GCD)],
-    );
-    assert!(ran.stdout.ends_with("two numbers: 12\n"), "{}", ran.stdout);
+    let ran = Folder::new(&[("p.t", GCD)]).batch("p.t", "input 84;input x;c;input 36;c;output");
+    ran.stdout.assert_ends_with("two numbers: 12\n");
 }
 
 #[test]
@@ -367,46 +306,27 @@ fn expect_leaves_no_future_that_the_user_has_not_seen() {
         ("p.t", &*in_main("%1 = 1 label l: writei %1 goto l")),
         ("p.out", "2"),
     ];
-    let ran = tdbg(
-        &[
-            "p.t",
-            "--batch",
-            "--expect",
-            "p.out",
-            "-e",
-            "why",
-            "-e",
-            "set %1 = 2",
-        ],
-        &files,
-    );
-    assert!(ran.stdout.ends_with("\n%1 = 2\n"), "{}", ran.stdout);
+    let ran = tdbg("p.t --batch --expect p.out -e why -e 'set %1 = 2'", &files);
+    ran.stdout.assert_ends_with("\n%1 = 2\n");
 }
 
 #[test]
 fn run_starts_again_and_stops_even_at_the_first_instruction() {
-    let shown = debugged(GCD, &[], "b main\nb ./p.t:9\nc\ninfo args\nrun");
-    assert!(
-        shown.ends_with("a = 84\nb = 36\nstopped by 1: break main\nstep 0 in main, line 29\n"),
-        "{shown}"
-    );
+    let shown = debugged(GCD, "b main\nb ./p.t:9\nc\ninfo args\nrun");
+    shown.assert_ends_with("a = 84\nb = 36\nstopped by 1: break main\nstep 0 in main, line 29\n");
 }
 
 #[test]
 fn a_mistake_in_a_script_names_its_line() {
     let ran = tdbg(
-        &["p.t", "--batch", "--format", "short", "-x", "s"],
+        "p.t --batch --format short -x s",
         &[("p.t", GCD), ("s", "# first\nstep\np nope")],
     );
-    assert!(
-        ran.stderr.starts_with("s:3:3: error[command]"),
-        "{}",
-        ran.stderr
-    );
+    ran.stderr.assert_starts_with("s:3:3: error[command]");
 }
 
 #[test]
-fn points_are_chosen_by_ranges() {
+fn breakpoints_are_chosen_by_ranges() {
     let commands = "break gcd;break main;break recurse;break 35;delete 1-3;info breakpoints";
     assert_eq!(
         answers("p.t", commands, &[("p.t", GCD)])[4..],
@@ -417,7 +337,6 @@ fn points_are_chosen_by_ranges() {
 #[test]
 fn why_on_a_faulting_load_marks_its_index() {
     let program = in_main("vars a integer 2 endvars %2 = 99999999 %1 = a[%2]");
-    assert!(
-        debugged(&program, &["--no-sanitize"], "continue\nwhy").contains("\n  at %2 = 99999999")
-    );
+    debugged_with("--no-sanitize", &program, "continue\nwhy")
+        .assert_contains("\n  at %2 = 99999999");
 }

@@ -1,13 +1,10 @@
 use serde_json::{Value, json};
 
-use crate::{in_main, tdbg};
+use crate::{Text, in_main, tcode, tdbg};
 
 /// The line and code of each diagnostic.
-fn reported(command: &[&str], program: &str) -> Vec<String> {
-    let ran = tdbg(
-        &[command, &["--format", "short", "p.t"]].concat(),
-        &[("p.t", program)],
-    );
+fn reported(command: &str, program: &str) -> Vec<String> {
+    let ran = tcode(&format!("{command} --format short"), program);
     let summary = |line: &str| {
         let code = line.split_once('[')?.1.split_once(']')?.0;
         Some(format!("{} {code}", line.split(':').nth(1)?))
@@ -32,14 +29,14 @@ fn all_errors_are_reported_at_once() {
         "7 unknown-instruction",
         "8 invalid-literal",
     ];
-    assert_eq!(reported(&["check"], &program), expected);
+    assert_eq!(reported("check", &program), expected);
 }
 
 #[test]
 fn missing_closing_words_are_named() {
     let program = "function main\nvars\nx integer\nx = 1\nreturn\n";
     assert_eq!(
-        reported(&["check"], program),
+        reported("check", program),
         ["3 missing-end", "5 missing-end"]
     );
 }
@@ -49,14 +46,14 @@ fn check_follows_control_flow() {
     let program =
         "function main\nreadi %1\nifFalse %1 goto l\n%2 = 1\nlabel l:\nwritei %2\nendfunction";
     assert_eq!(
-        reported(&["check"], program),
+        reported("check", program),
         ["6 undefined-temporal", "7 missing-return"]
     );
 }
 
 #[test]
 fn the_sanitizer_judges_values_by_how_they_were_made() {
-    let sanitized = |body| reported(&["run", "--sanitize"], &in_main(body));
+    let sanitized = |body| reported("run --sanitize", &in_main(body));
     assert_eq!(
         sanitized("%1 = 1\n%2 = %1 *. 2.0\nwritef %2"),
         ["3 type-mix"]
@@ -74,31 +71,23 @@ fn a_push_may_stand_after_its_call_in_the_text() {
     let program =
         in_main("goto later\nlabel back:\ncall f\nreturn\nlabel later:\npushparam 1\ngoto back")
             + callee;
-    assert_eq!(reported(&["check"], &program)[0], "4 stack-balance");
+    assert_eq!(reported("check", &program)[0], "4 stack-balance");
 }
 
 #[test]
 fn a_label_suggests_the_nearest_name() {
-    let ran = tdbg(
-        &["check", "p.t"],
-        &[("p.t", &in_main("label endif1 :\ngoto endIf1\ncall mian"))],
-    );
-    assert!(
-        ran.stderr.contains("did you mean `endif1`?")
-            && ran.stderr.contains("did you mean `main`?")
-    );
-    assert!(
-        ran.status == 1 && ran.stderr.ends_with("2 errors, 0 warnings\n"),
-        "{}",
-        ran.stderr
-    );
+    let ran = tcode("check", &in_main("label endif1 :\ngoto endIf1\ncall mian"));
+    ran.stderr.assert_contains("did you mean `endif1`?");
+    ran.stderr.assert_contains("did you mean `main`?");
+    assert_eq!(ran.status, 1);
+    ran.stderr.assert_ends_with("2 errors, 0 warnings\n");
 }
 
 #[test]
 fn warnings_fail_only_when_denied() {
-    let files = [("p.t", "function main endfunction")];
-    assert_eq!(tdbg(&["check", "p.t"], &files).status, 0);
-    assert_eq!(tdbg(&["check", "--deny-warnings", "p.t"], &files).status, 1);
+    let program = "function main endfunction";
+    assert_eq!(tcode("check", program).status, 0);
+    assert_eq!(tcode("check --deny-warnings", program).status, 1);
 }
 
 #[test]
@@ -108,12 +97,13 @@ fn a_fault_has_its_values_and_its_calls_in_every_format() {
         + &in_main("pushparam 0\ncall f");
     let run = |format| {
         tdbg(
-            &["run", "--format", format, "a\"b.t"],
+            &format!("run --format {format} 'a\"b.t'"),
             &[("a\"b.t", &program)],
         )
         .stderr
     };
-    assert!(run("rich").contains("n = 0") && run("rich").contains("a\"b.t:5:1  in main"));
+    run("rich").assert_contains("n = 0");
+    run("rich").assert_contains("a\"b.t:5:1  in main");
     let short = "a\"b.t:2:1: error[division]: division by zero\na\"b.t:2:1: note: in f(n=0)\na\"b.t:5:1: note: in main\n";
     assert_eq!(run("short"), short);
 
@@ -132,7 +122,7 @@ fn a_fault_has_its_values_and_its_calls_in_every_format() {
 
 #[test]
 fn a_missing_file_is_json_too() {
-    let ran = tdbg(&["check", "--format", "json", "gone.t"], &[]);
+    let ran = tdbg("check --format json gone.t", &[]);
     let error: Value = serde_json::from_str(&ran.stderr).unwrap();
     assert_eq!(
         (ran.status, &error["severity"], &error["code"]),
@@ -144,7 +134,7 @@ fn a_missing_file_is_json_too() {
 fn control_characters_never_reach_the_terminal() {
     let program = in_main("halt \"\x1b[2J\x07\"");
     for format in ["rich", "short", "json"] {
-        let ran = tdbg(&["run", "--format", format, "p.t"], &[("p.t", &program)]);
+        let ran = tcode(&format!("run --format {format}"), &program);
         assert!(
             ran.stderr.contains("[2J") && !ran.stderr.contains(['\x1b', '\x07']),
             "{}",

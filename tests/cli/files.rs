@@ -1,6 +1,6 @@
 //! Files as people save them, files that are something else, and the limits.
 
-use crate::{in_main, tdbg};
+use crate::{Folder, Text, in_main, tcode, tdbg};
 
 const GREETING: &str = "function main\n\treadi %1\n\twrites \"año € \" ;;; ¡hola!\n\twritei %1\n\twriteln\n\treturn\nendfunction\n";
 
@@ -19,50 +19,30 @@ fn saved_forms(text: &str) -> Vec<Vec<u8>> {
 
 #[test]
 fn a_case_passes_however_its_files_were_saved() {
-    let folder = tempfile::tempdir().unwrap();
+    let folder = Folder::new(&[]);
     for (extension, text) in [("txt", GREETING), ("in", "42\n"), ("out", "año € 42\n")] {
         for (index, bytes) in saved_forms(text).into_iter().enumerate() {
-            std::fs::write(
-                folder.path().join(format!("práctica {index}.{extension}")),
-                bytes,
-            )
-            .unwrap();
+            folder.write(format!("práctica {index}.{extension}"), bytes);
         }
     }
-    let ran = tdbg(&["test", folder.path().to_str().unwrap()], &[]);
-    assert!(
-        ran.stdout.ends_with("6 passed, 0 failed\n"),
-        "{}{}",
-        ran.stdout,
-        ran.stderr
-    );
+    let ran = folder.tdbg("test .");
+    ran.stdout.assert_ends_with("6 passed, 0 failed\n");
 }
 
 #[test]
 fn readc_gets_plain_bytes_as_they_are() {
     let program = in_main("readc %1 writei %1 readc %1 writei %1");
     assert_eq!(
-        tdbg(
-            &["run", "p.t", "-i", "in"],
-            &[("p.t", &program), ("in", "é")]
-        )
-        .stdout,
+        tdbg("run p.t -i in", &[("p.t", &program), ("in", "é")]).stdout,
         "-61-87"
     );
 }
 
 #[test]
 fn a_mark_stays_under_its_place_after_tabs_and_wide_characters() {
-    let ran = tdbg(
-        &["check", "p.t"],
-        &[("p.t", &in_main("\twrites \"漢字\"\tgoto x"))],
-    );
-    assert!(
-        ran.stderr
-            .contains(" 2 │     writes \"漢字\"   goto x\n   ·                          ┬"),
-        "{}",
-        ran.stderr
-    );
+    let ran = tcode("check", &in_main("\twrites \"漢字\"\tgoto x"));
+    ran.stderr
+        .assert_contains(" 2 │     writes \"漢字\"   goto x\n   ·                          ┬");
 }
 
 #[test]
@@ -103,33 +83,26 @@ fn a_file_that_is_something_else_is_called_what_it_is() {
         .into_iter()
         .flat_map(|file| [(file, "p.t"), (file, "p")])
     {
-        let ran = tdbg(&["run", name], &[(name, text)]);
+        let ran = tdbg(&format!("run {name}"), &[(name, text)]);
         assert_eq!(
             (ran.status, ran.stderr.lines().count()),
             (1, 1),
             "{}",
             ran.stderr
         );
-        assert!(
-            ran.stderr.contains(&format!("{name} {cause}")),
-            "{}",
-            ran.stderr
-        );
+        ran.stderr.assert_contains(&format!("{name} {cause}"));
     }
 }
 
 #[test]
 fn a_program_may_print_what_looks_like_something_else() {
-    let ran = tdbg(
-        &["run", "p.t"],
-        &[("p.t", &in_main("writes \"\nfunc main()\nendfunc\n\""))],
-    );
-    assert_eq!((ran.status, &*ran.stdout), (0, "\nfunc main()\nendfunc\n"));
+    let ran = tcode("run", &in_main("writes \"\nfunc main()\nendfunc\n\""));
+    ran.assert_prints(0, "\nfunc main()\nendfunc\n");
 }
 
 #[test]
 fn a_file_past_the_size_limit_is_refused() {
-    let ran = tdbg(&["run", "p.t"], &[("p.t", &"x".repeat((32 << 20) + 1))]);
+    let ran = tcode("run", &"x".repeat((32 << 20) + 1));
     assert_eq!(
         (ran.status, &*ran.stderr),
         (1, "tdbg: error: p.t is larger than the limit of 32 MiB\n")
@@ -140,43 +113,32 @@ fn a_file_past_the_size_limit_is_refused() {
 fn an_array_larger_than_memory_is_refused_at_its_declaration() {
     for command in ["check", "run"] {
         let program = in_main("vars\ni integer\na integer 2000000000\nendvars");
-        let ran = tdbg(&[command, "--format", "short", "p.t"], &[("p.t", &program)]);
+        let ran = tcode(&format!("{command} --format short"), &program);
         assert_eq!(ran.status, 1);
-        assert!(
-            ran.stderr.starts_with("p.t:4:1: error[stack-overflow]"),
-            "{}",
-            ran.stderr
-        );
+        ran.stderr
+            .assert_starts_with("p.t:4:1: error[stack-overflow]");
     }
 }
 
 #[test]
 fn only_the_first_diagnostics_and_findings_are_shown() {
-    for (command, line) in [
-        (&["check"][..], "goto x\n"),
-        (&["run", "--sanitize"], "writef 1\n"),
-    ] {
-        let ran = tdbg(
-            &[command, &["--format", "json", "p.t"]].concat(),
-            &[("p.t", &in_main(&line.repeat(150)))],
+    for (command, line) in [("check", "goto x\n"), ("run --sanitize", "writef 1\n")] {
+        let ran = tcode(
+            &format!("{command} --format json"),
+            &in_main(&line.repeat(150)),
         );
         assert_eq!((ran.status, ran.stderr.lines().count()), (1, 101));
-        assert!(
-            ran.stderr
-                .lines()
-                .last()
-                .unwrap()
-                .contains("only the first 100")
-        );
+        ran.stderr
+            .lines()
+            .last()
+            .unwrap()
+            .assert_contains("only the first 100");
     }
 }
 
 #[test]
 fn a_huge_name_does_not_flood_the_terminal() {
-    let ran = tdbg(
-        &["check", "p.t"],
-        &[("p.t", &in_main(&format!("goto {}", "x".repeat(100_000))))],
-    );
+    let ran = tcode("check", &in_main(&format!("goto {}", "x".repeat(100_000))));
     assert!(
         ran.stderr.contains("unknown-label") && ran.stderr.len() < 3000,
         "{}",
@@ -187,53 +149,35 @@ fn a_huge_name_does_not_flood_the_terminal() {
 #[test]
 fn a_program_may_have_the_extension_of_a_session_or_a_script() {
     for name in ["p.ron", "p.tst"] {
-        let files = [(name, &*crate::in_main("writei 7"))];
-        assert_eq!(crate::tdbg(&["run", name], &files).stdout, "7");
-        assert!(
-            crate::tdbg(&[name, "--batch", "-e", "when"], &files)
-                .stdout
-                .starts_with("step 0 in main")
-        );
+        let files = [(name, &*in_main("writei 7"))];
+        assert_eq!(tdbg(&format!("run {name}"), &files).stdout, "7");
+        tdbg(&format!("{name} --batch -e when"), &files)
+            .stdout
+            .assert_starts_with("step 0 in main");
     }
 }
 
 #[test]
 fn the_translator_names_a_source_file() {
-    let ran = crate::tdbg(
-        &["translate", "Main.jack"],
+    let ran = tdbg(
+        "translate Main.jack",
         &[("Main.jack", "class Main {\nfunction void main() {}\n}")],
     );
-    assert!(
-        ran.status == 1 && ran.stderr.contains("is Jack source"),
-        "{}",
-        ran.stderr
-    );
+    ran.assert_fails("is Jack source");
 }
 
 #[cfg(unix)]
 #[test]
 fn a_write_that_fails_halfway_leaves_the_old_file() {
-    let folder = tempfile::tempdir().unwrap();
     let old = "// A tdbg session. Open it with `tdbg FILE`.";
-    std::fs::write(folder.path().join("P.vm"), "push constant 1\n".repeat(500)).unwrap();
+    let folder = Folder::new(&[("P.vm", &"push constant 1\n".repeat(500))]);
     for arguments in ["translate P.vm -o old", "P.vm --batch -e 'save old'"] {
-        std::fs::write(folder.path().join("old"), old).unwrap();
-        let mut shell = std::process::Command::new("sh");
-        shell.args([
-            "-c",
-            &format!("trap '' XFSZ; ulimit -f 1; exec \"$0\" {arguments}"),
-            env!("CARGO_BIN_EXE_tdbg"),
-        ]);
-        let ran = crate::Ran::from(shell.current_dir(&folder).output().unwrap());
-        assert!(
-            ran.status == 1 && ran.stderr.contains("cannot write old"),
-            "{}",
-            ran.stderr
-        );
-        assert_eq!(
-            std::fs::read_to_string(folder.path().join("old")).unwrap(),
-            old
-        );
-        assert_eq!(folder.path().read_dir().unwrap().count(), 2);
+        folder.write("old", old);
+        let ran = folder.shell(&format!(
+            "trap '' XFSZ; ulimit -f 1; exec \"$0\" {arguments}"
+        ));
+        ran.assert_fails("cannot write old");
+        assert_eq!(folder.read("old"), old);
+        assert_eq!(folder.path("").read_dir().unwrap().count(), 2);
     }
 }

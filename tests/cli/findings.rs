@@ -1,13 +1,10 @@
 //! What `check` and `--sanitize` find in t-code, and what they leave alone.
 
-use crate::{in_main, tdbg};
+use crate::{Text, in_main, tcode, tdbg};
 
 /// The code of the first finding, and the lines that it points at, its own first.
-fn first_finding(command: &[&str], program: &str) -> Option<(String, Vec<u64>)> {
-    let ran = tdbg(
-        &[command, &["--format", "json", "p.t"]].concat(),
-        &[("p.t", program)],
-    );
+fn first_finding(command: &str, program: &str) -> Option<(String, Vec<u64>)> {
+    let ran = tcode(&format!("{command} --format json"), program);
     let finding: serde_json::Value = serde_json::from_str(ran.stderr.lines().next()?).unwrap();
     let places = [&finding]
         .into_iter()
@@ -20,7 +17,7 @@ fn first_finding(command: &[&str], program: &str) -> Option<(String, Vec<u64>)> 
     ))
 }
 
-const SANITIZE: &[&str] = &["run", "--sanitize"];
+const SANITIZE: &str = "run --sanitize";
 
 /// The first finding must be at the line marked `<- CODE`, and point at just those marked `<-` besides.
 #[track_caller]
@@ -42,11 +39,17 @@ fn finds(program: &str) {
 
 #[track_caller]
 fn is_clean(program: &str) {
-    assert_eq!(first_finding(&["check"], program), None, "{program}");
+    assert_eq!(first_finding("check", program), None, "{program}");
     assert_eq!(first_finding(SANITIZE, program), None, "{program}");
 }
 
 const ADD: &str = "function add params _result integer a integer b integer endparams _result = a + b return endfunction\n";
+
+/// As [`finds`], for the body of a `main` that calls `add`.
+#[track_caller]
+fn finds_in_calls(body: &str) {
+    finds(&(ADD.to_owned() + &in_main(body)));
+}
 
 #[test]
 fn the_manual_is_right_about_its_programs() {
@@ -64,23 +67,19 @@ fn the_manual_is_right_about_its_programs() {
                 .map(|line| format!("{}\n", line.get(1..).unwrap_or_default()))
                 .collect::<String>()
         };
-        let (wrong, right) = (without('+'), without('-'));
+        let wrong = without('+');
+        let right = without('-');
         let code_from = |command| first_finding(command, &wrong).map(|(code, _)| code);
         assert_eq!(code_from(SANITIZE).as_deref(), Some(code));
         assert_eq!(
-            code_from(&["check"]).as_deref(),
+            code_from("check").as_deref(),
             prose.contains("by `check`").then_some(code)
         );
         is_clean(&right);
 
-        let run = |command: &[&str], program: &str| {
-            tdbg(&[command, &["p.t"]].concat(), &[("p.t", program)])
-        };
-        let (plain, sanitized, repaired) = (
-            run(&["run"], &wrong),
-            run(SANITIZE, &wrong),
-            run(&["run"], &right),
-        );
+        let plain = tcode("run", &wrong);
+        let sanitized = tcode(SANITIZE, &wrong);
+        let repaired = tcode("run", &right);
         assert_eq!((sanitized.status, &sanitized.stdout), (1, &plain.stdout));
         let expected = match plain.status {
             0 => format!(
@@ -112,11 +111,8 @@ fn a_value_is_followed_through_calls_and_arrays() {
           return
         endfunction";
     finds(program);
-    let advice = tdbg(&["run", "--sanitize", "p.t"], &[("p.t", program)]).stderr;
-    assert!(
-        advice.contains("emit `%f = float n`, and give `%f` to `x`"),
-        "{advice}"
-    );
+    let advice = tcode(SANITIZE, program).stderr;
+    advice.assert_contains("emit `%f = float n`, and give `%f` to `x`");
 }
 
 #[test]
@@ -170,12 +166,8 @@ fn advice_fits_the_mistake() {
         ),
     ] {
         let program = format!("function f {callee} return endfunction\n{}", in_main(body));
-        let advice = tdbg(
-            &["run", "--sanitize", "--format", "json", "p.t"],
-            &[("p.t", &program)],
-        )
-        .stderr;
-        assert!(advice.contains(wanted), "{advice}");
+        let advice = tcode("run --sanitize --format json", &program).stderr;
+        advice.assert_contains(wanted);
     }
 }
 
@@ -200,14 +192,11 @@ fn a_value_is_followed_out_of_a_result() {
 fn an_integer_read_into_a_float_asks_for_readf() {
     let program = in_main("vars x float endvars readi x writef x");
     let ran = tdbg(
-        &["run", "--sanitize", "p.t", "-i", "in"],
+        "run --sanitize p.t -i in",
         &[("p.t", &program), ("in", "3")],
     );
-    assert!(
-        ran.stderr.contains("read the float `x` with `readf`"),
-        "{}",
-        ran.stderr
-    );
+    ran.stderr
+        .assert_contains("read the float `x` with `readf`");
 }
 
 #[test]
@@ -260,51 +249,39 @@ fn an_inner_call_cannot_hide_its_missing_push() {
 
 #[test]
 fn pushes_and_pops_in_the_wrong_order_are_found() {
-    finds(
-        &(ADD.to_owned()
-            + &in_main(
-                "pushparam 1      ;;; <-
+    finds_in_calls(
+        "pushparam 1      ;;; <-
             pushparam 2
             pushparam         ;;; <-
             call add          ;;; <- stack-balance
             popparam  popparam  popparam %1",
-            )),
     );
-    finds(
-        &(ADD.to_owned()
-            + &in_main(
-                "pushparam  pushparam 1  pushparam 2
+    finds_in_calls(
+        "pushparam  pushparam 1  pushparam 2
             call add          ;;; <-
             popparam %1       ;;; <- stack-balance
             popparam
             popparam          ;;; <-
             writei %1",
-            )),
     );
-    finds(
-        &(ADD.to_owned()
-            + &in_main(
-                "pushparam  pushparam 1  pushparam 2
+    finds_in_calls(
+        "pushparam  pushparam 1  pushparam 2
             call add          ;;; <-
             popparam
             popparam %1       ;;; <- stack-balance
             popparam          ;;; <-
             goto on  label on :  writei %1",
-            )),
     );
 }
 
 #[test]
 fn words_that_pile_up_in_a_loop_are_blamed_on_their_call() {
-    finds(
-        &(ADD.to_owned()
-            + &in_main(
-                "%1 = 3
+    finds_in_calls(
+        "%1 = 3
             label l :         ;;; <-
             ifFalse %1 goto end  pushparam  pushparam 1  pushparam 2
             call add          ;;; <- stack-balance
             popparam  popparam  %1 = %1 - 1  goto l  label end :",
-            )),
     );
 }
 
@@ -334,10 +311,7 @@ fn recursion_too_deep_for_tvm_is_a_trap() {
 fn a_place_is_reported_once_and_the_output_is_kept() {
     let program =
         in_main("%1 = 3 label l : writef 1 writeln %1 = %1 - 1 %2 = not %1 ifFalse %2 goto l");
-    let ran = tdbg(
-        &["run", "--sanitize", "--format", "json", "p.t"],
-        &[("p.t", &program)],
-    );
+    let ran = tcode("run --sanitize --format json", &program);
     assert_eq!(
         (ran.status, ran.stderr.lines().count(), ran.stdout),
         (1, 1, "1.4013e-45\n".repeat(3))

@@ -1,6 +1,6 @@
 //! Hack's scripts, keys and screen.
 
-use crate::{answers, tdbg};
+use crate::{Folder, Ran, Text, answers, tdbg};
 
 const ADD: (&str, &str) = ("Add.vm", "push argument 0\npush constant 8\nadd\n");
 const SCRIPT: &str = "load Add.vm, output-file Add.out, compare-to Add.cmp, /* a comment */
@@ -14,9 +14,15 @@ const ECHO: (&str, &str) = (
      push constant 9\npush constant 255\ncall Screen.drawPixel 2\nreturn\n",
 );
 
-fn test_script(script: &str, row: &str) -> crate::Ran {
+/// The OS refuses this with its error 2.
+const EMPTY_ARRAY: (&str, &str) = (
+    "Main.vm",
+    "function Main.main 0\npush constant 0\ncall Array.new 1\nreturn\n",
+);
+
+fn test_script(script: &str, row: &str) -> Ran {
     tdbg(
-        &["test", "."],
+        "test .",
         &[
             ADD,
             ("Add.tst", script),
@@ -29,52 +35,34 @@ fn test_script(script: &str, row: &str) -> crate::Ran {
 #[test]
 fn a_script_passes_and_its_output_file_is_no_test() {
     let ran = test_script(SCRIPT, "|  *** |     15 |\r\n|spare|");
-    assert_eq!(
-        (ran.status, ran.stdout.as_str()),
-        (0, "ok    ./Add.tst\n\n1 passed, 0 failed\n")
-    );
+    ran.assert_prints(0, "ok    ./Add.tst\n\n1 passed, 0 failed\n");
 }
 
 #[test]
 fn a_mismatch_names_the_column_and_both_values() {
     let ran = test_script(SCRIPT, "|  257 |     16 |");
     assert_eq!(ran.status, 1);
-    assert!(
-        ran.stdout
-            .contains("line 2 of Add.cmp: RAM[256] is 15, expected 16\n"),
-        "{}",
-        ran.stdout
-    );
+    ran.stdout
+        .assert_contains("line 2 of Add.cmp: RAM[256] is 15, expected 16\n");
 }
 
 #[test]
 fn a_mismatch_after_an_os_error_says_where_that_was() {
-    let main = "function Main.main 0\npush constant 0\ncall Array.new 1\nreturn\n";
     let script = "load, compare-to A.cmp, output-list sp%D0.2.0; repeat 99 { vmstep; } output;";
     let ran = tdbg(
-        &["test", "A.tst"],
-        &[
-            ("Main.vm", main),
-            ("A.tst", script),
-            ("A.cmp", "|sp|\n| 0|"),
-        ],
+        "test A.tst",
+        &[EMPTY_ARRAY, ("A.tst", script), ("A.cmp", "|sp|\n| 0|")],
     );
-    assert!(
-        ran.stdout.contains("ERR2") && ran.stdout.contains("Main.vm:3"),
-        "{}",
-        ran.stdout
-    );
+    ran.stdout.assert_contains("ERR2");
+    ran.stdout.assert_contains("Main.vm:3");
 }
 
 #[test]
 fn a_script_compares_even_if_it_cannot_write() {
     for place in ["missing/Add.out", "../Add.out", "Add.vm", "Add.cmp"] {
         let ran = test_script(&SCRIPT.replace("Add.out", place), "|  257 |     15 |");
-        assert!(
-            ran.status == 0 && ran.stderr.contains("is not written"),
-            "{}",
-            ran.stderr
-        );
+        assert_eq!(ran.status, 0);
+        ran.stderr.assert_contains("is not written");
     }
 }
 
@@ -125,73 +113,44 @@ fn a_script_can_wait_for_a_function_and_show_its_line() {
         while currentFunction <> Sys.f { vmstep; } output; while sp<262 { vmstep; } output;";
     let expected = "|  line  | sp |\n|Sys.f.0 |0105|\n|Sys.f.1 |0106|\n";
     let ran = tdbg(
-        &["test", "A.tst"],
+        "test A.tst",
         &[("Sys.vm", sys), ("A.tst", script), ("A.cmp", expected)],
     );
-    assert_eq!(ran.status, 0, "{}", ran.stdout);
+    ran.success();
 }
 
 #[test]
 fn the_debugger_starts_as_the_script_sets_up_and_keeps_that() {
-    let commands = [
-        "step",
-        "set argument[0] = 1",
-        "restart",
-        "save s.ron",
-        "load s.ron",
-        "reload",
-        "continue",
-        "print top",
-    ];
-    let arguments: Vec<&str> = ["Add.tst", "--batch"]
-        .into_iter()
-        .chain(commands.into_iter().flat_map(|command| ["-e", command]))
-        .collect();
-    let ran = tdbg(&arguments, &[ADD, ("Add.tst", SCRIPT)]);
-    assert!(
-        ran.status == 0 && ran.stdout.ends_with("top = 15\n"),
-        "{}{}",
-        ran.stdout,
-        ran.stderr
-    );
+    let commands =
+        "step;set argument[0] = 1;restart;save s.ron;load s.ron;reload;continue;print top";
+    Folder::new(&[ADD, ("Add.tst", SCRIPT)])
+        .batch("Add.tst", commands)
+        .success()
+        .assert_ends_with("top = 15\n");
 }
 
 #[test]
 fn keys_come_as_codes_or_as_text_and_their_end_is_reported() {
     let files = [ECHO, ("keys", "97\n"), ("text", "b"), ("bad", "65\n66 x")];
-    assert_eq!(
-        tdbg(&["run", ".", "--keys", "keys"], &files).stdout,
-        "a97\n"
-    );
-    assert_eq!(tdbg(&["run", ".", "-i", "text"], &files).stdout, "b98\n");
-    assert!(
-        tdbg(&["run", ".", "--keys", "bad"], &files)
-            .stderr
-            .contains("bad:2: `x` is not a key code")
-    );
-    let ran = tdbg(&["run", ".", "--format", "short"], &files);
-    assert!(
-        ran.status == 1 && ran.stderr.starts_with("./Main.vm:2:1: error[no-more-keys]"),
-        "{}",
-        ran.stderr
-    );
+    assert_eq!(tdbg("run . --keys keys", &files).stdout, "a97\n");
+    assert_eq!(tdbg("run . -i text", &files).stdout, "b98\n");
+    tdbg("run . --keys bad", &files)
+        .stderr
+        .assert_contains("bad:2: `x` is not a key code");
+    let ran = tdbg("run . --format short", &files);
+    assert_eq!(ran.status, 1);
+    ran.stderr
+        .assert_starts_with("./Main.vm:2:1: error[no-more-keys]");
 }
 
 #[test]
 fn the_screen_is_written_in_three_forms() {
-    let folder = tempfile::tempdir().unwrap();
+    let folder = Folder::new(&[ECHO, ("text", "b")]);
     let saved = |name: &str| {
-        let path = folder.path().join(name);
-        let arguments = [
-            "run",
-            "Main.vm",
-            "-i",
-            "text",
-            "--screen",
-            path.to_str().unwrap(),
-        ];
-        assert_eq!(tdbg(&arguments, &[ECHO, ("text", "b")]).status, 0);
-        std::fs::read(path).unwrap()
+        folder
+            .tdbg(&format!("run Main.vm -i text --screen {name}"))
+            .success();
+        std::fs::read(folder.path(name)).unwrap()
     };
     assert_eq!(saved("a.txt"), b"b98\n");
     let pbm = saved("a.pbm");
@@ -205,36 +164,23 @@ fn the_screen_is_written_in_three_forms() {
         .next_frame(&mut inverse)
         .unwrap();
     assert!(inverse.iter().map(|byte| !byte).eq(pixels.iter().copied()));
-    assert_eq!(
-        tdbg(&["run", "Main.vm", "--screen", "a.gif"], &[ECHO]).status,
-        2
-    );
+    assert_eq!(tdbg("run Main.vm --screen a.gif", &[ECHO]).status, 2);
 }
 
 #[test]
 fn an_os_error_is_explained_and_fails_only_under_the_sanitizer() {
-    let main = [(
-        "Main.vm",
-        "function Main.main 0\npush constant 0\ncall Array.new 1\nreturn\n",
-    )];
     for (option, status) in [("--no-sanitize", 0), ("--sanitize", 1)] {
-        let ran = tdbg(&["run", ".", option], &main);
-        assert_eq!((ran.status, ran.stdout.as_str()), (status, "ERR2\n"));
-        assert!(
-            ran.stderr.contains("Array.new(size=0)") && ran.stderr.contains("Main.vm:3"),
-            "{}",
-            ran.stderr
-        );
+        let ran = tdbg(&format!("run . {option}"), &[EMPTY_ARRAY]);
+        ran.assert_prints(status, "ERR2\n");
+        ran.stderr.assert_contains("Array.new(size=0)");
+        ran.stderr.assert_contains("Main.vm:3");
     }
 }
 
 #[test]
 fn the_example_game_can_be_lost() {
     let ran = tdbg(
-        &[
-            "run",
-            concat!(env!("CARGO_MANIFEST_DIR"), "/examples/catch"),
-        ],
+        concat!("run '", env!("CARGO_MANIFEST_DIR"), "/examples/catch'"),
         &[],
     );
     assert_eq!(
@@ -251,7 +197,7 @@ fn a_folder_of_classes_is_one_test() {
     let math = "function Math.init 0\npush constant 0\nreturn\nfunction Math.multiply 0\npush constant 1\nreturn\n";
     for expected in ["P/Main.out", "P/P.out", "P.out"] {
         let ran = tdbg(
-            &["test", "P"],
+            "test P",
             &[
                 ("P/Main.vm", PRODUCT),
                 ("P/Math.vm", math),
@@ -260,7 +206,7 @@ fn a_folder_of_classes_is_one_test() {
         );
         let advice =
             format!("+ 1\n      debug it: tdbg P --expect {expected}\n\n0 passed, 1 failed\n");
-        assert!(ran.stdout.ends_with(&advice), "{}", ran.stdout);
+        ran.stdout.assert_ends_with(&advice);
     }
 }
 
@@ -273,22 +219,18 @@ fn expect_compares_the_text_left_on_the_screen() {
     );
     let compared = |expected| {
         tdbg(
-            &["Main.vm", "--batch", "--expect", "out"],
+            "Main.vm --batch --expect out",
             &[("Main.vm", &moved), ("out", expected)],
         )
         .stdout
     };
-    assert!(compared("\n  42\n").starts_with("the output is as expected\n"));
+    compared("\n  42\n").assert_starts_with("the output is as expected\n");
     assert!(
         compared("43").contains("differs at byte 1"),
         "what was printed agrees for longer"
     );
     for wrong in ["\n  43\n", "\n"] {
-        assert!(
-            compared(wrong).ends_with("in Main.main, line 8\n"),
-            "{}",
-            compared(wrong)
-        );
+        compared(wrong).assert_ends_with("in Main.main, line 8\n");
     }
 }
 
@@ -299,14 +241,10 @@ fn expect_does_not_wait_for_a_game_to_end() {
         "label L\ncall Screen.clearScreen 0\npop temp 0\ngoto L",
     );
     let ran = tdbg(
-        &["Main.vm", "--batch", "--expect", "out"],
+        "Main.vm --batch --expect out",
         &[("Main.vm", &game), ("out", "43")],
     );
-    assert!(
-        ran.stdout.ends_with("step 5 in Main.main, line 5\n"),
-        "{}",
-        ran.stdout
-    );
+    ran.stdout.assert_ends_with("step 5 in Main.main, line 5\n");
 }
 
 #[test]
@@ -322,7 +260,7 @@ fn files_that_belong_to_others_make_no_test_of_a_folder() {
         ("Q/Q.out", "| sp |"),
     ];
     assert_eq!(
-        tdbg(&["test", "."], &files).stdout,
+        tdbg("test .", &files).stdout,
         "ok    ./P/Main.vm\nok    ./P.t\nok    ./Q/Check.tst\n\n3 passed, 0 failed\n"
     );
 }
@@ -355,11 +293,8 @@ fn a_script_keeps_its_ram_and_its_clock() {
     let script = "load C.asm, compare-to C.cmp, output-list RAM[0]%D0.6.0 time%D0.4.0; set RAM[0] 65535,
         while time < 20 { ticktock; } output; set RAM[0] 5, load C.asm, repeat 2 { ticktock; } output;";
     let table = "|RAM[0]|time|\n|     0|  20|\n|     6|   2|";
-    let ran = tdbg(
-        &["test", "C.tst"],
-        &[count, ("C.tst", script), ("C.cmp", table)],
-    );
-    assert_eq!(ran.status, 0, "{}", ran.stdout);
+    let ran = tdbg("test C.tst", &[count, ("C.tst", script), ("C.cmp", table)]);
+    ran.success();
 }
 
 #[test]
@@ -380,20 +315,8 @@ fn any_line_end_is_one_enter() {
     );
     for keys in ["a\nb", "a\r\nb", "a\rb"] {
         let files = [("Main.vm", &*codes), ("keys", keys)];
-        assert_eq!(
-            tdbg(&["run", "Main.vm", "-i", "keys"], &files).stdout,
-            "a\nb\n"
-        );
-        let debugged = tdbg(
-            &[
-                "Main.vm", "-i", "keys", "--batch", "-e", "continue", "-e", "output",
-            ],
-            &files,
-        );
-        assert!(
-            debugged.stdout.ends_with("finished\na\nb"),
-            "{}",
-            debugged.stdout
-        );
+        assert_eq!(tdbg("run Main.vm -i keys", &files).stdout, "a\nb\n");
+        let debugged = tdbg("Main.vm -i keys --batch -e continue -e output", &files);
+        debugged.stdout.assert_ends_with("finished\na\nb");
     }
 }

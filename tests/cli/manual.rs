@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use crate::tdbg;
+use crate::{Folder, Text, in_main, tdbg};
 
 fn root() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR"))
@@ -23,19 +23,18 @@ fn pages() -> Vec<PathBuf> {
 #[cfg(unix)]
 #[test]
 fn the_commands_in_the_docs_run() {
-    use std::process::{Command, Stdio};
-
-    let folder = tempfile::tempdir().unwrap();
-    let prepare = "cp -R \"$0/examples\" . && mkdir -p .local/share/man/man1 .local/share/bash-completion/completions";
-    assert!(
-        Command::new("sh")
-            .args(["-c", prepare])
-            .arg(root())
-            .current_dir(&folder)
-            .status()
-            .unwrap()
-            .success()
-    );
+    let folder = Folder::new(&[]);
+    folder
+        .run(
+            std::process::Command::new("cp")
+                .arg("-R")
+                .arg(root().join("examples"))
+                .arg("."),
+        )
+        .success();
+    folder
+        .shell("mkdir -p .local/share/man/man1 .local/share/bash-completion/completions")
+        .success();
     let subcommands = [
         "run",
         "check",
@@ -61,21 +60,7 @@ fn the_commands_in_the_docs_run() {
             } else {
                 "--batch"
             };
-            let mut shell = Command::new("sh");
-            shell
-                .args([
-                    "-c",
-                    &format!("\"$0\" {batch} {line}"),
-                    env!("CARGO_BIN_EXE_tdbg"),
-                ])
-                .env("HOME", folder.path());
-            let ran = crate::Ran::from(
-                shell
-                    .current_dir(&folder)
-                    .stdin(Stdio::null())
-                    .output()
-                    .unwrap(),
-            );
+            let ran = folder.shell(&format!("\"$0\" {batch} {line}"));
             assert_eq!(
                 ran.status,
                 i32::from(line.contains("# fails")),
@@ -105,15 +90,13 @@ fn links_lead_to_files() {
 
 #[test]
 fn the_manual_page_and_completions_cover_the_subcommands() {
-    let page = tdbg(&["man"], &[]).stdout;
-    assert!(
-        page.contains(".SH \"TDBG TEST\"")
-            && page.contains("\\-\\-junit")
-            && page.contains("reverse\\-continue")
-    );
+    let page = tdbg("man", &[]).stdout;
+    page.assert_contains(".SH \"TDBG TEST\"");
+    page.assert_contains("\\-\\-junit");
+    page.assert_contains("reverse\\-continue");
     for shell in ["bash", "zsh", "fish", "powershell"] {
         assert!(
-            tdbg(&["completions", shell], &[])
+            tdbg(&format!("completions {shell}"), &[])
                 .stdout
                 .contains("deny-warnings"),
             "{shell}"
@@ -123,7 +106,7 @@ fn the_manual_page_and_completions_cover_the_subcommands() {
 
 #[test]
 fn without_a_terminal_it_points_to_run_and_batch() {
-    let ran = tdbg(&["p.t"], &[("p.t", &crate::in_main(""))]);
+    let ran = tdbg("p.t", &[("p.t", &in_main(""))]);
     assert!(
         ran.status == 2 && ran.stderr.contains("tdbg run") && ran.stderr.contains("--batch"),
         "{}",

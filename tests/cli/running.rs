@@ -1,16 +1,16 @@
 use std::io::{Read, Write};
 use std::process::{Child, Command, Stdio};
 
-use crate::{in_main, tdbg};
+use crate::{Folder, TDBG, Text, in_main, tcode, tdbg};
 
 #[test]
 fn the_examples_pass_except_the_wrong_one() {
     let ran = tdbg(
-        &[
-            "test",
-            "--sanitize",
-            concat!(env!("CARGO_MANIFEST_DIR"), "/examples"),
-        ],
+        concat!(
+            "test --sanitize '",
+            env!("CARGO_MANIFEST_DIR"),
+            "/examples'"
+        ),
         &[],
     );
     let failed: Vec<&str> = ran
@@ -29,7 +29,7 @@ fn the_examples_pass_except_the_wrong_one() {
 fn no_operation_converts() {
     let program = in_main("writef 3 writeln writei 2.5 writeln %1 = 0.0 /. 0.0 writef %1");
     assert_eq!(
-        tdbg(&["run", "p.t"], &[("p.t", &program)]).stdout,
+        tcode("run", &program).stdout,
         "4.2039e-45\n1075838976\n-nan"
     );
 }
@@ -37,24 +37,15 @@ fn no_operation_converts() {
 #[test]
 fn a_fault_keeps_the_output_and_names_its_line() {
     let program = in_main("writei 7\n%1 = 0\n%2 = 5 / %1");
-    let ran = tdbg(&["run", "--format", "short", "p.t"], &[("p.t", &program)]);
-    assert_eq!((ran.status, &*ran.stdout), (1, "7"));
-    assert!(
-        ran.stderr.starts_with("p.t:4:1: error[division]"),
-        "{}",
-        ran.stderr
-    );
+    let ran = tcode("run --format short", &program);
+    ran.assert_prints(1, "7");
+    ran.stderr.assert_starts_with("p.t:4:1: error[division]");
 }
 
 #[test]
 fn endless_recursion_faults_at_the_stated_depth() {
-    let ran = tdbg(&["run", "p.t"], &[("p.t", &in_main("call main"))]);
-    assert_eq!(ran.status, 1);
-    assert!(
-        ran.stderr.contains("calls are nested 1000000 deep"),
-        "{}",
-        ran.stderr
-    );
+    let ran = tcode("run", &in_main("call main"));
+    ran.assert_fails("calls are nested 1000000 deep");
 }
 
 #[test]
@@ -62,14 +53,8 @@ fn a_step_limit_is_exact_inside_a_fused_loop() {
     let program =
         in_main("vars i integer endvars label l: writei i %1 = 1 %2 = i + %1 i = %2 goto l");
     for steps in 20..40_usize {
-        let ran = tdbg(
-            &["run", "--max-steps", &steps.to_string(), "p.t"],
-            &[("p.t", &program)],
-        );
-        assert_eq!(
-            (ran.status, &*ran.stdout),
-            (1, &"0123456789"[..steps.div_ceil(5)])
-        );
+        let ran = tcode(&format!("run --max-steps {steps}"), &program);
+        ran.assert_prints(1, &"0123456789"[..steps.div_ceil(5)]);
     }
 }
 
@@ -93,14 +78,14 @@ endfunction
 
 #[test]
 fn the_trace_is_that_of_tvm() {
-    let ran = tdbg(&["run", "p.t", "--debug"], &[("p.t", TWICE)]);
-    assert_eq!((ran.status, &*ran.stdout), (0, "4"));
+    let ran = tcode("run --debug", TWICE);
+    ran.assert_prints(0, "4");
     assert_eq!(ran.stderr, include_str!("twice.trace"));
 }
 
 #[test]
 fn stats_and_the_profile_count_steps_but_not_labels() {
-    let ran = tdbg(&["run", "--stats", "--profile", "p.t"], &[("p.t", TWICE)]);
+    let ran = tcode("run --stats --profile", TWICE);
     let rows: Vec<String> = ran
         .stderr
         .lines()
@@ -112,32 +97,29 @@ fn stats_and_the_profile_count_steps_but_not_labels() {
         ["steps share function", "7 77.8% main", "2 22.2% twice"]
     );
     assert_eq!(rows[5], "1 11.1% line 3 in twice: _result = n + n");
-    assert!(rows[14].starts_with("9 steps in "), "{}", ran.stderr);
+    rows[14].assert_starts_with("9 steps in ");
 }
 
 #[test]
 fn the_profile_puts_the_hottest_line_first_even_after_a_fault() {
     let program = in_main("%1 = 5\nlabel l :\n%1 = %1 - 1 %2 = 1 / %1\ngoto l");
-    let ran = tdbg(&["run", "--profile", "p.t"], &[("p.t", &program)]);
+    let ran = tcode("run --profile", &program);
     let hottest = ran
         .stderr
         .split_once("share  line\n")
         .unwrap()
         .1
         .trim_start();
-    assert!(
-        ran.status == 1 && hottest.starts_with("9   64.3%  line 4 in main"),
-        "{}",
-        ran.stderr
-    );
+    assert_eq!(ran.status, 1);
+    hottest.assert_starts_with("9   64.3%  line 4 in main");
 }
 
 #[test]
 #[cfg(unix)]
 fn under_the_name_tvm_a_fault_starts_with_its_words() {
-    let folder = tempfile::tempdir().unwrap();
-    let (tvm, program) = (folder.path().join("tvm"), folder.path().join("tmp"));
-    std::os::unix::fs::symlink(env!("CARGO_BIN_EXE_tdbg"), &tvm).unwrap();
+    let folder = Folder::new(&[]);
+    let tvm = folder.path("tvm");
+    std::os::unix::fs::symlink(TDBG, &tvm).unwrap();
     for (body, output, first_line) in [
         ("writei 7", "7", None),
         (
@@ -161,23 +143,21 @@ fn under_the_name_tvm_a_fault_starts_with_its_words() {
         ("goto x", "", Some("ERROR - Jump to undeclared label x")),
         ("%1 = 1 > 2", "", Some("There are syntax errors.")),
     ] {
-        std::fs::write(&program, in_main(body)).unwrap();
-        let ran = Command::new(&tvm).arg(&program).output().unwrap();
+        folder.write("tmp", in_main(body));
+        let ran = folder.run(Command::new(&tvm).arg("tmp"));
+        assert_eq!(ran.stderr.lines().next(), first_line);
         assert_eq!(
-            String::from_utf8_lossy(&ran.stderr).lines().next(),
-            first_line
-        );
-        assert_eq!(
-            (ran.status.code(), &*ran.stdout),
-            (Some(first_line.is_some().into()), output.as_bytes())
+            (ran.status, &*ran.stdout),
+            (first_line.is_some().into(), output)
         );
     }
 }
 
 #[test]
 fn a_prompt_is_shown_before_the_program_waits() {
-    let (mut child, _program) = spawn_run(&in_main("writes \"n? \" readi %1 writei %1"));
-    let (mut stdout, mut shown) = (child.stdout.take().unwrap(), [0; 3]);
+    let (mut child, _folder) = spawn_run(&in_main("writes \"n? \" readi %1 writei %1"));
+    let mut stdout = child.stdout.take().unwrap();
+    let mut shown = [0; 3];
     stdout.read_exact(&mut shown).unwrap();
     assert_eq!(&shown, b"n? ");
     child.stdin.take().unwrap().write_all(b"12\n").unwrap();
@@ -187,22 +167,21 @@ fn a_prompt_is_shown_before_the_program_waits() {
 
 #[test]
 fn a_run_ends_quietly_when_its_reader_has_gone() {
-    let (mut child, _program) = spawn_run(&in_main("label l: writei 1 writeln goto l"));
+    let (mut child, _folder) = spawn_run(&in_main("label l: writei 1 writeln goto l"));
     child.stdout.take().unwrap().read_exact(&mut [0]).unwrap();
     let ended = child.wait_with_output().unwrap();
     assert_eq!((ended.status.code(), &*ended.stderr), (Some(0), &b""[..]));
 }
 
-/// The running process, and the file that it needs.
-fn spawn_run(program: &str) -> (Child, tempfile::NamedTempFile) {
-    let file = tempfile::NamedTempFile::new().unwrap();
-    std::fs::write(&file, program).unwrap();
-    let mut command = Command::new(env!("CARGO_BIN_EXE_tdbg"));
+/// The running process, and the folder that it needs.
+fn spawn_run(program: &str) -> (Child, Folder) {
+    let folder = Folder::new(&[("p", program)]);
+    let mut command = Command::new(TDBG);
     command
         .arg("run")
-        .arg(file.path())
+        .arg(folder.path("p"))
         .stdin(Stdio::piped())
         .stdout(Stdio::piped())
         .stderr(Stdio::piped());
-    (command.spawn().unwrap(), file)
+    (command.spawn().unwrap(), folder)
 }

@@ -1,33 +1,14 @@
-use std::fs;
-use std::path::Path;
-use std::process::{Command, Stdio};
+use crate::{Folder, GCD, Text, tdbg};
 
-use crate::{Ran, tdbg};
-
-const GCD: &str = include_str!("../../examples/gcd.t");
 /// Saved by the release that introduced each format. These files never change.
 const FIXTURES: [&str; 1] = [include_str!("../sessions/format-1.ron")];
-
-fn batch(folder: &Path, target: &str, commands: &[&str]) -> Ran {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_tdbg"));
-    command
-        .args([target, "--batch"])
-        .args(commands.iter().flat_map(|line| ["-e", line]));
-    Ran::from(
-        command
-            .current_dir(folder)
-            .stdin(Stdio::null())
-            .output()
-            .unwrap(),
-    )
-}
 
 #[test]
 fn every_released_format_opens_whole() {
     for fixture in FIXTURES {
         let script = "when\ninfo breakpoints\ninfo marks\ndisplay\nframe\nreverse-continue\ndelete\ngoto end\noutput\nexpect";
         let ran = tdbg(
-            &["s.ron", "--batch", "-x", "script"],
+            "s.ron --batch -x script",
             &[("s.ron", fixture), ("script", script)],
         );
         assert_eq!((ran.status, &*ran.stderr), (0, ""));
@@ -55,23 +36,10 @@ fn a_damaged_or_newer_session_leaves_the_present_one_alone() {
     ];
     for (text, message) in cases {
         let ran = tdbg(
-            &[
-                "p.t",
-                "--batch",
-                "-e",
-                "step",
-                "-e",
-                "load s.ron",
-                "-e",
-                "when",
-            ],
+            "p.t --batch -e step -e 'load s.ron' -e when",
             &[("p.t", GCD), ("s.ron", &text)],
         );
-        assert!(
-            ran.status == 1 && ran.stderr.contains(message),
-            "{}",
-            ran.stderr
-        );
+        ran.assert_fails(message);
         assert_eq!(ran.stdout, "step 1 in main, line 30\n".repeat(2));
     }
 }
@@ -82,76 +50,43 @@ fn an_edit_by_hand_opens_with_a_warning() {
         .replacen("\n    step: 18,", "\n    step: 2,", 1)
         .replace('\n', "\r\n");
     let ran = tdbg(
-        &["saved", "--batch", "-e", "when"],
+        "saved --batch -e when",
         &[("saved", &format!("\u{feff}{edited}"))],
     );
-    assert_eq!((ran.status, &*ran.stdout), (0, "step 2 in main, line 31\n"));
-    assert!(
-        ran.stderr.contains("differs from the one that was saved"),
-        "{}",
-        ran.stderr
-    );
+    ran.assert_prints(0, "step 2 in main, line 31\n");
+    ran.stderr
+        .assert_contains("differs from the one that was saved");
 }
 
 #[test]
 fn save_replaces_a_session_but_nothing_else() {
-    let folder = tempfile::tempdir().unwrap();
-    fs::write(folder.path().join("p.t"), GCD).unwrap();
-    let ran = batch(
-        folder.path(),
-        "p.t",
-        &[
-            "save",
-            "step",
-            "save",
-            "save p.t",
-            "save no/such/folder.ron",
-        ],
-    );
-    assert!(
-        ran.stderr.contains("p.t exists and is not a saved session")
-            && ran.stderr.contains("cannot write no/such")
-    );
-    assert_eq!(fs::read_to_string(folder.path().join("p.t")).unwrap(), GCD);
+    let folder = Folder::new(&[("p.t", GCD)]);
+    let ran = folder.batch("p.t", "save;step;save;save p.t;save no/such/folder.ron");
+    ran.stderr
+        .assert_contains("p.t exists and is not a saved session");
+    ran.stderr.assert_contains("cannot write no/such");
+    assert_eq!(folder.read("p.t"), GCD);
     assert_eq!(
-        batch(folder.path(), "p.ron", &["when"]).stdout,
+        folder.batch("p.ron", "when").stdout,
         "step 1 in main, line 30\n"
     );
-    assert_eq!(fs::read_dir(&folder).unwrap().count(), 2);
+    assert_eq!(folder.path("").read_dir().unwrap().count(), 2);
 }
 
 #[test]
 fn reload_keeps_input_and_the_stops_that_still_have_a_place() {
-    let folder = tempfile::tempdir().unwrap();
-    fs::write(folder.path().join("p.t"), GCD).unwrap();
-    batch(
-        folder.path(),
+    let folder = Folder::new(&[("p.t", GCD)]);
+    folder.batch(
         "p.t",
-        &[
-            "input 84 36",
-            "break recurse",
-            "break 16",
-            "break 29",
-            "continue",
-            "watch %3",
-            "save",
-        ],
+        "input 84 36;break recurse;break 16;break 29;continue;watch %3;save",
     );
     let changed = GCD
         .replace("  writes \"two numbers: \"\n", "")
         .replace("  %1 = b == 0", "  %9 = 0\n  %1 = b == %9");
-    fs::write(folder.path().join("p.t"), changed).unwrap();
+    folder.write("p.t", changed);
 
-    let ran = batch(
-        folder.path(),
-        "p.ron",
-        &["reload", "info breakpoints", "continue 2"],
-    );
-    assert!(
-        ran.stderr.contains("p.t has changed; `reload`"),
-        "{}",
-        ran.stderr
-    );
+    let ran = folder.batch("p.ron", "reload;info breakpoints;continue 2");
+    ran.stderr.assert_contains("p.t has changed; `reload`");
     let expected = "reloaded p.t\ncould not keep `break 29`: its instruction is gone\nstep 0 in main, line 30\n\
         1: break recurse\n2: break 17\n4: watch %3\nstopped by 4: watch %3\nstep 11 in gcd, line 17\n";
     assert_eq!(ran.stdout, expected);
@@ -210,8 +145,8 @@ fn damaged_sessions_and_commands_never_panic() {
             .take(30)
             .map(|line| damaged(line) + "\n")
             .collect();
-        let session = damaged(&FIXTURES[0][..FIXTURES[0].find("    files:").unwrap()])
-            + &FIXTURES[0][FIXTURES[0].find("    files:").unwrap()..];
+        let (head, text) = FIXTURES[0].split_at(FIXTURES[0].find("    files:").unwrap());
+        let session = damaged(head) + text;
         let files = [
             ("p.t", GCD),
             ("in", "84 36"),
@@ -219,20 +154,7 @@ fn damaged_sessions_and_commands_never_panic() {
             ("s.ron", &session),
         ];
         let ran = tdbg(
-            &[
-                "p.t",
-                "--batch",
-                "-i",
-                "in",
-                "-e",
-                "step 20",
-                "-x",
-                "script",
-                "-e",
-                "load s.ron",
-                "-x",
-                "script",
-            ],
+            "p.t --batch -i in -e 'step 20' -x script -e 'load s.ron' -x script",
             &files,
         );
         assert!(ran.status <= 1, "{}\n{script}\n{session}", ran.stderr);

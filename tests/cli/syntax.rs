@@ -1,39 +1,34 @@
 //! Each slip in t-code gets one error, at its place, that says what to write instead.
 
-use crate::{in_main, tdbg};
+use crate::{Folder, in_main};
 
 /// Each case is a text with its faulty place between `«` and `»`, and parts of the message and of the help.
 #[track_caller]
 fn check(wrap: fn(&str) -> String, cases: &[(&str, &str, &str)]) {
-    let programs: Vec<(String, String)> = (0..)
-        .zip(cases)
-        .map(|(index, case)| (format!("{index}.t"), wrap(case.0).replace(['«', '»'], "")))
-        .collect();
-    let files: Vec<(&str, &str)> = programs
-        .iter()
-        .map(|(name, text)| (&**name, &**text))
-        .collect();
-    let arguments: Vec<&str> = ["check", "--format", "json"]
-        .into_iter()
-        .chain(files.iter().map(|file| file.0))
-        .collect();
-    let ran = tdbg(&arguments, &files);
+    let program = |text: &str| wrap(text).replace(['«', '»'], "");
+    let folder = Folder::new(&[]);
+    let mut arguments = "check --format json".to_owned();
+    for (index, (text, ..)) in cases.iter().enumerate() {
+        folder.write(format!("{index}.t"), program(text));
+        arguments += &format!(" {index}.t");
+    }
+    let ran = folder.tdbg(&arguments);
     let errors: Vec<serde_json::Value> = ran
         .stderr
         .lines()
         .map(|line| serde_json::from_str(line).unwrap())
         .collect();
 
-    for (&(text, message, help), (name, program)) in cases.iter().zip(files) {
+    for (index, &(text, message, help)) in cases.iter().enumerate() {
         let errors: Vec<_> = errors
             .iter()
-            .filter(|error| error["file"] == name)
+            .filter(|error| error["file"] == format!("{index}.t"))
             .collect();
         let [error] = errors[..] else {
             panic!("{text}: {errors:#?}")
         };
         let number = |key: &str| error[key].as_u64().unwrap() as usize - 1;
-        let mut lines: Vec<Vec<char>> = program
+        let mut lines: Vec<Vec<char>> = program(text)
             .split('\n')
             .map(|line| line.chars().collect())
             .collect();

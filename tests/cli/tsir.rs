@@ -1,13 +1,13 @@
-use crate::{Ran, answers, tdbg};
+use crate::{Ran, Text, answers, tdbg};
 
 /// `main` starts on line 2. The file has no extension, so the machine is told from its content.
-fn tsir(command: &[&str], body: &str, input: &str) -> Ran {
-    let reads = if command[0] == "check" {
-        &[][..]
-    } else {
-        &["-i", "in"]
-    };
-    let arguments = [command, reads, &["--format", "short", "p"]].concat();
+fn tsir(command: &str, body: &str) -> Ran {
+    with_input(command, body, "")
+}
+
+fn with_input(command: &str, body: &str, input: &str) -> Ran {
+    let reads = if command == "check" { "" } else { "-i in" };
+    let arguments = format!("{command} {reads} --format short p");
     tdbg(
         &arguments,
         &[("p", &format!("proc main\n{body}\n")), ("in", input)],
@@ -15,16 +15,12 @@ fn tsir(command: &[&str], body: &str, input: &str) -> Ran {
 }
 
 fn printed(body: &str, input: &str) -> Vec<i64> {
-    let ran = tsir(&["run"], body, input);
+    let ran = with_input("run", body, input);
     assert_eq!((ran.status, &*ran.stderr), (0, ""));
     ran.stdout
         .lines()
         .map(|line| line.parse().unwrap())
         .collect()
-}
-
-fn reported(command: &[&str], body: &str) -> (i32, Vec<String>) {
-    tsir(command, body, "").places()
 }
 
 #[test]
@@ -75,32 +71,22 @@ fn memory_is_bytes_and_addresses_repeat() {
 
 #[test]
 fn bad_addresses_show_the_allocation_and_the_release() {
-    let faults = |rest: &str| reported(&["run"], &format!("mov r1, 12\ncall mem, r1\n{rest}\nret"));
-    let wanted = |places: &[&str]| (1, places.iter().map(|&place| place.to_owned()).collect());
-    assert_eq!(
-        faults("mov r2, 8; add r2, r2, r1\nld r3, r2"),
-        wanted(&["5 error[out-of-bounds]", "3 note"])
-    );
-    assert_eq!(
-        faults("mov r2, -8; add r2, r2, r1\nst r1, r2"),
-        wanted(&["5 error[out-of-bounds]", "3 note"])
-    );
-    assert_eq!(faults("ld r3, r0"), wanted(&["4 error[out-of-bounds]"]));
-    assert_eq!(
-        faults("call rel, r1\ncall rel, r1"),
-        wanted(&["5 error[double-free]", "3 note", "4 note"])
-    );
-    assert_eq!(
-        faults("mov r2, 8; add r2, r2, r1\ncall rel, r2"),
-        wanted(&["5 error[bad-free]", "3 note"])
-    );
+    let faults = |rest: &str| tsir("run", &format!("mov r1, 12\ncall mem, r1\n{rest}\nret"));
+
+    faults("mov r2, 8; add r2, r2, r1\nld r3, r2")
+        .assert_reports(1, &["5 error[out-of-bounds]", "3 note"]);
+    faults("mov r2, -8; add r2, r2, r1\nst r1, r2")
+        .assert_reports(1, &["5 error[out-of-bounds]", "3 note"]);
+    faults("ld r3, r0").assert_reports(1, &["4 error[out-of-bounds]"]);
+    faults("call rel, r1\ncall rel, r1")
+        .assert_reports(1, &["5 error[double-free]", "3 note", "4 note"]);
+    faults("mov r2, 8; add r2, r2, r1\ncall rel, r2")
+        .assert_reports(1, &["5 error[bad-free]", "3 note"]);
     let churn = "mov r5, 20000; mov r6, 1; l: mov r7, 12; call mem, r7; call rel, r7; sub r5, r5, r6; jnz r5, l";
-    assert_eq!(
-        faults(&format!(
-            "call rel, r1\n{churn}; mov r7, 12; call mem, r7; st r6, r7\nld r3, r1"
-        )),
-        wanted(&["6 error[use-after-free]", "3 note", "4 note"])
-    );
+    faults(&format!(
+        "call rel, r1\n{churn}; mov r7, 12; call mem, r7; st r6, r7\nld r3, r1"
+    ))
+    .assert_reports(1, &["6 error[use-after-free]", "3 note", "4 note"]);
 }
 
 #[test]
@@ -118,11 +104,9 @@ fn what_crashes_tsvm_is_a_fault_that_keeps_the_output() {
         ("mov r1, 16000000000; call mem, r1", "out-of-memory"),
     ];
     for (line, code) in cases {
-        let ran = tsir(&["run"], &format!("mov r1, 7; call iput, r1\n{line}"), "");
-        assert_eq!(
-            (&*ran.stdout, ran.places()),
-            ("7\n", (1, vec![format!("3 error[{code}]")]))
-        );
+        let ran = tsir("run", &format!("mov r1, 7; call iput, r1\n{line}"));
+        ran.assert_reports(1, &[&format!("3 error[{code}]")]);
+        assert_eq!(ran.stdout, "7\n");
     }
 }
 
@@ -130,50 +114,45 @@ fn what_crashes_tsvm_is_a_fault_that_keeps_the_output() {
 fn a_wrong_line_is_a_warning_unless_it_is_sure_to_be_reached() {
     let dead = "jz r0, end\ncomp< r1, r2, r3\nend: ret";
     assert_eq!(printed(dead, ""), [0_i64; 0]);
+    tsir("check", dead).assert_reports(0, &["3 warning[unknown-instruction]"]);
+    tsir("check", "nop\ncomp< r1\nret").assert_reports(1, &["3 error[unknown-instruction]"]);
     assert_eq!(
-        reported(&["check"], dead),
-        (0, vec!["3 warning[unknown-instruction]".into()])
-    );
-    assert_eq!(
-        reported(&["check"], "nop\ncomp< r1\nret"),
-        (1, vec!["3 error[unknown-instruction]".into()])
-    );
-    assert_eq!(
-        reported(&["run"], "ret\nmain:").1,
+        tsir("run", "ret\nmain:").places(),
         ["3 error[duplicate-label]", "1 note"]
     );
     assert_eq!(
-        reported(&["check"], "nop\nproc f\nret r1").1,
+        tsir("check", "nop\nproc f\nret r1").places(),
         ["2 warning[missing-return]", "4 warning[surplus-operand]"]
     );
 }
 
 #[test]
 fn usual_slips_get_advice() {
-    let advice = |text: &str| tdbg(&["check", "p"], &[("p", text)]).stderr;
-    assert!(advice("proc main:\nret\n").contains("write `proc main` without a colon"));
-    assert!(advice("proc main\njmp end\nend\nret\n").contains("write `end:`"));
-    assert!(advice("proc main\ncomp< r1, r2, r3\nret\n").contains("did you mean `cmp<`?"));
+    let advice = |text: &str| tdbg("check p", &[("p", text)]).stderr;
+    advice("proc main:\nret\n").assert_contains("write `proc main` without a colon");
+    advice("proc main\njmp end\nend\nret\n").assert_contains("write `end:`");
+    advice("proc main\ncomp< r1, r2, r3\nret\n").assert_contains("did you mean `cmp<`?");
 }
 
 #[test]
 fn the_counts_are_those_of_tsvm() {
     let body = "mov r1, 3; mov r2, 1\nl: call f; sub r1, r1, r2; jnz r1, l\ncall iput, r1; ret\nproc f\nret\nnop";
-    assert_eq!(tsir(&["run", "-s"], body, "").stderr, "9\t16\t4\t3\n");
+    assert_eq!(tsir("run -s", body).stderr, "9\t16\t4\t3\n");
 }
 
 #[test]
 fn the_sanitizer_follows_an_unwritten_value_to_its_use() {
-    let found = |body: &str| reported(&["run", "--sanitize"], body);
-    assert_eq!(
-        found("mov r1, 1\nadd r2, r1, r9\njz r2, a; a: ret"),
-        (1, vec!["4 error[uninitialized]".into(), "3 note".into()])
-    );
+    let found = |body: &str| tsir("run --sanitize", body);
+    found("mov r1, 1\nadd r2, r1, r9\njz r2, a; a: ret")
+        .assert_reports(1, &["4 error[uninitialized]", "3 note"]);
     let half_stored = "mov r1, 16; call mem, r1; st r1, r1; mov r2, 4; add r2, r2, r1\nld r3, r2\ncall f, r4, r3\n\
                        call iput, r4; call rel, r1; ret\nproc f; mov r0, r1; ret";
-    assert_eq!(found(half_stored).1, ["5 error[uninitialized]", "3 note"]);
+    assert_eq!(
+        found(half_stored).places(),
+        ["5 error[uninitialized]", "3 note"]
+    );
     let harmless = "mov r1, 8\ncall mem, r1\nld r2, r1; sub r3, r3, r3; call f, r4, r3; call iput, r4; ret\nproc f; mov r0, r1; ret";
-    assert_eq!(found(harmless), (0, vec!["3 note[leak]".into()]));
+    found(harmless).assert_reports(0, &["3 note[leak]"]);
 }
 
 #[test]

@@ -3,14 +3,16 @@
 #![cfg(unix)]
 #![allow(clippy::unwrap_used, reason = "a test fails by panicking")]
 
+#[path = "../common/mod.rs"]
+mod common;
 mod picture;
 mod pty;
 
 use std::fs;
 
+use self::common::GCD;
 use self::pty::Pty;
 
-const GCD: &str = include_str!("../../examples/gcd.t");
 const ENDLESS: &str = "function main\nlabel again :\ngoto again\nendfunction\n";
 
 #[test]
@@ -23,7 +25,7 @@ fn break_type_input_step_back_save_and_reopen_without_the_program() {
         .sees("step 9 in gcd");
     pty.types("S\x13\r").sees("saved gcd.ron").quits();
 
-    fs::remove_file(pty.path("gcd.t")).unwrap();
+    fs::remove_file(pty.folder.path("gcd.t")).unwrap();
     pty.start("tdbg gcd.ron")
         .sees("step 8 in gcd")
         .sees("● recurse");
@@ -51,12 +53,12 @@ fn a_recompiled_program_is_noticed_and_a_broken_one_loses_nothing() {
     let mut pty = Pty::new(&[("gcd.t", GCD), ("gcd.in", "84 36")]);
     pty.start("tdbg gcd.t -i gcd.in -b 16 -e continue")
         .sees("step 11 in gcd, line 16");
-    fs::write(pty.path("gcd.t"), &GCD[..300]).unwrap();
+    pty.folder.write("gcd.t", &GCD[..300]);
     pty.sees("gcd.t has changed")
         .types("R")
         .sees("Not loaded")
         .sees("step 11 in gcd");
-    fs::write(pty.path("gcd.t"), format!(";;; new\n\n{GCD}")).unwrap();
+    pty.folder.write("gcd.t", format!(";;; new\n\n{GCD}"));
     pty.types("R")
         .sees("reloaded gcd.t")
         .types("c")
@@ -130,19 +132,18 @@ fn a_mistake_in_the_config_is_pointed_at() {
 /// The walk-through of the README, whose picture is taken on the way.
 #[test]
 fn picture_docs_are_current() {
-    let example = |name: &str| {
-        fs::read_to_string(format!(
-            "{}/examples/wrong/{name}",
-            env!("CARGO_MANIFEST_DIR")
-        ))
-        .unwrap()
-    };
-    let files = ["squares.t", "squares.in", "squares.out"].map(|name| (name, example(name)));
-    let mut pty = Pty::sized(
-        &files.each_ref().map(|(name, text)| (*name, &**text)),
-        100,
-        30,
-    );
+    let files = [
+        ("squares.t", include_str!("../../examples/wrong/squares.t")),
+        (
+            "squares.in",
+            include_str!("../../examples/wrong/squares.in"),
+        ),
+        (
+            "squares.out",
+            include_str!("../../examples/wrong/squares.out"),
+        ),
+    ];
+    let mut pty = Pty::sized(&files, 100, 30);
     pty.start("tdbg squares.t -i squares.in --expect squares.out")
         .sees("expected sum: 14")
         .sees("actual   sum: 12");

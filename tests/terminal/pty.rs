@@ -1,18 +1,19 @@
 //! A terminal to type into and read from.
 
 use std::io::{Read, Write};
-use std::path::PathBuf;
+
 use std::sync::mpsc::{self, Receiver};
 use std::time::{Duration, Instant};
 
 use portable_pty::{Child, CommandBuilder, ExitStatus, PtyPair, PtySize};
-use tempfile::TempDir;
+
+use crate::common::{Folder, TDBG};
 
 /// Only a failing test waits this long.
 const PATIENCE: Duration = Duration::from_secs(60);
 
 pub struct Pty {
-    folder: TempDir,
+    pub folder: Folder,
     pair: PtyPair,
     keys: Box<dyn Write + Send>,
     output: Receiver<Vec<u8>>,
@@ -26,11 +27,6 @@ impl Pty {
     }
 
     pub fn sized(files: &[(&str, &str)], cols: u16, rows: u16) -> Self {
-        let folder = tempfile::tempdir().unwrap();
-        for (name, text) in files {
-            std::fs::create_dir_all(folder.path().join(name).parent().unwrap()).unwrap();
-            std::fs::write(folder.path().join(name), text).unwrap();
-        }
         let pair = portable_pty::native_pty_system()
             .openpty(PtySize {
                 rows,
@@ -48,17 +44,13 @@ impl Pty {
         });
         let keys = pair.master.take_writer().unwrap();
         Self {
-            folder,
+            folder: Folder::new(files),
             pair,
             keys,
             output,
             parser: vt100::Parser::new(rows.try_into().unwrap(), cols.try_into().unwrap(), 0),
             child: None,
         }
-    }
-
-    pub fn path(&self, name: &str) -> PathBuf {
-        self.folder.path().join(name)
     }
 
     pub fn screen(&self) -> &vt100::Screen {
@@ -68,19 +60,15 @@ impl Pty {
     /// Runs a shell's command line that begins with `tdbg`, with a home of its own.
     pub fn start(&mut self, line: &str) -> &mut Self {
         let mut command = CommandBuilder::new("sh");
-        command.args([
-            "-c",
-            &line.replacen("tdbg", "exec \"$0\"", 1),
-            env!("CARGO_BIN_EXE_tdbg"),
-        ]);
-        command.cwd(self.folder.path());
+        command.args(["-c", &line.replacen("tdbg", "exec \"$0\"", 1), TDBG]);
+        command.cwd(self.folder.path(""));
         command.env_remove("NO_COLOR");
         for (variable, folder) in [
             ("HOME", "home"),
             ("XDG_CONFIG_HOME", "config"),
             ("XDG_STATE_HOME", "state"),
         ] {
-            command.env(variable, self.path(folder));
+            command.env(variable, self.folder.path(folder));
         }
         self.child = Some(self.pair.slave.spawn_command(command).unwrap());
         self
