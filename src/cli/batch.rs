@@ -45,12 +45,9 @@ pub fn batch(session: &mut Session, commands: &[StartCommand], format: Format) -
                 if let Some(problem) = problem {
                     console::err(reporter.render(problem, &session.debugger.program.sources));
                 }
-                console::out(
-                    lines
-                        .iter()
-                        .map(|line| printable::line(line) + "\n")
-                        .collect::<String>(),
-                );
+                for line in lines {
+                    console::out(printable::line(&line) + "\n");
+                }
             }
             Err(error) => {
                 verdict = Verdict::Wrong;

@@ -81,7 +81,7 @@ fn open(path: &Path, args: &DebugArgs, common: Common) -> Result<Session, Error>
         options: options(args, common),
         reporter: console::reporter(common.format),
     };
-    let mut session = Session::open(path, opening, || input(args))?;
+    let mut session = opening.open(path, || input(args))?;
     let debugger = &session.debugger;
     if debugger.can_run() && !session.is_from_saved {
         args.devices

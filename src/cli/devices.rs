@@ -1,34 +1,18 @@
 //! The options for a machine with a keyboard and a screen: `--keys` reads key codes from a file, and `--screen` writes
 //! the last picture to one.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use super::args::DeviceArgs;
 use super::error::Error;
 use crate::source::{decode, printable, write};
 use crate::vm::{Inspect, Program};
 
-#[derive(Debug, thiserror::Error)]
-pub enum DeviceError {
-    #[error("{}:{line}: `{word}` is not a key code, which is a number from 32 to 152", .path.display())]
-    BadKey {
-        path: PathBuf,
-        line: usize,
-        word: String,
-    },
-    #[error("--keys and --screen are for Hack; a {0} program has no keyboard or screen")]
-    Absent(&'static str),
-}
-
 impl DeviceArgs {
-    pub fn require_devices(
-        &self,
-        program: &Program,
-        machine: &dyn Inspect,
-    ) -> Result<(), DeviceError> {
+    pub fn require_devices(&self, program: &Program, machine: &dyn Inspect) -> Result<(), Error> {
         let is_wanted = self.keys.is_some() || self.screen.is_some();
         if is_wanted && machine.devices().is_none() {
-            Err(DeviceError::Absent(program.kind.name))
+            Err(Error::NoDevices(program.kind.name))
         } else {
             Ok(())
         }
@@ -45,12 +29,11 @@ impl DeviceArgs {
             for word in text.split([' ', '\t', ',']).filter(|word| !word.is_empty()) {
                 let Ok(code @ 32..=152) = word.parse() else {
                     let word = printable::shorten(word, 20);
-                    return Err(DeviceError::BadKey {
+                    return Err(Error::BadKey {
                         path: path.clone(),
                         line,
                         word,
-                    }
-                    .into());
+                    });
                 };
                 keys.push(code);
             }

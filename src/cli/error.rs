@@ -24,8 +24,14 @@ pub enum Error {
     Read(#[from] ReadError),
     #[error("cannot write {}: {}", .0.display(), describe(.1))]
     Write(PathBuf, io::Error),
-    #[error(transparent)]
-    Devices(Box<dyn std::error::Error>),
+    #[error("{}:{line}: `{word}` is not a key code, which is a number from 32 to 152", .path.display())]
+    BadKey {
+        path: PathBuf,
+        line: usize,
+        word: String,
+    },
+    #[error("--keys and --screen are for Hack; a {0} program has no keyboard or screen")]
+    NoDevices(&'static str),
     #[error("no tests found: a test is {}", testing::what_a_test_is())]
     NoTests,
     #[error(transparent)]

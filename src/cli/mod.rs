@@ -88,8 +88,3 @@ pub fn main() -> ExitCode {
     }
     ExitCode::FAILURE
 }
-impl From<devices::DeviceError> for Error {
-    fn from(error: devices::DeviceError) -> Self {
-        Self::Devices(error.into())
-    }
-}

@@ -9,7 +9,7 @@ use super::error::Result;
 use super::stack::scope_of;
 use super::variables::form;
 use crate::debugger::command::{self, Command, SideEffect};
-use crate::debugger::{Debugger, Expression, Reason, Reply, Request, Spanned};
+use crate::debugger::{Debugger, Expression, Reason, Reply, Request};
 
 pub fn evaluate(
     debuggee: &mut Debuggee,
@@ -20,7 +20,7 @@ pub fn evaluate(
     let debugger = &mut debuggee.session.debugger;
     let scope = scope_of(debugger, arguments.frame_id)?;
     let frame = scope.frame;
-    let value = Expression::parse(Spanned::new(line)).and_then(|expression| {
+    let value = Expression::of(line).and_then(|expression| {
         Ok((
             scope.show(&expression, form(arguments.format))?,
             scope.place(&expression).ok(),

@@ -10,7 +10,7 @@ use super::error::{Error, Result};
 use super::launch::Launch;
 use super::variables::{References, Variables, form};
 use super::wire::Events;
-use crate::debugger::{Expression, Options, Reason, Reply, Spanned, describe};
+use crate::debugger::{Expression, Options, Reason, Reply, describe};
 use crate::session::Session;
 use crate::source::report::{Format, Reporter};
 use crate::source::{Expected, Severity};
@@ -134,13 +134,9 @@ impl Debuggee {
     pub fn resume(&mut self) -> Option<Reply> {
         let reply = self.session.resume();
         if reply.is_none() {
-            self.pause();
+            self.stop(StopReason::Pause, None);
         }
         reply
-    }
-
-    pub fn pause(&mut self) {
-        self.stop(StopReason::Pause, None);
     }
 
     pub fn describe(&self, reply: &Reply) -> String {
@@ -207,7 +203,7 @@ impl Debuggee {
         }
     }
 
-    fn stop(&mut self, reason: StopReason, text: Option<String>) {
+    pub fn stop(&mut self, reason: StopReason, text: Option<String>) {
         self.stop_at_breakpoints(reason, text, None);
     }
 
@@ -262,7 +258,7 @@ impl Debuggee {
         if cell.length.is_some() {
             return Err(Error::NoSuch("single value"));
         }
-        let value = scope.value(&Expression::parse(Spanned::new(&arguments.value))?)?;
+        let value = scope.value(&Expression::of(&arguments.value)?)?;
         let note = self.session.debugger.set(&cell, value);
         self.changed(note);
         let scope = self.session.debugger.scope();

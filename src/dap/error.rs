@@ -1,9 +1,6 @@
 //! Why a request fails.
 
-use crate::debugger::CommandError;
-
 use crate::session;
-use crate::source::decode::ReadError;
 
 pub type Result<T = serde_json::Value, E = Error> = std::result::Result<T, E>;
 
@@ -26,10 +23,11 @@ pub enum Error {
     #[error("write a hit count as `5`, `>= 5`, `> 5`, `== 5` or `% 5`")]
     HitCondition,
     #[error(transparent)]
-    Command(#[from] CommandError),
-    #[error(transparent)]
-    Session(#[from] session::Error),
+    Session(session::Error),
+}
 
-    #[error(transparent)]
-    Read(#[from] ReadError),
+impl<E: Into<session::Error>> From<E> for Error {
+    fn from(error: E) -> Self {
+        Self::Session(error.into())
+    }
 }

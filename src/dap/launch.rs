@@ -96,7 +96,7 @@ impl Launch {
             options,
             reporter: Reporter::PLAIN,
         };
-        Session::open(&self.program, opening, || {
+        opening.open(&self.program, || {
             let Some(path) = &self.input else {
                 return Ok(Input::default());
             };

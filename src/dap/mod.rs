@@ -16,7 +16,7 @@ use std::cell::RefCell;
 use std::ops::ControlFlow;
 use std::rc::Rc;
 
-use dapts::Request;
+use dapts::{Request, StoppedEventReason};
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 
@@ -139,7 +139,7 @@ impl Server {
             StepBack => debuggee?.request_move("reverse-next"),
             ReverseContinue => debuggee?.request_move("reverse-continue"),
             Pause => {
-                debuggee?.pause();
+                debuggee?.stop(StoppedEventReason::Pause, None);
                 Ok(Value::Null)
             }
             ExceptionInfo => debuggee?.exception_info(),

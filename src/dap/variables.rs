@@ -8,12 +8,11 @@ use serde_json::{Value, json};
 
 use super::error::{Error, Result};
 use super::stack::{page, scope_of};
-use crate::debugger::{Debugger, Expression, Scope, Spanned};
+use crate::debugger::{Debugger, Expression, Scope};
 use crate::vm::{Form, FrameId, Role, Variable};
 
 /// What the client's `variablesReference`s stand for, counted from 1. They last until the next stop.
-#[derive(Default)]
-pub struct References(Vec<(FrameId, Container)>);
+pub type References = Vec<(FrameId, Container)>;
 
 /// Answers requests about values.
 pub struct Variables<'a> {
@@ -22,7 +21,7 @@ pub struct Variables<'a> {
 }
 
 #[derive(Clone)]
-enum Container {
+pub enum Container {
     Table(Role),
     Array(Variable),
 }
@@ -30,7 +29,7 @@ enum Container {
 impl Container {
     fn count(&self, scope: Scope) -> usize {
         match self {
-            Self::Table(role) => scope.machine.rows(*role, scope.frame).count,
+            Self::Table(role) => scope.row_count(*role),
             Self::Array(array) => array.length.unwrap_or(0) as usize,
         }
     }
@@ -107,7 +106,7 @@ impl<'a> Variables<'a> {
                 .child(reference, &name)
                 .map(|(scope, cell)| (scope, scope.expression_for(&cell))),
             _ => scope_of(self.debugger, arguments.frame_id).and_then(|scope| {
-                scope.place(&Expression::parse(Spanned::new(&name))?)?;
+                scope.place(&Expression::of(&name)?)?;
                 Ok((scope, Some(name)))
             }),
         };
@@ -147,14 +146,13 @@ impl<'a> Variables<'a> {
     }
 
     fn add(&mut self, frame: FrameId, container: Container) -> usize {
-        self.references.0.push((frame, container));
-        self.references.0.len()
+        self.references.push((frame, container));
+        self.references.len()
     }
 
     fn get(&self, reference: u32) -> Result<(Scope<'a>, Container)> {
         let (frame, container) = self
             .references
-            .0
             .get((reference as usize).wrapping_sub(1))
             .ok_or(Error::NoSuch("such variablesReference"))?;
         Ok((

@@ -12,8 +12,8 @@ use super::queries::{Profile, expect};
 use super::replay::{Interrupted, Timeline};
 use super::stops::{self, BreakpointTable};
 use super::{
-    BreakpointId, BreakpointSpec, Change, Comparison, Effect, ErrorKind, Explanation, Expression,
-    Options, Pacing, Reason, Reply, Result, Scope, Tape, Unrestored,
+    BreakpointId, BreakpointSpec, Change, Effect, ErrorKind, Expression, Options, Pacing, Reason,
+    Reply, Result, Scope, Tape, Unrestored,
 };
 use crate::source::printable::counted;
 use crate::source::{Diagnostic, Expected, Sources};
@@ -110,6 +110,16 @@ impl Debugger {
 
     pub fn frame(&self) -> FrameId {
         self.frame.min(self.machine().innermost())
+    }
+
+    /// Innermost first, so that a frame's position is the number that the user knows it by.
+    pub fn frames(&self) -> impl Iterator<Item = FrameId> + use<> {
+        (0..self.machine().depth()).rev().map(FrameId)
+    }
+
+    /// How many calls out from the innermost the chosen frame is.
+    pub fn frame_number(&self) -> usize {
+        self.machine().innermost().0 - self.frame().0
     }
 
     pub fn choose_frame(&mut self, frame: FrameId) {
@@ -250,25 +260,22 @@ impl Debugger {
         self.timeline.last_writes()
     }
 
-    pub fn why_value(
-        &mut self,
-        name: &str,
-        variable: &Variable,
-    ) -> Result<Explanation, Interrupted> {
+    pub fn why_value(&mut self, name: &str, variable: &Variable) -> Result<Reply> {
         let subject = why::subject(name, self.scope().text_of(variable, None));
-        Slicer::new(&mut self.timeline, &self.program.outline, subject).explain_value(variable)
+        Ok(Reply::Why(self.slicer(subject).explain_value(variable)?))
     }
 
-    pub fn why_instruction(
-        &mut self,
-        step: Step,
-        subject: String,
-    ) -> Result<Explanation, Interrupted> {
-        Slicer::new(&mut self.timeline, &self.program.outline, subject).explain_instruction(step)
+    pub fn why_instruction(&mut self, step: Step, subject: String) -> Result<Reply> {
+        Ok(Reply::Why(self.slicer(subject).explain_instruction(step)?))
     }
 
-    pub fn compare_output(&mut self, expected: &Expected) -> Result<Comparison, Interrupted> {
-        expect::compare_output(&mut self.timeline, &self.program, expected)
+    fn slicer(&mut self, subject: String) -> Slicer<'_> {
+        Slicer::new(&mut self.timeline, &self.program.outline, subject)
+    }
+
+    pub fn compare_output(&mut self, expected: &Expected) -> Result<Reply> {
+        let comparison = expect::compare_output(&mut self.timeline, &self.program, expected)?;
+        Ok(Reply::Compared(Box::new(comparison)))
     }
 
     pub fn profile(&self) -> Option<&Profile> {

@@ -174,7 +174,7 @@ proptest! {
                 assert_eq!(debugger.step(), step, "watch {name}");
             }
             if steps.len() <= 20 {
-                assert_eq!(execute(debugger, "reverse-continue"), Ok(Reply::Moved(Reason::Arrived)));
+                assert!(matches!(execute(debugger, "reverse-continue"), Ok(Reply::Moved(Reason::Arrived))));
             }
         });
     }

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use super::{Comparison, Explanation, Reason, Writes};
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Debug)]
 pub enum Reply {
     Moved(Reason),
     /// A new run has begun, with these notes for the user.
@@ -26,7 +26,7 @@ pub enum Restart {
 }
 
 /// A command that needs files or the process, and so is left to the debugger's owner to carry out.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Debug)]
 pub enum Request {
     Save(Option<PathBuf>),
     Load(PathBuf),

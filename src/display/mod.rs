@@ -3,7 +3,7 @@
 mod drawing;
 mod export;
 mod keypad;
-mod pace;
+
 mod player;
 
 pub use drawing::Drawing;

@@ -1,27 +1,28 @@
 //! A debugger together with its files: the program on disk, saved sessions and expected output.
 //!
-//! [`Session::open`] is how every front end starts debugging. [`load`] reads a program for those that only check
+//! [`Opening::open`] is how every front end starts debugging. [`load`] reads a program for those that only check
 //! or run it, and [`runner`] runs one with no history.
 
 mod error;
 mod format;
 pub mod load;
+
 mod open;
 mod pending;
 #[cfg(test)]
 mod properties;
-mod remembered;
+pub mod remembered;
 pub mod runner;
 mod saved;
 pub mod script;
 mod store;
 
-use std::io;
 use std::path::{self, Path, PathBuf};
 
 pub use error::Error;
 pub use format::Layout;
 pub use open::Opening;
+
 pub use store::{is_session, parse_ron};
 
 use self::pending::PendingBreakpoints;
@@ -29,7 +30,6 @@ use self::saved::Position;
 use crate::debugger::{Debugger, Options, Reply, Request, Restart, Unrestored, command};
 use crate::source::Expected;
 use crate::source::printable::counted;
-use crate::vm::Input;
 
 pub struct Session {
     pub debugger: Debugger,
@@ -49,19 +49,6 @@ pub struct Session {
 }
 
 impl Session {
-    /// Opens a program, a test script or a saved session. The last has its own input, so `input` is not called.
-    pub fn open<E: From<Error>>(
-        path: &Path,
-        opening: Opening,
-        input: impl FnOnce() -> Result<Input, E>,
-    ) -> Result<Self, E> {
-        if opening.machine.is_none() && is_session(path) {
-            return Ok(Self::restore(path, opening.options, opening.sanitize)?);
-        }
-        let (debugger, origin) = open::new_run(path, opening, input)?;
-        Ok(Self::new(debugger, Some(origin)))
-    }
-
     pub fn new(debugger: Debugger, origin: Option<PathBuf>) -> Self {
         Self {
             debugger,
@@ -162,29 +149,6 @@ impl Session {
         });
     }
 
-    /// Keeps the breakpoints in `folder` for the next time that the program is opened. A program with errors may be
-    /// half written, and so changes nothing.
-    pub fn remember(&self, folder: &Path) -> io::Result<()> {
-        match self.remembered_in(folder) {
-            Some(file) if self.debugger.can_run() => {
-                remembered::write(&file, &self.debugger, &self.pending)
-            }
-            _ => Ok(()),
-        }
-    }
-
-    /// Brings back the breakpoints that [`Session::remember`] kept, and says so.
-    pub fn recall(&mut self, folder: &Path) -> Vec<String> {
-        self.remembered_in(folder)
-            .and_then(|file| remembered::recall(&file, &mut self.debugger, &mut self.pending))
-            .unwrap_or_default()
-    }
-
-    /// A saved session has its own breakpoints, and none that are remembered.
-    fn remembered_in(&self, folder: &Path) -> Option<PathBuf> {
-        remembered::file_for(self.origin().filter(|_| !self.is_from_saved)?, folder)
-    }
-
     fn save(&mut self, path: &Path) -> Result<Reply, Error> {
         let mut saved = saved::capture(&self.debugger, &self.pending);
         saved.layout = self.layout.clone();
@@ -221,11 +185,9 @@ impl Session {
             self.expected = Some(Expected::read(path)?);
         }
         let expected = self.expected.as_ref().ok_or(Error::NothingExpected)?;
-        Ok(self.debugger.perform(|debugger| {
-            Ok(Reply::Compared(Box::new(
-                debugger.compare_output(expected)?,
-            )))
-        })?)
+        Ok(self
+            .debugger
+            .perform(|debugger| debugger.compare_output(expected))?)
     }
 
     /// Says so, if the program's files no longer hold the text that is being debugged.

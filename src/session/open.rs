@@ -1,10 +1,9 @@
-//! Makes a debugger for a new run of a program, or of the program that a test script sets up.
+//! Opening a path for debugging: a program, the program that a test script sets up, or a saved session.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use super::error::Error;
-use super::load;
 use super::script::ScriptFile;
+use super::{Error, Session, is_session, load};
 use crate::debugger::{Debugger, Options, Tape};
 use crate::source::decode;
 use crate::source::report::Reporter;
@@ -21,43 +20,46 @@ pub struct Opening {
     pub reporter: Reporter,
 }
 
-/// Returns the debugger and its program's path. `input` is read last, since stdin may be slow to end.
-pub fn new_run<E: From<Error>>(
-    path: &Path,
-    opening: Opening,
-    input: impl FnOnce() -> Result<Input, E>,
-) -> Result<(Debugger, PathBuf), E> {
-    let Opening {
-        machine,
-        sanitize,
-        mut options,
-        reporter,
-    } = opening;
-    options.settings.sanitize = sanitize.unwrap_or(options.settings.sanitize);
-    let mut origin = path.to_owned();
-    let (program, events) = if let Some(language) = load::script_language(path) {
-        let script = ScriptFile::read(path, language, machine).map_err(Error::Read)?;
-        let set_up = script
-            .set_up(options.settings, reporter)
-            .map_err(Error::Script)?;
-        origin = script.last_loaded.take();
-        set_up
-    } else {
-        (load::program(path, machine)?, Vec::new())
-    };
-    let Input {
-        mut bytes, closed, ..
-    } = input()?;
-    let has_keyboard = || {
-        program
-            .start(options.settings)
-            .is_some_and(|machine| machine.devices().is_some())
-    };
-    if bytes.contains(&b'\r') && has_keyboard() {
-        lone_crs_to_enter(&mut bytes);
+impl Opening {
+    /// `input` is read last, since stdin may be slow to end, and not at all for a saved session, which has its own.
+    pub fn open<E: From<Error>>(
+        mut self,
+        path: &Path,
+        input: impl FnOnce() -> Result<Input, E>,
+    ) -> Result<Session, E> {
+        if self.machine.is_none() && is_session(path) {
+            return Ok(Session::restore(path, self.options, self.sanitize)?);
+        }
+        let settings = &mut self.options.settings;
+        settings.sanitize = self.sanitize.unwrap_or(settings.sanitize);
+        let mut origin = path.to_owned();
+        let (program, events) = if let Some(language) = load::script_language(path) {
+            let script = ScriptFile::read(path, language, self.machine).map_err(Error::Read)?;
+            let set_up = script
+                .set_up(*settings, self.reporter)
+                .map_err(Error::Script)?;
+            origin = script.last_loaded.take();
+            set_up
+        } else {
+            (load::program(path, self.machine)?, Vec::new())
+        };
+        let Input {
+            mut bytes, closed, ..
+        } = input()?;
+        let has_keyboard = || {
+            program
+                .start(*settings)
+                .is_some_and(|machine| machine.devices().is_some())
+        };
+        if bytes.contains(&b'\r') && has_keyboard() {
+            lone_crs_to_enter(&mut bytes);
+        }
+        let tape = Tape::new(bytes, closed).with_setup(events);
+        Ok(Session::new(
+            Debugger::new(program, tape, self.options),
+            Some(origin),
+        ))
     }
-    let tape = Tape::new(bytes, closed).with_setup(events);
-    Ok((Debugger::new(program, tape, options), origin))
 }
 
 /// A keyboard skips the CR of a CRLF, so one that ends a line by itself must become LF to press Enter.

@@ -9,8 +9,8 @@ use proptest::sample::Index;
 use super::Session;
 use crate::debugger::properties::{MAX_STEPS, config, nameable_cells, sample_debugger};
 use crate::debugger::{Debugger, Options, Reply, describe};
-use crate::vm::Step;
-use crate::vm::{FrameId, Pc, Program};
+
+use crate::vm::{Pc, Program, Step};
 
 /// `N` stands for a count, `STEP` for a step, `LINE` for a line, `CELL` for a cell and `FILE` for a file.
 const COMMANDS: [&str; 23] = [
@@ -49,7 +49,7 @@ fn visible_state(debugger: &Debugger) -> String {
         io.input.position,
         io.output.written()
     );
-    for frame in (0..machine.depth()).rev().take(5).map(FrameId) {
+    for frame in debugger.frames().take(5) {
         let scope = crate::debugger::Scope {
             frame,
             ..debugger.scope()

@@ -5,21 +5,28 @@ use std::path::{Path, PathBuf};
 use std::{fs, io};
 
 use super::format::{Remembered, VERSION};
-use super::pending::PendingBreakpoints;
-use super::{saved, store};
-use crate::debugger::{Debugger, Unrestored};
+
+use super::{Session, saved, store};
+use crate::debugger::Unrestored;
 use crate::source::printable::counted;
 use crate::source::{decode, folder_of, write};
 
-pub fn file_for(program: &Path, folder: &Path) -> Option<PathBuf> {
-    let program = fs::canonicalize(program).ok()?;
+/// A saved session has its own breakpoints, and none that are remembered.
+fn file_for(session: &Session, folder: &Path) -> Option<PathBuf> {
+    let origin = session.origin().filter(|_| !session.is_from_saved)?;
+    let program = fs::canonicalize(origin).ok()?;
     let hash = saved::fnv(program.as_os_str().as_encoded_bytes().iter().copied());
     Some(folder.join(format!("{hash:016x}.ron")))
 }
 
-/// With no breakpoints to keep, the old ones are forgotten.
-pub fn write(file: &Path, debugger: &Debugger, pending: &PendingBreakpoints) -> io::Result<()> {
-    let breakpoints = saved::capture_breakpoints(debugger, pending);
+/// With no breakpoints to keep, the old ones are forgotten. A program with errors may be half written, and
+/// so changes nothing.
+pub fn keep(session: &Session, folder: &Path) -> io::Result<()> {
+    let debugger = &session.debugger;
+    let Some(file) = &file_for(session, folder).filter(|_| debugger.can_run()) else {
+        return Ok(());
+    };
+    let breakpoints = saved::capture_breakpoints(debugger, &session.pending);
     if breakpoints.is_empty() {
         return if file.exists() {
             fs::remove_file(file)
@@ -39,11 +46,9 @@ pub fn write(file: &Path, debugger: &Debugger, pending: &PendingBreakpoints) -> 
 
 /// Adds the breakpoints that the debugger does not have, and returns notes that say so. They are only a
 /// convenience, so a file that cannot be read gives `None` and no error.
-pub fn recall(
-    file: &Path,
-    debugger: &mut Debugger,
-    pending: &mut PendingBreakpoints,
-) -> Option<Vec<String>> {
+pub fn recall(session: &mut Session, folder: &Path) -> Option<Vec<String>> {
+    let file = &file_for(session, folder)?;
+    let debugger = &mut session.debugger;
     let text = decode::read_text(file, decode::MAX_DATA_BYTES).ok()?;
     let Remembered { points, files, .. } = store::parse_ron(file, &text, "state").ok()?;
     let sources = saved::restore_files(files)?;
@@ -70,6 +75,6 @@ pub fn recall(
     if debugger.can_run() {
         notes.extend(unrestored.iter().map(Unrestored::to_string));
     }
-    pending.add(unrestored, sources);
+    session.pending.add(unrestored, sources);
     Some(notes)
 }

@@ -4,7 +4,7 @@ use super::format::{self, Data, Saved};
 use super::pending::PendingBreakpoints;
 use crate::debugger::{
     Anchor, BreakpointId, BreakpointKind, BreakpointSpec, Change, Debugger, Event, Expression,
-    Options, Reason, Reply, Spanned, Tape, Target, Unrestored, describe,
+    Options, Reason, Reply, Scope, Tape, Target, Unrestored, describe,
 };
 use crate::source::{Source, Sources, printable};
 use crate::vm::{Form, FrameId, Program, Role, Settings, Step, Value};
@@ -27,7 +27,7 @@ pub fn capture(debugger: &Debugger, pending: &PendingBreakpoints) -> Saved {
             registers: settings.parameter("registers"),
         },
         step: debugger.step().0,
-        frame: debugger.machine().innermost().0 - debugger.frame().0,
+        frame: debugger.frame_number(),
         digest: Some(digest(debugger)),
         points: capture_breakpoints(debugger, pending),
         displays: debugger
@@ -80,8 +80,8 @@ pub fn restore(saved: Saved, mut options: Options) -> Result<(Debugger, Position
         .map(|(name, step)| (name, Step(step)))
         .collect();
     for text in &saved.displays {
-        let display = Expression::parse(Spanned::new(text))
-            .map_err(|error| format!("in the display `{text}`, {error}"))?;
+        let display =
+            Expression::of(text).map_err(|error| format!("in the display `{text}`, {error}"))?;
         debugger.displays.push(display);
     }
     let position = Position {
@@ -116,7 +116,7 @@ impl Position {
     /// Returns what is not as it was saved.
     pub fn reach(self, debugger: &mut Debugger) -> Vec<String> {
         let reply = debugger.perform_without_undo(|debugger| debugger.goto(self.step));
-        let warning = if reply == Ok(Reply::Moved(Reason::Interrupted)) {
+        let warning = if let Ok(Reply::Moved(Reason::Interrupted)) = reply {
             Some(format!("interrupted on the way to step {}", self.step))
         } else if debugger.step() != self.step {
             Some(format!(
@@ -141,13 +141,12 @@ impl Position {
 
 fn summary(debugger: &Debugger) -> Vec<String> {
     let scope = debugger.scope();
-    let frames = (0..debugger.machine().depth())
-        .rev()
+    let frames = debugger
+        .frames()
         .take(FRAMES_SUMMARISED)
-        .map(|frame| describe::frame(debugger, FrameId(frame)));
+        .map(|frame| describe::frame(debugger, frame));
     let locals = scope.rows(Role::Locals).take(ROWS_SUMMARISED);
-    let locals =
-        locals.filter_map(|row| Some(format!("{} = {}", row.name, scope.text_of(&row, None)?)));
+    let locals = locals.filter_map(|row| scope.equation(&row));
     let output = format!(
         "{} of output",
         printable::counted(debugger.io().output.position, "byte")
@@ -165,17 +164,9 @@ fn digest(debugger: &Debugger) -> String {
     const COVERED: usize = 100;
     let machine = debugger.machine();
     let io = debugger.io();
-    let frames = (0..machine.depth()).rev().take(COVERED);
-    let lines = frames.map(|frame| {
-        debugger
-            .program
-            .line(machine.frame(FrameId(frame)).pc)
-            .number as i64
-    });
-    let scope = crate::debugger::Scope {
-        frame: machine.innermost(),
-        ..debugger.scope()
-    };
+    let frames = debugger.frames().take(COVERED);
+    let lines = frames.map(|frame| debugger.program.line(machine.frame(frame).pc).number as i64);
+    let scope = Scope::innermost(machine, &debugger.program.outline);
     let locals = scope
         .rows(Role::Locals)
         .take(COVERED)

@@ -58,10 +58,7 @@ impl ScriptFile {
         settings.sanitize = false;
         let set_up = (self.language.set_up)(self.run(settings, DEFAULT_MAX_STEPS, reporter))?;
         let event = |set: Assignment| {
-            let target = match set.location.address() {
-                Some(address) => Target::Memory(address),
-                None => Target::register(FrameId(0), set.name),
-            };
+            let target = Target::of(set.location, FrameId(0), set.name);
             Event {
                 step: set.step,
                 change: Change::Set(target, set.value),

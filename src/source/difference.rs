@@ -1,6 +1,38 @@
 //! Judging a program's output: where and how it first departs from what is expected.
 
-use super::expected::Expected;
+use std::path::Path;
+
+use super::decode::{self, ReadError};
+
+/// An expected-output file, both as its bytes and as the text that it held before an editor or a
+/// shell gave it another encoding or other line ends. Output is right if it equals either.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Expected {
+    forms: Vec<Vec<u8>>,
+}
+
+impl Expected {
+    pub fn read(path: &Path) -> Result<Self, ReadError> {
+        Ok(Self::new(decode::read_bytes(path, decode::MAX_DATA_BYTES)?))
+    }
+
+    pub fn new(bytes: Vec<u8>) -> Self {
+        let text = decode::text(&bytes).into_bytes();
+        let mut forms = vec![bytes, text];
+        forms.dedup();
+        Self { forms }
+    }
+
+    /// As the file had them.
+    pub fn bytes(&self) -> &[u8] {
+        &self.forms[0]
+    }
+
+    /// No right output is longer.
+    pub fn max_length(&self) -> usize {
+        self.forms.iter().map(Vec::len).max().unwrap_or(0) + 1
+    }
+}
 
 /// The first wrong or missing byte of some output.
 pub struct Difference<'a> {
@@ -27,8 +59,9 @@ impl<'a> Difference<'a> {
     pub fn between(expected: &'a Expected, output: &[u8]) -> Self {
         // Of the file's forms, the one that agrees longest counts, and of two such, one that is complete.
         let (expected, byte) = expected
-            .forms()
-            .map(|form| (form, agreed_length(form, output)))
+            .forms
+            .iter()
+            .map(|form| (&form[..], agreed_length(form, output)))
             .max_by_key(|&(form, length)| (length, length >= form.len()))
             .unwrap_or_default();
         let kind = match (byte < output.len(), byte < expected.len()) {

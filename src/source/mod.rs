@@ -6,7 +6,7 @@
 pub mod decode;
 mod diagnostic;
 pub mod difference;
-mod expected;
+
 mod foreign;
 #[cfg(test)]
 pub mod generator;
@@ -22,7 +22,7 @@ pub mod write;
 use std::path::Path;
 
 pub use diagnostic::{Checked, Diagnostic, Label, Severity};
-pub use expected::Expected;
+pub use difference::Expected;
 pub use foreign::Foreign;
 pub use suggest::{did_you_mean, did_you_mean_if_shown, nearest};
 pub use symbols::{Duplicate, SymbolTable, is_identifier, look_up};

@@ -17,12 +17,12 @@ use super::panes::{Answer, PaneId};
 use super::prompt::{Prompt, Purpose};
 use super::request::{Request, Target};
 use super::run::{Keys, Run};
-use super::status::{Status, advice, hints};
+use super::status::{Status, hints};
 use super::text;
 use super::workspace::Workspace;
 use crate::debugger::command::{Arguments, Command};
-use crate::debugger::{self, CommandError, Debugger, ErrorKind, Reason, Reply, Restart, describe};
-use crate::session::{Error, Session};
+use crate::debugger::{CommandError, Debugger, ErrorKind, Reason, Reply, Restart, describe};
+use crate::session::{Error, Session, remembered};
 use crate::source::report::Reporter;
 
 /// The most that a count repeats a command which takes no count of its own.
@@ -79,7 +79,7 @@ impl App {
         // Last, so that the commands of a script do the same every time.
         tasks.push_back(Task::RestoreBreakpoints);
         let mut app = Self {
-            workspace: Workspace::new(start.config.theme.clone()),
+            workspace: Workspace::default(),
             session: start.session,
             config: start.config,
             run: Run::default(),
@@ -92,6 +92,7 @@ impl App {
             state_folder: start.state_folder,
             has_moved: true,
         };
+        app.workspace.highlights.theme = app.config.theme.clone();
         app.show_new_program();
         app.status
             .say_all(app.config.warnings.clone(), Look::Warning);
@@ -104,7 +105,7 @@ impl App {
             && !self.tasks.contains(&Task::RestoreBreakpoints)
         {
             // A read-only home folder is no reason to fail.
-            _ = self.session.remember(folder);
+            _ = remembered::keep(&self.session, folder);
         }
     }
 
@@ -293,20 +294,13 @@ impl App {
                 debugger.choose_frame(frame);
                 self.workspace.follow_frame(debugger);
             }
-            Request::WhyValue(variable) => self
-                .perform(|debugger| Ok(Reply::Why(debugger.why_value(&variable.name, &variable)?))),
+            Request::WhyValue(variable) => {
+                self.perform(|debugger| debugger.why_value(&variable.name, &variable))
+            }
             Request::WhyInstruction(step, subject) => {
-                self.perform(|debugger| Ok(Reply::Why(debugger.why_instruction(step, subject)?)))
+                self.perform(|debugger| debugger.why_instruction(step, subject))
             }
-            Request::Delete(ids) => debugger.breakpoints.all.retain(|id, _| !ids.contains(id)),
-            Request::Toggle(id) => {
-                _ = debugger
-                    .breakpoints
-                    .all
-                    .entry(id)
-                    .and_modify(|breakpoint| breakpoint.spec.is_enabled ^= true)
-            }
-            Request::Undisplay(index) => _ = debugger.displays.remove(index),
+
             Request::Input { line, is_awaited } => {
                 let note = match line {
                     Some(line) => debugger.give_input(line.as_bytes()),
@@ -398,7 +392,8 @@ impl App {
                     }
                 }
             }
-            Reply::Request(request) => self.is_done = request == debugger::Request::Quit,
+            // The session carries out every request but that to quit.
+            Reply::Request(_) => self.is_done = true,
         }
     }
 
@@ -424,7 +419,7 @@ impl App {
                     PaneId::Code,
                 );
                 self.status
-                    .add(advice::after_problem(&self.session.debugger, is_finding));
+                    .add(hints::after_problem(&self.session.debugger, is_finding));
             }
             Reason::WantsInput if self.has_devices() => {
                 if !self.run.is_playing() {
@@ -529,9 +524,10 @@ impl App {
                 self.has_moved = true;
             }
             Some(Task::Command(line)) => self.execute(&line),
-            Some(Task::RestoreBreakpoints) if let Some(folder) = &self.state_folder => self
-                .status
-                .say_all(self.session.recall(folder), Look::Strong),
+            Some(Task::RestoreBreakpoints) if let Some(folder) = &self.state_folder => {
+                let notes = remembered::recall(&mut self.session, folder);
+                self.status.say_all(notes.unwrap_or_default(), Look::Strong);
+            }
             _ => {}
         }
         true
@@ -641,7 +637,7 @@ impl App {
             _ if self.run.is_running => self.status.lines(None, config, width),
             _ => self
                 .status
-                .lines(advice::when_idle(&self.workspace, debugger), config, width),
+                .lines(hints::when_idle(&self.workspace, debugger), config, width),
         };
         bottom.truncate(usize::from(window.height / 4).max(1));
         if bottom.is_empty() {

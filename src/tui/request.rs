@@ -1,7 +1,7 @@
 //! What a pane or the prompt asks for when an event needs more than its own state.
 
 use super::message::Message;
-use crate::debugger::BreakpointId;
+
 use crate::source::Line;
 use crate::vm::{FrameId, Step, Variable};
 
@@ -21,11 +21,7 @@ pub enum Request {
     WhyValue(Variable),
     /// About the instruction at a step, with the words that name its result.
     WhyInstruction(Step, String),
-    Delete(Vec<BreakpointId>),
-    /// Switches a breakpoint or watch on or off.
-    Toggle(BreakpointId),
-    /// By its position among the displays.
-    Undisplay(usize),
+
     /// A line for the program, or with `None` the end of its input.
     Input {
         line: Option<String>,

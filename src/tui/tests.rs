@@ -310,6 +310,26 @@ fn values_change_form_and_panes_zoom_and_hide() {
 }
 
 #[test]
+fn keys_switch_and_delete_breakpoints_and_displays() {
+    let mut screen = Screen::sized(GCD, "84 36", (150, 45));
+    screen.keys("b").shows("1 ● 29").keys("b").lacks("1 ● 29");
+    screen
+        .keys(":b gcd<enter>:display 6 * 7<enter>")
+        .click("● gcd", 0);
+    screen
+        .keys("<enter>")
+        .shows("○ gcd")
+        .keys("<enter>")
+        .shows("● gcd");
+    screen
+        .keys("d")
+        .lacks("● gcd")
+        .shows("6 * 7")
+        .keys("d")
+        .lacks("6 * 7");
+}
+
+#[test]
 fn hints_and_help_show_the_keys_in_force() {
     let config = Config::parse(
         "config.ron".as_ref(),

@@ -4,7 +4,7 @@ use super::lines;
 use crate::debugger::queries::history::writes_to;
 use crate::debugger::{Debugger, ErrorKind, Expression, Reply, Result, Spanned, describe};
 use crate::source::printable;
-use crate::vm::{Form, FrameId, Role, Step, Stop, Variable};
+use crate::vm::{Form, FrameId, Role, Step, Stop};
 
 pub fn print(debugger: &mut Debugger, args: Spanned) -> Result<Reply> {
     let form = match args.text.as_bytes() {
@@ -48,20 +48,16 @@ pub fn backtrace(debugger: &mut Debugger, args: Spanned) -> Result<Reply> {
     } else {
         args.count()? as usize
     };
-    let frames = (0..debugger.machine().depth()).rev().take(count);
-    lines(frames.map(|frame| describe::frame(debugger, FrameId(frame))))
+    let frames = debugger.frames().take(count);
+    lines(frames.map(|frame| describe::frame(debugger, frame)))
 }
 
 pub fn frame(debugger: &mut Debugger, args: Spanned) -> Result<Reply> {
     if args.is_empty() {
         return choose(debugger, debugger.frame().0);
     }
-    let frame = debugger
-        .machine()
-        .innermost()
-        .0
-        .checked_sub(args.number("the number of a frame")?);
-    choose(debugger, frame.ok_or_else(|| args.unknown("frame"))?)
+    let frame = debugger.frames().nth(args.number("the number of a frame")?);
+    choose(debugger, frame.ok_or_else(|| args.unknown("frame"))?.0)
 }
 
 pub fn up(debugger: &mut Debugger, args: Spanned) -> Result<Reply> {
@@ -117,7 +113,7 @@ pub fn info(debugger: &mut Debugger, args: Spanned) -> Result<Reply> {
         .find(|(name, _)| name.starts_with(prefix))
         .ok_or_else(|| args.quoted_in(ErrorKind::Unexpected))?;
 
-    let line = |row: Variable| Some(format!("{} = {}", row.name, scope.text_of(&row, None)?));
+    let line = |row| scope.equation(&row);
     match topic {
         Topic::Breakpoints => lines(
             debugger
@@ -153,9 +149,7 @@ pub fn info(debugger: &mut Debugger, args: Spanned) -> Result<Reply> {
 pub fn why(debugger: &mut Debugger, args: Spanned) -> Result<Reply> {
     let (first, rest) = args.first_and_rest();
     let step = debugger.step();
-    let explanation = if first.text == "output"
-        && (!rest.is_empty() || debugger.scope().lookup("output").is_none())
-    {
+    if first.text == "output" && (!rest.is_empty() || debugger.scope().lookup("output").is_none()) {
         let (step, text) = find_output(debugger, rest)?;
         debugger.why_instruction(step, format!("output {text}"))
     } else if !args.is_empty() {
@@ -165,8 +159,7 @@ pub fn why(debugger: &mut Debugger, args: Spanned) -> Result<Reply> {
         debugger.why_instruction(step - 1, "the end".into())
     } else {
         debugger.why_instruction(step, "this instruction".into())
-    };
-    Ok(Reply::Why(explanation?))
+    }
 }
 
 /// The step before the instruction that writes a byte of the output, and the text that it writes.

@@ -5,8 +5,7 @@
 
 mod complete;
 mod definition;
-mod execute;
-mod help;
+
 mod looking;
 mod moving;
 mod stopping;
@@ -15,6 +14,31 @@ mod table;
 pub use complete::complete;
 use definition::lines;
 pub use definition::{Arguments, Command, Group, SideEffect};
-pub use execute::execute;
-pub use help::TERMS;
-pub use table::{GROUPS, overview as help};
+
+pub use table::{GROUPS, TERMS, help};
+
+use super::{CommandError, Debugger, ErrorKind, Reply, Result};
+
+/// Does one command line. If the line is wrong, nothing changes.
+pub fn execute(debugger: &mut Debugger, line: &str) -> Result<Reply> {
+    let (command, args) = Command::split(line)?;
+    if !debugger.can_run() && command.needs_run() {
+        return Err(
+            CommandError::from(ErrorKind::Broken).or_help("mend them and `reload`".to_owned())
+        );
+    }
+    let run = |debugger: &mut Debugger| (command.run)(debugger, args);
+    let result = if command.arguments == Arguments::Nothing && !args.is_empty() {
+        Err(args.quoted_in(ErrorKind::Unexpected))
+    } else if command.side_effect == Some(SideEffect::Undoes) {
+        debugger.perform_without_undo(run)
+    } else {
+        debugger.perform(run)
+    };
+    result.map_err(|error| match error.kind {
+        ErrorKind::Expected(_) | ErrorKind::Unexpected(_) => {
+            error.or_help(format!("usage: {}", command.usage()))
+        }
+        _ => error,
+    })
+}

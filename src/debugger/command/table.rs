@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use super::Arguments::*;
 use super::SideEffect::*;
 use super::definition::command;
-use super::{Command, Group, help, lines, looking, moving, stopping};
+use super::{Command, Group, lines, looking, moving, stopping};
 use crate::debugger::{BreakpointKind, ErrorKind, Reply, Request, Result, Spanned, describe};
 use crate::source::did_you_mean;
 
@@ -77,7 +77,7 @@ pub static GROUPS: [Group; 8] = [
         command("load", &[], File("FILE"), "Open a saved session",
             |_, args| request(Request::Load(file(args.required("a file")?).unwrap_or_default()))).with(LoadsSession),
         command("help", &["h"], CommandName, "List the commands, or explain one",
-            |_, args| lines(if args.is_empty() { overview() } else { help::details(Command::named(args)?) })),
+            |_, args| lines(if args.is_empty() { help() } else { details(Command::named(args)?) })),
         command("quit", &["q"], Nothing, "Leave the debugger", |_, _| request(Request::Quit)),
     ] },
 ];
@@ -127,9 +127,43 @@ impl Command {
     }
 }
 
+/// What the capitals in the commands' arguments stand for.
+pub const TERMS: [(&str, &str); 2] = [
+    (
+        "PLACE",
+        "a label, a function, FUNCTION:LABEL, a line or FILE:LINE",
+    ),
+    (
+        "EXPR",
+        "x, %1, f.x, a[i], a[0..5], *p, &x, 7, 2.5, 'c', + - * / %, == != < <= > >=, and, or, not",
+    ),
+];
+
 /// Every command on a line, by group.
-pub fn overview() -> Vec<String> {
-    help::overview(&GROUPS)
+pub fn help() -> Vec<String> {
+    let mut lines = Vec::new();
+    for group in &GROUPS {
+        lines.push(group.title.to_owned());
+        for command in group.commands {
+            lines.push(format!("  {:<27} {}", command.usage(), command.help));
+        }
+    }
+    lines.extend(TERMS.map(|(term, meaning)| format!("{term} is {meaning}")));
+    lines
+}
+
+/// The help for one command, which explains the terms in its usage.
+fn details(command: &Command) -> Vec<String> {
+    let mut lines = vec![command.usage(), format!("  {}", command.help)];
+    if !command.aliases.is_empty() {
+        lines.push(format!("  also: {}", command.aliases.join(", ")));
+    }
+    for (term, meaning) in TERMS {
+        if command.usage().contains(term) {
+            lines.push(format!("  {term} is {meaning}"));
+        }
+    }
+    lines
 }
 
 fn request(request: Request) -> Result<Reply> {

@@ -4,7 +4,7 @@ use super::arithmetic;
 use super::syntax::{Binary, Expression, Node, NodeKind, Unary};
 use crate::debugger::{CommandError, ErrorKind, Result, Spanned};
 use crate::source::did_you_mean;
-use crate::vm::{Form, FrameId, Inspect, Location, Outline, Role, Value, Variable};
+use crate::vm::{Form, FrameId, Inspect, Location, Outline, Pc, Role, Value, Variable};
 
 /// How far out `FUNCTION.NAME` looks for a frame before it tries the outermost.
 const FRAMES_SEARCHED: usize = 10_000;
@@ -35,10 +35,14 @@ impl<'a> Scope<'a> {
         }
     }
 
+    /// Where the frame is in its function.
+    pub fn pc(self) -> Pc {
+        self.machine.frame(self.frame).pc
+    }
+
     /// The name of the function that the frame is running.
     pub fn function(self) -> &'a str {
-        self.outline
-            .function_name(self.machine.frame(self.frame).pc)
+        self.outline.function_name(self.pc())
     }
 
     pub fn value(self, expression: &Expression) -> Result<Value> {
@@ -95,14 +99,22 @@ impl<'a> Scope<'a> {
         Some(format!("[{}{more}]", elements.join(", ")))
     }
 
+    /// `x = 5`; `None` while it is undefined.
+    pub fn equation(self, variable: &Variable) -> Option<String> {
+        Some(format!(
+            "{} = {}",
+            variable.name,
+            self.text_of(variable, None)?
+        ))
+    }
+
     /// `text` with each `{EXPR}` replaced by its value, or by what is wrong with it.
     pub fn interpolate(self, mut text: &str) -> String {
         let mut result = String::new();
         while let Some((before, rest)) = text.split_once('{')
             && let Some((inside, after)) = rest.split_once('}')
         {
-            let value = Expression::parse(Spanned::new(inside))
-                .and_then(|expression| self.show(&expression, None));
+            let value = Expression::of(inside).and_then(|expression| self.show(&expression, None));
             result += before;
             result += &value.unwrap_or_else(|error| format!("<{}>", error.kind));
             text = after;
@@ -158,8 +170,7 @@ impl<'a> Scope<'a> {
     /// An expression that names a cell or array here: its own name if that will do, or else its address.
     pub fn expression_for(self, variable: &Variable) -> Option<String> {
         let names_it = |text: &String| {
-            let place = Expression::parse(Spanned::new(text))
-                .and_then(|expression| self.place(&expression));
+            let place = Expression::of(text).and_then(|expression| self.place(&expression));
             place.is_ok_and(|place| place.extent() == variable.extent())
         };
         let address = variable

@@ -37,6 +37,11 @@ const UNARY: [(&str, Unary, u8); 5] = [
 ];
 
 impl Expression {
+    /// Parses a text that is not part of a command.
+    pub fn of(text: &str) -> Result<Self> {
+        Self::parse(Spanned::new(text))
+    }
+
     pub fn parse(source: Spanned) -> Result<Self> {
         let mut parser = Parser {
             source,

@@ -16,7 +16,7 @@ const SCREEN_STRETCH: u64 = 1 << 12;
 /// How much of the line is shown before and after the first difference.
 const CONTEXT: usize = 28;
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Debug)]
 pub struct Comparison {
     pub kind: DifferenceKind,
     /// Why the run cannot go on, if it has not finished and all is right so far.

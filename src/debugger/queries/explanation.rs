@@ -3,12 +3,12 @@
 use crate::vm::{AccessKind, Pc, Step};
 
 /// A tree of causes, with its root first.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Debug)]
 pub struct Explanation {
     pub nodes: Vec<Cause>,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Debug)]
 pub struct Cause {
     pub link: Link,
     /// `x = 5`, or what an instruction did.

@@ -10,7 +10,7 @@ use crate::vm::{AccessKind, FrameId, Location, Step, Value, Variable};
 /// Of more writes than this, the latest are listed.
 const MAX_LISTED: usize = 10_000;
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Debug)]
 pub struct Writes {
     pub name: String,
     /// Oldest first.
@@ -19,7 +19,7 @@ pub struct Writes {
     pub left_out: u64,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Debug)]
 pub struct Write {
     pub origin: Origin,
     /// Which element, in an array.

@@ -36,6 +36,7 @@ pub struct StopSet {
     pub watcher: Watcher,
 }
 
+#[derive(Clone, Debug)]
 pub struct Watch {
     pub cells: Range<Location>,
     /// Whether it is for reads instead of writes.
@@ -50,6 +51,12 @@ pub enum StopEvent<'a> {
     Breakpoint,
     /// The last instruction, at this address, made these accesses to watched cells.
     Access(&'a [Access], Pc),
+}
+
+impl Watch {
+    pub fn is_alive(&self, machine: &dyn Inspect) -> bool {
+        self.owner.is_none_or(|owner| owner.is_alive(machine))
+    }
 }
 
 impl StopSet {

@@ -46,10 +46,11 @@ impl Change {
             (_, Form::Float) => Value::float(value.bits as f64, old.width),
             _ => Value::new(value.bits, old.width, value.form),
         };
-        let target = match cell.location.address() {
-            Some(address) => Target::Memory(address),
-            None => Target::register(cell.frame.unwrap_or(frame), cell.name.clone()),
-        };
+        let target = Target::of(
+            cell.location,
+            cell.frame.unwrap_or(frame),
+            cell.name.clone(),
+        );
         Self::Set(target, value)
     }
 
@@ -82,6 +83,13 @@ pub enum Target {
 }
 
 impl Target {
+    /// The cell at `location`, which has `name` in `frame`.
+    pub fn of(location: Location, frame: FrameId, name: String) -> Self {
+        location
+            .address()
+            .map_or(Self::register(frame, name), Self::Memory)
+    }
+
     pub fn register(frame: FrameId, name: String) -> Self {
         Self::Register {
             frame,

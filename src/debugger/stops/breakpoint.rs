@@ -1,12 +1,11 @@
 //! One breakpoint or watchpoint: as the user gave it, and resolved to instructions or cells.
 
 use std::fmt;
-use std::ops::Range;
 
 use super::{conditions, places};
-use crate::debugger::replay::{Activation, StopEvent};
+use crate::debugger::replay::{Activation, StopEvent, Watch};
 use crate::debugger::{Expression, Result, Scope, Spanned};
-use crate::vm::{Access, FrameId, Location, Pc, Program, Step};
+use crate::vm::{Access, FrameId, Pc, Program, Step};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct BreakpointId(pub u32);
@@ -50,11 +49,9 @@ pub struct Anchor {
 pub enum Trigger {
     /// Reaching one of these instructions.
     Instructions(Vec<Pc>),
-    /// An access to one of these cells.
+    /// An access to some cells.
     Access {
-        cells: Range<Location>,
-        /// A watch on a local sees only the activation that the local belongs to.
-        owner: Option<Activation>,
+        watch: Watch,
         /// The call in which the watch was set, where the names of its condition are looked up.
         set_in: Activation,
     },
@@ -81,13 +78,18 @@ impl Breakpoint {
                 Trigger::Instructions(places::resolve(program, target)?),
                 None,
             ),
-            _ => resolve_watch(target, scope)?,
+            _ => resolve_watch(kind, target, scope)?,
         };
         let condition = condition.map(Expression::parse).transpose()?;
         if let Some(condition) = &condition {
             match &trigger {
                 Trigger::Instructions(pcs) => conditions::check_at(condition, pcs, program, scope)?,
-                Trigger::Access { .. } => conditions::check_in_scope(condition, scope)?,
+                // The names in a watchpoint's condition are those of the present frame.
+                Trigger::Access { .. } => {
+                    for name in condition.names() {
+                        scope.variable(name)?;
+                    }
+                }
             }
         }
         let spec = BreakpointSpec {
@@ -116,21 +118,14 @@ impl Breakpoint {
         let machine = scope.machine;
         let is_triggered = match (&self.trigger, event) {
             (_, StopEvent::Breakpoint) => self.is_at(machine.pc()),
-            (
-                Trigger::Access {
-                    cells,
-                    owner,
-                    set_in,
-                },
-                StopEvent::Access(accesses, _),
-            ) => {
+            (Trigger::Access { watch, set_in }, StopEvent::Access(accesses, _)) => {
                 if set_in.is_alive(machine) {
                     scope.frame = set_in.frame;
                 }
-                let wants_writes = self.spec.kind == BreakpointKind::Watch;
-                let fits =
-                    |access: &Access| access.kind.writes() == wants_writes && access.touches(cells);
-                accesses.iter().any(fits) && owner.is_none_or(|owner| owner.is_alive(machine))
+                let fits = |access: &Access| {
+                    access.kind.writes() != watch.sees_reads && access.touches(&watch.cells)
+                };
+                accesses.iter().any(fits) && watch.is_alive(machine)
             }
             _ => false,
         };
@@ -141,7 +136,11 @@ impl Breakpoint {
     }
 }
 
-fn resolve_watch(target: Spanned, scope: Scope) -> Result<(Trigger, Option<Anchor>)> {
+fn resolve_watch(
+    kind: BreakpointKind,
+    target: Spanned,
+    scope: Scope,
+) -> Result<(Trigger, Option<Anchor>)> {
     let expression = Expression::parse(target)?;
     let variable = scope.watched(&expression)?;
     let owner = variable
@@ -160,15 +159,12 @@ fn resolve_watch(target: Spanned, scope: Scope) -> Result<(Trigger, Option<Ancho
         frame: scope.frame,
         function: scope.function().to_owned(),
     };
-    let cells = variable.extent();
-    Ok((
-        Trigger::Access {
-            cells,
-            owner,
-            set_in,
-        },
-        Some(anchor),
-    ))
+    let watch = Watch {
+        cells: variable.extent(),
+        sees_reads: kind == BreakpointKind::ReadWatch,
+        owner,
+    };
+    Ok((Trigger::Access { watch, set_in }, Some(anchor)))
 }
 
 impl BreakpointSpec {

@@ -4,14 +4,6 @@ use crate::debugger::{Expression, Result, Scope, Spanned};
 use crate::source::Span;
 use crate::vm::{Pc, Program};
 
-/// Checks the condition of a watchpoint, whose names are those of the present frame.
-pub fn check_in_scope(condition: &Expression, scope: Scope) -> Result<()> {
-    for name in condition.names() {
-        scope.variable(name)?;
-    }
-    Ok(())
-}
-
 /// Checks the condition of a breakpoint on `pcs`. Its frame does not exist yet, so all that can be asked is
 /// that each name is global or appears in the text of the function.
 pub fn check_at(condition: &Expression, pcs: &[Pc], program: &Program, scope: Scope) -> Result<()> {

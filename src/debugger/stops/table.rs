@@ -6,7 +6,7 @@
 use std::collections::BTreeMap;
 
 use super::{Breakpoint, BreakpointId, BreakpointKind, BreakpointSpec, Trigger};
-use crate::debugger::replay::{StopEvent, StopSet, Watch};
+use crate::debugger::replay::{StopEvent, StopSet};
 use crate::debugger::{CommandError, ErrorKind, Scope};
 use crate::vm::Pc;
 
@@ -62,11 +62,7 @@ impl BreakpointTable {
         {
             match &breakpoint.trigger {
                 Trigger::Instructions(pcs) => stops.breakpoints.extend(pcs),
-                Trigger::Access { cells, owner, .. } => stops.watches.push(Watch {
-                    cells: cells.clone(),
-                    sees_reads: breakpoint.spec.kind == BreakpointKind::ReadWatch,
-                    owner: *owner,
-                }),
+                Trigger::Access { watch, .. } => stops.watches.push(watch.clone()),
             }
         }
         stops.breakpoints.sort_unstable();

@@ -7,7 +7,7 @@ use ratatui::prelude::*;
 use serde::Deserialize;
 
 use super::unknown::UnknownWord;
-use crate::source::{Diagnostic, did_you_mean};
+use crate::source::{Diagnostic, did_you_mean, look_up};
 use crate::tui::text::plain;
 
 /// A part of the screen that has a style.
@@ -165,7 +165,7 @@ impl TryFrom<String> for StyleSpec {
         for word in text.split_whitespace() {
             if word == "on" {
                 is_background = true;
-            } else if let Some(&(_, modifier)) = MODIFIERS.iter().find(|(name, _)| *name == word) {
+            } else if let Some(modifier) = look_up(&MODIFIERS, word) {
                 style = style.add_modifier(modifier);
             } else if let Ok(colour) = word.parse() {
                 style = if is_background {

@@ -30,15 +30,22 @@ impl Breakpoints {
     }
 
     pub fn delete(&self, debugger: &Debugger) -> Option<Request> {
-        Some(match entry(debugger, self.cursor.selected)? {
-            Entry::Breakpoint(id, _) => Request::Delete(vec![id]),
-            Entry::Display(index) => Request::Undisplay(index),
-        })
+        Some(Request::Execute(
+            match entry(debugger, self.cursor.selected)? {
+                Entry::Breakpoint(id, _) => format!("delete {}", id.0),
+                Entry::Display(index) => format!("undisplay {}", index + 1),
+            },
+        ))
     }
 
     pub fn toggle(&self, debugger: &Debugger) -> Option<Request> {
-        let id = debugger.breakpoints.all.keys().nth(self.cursor.selected)?;
-        Some(Request::Toggle(*id))
+        let (id, breakpoint) = debugger.breakpoints.all.iter().nth(self.cursor.selected)?;
+        let command = if breakpoint.spec.is_enabled {
+            "disable"
+        } else {
+            "enable"
+        };
+        Some(Request::Execute(format!("{command} {}", id.0)))
     }
 }
 
@@ -105,12 +112,13 @@ impl Entry<'_> {
                 })
             }
             Self::Breakpoint(_, breakpoint) => {
-                let Trigger::Access { cells, owner, .. } = &breakpoint.trigger else {
+                let Trigger::Access { watch, .. } = &breakpoint.trigger else {
                     return None;
                 };
+                let cells = &watch.cells;
                 let first = machine
                     .cell(cells.start)
-                    .filter(|_| owner.is_none_or(|owner| owner.is_alive(machine)))?;
+                    .filter(|_| watch.is_alive(machine))?;
                 let length = (cells.end.distance_from(cells.start) / u64::from(first.size)) as u32;
                 Some(Variable {
                     name: breakpoint.spec.target.clone(),
@@ -132,10 +140,10 @@ impl Entry<'_> {
         match self {
             Self::Display(index) => {
                 let expression = &view.debugger.displays[index];
-                let shown = view
-                    .debugger
-                    .scope()
-                    .show(expression, view.forms.get(&expression.text).copied());
+                let shown = view.debugger.scope().show(
+                    expression,
+                    view.highlights.forms.get(&expression.text).copied(),
+                );
                 text::put(
                     buffer,
                     row,

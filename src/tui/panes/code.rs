@@ -114,12 +114,12 @@ impl Code {
             .instruction(&debugger.program)
             .into_iter()
             .flat_map(|pc| debugger.breakpoints.at(pc));
-        let ids: Vec<_> = breakpoints.map(|(id, _)| id).collect();
-        if ids.is_empty() {
-            Request::Execute(format!("break {}", self.place(&debugger.program)))
+        let ids: Vec<_> = breakpoints.map(|(id, _)| id.0.to_string()).collect();
+        Request::Execute(if ids.is_empty() {
+            format!("break {}", self.place(&debugger.program))
         } else {
-            Request::Delete(ids)
-        }
+            format!("delete {}", ids.join(" "))
+        })
     }
 
     /// The first instruction on or after the selected line.
@@ -148,10 +148,7 @@ impl Code {
     fn draw_preview(&self, view: View, used: usize, row: Rect, buffer: &mut Buffer) -> bool {
         let preview = preview(view);
         let width = preview.width();
-        let end = self.end_column(
-            &view.debugger.program,
-            view.debugger.machine().frame(view.debugger.frame()).pc,
-        );
+        let end = self.end_column(&view.debugger.program, view.debugger.scope().pc());
         let fits = end + width < self.text_width;
         if fits && width > 0 {
             let gap = if used + width < row.width.into() {
@@ -252,14 +249,14 @@ impl Code {
         let first = outline.instruction_on(line, &program.sources);
         let highlights = program.highlights(line.file, shown.clone()).into_iter();
         let mut styles: Vec<_> = highlights
-            .map(|(bytes, name)| (bytes, view.theme.syntax(name)))
+            .map(|(bytes, name)| (bytes, view.highlights.theme.syntax(name)))
             .collect();
         // A line that never runs is faint.
         if first
             .zip(debugger.profile())
             .is_some_and(|(pc, profile)| profile.heat(pc).0 == 0)
         {
-            styles.push((shown.clone(), view.theme.style(Look::Faint)));
+            styles.push((shown.clone(), view.style(Look::Faint)));
         }
         // Accents mark the current instruction if it shares its line, an error, and what the search matches.
         let mut accents = Vec::new();
@@ -280,8 +277,8 @@ impl Code {
             .filter(|problem| problem.is_error());
         accents.extend(problem.and_then(Diagnostic::span).map(|span| span.bytes()));
         let matches = source[shown.clone()]
-            .match_indices(view.search)
-            .filter(|_| !view.search.is_empty());
+            .match_indices(&view.highlights.search)
+            .filter(|_| !view.highlights.search.is_empty());
         accents.extend(matches.map(|(at, found)| start + at..start + at + found.len()));
 
         let mut spans: Vec<Span> = Vec::new();
@@ -296,7 +293,7 @@ impl Code {
                 .rfind(|(bytes, _)| bytes.contains(&at))
                 .map_or(Style::new(), |&(_, style)| style);
             if accents.iter().any(|bytes| bytes.contains(&at)) {
-                style = style.patch(view.theme.style(Look::Match));
+                style = style.patch(view.style(Look::Match));
             }
             if spans.last().is_none_or(|last| last.style != style) {
                 spans.push(Span::styled(String::new(), style));
@@ -315,7 +312,7 @@ impl Pane for Code {
         let program = &debugger.program;
         let machine = debugger.machine();
         let source = &program.sources[self.file];
-        let pc = machine.frame(debugger.frame()).pc;
+        let pc = debugger.scope().pc();
         let is_running = debugger.can_run() && !machine.finished();
         let is_innermost = debugger.frame() == machine.innermost();
         let digits = source.line_count().to_string().len();
@@ -349,7 +346,7 @@ impl Pane for Code {
                 let bar = Style::new()
                     .fg(Color::Reset)
                     .not_dim()
-                    .patch(view.theme.style(Look::Current));
+                    .patch(view.style(Look::Current));
                 buffer.set_style(text::row(text_area, offset), bar);
             }
         }

@@ -189,7 +189,9 @@ impl Pane for Console {
                 text if selected.is_some_and(|byte| (glyph.byte..end).contains(&byte)) => {
                     view.span(text, Look::Selected)
                 }
-                text if view.changed.output.contains(&glyph.byte) => view.span(text, Look::Changed),
+                text if view.highlights.changed.output.contains(&glyph.byte) => {
+                    view.span(text, Look::Changed)
+                }
                 text => plain(text),
             };
             text::put(

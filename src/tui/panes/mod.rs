@@ -8,14 +8,106 @@ mod console;
 mod cursor;
 mod pane;
 mod screen;
-mod set;
+
 mod stack;
 mod table;
 mod tree;
-mod view;
+
+use std::collections::HashMap;
 
 pub use answer::Answer;
 pub use breakpoints::Breakpoints;
-pub use pane::Pane;
-pub use set::{PaneId, Panes};
-pub use view::{Highlights, View};
+pub use pane::{Highlights, Pane, View};
+
+use self::code::Code;
+use self::console::Console;
+use self::screen::Screen;
+use self::stack::Stack;
+use self::table::Table;
+use crate::vm::{Program, Role};
+
+/// One pane of each kind.
+#[derive(Default)]
+pub struct Panes {
+    pub code: Code,
+    pub breakpoints: Breakpoints,
+    pub screen: Screen,
+    pub console: Console,
+    /// The one in sight is last; those before it are the questions that led to it.
+    pub answers: Vec<Answer>,
+    stack: Stack,
+    tables: HashMap<Role, Table>,
+}
+
+impl Panes {
+    pub fn new(program: &Program) -> Self {
+        Self {
+            code: Code::new(program),
+            ..Self::default()
+        }
+    }
+
+    /// Only an answer can be absent.
+    pub fn get(&mut self, id: PaneId) -> Option<&mut dyn Pane> {
+        Some(match id {
+            PaneId::Code => &mut self.code,
+            PaneId::Table(role) => self.table(role),
+            PaneId::Breakpoints => &mut self.breakpoints,
+            PaneId::Stack => &mut self.stack,
+            PaneId::Screen => &mut self.screen,
+            PaneId::Console => &mut self.console,
+            PaneId::Answer => self.answers.last_mut()?,
+        })
+    }
+
+    pub fn table(&mut self, role: Role) -> &mut Table {
+        self.tables.entry(role).or_insert(Table {
+            role,
+            cursor: Default::default(),
+        })
+    }
+}
+
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum PaneId {
+    #[default]
+    Code,
+    Table(Role),
+    Breakpoints,
+    Stack,
+    Screen,
+    Console,
+    Answer,
+}
+
+impl PaneId {
+    /// In the order of Tab.
+    pub const ALL: [Self; 10] = [
+        Self::Code,
+        Self::Table(Role::Temporals),
+        Self::Table(Role::Locals),
+        Self::Breakpoints,
+        Self::Stack,
+        Self::Table(Role::Blocks),
+        Self::Table(Role::Memory),
+        Self::Screen,
+        Self::Console,
+        Self::Answer,
+    ];
+
+    /// Its name in a saved session.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Code => "code",
+            Self::Table(Role::Temporals) => "temporals",
+            Self::Table(Role::Locals) => "variables",
+            Self::Table(Role::Blocks) => "blocks",
+            Self::Table(Role::Memory) => "memory",
+            Self::Breakpoints => "breakpoints",
+            Self::Stack => "stack",
+            Self::Screen => "screen",
+            Self::Console => "output",
+            Self::Answer => "answer",
+        }
+    }
+}

@@ -1,14 +1,17 @@
-//! What every pane can do. The defaults suit a list of rows.
+//! What every pane can do, and all that it may look at while it draws.
+
+use std::collections::HashMap;
 
 use ratatui::prelude::*;
 
 use super::cursor::Cursor;
-use super::view::View;
-use crate::debugger::Debugger;
-use crate::tui::config::Motion;
+use crate::debugger::{Debugger, Effect};
+use crate::tui::config::{Look, Motion, Theme};
 use crate::tui::request::Request;
-use crate::vm::Variable;
+use crate::tui::text;
+use crate::vm::{Form, Variable};
 
+/// The defaults suit a list of rows.
 pub trait Pane {
     /// Draws the pane's content, and returns its title.
     fn draw(&mut self, view: View, area: Rect, buffer: &mut Buffer) -> String;
@@ -44,5 +47,106 @@ pub trait Pane {
     /// The question `why`, about what is selected.
     fn why(&self, debugger: &Debugger) -> Option<Request> {
         self.variable(debugger).map(Request::WhyValue)
+    }
+}
+
+const FORMS: [Form; 4] = [Form::Integer, Form::Float, Form::Character, Form::Hex];
+
+/// How values and text are shown, the same in every pane.
+#[derive(Default)]
+pub struct Highlights {
+    pub theme: Theme,
+    /// What the last instruction wrote.
+    pub changed: Effect,
+    /// The forms that the user chose for values, by their names.
+    pub forms: HashMap<String, Form>,
+    pub search: String,
+}
+
+impl Highlights {
+    pub fn view<'a>(&'a self, debugger: &'a Debugger) -> View<'a> {
+        View {
+            debugger,
+            highlights: self,
+            is_focused: false,
+        }
+    }
+
+    /// Shows a value in the next of decimal, float, character and hex.
+    pub fn cycle_form(&mut self, variable: Variable) {
+        let own = variable.value.map(|value| value.form);
+        let shown = self.forms.remove(&variable.name).or(own);
+        let index = FORMS
+            .iter()
+            .position(|&form| Some(form) == shown)
+            .unwrap_or(0);
+        let next = FORMS[(index + 1) % FORMS.len()];
+        // Back at its own form, a cell is again shown by whatever it comes to hold.
+        if Some(next) != own {
+            self.forms.insert(variable.name, next);
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct View<'a> {
+    pub debugger: &'a Debugger,
+    pub highlights: &'a Highlights,
+    /// Whether the pane being drawn has the focus.
+    pub is_focused: bool,
+}
+
+impl View<'_> {
+    pub fn span(self, text: impl AsRef<str>, look: Look) -> Span<'static> {
+        self.highlights.theme.span(text, look)
+    }
+
+    pub fn style(self, look: Look) -> Style {
+        self.highlights.theme.style(look)
+    }
+
+    pub fn has_changed(self, variable: &Variable) -> bool {
+        self.highlights
+            .changed
+            .accesses
+            .iter()
+            .any(|access| access.touches(&variable.extent()))
+    }
+
+    /// A value in the form chosen for it.
+    pub fn value_text(self, variable: &Variable) -> Option<String> {
+        self.debugger
+            .scope()
+            .text_of(variable, self.highlights.forms.get(&variable.name).copied())
+    }
+
+    /// Marks `area` as the selection, if the pane has the focus.
+    pub fn mark_selected(self, buffer: &mut Buffer, area: Rect) {
+        if self.is_focused {
+            buffer.set_style(area, Style::reset().patch(self.style(Look::Selected)));
+        }
+    }
+
+    /// Draws the rows of a list that `cursor` has in sight, and marks the selected one.
+    pub fn list(
+        self,
+        buffer: &mut Buffer,
+        area: Rect,
+        cursor: &mut Cursor,
+        count: usize,
+        mut draw: impl FnMut(&mut Buffer, Rect, usize),
+    ) {
+        for (offset, index) in cursor.fit(count, area).enumerate() {
+            let row = text::row(area, offset);
+            draw(buffer, row, index);
+            if index == cursor.selected {
+                self.mark_selected(buffer, row);
+            }
+        }
+    }
+
+    /// What an empty list shows.
+    pub fn say_none(self, buffer: &mut Buffer, area: Rect) {
+        text::put(buffer, area, self.span("none", Look::Faint));
     }
 }

@@ -31,7 +31,8 @@ impl Screen {
             self.is_used |= picture
                 .as_ref()
                 .is_some_and(|picture| picture.pixels.contains(&true));
-            (self.picture, self.drawn) = (picture, None);
+            self.picture = picture;
+            self.drawn = None;
         }
     }
 
@@ -73,7 +74,7 @@ impl Pane for Screen {
             {
                 buffer[position]
                     .set_char('┊')
-                    .set_style(view.theme.style(Look::Faint));
+                    .set_style(view.style(Look::Faint));
             }
         }
         if let Some(cell) = self.cell() {

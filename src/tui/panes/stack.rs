@@ -19,7 +19,7 @@ impl Pane for Stack {
     fn draw(&mut self, view: View, area: Rect, buffer: &mut Buffer) -> String {
         let debugger = view.debugger;
         let machine = debugger.machine();
-        self.cursor.selected = chosen_row(debugger);
+        self.cursor.selected = debugger.frame_number();
         view.list(
             buffer,
             area,
@@ -47,7 +47,7 @@ impl Pane for Stack {
     }
 
     fn go(&mut self, motion: Motion, debugger: &Debugger) {
-        self.cursor.selected = chosen_row(debugger);
+        self.cursor.selected = debugger.frame_number();
         self.cursor.go(motion, debugger.machine().depth());
     }
 
@@ -80,10 +80,6 @@ impl Pane for Stack {
             .into_iter()
             .next()
     }
-}
-
-fn chosen_row(debugger: &Debugger) -> usize {
-    debugger.machine().innermost().0 - debugger.frame().0
 }
 
 fn frame_at(debugger: &Debugger, row: usize) -> FrameId {

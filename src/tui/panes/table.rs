@@ -47,7 +47,7 @@ impl Table {
     }
 
     fn count(&self, debugger: &Debugger) -> usize {
-        debugger.machine().rows(self.role, debugger.frame()).count
+        debugger.scope().row_count(self.role)
     }
 
     fn draw_rows(&mut self, view: View, count: usize, area: Rect, buffer: &mut Buffer) {

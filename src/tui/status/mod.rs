@@ -1,6 +1,5 @@
 //! The lines at the bottom of the screen: what has just happened, and which keys are of use now.
 
-pub mod advice;
 pub mod hints;
 
 use ratatui::text::Line;

@@ -15,7 +15,7 @@ pub fn inside(area: Rect) -> Rect {
 pub fn draw(view: View, area: Rect, buffer: &mut Buffer) {
     Block::bordered()
         .merge_borders(MergeStrategy::Exact)
-        .border_style(view.theme.style(Look::Border))
+        .border_style(view.style(Look::Border))
         .render(area, buffer);
 }
 

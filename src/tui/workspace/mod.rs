@@ -11,7 +11,7 @@ use ratatui::prelude::*;
 
 use self::layout::Wanted;
 use self::timeline::Timeline;
-use super::config::{Action, Look, Motion, Theme};
+use super::config::{Action, Look, Motion};
 use super::message::Message;
 use super::panes::{Answer, Breakpoints, Highlights, PaneId, Panes};
 use super::request::Request;
@@ -31,19 +31,13 @@ pub struct Workspace {
     pub focus: PaneId,
     pub layout: Layout,
     pub timeline: Timeline,
-    highlights: Highlights,
+    pub highlights: Highlights,
     /// Where the panes were last drawn, borders included.
     areas: Vec<(PaneId, Rect)>,
     is_zoomed_for_play: bool,
 }
 
 impl Workspace {
-    pub fn new(theme: Theme) -> Self {
-        let mut workspace = Self::default();
-        workspace.highlights.theme = theme;
-        workspace
-    }
-
     /// Makes new panes for a new program.
     pub fn reset(&mut self, layout: Layout, debugger: &Debugger) {
         self.layout = layout;
@@ -68,10 +62,9 @@ impl Workspace {
     /// Brings the code and the tables to the debugger's chosen frame.
     pub fn follow_frame(&mut self, debugger: &Debugger) {
         if debugger.can_run() {
-            self.panes.code.show_instruction(
-                &debugger.program,
-                debugger.machine().frame(debugger.frame()).pc,
-            );
+            self.panes
+                .code
+                .show_instruction(&debugger.program, debugger.scope().pc());
         }
         for table in debugger.machine().tables() {
             // The user's own selection stays, so that a value can be followed while stepping.
