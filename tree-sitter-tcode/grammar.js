@@ -1,10 +1,10 @@
 /**
  * t-code, typed (2022 on) and untyped.
  *
- * The input comes from unfinished compilers, so the grammar has error productions for their usual mistakes:
- * closing words and
- * the colon of a label are optional, any operand fits any position, and the `invalid_*` nodes hold what only
- * looks like t-code. The tree keeps its shape, and whoever reads it can say exactly what is wrong.
+ * The input comes from unfinished compilers, so the grammar has error productions for their usual
+ * mistakes: closing words and the colon of a label are optional, any operand fits any position, and
+ * the `invalid_*` nodes hold what only looks like t-code. The tree keeps its shape, and whoever
+ * reads it can say exactly what is wrong.
  */
 
 const TYPES = ['integer', 'float', 'character', 'boolean'];

@@ -1,11 +1,11 @@
 /**
- * ILVM, the language of the intermediate-level virtual machine, with the comments and signed literals of its
- * manual.
+ * ILVM, the language of the intermediate-level virtual machine, with the comments and signed
+ * literals of its manual.
  *
- * The input comes from unfinished compilers, so the grammar has error productions for their usual mistakes:
- * a body is any run of
- * statements, `else` is optional, and the `invalid_*` and `later_*` nodes hold operators that ILVM lacks or
- * that only its 2026 dialect has. There is no `word` token, since `ifzr0` is two tokens.
+ * The input comes from unfinished compilers, so the grammar has error productions for their usual
+ * mistakes: a body is any run of statements, `else` is optional, and the `invalid_*` and `later_*`
+ * nodes hold operators that ILVM lacks or that only its 2026 dialect has. There is no `word` token,
+ * since `ifzr0` is two tokens.
  */
 
 module.exports = grammar({

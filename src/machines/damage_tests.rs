@@ -48,7 +48,8 @@ fn damaged_programs_do_no_harm() {
     }
 }
 
-/// Changes lines, words or characters. The first two often leave a program that loads, and goes wrong later.
+/// Changes lines, words or characters. The first two often leave a program that loads, and goes
+/// wrong later.
 fn damaged(text: &str, rng: &mut Rng) -> String {
     let mut parts: Vec<&str> = match rng.u8(..5) {
         0 | 1 => text.split_inclusive('\n').collect(),

@@ -1,4 +1,5 @@
-//! Runs each grammar's `test/corpus`, which is in the format of `tree-sitter test`, without needing that tool.
+//! Runs each grammar's `test/corpus`, which is in the format of `tree-sitter test`, without needing
+//! that tool.
 
 use std::fs;
 use std::path::Path;

@@ -1,7 +1,7 @@
 //! Which instructions the sanitizer has objected to.
 //!
-//! An instruction gets one finding at most, since a second is nearly always the same mistake seen again. This is not
-//! machine state: going back does not undo it, so a replay repeats no finding.
+//! An instruction gets one finding at most, since a second is nearly always the same mistake seen
+//! again. This is not machine state: going back does not undo it, so a replay repeats no finding.
 
 use std::collections::BTreeSet;
 
@@ -12,7 +12,8 @@ use crate::source::Diagnostic;
 pub struct Findings(BTreeSet<Pc>);
 
 impl Findings {
-    /// Stops the run with what `find` has to say about the instruction at `pc`, unless that has had its finding.
+    /// Stops the run with what `find` has to say about the instruction at `pc`, unless that has had
+    /// its finding.
     pub fn report(
         &mut self,
         pc: Pc,

@@ -9,7 +9,8 @@ pub struct Io {
     pub findings: Findings,
     /// Nobody is at the keyboard, so a machine that has one takes all its keys from the input.
     pub is_unattended: bool,
-    /// Someone is watching, so a run ends early, as if its budget were spent, after a step that asks to wait.
+    /// Someone is watching, so a run ends early, as if its budget were spent, after a step that
+    /// asks to wait.
     pub is_paced: bool,
 }
 
@@ -83,8 +84,8 @@ fn is_space(byte: u8) -> bool {
     matches!(byte, b' ' | b'\t'..=b'\r')
 }
 
-/// The output is kept once for the whole run. A replay writes the same bytes again, so going back only
-/// moves `position`.
+/// The output is kept once for the whole run. A replay writes the same bytes again, so going back
+/// only moves `position`.
 #[derive(Debug)]
 pub struct Output {
     bytes: Vec<u8>,

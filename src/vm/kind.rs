@@ -1,10 +1,11 @@
-//! What every machine declares: its name, how to recognise and lower its programs, and how to start one.
+//! What every machine declares: its name, how to recognise and lower its programs, and how to start
+//! one.
 
 use std::rc::Rc;
 
 use super::{Counts, Machine, Outline};
 use crate::source::syntax::Grammar;
-use crate::source::{Diagnostic, Sources};
+use crate::source::{Diagnostic, Sources, look_up};
 
 /// What tdbg knows about a machine before it has a program.
 pub struct Kind {
@@ -36,7 +37,8 @@ pub trait Code {
         Vec::new()
     }
 
-    /// The statistics of a run as the course's own machine prints them for `-s`, if it has that option.
+    /// The statistics of a run as the course's own machine prints them for `-s`, if it has that
+    /// option.
     fn reference_counts(&self, _counts: &Counts) -> Option<String> {
         None
     }
@@ -72,14 +74,13 @@ pub struct Sample {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Settings {
     pub sanitize: bool,
-    /// The numbers that were given for machines' own options, by name. The list is leaked, once for each
-    /// command line or saved session, so that settings can be copied freely.
+    /// The numbers that were given for machines' own options, by name. The list is leaked, once for
+    /// each command line or saved session, so that settings can be copied freely.
     pub parameters: &'static [(&'static str, u64)],
 }
 
 impl Settings {
     pub fn parameter(self, name: &str) -> Option<u64> {
-        let (_, value) = self.parameters.iter().find(|(own, _)| *own == name)?;
-        Some(*value)
+        look_up(self.parameters, name)
     }
 }

@@ -1,4 +1,5 @@
-//! All that the debugger asks of a machine. The [engine](super::engine) implements it for each of them.
+//! All that the debugger asks of a machine. The [engine](super::engine) implements it for each of
+//! them.
 
 use super::{Inspect, Io, Observe, Run, Stop};
 

@@ -1,7 +1,8 @@
 //! What the debugger asks of a machine, and the parts that all machines share.
 //!
-//! A machine does no I/O and knows no terminal. It runs up to a given step and says why it stopped, and it
-//! describes its state as plain data. It is deterministic: the same program and [`Io`] give the same steps.
+//! A machine does no I/O and knows no terminal. It runs up to a given step and says why it stopped,
+//! and it describes its state as plain data. It is deterministic: the same program and [`Io`] give
+//! the same steps.
 
 mod devices;
 pub mod engine;

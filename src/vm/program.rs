@@ -61,7 +61,8 @@ impl Program {
         }
     }
 
-    /// Frees the trees, which are most of a program's memory and serve only for highlights from here on.
+    /// Frees the trees, which are most of a program's memory and serve only for highlights from
+    /// here on.
     pub fn without_highlights(self) -> Self {
         Self {
             trees: Vec::new(),
@@ -78,8 +79,8 @@ impl Program {
         &self.load_diagnostics[..self.load_diagnostics.partition_point(Diagnostic::is_error)]
     }
 
-    /// The warnings about code that tdbg accepts but the course's own machine would refuse to load. Even a
-    /// plain run shows these.
+    /// The warnings about code that tdbg accepts but the course's own machine would refuse to load.
+    /// Even a plain run shows these.
     pub fn refusals(&self) -> Vec<Diagnostic> {
         let warnings = &self.load_diagnostics[self.errors().len()..];
         warnings

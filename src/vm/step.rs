@@ -1,4 +1,5 @@
-//! A moment of a run. A number of steps, such as the distance between two moments, is a plain `u64`.
+//! A moment of a run. A number of steps, such as the distance between two moments, is a plain
+//! `u64`.
 
 use std::fmt;
 use std::ops::{Add, AddAssign, Sub};

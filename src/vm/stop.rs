@@ -24,7 +24,8 @@ impl Run<'_> {
     }
 }
 
-/// Why a run paused. An instruction is done whole or not at all, so the machine is always at a step.
+/// Why a run paused. An instruction is done whole or not at all, so the machine is always at a
+/// step.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Stop {
     /// It is at [`Run::until`].

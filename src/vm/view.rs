@@ -1,5 +1,5 @@
-//! How a machine describes its state. Everything is fetched a row at a time, so that drawing a pane costs
-//! the same however large the program or its stack is.
+//! How a machine describes its state. Everything is fetched a row at a time, so that drawing a pane
+//! costs the same however large the program or its stack is.
 
 use super::{Devices, FrameId, Loader, Location, Pc, Saver, Step, Value, Variable};
 
@@ -71,7 +71,8 @@ pub trait Inspect {
 
     fn finished(&self) -> bool;
 
-    /// Whether, having finished, it would let further steps pass rather than have nothing to execute.
+    /// Whether, having finished, it would let further steps pass rather than have nothing to
+    /// execute.
     fn idles_at_end(&self) -> bool {
         true
     }

@@ -2,7 +2,6 @@
 //! reached, and commands that the emulator lets pass though they cannot be meant.
 
 use super::ir::{Action, Callee, Function, Module, Routine, Segment, Start};
-
 use super::ram;
 use crate::source::printable::counted;
 use crate::source::report::MAX_SHOWN;

@@ -1,10 +1,9 @@
-//! Says why the next command of the Hack VM, or the built-in function that it calls, cannot be done.
-//! The command has had no effect, so the messages are made from the state before it.
+//! Says why the next command of the Hack VM, or the built-in function that it calls, cannot be
+//! done. The command has had no effect, so the messages are made from the state before it.
 
 use super::check;
 use super::frames::Activation;
 use super::ir::{Action, Command, Segment};
-use super::keyboard;
 use super::os::{OsError, Routine, Task, error_meaning};
 use super::ram::{self, ARG, FRAME_WORDS, HEAP, LCL, SP, STACK};
 use super::state::Vm;
@@ -15,34 +14,47 @@ use crate::vm::Stop;
 
 impl Vm {
     pub fn stop_for(&self, trap: Trap) -> Stop {
-        Stop::from(match trap {Trap::StackOverflow => self
-                .error("stack-overflow", "the stack is full").label("SP would pass 2047")
+        Stop::from(match trap {
+            Trap::StackOverflow => self
+                .error("stack-overflow", "the stack is full")
+                .label("SP would pass 2047")
                 .help("look for endless recursion, or for a loop that pushes more than it pops"),
             Trap::StackUnderflow => self
-                .error("stack-underflow", "the stack has too few words").label("SP would go below 256")
+                .error("stack-underflow", "the stack has too few words")
+                .label("SP would go below 256")
                 .help("something before this has popped more than was pushed"),
-            Trap::BadStackPointer => {
-                self.error("stack-overflow", format!("SP is {}, outside 256..2047", self.signed(SP)))
-            }
+            Trap::BadStackPointer => self.error(
+                "stack-overflow",
+                format!("SP is {}, outside 256..2047", self.signed(SP)),
+            ),
             Trap::OutsideSegment => self.outside_segment(),
             Trap::BadPointer => self.bad_pointer(),
             Trap::MissingReturn => self.missing_return(),
             Trap::NowhereToReturn => self
-                .error("nowhere-to-return", "there is no caller to return to").label(format!("LCL is {}", self.signed(LCL)))
-                .help(
-                    "the code at which a program starts has no frame; end it with `label END` and `goto END`",
-                ),
+                .error("nowhere-to-return", "there is no caller to return to")
+                .label(format!("LCL is {}", self.signed(LCL)))
+                .help("the code at which a program starts has no frame; end it with `label END` and `goto END`"),
             Trap::BadReturnAddress => {
                 let slot = self.word(LCL).wrapping_sub(FRAME_WORDS);
-                let message = format!("the return address {} is not one to return to", self.signed(slot));
-                self.error("return-address", message).label(format!("it is in RAM[{slot}]"))
-                    .help(format!("`why RAM[{slot}]` in the debugger finds what wrote it"))
+                let message = format!(
+                    "the return address {} is not one to return to",
+                    self.signed(slot)
+                );
+                self.error("return-address", message)
+                    .label(format!("it is in RAM[{slot}]"))
+                    .help(format!(
+                        "`why RAM[{slot}]` in the debugger finds what wrote it"
+                    ))
             }
             Trap::BadResultAddress => self
-                .error("stack-overflow", format!("ARG is {}, outside the stack", self.signed(ARG)))
+                .error(
+                    "stack-overflow",
+                    format!("ARG is {}, outside the stack", self.signed(ARG)),
+                )
                 .help("the result goes to ARG; the call may have counted more arguments than were pushed"),
             Trap::Certain => check::certain_fault(&self.module, self.next_position())
-                .unwrap_or_else(|| self.error("no-implementation", "this command cannot be done"))})
+                .unwrap_or_else(|| self.error("no-implementation", "this command cannot be done")),
+        })
     }
 
     /// `task` is the built-in function that was running.
@@ -51,25 +63,45 @@ impl Vm {
             || "the OS".to_owned(),
             |task| format!("`{}`", call_text(task)),
         );
-        Stop::from(match error {OsError::WantsKey => return Stop::WantsInput,
+        Stop::from(match error {
+            OsError::OutOfKeys(out) => return out.stop(self.next_command().span),
             OsError::Trap(trap) => return self.stop_for(trap),
             OsError::Address(address) => self
-                .error("os-address", format!("{routine} would touch RAM[{address}]"))
+                .error(
+                    "os-address",
+                    format!("{routine} would touch RAM[{address}]"),
+                )
                 .help("the OS reaches only 2048..24576; is an object null, or are the arguments in the wrong order?"),
             OsError::Needs(Routine::Main) => check::no_main(self.next_command().span),
             OsError::Needs(needed) => self
-                .error("no-implementation", format!("{routine} calls `{}`, which is missing", needed.name()))
-                .help(format!("{}.vm replaces the whole built-in class, so it must define it", needed.class())),
-            OsError::BrokenHeap(HEAP_START) if self.word(HEAP_START + 1) == 0 => self
+                .error(
+                    "no-implementation",
+                    format!("{routine} calls `{}`, which is missing", needed.name()),
+                )
+                .help(format!(
+                    "{}.vm replaces the whole built-in class, so it must define it",
+                    needed.class()
+                )),
+            OsError::BrokenHeap(block) if block == HEAP.start && self.word(block + 1) == 0 => self
                 .error("broken-heap", format!("{routine} finds no heap"))
                 .help("a program with its own `Sys.init` must call `Memory.init` first"),
             OsError::BrokenHeap(block) => self
-                .error("broken-heap", format!("{routine} finds the heap's list overwritten at RAM[{}]", block + 1))
-                .help(format!("look for a write past an array's end: `why RAM[{}]` in the debugger", block + 1)),
-            OsError::NoMoreKeys => keyboard::no_more_keys(self.next_command().span)})
+                .error(
+                    "broken-heap",
+                    format!(
+                        "{routine} finds the heap's list overwritten at RAM[{}]",
+                        block + 1
+                    ),
+                )
+                .help(format!(
+                    "look for a write past an array's end: `why RAM[{}]` in the debugger",
+                    block + 1
+                )),
+        })
     }
 
-    /// A call of `Sys.error` is no fault: the program prints the code and halts. It fails only under the sanitizer.
+    /// A call of `Sys.error` is no fault: the program prints the code and halts. It fails only
+    /// under the sanitizer.
     pub fn os_error(&self, code: i16, task: Option<Task>) -> Diagnostic {
         let meaning = error_meaning(code)
             .map(|meaning| format!(": {meaning}"))
@@ -77,7 +109,7 @@ impl Vm {
         let mut error = self
             .error("os-error", format!("ERR{code}{meaning}"))
             .label(task.map(call_text).unwrap_or_default());
-        if !self.settings.sanitize {
+        if !self.sanitize {
             error.severity = Severity::Note;
         }
         error
@@ -172,9 +204,12 @@ impl Vm {
                 "a `return` has come to the start of `{}`",
                 commands[position].name
             );
-            return self.error("missing-return", message).label("reached without a call").help(format!(
-                "its return address was {position}; a test script that makes up a frame ends before this"
-            ));
+            return self
+                .error("missing-return", message)
+                .label("reached without a call")
+                .help(format!(
+                    "its return address was {position}; a test script that makes up a frame ends before this"
+                ));
         };
         let name = self
             .module
@@ -190,8 +225,6 @@ impl Vm {
             .help(check::RETURN_HELP)
     }
 }
-
-const HEAP_START: u16 = HEAP.start;
 
 fn call_text(task: Task) -> String {
     task.routine().call_text(&task.arguments)

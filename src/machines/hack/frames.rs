@@ -1,10 +1,11 @@
-//! The Hack VM's calling convention: how `call` builds a frame in the RAM and `return` takes it down.
-//! The program's own commands and the built-in OS both follow it, each through its own [`Bus`].
+//! The Hack VM's calling convention: how `call` builds a frame in the RAM and `return` takes it
+//! down. The program's own commands and the built-in OS both follow it, each through its own
+//! [`Bus`].
 
 use bytemuck::{Pod, Zeroable};
 
+use super::ram::{self, ARG, FRAME_WORDS, LCL, Ram, STACK, THAT, THIS};
 use super::trap::Trap;
-use crate::machines::hack::ram::{self, ARG, FRAME_WORDS, LCL, Ram, STACK, THAT, THIS};
 use crate::vm::Step;
 
 /// The stack has room for 358 frames, so only a program that pops its own frames gets deeper.
@@ -93,8 +94,8 @@ pub trait Bus {
         }
     }
 
-    /// Leaves the word under `top` as the result, restores the caller's frame, and gives the new top.
-    /// [`Bus::return_address`] must have succeeded.
+    /// Leaves the word under `top` as the result, restores the caller's frame, and gives the new
+    /// top. [`Bus::return_address`] must have succeeded.
     #[inline(always)]
     fn pop_frame(&mut self, top: u16) -> u16 {
         let saved = self.peek(LCL) - FRAME_WORDS;

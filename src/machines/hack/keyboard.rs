@@ -4,8 +4,8 @@
 use bytemuck::{Pod, Zeroable};
 
 use super::ram::{self, Ram};
-use crate::source::{Diagnostic, Span, decode};
-use crate::vm::{Io, Key};
+use crate::source::{Span, decode};
+use crate::vm::{Io, Key, Stop};
 
 pub const NEW_LINE: u16 = 128;
 pub const BACKSPACE: u16 = 129;
@@ -39,15 +39,21 @@ impl OutOfKeys {
             Self::ForNow
         }
     }
-}
 
-pub fn no_more_keys(at: Span) -> Diagnostic {
-    at.error(
-        "no-more-keys",
-        "the program is waiting for a key, and there are no more",
-    )
-    .label("it waits here")
-    .help("give keys as text on stdin, or as codes with --keys FILE")
+    /// `at` is the instruction that waits.
+    pub fn stop(self, at: Span) -> Stop {
+        match self {
+            Self::ForNow => Stop::WantsInput,
+            Self::ForGood => at
+                .error(
+                    "no-more-keys",
+                    "the program is waiting for a key, and there are no more",
+                )
+                .label("it waits here")
+                .help("give keys as text on stdin, or as codes with --keys FILE")
+                .into(),
+        }
+    }
 }
 
 impl KeyScript {

@@ -1,12 +1,12 @@
 //! The VM language of nand2tetris, as the course's Java emulator runs it.
 //!
 //! - [`lower`] turns the trees into the [`ir`], and `check` finds mistakes in that.
-//! - `encode` makes a dense form of it, which `run` gives to the engine. `state` is what a run changes,
-//!   `frames` is the calling convention, and `os` is the built-in Jack OS.
+//! - `encode` makes a dense form of it, which `run` gives to the engine. `state` is what a run
+//!   changes, `frames` is the calling convention, and `os` is the built-in Jack OS.
 //! - A command that cannot be done is a `trap`, which `fault` puts into words.
 //! - `inspect` describes the state to the debugger, and `script` plays the course's test scripts.
-//! - [`ram`], [`screen`], [`font`], [`keyboard`] and [`platform`] are the computer around the VM, which
-//!   [`hack_asm`](super::hack_asm) shares.
+//! - [`ram`], [`screen`], [`font`], [`keyboard`] and [`platform`] are the computer around the VM,
+//!   which [`hack_asm`](super::hack_asm) shares.
 
 mod check;
 mod encode;
@@ -75,7 +75,7 @@ fn is_typical(line: &str) -> bool {
 
 impl Code for ir::Module {
     fn start(self: Rc<Self>, settings: Settings) -> Box<dyn Machine> {
-        Box::new(state::Vm::new(self, settings))
+        Box::new(state::Vm::new(self, settings.sanitize))
     }
 
     fn check(&self) -> Vec<Diagnostic> {

@@ -1,4 +1,5 @@
-//! What nand2tetris's VM and its CPU have in common, as the debugger sees it: the RAM, the screen and the keyboard.
+//! What nand2tetris's VM and its CPU have in common, as the debugger sees it: the RAM, the screen
+//! and the keyboard.
 
 use std::ops::Range;
 use std::time::Duration;

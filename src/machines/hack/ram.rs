@@ -27,7 +27,8 @@ pub const KEYBOARD: u16 = 24_576;
 /// The return address and the four saved pointers.
 pub const FRAME_WORDS: u16 = 5;
 
-/// It has a word for every `u16`, so that indexing needs no check; only the first [`WORDS`] are ever used.
+/// It has a word for every `u16`, so that indexing needs no check; only the first [`WORDS`] are
+/// ever used.
 pub type Ram = [u16; 1 << 16];
 
 pub const fn location(address: u16) -> Location {

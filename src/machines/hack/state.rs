@@ -1,4 +1,5 @@
-//! The state of the Hack VM: the RAM, what the emulator knows of each call besides, and the built-in OS.
+//! The state of the Hack VM: the RAM, what the emulator knows of each call besides, and the
+//! built-in OS.
 
 use std::rc::Rc;
 
@@ -10,7 +11,7 @@ use super::ir::{Callee, Command, Module, Start};
 use super::keyboard::CycleDetector;
 use super::os::{Journal, Os, Routine};
 use super::ram::{Ram, SP, STACK};
-use crate::vm::{Settings, Step};
+use crate::vm::Step;
 
 /// What the next step is.
 pub mod mode {
@@ -41,7 +42,7 @@ pub struct Vm {
     pub ram: Box<Ram>,
     pub frames: Box<[Activation; MAX_DEPTH]>,
     pub os: Os,
-    pub settings: Settings,
+    pub sanitize: bool,
     pub encoded: Encoded,
     /// What a call of each [`Routine`] reaches.
     pub callees: Vec<Callee>,
@@ -50,7 +51,7 @@ pub struct Vm {
 }
 
 impl Vm {
-    pub fn new(module: Rc<Module>, settings: Settings) -> Self {
+    pub fn new(module: Rc<Module>, sanitize: bool) -> Self {
         let encoded = Encoded::new(&module);
         let callees: Vec<Callee> = Routine::ALL
             .iter()
@@ -73,7 +74,7 @@ impl Vm {
             ram: bytemuck::zeroed_box(),
             frames: bytemuck::zeroed_box(),
             os: Os::default(),
-            settings,
+            sanitize,
             encoded,
             callees,
             journal: Journal::default(),

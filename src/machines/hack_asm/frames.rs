@@ -1,5 +1,6 @@
-//! The CPU has no calls, but code translated from the VM makes frames in RAM by a fixed convention. They are
-//! recognised by that, whatever the translator calls its labels, and nothing that a program does depends on it.
+//! The CPU has no calls, but code translated from the VM makes frames in RAM by a fixed convention.
+//! They are recognised by that, whatever the translator calls its labels, and nothing that a
+//! program does depends on it.
 
 use bytemuck::{Pod, Zeroable};
 

@@ -5,8 +5,8 @@
 //! - `encode` and `run` give the words to the engine. `state` is what a run changes, and `frames`
 //!   recognises calls in it.
 //! - `sanitize` makes findings, and `inspect` describes the state to the debugger.
-//! - `translate` writes assembly for a program of the [`hack`](super::hack) VM, whose memory map, screen,
-//!   keyboard and test scripts this machine shares.
+//! - `translate` writes assembly for a program of the [`hack`](super::hack) VM, whose memory map,
+//!   screen, keyboard and test scripts this machine shares.
 
 mod check;
 mod encode;

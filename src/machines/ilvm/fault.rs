@@ -1,5 +1,5 @@
-//! Says why the next statement cannot be done. Where the reference has an error of its own for that, and not a
-//! crash, the fault also has the lines that it ends its output with.
+//! Says why the next statement cannot be done. Where the reference has an error of its own for
+//! that, and not a crash, the fault also has the lines that it ends its output with.
 
 use super::check;
 use super::ir::{Action, MAX_HEAP_WORDS, Place};
@@ -56,13 +56,14 @@ impl<W: Word> Ilvm<W> {
             Some((number, span)) => check::missing_register(number, self.limits).at(span, ""),
             None => {
                 let asked = self.limits.heap_words;
-                let limit = MAX_HEAP_WORDS;
                 self.module
                     .outline
                     .span(self.pc())
                     .error(
                         "limit",
-                        format!("`-m {asked}` is more than the limit of {limit} heap words"),
+                        format!(
+                            "`-m {asked}` is more than the limit of {MAX_HEAP_WORDS} heap words"
+                        ),
                     )
                     .label("the run cannot start")
             }
@@ -89,7 +90,8 @@ impl<W: Word> Ilvm<W> {
                 counted(self.heap_words(), "word")
             ));
 
-        // The reference names the first register by its number alone, and the last operand by its kind.
+        // The reference names the first register by its number alone, and the last operand by its
+        // kind.
         let instruction = self.next_instruction();
         let places: Vec<Place> = instruction
             .operands()

@@ -26,7 +26,8 @@ impl<W: Word> Ilvm<W> {
             .then(|| variable(format!("r{number}"), location, self.slots[slot as usize]))
     }
 
-    /// A block is named by the line of its `malloc`: `malloc@12[3]`. Any other word is `free[ADDRESS]`.
+    /// A block is named by the line of its `malloc`: `malloc@12[3]`. Any other word is
+    /// `free[ADDRESS]`.
     fn heap_cell(&self, address: u64) -> Option<Variable> {
         let address = u32::try_from(address)
             .ok()

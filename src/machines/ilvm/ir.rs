@@ -1,4 +1,5 @@
-//! An ILVM program as one list of statements. The first arm of an `ifz` follows it, and no arm falls through.
+//! An ILVM program as one list of statements. The first arm of an `ifz` follows it, and no arm
+//! falls through.
 
 use crate::machines::extras::Parameter;
 use crate::source::{Sources, Span};

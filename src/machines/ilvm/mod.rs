@@ -1,8 +1,9 @@
-//! ILVM, the intermediate-level virtual machine of UMass's compilers course, as its manual describes it.
+//! ILVM, the intermediate-level virtual machine of UMass's compilers course, as its manual
+//! describes it.
 //!
 //! - `lower` turns the tree into the `ir`, and `check` finds mistakes in that.
-//! - `encode` makes a dense form of it, which `run` gives to the engine. `state` is what a run changes,
-//!   and `word` is what each register or heap cell holds.
+//! - `encode` makes a dense form of it, which `run` gives to the engine. `state` is what a run
+//!   changes, and `word` is what each register or heap cell holds.
 //! - `fault` and `sanitize` put what goes wrong into words.
 //! - `inspect` describes the state to the debugger.
 

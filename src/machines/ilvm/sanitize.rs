@@ -53,7 +53,8 @@ impl<W: Word> Ilvm<W> {
         if self.heap.block_at(address as u32).is_some() {
             finding = finding
                 .help("the pointer is from the old block, but a newer one has that address now");
-            // The allocator is deterministic, so a program may count on getting the same words again.
+            // The allocator is deterministic, so a program may count on getting the same words
+            // again.
             if self.next_instruction().action != Action::Free {
                 finding.severity = Severity::Note;
             }

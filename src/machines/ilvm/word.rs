@@ -1,11 +1,13 @@
-//! What a register or heap word holds: a number and, for the sanitizer, the block that it points into.
+//! What a register or heap word holds: a number and, for the sanitizer, the block that it points
+//! into.
 
 use bytemuck::{Pod, Zeroable};
 
 /// The stamp of the block that a value came from, or 0 for a plain number.
 ///
-/// Stamps are added and subtracted along with their values, so `p + 1` and `p + (q - p)` come out right with no
-/// test. The low bits are 1 in a block's stamp, and so count the pointers that went into a value.
+/// Stamps are added and subtracted along with their values, so `p + 1` and `p + (q - p)` come out
+/// right with no test. The low bits are 1 in a block's stamp, and so count the pointers that went
+/// into a value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Pod, Zeroable)]
 #[repr(transparent)]
 pub struct Stamp(pub u32);

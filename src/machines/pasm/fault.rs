@@ -11,7 +11,7 @@ use crate::vm::Inspect;
 
 impl Vm {
     pub fn fault(&self, trap: Trap) -> Diagnostic {
-        let span = self.module.span(self.position.pc as usize);
+        let span = self.module.span(self.pc().index());
         let Some(instruction) = self.next_instruction() else {
             return span
                 .error("missing-exit", "the program runs past its last instruction")

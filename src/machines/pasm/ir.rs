@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use crate::source::Span;
+use crate::source::{Span, look_up};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Type {
@@ -108,10 +108,7 @@ impl Action {
     ];
 
     pub fn named(word: &str) -> Option<Self> {
-        Self::MNEMONICS
-            .into_iter()
-            .find(|(name, _)| name.eq_ignore_ascii_case(word))
-            .map(|(_, found)| found)
+        look_up(&Self::MNEMONICS, &word.to_ascii_lowercase())
     }
 
     pub fn mnemonic(self) -> &'static str {

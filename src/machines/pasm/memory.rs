@@ -1,5 +1,5 @@
-//! The bytes of data memory, each with a tag that says what was last stored there, and what is known of
-//! how they are divided into globals and frames.
+//! The bytes of data memory, each with a tag that says what was last stored there, and what is
+//! known of how they are divided into globals and frames.
 
 use bytemuck::{Pod, Zeroable};
 
@@ -78,8 +78,8 @@ pub struct Origin {
     pub start: usize,
 }
 
-/// A call that has not returned. The machine itself keeps no such record, so nothing that a program does
-/// depends on it.
+/// A call that has not returned. The machine itself keeps no such record, so nothing that a program
+/// does depends on it.
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 #[repr(C)]
 pub struct Activation {
@@ -103,12 +103,12 @@ impl Activation {
 #[repr(C)]
 pub struct Memory {
     bytes: [u8; SIZE],
-    /// Padding against 4K aliasing: the host's processor at first confuses addresses that are a multiple
-    /// of 4096 apart, and would wait for a tag to be stored before loading its byte.
+    /// Padding against 4K aliasing: the host's processor at first confuses addresses that are a
+    /// multiple of 4096 apart, and would wait for a tag to be stored before loading its byte.
     _padding: [u8; 2048],
     tags: [u8; SIZE],
-    /// One more than the instruction that stored the value starting at each byte, or 0. Only the sanitizer
-    /// needs this.
+    /// One more than the instruction that stored the value starting at each byte, or 0. Only the
+    /// sanitizer needs this.
     writers: [u32; SIZE],
     /// The address after the last global that is known to be in use.
     pub globals_end: i32,
@@ -128,8 +128,8 @@ impl Memory {
         })
     }
 
-    /// `frames` was made with room for all. The test tells the compiler so, which keeps the code that
-    /// grows a vector, and the registers that it needs, out of the fast path.
+    /// `frames` was made with room for all. The test tells the compiler so, which keeps the code
+    /// that grows a vector, and the registers that it needs, out of the fast path.
     #[inline(always)]
     pub fn push_frame(&mut self, frame: Activation) {
         if self.frames.len() < self.frames.capacity() {
@@ -187,7 +187,8 @@ impl Memory {
         self.writers[at] = pc.map_or(0, |pc| pc as u32 + 1);
     }
 
-    /// The instruction that stored `byte`, unless the start of that value has been overwritten since.
+    /// The instruction that stored `byte`, unless the start of that value has been overwritten
+    /// since.
     pub fn writer(&self, byte: usize) -> Option<usize> {
         let origin = self
             .origin(byte)

@@ -1,10 +1,10 @@
 //! The memory-to-memory machine of the Pascal compilers course at Lodz University of Technology, as
 //! the course's `vm` runs it.
 //!
-//! - `lower` turns the tree into the `ir`, `layout` infers its variables, and `check` follows the stack's
-//!   height through it.
-//! - `encode` makes a dense form of it, which `run` gives to the engine. `state` and `memory` are what a
-//!   run changes, and `arithmetic` has the operators.
+//! - `lower` turns the tree into the `ir`, `layout` infers its variables, and `check` follows the
+//!   stack's height through it.
+//! - `encode` makes a dense form of it, which `run` gives to the engine. `state` and `memory` are
+//!   what a run changes, and `arithmetic` has the operators.
 //! - `trap` lists why an instruction is not done, which `fault` and `sanitize` put into words.
 //! - `inspect` describes the state to the debugger.
 

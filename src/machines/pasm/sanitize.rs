@@ -1,7 +1,8 @@
 //! Findings of the Pascal machine: a cell read with the wrong type, a stack that grows into the
 //! globals, and a `return` that would not resume its caller.
 //!
-//! A running instruction makes only a cheap test, and raises a [`Suspicion`] that is looked into here.
+//! A running instruction makes only a cheap test, and raises a [`Suspicion`] that is looked into
+//! here.
 
 use super::check;
 use super::ir::{Action, Type};
@@ -60,7 +61,11 @@ impl Vm {
 
     fn collision(&self, sp: i32) -> Diagnostic {
         let end = self.memory.globals_end;
-        let finding = self.module.span(self.position.pc as usize).warning("stack-collision", "the stack grows into the globals").label(format!("SP becomes {sp}, and globals reach up to {end}"))
+        let finding = self
+            .module
+            .span(self.pc().index())
+            .warning("stack-collision", "the stack grows into the globals")
+            .label(format!("SP becomes {sp}, and globals reach up to {end}"))
             .help(format!(
                 "they share {} bytes, now with {} on the stack; look for endless recursion or a missing `incsp`",
                 memory::SIZE,
@@ -76,7 +81,7 @@ impl Vm {
     /// Why the next instruction, a `return`, would not resume the caller.
     pub fn stray_return(&self) -> Option<Diagnostic> {
         let frame = self.memory.frames.last()?;
-        let here = self.module.span(self.position.pc as usize);
+        let here = self.module.span(self.pc().index());
         let slot = frame.slot as usize;
         let sp = memory::index(self.registers.sp, Type::Int)?;
         let writer = self
@@ -90,12 +95,8 @@ impl Vm {
             None
         } else if sp < slot && self.registers.bp != frame.caller_bp {
             let body = &self.module.instructions[function.instructions.clone()];
-            Some(check::missing_leave(
-                here,
-                body.iter()
-                    .find(|one| one.action == Action::Enter)
-                    .map(|one| one.span),
-            ))
+            let enter = body.iter().find(|one| one.action == Action::Enter);
+            Some(check::missing_leave(here, enter.map(|one| one.span)))
         } else if sp != slot {
             let distance = counted(sp.abs_diff(slot), "byte");
             let side = if sp < slot { "below" } else { "above" };
@@ -112,7 +113,8 @@ impl Vm {
                 false => ("saved BP", slot.checked_sub(4)?),
             };
             let message = format!("the {what} of `{}` has been overwritten", function.name);
-            let finding = here.warning("frame-overwritten", message)
+            let finding = here
+                .warning("frame-overwritten", message)
                 .help("`bp` and `bp+4` belong to the machine; locals start at `bp-4`, or `bp-8` for a real");
             Some(self.with_writer(finding, byte, "by this".into()))
         }

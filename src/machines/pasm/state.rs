@@ -1,5 +1,5 @@
-//! The state of the Pascal machine: three registers and one memory, with the globals at its bottom and the stack at
-//! its top.
+//! The state of the Pascal machine: three registers and one memory, with the globals at its bottom
+//! and the stack at its top.
 
 use std::cell::OnceCell;
 use std::collections::BTreeMap;

@@ -209,6 +209,10 @@ impl<W: Word> Tvm<W> {
             false => "not an integer",
         };
         let word = quoted(&word[..word.len().min(SHOWN)]);
-        instruction.span.error("input", format!("the next input is {word}, which is {problem}")).help("check the input, and that each variable is read with its own one of `readi`, `readf` and `readc`")
+        let message = format!("the next input is {word}, which is {problem}");
+        instruction
+            .span
+            .error("input", message)
+            .help("check the input, and that each variable is read with its own one of `readi`, `readf` and `readc`")
     }
 }

@@ -9,8 +9,8 @@ use crate::vm::{
     Value, Variable,
 };
 
-/// Words are shown by how they were made. The declared type only decides for a plain integer, which is also
-/// what untouched memory is.
+/// Words are shown by how they were made. The declared type only decides for a plain integer, which
+/// is also what untouched memory is.
 pub fn value_of<W: Word>(word: W, declared: Option<Type>) -> Value {
     let form = match declared {
         _ if word.is(made::FLOAT) => Form::Float,

@@ -1,12 +1,12 @@
 //! t-code, the three-address code of UPC's compilers course, as the course's `tvm` runs it.
 //!
 //! - `lower` turns the tree into the `ir`, and `check` analyses that.
-//! - `encode` makes a dense form of it, which `run` gives to the engine. `state` is what a run changes,
-//!   and `word` is what each cell holds.
-//! - `trap` lists why an instruction is not done, which `fault` and `sanitize` put into words. `mistakes`
-//!   has the messages that they share with `check`.
-//! - For the sanitizer, `suspects` picks the instructions to pause at, and `trail` finds how a wrong
-//!   value got where it is.
+//! - `encode` makes a dense form of it, which `run` gives to the engine. `state` is what a run
+//!   changes, and `word` is what each cell holds.
+//! - `trap` lists why an instruction is not done, which `fault` and `sanitize` put into words.
+//!   `mistakes` has the messages that they share with `check`.
+//! - For the sanitizer, `suspects` picks the instructions to pause at, and `trail` finds how a
+//!   wrong value got where it is.
 //! - `inspect` describes the state to the debugger, and `trace` prints it as `tvm --debug` does.
 
 mod check;

@@ -173,8 +173,8 @@ impl<W: Word> Tvm<W> {
     }
 }
 
-/// Zeroes that cost nothing until they are used. An allocator takes a block this large fresh from the system,
-/// whereas it may recycle a smaller one and then has to clear it.
+/// Zeroes that cost nothing until they are used. An allocator takes a block this large fresh from
+/// the system, whereas it may recycle a smaller one and then has to clear it.
 fn lazily_zeroed<W: Word>(length: usize) -> Vec<W> {
     const FRESH_BYTES: usize = 40 << 20;
     let mut words = bytemuck::zeroed_vec(length.max(FRESH_BYTES / size_of::<W>()));

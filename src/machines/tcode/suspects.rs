@@ -46,7 +46,8 @@ impl Suspects {
     }
 }
 
-/// The jumps to a label that the function defines again further down, unless it is at the same place.
+/// The jumps to a label that the function defines again further down, unless it is at the same
+/// place.
 fn ambiguous_jumps(module: &Module, function: &Function) -> Vec<(Pc, Diagnostic)> {
     let labels = module.labels[function.labels.clone()].iter();
     let last: HashMap<&str, _> = labels.map(|label| (label.name.as_str(), label)).collect();
@@ -63,7 +64,8 @@ fn ambiguous_jumps(module: &Module, function: &Function) -> Vec<(Pc, Diagnostic)
     function.instructions.clone().filter_map(finding).collect()
 }
 
-/// Whether an instruction takes the address of a parameter, other than to load the address that it holds.
+/// Whether an instruction takes the address of a parameter, other than to load the address that it
+/// holds.
 pub fn addresses_parameter(module: &Module, pc: usize) -> bool {
     let instruction = &module.instructions[pc];
     let is_parameter = |operand: &Operand| {

@@ -1,4 +1,5 @@
-//! The trace of `tvm --debug`, byte for byte. tvm counts and shows labels as if they were instructions.
+//! The trace of `tvm --debug`, byte for byte. tvm counts and shows labels as if they were
+//! instructions.
 
 use std::io::Write;
 use std::ops::Range;

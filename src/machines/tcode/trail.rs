@@ -1,14 +1,13 @@
-//! Finds the trail of a value: the instructions that moved it from where it was made to where it is used.
+//! Finds the trail of a value: the instructions that moved it from where it was made to where it is
+//! used.
 //!
-//! A word remembers the instruction that made it, but has room for only a hash of those that passed it
-//! on. With both ends known, a breadth-first search backwards through the program finds the shortest
-//! way between them that fits the hash.
+//! A word remembers the instruction that made it, but has room for only a hash of those that passed
+//! it on. With both ends known, a breadth-first search backwards through the program finds the
+//! shortest way between them that fits the hash.
 
 use std::collections::{HashSet, VecDeque};
 
-use crate::machines::tcode::ir::{
-    Action, Binary, Declaration, Instruction, Module, Operand, Place,
-};
+use super::ir::{Action, Binary, Declaration, Instruction, Module, Operand, Place};
 
 /// More places than this on a value's way would bury the ones that matter.
 pub const MAX_MOVES: usize = 8;
@@ -38,7 +37,8 @@ pub struct Query<'a> {
 pub enum Source<'a> {
     /// The instruction that made the value, and whether another may have passed it on.
     Origin(usize, &'a dyn Fn(usize) -> bool),
-    /// The nearest instruction of some kind that the value is an offset from, as an address would be.
+    /// The nearest instruction of some kind that the value is an offset from, as an address would
+    /// be.
     Base(&'a dyn Fn(usize) -> bool),
 }
 
@@ -96,7 +96,8 @@ impl Trails {
 
     /// The shortest way from a source to the use, the source first. Empty if there is none.
     pub fn find<'a>(&self, module: &'a Module, query: &Query) -> Vec<Move<'a>> {
-        // An argument most likely came through a call that is still open; else an earlier one stored it.
+        // An argument most likely came through a call that is still open; else an earlier one
+        // stored it.
         let search = |any_call: bool| {
             Search {
                 trails: self,
@@ -197,7 +198,10 @@ impl<'a> Search<'a, '_> {
         let State { pc, holder } = state;
         let instruction = &self.module.instructions[pc];
         if self.is_written(state) {
-            let is_ruled_out = matches!(self.query.source, Source::Origin(_, may_have_passed) if !may_have_passed(pc));
+            let is_ruled_out = match self.query.source {
+                Source::Origin(_, may_have_passed) => !may_have_passed(pc),
+                Source::Base(_) => false,
+            };
             return if is_ruled_out && instruction.moved().is_some() {
                 Vec::new()
             } else {
@@ -264,7 +268,8 @@ impl<'a> Search<'a, '_> {
         }
     }
 
-    /// Whether a load may read what a store wrote. Only two that both name their array can be told apart.
+    /// Whether a load may read what a store wrote. Only two that both name their array can be told
+    /// apart.
     fn may_alias(&self, store: usize, load: usize) -> bool {
         let array = |pc: usize| {
             let instruction = &self.module.instructions[pc];

@@ -1,8 +1,9 @@
-//! A word of memory or a temporal: t-code's 32 bits, and beside them a tag for how the value was made.
+//! A word of memory or a temporal: t-code's 32 bits, and beside them a tag for how the value was
+//! made.
 //!
 //! The tag lets the panes show a float as a float although t-code has no types. An ordinary run has
-//! [`Plain`] words. The sanitizer runs the same instructions on [`Tracked`] ones, which also remember
-//! the instruction that made them and the variable that they point to.
+//! [`Plain`] words. The sanitizer runs the same instructions on [`Tracked`] ones, which also
+//! remember the instruction that made them and the variable that they point to.
 
 use bytemuck::{Pod, Zeroable};
 
@@ -140,8 +141,9 @@ impl Word for Plain {
 pub struct Tracked {
     /// As [`Plain`], with the origin plus one in the top 24 bits.
     value: u64,
-    /// The fields of a [`Referent`], in 20, 20 and 24 bits. Any value but a pointer has a bit here for each
-    /// instruction that has passed it on, by its position modulo 64, so that neighbours never share one.
+    /// The fields of a [`Referent`], in 20, 20 and 24 bits. Any value but a pointer has a bit here
+    /// for each instruction that has passed it on, by its position modulo 64, so that neighbours
+    /// never share one.
     referent: u64,
 }
 

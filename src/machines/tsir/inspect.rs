@@ -56,7 +56,8 @@ impl<W: Word> Tsvm<W> {
         })
     }
 
-    /// A region is named by the line of its `call mem`: `mem@12[3]` is word 3, and `mem@12+4` starts at byte 4.
+    /// A region is named by the line of its `call mem`: `mem@12[3]` is word 3, and `mem@12+4`
+    /// starts at byte 4.
     fn memory_cell(&self, address: i64) -> Option<Variable> {
         let region = self.memory.region_with(address, 1)?;
         let name = self.region_name(region);

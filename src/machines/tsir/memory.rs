@@ -1,8 +1,8 @@
 //! The regions that `mem` hands out.
 //!
-//! The low half of an address is a position in one arena. Space is used again once a program has gone through a
-//! fair amount, and then the high half counts the releases so far. So a pointer into a released region never
-//! comes back to life, and most programs see only small addresses.
+//! The low half of an address is a position in one arena. Space is used again once a program has
+//! gone through a fair amount, and then the high half counts the releases so far. So a pointer into
+//! a released region never comes back to life, and most programs see only small addresses.
 
 use std::marker::PhantomData;
 

@@ -1,8 +1,8 @@
 //! TSIR, the intermediate code of the TSLANG compilers course, as `tsvm` runs it.
 //!
 //! - `lower` turns the tree into the `ir`, and `check` finds mistakes in that.
-//! - `encode` makes a dense form of it, which `run` gives to the engine. `state` and `memory` are what a
-//!   run changes, and `word` is what each register holds.
+//! - `encode` makes a dense form of it, which `run` gives to the engine. `state` and `memory` are
+//!   what a run changes, and `word` is what each register holds.
 //! - `fault` and `sanitize` put what goes wrong into words.
 //! - `inspect` describes the state to the debugger.
 
@@ -61,7 +61,8 @@ fn is_typical(line: &str) -> bool {
                 .split([' ', '\t', ','])
                 .filter(|word| !word.is_empty());
             match (words.next(), words.next(), words.next()) {
-                // After a `;`, which starts a comment on other machines, only code that has registers counts.
+                // After a `;`, which starts a comment on other machines, only code that has
+                // registers counts.
                 (Some("proc"), Some(name), _) => index == 0 && !name.starts_with(['=', '[']),
                 (Some("call"), _, Some(operand)) => is_register(operand),
                 (Some("mov" | "ld" | "st" | "jz" | "jnz"), Some(operand), _) => {

@@ -1,4 +1,5 @@
-//! Findings: an unwritten value that decides a jump or is printed, and regions that are never released.
+//! Findings: an unwritten value that decides a jump or is printed, and regions that are never
+//! released.
 
 use std::collections::BTreeMap;
 
@@ -47,20 +48,15 @@ impl<W: Word> Tsvm<W> {
             .instructions
             .partition_point(|one| one.operands.end as usize <= reader);
         let operand = module.operands[reader];
+        let early = |verb| format!("r{} was {verb} here before it was written", operand.number);
         Some(match module.instructions[pc].action {
             Action::Load => finding.at(
-                module.outline.span(Pc(pc as u32)),
+                module.outline.instructions[pc],
                 "this loaded memory that was never stored to",
             ),
             Action::Return => finding.at(operand.span, "this returned r0, which was never written"),
-            Action::Call => finding.at(
-                operand.span,
-                format!("r{} was passed here before it was written", operand.number),
-            ),
-            _ => finding.at(
-                operand.span,
-                format!("r{} was read here before it was written", operand.number),
-            ),
+            Action::Call => finding.at(operand.span, early("passed")),
+            _ => finding.at(operand.span, early("read")),
         })
     }
 
@@ -78,20 +74,16 @@ impl<W: Word> Tsvm<W> {
             "the program ends with {} never released",
             counted(total, "region")
         );
-        let note = Diagnostic::new(Severity::Note, "leak", message)
+        let mut note = Diagnostic::new(Severity::Note, "leak", message)
             .help("`call rel, p` releases the region at p");
-        (total > 0).then(|| {
-            by_origin
-                .into_iter()
-                .take(PLACES_SHOWN)
-                .fold(note, |note, (origin, (count, bytes))| {
-                    let text =
-                        format!("{} in {}", counted(bytes, "byte"), counted(count, "region"));
-                    note.at(
-                        self.module.outline.span(Pc(origin)),
-                        text + " allocated here",
-                    )
-                })
-        })
+        for (origin, (count, bytes)) in by_origin.into_iter().take(PLACES_SHOWN) {
+            let text = format!(
+                "{} in {} allocated here",
+                counted(bytes, "byte"),
+                counted(count, "region")
+            );
+            note = note.at(self.module.outline.span(Pc(origin)), text);
+        }
+        (total > 0).then_some(note)
     }
 }

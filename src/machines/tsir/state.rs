@@ -42,8 +42,8 @@ pub struct Tsvm<W> {
     pub position: Position,
     /// Never empty.
     pub frames: Vec<Activation>,
-    /// Those of all frames. At least [`MAX_FRAME`] follow the base of each, so that the engine can index
-    /// them without a check.
+    /// Those of all frames. At least [`MAX_FRAME`] follow the base of each, so that the engine can
+    /// index them without a check.
     pub registers: Vec<W>,
     pub memory: Memory<W>,
     pub code: ThreadedCode<Op>,

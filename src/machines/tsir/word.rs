@@ -2,7 +2,8 @@
 
 use bytemuck::{Pod, Zeroable};
 
-/// A bit for each byte of a word that was never written and, above those, the operand that first read it.
+/// A bit for each byte of a word that was never written and, above those, the operand that first
+/// read it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Pod, Zeroable)]
 #[repr(transparent)]
 pub struct Mark(u32);

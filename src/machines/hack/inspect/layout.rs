@@ -36,7 +36,8 @@ impl Vm {
         }
     }
 
-    /// One more than the highest index of `segment` in the frame's function, or in its file outside any.
+    /// One more than the highest index of `segment` in the frame's function, or in its file outside
+    /// any.
     fn indices_used(&self, frame: FrameId, segment: Segment) -> u16 {
         let position = self.position(frame.0);
         let nearby = position.saturating_sub(1000)..self.module.commands.len().min(position + 1000);
@@ -110,7 +111,8 @@ impl Vm {
         }
     }
 
-    /// The cells of the segments pane: all arguments and locals, and what the function uses of the rest.
+    /// The cells of the segments pane: all arguments and locals, and what the function uses of the
+    /// rest.
     pub(super) fn listed(&self, frame: FrameId) -> impl Iterator<Item = (Segment, u16, u16)> {
         use Segment::*;
         [Argument, Local, This, That, Static, Temp]
@@ -130,7 +132,8 @@ impl Vm {
             })
     }
 
-    /// The frames of the built-in functions that are under way, found along the chain of saved LCLs.
+    /// The frames of the built-in functions that are under way, found along the chain of saved
+    /// LCLs.
     pub(super) fn built_in_frames(&self) -> Vec<(Routine, Layout)> {
         let mut tasks = self.os.tasks.iter().rev();
         let mut frames = self.frames[..self.depth()].iter().rev();

@@ -20,12 +20,17 @@ impl Layout {
             "saved THAT",
         ];
         let index_in = |part: &Range<u16>| part.contains(&address).then(|| address - part.start);
-        let owner = || function.map(|name| format!("{name}.")).unwrap_or_default();
-        (index_in(&self.saved).map(|index| SAVED[usize::from(index)].to_owned()))
-            .or_else(|| index_in(&self.locals).map(|index| format!("{}local[{index}]", owner())))
-            .or_else(|| {
-                index_in(&self.arguments).map(|index| format!("{}argument[{index}]", owner()))
-            })
+        if let Some(index) = index_in(&self.saved) {
+            return Some(SAVED[usize::from(index)].to_owned());
+        }
+        let cell = match index_in(&self.locals) {
+            Some(index) => format!("local[{index}]"),
+            None => format!("argument[{}]", index_in(&self.arguments)?),
+        };
+        Some(match function {
+            Some(name) => format!("{name}.{cell}"),
+            None => cell,
+        })
     }
 }
 
@@ -76,7 +81,8 @@ impl Vm {
         let of_program = (0..self.depth()).rev().map(FrameId).find_map(|frame| {
             let layout = self.layout(frame);
             let function = self.module.function_at(self.position(frame.0));
-            // A function's locals exist once its first command has run; a script may put segments anywhere.
+            // A function's locals exist once its first command has run; a script may put segments
+            // anywhere.
             let exists = address < top || layout.saved.is_empty() || self.finished();
             let name = layout
                 .name(address, function.map(|function| &*function.name))

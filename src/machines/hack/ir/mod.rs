@@ -6,7 +6,6 @@ use std::ops::Range;
 
 pub use self::routine::{Routine, class_of};
 use super::font::Font;
-
 use super::ram;
 use crate::source::{FileId, Span, look_up};
 

@@ -1,7 +1,6 @@
 //! Finds the label of each jump and the function of each call.
 
 use crate::machines::hack::ir::{Action, Callee, Command, Function, Module, Routine, class_of};
-
 use crate::source::report::MAX_SHOWN;
 use crate::source::{Diagnostic, SymbolTable, did_you_mean};
 

@@ -88,9 +88,7 @@ pub enum OsError {
     Needs(Routine),
     /// The header of the block at this address leads backwards.
     BrokenHeap(u16),
-    NoMoreKeys,
-    /// No fault: it can be done once there is a key.
-    WantsKey,
+    OutOfKeys(OutOfKeys),
 }
 
 impl From<Trap> for OsError {
@@ -101,10 +99,7 @@ impl From<Trap> for OsError {
 
 impl From<OutOfKeys> for OsError {
     fn from(out: OutOfKeys) -> Self {
-        match out {
-            OutOfKeys::ForGood => Self::NoMoreKeys,
-            OutOfKeys::ForNow => Self::WantsKey,
-        }
+        Self::OutOfKeys(out)
     }
 }
 

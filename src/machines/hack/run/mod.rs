@@ -1,4 +1,5 @@
-//! Runs Hack VM code: `cpu` has the commands, which the engine does, and `services` the steps of the built-in OS.
+//! Runs Hack VM code: `cpu` has the commands, which the engine does, and `services` the steps of
+//! the built-in OS.
 
 mod cpu;
 mod services;

@@ -1,5 +1,6 @@
-//! The steps of the Hack VM that the built-in OS takes: starting up, a call of one of its routines, a
-//! return into one, and taking a key. Each is a transaction, which is undone if it cannot be finished.
+//! The steps of the Hack VM that the built-in OS takes: starting up, a call of one of its routines,
+//! a return into one, and taking a key. Each is a transaction, which is undone if it cannot be
+//! finished.
 
 use crate::machines::hack::check;
 use crate::machines::hack::frames::{self, Activation, MAX_DEPTH};
@@ -169,7 +170,8 @@ impl Vm {
         })
     }
 
-    /// Tells apart the places that poll the keyboard: a hash of the next command and its nearest callers.
+    /// Tells apart the places that poll the keyboard: a hash of the next command and its nearest
+    /// callers.
     fn site(&self) -> u32 {
         let calls = self.frames[..self.registers.innermost.into()]
             .iter()

@@ -90,7 +90,8 @@ pub fn matches(text: &str, pattern: &str) -> bool {
             .all(|(got, wanted)| got == wanted || wanted == '*')
 }
 
-/// `RAM[256] is 14, expected 15` for each cell whose value differs; nothing if only the layout does.
+/// `RAM[256] is 14, expected 15` for each cell whose value differs; nothing if only the layout
+/// does.
 pub fn differences(columns: &[Column], cells: &[String], pattern: &str) -> Vec<String> {
     let wanted: Vec<&str> = pattern
         .trim_start_matches('|')

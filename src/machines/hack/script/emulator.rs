@@ -51,7 +51,8 @@ impl Emulator {
         cells.filter_map(|cell| Some((cell.location, cell.value.filter(|value| value.bits != 0)?)))
     }
 
-    /// Returns how many steps were really done: a program that has halted, or waits for a key, lets them pass.
+    /// Returns how many steps were really done: a program that has halted, or waits for a key, lets
+    /// them pass.
     pub fn advance(&mut self, steps: u64, max_steps: Step) -> Result<Step> {
         let start = self.machine.step();
         let goal = start + steps;

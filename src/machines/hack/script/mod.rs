@@ -1,7 +1,7 @@
 //! The test scripts (`.tst`) of nand2tetris, for its VM and its CPU alike.
 //!
-//! A script loads a program, sets cells, steps, and prints a table of cells, which it compares line by line
-//! with a `.cmp` file. `parse` reads it, and `player` does what it says to an `emulator`.
+//! A script loads a program, sets cells, steps, and prints a table of cells, which it compares line
+//! by line with a `.cmp` file. `parse` reads it, and `player` does what it says to an `emulator`.
 
 mod ast;
 mod column;

@@ -89,7 +89,8 @@ struct Player<'a> {
     lines: usize,
     /// Rounds of loops since the machine last did a step.
     idle_rounds: u64,
-    /// In a `repeat` with no count. Only there are loads limited, and sets unless they are being recorded.
+    /// In a `repeat` with no count. Only there are loads limited, and sets unless they are being
+    /// recorded.
     is_endless: bool,
     loads: Quota,
     sets: Quota,
@@ -227,7 +228,8 @@ impl<'a> Player<'a> {
         }
     }
 
-    /// `rounds` is how many the loop asks for; a loop that is sure to end soon may idle all it likes.
+    /// `rounds` is how many the loop asks for; a loop that is sure to end soon may idle all it
+    /// likes.
     fn count_round(&mut self, span: Span, rounds: u64) -> Result {
         self.idle_rounds += 1;
         let limit = if rounds == u64::MAX {
@@ -265,7 +267,8 @@ impl<'a> Player<'a> {
         Ok(self.emulator.insert(emulator))
     }
 
-    /// A name that is no variable is text, if the other side is text: `currentFunction = Main.main`.
+    /// A name that is no variable is text, if the other side is text:
+    /// `currentFunction = Main.main`.
     fn holds(&mut self, condition: &Condition, span: Span) -> Result<bool> {
         let emulator = self.emulator(span)?;
         let read = |operand: &Operand| match operand {

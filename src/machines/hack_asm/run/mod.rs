@@ -3,10 +3,8 @@
 mod cpu;
 
 use self::cpu::{Borrowed, Exit};
-use super::state::{Computer, PC, Registers};
-use crate::machines::hack::keyboard::{self, OutOfKeys};
+use super::state::{Computer, PC};
 use crate::machines::hack::ram::{self, KEYBOARD};
-use crate::source::Diagnostic;
 use crate::vm::engine::{Context, Engine, Execute};
 use crate::vm::{AccessKind, Inspect, Io, Location, Observer, Stop};
 
@@ -43,25 +41,23 @@ impl Execute for Computer {
         self.registers = engine.take_registers();
         self.position = engine.position;
 
-        let Registers { a, d } = self.registers;
+        let a = self.registers.a as i16;
+        let d = self.registers.d as i16;
+        let span = self.rom.outline.span(self.pc());
         let fault = match outcome? {
             None | Some(Exit::Declined) => return Ok(()),
-            Some(Exit::BadAddress) => Diagnostic::error(
-                "out-of-bounds",
-                format!("`M` is RAM[{}], which does not exist", a as i16),
-            )
-            .help(format!("addresses go from 0 to {KEYBOARD}")),
-            Some(Exit::BadTarget(target)) => Diagnostic::error(
+            Some(Exit::BadAddress) => span
+                .error(
+                    "out-of-bounds",
+                    format!("`M` is RAM[{a}], which does not exist"),
+                )
+                .help(format!("addresses go from 0 to {KEYBOARD}")),
+            Some(Exit::BadTarget(target)) => span.error(
                 "bad-jump",
                 format!("this jumps to {}, which is outside the ROM", target as i16),
             ),
         };
-        Err(fault
-            .at(
-                self.rom.outline.span(self.pc()),
-                format!("A = {}, D = {}", a as i16, d as i16),
-            )
-            .into())
+        Err(fault.label(format!("A = {a}, D = {d}")).into())
     }
 }
 
@@ -73,17 +69,11 @@ impl Computer {
             self.cycle_detector
                 .is_stuck(pc << 16 | u32::from(self.registers.d), &self.ram)
         };
-        match self.key_script.poll(pc, io, is_stuck) {
-            Ok(Some(key)) => {
-                self.ram[usize::from(KEYBOARD)] = key;
-                observer.access(AccessKind::Input, ram::location(KEYBOARD), 1);
-                Ok(())
-            }
-            Ok(None) => Ok(()),
-            Err(OutOfKeys::ForNow) => Err(Stop::WantsInput),
-            Err(OutOfKeys::ForGood) => {
-                Err(keyboard::no_more_keys(self.rom.outline.span(self.pc())).into())
-            }
+        let polled = self.key_script.poll(pc, io, is_stuck);
+        if let Some(key) = polled.map_err(|out| out.stop(self.rom.outline.span(self.pc())))? {
+            self.ram[usize::from(KEYBOARD)] = key;
+            observer.access(AccessKind::Input, ram::location(KEYBOARD), 1);
         }
+        Ok(())
     }
 }

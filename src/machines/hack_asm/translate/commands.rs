@@ -166,7 +166,8 @@ impl<'a> Writer<'a> {
         self.take_top();
         let code = match pointer(segment) {
             Some(pointer) if index <= NEAR_WRITE => format!("{} M=D", count_up(pointer, index)),
-            // D holds the sum of the value and its address, and each comes out by subtracting the other.
+            // D holds the sum of the value and its address, and each comes out by subtracting the
+            // other.
             Some(pointer) => format!("@R13 M=D @{pointer} D=D+M @{index} D=D+A @R13 A=D-M M=D-A"),
             None => format!("@{} M=D", self.fixed_cell(position, segment, index)),
         };

@@ -1,8 +1,8 @@
 //! Hack VM code to Hack assembly.
 //!
-//! The code is small for two reasons. Between the commands of an expression the top of the stack stays in D;
-//! at every label, jump and call it is in RAM, as the VM's standard mapping has it. And what takes many
-//! instructions is written once, in `routines`.
+//! The code is small for two reasons. Between the commands of an expression the top of the stack
+//! stays in D; at every label, jump and call it is in RAM, as the VM's standard mapping has it. And
+//! what takes many instructions is written once, in `routines`.
 
 mod commands;
 mod listing;

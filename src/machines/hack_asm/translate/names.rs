@@ -1,5 +1,5 @@
-//! The assembly's symbols. They follow the course's convention, except where a name has letters that an
-//! assembler refuses or would mean two things.
+//! The assembly's symbols. They follow the course's convention, except where a name has letters
+//! that an assembler refuses or would mean two things.
 
 use std::collections::HashMap;
 

@@ -1,4 +1,5 @@
-//! The assembly subroutines that VM commands share. They come after the program, and only those in use are written.
+//! The assembly subroutines that VM commands share. They come after the program, and only those in
+//! use are written.
 
 use super::listing::load_constant;
 
@@ -7,13 +8,15 @@ use super::listing::load_constant;
 pub enum Routine {
     /// A function that is called but not defined. It halts.
     Undefined(String),
-    /// Makes a frame. The return address is at SP, the callee in R13, and the number of arguments in D.
+    /// Makes a frame. The return address is at SP, the callee in R13, and the number of arguments
+    /// in D.
     Call,
     /// Leads to `Call` for a function and a number of arguments. The return address is in D.
     CallOf(String, u16),
     /// The result is in D.
     Return,
-    /// These compare the top of the stack with R13, and come back to the address in D with the result in D.
+    /// These compare the top of the stack with R13, and come back to the address in D with the
+    /// result in D.
     Less,
     Greater,
 }

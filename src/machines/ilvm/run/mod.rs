@@ -1,4 +1,5 @@
-//! Runs ILVM: `cpu` has the common statements, which the engine does, and `rare` all that those decline.
+//! Runs ILVM: `cpu` has the common statements, which the engine does, and `rare` all that those
+//! decline.
 
 mod cpu;
 mod rare;

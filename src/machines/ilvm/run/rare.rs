@@ -1,4 +1,5 @@
-//! What the engine leaves to the machine: allocation, output, the end of the run, faults and findings.
+//! What the engine leaves to the machine: allocation, output, the end of the run, faults and
+//! findings.
 
 use crate::machines::ilvm::ir::Action;
 use crate::machines::ilvm::state::{Ilvm, MAX_LIVE_BLOCKS, MAX_PRINTED_ADDRESSES};

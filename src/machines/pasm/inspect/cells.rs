@@ -1,4 +1,5 @@
-//! Divides the bytes of memory into cells, and names each after the frame or the variable that it is in.
+//! Divides the bytes of memory into cells, and names each after the frame or the variable that it
+//! is in.
 
 use std::ops::Range;
 
@@ -40,7 +41,8 @@ impl Vm {
         &all[position(addresses.start)..position(addresses.end.max(addresses.start))]
     }
 
-    /// It has the type last stored there, or else the one that the text expects. An integer must fit at `at`.
+    /// It has the type last stored there, or else the one that the text expects. An integer must
+    /// fit at `at`.
     pub(super) fn cell_at(&self, at: usize, expected: Option<Type>) -> Cell {
         let ty = self
             .memory

@@ -90,7 +90,8 @@ impl Vm {
         Some(self.memory.load(memory::index(address, Type::Int)?))
     }
 
-    /// What the arguments of a frame stand for: a Pascal name if there is one, and a value in place of an address.
+    /// What the arguments of a frame stand for: a Pascal name if there is one, and a value in place
+    /// of an address.
     pub(super) fn parameters(
         &self,
         frame: FrameId,

@@ -28,12 +28,9 @@ pub fn warnings(module: &Module) -> Vec<Diagnostic> {
         }
         let flow = Flow::new(module, function, Conditions::Folded);
         warnings.extend(temporals::warnings(module, function, &flow));
-        warnings.extend(
-            stack::analyse(module, function, &flow)
-                .findings
-                .into_iter()
-                .map(|(_, finding)| finding),
-        );
+        for (_, finding) in stack::analyse(module, function, &flow).findings {
+            warnings.push(finding);
+        }
         warnings.extend(flow.reaches_end().then(|| missing_return(module, function)));
     }
     warnings

@@ -64,8 +64,9 @@ struct Writer<'a> {
 }
 
 impl Writer<'_> {
-    /// Calls a function over and over that does `row` a few times, each with other operands. Few names are
-    /// used, so they often alias; and values drift, so that some divisions and addresses fault.
+    /// Calls a function over and over that does `row` a few times, each with other operands. Few
+    /// names are used, so they often alias; and values drift, so that some divisions and addresses
+    /// fault.
     fn program(row: &[Shape], rng: &mut Rng) -> Sample {
         let mut writer = Writer {
             rng,

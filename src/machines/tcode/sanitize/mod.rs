@@ -1,7 +1,8 @@
 //! Turns suspicions into findings.
 //!
-//! A running instruction only makes cheap tests on [`Tracked`](super::word::Tracked) words. When one fails, or the
-//! run comes to an instruction that is suspect from its text alone, the code here looks at the whole state.
+//! A running instruction only makes cheap tests on [`Tracked`](super::word::Tracked) words. When
+//! one fails, or the run comes to an instruction that is suspect from its text alone, the code here
+//! looks at the whole state.
 
 mod calls;
 mod pointers;
@@ -18,7 +19,8 @@ use crate::vm::{Inspect, Io, Stop};
 /// Explaining one can take a walk through the whole program, and nobody reads this many.
 const MAX_FINDINGS: usize = 1000;
 impl<W: Word> Tvm<W> {
-    /// Stops the run if the next instruction deserves a finding. `None` is a suspicion from the text.
+    /// Stops the run if the next instruction deserves a finding. `None` is a suspicion from the
+    /// text.
     pub fn examine(&self, suspicion: Option<Suspicion>, io: &mut Io) -> Result<(), Stop> {
         io.findings.report(self.pc(), |findings| match suspicion {
             _ if findings.count() >= MAX_FINDINGS => None,
@@ -40,7 +42,8 @@ impl<W: Word> Tvm<W> {
         Some(warnings[index].1.clone())
     }
 
-    /// How `word`, which an operand of the next instruction has, came from the instruction that made it.
+    /// How `word`, which an operand of the next instruction has, came from the instruction that
+    /// made it.
     fn trail_of(&self, word: W, place: Place) -> Vec<Move<'_>> {
         let Some(origin) = word.origin() else {
             return Vec::new();

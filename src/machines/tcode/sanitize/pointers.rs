@@ -1,4 +1,5 @@
-//! `out-of-bounds`, `dangling` and `parameter-as-array`: an access that misses the variable it was meant for.
+//! `out-of-bounds`, `dangling` and `parameter-as-array`: an access that misses the variable it was
+//! meant for.
 
 use crate::machines::tcode::ir::{Action, Declaration, Operand, Place};
 use crate::machines::tcode::state::Tvm;
@@ -84,7 +85,16 @@ impl<W: Word> Tvm<W> {
             self.past_the_end(variable, address, pointer.referent().start as i32)
         } else {
             let function = &self.module.function_at(taken).name;
-            instruction.span.warning("dangling", format!("this uses the address of `{}` after `{function}` has returned", variable.name)).label(self.access_label(address))
+            instruction
+                .span
+                .warning(
+                    "dangling",
+                    format!(
+                        "this uses the address of `{}` after `{function}` has returned",
+                        variable.name
+                    ),
+                )
+                .label(self.access_label(address))
                 .help("a function's variables go when it returns: let the caller declare the array and pass its address")
         };
         Some(finding.at(self.module.span(taken), "the address is taken here"))
@@ -146,23 +156,24 @@ impl<W: Word> Tvm<W> {
     }
 
     /// Adds where the value of `base` should have become an address, or else where it comes from.
-    fn with_cause(&self, finding: Diagnostic, base: &Operand, word: W) -> Diagnostic {
-        let trail = |source: Source| self.trail(self.pc().index(), base.place, source);
+    fn with_cause(&self, mut finding: Diagnostic, base: &Operand, word: W) -> Diagnostic {
         let is_load = |pc: usize| self.module.instructions[pc].action == Action::Load;
         let is_cause = |pc: usize| is_load(pc) || self.takes_first_element(pc);
-        let Some(cause) = trail(Source::Base(&is_cause)).into_iter().next() else {
+        let trail = self.trail(self.pc().index(), base.place, Source::Base(&is_cause));
+        let Some(cause) = trail.first() else {
             let Some(origin) = word.origin() else {
                 return finding;
             };
-            let finding = finding.at(self.module.span(origin), "the value is made here");
-            let moves = self
+            finding = finding.at(self.module.span(origin), "the value is made here");
+            for step in self
                 .trail_of(word, base.place)
-                .into_iter()
+                .iter()
                 .skip(1)
-                .take(MAX_MOVES);
-            return moves.fold(finding, |finding, step| {
-                finding.at(step.instruction.span, "and passed on here")
-            });
+                .take(MAX_MOVES)
+            {
+                finding = finding.at(step.instruction.span, "and passed on here");
+            }
+            return finding;
         };
         let span = cause.instruction.span;
         let operand = cause.instruction.operands[0];
@@ -189,8 +200,8 @@ impl<W: Word> Tvm<W> {
         }
     }
 
-    /// Whether an instruction takes the value of a variable that looks like an array: it has several words, or
-    /// nothing assigns it as a whole.
+    /// Whether an instruction takes the value of a variable that looks like an array: it has
+    /// several words, or nothing assigns it as a whole.
     fn takes_first_element(&self, pc: usize) -> bool {
         let instruction = &self.module.instructions[pc];
         let function = self.module.function_at(pc);

@@ -93,7 +93,8 @@ impl<W: Word> Tvm<W> {
         if let Some(origin) = origin {
             finding = finding.at(self.module.span(origin), format!("the {has} is made here"));
         }
-        // Of a long way, the start matters and so does the end, or the place where the conversion was due.
+        // Of a long way, the start matters and so does the end, or the place where the conversion
+        // was due.
         let end = due.map_or(trail.len(), |due| trail.len().min(due + 2));
         let is_shown =
             |&(index, _): &(usize, &Move)| index <= MAX_MOVES / 2 || index + MAX_MOVES / 2 >= end;

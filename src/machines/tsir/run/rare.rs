@@ -1,4 +1,5 @@
-//! What the engine leaves to the machine: the built-ins, unaligned access, the end of the run, faults and findings.
+//! What the engine leaves to the machine: the built-ins, unaligned access, the end of the run,
+//! faults and findings.
 
 use super::cpu::blame;
 use crate::machines::tsir::check;

@@ -20,7 +20,6 @@ use tree_sitter::Tree;
 
 use self::context::{Context, words};
 use self::line::{BadLine, unexpected};
-
 use crate::source::report::MAX_SHOWN;
 use crate::source::syntax::{Syntax, reparse};
 use crate::source::{Diagnostic, FileId, Source};
