@@ -6,7 +6,6 @@ use super::{
 };
 use crate::source::Diagnostic;
 use crate::source::printable::counted;
-
 use crate::vm::{FrameId, Pc, Program, Step};
 
 /// A reply's lines, and the fault or finding that goes with them.

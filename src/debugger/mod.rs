@@ -11,7 +11,6 @@
 //! - [`command`] is the command language.
 
 pub mod command;
-
 mod control;
 pub mod describe;
 mod error;

@@ -3,7 +3,6 @@
 mod drawing;
 mod export;
 mod keypad;
-
 mod player;
 
 pub use drawing::Drawing;

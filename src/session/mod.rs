@@ -6,7 +6,6 @@
 mod error;
 mod format;
 pub mod load;
-
 mod open;
 mod pending;
 #[cfg(test)]
@@ -22,7 +21,6 @@ use std::path::{self, Path, PathBuf};
 pub use error::Error;
 pub use format::Layout;
 pub use open::Opening;
-
 pub use store::{is_session, parse_ron};
 
 use self::pending::PendingBreakpoints;

@@ -9,7 +9,6 @@ use proptest::sample::Index;
 use super::Session;
 use crate::debugger::properties::{MAX_STEPS, config, nameable_cells, sample_debugger};
 use crate::debugger::{Debugger, Options, Reply, describe};
-
 use crate::vm::{Pc, Program, Step};
 
 /// `N` stands for a count, `STEP` for a step, `LINE` for a line, `CELL` for a cell and `FILE` for a file.

@@ -5,7 +5,6 @@ use std::path::{Path, PathBuf};
 use std::{fs, io};
 
 use super::format::{Remembered, VERSION};
-
 use super::{Session, saved, store};
 use crate::debugger::Unrestored;
 use crate::source::printable::counted;
@@ -52,7 +51,7 @@ pub fn recall(session: &mut Session, folder: &Path) -> Option<Vec<String>> {
     let text = decode::read_text(file, decode::MAX_DATA_BYTES).ok()?;
     let Remembered { points, files, .. } = store::parse_ron(file, &text, "state").ok()?;
     let sources = saved::restore_files(files)?;
-    let mut specs = saved::restore_breakpoints(points);
+    let mut specs = saved::restore_specs(points);
     let present = debugger.breakpoints.specs();
     specs.retain(|(_, spec)| {
         present

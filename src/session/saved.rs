@@ -88,7 +88,7 @@ pub fn restore(saved: Saved, mut options: Options) -> Result<(Debugger, Position
         step: Step(saved.step),
         frame: saved.frame,
         digest: saved.digest,
-        breakpoints: restore_breakpoints(saved.points),
+        breakpoints: restore_specs(saved.points),
     };
     Ok((debugger, position))
 }
@@ -244,7 +244,7 @@ pub fn capture_breakpoints(
     own.chain(waiting).map(breakpoint).collect()
 }
 
-pub fn restore_breakpoints(breakpoints: Vec<format::Point>) -> Vec<(BreakpointId, BreakpointSpec)> {
+pub fn restore_specs(breakpoints: Vec<format::Point>) -> Vec<(BreakpointId, BreakpointSpec)> {
     let spec = |breakpoint: format::Point| BreakpointSpec {
         kind: match breakpoint.kind {
             format::PointKind::Break => BreakpointKind::Break,

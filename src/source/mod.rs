@@ -6,7 +6,6 @@
 pub mod decode;
 mod diagnostic;
 pub mod difference;
-
 mod foreign;
 #[cfg(test)]
 pub mod generator;

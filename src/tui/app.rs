@@ -300,7 +300,6 @@ impl App {
             Request::WhyInstruction(step, subject) => {
                 self.perform(|debugger| debugger.why_instruction(step, subject))
             }
-
             Request::Input { line, is_awaited } => {
                 let note = match line {
                     Some(line) => debugger.give_input(line.as_bytes()),

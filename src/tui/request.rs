@@ -1,7 +1,6 @@
 //! What a pane or the prompt asks for when an event needs more than its own state.
 
 use super::message::Message;
-
 use crate::source::Line;
 use crate::vm::{FrameId, Step, Variable};
 
@@ -21,7 +20,6 @@ pub enum Request {
     WhyValue(Variable),
     /// About the instruction at a step, with the words that name its result.
     WhyInstruction(Step, String),
-
     /// A line for the program, or with `None` the end of its input.
     Input {
         line: Option<String>,

@@ -72,7 +72,6 @@ fn memory_is_bytes_and_addresses_repeat() {
 #[test]
 fn bad_addresses_show_the_allocation_and_the_release() {
     let faults = |rest: &str| tsir("run", &format!("mov r1, 12\ncall mem, r1\n{rest}\nret"));
-
     faults("mov r2, 8; add r2, r2, r1\nld r3, r2")
         .assert_reports(1, &["5 error[out-of-bounds]", "3 note"]);
     faults("mov r2, -8; add r2, r2, r1\nst r1, r2")

@@ -1,7 +1,6 @@
 //! A terminal to type into and read from.
 
 use std::io::{Read, Write};
-
 use std::sync::mpsc::{self, Receiver};
 use std::time::{Duration, Instant};
 

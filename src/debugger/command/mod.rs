@@ -5,7 +5,6 @@
 
 mod complete;
 mod definition;
-
 mod looking;
 mod moving;
 mod stopping;
@@ -14,7 +13,6 @@ mod table;
 pub use complete::complete;
 use definition::lines;
 pub use definition::{Arguments, Command, Group, SideEffect};
-
 pub use table::{GROUPS, TERMS, help};
 
 use super::{CommandError, Debugger, ErrorKind, Reply, Result};

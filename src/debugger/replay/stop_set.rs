@@ -41,7 +41,7 @@ pub struct Watch {
     pub cells: Range<Location>,
     /// Whether it is for reads instead of writes.
     pub sees_reads: bool,
-    /// For a local variable, the call that it belongs to.
+    /// For a local variable, the call that it belongs to. The watch sees no other.
     pub owner: Option<Activation>,
 }
 

@@ -8,7 +8,6 @@ mod console;
 mod cursor;
 mod pane;
 mod screen;
-
 mod stack;
 mod table;
 mod tree;
