@@ -62,7 +62,7 @@ impl Keypad {
     pub fn change(&mut self, machine: &dyn Inspect) -> Option<u16> {
         let devices = machine.devices()?;
         let cell = machine.cell(devices.keyboard())?.value?.bits as u16;
-        self.next_code(cell, devices.looks(), Instant::now())
+        self.next_code(cell, devices.polls(), Instant::now())
     }
 
     fn report(&mut self, code: u16, is_letter: bool, kind: KeyEventKind, now: Instant) {
@@ -95,7 +95,7 @@ impl Keypad {
     }
 
     /// `cell` is what the keyboard cell holds, and `looks` is how often the program has read it.
-    fn next_code(&mut self, cell: u16, looks: u64, now: Instant) -> Option<u16> {
+    fn next_code(&mut self, cell: u16, polls: u64, now: Instant) -> Option<u16> {
         if self.is_down && cell == 0 {
             // The program has taken the key, as `readChar` does.
             self.strokes.pop_front();
@@ -110,14 +110,14 @@ impl Keypad {
         };
         let is_seen = self
             .changed
-            .is_none_or(|(then, looks_then)| looks != looks_then || now - then >= patience);
+            .is_none_or(|(then, polls_then)| polls != polls_then || now - then >= patience);
         let has_lapsed = !self.has_releases && now - stroke.reported >= HOLD;
         if !is_seen || self.is_down && !(stroke.is_released || has_lapsed || self.strokes.len() > 1)
         {
             return None;
         }
         self.is_down = !self.is_down;
-        self.changed = Some((now, looks));
+        self.changed = Some((now, polls));
         if !self.is_down {
             self.strokes.pop_front();
         }

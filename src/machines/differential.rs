@@ -4,9 +4,8 @@
 use fastrand::Rng;
 
 use crate::source::Sources;
-use crate::vm::AccessLog;
 use crate::vm::{
-    Access, Input, Io, Kind, Machine, Observe, Pc, Program, Run, Sample, Saver, Settings, Snapshot,
+    Access, AccessLog, Counts, Kind, Observe, Pc, Program, Run, Running, Sample, Saver, Snapshot,
     Step, Stop, Watcher,
 };
 
@@ -30,68 +29,58 @@ pub fn seeds(usual: u64) -> u64 {
 
 /// Runs a program with and without the sanitizer, in random stretches and with random reasons to stop.
 pub fn check(kind: &'static Kind, sample: &Sample, rng: &mut Rng) {
-    let program = Program::new(kind, Sources::single("sample", &sample.text));
-    assert_eq!(program.errors(), [], "{}", sample.text);
     for sanitize in [false, true] {
-        let mut settings = Settings::default();
-        settings.sanitize |= sanitize;
-        let start = || Side {
-            machine: program.start(settings).unwrap(),
-            io: Io {
-                input: Input::complete(sample.input.clone().into()),
-                ..Io::default()
-            },
+        let start = || {
+            let program = Program::new(kind, Sources::single("sample", &sample.text));
+            let mut running = Running::new(program, &sample.input, sanitize);
+            running.io.is_unattended = false;
+            running
         };
         let mut race = Race {
             fast: start(),
             slow: start(),
             accesses: Vec::new(),
         };
-        if let Err(difference) = race.run(program.outline.instructions.len() as u32, rng) {
+        if let Err(difference) = race.run(rng) {
             let step = race.slow.machine.step();
             panic!(
-                "{}, {settings:?}, step {step}: {difference}\n{}\n{}",
+                "{}, sanitize: {sanitize}, step {step}: {difference}\n{}\n{}",
                 kind.name, sample.text, sample.input
             );
         }
     }
 }
 
-struct Side {
-    machine: Box<dyn Machine>,
-    io: Io,
+fn state(side: &Running) -> (Step, usize, &[u8], Snapshot) {
+    let mut saver = Saver::sharing_with(None);
+    side.machine.save(&mut saver);
+    (
+        side.machine.step(),
+        side.io.input.position,
+        side.io.output.written(),
+        saver.finish(),
+    )
 }
 
-impl Side {
-    fn state(&self) -> (Step, usize, &[u8], Snapshot) {
-        let mut saver = Saver::sharing_with(None);
-        self.machine.save(&mut saver);
-        (
-            self.machine.step(),
-            self.io.input.position,
-            self.io.output.written(),
-            saver.finish(),
-        )
-    }
-
-    fn single_step(&mut self) -> (Stop, Vec<Access>) {
-        let (mut log, run) = (AccessLog::default(), Run::until(self.machine.step() + 1));
-        (
-            self.machine.run(&mut self.io, run, Observe::Log(&mut log)),
-            log.0,
-        )
-    }
+fn single_step(side: &mut Running) -> (Stop, Vec<Access>) {
+    let mut log = AccessLog::default();
+    let run = Run::until(side.machine.step() + 1);
+    (
+        side.machine.run(&mut side.io, run, Observe::Log(&mut log)),
+        log.0,
+    )
 }
 
 struct Race {
-    fast: Side,
-    slow: Side,
+    fast: Running,
+    slow: Running,
     /// All so far, as places worth watching.
     accesses: Vec<Access>,
 }
 
 impl Race {
-    fn run(&mut self, instructions: u32, rng: &mut Rng) -> Result<(), String> {
+    fn run(&mut self, rng: &mut Rng) -> Result<(), String> {
+        let instructions = self.fast.program.outline.instructions.len() as u32;
         while self.fast.machine.step() < MAX_STEPS {
             let longest = [3, 12, 40, 600][rng.usize(..4)];
             let until = self.fast.machine.step() + rng.u64(1..=longest);
@@ -105,20 +94,24 @@ impl Race {
             } else {
                 usize::MAX
             };
-            (self.fast.io.output.fence, self.slow.io.output.fence) = (fence, fence);
+            self.fast.io.output.fence = fence;
+            self.slow.io.output.fence = fence;
 
-            let (run, mut watcher) = (
-                Run {
-                    until,
-                    breakpoints: &breakpoints,
-                },
-                self.watcher(rng),
-            );
-            let stop = self
-                .fast
-                .machine
-                .run(&mut self.fast.io, run, Observe::Watch(&mut watcher));
-            self.catch_up(run, &watcher, &stop)
+            let run = Run {
+                until,
+                breakpoints: &breakpoints,
+            };
+            let mut watcher = Watcher::default();
+            let mut counts = Counts::default();
+            let observe = if rng.u8(..6) == 0 {
+                counts.0.resize(instructions as usize, 0);
+                Observe::Count(&mut counts)
+            } else {
+                watcher = self.watcher(rng);
+                Observe::Watch(&mut watcher)
+            };
+            let stop = self.fast.machine.run(&mut self.fast.io, run, observe);
+            self.catch_up(run, &watcher, counts, &stop)
                 .map_err(|why| format!("{why}; {run:?} {watcher:?} {stop:?}"))?;
             if matches!(stop, Stop::Finished | Stop::Fault(_)) {
                 break;
@@ -141,8 +134,14 @@ impl Race {
         watcher
     }
 
-    /// Takes single steps to where the fast side has stopped.
-    fn catch_up(&mut self, run: Run, watcher: &Watcher, stop: &Stop) -> Result<(), String> {
+    /// Takes single steps to where the fast side has stopped. `counts` is empty unless that side was counting.
+    fn catch_up(
+        &mut self,
+        run: Run,
+        watcher: &Watcher,
+        mut counts: Counts,
+        stop: &Stop,
+    ) -> Result<(), String> {
         let require = |holds: bool, otherwise: &str| {
             if holds {
                 Ok(())
@@ -158,15 +157,20 @@ impl Race {
             };
             ranges.iter().any(|range| access.touches(range))
         };
-        let (first, last) = (self.slow.machine.step(), self.fast.machine.step());
-        let (mut hits, mut is_observed) = (Vec::new(), false);
+        let first = self.slow.machine.step();
+        let last = self.fast.machine.step();
+        let mut hits = Vec::new();
+        let mut is_observed = false;
         for step in (first.0..last.0).map(Step) {
             require(!is_observed, "it ran through a watch")?;
             require(
                 step == first || !run.breaks_at(self.slow.machine.pc()),
                 "it ran through a breakpoint",
             )?;
-            let (single, accesses) = self.slow.single_step();
+            if let Some(count) = counts.0.get_mut(self.slow.machine.pc().index()) {
+                *count = count.wrapping_sub(1);
+            }
+            let (single, accesses) = single_step(&mut self.slow);
             require(
                 self.slow.machine.step() > step,
                 &format!("it ran through {single:?}"),
@@ -175,18 +179,21 @@ impl Race {
             is_observed = !hits.is_empty() || self.slow.machine.depth() < watcher.below_depth;
             self.accesses.extend(accesses);
         }
+        require(counts.0.iter().all(|&left| left == 0), "the counts differ")?;
         let is_justified = match stop {
-            Stop::Finished => self.slow.machine.finished() || self.slow.single_step().0 == *stop,
+            Stop::Finished => {
+                self.slow.machine.finished() || single_step(&mut self.slow).0 == *stop
+            }
             Stop::Observed => is_observed && hits == watcher.hits,
             _ if is_observed => false,
             Stop::Budget => last == run.until,
             Stop::Breakpoint => last > first && run.breaks_at(self.slow.machine.pc()),
-            _ => self.slow.single_step().0 == *stop,
+            _ => single_step(&mut self.slow).0 == *stop,
         };
         require(
             is_justified && last <= run.until,
             "single steps do not stop so",
         )?;
-        require(self.fast.state() == self.slow.state(), "the states differ")
+        require(state(&self.fast) == state(&self.slow), "the states differ")
     }
 }

@@ -16,7 +16,7 @@ pub trait Devices {
     fn key_code(&self, key: Key) -> Option<u16>;
 
     /// How often the program has polled the keyboard so far.
-    fn looks(&self) -> u64;
+    fn polls(&self) -> u64;
 
     /// How long the program has asked to wait so far. The machine itself never waits.
     fn waited(&self) -> Duration;

@@ -53,7 +53,7 @@ fn the_commands_in_the_docs_run() {
             .flat_map(|block| block.split("```").next().unwrap().lines());
         for line in lines.filter_map(|line| {
             line.strip_prefix("tdbg ")
-                .or(line.strip_prefix("cargo run -- "))
+                .or(line.strip_prefix("cargo run --release -- "))
         }) {
             let batch = if subcommands.contains(&line.split(' ').next().unwrap()) {
                 ""

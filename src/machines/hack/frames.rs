@@ -63,7 +63,7 @@ pub trait Bus {
     }
 
     /// Sets LCL and ARG.
-    fn aim(&mut self, local: u16, argument: u16) {
+    fn set_bases(&mut self, local: u16, argument: u16) {
         self.store(LCL, local);
         self.store(ARG, argument);
     }
@@ -77,7 +77,7 @@ pub trait Bus {
         }
         self.store(top, return_address);
         self.copy_pointers(LCL, top + 1);
-        self.aim(new_top, top.wrapping_sub(arguments));
+        self.set_bases(new_top, top.wrapping_sub(arguments));
         Ok(new_top)
     }
 

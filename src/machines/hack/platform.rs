@@ -47,7 +47,7 @@ impl<P: Platform> Devices for P {
         keyboard::key_code(key)
     }
 
-    fn looks(&self) -> u64 {
+    fn polls(&self) -> u64 {
         Platform::polls(self)
     }
 

@@ -128,7 +128,7 @@ fn keys_are_pressed_in_turn_until_there_are_no_more() {
             .machine
             .devices()
             .unwrap()
-            .looks(),
+            .polls(),
         2
     );
 }

@@ -65,7 +65,7 @@ impl Vm {
                 "invalid-instruction",
                 "the machine cannot do this instruction".into(),
             )
-            .maybe_help(instruction.impossibility()),
+            .maybe_help(instruction.help_if_invalid()),
         }
     }
 

@@ -281,7 +281,7 @@ impl Instruction {
     }
 
     /// What to write instead of an instruction that the machine loads but cannot do.
-    pub fn impossibility(&self) -> Option<String> {
+    pub fn help_if_invalid(&self) -> Option<String> {
         let mnemonic = self.action.mnemonic();
         match self.action.only_type() {
             Some(only) if only != self.ty => Some(format!("write `{mnemonic}{}`", only.suffix())),

@@ -39,7 +39,7 @@ impl Scalar for i32 {
 
     #[inline(always)]
     fn encode(self, bytes: &mut [u8]) {
-        bytes.copy_from_slice(&self.to_le_bytes());
+        put(bytes, self.to_le_bytes());
     }
 }
 
@@ -60,7 +60,7 @@ impl Scalar for f64 {
 
     #[inline(always)]
     fn encode(self, bytes: &mut [u8]) {
-        bytes.copy_from_slice(&self.to_le_bytes());
+        put(bytes, self.to_le_bytes());
     }
 }
 
@@ -145,7 +145,11 @@ impl Memory {
     #[inline(always)]
     pub fn store<S: Scalar>(&mut self, at: usize, value: S) {
         self.store_untagged(at, value);
-        self.tags[at..at + S::SIZE].copy_from_slice(tags_of(S::TYPE));
+        let tags = &mut self.tags[at..at + S::SIZE];
+        match S::TYPE {
+            Type::Int => put(tags, INT_TAGS),
+            Type::Real => put(tags, REAL_TAGS),
+        }
     }
 
     #[inline(always)]
@@ -156,7 +160,11 @@ impl Memory {
     /// Whether all of the bytes come from one store of type `ty`.
     #[inline(always)]
     pub fn holds(&self, at: usize, ty: Type) -> bool {
-        self.tags.get(at..at + ty.size() as usize) == Some(tags_of(ty))
+        let tags = self.tags.get(at..).unwrap_or_default();
+        match ty {
+            Type::Int => tags.first_chunk() == Some(&INT_TAGS),
+            Type::Real => tags.first_chunk() == Some(&REAL_TAGS),
+        }
     }
 
     #[inline(always)]
@@ -213,7 +221,14 @@ impl Memory {
     }
 }
 
+/// Unlike `copy_from_slice`, this is sure to become one store.
 #[inline(always)]
+fn put<const N: usize>(bytes: &mut [u8], new: [u8; N]) {
+    if let Some(old) = bytes.first_chunk_mut() {
+        *old = new;
+    }
+}
+
 fn tags_of(ty: Type) -> &'static [u8] {
     match ty {
         Type::Int => &INT_TAGS,

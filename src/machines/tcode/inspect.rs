@@ -3,7 +3,7 @@
 
 use super::ir::{Action, Declaration, MEMORY_WORDS, Place, Type};
 use super::state::{Activation, MAX_DEPTH, Registers, Tvm};
-use super::word::{Word, made};
+use super::word::{Word, tag};
 use crate::vm::{
     Form, Frame, FrameId, Inspect, Loader, Location, Pc, Preview, Role, Rows, Saver, Step, Table,
     Value, Variable,
@@ -13,9 +13,9 @@ use crate::vm::{
 /// is also what untouched memory is.
 pub fn value_of<W: Word>(word: W, declared: Option<Type>) -> Value {
     let form = match declared {
-        _ if word.is(made::FLOAT) => Form::Float,
-        _ if word.is(made::POINTER) => Form::Address,
-        _ if word.is(made::CHARACTER) => Form::Character,
+        _ if word.is(tag::FLOAT) => Form::Float,
+        _ if word.is(tag::POINTER) => Form::Address,
+        _ if word.is(tag::CHARACTER) => Form::Character,
         Some(Type::Float) if word.bits() == 0 => Form::Float,
         _ => Form::Integer,
     };
@@ -264,12 +264,12 @@ impl<W: Word> Inspect for Tvm<W> {
     }
 
     fn set(&mut self, location: Location, value: Value) {
-        let (bits, made) = match value.form {
-            Form::Float => (Value::float(value.as_float(), 32).bits, made::FLOAT),
-            Form::Character => (value.bits, made::CHARACTER),
-            Form::Integer | Form::Hex | Form::Address => (value.bits, made::INTEGER),
+        let (bits, tag) = match value.form {
+            Form::Float => (Value::float(value.as_float(), 32).bits, tag::FLOAT),
+            Form::Character => (value.bits, tag::CHARACTER),
+            Form::Integer | Form::Hex | Form::Address => (value.bits, tag::INTEGER),
         };
-        let word = W::new(bits as u32, made | made::EXCUSED, self.pc().index());
+        let word = W::new(bits as u32, tag | tag::EXCUSED, self.pc().index());
         match (location.address(), location.slot()) {
             (Some(address), _) if address < MEMORY_WORDS as u64 => {
                 self.use_memory_to(address as usize + 1);

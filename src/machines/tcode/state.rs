@@ -9,7 +9,7 @@ use super::encode::{Encoded, WINDOW};
 use super::ir::{Function, Instruction, MEMORY_WORDS, Module, Place};
 use super::suspects::Suspects;
 use super::trail::Trails;
-use super::word::{Referent, Word, made};
+use super::word::{Referent, Word, tag};
 use crate::vm::{FrameId, Location, Step};
 
 /// Frames, `main`'s included.
@@ -135,14 +135,14 @@ impl<W: Word> Tvm<W> {
             Some(address) => self.memory[..MEMORY_WORDS].get(address as usize),
             None => self.temporals.get(location.slot()? as usize),
         };
-        word.copied().filter(|word| !word.is(made::UNDEFINED))
+        word.copied().filter(|word| !word.is(tag::UNDEFINED))
     }
 
     /// The value of an operand of the next instruction.
     pub fn operand(&self, place: Place) -> Option<W> {
         match place {
             Place::Literal(bits, kind) => {
-                Some(W::new(bits, kind.made(), self.registers.frame.pc as usize))
+                Some(W::new(bits, kind.tag(), self.registers.frame.pc as usize))
             }
             _ => self.word(self.location(FrameId(self.callers.len()), place)?),
         }

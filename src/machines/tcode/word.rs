@@ -10,7 +10,7 @@ use bytemuck::{Pod, Zeroable};
 use crate::vm::Step;
 
 /// How a value was made. Zero is an integer, so that fresh memory needs no marking.
-pub mod made {
+pub mod tag {
     pub const INTEGER: u8 = 0;
     pub const FLOAT: u8 = 1;
     pub const CHARACTER: u8 = 2;
@@ -50,15 +50,15 @@ pub trait Word: Pod {
 
     fn pointer(referent: Referent, pc: usize) -> Self;
 
-    /// The bits in the low half, then a byte for [`made`].
+    /// The bits in the low half, then a byte for [`tag`].
     fn raw(self) -> u64;
 
     /// A sum, which points where its pointer operand does.
     fn offset(bits: u32, left: Self, right: Self, pc: usize) -> Self;
 
     #[inline(always)]
-    fn new(bits: u32, made: u8, pc: usize) -> Self {
-        Self::from_raw(u64::from(made) << 32 | u64::from(bits), pc)
+    fn new(bits: u32, tag: u8, pc: usize) -> Self {
+        Self::from_raw(u64::from(tag) << 32 | u64::from(bits), pc)
     }
 
     /// The instruction that made the value.
@@ -87,24 +87,24 @@ pub trait Word: Pod {
     }
 
     #[inline(always)]
-    fn is(self, made: u8) -> bool {
-        self.raw() & (u64::from(made) << 32) != 0
+    fn is(self, tag: u8) -> bool {
+        self.raw() & (u64::from(tag) << 32) != 0
     }
 
     #[inline(always)]
-    fn made(self) -> u8 {
+    fn tag(self) -> u8 {
         (self.raw() >> 32) as u8
     }
 
     #[inline(always)]
     fn fits_integer(self) -> bool {
-        !self.is(made::FLOAT | made::UNSET)
+        !self.is(tag::FLOAT | tag::UNSET)
     }
 
     /// Integer 0 has the bits of 0.0, and compilers rely on that.
     #[inline(always)]
     fn fits_float(self) -> bool {
-        self.is(made::FLOAT | made::EXCUSED) || (self.bits() == 0 && !self.is(made::UNSET))
+        self.is(tag::FLOAT | tag::EXCUSED) || (self.bits() == 0 && !self.is(tag::UNSET))
     }
 }
 
@@ -122,7 +122,7 @@ impl Word for Plain {
 
     #[inline(always)]
     fn pointer(referent: Referent, pc: usize) -> Self {
-        Self::new(referent.start, made::POINTER, pc)
+        Self::new(referent.start, tag::POINTER, pc)
     }
 
     #[inline(always)]
@@ -132,7 +132,7 @@ impl Word for Plain {
 
     #[inline(always)]
     fn offset(bits: u32, left: Self, right: Self, _pc: usize) -> Self {
-        Self((left.0 ^ right.0) & (u64::from(made::POINTER) << 32) | u64::from(bits))
+        Self((left.0 ^ right.0) & (u64::from(tag::POINTER) << 32) | u64::from(bits))
     }
 }
 
@@ -171,7 +171,7 @@ impl Word for Tracked {
             u64::from(serial) << 40 | u64::from(frame) << 20 | u64::from(start & 0xf_ffff);
         Self {
             referent,
-            ..Self::new(start, made::POINTER, pc)
+            ..Self::new(start, tag::POINTER, pc)
         }
     }
 
@@ -182,11 +182,11 @@ impl Word for Tracked {
 
     #[inline(always)]
     fn offset(bits: u32, left: Self, right: Self, pc: usize) -> Self {
-        if left.is(made::POINTER) == right.is(made::POINTER) {
-            return Self::new(bits, made::INTEGER, pc);
+        if left.is(tag::POINTER) == right.is(tag::POINTER) {
+            return Self::new(bits, tag::INTEGER, pc);
         }
         std::hint::cold_path();
-        let pointer = if left.is(made::POINTER) { left } else { right };
+        let pointer = if left.is(tag::POINTER) { left } else { right };
         Self {
             value: pointer.value >> 32 << 32 | u64::from(bits),
             ..pointer
@@ -211,12 +211,12 @@ impl Word for Tracked {
     #[inline(always)]
     fn passed_on(self, pc: usize) -> Self {
         Self {
-            referent: self.referent | u64::from(!self.is(made::POINTER)) << (pc % 64),
+            referent: self.referent | u64::from(!self.is(tag::POINTER)) << (pc % 64),
             ..self
         }
     }
 
     fn may_have_passed(self, pc: usize) -> bool {
-        self.is(made::POINTER) || self.referent >> (pc % 64) & 1 != 0
+        self.is(tag::POINTER) || self.referent >> (pc % 64) & 1 != 0
     }
 }

@@ -202,12 +202,13 @@ impl<I: Instruction> Matcher<I> {
                 .filter(|&index| suits(&rows[index].1))
                 .collect()
         });
-        let [row, short_row] = [LONGEST, I::LONGEST_OBSERVED].map(|longest| {
-            let mut candidates = candidates.iter().map(|&index| &rows[index]);
-            let found = candidates
-                .find(|(_, shapes)| shapes.len() <= longest && row_fits(shapes, entries, start));
-            found.map_or(NO_ROW, |&(number, _)| number)
-        });
+        let fitting = candidates.iter().map(|&index| &rows[index]);
+        let mut fitting = fitting
+            .filter(|(_, shapes)| row_fits(shapes, entries, start))
+            .peekable();
+        let row = fitting.peek().map_or(NO_ROW, |&&(number, _)| number);
+        let short = fitting.find(|(_, shapes)| shapes.len() <= I::LONGEST_OBSERVED);
+        let short_row = short.map_or(NO_ROW, |&(number, _)| number);
         entries[start].row = row;
         entries[start].short_row = short_row;
     }

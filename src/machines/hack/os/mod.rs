@@ -22,7 +22,7 @@ pub use kernel::{Kernel, Transfer};
 pub use memory::live_blocks;
 pub use sys::error_meaning;
 
-pub use super::ir::Routine; // alias
+pub use super::ir::Routine;
 
 use super::keyboard::{KeyScript, OutOfKeys};
 use super::trap::Trap;

@@ -131,23 +131,30 @@ impl<O: Observer, const FUSED: bool> Bus for Cpu<'_, '_, Borrowed<'_>, O, FUSED>
             self.load(from + offset);
             self.report(AccessKind::Write, ram::location(to + offset), 1);
         }
-        let from = usize::from(from);
-        self.registers.ram.copy_within(from..from + 4, to.into());
+        let pointers = *self.four_words(from);
+        *self.four_words(to) = pointers;
     }
 
     #[inline(always)]
-    fn aim(&mut self, local: u16, argument: u16) {
+    fn set_bases(&mut self, local: u16, argument: u16) {
         self.report(AccessKind::Write, ram::location(ram::LCL), 1);
         self.report(AccessKind::Write, ram::location(ram::ARG), 1);
         let kept = bytemuck::cast::<_, u64>(frames::pointers(self.registers.ram))
             & bytemuck::cast::<_, u64>([0, 0, !0, !0_u16]);
         let pointers: [u16; 4] =
             bytemuck::cast(kept | bytemuck::cast::<_, u64>([local, argument, 0, 0]));
-        self.registers.ram[ram::LCL.into()..][..4].copy_from_slice(&pointers);
+        *self.four_words(ram::LCL) = pointers;
     }
 }
 
 impl<O: Observer, const FUSED: bool> Cpu<'_, '_, Borrowed<'_>, O, FUSED> {
+    #[inline(always)]
+    fn four_words(&mut self, first: u16) -> &mut [u16; 4] {
+        self.registers.ram[first.into()..]
+            .first_chunk_mut()
+            .unwrap_or_else(|| unreachable!("frames are in the stack"))
+    }
+
     #[inline(always)]
     fn guard_words(&self, first: u16, count: u16) -> Result<(), Exit> {
         self.guard(ram::location(first), count.into())

@@ -22,7 +22,7 @@ impl Op {
 
     fn new(instruction: &ir::Instruction) -> Self {
         let mut op = Self::END;
-        if instruction.impossibility().is_some() {
+        if instruction.help_if_invalid().is_some() {
             return op;
         }
         op.shape.action = instruction.action;

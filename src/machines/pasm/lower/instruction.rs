@@ -51,7 +51,7 @@ pub fn lower(
         span,
         comment: statement.comment,
     };
-    if let Some(help) = instruction.impossibility() {
+    if let Some(help) = instruction.help_if_invalid() {
         diagnostics.push(
             span.warning("invalid-instruction", "the machine faults if it gets here")
                 .help(help),

@@ -244,8 +244,22 @@ impl<O: Observer, const FUSED: bool, const SANITIZE: bool>
         Ok(())
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    /// A single step shares one copy of this among all its operands, which shortens the build.
+    #[inline(always)]
     fn fetch<S: Scalar>(&mut self, operand: Operand) -> Done<S> {
+        if const { FUSED } {
+            self.fetch_inline(operand)
+        } else {
+            self.fetch_shared(operand)
+        }
+    }
+
+    fn fetch_shared<S: Scalar>(&mut self, operand: Operand) -> Done<S> {
+        self.fetch_inline(operand)
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn fetch_inline<S: Scalar>(&mut self, operand: Operand) -> Done<S> {
         if operand.0 == Mode::Immediate {
             return Ok(S::immediate(operand.1, self.registers.bp));
         }

@@ -9,7 +9,7 @@ pub use sequences::{Mode, Shape};
 use super::check;
 use super::ir::{self, Action, Function, MEMORY_WORDS, Module, Operand, Place, Type};
 use super::suspects::Suspects;
-use super::word::{Word, made};
+use super::word::{Word, tag};
 use crate::vm::engine::{Instruction, Table, ThreadedCode};
 
 /// How many words a [`Slot`] can tell apart.
@@ -119,11 +119,11 @@ pub struct Encoded<W> {
 }
 
 impl Type {
-    pub fn made(self) -> u8 {
+    pub fn tag(self) -> u8 {
         match self {
-            Self::Integer => made::INTEGER,
-            Self::Float => made::FLOAT,
-            Self::Character => made::CHARACTER,
+            Self::Integer => tag::INTEGER,
+            Self::Float => tag::FLOAT,
+            Self::Character => tag::CHARACTER,
         }
     }
 }
@@ -163,7 +163,7 @@ impl<W: Word> Encoded<W> {
 
 /// Appends the function's instructions to `ops`.
 fn encode_function<W: Word>(module: &Module, function: &Function, ops: &mut Vec<Op>) -> Callee<W> {
-    let mut temporals = vec![W::new(0, made::UNDEFINED, 0); function.temporals.len()];
+    let mut temporals = vec![W::new(0, tag::UNDEFINED, 0); function.temporals.len()];
     let mut literals = HashMap::new();
     for pc in function.instructions.clone() {
         let instruction = &module.instructions[pc];
@@ -176,7 +176,7 @@ fn encode_function<W: Word>(module: &Module, function: &Function, ops: &mut Vec<
                 let index = literals
                     .entry((bits, kind, (!is_shared).then_some(pc)))
                     .or_insert_with(|| {
-                        temporals.push(W::new(bits, kind.made(), pc));
+                        temporals.push(W::new(bits, kind.tag(), pc));
                         temporals.len() as u32 - 1
                     });
                 Slot(Slot::TEMPORAL | Slot::LITERAL | *index)
@@ -225,7 +225,7 @@ fn fields(
         ],
     ) = (instruction.action, &instruction.operands[..])
     {
-        return [target, Slot(*bits), Slot(kind.made().into())];
+        return [target, Slot(*bits), Slot(kind.tag().into())];
     }
     let [first, second, third] =
         [0, 1, 2].map(|index| instruction.operands.get(index).map_or(none, &mut slot));

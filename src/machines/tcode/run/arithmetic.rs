@@ -1,7 +1,7 @@
 //! The operators.
 
 use crate::machines::tcode::ir::{Binary, Unary};
-use crate::machines::tcode::word::{Word, made};
+use crate::machines::tcode::word::{Word, tag};
 use crate::vm::number::like_x86;
 
 #[inline(always)]
@@ -9,10 +9,10 @@ pub fn unary<W: Word>(operator: Unary, value: W, pc: usize) -> W {
     const SIGN: u32 = 1 << 31;
     let bits = value.bits();
     match operator {
-        Unary::Negate => W::new(bits.wrapping_neg(), made::INTEGER, pc),
-        Unary::Not => W::new((bits == 0).into(), made::INTEGER, pc),
-        Unary::FloatNegate => W::new(bits ^ SIGN, made::FLOAT, pc),
-        Unary::ToFloat => W::new((bits as i32 as f32).to_bits(), made::FLOAT, pc),
+        Unary::Negate => W::new(bits.wrapping_neg(), tag::INTEGER, pc),
+        Unary::Not => W::new((bits == 0).into(), tag::INTEGER, pc),
+        Unary::FloatNegate => W::new(bits ^ SIGN, tag::FLOAT, pc),
+        Unary::ToFloat => W::new((bits as i32 as f32).to_bits(), tag::FLOAT, pc),
     }
 }
 
@@ -21,10 +21,10 @@ pub fn unary<W: Word>(operator: Unary, value: W, pc: usize) -> W {
 pub fn binary<W: Word>(operator: Binary, left: W, right: W, pc: usize) -> Option<W> {
     let (a, b) = (left.bits() as i32, right.bits() as i32);
     let (x, y) = (f32::from_bits(left.bits()), f32::from_bits(right.bits()));
-    let integer = |value: i32| W::new(value as u32, made::INTEGER, pc);
+    let integer = |value: i32| W::new(value as u32, tag::INTEGER, pc);
     let truth = |holds: bool| integer(holds.into());
     let float = |value: f32, first: f32, second: f32| {
-        W::new(like_x86(value, first, second).to_bits(), made::FLOAT, pc)
+        W::new(like_x86(value, first, second).to_bits(), tag::FLOAT, pc)
     };
     Some(match operator {
         Binary::Add => W::offset(a.wrapping_add(b) as u32, left, right, pc),

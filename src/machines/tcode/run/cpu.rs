@@ -12,7 +12,7 @@ use crate::machines::tcode::encode::{Callee, FEW, Mode, Op, Shape, Slot, WINDOW}
 use crate::machines::tcode::ir::{Action, Binary, Type, Unary};
 use crate::machines::tcode::state::{Activation, TVM_DEPTH};
 use crate::machines::tcode::trap::{Exit, Suspicion, Trap};
-use crate::machines::tcode::word::{Referent, Word, made};
+use crate::machines::tcode::word::{Referent, Word, tag};
 use crate::vm::engine::{Cpu, Flow, Instruction, Known, Processor, bail, match_possible};
 use crate::vm::{AccessKind, Location, Observer};
 
@@ -76,7 +76,7 @@ impl<'a, W> Borrowed<'a, W> {
     fn reaches(&self, pointer: impl Word, address: u32) -> bool {
         let referent = pointer.referent();
         let extent = pointer.origin().and_then(|origin| self.extents.get(origin));
-        pointer.is(made::POINTER)
+        pointer.is(tag::POINTER)
             && extent.is_some_and(|&words| address.wrapping_sub(referent.start) < words)
             && self
                 .frames
@@ -142,19 +142,19 @@ impl<'a, W: Word> Processor for Borrowed<'a, W> {
                 let mut value = cpu.get(shape.a, op.a, Read)?.passed_on(cpu.pc);
                 if W::TRACKED && op.b.0 != 0 {
                     // This push makes room for a result.
-                    value = cpu.word(value.bits(), made::BLANK | made::EXCUSED);
+                    value = cpu.word(value.bits(), tag::BLANK | tag::EXCUSED);
                 }
                 cpu.push(value)?;
             },
             Action::Reserve => {
-                cpu.push(cpu.word(0, if W::TRACKED { made::BLANK } else { made::INTEGER }))?;
+                cpu.push(cpu.word(0, if W::TRACKED { tag::BLANK } else { tag::INTEGER }))?;
             },
             Action::Drop => cpu.state.top = cpu.below_top()?,
             Action::Pop => {
                 let top = cpu.below_top()?;
                 let mut value = cpu.load(top)?;
-                if W::TRACKED && value.is(made::BLANK) {
-                    value = cpu.word(value.bits(), made::UNSET);
+                if W::TRACKED && value.is(tag::BLANK) {
+                    value = cpu.word(value.bits(), tag::UNSET);
                 }
                 cpu.set(shape.d, op.d, value)?;
                 cpu.state.top = top;
@@ -171,7 +171,7 @@ impl<'a, W: Word> Processor for Borrowed<'a, W> {
             },
             Action::Read(kind) => {
                 let bits = transfer::read(&mut cpu.io().input, kind)?;
-                cpu.put(shape.d, op.d, cpu.word(bits, kind.made()), Input)?;
+                cpu.put(shape.d, op.d, cpu.word(bits, kind.tag()), Input)?;
             },
             Action::Write(kind) => {
                 let value = cpu.get(shape.a, op.a, Read)?;
@@ -193,8 +193,8 @@ impl<'a, W: Word> Processor for Borrowed<'a, W> {
 
 impl<'a, W: Word, O: Observer, const FUSED: bool> Cpu<'_, '_, Borrowed<'a, W>, O, FUSED> {
     #[inline(always)]
-    fn word(&self, bits: u32, made: u8) -> W {
-        W::new(bits, made, self.pc)
+    fn word(&self, bits: u32, tag: u8) -> W {
+        W::new(bits, tag, self.pc)
     }
 
     #[inline(always)]
@@ -231,7 +231,7 @@ impl<'a, W: Word, O: Observer, const FUSED: bool> Cpu<'_, '_, Borrowed<'a, W>, O
             self.cell(mode, slot).get()
         };
         if !FUSED {
-            if value.is(made::UNDEFINED) {
+            if value.is(tag::UNDEFINED) {
                 return trap(Trap::UndefinedTemporal);
             } else if !slot.is_literal() {
                 self.access(kind, self.location(mode, slot), 1)?;
@@ -243,7 +243,7 @@ impl<'a, W: Word, O: Observer, const FUSED: bool> Cpu<'_, '_, Borrowed<'a, W>, O
     #[inline(always)]
     fn put(&mut self, mode: Mode, slot: Slot, mut value: W, kind: AccessKind) -> Result<(), Exit> {
         if W::TRACKED && !FUSED && self.state.is_excused {
-            value = self.word(value.bits(), value.made() & made::CHARACTER | made::EXCUSED);
+            value = self.word(value.bits(), value.tag() & tag::CHARACTER | tag::EXCUSED);
         }
         if !O::IS_BLIND {
             self.access(kind, self.location(mode, slot), 1)?;
@@ -290,7 +290,7 @@ impl<'a, W: Word, O: Observer, const FUSED: bool> Cpu<'_, '_, Borrowed<'a, W>, O
     /// `&variable`
     #[inline(always)]
     fn pointer_to(&self, op: &Op) -> Result<W, Exit> {
-        if W::TRACKED && op.b.0 != 0 && self.cell(Mode::Var, op.a).get().is(made::POINTER) {
+        if W::TRACKED && op.b.0 != 0 && self.cell(Mode::Var, op.a).get().is(tag::POINTER) {
             self.suspect(Exit::Suspicious(Suspicion::Parameter))?;
         }
         let referent = Referent {
@@ -413,7 +413,7 @@ impl<'a, W: Word, O: Observer, const FUSED: bool> Cpu<'_, '_, Borrowed<'a, W>, O
         if callee.is_small {
             temporals[..FEW]
                 .iter()
-                .for_each(|cell| cell.set(W::new(0, made::UNDEFINED, 0)));
+                .for_each(|cell| cell.set(W::new(0, tag::UNDEFINED, 0)));
         } else {
             copy_into(temporals, &callee.temporals);
         }

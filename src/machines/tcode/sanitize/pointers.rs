@@ -5,7 +5,7 @@ use crate::machines::tcode::ir::{Action, Declaration, Operand, Place};
 use crate::machines::tcode::state::Tvm;
 use crate::machines::tcode::suspects::addresses_parameter;
 use crate::machines::tcode::trail::{MAX_MOVES, Source};
-use crate::machines::tcode::word::{Word, made};
+use crate::machines::tcode::word::{Word, tag};
 use crate::source::Diagnostic;
 use crate::source::printable::counted;
 use crate::vm::{Inspect, Location};
@@ -19,7 +19,7 @@ impl<W: Word> Tvm<W> {
             .filter(|_| addresses_parameter(&self.module, self.pc().index()))?;
         let pointer = self
             .operand(parameter.place)
-            .filter(|word| word.is(made::POINTER))?;
+            .filter(|word| word.is(tag::POINTER))?;
         let name = self.module.text(parameter.span);
         let array = &self.variable_of(pointer)?.name;
         let (message, help) = match instruction.action {
@@ -72,7 +72,7 @@ impl<W: Word> Tvm<W> {
             .filter(|_| instruction.action.is_indexed());
         let mut words =
             std::iter::once(held).chain(index.and_then(|index| self.operand(index.place)));
-        let Some(pointer) = words.find(|word| word.is(made::POINTER)) else {
+        let Some(pointer) = words.find(|word| word.is(tag::POINTER)) else {
             return self.no_address(base, held);
         };
 
@@ -138,9 +138,9 @@ impl<W: Word> Tvm<W> {
 
     /// An access through a number that no `&` made.
     fn no_address(&self, base: &Operand, word: W) -> Option<Diagnostic> {
-        if word.is(made::EXCUSED) {
+        if word.is(tag::EXCUSED) {
             return None;
-        } else if word.is(made::UNSET) {
+        } else if word.is(tag::UNSET) {
             return self.unset_result(base, word);
         }
         let message = format!(

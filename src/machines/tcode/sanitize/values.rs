@@ -4,7 +4,7 @@ use crate::machines::tcode::inspect::value_of;
 use crate::machines::tcode::ir::{Action, Instruction, Operand, Place, Type, Unary};
 use crate::machines::tcode::state::Tvm;
 use crate::machines::tcode::trail::{MAX_MOVES, Move};
-use crate::machines::tcode::word::{Word, made};
+use crate::machines::tcode::word::{Word, tag};
 use crate::source::Diagnostic;
 
 impl<W: Word> Tvm<W> {
@@ -20,7 +20,7 @@ impl<W: Word> Tvm<W> {
         let (operand, word) = values
             .filter_map(|one| Some((one, self.operand(one.place)?)))
             .find(|&(_, word)| !fits(word))?;
-        if word.is(made::UNSET) {
+        if word.is(tag::UNSET) {
             self.unset_result(operand, word)
         } else {
             Some(self.type_mix(operand, word, wants_float))
