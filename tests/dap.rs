@@ -423,3 +423,32 @@ fn a_test_script_is_launched_as_it_sets_its_program_up() {
     let value = client.ask("evaluate", json!({ "expression": "RAM[5]" }));
     assert_eq!(value["result"], "42");
 }
+
+#[test]
+fn an_endless_loop_is_an_exception_of_expect_that_the_run_can_go_on_from() {
+    let mut client = Client::new(
+        "function main\n%1 = 0\nlabel l :\nifFalse %1 goto l\nreturn endfunction",
+        "",
+    );
+    client.folder.write("out", "1");
+    client.launch(json!({ "expect": "out" }));
+    assert_eq!(client.go("configurationDone"), "exception 4");
+    assert_eq!(
+        client.ask_thread("exceptionInfo")["exceptionId"],
+        "endless-loop"
+    );
+    client.ask_thread("continue");
+    assert_eq!(client.go("pause"), "pause 4");
+}
+
+#[test]
+fn a_watch_stops_to_say_that_its_call_has_returned() {
+    let mut client = Client::new(GCD, "84 36");
+    client
+        .launch(json!({ "stopOnEntry": true }))
+        .go("configurationDone");
+    client.evaluate("repl", "until gcd");
+    client.stop();
+    client.evaluate("repl", "watch a");
+    assert_eq!(client.go("continue"), "data breakpoint 36");
+}

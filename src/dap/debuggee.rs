@@ -150,6 +150,11 @@ impl Debuggee {
                 Some(reason) => reason,
                 None if comparison.is_right() => &Reason::Arrived,
                 None => {
+                    if let Some(sequel) = &comparison.sequel {
+                        let sources = &self.session.debugger.program.sources;
+                        self.events
+                            .print(Category::Stderr, &Reporter::PLAIN.render(sequel, sources));
+                    }
                     self.stop(StopReason::Exception, Some(comparison.headline()));
                     self.state = State::Exception {
                         code: "wrong-output",
@@ -171,8 +176,9 @@ impl Debuggee {
         if let Some(problem) = reason.problem() {
             let explanation = Reporter::PLAIN.render(problem, &debugger.program.sources);
             self.events.print(Category::Stderr, &explanation);
-            if problem.severity > Severity::Note {
-                let is_fault = !debugger.is_finding(problem);
+            if problem.severity > Severity::Note || !debugger.machine().finished() {
+                let is_fault =
+                    matches!(reason, Reason::Problem(_)) && !debugger.is_finding(problem);
                 self.stop(StopReason::Exception, Some(problem.headline()));
                 self.state = State::Exception {
                     code: problem.code,
@@ -195,7 +201,12 @@ impl Debuggee {
                 let (kind, ids) = breakpoints.hit(hit.0, spec, debugger);
                 self.stop_at_breakpoints(kind, describe::stop_reason(reason), Some(ids));
             }
-            _ if !debugger.machine().finished() => self.stop(StopReason::Step, None),
+            Reason::WatchEnded(_) => {
+                self.stop(StopReason::DataBreakpoint, describe::stop_reason(reason))
+            }
+            _ if !debugger.machine().finished() => {
+                self.stop(StopReason::Step, describe::stop_reason(reason))
+            }
             _ if self.launch.stop_at_end => {
                 self.stop(StopReason::Step, Some("The program has finished".into()))
             }

@@ -1,8 +1,8 @@
 //! The debugger's state and replies as plain text, for every front end.
 
 use super::{
-    BreakpointId, BreakpointSpec, Comparison, Debugger, Explanation, Hit, Origin, Reason, Reply,
-    Writes,
+    Breakpoint, BreakpointId, BreakpointSpec, Comparison, Debugger, Explanation, Hit, Origin,
+    Reason, Reply, Writes,
 };
 use crate::source::Diagnostic;
 use crate::source::printable::counted;
@@ -23,7 +23,11 @@ pub fn reply<'a>(debugger: &Debugger, reply: &'a Reply) -> (Vec<String>, Option<
     lines.extend(reason.and_then(stop_reason));
     lines.push(position(debugger));
     lines.extend(displays(debugger));
-    (lines, reason.and_then(Reason::problem))
+    let sequel = match reply {
+        Reply::Compared(result) => result.sequel.as_ref(),
+        _ => None,
+    };
+    (lines, reason.and_then(Reason::problem).or(sequel))
 }
 
 /// `step 12 in fact, line 34`, or `step 80, finished`.
@@ -71,6 +75,15 @@ pub fn breakpoint(id: BreakpointId, spec: &BreakpointSpec) -> String {
     text
 }
 
+/// As [`breakpoint`], and whether it has ended.
+pub fn listed(debugger: &Debugger, id: BreakpointId, listed: &Breakpoint) -> String {
+    let mut text = breakpoint(id, &listed.spec);
+    if listed.has_ended(debugger.machine()) {
+        text += ", whose call has returned";
+    }
+    text
+}
+
 /// Each `display` expression that has a value here.
 pub fn displays(debugger: &Debugger) -> impl Iterator<Item = String> {
     debugger.displays.iter().filter_map(|shown| {
@@ -82,7 +95,20 @@ pub fn displays(debugger: &Debugger) -> impl Iterator<Item = String> {
 /// What to say besides where the move ended and any problem.
 pub fn stop_reason(reason: &Reason) -> Option<String> {
     Some(match reason {
-        Reason::Arrived | Reason::Problem(_) | Reason::Waiting(_) => return None,
+        Reason::Arrived
+        | Reason::Problem(_)
+        | Reason::Endless(_)
+        | Reason::OutOfSteps(_)
+        | Reason::Waiting(_) => return None,
+        Reason::WatchEnded(watch) => {
+            let (id, spec) = &**watch;
+            format!(
+                "{} has ended, since its call has returned",
+                breakpoint(*id, spec)
+            )
+        }
+        Reason::ScriptEnded(None) => "the script ends here".to_owned(),
+        Reason::ScriptEnded(Some(_)) => "the script's comparison fails here".to_owned(),
         Reason::Breakpoint(stop) => {
             let (Hit(id, error), spec) = &**stop;
             let mut text = format!("stopped by {}", breakpoint(*id, spec));

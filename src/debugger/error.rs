@@ -32,6 +32,8 @@ pub enum ErrorKind {
     OutOfBounds(i64, String, u32),
     #[error("there is no memory at address {0}")]
     NoMemory(i64),
+    #[error("`{0}` is a real number, not an array or an address")]
+    RealAsAddress(String),
     #[error("this program has no heap whose blocks are known")]
     NoHeap,
     #[error("division by zero")]
@@ -40,6 +42,8 @@ pub enum ErrorKind {
     Outermost(String),
     #[error("the whole output has only {0} bytes")]
     ShortOutput(usize),
+    #[error("the output has {0} bytes, and then {1}")]
+    OutputHeldUp(usize, String),
 
     #[error("there is no move to undo")]
     NothingToUndo,

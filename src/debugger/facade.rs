@@ -9,8 +9,8 @@ use std::time::Duration;
 use super::control::{Goal, RunControl, pacing};
 use super::queries::why::{self, Slicer};
 use super::queries::{Profile, expect};
-use super::replay::{Interrupted, Timeline};
-use super::stops::{self, BreakpointTable};
+use super::replay::{Activity, Interrupted, Timeline};
+use super::stops::{self, BreakpointTable, HitCounter};
 use super::{
     BreakpointId, BreakpointSpec, Change, Effect, ErrorKind, Expression, Options, Pacing, Reason,
     Reply, Result, Scope, Tape, Unrestored,
@@ -39,6 +39,7 @@ pub struct Debugger {
     /// What is left of a move that can be resumed.
     unfinished: Option<Goal>,
     profile: Option<Profile>,
+    hit_counter: Option<HitCounter>,
 }
 
 impl Debugger {
@@ -58,6 +59,7 @@ impl Debugger {
             undo_stack: Vec::new(),
             unfinished: None,
             profile: None,
+            hit_counter: None,
         }
     }
 
@@ -148,16 +150,21 @@ impl Debugger {
         result
     }
 
-    /// Does something that may move. An interruption becomes a reply, and after a move the innermost frame is the
-    /// chosen one.
+    /// Does something that may move. An interruption becomes a reply, a failure leaves the run as it was, and after
+    /// a move the innermost frame is the chosen one.
     pub fn perform_without_undo(
         &mut self,
         action: impl FnOnce(&mut Self) -> Result<Reply>,
     ) -> Result<Reply> {
         let origin = self.step();
+        let bookmark = self.timeline.bookmark();
         self.options.progress.start();
         let result = match action(self) {
             Err(error) if error.kind == Interrupted.into() => Ok(Reply::Moved(Reason::Interrupted)),
+            Err(error) => match self.timeline.return_to(bookmark) {
+                Ok(()) => Err(error),
+                Err(Interrupted) => Ok(Reply::Moved(Reason::Interrupted)),
+            },
             result => result,
         };
         if self.step() != origin {
@@ -260,6 +267,14 @@ impl Debugger {
         self.timeline.last_writes()
     }
 
+    /// The first cell that a test script finds wrong at this step.
+    pub(super) fn wrong_cell(&self) -> Option<Variable> {
+        let end = self.breakpoints.script_end.as_ref();
+        let end = end.filter(|end| end.is_reached(self.machine()))?;
+        let (cell, _) = end.wrong_cells(self.machine()).into_iter().next()?;
+        Some(cell)
+    }
+
     pub fn why_value(&mut self, name: &str, variable: &Variable) -> Result<Reply> {
         let subject = why::subject(name, self.scope().text_of(variable, None));
         Ok(Reply::Why(self.slicer(subject).explain_value(variable)?))
@@ -294,6 +309,38 @@ impl Debugger {
             .is_some_and(|profile| profile.extend(tape, furthest))
     }
 
+    /// How often the run has hit a breakpoint up to this step; `None` until [`Debugger::count_hits`] has got there.
+    pub fn hits(&self, id: BreakpointId) -> Option<u64> {
+        self.hit_counter.as_ref()?.hits_by(id, self.step())
+    }
+
+    /// Does a few milliseconds of counting hits, and says whether there was any to do.
+    pub fn count_hits(&mut self) -> bool {
+        let table = &self.breakpoints;
+        if table.all.is_empty() || !self.can_run() {
+            return false;
+        }
+        let last = self.step().min(self.timeline.furthest_while_small());
+        self.hit_counter
+            .take_if(|counter| !counter.counts_all_of(table));
+        let new = || HitCounter::new(&self.program, self.timeline.tape(), &self.options, table);
+        self.hit_counter
+            .get_or_insert_with(new)
+            .extend(&self.program.outline, last)
+    }
+
+    /// Puts each breakpoint's hits where a saved session takes them from.
+    pub(super) fn note_hits(&mut self) {
+        while self.count_hits() && self.timeline.report(Activity::Searching).is_ok() {}
+        let step = self.step();
+        for (&id, breakpoint) in &mut self.breakpoints.all {
+            let counter = self.hit_counter.as_ref();
+            breakpoint.spec.hits = counter
+                .and_then(|counter| counter.hits_by(id, step))
+                .unwrap_or(0);
+        }
+    }
+
     // Changing the run. Each of these returns a note for the user if it drops something.
 
     pub fn set(&mut self, cell: &Variable, value: Value) -> Option<String> {
@@ -326,6 +373,7 @@ impl Debugger {
         let step = self.step();
         let dropped = self.furthest() - step;
         self.timeline.change(change);
+        self.hit_counter = None;
         if dropped == 0 {
             return None;
         }
@@ -339,13 +387,24 @@ impl Debugger {
     }
 
     /// Makes the run one that has the same input and none of the user's `set`s.
-    pub(super) fn forget_sets(&mut self) -> Option<String> {
-        let tape = self.tape();
-        let note = tape.dropped_sets();
-        if note.is_some() || !tape.events.starts_with(&tape.setup) {
+    pub(super) fn forget_sets(&mut self) -> Vec<String> {
+        let tape = self.timeline.tape();
+        let mut notes = Vec::from_iter(tape.dropped_sets());
+        if let Some(first) = tape.own_sets().next() {
+            let marks = self
+                .marks
+                .extract_if(.., |_, step| *step >= first.step)
+                .count();
+            if marks > 0 {
+                notes.push(format!("dropped {} of the old run", counted(marks, "mark")));
+            }
+            self.undo_stack.retain(|&visited| visited < first.step);
+        }
+        if !notes.is_empty() || !tape.events.starts_with(&tape.setup) {
             self.timeline = Timeline::new(&self.program, tape.input_only(), &self.options);
             self.profile = None;
+            self.hit_counter = None;
         }
-        note
+        notes
     }
 }

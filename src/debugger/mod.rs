@@ -5,7 +5,7 @@
 //! - [`expression`] parses and evaluates what the user types after `print`.
 //! - [`stops`] holds the breakpoints and watchpoints, and judges their hits.
 //! - [`control`] moves forwards and backwards until there is a reason to stop.
-//! - [`queries`] answers `why`, `history` and `expect`.
+//! - [`queries`] answers `why`, `history` and `expect`, and finds endless loops.
 //! - [`facade`] has [`Debugger`], which owns the state of all these, and [`reply`] has what it returns.
 //! - [`describe`] puts the state and the replies into words.
 //! - [`command`] is the command language.
@@ -36,6 +36,6 @@ pub use replay::{Activity, Change, Effect, Event, Options, Tape, Target};
 pub use reply::{Reply, Request, Restart};
 pub use spanned::Spanned;
 pub use stops::{
-    Anchor, Breakpoint, BreakpointId, BreakpointKind, BreakpointSpec, Hit, Trigger, Unrestored,
-    places,
+    Anchor, Breakpoint, BreakpointId, BreakpointKind, BreakpointSpec, Hit, MAX_HITS, Trigger,
+    Unrestored, places,
 };

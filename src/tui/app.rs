@@ -23,6 +23,7 @@ use super::workspace::Workspace;
 use crate::debugger::command::{Arguments, Command};
 use crate::debugger::{CommandError, Debugger, ErrorKind, Reason, Reply, Restart, describe};
 use crate::session::{Error, Session, remembered};
+use crate::source::Diagnostic;
 use crate::source::report::Reporter;
 
 /// The most that a count repeats a command which takes no count of its own.
@@ -406,17 +407,21 @@ impl App {
         }
         match reason {
             Reason::Arrived => {}
-            Reason::Breakpoint(_) => self
+            Reason::Breakpoint(_) | Reason::WatchEnded(_) | Reason::ScriptEnded(None) => self
                 .status
                 .say_all(describe::stop_reason(&reason), Look::Breakpoint),
+            Reason::ScriptEnded(Some(problem)) => {
+                self.show_problem("Test script", *problem);
+                self.status
+                    .add(Message::strong("").offer(Action::Why, "asks why the cell holds that"));
+            }
+            Reason::Endless(problem) | Reason::OutOfSteps(problem) => {
+                self.show_problem("No end", *problem)
+            }
             Reason::Problem(problem) => {
                 let is_finding = self.debugger().is_finding(&problem);
                 let title = if is_finding { "Finding" } else { "Fault" };
-                self.workspace.close_answers();
-                self.workspace.open(
-                    Answer::problems(title, vec![(None, *problem)]),
-                    PaneId::Code,
-                );
+                self.show_problem(title, *problem);
                 self.status
                     .add(hints::after_problem(&self.session.debugger, is_finding));
             }
@@ -431,6 +436,12 @@ impl App {
             // The run has only paused, to be drawn or to wait. What the user interrupts goes through `interrupt`.
             Reason::Interrupted | Reason::Waiting(_) => self.run.is_running = true,
         }
+    }
+
+    fn show_problem(&mut self, title: &str, problem: Diagnostic) {
+        self.workspace.close_answers();
+        self.workspace
+            .open(Answer::problems(title, vec![(None, problem)]), PaneId::Code);
     }
 
     fn show_error(&mut self, error: &Error, line: &str) {
@@ -506,7 +517,8 @@ impl App {
     /// Does a little of what is pending, and says whether there was anything.
     pub fn work(&mut self) -> bool {
         if !self.is_busy() {
-            return self.session.debugger.extend_profile();
+            let debugger = &mut self.session.debugger;
+            return debugger.count_hits() || debugger.extend_profile();
         } else if self.run.player.is_blocked() {
             return false;
         } else if take(&mut self.run.is_running) {

@@ -16,11 +16,13 @@ fault or a wrong output that they come upon does not. It takes the program's inp
 redirected stdin to its end, and shows output only by `output`.
 
 Step N is the state after N instructions. A breakpoint stops before its instruction, in either direction. A watch stops just
-after the access going forwards, and just before it going back; on a local it sees only that call's.
+after the access going forwards, and just before it going back; on a local it sees only that call's, and a move
+forwards stops to say when that call returns. A command that fails changes nothing.
 ";
 
 const NOTES: &str = "
-A bare label means every label of that name. `f.x` is the `x` of the nearest call of `f`. A slice leaves out its last index,
+`+N` and `-N` count lines from the one that the chosen frame is at. A bare label means every label of that name.
+`f.x` is the `x` of the nearest call of `f`. A slice leaves out its last index,
 so `a[0..5]` has five elements. Arithmetic wraps as the machine's does, and is in floats if either side is one. A condition
 on a value that is not set yet is false.
 ";

@@ -383,3 +383,20 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn hits_are_those_of_the_run_up_to_this_step() {
+    let mut screen = Screen::new(GCD, "84 36");
+    screen.keys(":break gcd<enter>cCcCc").shows("1 hit│");
+    screen.keys("cc").shows("3 hits").keys("C").shows("2 hits");
+    screen.keys("r").lacks(" hit");
+    screen.keys(":goto end<enter>").shows("3 hits");
+}
+
+#[test]
+fn a_watch_whose_call_has_returned_is_not_shown_as_live() {
+    Screen::new(GCD, "84 36")
+        .keys(":until gcd<enter>:watch a<enter>c")
+        .shows("its call has returned")
+        .shows("1 ○ a");
+}

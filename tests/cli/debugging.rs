@@ -340,3 +340,145 @@ fn why_on_a_faulting_load_marks_its_index() {
     debugged_with("--no-sanitize", &program, "continue\nwhy")
         .assert_contains("\n  at %2 = 99999999");
 }
+
+#[test]
+fn expect_stops_in_an_endless_loop_and_why_leads_to_its_condition() {
+    let program = in_main(
+        "vars n integer endvars n = 3\n%1 = 0 < n\nlabel l: ifFalse %1 goto e\nn = n - 1 goto l\nlabel e: writei n",
+    );
+    let ran = Folder::new(&[("p.t", &program), ("p.out", "0")])
+        .batch("p.t --format short --expect p.out", "why");
+    ran.stderr.assert_contains("error[endless-loop]: this loop cannot end: the condition on line 4 is never computed again");
+    ran.stdout
+        .assert_contains("%1 = 1  <- step 1, line 3: %1 = 0 < n\n");
+    ran.stdout.assert_ends_with(" in main, line 4\n");
+}
+
+#[test]
+fn a_failed_question_leaves_the_run_as_it_was() {
+    let folder = Folder::new(&[("p.t", GCD)]);
+    for start in ["input 84", "input 84;step 2;goto 0"] {
+        let asked = folder.batch("p.t", &format!("{start};why output 99;input 36;c;output"));
+        let unasked = folder.batch("p.t", &format!("{start};input 36;c;output"));
+        assert_eq!(asked.stdout, unasked.stdout);
+    }
+}
+
+#[test]
+fn a_watch_says_when_its_call_returns() {
+    let shown = debugged(
+        GCD,
+        "until gcd\nwatch _result\nc\nc\ni b\ngoto 0\ni b\nc 2\nrs\ni b",
+    );
+    let ended =
+        "1: watch _result has ended, since its call has returned\nstep 39 in main, line 36\n";
+    shown.assert_contains(&format!(
+        "{ended}1: watch _result, whose call has returned\n"
+    ));
+    shown.assert_contains(&format!("1: watch _result\n{ended}"));
+    shown.assert_ends_with("\n1: watch _result\n");
+}
+
+#[test]
+fn a_restart_drops_the_marks_that_depend_on_a_set() {
+    let shown = debugged(
+        GCD,
+        "step\nmark early\nstep 2\nset %2 = 35\nstep\nmark late\nrestart\ninfo marks",
+    );
+    shown.assert_ends_with(
+        "dropped 1 mark of the old run\nstep 0 in main, line 29\nearly is step 1\n",
+    );
+}
+
+#[test]
+fn an_offset_counts_lines_from_the_chosen_frame() {
+    let shown = debugged(
+        GCD,
+        "break +2\nc\ntbreak -1\nuntil +1\nuntil gcd\nup\nbreak +1",
+    );
+    shown.assert_starts_with("1: break 31\nstopped by 1: break 31\nstep 2 in main, line 31\n2: tbreak 30\nstep 3 in main, line 32\n");
+    shown.assert_ends_with("3: break 36\n");
+    tcode("--batch -e 'break -99'", GCD).assert_fails("no instruction at or after line `-99`");
+}
+
+#[test]
+fn a_saved_session_has_the_hits_up_to_its_step() {
+    let folder = Folder::new(&[("p.t", GCD), ("p.in", "84 36")]);
+    folder
+        .batch("p.t -i p.in -b gcd", "c;c;rc;c;rc;c;save s.ron")
+        .success();
+    folder.read("s.ron").assert_contains("hits: 2,");
+}
+
+#[test]
+fn a_condition_may_name_an_argument_by_its_position() {
+    let main = "function Sys.init 0\npush constant 2\ncall Sys.twice 1\npush constant 3\ncall Sys.twice 1\nlabel L\ngoto L\n\
+                function Sys.twice 0\npush argument 0\npush argument 0\nadd\nreturn\n";
+    let folder = Folder::new(&[("P/Sys.vm", main), ("p.t", GCD)]);
+    folder.tdbg("translate P").success();
+    for program in ["P", "P/P.asm"] {
+        let ran = folder.batch(program, "break Sys.twice if arg0 == 3;c;bt 1");
+        ran.success().assert_contains("#0 Sys.twice(arg0=3)");
+    }
+    folder
+        .batch("p.t", "break gcd if arg0 == 3")
+        .assert_fails("no variable `arg0`");
+}
+
+#[test]
+fn an_index_on_a_real_says_how_to_ask_for_the_element() {
+    let folder = Folder::new(&[("p.asm", "mov.r #1.0,0 ;mov.r 1.0,a\nmov.r #2.5,8\nexit\n")]);
+    let ran = folder.batch("p.asm", "c;print a[1];print (&a)[1]");
+    ran.assert_fails("ask for `(&a)[1]`");
+    ran.stdout.assert_ends_with("(&a)[1] = 2.5\n");
+}
+
+/// What `--expect` says of a Hack program whose `Main.main` has `body`, starting on line 2, and whether `test` passes it.
+fn judged_on_the_screen(body: &str, expected: &str) -> (String, bool) {
+    let main = format!(
+        "function Main.main 1\n{}\npush constant 0\nreturn\n",
+        body.replace(';', "\n")
+    );
+    let folder = Folder::new(&[("Main.vm", &main), ("Main.out", expected)]);
+    let ran = folder.tdbg("Main.vm --batch --format short --expect Main.out");
+    (
+        ran.stdout + &ran.stderr,
+        folder.tdbg("test Main.vm").status == 0,
+    )
+}
+
+#[test]
+fn expect_judges_the_last_screen_as_a_test_does() {
+    let print = |letter: u8| format!("push constant {letter};call Output.printChar 1");
+    let wait = "label L;push local 0;push constant 1;add;pop local 0;push local 0;if-goto L";
+    let clear =
+        "call Screen.clearScreen 0;push constant 0;push constant 0;call Output.moveCursor 2";
+    for (body, is_right) in [
+        (
+            format!("{};{wait};{clear};{}", print(b'A'), print(b'B')),
+            true,
+        ),
+        (
+            format!("{};call Output.println 0;{clear}", print(b'B')),
+            false,
+        ),
+    ] {
+        let (said, passes) = judged_on_the_screen(&body, "B\n");
+        assert_eq!(
+            [said.starts_with("the output is as expected"), passes],
+            [is_right; 2],
+            "{said}"
+        );
+    }
+}
+
+#[test]
+fn expect_names_the_error_that_halted_the_system() {
+    let divide = "push constant 1;push constant 0;call Math.divide 2";
+    let body = format!("push constant 4;call Output.printInt 1;{divide}");
+    for (expected, line) in [("42\n", 6), ("52\n", 3)] {
+        let (said, _) = judged_on_the_screen(&body, expected);
+        said.assert_contains(&format!(" in Main.main, line {line}\n"));
+        said.assert_contains("Main.vm:6:1: error[os-error]: ERR3");
+    }
+}

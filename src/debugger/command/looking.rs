@@ -1,8 +1,9 @@
 //! The commands that show the state or ask about it.
 
 use super::lines;
+use crate::debugger::queries::endless::{Ending, Search};
 use crate::debugger::queries::history::writes_to;
-use crate::debugger::{Debugger, ErrorKind, Expression, Reply, Result, Spanned, describe};
+use crate::debugger::{Debugger, ErrorKind, Expression, Reason, Reply, Result, Spanned, describe};
 use crate::source::printable;
 use crate::vm::{Form, FrameId, Role, Step, Stop};
 
@@ -120,7 +121,7 @@ pub fn info(debugger: &mut Debugger, args: Spanned) -> Result<Reply> {
                 .breakpoints
                 .all
                 .iter()
-                .map(|(&id, breakpoint)| describe::breakpoint(id, &breakpoint.spec)),
+                .map(|(&id, breakpoint)| describe::listed(debugger, id, breakpoint)),
         ),
         Topic::Table(Role::Blocks) if !has(Role::Blocks) => Err(args.error(ErrorKind::NoHeap)),
         Topic::Table(role) => lines(scope.rows(role).filter_map(line)),
@@ -145,7 +146,7 @@ pub fn info(debugger: &mut Debugger, args: Spanned) -> Result<Reply> {
     }
 }
 
-/// Without arguments it asks about the next instruction.
+/// Without arguments it asks about the cell that a test script finds wrong here, or else about the next instruction.
 pub fn why(debugger: &mut Debugger, args: Spanned) -> Result<Reply> {
     let (first, rest) = args.first_and_rest();
     let step = debugger.step();
@@ -155,6 +156,8 @@ pub fn why(debugger: &mut Debugger, args: Spanned) -> Result<Reply> {
     } else if !args.is_empty() {
         let variable = debugger.scope().place(&Expression::parse(args)?)?;
         debugger.why_value(args.text, &variable)
+    } else if let Some(cell) = debugger.wrong_cell() {
+        debugger.why_value(&cell.name, &cell)
     } else if debugger.machine().finished() {
         debugger.why_instruction(step - 1, "the end".into())
     } else {
@@ -164,13 +167,24 @@ pub fn why(debugger: &mut Debugger, args: Spanned) -> Result<Reply> {
 
 /// The step before the instruction that writes a byte of the output, and the text that it writes.
 fn find_output(debugger: &mut Debugger, byte: Spanned) -> Result<(Step, String)> {
+    let number = byte.number("the number of a byte, from 0")?;
+    let program = &debugger.program;
     let timeline = &mut debugger.timeline;
-    let origin = timeline.step();
-    let stop = timeline.seek_output(byte.number("the number of a byte, from 0")?)?;
+    let mut search = Search::new(timeline, &program.outline);
+    let ending = timeline.seek_output(number, |timeline| match search.finish(timeline)? {
+        Ending::Endless(endless) if endless.prints => {
+            timeline.replay(Step::MAX).map(Ending::Stopped)
+        }
+        ending => Ok(ending),
+    })?;
     let written = timeline.io().output.position;
-    if stop != Stop::OutputFence {
-        timeline.seek(origin)?;
-        return Err(byte.error(ErrorKind::ShortOutput(written)));
+    if !matches!(ending, Ending::Stopped(Stop::OutputFence)) {
+        let obstacle = match ending.explain(timeline, program)? {
+            Some(Reason::WantsInput) => "the program wants input".to_owned(),
+            Some(Reason::Endless(problem) | Reason::OutOfSteps(problem)) => problem.message,
+            _ => return Err(byte.error(ErrorKind::ShortOutput(written))),
+        };
+        return Err(byte.error(ErrorKind::OutputHeldUp(written, obstacle)));
     }
     let step = timeline.step();
     timeline.replay(step + 1)?;

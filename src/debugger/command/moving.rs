@@ -41,7 +41,7 @@ pub fn resume(debugger: &mut Debugger, args: Spanned) -> Result<Reply> {
 }
 
 pub fn until(debugger: &mut Debugger, args: Spanned) -> Result<Reply> {
-    let places = places::resolve(&debugger.program, args)?;
+    let places = places::resolve(&debugger.program, args, debugger.scope())?;
     debugger.go(Goal::Run(RunPlan {
         places,
         ..RunPlan::default()
@@ -85,7 +85,10 @@ pub fn reverse_continue(debugger: &mut Debugger, args: Spanned) -> Result<Reply>
 pub fn goto(debugger: &mut Debugger, args: Spanned) -> Result<Reply> {
     let step = match args.required("a step")?.text {
         "start" => Step::START,
-        "end" => Step::MAX,
+        "end" => match &debugger.breakpoints.script_end {
+            Some(end) if debugger.step() <= end.step => end.step,
+            _ => Step::MAX,
+        },
         name if name.starts_with(char::is_alphabetic) => {
             *debugger.marks.get(name).ok_or_else(|| {
                 let names = debugger
@@ -111,12 +114,9 @@ pub fn mark(debugger: &mut Debugger, args: Spanned) -> Result<Reply> {
 }
 
 pub fn restart(debugger: &mut Debugger, _: Spanned) -> Result<Reply> {
-    let note = debugger.forget_sets();
+    let notes = debugger.forget_sets();
     debugger.goto(Step::START)?;
-    Ok(Reply::Restarted(
-        Restart::SameProgram,
-        note.into_iter().collect(),
-    ))
+    Ok(Reply::Restarted(Restart::SameProgram, notes))
 }
 
 /// Unlike `continue`, it stops at a breakpoint on the first instruction.

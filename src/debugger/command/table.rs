@@ -73,7 +73,10 @@ pub static GROUPS: [Group; 8] = [
     ] },
     Group { title: "Keep", needs_run: false, commands: &[
         command("reload", &[], Nothing, "Read the program again, keeping input and stops", |_, _| request(Request::Reload)),
-        command("save", &[], File("[FILE]"), "Save the session", |_, args| request(Request::Save(file(args)))),
+        command("save", &[], File("[FILE]"), "Save the session", |debugger, args| {
+            debugger.note_hits();
+            request(Request::Save(file(args)))
+        }),
         command("load", &[], File("FILE"), "Open a saved session",
             |_, args| request(Request::Load(file(args.required("a file")?).unwrap_or_default()))).with(LoadsSession),
         command("help", &["h"], CommandName, "List the commands, or explain one",
@@ -131,7 +134,7 @@ impl Command {
 pub const TERMS: [(&str, &str); 2] = [
     (
         "PLACE",
-        "a label, a function, FUNCTION:LABEL, a line or FILE:LINE",
+        "a label, a function, FUNCTION:LABEL, a line, FILE:LINE, +N or -N",
     ),
     (
         "EXPR",

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use crate::debugger::replay::{MAX_OUTPUT_BYTES, Timeline};
-use crate::debugger::stops::{BreakpointSpec, Hit};
+use crate::debugger::stops::{BreakpointId, BreakpointSpec, Hit};
 use crate::source::{Diagnostic, Severity};
 use crate::vm::{Program, Stop};
 
@@ -15,6 +15,14 @@ pub enum Reason {
     Breakpoint(Box<(Hit, BreakpointSpec)>),
     /// A fault, or a finding of the sanitizer.
     Problem(Box<Diagnostic>),
+    /// The call that a watched local belongs to has returned.
+    WatchEnded(Box<(BreakpointId, BreakpointSpec)>),
+    /// The test script ends here, with this failed comparison if any.
+    ScriptEnded(Option<Box<Diagnostic>>),
+    /// The run is in a loop that has been shown never to end.
+    Endless(Box<Diagnostic>),
+    /// A search has run as far as it may.
+    OutOfSteps(Box<Diagnostic>),
     WantsInput,
     /// The program asks to wait this long, and the move is to be resumed after that.
     Waiting(Duration),
@@ -52,7 +60,10 @@ impl Reason {
 
     pub fn problem(&self) -> Option<&Diagnostic> {
         match self {
-            Self::Problem(problem) => Some(problem),
+            Self::Problem(problem)
+            | Self::ScriptEnded(Some(problem))
+            | Self::Endless(problem)
+            | Self::OutOfSteps(problem) => Some(problem),
             _ => None,
         }
     }

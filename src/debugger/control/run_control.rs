@@ -7,8 +7,10 @@ use std::ops::Range;
 
 use super::{Pacing, Reason};
 use crate::debugger::Scope;
-use crate::debugger::replay::{Activity, Interrupted, StopEvent, StopSet, Timeline, search};
-use crate::debugger::stops::{BreakpointTable, Hit};
+use crate::debugger::replay::{
+    Activation, Activity, Interrupted, StopEvent, StopSet, Timeline, search,
+};
+use crate::debugger::stops::{BreakpointId, BreakpointTable, Hit};
 use crate::source::Severity;
 use crate::vm::{FrameId, Pc, Program, Step, Stop};
 
@@ -62,9 +64,32 @@ impl RunControl<'_> {
         match goal {
             Goal::Jump(step) => {
                 let stop = self.timeline.seek(*step)?;
-                Ok(self.reason(stop))
+                let reason = self.reason(stop);
+                Ok(self.or_script_end(reason))
             }
-            Goal::Run(plan) => self.forward(plan),
+            Goal::Run(plan) => {
+                if let Some(end) = &self.breakpoints.script_end
+                    && end.step > self.timeline.step()
+                {
+                    plan.until = plan.until.min(end.step);
+                }
+                let reason = self.forward(plan)?;
+                Ok(self.or_script_end(reason))
+            }
+        }
+    }
+
+    /// The end of the test script if the move has simply arrived there, and otherwise `reason`.
+    fn or_script_end(&self, reason: Reason) -> Reason {
+        let machine = self.timeline.machine();
+        match &self.breakpoints.script_end {
+            Some(end) if reason == Reason::Arrived && end.is_reached(machine) => {
+                match end.mismatch(self.program, machine) {
+                    None if machine.finished() => reason,
+                    mismatch => Reason::ScriptEnded(mismatch.map(Box::new)),
+                }
+            }
+            _ => reason,
         }
     }
 
@@ -74,7 +99,7 @@ impl RunControl<'_> {
         stops.breakpoints.sort_unstable();
         loop {
             let from = self.timeline.step();
-            let limit = if self.timeline.machine().depth() <= plan.depth {
+            let mut limit = if self.timeline.machine().depth() <= plan.depth {
                 from + 1
             } else {
                 // On a replay the machine does not pause at a finding again, so it is made to.
@@ -82,13 +107,27 @@ impl RunControl<'_> {
                 next_finding.map_or(plan.until, |(&step, _)| step.min(plan.until))
             };
             stops.watcher.below_depth = if plan.depth > 0 { plan.depth + 1 } else { 0 };
+            // The run pauses where the call of a watched local begins, and so can wait for its return.
+            let mut living = Vec::new();
+            for (id, call) in self.breakpoints.local_watches() {
+                if call.is_alive(self.timeline.machine()) {
+                    stops.watcher.below_depth = stops.watcher.below_depth.max(call.frame.0 + 1);
+                    living.push((id, call));
+                } else if call.entered > from {
+                    limit = limit.min(call.entered);
+                }
+            }
             let (stop, wait) = self.pacing.advance(self.timeline, limit, &mut stops);
             let is_note =
                 matches!(&stop, Stop::Finding(finding) if finding.severity == Severity::Note);
             if is_note && self.timeline.step() == from {
                 continue;
             }
-            if let Some(reason) = self.check_stop(stop, from..limit, &stops, plan)? {
+            let reason = match self.check_stop(stop, from..limit, &stops, plan)? {
+                reason @ (None | Some(Reason::Arrived)) => self.ended_watch(&living).or(reason),
+                reason => reason,
+            };
+            if let Some(reason) = reason {
                 return Ok(reason);
             }
             if !wait.is_zero() {
@@ -152,6 +191,14 @@ impl RunControl<'_> {
             }
             _ => None,
         })
+    }
+
+    /// The first of the watches that were `living` whose call has returned, unless the whole program has.
+    fn ended_watch(&self, living: &[(BreakpointId, Activation)]) -> Option<Reason> {
+        let machine = self.timeline.machine();
+        let &(id, _) = living.iter().find(|(_, call)| !call.is_alive(machine))?;
+        let spec = self.breakpoints.all.get(&id)?.spec.clone();
+        (!machine.finished()).then(|| Reason::WatchEnded(Box::new((id, spec))))
     }
 
     /// The breakpoint on the next instruction, which a move forwards would leave without stopping.

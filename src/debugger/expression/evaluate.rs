@@ -234,6 +234,13 @@ fn shown(value: Value, form: Option<Form>) -> String {
     value.shown_as(form.unwrap_or(value.form)).to_string()
 }
 
+fn as_address(value: Value, source: Spanned) -> Result<i64> {
+    match value.form {
+        Form::Float => Err(source.quoted_in(ErrorKind::RealAsAddress)),
+        _ => Ok(value.bits),
+    }
+}
+
 fn not_an_array(variable: Variable, source: Spanned) -> Result<Variable> {
     if variable.length.is_none() {
         return Ok(variable);
@@ -280,7 +287,10 @@ impl<'a> Evaluator<'a> {
             NodeKind::Literal(value) => Number(*value),
             NodeKind::Name => Place(scope.variable(source)?),
             NodeKind::Unary(operator, operand) => match operator {
-                Unary::Deref => Place(self.cell_at(self.number(operand)?.bits, source)?),
+                Unary::Deref => {
+                    let address = as_address(self.number(operand)?, expression.source(operand))?;
+                    Place(self.cell_at(address, source)?)
+                }
                 Unary::Address => Number(self.address(operand)?),
                 Unary::Negate => Number(arithmetic::negate(self.number(operand)?)),
                 Unary::Not => Number(arithmetic::boolean(!self.is_true(operand)?)),
@@ -361,8 +371,19 @@ impl<'a> Evaluator<'a> {
                 ))
             });
         }
-        let start = base.into_number(base_source)?.bits;
-        let size = self.cell_at(start, base_source)?.size;
+        // Where the code declares no arrays, an array's name is only that of its first element.
+        let is_in_memory =
+            matches!(&base, Operand::Place(cell) if cell.location.address().is_some());
+        let help = is_in_memory.then(|| {
+            format!(
+                "if an array starts at `{0}`, ask for `(&{0})[{index}]`",
+                base_source.text
+            )
+        });
+        let start = as_address(base.into_number(base_source)?, base_source)
+            .map_err(|error| error.or_help(help.clone()))?;
+        let first = self.cell_at(start, base_source);
+        let size = first.map_err(|error| error.or_help(help))?.size;
         self.cell_at(
             start.saturating_add(index.saturating_mul(size.into())),
             source,

@@ -1,7 +1,6 @@
 //! `expect`: finding the first byte of output that is wrong, and the instruction that wrote it.
 
-use std::time::{Duration, Instant};
-
+use super::endless::{self, Ending, Search};
 use crate::debugger::Reason;
 use crate::debugger::replay::{Interrupted, Timeline, search};
 use crate::source::difference::{Difference, DifferenceKind};
@@ -10,9 +9,8 @@ use crate::vm::{Program, Step, Stop, TextGrid};
 
 /// How many steps are run before the output is first compared.
 const FIRST_STRETCH: u64 = 1 << 16;
-/// How long a program with a screen is given to finish, and how many steps it runs between looks at the clock.
-const SCREEN_TIMEOUT: Duration = Duration::from_millis(500);
-const SCREEN_STRETCH: u64 = 1 << 12;
+/// The code of a finding that the machine's system shows on the screen before it halts, which cuts the output off.
+const SYSTEM_ERROR: &str = "os-error";
 /// How much of the line is shown before and after the first difference.
 const CONTEXT: usize = 28;
 
@@ -30,58 +28,109 @@ pub struct Comparison {
     pub actual: Vec<u8>,
     /// The first finding on the way, with its step; it is often the cause.
     pub finding: Option<(Step, Diagnostic)>,
+    /// What comes of the run after the wrong byte: its loop cannot end, or an error halts it.
+    pub sequel: Option<Diagnostic>,
 }
 
-/// Goes to just before the instruction that writes the first wrong byte, or to where the run ends.
+/// Goes to just before the instruction that writes the first wrong byte, or to where the run ends or is stuck.
 pub fn compare_output(
     timeline: &mut Timeline,
     program: &Program,
     expected: &Expected,
 ) -> Result<Comparison, Interrupted> {
     let known = timeline.furthest();
-    let stop = run_until_wrong(timeline, expected)?;
-    let cut_off = (stop != Stop::Finished).then(|| Reason::of(stop, program, timeline));
-    let output = timeline.io().output.known();
-    let has_printed = !output.is_empty();
-    let mut comparison = Comparison::new(expected, output, cut_off);
-
-    // On a machine with a screen, the text that is left on it is judged instead, if it does better.
-    let mut is_on_screen = false;
-    if !comparison.is_right()
-        && let Some(grid) = final_screen(timeline)?
-    {
-        let screen = Comparison::new(expected, grid.text().as_bytes(), None);
-        is_on_screen = screen.is_right() || screen.byte > comparison.byte || !has_printed;
-        if is_on_screen {
-            seek_wrong_letter(timeline, &grid, &screen)?;
-            comparison = screen;
-        }
-    }
-    if !is_on_screen && comparison.byte < timeline.io().output.known().len() {
-        timeline.seek_output(comparison.byte)?;
-    }
-    let first = timeline.findings().range(..=timeline.step()).next();
+    let mut search = Search::new(timeline, &program.outline);
+    timeline.seek(known)?;
+    let mut comparison = if timeline.machine().devices().is_some() {
+        let ending = search.finish(timeline)?;
+        compare_screen(timeline, program, expected, &ending)?
+    } else {
+        let ending = run_until_wrong(timeline, program, expected, search)?;
+        compare_printed(timeline, program, expected, &ending)?
+    };
+    let mut findings = timeline.findings().range(..=timeline.step());
+    let first = findings.find(|(_, (_, finding))| finding.code != SYSTEM_ERROR);
     comparison.finding = first.map(|(&step, (_, finding))| (step, finding.clone()));
     timeline.forget_search(known);
     Ok(comparison)
 }
 
-/// The text on the screen when the program has finished. A game never does, so this does not wait long.
-fn final_screen(timeline: &mut Timeline) -> Result<Option<TextGrid>, Interrupted> {
-    let started = Instant::now();
-    while timeline.machine().devices().is_some() && started.elapsed() < SCREEN_TIMEOUT {
-        match timeline.replay(timeline.step() + SCREEN_STRETCH)? {
-            Stop::Budget => {}
-            Stop::Finished => {
-                return Ok(timeline
-                    .machine()
-                    .devices()
-                    .map(|devices| devices.picture().grid));
-            }
-            _ => break,
+/// Judges the bytes that the program has printed up to `ending`, where the timeline is.
+fn compare_printed(
+    timeline: &mut Timeline,
+    program: &Program,
+    expected: &Expected,
+    ending: &Ending,
+) -> Result<Comparison, Interrupted> {
+    let cut_off = ending.explain(timeline, program)?;
+    let output = timeline.io().output.known();
+    let mut comparison = Comparison::new(expected, output, cut_off.clone());
+    if comparison.byte < output.len() {
+        timeline.seek_output(comparison.byte, |timeline| timeline.replay(Step::MAX))?;
+        if matches!(ending, Ending::Endless(endless) if endless.contains(timeline.machine().pc())) {
+            comparison.sequel = cut_off.as_ref().and_then(Reason::problem).cloned();
         }
     }
-    Ok(None)
+    Ok(comparison)
+}
+
+/// On a machine with a screen, the output is the text that is left on it at `ending`, as in a test.
+fn compare_screen(
+    timeline: &mut Timeline,
+    program: &Program,
+    expected: &Expected,
+    ending: &Ending,
+) -> Result<Comparison, Interrupted> {
+    let end = timeline.step();
+    let has_finished = matches!(ending, Ending::Stopped(Stop::Finished));
+    let Some(grid) = text_grid(timeline) else {
+        return compare_printed(timeline, program, expected, ending);
+    };
+    let screen = Comparison::new(expected, grid.text().as_bytes(), None);
+    if has_finished && screen.is_right() {
+        return Ok(screen);
+    }
+
+    // What was printed leads to the very instruction, so it is judged if it is wrong too, and no sooner.
+    let output = timeline.io().output.written();
+    let printed = Difference::between(expected, output).byte;
+    let is_misprinted = (screen.byte..output.len()).contains(&printed);
+
+    let mut findings = timeline.findings().iter();
+    let error = findings.find(|(_, (_, finding))| finding.code == SYSTEM_ERROR);
+    let error = error.map(|(&step, (_, error))| (step, error.clone()));
+    let cut_off = match &error {
+        Some((step, error)) => {
+            timeline.seek(*step)?;
+            let halt = Stop::Finding(Box::new(error.clone()));
+            Some(Reason::of(halt, program, timeline))
+        }
+        None => ending.explain(timeline, program)?,
+    };
+    let so_far = text_grid(timeline).map_or(String::new(), |grid| grid.text());
+    // The last line may be unfinished.
+    for text in [&so_far, so_far.trim_end()] {
+        let comparison = Comparison::new(expected, text.as_bytes(), cut_off.clone());
+        if comparison.cut_off.is_some() && (error.is_some() || !is_misprinted) {
+            return Ok(comparison);
+        }
+    }
+
+    timeline.seek(end)?;
+    let mut comparison = if is_misprinted {
+        compare_printed(timeline, program, expected, ending)?
+    } else {
+        seek_wrong_letter(timeline, &grid, &screen)?;
+        screen
+    };
+    let stuck = cut_off.filter(|reason| matches!(reason, Reason::Endless(_)));
+    let stuck = stuck.as_ref().and_then(Reason::problem).cloned();
+    comparison.sequel = error.map(|(_, error)| error).or(stuck);
+    Ok(comparison)
+}
+
+fn text_grid(timeline: &Timeline) -> Option<TextGrid> {
+    Some(timeline.machine().devices()?.picture().grid)
 }
 
 /// Goes to the last instruction that drew the first wrong letter on the screen, if there is one.
@@ -121,16 +170,28 @@ fn seek_wrong_letter(
 }
 
 /// Runs until the output has a wrong byte or the run ends. The whole output is compared after each stretch of
-/// steps. Stretches double, which keeps that cheap, yet an endless loop after the wrong byte does no harm.
-fn run_until_wrong(timeline: &mut Timeline, expected: &Expected) -> Result<Stop, Interrupted> {
-    let mut stop = timeline.seek(timeline.furthest())?;
+/// steps. Stretches double, which keeps that cheap, yet a long run after the wrong byte does no harm.
+fn run_until_wrong(
+    timeline: &mut Timeline,
+    program: &Program,
+    expected: &Expected,
+    mut search: Search,
+) -> Result<Ending, Interrupted> {
     let mut stretch = FIRST_STRETCH;
     loop {
+        let ending = search.advance(timeline, stretch)?;
         let output = timeline.io().output.known();
-        if stop != Stop::Budget || Difference::between(expected, output).byte < output.len() {
-            return Ok(stop);
+        let is_wrong = Difference::between(expected, output).byte < output.len();
+        match ending {
+            // A loop that prints for ever gets to a wrong byte in the end.
+            Some(Ending::Endless(endless)) if endless.prints && !is_wrong => {}
+            Some(ending) => return Ok(ending),
+            None if is_wrong => {
+                let endless = endless::examine(timeline, &program.outline)?;
+                return Ok(endless.map_or(Ending::Stopped(Stop::Budget), Ending::Endless));
+            }
+            None => {}
         }
-        stop = timeline.replay(timeline.step() + stretch)?;
         stretch = stretch
             .saturating_mul(2)
             .min(FIRST_STRETCH + 64 * timeline.io().output.position as u64);
@@ -161,6 +222,7 @@ impl Comparison {
             expected: rest_of_line(difference.expected, byte),
             actual: rest_of_line(output, byte),
             finding: None,
+            sequel: None,
         }
     }
 
@@ -181,6 +243,15 @@ impl Comparison {
             }
             (Some(Reason::WantsInput), _) => {
                 format!("the output is right up to {place}, and the program wants input")
+            }
+            (Some(Reason::Endless(_) | Reason::OutOfSteps(_)), _) if self.expected.is_empty() => {
+                "the output is as expected, but the program does not end there".to_owned()
+            }
+            (Some(Reason::Endless(_)), _) => {
+                format!("the output is cut off by an endless loop before {place}")
+            }
+            (Some(Reason::OutOfSteps(_)), _) => {
+                format!("the output is right up to {place}, and the program is still running")
             }
             (Some(_), _) if self.expected.is_empty() => {
                 "the output is as expected, but then comes a fault".to_owned()

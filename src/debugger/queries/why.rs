@@ -6,6 +6,7 @@
 use std::collections::HashMap;
 use std::ops::Range;
 
+use super::endless::{self, EndlessLoop};
 use super::{Explanation, Link, Moment, Origin};
 use crate::debugger::Scope;
 use crate::debugger::replay::{Activation, Interrupted, StopSet, Timeline, search};
@@ -38,6 +39,8 @@ pub struct Slicer<'a> {
     questions: Vec<Question>,
     /// The node that holds the causes of each write met so far.
     explained: HashMap<(Step, Location), usize>,
+    /// A loop that the run has been in for very long. A search for a cell that it never writes skips all of that.
+    endless: Option<EndlessLoop>,
 }
 
 impl<'a> Slicer<'a> {
@@ -52,6 +55,7 @@ impl<'a> Slicer<'a> {
             tree,
             questions: Vec::new(),
             explained: HashMap::new(),
+            endless: None,
         }
     }
 
@@ -75,6 +79,7 @@ impl<'a> Slicer<'a> {
 
     /// Answers the questions asked at `step`, adds why the root ran, and goes to the root if it has a step.
     fn finish(mut self, mut step: Step) -> Result<Explanation, Interrupted> {
+        self.endless = endless::entered_before(self.timeline, self.outline, step)?;
         self.answer_all(step)?;
         match self.tree.nodes[ROOT].origin {
             Origin::Instruction(root) | Origin::Input(root) => {
@@ -93,6 +98,11 @@ impl<'a> Slicer<'a> {
     fn answer_all(&mut self, mut cursor: Step) -> Result<(), Interrupted> {
         while !self.questions.is_empty() {
             let asked = self.questions.iter().map(|question| question.cells.clone());
+            if let Some(endless) = &self.endless
+                && !asked.clone().any(|cells| endless.may_write(&cells))
+            {
+                cursor = cursor.min(endless.start);
+            }
             // A `set` is a write that no instruction makes, so the search goes back only as far as the last one.
             let is_asked = |cell| asked.clone().any(|cells| cells.contains(&cell));
             let set = self

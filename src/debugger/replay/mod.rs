@@ -17,7 +17,7 @@ mod timeline;
 
 pub use player::Player;
 pub use progress::{Activity, Interrupted, Progress};
-pub use schedule::TimeSlice;
+pub use schedule::{SCALE, TimeSlice};
 pub use stop_set::{Activation, StopEvent, StopSet, Watch};
 pub use tape::{Change, Event, Tape, Target};
 pub use timeline::{Effect, MAX_OUTPUT_BYTES, Options, Timeline, bisect};

@@ -1,7 +1,7 @@
 //! A machine together with its input and output, which is fed the events of a tape as it reaches their steps.
 
 use super::tape::{Change, Tape};
-use crate::vm::{Io, Machine, Observe, Run, Saver, Snapshot, Step, Stop};
+use crate::vm::{Access, AccessLog, Io, Machine, Observe, Run, Saver, Snapshot, Step, Stop};
 
 pub struct Player {
     pub machine: Box<dyn Machine>,
@@ -66,6 +66,21 @@ impl Player {
         );
         self.io.input = input;
         stop == Stop::WantsInput
+    }
+
+    /// Does the next instruction apart from the real input and output, and returns its accesses if the run could go on.
+    pub fn step_aside(&mut self) -> Option<Vec<Access>> {
+        let mut io = Io::default();
+        let next = self.step() + 1;
+        loop {
+            let mut log = AccessLog::default();
+            let stop = self
+                .machine
+                .run(&mut io, Run::until(next), Observe::Log(&mut log));
+            if !matches!(stop, Stop::Finding(_)) {
+                return (self.step() == next && !self.machine.finished()).then_some(log.0);
+            }
+        }
     }
 
     pub fn snapshot(&self, mut saver: Saver) -> Snapshot {

@@ -168,11 +168,16 @@ impl Tape {
         Self::new(input.bytes, input.closed).with_setup(self.setup.clone())
     }
 
-    /// What to say of the `set`s that [`Tape::input_only`] leaves out, if there are any.
-    pub fn dropped_sets(&self) -> Option<String> {
+    /// The `set`s that [`Tape::input_only`] leaves out.
+    pub fn own_sets(&self) -> impl Iterator<Item = &Event> {
         let is_own =
             |event: &&Event| matches!(event.change, Change::Set(..)) && !self.setup.contains(event);
-        let sets = self.events.iter().filter(is_own).count();
+        self.events.iter().filter(is_own)
+    }
+
+    /// What to say of those, if there are any.
+    pub fn dropped_sets(&self) -> Option<String> {
+        let sets = self.own_sets().count();
         (sets > 0).then(|| format!("dropped {} made to values", counted(sets, "change")))
     }
 

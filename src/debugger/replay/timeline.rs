@@ -1,7 +1,7 @@
 //! A run that can be taken to any of its steps.
 //!
 //! [`Timeline::advance`] is the one place where the machine runs, and takes snapshots as it goes.
-//! [`Timeline::seek`] is the one place where a snapshot is restored.
+//! [`Timeline::seek`] is the one place where such a snapshot is restored.
 
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -13,7 +13,8 @@ use super::snapshots::SnapshotStore;
 use super::{Activity, Change, Interrupted, Player, Progress, StopSet, Tape, TimeSlice};
 use crate::source::Diagnostic;
 use crate::vm::{
-    Access, AccessLog, Io, Machine, Observe, Pc, Program, Run, Saver, Settings, Step, Stop,
+    Access, AccessLog, Io, Location, Machine, Observe, Pc, Program, Run, Saver, Settings, Step,
+    Stop, Value,
 };
 
 /// A long replay takes snapshots this many steps before its goal, which makes the next steps back cheap.
@@ -40,6 +41,16 @@ pub struct Options {
 pub struct Effect {
     pub accesses: Vec<Access>,
     pub output: Range<usize>,
+}
+
+/// A step, and how much of the run was known there. A search that returns to it leaves no trace.
+#[derive(Clone, Copy)]
+pub struct Bookmark {
+    step: Step,
+    furthest: Step,
+    furthest_read: usize,
+    output_bytes: usize,
+    findings: usize,
 }
 
 pub struct Timeline {
@@ -149,18 +160,54 @@ impl Timeline {
         }
     }
 
+    pub fn bookmark(&self) -> Bookmark {
+        Bookmark {
+            step: self.step(),
+            furthest: self.furthest,
+            furthest_read: self.furthest_read,
+            output_bytes: self.io().output.known().len(),
+            findings: self.findings.len(),
+        }
+    }
+
+    /// Goes back to a bookmark of this tape, and forgets what has been learnt since.
+    pub fn return_to(&mut self, bookmark: Bookmark) -> Result<(), Interrupted> {
+        if self.step() != bookmark.step {
+            self.seek(bookmark.step)?;
+        }
+        self.forget_since(bookmark);
+        Ok(())
+    }
+
     fn forget_future(&mut self) {
         let step = self.step();
-        self.player.io.output.forget_future();
-        self.snapshots.forget_after(step);
-        if self.small_until > step {
+        self.forget_since(Bookmark {
+            step,
+            furthest: step,
+            furthest_read: self.io().input.position,
+            output_bytes: self.io().output.position,
+            findings: self.findings.range(..step).count(),
+        });
+    }
+
+    fn forget_since(&mut self, bookmark: Bookmark) {
+        let output = &mut self.player.io.output;
+        let position = std::mem::replace(&mut output.position, bookmark.output_bytes);
+        output.forget_future();
+        output.position = position;
+        self.furthest = bookmark.furthest;
+        self.furthest_read = bookmark.furthest_read;
+        self.snapshots.forget_after(self.furthest);
+        if self.small_until > self.furthest {
             self.small_until = Step::MAX;
         }
-        self.last_effect.take_if(|(after, _)| *after > step);
-        for (pc, _) in self.findings.split_off(&step).values() {
-            self.player.io.findings.remove(pc);
+        self.last_effect
+            .take_if(|(after, _)| *after > self.furthest);
+        while self.findings.len() > bookmark.findings
+            && let Some((_, (pc, _))) = self.findings.pop_last()
+        {
+            self.player.io.findings.remove(&pc);
         }
-        self.set_furthest();
     }
 
     fn set_furthest(&mut self) {
@@ -298,15 +345,20 @@ impl Timeline {
         self.replay(goal)
     }
 
-    /// Goes to just before the instruction that writes a byte of the output; that is [`Stop::OutputFence`].
-    pub fn seek_output(&mut self, byte: usize) -> Result<Stop, Interrupted> {
+    /// Goes towards the instruction that writes a byte of the output. `run` runs on from an earlier step, and meets
+    /// [`Stop::OutputFence`] just before that instruction.
+    pub fn seek_output<T>(
+        &mut self,
+        byte: usize,
+        run: impl FnOnce(&mut Self) -> Result<T, Interrupted>,
+    ) -> Result<T, Interrupted> {
         let is_past = |step| Player::output_length(self.snapshots.before(step).1) > byte;
         let last_before = bisect(Step::START..self.furthest, |step| Ok(is_past(step + 1)))?;
         self.seek(self.snapshot_before(last_before))?;
         self.player.io.output.fence = byte.min(MAX_OUTPUT_BYTES);
-        let stop = self.replay(Step::MAX);
+        let result = run(self);
         self.player.io.output.fence = MAX_OUTPUT_BYTES;
-        stop
+        result
     }
 
     /// Runs on to `goal`, past any findings.
@@ -341,6 +393,22 @@ impl Timeline {
                 return Ok(effect);
             }
         }
+    }
+
+    /// Shows `look` what the next instruction would do if `cell` held `value`; `None` if it would end the run.
+    /// Nothing of that stays.
+    pub fn try_with<T>(
+        &mut self,
+        cell: Location,
+        value: Value,
+        look: impl FnOnce(&dyn Machine, &[Access]) -> T,
+    ) -> Option<T> {
+        let before = self.player.snapshot(Saver::sharing_with(None));
+        self.player.machine.set(cell, value);
+        let accesses = self.player.step_aside();
+        let seen = accesses.map(|accesses| look(self.machine(), &accesses));
+        self.player.restore(&before, &self.tape);
+        seen
     }
 
     /// Takes a snapshot of the present step; for `min_gap`, see [`SnapshotStore::add`].

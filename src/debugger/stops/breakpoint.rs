@@ -5,7 +5,7 @@ use std::fmt;
 use super::{conditions, places};
 use crate::debugger::replay::{Activation, StopEvent, Watch};
 use crate::debugger::{Expression, Result, Scope, Spanned};
-use crate::vm::{Access, FrameId, Pc, Program, Step};
+use crate::vm::{Access, FrameId, Inspect, Pc, Program, Step};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct BreakpointId(pub u32);
@@ -29,6 +29,7 @@ pub struct BreakpointSpec {
     pub is_enabled: bool,
     /// How many more times it is passed without stopping.
     pub ignore: u64,
+    /// How often the run has hit it. It is counted here only for a session that is being saved.
     pub hits: u64,
     pub anchor: Option<Anchor>,
     /// With this it never stops, but logs the text with the value of each `{EXPR}` in it.
@@ -75,7 +76,7 @@ impl Breakpoint {
         let (target, condition) = arguments.split_condition();
         let (trigger, anchor) = match kind {
             BreakpointKind::Break | BreakpointKind::Once => (
-                Trigger::Instructions(places::resolve(program, target)?),
+                Trigger::Instructions(places::resolve(program, target, scope)?),
                 None,
             ),
             _ => resolve_watch(kind, target, scope)?,
@@ -92,9 +93,13 @@ impl Breakpoint {
                 }
             }
         }
+        let target = match places::offset_line(program, target.text, scope) {
+            Some(line) => places::of_line(&program.sources, line),
+            None => target.text.to_owned(),
+        };
         let spec = BreakpointSpec {
             kind,
-            target: target.text.to_owned(),
+            target,
             condition: condition.as_ref().map(|condition| condition.text.clone()),
             is_enabled: true,
             ignore: 0,
@@ -111,6 +116,20 @@ impl Breakpoint {
 
     pub fn is_at(&self, pc: Pc) -> bool {
         matches!(&self.trigger, Trigger::Instructions(pcs) if pcs.contains(&pc))
+    }
+
+    /// For a watch on a local, the call that it lives and dies with.
+    pub fn owner(&self) -> Option<Activation> {
+        match &self.trigger {
+            Trigger::Access { watch, .. } => watch.owner,
+            Trigger::Instructions(_) => None,
+        }
+    }
+
+    /// Whether it watches a local whose call has returned. Going back into the call revives it.
+    pub fn has_ended(&self, machine: &dyn Inspect) -> bool {
+        self.owner()
+            .is_some_and(|call| call.entered <= machine.step() && !call.is_alive(machine))
     }
 
     /// Whether `event` sets it off and its condition holds. `scope` is that of the innermost frame.

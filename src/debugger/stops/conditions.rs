@@ -5,10 +5,13 @@ use crate::source::Span;
 use crate::vm::{Pc, Program};
 
 /// Checks the condition of a breakpoint on `pcs`. Its frame does not exist yet, so all that can be asked is
-/// that each name is global or appears in the text of the function.
+/// that each name is global, is one that the machine gives, or appears in the text of the function.
 pub fn check_at(condition: &Expression, pcs: &[Pc], program: &Program, scope: Scope) -> Result<()> {
     let is_known = |name: &Spanned| {
-        if let Some((_, variable)) = name.text.rsplit_once('.') {
+        let plain = name.text.rsplit('.').next().unwrap_or(name.text);
+        if scope.machine.names_by_position(plain) {
+            return true;
+        } else if let Some((_, variable)) = name.text.rsplit_once('.') {
             return program
                 .sources
                 .iter()

@@ -3,10 +3,14 @@
 
 mod breakpoint;
 mod conditions;
+mod hits;
 pub mod places;
 mod restore;
+mod script_end;
 mod table;
 
 pub use breakpoint::{Anchor, Breakpoint, BreakpointId, BreakpointKind, BreakpointSpec, Trigger};
+pub use hits::{HitCounter, MAX_HITS};
 pub use restore::{Unrestored, restore};
+pub use script_end::ScriptEnd;
 pub use table::{BreakpointTable, Hit};

@@ -1,16 +1,17 @@
-//! Places in the code: a label, a function, `FUNCTION:LABEL`, a line or `FILE:LINE`.
+//! Places in the code: a label, a function, `FUNCTION:LABEL`, a line, `FILE:LINE`, or an offset such as `+2`.
 
 use std::path::Path;
 
-use crate::debugger::{Result, Spanned};
+use crate::debugger::{Result, Scope, Spanned};
 use crate::source::{FileId, Line, Sources, did_you_mean};
 use crate::vm::{Pc, Program};
 
 /// The instructions at a place. A bare label means every label of that name, and a built-in function means all its calls.
-pub fn resolve(program: &Program, place: Spanned) -> Result<Vec<Pc>> {
+pub fn resolve(program: &Program, place: Spanned, scope: Scope) -> Result<Vec<Pc>> {
     let outline = &program.outline;
     place.required("a label, a function or a line")?;
-    if let Some(line) = line(&program.sources, place.text) {
+    let offset = offset_line(program, place.text, scope);
+    if let Some(line) = offset.or_else(|| line(&program.sources, place.text)) {
         return match outline.instruction_from(line, &program.sources) {
             Some(pc) if line.number > 0 => Ok(vec![pc]),
             _ => Err(place.unknown("instruction at or after line")),
@@ -44,6 +45,19 @@ pub fn resolve(program: &Program, place: Spanned) -> Result<Vec<Pc>> {
             .or_help(did_you_mean(name, known)));
     }
     Ok(pcs)
+}
+
+/// If `place` is `+N` or `-N`, the line that far from the one that the frame is at; 0 if that is before the first.
+pub fn offset_line(program: &Program, place: &str, scope: Scope) -> Option<Line> {
+    let offset = place
+        .parse()
+        .ok()
+        .filter(|_| place.starts_with(['+', '-']))?;
+    let here = program.line(scope.pc());
+    Some(Line {
+        number: here.number.saturating_add_signed(offset),
+        ..here
+    })
 }
 
 /// The line that `place` names, if it has that form.

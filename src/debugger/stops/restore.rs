@@ -73,8 +73,7 @@ pub fn restore(
     timeline: &mut Timeline,
     frame: FrameId,
 ) -> Vec<Unrestored> {
-    let now = timeline.step();
-    let known = timeline.furthest();
+    let bookmark = timeline.bookmark();
     let versions = (!old.has_texts_of(&program.sources)).then(|| Versions::new(old));
     let mut resolver = Resolver {
         program,
@@ -89,8 +88,7 @@ pub fn restore(
             Err(failure) => unrestored.push(Unrestored { id, spec, failure }),
         }
     }
-    _ = timeline.seek(now);
-    timeline.forget_search(known);
+    _ = timeline.return_to(bookmark);
     unrestored
 }
 
@@ -107,7 +105,12 @@ impl Resolver<'_> {
         let Program {
             sources, outline, ..
         } = self.program;
-        if matches!(spec.kind, BreakpointKind::Break | BreakpointKind::Once)
+        let is_place = matches!(spec.kind, BreakpointKind::Break | BreakpointKind::Once);
+        // An offset is kept as the line that it led to. A session that has `+2` itself meant line 2 by it.
+        if is_place && let Some(number) = spec.target.strip_prefix('+') {
+            spec.target = number.to_owned();
+        }
+        if is_place
             && let Some(versions) = &mut self.versions
             && let Some(line) = places::line(versions.old, &spec.target)
         {
@@ -134,6 +137,7 @@ impl Resolver<'_> {
         .map_err(|error| error.kind)?;
         breakpoint.spec = BreakpointSpec {
             anchor: breakpoint.spec.anchor,
+            hits: 0,
             ..spec
         };
         Ok(breakpoint)

@@ -5,8 +5,8 @@
 
 use std::collections::BTreeMap;
 
-use super::{Breakpoint, BreakpointId, BreakpointKind, BreakpointSpec, Trigger};
-use crate::debugger::replay::{StopEvent, StopSet};
+use super::{Breakpoint, BreakpointId, BreakpointKind, BreakpointSpec, ScriptEnd, Trigger};
+use crate::debugger::replay::{Activation, StopEvent, StopSet};
 use crate::debugger::{CommandError, ErrorKind, Scope};
 use crate::vm::Pc;
 
@@ -19,6 +19,8 @@ pub struct BreakpointTable {
     pub all: BTreeMap<BreakpointId, Breakpoint>,
     /// The messages of the breakpoints that log instead of stopping, for the front end to take.
     pub logged: Vec<String>,
+    /// Where a run stops because the test script that set it up does.
+    pub script_end: Option<ScriptEnd>,
     last_id: u32,
 }
 
@@ -29,8 +31,13 @@ impl BreakpointTable {
         BreakpointId(self.last_id)
     }
 
+    /// Goes on from the table of the program's earlier version, whose test script still applies.
     pub fn continue_numbering(&mut self, earlier: &Self) {
         self.last_id = earlier.last_id;
+        self.script_end = earlier
+            .script_end
+            .clone()
+            .filter(|end| end.fits_any_version);
     }
 
     pub fn insert(&mut self, id: BreakpointId, breakpoint: Breakpoint) {
@@ -50,6 +57,12 @@ impl BreakpointTable {
         self.all
             .iter()
             .filter_map(move |(&id, breakpoint)| breakpoint.is_at(pc).then_some((id, breakpoint)))
+    }
+
+    /// The enabled watches on locals, each with its call.
+    pub fn local_watches(&self) -> impl Iterator<Item = (BreakpointId, Activation)> {
+        let enabled = self.all.iter().filter(|(_, watch)| watch.spec.is_enabled);
+        enabled.filter_map(|(&id, watch)| Some((id, watch.owner()?)))
     }
 
     /// Where the machine must pause for the enabled breakpoints to be tested.
@@ -89,7 +102,7 @@ impl BreakpointTable {
         hits
     }
 
-    /// Counts the hits, logs their messages and deletes temporary breakpoints. It returns the first hit that stops
+    /// Counts the hits against ignore counts, logs their messages and deletes temporary breakpoints. It returns the first hit that stops
     /// the move, with a copy of its breakpoint.
     pub fn count_hits(&mut self, hits: Vec<Hit>, scope: Scope) -> Option<(Hit, BreakpointSpec)> {
         let mut first = None;
@@ -98,7 +111,6 @@ impl BreakpointTable {
             let Some(Breakpoint { spec, .. }) = self.all.get_mut(&id) else {
                 continue;
             };
-            spec.hits = spec.hits.saturating_add(1);
             if spec.ignore > 0 {
                 spec.ignore -= 1;
             } else if let Some(message) = &spec.message {

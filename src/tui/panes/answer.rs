@@ -314,8 +314,9 @@ impl Page<'_> {
                 self.rows.push((line, None));
             }
         }
-        if let Some(Reason::Problem(fault)) = &comparison.cut_off {
-            self.problem(None, fault);
+        let cut_off = comparison.cut_off.as_ref().and_then(Reason::problem);
+        if let Some(problem) = cut_off.or(comparison.sequel.as_ref()) {
+            self.problem(None, problem);
         }
         if let Some((step, _)) = comparison.finding
             && let Some(words) = describe::finding(&view.debugger.program, comparison)

@@ -4,7 +4,7 @@ use ratatui::prelude::*;
 
 use super::cursor::Cursor;
 use super::{Pane, View};
-use crate::debugger::{Breakpoint, BreakpointId, BreakpointKind, Debugger, Trigger};
+use crate::debugger::{Breakpoint, BreakpointId, BreakpointKind, Debugger, MAX_HITS, Trigger};
 use crate::source::printable::counted;
 use crate::tui::config::{Look, Motion};
 use crate::tui::request::Request;
@@ -150,9 +150,10 @@ impl Entry<'_> {
                     plain(&expression.text) + value(shown.unwrap_or("-".into())),
                 );
             }
-            Self::Breakpoint(id, Breakpoint { spec, .. }) => {
+            Self::Breakpoint(id, breakpoint @ Breakpoint { spec, .. }) => {
+                let has_ended = breakpoint.has_ended(view.debugger.machine());
                 let sign = match spec.kind {
-                    _ if !spec.is_enabled => " ○ ",
+                    _ if !spec.is_enabled || has_ended => " ○ ",
                     BreakpointKind::Break | BreakpointKind::Once => " ● ",
                     BreakpointKind::Watch => " w ",
                     BreakpointKind::ReadWatch => " r ",
@@ -169,13 +170,13 @@ impl Entry<'_> {
                 if let Some(condition) = &spec.condition {
                     line += plain(format!(" if {condition}"));
                 }
-                let hits = (spec.hits > 0).then(|| counted(spec.hits, "hit"));
-                text::put_apart(
-                    buffer,
-                    row,
-                    line,
-                    view.span(hits.unwrap_or_default(), Look::Faint),
-                );
+                let remark = match view.debugger.hits(id) {
+                    _ if has_ended => "returned".to_owned(),
+                    None | Some(0) => String::new(),
+                    Some(MAX_HITS) => format!("{MAX_HITS}+ hits"),
+                    Some(hits) => counted(hits, "hit"),
+                };
+                text::put_apart(buffer, row, line, view.span(remark, Look::Faint));
             }
         }
     }
