@@ -4,10 +4,11 @@ use std::num::NonZero;
 use std::path::PathBuf;
 
 use clap::builder::{PathBufValueParser, PossibleValuesParser, TypedValueParser};
-use clap::{Arg, ArgMatches, Args, CommandFactory, Parser, Subcommand, ValueHint};
+use clap::{Arg, ArgAction, ArgMatches, Args, CommandFactory, Parser, Subcommand, ValueHint};
 
 use crate::display::FileFormat;
 use crate::machines;
+use crate::machines::extras::Parameter;
 use crate::source::report::Format;
 use crate::vm::{Kind, Settings};
 
@@ -66,15 +67,23 @@ impl Common {
 
 /// [`Cli`] with the machines' own options.
 pub fn definition() -> clap::Command {
-    Cli::command().args(machines::parameters().map(|one| {
-        Arg::new(one.name)
-            .short(one.short)
-            .long(one.long)
-            .help(one.help)
-            .global(true)
-            .value_name("N")
-            .value_parser(clap::value_parser!(u64))
-    }))
+    Cli::command().args(machines::parameters().map(option_for))
+}
+
+fn option_for(parameter: &Parameter) -> Arg {
+    let option = Arg::new(parameter.name)
+        .long(parameter.long)
+        .help(parameter.help)
+        .global(true)
+        .value_parser(clap::value_parser!(u64));
+    if parameter.is_switch() {
+        option
+            .action(ArgAction::Set)
+            .num_args(0)
+            .default_missing_value("1")
+    } else {
+        option.short(parameter.short).value_name("N")
+    }
 }
 
 fn machine_parser() -> impl TypedValueParser<Value = &'static Kind> {
@@ -231,4 +240,24 @@ pub struct TestArgs {
     pub junit: Option<PathBuf>,
     #[command(flatten)]
     pub checks: Checks,
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_switch_takes_no_value_and_is_given_as_one() {
+        let switch = Parameter::switch("odd", "");
+        let given = |line: &str| {
+            let definition = Cli::command().arg(option_for(&switch));
+            let matches = definition.try_get_matches_from(line.split(' ')).unwrap();
+            matches.get_one::<u64>("odd").copied()
+        };
+        for line in ["tdbg --odd p", "tdbg run --odd p", "tdbg test p --odd"] {
+            assert_eq!(given(line), Some(1), "{line}");
+        }
+        assert_eq!(given("tdbg run p"), None);
+        assert_eq!(switch.as_typed(1), "--odd");
+    }
 }

@@ -43,13 +43,41 @@ pub struct Wording {
     pub fault: fn(&Diagnostic) -> Option<&str>,
 }
 
-/// An option that takes a number.
+/// An option that takes a number, or else a [switch](Self::switch).
 pub struct Parameter {
     /// Its name in [`Settings`] and in a saved session, whose format needs a field for it.
     pub name: &'static str,
     pub short: char,
     pub long: &'static str,
     pub help: &'static str,
+}
+
+impl Parameter {
+    /// Stands for the short flag that a switch does not have.
+    const NO_FLAG: char = '\0';
+
+    /// `--NAME`, which takes no value and is given as 1.
+    pub const fn switch(name: &'static str, help: &'static str) -> Self {
+        Self {
+            name,
+            short: Self::NO_FLAG,
+            long: name,
+            help,
+        }
+    }
+
+    pub fn is_switch(&self) -> bool {
+        self.short == Self::NO_FLAG
+    }
+
+    /// The words of a command line that give it this value.
+    pub fn as_typed(&self, value: u64) -> String {
+        if self.is_switch() {
+            format!("--{}", self.long)
+        } else {
+            format!("-{} {value}", self.short)
+        }
+    }
 }
 
 /// How the files of a folder make one program.

@@ -84,11 +84,8 @@ impl Options {
     fn as_typed(self) -> String {
         let machine = self.machine.map(|kind| format!(" --machine {}", kind.name));
         let parameters = machines::parameters().filter_map(|one| {
-            Some(format!(
-                " -{} {}",
-                one.short,
-                self.settings.parameter(one.name)?
-            ))
+            let value = self.settings.parameter(one.name)?;
+            Some(format!(" {}", one.as_typed(value)))
         });
         machine.into_iter().chain(parameters).collect()
     }
