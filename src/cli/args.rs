@@ -9,6 +9,8 @@ use clap::{Arg, ArgAction, ArgMatches, Args, CommandFactory, Parser, Subcommand,
 use crate::display::FileFormat;
 use crate::machines;
 use crate::machines::extras::Parameter;
+use crate::session::compile::{self, CommandLine, Compiler};
+use crate::source::decode::STDIN;
 use crate::source::report::Format;
 use crate::vm::{Kind, Settings};
 
@@ -19,7 +21,8 @@ Examples:
   tdbg prog.t --batch -b loop -e c -e bt      stop at a label and list the calls
   tdbg run prog.t < prog.in                   just run it
   tdbg run --sanitize prog.t                  look for the compiler's mistake
-  tdbg test tests/                            run each program that has a NAME.out";
+  tdbg test tests/                            run each program that has a NAME.out
+  tdbg test --compile './asl {}' tests/       compile each source that has one, and run that";
 
 const STATUS: &str = "Exit status: 0 success, 1 the program is wrong, 2 wrong usage.";
 
@@ -35,6 +38,33 @@ pub struct Cli {
     pub debug: DebugArgs,
     #[command(flatten)]
     pub common: Common,
+}
+
+impl Cli {
+    /// How many of the files to read are the standard input.
+    pub fn uses_of_stdin(&self) -> usize {
+        let debug = &self.debug;
+        let mut paths: Vec<&PathBuf> = debug.script.iter().collect();
+        paths.extend(
+            [
+                &debug.program,
+                &debug.input,
+                &debug.devices.keys,
+                &debug.expect,
+            ]
+            .into_iter()
+            .flatten(),
+        );
+        match &self.command {
+            Some(Command::Run(run)) => {
+                paths.push(&run.program);
+                paths.extend(run.input.iter().chain(&run.devices.keys));
+            }
+            Some(Command::Check(check)) => paths.extend(&check.programs),
+            _ => {}
+        }
+        paths.into_iter().filter(|&path| path == STDIN).count()
+    }
 }
 
 #[derive(Args, Clone, Copy)]
@@ -86,6 +116,11 @@ fn option_for(parameter: &Parameter) -> Arg {
     }
 }
 
+/// A file to read, or `-` for the standard input.
+fn readable() -> impl TypedValueParser<Value = PathBuf> {
+    PathBufValueParser::new().map(|path| if path == *"-" { STDIN.into() } else { path })
+}
+
 fn machine_parser() -> impl TypedValueParser<Value = &'static Kind> {
     PossibleValuesParser::new(machines::ALL.map(|kind| kind.name))
         .try_map(|name| machines::named(&name).ok_or("unknown machine"))
@@ -114,16 +149,18 @@ pub enum Command {
 
 #[derive(Args)]
 pub struct DebugArgs {
-    /// The program to debug, or a saved session
-    #[arg(required = true, value_hint = ValueHint::AnyPath)]
+    /// The program to debug, a saved session, or with --compile a source
+    #[arg(required = true, value_hint = ValueHint::AnyPath, value_parser = readable())]
     pub program: Option<PathBuf>,
+    #[command(flatten)]
+    pub compile: CompileArgs,
     /// The program's input
-    #[arg(short, long, value_name = "FILE")]
+    #[arg(short, long, value_name = "FILE", value_hint = ValueHint::AnyPath, value_parser = readable())]
     pub input: Option<PathBuf>,
     #[command(flatten)]
     pub devices: DeviceArgs,
     /// Run to the instruction that writes the first byte differing from FILE
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::AnyPath, value_parser = readable())]
     pub expect: Option<PathBuf>,
     /// Set a breakpoint on a label, function or line
     #[arg(short, long = "break", value_name = "PLACE")]
@@ -132,7 +169,7 @@ pub struct DebugArgs {
     #[arg(short, long, value_name = "COMMAND")]
     pub exec: Vec<String>,
     /// Do the debugger commands in a file
-    #[arg(short = 'x', long, value_name = "FILE")]
+    #[arg(short = 'x', long, value_name = "FILE", value_hint = ValueHint::AnyPath, value_parser = readable())]
     pub script: Vec<PathBuf>,
     /// Do the commands without a screen, print their results, and exit
     #[arg(long)]
@@ -149,6 +186,26 @@ pub struct DebugArgs {
     /// Do not look for compiler mistakes, which is faster
     #[arg(long)]
     pub no_sanitize: bool,
+}
+
+/// The options that the debugger and `test` share.
+#[derive(Args, Default)]
+pub struct CompileArgs {
+    /// Compile sources with this, as in './asl {}'; it prints the program, or writes it to {out}
+    #[arg(long, value_name = "COMMAND", value_hint = ValueHint::CommandString)]
+    compile: Option<CommandLine>,
+    /// The time that the compiler may take for one source
+    #[arg(long, value_name = "SECONDS", requires = "compile", default_value_t = compile::DEFAULT_SECONDS)]
+    compile_timeout: u64,
+}
+
+impl CompileArgs {
+    pub fn compiler(&self) -> Option<Compiler> {
+        Some(Compiler {
+            command: self.compile.clone()?,
+            seconds: self.compile_timeout,
+        })
+    }
 }
 
 /// The options that `run` and `test` share.
@@ -169,7 +226,7 @@ pub struct Checks {
 #[derive(Args)]
 pub struct DeviceArgs {
     /// Hack: decimal key codes to press in turn
-    #[arg(long, value_name = "FILE", conflicts_with = "input")]
+    #[arg(long, value_name = "FILE", conflicts_with = "input", value_hint = ValueHint::AnyPath, value_parser = readable())]
     pub keys: Option<PathBuf>,
     /// Hack: write the final screen as .txt, .pbm or .png
     #[arg(long, value_name = "FILE", value_parser = PathBufValueParser::new().try_map(screen_file))]
@@ -184,10 +241,11 @@ fn screen_file(path: PathBuf) -> Result<(PathBuf, FileFormat), &'static str> {
 
 #[derive(Args)]
 pub struct RunArgs {
-    /// The program to run: a file, or a folder of Hack VM code
+    /// The program to run: a file, a folder of Hack VM code, or - for stdin
+    #[arg(value_hint = ValueHint::AnyPath, value_parser = readable())]
     pub program: PathBuf,
     /// The program's input, instead of stdin
-    #[arg(short, long, value_name = "FILE")]
+    #[arg(short, long, value_name = "FILE", value_hint = ValueHint::AnyPath, value_parser = readable())]
     pub input: Option<PathBuf>,
     #[command(flatten)]
     pub devices: DeviceArgs,
@@ -209,8 +267,8 @@ pub struct RunArgs {
 
 #[derive(Args)]
 pub struct CheckArgs {
-    /// The programs to check
-    #[arg(required = true, value_name = "PROGRAM")]
+    /// The programs to check; - is stdin
+    #[arg(required = true, value_name = "PROGRAM", value_hint = ValueHint::AnyPath, value_parser = readable())]
     pub programs: Vec<PathBuf>,
     /// Fail on warnings too
     #[arg(long)]
@@ -220,16 +278,16 @@ pub struct CheckArgs {
 #[derive(Args)]
 pub struct TranslateArgs {
     /// X.vm gives X.asm; a folder X gives X/X.asm, with start-up code
-    #[arg(value_hint = ValueHint::AnyPath)]
+    #[arg(value_hint = ValueHint::AnyPath, value_parser = readable())]
     pub path: PathBuf,
-    /// Write the assembly here instead
+    /// Write the assembly here instead; - is stdout
     #[arg(short, long, value_name = "FILE")]
     pub output: Option<PathBuf>,
 }
 
 #[derive(Args)]
 pub struct TestArgs {
-    /// Programs, or folders to search for them
+    /// Programs, scripts or with --compile sources, or folders to search for them
     #[arg(required = true, value_name = "PATH")]
     pub paths: Vec<PathBuf>,
     /// Cases to run at once; one for each processor by default
@@ -238,6 +296,8 @@ pub struct TestArgs {
     /// Also write a JUnit XML report
     #[arg(long, value_name = "FILE")]
     pub junit: Option<PathBuf>,
+    #[command(flatten)]
+    pub compile: CompileArgs,
     #[command(flatten)]
     pub checks: Checks,
 }

@@ -38,8 +38,8 @@ pub fn complain(format: Format, problem: impl Display) {
 /// Shows the text that the error points into, if there is any.
 pub fn session_error(error: &session::Error, format: Format) {
     match error.render(reporter(format)) {
-        Some(text) => err(text),
-        None => complain(format, error),
+        Some(text) if !matches!(error, session::Error::Compile(_)) => err(text),
+        _ => complain(format, error),
     }
 }
 

@@ -11,7 +11,8 @@ use super::batch::{StartCommand, batch};
 use super::console;
 use super::error::{Error, Verdict};
 use crate::debugger::Options;
-use crate::session::{self, Opening, Session};
+use crate::session::compile::SignalGuard;
+use crate::session::{self, Opening, Session, load};
 use crate::source::decode::{self, ReadError};
 use crate::tui::{self, Config, Start};
 use crate::vm::Input;
@@ -19,6 +20,7 @@ use crate::vm::Input;
 pub fn debug(args: &DebugArgs, matches: &ArgMatches, common: Common) -> Result<Verdict, Error> {
     let path = &args.program.clone().unwrap_or_default();
     let commands = commands(args, matches)?;
+    let guard = args.compile.compiler().map(|_| SignalGuard::install());
     if args.batch {
         let mut session = open(path, args, common)?;
         let verdict = batch(&mut session, &commands, common.format);
@@ -27,8 +29,12 @@ pub fn debug(args: &DebugArgs, matches: &ArgMatches, common: Common) -> Result<V
             .save_screen(session.debugger.machine())
             .map(|()| verdict);
     } else if !io::stdout().is_terminal() {
-        // A mistyped name is the likelier trouble, so it is reported first.
-        std::fs::metadata(path).map_err(|error| ReadError::Io(path.into(), error))?;
+        // A wrong name is the likelier trouble, so it is reported first.
+        if path.is_dir() && guard.is_none() {
+            load::sources(path)?;
+        } else if path != decode::STDIN {
+            std::fs::metadata(path).map_err(|error| ReadError::Io(path.into(), error))?;
+        }
         return Err(Error::NoTerminal);
     }
     let folders = ProjectDirs::from("", "", "tdbg");
@@ -49,6 +55,8 @@ pub fn debug(args: &DebugArgs, matches: &ArgMatches, common: Common) -> Result<V
             .to_owned()
     });
     let session = open(path, args, common)?;
+    // The screen listens for signals itself, and interrupts the compiler as it does a run.
+    drop(guard);
     let commands = commands.into_iter().map(|command| command.line).collect();
     let session = tui::run(Start {
         session,
@@ -72,7 +80,8 @@ pub fn options(args: &DebugArgs, common: Common) -> Options {
 
 fn open(path: &Path, args: &DebugArgs, common: Common) -> Result<Session, Error> {
     let has_input = args.input.is_some() || args.devices.keys.is_some();
-    if has_input && common.machine.is_none() && session::is_session(path) {
+    let is_saved = common.machine.is_none() && session::is_session(path);
+    if has_input && is_saved {
         return Err(Error::InputForSession);
     }
     let opening = Opening {
@@ -80,10 +89,11 @@ fn open(path: &Path, args: &DebugArgs, common: Common) -> Result<Session, Error>
         sanitize: (args.sanitize || args.no_sanitize).then_some(args.sanitize),
         options: options(args, common),
         reporter: console::reporter(common.format),
+        compiler: args.compile.compiler(),
     };
     let mut session = opening.open(path, || input(args))?;
     let debugger = &session.debugger;
-    if debugger.can_run() && !session.is_from_saved {
+    if debugger.can_run() && !is_saved {
         args.devices
             .require_devices(&debugger.program, debugger.machine())?;
     }

@@ -34,6 +34,8 @@ pub enum Error {
     NoDevices(&'static str),
     #[error("no tests found: a test is {}", testing::what_a_test_is())]
     NoTests,
+    #[error("no test was run, since all were skipped")]
+    AllSkipped,
     #[error(transparent)]
     Session(#[from] session::Error),
     #[error(

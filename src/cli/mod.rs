@@ -63,7 +63,17 @@ pub fn main() -> ExitCode {
         }
     }
 
+    if cli.uses_of_stdin() > 1 {
+        let message = "`-` is given twice, but there is only one standard input";
+        definition
+            .error(ErrorKind::ArgumentConflict, message)
+            .exit();
+    }
+
     let verdict = match &cli.command {
+        Some(Command::Run(args)) if test::is_script(args, cli.common) => {
+            test::run_script(args, cli.common)
+        }
         Some(Command::Run(args)) => run::run(args, cli.common, wording),
         Some(Command::Check(args)) => Ok(check::check(args, cli.common)),
         Some(Command::Test(args)) => test::test(args, cli.common),

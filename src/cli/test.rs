@@ -3,19 +3,28 @@
 use std::io::{self, IsTerminal};
 use std::thread;
 
-use super::args::{Common, TestArgs};
+use super::args::{Common, CompileArgs, RunArgs, TestArgs};
 use super::console;
 use super::error::{Error, Verdict};
+use crate::session::compile::SignalGuard;
+use crate::session::load;
 use crate::session::runner::DEFAULT_MAX_STEPS;
 use crate::source::report::Reporter;
 use crate::source::{printable, write};
-use crate::testing::{self, Options, report};
+use crate::testing::report::{self, Totals};
+use crate::testing::{self, Compilations, Options, Wanted};
 use crate::vm::Step;
 
 const CLEAR_LINE: &str = "\r\x1b[K";
 
 pub fn test(args: &TestArgs, common: Common) -> Result<Verdict, Error> {
-    let cases = testing::cases(&args.paths, common.machine)?;
+    let compilations = args.compile.compiler().map(Compilations::new);
+    let _guard = compilations.is_some().then(SignalGuard::install);
+    let wanted = Wanted {
+        machine: common.machine,
+        sources: compilations.is_some(),
+    };
+    let cases = testing::cases(&args.paths, wanted)?;
     if cases.is_empty() {
         return Err(Error::NoTests);
     }
@@ -27,6 +36,7 @@ pub fn test(args: &TestArgs, common: Common) -> Result<Verdict, Error> {
             format: common.format,
             ..Reporter::PLAIN
         },
+        compilations: compilations.as_ref(),
     };
     let jobs = args
         .jobs
@@ -38,23 +48,45 @@ pub fn test(args: &TestArgs, common: Common) -> Result<Verdict, Error> {
             console::err(CLEAR_LINE);
         }
         for outcome in new {
-            for note in &outcome.notes {
-                console::err(format!("tdbg: note: {}\n", printable::line(note)));
-            }
+            outcome.notes.iter().for_each(|text| note(text));
             console::out(report::text(outcome));
         }
         if shows_progress && done < cases.len() {
             console::err(format!("{done} of {} done", cases.len()));
         }
     });
-    let failed = report::failures(&outcomes);
-    console::out(format!(
-        "\n{} passed, {failed} failed\n",
-        outcomes.len() - failed
-    ));
+    let totals = Totals::of(&outcomes);
+    if totals.passed + totals.failed == 0 {
+        console::complain(common.format, Error::AllSkipped);
+    }
+    console::out(format!("\n{totals}\n"));
     if let Some(path) = &args.junit {
         write::carefully(path, report::junit(&outcomes))
             .map_err(|error| Error::Write(path.clone(), error))?;
     }
-    Ok(Verdict::right_if(failed == 0))
+    Ok(Verdict::right_if(totals.failed == 0 && totals.passed > 0))
+}
+
+/// Whether `tdbg run` was given a test script in place of a program.
+pub fn is_script(args: &RunArgs, common: Common) -> bool {
+    common.machine.is_none() && load::script_language(&args.program).is_some()
+}
+
+pub fn run_script(args: &RunArgs, common: Common) -> Result<Verdict, Error> {
+    note(&format!(
+        "{} is a test script, so this is `tdbg test`",
+        args.program.display()
+    ));
+    let args = TestArgs {
+        paths: vec![args.program.clone()],
+        jobs: None,
+        junit: None,
+        compile: CompileArgs::default(),
+        checks: args.checks,
+    };
+    test(&args, common)
+}
+
+fn note(text: &str) {
+    console::err(format!("tdbg: note: {}\n", printable::line(text)));
 }

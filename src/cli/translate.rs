@@ -5,23 +5,28 @@ use std::path::{Path, PathBuf};
 
 use super::args::{Common, TranslateArgs};
 use super::console;
-use super::error::{Error, Verdict};
+use super::error::{Error, Verdict, check_output};
 use crate::machines;
 use crate::machines::extras::Unit;
 use crate::session::{self, load};
 use crate::source::write;
+
+const STDOUT: &str = "-";
 
 pub fn translate(args: &TranslateArgs, common: Common) -> Result<Verdict, Error> {
     let translator = machines::extra(|extras| &extras.translator)
         .next()
         .ok_or(Error::NoTranslator)?;
     let sources = load::sources(&args.path)?;
-    let unit = if args.path.is_dir() {
+    let unit = if args.path.is_dir() || sources.iter().len() > 1 {
         Unit::Folder
     } else {
         Unit::File
     };
     let target = args.output.clone().unwrap_or_else(|| {
+        if load::is_stream(&args.path) {
+            return STDOUT.into();
+        }
         default_name(&args.path, unit).with_added_extension(translator.extension)
     });
     if let Ok(real) = fs::canonicalize(&target)
@@ -42,6 +47,12 @@ pub fn translate(args: &TranslateArgs, common: Common) -> Result<Verdict, Error>
     let Some(assembly) = translation.assembly else {
         return Ok(Verdict::Wrong);
     };
+    if target == *STDOUT {
+        return check_output(
+            console::write_out(assembly.as_bytes()).err(),
+            Verdict::Right,
+        );
+    }
     write::carefully(&target, assembly).map_err(|error| Error::Write(target, error))?;
     Ok(Verdict::Right)
 }

@@ -1,6 +1,7 @@
 //! The start of a session: what the client and tdbg tell each other, and opening the program that it asks for.
 
 use std::path::PathBuf;
+use std::sync::OnceLock;
 
 use dapts::Capabilities;
 use serde::Deserialize;
@@ -8,6 +9,7 @@ use serde::Deserialize;
 use super::error::{Error, Result};
 use crate::debugger::Options;
 use crate::machines;
+use crate::session::compile::{self, Compiler, SignalGuard};
 use crate::session::{self, Opening, Session};
 use crate::source::decode;
 use crate::source::report::Reporter;
@@ -39,6 +41,8 @@ pub struct Launch {
     program: PathBuf,
     input: Option<PathBuf>,
     pub expect: Option<PathBuf>,
+    compile: Option<String>,
+    compile_timeout: Option<u64>,
     machine: Option<String>,
     sanitize: Option<bool>,
     #[serde(default)]
@@ -95,6 +99,7 @@ impl Launch {
             sanitize: self.sanitize,
             options,
             reporter: Reporter::PLAIN,
+            compiler: self.compiler()?,
         };
         opening.open(&self.program, || {
             let Some(path) = &self.input else {
@@ -106,5 +111,18 @@ impl Launch {
                 ..Input::complete(decode::read_input(path)?)
             })
         })
+    }
+
+    fn compiler(&self) -> Result<Option<Compiler>> {
+        static GUARD: OnceLock<SignalGuard> = OnceLock::new();
+        let Some(command) = self.compile.as_ref().filter(|text| !text.is_empty()) else {
+            return Ok(None);
+        };
+        let command = command.parse().map_err(serde::de::Error::custom);
+        GUARD.get_or_init(SignalGuard::install);
+        Ok(Some(Compiler {
+            command: command.map_err(Error::Arguments)?,
+            seconds: self.compile_timeout.unwrap_or(compile::DEFAULT_SECONDS),
+        }))
     }
 }

@@ -5,8 +5,11 @@
 //! are data and pure functions; reading and writing files is left to the caller.
 
 use crate::source::report::Reporter;
-use crate::source::{Diagnostic, Sources};
+use crate::source::{Diagnostic, Severity, Source, Sources};
 use crate::vm::{Location, Program, Settings, Step, Value};
+
+/// How far a failed test is run again under the sanitizer, to look for the cause: under a second's worth.
+pub const MAX_STEPS_SEARCHED: Step = Step(20_000_000);
 
 pub struct Extras {
     pub alias: Option<Alias>,
@@ -83,12 +86,16 @@ impl Parameter {
 /// How the files of a folder make one program.
 pub struct Folders {
     pub extension: &'static str,
+    /// Of the files that those are compiled from, one from each.
+    pub source_extension: &'static str,
     /// The files that such a program can start in.
     pub entry_files: &'static [&'static str],
     /// Whether a file with this stem replaces code that the machine has built in.
     pub replaces_built_in: fn(&str) -> bool,
-    /// What to do about a folder with no such files.
+    /// What to do about a folder that has only sources.
     pub advice: &'static str,
+    /// Parts code that came with no name, as from a pipe, into files with the names that it needs.
+    pub split: fn(&str) -> Vec<OutputFile>,
 }
 
 /// What `tdbg translate` does.
@@ -123,12 +130,50 @@ pub struct Scripts {
     pub own_extensions: &'static [&'static str],
     /// A script's output may not replace a file with one of these.
     pub protected_extensions: &'static [&'static str],
-    /// Whether a script's text tests a program, and not something that tdbg does not run.
-    pub is_for_a_program: fn(&str) -> bool,
-    /// Runs a script as a test. What it wants written is added to the list even if it fails.
-    pub test: fn(ScriptRun, &mut Vec<OutputFile>) -> Result<(), Failure>,
+    /// Whether a text starts as only a script's output does.
+    pub is_own_output: fn(&str) -> bool,
+    /// Takes a script and the names of the files beside it.
+    pub survey: fn(&Source, &[String]) -> Survey,
+    /// Runs a script as a test. The transcript is filled even if it fails.
+    pub test: fn(ScriptRun, &mut Transcript) -> Result<(), Failure>,
     /// Runs a script only until it has prepared its program, for the debugger to take over.
     pub set_up: fn(ScriptRun) -> Result<SetUp, Failure>,
+}
+
+/// What is known of a script before it runs.
+pub struct Survey {
+    pub skip: Option<Skip>,
+    /// The names of the files that it writes.
+    pub outputs: Vec<String>,
+    /// `None` if its program has no source beside it.
+    pub recipe: Option<Recipe>,
+}
+
+/// Why a test is not run.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Skip {
+    /// Follows a count, as in `3 interactive`.
+    pub reason: &'static str,
+    /// For a line about each such test. Those that come in dozens have none.
+    pub explanation: Option<&'static str>,
+}
+
+/// How a compiler makes a script's program. In place of a name, `None` is the script's folder.
+pub struct Recipe {
+    pub source: Option<String>,
+    /// As the script loads it.
+    pub program: Option<String>,
+    /// A compiler that writes for this machine takes the script's program, and does not make it.
+    pub later_machine: Option<&'static str>,
+}
+
+/// What a script's run leaves, besides its verdict.
+#[derive(Default)]
+pub struct Transcript {
+    pub outputs: Vec<OutputFile>,
+    pub notes: Vec<String>,
+    /// Whether it came as far as a program, which can then be debugged.
+    pub has_program: bool,
 }
 
 /// A script and all that it needs to run.
@@ -183,6 +228,31 @@ impl Failure {
         Self {
             summary: diagnostic.headline(),
             details: reporter.render(diagnostic, sources),
+        }
+    }
+
+    /// Adds a finding and the program's first warnings, but nothing twice, nor the problem that is `shown` already.
+    pub fn add_suspects(
+        &mut self,
+        shown: Option<&Diagnostic>,
+        finding: Option<Diagnostic>,
+        program: &Program,
+        settings: Settings,
+        reporter: Reporter,
+    ) {
+        const MAX_SUSPECTS: usize = 3;
+        let warnings = program.diagnostics_with(settings).into_iter();
+        let warnings = warnings.filter(|one| one.severity == Severity::Warning);
+        let mut suspects = Vec::new();
+        for one in finding.into_iter().chain(warnings) {
+            let is_same = |other: &Diagnostic| other.code == one.code && other.span() == one.span();
+            if suspects.len() < MAX_SUSPECTS && !suspects.iter().chain(shown).any(is_same) {
+                suspects.push(one);
+            }
+        }
+        if !suspects.is_empty() {
+            self.details += "this may be why:\n";
+            self.details += &reporter.render_all(&suspects, &program.sources);
         }
     }
 }

@@ -18,7 +18,7 @@ mod tsir;
 
 use std::path::Path;
 
-use self::extras::{Extras, Parameter};
+use self::extras::{Extras, Folders, Parameter, Scripts};
 use crate::source::{Foreign, Sources};
 use crate::vm::Kind;
 
@@ -43,6 +43,14 @@ const EXTRAS: &[&Extras] = &[
 /// One sort of extra, from every machine that has it.
 pub fn extra<T: 'static>(sort: fn(&Extras) -> &Option<T>) -> impl Iterator<Item = &'static T> {
     EXTRAS.iter().flat_map(move |extras| sort(extras))
+}
+
+pub fn folders() -> impl Iterator<Item = &'static Folders> {
+    extra(|extras| &extras.folders)
+}
+
+pub fn scripts() -> impl Iterator<Item = &'static Scripts> {
+    extra(|extras| &extras.scripts)
 }
 
 pub fn parameters() -> impl Iterator<Item = &'static Parameter> {
@@ -85,6 +93,11 @@ pub fn candidates(sources: &Sources) -> Vec<&'static Kind> {
         .filter(|&(_, score)| Some(score) == best)
         .map(|(kind, _)| kind)
         .collect()
+}
+
+/// Whether the extension is that of some machine.
+pub fn has_code_extension(path: &Path) -> bool {
+    ALL.iter().any(|kind| has_extension(path, kind.extensions))
 }
 
 /// In upper or lower case.

@@ -2,11 +2,13 @@
 
 use std::io;
 use std::path::PathBuf;
+use std::process::ExitStatus;
+use std::time::Duration;
 
 use super::format::VERSION;
 use crate::debugger::CommandError;
 use crate::machines::extras::Failure;
-use crate::source::decode::{ReadError, describe};
+use crate::source::decode::{MAX_TEXT_BYTES, ReadError, describe};
 use crate::source::report::Reporter;
 use crate::source::{Diagnostic, Foreign, Sources};
 use crate::vm::Program;
@@ -19,9 +21,13 @@ pub enum Error {
     Read(#[from] ReadError),
     #[error("{} is empty; did the compiler write anything?", .0.display())]
     Empty(PathBuf),
-    /// With the files that were looked for, and advice.
-    #[error("{} is a folder with {}or name a program's file", .0.display(), .1)]
+    #[error("{} has no instructions", .0.display())]
+    NoInstructions(PathBuf),
+    /// With what it holds instead, and advice.
+    #[error("{} is a folder {}", .0.display(), .1)]
     NoFiles(PathBuf, String),
+    #[error(transparent)]
+    Compile(#[from] CompileError),
     #[error("{0} is a test script; `tdbg test {0}` runs it, and `tdbg {0}` debugs it")]
     NotAProgram(String),
     #[error("cannot tell which machine {} is for; name it with --machine {}", .0.display(), .1.join("|"))]
@@ -54,6 +60,7 @@ impl Error {
     pub fn render(&self, reporter: Reporter) -> Option<String> {
         match self {
             Self::Script(failure) => Some(failure.details.clone()),
+            Self::Compile(error) => Some(format!("{error}\n")),
             Self::Malformed(diagnostic, sources) => Some(reporter.render(diagnostic, sources)),
             Self::NewVersionBroken(program) => {
                 let mut errors = program.errors().to_vec();
@@ -63,4 +70,41 @@ impl Error {
             _ => None,
         }
     }
+}
+
+/// Why a compiler gave no program.
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("{problem}\n{}", self.details().trim_end())]
+pub struct CompileError {
+    pub problem: CompileProblem,
+    /// As it was run, quoted for a shell.
+    pub command: String,
+    /// What it printed, ready to be shown.
+    pub messages: String,
+}
+
+impl CompileError {
+    pub fn details(&self) -> String {
+        format!("command: {}\n{}", self.command, self.messages)
+    }
+}
+
+#[derive(Clone, Debug, thiserror::Error)]
+pub enum CompileProblem {
+    #[error("the compiler cannot be run: {0}")]
+    NotStarted(String),
+    #[error("the compiler failed with {}", .0.to_string().replace(':', ""))]
+    Failed(ExitStatus),
+    #[error("the compiler has not ended after {} s; --compile-timeout gives it longer", .0.as_secs())]
+    TooSlow(Duration),
+    #[error("the compiler wrote more than the limit of {} MiB", MAX_TEXT_BYTES >> 20)]
+    TooLong,
+    #[error("the compiler was interrupted")]
+    Interrupted,
+    #[error("the compiler wrote no program")]
+    NoProgram,
+    #[error("the compiler did not write {}", .0.display())]
+    NotWritten(PathBuf),
+    #[error("{0}")]
+    Unreadable(String),
 }

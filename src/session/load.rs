@@ -2,8 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
+use super::contents;
 use super::error::Error;
-use crate::machines::extras::Scripts;
+use crate::machines::extras::{Folders, Scripts};
 use crate::machines::{self, has_extension};
 use crate::source::decode::{self, MAX_TEXT_BYTES, ReadError};
 use crate::source::printable::shell_word;
@@ -15,22 +16,35 @@ pub fn program(path: &Path, machine: Option<&'static Kind>) -> Result<Program, E
     if machine.is_none() && script_language(path).is_some() {
         return Err(Error::NotAProgram(shell_word(path)));
     }
-    as_code(path, machine)
+    as_code(path, sources(path)?, machine)
+}
+
+/// The program that a compiler has written.
+pub fn compiled_program(
+    sources: Sources,
+    machine: Option<&'static Kind>,
+) -> Result<Program, Error> {
+    let name = PathBuf::from(sources.first().name());
+    as_code(&name, sources, machine)
 }
 
 /// Whether a file is a program with no errors, whatever its name suggests.
 pub fn is_valid_program(path: &Path) -> bool {
-    path.is_file() && as_code(path, None).is_ok_and(|program| program.errors().is_empty())
+    let load = || as_code(path, sources(path)?, None);
+    path.is_file() && load().is_ok_and(|program| program.errors().is_empty())
 }
 
 /// `None` unless the file is a test script.
 pub fn script_language(path: &Path) -> Option<&'static Scripts> {
-    machines::extra(|extras| &extras.scripts)
+    machines::scripts()
         .find(|scripts| has_extension(path, &[scripts.extension]) && !is_valid_program(path))
 }
 
-fn as_code(path: &Path, machine: Option<&'static Kind>) -> Result<Program, Error> {
-    let sources = sources(path)?;
+fn as_code(
+    path: &Path,
+    sources: Sources,
+    machine: Option<&'static Kind>,
+) -> Result<Program, Error> {
     if sources
         .iter()
         .all(|(_, source)| source.text().trim().is_empty())
@@ -44,9 +58,16 @@ fn as_code(path: &Path, machine: Option<&'static Kind>) -> Result<Program, Error
     let candidates = machine.map_or_else(|| machines::candidates(&sources), |kind| vec![kind]);
     let loaded = match candidates[..] {
         [kind] => Ok(Program::new(kind, sources)),
+        _ if has_only_comments(&sources) => Err(Error::NoInstructions(path.into())),
         [] => Err(ambiguous(&machines::ALL)),
-        _ => Err(ambiguous(&candidates)),
+        _ => only_one_that_loads(&candidates, &sources).ok_or_else(|| ambiguous(&candidates)),
     };
+    if let Ok(program) = &loaded
+        && program.errors().is_empty()
+        && program.outline.instructions.is_empty()
+    {
+        return Err(Error::NoInstructions(path.into()));
+    }
     // A program's strings and comments can look like anything, so only one that fails is called foreign.
     match foreign {
         Some(foreign)
@@ -60,13 +81,33 @@ fn as_code(path: &Path, machine: Option<&'static Kind>) -> Result<Program, Error
     }
 }
 
-/// The text of a file, or of a folder's files of code in the order of their names.
+fn only_one_that_loads(kinds: &[&'static Kind], sources: &Sources) -> Option<Program> {
+    let programs = kinds.iter().map(|kind| Program::new(kind, sources.clone()));
+    let mut valid = programs.filter(|program| program.errors().is_empty());
+    valid.next().filter(|_| valid.next().is_none())
+}
+
+/// As any of the machines writes them.
+fn has_only_comments(sources: &Sources) -> bool {
+    let mut lines = sources.iter().flat_map(|(_, source)| source.text().lines());
+    lines.all(|line| {
+        let line = line.trim();
+        line.is_empty() || line.starts_with("//") || line.starts_with([';', '#'])
+    })
+}
+
+/// The text of a file or a pipe, or of a folder's files of code in the order of their names.
 pub fn sources(path: &Path) -> Result<Sources, Error> {
-    let conventions = || machines::extra(|extras| &extras.folders);
+    if is_stream(path) {
+        let text = decode::read_text(path, MAX_TEXT_BYTES)?;
+        return Ok(from_stream(&path.to_string_lossy(), text));
+    }
     let mut files = vec![path.to_owned()];
     if path.is_dir() {
         files = entries(path)?;
-        let extensions: Vec<_> = conventions().map(|folders| folders.extension).collect();
+        let extensions: Vec<_> = machines::folders()
+            .map(|folders| folders.extension)
+            .collect();
         files.retain(|file| has_extension(file, &extensions) && !file.is_dir());
         let bytes: u64 = files
             .iter()
@@ -83,11 +124,42 @@ pub fn sources(path: &Path) -> Result<Sources, Error> {
             decode::read_text(file, MAX_TEXT_BYTES)?,
         ))
     };
-    Sources::new(files.iter().map(read).collect::<Result<_, ReadError>>()?).ok_or_else(|| {
-        let lacks = conventions()
-            .map(|folders| format!("no .{} files; {}, ", folders.extension, folders.advice));
-        Error::NoFiles(path.into(), lacks.collect())
-    })
+    match Sources::new(files.iter().map(read).collect::<Result<_, ReadError>>()?) {
+        Some(sources) => Ok(sources),
+        None => Err(Error::NoFiles(
+            path.into(),
+            contents::describe(path, &entries(path)?),
+        )),
+    }
+}
+
+/// Whether a path is a pipe or the standard input, whose name says nothing about its text.
+pub fn is_stream(path: &Path) -> bool {
+    path == decode::STDIN
+        || path == "/dev/stdin"
+        || path.starts_with("/dev/fd")
+        || path
+            .metadata()
+            .is_ok_and(|file| !file.is_file() && !file.is_dir())
+}
+
+/// Text that came from no file. For a machine to which file names matter, it is parted into files below `name`.
+pub fn from_stream(name: &str, text: String) -> Sources {
+    let whole = Sources::single(name, text);
+    let kinds = machines::candidates(&whole);
+    let is_its_machine = |folders: &&Folders| matches!(kinds[..], [kind] if kind.extensions.contains(&folders.extension));
+    let Some(folders) = machines::folders().find(is_its_machine) else {
+        return whole;
+    };
+    let files = (folders.split)(whole.first().text()).into_iter();
+    let files = files.map(|file| Source::new(format!("{name}/{}", file.name), file.text));
+    Sources::new(files.collect()).unwrap_or(whole)
+}
+
+/// The last part of each path.
+pub fn names(paths: &[PathBuf]) -> Vec<String> {
+    let names = paths.iter().filter_map(|path| path.file_name());
+    names.map(|name| name.to_string_lossy().into()).collect()
 }
 
 /// What a folder holds that is not hidden, sorted by name.

@@ -1,12 +1,15 @@
 //! A debugger together with its files: the program on disk, saved sessions and expected output.
 //!
 //! [`Opening::open`] is how every front end starts debugging. [`load`] reads a program for those that only check
-//! or run it, and [`runner`] runs one with no history.
+//! or run it, and [`runner`] runs one with no history. [`compile`] makes a program of a source.
 
+pub mod compile;
+mod contents;
 mod error;
 mod format;
 pub mod load;
 mod open;
+mod origin;
 mod pending;
 #[cfg(test)]
 mod properties;
@@ -18,11 +21,12 @@ mod store;
 
 use std::path::{self, Path, PathBuf};
 
-pub use error::Error;
+pub use error::{CompileError, Error};
 pub use format::Layout;
 pub use open::Opening;
 pub use store::{is_session, parse_ron};
 
+use self::origin::Origin;
 use self::pending::PendingBreakpoints;
 use self::saved::Position;
 use crate::debugger::{Debugger, Options, Reply, Request, Restart, Unrestored, command};
@@ -32,9 +36,9 @@ use crate::source::printable::counted;
 pub struct Session {
     pub debugger: Debugger,
     pub layout: Layout,
-    /// Where the program was read from.
-    origin: Option<PathBuf>,
-    /// Whether the program's text came out of a saved session, and not from `origin`.
+    origin: Option<Origin>,
+    /// Whether the program's text is its own, and not that of the file at `origin`: it came out of a saved session,
+    /// or out of a compiler.
     pub is_from_saved: bool,
     /// Where the session was last saved or loaded.
     file: Option<PathBuf>,
@@ -51,7 +55,7 @@ impl Session {
         Self {
             debugger,
             layout: Layout::default(),
-            origin,
+            origin: origin.map(|path| Origin::new(path, None)),
             is_from_saved: false,
             file: None,
             expected: None,
@@ -89,18 +93,27 @@ impl Session {
         position.map_or(Vec::new(), |position| position.reach(&mut self.debugger))
     }
 
+    /// The file or folder that the program was read or compiled from.
     pub fn origin(&self) -> Option<&Path> {
-        self.origin.as_deref()
+        self.origin.as_ref().map(|origin| &*origin.path)
     }
 
+    fn has_compiler(&self) -> bool {
+        self.origin
+            .as_ref()
+            .is_some_and(|origin| origin.compiler.is_some())
+    }
+
+    /// A file that was named counts even if it has not been read, as for a program with errors.
     pub fn has_expected(&self) -> bool {
-        self.expected.is_some()
+        self.expected.is_some() || self.expected_file.is_some()
     }
 
     /// The file that `save` writes if it is given none.
     pub fn file(&self) -> PathBuf {
         let name = self
             .origin()
+            .filter(|path| !load::is_stream(path))
             .and_then(Path::file_stem)
             .unwrap_or("session".as_ref());
         self.file
@@ -171,7 +184,14 @@ impl Session {
     }
 
     fn load(&mut self, path: &Path) -> Result<Reply, Error> {
-        *self = Self::restore(path, self.debugger.options.clone(), None)?;
+        let mut loaded = Self::restore(path, self.debugger.options.clone(), None)?;
+        // The compiler was named for one source, and is not run on another that a saved session names.
+        if let (Some(old), Some(new)) = (self.origin.take(), &mut loaded.origin)
+            && old.is_at(&new.path)
+        {
+            new.compiler = old.compiler;
+        }
+        *self = loaded;
         let mut notes = vec![format!("loaded {}", path.display())];
         notes.extend(self.arrive());
         Ok(Reply::Restarted(Restart::Loaded, notes))
@@ -190,20 +210,17 @@ impl Session {
 
     /// Says so, if the program's files no longer hold the text that is being debugged.
     pub fn change_on_disk(&self) -> Option<String> {
-        let now = load::sources(self.readable_origin().ok()?).ok()?;
-        let is_same = now.has_texts_of(&self.debugger.program.sources);
-        (!is_same).then(|| format!("{} has changed", now.first().file_name()))
-    }
-
-    /// A saved session may name anything as its program, and reading a pipe or a device might never end.
-    fn readable_origin(&self) -> Result<&Path, Error> {
-        self.origin()
-            .filter(|path| path.is_file() || path.is_dir())
-            .ok_or_else(|| Error::NoProgramFile(self.origin.clone()))
+        let origin = self.origin.as_ref()?;
+        let name = origin.changed_file(&self.debugger.program.sources)?;
+        Some(format!("{name} has changed"))
     }
 
     fn reload(&mut self) -> Result<Reply, Error> {
-        let program = load::program(self.readable_origin()?, Some(self.debugger.program.kind))?;
+        let Some(origin) = self.origin.as_mut().filter(|one| one.can_be_read_again()) else {
+            return Err(Error::NoProgramFile(self.origin().map(Path::to_owned)));
+        };
+        let kind = self.debugger.program.kind;
+        let program = origin.program(Some(kind), &self.debugger.options)?;
         if !program.errors().is_empty() && self.debugger.can_run() {
             return Err(Error::NewVersionBroken(Box::new(program)));
         }
@@ -233,7 +250,7 @@ impl Session {
             breakpoint.spec.hits = 0;
         }
         self.debugger.displays = old.displays;
-        self.is_from_saved = false;
+        self.is_from_saved = self.has_compiler();
         Ok(Reply::Restarted(Restart::Reloaded, notes))
     }
 }

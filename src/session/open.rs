@@ -2,12 +2,16 @@
 
 use std::path::Path;
 
+use super::compile::{CompiledScript, Compiler};
+use super::origin::Origin;
+use super::runner::DEFAULT_MAX_STEPS;
 use super::script::ScriptFile;
 use super::{Error, Session, is_session, load};
-use crate::debugger::{Debugger, Options, Tape};
+use crate::debugger::{Change, Debugger, Event, Options, Tape, Target};
+use crate::machines::extras::{Assignment, Scripts};
 use crate::source::decode;
 use crate::source::report::Reporter;
-use crate::vm::{Input, Kind};
+use crate::vm::{FrameId, Input, Kind, Program};
 
 /// How a front end wants a path opened.
 pub struct Opening {
@@ -18,6 +22,8 @@ pub struct Opening {
     pub options: Options,
     /// Draws what goes wrong in a test script.
     pub reporter: Reporter,
+    /// With one, the path is a source, or a script whose program has one. Opening a saved session does not run it.
+    pub compiler: Option<Compiler>,
 }
 
 impl Opening {
@@ -28,37 +34,76 @@ impl Opening {
         input: impl FnOnce() -> Result<Input, E>,
     ) -> Result<Session, E> {
         if self.machine.is_none() && is_session(path) {
-            return Ok(Session::restore(path, self.options, self.sanitize)?);
+            let mut session = Session::restore(path, self.options, self.sanitize)?;
+            if let Some(origin) = &mut session.origin {
+                origin.compiler = self.compiler;
+            }
+            return Ok(session);
         }
         let settings = &mut self.options.settings;
         settings.sanitize = self.sanitize.unwrap_or(settings.sanitize);
-        let mut origin = path.to_owned();
-        let (program, events) = if let Some(language) = load::script_language(path) {
-            let script = ScriptFile::read(path, language, self.machine).map_err(Error::Read)?;
-            let set_up = script
-                .set_up(*settings, self.reporter)
-                .map_err(Error::Script)?;
-            origin = script.last_loaded.take();
-            set_up
-        } else {
-            (load::program(path, self.machine)?, Vec::new())
+        let mut origin = Origin::new(path.into(), self.compiler.clone());
+        let (program, events) = match load::script_language(path) {
+            Some(language) => self.set_up(path, language, &mut origin)?,
+            None => (origin.program(self.machine, &self.options)?, Vec::new()),
         };
         let Input {
             mut bytes, closed, ..
         } = input()?;
         let has_keyboard = || {
             program
-                .start(*settings)
+                .start(self.options.settings)
                 .is_some_and(|machine| machine.devices().is_some())
         };
         if bytes.contains(&b'\r') && has_keyboard() {
             lone_crs_to_enter(&mut bytes);
         }
         let tape = Tape::new(bytes, closed).with_setup(events);
-        Ok(Session::new(
-            Debugger::new(program, tape, self.options),
-            Some(origin),
-        ))
+        Ok(Session {
+            is_from_saved: origin.compiler.is_some(),
+            origin: Some(origin),
+            ..Session::new(Debugger::new(program, tape, self.options), None)
+        })
+    }
+
+    /// A script's program and what the script sets in it. `origin` becomes that of the program.
+    fn set_up(
+        &self,
+        path: &Path,
+        language: &'static Scripts,
+        origin: &mut Origin,
+    ) -> Result<(Program, Vec<Event>), Error> {
+        let script = ScriptFile::read(path, language, self.machine)?;
+        if origin.compiler.is_some()
+            && let Some(waiting) = CompiledScript::of(&script, self.machine)
+        {
+            origin.path.clone_from(&waiting.source);
+            let sources = origin.compile(&self.options)?;
+            if let Some(compiled) = sources.and_then(|sources| waiting.accept(sources)) {
+                return self.set_up_compiled(&script, &compiled);
+            }
+        }
+        let set_up = script.set_up(self.options.settings, self.reporter);
+        *origin = Origin::new(script.last_loaded.take(), None);
+        set_up.map_err(Error::Script)
+    }
+
+    fn set_up_compiled(
+        &self,
+        script: &ScriptFile,
+        compiled: &CompiledScript,
+    ) -> Result<(Program, Vec<Event>), Error> {
+        let mut run = script.run(self.options.settings, DEFAULT_MAX_STEPS, self.reporter);
+        run.files = compiled;
+        // A finding is for the debugger to show, and must not cut the setting up short.
+        run.settings.sanitize = false;
+        let set_up = (script.language.set_up)(run).map_err(Error::Script)?;
+        let event = |set: Assignment| Event {
+            step: set.step,
+            change: Change::Set(Target::of(set.location, FrameId(0), set.name), set.value),
+        };
+        let events = set_up.assignments.into_iter().map(event).collect();
+        Ok((set_up.program, events))
     }
 }
 

@@ -12,7 +12,9 @@ use crate::source::{decode, folder_of, write};
 
 /// A saved session has its own breakpoints, and none that are remembered.
 fn file_for(session: &Session, folder: &Path) -> Option<PathBuf> {
-    let origin = session.origin().filter(|_| !session.is_from_saved)?;
+    let origin = session
+        .origin()
+        .filter(|_| !session.is_from_saved || session.has_compiler())?;
     let program = fs::canonicalize(origin).ok()?;
     let hash = saved::fnv(program.as_os_str().as_encoded_bytes().iter().copied());
     Some(folder.join(format!("{hash:016x}.ron")))

@@ -13,6 +13,9 @@ pub const MAX_TEXT_BYTES: u64 = 32 * MIB;
 /// For input, expected output and saved sessions.
 pub const MAX_DATA_BYTES: u64 = 256 * MIB;
 
+/// The path that stands for the standard input. Only the command line gives it, for a `-`.
+pub const STDIN: &str = "<stdin>";
+
 #[derive(Debug, thiserror::Error)]
 pub enum ReadError {
     #[error("cannot read {}: {}", .0.display(), describe(.1))]
@@ -30,7 +33,12 @@ pub fn describe(error: &io::Error) -> String {
 }
 
 pub fn read_text(path: &Path, limit: u64) -> Result<String, ReadError> {
-    let text = text(&read_bytes(path, limit)?);
+    checked_text(path, &read_bytes(path, limit)?)
+}
+
+/// The [`text`] of a file's bytes, unless they are binary.
+pub fn checked_text(path: &Path, bytes: &[u8]) -> Result<String, ReadError> {
+    let text = text(bytes);
     match text.split_once('\0') {
         Some((before, _)) => Err(ReadError::Binary(path.into(), before.split('\n').count())),
         None => Ok(text),
@@ -44,9 +52,12 @@ pub fn read_input(path: &Path) -> Result<Vec<u8>, ReadError> {
 
 pub fn read_bytes(path: &Path, limit: u64) -> Result<Vec<u8>, ReadError> {
     let mut bytes = Vec::new();
-    File::open(path)
-        .and_then(|file| file.take(limit + 1).read_to_end(&mut bytes))
-        .map_err(|error| ReadError::Io(path.into(), error))?;
+    let read = if path == STDIN {
+        io::stdin().take(limit + 1).read_to_end(&mut bytes)
+    } else {
+        File::open(path).and_then(|file| file.take(limit + 1).read_to_end(&mut bytes))
+    };
+    read.map_err(|error| ReadError::Io(path.into(), error))?;
     if bytes.len() as u64 > limit {
         Err(ReadError::TooLarge(path.into(), limit))
     } else {

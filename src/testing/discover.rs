@@ -1,152 +1,133 @@
-//! Finding the test cases under some paths: test scripts, and programs with a NAME.out beside them.
+//! Finding the test cases under the paths that the user names.
 
+use std::collections::{BTreeSet, HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
 use super::case::{Case, Judge};
-use crate::machines::extras::{Folders, Scripts};
-use crate::machines::{self, has_extension};
+use super::folder::{Folder, NOTHING_EXPECTED, Wanted, name_of};
+use super::role::{self, Role};
+use crate::machines;
 use crate::session::load;
-use crate::session::script::ScriptFile;
 use crate::source::decode::ReadError;
-use crate::source::{Sources, folder_of};
-use crate::vm::Kind;
 
 /// For the user who has none.
 pub fn what_a_test_is() -> String {
     let first = "a program with a NAME.out beside it".to_owned();
-    script_languages().fold(first, |text, scripts| text + ", or " + scripts.description)
+    machines::scripts().fold(first, |text, scripts| text + ", or " + scripts.description)
 }
 
-/// With `machine`, a file of no known extension counts only if it holds that machine's code.
-pub fn cases(paths: &[PathBuf], machine: Option<&'static Kind>) -> Result<Vec<Case>, ReadError> {
+/// In the order of `paths`, and within a folder by name. Those that are skipped are among them.
+pub fn cases(paths: &[PathBuf], wanted: Wanted) -> Result<Vec<Case>, ReadError> {
+    let mut of_files = file_cases(paths, wanted)?;
+    let mut searched = HashSet::new();
     let mut cases = Vec::new();
     for path in paths {
         if path.is_dir() {
-            search(path, machine, &mut cases)?;
-        } else if let Some(language) = load::script_language(path) {
-            cases.push(case(path, Judge::Script(language)));
+            let mut found = cases_from_outside(path, wanted);
+            search(path, wanted, &mut searched, &mut found)?;
+            found.sort_by(|one, other| one.name.cmp(&other.name));
+            cases.extend(found);
         } else {
-            path.metadata()
-                .map_err(|error| ReadError::Io(path.clone(), error))?;
-            // `tdbg test *` names the inputs and outputs too.
-            if paths.len() == 1 || is_program(path, machine) {
-                cases.push(file_case(path));
-            }
+            cases.extend(of_files.remove(path).unwrap_or_default());
         }
     }
     Ok(cases)
 }
 
+/// Links are followed, but no folder is searched twice, and no link leads to a folder above itself.
 fn search(
-    folder: &Path,
-    machine: Option<&'static Kind>,
+    path: &Path,
+    wanted: Wanted,
+    searched: &mut HashSet<PathBuf>,
     cases: &mut Vec<Case>,
 ) -> Result<(), ReadError> {
-    cases.extend(folder_case(folder, machine));
-    for path in load::entries(folder)? {
-        if !path.is_file() {
-            // Links to folders are not followed, since they can form a circle.
-            if path.is_dir() && !path.is_symlink() {
-                search(&path, machine, cases)?;
-            }
-        } else if let Some(language) = load::script_language(&path) {
-            // A script that cannot be read is a case, so that it fails.
-            let script = ScriptFile::read(&path, language, machine).ok();
-            if script.is_none_or(|script| (language.is_for_a_program)(script.text.first().text())) {
-                cases.push(case(&path, Judge::Script(language)));
-            }
-        } else if path.with_extension("out").is_file() && is_program(&path, machine) {
-            cases.push(file_case(&path));
+    let real = path.canonicalize().unwrap_or_else(|_| path.into());
+    if !searched.insert(real.clone()) {
+        return Ok(());
+    }
+    let mut folder = Folder::read(path, wanted)?;
+    cases.extend(folder.cases(|_| true));
+    cases.append(&mut folder.scripts);
+    folder.subfolders.sort_by_key(|path| path.is_symlink());
+    for subfolder in &folder.subfolders {
+        if !subfolder
+            .canonicalize()
+            .is_ok_and(|to| real.starts_with(to))
+        {
+            search(subfolder, wanted, searched, cases)?;
         }
     }
     Ok(())
 }
 
-fn case(path: &Path, judge: Judge) -> Case {
-    Case {
-        name: path.into(),
-        path: path.into(),
-        judge,
+/// A folder X that is one program may have its X.out beside it.
+fn cases_from_outside(path: &Path, wanted: Wanted) -> Vec<Case> {
+    if !role::is_program_folder(path) {
+        return Vec::new();
     }
-}
-
-/// The file that a folder's program starts in stands for the whole folder, if it does not load alone or if
-/// other files there replace built-in code.
-fn file_case(path: &Path) -> Case {
-    let folder = folder_of(path);
-    let needs_folder = |folders: &Folders| {
-        let replaces_built_in = |other: PathBuf| {
-            other.file_name() != path.file_name()
-                && has_extension(&other, &[folders.extension])
-                && (folders.replaces_built_in)(
-                    &other.file_stem().unwrap_or_default().to_string_lossy(),
-                )
-        };
-        folders.entry_files.iter().any(|name| path.ends_with(name))
-            && (files_in(folder).any(replaces_built_in) || !load::is_valid_program(path))
+    let named = match path.file_name() {
+        Some(_) => path.into(),
+        None => path.canonicalize().unwrap_or_default(),
     };
-    let mut case = case(path, Judge::Output(path.with_extension("out")));
-    if machines::extra(|extras| &extras.folders).any(needs_folder) {
-        case.path = folder.into();
+    let Some(Ok(parent)) = named.parent().map(|parent| Folder::read(parent, wanted)) else {
+        return Vec::new();
+    };
+    let name = name_of(path);
+    let mut cases = parent.cases(|other| other == named || other.file_stem() == name.as_deref());
+    cases.retain(|case| case.name == named);
+    for case in &mut cases {
+        case.name = path.into();
+        case.path = path.into();
     }
-    case
+    cases
 }
 
-/// A folder `X` that is one program, with an `X/X.out` or `X.out` that belongs to no script or other program.
-fn folder_case(folder: &Path, machine: Option<&'static Kind>) -> Option<Case> {
-    let mut entry_files =
-        machines::extra(|extras| &extras.folders).flat_map(|folders| folders.entry_files);
-    if !entry_files.any(|name| folder.join(name).is_file())
-        || files_in(folder).any(|file| load::script_language(&file).is_some())
-    {
-        return None;
+/// The cases of each path that is no folder.
+fn file_cases(paths: &[PathBuf], wanted: Wanted) -> Result<HashMap<PathBuf, Vec<Case>>, ReadError> {
+    let files: BTreeSet<&Path> = (paths.iter().map(PathBuf::as_path))
+        .filter(|path| !path.is_dir())
+        .collect();
+    for file in &files {
+        file.metadata()
+            .map_err(|error| ReadError::Io(file.into(), error))?;
     }
-    // A folder given as `.` has a name only in its absolute path.
-    let named = match folder.file_name() {
-        Some(_) => folder.into(),
-        None => std::path::absolute(folder).ok()?,
-    };
-    let name = Path::new(named.file_name()?).with_added_extension("out");
-    let is_its_own = |out: &PathBuf| {
-        let owns_it =
-            |other: PathBuf| other.file_stem() == out.file_stem() && is_program(&other, machine);
-        out.is_file() && !belongs_to_a_script(out) && !files_in(folder_of(out)).any(owns_it)
-    };
-    let expected = [folder.join(&name), named.with_file_name(&name)]
-        .into_iter()
-        .find(is_its_own)?;
-    Some(case(folder, Judge::Output(expected)))
+    let parents: BTreeSet<&Path> = files.iter().filter_map(|file| file.parent()).collect();
+    let mut by_file: HashMap<PathBuf, Vec<Case>> = HashMap::new();
+    for parent in parents {
+        let mut folder = Folder::read(parent, wanted)?;
+        let mut cases = std::mem::take(&mut folder.scripts);
+        // `tdbg test *` names the inputs, the outputs and the backups too.
+        if paths.len() > 1 {
+            cases.extend(folder.cases(|path| files.contains(path) || path.is_dir()));
+            cases.retain(|case| !matches!(case.judge, Judge::Skip(NOTHING_EXPECTED)));
+        }
+        for case in cases {
+            by_file.entry(case.name.clone()).or_default().push(case);
+        }
+        for &file in files.iter().filter(|file| file.parent() == Some(parent)) {
+            let found = by_file.entry(file.into()).or_default();
+            if found.is_empty() {
+                *found = other_cases(file, paths.len() == 1, &folder, wanted);
+            }
+        }
+    }
+    Ok(by_file)
 }
 
-fn files_in(folder: &Path) -> impl Iterator<Item = PathBuf> {
-    load::entries(folder)
-        .into_iter()
-        .flatten()
-        .filter(|path| path.is_file())
-}
-
-fn script_languages() -> impl Iterator<Item = &'static Scripts> {
-    machines::extra(|extras| &extras.scripts)
-}
-
-fn belongs_to_a_script(path: &Path) -> bool {
-    script_languages()
-        .flat_map(|scripts| scripts.own_extensions)
-        .any(|extension| path.with_extension(extension).exists())
-}
-
-/// A test folder also holds what the programs were compiled from. A file with a machine's extension counts
-/// whatever is in it, so that a compiler that wrote nothing fails its test.
-fn is_program(path: &Path, machine: Option<&'static Kind>) -> bool {
-    let is_wanted = |kind: &&Kind| machine.is_none_or(|machine| machine.name == kind.name);
-    let is_code = |sources: Sources| {
-        machines::foreign(&sources).is_none()
-            && machines::candidates(&sources).iter().any(is_wanted)
-    };
-    !belongs_to_a_script(path)
-        && !has_extension(path, &["in", "out"])
-        && (machines::ALL
-            .iter()
-            .any(|kind| has_extension(path, kind.extensions))
-            || load::sources(path).is_ok_and(is_code))
+/// For a named file that a search of its folder does not test.
+fn other_cases(file: &Path, is_alone: bool, folder: &Folder, wanted: Wanted) -> Vec<Case> {
+    if let Some(language) = load::script_language(file) {
+        return vec![Case::new(file, Judge::Script(language))];
+    } else if is_alone {
+        return folder.cases_of(file);
+    } else if !role::may_be_tested(file) || folder.expects_something_of(file) {
+        return Vec::new();
+    }
+    match (Role::of(file, wanted.machine), wanted.sources) {
+        (Role::Program | Role::Faulty, false) => folder.cases_of(file),
+        (Role::Source | Role::Text | Role::Faulty, true) => {
+            vec![Case::new(file, Judge::Skip(NOTHING_EXPECTED))]
+        }
+        _ => Vec::new(),
+    }
 }

@@ -1,15 +1,27 @@
-//! What `tdbg test` does: `discover` finds the cases, `case` runs and judges one, and `report` words the results.
+//! What `tdbg test` does.
+//!
+//! - `discover` walks the paths, and `folder` finds the cases in each folder, by the `role` of its files and its `habits`.
+//! - `case` runs one: a script, or a `program` whose `output` is judged. `compilations` makes programs of sources.
+//! - `report` words the results.
 
 mod case;
+mod compilations;
 mod discover;
+mod folder;
+mod habits;
+mod output;
+mod program;
 pub mod report;
+mod role;
 
 use std::collections::BTreeMap;
 use std::sync::{Mutex, mpsc};
 use std::thread;
 
 pub use case::{Case, Options, Outcome};
+pub use compilations::Compilations;
 pub use discover::{cases, what_a_test_is};
+pub use folder::Wanted;
 
 /// Runs `jobs` cases at a time, and returns their outcomes in the order of the cases.
 ///

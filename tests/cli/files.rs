@@ -181,3 +181,53 @@ fn a_write_that_fails_halfway_leaves_the_old_file() {
         assert_eq!(folder.path("").read_dir().unwrap().count(), 2);
     }
 }
+
+#[test]
+fn a_folder_that_is_no_program_says_what_it_holds() {
+    for (file, message) in [
+        (
+            "d/p.tsir",
+            "d is a folder that holds p.tsir; name that file, d/p.tsir",
+        ),
+        ("d/sub/p.t", "d is a folder that holds sub/;"),
+        ("d/Main.jack", "compile its Jack classes first"),
+    ] {
+        for command in ["run d", "d"] {
+            tdbg(command, &[(file, "")]).assert_fails(message);
+        }
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn a_dash_or_a_pipe_stands_for_a_file() {
+    let main = "function Main.main 0\ncall Box.size 0\ncall Output.printInt 1\nreturn\n";
+    let folder = Folder::new(&[
+        ("p.t", &in_main("writei 7")),
+        ("echo.t", &in_main("readi %1 writei %1")),
+        ("Main.vm", main),
+        ("Box.vm", "function Box.size 0\npush constant 7\nreturn\n"),
+    ]);
+    for (line, end) in [
+        ("cat p.t | \"$0\" run -", "7"),
+        ("cat *.vm | \"$0\" run -", "7\n"),
+        ("cat *.vm | \"$0\" run /dev/fd/3 3<&0 </dev/null", "7\n"),
+        ("echo 7 | \"$0\" run echo.t -i -", "7"),
+        ("echo 7 | \"$0\" echo.t -i - --batch -e c -e output", "7"),
+        ("printf 'c\\noutput' | \"$0\" p.t --batch -x -", "7"),
+        (
+            "echo 'push constant 7' | \"$0\" translate - | \"$0\" check - && echo fine",
+            "fine\n",
+        ),
+    ] {
+        folder.shell(line).success().assert_ends_with(end);
+    }
+    let ran =
+        folder.shell("echo 'function main goto x endfunction' | \"$0\" check - --format short");
+    ran.stderr.assert_starts_with("<stdin>:1:");
+    folder
+        .tdbg("translate Box.vm -o -")
+        .success()
+        .assert_contains("(Box.size)");
+    assert_eq!(folder.tdbg("run - -i -").status, 2);
+}

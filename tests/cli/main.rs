@@ -4,8 +4,11 @@
 
 #[path = "../common/mod.rs"]
 mod common;
+#[cfg(unix)]
+mod compiling;
 mod debugging;
 mod diagnostics;
+mod discovery;
 mod files;
 mod findings;
 mod hack;

@@ -30,9 +30,10 @@ mod state;
 mod tests;
 mod trap;
 
+use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use crate::machines::extras::{Extras, Folders};
+use crate::machines::extras::{Extras, Folders, OutputFile};
 use crate::source::Diagnostic;
 use crate::source::syntax::Grammar;
 use crate::vm::{Code, Kind, Machine, Settings};
@@ -54,13 +55,38 @@ pub static KIND: Kind = Kind {
 pub static EXTRAS: Extras = Extras {
     folders: Some(Folders {
         extension: "vm",
+        source_extension: "jack",
         entry_files: &["Main.vm", "Sys.vm"],
         replaces_built_in: os::Routine::is_class,
         advice: "compile its Jack classes first",
+        split: split_into_classes,
     }),
     scripts: Some(script::SCRIPTS),
     ..Extras::NONE
 };
+
+/// A function must be in the file of its class, which is also what its statics belong to.
+fn split_into_classes(text: &str) -> Vec<OutputFile> {
+    let class_begun_by = |line: &str| {
+        let mut words = line.split_whitespace();
+        let function = words
+            .next()
+            .filter(|&word| word == "function")
+            .and(words.next())?;
+        Some(function.split_once('.')?.0.to_owned())
+    };
+    let first = text.lines().find_map(class_begun_by);
+    let mut class = first.unwrap_or_else(|| "Program".into());
+    let mut texts = BTreeMap::<String, String>::new();
+    for line in text.split_inclusive('\n') {
+        class = class_begun_by(line).unwrap_or(class);
+        *texts.entry(format!("{class}.vm")).or_default() += line;
+    }
+    let files = texts.into_iter();
+    files
+        .map(|(name, text)| OutputFile { name, text })
+        .collect()
+}
 
 fn is_typical(line: &str) -> bool {
     let mut words = line.split_whitespace();

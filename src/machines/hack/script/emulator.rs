@@ -14,6 +14,8 @@ pub struct Emulator {
     pub machine: Box<dyn Machine>,
     /// The steps that the script has asked for, those after a halt included.
     pub time: u64,
+    /// The steps of the programs that the script loaded before, which count towards its limit.
+    pub earlier_steps: u64,
     /// What the machine remarked on the way, such as the OS error that halted it.
     pub note: Option<Box<Diagnostic>>,
     io: Io,
@@ -21,8 +23,7 @@ pub struct Emulator {
 }
 
 impl Emulator {
-    pub fn start(program: Program, settings: Settings) -> Result<Self> {
-        let program = Rc::new(program);
+    pub fn start(program: Rc<Program>, settings: Settings) -> Result<Self> {
         let Some(machine) = program.start(settings) else {
             return Err(Error::Program(program.errors()[0].clone().into(), program));
         };
@@ -34,6 +35,7 @@ impl Emulator {
             program,
             machine,
             time: 0,
+            earlier_steps: 0,
             note: None,
             io,
             last_executed: None,
@@ -54,6 +56,7 @@ impl Emulator {
     /// Returns how many steps were really done: a program that has halted, or waits for a key, lets
     /// them pass.
     pub fn advance(&mut self, steps: u64, max_steps: Step) -> Result<Step> {
+        let max_steps = Step(max_steps.0.saturating_sub(self.earlier_steps));
         let start = self.machine.step();
         let goal = start + steps;
         self.time = self.time.saturating_add(steps);
@@ -80,7 +83,10 @@ impl Emulator {
         } else if end < goal && end >= max_steps && !self.machine.finished() {
             let limit = Diagnostic::error(
                 "step-limit",
-                format!("the script has not ended after {end} steps"),
+                format!(
+                    "the script has not ended after {} steps",
+                    end + self.earlier_steps
+                ),
             );
             return Err(self.fault(limit.help("raise --max-steps").at(here(), "it was here")));
         }

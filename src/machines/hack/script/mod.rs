@@ -2,6 +2,7 @@
 //!
 //! A script loads a program, sets cells, steps, and prints a table of cells, which it compares line
 //! by line with a `.cmp` file. `parse` reads it, and `player` does what it says to an `emulator`.
+//! `survey` tells beforehand whether it is a test at all, and what its program is.
 
 mod ast;
 mod column;
@@ -9,6 +10,8 @@ mod emulator;
 mod error;
 mod parse;
 mod player;
+mod quota;
+mod survey;
 mod variable;
 
 use crate::machines::extras::Scripts;
@@ -16,17 +19,16 @@ use crate::machines::extras::Scripts;
 pub const SCRIPTS: Scripts = Scripts {
     description: "a Hack .tst script",
     extension: "tst",
-    own_extensions: &["tst", "cmp"],
+    own_extensions: &["tst", "cmp", "hdl"],
     protected_extensions: &["vm", "asm", "hack", "jack", "hdl", "tst", "cmp"],
-    is_for_a_program,
+    is_own_output,
+    survey: survey::survey,
     test: player::test,
     set_up: player::set_up,
 };
 
-/// The course's folders also hold scripts for its hardware simulator.
-fn is_for_a_program(text: &str) -> bool {
-    let words = || parse::tokens(text).map(|token| token.text.to_lowercase());
-    let is_program = |word: &str| word.ends_with(".vm") || word.ends_with(".asm");
-    !words().any(|word| word.ends_with(".hdl"))
-        && words().any(|word| word == "vmstep" || word == "ticktock" || is_program(&word))
+/// The heading of a table of cells.
+fn is_own_output(text: &str) -> bool {
+    let heading = text.lines().next().unwrap_or_default();
+    heading.starts_with('|') && heading.contains("RAM[")
 }

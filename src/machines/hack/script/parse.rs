@@ -35,7 +35,7 @@ pub struct Token<'a> {
 }
 
 impl Token<'_> {
-    fn is_word(&self) -> bool {
+    pub fn is_word(&self) -> bool {
         !self.text.starts_with([',', ';', '!', '{', '}'])
     }
 

@@ -1,28 +1,80 @@
 //! Does what a test script says, one statement after another.
 
+use std::collections::HashMap;
 use std::rc::Rc;
 
 use super::ast::{Action, Clock, Condition, Operand, Statement};
 use super::column::{self, Column};
 use super::emulator::Emulator;
 use super::error::{Error, Result};
-use super::parse;
+use super::quota::Quota;
 use super::variable::Reading;
-use crate::machines::extras::{Assignment, Failure, OutputFile, ScriptRun, SetUp};
+use super::{parse, survey};
+use crate::machines::extras::{
+    Assignment, Failure, MAX_STEPS_SEARCHED, OutputFile, ScriptRun, SetUp, Transcript,
+};
 use crate::source::{Diagnostic, Span, printable};
-use crate::vm::{Location, Step, Value};
+use crate::vm::{Location, Program, Step, Value};
 
 /// Rounds of loops that may pass with the machine standing still.
 const MAX_IDLE_ROUNDS: u64 = 1_000_000;
+/// A command of a script takes about as long as this many steps of a machine.
+const STEPS_PER_COMMAND: u64 = 20;
+const MAX_COMMANDS: u64 = 50_000_000;
+const MAX_LOADS: u64 = 10_000;
+const MAX_LOADS_IF_ENDLESS: u64 = 1000;
 
 /// Stops at the first line that differs, which is then the last in the output.
-pub fn test(run: ScriptRun, outputs: &mut Vec<OutputFile>) -> Result<(), Failure> {
-    let explain = |error: Error| error.explain(run);
-    let script = parse::statements(run.script.first().text()).map_err(explain)?;
+pub fn test(run: ScriptRun, transcript: &mut Transcript) -> Result<(), Failure> {
+    let script =
+        parse::statements(run.script.first().text()).map_err(|error| error.explain(run))?;
     let mut player = Player::new(run);
     let result = player.block(&script);
-    *outputs = player.outputs;
-    result.map_err(explain)
+    *transcript = Transcript {
+        outputs: player.outputs,
+        notes: player.notes,
+        has_program: !player.programs.is_empty(),
+    };
+    let Err(error) = result else { return Ok(()) };
+    let shown = match &error {
+        Error::Script(_) => return Err(error.explain(run)),
+        Error::Program(fault, _) => Some((**fault).clone()),
+        Error::Mismatch(_) => None,
+    };
+    let mut failure = error.explain(run);
+    if let Some(Emulator { program, note, .. }) = player.emulator {
+        let finding = note
+            .map(|note| *note)
+            .or_else(|| hidden_finding(run, &script, &program));
+        failure.add_suspects(
+            shown.as_ref(),
+            finding,
+            &program,
+            run.settings,
+            run.reporter,
+        );
+    }
+    Err(failure)
+}
+
+/// What the sanitizer would have found in `program` before the script failed.
+fn hidden_finding(
+    mut run: ScriptRun,
+    script: &[Statement],
+    program: &Program,
+) -> Option<Diagnostic> {
+    if std::mem::replace(&mut run.settings.sanitize, true) {
+        return None;
+    }
+    run.max_steps = run.max_steps.min(MAX_STEPS_SEARCHED);
+    match Player::new(run).block(script) {
+        Err(Error::Program(finding, its_program))
+            if finding.code != "step-limit" && its_program.sources == program.sources =>
+        {
+            Some(*finding)
+        }
+        _ => None,
+    }
 }
 
 /// Plays up to the last statement that loads or sets anything.
@@ -44,39 +96,11 @@ pub fn set_up(run: ScriptRun) -> Result<SetUp, Failure> {
         Err(error) => return Err(explain(error)),
     };
     player.emulator = None;
+    player.programs.clear();
     Ok(SetUp {
-        program: Rc::into_inner(program).expect("only the emulator shared the program"),
+        program: Rc::into_inner(program).expect("only the player shared the program"),
         assignments: player.assignments.unwrap_or_default(),
     })
-}
-
-/// A limit on how much of something a script may do, since a loop around it may never end.
-struct Quota {
-    used: usize,
-    limit: usize,
-    what: &'static str,
-}
-
-impl Quota {
-    fn of(limit: usize, what: &'static str) -> Self {
-        Self {
-            used: 0,
-            limit,
-            what,
-        }
-    }
-
-    fn spend(&mut self, amount: usize, span: Span) -> Result {
-        self.used += amount;
-        if self.used > self.limit {
-            let message = format!(
-                "the script goes past the limit of {} {}",
-                self.limit, self.what
-            );
-            return Err(Error::at(span, message));
-        }
-        Ok(())
-    }
 }
 
 struct Player<'a> {
@@ -89,19 +113,24 @@ struct Player<'a> {
     lines: usize,
     /// Rounds of loops since the machine last did a step.
     idle_rounds: u64,
-    /// In a `repeat` with no count. Only there are loads limited, and sets unless they are being
-    /// recorded.
+    /// In a `repeat` with no count. Only there are sets limited, unless they are being recorded.
     is_endless: bool,
+    commands: Quota,
+    endless_loads: Quota,
     loads: Quota,
     sets: Quota,
     output_bytes: Quota,
     /// Recorded only by [`set_up`], which compares nothing.
     assignments: Option<Vec<Assignment>>,
     outputs: Vec<OutputFile>,
+    notes: Vec<String>,
+    /// By the name that each was loaded with, so that a loop does not parse them again.
+    programs: HashMap<Option<&'a str>, Rc<Program>>,
 }
 
 impl<'a> Player<'a> {
     fn new(run: ScriptRun<'a>) -> Self {
+        let max_steps = run.max_steps.0;
         Self {
             run,
             emulator: None,
@@ -110,11 +139,15 @@ impl<'a> Player<'a> {
             lines: 0,
             idle_rounds: 0,
             is_endless: false,
-            loads: Quota::of(1000, "loads"),
+            commands: Quota::of(MAX_COMMANDS.max(max_steps / STEPS_PER_COMMAND), "commands"),
+            endless_loads: Quota::of(MAX_LOADS_IF_ENDLESS, "loads"),
+            loads: Quota::of(max_steps.clamp(MAX_LOADS_IF_ENDLESS, MAX_LOADS), "loads"),
             sets: Quota::of(4_000_000, "values set"),
             output_bytes: Quota::of(64_000_000, "bytes of output"),
             assignments: None,
             outputs: Vec::new(),
+            notes: Vec::new(),
+            programs: HashMap::new(),
         }
     }
 
@@ -126,10 +159,15 @@ impl<'a> Player<'a> {
 
     fn statement(&mut self, statement: &'a Statement) -> Result {
         let span = statement.span;
+        self.commands.spend(1, span)?;
         match &statement.action {
             Action::Load(name) => {
-                self.loads.spend(self.is_endless.into(), span)?;
-                let new = self.load(name.as_deref(), span)?;
+                self.endless_loads.spend(self.is_endless.into(), span)?;
+                self.loads.spend(1, span)?;
+                let mut new = self.load(name.as_deref(), span)?;
+                if let Some(old) = &self.emulator {
+                    new.earlier_steps = old.earlier_steps + old.machine.step().0;
+                }
                 if let Some(old) = self.emulator.replace(new) {
                     for (location, value) in old.kept_words() {
                         self.assign("RAM", location, value);
@@ -143,10 +181,11 @@ impl<'a> Player<'a> {
                 text: String::new(),
             }),
             Action::CompareTo(name) => {
+                let file = self.locate(name);
                 let text = self
                     .run
                     .files
-                    .read(name)
+                    .read(&file)
                     .map_err(|problem| Error::at(span, problem))?;
                 let lines: Vec<String> = text
                     .lines()
@@ -231,6 +270,7 @@ impl<'a> Player<'a> {
     /// `rounds` is how many the loop asks for; a loop that is sure to end soon may idle all it
     /// likes.
     fn count_round(&mut self, span: Span, rounds: u64) -> Result {
+        self.commands.spend(1, span)?;
         self.idle_rounds += 1;
         let limit = if rounds == u64::MAX {
             MAX_IDLE_ROUNDS
@@ -246,19 +286,46 @@ impl<'a> Player<'a> {
         Ok(())
     }
 
-    fn load(&mut self, name: Option<&str>, span: Span) -> Result<Emulator> {
+    fn load(&mut self, name: Option<&'a str>, span: Span) -> Result<Emulator> {
         self.assignments.iter_mut().for_each(Vec::clear);
-        let files = self.run.files;
-        let program = files.load(name).map_err(|mut problem| {
-            if name.is_some_and(|name| name.ends_with(".asm") && !files.exists(name)) {
-                problem += "; translate the VM code first";
-            }
-            Error::at(span, problem)
-        })?;
-        Emulator::start(program, self.run.settings)
+        if !self.programs.contains_key(&name) {
+            let program = self.read_program(name, span)?;
+            self.programs.insert(name, Rc::new(program));
+        }
+        Emulator::start(Rc::clone(&self.programs[&name]), self.run.settings)
     }
 
-    /// A script that loads nothing is about its folder.
+    fn read_program(&mut self, name: Option<&str>, span: Span) -> Result<Program> {
+        let files = self.run.files;
+        let implied = || survey::implied_program(self.run.script.first());
+        let name = name.map(str::to_owned).or_else(implied);
+        let name = name.map(|name| self.locate(&name));
+        files.load(name.as_deref()).map_err(|mut problem| {
+            if name.is_some_and(|name| name.ends_with(".asm") && !files.exists(&name)) {
+                problem += "; translate the VM code first, or name the translator with --compile";
+            }
+            Error::at(span, problem)
+        })
+    }
+
+    /// The name of the file that is there for one that the script names.
+    fn locate(&mut self, name: &str) -> String {
+        let files = self.run.files;
+        if files.exists(name) {
+            return name.into();
+        }
+        let mut others = survey::other_names(name).into_iter();
+        let Some(other) = others.find(|other| files.exists(other)) else {
+            return name.into();
+        };
+        let note = format!("there is no {name}, so {other} is taken");
+        if !self.notes.contains(&note) {
+            self.notes.push(note);
+        }
+        other
+    }
+
+    /// Loads the implied program, if the script has loaded none.
     fn emulator(&mut self, span: Span) -> Result<&mut Emulator> {
         let emulator = self
             .emulator
@@ -309,7 +376,7 @@ impl<'a> Player<'a> {
             *text += &actual;
             text.push('\n');
         }
-        self.output_bytes.spend(actual.len() + 1, span)?;
+        self.output_bytes.spend(actual.len() as u64 + 1, span)?;
         let Some((name, lines)) = &mut self.expected else {
             return Ok(());
         };
@@ -335,17 +402,9 @@ impl<'a> Player<'a> {
         );
         let place = self.run.script.describe(self.run.script.line(span));
         let [expected, actual] = [expected, actual].map(|line| printable::shorten(&line, 400));
-        let mut details = format!(
+        let details = format!(
             "at {place} of the script, after {steps} (- expected, + actual):\n- {expected}\n+ {actual}\n"
         );
-        if let Some(Emulator {
-            note: Some(note),
-            program,
-            ..
-        }) = emulator
-        {
-            details += &self.run.reporter.render(note, &program.sources);
-        }
         // A diagnostic cuts a message that is too long.
         let summary = Diagnostic::error("mismatch", message).message;
         Err(Error::Mismatch(Failure { summary, details }))

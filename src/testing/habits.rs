@@ -1,0 +1,82 @@
+//! Choosing what to test among files of one name, such as `p.asl`, `p.t` and `p.txt`. Where their content does not
+//! settle it, the extensions of the folder's other tests do.
+
+use std::collections::{HashMap, HashSet};
+use std::ffi::OsStr;
+use std::path::{Path, PathBuf};
+
+use super::role::Role;
+use crate::machines::{self, has_extension};
+
+pub type Candidate = (PathBuf, Role);
+
+pub struct Habits<'a> {
+    wants_sources: bool,
+    /// How many candidates have each extension.
+    counts: HashMap<&'a OsStr, usize>,
+    program_extensions: HashSet<&'a OsStr>,
+}
+
+impl<'a> Habits<'a> {
+    /// Takes the candidates for each name.
+    pub fn of(candidates: &'a [Vec<Candidate>], wants_sources: bool) -> Self {
+        let mut habits = Self {
+            wants_sources,
+            counts: HashMap::new(),
+            program_extensions: HashSet::new(),
+        };
+        for (path, role) in candidates.iter().flatten() {
+            *habits.counts.entry(extension(path)).or_default() += 1;
+            if *role == Role::Program && !path.is_dir() {
+                habits.program_extensions.insert(extension(path));
+            }
+        }
+        habits
+    }
+
+    /// The likeliest candidates of one name. Where several are as likely, all are tested, so that none is missed.
+    pub fn pick<'c>(&self, candidates: &'c [Candidate]) -> Vec<&'c Candidate> {
+        let rank = |(path, role): &Candidate| match self.wants_sources {
+            true => self.rank_as_source(path, *role),
+            false => self.rank_as_program(path, *role).map(|rank| (rank, 0)),
+        };
+        let best = candidates.iter().filter_map(rank).max();
+        let is_best = |candidate: &&Candidate| best.is_some() && rank(candidate) == best;
+        candidates.iter().filter(is_best).collect()
+    }
+
+    /// Higher is likelier.
+    fn rank_as_program(&self, path: &Path, role: Role) -> Option<u8> {
+        let is_usual = self.program_extensions.contains(extension(path));
+        Some(match role {
+            Role::Program if path.is_dir() => 5,
+            Role::Program => 6,
+            Role::Faulty | Role::Wreck if is_usual && !path.is_dir() => 6,
+            Role::OtherMachine => 4,
+            Role::Faulty | Role::Wreck => 3,
+            Role::Binary if is_usual => 3,
+            Role::Source => 2,
+            Role::Text => 1,
+            Role::Binary => return None,
+        })
+    }
+
+    /// Higher is likelier. Code comes last, since beside a source it is left from an earlier compilation.
+    fn rank_as_source(&self, path: &Path, role: Role) -> Option<(u8, usize)> {
+        let is_translated = machines::folders().any(|one| has_extension(path, &[one.extension]));
+        let rank = match role {
+            Role::Source => 4,
+            Role::Text | Role::Faulty | Role::Wreck => 3,
+            Role::Program if is_translated || path.is_dir() => 2,
+            Role::Program | Role::OtherMachine => 1,
+            Role::Binary => return None,
+        };
+        // An empty file or a compiler's messages lose against text with an extension that is as common.
+        let count = self.counts.get(extension(path)).unwrap_or(&0);
+        Some((rank, 2 * count + usize::from(role != Role::Wreck)))
+    }
+}
+
+fn extension(path: &Path) -> &OsStr {
+    path.extension().unwrap_or_default()
+}
