@@ -3,7 +3,10 @@
 use std::collections::BTreeSet;
 use std::fmt::Write;
 
-use miette::{GraphicalReportHandler, GraphicalTheme, LabeledSpan, MietteDiagnostic, NamedSource};
+use miette::{
+    GraphicalReportHandler, GraphicalTheme, LabeledSpan, MietteDiagnostic, MietteError,
+    MietteSpanContents, NamedSource, SourceCode, SourceSpan, SpanContents,
+};
 
 use crate::source::{Diagnostic, Label, Severity, Source, Sources, printable};
 
@@ -29,7 +32,7 @@ pub fn render(diagnostic: &Diagnostic, sources: &Sources, colour: bool, width: u
         .with_severity(severity)
         .with_labels(labels);
     report.help = diagnostic.help.as_deref().map(printable::lines);
-    let source = NamedSource::new(printable::line(sources[file].name()), text);
+    let source = NamedSource::new(printable::line(sources[file].name()), Snippets(text));
     let report = miette::Report::new(report).with_source_code(source);
 
     let theme = if colour {
@@ -58,6 +61,28 @@ pub fn render(diagnostic: &Diagnostic, sources: &Sources, colour: bool, width: u
         }
     }
     text + "\n"
+}
+
+/// A text that tells miette how many lines a snippet has. miette's own `String` counts from the
+/// top of the file instead, which joins labels that are far apart with all the lines between them.
+struct Snippets(String);
+
+impl SourceCode for Snippets {
+    fn read_span<'a>(
+        &'a self,
+        span: &SourceSpan,
+        lines_before: usize,
+        lines_after: usize,
+    ) -> Result<Box<dyn SpanContents<'a> + 'a>, MietteError> {
+        let snippet = self.0.read_span(span, lines_before, lines_after)?;
+        Ok(Box::new(MietteSpanContents::new(
+            snippet.data(),
+            *snippet.span(),
+            snippet.line(),
+            snippet.column(),
+            memchr::memchr_iter(b'\n', snippet.data()).count(),
+        )))
+    }
 }
 
 /// A copy of `source` that is safe to print, with the labels moved onto it. Lines far from every
