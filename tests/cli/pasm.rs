@@ -34,3 +34,30 @@ fn the_misprinted_incsp_runs_with_a_warning() {
     ran.stderr
         .assert_starts_with("out.txt:2:1: warning[misprint]");
 }
+
+#[test]
+fn a_jump_to_nothing_asks_for_its_label() {
+    let checked = |program| tdbg("check p.asm", &[("p.asm", program)]).stderr;
+    checked("jump.i #lab0\nlab1: exit").assert_contains("`lab0:` is missing");
+    checked("write.i x\nexit").assert_contains("written as its address");
+}
+
+#[test]
+fn check_sees_control_run_off_the_end() {
+    let checked = |program| tdbg("check --format short p.asm", &[("p.asm", program)]);
+    for wrong in [
+        "jump.i #l\nl:\nwrite.i #1",
+        "je.i 0,#1,#l\nexit\nl: write.i #1",
+        "jump.i #l\nf: return\nl: call.i #f",
+        "call.i #f\nexit\nf: write.i #1",
+    ] {
+        checked(wrong).assert_reports(0, &["3 warning[missing-exit]"]);
+    }
+    for right in [
+        "write.i #1\nexit\nwrite.i #2",
+        "jump.i #l\nstop: exit\nl: call.i #stop",
+        "l: write.i #1\nje.i #0,#0,#l",
+    ] {
+        checked(right).assert_reports(0, &[]);
+    }
+}

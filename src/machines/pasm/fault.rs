@@ -1,6 +1,7 @@
 //! Says why the next instruction of the Pascal machine cannot be done.
 
 use super::arithmetic::cut_to_32_bits;
+use super::ending::missing_exit;
 use super::ir::{Action, Instruction, Mode, Type};
 use super::memory::SIZE;
 use super::state::Vm;
@@ -13,12 +14,7 @@ impl Vm {
     pub fn fault(&self, trap: Trap) -> Diagnostic {
         let span = self.module.span(self.pc().index());
         let Some(instruction) = self.next_instruction() else {
-            return span
-                .error("missing-exit", "the program runs past its last instruction")
-                .label("nothing follows this")
-                .help(
-                    "end the main program with `exit`, and each function with `leave` and `return`",
-                );
+            return missing_exit(&self.module);
         };
         let here = |code, message: String| {
             span.error(code, message)

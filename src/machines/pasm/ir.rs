@@ -363,11 +363,14 @@ pub struct Module {
 }
 
 impl Module {
-    pub fn function_at(&self, pc: usize) -> &Function {
-        &self.functions[self
-            .functions
+    pub fn function_index(&self, pc: usize) -> usize {
+        self.functions
             .partition_point(|function| function.instructions.start <= pc)
-            - 1]
+            - 1
+    }
+
+    pub fn function_at(&self, pc: usize) -> &Function {
+        &self.functions[self.function_index(pc)]
     }
 
     /// The place after the program counts as its last instruction.

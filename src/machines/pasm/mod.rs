@@ -2,7 +2,7 @@
 //! the course's `vm` runs it.
 //!
 //! - `lower` turns the tree into the `ir`, `layout` infers its variables, and `check` follows the
-//!   stack's height through it.
+//!   stack's height through it. `ending` looks for a way past its last instruction.
 //! - `encode` makes a dense form of it, which `run` gives to the engine. `state` and `memory` are
 //!   what a run changes, and `arithmetic` has the operators.
 //! - `trap` lists why an instruction is not done, which `fault` and `sanitize` put into words.
@@ -11,6 +11,7 @@
 mod arithmetic;
 mod check;
 mod encode;
+mod ending;
 mod fault;
 mod inspect;
 mod ir;
@@ -67,6 +68,9 @@ impl Code for ir::Module {
     }
 
     fn check(&self) -> Vec<Diagnostic> {
-        check::mistakes(self).into_values().collect()
+        check::mistakes(self)
+            .into_values()
+            .chain(ending::warning(self))
+            .collect()
     }
 }

@@ -47,7 +47,7 @@ pub fn lower(
     }
     let expression = match value.kind() {
         _ if mode == Mode::Immediate && ty == Type::Real => Expression::real(real(value)?),
-        "name" => Expression::absolute(label(value, labels, diagnostics)?),
+        "name" => Expression::absolute(label(value, usage, labels, diagnostics)?),
         "relative" => Expression::relative(offset(value)?),
         _ => Expression::absolute(integer(value.text(), value)?),
     };
@@ -99,18 +99,24 @@ fn lint(operand: &Operand, text: &str, value: &str) -> Option<Diagnostic> {
     })
 }
 
-fn label(value: Syntax, labels: &Labels, reported: &[Diagnostic]) -> Checked<i32> {
+fn label(value: Syntax, usage: Usage, labels: &Labels, reported: &[Diagnostic]) -> Checked<i32> {
     let name = value.text();
     if let Some(label) = labels.find(name) {
         return Ok(label.pc.0 as i32);
     }
     let known = labels.symbols.iter().map(|label| &*label.name);
-    let error = value
-        .error("unknown-label", format!("there is no label `{name}`"))
-        .label("not defined")
-        .help("a variable is written as its address, such as `4` or `bp-8`, and not by its name")
-        .maybe_help(did_you_mean_if_shown(name, known, reported));
-    Err(error.into())
+    let error = value.error("unknown-label", format!("there is no label `{name}`"));
+    let error = match usage {
+        Usage::Target => error
+            .label(format!("`{name}:` is missing"))
+            .help(format!("emit `{name}:` before the instruction to go to")),
+        Usage::Source | Usage::Destination => error.label("not defined").help(
+            "a variable is written as its address, such as `4` or `bp-8`, and not by its name",
+        ),
+    };
+    Err(error
+        .maybe_help(did_you_mean_if_shown(name, known, reported))
+        .into())
 }
 
 fn real(value: Syntax) -> Checked<f64> {
