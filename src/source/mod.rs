@@ -9,6 +9,7 @@ pub mod difference;
 mod foreign;
 #[cfg(test)]
 pub mod generator;
+pub mod lookalike;
 pub mod printable;
 pub mod report;
 mod suggest;

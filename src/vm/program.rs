@@ -1,6 +1,7 @@
 //! A loaded program of any machine: its text, tree, errors and, if it has no errors, its code.
 
 use std::cell::OnceCell;
+use std::collections::HashSet;
 use std::ops::Range;
 use std::rc::Rc;
 
@@ -8,7 +9,7 @@ use tree_sitter::Tree;
 
 use super::{Code, Counts, FrameId, Inspect, Kind, Lowered, Machine, Outline, Pc, Settings};
 use crate::source::syntax::Highlight;
-use crate::source::{Diagnostic, FileId, Label, Line, Sources, printable};
+use crate::source::{Diagnostic, FileId, Label, Line, Sources, lookalike, printable};
 
 pub struct Program {
     pub kind: &'static Kind,
@@ -35,26 +36,23 @@ impl std::fmt::Debug for Program {
 
 impl Program {
     pub fn new(kind: &'static Kind, sources: Sources) -> Self {
-        let parsed = kind.grammar.parse_all(&sources);
+        let (trees, lowered) = load(kind, &sources);
         let Lowered {
             outline,
             mut diagnostics,
             code,
-        } = match &parsed {
-            Ok(trees) => (kind.lower)(&sources, trees),
-            Err(error) => Lowered {
-                outline: Outline::default(),
-                diagnostics: vec![*error.clone()],
-                code: None,
-            },
-        };
+        } = lowered;
+        let lookalikes = lookalike::in_code(&sources, &trees);
+        if !lookalikes.is_empty() {
+            report_lookalikes(&lookalikes, &mut diagnostics, kind, &sources);
+        }
         sort(&mut diagnostics);
         let code = code.filter(|_| !diagnostics.iter().any(Diagnostic::is_error));
         Self {
             kind,
             sources,
             outline,
-            trees: parsed.unwrap_or_default(),
+            trees,
             code,
             load_diagnostics: diagnostics,
             all_diagnostics: OnceCell::new(),
@@ -79,8 +77,8 @@ impl Program {
         &self.load_diagnostics[..self.load_diagnostics.partition_point(Diagnostic::is_error)]
     }
 
-    /// The warnings about code that tdbg accepts but the course's own machine would refuse to load.
-    /// Even a plain run shows these.
+    /// The warnings about code that tdbg accepts but the course's own machine objects to as it loads
+    /// it. Even a plain run shows these.
     pub fn refusals(&self) -> Vec<Diagnostic> {
         let warnings = &self.load_diagnostics[self.errors().len()..];
         warnings
@@ -96,6 +94,9 @@ impl Program {
             let mut all = self.load_diagnostics.clone();
             all.extend(self.code.iter().flat_map(|code| code.check()));
             sort(&mut all);
+            // An analysis may come upon a look-alike that loading has named already.
+            let mut named = HashSet::new();
+            all.retain(|one| one.code != lookalike::CODE || named.insert(one.span()));
             all
         })
     }
@@ -173,6 +174,66 @@ impl Program {
         }
         diagnostic.stack.extend(frames.map(call));
     }
+}
+
+/// There are no trees if the text is too large or too broken to parse.
+fn load(kind: &Kind, sources: &Sources) -> (Vec<Tree>, Lowered) {
+    match kind.grammar.parse_all(sources) {
+        Ok(trees) => {
+            let lowered = (kind.lower)(sources, &trees);
+            (trees, lowered)
+        }
+        Err(error) => {
+            let lowered = Lowered {
+                outline: Outline::default(),
+                diagnostics: vec![*error],
+                code: None,
+            };
+            (Vec::new(), lowered)
+        }
+    }
+}
+
+/// Names characters such as a no-break space. They are errors in place of those that they cause,
+/// and warnings if the machine takes them, as it may in a name.
+fn report_lookalikes(
+    found: &[lookalike::Found],
+    diagnostics: &mut Vec<Diagnostic>,
+    kind: &Kind,
+    sources: &Sources,
+) {
+    let count_errors =
+        |diagnostics: &[Diagnostic]| diagnostics.iter().filter(|one| one.is_error()).count();
+    let errors = count_errors(diagnostics);
+    if errors > 0
+        && let Some(plain) = lookalike::made_plain(sources, found)
+    {
+        let identity = |sources: &Sources, diagnostic: &Diagnostic| {
+            let line = diagnostic.span().map(|span| sources.line(span));
+            (line, diagnostic.message.clone())
+        };
+        let (_, lowered) = load(kind, &plain);
+        let lasting: HashSet<_> = lowered
+            .diagnostics
+            .iter()
+            .map(|one| identity(&plain, one))
+            .collect();
+        diagnostics.retain(|one| {
+            let is_at_one = one
+                .span()
+                .is_some_and(|span| lookalike::starts(found, span));
+            !is_at_one && lasting.contains(&identity(sources, one))
+        });
+    }
+    let is_cause = count_errors(diagnostics) < errors;
+    let reports = lookalike::errors(found).into_iter();
+    diagnostics.extend(reports.map(|error| {
+        if is_cause {
+            error
+        } else {
+            error.into_warning()
+        }
+    }));
 }
 
 fn sort(diagnostics: &mut [Diagnostic]) {

@@ -2,10 +2,13 @@
 
 use crate::machines::tsir::ir::{BUILT_INS, FORMS, MAX_ARGUMENTS, Mistake, Module, Problem};
 use crate::source::printable::shorten;
-use crate::source::{Diagnostic, Span, did_you_mean};
+use crate::source::{Diagnostic, Span, did_you_mean, lookalike};
 
 /// Advice may take a search of the whole program, so it is only for what will be shown.
 pub fn describe(mistake: &Mistake, module: &Module, with_advice: bool) -> Diagnostic {
+    if let Some(found) = lookalike::first_in(&module.sources, mistake.statement) {
+        return found.error(0);
+    }
     let word = shorten(module.sources.text(mistake.span), 60);
     let (code, message) = match mistake.problem {
         Problem::UnknownMnemonic => (
@@ -53,8 +56,13 @@ fn advise_on_name(fault: Diagnostic, problem: Problem, module: &Module, word: &s
         .labels
         .iter()
         .chain(&module.outline.functions);
-    let names = symbols.map(|symbol| &*symbol.name);
-    if let Some(label) = find(module, Problem::UnknownMnemonic, word) {
+    let names = symbols.clone().map(|symbol| &*symbol.name);
+    let misspelt = symbols
+        .filter(|symbol| lookalike::is_plainly(&symbol.name, word))
+        .find_map(|symbol| lookalike::first_in(&module.sources, symbol.span));
+    if let Some(found) = misspelt {
+        fault.at(found.span, found.error(0).message)
+    } else if let Some(label) = find(module, Problem::UnknownMnemonic, word) {
         fault
             .at(label.span, "this lacks its colon")
             .help(format!("write `{word}:`"))
@@ -64,7 +72,11 @@ fn advise_on_name(fault: Diagnostic, problem: Problem, module: &Module, word: &s
     {
         fault.help(format!("write `proc {word}` without a colon"))
     } else if problem == Problem::UnknownLabel {
-        fault.maybe_help(did_you_mean(word, names))
+        fault
+            .help(format!(
+                "`{word}:` is missing; emit it before the instruction to go to"
+            ))
+            .maybe_help(did_you_mean(word, names))
     } else {
         fault
             .help("the built-ins are `iget`, `iput`, `mem` and `rel`")
