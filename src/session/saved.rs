@@ -4,13 +4,15 @@ use super::format::{self, Data, Saved};
 use super::pending::PendingBreakpoints;
 use crate::debugger::{
     Anchor, BreakpointId, BreakpointKind, BreakpointSpec, Change, Debugger, Event, Expression,
-    Options, Reason, Reply, Scope, Tape, Target, Unrestored, describe,
+    Options, Reason, Reply, Scope, Tape, Target, Unrestored, command, describe,
 };
 use crate::source::{Source, Sources, printable};
-use crate::vm::{Form, FrameId, Program, Role, Settings, Step, Value};
+use crate::vm::{Form, FrameId, Program, Role, Settings, Step, Value, Variable};
 
 const FRAMES_SUMMARISED: usize = 8;
 const ROWS_SUMMARISED: usize = 16;
+/// The frames and the variables that a digest covers.
+const COVERED: usize = 100;
 
 /// The debugger's part of a saved session. The layout, the expected output and the path are the caller's.
 pub fn capture(debugger: &Debugger, pending: &PendingBreakpoints) -> Saved {
@@ -28,7 +30,7 @@ pub fn capture(debugger: &Debugger, pending: &PendingBreakpoints) -> Saved {
         },
         step: debugger.step().0,
         frame: debugger.frame_number(),
-        digest: Some(digest(debugger)),
+        digest: Some(digest(debugger, &locals(debugger))),
         points: capture_breakpoints(debugger, pending),
         displays: debugger
             .displays
@@ -124,7 +126,9 @@ impl Position {
                 self.step
             ))
         } else {
-            let differs = self.digest.is_some_and(|saved| saved != digest(debugger));
+            let differs = self
+                .digest
+                .is_some_and(|saved| !has_digest(debugger, &saved));
             differs.then(|| "warning: the state differs from the one that was saved".into())
         };
         let unrestored =
@@ -159,18 +163,48 @@ fn summary(debugger: &Debugger) -> Vec<String> {
     lines.map(|line| printable::shorten(&line, 100)).collect()
 }
 
+fn locals(debugger: &Debugger) -> Vec<Variable> {
+    let scope = Scope::innermost(debugger.machine(), &debugger.program.outline);
+    scope.rows(Role::Locals).take(COVERED).collect()
+}
+
+/// A digest has the first element of each local array. The first release zeroed those in every call, so it saved 0
+/// for one that the call had not written. That alone is no difference in the run.
+fn has_digest(debugger: &mut Debugger, saved: &str) -> bool {
+    let mut locals = locals(debugger);
+    if digest(debugger, &locals) == saved {
+        return true;
+    }
+    for array in locals.iter_mut().filter(|local| local.length.is_some()) {
+        if let Some(first) = array.value.as_mut().filter(|first| first.bits != 0)
+            && is_unwritten_in_call(debugger, &format!("{}[0]", array.name))
+        {
+            first.bits = 0;
+        }
+    }
+    digest(debugger, &locals) == saved
+}
+
+fn is_unwritten_in_call(debugger: &mut Debugger, element: &str) -> bool {
+    let machine = debugger.machine();
+    let entered = machine.frame(machine.innermost()).entered;
+    let Ok(Reply::Writes(writes)) = command::execute(debugger, &format!("history {element}"))
+    else {
+        return false;
+    };
+    writes
+        .listed
+        .iter()
+        .all(|write| write.origin.step() < Some(entered))
+}
+
 /// Covers what the user can see and nothing of how it is stored, so that it is the same in every release.
-fn digest(debugger: &Debugger) -> String {
-    const COVERED: usize = 100;
+fn digest(debugger: &Debugger, locals: &[Variable]) -> String {
     let machine = debugger.machine();
     let io = debugger.io();
     let frames = debugger.frames().take(COVERED);
     let lines = frames.map(|frame| debugger.program.line(machine.frame(frame).pc).number as i64);
-    let scope = Scope::innermost(machine, &debugger.program.outline);
-    let locals = scope
-        .rows(Role::Locals)
-        .take(COVERED)
-        .filter_map(|row| Some(row.value?.bits));
+    let locals = locals.iter().filter_map(|row| Some(row.value?.bits));
     let numbers = [machine.depth() as i64, io.input.position as i64]
         .into_iter()
         .chain(lines)

@@ -142,3 +142,105 @@ fn control_characters_never_reach_the_terminal() {
         );
     }
 }
+
+#[test]
+fn no_tvm_takes_untyped_declarations_with_literal_operands() {
+    let checked = |body| reported("check", &in_main(body));
+    assert_eq!(
+        checked("vars a 1 endvars\na = 2\n%1 = 3 * a\nwritei 4"),
+        ["4 tvm-trap"]
+    );
+    assert_eq!(checked("vars a 1 endvars\na = 2\n%1 = a * a"), [""; 0]);
+}
+
+#[test]
+fn every_source_line_shown_is_the_real_one() {
+    let filler = |count: usize| "%1 = 1\n".repeat(count);
+    for gap in 0..12 {
+        let body = format!(
+            "vars n integer endvars\n{}n = 7\n{}writef n",
+            filler(20),
+            filler(gap)
+        );
+        let program = in_main(&body);
+        let shown = tcode("run --sanitize", &program).stderr;
+        let numbered: Vec<(usize, &str)> = shown
+            .lines()
+            .filter_map(|line| line.split_once('│'))
+            .filter_map(|(number, text)| Some((number.trim().parse().ok()?, text.trim())))
+            .collect();
+        assert!((4..=6).contains(&numbered.len()), "{shown}");
+        for (number, text) in numbered {
+            assert_eq!(program.lines().nth(number - 1), Some(text), "{shown}");
+        }
+    }
+}
+
+#[test]
+fn a_character_that_looks_plain_is_named_on_every_machine() {
+    let programs = [
+        ("p.t", "function main\n%1 =_~ 1 ;;; —\nreturn\nendfunction"),
+        ("p.tsir", "proc main\nmov_r1, ~1 # —\nret\n"),
+        ("p.ilvm", "block 0 {\nr1 =_2 ~ 1; // —\nexit(0);\n}"),
+        ("p.asm", "jump.i #l\nl: write.i_#~1 ;—\nexit"),
+        (
+            "Main.vm",
+            "function Main.main 0\nif~goto_a // —\nlabel a\npush constant 0\nreturn",
+        ),
+        ("p.asm", "@7\nD=_D~A // —\n@0\nM=D"),
+    ];
+    let slips = [
+        (
+            "\u{a0}",
+            "-",
+            "a no-break space (U+00A0); write a plain space",
+        ),
+        (" \u{200b}", "-", "a zero-width space (U+200B); delete it"),
+        (" ", "–", "an en dash (U+2013); write a plain `-`"),
+        (" ’", "-", "a curly quote (U+2019); write a plain `'`"),
+    ];
+    for (name, program) in programs {
+        for (space, dash, message) in slips {
+            let text = program.replace('_', space).replace('~', dash);
+            let ran = tdbg(&format!("check --format short {name}"), &[(name, &text)]);
+            let named: Vec<&str> = ran
+                .stderr
+                .lines()
+                .filter(|line| line.contains("[invalid-character]"))
+                .collect();
+            assert!(
+                matches!(named[..], [only] if only.contains(":2:") && only.contains(message)),
+                "{text}\n{}",
+                ran.stderr
+            );
+        }
+    }
+}
+
+#[test]
+fn a_copied_text_gets_one_error_and_keeps_its_others() {
+    let program = "function\u{a0}main\n\u{a0}return\nendfunction";
+    assert_eq!(reported("check", program), ["1 invalid-character"]);
+    let program = in_main("\u{a0}writes \"a\u{a0}b\"\n\u{a0}writeln\ngoto nowhere");
+    assert_eq!(
+        reported("check", &program),
+        ["2 invalid-character", "4 unknown-label"]
+    );
+    tcode("check", &program)
+        .stderr
+        .assert_contains("and 1 more further on");
+}
+
+#[test]
+fn a_lookalike_that_the_machine_takes_is_one_warning() {
+    for (name, text) in [
+        (
+            "Main.vm",
+            "// Starts here.\nfunction Main.main\u{200b} 0\npush constant 0\nreturn",
+        ),
+        ("p.tsir", "proc main\njz r0, a; \u{a0} mov r1, 2\na:\nret\n"),
+    ] {
+        let ran = tdbg(&format!("check --format short {name}"), &[(name, text)]);
+        ran.assert_reports(0, &["2 warning[invalid-character]"]);
+    }
+}

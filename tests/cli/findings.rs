@@ -55,7 +55,7 @@ fn finds_in_calls(body: &str) {
 fn the_manual_is_right_about_its_programs() {
     let manual = include_str!("../../docs/findings.md").replace('\r', "");
     let sections: Vec<&str> = manual.split("\n## `").skip(1).collect();
-    assert_eq!(sections.len(), 10);
+    assert_eq!(sections.len(), 12);
     for section in sections {
         let (code, text) = section.split_once('`').unwrap();
         let [prose, diff, outcome] = text.split("```").collect::<Vec<_>>()[..] else {
@@ -201,20 +201,149 @@ fn an_integer_read_into_a_float_asks_for_readf() {
 
 #[test]
 fn a_missing_ampersand_is_found_behind_an_offset() {
-    for size in [1, 5] {
-        finds(&format!(
-            "function get params v integer array endparams
-              %1 = v  %2 = %1 + 0
-              %3 = *%2        ;;; <- out-of-bounds
+    finds(
+        "function get params v integer array endparams
+          %1 = v  %2 = %1 + 0
+          %3 = *%2        ;;; <- out-of-bounds
+          return
+        endfunction
+        function main vars a integer 1 endvars
+          %1 = a          ;;; <-
+          pushparam %1  call get  popparam
+          return
+        endfunction",
+    );
+}
+
+#[test]
+fn an_array_is_no_scalar() {
+    for mistake in [
+        "%1 = a  pushparam %1  popparam",
+        "pushparam a  popparam",
+        "writei a",
+        "n = a",
+        "n = a + 1",
+        "a = n",
+        "readi a",
+    ] {
+        let program = in_main(&format!(
+            "vars n integer
+            a integer 5     ;;; <-
+            endvars
+            {mistake}       ;;; <- array-without-index"
+        ));
+        finds(&program);
+        assert_eq!(
+            first_finding("check", &program),
+            first_finding(SANITIZE, &program)
+        );
+    }
+}
+
+#[test]
+fn an_unwritten_element_is_reported_once_it_is_used() {
+    let program = |rest: &str| {
+        format!(
+            "function first params _result integer v integer array endparams
+              %1 = v
+              %2 = %1[0]      ;;; <- uninitialized
+              _result = %2  return
+            endfunction
+            function f vars a integer 2 endvars
+              pushparam  %1 = &a  pushparam %1  call first  popparam  popparam %2
+              {rest}          ;;; <-
               return
             endfunction
-            function main vars a integer {size} endvars
-              %1 = a          ;;; <-
-              pushparam %1  call get  popparam
-              return
+            function main call f return endfunction"
+        )
+    };
+    finds(&program("writei %2"));
+    finds(&program("%3 = %2 +. 1.5"));
+    is_clean(&program("%3 = 1  a[%3] = %2"));
+}
+
+#[test]
+fn the_return_that_left_no_result_is_named() {
+    finds(
+        "function sign params out integer n integer endparams
+          ifFalse n goto zero
+          out = 1  return
+          label zero :
+          return              ;;; <-
+        endfunction
+        function main
+          pushparam  pushparam 0
+          call sign           ;;; <-
+          popparam
+          popparam %1         ;;; <-
+          %2 = %1
+          writei %2           ;;; <- result-unset
+          return
+        endfunction",
+    );
+}
+
+#[test]
+fn room_pushed_last_is_found_whatever_the_result_is_named() {
+    for callee in [
+        "params n integer endparams writei n",
+        "params Ret integer n integer endparams writei n  Ret = 1",
+        "params Ret integer unused integer endparams Ret = 1",
+    ] {
+        finds(&format!(
+            "function show {callee} return endfunction
+            function main
+              pushparam 42    ;;; <-
+              pushparam       ;;; <-
+              call show       ;;; <- stack-balance
+              popparam  popparam  return
             endfunction"
         ));
     }
+    is_clean(
+        "function last params n integer out integer endparams out = n  return endfunction
+        function main pushparam 42  pushparam  call last  popparam %1  popparam  writei %1  return endfunction",
+    );
+}
+
+#[test]
+fn a_trail_has_no_shortcut_that_the_value_did_not_take() {
+    let program = "
+        function set params v integer array endparams
+          %0 = 0  %1 = v
+          %2 = 7              ;;; <-
+          %1[%0] = %2         ;;; <-
+          return
+        endfunction
+        function main vars a integer 2 f float 2 endvars
+          %0 = 0  %1 = &a  pushparam %1  call set  popparam
+          %3 = a[%0]          ;;; <-
+          f[%0] = %3          ;;; <-
+          %4 = f[%0]          ;;; <-
+          writef %4           ;;; <- type-mix
+          return
+        endfunction";
+    finds(program);
+    tcode("run --sanitize --format short", program)
+        .stderr
+        .assert_contains("p.t:11:11: note: and goes into the float `f`");
+}
+
+#[test]
+fn a_trail_leaves_out_what_is_in_doubt() {
+    let program = in_main(
+        "vars a integer 2 f float 2 endvars
+        %0 = 0  %1 = &f  %1 = &a
+        %2 = 7              ;;; <-
+        %1[%0] = %2         ;;; <-
+        ifFalse %0 goto else
+        %3 = f[0]  goto end
+        label else :  %3 = a[0]
+        label end :
+        writef %3           ;;; <- type-mix",
+    );
+    finds(&program);
+    assert!(!tcode(SANITIZE, &program).stderr.contains("the float `f`"));
 }
 
 #[test]
@@ -339,6 +468,9 @@ fn the_habits_of_correct_compilers_are_no_findings() {
         "pushparam pushparam 1 call inc popparam %1 popparam writei %1",
         "vars a integer 2 endvars %1 = &a pushparam %1 call get popparam call spin",
         "vars a integer 3 endvars %1 = &a %1 = %1 + 3 %1 = %1 - 1 *%1 = 1 %2 = a",
+        "vars a integer 2 b integer 2 i integer endvars %1 = a[i] b[i] = %1 b = a",
+        "vars a integer 2 i integer endvars %1 = a[i] writei %1",
+        "vars n integer 4 endvars %1 = 1 n = %1 writei n",
         "label l : ifFalse 1 goto end %1 = 1 goto out label end : goto l label out : writei %1",
     ] {
         is_clean(&(callees.clone() + &in_main(body)));

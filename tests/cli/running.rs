@@ -35,6 +35,64 @@ fn no_operation_converts() {
 }
 
 #[test]
+fn a_call_zeroes_its_scalars_but_not_its_arrays() {
+    let program = "function f vars i integer a integer 2 j integer one integer 1 endvars
+          %1 = a[1]  writei i  writei %1  writei j  writei one  writeln
+          %1 = 1  a[%1] = 5  i = 5  j = 5  one = 5  return
+        endfunction\n"
+        .to_owned()
+        + &in_main("call f  call f");
+    tcode("run", &program).assert_prints(0, "0000\n0500\n");
+    tcode("run --sanitize", &program).assert_prints(1, "0000\n0500\n");
+
+    let why = |commands| {
+        Folder::new(&[("p.t", &program)])
+            .batch("p.t", commands)
+            .success()
+    };
+    let first = why("step;why a[1]");
+    assert!(
+        first.contains("never written") && !first.contains("call f"),
+        "{first}"
+    );
+    why("goto 14;why a[1]").assert_contains("a[%1] = 5");
+    why("goto 14;why j").assert_contains("never written since line 6: call f");
+}
+
+#[test]
+fn a_call_with_too_few_words_faults_only_at_a_missing_parameter() {
+    let program = |touch: &str| {
+        format!(
+            "function f params r integer n integer endparams vars x integer a integer 2 endvars
+              %1 = 1  x = n + 1  a[%1] = x  %2 = &a  %3 = %2[1]  n = %3  writei n
+              {touch}
+              return
+            endfunction\n"
+        ) + &in_main("pushparam 6  call f  popparam %1  writei %1")
+    };
+    tcode("run", &program("")).assert_prints(0, "77");
+    let sanitized = tcode("run --sanitize --format short", &program(""));
+    sanitized.assert_prints(1, "77");
+    sanitized.assert_reports(1, &["7 warning[stack-balance]"]);
+    for touch in ["r = 1", "writei r", "%4 = r + 1", "pushparam 1  popparam r"] {
+        let ran = tcode("run --format short", &program(touch));
+        ran.assert_prints(1, "7");
+        ran.assert_reports(1, &["3 error[stack-balance]", "7 note"]);
+    }
+    Folder::new(&[("p.t", &program(""))])
+        .batch("p.t --no-sanitize", "goto end;goto 4;print n + x")
+        .success()
+        .assert_ends_with("n + x = 13\n");
+}
+
+#[test]
+fn an_escaped_quote_is_a_backslash_with_a_warning() {
+    let ran = tcode("run --format short", &in_main(r"%1 = '\''  writec %1"));
+    ran.assert_prints(0, "\\");
+    ran.assert_reports(0, &["2 warning[tvm-trap]"]);
+}
+
+#[test]
 fn a_fault_keeps_the_output_and_names_its_line() {
     let program = in_main("writei 7\n%1 = 0\n%2 = 5 / %1");
     let ran = tcode("run --format short", &program);

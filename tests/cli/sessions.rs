@@ -17,6 +17,26 @@ fn every_released_format_opens_whole() {
 }
 
 #[test]
+fn a_session_from_when_arrays_were_zeroed_warns_only_if_its_run_differs() {
+    // It was saved in the second call, which has written `a[0]` again but not yet `b[0]`.
+    let saved = include_str!("../sessions/format-1-arrays.ron");
+    let open = |text: &str| {
+        Folder::new(&[("s.ron", text)]).batch("s.ron", "when;print a[0] + b[0];info marks")
+    };
+    let ran = open(saved);
+    assert_eq!(ran.stderr, "");
+    ran.stdout
+        .assert_starts_with("step 8 in fill, line 10\na[0] + b[0] = 12\n");
+    ran.stdout.assert_contains("second");
+
+    for (from, to) in [("a[i] = 5", "a[i] = 6"), ("writei 1", "writei 2")] {
+        open(&saved.replace(from, to))
+            .stderr
+            .assert_contains("differs from the one that was saved");
+    }
+}
+
+#[test]
 fn a_damaged_or_newer_session_leaves_the_present_one_alone() {
     let cases = [
         (

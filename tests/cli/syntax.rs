@@ -151,10 +151,10 @@ fn literals_and_comments() {
         &[
             ("writes «\"abc»", "not closed", "end it with"),
             ("writec «'ab'»", "one character", "`writes \"text\"`"),
-            ("writes «“hi”»", "typographic", "plain"),
+            ("writes «“»a — b”", "curly quote", "copied"),
             ("x = «\"hi\"»", "not a value", "`writes \"hi\"`"),
             ("writes «\"\\q\"»", "escape", "the escapes are"),
-            ("x = «'\\''»", "no such escape", "`'''`"),
+            ("x = «'\\0'»", "no such escape", "its code as an integer"),
             ("x = «0x10»", "not a number", "decimal"),
             ("x = «1e3»", "digits, a point", "`1000.0`"),
             ("x = 1«,»5", "`,` cannot", "a float has a point"),

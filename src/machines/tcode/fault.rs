@@ -8,7 +8,7 @@ use super::state::{MAX_DEPTH, MAX_TEMPORALS, Tvm};
 use super::trap::Trap;
 use super::word::Word;
 use crate::source::Diagnostic;
-use crate::source::printable::quoted;
+use crate::source::printable::{counted, quoted};
 use crate::vm::{Inspect, Io, Upcoming, number};
 
 impl Diagnostic {
@@ -45,10 +45,7 @@ impl<W: Word> Tvm<W> {
             )
             .help(format!("addresses go from 0 to {}", MEMORY_WORDS - 1))
             .crash("Invalid memory reference."),
-            Trap::MissingArguments => {
-                mistakes::too_few_pushes(&self.module, self.pc().index(), self.pushed_words())
-                    .crash("Invalid memory reference.")
-            }
+            Trap::MissingArgument => self.below_the_stack().crash("Invalid memory reference."),
             Trap::StackUnderflow => {
                 let word = instruction.action.word();
                 here(
@@ -159,6 +156,28 @@ impl<W: Word> Tvm<W> {
             ))
         };
         named.filter_map(shown).collect::<Vec<_>>().join(", ")
+    }
+
+    fn below_the_stack(&self) -> Diagnostic {
+        let span = self
+            .missing_argument()
+            .map_or(self.next_instruction().span, |operand| operand.span);
+        let function = self.function(self.innermost());
+        let pushed = function.parameter_count - self.registers.frame.missing_parameters();
+        let call = self.callers.last().map_or(0, |caller| caller.pc as usize);
+        let message = format!(
+            "nothing was pushed for the parameter `{}`",
+            self.module.text(span)
+        );
+        let cause = format!(
+            "{}, but the stack had {} at this call",
+            mistakes::parameters_of(function),
+            counted(pushed, "word")
+        );
+        span.error("stack-balance", message)
+            .label("lies below the bottom of the stack")
+            .at(self.module.span(call), cause)
+            .help(mistakes::push_for_each_parameter(function))
     }
 
     fn undefined_temporal(&self) -> Diagnostic {

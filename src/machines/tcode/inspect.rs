@@ -53,8 +53,8 @@ impl<W: Word> Tvm<W> {
 
     /// The frame and declaration that hold an address, and the index within that.
     pub fn owner(&self, address: u32) -> Option<(FrameId, &Declaration, u32)> {
-        let frame = self.frame_where(|activation| activation.base <= address)?;
-        let offset = address - self.activation(frame).base;
+        let frame = self.frame_where(|activation| activation.base as i32 <= address as i32)?;
+        let offset = address.wrapping_sub(self.activation(frame).base);
         let (_, declaration) = self.function(frame).owner_of(offset)?;
         Some((frame, declaration, offset - declaration.offset))
     }
@@ -196,7 +196,7 @@ impl<W: Word> Inspect for Tvm<W> {
             }
             Role::Locals => Some(
                 function
-                    .owner_of((location.address()? as u32).checked_sub(activation.base)?)?
+                    .owner_of((location.address()? as u32).wrapping_sub(activation.base))?
                     .0,
             ),
             Role::Memory | Role::Blocks => self
@@ -273,7 +273,7 @@ impl<W: Word> Inspect for Tvm<W> {
         match (location.address(), location.slot()) {
             (Some(address), _) if address < MEMORY_WORDS as u64 => {
                 self.use_memory_to(address as usize + 1);
-                self.memory[address as usize] = word;
+                self.memory_mut()[address as usize] = word;
             }
             (_, Some(slot)) if let Some(temporal) = self.temporals.get_mut(slot as usize) => {
                 *temporal = word
@@ -289,7 +289,7 @@ impl<W: Word> Inspect for Tvm<W> {
             .len();
         saver.value(&self.registers);
         saver.slice(&self.callers);
-        saver.slice(&self.memory[..used as usize]);
+        saver.slice(&self.memory()[..used as usize]);
         saver.slice(&self.temporals[..frame.temporals as usize + own_temporals]);
     }
 
@@ -298,10 +298,12 @@ impl<W: Word> Inspect for Tvm<W> {
         self.registers = loader.value();
         loader.vec(&mut self.callers);
         self.callers.shrink_to(MAX_DEPTH);
-        loader.prefix(&mut self.memory);
+        loader.prefix(self.memory_mut());
         loader.prefix(&mut self.temporals);
-        if let Some(stale) = self.memory.get_mut(self.registers.used as usize..was_used) {
+        let used = self.registers.used as usize;
+        if let Some(stale) = self.memory_mut().get_mut(used..was_used) {
             stale.fill(W::zeroed());
         }
+        self.prepare_for_short_frames();
     }
 }

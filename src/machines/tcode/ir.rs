@@ -222,6 +222,14 @@ impl Action {
         matches!(self, Self::Push | Self::Reserve)
     }
 
+    pub fn is_load(self) -> bool {
+        matches!(self, Self::Load | Self::LoadElement | Self::LoadIndexed)
+    }
+
+    pub fn is_store(self) -> bool {
+        matches!(self, Self::Store | Self::StoreElement | Self::StoreIndexed)
+    }
+
     pub fn is_pop(self) -> bool {
         matches!(self, Self::Pop | Self::Drop)
     }
@@ -287,6 +295,13 @@ impl Instruction {
         self.values().iter().any(|operand| operand.place == place)
     }
 
+    /// An operand that it reads or writes, and that is one of the frame's first `count` variables.
+    pub fn among_first_variables(&self, count: u32) -> Option<&Operand> {
+        self.values().iter().chain(&self.target).find(
+            |operand| matches!(operand.place, Place::Variable(index) if index < count as usize),
+        )
+    }
+
     pub fn writes(&self, place: Place) -> bool {
         self.target.is_some_and(|target| target.place == place)
     }
@@ -329,6 +344,10 @@ impl Module {
 
     pub fn span(&self, pc: usize) -> Span {
         self.instructions[pc].span
+    }
+
+    pub fn body(&self, function: &Function) -> &[Instruction] {
+        &self.instructions[function.instructions.clone()]
     }
 
     pub fn function_index(&self, pc: usize) -> usize {

@@ -65,21 +65,21 @@ pub fn oversized_frame(function: &Function) -> Option<Diagnostic> {
 
 /// The call at `pc` has only `pushed` words of its own.
 pub fn too_few_pushes(module: &Module, pc: usize, pushed: usize) -> Diagnostic {
-    let callee = module.callee(pc);
-    let result = if callee.has_result() {
-        ", the first with no operand as room for the result"
-    } else {
-        ""
-    };
     unbalanced_call(
         module,
         pc,
         &format!("only {} pushed for it", counted(pushed, "word")),
     )
-    .help(format!(
-        "emit `pushparam` {} before the call{result}",
-        times(callee)
-    ))
+    .help(push_for_each_parameter(module.callee(pc)))
+}
+
+pub fn push_for_each_parameter(callee: &Function) -> String {
+    let result = if callee.has_result() {
+        ", the first with no operand as room for the result"
+    } else {
+        ""
+    };
+    format!("emit `pushparam` {} before the call{result}", times(callee))
 }
 
 pub fn wrong_pops(module: &Module, pc: usize, popped: usize) -> Diagnostic {

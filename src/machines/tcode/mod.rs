@@ -2,7 +2,7 @@
 //!
 //! - `lower` turns the tree into the `ir`, and `check` analyses that.
 //! - `encode` makes a dense form of it, which `run` gives to the engine. `state` is what a run
-//!   changes, and `word` is what each cell holds.
+//!   changes, and `word` is what each cell holds. `short_call` sees to calls with too few words.
 //! - `trap` lists why an instruction is not done, which `fault` and `sanitize` put into words.
 //!   `mistakes` has the messages that they share with `check`.
 //! - For the sanitizer, `suspects` picks the instructions to pause at, and `trail` finds how a
@@ -20,6 +20,7 @@ mod run;
 #[cfg(test)]
 mod sample;
 mod sanitize;
+mod short_call;
 mod state;
 mod suspects;
 mod trace;

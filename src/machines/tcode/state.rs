@@ -19,17 +19,27 @@ pub const MAX_TEMPORALS: usize = 1 << 26;
 /// With the usual 8 MiB of host stack, tvm was seen to survive 7,300 calls and to die at 7,400.
 pub const TVM_DEPTH: usize = 7_300;
 
+/// Spare words before address 0, so that a frame can start there.
+pub const BASEMENT: usize = WINDOW;
+
 #[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
 #[repr(C)]
 pub struct Activation {
     pub pc: u32,
-    /// The address of the first parameter.
+    /// The address of the first parameter. It wraps below 0 if the call had too few words.
     pub base: u32,
     /// The address after the last variable, where its own pushes begin.
     pub floor: u32,
     /// The slot of its first temporal.
     pub temporals: u32,
     pub entered: Step,
+}
+
+impl Activation {
+    /// How many of its first parameters lie below address 0.
+    pub fn missing_parameters(&self) -> u32 {
+        (self.base as i32).min(0).unsigned_abs()
+    }
 }
 
 impl Referent {
@@ -60,7 +70,8 @@ pub struct Tvm<W> {
     pub module: Rc<Module>,
     pub registers: Registers,
     pub callers: Vec<Activation>,
-    pub memory: Vec<W>,
+    /// The [`BASEMENT`], tvm's memory, and a window's length after that.
+    pub padded_memory: Vec<W>,
     pub temporals: Vec<W>,
     pub encoded: Encoded<W>,
     /// Empty without the sanitizer.
@@ -76,7 +87,7 @@ impl<W: Word> Tvm<W> {
         } else {
             Suspects::default()
         };
-        let encoded = Encoded::<W>::new(&module, &suspects);
+        let encoded = Encoded::<W>::new(&module, &suspects, &[]);
         let main = &encoded.callees[module.main];
         let top = main.locals.min(MEMORY_WORDS as u32);
         let frame = Activation {
@@ -96,12 +107,20 @@ impl<W: Word> Tvm<W> {
                 ..Registers::default()
             },
             callers: Vec::new(),
-            memory: lazily_zeroed(MEMORY_WORDS + WINDOW),
+            padded_memory: lazily_zeroed(BASEMENT + MEMORY_WORDS + WINDOW),
             temporals,
             encoded,
             suspects,
             trails: OnceCell::new(),
         }
+    }
+
+    pub fn memory(&self) -> &[W] {
+        &self.padded_memory[BASEMENT..][..MEMORY_WORDS]
+    }
+
+    pub fn memory_mut(&mut self) -> &mut [W] {
+        &mut self.padded_memory[BASEMENT..][..MEMORY_WORDS]
     }
 
     pub fn activation(&self, frame: FrameId) -> &Activation {
@@ -122,17 +141,19 @@ impl<W: Word> Tvm<W> {
             Place::Temporal(index) => Some(Location::register(
                 u64::from(activation.temporals) + index as u64,
             )),
-            _ => Some(Location::memory(
-                u64::from(activation.base)
-                    + u64::from(self.function(frame).declaration(place)?.offset),
-            )),
+            _ => {
+                let offset = self.function(frame).declaration(place)?.offset;
+                Some(Location::memory(
+                    activation.base.wrapping_add(offset).into(),
+                ))
+            }
         }
     }
 
     /// `None` outside memory, and for an undefined temporal.
     pub fn word(&self, location: Location) -> Option<W> {
         let word = match location.address() {
-            Some(address) => self.memory[..MEMORY_WORDS].get(address as usize),
+            Some(address) => self.memory().get(address as usize),
             None => self.temporals.get(location.slot()? as usize),
         };
         word.copied().filter(|word| !word.is(tag::UNDEFINED))

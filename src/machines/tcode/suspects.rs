@@ -22,7 +22,11 @@ impl Suspects {
     pub fn new(module: &Module) -> Self {
         let stack = check::stack_use(module);
         let mut static_warnings = module.traps.clone();
-        for (pc, finding) in stack.findings {
+        for (pc, finding) in stack
+            .findings
+            .into_iter()
+            .chain(check::without_index(module))
+        {
             static_warnings.push((Pc(pc as u32), finding));
         }
         for function in &module.functions {

@@ -69,14 +69,14 @@ impl<W: Word> Tvm<W> {
             out,
             "VM_DEBUG: Entering {}. stack={}",
             function.name,
-            self.stack(frame.base + function.parameter_count)
+            self.stack(frame.base.wrapping_add(function.parameter_count))
         );
         for parameter in parameters.iter().rev() {
             _ = writeln!(
                 out,
                 "VM_DEBUG:    Found param {}={}",
                 parameter.name,
-                self.number_at(frame.base + parameter.offset)
+                self.number_at(frame.base.wrapping_add(parameter.offset))
             );
         }
         for variable in variables {

@@ -11,6 +11,8 @@ pub enum Exit {
     NeedsMemory(u32),
     NeedsTemporals,
     NeedsFrames,
+    /// The call has fewer words on the whole stack than parameters, and its callee is not ready for that.
+    ShortCall,
     Suspicious(Suspicion),
     Trap(Trap),
 }
@@ -34,7 +36,8 @@ pub enum Trap {
     BadAddress(i32),
     StackOverflow,
     StackUnderflow,
-    MissingArguments,
+    /// It names a parameter that lies below address 0.
+    MissingArgument,
     TooDeep,
     Division,
     BadInput,

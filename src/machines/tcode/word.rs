@@ -17,10 +17,13 @@ pub mod tag {
     pub const POINTER: u8 = 4;
     /// The word that a bare `pushparam` pushes as room for a result, while nothing has written it.
     pub const BLANK: u8 = 8;
-    /// Such room that was popped without having been written.
+    /// Such room that was popped, or a [`STALE`] element that was loaded. Copying it is no mistake,
+    /// but using it is.
     pub const UNSET: u8 = 16;
     /// Comes from an instruction that has had its finding, so that it causes no more.
     pub const EXCUSED: u8 = 32;
+    /// An element of a local array that nothing has written since the call.
+    pub const STALE: u8 = 64;
     /// A temporal that has not been set.
     pub const UNDEFINED: u8 = 128;
 }
@@ -39,6 +42,26 @@ impl Referent {
     #[inline(always)]
     pub fn serial_of(entered: Step) -> u32 {
         entered.0 as u32 & 0xff_ffff
+    }
+}
+
+/// A set of the instructions that have copied, pushed or stored a value. Each has a bit by its
+/// position modulo 64, so that neighbours never share one.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Passers(u64);
+
+impl Passers {
+    fn bit(pc: usize) -> u64 {
+        1 << (pc % 64)
+    }
+
+    /// Only `false` is certain.
+    pub fn may_include(self, pc: usize) -> bool {
+        self.0 & Self::bit(pc) != 0
+    }
+
+    pub fn with(self, pc: usize) -> Self {
+        Self(self.0 | Self::bit(pc))
     }
 }
 
@@ -76,9 +99,21 @@ pub trait Word: Pod {
         self
     }
 
-    /// Whether the instruction at `pc` may have passed this value on. Only `false` is certain.
-    fn may_have_passed(self, _pc: usize) -> bool {
-        true
+    /// `None` for a word that keeps no such record.
+    fn passers(self) -> Option<Passers> {
+        None
+    }
+
+    /// The same bits as [`tag::UNSET`], once the instruction at `pc` has popped or loaded them.
+    #[inline(always)]
+    fn taken_unset(self, _pc: usize) -> Self {
+        self
+    }
+
+    /// For an unset word, the instruction that left it so: the `return` that came without a
+    /// result, or the `call` that made the array.
+    fn left_by(self) -> Option<usize> {
+        None
     }
 
     #[inline(always)]
@@ -141,9 +176,8 @@ impl Word for Plain {
 pub struct Tracked {
     /// As [`Plain`], with the origin plus one in the top 24 bits.
     value: u64,
-    /// The fields of a [`Referent`], in 20, 20 and 24 bits. Any value but a pointer has a bit here
-    /// for each instruction that has passed it on, by its position modulo 64, so that neighbours
-    /// never share one.
+    /// For a pointer, the fields of a [`Referent`], in 20, 20 and 24 bits. An unset word has its
+    /// earlier origin here, and any other its [`Passers`].
     referent: u64,
 }
 
@@ -210,13 +244,26 @@ impl Word for Tracked {
 
     #[inline(always)]
     fn passed_on(self, pc: usize) -> Self {
+        let has_passers = !self.is(tag::POINTER | tag::UNSET);
         Self {
-            referent: self.referent | u64::from(!self.is(tag::POINTER)) << (pc % 64),
+            referent: self.referent | u64::from(has_passers) << (pc % 64),
             ..self
         }
     }
 
-    fn may_have_passed(self, pc: usize) -> bool {
-        self.is(tag::POINTER) || self.referent >> (pc % 64) & 1 != 0
+    fn passers(self) -> Option<Passers> {
+        (!self.is(tag::POINTER | tag::UNSET)).then_some(Passers(self.referent))
+    }
+
+    #[inline(always)]
+    fn taken_unset(self, pc: usize) -> Self {
+        Self {
+            referent: self.value >> 40,
+            ..Self::new(self.bits(), tag::UNSET, pc)
+        }
+    }
+
+    fn left_by(self) -> Option<usize> {
+        (self.referent as usize).checked_sub(1)
     }
 }

@@ -1,13 +1,15 @@
 //! Static analysis of t-code: what a function's control flow shows without running it.
 //!
 //! [`flow`] builds the control-flow graph. On it, [`temporals`] finds reads of unset temporals, and
-//! [`stack`] and [`order`] find calls whose pushes and pops are wrong.
+//! [`stack`] and [`order`] find calls whose pushes and pops are wrong. [`arrays`] needs no graph.
 
+mod arrays;
 mod flow;
 mod order;
 mod stack;
 mod temporals;
 
+pub use arrays::without_index;
 pub use stack::StackUse;
 
 use self::flow::{Conditions, Flow};
@@ -33,6 +35,11 @@ pub fn warnings(module: &Module) -> Vec<Diagnostic> {
         }
         warnings.extend(flow.reaches_end().then(|| missing_return(module, function)));
     }
+    warnings.extend(
+        without_index(module)
+            .into_iter()
+            .map(|(_, finding)| finding),
+    );
     warnings
 }
 

@@ -1,31 +1,71 @@
 //! Calls whose pushes and pops add up, but come in the wrong order.
 
-use crate::machines::tcode::ir::{Action, Module, Place};
+use crate::machines::tcode::ir::{Action, Function, Module, Place};
 use crate::source::Diagnostic;
 
-/// `pushes` are those of the parameters of `call`, first to last.
-pub fn room_pushed_late(module: &Module, call: usize, pushes: &[usize]) -> Option<Diagnostic> {
+/// `pushes` are those of the parameters of `call`, first to last. `below` is the one under them,
+/// unless an earlier call has taken it.
+pub fn room_pushed_late(
+    module: &Module,
+    call: usize,
+    below: Option<usize>,
+    pushes: &[usize],
+) -> Option<Diagnostic> {
     let callee = module.callee(call);
-    let mut pushes = pushes.iter().map(|&push| &module.instructions[push]);
-    let first = pushes
-        .next()
-        .filter(|first| callee.has_result() && !first.makes_room())?;
-    let room = pushes.find(|push| push.action == Action::Reserve)?;
+    let push = |index: usize| &module.instructions[pushes[index]];
+    let room = (0..pushes.len()).rfind(|&index| push(index).action == Action::Reserve)?;
+    let previous =
+        &module.instructions[room.checked_sub(1).map(|index| pushes[index]).or(below)?];
+
+    // Some compilers do declare the result last, so the callee's own code must show otherwise.
+    let first_use = |parameter: usize| parameter_use(module, callee, parameter);
+    let result_is_first = callee.has_result()
+        || (first_use(0) == Some(Use::Write) && first_use(room) != Some(Use::Write));
+    let displaces_result = result_is_first && !push(0).makes_room();
+    let is_read_as_argument = previous.action == Action::Push && first_use(room) == Some(Use::Read);
+    if !displaces_result && !is_read_as_argument {
+        return None;
+    }
+
     let message = format!(
         "the room for the result of `{}` is pushed after an argument",
         callee.name
     );
+    let parameter = |index: usize| &callee.variables[index].name;
     let finding = module
         .span(call)
         .warning("stack-balance", message)
-        .label("takes its parameters in the order of their pushes")
-        .at(
-            first.span,
-            format!("this becomes `{}`", callee.variables[0].name),
-        )
-        .at(room.span, "and this an argument")
-        .help("emit the `pushparam` with no operand first, and then one for each argument");
-    Some(finding)
+        .label("takes its parameters in the order of their pushes");
+    let finding = match displaces_result {
+        true => finding.at(push(0).span, format!("this becomes `{}`", parameter(0))),
+        false => finding.at(previous.span, "this is pushed before it"),
+    };
+    let help = match result_is_first {
+        true => "emit the `pushparam` with no operand first, and then one for each argument",
+        false => {
+            "emit the `pushparam` with no operand before the arguments, and only for a function with a result"
+        }
+    };
+    let becomes = format!("and this room becomes the argument `{}`", parameter(room));
+    Some(finding.at(push(room).span, becomes).help(help))
+}
+
+#[derive(PartialEq)]
+enum Use {
+    Read,
+    Write,
+}
+
+/// What a function's text first does with a parameter, which tells an argument from a result.
+fn parameter_use(module: &Module, function: &Function, parameter: usize) -> Option<Use> {
+    let place = Place::Variable(parameter);
+    module.body(function).iter().find_map(|instruction| {
+        if instruction.reads(place) {
+            Some(Use::Read)
+        } else {
+            instruction.writes(place).then_some(Use::Write)
+        }
+    })
 }
 
 /// Finds a call after which only one pop keeps its word, and that is not the last pop, which has
@@ -42,7 +82,8 @@ pub fn result_popped_early(module: &Module, call: usize) -> Option<Diagnostic> {
     // Some compilers pop arguments into places that they never read, and some pass a value back in
     // one.
     let sets = |parameter: usize| {
-        module.instructions[callee.instructions.clone()]
+        module
+            .body(callee)
             .iter()
             .any(|one| one.writes(Place::Variable(parameter)))
     };

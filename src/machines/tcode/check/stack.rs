@@ -250,8 +250,12 @@ impl Analysis<'_> {
                 first_push,
             });
         }
+        let below = path.words[..height - parameters].last();
+        let below = below
+            .filter(|word| word.call.is_none())
+            .map(|word| word.push);
         if fresh == parameters
-            && let Some(finding) = order::room_pushed_late(self.module, pc, &pushes)
+            && let Some(finding) = order::room_pushed_late(self.module, pc, below, &pushes)
                 .or_else(|| order::result_popped_early(self.module, pc))
         {
             self.misordered.push((pc, finding));

@@ -3,6 +3,7 @@
 mod sequences;
 
 use std::collections::HashMap;
+use std::ops::Range;
 
 pub use sequences::{Mode, Shape};
 
@@ -107,7 +108,13 @@ pub struct Callee<W> {
     pub locals: u32,
     /// The temporals, undefined, and then the literals.
     pub temporals: Box<[W]>,
-    /// It has at most [`FEW`] temporals, and no literals.
+    /// The stretches of its locals that are one-word variables, which a call zeroes.
+    pub scalars: Box<[Range<u32>]>,
+    /// The other stretches, which keep whatever was there.
+    pub arrays: Box<[Range<u32>]>,
+    /// How many of its parameters a call may lack: the instructions that name those are pauses.
+    pub may_lack: u32,
+    /// It has at most [`FEW`] temporals, and no literals or arrays.
     pub is_small: bool,
 }
 
@@ -129,9 +136,10 @@ impl Type {
 }
 
 impl<W: Word> Encoded<W> {
-    pub fn new(module: &Module, suspects: &Suspects) -> Self {
+    /// `may_lack` has [`Callee::may_lack`] for each function, or is empty.
+    pub fn new(module: &Module, suspects: &Suspects, may_lack: &[u32]) -> Self {
         let mut ops = Vec::new();
-        let callees = module
+        let mut callees: Vec<Callee<W>> = module
             .functions
             .iter()
             .map(|function| encode_function(module, function, &mut ops))
@@ -151,7 +159,21 @@ impl<W: Word> Encoded<W> {
         // Only a single step tests that a temporal is set, so a sequence needs the proof that it is.
         let unproven = check::unproven_reads(module);
         let unfusable = (0..ops.len()).filter(|&pc| unproven[pc]);
-        let pauses = suspects.pauses.iter().map(|pc| pc.index());
+        let mut pauses: Vec<usize> = suspects.pauses.iter().map(|pc| pc.index()).collect();
+        for (index, &count) in may_lack.iter().enumerate() {
+            callees[index].may_lack = count;
+            let names_one = |&pc: &usize| {
+                module.instructions[pc]
+                    .among_first_variables(count)
+                    .is_some()
+            };
+            pauses.extend(
+                module.functions[index]
+                    .instructions
+                    .clone()
+                    .filter(names_one),
+            );
+        }
         let end = ops[ops.len() - 1];
         Self {
             code: ThreadedCode::new(ops, end, pauses, unfusable),
@@ -197,13 +219,35 @@ fn encode_function<W: Word>(module: &Module, function: &Function, ops: &mut Vec<
     {
         call.a = Slot(temporals.len() as u32);
     }
+    let arrays = stretches(function, |words| words > 1);
     Callee {
         entry: function.instructions.start as u32,
         parameters: function.parameter_count,
         locals: function.local_words,
-        is_small: temporals.len() <= FEW && temporals.len() == function.temporals.len(),
+        may_lack: 0,
+        is_small: temporals.len() <= FEW
+            && temporals.len() == function.temporals.len()
+            && arrays.is_empty(),
         temporals: temporals.into(),
+        scalars: stretches(function, |words| words == 1),
+        arrays,
     }
+}
+
+/// Where the variables of some sizes lie among a function's locals, with neighbours joined.
+fn stretches(function: &Function, has_size: fn(u32) -> bool) -> Box<[Range<u32>]> {
+    let mut stretches: Vec<Range<u32>> = Vec::new();
+    for variable in &function.variables {
+        if !variable.is_parameter && has_size(variable.words) {
+            let start = variable.offset - function.parameter_count;
+            let end = start.saturating_add(variable.words);
+            match stretches.last_mut() {
+                Some(last) if last.end == start => last.end = end,
+                _ => stretches.push(start..end),
+            }
+        }
+    }
+    stretches.into()
 }
 
 fn fields(

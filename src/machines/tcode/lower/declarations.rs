@@ -2,7 +2,7 @@
 
 use super::state::Lowering;
 use super::{error_productions, literal};
-use crate::machines::tcode::ir::{Declaration, Type};
+use crate::machines::tcode::ir::{Action, Declaration, Place, Type};
 use crate::source::{Diagnostic, Duplicate, Span, Syntax};
 
 impl<'a> Lowering<'a> {
@@ -134,8 +134,20 @@ impl<'a> Lowering<'a> {
         !is_parameter
     }
 
-    pub(super) fn check_mixed_declarations(&mut self) {
-        if let Some((typed, untyped)) = self.first_typed.zip(self.first_untyped) {
+    /// tdbg takes all the forms that some tvm does, but no tvm takes them together.
+    pub(super) fn check_dialect(&mut self) {
+        let Some(untyped) = self.first_untyped else {
+            return;
+        };
+        let computing = self
+            .module
+            .instructions
+            .iter()
+            .filter(|one| one.action != Action::Constant);
+        let literal = computing
+            .flat_map(|instruction| &instruction.operands)
+            .find(|operand| matches!(operand.place, Place::Literal(..)));
+        if let Some(typed) = self.first_typed {
             let help = "every tvm refuses this; since 2022 each declaration needs a type, as in `n integer`";
             let warning = untyped
                 .warning(
@@ -144,6 +156,17 @@ impl<'a> Lowering<'a> {
                 )
                 .label("without a type")
                 .at(typed, "with a type");
+            self.report(warning.help(help));
+        } else if let Some(literal) = literal {
+            let help = "declare types, as in `n integer`; or, for an old tvm, put each literal in a temporal first";
+            let warning = literal
+                .span
+                .warning(
+                    "tvm-trap",
+                    "no tvm takes both literal operands and declarations without a type",
+                )
+                .label("an old tvm takes a literal only in `d = literal`")
+                .at(untyped, "and a new one needs a type here");
             self.report(warning.help(help));
         }
     }

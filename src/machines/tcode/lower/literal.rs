@@ -2,6 +2,9 @@
 
 use crate::source::{Checked, Diagnostic, Syntax};
 
+/// tvm takes this for `'\'` and a stray quote, complains of that, and runs.
+const ESCAPED_QUOTE: &str = r"'\''";
+
 pub fn integer(node: Syntax) -> Checked<u32> {
     let number: i32 = node.text().parse().map_err(|_| {
         node.error("literal-range", "this integer does not fit in 32 bits")
@@ -38,13 +41,8 @@ pub fn float(node: Syntax) -> Checked<u32> {
 /// A character's value, as tvm takes it: only `d = '\n'` and `d = '\t'` have their escapes
 /// translated.
 pub fn character(node: Syntax, is_assigned: bool) -> Checked<u32> {
-    if node.kind() != "character" {
-        let help = match node.text() {
-            r"'\''" => "a quote needs no escape: write `'''`",
-            _ => {
-                r"the escapes are '\n', '\t' and '\\'; for another character, write its code as an integer"
-            }
-        };
+    if node.kind() != "character" && node.text() != ESCAPED_QUOTE {
+        let help = r"the escapes are '\n', '\t' and '\\'; for another character, write its code as an integer";
         return Err(node
             .error(
                 "invalid-literal",
@@ -64,6 +62,7 @@ pub fn character(node: Syntax, is_assigned: bool) -> Checked<u32> {
 pub fn untranslated_escape(node: Syntax, is_assigned: bool) -> Option<Diagnostic> {
     let text = node.text();
     let help = match text {
+        ESCAPED_QUOTE => "a quote needs no escape: write `'''`".to_owned(),
         r#"'\"'"# => "write `'\"'`, without the backslash".to_owned(),
         r"'\n'" | r"'\t'" if !is_assigned => format!("emit `%1 = {text}` first, and use `%1` here"),
         _ => return None,
@@ -72,7 +71,11 @@ pub fn untranslated_escape(node: Syntax, is_assigned: bool) -> Option<Diagnostic
         "tvm-trap",
         format!("tvm reads `{text}` here as a backslash"),
     );
-    Some(warning.label("its value is 92").help(help))
+    let warning = warning.label("its value is 92").help(help);
+    Some(match text {
+        ESCAPED_QUOTE => warning.reference_text("token recognition error"),
+        _ => warning,
+    })
 }
 
 pub fn string(node: Syntax) -> Checked<Vec<u8>> {

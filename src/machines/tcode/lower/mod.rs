@@ -82,7 +82,7 @@ impl<'a> Lowering<'a> {
             None if self.skipped_words.contains("main") => {}
             None => self.report(self.no_main(root)),
         }
-        self.check_mixed_declarations();
+        self.check_dialect();
     }
 
     fn function(&mut self, node: Syntax<'a>) {

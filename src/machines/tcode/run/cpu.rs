@@ -5,12 +5,13 @@
 //! tried again, on an exact state.
 
 use std::cell::Cell;
-use std::hint::select_unpredictable;
+use std::hint::{cold_path, select_unpredictable};
+use std::ops::Range;
 
 use super::{arithmetic, transfer};
 use crate::machines::tcode::encode::{Callee, FEW, Mode, Op, Shape, Slot, WINDOW};
 use crate::machines::tcode::ir::{Action, Binary, Type, Unary};
-use crate::machines::tcode::state::{Activation, TVM_DEPTH};
+use crate::machines::tcode::state::{Activation, BASEMENT, TVM_DEPTH};
 use crate::machines::tcode::trap::{Exit, Suspicion, Trap};
 use crate::machines::tcode::word::{Referent, Word, tag};
 use crate::vm::engine::{Cpu, Flow, Instruction, Known, Processor, bail, match_possible};
@@ -29,8 +30,8 @@ pub struct Windows<'a, W> {
 pub struct Borrowed<'a, W> {
     /// The first free word of the stack.
     pub top: u32,
-    /// Twice tvm's size, so that a window can start at any address.
-    pub memory: &'a [Cell<W>; 2 * WINDOW],
+    /// With room on both sides, so that a window can start at any address, or below 0.
+    pub padded_memory: &'a [Cell<W>; BASEMENT + 2 * WINDOW],
     /// The part of memory that has been in use; the rest is zero.
     pub used_memory: &'a [Cell<W>],
     pub all_temporals: &'a [Cell<W>],
@@ -57,7 +58,8 @@ impl<'a, W> Borrowed<'a, W> {
             return bail(Exit::NeedsTemporals);
         };
         // Only a frame without variables can start at the very end of memory.
-        let Some(variables) = self.memory[base as usize % WINDOW..].first_chunk() else {
+        let start = base.wrapping_add(BASEMENT as u32) as usize % (BASEMENT + WINDOW);
+        let Some(variables) = self.padded_memory[start..].first_chunk() else {
             unreachable!()
         };
         Ok(Windows {
@@ -130,7 +132,11 @@ impl<'a, W: Word> Processor for Borrowed<'a, W> {
             },
             Action::LoadElement | Action::LoadIndexed | Action::Load => {
                 let address = cpu.address(shape, op)?;
-                let value = cpu.load(address)?;
+                let mut value = cpu.load(address)?;
+                if W::TRACKED && value.is(tag::STALE) {
+                    cold_path();
+                    value = value.taken_unset(cpu.pc);
+                }
                 cpu.set(shape.d, op.d, value)?;
             },
             Action::StoreElement | Action::StoreIndexed | Action::Store => {
@@ -154,7 +160,7 @@ impl<'a, W: Word> Processor for Borrowed<'a, W> {
                 let top = cpu.below_top()?;
                 let mut value = cpu.load(top)?;
                 if W::TRACKED && value.is(tag::BLANK) {
-                    value = cpu.word(value.bits(), tag::UNSET);
+                    value = value.taken_unset(cpu.pc);
                 }
                 cpu.set(shape.d, op.d, value)?;
                 cpu.state.top = top;
@@ -219,7 +225,7 @@ impl<'a, W: Word, O: Observer, const FUSED: bool> Cpu<'_, '_, Borrowed<'a, W>, O
         } = *self.state;
         match mode == Mode::Temp || (mode != Mode::Var && slot.is_temporal()) {
             true => Location::register(u64::from(first_temporal) + slot.index() as u64),
-            false => Location::memory(u64::from(base) + slot.index() as u64),
+            false => Location::memory(base.wrapping_add(slot.index() as u32).into()),
         }
     }
 
@@ -294,7 +300,7 @@ impl<'a, W: Word, O: Observer, const FUSED: bool> Cpu<'_, '_, Borrowed<'a, W>, O
             self.suspect(Exit::Suspicious(Suspicion::Parameter))?;
         }
         let referent = Referent {
-            start: self.state.base + op.a.0,
+            start: self.state.base.wrapping_add(op.a.0),
             frame: self.state.frames.len() as u32 - 1,
             serial: Referent::serial_of(self.state.frame().entered),
         };
@@ -309,7 +315,11 @@ impl<'a, W: Word, O: Observer, const FUSED: bool> Cpu<'_, '_, Borrowed<'a, W>, O
             self.expect_number(false, index)?;
             let pc = self.pc;
             self.expect(|state| index.bits() < state.extents[pc], Suspicion::Bounds)?;
-            return Ok((self.state.base + op.a.0).wrapping_add(index.bits()));
+            return Ok(self
+                .state
+                .base
+                .wrapping_add(op.a.0)
+                .wrapping_add(index.bits()));
         }
         let base = self.get(shape.a, op.a, AccessKind::Address)?;
         let index = match shape.action {
@@ -378,9 +388,13 @@ impl<'a, W: Word, O: Observer, const FUSED: bool> Cpu<'_, '_, Borrowed<'a, W>, O
         )?;
         self.expect(|state| state.frames.len() != TVM_DEPTH, Suspicion::Depth)?;
 
-        let Some(base) = top.checked_sub(callee.parameters) else {
-            return trap(Trap::MissingArguments);
-        };
+        let (base, is_short) = top.overflowing_sub(callee.parameters);
+        if is_short {
+            cold_path();
+            if base.wrapping_neg() > callee.may_lack {
+                return Err(Exit::ShortCall);
+            }
+        }
         let floor = top as usize + callee.locals as usize;
         let Some(locals) = used_memory.get(top as usize..floor) else {
             return stack_grows_to(floor);
@@ -390,11 +404,16 @@ impl<'a, W: Word, O: Observer, const FUSED: bool> Cpu<'_, '_, Borrowed<'a, W>, O
         if self.state.frames.len() == self.state.frames.capacity() {
             return bail(Exit::NeedsFrames);
         } else if !locals.is_empty() {
-            self.access(
-                AccessKind::Clear,
-                Location::memory(top.into()),
-                callee.locals,
-            )?;
+            self.guard(Location::memory(top.into()), callee.locals)?;
+        }
+        if !FUSED {
+            for Range { start, end } in &callee.scalars {
+                self.report(
+                    AccessKind::Clear,
+                    Location::memory((top + start).into()),
+                    end - start,
+                );
+            }
         }
 
         let frame = Activation {
@@ -414,10 +433,10 @@ impl<'a, W: Word, O: Observer, const FUSED: bool> Cpu<'_, '_, Borrowed<'a, W>, O
             temporals[..FEW]
                 .iter()
                 .for_each(|cell| cell.set(W::new(0, tag::UNDEFINED, 0)));
+            locals.iter().for_each(|cell| cell.set(W::zeroed()));
         } else {
-            copy_into(temporals, &callee.temporals);
+            fill_frame(callee, temporals, locals, self.pc);
         }
-        locals.iter().for_each(|cell| cell.set(W::zeroed()));
         Ok(Flow::Jump(callee.entry as usize))
     }
 
@@ -440,6 +459,11 @@ impl<'a, W: Word, O: Observer, const FUSED: bool> Cpu<'_, '_, Borrowed<'a, W>, O
         self.guard_return(depth)?;
         self.report_return(depth);
 
+        let result = &self.registers.variables[0];
+        if W::TRACKED && result.get().is(tag::BLANK) {
+            // The room for the result is still blank, so it remembers which `return` left it so.
+            result.set(self.word(result.get().bits(), result.get().tag()));
+        }
         self.state.frames.pop();
         self.switch_to(caller, top, windows);
         Ok(Flow::Jump(caller.pc as usize + 1))
@@ -454,13 +478,21 @@ impl<'a, W: Word, O: Observer, const FUSED: bool> Cpu<'_, '_, Borrowed<'a, W>, O
     }
 }
 
-/// Out of line, so that its loop is compiled once.
+/// Gives a new frame its first state. Out of line, so that its loops are compiled once.
 #[inline(never)]
-fn copy_into<W: Copy>(cells: &[Cell<W>], words: &[W]) {
-    cells
-        .iter()
-        .zip(words)
-        .for_each(|(cell, &word)| cell.set(word));
+fn fill_frame<W: Word>(callee: &Callee<W>, temporals: &[Cell<W>], locals: &[Cell<W>], call: usize) {
+    for (cell, &word) in temporals.iter().zip(&callee.temporals) {
+        cell.set(word);
+    }
+    let cells = |stretch: &Range<u32>| &locals[stretch.start as usize..stretch.end as usize];
+    for stretch in &callee.scalars {
+        cells(stretch).iter().for_each(|cell| cell.set(W::zeroed()));
+    }
+    if W::TRACKED {
+        let mark =
+            |cell: &Cell<W>| cell.set(W::new(cell.get().bits(), tag::STALE | tag::EXCUSED, call));
+        callee.arrays.iter().flat_map(cells).for_each(mark);
+    }
 }
 
 #[inline(always)]

@@ -10,7 +10,7 @@ use std::cell::Cell;
 
 use self::cpu::Borrowed;
 use super::ir::MEMORY_WORDS;
-use super::state::{Activation, Tvm};
+use super::state::{Activation, BASEMENT, Tvm};
 use super::trap::{Exit, Trap};
 use super::word::Word;
 use crate::vm::engine::{Context, Engine, Execute, Position};
@@ -26,6 +26,9 @@ impl<W: Word> Execute for Tvm<W> {
         if self.suspects.pauses.binary_search(&self.pc()).is_ok() {
             self.examine(None, context.io)?;
         }
+        if self.missing_argument().is_some() {
+            return Err(self.fault(Trap::MissingArgument, context.io).into());
+        }
         let mut exit = self.run_engine(context, false)?;
         while let Some(Exit::Suspicious(suspicion)) = exit {
             self.examine(Some(suspicion), context.io)?;
@@ -39,6 +42,8 @@ impl<W: Word> Execute for Tvm<W> {
             }
             Some(Exit::NeedsTemporals) if self.grow_temporals() => return Ok(()),
             Some(Exit::NeedsFrames) if self.grow_frames() => return Ok(()),
+            Some(Exit::ShortCall) if self.prepare_for_short_call() => return Ok(()),
+            Some(Exit::ShortCall) => Trap::StackOverflow,
             Some(Exit::WantsInput) => return Err(Stop::WantsInput),
             Some(Exit::OutputFence) => return Err(Stop::OutputFence),
             Some(Exit::NeedsTemporals | Exit::NeedsFrames) => Trap::TooDeep,
@@ -60,13 +65,13 @@ impl<W: Word> Tvm<W> {
     ) -> Result<Option<Exit>, Stop> {
         let registers = &mut self.registers;
         let frame = registers.frame;
-        let memory = Cell::from_mut(&mut self.memory[..]).as_slice_of_cells();
+        let memory = Cell::from_mut(&mut self.padded_memory[..]).as_slice_of_cells();
         let mut state = Borrowed {
             top: registers.top,
-            memory: memory
+            padded_memory: memory
                 .first_chunk()
                 .unwrap_or_else(|| unreachable!("memory never changes size")),
-            used_memory: &memory[..registers.used as usize],
+            used_memory: &memory[BASEMENT..][..registers.used as usize],
             all_temporals: Cell::from_mut(&mut self.temporals[..]).as_slice_of_cells(),
             frames: Vec::new(),
             base: frame.base,

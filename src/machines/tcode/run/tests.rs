@@ -31,6 +31,28 @@ fn every_sequence_runs_as_its_steps() {
 }
 
 #[test]
+fn short_calls_and_stale_arrays_run_as_their_steps() {
+    let text = "
+        function inner params n integer endparams vars i integer a integer 3 j integer endvars
+          j = a[i]  a[i] = n  writei j  return
+        endfunction
+        function short params r integer n integer endparams vars x integer endvars
+          x = n + 1  pushparam x  call inner  popparam
+          %1 = n < 30  ifFalse %1 goto touch
+          n = x  return
+          label touch :  %1 = 1  r = %1  return
+        endfunction
+        function main pushparam 0  label again :  call short  goto again endfunction";
+    let sample = Sample {
+        text: text.into(),
+        input: String::new(),
+    };
+    for seed in 0..differential::seeds(20) {
+        differential::check(&KIND, &sample, &mut Rng::with_seed(seed));
+    }
+}
+
+#[test]
 fn endless_recursion_faults_at_the_limit() {
     let sources = Sources::single("deep", "function main\n call main\n return\nendfunction");
     let mut running = Running::new(Program::new(&KIND, sources), "", false);
@@ -52,6 +74,7 @@ fn encoded(text: &str) -> Encoded<Plain> {
     Encoded::new(
         &lower::module(&sources, &KIND.grammar.parse_all(&sources).unwrap()).0,
         &Default::default(),
+        &[],
     )
 }
 

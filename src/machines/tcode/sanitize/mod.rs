@@ -6,6 +6,7 @@
 
 mod calls;
 mod pointers;
+mod unset;
 mod values;
 
 use super::ir::Place;
@@ -18,6 +19,7 @@ use crate::vm::{Inspect, Io, Stop};
 
 /// Explaining one can take a walk through the whole program, and nobody reads this many.
 const MAX_FINDINGS: usize = 1000;
+
 impl<W: Word> Tvm<W> {
     /// Stops the run if the next instruction deserves a finding. `None` is a suspicion from the
     /// text.
@@ -51,7 +53,7 @@ impl<W: Word> Tvm<W> {
         self.trail(
             self.pc().index(),
             place,
-            Source::Origin(origin, &|pc| word.may_have_passed(pc)),
+            Source::Origin(origin, word.passers()),
         )
     }
 

@@ -1,7 +1,7 @@
 //! `out-of-bounds`, `dangling` and `parameter-as-array`: an access that misses the variable it was
 //! meant for.
 
-use crate::machines::tcode::ir::{Action, Declaration, Operand, Place};
+use crate::machines::tcode::ir::{Action, Binary, Declaration, Operand, Place};
 use crate::machines::tcode::state::Tvm;
 use crate::machines::tcode::suspects::addresses_parameter;
 use crate::machines::tcode::trail::{MAX_MOVES, Source};
@@ -141,7 +141,7 @@ impl<W: Word> Tvm<W> {
         if word.is(tag::EXCUSED) {
             return None;
         } else if word.is(tag::UNSET) {
-            return self.unset_result(base, word);
+            return self.unset_value(base, word);
         }
         let message = format!(
             "`{}` is used as an address, but it is not the address of any variable",
@@ -158,7 +158,16 @@ impl<W: Word> Tvm<W> {
     /// Adds where the value of `base` should have become an address, or else where it comes from.
     fn with_cause(&self, mut finding: Diagnostic, base: &Operand, word: W) -> Diagnostic {
         let is_load = |pc: usize| self.module.instructions[pc].action == Action::Load;
-        let is_cause = |pc: usize| is_load(pc) || self.takes_first_element(pc);
+        // A sum keeps no record of what passed its operands on.
+        let is_sum = |pc: usize| self.module.instructions[pc].action == Action::Binary(Binary::Add);
+        let passers = word
+            .passers()
+            .filter(|_| !word.origin().is_some_and(is_sum));
+        let is_cause = |pc: usize| {
+            is_load(pc)
+                || (self.takes_first_element(pc)
+                    && passers.is_none_or(|passers| passers.may_include(pc)))
+        };
         let trail = self.trail(self.pc().index(), base.place, Source::Base(&is_cause));
         let Some(cause) = trail.first() else {
             let Some(origin) = word.origin() else {

@@ -1,4 +1,4 @@
-//! `type-mix` and `result-unset`: a value that is not what its instruction takes.
+//! `type-mix`: a value that is not what its instruction takes.
 
 use crate::machines::tcode::inspect::value_of;
 use crate::machines::tcode::ir::{Action, Instruction, Operand, Place, Type, Unary};
@@ -21,44 +21,10 @@ impl<W: Word> Tvm<W> {
             .filter_map(|one| Some((one, self.operand(one.place)?)))
             .find(|&(_, word)| !fits(word))?;
         if word.is(tag::UNSET) {
-            self.unset_result(operand, word)
+            self.unset_value(operand, word)
         } else {
             Some(self.type_mix(operand, word, wants_float))
         }
-    }
-
-    pub(super) fn unset_result(&self, operand: &Operand, word: W) -> Option<Diagnostic> {
-        let pop = word.origin()?;
-        let call = self.call_before(pop)?;
-        let callee = &self.module.functions[call.link];
-        let name = &callee.name;
-
-        let misplaced = callee
-            .variables
-            .iter()
-            .enumerate()
-            .find(|&(index, one)| one.name == "_result" && (index > 0 || !one.is_parameter));
-        let finding = operand
-            .span
-            .warning(
-                "result-unset",
-                format!("the result of `{name}` is used, but `{name}` never set it"),
-            )
-            .label("used here")
-            .at(self.module.span(pop), "popped here")
-            .at(call.span, "this call returned without writing it");
-        Some(match misplaced {
-            Some((_, result)) => finding
-                .at(result.span, "this is another word")
-                .help("the result is pushed first, so `_result` must be the first of the `params`"),
-            None => {
-                let first = callee.variables.first().filter(|first| first.is_parameter);
-                let slot = first.map_or("_result", |slot| &slot.name);
-                finding.help(format!(
-                    "in `{name}`, emit `{slot} = …` before each `return`"
-                ))
-            }
-        })
     }
 
     fn type_mix(&self, operand: &Operand, word: W, wants_float: bool) -> Diagnostic {
@@ -80,9 +46,10 @@ impl<W: Word> Tvm<W> {
             .warning("type-mix", message)
             .label(format!("its bits are read as {wants}"));
 
+        // An excused float comes from the debugger's `set`, not from an instruction.
         let origin = word
             .origin()
-            .filter(|_| !matches!(operand.place, Place::Literal(..)));
+            .filter(|_| !matches!(operand.place, Place::Literal(..)) && !word.is(tag::EXCUSED));
         let trail = self.trail_of(word, operand.place);
         // Declared types prove nothing, but they show where a conversion was due.
         let is_due = |step: &Move| {

@@ -24,10 +24,6 @@ impl<'a> BadLine<'a> {
                     "single quotes hold one character",
                     "write `'a'`; for text, `writes \"text\"`",
                 ),
-                '“' | '”' | '‘' | '’' => (
-                    "these quotes are typographic",
-                    "write the plain `\"` or `'`",
-                ),
                 _ => return None,
             };
             Some(syntax_error(
