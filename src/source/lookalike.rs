@@ -2,6 +2,7 @@
 //! a slide, a web page or a word processor, and no message about syntax would make sense of them.
 
 use std::collections::HashSet;
+use std::ops::Range;
 
 use tree_sitter::Tree;
 
@@ -89,33 +90,87 @@ pub fn is_plainly(name: &str, wanted: &str) -> bool {
         .eq(wanted.chars())
 }
 
+/// Names a program's look-alikes among its `diagnostics`: as errors in place of those that they
+/// cause, or as warnings if the machine takes them, as it may in a name. `load` gives the trees and
+/// diagnostics of another text.
+pub fn report(
+    diagnostics: &mut Vec<Diagnostic>,
+    sources: &Sources,
+    trees: &[Tree],
+    load: impl FnOnce(&Sources) -> (Vec<Tree>, Vec<Diagnostic>),
+) {
+    let mut found = in_code(sources, trees);
+    if found.is_empty() {
+        return;
+    } else if !diagnostics.iter().any(Diagnostic::is_error) {
+        return diagnostics.extend(errors(&found).into_iter().map(Diagnostic::into_warning));
+    }
+    let Some(plain) = made_plain(sources, &found) else {
+        return;
+    };
+    let (plain_trees, lasting) = load(&plain);
+    let line_of = |sources: &Sources, one: &Diagnostic| one.span().map(|span| sources.line(span));
+    keep_in_code(&mut found, &plain_trees);
+    // On a line that is wrong anyway, the parser has not seen where a comment starts.
+    let wrong_lines: HashSet<_> = lasting
+        .iter()
+        .filter_map(|one| line_of(&plain, one))
+        .collect();
+    found.retain(|one| {
+        !(wrong_lines.contains(&sources.line(one.span)) && may_be_in_comment(sources, one.span))
+    });
+
+    let lasting: HashSet<_> = lasting
+        .iter()
+        .map(|one| (line_of(&plain, one), &one.message))
+        .collect();
+    let is_caused = |one: &Diagnostic| {
+        one.span().is_some_and(|span| starts(&found, span))
+            || !lasting.contains(&(line_of(sources, one), &one.message))
+    };
+    if !found.is_empty() && diagnostics.iter().any(is_caused) {
+        *diagnostics = diagnostics
+            .iter()
+            .filter(|one| !is_caused(one))
+            .cloned()
+            .collect();
+        diagnostics.extend(errors(&found));
+    }
+}
+
 /// The look-alikes in a program's code. Comments and literals may hold anything.
-pub fn in_code(sources: &Sources, trees: &[Tree]) -> Vec<Found> {
+fn in_code(sources: &Sources, trees: &[Tree]) -> Vec<Found> {
     let mut found = Vec::new();
     for (file, source) in sources
         .iter()
         .filter(|(_, source)| !source.text().is_ascii())
     {
         let tree = trees.get(file.0 as usize);
-        // The line of a curly quote that has opened a string, which the parser did not see as one.
-        let mut open_quote = None;
-        for one in all_in(source.text(), file, 0).take(MAX_EXAMINED) {
-            let line = Some(sources.line(one.span));
-            if tree.is_some_and(|tree| is_free_text(tree, one.span)) {
-                continue;
-            } else if one.kind.plain == "\"" {
-                open_quote = line.filter(|_| open_quote != line);
-            } else if open_quote == line {
-                continue;
-            }
-            found.push(one);
-        }
+        let all = all_in(source.text(), file, 0).take(MAX_EXAMINED);
+        found.extend(
+            all.filter(|one| !tree.is_some_and(|tree| is_free_text(tree, one.span.bytes()))),
+        );
     }
     found
 }
 
+/// Drops those that are in a comment or literal after all, as the trees of [`made_plain`] show. One
+/// look-alike can keep a parser from seeing the rest of its line.
+fn keep_in_code(found: &mut Vec<Found>, plain_trees: &[Tree]) {
+    let mut bytes_saved = vec![0; plain_trees.len()];
+    found.retain(|one| {
+        let file = one.span.file.0 as usize;
+        let Some(tree) = plain_trees.get(file) else {
+            return true;
+        };
+        let start = one.span.start as usize - bytes_saved[file];
+        bytes_saved[file] += one.character.len_utf8() - one.kind.plain.len();
+        !is_free_text(tree, start..start + one.kind.plain.len())
+    });
+}
+
 /// Whether a span starts with one of `found`, which is in the order of the text.
-pub fn starts(found: &[Found], span: Span) -> bool {
+fn starts(found: &[Found], span: Span) -> bool {
     found
         .binary_search_by_key(&(span.file, span.start), |one| {
             (one.span.file, one.span.start)
@@ -124,7 +179,7 @@ pub fn starts(found: &[Found], span: Span) -> bool {
 }
 
 /// The program as it was meant. Every line keeps its number.
-pub fn made_plain(sources: &Sources, found: &[Found]) -> Option<Sources> {
+fn made_plain(sources: &Sources, found: &[Found]) -> Option<Sources> {
     let plain = |(file, source): (FileId, &Source)| {
         let mut text = String::new();
         let mut copied = 0;
@@ -139,7 +194,7 @@ pub fn made_plain(sources: &Sources, found: &[Found]) -> Option<Sources> {
 }
 
 /// One error for each kind in each file, since a copied text tends to have hundreds.
-pub fn errors(found: &[Found]) -> Vec<Diagnostic> {
+fn errors(found: &[Found]) -> Vec<Diagnostic> {
     let key = |one: &Found| (one.span.file, one.kind.name, one.kind.plain);
     let mut seen = HashSet::new();
     let firsts = found.iter().filter(|one| seen.insert(key(one)));
@@ -159,11 +214,25 @@ fn all_in(text: &str, file: FileId, offset: usize) -> impl Iterator<Item = Found
     })
 }
 
-/// Goes by the names that all the grammars give to such nodes.
-fn is_free_text(tree: &Tree, span: Span) -> bool {
-    tree.root_node()
-        .descendant_for_byte_range(span.start as usize, span.end as usize)
-        .is_some_and(|node| {
-            node.kind().ends_with("comment") || matches!(node.kind(), "string" | "character")
-        })
+fn may_be_in_comment(sources: &Sources, span: Span) -> bool {
+    const REACH: usize = 200;
+    let text = sources[span.file].text();
+    let end = span.start as usize;
+    let before = &text[text.floor_char_boundary(end.saturating_sub(REACH))..end];
+    let line = before.rsplit('\n').next().unwrap_or_default();
+    line.contains("//") || line.contains(';')
+}
+
+/// Whether `bytes` are in a comment, or between the quotes of a literal. It goes by the names that
+/// all the grammars give to such nodes.
+fn is_free_text(tree: &Tree, bytes: Range<usize>) -> bool {
+    let Some(node) = tree
+        .root_node()
+        .descendant_for_byte_range(bytes.start, bytes.end)
+    else {
+        return false;
+    };
+    let is_in_literal =
+        matches!(node.kind(), "string" | "character") && bytes.end < node.end_byte();
+    node.start_byte() < bytes.start && (is_in_literal || node.kind().ends_with("comment"))
 }

@@ -42,10 +42,10 @@ impl Program {
             mut diagnostics,
             code,
         } = lowered;
-        let lookalikes = lookalike::in_code(&sources, &trees);
-        if !lookalikes.is_empty() {
-            report_lookalikes(&lookalikes, &mut diagnostics, kind, &sources);
-        }
+        lookalike::report(&mut diagnostics, &sources, &trees, |plain| {
+            let (trees, lowered) = load(kind, plain);
+            (trees, lowered.diagnostics)
+        });
         sort(&mut diagnostics);
         let code = code.filter(|_| !diagnostics.iter().any(Diagnostic::is_error));
         Self {
@@ -192,48 +192,6 @@ fn load(kind: &Kind, sources: &Sources) -> (Vec<Tree>, Lowered) {
             (Vec::new(), lowered)
         }
     }
-}
-
-/// Names characters such as a no-break space. They are errors in place of those that they cause,
-/// and warnings if the machine takes them, as it may in a name.
-fn report_lookalikes(
-    found: &[lookalike::Found],
-    diagnostics: &mut Vec<Diagnostic>,
-    kind: &Kind,
-    sources: &Sources,
-) {
-    let count_errors =
-        |diagnostics: &[Diagnostic]| diagnostics.iter().filter(|one| one.is_error()).count();
-    let errors = count_errors(diagnostics);
-    if errors > 0
-        && let Some(plain) = lookalike::made_plain(sources, found)
-    {
-        let identity = |sources: &Sources, diagnostic: &Diagnostic| {
-            let line = diagnostic.span().map(|span| sources.line(span));
-            (line, diagnostic.message.clone())
-        };
-        let (_, lowered) = load(kind, &plain);
-        let lasting: HashSet<_> = lowered
-            .diagnostics
-            .iter()
-            .map(|one| identity(&plain, one))
-            .collect();
-        diagnostics.retain(|one| {
-            let is_at_one = one
-                .span()
-                .is_some_and(|span| lookalike::starts(found, span));
-            !is_at_one && lasting.contains(&identity(sources, one))
-        });
-    }
-    let is_cause = count_errors(diagnostics) < errors;
-    let reports = lookalike::errors(found).into_iter();
-    diagnostics.extend(reports.map(|error| {
-        if is_cause {
-            error
-        } else {
-            error.into_warning()
-        }
-    }));
 }
 
 fn sort(diagnostics: &mut [Diagnostic]) {
