@@ -67,9 +67,15 @@ pub fn test(args: &TestArgs, common: Common) -> Result<Verdict, Error> {
     Ok(Verdict::right_if(totals.failed == 0 && totals.passed > 0))
 }
 
-/// Whether `tdbg run` was given a test script in place of a program.
+/// Whether `tdbg run` was given a test script in place of a program, and no option that only a program can take.
 pub fn is_script(args: &RunArgs, common: Common) -> bool {
-    common.machine.is_none() && load::script_language(&args.program).is_some()
+    let devices = &args.devices;
+    let has_files = args.input.is_some() || devices.keys.is_some() || devices.screen.is_some();
+    let is_watched = args.debug || args.stats || args.profile || args.counts;
+    !has_files
+        && !is_watched
+        && common.machine.is_none()
+        && load::script_language(&args.program).is_some()
 }
 
 pub fn run_script(args: &RunArgs, common: Common) -> Result<Verdict, Error> {

@@ -32,7 +32,7 @@ pub enum Error {
     NotAProgram(String),
     #[error("cannot tell which machine {} is for; name it with --machine {}", .0.display(), .1.join("|"))]
     Ambiguous(PathBuf, Vec<&'static str>),
-    #[error("{} {}", .0.display(), .1)]
+    #[error("{} {}{}", .0.display(), .1, compile_hint(.1))]
     Foreign(PathBuf, Foreign),
     #[error("{}", .0.summary)]
     Script(Failure),
@@ -53,6 +53,13 @@ pub enum Error {
     NoProgramFile(Option<PathBuf>),
     #[error("there is no expected output yet; name its file, as in `expect prog.out`")]
     NothingExpected,
+}
+
+fn compile_hint(foreign: &Foreign) -> &'static str {
+    match foreign {
+        Foreign::Source(_) => "; the debugger and `tdbg test` do that with --compile",
+        _ => "",
+    }
 }
 
 impl Error {

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 
 use super::case::{Case, Judge};
 use super::habits::Habits;
-use super::role::{self, EXPECTED_EXTENSIONS, Role};
+use super::role::{self, EXPECTED_EXTENSIONS, RESULT_EXTENSIONS, Role};
 use crate::machines::extras::{Folders, Skip};
 use crate::machines::{self, has_extension};
 use crate::session::load;
@@ -20,6 +20,10 @@ use crate::vm::Kind;
 const NO_PROGRAM: Skip = Skip {
     reason: "with no program",
     explanation: Some("no program or source has its name"),
+};
+const NO_SOURCE: Skip = Skip {
+    reason: "with no source",
+    explanation: Some("it is a program, and has no source to compile"),
 };
 const OTHER_MACHINE: Skip = Skip {
     reason: "for another machine",
@@ -110,6 +114,14 @@ impl Folder {
         for (name, path) in files.chain(folders) {
             self.members.entry(name).or_default().push(path);
         }
+        // A result counts only where nothing else has its name, and it is not that of a NAME.CASE.
+        let is_result = |path: &PathBuf| has_extension(path, &RESULT_EXTENSIONS);
+        self.members.retain(|name, members| {
+            if members.len() > 1 || Path::new(name).extension().is_some() {
+                members.retain(|path| !is_result(path));
+            }
+            !members.is_empty()
+        });
     }
 
     fn find_expected(&mut self, script_outputs: &HashSet<PathBuf>) {
@@ -174,6 +186,10 @@ impl Folder {
                 cases.extend(orphans.map(|output| Case::new(output, Judge::Skip(NO_PROGRAM))));
             }
             for (path, role) in picked {
+                if habits.is_left_over(path) {
+                    cases.push(Case::new(path, Judge::Skip(NO_SOURCE)));
+                    continue;
+                }
                 tested_extensions.extend(path.extension());
                 cases.extend(
                     outputs

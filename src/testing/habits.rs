@@ -12,6 +12,7 @@ pub type Candidate = (PathBuf, Role);
 
 pub struct Habits<'a> {
     wants_sources: bool,
+    has_sources: bool,
     /// How many candidates have each extension.
     counts: HashMap<&'a OsStr, usize>,
     program_extensions: HashSet<&'a OsStr>,
@@ -22,6 +23,8 @@ impl<'a> Habits<'a> {
     pub fn of(candidates: &'a [Vec<Candidate>], wants_sources: bool) -> Self {
         let mut habits = Self {
             wants_sources,
+            has_sources: (candidates.iter().flatten())
+                .any(|(_, role)| matches!(role, Role::Source | Role::Text)),
             counts: HashMap::new(),
             program_extensions: HashSet::new(),
         };
@@ -45,6 +48,15 @@ impl<'a> Habits<'a> {
         candidates.iter().filter(is_best).collect()
     }
 
+    /// Whether a file is a program among sources, such as the `tmp.t` of an interrupted script, and so not for the
+    /// compiler.
+    pub fn is_left_over(&self, path: &Path) -> bool {
+        self.wants_sources
+            && self.has_sources
+            && machines::has_code_extension(path)
+            && !is_translated(path)
+    }
+
     /// Higher is likelier.
     fn rank_as_program(&self, path: &Path, role: Role) -> Option<u8> {
         let is_usual = self.program_extensions.contains(extension(path));
@@ -63,11 +75,10 @@ impl<'a> Habits<'a> {
 
     /// Higher is likelier. Code comes last, since beside a source it is left from an earlier compilation.
     fn rank_as_source(&self, path: &Path, role: Role) -> Option<(u8, usize)> {
-        let is_translated = machines::folders().any(|one| has_extension(path, &[one.extension]));
         let rank = match role {
             Role::Source => 4,
             Role::Text | Role::Faulty | Role::Wreck => 3,
-            Role::Program if is_translated || path.is_dir() => 2,
+            Role::Program if is_translated(path) || path.is_dir() => 2,
             Role::Program | Role::OtherMachine => 1,
             Role::Binary => return None,
         };
@@ -75,6 +86,11 @@ impl<'a> Habits<'a> {
         let count = self.counts.get(extension(path)).unwrap_or(&0);
         Some((rank, 2 * count + usize::from(role != Role::Wreck)))
     }
+}
+
+/// Code that is a source too, for a translator.
+fn is_translated(path: &Path) -> bool {
+    machines::folders().any(|folders| has_extension(path, &[folders.extension]))
 }
 
 fn extension(path: &Path) -> &OsStr {

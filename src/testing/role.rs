@@ -13,8 +13,8 @@ use crate::vm::Kind;
 /// The better one first: where both are there, NAME.out is most likely what some run wrote.
 pub const EXPECTED_EXTENSIONS: [&str; 2] = ["expected", "out"];
 
-/// Backups, logs, the results of other tools, and documents.
-const BY_PRODUCT_EXTENSIONS: [&str; 31] = [
+/// Backups, logs and documents.
+const BY_PRODUCT_EXTENSIONS: &[&str] = &[
     "bak",
     "backup",
     "old",
@@ -22,16 +22,11 @@ const BY_PRODUCT_EXTENSIONS: [&str; 31] = [
     "rej",
     "save",
     "swp",
-    "tmp",
     "log",
     "err",
     "stderr",
-    "stdout",
-    "actual",
     "diff",
     "trace",
-    "output",
-    "result",
     "md",
     "html",
     "xml",
@@ -47,6 +42,8 @@ const BY_PRODUCT_EXTENSIONS: [&str; 31] = [
     "fls",
     "fdb_latexmk",
 ];
+/// What some tool wrote: beside a program the output of a run, and else perhaps that of a compiler.
+pub const RESULT_EXTENSIONS: [&str; 5] = ["actual", "output", "result", "stdout", "tmp"];
 
 /// What a file or a folder that has the name of an expected output may be.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -108,7 +105,7 @@ pub fn may_be_tested(path: &Path) -> bool {
         && !name.ends_with(b"#")
         && !has_extension(path, &["in"])
         && !has_extension(path, &EXPECTED_EXTENSIONS)
-        && !has_extension(path, &BY_PRODUCT_EXTENSIONS)
+        && !has_extension(path, BY_PRODUCT_EXTENSIONS)
         && !(has_extension(path, &["ron"]) && session::is_session(path))
 }
 

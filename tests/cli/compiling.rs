@@ -50,6 +50,15 @@ fn the_program_is_printed_or_written_and_an_old_one_is_not_used() {
 }
 
 #[test]
+fn a_program_among_sources_is_not_compiled() {
+    let folder = project(CC);
+    folder.write("t/tmp.t", "function main return endfunction");
+    folder.write("t/tmp.out", "");
+    let shown = folder.tdbg("test --compile 'sh cc.sh {}' t").success();
+    shown.assert_ends_with("1 passed, 0 failed, 1 skipped (1 with no source)\n");
+}
+
+#[test]
 fn a_source_is_compiled_once_for_all_its_cases() {
     let folder = project(&format!("echo x >> runs; {CC}"));
     folder.write("t/p.2.out", "7");

@@ -15,6 +15,7 @@ fn an_empty_program_or_a_traceback_fails_under_any_extension() {
     for (name, text, why) in [
         ("p.ts", "", "is empty"),
         ("p", "\n", "is empty"),
+        ("p.output", "", "is empty"),
         ("p.tsm", traceback, "holds a compiler's error messages"),
         ("p.s", "None\n", "there is no program for ./p.out"),
         ("p.asm", "// nothing yet\n", "has no instructions"),
@@ -83,6 +84,7 @@ fn backups_and_by_products_are_no_cases() {
         ("p.bak", &*wrong),
         ("p.t.orig", &*wrong),
         ("p.err", ""),
+        ("p.actual", &*wrong),
         ("p.notes", ""),
         ("a.c", "int main() {}"),
         ("a.out", "\x7fELF\0"),

@@ -21,7 +21,8 @@ const MAX_IDLE_ROUNDS: u64 = 1_000_000;
 /// A command of a script takes about as long as this many steps of a machine.
 const STEPS_PER_COMMAND: u64 = 20;
 const MAX_COMMANDS: u64 = 50_000_000;
-const MAX_LOADS: u64 = 10_000;
+/// Each takes about a millisecond, to carry the RAM over.
+const MAX_LOADS: u64 = 3000;
 const MAX_LOADS_IF_ENDLESS: u64 = 1000;
 
 /// Stops at the first line that differs, which is then the last in the output.

@@ -81,19 +81,22 @@ fn skip(words: &Words, name: &str, files: &[String]) -> Option<Skip> {
 }
 
 /// Assembly is made from VM code, and VM code from Jack. As in the course, a translator gets the folder if the
-/// program needs start-up code, and else the one file.
+/// program needs start-up code or is named after none of its files, and else the one file.
 fn recipe(loaded: Option<&str>, script: &Source, files: &[String]) -> Option<Recipe> {
     let program = loaded
         .map(str::to_owned)
         .or_else(|| implied_program(script));
     let is_assembly = program.as_ref().is_some_and(|name| !ends_in(name, "vm"));
     let namesake = |extension| find(files, &format!("{}.{extension}", stem(program.as_ref()?)));
+    let has_no_script = |file: &String| {
+        ends_in(file, "vm") && find(files, &format!("{}.tst", stem(file))).is_none()
+    };
     let source = match &program {
         None if files.iter().any(|file| ends_in(file, "jack")) => None,
         None => return None,
         Some(_) if !is_assembly => Some(namesake("jack")?),
         Some(_) if find(files, "Sys.vm").is_some() => None,
-        Some(_) if find(files, "Main.vm").is_some() && namesake("vm").is_none() => None,
+        Some(_) if namesake("vm").is_none() && files.iter().any(has_no_script) => None,
         Some(_) => Some(namesake("vm")?),
     };
     Some(Recipe {
