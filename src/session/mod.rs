@@ -254,3 +254,35 @@ impl Session {
         Ok(Reply::Restarted(Restart::Reloaded, notes))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::source::report::Reporter;
+    use crate::vm::Input;
+
+    #[test]
+    fn the_expected_output_waits_for_a_program_to_be_mended() {
+        let folder = tempfile::tempdir().unwrap();
+        let [program, expected] = ["p.t", "p.out"].map(|name| folder.path().join(name));
+        std::fs::write(&program, "function main goto x endfunction").unwrap();
+        std::fs::write(&expected, "7").unwrap();
+        let opening = Opening {
+            machine: None,
+            sanitize: None,
+            options: Options::default(),
+            reporter: Reporter::PLAIN,
+            compiler: None,
+        };
+        let no_input = || Ok::<_, Error>(Input::default());
+        let mut session = opening.open(&program, no_input).unwrap();
+        session.expected_file = Some(expected);
+        assert!(session.execute("expect").is_err());
+
+        std::fs::write(&program, "function main writei 7 return endfunction").unwrap();
+        session.execute("reload").unwrap();
+        assert!(session.has_expected());
+        let reply = session.execute("expect");
+        assert!(matches!(reply, Ok(Reply::Compared(comparison)) if comparison.is_right()));
+    }
+}

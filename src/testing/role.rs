@@ -101,12 +101,10 @@ impl Role {
 /// Whether a file may be a program or a source, and is not one of the things that lie around those.
 pub fn may_be_tested(path: &Path) -> bool {
     let name = path.as_os_str().as_encoded_bytes();
-    !name.ends_with(b"~")
-        && !name.ends_with(b"#")
-        && !has_extension(path, &["in"])
-        && !has_extension(path, &EXPECTED_EXTENSIONS)
-        && !has_extension(path, BY_PRODUCT_EXTENSIONS)
-        && !(has_extension(path, &["ron"]) && session::is_session(path))
+    let is_backup = name.ends_with(b"~") || name.ends_with(b"#");
+    let is_data = has_extension(path, &["in"]) || has_extension(path, &EXPECTED_EXTENSIONS);
+    let is_session = has_extension(path, &["ron"]) && session::is_session(path);
+    !(is_backup || is_data || is_session || has_extension(path, BY_PRODUCT_EXTENSIONS))
 }
 
 /// Whether a folder's files make one program, or will once they are compiled.

@@ -205,6 +205,12 @@ fn a_script_finds_its_program() {
 }
 
 #[test]
+fn a_row_of_a_compare_file_may_be_indented() {
+    let table = ("Put.cmp", "| RAM[0] |\n  |      7 |\n");
+    tdbg("test .", &[("Put.tst", CHECK), ("Put.asm", PUT), table]).success();
+}
+
+#[test]
 fn a_failed_script_says_what_is_wrong_with_its_program() {
     for (program, why) in [
         ("// nothing yet\n", "Put.asm has no instructions"),

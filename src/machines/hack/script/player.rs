@@ -188,10 +188,8 @@ impl<'a> Player<'a> {
                     .files
                     .read(&file)
                     .map_err(|problem| Error::at(span, problem))?;
-                let lines: Vec<String> = text
-                    .lines()
-                    .map(|line| line.trim_end().to_owned())
-                    .collect();
+                // One of the web IDE's own compare files has an indented row.
+                let lines: Vec<String> = text.lines().map(|line| line.trim().to_owned()).collect();
                 self.expected = Some((name, lines.into_iter()));
                 self.lines = 0;
             }
