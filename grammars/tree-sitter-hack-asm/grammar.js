@@ -2,8 +2,8 @@
  * The assembly of the Hack CPU, from nand2tetris.
  *
  * The input comes from unfinished translators, so every text has a tree without error nodes: any word fits
- * any field, closing marks are optional, and `unexpected` takes the rest of a line that fits nothing. As in
- * the course's assembler, blanks may stand anywhere in a computing instruction.
+ * any field, closing marks are optional, and `unexpected` takes the rest of a line that fits nothing. The
+ * course's assembler drops a line's spaces before it reads the line, so they may stand even within a word.
  */
 
 module.exports = grammar({
@@ -29,10 +29,10 @@ module.exports = grammar({
 
     destination: _ => /[A-Za-z][A-Za-z \t]*=/,
     computation: _ => /[-+!&|*<>~^A-Za-z0-9]([-+!&|*<>~^A-Za-z0-9 \t]*[-+!&|*<>~^A-Za-z0-9])?/,
-    jump: _ => /[A-Za-z]+/,
-    number: _ => /[-+]?[0-9]+/,
-    symbol: _ => /[^\s()\/]+/,
-    comment: _ => token(choice(/\/\/[^\n]*/, /\/\*([^*]|\*+[^*\/])*\*+\//)),
+    jump: _ => /[A-Za-z]( *[A-Za-z])*/,
+    number: _ => /([-+] *)?[0-9]( *[0-9])*/,
+    symbol: _ => /[^\s()\/]+( +[-+!&|_.:$A-Za-z0-9]+)*/,
+    comment: _ => token(choice(/\/ *\/[^\n]*/, /\/\*([^*]|\*+[^*\/])*\*+\//)),
   },
 });
 

@@ -285,290 +285,349 @@ static const TSCharacterRange sym_computation_character_set_2[] = {
   {'A', 'Z'}, {'^', '^'}, {'a', 'z'}, {'|', '|'}, {'~', '~'},
 };
 
+static const TSCharacterRange sym_symbol_character_set_1[] = {
+  {' ', '!'}, {'$', '$'}, {'&', '&'}, {'+', '+'}, {'-', '.'}, {'0', ':'}, {'A', 'Z'}, {'_', '_'},
+  {'a', 'z'}, {'|', '|'},
+};
+
 static bool ts_lex(TSLexer *lexer, TSStateId state) {
   START_LEXER();
   eof = lexer->eof(lexer);
   switch (state) {
     case 0:
-      if (eof) ADVANCE(14);
+      if (eof) ADVANCE(20);
       ADVANCE_MAP(
-        '\n', 15,
-        '(', 16,
-        ')', 17,
-        '/', 21,
-        ';', 19,
-        '@', 18,
-        '+', 29,
-        '-', 29,
+        '\n', 21,
+        '(', 22,
+        ')', 23,
+        '/', 27,
+        ';', 25,
+        '@', 24,
+        '+', 35,
+        '-', 35,
       );
       if (('\t' <= lookahead && lookahead <= '\r') ||
           lookahead == ' ') SKIP(0);
       if ((set_contains(sym_computation_character_set_2, 13, lookahead)) &&
           (lookahead < '0' || '9' < lookahead) &&
           (lookahead < 'A' || 'Z' < lookahead) &&
-          (lookahead < 'a' || 'z' < lookahead)) ADVANCE(31);
-      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(29);
+          (lookahead < 'a' || 'z' < lookahead)) ADVANCE(38);
+      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(35);
       if (('A' <= lookahead && lookahead <= 'Z') ||
-          ('a' <= lookahead && lookahead <= 'z')) ADVANCE(30);
-      if (lookahead != 0) ADVANCE(20);
+          ('a' <= lookahead && lookahead <= 'z')) ADVANCE(36);
+      if (lookahead != 0) ADVANCE(26);
       END_STATE();
     case 1:
-      if (lookahead == '*') ADVANCE(1);
-      if (lookahead == '/') ADVANCE(36);
-      if (lookahead != 0) ADVANCE(2);
+      if (lookahead == '\t') ADVANCE(10);
+      if (lookahead == ' ') ADVANCE(1);
+      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(35);
+      if (set_contains(sym_computation_character_set_2, 13, lookahead)) ADVANCE(38);
       END_STATE();
     case 2:
-      if (lookahead == '*') ADVANCE(1);
-      if (lookahead != 0) ADVANCE(2);
+      if (lookahead == '\t') ADVANCE(10);
+      if (lookahead == ' ') ADVANCE(2);
+      if ((set_contains(sym_computation_character_set_2, 13, lookahead)) &&
+          (lookahead < 'A' || 'Z' < lookahead) &&
+          (lookahead < 'a' || 'z' < lookahead)) ADVANCE(38);
+      if (('A' <= lookahead && lookahead <= 'Z') ||
+          ('a' <= lookahead && lookahead <= 'z')) ADVANCE(36);
       END_STATE();
     case 3:
-      if (lookahead == '=') ADVANCE(27);
-      if (lookahead == '\t' ||
-          lookahead == ' ') ADVANCE(3);
-      if ((set_contains(sym_computation_character_set_2, 13, lookahead)) &&
-          (lookahead < 'A' || 'Z' < lookahead) &&
-          (lookahead < 'a' || 'z' < lookahead)) ADVANCE(31);
-      if (('A' <= lookahead && lookahead <= 'Z') ||
-          ('a' <= lookahead && lookahead <= 'z')) ADVANCE(28);
+      if (lookahead == ' ') ADVANCE(3);
+      if (lookahead == '/') ADVANCE(46);
       END_STATE();
     case 4:
-      if (lookahead == '\t' ||
-          lookahead == ' ') ADVANCE(4);
-      if (set_contains(sym_computation_character_set_2, 13, lookahead)) ADVANCE(31);
+      if (lookahead == ' ') ADVANCE(4);
+      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(41);
+      if (set_contains(sym_symbol_character_set_1, 10, lookahead)) ADVANCE(43);
       END_STATE();
     case 5:
-      if (eof) ADVANCE(14);
-      if (lookahead == '\n') ADVANCE(15);
-      if (lookahead == '(') ADVANCE(16);
-      if (lookahead == '/') ADVANCE(21);
-      if (lookahead == '@') ADVANCE(18);
-      if (('\t' <= lookahead && lookahead <= '\r') ||
-          lookahead == ' ') SKIP(5);
-      if ((set_contains(sym_computation_character_set_2, 13, lookahead)) &&
-          (lookahead < 'A' || 'Z' < lookahead) &&
-          (lookahead < 'a' || 'z' < lookahead)) ADVANCE(31);
-      if (('A' <= lookahead && lookahead <= 'Z') ||
-          ('a' <= lookahead && lookahead <= 'z')) ADVANCE(28);
-      if (lookahead != 0) ADVANCE(20);
+      if (lookahead == ' ') ADVANCE(5);
+      if (set_contains(sym_symbol_character_set_1, 10, lookahead)) ADVANCE(43);
       END_STATE();
     case 6:
-      if (eof) ADVANCE(14);
-      if (lookahead == '\n') ADVANCE(15);
-      if (lookahead == '(') ADVANCE(20);
-      if (lookahead == ')') ADVANCE(17);
-      if (lookahead == '/') ADVANCE(21);
-      if (lookahead == '+' ||
-          lookahead == '-') ADVANCE(34);
-      if (('\t' <= lookahead && lookahead <= '\r') ||
-          lookahead == ' ') SKIP(6);
-      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(33);
-      if (lookahead != 0) ADVANCE(35);
+      if (lookahead == ' ') ADVANCE(6);
+      if (('A' <= lookahead && lookahead <= 'Z') ||
+          ('a' <= lookahead && lookahead <= 'z')) ADVANCE(39);
       END_STATE();
     case 7:
-      if (eof) ADVANCE(14);
-      if (lookahead == '\n') ADVANCE(15);
-      if (lookahead == ')') ADVANCE(17);
-      if (lookahead == '/') ADVANCE(21);
-      if (('\t' <= lookahead && lookahead <= '\r') ||
-          lookahead == ' ') SKIP(7);
-      if (lookahead != 0) ADVANCE(20);
+      if (lookahead == '*') ADVANCE(7);
+      if (lookahead == '/') ADVANCE(45);
+      if (lookahead != 0) ADVANCE(8);
       END_STATE();
     case 8:
-      if (eof) ADVANCE(14);
-      if (lookahead == '\n') ADVANCE(15);
-      if (lookahead == '/') ADVANCE(21);
-      if (lookahead == ';') ADVANCE(19);
-      if (('\t' <= lookahead && lookahead <= '\r') ||
-          lookahead == ' ') SKIP(8);
-      if (set_contains(sym_computation_character_set_2, 13, lookahead)) ADVANCE(31);
-      if (lookahead != 0) ADVANCE(20);
+      if (lookahead == '*') ADVANCE(7);
+      if (lookahead != 0) ADVANCE(8);
       END_STATE();
     case 9:
-      if (eof) ADVANCE(14);
-      if (lookahead == '\n') ADVANCE(15);
-      if (lookahead == '/') ADVANCE(21);
-      if (lookahead == ';') ADVANCE(19);
-      if (('\t' <= lookahead && lookahead <= '\r') ||
-          lookahead == ' ') SKIP(9);
-      if (lookahead != 0) ADVANCE(20);
+      if (lookahead == '=') ADVANCE(34);
+      if (lookahead == '\t' ||
+          lookahead == ' ') ADVANCE(9);
+      if ((set_contains(sym_computation_character_set_2, 13, lookahead)) &&
+          (lookahead < 'A' || 'Z' < lookahead) &&
+          (lookahead < 'a' || 'z' < lookahead)) ADVANCE(38);
+      if (('A' <= lookahead && lookahead <= 'Z') ||
+          ('a' <= lookahead && lookahead <= 'z')) ADVANCE(37);
       END_STATE();
     case 10:
-      if (eof) ADVANCE(14);
-      if (lookahead == '\n') ADVANCE(15);
-      if (lookahead == '/') ADVANCE(21);
-      if (lookahead == '+' ||
-          lookahead == '-') ADVANCE(34);
-      if (lookahead == '(' ||
-          lookahead == ')') ADVANCE(20);
-      if (('\t' <= lookahead && lookahead <= '\r') ||
-          lookahead == ' ') SKIP(10);
-      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(33);
-      if (lookahead != 0) ADVANCE(35);
+      if (lookahead == '\t' ||
+          lookahead == ' ') ADVANCE(10);
+      if (set_contains(sym_computation_character_set_2, 13, lookahead)) ADVANCE(38);
       END_STATE();
     case 11:
-      if (eof) ADVANCE(14);
-      if (lookahead == '\n') ADVANCE(15);
-      if (lookahead == '/') ADVANCE(21);
+      if (eof) ADVANCE(20);
+      if (lookahead == '\n') ADVANCE(21);
+      if (lookahead == '(') ADVANCE(22);
+      if (lookahead == '/') ADVANCE(27);
+      if (lookahead == '@') ADVANCE(24);
       if (('\t' <= lookahead && lookahead <= '\r') ||
           lookahead == ' ') SKIP(11);
-      if (lookahead != 0) ADVANCE(20);
+      if ((set_contains(sym_computation_character_set_2, 13, lookahead)) &&
+          (lookahead < 'A' || 'Z' < lookahead) &&
+          (lookahead < 'a' || 'z' < lookahead)) ADVANCE(38);
+      if (('A' <= lookahead && lookahead <= 'Z') ||
+          ('a' <= lookahead && lookahead <= 'z')) ADVANCE(37);
+      if (lookahead != 0) ADVANCE(26);
       END_STATE();
     case 12:
-      if (eof) ADVANCE(14);
-      if (lookahead == '\n') ADVANCE(15);
-      if (lookahead == '/') ADVANCE(21);
+      if (eof) ADVANCE(20);
+      if (lookahead == '\n') ADVANCE(21);
+      if (lookahead == '(') ADVANCE(26);
+      if (lookahead == ')') ADVANCE(23);
+      if (lookahead == '/') ADVANCE(27);
+      if (lookahead == '+' ||
+          lookahead == '-') ADVANCE(42);
       if (('\t' <= lookahead && lookahead <= '\r') ||
           lookahead == ' ') SKIP(12);
-      if (('A' <= lookahead && lookahead <= 'Z') ||
-          ('a' <= lookahead && lookahead <= 'z')) ADVANCE(32);
-      if (lookahead != 0) ADVANCE(20);
+      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(40);
+      if (lookahead != 0) ADVANCE(44);
       END_STATE();
     case 13:
-      if (eof) ADVANCE(14);
-      if (lookahead == '\n') ADVANCE(15);
-      if (lookahead == '/') ADVANCE(22);
+      if (eof) ADVANCE(20);
+      if (lookahead == '\n') ADVANCE(21);
+      if (lookahead == ')') ADVANCE(23);
+      if (lookahead == '/') ADVANCE(27);
       if (('\t' <= lookahead && lookahead <= '\r') ||
-          lookahead == ' ') ADVANCE(25);
+          lookahead == ' ') SKIP(13);
       if (lookahead != 0) ADVANCE(26);
       END_STATE();
     case 14:
-      ACCEPT_TOKEN(ts_builtin_sym_end);
+      if (eof) ADVANCE(20);
+      if (lookahead == '\n') ADVANCE(21);
+      if (lookahead == '/') ADVANCE(27);
+      if (lookahead == ';') ADVANCE(25);
+      if (('\t' <= lookahead && lookahead <= '\r') ||
+          lookahead == ' ') SKIP(14);
+      if (set_contains(sym_computation_character_set_2, 13, lookahead)) ADVANCE(38);
+      if (lookahead != 0) ADVANCE(26);
       END_STATE();
     case 15:
-      ACCEPT_TOKEN(anon_sym_LF);
+      if (eof) ADVANCE(20);
+      if (lookahead == '\n') ADVANCE(21);
+      if (lookahead == '/') ADVANCE(27);
+      if (lookahead == ';') ADVANCE(25);
+      if (('\t' <= lookahead && lookahead <= '\r') ||
+          lookahead == ' ') SKIP(15);
+      if (lookahead != 0) ADVANCE(26);
       END_STATE();
     case 16:
-      ACCEPT_TOKEN(anon_sym_LPAREN);
+      if (eof) ADVANCE(20);
+      if (lookahead == '\n') ADVANCE(21);
+      if (lookahead == '/') ADVANCE(27);
+      if (lookahead == '+' ||
+          lookahead == '-') ADVANCE(42);
+      if (lookahead == '(' ||
+          lookahead == ')') ADVANCE(26);
+      if (('\t' <= lookahead && lookahead <= '\r') ||
+          lookahead == ' ') SKIP(16);
+      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(40);
+      if (lookahead != 0) ADVANCE(44);
       END_STATE();
     case 17:
-      ACCEPT_TOKEN(anon_sym_RPAREN);
+      if (eof) ADVANCE(20);
+      if (lookahead == '\n') ADVANCE(21);
+      if (lookahead == '/') ADVANCE(27);
+      if (('\t' <= lookahead && lookahead <= '\r') ||
+          lookahead == ' ') SKIP(17);
+      if (lookahead != 0) ADVANCE(26);
       END_STATE();
     case 18:
-      ACCEPT_TOKEN(anon_sym_AT);
+      if (eof) ADVANCE(20);
+      if (lookahead == '\n') ADVANCE(21);
+      if (lookahead == '/') ADVANCE(27);
+      if (('\t' <= lookahead && lookahead <= '\r') ||
+          lookahead == ' ') SKIP(18);
+      if (('A' <= lookahead && lookahead <= 'Z') ||
+          ('a' <= lookahead && lookahead <= 'z')) ADVANCE(39);
+      if (lookahead != 0) ADVANCE(26);
       END_STATE();
     case 19:
-      ACCEPT_TOKEN(anon_sym_SEMI);
+      if (eof) ADVANCE(20);
+      if (lookahead == '\n') ADVANCE(21);
+      if (lookahead == '/') ADVANCE(28);
+      if (('\t' <= lookahead && lookahead <= '\r') ||
+          lookahead == ' ') ADVANCE(32);
+      if (lookahead != 0) ADVANCE(33);
       END_STATE();
     case 20:
-      ACCEPT_TOKEN(aux_sym_unexpected_token1);
+      ACCEPT_TOKEN(ts_builtin_sym_end);
       END_STATE();
     case 21:
-      ACCEPT_TOKEN(aux_sym_unexpected_token1);
-      if (lookahead == '*') ADVANCE(2);
-      if (lookahead == '/') ADVANCE(37);
+      ACCEPT_TOKEN(anon_sym_LF);
       END_STATE();
     case 22:
-      ACCEPT_TOKEN(aux_sym_unexpected_token2);
-      if (lookahead == '*') ADVANCE(24);
-      if (lookahead == '/') ADVANCE(26);
-      if (lookahead != 0 &&
-          lookahead != '\n') ADVANCE(26);
+      ACCEPT_TOKEN(anon_sym_LPAREN);
       END_STATE();
     case 23:
-      ACCEPT_TOKEN(aux_sym_unexpected_token2);
-      if (lookahead == '*') ADVANCE(23);
-      if (lookahead == '/') ADVANCE(26);
-      if (lookahead != 0 &&
-          lookahead != '\n') ADVANCE(24);
+      ACCEPT_TOKEN(anon_sym_RPAREN);
       END_STATE();
     case 24:
-      ACCEPT_TOKEN(aux_sym_unexpected_token2);
-      if (lookahead == '*') ADVANCE(23);
-      if (lookahead != 0 &&
-          lookahead != '\n') ADVANCE(24);
+      ACCEPT_TOKEN(anon_sym_AT);
       END_STATE();
     case 25:
-      ACCEPT_TOKEN(aux_sym_unexpected_token2);
-      if (lookahead == '/') ADVANCE(22);
-      if (lookahead == '\t' ||
-          (0x0b <= lookahead && lookahead <= '\r') ||
-          lookahead == ' ') ADVANCE(25);
-      if (lookahead != 0 &&
-          (lookahead < '\t' || '\r' < lookahead)) ADVANCE(26);
+      ACCEPT_TOKEN(anon_sym_SEMI);
       END_STATE();
     case 26:
-      ACCEPT_TOKEN(aux_sym_unexpected_token2);
-      if (lookahead != 0 &&
-          lookahead != '\n') ADVANCE(26);
+      ACCEPT_TOKEN(aux_sym_unexpected_token1);
       END_STATE();
     case 27:
-      ACCEPT_TOKEN(sym_destination);
+      ACCEPT_TOKEN(aux_sym_unexpected_token1);
+      if (lookahead == ' ') ADVANCE(3);
+      if (lookahead == '*') ADVANCE(8);
+      if (lookahead == '/') ADVANCE(46);
       END_STATE();
     case 28:
-      ACCEPT_TOKEN(sym_computation);
-      if (lookahead == '=') ADVANCE(27);
-      if (lookahead == '\t' ||
-          lookahead == ' ') ADVANCE(3);
-      if ((set_contains(sym_computation_character_set_2, 13, lookahead)) &&
-          (lookahead < 'A' || 'Z' < lookahead) &&
-          (lookahead < 'a' || 'z' < lookahead)) ADVANCE(31);
-      if (('A' <= lookahead && lookahead <= 'Z') ||
-          ('a' <= lookahead && lookahead <= 'z')) ADVANCE(28);
+      ACCEPT_TOKEN(aux_sym_unexpected_token2);
+      if (lookahead == ' ') ADVANCE(29);
+      if (lookahead == '*') ADVANCE(31);
+      if (lookahead == '/') ADVANCE(33);
+      if (lookahead != 0 &&
+          lookahead != '\n') ADVANCE(33);
       END_STATE();
     case 29:
-      ACCEPT_TOKEN(sym_computation);
-      if (lookahead == '\t' ||
-          lookahead == ' ') ADVANCE(4);
-      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(29);
-      if (set_contains(sym_computation_character_set_2, 13, lookahead)) ADVANCE(31);
+      ACCEPT_TOKEN(aux_sym_unexpected_token2);
+      if (lookahead == ' ') ADVANCE(29);
+      if (lookahead == '/') ADVANCE(33);
+      if (lookahead != 0 &&
+          lookahead != '\n') ADVANCE(33);
       END_STATE();
     case 30:
-      ACCEPT_TOKEN(sym_computation);
-      if (lookahead == '\t' ||
-          lookahead == ' ') ADVANCE(4);
-      if ((set_contains(sym_computation_character_set_2, 13, lookahead)) &&
-          (lookahead < 'A' || 'Z' < lookahead) &&
-          (lookahead < 'a' || 'z' < lookahead)) ADVANCE(31);
-      if (('A' <= lookahead && lookahead <= 'Z') ||
-          ('a' <= lookahead && lookahead <= 'z')) ADVANCE(30);
+      ACCEPT_TOKEN(aux_sym_unexpected_token2);
+      if (lookahead == '*') ADVANCE(30);
+      if (lookahead == '/') ADVANCE(33);
+      if (lookahead != 0 &&
+          lookahead != '\n') ADVANCE(31);
       END_STATE();
     case 31:
-      ACCEPT_TOKEN(sym_computation);
-      if (lookahead == '\t' ||
-          lookahead == ' ') ADVANCE(4);
-      if (set_contains(sym_computation_character_set_2, 13, lookahead)) ADVANCE(31);
+      ACCEPT_TOKEN(aux_sym_unexpected_token2);
+      if (lookahead == '*') ADVANCE(30);
+      if (lookahead != 0 &&
+          lookahead != '\n') ADVANCE(31);
       END_STATE();
     case 32:
-      ACCEPT_TOKEN(sym_jump);
-      if (('A' <= lookahead && lookahead <= 'Z') ||
-          ('a' <= lookahead && lookahead <= 'z')) ADVANCE(32);
+      ACCEPT_TOKEN(aux_sym_unexpected_token2);
+      if (lookahead == '/') ADVANCE(28);
+      if (lookahead == '\t' ||
+          (0x0b <= lookahead && lookahead <= '\r') ||
+          lookahead == ' ') ADVANCE(32);
+      if (lookahead != 0 &&
+          (lookahead < '\t' || '\r' < lookahead)) ADVANCE(33);
       END_STATE();
     case 33:
-      ACCEPT_TOKEN(sym_number);
-      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(33);
+      ACCEPT_TOKEN(aux_sym_unexpected_token2);
       if (lookahead != 0 &&
-          (lookahead < '\t' || '\r' < lookahead) &&
-          lookahead != ' ' &&
-          lookahead != '(' &&
-          lookahead != ')' &&
-          (lookahead < '/' || '9' < lookahead)) ADVANCE(35);
+          lookahead != '\n') ADVANCE(33);
       END_STATE();
     case 34:
-      ACCEPT_TOKEN(sym_symbol);
-      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(33);
-      if (lookahead != 0 &&
-          (lookahead < '\t' || '\r' < lookahead) &&
-          lookahead != ' ' &&
-          lookahead != '(' &&
-          lookahead != ')' &&
-          (lookahead < '/' || '9' < lookahead)) ADVANCE(35);
+      ACCEPT_TOKEN(sym_destination);
       END_STATE();
     case 35:
-      ACCEPT_TOKEN(sym_symbol);
-      if (lookahead != 0 &&
-          (lookahead < '\t' || '\r' < lookahead) &&
-          lookahead != ' ' &&
-          lookahead != '(' &&
-          lookahead != ')' &&
-          lookahead != '/') ADVANCE(35);
+      ACCEPT_TOKEN(sym_computation);
+      if (lookahead == '\t') ADVANCE(10);
+      if (lookahead == ' ') ADVANCE(1);
+      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(35);
+      if (set_contains(sym_computation_character_set_2, 13, lookahead)) ADVANCE(38);
       END_STATE();
     case 36:
-      ACCEPT_TOKEN(sym_comment);
+      ACCEPT_TOKEN(sym_computation);
+      if (lookahead == '\t') ADVANCE(10);
+      if (lookahead == ' ') ADVANCE(2);
+      if ((set_contains(sym_computation_character_set_2, 13, lookahead)) &&
+          (lookahead < 'A' || 'Z' < lookahead) &&
+          (lookahead < 'a' || 'z' < lookahead)) ADVANCE(38);
+      if (('A' <= lookahead && lookahead <= 'Z') ||
+          ('a' <= lookahead && lookahead <= 'z')) ADVANCE(36);
       END_STATE();
     case 37:
+      ACCEPT_TOKEN(sym_computation);
+      if (lookahead == '=') ADVANCE(34);
+      if (lookahead == '\t' ||
+          lookahead == ' ') ADVANCE(9);
+      if ((set_contains(sym_computation_character_set_2, 13, lookahead)) &&
+          (lookahead < 'A' || 'Z' < lookahead) &&
+          (lookahead < 'a' || 'z' < lookahead)) ADVANCE(38);
+      if (('A' <= lookahead && lookahead <= 'Z') ||
+          ('a' <= lookahead && lookahead <= 'z')) ADVANCE(37);
+      END_STATE();
+    case 38:
+      ACCEPT_TOKEN(sym_computation);
+      if (lookahead == '\t' ||
+          lookahead == ' ') ADVANCE(10);
+      if (set_contains(sym_computation_character_set_2, 13, lookahead)) ADVANCE(38);
+      END_STATE();
+    case 39:
+      ACCEPT_TOKEN(sym_jump);
+      if (lookahead == ' ') ADVANCE(6);
+      if (('A' <= lookahead && lookahead <= 'Z') ||
+          ('a' <= lookahead && lookahead <= 'z')) ADVANCE(39);
+      END_STATE();
+    case 40:
+      ACCEPT_TOKEN(sym_number);
+      if (lookahead == ' ') ADVANCE(4);
+      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(40);
+      if (lookahead != 0 &&
+          (lookahead < '\t' || '\r' < lookahead) &&
+          lookahead != '(' &&
+          lookahead != ')' &&
+          (lookahead < '/' || '9' < lookahead)) ADVANCE(44);
+      END_STATE();
+    case 41:
+      ACCEPT_TOKEN(sym_number);
+      if (lookahead == ' ') ADVANCE(4);
+      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(41);
+      if (set_contains(sym_symbol_character_set_1, 10, lookahead)) ADVANCE(43);
+      END_STATE();
+    case 42:
+      ACCEPT_TOKEN(sym_symbol);
+      if (lookahead == ' ') ADVANCE(4);
+      if (('0' <= lookahead && lookahead <= '9')) ADVANCE(40);
+      if (lookahead != 0 &&
+          (lookahead < '\t' || '\r' < lookahead) &&
+          lookahead != '(' &&
+          lookahead != ')' &&
+          (lookahead < '/' || '9' < lookahead)) ADVANCE(44);
+      END_STATE();
+    case 43:
+      ACCEPT_TOKEN(sym_symbol);
+      if (lookahead == ' ') ADVANCE(5);
+      if (set_contains(sym_symbol_character_set_1, 10, lookahead)) ADVANCE(43);
+      END_STATE();
+    case 44:
+      ACCEPT_TOKEN(sym_symbol);
+      if (lookahead == ' ') ADVANCE(5);
+      if (lookahead != 0 &&
+          (lookahead < '\t' || '\r' < lookahead) &&
+          lookahead != '(' &&
+          lookahead != ')' &&
+          lookahead != '/') ADVANCE(44);
+      END_STATE();
+    case 45:
+      ACCEPT_TOKEN(sym_comment);
+      END_STATE();
+    case 46:
       ACCEPT_TOKEN(sym_comment);
       if (lookahead != 0 &&
-          lookahead != '\n') ADVANCE(37);
+          lookahead != '\n') ADVANCE(46);
       END_STATE();
     default:
       return false;
@@ -577,32 +636,32 @@ static bool ts_lex(TSLexer *lexer, TSStateId state) {
 
 static const TSLexerMode ts_lex_modes[STATE_COUNT] = {
   [0] = {.lex_state = 0},
-  [1] = {.lex_state = 5},
-  [2] = {.lex_state = 5},
-  [3] = {.lex_state = 6},
-  [4] = {.lex_state = 10},
-  [5] = {.lex_state = 8},
-  [6] = {.lex_state = 11},
-  [7] = {.lex_state = 9},
-  [8] = {.lex_state = 11},
-  [9] = {.lex_state = 7},
-  [10] = {.lex_state = 12},
-  [11] = {.lex_state = 12},
-  [12] = {.lex_state = 12},
-  [13] = {.lex_state = 9},
-  [14] = {.lex_state = 13},
+  [1] = {.lex_state = 11},
+  [2] = {.lex_state = 11},
+  [3] = {.lex_state = 12},
+  [4] = {.lex_state = 16},
+  [5] = {.lex_state = 14},
+  [6] = {.lex_state = 17},
+  [7] = {.lex_state = 15},
+  [8] = {.lex_state = 17},
+  [9] = {.lex_state = 13},
+  [10] = {.lex_state = 18},
+  [11] = {.lex_state = 18},
+  [12] = {.lex_state = 18},
+  [13] = {.lex_state = 15},
+  [14] = {.lex_state = 19},
   [15] = {.lex_state = 0},
   [16] = {.lex_state = 0},
-  [17] = {.lex_state = 11},
-  [18] = {.lex_state = 11},
+  [17] = {.lex_state = 17},
+  [18] = {.lex_state = 17},
   [19] = {.lex_state = 0},
   [20] = {.lex_state = 0},
   [21] = {.lex_state = 0},
-  [22] = {.lex_state = 11},
-  [23] = {.lex_state = 11},
-  [24] = {.lex_state = 11},
+  [22] = {.lex_state = 17},
+  [23] = {.lex_state = 17},
+  [24] = {.lex_state = 17},
   [25] = {.lex_state = 0},
-  [26] = {.lex_state = 11},
+  [26] = {.lex_state = 17},
   [27] = {.lex_state = 0},
   [28] = {.lex_state = 0},
   [29] = {.lex_state = 0},

@@ -3,24 +3,27 @@
 use std::collections::BTreeMap;
 
 use super::ir::{Reference, Rom};
+use super::word::JumpTarget;
 use crate::source::report::MAX_SHOWN;
 use crate::source::{Diagnostic, did_you_mean};
 use crate::vm::Pc;
 
 /// Each by the instruction at which a run would meet it.
-pub fn mistakes(rom: &Rom) -> BTreeMap<Pc, Diagnostic> {
-    let found = (0..rom.words.len()).filter_map(|pc| Some((Pc(pc as u32), mistake(rom, pc)?)));
+pub fn mistakes(rom: &Rom, jump_target: JumpTarget) -> BTreeMap<Pc, Diagnostic> {
+    let found =
+        (0..rom.words.len()).filter_map(|pc| Some((Pc(pc as u32), mistake(rom, pc, jump_target)?)));
     found.take(MAX_SHOWN + 1).collect()
 }
 
-fn mistake(rom: &Rom, pc: usize) -> Option<Diagnostic> {
+fn mistake(rom: &Rom, pc: usize, jump_target: JumpTarget) -> Option<Diagnostic> {
     let word = rom.words[pc];
     let span = rom.outline.instructions[pc];
-    if word.may_jump() && word.writes_a() {
+    // Whoever asks for the old A knows of the difference.
+    if word.jumps_and_writes_a() && jump_target == JumpTarget::NewA {
         let warning = span
             .warning("jump-writes-a", "this instruction both sets A and jumps")
-            .label("the emulator jumps to the new A, but the chip jumps to the old one")
-            .help("set A in one instruction, and jump in the next");
+            .label("the Java emulator jumps to the new A, but the chip and the web IDE to the old one")
+            .help("set A in one instruction, and jump in the next; or give `--old-a` to jump as the chip does");
         return Some(warning);
     }
     let load = rom.outline.instructions[pc.checked_sub(1)?];

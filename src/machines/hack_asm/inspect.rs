@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use super::ir::ROM_WORDS;
 use super::state::{A, Computer, D, PC};
+use super::word::JumpTarget;
 use crate::machines::hack::platform::{self, Platform};
 use crate::machines::hack::ram::{
     self, ARG, FRAME_WORDS, KEYBOARD, LCL, POINTER_NAMES, Ram, SP, STACK,
@@ -23,7 +24,9 @@ impl Inspect for Computer {
     }
 
     fn finished(&self) -> bool {
-        self.rom.halts_at(self.position.pc as usize)
+        let pc = self.position.pc as usize;
+        self.halts
+            .is_over(pc, || self.destination(self.rom.words[pc]).is_some())
     }
 
     fn depth(&self) -> usize {
@@ -153,19 +156,18 @@ impl Inspect for Computer {
         };
         let uses_a =
             word.reads_a() || word.writes_m() || (word.reads_m() && self.registers.a > KEYBOARD);
+        let jumps_to_a = !word.writes_a() || self.jump_target == JumpTarget::OldA;
         let used = [
             ("D", word.reads_d()),
             ("M", word.reads_m()),
-            ("A", uses_a || (word.always_jumps() && !word.writes_a())),
+            ("A", uses_a || (word.always_jumps() && jumps_to_a)),
         ];
         let operands = used.into_iter().filter(|&(_, is_used)| is_used);
         Preview {
             operands: operands
                 .filter_map(|(name, _)| self.lookup(self.innermost(), name))
                 .collect(),
-            jumps: word
-                .is_branch()
-                .then(|| self.registers.outcome(word, &self.ram).1.is_some()),
+            jumps: word.is_branch().then(|| self.destination(word).is_some()),
         }
     }
 

@@ -18,9 +18,8 @@ pub enum Reference {
 #[derive(Debug, Default)]
 pub struct Rom {
     pub words: Vec<Word>,
-    /// These two have an entry for each word.
+    /// One for each word.
     pub references: Vec<Reference>,
-    pub halts: Vec<bool>,
     /// The names of addresses in RAM that the program uses, predefined or not, in the order of
     /// first mention.
     pub variables: Vec<(String, u16)>,
@@ -31,12 +30,6 @@ pub struct Rom {
 }
 
 impl Rom {
-    /// Whether nothing can happen from `pc` on: it is past the program, or at a loop such as `(END)
-    /// @END 0;JMP`.
-    pub fn halts_at(&self, pc: usize) -> bool {
-        self.halts.get(pc).is_none_or(|&halts| halts)
-    }
-
     pub fn address_of(&self, name: &str) -> Option<u16> {
         predefined(name).or_else(|| Some(self.variables.iter().find(|(known, _)| known == name)?.1))
     }

@@ -27,6 +27,7 @@ mod word;
 
 use std::rc::Rc;
 
+use self::word::JumpTarget;
 use crate::machines::extras::{Alias, Extras, Translator};
 use crate::source::Diagnostic;
 use crate::source::syntax::Grammar;
@@ -44,6 +45,9 @@ pub static KIND: Kind = Kind {
     #[cfg(test)]
     sample: sample::sample,
 };
+
+/// The switch that chooses [`JumpTarget::OldA`].
+const OLD_A: &str = "old-a";
 
 /// `VMTranslator` is the name that the course gives the translator that students write.
 pub static EXTRAS: Extras = Extras {
@@ -69,10 +73,16 @@ fn is_typical(line: &str) -> bool {
 
 impl Code for ir::Rom {
     fn start(self: Rc<Self>, settings: Settings) -> Box<dyn Machine> {
-        Box::new(state::Computer::new(self, settings.sanitize))
+        let jump_target = match settings.parameter(OLD_A) {
+            None | Some(0) => JumpTarget::NewA,
+            Some(_) => JumpTarget::OldA,
+        };
+        Box::new(state::Computer::new(self, settings.sanitize, jump_target))
     }
 
     fn check(&self) -> Vec<Diagnostic> {
-        check::mistakes(self).into_values().collect()
+        check::mistakes(self, JumpTarget::default())
+            .into_values()
+            .collect()
     }
 }

@@ -12,8 +12,8 @@ impl Computer {
         if let Some(mistake) = self.mistakes.get(&self.pc()) {
             return Some(mistake.clone());
         }
-        let (_, target) = self.registers.outcome(word, &self.ram);
-        let target = target
+        let target = self
+            .destination(word)
             .filter(|&target| (self.rom.words.len() + 1..ROM_WORDS).contains(&target.into()))?;
         // Only a note, since the course's scripts end a function by a return to nowhere.
         let note = Diagnostic::new(

@@ -7,8 +7,9 @@ use bytemuck::{Pod, Zeroable};
 
 use super::check;
 use super::frames::Call;
+use super::halts::Halts;
 use super::ir::Rom;
-use super::word::Word;
+use super::word::{JumpTarget, Word};
 use crate::machines::hack::keyboard::{CycleDetector, KeyScript};
 use crate::machines::hack::ram::Ram;
 use crate::source::Diagnostic;
@@ -29,7 +30,7 @@ pub struct Registers {
 impl Registers {
     /// The result of a computing instruction, and where it jumps if it does.
     #[inline(always)]
-    pub fn outcome(self, word: Word, ram: &Ram) -> (u16, Option<u16>) {
+    pub fn outcome(self, word: Word, ram: &Ram, jump_target: JumpTarget) -> (u16, Option<u16>) {
         let result = word.compute(
             self.d,
             if word.reads_m() {
@@ -38,8 +39,8 @@ impl Registers {
                 self.a
             },
         );
-        // Unlike the chip, the course's emulator jumps to the new A.
-        let target = if word.writes_a() { result } else { self.a };
+        let new_a = if word.writes_a() { result } else { self.a };
+        let target = jump_target.choose(self.a, new_a);
         (
             result,
             (word.may_jump() && word.jumps_on(result)).then_some(target),
@@ -50,6 +51,8 @@ impl Registers {
 pub struct Computer {
     pub rom: Rc<Rom>,
     pub code: ThreadedCode<Word>,
+    pub jump_target: JumpTarget,
+    pub halts: Halts,
     pub position: Position,
     pub registers: Registers,
     pub ram: Box<Ram>,
@@ -64,16 +67,26 @@ pub struct Computer {
 }
 
 impl Computer {
-    pub fn new(rom: Rc<Rom>, sanitize: bool) -> Self {
+    pub fn new(rom: Rc<Rom>, sanitize: bool, jump_target: JumpTarget) -> Self {
         let mistakes = if sanitize {
-            check::mistakes(&rom)
+            check::mistakes(&rom, jump_target)
         } else {
             BTreeMap::new()
         };
-        let halts = (0..rom.words.len()).filter(|&pc| rom.halts_at(pc));
-        let pauses = halts.chain(mistakes.keys().map(|pc| pc.index()));
+        let halts = Halts::find(&rom, jump_target);
+        let pauses = halts.places().chain(mistakes.keys().map(|pc| pc.index()));
+        // Fused jumps go to the new A without asking, so that the choice costs them nothing.
+        let unfusable = (0..rom.words.len())
+            .filter(|&pc| jump_target == JumpTarget::OldA && rom.words[pc].jumps_and_writes_a());
         Self {
-            code: ThreadedCode::new(rom.words.iter().copied(), Word::default(), pauses, []),
+            code: ThreadedCode::new(
+                rom.words.iter().copied(),
+                Word::default(),
+                pauses,
+                unfusable,
+            ),
+            jump_target,
+            halts,
             rom,
             position: Position::default(),
             registers: Registers::default(),
@@ -85,5 +98,10 @@ impl Computer {
             sanitize,
             mistakes,
         }
+    }
+
+    /// Where `word` would jump if it were done now.
+    pub fn destination(&self, word: Word) -> Option<u16> {
+        self.registers.outcome(word, &self.ram, self.jump_target).1
     }
 }

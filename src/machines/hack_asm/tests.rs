@@ -3,7 +3,7 @@
 use super::KIND;
 use super::word::{COMPUTATIONS, JUMPS};
 use crate::source::Sources;
-use crate::vm::{Program, Running, Step, Stop, Value};
+use crate::vm::{Program, Running, Settings, Step, Stop, Value};
 
 fn load(text: &str) -> Program {
     Program::new(&KIND, Sources::single("p.asm", text.replace(' ', "\n")))
@@ -71,6 +71,66 @@ fn each_jump_goes_by_the_sign() {
 fn m_is_written_at_the_old_a_but_a_jump_goes_to_the_new_one() {
     assert_eq!(result("@R5 AM=A+1", "R5"), 6);
     assert_eq!(result("@3 A=A+1;JMP D=1 D=D+1 D=D-1", "D"), -1);
+}
+
+fn run_with_old_a(text: &str, sanitize: bool) -> (Running, Stop) {
+    let mut cpu = Running::new(load(text), "", false);
+    let parameters = &[(super::OLD_A, 1)];
+    cpu.machine = cpu
+        .program
+        .start(Settings {
+            sanitize,
+            parameters,
+        })
+        .unwrap();
+    let stop = cpu.run_to(10_000);
+    (cpu, stop)
+}
+
+#[test]
+fn a_jump_goes_to_the_old_a_if_that_is_asked_for() {
+    let count = "@500 D=A @n M=D (L) @sum M=M+1 @n MD=M-1 @L A=D;JGT";
+    for sanitize in [false, true] {
+        let (cpu, stop) = run_with_old_a(count, sanitize);
+        assert_eq!((stop, cpu.named("sum")), (Stop::Finished, Some(500)));
+    }
+
+    let final_loop = "@n M=M+1 (END) @END A=0;JMP";
+    assert_eq!(run_with_old_a(final_loop, false).1, Stop::Finished);
+    assert_eq!(run(final_loop, "").1, Stop::Budget);
+}
+
+#[test]
+fn spaces_within_a_word_are_dropped() {
+    let text = "@1 000\nD = A\n@my sum\nM = D\n@ MYL ABEL // on\n0 ; J MP\nD=0\n( MY LABEL )\n@mysum\nD=D+M";
+    let mut cpu = Running::new(
+        Program::new(&KIND, Sources::single("p.asm", text)),
+        "",
+        true,
+    );
+    assert_eq!(
+        (cpu.run_to(99), cpu.named("D")),
+        (Stop::Finished, Some(2000))
+    );
+    let warnings = cpu.program.diagnostics().iter().map(|one| &one.message);
+    assert_eq!(
+        warnings.collect::<Vec<_>>(),
+        [
+            "`my sum` is taken as `mysum`",
+            "`MY LABEL` is taken as `MYLABEL`"
+        ]
+    );
+}
+
+#[test]
+fn only_the_last_loop_of_sys_halt_ends_the_run() {
+    let count_down = |label: &str| format!("@3 D=A ({label}) @n M=M+1 @{label} D=D-1;JGT");
+    let text = format!(
+        "@SHARED 0;JMP (Sys.halt) {} (SPIN) @spins M=M+1 @SPIN 0;JMP (SHARED) {} @Sys.halt 0;JMP",
+        count_down("CLEAR"),
+        count_down("AGAIN")
+    );
+    assert_eq!(["n", "spins"].map(|name| result(&text, name)), [6, 1]);
 }
 
 #[test]

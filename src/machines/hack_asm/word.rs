@@ -32,6 +32,26 @@ pub const JUMPS: [&str; 7] = ["JGT", "JEQ", "JGE", "JLT", "JNE", "JLE", "JMP"];
 /// From the lowest of their three bits.
 pub const DESTINATIONS: [char; 3] = ['M', 'D', 'A'];
 
+/// Where an instruction that both sets A and jumps goes. The course's tools do not agree.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum JumpTarget {
+    /// As in the Java emulator.
+    #[default]
+    NewA,
+    /// As on the chip, and in the web IDE.
+    OldA,
+}
+
+impl JumpTarget {
+    #[inline(always)]
+    pub fn choose<T>(self, old_a: T, new_a: T) -> T {
+        match self {
+            Self::NewA => new_a,
+            Self::OldA => old_a,
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Word(pub u16);
 
@@ -120,6 +140,11 @@ impl Word {
 
     pub fn is_branch(self) -> bool {
         self.may_jump() && !self.always_jumps()
+    }
+
+    /// Whether the [`JumpTarget`] matters.
+    pub fn jumps_and_writes_a(self) -> bool {
+        self.may_jump() && self.writes_a()
     }
 
     /// A jump that changes nothing else.

@@ -82,9 +82,10 @@ fn control(syntax: Syntax) -> Checked<(u16, bool)> {
 }
 
 fn jump(name: Syntax) -> Checked<u16> {
+    let text = without_blanks(name);
     let index = JUMPS
         .iter()
-        .position(|&known| known == name.text())
+        .position(|&known| known == text)
         .ok_or_else(|| {
             name.error(
                 "invalid-jump",

@@ -2,11 +2,11 @@
 
 mod compute;
 
+use std::borrow::Cow;
 use std::collections::{HashMap, HashSet};
 
 use tree_sitter::Tree;
 
-use super::halts;
 use super::ir::{self, ROM_WORDS, Reference, Rom};
 use super::word::Word;
 use crate::machines::hack::ram;
@@ -18,9 +18,9 @@ struct Assembler<'a> {
     rom: Rom,
     outline: Outline,
     /// Addresses in the ROM.
-    labels: SymbolTable<&'a str, usize>,
+    labels: SymbolTable<Cow<'a, str>, usize>,
     /// Positions in [`Rom::variables`].
-    variables: HashMap<&'a str, usize>,
+    variables: HashMap<Cow<'a, str>, usize>,
     /// How many variables have been given an address, from RAM[16] up.
     allocated: usize,
     diagnostics: Vec<Diagnostic>,
@@ -59,7 +59,6 @@ pub fn lower(sources: &Sources, trees: &[Tree]) -> Lowered {
         diagnostics.push(Span::default().error("empty", "the program has no instructions"));
     }
 
-    rom.halts = halts::find(&rom.words);
     rom.shown = shown_variables(&rom);
     outline.functions = functions(&outline.labels, &announced);
     rom.outline = outline.clone();
@@ -69,22 +68,21 @@ pub fn lower(sources: &Sources, trees: &[Tree]) -> Lowered {
 impl<'a> Assembler<'a> {
     fn define(&mut self, label: Syntax<'a>, pc: usize) {
         let span = label.span();
-        let name = label
-            .field("name")
-            .filter(|name| name.kind() == "symbol")
-            .map(Syntax::text);
+        let name = label.field("name").filter(|name| name.kind() == "symbol");
         if name.is_none() || label.field("end").is_none() {
             let error = span.error("invalid-label", "expected a name in parentheses");
             self.diagnostics
-                .push(error.help("a label is one word that is no number, as in `(LOOP)`"));
+                .push(error.help("a label is a name that is no number, as in `(LOOP)`"));
         }
-        let Some(name) = name else { return };
-        if let Some(duplicate) = self.labels.redefine(name, pc, span) {
+        let Some(symbol) = name else { return };
+        self.diagnostics.extend(spaced_name(symbol));
+        let name = without_spaces(symbol);
+        if let Some(duplicate) = self.labels.redefine(name.clone(), pc, span) {
             let help =
                 "number the labels of each comparison and call, and keep counting across files";
             self.diagnostics
-                .push(duplicate.replaced_label(name).help(help));
-        } else if ir::predefined(name).is_some() {
+                .push(duplicate.replaced_label(&name).help(help));
+        } else if ir::predefined(&name).is_some() {
             let warning = span.warning(
                 "duplicate-label",
                 format!("`{name}` is a predefined symbol"),
@@ -115,8 +113,8 @@ impl<'a> Assembler<'a> {
         let value = syntax
             .field("value")
             .ok_or_else(|| syntax.error("syntax", "expected a number or a name after `@`"))?;
-        let text = value.text();
-        let (number, reference) = match (value.kind(), self.labels.get(text)) {
+        let text = without_spaces(value);
+        let (number, reference) = match (value.kind(), self.labels.get(&*text)) {
             ("number", _) => (text.parse().unwrap_or(usize::MAX), Reference::Number),
             // Only in a program that is too large anyway is a label past the ROM.
             (_, Some(pc)) => (pc.min(ROM_WORDS - 1), Reference::Label),
@@ -139,8 +137,8 @@ impl<'a> Assembler<'a> {
     }
 
     fn variable(&mut self, symbol: Syntax<'a>) -> usize {
-        let name = symbol.text();
-        *self.variables.entry(name).or_insert_with(|| {
+        let entry = self.variables.entry(without_spaces(symbol));
+        *entry.or_insert_with_key(|name| {
             if name.starts_with(|first: char| first.is_ascii_digit())
                 || name.contains(['+', '=', ';'])
             {
@@ -150,6 +148,8 @@ impl<'a> Assembler<'a> {
                 );
                 self.diagnostics
                     .push(warning.help("`@` takes a decimal number or a name, and no arithmetic"));
+            } else {
+                self.diagnostics.extend(spaced_name(symbol));
             }
             let address = ir::predefined(name).unwrap_or_else(|| {
                 self.allocated += 1;
@@ -157,10 +157,30 @@ impl<'a> Assembler<'a> {
                     .try_into()
                     .unwrap_or(u16::MAX)
             });
-            self.rom.variables.push((name.into(), address));
+            self.rom.variables.push((name.to_string(), address));
             self.rom.variables.len() - 1
         })
     }
+}
+
+/// The course's assembler drops every space of a line before it reads it.
+fn without_spaces(word: Syntax<'_>) -> Cow<'_, str> {
+    match word.text() {
+        text if text.contains(' ') => text.replace(' ', "").into(),
+        text => text.into(),
+    }
+}
+
+fn spaced_name(symbol: Syntax) -> Option<Diagnostic> {
+    symbol.text().contains(' ').then(|| {
+        let message = format!(
+            "`{}` is taken as `{}`",
+            symbol.text(),
+            without_spaces(symbol)
+        );
+        let warning = symbol.span().warning("odd-name", message);
+        warning.help("a name is one word; a comment starts with `//`")
+    })
 }
 
 fn shown_variables(rom: &Rom) -> Vec<(String, u16)> {

@@ -8,7 +8,7 @@ use crate::machines::hack_asm::encode::Shape;
 use crate::machines::hack_asm::frames::{self, Call};
 use crate::machines::hack_asm::ir::{ROM_WORDS, Rom};
 use crate::machines::hack_asm::state::{A, D, PC, Registers};
-use crate::machines::hack_asm::word::Word;
+use crate::machines::hack_asm::word::{JumpTarget, Word};
 use crate::vm::AccessKind::{Address, Read, Write};
 use crate::vm::engine::{Cpu, Flow, Instruction, Known, Processor, bail};
 use crate::vm::{Location, Observer};
@@ -24,6 +24,7 @@ pub enum Exit {
 /// The computer's state while the engine runs it.
 pub struct Borrowed<'a> {
     pub rom: &'a Rom,
+    pub jump_target: JumpTarget,
     pub ram: &'a mut Ram,
     pub calls: &'a mut Vec<Call>,
 }
@@ -60,7 +61,13 @@ impl<O: Observer, const FUSED: bool> Cpu<'_, '_, Borrowed<'_>, O, FUSED> {
         if self.registers.a >= KEYBOARD && word.uses_m() {
             self.leave_once(self.registers.a > KEYBOARD, Exit::BadAddress)?;
         }
-        let (result, target) = self.registers.outcome(word, self.state.ram);
+        // An instruction that must jump to the old A is never fused.
+        let jump_target = if FUSED {
+            JumpTarget::NewA
+        } else {
+            self.state.jump_target
+        };
+        let (result, target) = self.registers.outcome(word, self.state.ram, jump_target);
         let Some(target) = target.filter(|_| shape != Shape::Compute) else {
             return self.store(word, result).map(|()| Flow::Next);
         };

@@ -26,6 +26,7 @@ impl Execute for Computer {
 
         let state = Borrowed {
             rom: &self.rom,
+            jump_target: self.jump_target,
             ram: &mut self.ram,
             calls: &mut self.calls,
         };

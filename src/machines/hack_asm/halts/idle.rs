@@ -1,4 +1,4 @@
-//! Finds the loops with which programs end, since the CPU has no instruction that stops it.
+//! Finds the loops that do nothing, with which programs end.
 //!
 //! `(END) @END 0;JMP` is the plain one. Jack's `while (true) {}` also pushes a constant and pops it
 //! again, in whatever way its translator chose, so a loop is run once in the abstract, knowing
@@ -8,8 +8,8 @@
 use std::collections::HashMap;
 use std::ops::Range;
 
-use super::word::Word;
 use crate::machines::hack::ram::{SP, STACK, STATICS, TEMP};
+use crate::machines::hack_asm::word::{JumpTarget, Word};
 
 const MAX_LOOP: usize = 100;
 const SCRATCH: Range<u16> = TEMP.end..STATICS.start;
@@ -27,24 +27,24 @@ const INITIAL_SP: Known = Known {
 };
 
 /// For each instruction, whether nothing can happen from there on.
-pub fn find(words: &[Word]) -> Vec<bool> {
+pub fn loop_starts(words: &[Word], jump_target: JumpTarget) -> Vec<bool> {
     let mut halts = vec![false; words.len()];
     for (pc, pair) in words.windows(2).enumerate() {
         if pair[1].may_jump()
             && let Some(target) = pair[0].constant().map(usize::from)
             && (target..target + MAX_LOOP).contains(&pc)
         {
-            halts[target] |= comes_round_unchanged(words, target) == Some(true);
+            halts[target] |= comes_round_unchanged(words, target, jump_target) == Some(true);
         }
     }
     halts
 }
 
 /// `None` as soon as anything unknown is used.
-fn comes_round_unchanged(words: &[Word], start: usize) -> Option<bool> {
+fn comes_round_unchanged(words: &[Word], start: usize, jump_target: JumpTarget) -> Option<bool> {
     let mut cpu = AbstractCpu {
         pc: start,
-
+        jump_target,
         ram: HashMap::from([(SP, INITIAL_SP)]),
         ..Default::default()
     };
@@ -62,6 +62,7 @@ fn comes_round_unchanged(words: &[Word], start: usize) -> Option<bool> {
 #[derive(Default)]
 struct AbstractCpu {
     pc: usize,
+    jump_target: JumpTarget,
     a: Option<Known>,
     d: Option<Known>,
     ram: HashMap<u16, Known>,
@@ -71,13 +72,15 @@ struct AbstractCpu {
 impl AbstractCpu {
     fn step(&mut self, word: Word) -> Option<()> {
         self.pc += 1;
+        let old_a = self.a;
         if let Some(bits) = word.constant() {
             self.a = Some(Known {
                 bits,
                 is_from_sp: false,
             });
         } else if word.only_jumps() || self.compute(word)? {
-            self.pc = self.a.filter(|target| !target.is_from_sp)?.bits.into();
+            let target = self.jump_target.choose(old_a, self.a);
+            self.pc = target.filter(|target| !target.is_from_sp)?.bits.into();
         }
         Some(())
     }
