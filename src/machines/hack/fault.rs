@@ -3,7 +3,7 @@
 
 use super::check;
 use super::frames::Activation;
-use super::ir::{Action, Command, Segment};
+use super::ir::{Action, Command, Segment, Start};
 use super::os::{OsError, Routine, Task, error_meaning};
 use super::ram::{self, ARG, FRAME_WORDS, HEAP, LCL, SP, STACK};
 use super::state::Vm;
@@ -33,7 +33,8 @@ impl Vm {
             Trap::NowhereToReturn => self
                 .error("nowhere-to-return", "there is no caller to return to")
                 .label(format!("LCL is {}", self.signed(LCL)))
-                .help("the code at which a program starts has no frame; end it with `label END` and `goto END`"),
+                .help("the code at which a program starts has no frame; end it with `label END` and `goto END`")
+                .maybe_help(self.missing_main()),
             Trap::BadReturnAddress => {
                 let slot = self.word(LCL).wrapping_sub(FRAME_WORDS);
                 let message = format!(
@@ -72,7 +73,7 @@ impl Vm {
                     format!("{routine} would touch RAM[{address}]"),
                 )
                 .help("the OS reaches only 2048..24576; is an object null, or are the arguments in the wrong order?"),
-            OsError::Needs(Routine::Main) => check::no_main(self.next_command().span),
+            OsError::Needs(Routine::Main) => check::no_main(&self.module, self.next_command().span),
             OsError::Needs(needed) => self
                 .error(
                     "no-implementation",
@@ -82,9 +83,9 @@ impl Vm {
                     "{}.vm replaces the whole built-in class, so it must define it",
                     needed.class()
                 )),
-            OsError::BrokenHeap(block) if block == HEAP.start && self.word(block + 1) == 0 => self
-                .error("broken-heap", format!("{routine} finds no heap"))
-                .help("a program with its own `Sys.init` must call `Memory.init` first"),
+            OsError::BrokenHeap(block) if block == HEAP.start && self.word(block + 1) == 0 => {
+                self.no_heap(&routine)
+            }
             OsError::BrokenHeap(block) => self
                 .error(
                     "broken-heap",
@@ -121,6 +122,43 @@ impl Vm {
 
     fn signed(&self, address: u16) -> i16 {
         self.word(address) as i16
+    }
+
+    fn no_heap(&self, routine: &str) -> Diagnostic {
+        let error = |reason| self.error("broken-heap", format!("{routine} finds no heap{reason}"));
+        if self
+            .module
+            .function_named(Routine::SysInit.name())
+            .is_some()
+        {
+            error("").help("a program with its own `Sys.init` must call `Memory.init` first")
+        } else if self.module.start == Start::Boot {
+            error("").help(format!(
+                "its list has been overwritten; `why RAM[{}]` in the debugger finds by what",
+                HEAP.start + 1
+            ))
+        } else {
+            error(", because `Main.main` is missing")
+                .label("the OS was never started")
+                .help(check::main_help(&self.module))
+        }
+    }
+
+    /// The help for a run that has begun in a function only because that comes first in its file.
+    fn missing_main(&self) -> Option<String> {
+        let has_no_entry = self.module.start != Start::Boot
+            && self
+                .module
+                .function_named(Routine::SysInit.name())
+                .is_none();
+        let first = self.module.function_at(0).filter(|_| has_no_entry)?;
+        (self.registers.innermost == 0).then(|| {
+            format!(
+                "`Main.main` is missing, so `{}` began with no frame, unless a .tst script made one: {}",
+                first.name,
+                check::main_help(&self.module)
+            )
+        })
     }
 
     fn outside_segment(&self) -> Diagnostic {
@@ -172,6 +210,7 @@ impl Vm {
         self.error("segment-range", message)
             .label(format!("{name} is {base}"))
             .help(help)
+            .maybe_help(self.missing_main().filter(|_| matches!(pointer, LCL | ARG)))
     }
 
     fn bad_pointer(&self) -> Diagnostic {
@@ -222,7 +261,7 @@ impl Vm {
         self.error("missing-return", message)
             .label("reached without a call")
             .at(commands[before].span, "`return` is missing after this")
-            .help(check::RETURN_HELP)
+            .help(check::stack::RETURN_HELP)
     }
 }
 

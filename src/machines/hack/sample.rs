@@ -163,12 +163,28 @@ impl Generator<'_, Progress> {
                 self.lines(&format!("{base}; add; pop pointer 1"));
             }
             5 | 6 if self.state.has_os => self.os_call(),
+            7 if self.state.has_os => self.short_lived_array(),
             _ => {
                 self.expression(2);
                 let cell = self.cell();
                 self.lines(&format!("pop {cell}"));
             }
         }
+    }
+
+    /// Now and then it is misused, in a way that leaves the heap's list whole.
+    fn short_lived_array(&mut self) {
+        const RELEASE: &str = "push static 6; call Array.dispose 1; pop temp 0";
+        self.lines("push constant 2; call Array.new 1; pop static 6; push static 6; pop pointer 1");
+        let before = self.pick(&["push that 1; pop that 0", "push that 2; pop that 2"]);
+        let after = self.pick(&[
+            "push temp 1; pop temp 2",
+            "push that 0; pop that 1",
+            RELEASE,
+        ]);
+        self.lines(&format!(
+            "{before}; {RELEASE}; {after}; push static 4; pop pointer 1"
+        ));
     }
 
     fn os_call(&mut self) {

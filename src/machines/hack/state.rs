@@ -1,15 +1,17 @@
 //! The state of the Hack VM: the RAM, what the emulator knows of each call besides, and the
 //! built-in OS.
 
+use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use bytemuck::{Pod, Zeroable};
 
+use super::check::stack::{self, StackMistake};
 use super::encode::Encoded;
 use super::frames::{Activation, MAX_DEPTH};
 use super::ir::{Callee, Command, Module, Start};
 use super::keyboard::CycleDetector;
-use super::os::{Journal, Os, Routine};
+use super::os::{Blocks, Journal, Os, Routine};
 use super::ram::{Ram, SP, STACK};
 use crate::vm::Step;
 
@@ -43,6 +45,10 @@ pub struct Vm {
     pub frames: Box<[Activation; MAX_DEPTH]>,
     pub os: Os,
     pub sanitize: bool,
+    /// What the sanitizer looks into when the run gets there, by position.
+    pub stack_mistakes: BTreeMap<usize, StackMistake>,
+    /// `None` unless the sanitizer watches the heap.
+    pub blocks: Option<Blocks>,
     pub encoded: Encoded,
     /// What a call of each [`Routine`] reaches.
     pub callees: Vec<Callee>,
@@ -52,7 +58,13 @@ pub struct Vm {
 
 impl Vm {
     pub fn new(module: Rc<Module>, sanitize: bool) -> Self {
-        let encoded = Encoded::new(&module);
+        let stack_mistakes = if sanitize {
+            stack::mistakes(&module)
+        } else {
+            BTreeMap::new()
+        };
+        let blocks = (sanitize && module.uses_built_in_heap()).then(Blocks::default);
+        let encoded = Encoded::new(&module, blocks.is_some(), stack_mistakes.keys().copied());
         let callees: Vec<Callee> = Routine::ALL
             .iter()
             .map(|&routine| module.resolve(routine))
@@ -75,6 +87,8 @@ impl Vm {
             frames: bytemuck::zeroed_box(),
             os: Os::default(),
             sanitize,
+            stack_mistakes,
+            blocks,
             encoded,
             callees,
             journal: Journal::default(),

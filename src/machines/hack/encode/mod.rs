@@ -3,6 +3,7 @@
 //! Labels are left out, since passing one costs nothing. After the commands comes an `End`, and then a stub for
 //! each label that can cost a step: a `Goto` to the next command.
 
+mod own_halt;
 mod sequences;
 
 pub use sequences::Opcode;
@@ -59,7 +60,8 @@ pub struct Encoded {
 }
 
 impl Encoded {
-    pub fn new(module: &Module) -> Self {
+    /// The engine hands control back before the commands at `pauses`, which are no labels.
+    pub fn new(module: &Module, checks_heap: bool, pauses: impl Iterator<Item = usize>) -> Self {
         let commands = &module.commands;
         let is_label = |position: usize| {
             commands
@@ -90,9 +92,16 @@ impl Encoded {
             }
         }
 
+        let last_jumps = own_halt::last_jumps(module);
         let mut ops = Vec::new();
         for position in (0..commands.len()).filter(|&position| !is_label(position)) {
             let (opcode, number, target) = encode(module, position, &landings);
+            let opcode = match opcode {
+                Opcode::Goto if last_jumps.binary_search(&position).is_ok() => Opcode::Halt,
+                Opcode::IfGoto if last_jumps.binary_search(&position).is_ok() => Opcode::IfHalt,
+                _ if checks_heap => opcode.checked(),
+                _ => opcode,
+            };
             ops.push(match commands[position].action {
                 Action::Push(Segment::Argument, index) | Action::Pop(Segment::Argument, index) => {
                     Op {
@@ -107,8 +116,9 @@ impl Encoded {
         let end_op = op(Opcode::End, 0, 0, commands.len());
         ops.push(end_op);
         ops.extend(stubs);
+        let pauses = pauses.map(|position| landings[position] as usize);
         Self {
-            code: ThreadedCode::new(ops, end_op, [], []),
+            code: ThreadedCode::new(ops, end_op, pauses, []),
             landings,
             end,
         }

@@ -34,11 +34,31 @@ pub enum Opcode {
     Function,
     Call,
     Return,
-    /// A `goto` that closes a loop which can neither end nor change anything.
+    /// A `goto` that closes the loop of `Sys.halt`, or one which can neither end nor change anything.
     Halt,
+    /// An `if-goto` that closes the loop of `Sys.halt`.
+    IfHalt,
+    /// These four stand in for the plain ones where the sanitizer watches the heap, so that other runs pay nothing.
+    CheckedPushThis,
+    CheckedPushThat,
+    CheckedPopThis,
+    CheckedPopThat,
     /// Any command that the engine leaves to the machine: a call of the OS, or one that always faults.
     Service,
     End,
+}
+
+impl Opcode {
+    /// The same command under the sanitizer.
+    pub fn checked(self) -> Self {
+        match self {
+            PushThis => CheckedPushThis,
+            PushThat => CheckedPushThat,
+            PopThis => CheckedPopThis,
+            PopThat => CheckedPopThat,
+            other => other,
+        }
+    }
 }
 
 pub const SEQUENCES: Table<Opcode> = {
@@ -81,5 +101,17 @@ pub const SEQUENCES: Table<Opcode> = {
     table.add_each(&[&[PushVariable, PushConstant, Add], &[Call], &[Function]]);
     table.add_each(&[&[PushVariable, PushConstant, Add], &[Return]]);
     table.add(&[PushVariable, SetThis]);
+    // Fields and arrays under the sanitizer.
+    table.add_each(&[&[
+        CheckedPushThis,
+        CheckedPushThat,
+        CheckedPopThis,
+        CheckedPopThat,
+    ]]);
+    table.add_each(&[&[CheckedPushThis], &[PushConstant], SUMS]);
+    table.add(&[CheckedPushThis, PushVariable, Add]);
+    table.add(&[SetThat, CheckedPushThat]);
+    table.add(&[PushConstant, CheckedPopThat]);
+    table.add(&[PopFixed, SetThat, PushFixed, CheckedPopThat]);
     numbered!(table, |opcode| opcode as u64)
 };

@@ -244,6 +244,9 @@ impl Inspect for Vm {
         saver.slice(&self.ram[..ram::WORDS]);
         saver.slice(&self.frames[..=self.registers.innermost.into()]);
         self.os.save(saver);
+        if let Some(blocks) = &self.blocks {
+            blocks.save(saver);
+        }
     }
 
     fn restore(&mut self, loader: &mut Loader) {
@@ -251,6 +254,9 @@ impl Inspect for Vm {
         loader.prefix(&mut self.ram[..]);
         loader.prefix(&mut self.frames[..]);
         self.os.restore(loader);
+        if let Some(blocks) = &mut self.blocks {
+            blocks.restore(loader);
+        }
     }
 
     fn devices(&self) -> Option<&dyn Devices> {

@@ -113,6 +113,36 @@ pub enum Action {
     Return,
 }
 
+impl Action {
+    /// How many words it takes off the working stack.
+    pub fn pops(self) -> u16 {
+        match self {
+            Self::Pop(..) | Self::IfGoto(_) | Self::Return => 1,
+            Self::Compute(operator) => operator.operand_count(),
+            Self::Call(_, arguments) => arguments,
+            Self::Push(..) | Self::Label | Self::Goto(_) | Self::Function(_) => 0,
+        }
+    }
+
+    /// How many words it then puts there.
+    pub fn pushes(self) -> u16 {
+        matches!(self, Self::Push(..) | Self::Compute(_) | Self::Call(..)).into()
+    }
+
+    /// The position of the label that it may jump to.
+    pub fn label(self) -> Option<usize> {
+        match self {
+            Self::Goto(label) | Self::IfGoto(label) => Some(label),
+            _ => None,
+        }
+    }
+
+    /// For a jump back from `position`, the commands from its label up to it.
+    pub fn loop_closed_at(self, position: usize) -> Option<Range<usize>> {
+        Some(self.label()?..position).filter(|body| !body.is_empty())
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Command {
     pub action: Action,
@@ -210,6 +240,18 @@ impl Module {
         };
         let address = area.start + usize::from(index);
         (address < area.end.min(ram::WORDS)).then_some(address as u16)
+    }
+
+    /// Whether the program may get blocks from the built-in allocator.
+    pub fn uses_built_in_heap(&self) -> bool {
+        use Routine::{Alloc, ArrayNew, ReadLine, StringNew};
+        let allocates = |command: &Command| {
+            matches!(
+                command.action,
+                Action::Call(Callee::BuiltIn(Alloc | ArrayNew | StringNew | ReadLine), _)
+            )
+        };
+        self.resolve(Alloc) == Callee::BuiltIn(Alloc) && self.commands.iter().any(allocates)
     }
 
     /// What a call of `routine` reaches: a class that the program supplies replaces ours as a

@@ -1,6 +1,7 @@
 //! What one step of the OS has done, so that it can be undone, or told to an observer once it is
 //! whole.
 
+use super::blocks::{Blocks, HeapEvent, Misuse};
 use crate::machines::hack::ram::{self, LCL, Ram, THAT};
 use crate::machines::hack::screen;
 use crate::vm::{AccessKind, Observer};
@@ -16,6 +17,8 @@ pub enum Entry {
     FrameWrite { address: u16, old: u16 },
     /// A change of the key that is held down.
     Key { old: u16 },
+    /// What the allocator is about to do. The rest of the step touches only headers and new blocks.
+    Heap(HeapEvent),
 }
 
 #[derive(Debug, Default)]
@@ -36,11 +39,37 @@ impl Journal {
     pub fn undo(&self, ram: &mut Ram) {
         for &entry in self.entries.iter().rev() {
             match entry {
-                Entry::Read(_) => {}
+                Entry::Read(_) | Entry::Heap(_) => {}
                 Entry::DataWrite { address, old, .. } | Entry::FrameWrite { address, old } => {
                     ram[usize::from(address)] = old
                 }
                 Entry::Key { old } => ram[usize::from(ram::KEYBOARD)] = old,
+            }
+        }
+    }
+
+    /// The first thing that the step does wrong with `blocks`, which are as they were before it.
+    pub fn misuse(&self, blocks: &Blocks) -> Option<Misuse> {
+        for &entry in &self.entries {
+            let misuse = match entry {
+                Entry::Read(address) => blocks.judge_read(address),
+                Entry::DataWrite { address, .. } => blocks.judge_write(address, address),
+                Entry::Heap(HeapEvent::Released { start }) => return blocks.judge_release(start),
+                Entry::Heap(_) => return None,
+                Entry::FrameWrite { .. } | Entry::Key { .. } => None,
+            };
+            if misuse.is_some() {
+                return misuse;
+            }
+        }
+        None
+    }
+
+    /// `position` is that of the step's command.
+    pub fn update(&self, blocks: &mut Blocks, position: u32) {
+        for &entry in &self.entries {
+            if let Entry::Heap(event) = entry {
+                blocks.record(event, position);
             }
         }
     }
@@ -80,7 +109,7 @@ impl Journal {
                     }
                     reads.clear();
                 }
-                Entry::FrameWrite { .. } => {}
+                Entry::FrameWrite { .. } | Entry::Heap(_) => {}
             }
         }
         // What is left goes into the output.

@@ -5,11 +5,13 @@
 
 use std::ops::Range;
 
+use super::blocks::{HEADER_WORDS, HeapEvent};
+use super::journal::Entry;
 use super::{DONE, Kernel, Next, OsError, Outcome};
 use crate::machines::hack::frames::Bus;
 use crate::machines::hack::ram::{HEAP, Ram};
 
-const HEADER: i32 = 2;
+const HEADER: i32 = HEADER_WORDS as i32;
 const START: i32 = HEAP.start as i32;
 const END: i32 = HEAP.end as i32;
 
@@ -20,11 +22,12 @@ pub fn live_blocks(ram: &Ram) -> impl Iterator<Item = Range<u16>> {
     };
     let blocks = std::iter::successors(Some(HEAP.start), move |&block| next(block));
     let live = blocks.filter(|&block| ram[usize::from(block)] == 0);
-    live.filter_map(move |block| Some(block + HEADER as u16..next(block)?))
+    live.filter_map(move |block| Some(block + HEADER_WORDS..next(block)?))
 }
 
 impl Kernel<'_> {
     pub(super) fn clear_heap(&mut self) -> Outcome {
+        self.announce(HeapEvent::Cleared);
         self.write_header(START, END - START - HEADER, END)?;
         Ok(DONE)
     }
@@ -38,6 +41,10 @@ impl Kernel<'_> {
         while block < END {
             let (free_words, mut next) = self.header(block)?;
             if free_words >= size {
+                self.announce(HeapEvent::Allocated {
+                    start: (block + HEADER) as u16,
+                    size: size as u16,
+                });
                 if free_words > size + HEADER {
                     let rest = block + HEADER + size;
                     self.write_header(rest, free_words - size - HEADER, next)?;
@@ -52,6 +59,9 @@ impl Kernel<'_> {
     }
 
     pub(super) fn free(&mut self, object: i16) -> Outcome {
+        self.announce(HeapEvent::Released {
+            start: object as u16,
+        });
         let block = i32::from(object) - HEADER;
         let mut next = i32::from(self.read(block + 1)?);
         if next < END && self.read(next)? != 0 {
@@ -59,6 +69,11 @@ impl Kernel<'_> {
         }
         self.write_header(block, next - block - HEADER, next)?;
         Ok(DONE)
+    }
+
+    /// Comes before the work on the headers, which the sanitizer must not take for the program's.
+    fn announce(&mut self, event: HeapEvent) {
+        self.journal.entries.push(Entry::Heap(event));
     }
 
     /// The search is not reported as reads: `why` would list every block in the heap.

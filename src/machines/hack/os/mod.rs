@@ -5,6 +5,7 @@
 //! snapshots. The [`Kernel`] runs tasks for one step, keeping a [`Journal`] so that a step that
 //! cannot be finished is undone.
 
+mod blocks;
 mod drawing;
 mod journal;
 mod kernel;
@@ -16,6 +17,7 @@ mod output;
 mod strings;
 mod sys;
 
+pub use blocks::{Block, Blocks, Marks, Misuse};
 use bytemuck::{Pod, Zeroable};
 pub use journal::Journal;
 pub use kernel::{Kernel, Transfer};

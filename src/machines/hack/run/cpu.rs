@@ -2,7 +2,7 @@
 
 use crate::machines::hack::encode::{Op, Opcode, compute};
 use crate::machines::hack::frames::{self, Activation, Bus, MAX_DEPTH};
-use crate::machines::hack::os::{Routine, math};
+use crate::machines::hack::os::{Marks, Routine, math};
 use crate::machines::hack::ram::{
     self, FRAME_WORDS, HEAP, KEYBOARD, Ram, SCREEN, SP, STACK, THAT, THIS,
 };
@@ -18,6 +18,8 @@ pub enum Exit {
     Service,
     /// It reads the keyboard, whose word must first be brought up to date.
     Keyboard,
+    /// It may misuse the heap, which the sanitizer must first look into.
+    Suspect,
     /// A fused command leaves the matter to a single step.
     Declined,
     Trap(Trap),
@@ -32,6 +34,7 @@ impl From<Trap> for Exit {
 /// The machine's state while the engine runs it.
 pub struct Borrowed<'a> {
     pub landings: &'a [u32],
+    pub marks: Marks<'a>,
     pub frames: &'a mut [Activation; MAX_DEPTH],
     pub innermost: usize,
     /// How many arguments the running function has.
@@ -69,6 +72,13 @@ impl<'a> Processor for Borrowed<'a> {
             PopThis => cpu.pop_to(cpu.field(op.number)?, Some(THIS))?,
             PopThat => cpu.pop_to(cpu.element(op.number)?, Some(THAT))?,
             PopFixed => cpu.pop_to(op.number, None)?,
+            CheckedPushThis => cpu.push_from(cpu.readable(cpu.field(op.number)?)?, Some(THIS))?,
+            CheckedPushThat => {
+                cpu.readable(cpu.element(op.number)?)?;
+                cpu.push_that(op.number)?;
+            },
+            CheckedPopThis => cpu.pop_to(cpu.writable(THIS, cpu.field(op.number)?)?, Some(THIS))?,
+            CheckedPopThat => cpu.pop_to(cpu.writable(THAT, cpu.element(op.number)?)?, Some(THAT))?,
             SetThis => cpu.set_pointer(THIS, |value| value as i16 <= 0 || HEAP.contains(&value))?,
             SetThat => {
                 cpu.set_pointer(THAT, |value| (HEAP.start..=KEYBOARD).contains(&value) || value == 0)?;
@@ -89,10 +99,13 @@ impl<'a> Processor for Borrowed<'a> {
             Goto => return Ok(Flow::Jump(op.target as usize)),
             Halt => return Ok(Flow::Halt(op.target as usize)),
             IfGoto => {
-                let at = cpu.operands(1)?;
-                cpu.set_top(cpu.registers.top - 1);
-                if cpu.load(at) != 0 {
+                if cpu.pop_condition()? {
                     return Ok(Flow::Jump(op.target as usize));
+                }
+            },
+            IfHalt => {
+                if cpu.pop_condition()? {
+                    return Ok(Flow::Halt(op.target as usize));
                 }
             },
             Function => cpu.enter(op.number)?,
@@ -242,6 +255,13 @@ impl<O: Observer, const FUSED: bool> Cpu<'_, '_, Borrowed<'_>, O, FUSED> {
     }
 
     #[inline(always)]
+    fn pop_condition(&mut self) -> Result<bool, Exit> {
+        let at = self.operands(1)?;
+        self.set_top(self.registers.top - 1);
+        Ok(self.load(at) != 0)
+    }
+
+    #[inline(always)]
     fn follow(&mut self, pointer: Option<u16>) {
         if let Some(pointer) = pointer {
             self.report(AccessKind::Address, ram::location(pointer), 1);
@@ -274,6 +294,29 @@ impl<O: Observer, const FUSED: bool> Cpu<'_, '_, Borrowed<'_>, O, FUSED> {
     fn element(&self, index: u16) -> Result<u16, Exit> {
         let address = self.peek(THAT).wrapping_add(index);
         require(address <= KEYBOARD, Trap::OutsideSegment).map(|()| address)
+    }
+
+    #[inline(always)]
+    fn readable(&self, address: u16) -> Result<u16, Exit> {
+        self.vouch(self.state.marks.allow_read(address))
+            .map(|()| address)
+    }
+
+    /// `pointer` is the one that `address` is counted from.
+    #[inline(always)]
+    fn writable(&self, pointer: u16, address: u16) -> Result<u16, Exit> {
+        self.vouch(self.state.marks.allow_write(self.peek(pointer), address))
+            .map(|()| address)
+    }
+
+    /// Leaves an access that may be unsound, unless the sanitizer has just looked at it.
+    #[inline(always)]
+    fn vouch(&self, is_sound: bool) -> Result<(), Exit> {
+        if is_sound || self.is_retry() {
+            Ok(())
+        } else {
+            bail(Exit::Suspect)
+        }
     }
 
     #[inline(always)]

@@ -1,15 +1,17 @@
-//! Runs Hack VM code: `cpu` has the commands, which the engine does, and `services` the steps of
-//! the built-in OS.
+//! Runs Hack VM code: `cpu` has the commands, which the engine does, `services` the steps of
+//! the built-in OS, and `sanitize` the findings.
 
 mod cpu;
+mod sanitize;
 mod services;
 
 use self::cpu::{Borrowed, Exit, Stack};
+use super::os::{Blocks, Marks};
 use super::ram::{self, SP, STACK};
 use super::state::{Registers, Vm, mode};
 use super::trap::Trap;
 use crate::vm::engine::{Context, Engine, Execute, Position};
-use crate::vm::{Location, Observer, Stop};
+use crate::vm::{Inspect, Location, Observer, Stop};
 
 impl Execute for Vm {
     const BUSY_CELLS: &[Location] = &[ram::location(SP)];
@@ -21,15 +23,29 @@ impl Execute for Vm {
         if self.registers.mode != mode::COMMAND {
             return self.serve(context.io, context.observer);
         }
-        let mut exit = self.run_engine(context, false)?;
-        while exit == Some(Exit::Keyboard) {
-            self.poll_keyboard(context.io, context.observer)?;
-            exit = self.run_engine(context, true)?;
+        if !self.stack_mistakes.is_empty() {
+            context
+                .io
+                .findings
+                .report(self.pc(), |_| self.examine_stack())?;
         }
-        match exit {
-            Some(Exit::Service) if !self.has_run_out() => self.serve(context.io, context.observer),
-            Some(Exit::Trap(trap)) => Err(self.stop_for(trap)),
-            _ => Ok(()),
+        let mut is_retry = false;
+        loop {
+            match self.run_engine(context, is_retry)? {
+                Some(Exit::Keyboard) => self.poll_keyboard(context.io, context.observer)?,
+                Some(Exit::Suspect) => {
+                    context
+                        .io
+                        .findings
+                        .report(self.pc(), |_| self.examine_access())?;
+                }
+                Some(Exit::Service) if !self.has_run_out() => {
+                    return self.serve(context.io, context.observer);
+                }
+                Some(Exit::Trap(trap)) => return Err(self.stop_for(trap)),
+                _ => return Ok(()),
+            }
+            is_retry = true;
         }
     }
 }
@@ -48,6 +64,7 @@ impl Vm {
         } = self.registers;
         let state = Borrowed {
             landings: &self.encoded.landings,
+            marks: self.blocks.as_ref().map_or(Marks::NONE, Blocks::marks),
             arguments: self.frames[usize::from(innermost)].arguments,
             frames: &mut self.frames,
             innermost: innermost.into(),

@@ -150,9 +150,19 @@ impl Vm {
         let culprit = self.os.tasks.last().copied();
         let pc = Pc(self.next_position() as u32);
         let new_error = error.filter(|_| !io.findings.has(pc));
-        let is_done =
-            result.is_ok() && new_error.is_none() && io.output.write(&self.journal.printed).is_ok();
+        let misuse = self
+            .blocks
+            .as_ref()
+            .and_then(|blocks| self.journal.misuse(blocks));
+        let new_misuse = misuse.filter(|_| !io.findings.has(pc));
+        let is_done = result.is_ok()
+            && new_error.is_none()
+            && new_misuse.is_none()
+            && io.output.write(&self.journal.printed).is_ok();
         if is_done && let Ok(value) = result {
+            if let Some(blocks) = &mut self.blocks {
+                self.journal.update(blocks, pc.0);
+            }
             if !O::IS_BLIND {
                 self.journal.report(&self.ram, observer);
             }
@@ -164,6 +174,7 @@ impl Vm {
         self.os = os_before;
         io.input.position = input_before;
         Err(match (result, new_error) {
+            _ if let Some(misuse) = new_misuse => io.findings.add(pc, self.heap_finding(misuse)),
             (Err(error), _) => self.stop_in_os(error, culprit),
             (_, Some((code, task))) => io.findings.add(pc, self.os_error(code, task)),
             _ => Stop::OutputFence,

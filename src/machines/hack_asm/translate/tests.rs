@@ -144,6 +144,42 @@ fn a_folder_starts_with_a_real_call_and_keeps_statics_apart() {
 }
 
 #[test]
+fn a_program_ends_in_its_own_halt_on_the_vm_and_on_the_cpu() {
+    let count = |cell| format!("push {cell}; push constant 1; add; pop {cell}");
+    let print = format!(
+        "label P; {}; push static 0; push constant 3; lt; if-goto P",
+        count("static 0")
+    );
+    for (halt, printed) in [
+        (
+            "push constant 1; pop local 0; label L; push local 0; if-goto L".into(),
+            0,
+        ),
+        (
+            "label L; push local 0; if-goto OUT; goto L; label OUT".into(),
+            0,
+        ),
+        (format!("label L; {}; goto L", count("static 1")), 0),
+        ("label L; call Sys.wait 0; pop temp 0; goto L".into(), 0),
+        (format!("{print}; label L; {}; goto L", count("local 0")), 3),
+        (format!("{print}; label L; goto L"), 3),
+        // This one is wrong, and returns.
+        ("label L; push local 0; if-goto L".into(), 9),
+    ] {
+        let sys = format!(
+            "function Sys.init 0; call Sys.halt 0; pop static 0; label END; goto END; \
+             function Sys.halt 8; {halt}; push constant 9; return; \
+             function Sys.wait 0; push constant 0; return"
+        );
+        let files = [("Sys", &sys[..])];
+        let vm = Program::new(&hack::KIND, sources(&files));
+        for program in [vm, on_cpu(&files, Unit::Folder)] {
+            assert_eq!(finish(program).named("Sys.0"), Some(printed), "{halt}");
+        }
+    }
+}
+
+#[test]
 fn names_that_would_clash_are_kept_apart() {
     let text = "goto ret.0; label a-b; push constant 1; label ret.0; call SP 0; pop static 0; label a_b; goto a_b; \
                 function SP 0; push constant 9; return";

@@ -1,5 +1,7 @@
 //! Programs are written with `; ` between their commands.
 
+mod findings;
+
 use super::KIND;
 use super::sample::sources;
 use crate::source::Severity;
@@ -213,6 +215,38 @@ fn each_check_of_the_emulator_is_a_fault_with_no_effect() {
         ("Math", "function Math.abs 0; push constant 0; return"),
     ];
     assert_eq!(start(&no_init, "").fault(), "no-implementation");
+}
+
+#[test]
+fn a_fault_for_want_of_main_says_so() {
+    let advice = |files: &[(&str, &str)]| match start(files, "").until(99) {
+        Stop::Fault(fault) => format!("{} {}", fault.message, fault.help.unwrap()),
+        stop => panic!("{stop:?}"),
+    };
+    let new_string = "push constant 1; call String.new 1";
+    for body in [new_string, "push constant 0; return", "push local 0"] {
+        let text = advice(&[("Game", &format!("function Game.main 1; {body}"))]);
+        assert!(
+            text.contains("`Main.main` is missing") && !text.contains("Sys.init"),
+            "{text}"
+        );
+        assert!(
+            text.ends_with("should `Game.main` have that name?"),
+            "{text}"
+        );
+    }
+    let own_start = advice(&[("Sys", &format!("function Sys.init 0; {new_string}"))]);
+    assert!(
+        own_start.ends_with("must call `Memory.init` first"),
+        "{own_start}"
+    );
+}
+
+#[test]
+fn own_halt_ends_in_any_loop_after_its_last_effect() {
+    let sys = "function Sys.init 0; call Sys.halt 0; \
+               function Sys.halt 1; label A; push local 0; not; if-goto A; label B; goto B";
+    assert_eq!(start(&[("Sys", sys)], "").until(99), Stop::Finished);
 }
 
 #[test]

@@ -1,6 +1,10 @@
 //! Finds what is wrong with a Hack VM program without running it: commands that fault if they are
 //! reached, and commands that the emulator lets pass though they cannot be meant.
 
+mod depth;
+pub mod stack;
+
+use self::stack::RETURN_HELP;
 use super::ir::{Action, Callee, Function, Module, Routine, Segment, Start};
 use super::ram;
 use crate::source::printable::counted;
@@ -10,7 +14,7 @@ use crate::source::{Diagnostic, Span, did_you_mean};
 pub fn warnings(module: &Module) -> Vec<Diagnostic> {
     let has_no_start =
         module.start == Start::Boot && module.resolve(Routine::Main) == Callee::Missing;
-    let no_main = has_no_start.then(|| no_main(module.commands[0].span).into_warning());
+    let no_main = has_no_start.then(|| no_main(module, module.commands[0].span).into_warning());
     let positions = 0..module.commands.len();
     let faults = positions
         .clone()
@@ -25,15 +29,40 @@ pub fn warnings(module: &Module) -> Vec<Diagnostic> {
                 .iter()
                 .filter_map(|function| missing_return(module, function)),
         )
+        .chain(
+            stack::mistakes(module)
+                .into_iter()
+                .filter_map(|(position, mistake)| mistake.warning(module, position)),
+        )
         .take(MAX_SHOWN + 1)
         .collect()
 }
 
-pub fn no_main(at: Span) -> Diagnostic {
+pub fn no_main(module: &Module, at: Span) -> Diagnostic {
     at.error(
         "no-implementation",
         "the program has neither `Sys.init` nor `Main.main`",
     )
+    .help(main_help(module))
+}
+
+/// What to do about a missing `Main.main`.
+pub fn main_help(module: &Module) -> String {
+    let is_like_main = |name: &str| {
+        name.rsplit('.')
+            .next()
+            .is_some_and(|own| own.eq_ignore_ascii_case("main"))
+    };
+    let advice = match module
+        .functions
+        .iter()
+        .find(|function| is_like_main(&function.name))
+    {
+        Some(function) => format!("should `{}` have that name?", function.name),
+        None if module.classes.len() == 1 => "name a folder to load all its files".to_owned(),
+        None => "compile or write it".to_owned(),
+    };
+    format!("a Jack program starts at `Main.main`, in Main.vm; {advice}")
 }
 
 fn missing_return(module: &Module, function: &Function) -> Option<Diagnostic> {
@@ -52,8 +81,6 @@ fn missing_return(module: &Module, function: &Function) -> Option<Diagnostic> {
             .help(RETURN_HELP),
     )
 }
-
-pub const RETURN_HELP: &str = "a function with no result ends with `push constant 0` and `return`";
 
 /// Whether a call with this many arguments fits `routine`.
 pub fn takes(routine: Routine, arguments: u16) -> bool {
