@@ -320,3 +320,34 @@ fn any_line_end_is_one_enter() {
         debugged.stdout.assert_ends_with("finished\na\nb");
     }
 }
+
+#[test]
+fn a_script_for_the_chip_passes_with_the_option_that_the_warning_names() {
+    let script =
+        "load J.asm, compare-to J.cmp, output-list RAM[0]%D0.6.0; repeat 9 { ticktock; } output;";
+    let folder = Folder::new(&[
+        ("J.asm", "@2\nA=0;JMP\n@R0\nM=1\n"),
+        ("J.tst", script),
+        ("J.cmp", "|RAM[0]|\n|     1|"),
+    ]);
+    assert_eq!(folder.tdbg("test J.tst").status, 1);
+    folder
+        .tdbg("check J.asm")
+        .stderr
+        .assert_contains("`--old-a`");
+    folder.tdbg("test J.tst --old-a --sanitize").success();
+}
+
+#[test]
+fn a_finding_of_the_heap_fails_only_under_the_sanitizer() {
+    let release = "push local 0\ncall Array.dispose 1\n";
+    let main = format!(
+        "function Main.main 1\npush constant 2\ncall Array.new 1\npop local 0\n{release}pop temp 0\n{release}return\n"
+    );
+    let folder = Folder::new(&[("Main.vm", &main)]);
+    folder.tdbg("run Main.vm").success();
+    let ran = folder.tdbg("run Main.vm --sanitize --format short");
+    assert_eq!(ran.status, 1);
+    ran.stderr
+        .assert_starts_with("Main.vm:9:1: warning[double-free]");
+}

@@ -28,7 +28,7 @@ mod word;
 use std::rc::Rc;
 
 use self::word::JumpTarget;
-use crate::machines::extras::{Alias, Extras, Translator};
+use crate::machines::extras::{Alias, Extras, Parameter, Translator};
 use crate::source::Diagnostic;
 use crate::source::syntax::Grammar;
 use crate::vm::{Code, Kind, Machine, Settings};
@@ -56,6 +56,10 @@ pub static EXTRAS: Extras = Extras {
         arguments: &["translate"],
         wording: None,
     }),
+    parameters: &[Parameter::switch(
+        OLD_A,
+        "hack-asm: an instruction that sets A and jumps goes to the old A, as on the chip",
+    )],
     translator: Some(Translator {
         help: "Translate Hack VM code to Hack assembly",
         extension: "asm",
