@@ -79,16 +79,19 @@ impl RunControl<'_> {
         }
     }
 
-    /// The end of the test script if the move has simply arrived there, and otherwise `reason`.
+    /// The end of the test script if the move has come to it, and otherwise `reason`. A failed comparison also
+    /// matters more than a breakpoint.
     fn or_script_end(&self, reason: Reason) -> Reason {
         let machine = self.timeline.machine();
-        match &self.breakpoints.script_end {
-            Some(end) if reason == Reason::Arrived && end.is_reached(machine) => {
-                match end.mismatch(self.program, machine) {
-                    None if machine.finished() => reason,
-                    mismatch => Reason::ScriptEnded(mismatch.map(Box::new)),
-                }
+        let end = self.breakpoints.script_end.as_ref();
+        let Some(end) = end.filter(|end| end.is_reached(machine)) else {
+            return reason;
+        };
+        match (&reason, end.mismatch(self.program, machine)) {
+            (Reason::Arrived | Reason::Breakpoint(_) | Reason::WatchEnded(_), Some(mismatch)) => {
+                Reason::ScriptEnded(Some(Box::new(mismatch)))
             }
+            (Reason::Arrived, None) if !machine.finished() => Reason::ScriptEnded(None),
             _ => reason,
         }
     }

@@ -38,7 +38,11 @@ impl Player {
             .machine
             .run(&mut self.io, Run { until, ..run }, observe);
         self.play_due_events(tape);
-        stop
+        match stop {
+            // A test script starts a program that has halted again by setting its PC.
+            Stop::Finished if !self.machine.finished() => Stop::Budget,
+            stop => stop,
+        }
     }
 
     pub fn play_due_events(&mut self, tape: &Tape) {

@@ -87,9 +87,11 @@ impl<'a> Search<'a> {
             return Ok(None);
         }
         self.next_examined = Step(step.0.saturating_mul(GROWTH));
+        let is_out_of_steps = step >= self.limit;
         Ok(match examine(timeline, self.outline)? {
-            Some(endless) => Some(Ending::Endless(endless)),
-            None => (step >= self.limit).then_some(Ending::OutOfSteps),
+            // A search may go on from a loop that prints, but not past its limit.
+            Some(endless) if !(endless.prints && is_out_of_steps) => Some(Ending::Endless(endless)),
+            _ => is_out_of_steps.then_some(Ending::OutOfSteps),
         })
     }
 
