@@ -107,7 +107,7 @@ pub fn stop_reason(reason: &Reason) -> Option<String> {
                 breakpoint(*id, spec)
             )
         }
-        Reason::ScriptEnded(None) => "the script's comparison is here".to_owned(),
+        Reason::ScriptEnded(None) => "the script compares here".to_owned(),
         Reason::ScriptEnded(Some(_)) => "the script's comparison fails here".to_owned(),
         Reason::Breakpoint(stop) => {
             let (Hit(id, error), spec) = &**stop;

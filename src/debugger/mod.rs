@@ -36,6 +36,6 @@ pub use replay::{Activity, Change, Effect, Event, Options, Tape, Target};
 pub use reply::{Reply, Request, Restart};
 pub use spanned::Spanned;
 pub use stops::{
-    Anchor, Breakpoint, BreakpointId, BreakpointKind, BreakpointSpec, Hit, MAX_HITS, Trigger,
-    Unrestored, places,
+    Anchor, Breakpoint, BreakpointId, BreakpointKind, BreakpointSpec, ExpectedCell, Hit, MAX_HITS,
+    ScriptEnd, Trigger, Unrestored, places,
 };

@@ -136,7 +136,7 @@ pub struct Scripts {
     pub survey: fn(&Source, &[String]) -> Survey,
     /// Runs a script as a test. The transcript is filled even if it fails.
     pub test: fn(ScriptRun, &mut Transcript) -> Result<(), Failure>,
-    /// Runs a script only until it has prepared its program, for the debugger to take over.
+    /// Runs a script to learn what it sets in its program and where it ends, for the debugger to take over.
     pub set_up: fn(ScriptRun) -> Result<SetUp, Failure>,
 }
 
@@ -205,6 +205,19 @@ pub struct OutputFile {
 pub struct SetUp {
     pub program: Program,
     pub assignments: Vec<Assignment>,
+    /// The first comparison that fails, or else the last.
+    pub check: Option<Check>,
+}
+
+/// A script's comparison of cells with what they should hold.
+pub struct Check {
+    pub step: Step,
+    /// `line 2 of Up.cmp`
+    pub place: String,
+    /// The name, the cell and the value expected.
+    pub cells: Vec<(String, Location, i64)>,
+    /// Whether the script would get to this step in the same way with any version of the program.
+    pub fits_any_version: bool,
 }
 
 /// A value that a script put in a cell.

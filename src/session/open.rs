@@ -4,14 +4,13 @@ use std::path::Path;
 
 use super::compile::{CompiledScript, Compiler};
 use super::origin::Origin;
-use super::runner::DEFAULT_MAX_STEPS;
-use super::script::ScriptFile;
+use super::script::{Prepared, ScriptFile};
 use super::{Error, Session, is_session, load};
-use crate::debugger::{Change, Debugger, Event, Options, Tape, Target};
-use crate::machines::extras::{Assignment, Scripts};
+use crate::debugger::{Debugger, Options, Tape};
+use crate::machines::extras::Scripts;
 use crate::source::decode;
 use crate::source::report::Reporter;
-use crate::vm::{FrameId, Input, Kind, Program};
+use crate::vm::{Input, Kind};
 
 /// How a front end wants a path opened.
 pub struct Opening {
@@ -43,9 +42,13 @@ impl Opening {
         let settings = &mut self.options.settings;
         settings.sanitize = self.sanitize.unwrap_or(settings.sanitize);
         let mut origin = Origin::new(path.into(), self.compiler.clone());
-        let (program, events) = match load::script_language(path) {
+        let Prepared {
+            program,
+            events,
+            end,
+        } = match load::script_language(path) {
             Some(language) => self.set_up(path, language, &mut origin)?,
-            None => (origin.program(self.machine, &self.options)?, Vec::new()),
+            None => origin.program(self.machine, &self.options)?.into(),
         };
         let Input {
             mut bytes, closed, ..
@@ -59,10 +62,12 @@ impl Opening {
             lone_crs_to_enter(&mut bytes);
         }
         let tape = Tape::new(bytes, closed).with_setup(events);
+        let mut debugger = Debugger::new(program, tape, self.options);
+        debugger.breakpoints.script_end = end;
         Ok(Session {
             is_from_saved: origin.compiler.is_some(),
             origin: Some(origin),
-            ..Session::new(Debugger::new(program, tape, self.options), None)
+            ..Session::new(debugger, None)
         })
     }
 
@@ -72,7 +77,7 @@ impl Opening {
         path: &Path,
         language: &'static Scripts,
         origin: &mut Origin,
-    ) -> Result<(Program, Vec<Event>), Error> {
+    ) -> Result<Prepared, Error> {
         let script = ScriptFile::read(path, language, self.machine)?;
         if origin.compiler.is_some()
             && let Some(waiting) = CompiledScript::of(&script, self.machine)
@@ -80,30 +85,13 @@ impl Opening {
             origin.path.clone_from(&waiting.source);
             let sources = origin.compile(&self.options)?;
             if let Some(compiled) = sources.and_then(|sources| waiting.accept(sources)) {
-                return self.set_up_compiled(&script, &compiled);
+                let set_up = script.set_up(&compiled, self.options.settings, self.reporter);
+                return set_up.map_err(Error::Script);
             }
         }
-        let set_up = script.set_up(self.options.settings, self.reporter);
+        let set_up = script.set_up(&script, self.options.settings, self.reporter);
         *origin = Origin::new(script.last_loaded.take(), None);
         set_up.map_err(Error::Script)
-    }
-
-    fn set_up_compiled(
-        &self,
-        script: &ScriptFile,
-        compiled: &CompiledScript,
-    ) -> Result<(Program, Vec<Event>), Error> {
-        let mut run = script.run(self.options.settings, DEFAULT_MAX_STEPS, self.reporter);
-        run.files = compiled;
-        // A finding is for the debugger to show, and must not cut the setting up short.
-        run.settings.sanitize = false;
-        let set_up = (script.language.set_up)(run).map_err(Error::Script)?;
-        let event = |set: Assignment| Event {
-            step: set.step,
-            change: Change::Set(Target::of(set.location, FrameId(0), set.name), set.value),
-        };
-        let events = set_up.assignments.into_iter().map(event).collect();
-        Ok((set_up.program, events))
     }
 }
 

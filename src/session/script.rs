@@ -5,7 +5,7 @@ use std::path::{self, Path, PathBuf};
 
 use super::load;
 use super::runner::DEFAULT_MAX_STEPS;
-use crate::debugger::{Change, Event, Target};
+use crate::debugger::{Change, Event, ExpectedCell, ScriptEnd, Target};
 use crate::machines::extras::{Assignment, Failure, Files, OutputFile, ScriptRun, Scripts};
 use crate::machines::has_extension;
 use crate::source::decode::{self, ReadError, describe};
@@ -20,6 +20,23 @@ pub struct ScriptFile {
     /// The program that the script loaded last.
     pub last_loaded: RefCell<PathBuf>,
     machine: Option<&'static Kind>,
+}
+
+/// A program to debug, with the values that a script sets in it and the place where that script ends.
+pub struct Prepared {
+    pub program: Program,
+    pub events: Vec<Event>,
+    pub end: Option<ScriptEnd>,
+}
+
+impl From<Program> for Prepared {
+    fn from(program: Program) -> Self {
+        Self {
+            program,
+            events: Vec::new(),
+            end: None,
+        }
+    }
 }
 
 impl ScriptFile {
@@ -48,26 +65,36 @@ impl ScriptFile {
         }
     }
 
-    /// The script's program, and the values that the script sets in it as events for the debugger's tape.
+    /// Plays the script as far as the debugger needs. Its program comes from `files`.
     pub fn set_up(
         &self,
+        files: &dyn Files,
         mut settings: Settings,
         reporter: Reporter,
-    ) -> Result<(Program, Vec<Event>), Failure> {
+    ) -> Result<Prepared, Failure> {
         // A finding is for the debugger to show, and must not cut the setting up short.
         settings.sanitize = false;
-        let set_up = (self.language.set_up)(self.run(settings, DEFAULT_MAX_STEPS, reporter))?;
-        let event = |set: Assignment| {
-            let target = Target::of(set.location, FrameId(0), set.name);
-            Event {
-                step: set.step,
-                change: Change::Set(target, set.value),
-            }
+        let run = self.run(settings, DEFAULT_MAX_STEPS, reporter);
+        let set_up = (self.language.set_up)(ScriptRun { files, ..run })?;
+        let event = |set: Assignment| Event {
+            step: set.step,
+            change: Change::Set(Target::of(set.location, FrameId(0), set.name), set.value),
         };
-        Ok((
-            set_up.program,
-            set_up.assignments.into_iter().map(event).collect(),
-        ))
+        let cell = |(name, location, expected)| ExpectedCell {
+            name,
+            location,
+            expected,
+        };
+        Ok(Prepared {
+            program: set_up.program,
+            events: set_up.assignments.into_iter().map(event).collect(),
+            end: set_up.check.map(|check| ScriptEnd {
+                step: check.step,
+                place: check.place,
+                cells: check.cells.into_iter().map(cell).collect(),
+                fits_any_version: check.fits_any_version,
+            }),
+        })
     }
 
     /// A teacher runs scripts that come with students' work, so these write only within their own folder, and

@@ -482,3 +482,47 @@ fn expect_names_the_error_that_halted_the_system() {
         said.assert_contains("Main.vm:6:1: error[os-error]: ERR3");
     }
 }
+
+const COUNT_UP: &str = "(L)\n@0\nM=M+1\n@L\n0;JMP\n";
+
+/// A folder with the script `T.tst`, which has `body` and shows `RAM[0]`, and a compare file with these values.
+fn scripted(program: &str, body: &str, values: &[i16]) -> Folder {
+    let script = format!("load T.asm, compare-to T.cmp, output-list RAM[0]%D1.6.1; {body}");
+    let rows: String = values
+        .iter()
+        .map(|value| format!("| {value:6} |\n"))
+        .collect();
+    Folder::new(&[
+        ("T.asm", program),
+        ("T.tst", &script),
+        ("T.cmp", &format!("| RAM[0] |\n{rows}")),
+    ])
+}
+
+#[test]
+fn a_script_stops_at_its_failed_comparison_and_why_explains_the_cell() {
+    let folder = scripted(COUNT_UP, "repeat 10 { ticktock; } output;", &[7]);
+    for moves in ["c", "goto end", "step 99", "c;reload;c"] {
+        let ran = folder.batch("T.tst", &format!("{moves};why"));
+        ran.stderr
+            .assert_contains("RAM[0] is 3, expected 7 (line 2 of T.cmp)");
+        ran.stdout
+            .assert_contains("step 10 in program, line 4\nRAM[0] = 3  <- step 9, line 3: M=M+1\n");
+    }
+    let mended = folder.batch("T.tst", "set RAM[0] = 4;c");
+    assert_eq!(mended.stderr, "");
+    mended
+        .stdout
+        .assert_ends_with("step 10 in program, line 4\n");
+}
+
+#[test]
+fn a_script_of_several_cases_stops_at_the_first_that_fails() {
+    let double = "@0\nD=M\nM=D+M\n(END)\n@END\n0;JMP\n";
+    let case = |value| format!("set PC 0, set RAM[0] {value}; repeat 20 {{ ticktock; }} output;");
+    let folder = scripted(double, &[1, 2, 3].map(case).concat(), &[2, 5, 6]);
+    folder
+        .batch("T.tst", "c")
+        .stderr
+        .assert_contains("RAM[0] is 4, expected 5 (line 3 of T.cmp)");
+}

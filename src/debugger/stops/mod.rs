@@ -12,5 +12,5 @@ mod table;
 pub use breakpoint::{Anchor, Breakpoint, BreakpointId, BreakpointKind, BreakpointSpec, Trigger};
 pub use hits::{HitCounter, MAX_HITS};
 pub use restore::{Unrestored, restore};
-pub use script_end::ScriptEnd;
+pub use script_end::{ExpectedCell, ScriptEnd};
 pub use table::{BreakpointTable, Hit};

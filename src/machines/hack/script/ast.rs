@@ -48,9 +48,20 @@ pub enum Operand {
 impl Statement {
     /// Whether this or a statement within it loads a program or sets a value.
     pub fn prepares(&self) -> bool {
+        self.has(|action| matches!(action, Action::Set(..) | Action::Load(_)))
+    }
+
+    /// Whether this or a statement within it writes a line of values.
+    pub fn outputs(&self) -> bool {
+        self.has(|action| matches!(action, Action::Output))
+    }
+
+    fn has(&self, is_sought: fn(&Action) -> bool) -> bool {
         match &self.action {
-            Action::Repeat(_, body) | Action::While(_, body) => body.iter().any(Self::prepares),
-            action => matches!(action, Action::Set(..) | Action::Load(_)),
+            Action::Repeat(_, body) | Action::While(_, body) => {
+                body.iter().any(|one| one.has(is_sought))
+            }
+            action => is_sought(action),
         }
     }
 }

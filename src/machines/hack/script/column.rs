@@ -52,6 +52,18 @@ impl Column {
         )
     }
 
+    /// The word that a cell of a compare file stands for, if it shows a whole one.
+    pub fn word_in(&self, cell: &str) -> Option<i16> {
+        let digits = cell.trim();
+        let word = match (self.format, digits.len()) {
+            (Format::Binary, 16) => u16::from_str_radix(digits, 2),
+            (Format::Hex, 4) => u16::from_str_radix(digits, 16),
+            (Format::Binary | Format::Hex, _) => return None,
+            (Format::Decimal | Format::Text, _) => return digits.parse().ok(),
+        };
+        word.ok().map(u16::cast_signed)
+    }
+
     pub fn cell(&self, reading: &Reading) -> String {
         let text = match (reading, self.format) {
             (Reading::Number(number), Format::Hex) => format!("{:04x}", *number as u16),

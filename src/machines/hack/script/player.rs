@@ -11,7 +11,7 @@ use super::quota::Quota;
 use super::variable::Reading;
 use super::{parse, survey};
 use crate::machines::extras::{
-    Assignment, Failure, MAX_STEPS_SEARCHED, OutputFile, ScriptRun, SetUp, Transcript,
+    Assignment, Check, Failure, MAX_STEPS_SEARCHED, OutputFile, ScriptRun, SetUp, Transcript,
 };
 use crate::source::{Diagnostic, Span, printable};
 use crate::vm::{Location, Program, Step, Value};
@@ -78,22 +78,37 @@ fn hidden_finding(
     }
 }
 
-/// Plays up to the last statement that loads or sets anything.
+/// Plays up to the first comparison of cells that fails, or else as far as the script sets or compares anything.
 pub fn set_up(run: ScriptRun) -> Result<SetUp, Failure> {
     let explain = |error: Error| error.explain(run);
     let script = parse::statements(run.script.first().text()).map_err(explain)?;
-    let count = script
-        .iter()
-        .rposition(Statement::prepares)
-        .map_or(0, |last| last + 1);
+    let count_to_last = |is_sought| {
+        script
+            .iter()
+            .rposition(is_sought)
+            .map_or(0, |last| last + 1)
+    };
+    let prepared = count_to_last(Statement::prepares as fn(&Statement) -> bool);
+    let compared = count_to_last(Statement::outputs).max(prepared);
     let mut player = Player::new(run);
     player.assignments = Some(Vec::new());
-    let played = player
-        .block(&script[..count])
-        .and_then(|()| Ok(Rc::clone(&player.emulator(Span::default())?.program)));
+    let played = player.block(&script[..prepared]).and_then(|()| {
+        match player.block(&script[prepared..compared]) {
+            // The program is ready, so a mistake in the rest of the script need not keep it from the debugger.
+            Err(Error::Script(_)) => player.check = None,
+            played => played?,
+        }
+        Ok(())
+    });
     let program = match played {
+        Ok(()) | Err(Error::Mismatch(_)) => {
+            Rc::clone(&player.emulator(Span::default()).map_err(explain)?.program)
+        }
         // The debugger is there to show what is wrong with a program.
-        Ok(program) | Err(Error::Program(_, program)) => program,
+        Err(Error::Program(_, program)) => {
+            player.check = None;
+            program
+        }
         Err(error) => return Err(explain(error)),
     };
     player.emulator = None;
@@ -101,6 +116,7 @@ pub fn set_up(run: ScriptRun) -> Result<SetUp, Failure> {
     Ok(SetUp {
         program: Rc::into_inner(program).expect("only the player shared the program"),
         assignments: player.assignments.unwrap_or_default(),
+        check: player.check,
     })
 }
 
@@ -121,8 +137,11 @@ struct Player<'a> {
     loads: Quota,
     sets: Quota,
     output_bytes: Quota,
-    /// Recorded only by [`set_up`], which compares nothing.
+    /// Recorded only by [`set_up`], as is the latest comparison.
     assignments: Option<Vec<Assignment>>,
+    check: Option<Check>,
+    /// What it does next may depend on the program: it has waited in a `while`, or set a value after a step.
+    follows_program: bool,
     outputs: Vec<OutputFile>,
     notes: Vec<String>,
     /// By the name that each was loaded with, so that a loop does not parse them again.
@@ -146,6 +165,8 @@ impl<'a> Player<'a> {
             sets: Quota::of(4_000_000, "values set"),
             output_bytes: Quota::of(64_000_000, "bytes of output"),
             assignments: None,
+            check: None,
+            follows_program: false,
             outputs: Vec::new(),
             notes: Vec::new(),
             programs: HashMap::new(),
@@ -175,8 +196,12 @@ impl<'a> Player<'a> {
                     }
                 }
             }
-            Action::CompareTo(_) | Action::OutputList(_) | Action::Output
-                if self.assignments.is_some() => {}
+            Action::CompareTo(name) if self.assignments.is_some() && self.lacks(name) => {}
+            Action::OutputList(columns) if self.assignments.is_some() => {
+                self.columns = columns;
+                self.next_expected();
+            }
+            Action::Output if self.assignments.is_some() => self.record_check(span)?,
             Action::OutputFile(name) => self.outputs.push(OutputFile {
                 name: name.clone(),
                 text: String::new(),
@@ -241,6 +266,7 @@ impl<'a> Player<'a> {
                 },
             },
             Action::While(condition, body) => {
+                self.follows_program = true;
                 while self.holds(condition, span)? {
                     self.block(body)?;
                     self.count_round(span, u64::MAX)?;
@@ -256,6 +282,8 @@ impl<'a> Player<'a> {
             return;
         };
         machine.set(location, value);
+        self.follows_program |= machine.step() > Step::START;
+        self.check = None;
         if let Some(assignments) = &mut self.assignments {
             assignments.push(Assignment {
                 step: machine.step(),
@@ -287,6 +315,7 @@ impl<'a> Player<'a> {
 
     fn load(&mut self, name: Option<&'a str>, span: Span) -> Result<Emulator> {
         self.assignments.iter_mut().for_each(Vec::clear);
+        self.check = None;
         if !self.programs.contains_key(&name) {
             let program = self.read_program(name, span)?;
             self.programs.insert(name, Rc::new(program));
@@ -362,6 +391,63 @@ impl<'a> Player<'a> {
         }
         if emulator.advance(steps, max_steps)? > Step::START {
             self.idle_rounds = 0;
+        }
+        Ok(())
+    }
+
+    /// Whether there is no file to read for one that the script names.
+    fn lacks(&mut self, name: &str) -> bool {
+        let file = self.locate(name);
+        !self.run.files.exists(&file)
+    }
+
+    /// The compare file's next line, and the words that say where it is.
+    fn next_expected(&mut self) -> Option<(String, String)> {
+        self.lines += 1;
+        let (name, lines) = self.expected.as_mut()?;
+        Some((lines.next()?, format!("line {} of {name}", self.lines)))
+    }
+
+    /// Keeps what a line of output would be compared with, and fails if a cell is wrong.
+    fn record_check(&mut self, span: Span) -> Result {
+        let Some((line, place)) = self.next_expected() else {
+            return Ok(());
+        };
+        let columns = self.columns;
+        let fits_any_version = !self.follows_program;
+        let emulator = self.emulator(span)?;
+        let mut cells = Vec::new();
+        let mut is_wrong = false;
+        for (column, text) in columns.iter().zip(line.trim_start_matches('|').split('|')) {
+            if let Ok(location) = column.variable.location(&*emulator.machine)
+                && let Ok(actual) = column.variable.read(emulator)
+                && let Some(expected) = column.word_in(text).map(i64::from)
+            {
+                let differs = column.cell(&actual).trim() != text.trim();
+                // A column that is too narrow can agree though the numbers do not.
+                if differs != (actual == Reading::Number(expected)) {
+                    cells.push((column.variable.text.clone(), location, expected));
+                    is_wrong |= differs;
+                }
+            }
+        }
+        // Another version of the program may use the steps that this one lets pass after its halt.
+        let step = if fits_any_version {
+            Step(emulator.time)
+        } else {
+            emulator.machine.step()
+        };
+        self.check = Some(Check {
+            step,
+            place,
+            cells,
+            fits_any_version,
+        });
+        if is_wrong {
+            return Err(Error::Mismatch(Failure {
+                summary: String::new(),
+                details: String::new(),
+            }));
         }
         Ok(())
     }
