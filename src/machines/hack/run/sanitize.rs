@@ -2,7 +2,7 @@
 
 use crate::machines::hack::check::stack::{self, StackMistake};
 use crate::machines::hack::frames::Activation;
-use crate::machines::hack::ir::{Action, Routine};
+use crate::machines::hack::ir::{Action, Routine, Segment};
 use crate::machines::hack::os::{Block, Misuse};
 use crate::machines::hack::ram::{LCL, SP, STACK};
 use crate::machines::hack::state::Vm;
@@ -14,7 +14,8 @@ impl Vm {
     pub(super) fn examine_stack(&self) -> Option<Diagnostic> {
         let position = self.next_position();
         let mistake = *self.stack_mistakes.get(&position)?;
-        let needed = self.next_command().action.pops();
+        let action = self.next_command().action;
+        let needed = action.pops();
         let is_called =
             self.frames[usize::from(self.registers.innermost)].arguments != Activation::UNCALLED;
         match mistake {
@@ -23,7 +24,7 @@ impl Vm {
             }
             // This is a fault, which speaks for itself.
             _ if self.word(SP) < STACK.start + needed => None,
-            _ if self.is_last_return() => None,
+            _ if action == Action::Return && self.is_result_dropped() => None,
             _ if is_called => {
                 let locals = self.module.function_at(position)?.locals;
                 let depth = self
@@ -38,12 +39,20 @@ impl Vm {
         }
     }
 
-    /// Whether `Main.main` is about to return to the built-in OS, which ignores its result and halts.
-    fn is_last_return(&self) -> bool {
-        let function = self.module.function_at(self.next_position());
-        self.next_command().action == Action::Return
-            && self.frames[usize::from(self.registers.innermost)].serves_os != 0
-            && function.is_some_and(|function| function.name == Routine::Main.name())
+    /// Whether the running function's caller ignores its result, so that any word will do for one.
+    fn is_result_dropped(&self) -> bool {
+        let innermost = usize::from(self.registers.innermost);
+        if self.frames[innermost].serves_os != 0 {
+            let function = self.module.function_at(self.next_position());
+            return function.is_some_and(|function| function.name == Routine::Main.name());
+        }
+        let Some(caller) = innermost.checked_sub(1) else {
+            return false;
+        };
+        let after_call = |distance| self.module.command(self.position(caller) + distance).action;
+        // An assignment to an array's element only parks its value in `temp`, while it sets THAT.
+        matches!(after_call(1), Action::Pop(Segment::Temp, _))
+            && after_call(2) != Action::Pop(Segment::Pointer, 1)
     }
 
     /// For a next command that reads or writes `this` or `that`.

@@ -91,10 +91,18 @@ fn the_sanitizer_goes_by_the_path_that_the_run_takes() {
 }
 
 #[test]
-fn a_result_that_only_the_os_would_get_is_not_worth_a_stop() {
-    let body = "Output.println(); pop temp 0";
-    assert_eq!(checked(body), ["stack-underflow: return"]);
-    assert_eq!(sanitized(body), NONE);
+fn a_missing_result_stops_the_run_only_if_it_is_used() {
+    let missing = ["stack-underflow: return"];
+    for body in [
+        "Output.println(); pop temp 0",
+        "Main.f(); pop temp 0; push constant 0; return; function Main.f 0",
+    ] {
+        assert_eq!(checked(body), missing, "{body}");
+        assert_eq!(sanitized(body), NONE, "{body}");
+    }
+    let stored = "push constant 8000; Main.f(); pop temp 0; pop pointer 1; push temp 0; pop that 0";
+    let body = format!("{stored}; push constant 0; return; function Main.f 0");
+    assert_eq!(sanitized(&body), missing);
 }
 
 #[test]
