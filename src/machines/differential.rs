@@ -185,7 +185,7 @@ impl Race {
                 self.slow.machine.finished() || single_step(&mut self.slow).0 == *stop
             }
             Stop::Observed => is_observed && hits == watcher.hits,
-            _ if is_observed => false,
+            _ if is_observed || !watcher.hits.is_empty() => false,
             Stop::Budget => last == run.until,
             Stop::Breakpoint => last > first && run.breaks_at(self.slow.machine.pc()),
             _ => single_step(&mut self.slow).0 == *stop,

@@ -35,7 +35,8 @@ pub enum Stop {
     Observed,
     /// The next instruction reads, and the input has no whole item left.
     WantsInput,
-    /// The next instruction would write past the output's fence.
+    /// The next instruction would write past the output's fence: a limit on its length, by which the debugger finds
+    /// the instruction that writes a given byte.
     OutputFence,
     /// The sanitizer objects to the next instruction. It does so once; running again goes on.
     Finding(Box<Diagnostic>),

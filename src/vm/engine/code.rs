@@ -22,7 +22,8 @@ pub trait Instruction: Copy + 'static {
 
     fn shape(&self) -> Self::Shape;
 
-    /// For rows that know more than [`Instruction::shape`] tells: `shape` without that knowledge.
+    /// A row may know more than [`Instruction::shape`] tells, such as the kinds of operand. This strips that off, so
+    /// that the two can be compared.
     fn generalize(shape: Self::Shape) -> Self::Shape {
         shape
     }
@@ -37,7 +38,7 @@ pub trait Instruction: Copy + 'static {
         index + 1
     }
 
-    /// For a dense form that leaves something out: what the program calls the instruction at `index`.
+    /// The place in the program of the instruction at `index`. They differ if the dense form leaves out labels.
     fn pc(&self, index: usize) -> Pc {
         Pc(index as u32)
     }

@@ -41,7 +41,7 @@ pub struct Declined;
 pub enum Flow {
     Next,
     Jump(usize),
-    /// The program has finished, and is shown at this instruction.
+    /// The program has finished, and is shown at this instruction. Fused, this must come with no other effect.
     Halt(usize),
 }
 
@@ -93,6 +93,7 @@ pub struct Host<'a, I, O> {
     pub interest: Interest,
     /// The step at which the fuel is zero.
     pub horizon: Step,
+    /// See [`Cpu::is_retry`].
     pub is_retry: bool,
 }
 
@@ -132,13 +133,13 @@ impl<P: Processor, O: Observer, const FUSED: bool> Cpu<'_, '_, P, O, FUSED> {
         Some(&code::window(self.host.entries, index)?[0].instruction)
     }
 
-    /// Whether the machine has seen to this instruction's last exit, and now has it go on.
+    /// Whether the machine has handled this instruction's exit, and is now running it again.
     #[inline(always)]
     pub fn is_retry(&self) -> bool {
         !FUSED && self.host.is_retry
     }
 
-    /// Leaves an instruction that fails one of the sanitizer's tests, unless the sanitizer has looked at it already.
+    /// After a failed test of the sanitizer's: exits so that it can look at the instruction, unless it already has.
     #[inline(always)]
     pub fn suspect(&self, exit: P::Exit) -> Result<(), P::Exit> {
         cold_path();

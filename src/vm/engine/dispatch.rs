@@ -135,8 +135,8 @@ impl<'a, P: Processor, O: Observer> Engine<'a, P, O> {
     }
 
     /// Runs until the budget is spent or a pause is reached, which gives `None`, or until an instruction cannot be
-    /// done, which gives its exit. The first instruction is never a pause. With `is_retry`, it is one whose exit the
-    /// machine has just seen to.
+    /// done, which gives its exit. The first instruction is run even if it is marked as a pause. With `is_retry`,
+    /// the machine has just handled its exit.
     #[inline(never)]
     pub fn run(&mut self, is_retry: bool) -> Result<Option<P::Exit>, Stop> {
         self.host.is_retry = is_retry;
@@ -161,7 +161,8 @@ impl<'a, P: Processor, O: Observer> Engine<'a, P, O> {
             .unwrap_or_else(|| unreachable!("no instruction is running"))
     }
 
-    /// A pause that is no breakpoint is the sanitizer's, and has done its work once it has led to a finding.
+    /// Once an instruction has had its finding, the sanitizer's pause there has done its work, so only a breakpoint
+    /// still stops the engine.
     #[inline(always)]
     fn is_at_pause(&self) -> bool {
         let index = self.position.pc as usize;
@@ -286,19 +287,20 @@ impl<'a, P: Processor, O: Observer> Engine<'a, P, O> {
                     }
                     let instruction = &ahead[0].instruction;
                     let execute = const { Self::EXECUTORS[P::Instruction::SEQUENCES.rows[ROW].numbers[INDEX]] };
-                    let Ok(flow) = execute(&mut cpu, instruction) else { break 'row };
+                    let Ok(flow @ (Flow::Next | Flow::Jump(_))) = execute(&mut cpu, instruction) else {
+                        break 'row;
+                    };
                     if const { O::COUNTS } {
                         cpu.host.observer.executed(instruction.pc(cpu.pc));
                     }
                     cpu.fuel -= 1;
                     (cpu.pc, ahead) = match flow {
-                        Flow::Next => (cpu.pc + 1, &ahead[1..]),
                         Flow::Jump(target) => (jump_to(target), &[][..]),
-                        Flow::Halt(_) => unreachable!("a fused instruction declines to halt"),
+                        _ => (cpu.pc + 1, &ahead[1..]),
                     };
                 }
             });
-            _ = ahead;
+            _ = ahead; // The last instruction's update is never read.
             let Cpu {
                 pc,
                 fuel,
@@ -307,7 +309,7 @@ impl<'a, P: Processor, O: Observer> Engine<'a, P, O> {
             } = cpu;
             return self.dispatch(pc, fuel, registers);
         }
-        // An instruction that fails has had no effect, so a single step can do it again and say why.
+        // An instruction that fails or would halt has had no effect, so a single step can do it again.
         let Cpu {
             pc,
             fuel,

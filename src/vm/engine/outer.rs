@@ -4,12 +4,12 @@ use super::Context;
 use crate::vm::observe::Probe;
 use crate::vm::{Inspect, Io, Location, Machine, Observe, Observer, Run, Stop, Trace, Watcher};
 
-/// The half of a machine that changes its state.
+/// The half of a machine that runs. [`Inspect`] is the other.
 pub trait Execute: Inspect {
     /// Cells that so many instructions write that fused ones do not guard them. A watch on one leaves the fast path.
     const BUSY_CELLS: &[Location] = &[];
 
-    /// Runs the [`Engine`](super::Engine), and sees to the exit that it comes back with: grows memory, asks the
+    /// Runs the [`Engine`](super::Engine), and handles the exit that it comes back with: grows memory, asks the
     /// sanitizer, does a rare instruction, or stops with a fault. It is called again until the run stops.
     fn advance(&mut self, context: &mut Context<impl Observer>) -> Result<(), Stop>;
 
@@ -23,13 +23,19 @@ impl<M: Execute> Machine for M {
     fn run(&mut self, io: &mut Io, run: Run, observe: Observe) -> Stop {
         match observe {
             Observe::Watch(watcher) if !watcher.is_idle() => {
-                run_until_stop(self, io, run, &mut Probe::new(watcher, M::BUSY_CELLS))
+                let stop = run_until_stop(self, io, run, &mut Probe::new(watcher, M::BUSY_CELLS));
+                if !matches!(stop, Stop::Observed | Stop::Finished) {
+                    // An instruction reports its reads before it knows that it can be done.
+                    watcher.hits.clear();
+                }
+                stop
             }
             Observe::Nothing | Observe::Watch(_) => run_until_stop(self, io, run, &mut ()),
             // A log is a watch on everything, which spares compiling each machine for one more observer.
             Observe::Log(log) => {
                 let mut watcher = Watcher::of_everything();
                 let mut probe = Probe::new(&mut watcher, &[]);
+                // As if it had a hit already, so that it stops after one instruction.
                 probe.hit = true;
                 let stop = run_until_stop(self, io, run, &mut probe);
                 log.0.append(&mut watcher.hits);

@@ -84,7 +84,8 @@ impl<Shape: Copy> Table<Shape> {
     }
 
     /// Adds a row. Only its last instruction may jump, unless [`Instruction::successor`](super::Instruction) says
-    /// where to. Of two rows of one length that fit, the later is used.
+    /// where to. Of two rows of one length that fit, the later is used. An instruction that takes input before it
+    /// guards its write must be in no row, since declining would lose that input.
     pub const fn add(&mut self, shapes: &[Shape]) {
         self.add_joined(&[shapes]);
     }
@@ -99,7 +100,7 @@ impl<Shape: Copy> Table<Shape> {
         self.row_count += 1;
     }
 
-    /// Adds a row for each way to take one shape from every list.
+    /// Adds a row for each way to take one shape from every list. So one list alone gives rows of one instruction.
     pub const fn add_each(&mut self, lists: &[&[Shape]]) {
         let mut ways = 1;
         each!(list in lists => ways *= list.len());
