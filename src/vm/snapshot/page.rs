@@ -20,10 +20,11 @@ pub fn pack<'a>(page: &'a [u8], buffer: &'a mut Vec<u8>) -> &'a [u8] {
         return page;
     };
     let first = u128::from_ne_bytes(rows[0]);
-    let differences = rows
-        .iter()
-        .fold(0, |all, &row| all | (u128::from_ne_bytes(row) ^ first))
-        .to_ne_bytes();
+    let mut differences = 0;
+    for &row in rows {
+        differences |= u128::from_ne_bytes(row) ^ first;
+    }
+    let differences = differences.to_ne_bytes();
     let mask = (0..COLUMNS).fold(0, |mask, column| {
         mask | u16::from(differences[column] != 0) << column
     });
@@ -34,7 +35,11 @@ pub fn pack<'a>(page: &'a [u8], buffer: &'a mut Vec<u8>) -> &'a [u8] {
     buffer.extend(mask.to_ne_bytes());
     buffer.extend(rows[0]);
     for column in columns(mask) {
-        buffer.extend(rows.iter().map(|row| row[column]));
+        let mut bytes = [0; ROWS];
+        for (index, row) in rows.iter().enumerate() {
+            bytes[index] = row[column];
+        }
+        buffer.extend_from_slice(&bytes);
     }
     buffer
 }
@@ -46,14 +51,14 @@ pub fn unpack(packed: &[u8], page: &mut [u8]) {
     }
     let (header, varying) = packed.split_at(size_of::<u16>() + COLUMNS);
     let (mask, first) = header.split_at(size_of::<u16>());
-    let rows = page.as_chunks_mut::<COLUMNS>().0;
-    rows.fill(bytemuck::pod_read_unaligned(first));
+    let rows: &mut [Row; ROWS] = bytemuck::from_bytes_mut(page);
+    *rows = [bytemuck::pod_read_unaligned(first); ROWS];
     for (column, bytes) in
-        columns(bytemuck::pod_read_unaligned(mask)).zip(varying.chunks_exact(ROWS))
+        columns(bytemuck::pod_read_unaligned(mask)).zip(varying.as_chunks::<ROWS>().0)
     {
-        rows.iter_mut()
-            .zip(bytes)
-            .for_each(|(row, &byte)| row[column] = byte);
+        for (index, row) in rows.iter_mut().enumerate() {
+            row[column % COLUMNS] = bytes[index];
+        }
     }
 }
 
