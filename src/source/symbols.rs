@@ -1,7 +1,7 @@
 //! The names that a program defines, and the diagnostic for a name that it defines twice.
 
+use foldhash::HashMap;
 use std::borrow::Borrow;
-use std::collections::HashMap;
 use std::hash::Hash;
 
 use super::{Diagnostic, Span};

@@ -4,8 +4,9 @@
 //! marked as a pause, and the sequences that would run through it give way to shorter ones.
 
 use std::cmp::Reverse;
-use std::collections::HashMap;
 use std::hash::Hash;
+
+use foldhash::HashMap;
 
 use super::table::{LONGEST, NO_ROW, PAUSE, Table, UNFUSABLE};
 use crate::vm::Pc;
@@ -181,7 +182,7 @@ impl<I: Instruction> Matcher<I> {
         rows.sort_by_key(|(number, shapes)| Reverse((shapes.len(), *number)));
         Self {
             rows,
-            by_opening: HashMap::new(),
+            by_opening: HashMap::default(),
         }
     }
 

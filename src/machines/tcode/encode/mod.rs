@@ -2,7 +2,7 @@
 
 mod sequences;
 
-use std::collections::HashMap;
+use foldhash::HashMap;
 use std::ops::Range;
 
 pub use sequences::{Mode, Shape};
@@ -186,7 +186,7 @@ impl<W: Word> Encoded<W> {
 /// Appends the function's instructions to `ops`.
 fn encode_function<W: Word>(module: &Module, function: &Function, ops: &mut Vec<Op>) -> Callee<W> {
     let mut temporals = vec![W::new(0, tag::UNDEFINED, 0); function.temporals.len()];
-    let mut literals = HashMap::new();
+    let mut literals = HashMap::default();
     for pc in function.instructions.clone() {
         let instruction = &module.instructions[pc];
         let slot = |operand: &Operand| match operand.place {

@@ -1,6 +1,6 @@
 //! What is known so far while a t-code program is lowered.
 
-use std::collections::{HashMap, HashSet};
+use foldhash::{HashMap, HashSet};
 
 use super::error_productions;
 use crate::machines::tcode::ir::{Function, Module};

@@ -14,7 +14,9 @@ mod line;
 mod statement;
 mod structure;
 
-use std::collections::{BTreeSet, HashSet};
+use std::collections::BTreeSet;
+
+use foldhash::HashSet;
 
 use tree_sitter::Tree;
 
@@ -39,7 +41,7 @@ pub fn repair<'a>(source: &'a Source, tree: &Tree) -> Repair<'a> {
     let mut repair = Repair {
         tree: tree.clone(),
         diagnostics: Vec::new(),
-        skipped_words: HashSet::new(),
+        skipped_words: HashSet::default(),
     };
     if !tree.root_node().has_error() {
         return repair;
