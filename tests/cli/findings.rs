@@ -1,10 +1,20 @@
 //! What `check` and `--sanitize` find in t-code, and what they leave alone.
 
-use crate::{Text, in_main, tcode, tdbg};
+use crate::{Ran, Text, in_main, tcode, tdbg};
+
+/// Hack VM code must be in the file of its class.
+fn run(command: &str, program: &str) -> Ran {
+    let name = if program.starts_with("function Main.") {
+        "Main.vm"
+    } else {
+        "p.t"
+    };
+    tdbg(&format!("{command} {name}"), &[(name, program)])
+}
 
 /// The code of the first finding, and the lines that it points at, its own first.
 fn first_finding(command: &str, program: &str) -> Option<(String, Vec<u64>)> {
-    let ran = tcode(&format!("{command} --format json"), program);
+    let ran = run(&format!("{command} --format json"), program);
     let finding: serde_json::Value = serde_json::from_str(ran.stderr.lines().next()?).unwrap();
     let places = [&finding]
         .into_iter()
@@ -55,7 +65,7 @@ fn finds_in_calls(body: &str) {
 fn the_manual_is_right_about_its_programs() {
     let manual = include_str!("../../docs/findings.md").replace('\r', "");
     let sections: Vec<&str> = manual.split("\n## `").skip(1).collect();
-    assert_eq!(sections.len(), 12);
+    assert_eq!(sections.len(), 18);
     for section in sections {
         let (code, text) = section.split_once('`').unwrap();
         let [prose, diff, outcome] = text.split("```").collect::<Vec<_>>()[..] else {
@@ -77,16 +87,20 @@ fn the_manual_is_right_about_its_programs() {
         );
         is_clean(&right);
 
-        let plain = tcode("run", &wrong);
-        let sanitized = tcode(SANITIZE, &wrong);
-        let repaired = tcode("run", &right);
+        let plain = run("run", &wrong);
+        let sanitized = run(SANITIZE, &wrong);
+        let repaired = run("run", &right);
         assert_eq!((sanitized.status, &sanitized.stdout), (1, &plain.stdout));
         let expected = match plain.status {
             0 => format!(
                 "It prints `{}` instead of `{}`.",
-                plain.stdout, repaired.stdout
+                plain.stdout.trim_end(),
+                repaired.stdout.trim_end()
             ),
-            _ => format!("It faults instead of printing `{}`.", repaired.stdout),
+            _ => format!(
+                "It faults instead of printing `{}`.",
+                repaired.stdout.trim_end()
+            ),
         };
         assert_eq!(outcome.trim().lines().next(), Some(&*expected));
     }
