@@ -1,5 +1,6 @@
 //! A screen, a keyboard and a clock, for the machines that have them.
 
+use std::ops::Range;
 use std::time::Duration;
 
 use super::Location;
@@ -9,6 +10,9 @@ pub trait Devices {
 
     /// A cell that is 1 while the pixel is black, and is written by each instruction that draws it.
     fn pixel(&self, x: usize, y: usize) -> Location;
+
+    /// The cells that the screen shows: its words of memory, and its pixels.
+    fn screen_cells(&self) -> Vec<Range<Location>>;
 
     /// The cell that holds the code of the key that is down, or 0.
     fn keyboard(&self) -> Location;

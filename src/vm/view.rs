@@ -1,8 +1,6 @@
 //! How a machine describes its state. Everything is fetched a row at a time, so that drawing a pane
 //! costs the same however large the program or its stack is.
 
-use std::ops::Range;
-
 use super::{Devices, FrameId, Loader, Location, Pc, Saver, Step, Value, Variable};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -127,26 +125,15 @@ pub trait Inspect {
         None
     }
 
-    /// The cells that a screen shows: its words, which are the array `SCREEN`, and its pixels.
-    fn screen_cells(&self) -> Vec<Range<Location>> {
-        let Some(devices) = self.devices() else {
-            return Vec::new();
-        };
-        let picture = devices.picture();
-        let last = devices.pixel(picture.width - 1, picture.height - 1);
-        let words = self.lookup(self.innermost(), "SCREEN");
-        let words = words.map(|words| words.extent()).into_iter();
-        words.chain([devices.pixel(0, 0)..last.plus(1)]).collect()
+    /// The stack pointer, on a machine that keeps it in no cell.
+    fn stack_top(&self) -> Option<Location> {
+        None
     }
 
-    /// Whether some frame may have `name` though no program's text does. A machine that finds its arguments through
-    /// the pointer `ARG` declares nothing, and names a frame's cells by their positions.
-    fn names_by_position(&self, name: &str) -> bool {
-        const PARTS: [&str; 6] = ["top", "argument", "local", "this", "that", "static"];
-        let number = name.strip_prefix("arg").map(str::parse::<u16>);
-        let pointer = self.lookup(self.innermost(), "ARG");
-        (PARTS.contains(&name) || matches!(number, Some(Ok(_))))
-            && pointer.is_some_and(|pointer| pointer.frame.is_none())
+    /// Whether some frame may have `name` though no program's text does, as on a machine that declares nothing and
+    /// names a frame's cells by their positions.
+    fn names_by_position(&self, _name: &str) -> bool {
+        false
     }
 
     fn innermost(&self) -> FrameId {

@@ -39,6 +39,13 @@ impl<P: Platform> Devices for P {
         screen::pixel(x, y)
     }
 
+    fn screen_cells(&self) -> Vec<Range<Location>> {
+        vec![
+            ram::location(SCREEN.start)..ram::location(SCREEN.end),
+            screen::pixel(0, 0)..screen::pixel(0, screen::HEIGHT),
+        ]
+    }
+
     fn keyboard(&self) -> Location {
         ram::location(KEYBOARD)
     }
@@ -54,6 +61,12 @@ impl<P: Platform> Devices for P {
     fn waited(&self) -> Duration {
         Platform::waited(self)
     }
+}
+
+/// Whether `name` is one of `arg0`, `arg1` and so on.
+pub fn is_argument(name: &str) -> bool {
+    name.strip_prefix("arg")
+        .is_some_and(|number| number.parse::<u16>().is_ok())
 }
 
 /// The variable `RAM`, `SCREEN` or `pixel.X.Y`.

@@ -199,6 +199,10 @@ impl Inspect for Computer {
         loader.prefix(&mut self.ram[..]);
     }
 
+    fn names_by_position(&self, name: &str) -> bool {
+        platform::is_argument(name)
+    }
+
     fn devices(&self) -> Option<&dyn Devices> {
         Some(self)
     }

@@ -236,6 +236,10 @@ impl<W: Word> Inspect for Tvm<W> {
         )
     }
 
+    fn stack_top(&self) -> Option<Location> {
+        Some(Location::memory(self.registers.top.into()))
+    }
+
     fn preview(&self) -> Preview {
         let instruction = self.next_instruction();
         let named = instruction

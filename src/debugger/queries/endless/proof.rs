@@ -78,13 +78,14 @@ pub fn prove(
         return Ok(None);
     }
     let round = prover.round;
+    let screen = prover.recorder.screen;
     Ok(Some(EndlessLoop {
         start,
         round,
         rounds,
         prints: timeline.io().output.position > written,
         polls: polls(timeline) != polled,
-        screen: timeline.machine().screen_cells(),
+        screen,
     }))
 }
 
@@ -120,12 +121,14 @@ impl Prover<'_> {
                 _ => return Ok(None),
             }
         }
+        let top = self.timeline.machine().stack_top();
         let length = self.round.len() as u64;
         for rounds in 1..=self.effort.min(MAX_CYCLE_STEPS / length) {
             self.timeline.replay(self.start + rounds * length)?;
             self.timeline.report(Activity::Searching)?;
             let machine = self.timeline.machine();
-            if machine.pc() != self.round[0].pc {
+            // A stack that shrinks runs out in the end, even if no value on it is ever read.
+            if machine.pc() != self.round[0].pc || machine.stack_top() != top {
                 break;
             } else if first
                 .iter()

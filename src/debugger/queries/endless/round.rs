@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use crate::debugger::replay::{Activity, Interrupted, Timeline};
-use crate::vm::{Access, AccessKind, Inspect, Location, Outline, Pc, Step};
+use crate::vm::{Access, AccessKind, Devices, Inspect, Location, Outline, Pc, Step};
 
 /// A path counts as a loop once it has been taken this often. Telling what changes from round to round takes three.
 const ROUNDS_SEEN: usize = 3;
@@ -30,14 +30,16 @@ pub struct Write {
 /// as output: writes to it are left out, and all reads of it are of one cell, whose value is unknown.
 pub struct Recorder<'a> {
     outline: &'a Outline,
-    screen: Vec<Range<Location>>,
+    pub screen: Vec<Range<Location>>,
 }
 
 impl<'a> Recorder<'a> {
     pub fn new(machine: &dyn Inspect, outline: &'a Outline) -> Self {
         Self {
             outline,
-            screen: machine.screen_cells(),
+            screen: machine
+                .devices()
+                .map_or_else(Vec::new, Devices::screen_cells),
         }
     }
 

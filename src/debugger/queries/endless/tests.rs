@@ -183,6 +183,7 @@ fn a_long_loop_that_ends_gets_no_explanation() {
         ("tcode", stale("i = i + 1 %2 = i / n %1 = %2 == 0"), None),
         ("tcode", stale("n = n - 1 %2 = 7 / n"), Some("division")),
         ("tcode", stale("n = n - 1 %2 = n / 20000 %3 = %2 * 9999999 %3 = 9999999 - %3 %3 = a[%3]"), Some("out-of-bounds")),
+        ("tcode", tcode("label l: popparam goto l"), Some("stack-balance")),
         ("tcode", "function main call main return endfunction".into(), Some("step-limit")),
         ("ilvm", "block 0 { r1 = 15000; goto(1); }|block 1 { r2 = r1 / 15000; r1 = r1 + 1; goto(r2); }|block 2 { exit(0); }".into(), None),
         ("pasm", "lab1:|incsp.i #-1|mov.i #0,0|jump.i #lab1".into(), Some("step-limit")),

@@ -259,6 +259,10 @@ impl Inspect for Vm {
         }
     }
 
+    fn names_by_position(&self, name: &str) -> bool {
+        name == "top" || Segment::named(name).is_some() || platform::is_argument(name)
+    }
+
     fn devices(&self) -> Option<&dyn Devices> {
         Some(self)
     }
