@@ -106,7 +106,7 @@ fn option_for(parameter: &Parameter) -> Arg {
         .help(parameter.help)
         .global(true)
         .value_parser(clap::value_parser!(u64));
-    if parameter.is_switch() {
+    if parameter.short.is_none() {
         option
             .action(ArgAction::Set)
             .num_args(0)

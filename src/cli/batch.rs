@@ -26,7 +26,7 @@ pub fn batch(session: &mut Session, commands: &[StartCommand], format: Format) -
     }
     session.arrive().iter().for_each(|text| note(text));
     // A program that was read a moment ago needs no second look.
-    if session.is_from_saved {
+    if session.holds_own_text {
         offer_reload(session);
     }
     let mut verdict = Verdict::Right;

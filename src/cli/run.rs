@@ -25,7 +25,8 @@ pub fn run(args: &RunArgs, common: Common, wording: Option<&Wording>) -> Result<
         console::err(reporter.render_all(program.errors(), &program.sources));
         return Ok(Verdict::Wrong);
     };
-    console::err(reporter.render_all(&program.refusals(), &program.sources));
+    let refusals = program.refusals();
+    console::err(reporter.render_all(&refusals, &program.sources));
     args.devices.require_devices(&program, &*machine)?;
     let watching = match (args.debug, args.profile || args.counts) {
         (true, _) => Watching::Trace,
@@ -44,6 +45,7 @@ pub fn run(args: &RunArgs, common: Common, wording: Option<&Wording>) -> Result<
         stderr: BufWriter::new(io::stderr()),
         reporter,
         sources: &program.sources,
+        refusals,
         findings: 0,
         write_error: None,
     };
@@ -104,6 +106,8 @@ struct Terminal<'a> {
     stderr: BufWriter<Stderr>,
     reporter: Reporter,
     sources: &'a Sources,
+    /// The warnings shown before the run, which the sanitizer may come to again.
+    refusals: Vec<Diagnostic>,
     findings: usize,
     write_error: Option<io::Error>,
 }
@@ -146,6 +150,11 @@ impl Host for Terminal<'_> {
 
     fn finding(&mut self, finding: Diagnostic) {
         self.findings += usize::from(finding.severity > Severity::Note);
+        let is_repeat =
+            |shown: &Diagnostic| shown.code == finding.code && shown.span() == finding.span();
+        if self.refusals.iter().any(is_repeat) {
+            return;
+        }
         if self.findings <= MAX_SHOWN {
             _ = self.stderr.flush();
             console::err(self.reporter.render(&finding, self.sources));

@@ -55,7 +55,7 @@ fn source(session: &Session, file: FileId) -> Source {
     let source = &session.debugger.program.sources[file];
     let path = path::absolute(source.name())
         .ok()
-        .filter(|_| !session.is_from_saved);
+        .filter(|_| !session.holds_own_text);
     Source {
         name: Some(source.file_name().into()),
         source_reference: path.is_none().then_some(file.0 + 1),

@@ -48,37 +48,30 @@ pub struct Wording {
 
 /// An option that takes a number, or else a [switch](Self::switch).
 pub struct Parameter {
-    /// Its name in [`Settings`] and in a saved session, whose format needs a field for it.
+    /// Its name in [`Settings`] and in a saved session, whose format needs a field for it unless it is a switch.
     pub name: &'static str,
-    pub short: char,
+    /// `None` for a switch.
+    pub short: Option<char>,
     pub long: &'static str,
     pub help: &'static str,
 }
 
 impl Parameter {
-    /// Stands for the short flag that a switch does not have.
-    const NO_FLAG: char = '\0';
-
     /// `--NAME`, which takes no value and is given as 1.
     pub const fn switch(name: &'static str, help: &'static str) -> Self {
         Self {
             name,
-            short: Self::NO_FLAG,
+            short: None,
             long: name,
             help,
         }
     }
 
-    pub fn is_switch(&self) -> bool {
-        self.short == Self::NO_FLAG
-    }
-
     /// The words of a command line that give it this value.
     pub fn as_typed(&self, value: u64) -> String {
-        if self.is_switch() {
-            format!("--{}", self.long)
-        } else {
-            format!("-{} {value}", self.short)
+        match self.short {
+            Some(short) => format!("-{short} {value}"),
+            None => format!("--{}", self.long),
         }
     }
 }
@@ -174,6 +167,8 @@ pub struct Transcript {
     pub notes: Vec<String>,
     /// Whether it came as far as a program, which can then be debugged.
     pub has_program: bool,
+    /// The debugger's command that goes to where the program failed.
+    pub way_to_failure: Option<&'static str>,
 }
 
 /// A script and all that it needs to run.

@@ -69,11 +69,14 @@ pub struct Remembered {
 #[serde(default, deny_unknown_fields)]
 pub struct Settings {
     pub sanitize: bool,
-    /// This and the next are machines' parameters, under the names that the registry has for them.
+    /// This and the next are ILVM's parameters, which were released before `switches`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub heap_words: Option<u64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub registers: Option<u64>,
+    /// The machine's own options that take no value, by their names in the registry.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub switches: Vec<String>,
 }
 
 #[derive(Serialize, Deserialize)]

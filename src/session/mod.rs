@@ -39,7 +39,7 @@ pub struct Session {
     origin: Option<Origin>,
     /// Whether the program's text is its own, and not that of the file at `origin`: it came out of a saved session,
     /// or out of a compiler.
-    pub is_from_saved: bool,
+    pub holds_own_text: bool,
     /// Where the session was last saved or loaded.
     file: Option<PathBuf>,
     expected: Option<Expected>,
@@ -56,7 +56,7 @@ impl Session {
             debugger,
             layout: Layout::default(),
             origin: origin.map(|path| Origin::new(path, None)),
-            is_from_saved: false,
+            holds_own_text: false,
             file: None,
             expected: None,
             expected_file: None,
@@ -80,7 +80,7 @@ impl Session {
         Ok(Self {
             layout,
             expected,
-            is_from_saved: true,
+            holds_own_text: true,
             file: Some(path.into()),
             position: Some(position),
             ..Self::new(debugger, origin)
@@ -230,9 +230,7 @@ impl Session {
         let old = std::mem::replace(&mut self.debugger, new);
 
         self.debugger.options.progress.start();
-        self.debugger
-            .breakpoints
-            .continue_numbering(&old.breakpoints);
+        self.debugger.breakpoints.carry_on_from(&old.breakpoints);
         let unrestored = self
             .debugger
             .restore_breakpoints(old.breakpoints.specs(), &old.program.sources);
@@ -246,11 +244,9 @@ impl Session {
         }
         self.pending.retry(&mut self.debugger, |_| true);
         self.pending.add(unrestored, old.program.sources);
-        for breakpoint in self.debugger.breakpoints.all.values_mut() {
-            breakpoint.spec.hits = 0;
-        }
+
         self.debugger.displays = old.displays;
-        self.is_from_saved = self.has_compiler();
+        self.holds_own_text = self.has_compiler();
         Ok(Reply::Restarted(Restart::Reloaded, notes))
     }
 }

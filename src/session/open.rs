@@ -65,7 +65,7 @@ impl Opening {
         let mut debugger = Debugger::new(program, tape, self.options);
         debugger.breakpoints.script_end = end;
         Ok(Session {
-            is_from_saved: origin.compiler.is_some(),
+            holds_own_text: origin.compiler.is_some(),
             origin: Some(origin),
             ..Session::new(debugger, None)
         })

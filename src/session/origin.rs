@@ -61,7 +61,7 @@ impl Origin {
         let progress = &options.progress;
         progress.start();
         // Of the activities, this is the one for which a front end shows no step.
-        let is_called_off = || progress.report(Activity::Recording, Step::START).is_err();
+        let is_called_off = || progress.report(Activity::Compiling, Step::START).is_err();
         let compiled = compiler.compile(&self.path, &is_called_off)?;
         self.compiled_from = Some(source_bytes);
         Ok(Some(compiled.sources))

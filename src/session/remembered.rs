@@ -14,7 +14,7 @@ use crate::source::{decode, folder_of, write};
 fn file_for(session: &Session, folder: &Path) -> Option<PathBuf> {
     let origin = session
         .origin()
-        .filter(|_| !session.is_from_saved || session.has_compiler())?;
+        .filter(|_| !session.holds_own_text || session.has_compiler())?;
     let program = fs::canonicalize(origin).ok()?;
     let hash = saved::fnv(program.as_os_str().as_encoded_bytes().iter().copied());
     Some(folder.join(format!("{hash:016x}.ron")))

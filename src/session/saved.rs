@@ -6,6 +6,7 @@ use crate::debugger::{
     Anchor, BreakpointId, BreakpointKind, BreakpointSpec, Change, Debugger, Event, Expression,
     Options, Reason, Reply, Scope, Tape, Target, Unrestored, command, describe,
 };
+use crate::machines;
 use crate::source::{Source, Sources, printable};
 use crate::vm::{Form, FrameId, Program, Role, Settings, Step, Value, Variable};
 
@@ -27,6 +28,10 @@ pub fn capture(debugger: &Debugger, pending: &PendingBreakpoints) -> Saved {
             sanitize: settings.sanitize,
             heap_words: settings.parameter("heap_words"),
             registers: settings.parameter("registers"),
+            switches: switches()
+                .filter(|name| settings.parameter(name).is_some())
+                .map(String::from)
+                .collect(),
         },
         step: debugger.step().0,
         frame: debugger.frame_number(),
@@ -53,9 +58,15 @@ pub fn capture(debugger: &Debugger, pending: &PendingBreakpoints) -> Saved {
     }
 }
 
+fn switches() -> impl Iterator<Item = &'static str> {
+    machines::parameters()
+        .filter(|parameter| parameter.short.is_none())
+        .map(|parameter| parameter.name)
+}
+
 /// A debugger at step 0, and where it is to go. An error says how the file is damaged.
 pub fn restore(saved: Saved, mut options: Options) -> Result<(Debugger, Position), String> {
-    let kind = crate::machines::named(&saved.machine)
+    let kind = machines::named(&saved.machine)
         .ok_or_else(|| format!("there is no machine `{}`", saved.machine))?;
     let sources = restore_files(saved.files).ok_or("it has no program")?;
     let tape = Tape {
@@ -71,6 +82,8 @@ pub fn restore(saved: Saved, mut options: Options) -> Result<(Debugger, Position
     let given = parameters
         .into_iter()
         .filter_map(|(name, value)| Some((name, value?)));
+    let is_on = |name: &&str| saved.settings.switches.iter().any(|switch| switch == name);
+    let given = given.chain(switches().filter(is_on).map(|name| (name, 1)));
     options.settings = Settings {
         sanitize: saved.settings.sanitize,
         parameters: Vec::from_iter(given).leak(),

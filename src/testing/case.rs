@@ -174,7 +174,10 @@ impl Attempt<'_> {
                 self.notes.push(note);
             }
         }
-        self.debugger_options = transcript.has_program.then(Vec::new);
+        let option = transcript
+            .way_to_failure
+            .map(|command| format!("-e {}", shell_word(command.as_ref())));
+        self.debugger_options = transcript.has_program.then(|| Vec::from_iter(option));
         result
     }
 

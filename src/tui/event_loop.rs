@@ -117,11 +117,14 @@ impl Shared {
         if self.is_interrupted || activity == Activity::Running {
             return ControlFlow::Break(());
         }
-        if activity == Activity::Searching {
-            _ = self
-                .terminal
-                .draw_progress(hints::progress("searching", step, &config.theme));
-        }
+        let hint = match activity {
+            Activity::Searching => hints::progress("searching", step, &config.theme),
+            Activity::Compiling => {
+                hints::while_busy("compiling…", "Esc", "interrupts", &config.theme)
+            }
+            Activity::Running | Activity::Recording => return ControlFlow::Continue(()),
+        };
+        _ = self.terminal.draw_progress(hint);
         ControlFlow::Continue(())
     }
 }

@@ -351,3 +351,22 @@ fn a_finding_of_the_heap_fails_only_under_the_sanitizer() {
     ran.stderr
         .assert_starts_with("Main.vm:9:1: warning[double-free]");
 }
+
+#[test]
+fn the_command_for_a_failed_comparison_opens_at_the_compared_cell() {
+    let script =
+        "load U.asm, compare-to U.cmp, output-list RAM[0]%D0.6.0; repeat 4 { ticktock; } output;";
+    let folder = Folder::new(&[
+        ("U.asm", "(L)\n@R0\nM=M+1\n@L\n0;JMP\n"),
+        ("U.tst", script),
+        ("U.cmp", "|RAM[0]|\n|     7|"),
+    ]);
+    let shown = folder.tdbg("test U.tst").stdout;
+    let command = shown
+        .lines()
+        .find_map(|line| line.trim().strip_prefix("debug it: tdbg "))
+        .unwrap();
+    let opened = folder.tdbg(&format!("{command} --batch"));
+    opened.stderr.assert_contains("is 1, expected 7");
+    opened.stdout.assert_contains("step 4");
+}

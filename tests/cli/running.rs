@@ -243,3 +243,12 @@ fn spawn_run(program: &str) -> (Child, Folder) {
         .stderr(Stdio::piped());
     (command.spawn().unwrap(), folder)
 }
+
+#[test]
+fn a_warning_shown_before_the_run_is_not_repeated_as_a_finding() {
+    let ran = tcode(
+        "run --sanitize --format short",
+        &in_main("%1 = '\\''\nwritec %1"),
+    );
+    assert_eq!((ran.status, ran.stderr.matches("tvm-trap").count()), (1, 1));
+}

@@ -180,3 +180,13 @@ fn damaged_sessions_and_commands_never_panic() {
         assert!(ran.status <= 1, "{}\n{script}\n{session}", ran.stderr);
     }
 }
+
+#[test]
+fn a_session_keeps_a_switch_of_its_machine() {
+    let folder = Folder::new(&[("J.asm", "@3\nA=0;JMP\n@R0\nD=1\n")]);
+    folder
+        .batch("J.asm --old-a --no-sanitize", "step 2;save s.ron")
+        .success();
+    let ran = folder.batch("s.ron", "print PC");
+    assert_eq!((&*ran.stdout, &*ran.stderr), ("PC = 3\n", ""));
+}

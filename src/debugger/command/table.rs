@@ -72,7 +72,7 @@ pub static GROUPS: [Group; 8] = [
         command("eof", &[], Nothing, "End the program's input", |debugger, _| lines(debugger.end_input())).with(GivesInput),
     ] },
     Group { title: "Keep", needs_run: false, commands: &[
-        command("reload", &[], Nothing, "Read the program again, keeping input and stops", |_, _| request(Request::Reload)),
+        command("reload", &[], Nothing, "Read or compile the program again, keeping input and stops", |_, _| request(Request::Reload)),
         command("save", &[], File("[FILE]"), "Save the session", |debugger, args| {
             debugger.note_hits();
             request(Request::Save(file(args)))

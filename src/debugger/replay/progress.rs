@@ -22,6 +22,8 @@ pub enum Activity {
     Searching,
     /// Taking a large snapshot, during either. Interrupting this loses the snapshot.
     Recording,
+    /// Waiting for a compiler, before a reload.
+    Compiling,
 }
 
 /// Calls its listener every few hundredths of a second. Clones share the listener.

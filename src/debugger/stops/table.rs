@@ -32,7 +32,7 @@ impl BreakpointTable {
     }
 
     /// Goes on from the table of the program's earlier version, whose test script still applies.
-    pub fn continue_numbering(&mut self, earlier: &Self) {
+    pub fn carry_on_from(&mut self, earlier: &Self) {
         self.last_id = earlier.last_id;
         self.script_end = earlier
             .script_end

@@ -14,13 +14,13 @@ const USUAL_HEAP_WORDS: u64 = 1024;
 
 pub const HEAP_WORDS: Parameter = Parameter {
     name: "heap_words",
-    short: 'm',
+    short: Some('m'),
     long: "memory-limit",
     help: "For ILVM: the words in the heap [default: 1024]",
 };
 pub const REGISTERS: Parameter = Parameter {
     name: "registers",
-    short: 'r',
+    short: Some('r'),
     long: "num-registers",
     help: "For ILVM: the number of registers [default: 65]",
 };

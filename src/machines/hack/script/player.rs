@@ -35,6 +35,11 @@ pub fn test(run: ScriptRun, transcript: &mut Transcript) -> Result<(), Failure> 
         outputs: player.outputs,
         notes: player.notes,
         has_program: !player.programs.is_empty(),
+        way_to_failure: match result {
+            Err(Error::Mismatch(_)) => Some("goto end"),
+            Err(Error::Program(..)) => Some("continue"),
+            _ => None,
+        },
     };
     let Err(error) = result else { return Ok(()) };
     let shown = match &error {
