@@ -518,7 +518,9 @@ impl App {
     pub fn work(&mut self) -> bool {
         if !self.is_busy() {
             let debugger = &mut self.session.debugger;
-            return debugger.count_hits() || debugger.extend_profile();
+            // Both in one turn, since each turn is followed by a frame.
+            let has_counted = debugger.count_hits();
+            return debugger.extend_profile() || has_counted;
         } else if self.run.player.is_blocked() {
             return false;
         } else if take(&mut self.run.is_running) {
