@@ -82,6 +82,12 @@ fn an_endless_loop_is_stopped_at_its_condition() {
             "depends only on `n`, which the loop never changes",
         ),
         (
+            "pasm",
+            "mov.i #2,0|l: je.i 0,#0,#e|add.i 4,#1,4|jump.i #l|e: exit".into(),
+            2,
+            "which the loop never changes",
+        ),
+        (
             "tsir",
             "proc main|mov r1, 1|mov r2, 0|l: jz r1, e|add r2, r2, r1|jmp l|e: ret".into(),
             4,

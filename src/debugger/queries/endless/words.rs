@@ -34,21 +34,26 @@ pub fn explain(
         "no conditional jump leads out of it".to_owned()
     } else {
         let line = program.sources.describe(program.line(round[index].pc));
-        let cause = match round[index].reads[..] {
-            [only] if !endless.may_write(&only.extent()) => {
-                let written = search::last_write(timeline, Step::START..step, [only.extent()])?;
-                if let Some(written) = written {
-                    timeline.seek(written)?;
-                    origin = Some(timeline.machine().pc());
-                }
-                timeline.seek(step)?;
-                "is never computed again".to_owned()
-            }
-            _ => why_unchanged(
+        let stale = match round[index].reads[..] {
+            [only] if !endless.may_write(&only.extent()) => Some(only),
+            _ => None,
+        };
+        if let Some(cell) = stale
+            && let Some(written) = search::last_write(timeline, Step::START..step, [cell.extent()])?
+        {
+            timeline.seek(written)?;
+            origin = Some(timeline.machine().pc());
+        }
+        timeline.seek(step)?;
+        // A register holds a condition that was worked out earlier. A jump that reads memory may compare it itself.
+        let cause = if stale.is_some_and(|cell| cell.location.slot().is_some()) {
+            "is never computed again".to_owned()
+        } else {
+            why_unchanged(
                 endless,
                 index,
                 Scope::innermost(timeline.machine(), outline),
-            ),
+            )
         };
         format!("the condition on {line} {cause}")
     };
