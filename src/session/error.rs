@@ -108,7 +108,7 @@ pub enum CompileProblem {
     TooLong,
     #[error("the compiler was interrupted")]
     Interrupted,
-    #[error("the compiler wrote no program")]
+    #[error("the compiler wrote no program; it should print one, or write it to {{out}}")]
     NoProgram,
     #[error("the compiler did not write {}", .0.display())]
     NotWritten(PathBuf),

@@ -148,7 +148,11 @@ impl Attempt<'_> {
         // With no input at all the debugger would ask for some, where the test met its end.
         let input = input.or(tried.has_read.then_some(Path::new(NULL_DEVICE)));
         let mut words = Vec::from_iter(input.map(|input| format!("-i {}", shell_word(input))));
-        words.push(format!("--expect {}", shell_word(expected_file)));
+        words.push(if tried.has_finding {
+            "-e continue".to_owned()
+        } else {
+            format!("--expect {}", shell_word(expected_file))
+        });
         self.debugger_options = Some(words);
         tried.verdict
     }
@@ -189,6 +193,10 @@ impl Attempt<'_> {
             return Ok(None);
         };
         let Some(waiting) = CompiledScript::of(script, self.options.machine) else {
+            self.notes.push(format!(
+                "{}: nothing is compiled, since the script's program has no source beside it",
+                self.path.display()
+            ));
             return Ok(None);
         };
         let sources = self.keep_messages(compilations.of(&waiting.source)?);

@@ -7,8 +7,14 @@ use super::case::{Case, Judge};
 use super::folder::{Folder, NOTHING_EXPECTED, Wanted, name_of};
 use super::role::{self, Role};
 use crate::machines;
+use crate::machines::extras::Skip;
 use crate::session::load;
 use crate::source::decode::ReadError;
+
+const NO_TESTS: Skip = Skip {
+    reason: "with no tests",
+    explanation: Some("there is no test in this folder"),
+};
 
 /// For the user who has none.
 pub fn what_a_test_is() -> String {
@@ -23,9 +29,15 @@ pub fn cases(paths: &[PathBuf], wanted: Wanted) -> Result<Vec<Case>, ReadError> 
     let mut cases = Vec::new();
     for path in paths {
         if path.is_dir() {
+            let was_searched = path
+                .canonicalize()
+                .is_ok_and(|real| searched.contains(&real));
             let mut found = cases_from_outside(path, wanted);
             search(path, wanted, &mut searched, &mut found)?;
             found.sort_by(|one, other| one.name.cmp(&other.name));
+            if found.is_empty() && paths.len() > 1 && !was_searched {
+                found.push(Case::new(path, Judge::Skip(NO_TESTS)));
+            }
             cases.extend(found);
         } else {
             cases.extend(of_files.remove(path).unwrap_or_default());

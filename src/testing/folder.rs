@@ -25,6 +25,10 @@ const NO_SOURCE: Skip = Skip {
     reason: "with no source",
     explanation: Some("it is a program, and has no source to compile"),
 };
+const NO_INPUT: Skip = Skip {
+    reason: "with no input",
+    explanation: Some("a further case needs a .in of its own"),
+};
 const OTHER_MACHINE: Skip = Skip {
     reason: "for another machine",
     explanation: None,
@@ -232,24 +236,32 @@ impl Folder {
     }
 
     fn case(&self, path: &Path, role: Role, name: &OsStr, expected: &Path) -> Case {
+        let input = input_for(expected);
+        let variant = expected.file_stem().filter(|&stem| stem != name);
+        let is_saved_output = variant.is_some() && input.is_none() && self.has_plain_case(name);
         let judge = match role {
+            _ if is_saved_output => Judge::Skip(NO_INPUT),
             Role::OtherMachine if !self.wanted.sources => Judge::Skip(OTHER_MACHINE),
-            Role::Source | Role::Text if !self.wanted.sources => Judge::NoProgram(expected.into()),
+            Role::Source | Role::Text | Role::Tool if !self.wanted.sources => {
+                Judge::NoProgram(expected.into())
+            }
             _ => Judge::Output {
                 expected: expected.into(),
-                input: ["in", "IN", "In"]
-                    .map(|extension| expected.with_extension(extension))
-                    .into_iter()
-                    .find(|input| input.exists()),
+                input,
             },
         };
-        let variant = expected.file_stem().filter(|&stem| stem != name);
         let mut case = Case::new(path, judge);
         case.variant = variant.map(|stem| stem.to_string_lossy().into());
         if machines::folders().any(|folders| self.stands_for_folder(path, folders)) {
             case.path = folder_of(path).into();
         }
         case
+    }
+
+    /// Whether there is a NAME.out, beside which a NAME.OTHER.out with no input is most likely what a run printed.
+    fn has_plain_case(&self, name: &OsStr) -> bool {
+        let mut outputs = self.expected.get(name).into_iter().flatten();
+        outputs.any(|output| output.file_stem() == Some(name))
     }
 
     /// The file that a folder's program starts in stands for the whole folder if it does not load alone, or if
@@ -273,6 +285,11 @@ impl Folder {
                 && others(folders.source_extension).next().is_some()
         }
     }
+}
+
+fn input_for(expected: &Path) -> Option<PathBuf> {
+    let inputs = ["in", "IN", "In"].map(|extension| expected.with_extension(extension));
+    inputs.into_iter().find(|input| input.exists())
 }
 
 /// A folder given as `.` has a name only in its absolute path.

@@ -12,10 +12,11 @@ pub type Candidate = (PathBuf, Role);
 
 pub struct Habits<'a> {
     wants_sources: bool,
-    has_sources: bool,
+
     /// How many candidates have each extension.
     counts: HashMap<&'a OsStr, usize>,
     program_extensions: HashSet<&'a OsStr>,
+    source_extensions: HashSet<&'a OsStr>,
 }
 
 impl<'a> Habits<'a> {
@@ -23,15 +24,17 @@ impl<'a> Habits<'a> {
     pub fn of(candidates: &'a [Vec<Candidate>], wants_sources: bool) -> Self {
         let mut habits = Self {
             wants_sources,
-            has_sources: (candidates.iter().flatten())
-                .any(|(_, role)| matches!(role, Role::Source | Role::Text)),
+
             counts: HashMap::new(),
             program_extensions: HashSet::new(),
+            source_extensions: HashSet::new(),
         };
         for (path, role) in candidates.iter().flatten() {
             *habits.counts.entry(extension(path)).or_default() += 1;
             if *role == Role::Program && !path.is_dir() {
                 habits.program_extensions.insert(extension(path));
+            } else if matches!(role, Role::Source | Role::Text) {
+                habits.source_extensions.insert(extension(path));
             }
         }
         habits
@@ -52,7 +55,7 @@ impl<'a> Habits<'a> {
     /// compiler.
     pub fn is_left_over(&self, path: &Path) -> bool {
         self.wants_sources
-            && self.has_sources
+            && !self.source_extensions.is_empty()
             && machines::has_code_extension(path)
             && !is_translated(path)
     }
@@ -69,8 +72,21 @@ impl<'a> Habits<'a> {
             Role::Binary if is_usual => 3,
             Role::Source => 2,
             Role::Text => 1,
-            Role::Binary => return None,
+            Role::Tool if self.is_usual_source(path) => 1,
+            Role::Tool | Role::Binary => return None,
         })
+    }
+
+    /// Whether more tests have a file like this than have any other kind of source. With no compiler named, one
+    /// such file is too few.
+    fn is_usual_source(&self, path: &Path) -> bool {
+        let count = |extension| self.counts.get(extension).copied().unwrap_or(0);
+        let own = count(extension(path));
+        (self.wants_sources || own > 1)
+            && self
+                .source_extensions
+                .iter()
+                .all(|&other| own > count(other))
     }
 
     /// Higher is likelier. Code comes last, since beside a source it is left from an earlier compilation.
@@ -80,7 +96,8 @@ impl<'a> Habits<'a> {
             Role::Text | Role::Faulty | Role::Wreck => 3,
             Role::Program if is_translated(path) || path.is_dir() => 2,
             Role::Program | Role::OtherMachine => 1,
-            Role::Binary => return None,
+            Role::Tool if self.is_usual_source(path) => 3,
+            Role::Tool | Role::Binary => return None,
         };
         // An empty file or a compiler's messages lose against text with an extension that is as common.
         let count = self.counts.get(extension(path)).unwrap_or(&0);

@@ -25,6 +25,7 @@ pub struct Trial<'a> {
 pub struct Tried {
     pub verdict: Result<(), Failure>,
     pub has_read: bool,
+    pub has_finding: bool,
 }
 
 impl Trial<'_> {
@@ -37,6 +38,7 @@ impl Trial<'_> {
         Tried {
             verdict,
             has_read: recorder.has_read,
+            has_finding: recorder.finding.is_some(),
         }
     }
 

@@ -13,7 +13,7 @@ use crate::vm::Kind;
 /// The better one first: where both are there, NAME.out is most likely what some run wrote.
 pub const EXPECTED_EXTENSIONS: [&str; 2] = ["expected", "out"];
 
-/// Backups, logs and documents.
+/// Backups, logs, documents, and what a compiler dumps of its work.
 const BY_PRODUCT_EXTENSIONS: &[&str] = &[
     "bak",
     "backup",
@@ -41,7 +41,15 @@ const BY_PRODUCT_EXTENSIONS: &[&str] = &[
     "blg",
     "fls",
     "fdb_latexmk",
+    "ast",
+    "dot",
+    "tokens",
+    "interp",
+    "sym",
+    "lst",
 ];
+/// Scripts and grammars. They often have a NAME.out that is their log, such as PLY's `parser.out`.
+const TOOL_EXTENSIONS: &[&str] = &["py", "sh", "bash", "bat", "ps1", "y", "l", "g4", "mk"];
 /// What some tool wrote: beside a program the output of a run, and else perhaps that of a compiler.
 pub const RESULT_EXTENSIONS: [&str; 5] = ["actual", "output", "result", "stdout", "tmp"];
 
@@ -58,6 +66,8 @@ pub enum Role {
     Source,
     /// Any other text, which may be a source too.
     Text,
+    /// Most likely a part of the compiler or of its build, though some courses compile Python.
+    Tool,
     /// Code, but not for the machine that the user named.
     OtherMachine,
     Binary,
@@ -89,6 +99,7 @@ impl Role {
             };
         }
         match machines::foreign(&sources) {
+            _ if has_extension(path, TOOL_EXTENSIONS) => Self::Tool,
             Some(Foreign::Source(_)) => Self::Source,
             Some(_) => Self::Wreck,
             None if sources.first().text().trim().is_empty() => Self::Wreck,

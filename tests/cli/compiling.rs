@@ -39,6 +39,8 @@ fn the_program_is_printed_or_written_and_an_old_one_is_not_used() {
         ("", "sh cc.sh {}"),
         ("> \"$2\"; echo done", "sh cc.sh {} {out}"),
         ("> \"${1%.toy}.t\"; echo done", "sh cc.sh {}"),
+        ("> \"$1.t\"; echo done", "sh cc.sh {}"),
+        ("; echo // listing > \"${1%.toy}.asm\"", "sh cc.sh {}"),
     ] {
         let folder = project(&format!("{CC} {redirection}"));
         folder.write("t/p.t", "function main writei 6 return endfunction");
@@ -61,6 +63,7 @@ fn a_program_among_sources_is_not_compiled() {
 #[test]
 fn a_source_is_compiled_once_for_all_its_cases() {
     let folder = project(&format!("echo x >> runs; {CC}"));
+    folder.write("t/p.2.in", "");
     folder.write("t/p.2.out", "7");
     let shown = folder.tdbg("test -j 2 --compile 'sh cc.sh {}' t").success();
     shown.assert_ends_with("2 passed, 0 failed\n");

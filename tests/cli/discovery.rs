@@ -247,3 +247,62 @@ fn loads_do_not_take_a_script_past_its_limits() {
             .assert_contains(why);
     }
 }
+
+#[test]
+fn saved_outputs_and_the_logs_of_tools_are_skipped() {
+    let echo = in_main("readi %1 writei %1");
+    let files = [
+        ("p.t", &*echo),
+        ("p.in", "1"),
+        ("p.out", "1"),
+        ("p.t.out", "1"),
+        ("p.mine.out", "2"),
+        ("parser.py", "import ply"),
+        ("parser.out", "Grammar"),
+        ("calc.y", "%token N\n%%"),
+        ("calc.out", "State 0"),
+    ];
+    let totals = "1 passed, 0 failed, 4 skipped (2 with no input, 2 with no program)\n";
+    tdbg("test .", &files).success().assert_ends_with(totals);
+}
+
+#[test]
+fn python_is_a_source_where_it_is_the_habit() {
+    let files = [
+        ("a.py", "print(1)"),
+        ("a.out", "1"),
+        ("b.py", "print(2)"),
+        ("b.out", "2"),
+    ];
+    tdbg("test .", &files)
+        .stdout
+        .assert_ends_with("0 passed, 2 failed\n");
+}
+
+#[test]
+fn a_named_folder_with_no_tests_is_mentioned() {
+    let files = [("a/p.t", &*seven()), ("a/p.out", "7\n"), ("b/notes.md", "")];
+    tdbg("test a b", &files)
+        .success()
+        .assert_ends_with("1 passed, 0 failed, 1 skipped (1 with no tests)\n");
+}
+
+#[test]
+fn a_case_that_fails_by_a_finding_is_debugged_there() {
+    let files = [("p.t", &*in_main("%1 = 1 %2 = %1 +. %1")), ("p.out", "")];
+    tdbg("test --sanitize p.t", &files)
+        .stdout
+        .assert_contains("debug it: tdbg p.t -e continue\n");
+}
+
+#[test]
+fn a_script_says_what_it_did_not_compare_or_compile() {
+    let files = [
+        ("X.asm", "@1\n"),
+        ("X.tst", "load X.asm, compare-to X.cmp; ticktock;"),
+        ("X.cmp", "|RAM[0]|\n|1|\n"),
+    ];
+    let notes = tdbg("test X.tst --compile false", &files).stderr;
+    notes.assert_contains("2 rows of X.cmp not compared");
+    notes.assert_contains("nothing is compiled");
+}

@@ -41,7 +41,8 @@ fn programs(source: &Path) -> Vec<(PathBuf, SystemTime)> {
         load::entries(source).unwrap_or_default()
     } else {
         let extensions = machines::ALL.iter().flat_map(|kind| kind.extensions);
-        extensions.map(|one| source.with_extension(one)).collect()
+        let names = |one| [source.with_extension(one), source.with_added_extension(one)];
+        extensions.flat_map(names).collect()
     };
     paths.retain(|path| path != source && machines::has_code_extension(path));
     let with_time = |path: PathBuf| {

@@ -68,6 +68,12 @@ impl Compiler {
             Some(out) => from_out(source, out),
             None => match &beside.written()[..] {
                 [] => from_text(source, &printed.stdout),
+                // A file with no code in it is only a listing or a stub.
+                [file, ..]
+                    if !holds_code(source, file) && looks_like_code(source, &printed.stdout) =>
+                {
+                    from_text(source, &printed.stdout)
+                }
                 written => from_files(source, written),
             },
         });
@@ -116,6 +122,14 @@ fn from_text(source: &Path, bytes: &[u8]) -> Result<Sources, Problem> {
         return Err(Problem::NoProgram);
     }
     Ok(load::from_stream(&name, text))
+}
+
+fn holds_code(source: &Path, file: &Path) -> bool {
+    decode::read_bytes(file, MAX_TEXT_BYTES).is_ok_and(|bytes| looks_like_code(source, &bytes))
+}
+
+fn looks_like_code(source: &Path, bytes: &[u8]) -> bool {
+    from_text(source, bytes).is_ok_and(|text| !machines::candidates(&text).is_empty())
 }
 
 /// Where a folder's files make one program, each of its sources must have been compiled.

@@ -31,6 +31,16 @@ pub fn test(run: ScriptRun, transcript: &mut Transcript) -> Result<(), Failure> 
         parse::statements(run.script.first().text()).map_err(|error| error.explain(run))?;
     let mut player = Player::new(run);
     let result = player.block(&script);
+    if let (Ok(()), Some((name, lines))) = (&result, &mut player.expected) {
+        // The course's emulators let this pass.
+        let left = lines.filter(|line| !line.is_empty()).count();
+        if left > 0 {
+            let rows = printable::counted(left, "row");
+            player.notes.push(format!(
+                "the script ends with {rows} of {name} not compared"
+            ));
+        }
+    }
     *transcript = Transcript {
         outputs: player.outputs,
         notes: player.notes,
