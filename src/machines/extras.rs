@@ -4,9 +4,11 @@
 //! A machine declares these in its own folder, and the rest of tdbg finds them through the registry. They
 //! are data and pure functions; reading and writing files is left to the caller.
 
+use std::rc::Rc;
+
 use crate::source::report::Reporter;
 use crate::source::{Diagnostic, Severity, Source, Sources};
-use crate::vm::{Location, Program, Settings, Step, Value};
+use crate::vm::{Assignment, Conditions, Kind, Location, Lockstep, Pair, Program, Settings, Step};
 
 /// How far a failed test is run again under the sanitizer, to look for the cause: under a second's worth.
 pub const MAX_STEPS_SEARCHED: Step = Step(20_000_000);
@@ -19,6 +21,7 @@ pub struct Extras {
     pub folders: Option<Folders>,
     pub scripts: Option<Scripts>,
     pub translator: Option<Translator>,
+    pub references: &'static [Reference],
 }
 
 impl Extras {
@@ -29,6 +32,7 @@ impl Extras {
         folders: None,
         scripts: None,
         translator: None,
+        references: &[],
     };
 }
 
@@ -90,6 +94,19 @@ pub struct Folders {
     /// Parts code that came with no name, as from a pipe, into files with the names that it needs.
     pub split: fn(&str) -> Vec<OutputFile>,
 }
+
+/// A sort of reference that a machine's programs can be compared with. Any program can also be compared by its
+/// events with another for its own machine.
+pub struct Reference {
+    pub program: &'static Kind,
+    /// If it is another machine, its files beside a program are that program's source, and its reference by default.
+    pub reference: &'static Kind,
+    /// `None` to compare their events.
+    pub lockstep: Option<StartLockstep>,
+}
+
+/// The reference has no errors, but the program may have.
+pub type StartLockstep = fn(Rc<Pair>, Conditions) -> Box<dyn Lockstep>;
 
 /// What `tdbg translate` does.
 pub struct Translator {
@@ -213,14 +230,6 @@ pub struct Check {
     pub cells: Vec<(String, Location, i64)>,
     /// Whether the script would get to this step in the same way with any version of the program.
     pub fits_any_version: bool,
-}
-
-/// A value that a script put in a cell.
-pub struct Assignment {
-    pub step: Step,
-    pub name: String,
-    pub location: Location,
-    pub value: Value,
 }
 
 /// Why a test or a script failed.

@@ -18,7 +18,7 @@ mod tsir;
 
 use std::path::Path;
 
-use self::extras::{Extras, Folders, Parameter, Scripts};
+use self::extras::{Extras, Folders, Parameter, Reference, Scripts};
 use crate::source::{Foreign, Sources};
 use crate::vm::Kind;
 
@@ -55,6 +55,10 @@ pub fn scripts() -> impl Iterator<Item = &'static Scripts> {
 
 pub fn parameters() -> impl Iterator<Item = &'static Parameter> {
     EXTRAS.iter().flat_map(|extras| extras.parameters)
+}
+
+pub fn references() -> impl Iterator<Item = &'static Reference> {
+    EXTRAS.iter().flat_map(|extras| extras.references)
 }
 
 pub fn named(name: &str) -> Option<&'static Kind> {

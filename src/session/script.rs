@@ -6,12 +6,12 @@ use std::path::{self, Path, PathBuf};
 use super::load;
 use super::runner::DEFAULT_MAX_STEPS;
 use crate::debugger::{Change, Event, ExpectedCell, ScriptEnd, Target};
-use crate::machines::extras::{Assignment, Failure, Files, OutputFile, ScriptRun, Scripts};
+use crate::machines::extras::{Failure, Files, OutputFile, ScriptRun, Scripts};
 use crate::machines::has_extension;
 use crate::source::decode::{self, ReadError, describe};
 use crate::source::report::Reporter;
 use crate::source::{Sources, write};
-use crate::vm::{FrameId, Kind, Program, Settings, Step};
+use crate::vm::{Assignment, FrameId, Kind, Program, Settings, Step};
 
 pub struct ScriptFile {
     pub language: &'static Scripts,

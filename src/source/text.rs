@@ -144,6 +144,10 @@ impl Sources {
         Self(vec![Source::new(name, text)])
     }
 
+    pub fn followed_by(&self, others: &Self) -> Self {
+        Self([&self.0[..], &others.0].concat())
+    }
+
     pub fn first(&self) -> &Source {
         &self.0[0]
     }

@@ -3,7 +3,7 @@
 
 use std::rc::Rc;
 
-use super::{Counts, Machine, Outline};
+use super::{Counts, FrameLayout, Machine, Operation, Outline, Pc};
 use crate::source::syntax::Grammar;
 use crate::source::{Diagnostic, Sources, look_up};
 
@@ -34,6 +34,16 @@ pub trait Code {
 
     /// The warnings that depend on how the machine is set up.
     fn check_against(&self, _settings: Settings) -> Vec<Diagnostic> {
+        Vec::new()
+    }
+
+    /// What the instruction at `pc` does.
+    fn operation(&self, _pc: Pc) -> Operation {
+        Operation::Other
+    }
+
+    /// One for each of the outline's functions, in their order, on a machine that reports effects.
+    fn layouts(&self) -> Vec<FrameLayout> {
         Vec::new()
     }
 

@@ -5,6 +5,7 @@
 //! the same steps.
 
 mod devices;
+mod effect;
 pub mod engine;
 mod findings;
 #[cfg(test)]
@@ -12,9 +13,11 @@ mod harness;
 pub mod heap;
 mod io;
 mod kind;
+mod lockstep;
 mod machine;
 pub mod number;
 mod observe;
+mod operation;
 mod outline;
 mod program;
 mod snapshot;
@@ -24,6 +27,7 @@ mod value;
 mod view;
 
 pub use devices::{Devices, Key, Picture, TextGrid};
+pub use effect::{Declared, Effect, Effects, FrameLayout, Novelty, Purpose};
 pub use findings::Findings;
 #[cfg(test)]
 pub use harness::Running;
@@ -31,8 +35,10 @@ pub use io::{Input, Io, Output, Upcoming};
 #[cfg(test)]
 pub use kind::Sample;
 pub use kind::{Code, Kind, Lowered, Settings};
+pub use lockstep::{Assignment, Conditions, Lockstep, Meeting, Outcome, Pair, Verdict};
 pub use machine::{Machine, Trace};
 pub use observe::{Access, AccessKind, AccessLog, Counts, Interest, Observe, Observer, Watcher};
+pub use operation::{Operation, Operator};
 pub use outline::{Outline, Pc, Symbol};
 pub use program::Program;
 pub use snapshot::{Loader, Saver, Snapshot};

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Location, Pc};
+use super::{Effect, Effects, Location, Pc, Step};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum AccessKind {
@@ -47,6 +47,8 @@ pub trait Observer {
     const IS_BLIND: bool = false;
     /// It is told of every instruction that is done, fused ones too.
     const COUNTS: bool = false;
+    /// It is told of every [`Effect`], of fused instructions too.
+    const RECORDS: bool = false;
 
     /// Whether fused sequences may run, which report no access. Otherwise every step is a single one.
     fn allows_fast_path(&self) -> bool {
@@ -60,6 +62,9 @@ pub trait Observer {
 
     #[inline(always)]
     fn access(&mut self, _kind: AccessKind, _location: Location, _size: u32) {}
+
+    #[inline(always)]
+    fn effect(&mut self, _step: Step, _effect: Effect) {}
 
     /// A return has left `depth` frames.
     #[inline(always)]
@@ -122,6 +127,8 @@ pub enum Observe<'a> {
     Watch(&'a mut Watcher),
     Log(&'a mut AccessLog),
     Count(&'a mut Counts),
+    /// Only some machines have effects to report.
+    Record(&'a mut Effects),
 }
 
 /// Stops a run after an instruction that touches one of some ranges, or that returns far enough.
@@ -264,6 +271,16 @@ impl Observer for Probe<'_> {
             self.watcher.pc = pc;
         }
         self.hit
+    }
+}
+
+impl Observer for Effects {
+    const IS_BLIND: bool = true;
+    const RECORDS: bool = true;
+
+    #[inline(always)]
+    fn effect(&mut self, step: Step, effect: Effect) {
+        self.0.push((step, effect));
     }
 }
 

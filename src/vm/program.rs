@@ -7,7 +7,10 @@ use std::rc::Rc;
 
 use tree_sitter::Tree;
 
-use super::{Code, Counts, FrameId, Inspect, Kind, Lowered, Machine, Outline, Pc, Settings};
+use super::{
+    Code, Counts, FrameId, FrameLayout, Inspect, Kind, Lowered, Machine, Operation, Outline, Pc,
+    Settings,
+};
 use crate::source::syntax::Highlight;
 use crate::source::{Diagnostic, FileId, Label, Line, Sources, lookalike, printable};
 
@@ -111,6 +114,15 @@ impl Program {
         );
         sort(&mut all);
         all
+    }
+
+    pub fn operation(&self, pc: Pc) -> Operation {
+        let code = self.code.as_ref().filter(|_| pc < self.outline.next_pc());
+        code.map_or(Operation::Halt, |code| code.operation(pc))
+    }
+
+    pub fn layouts(&self) -> Vec<FrameLayout> {
+        self.code.iter().flat_map(|code| code.layouts()).collect()
     }
 
     pub fn reference_counts(&self, counts: &Counts) -> Option<String> {

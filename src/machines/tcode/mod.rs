@@ -7,6 +7,7 @@
 //!   `mistakes` has the messages that they share with `check`.
 //! - For the sanitizer, `suspects` picks the instructions to pause at, and `trail` finds how a
 //!   wrong value got where it is.
+//! - `outward` describes the program to a comparison.
 //! - `inspect` describes the state to the debugger, and `trace` prints it as `tvm --debug` does.
 
 mod check;
@@ -16,6 +17,7 @@ mod inspect;
 mod ir;
 mod lower;
 mod mistakes;
+mod outward;
 mod run;
 #[cfg(test)]
 mod sample;
@@ -34,7 +36,7 @@ use crate::machines::extras::{Alias, Extras, Wording};
 use crate::source::Diagnostic;
 use crate::source::report::MAX_SHOWN;
 use crate::source::syntax::Grammar;
-use crate::vm::{Code, Kind, Machine, Settings};
+use crate::vm::{Code, FrameLayout, Kind, Machine, Operation, Pc, Settings};
 
 pub static KIND: Kind = Kind {
     name: "tcode",
@@ -109,5 +111,13 @@ impl Code for ir::Module {
 
     fn check(&self) -> Vec<Diagnostic> {
         check::warnings(self)
+    }
+
+    fn operation(&self, pc: Pc) -> Operation {
+        outward::operation(self, pc)
+    }
+
+    fn layouts(&self) -> Vec<FrameLayout> {
+        outward::layouts(self)
     }
 }

@@ -12,7 +12,7 @@
 use std::hint::cold_path;
 
 use super::code::{self, Entry, Instruction};
-use crate::vm::{AccessKind, Interest, Io, Location, Observer, Pc, Step};
+use crate::vm::{AccessKind, Effect, Interest, Io, Location, Observer, Pc, Step};
 
 /// The meaning of a machine's instructions. The type holds the state that they work on, borrowed for one run.
 pub trait Processor: Sized {
@@ -26,6 +26,8 @@ pub trait Processor: Sized {
 
     /// The exit of a fused instruction that must be done as a single step.
     const DECLINED: Self::Exit;
+    /// Whether the table's sequences are compiled once more, to record effects at speed. That lengthens the build.
+    const RECORDS_FUSED: bool = false;
 
     /// Does one instruction whole, or else has no effect.
     fn execute<K: Known<Self::Instruction>, O: Observer, const FUSED: bool>(
@@ -187,6 +189,15 @@ impl<P: Processor, O: Observer, const FUSED: bool> Cpu<'_, '_, P, O, FUSED> {
     pub fn report(&mut self, kind: AccessKind, location: Location, size: u32) {
         if const { !FUSED } {
             self.host.observer.access(kind, location, size);
+        }
+    }
+
+    /// Tells an observer that records effects of one. The instruction must be sure to be done.
+    #[inline(always)]
+    pub fn record(&mut self, effect: Effect) {
+        if const { O::RECORDS } {
+            let step = self.step();
+            self.host.observer.effect(step, effect);
         }
     }
 

@@ -106,7 +106,7 @@ impl<I: Instruction, const NUMBER: usize> Known<I> for ShapeNumber<NUMBER> {
 }
 
 impl<'a, P: Processor, O: Observer> Engine<'a, P, O> {
-    const USES_LONG_ROWS: bool = O::IS_BLIND && !O::COUNTS;
+    const USES_LONG_ROWS: bool = O::IS_BLIND && !O::COUNTS && !O::RECORDS;
 
     #[inline(always)]
     pub fn new(
@@ -145,7 +145,7 @@ impl<'a, P: Processor, O: Observer> Engine<'a, P, O> {
                 return Ok(Some(exit));
             }
             self.host.is_retry = false;
-            if self.host.observer.allows_fast_path() {
+            if const { !O::RECORDS || P::RECORDS_FUSED } && self.host.observer.allows_fast_path() {
                 self.run_chain();
             }
             if self.position.step == self.run.until || self.is_at_pause() {

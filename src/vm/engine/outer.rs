@@ -8,6 +8,8 @@ use crate::vm::{Inspect, Io, Location, Machine, Observe, Observer, Run, Stop, Tr
 pub trait Execute: Inspect {
     /// Cells that so many instructions write that fused ones do not guard them. A watch on one leaves the fast path.
     const BUSY_CELLS: &[Location] = &[];
+    /// Whether its instructions [record](super::Cpu::record) their effects. If not, it is not compiled for that observer.
+    const HAS_EFFECTS: bool = false;
 
     /// Runs the [`Engine`](super::Engine), and handles the exit that it comes back with: grows memory, asks the
     /// sanitizer, does a rare instruction, or stops with a fault. It is called again until the run stops.
@@ -30,7 +32,12 @@ impl<M: Execute> Machine for M {
                 }
                 stop
             }
-            Observe::Nothing | Observe::Watch(_) => run_until_stop(self, io, run, &mut ()),
+            Observe::Record(effects) if const { M::HAS_EFFECTS } => {
+                run_until_stop(self, io, run, effects)
+            }
+            Observe::Nothing | Observe::Watch(_) | Observe::Record(_) => {
+                run_until_stop(self, io, run, &mut ())
+            }
             // A log is a watch on everything, which spares compiling each machine for one more observer.
             Observe::Log(log) => {
                 let mut watcher = Watcher::of_everything();

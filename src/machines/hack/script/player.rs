@@ -11,10 +11,10 @@ use super::quota::Quota;
 use super::variable::Reading;
 use super::{parse, survey};
 use crate::machines::extras::{
-    Assignment, Check, Failure, MAX_STEPS_SEARCHED, OutputFile, ScriptRun, SetUp, Transcript,
+    Check, Failure, MAX_STEPS_SEARCHED, OutputFile, ScriptRun, SetUp, Transcript,
 };
 use crate::source::{Diagnostic, Span, printable};
-use crate::vm::{Location, Program, Step, Value};
+use crate::vm::{Assignment, Location, Program, Step, Value};
 
 /// Rounds of loops that may pass with the machine standing still.
 const MAX_IDLE_ROUNDS: u64 = 1_000_000;

@@ -15,7 +15,7 @@ use crate::machines::tcode::state::{Activation, BASEMENT, TVM_DEPTH};
 use crate::machines::tcode::trap::{Exit, Suspicion, Trap};
 use crate::machines::tcode::word::{Referent, Word, tag};
 use crate::vm::engine::{Cpu, Flow, Instruction, Known, Processor, bail, match_possible};
-use crate::vm::{AccessKind, Location, Observer};
+use crate::vm::{AccessKind, Effect, Location, Novelty, Observer};
 
 /// A slice whose length the compiler knows, so that indexing it by a [`Slot`] needs no check.
 pub type Window<W> = [Cell<W>; WINDOW];
@@ -95,6 +95,7 @@ impl<'a, W: Word> Processor for Borrowed<'a, W> {
     type Exit = Exit;
 
     const DECLINED: Exit = Exit::Declined;
+    const RECORDS_FUSED: bool = !W::TRACKED;
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn execute<K: Known<Op>, O: Observer, const FUSED: bool>(
@@ -142,7 +143,8 @@ impl<'a, W: Word> Processor for Borrowed<'a, W> {
             Action::StoreElement | Action::StoreIndexed | Action::Store => {
                 let address = cpu.address(shape, op)?;
                 let value = cpu.get(shape.d, op.d, Read)?.passed_on(cpu.pc);
-                cpu.store(address, value)?;
+                let old = cpu.store(address, value)?;
+                cpu.record_write(address, old, value);
             },
             Action::Push => {
                 let mut value = cpu.get(shape.a, op.a, Read)?.passed_on(cpu.pc);
@@ -254,7 +256,12 @@ impl<'a, W: Word, O: Observer, const FUSED: bool> Cpu<'_, '_, Borrowed<'a, W>, O
         if !O::IS_BLIND {
             self.access(kind, self.location(mode, slot), 1)?;
         }
-        self.cell(mode, slot).set(value);
+        let old = self.cell(mode, slot).replace(value);
+        if O::RECORDS
+            && let Some(address) = self.location(mode, slot).address()
+        {
+            self.record_write(address as u32, old, value);
+        }
         self.forwarded = value;
         Ok(())
     }
@@ -344,14 +351,30 @@ impl<'a, W: Word, O: Observer, const FUSED: bool> Cpu<'_, '_, Borrowed<'a, W>, O
         Ok(cell.get())
     }
 
+    /// Gives the word that was there.
     #[inline(always)]
-    fn store(&mut self, address: u32, value: W) -> Result<(), Exit> {
+    fn store(&mut self, address: u32, value: W) -> Result<W, Exit> {
         let Some(cell) = self.state.used_memory.get(address as usize) else {
             return outside(address);
         };
         self.access(AccessKind::Write, Location::memory(address.into()), 1)?;
-        cell.set(value);
-        Ok(())
+        Ok(cell.replace(value))
+    }
+
+    #[inline(always)]
+    fn record_write(&mut self, address: u32, old: W, new: W) {
+        let novelty = if W::TRACKED && new.is(tag::UNSET) {
+            Novelty::Unspecified
+        } else if old.bits() != new.bits() || W::TRACKED && old.is(tag::STALE) {
+            Novelty::New
+        } else {
+            Novelty::Same
+        };
+        self.record(Effect::Write {
+            address,
+            bits: new.bits() as i32,
+            novelty,
+        });
     }
 
     #[inline(always)]
@@ -416,6 +439,17 @@ impl<'a, W: Word, O: Observer, const FUSED: bool> Cpu<'_, '_, Borrowed<'a, W>, O
             }
         }
 
+        if O::RECORDS {
+            self.record(Effect::Call {
+                function: op.d.0,
+                base,
+            });
+            for offset in 0..callee.parameters {
+                let bits = windows.variables[offset as usize % WINDOW].get().bits() as i32;
+                self.record(Effect::Argument { bits });
+            }
+        }
+
         let frame = Activation {
             pc: 0,
             base,
@@ -460,6 +494,10 @@ impl<'a, W: Word, O: Observer, const FUSED: bool> Cpu<'_, '_, Borrowed<'a, W>, O
         self.report_return(depth);
 
         let result = &self.registers.variables[0];
+        let is_given = !(W::TRACKED && result.get().is(tag::BLANK | tag::UNSET));
+        self.record(Effect::Return {
+            result: is_given.then_some(result.get().bits() as i32),
+        });
         if W::TRACKED && result.get().is(tag::BLANK) {
             // The room for the result is still blank, so it remembers which `return` left it so.
             result.set(self.word(result.get().bits(), result.get().tag()));

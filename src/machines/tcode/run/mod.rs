@@ -17,6 +17,8 @@ use crate::vm::engine::{Context, Engine, Execute, Position};
 use crate::vm::{Inspect, Io, Observer, Step, Stop, Trace};
 
 impl<W: Word> Execute for Tvm<W> {
+    const HAS_EFFECTS: bool = true;
+
     fn advance(&mut self, context: &mut Context<impl Observer>) -> Result<(), Stop> {
         if self.step() == Step::START
             && self.module.functions[self.module.main].local_words as usize > MEMORY_WORDS
