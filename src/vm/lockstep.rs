@@ -104,4 +104,10 @@ pub trait Lockstep {
     /// Compares until the program has passed `until`, or until there is an outcome, after which it is not called
     /// again. The meetings on the way are added to `meetings`, in order; neither step ever goes down.
     fn advance(&mut self, until: Step, meetings: Option<&mut Vec<Meeting>>) -> Option<Outcome>;
+
+    /// What must be put in the reference's cells for a run of it alone to be the one that is compared. It is known
+    /// before the first `advance`.
+    fn reference_setup(&self) -> Vec<Assignment> {
+        Vec::new()
+    }
 }
