@@ -7,6 +7,7 @@ use std::collections::BTreeMap;
 use std::time::Duration;
 
 use super::control::{Goal, RunControl, pacing};
+use super::queries::skipped::add_skipped_write;
 use super::queries::why::{self, Slicer};
 use super::queries::{Profile, expect};
 use super::replay::{Activity, Interrupted, Timeline};
@@ -277,11 +278,16 @@ impl Debugger {
 
     pub fn why_value(&mut self, name: &str, variable: &Variable) -> Result<Reply> {
         let subject = why::subject(name, self.scope().text_of(variable, None));
-        Ok(Reply::Why(self.slicer(subject).explain_value(variable)?))
+        let asked = self.step();
+        let mut tree = self.slicer(subject).explain_value(variable)?;
+        add_skipped_write(&mut tree, asked, &mut self.timeline, &self.program)?;
+        Ok(Reply::Why(tree))
     }
 
     pub fn why_instruction(&mut self, step: Step, subject: String) -> Result<Reply> {
-        Ok(Reply::Why(self.slicer(subject).explain_instruction(step)?))
+        let mut tree = self.slicer(subject).explain_instruction(step)?;
+        add_skipped_write(&mut tree, step, &mut self.timeline, &self.program)?;
+        Ok(Reply::Why(tree))
     }
 
     fn slicer(&mut self, subject: String) -> Slicer<'_> {

@@ -5,7 +5,7 @@
 //! - [`expression`] parses and evaluates what the user types after `print`.
 //! - [`stops`] holds the breakpoints and watchpoints, and judges their hits.
 //! - [`control`] moves forwards and backwards until there is a reason to stop.
-//! - [`queries`] answers `why`, `history` and `expect`, and finds endless loops.
+//! - [`queries`] answers `why`, `why not`, `history` and `expect`, and finds endless loops.
 //! - [`facade`] has [`Debugger`], which owns the state of all these, and [`reply`] has what it returns.
 //! - [`describe`] puts the state and the replies into words.
 //! - [`command`] is the command language.

@@ -400,3 +400,12 @@ fn a_watch_whose_call_has_returned_is_not_shown_as_live() {
         .shows("its call has returned")
         .shows("1 ○ a");
 }
+
+#[test]
+fn y_on_a_line_that_never_ran_goes_to_the_jump_that_skipped_it() {
+    let program = "function main\nreadi %1\nifFalse %1 goto end\nwritei 1\nlabel end :\nreturn\nendfunction\n";
+    Screen::new(program, "0")
+        .keys("c4Gy")
+        .shows("line 4 did not run  line 3: ifFalse %1 goto end")
+        .shows("▸3");
+}

@@ -42,6 +42,11 @@ pub trait Code {
         Operation::Other
     }
 
+    /// The debugger's expression for the cell that the instruction at `pc` writes, if the text alone tells which.
+    fn destination(&self, _pc: Pc) -> Option<String> {
+        None
+    }
+
     /// One for each of the outline's functions, in their order, on a machine that reports effects.
     fn layouts(&self) -> Vec<FrameLayout> {
         Vec::new()

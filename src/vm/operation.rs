@@ -25,6 +25,15 @@ pub enum Operation {
     Other,
 }
 
+impl Operation {
+    pub fn on_integers(symbol: &'static str) -> Self {
+        Self::Compute(Operator {
+            symbol,
+            takes_floats: false,
+        })
+    }
+}
+
 /// An operator of arithmetic, comparison or logic.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Operator {

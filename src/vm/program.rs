@@ -121,6 +121,10 @@ impl Program {
         code.map_or(Operation::Halt, |code| code.operation(pc))
     }
 
+    pub fn destination(&self, pc: Pc) -> Option<String> {
+        self.code.as_ref()?.destination(pc)
+    }
+
     pub fn layouts(&self) -> Vec<FrameLayout> {
         self.code.iter().flat_map(|code| code.layouts()).collect()
     }

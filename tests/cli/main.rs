@@ -2,6 +2,7 @@
 
 #![allow(clippy::unwrap_used, reason = "a test fails by panicking")]
 
+mod absence;
 #[path = "../common/mod.rs"]
 mod common;
 #[cfg(unix)]

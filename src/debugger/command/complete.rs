@@ -37,6 +37,9 @@ fn candidates(debugger: &Debugger, line: &str) -> (usize, Vec<String>) {
         Arguments::Place | Arguments::PlaceAndCondition if !has_condition => {
             return places(&debugger.program.outline, line);
         }
+        Arguments::Expr(_) if command.name == "why" && line.contains(" not ") => {
+            return places(&debugger.program.outline, line);
+        }
         Arguments::CommandName => {
             return (
                 word_start(line, |before| is_border(before) && before != '-'),

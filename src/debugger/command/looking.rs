@@ -1,11 +1,10 @@
-//! The commands that show the state or ask about it.
+//! The commands that show the state.
 
 use super::lines;
-use crate::debugger::queries::endless::{Ending, Search};
-use crate::debugger::queries::history::writes_to;
-use crate::debugger::{Debugger, ErrorKind, Expression, Reason, Reply, Result, Spanned, describe};
-use crate::source::printable;
-use crate::vm::{Form, FrameId, Role, Step, Stop};
+
+use crate::debugger::{Debugger, ErrorKind, Expression, Reply, Result, Spanned, describe};
+
+use crate::vm::{Form, FrameId, Role};
 
 pub fn print(debugger: &mut Debugger, args: Spanned) -> Result<Reply> {
     let form = match args.text.as_bytes() {
@@ -144,59 +143,4 @@ pub fn info(debugger: &mut Debugger, args: Spanned) -> Result<Reply> {
                 .map(|(name, step)| format!("{name} is step {step}")),
         ),
     }
-}
-
-/// Without arguments it asks about the cell that a test script finds wrong here, or else about the next instruction.
-pub fn why(debugger: &mut Debugger, args: Spanned) -> Result<Reply> {
-    let (first, rest) = args.first_and_rest();
-    let step = debugger.step();
-    if first.text == "output" && (!rest.is_empty() || debugger.scope().lookup("output").is_none()) {
-        let (step, text) = find_output(debugger, rest)?;
-        debugger.why_instruction(step, format!("output {text}"))
-    } else if !args.is_empty() {
-        let variable = debugger.scope().place(&Expression::parse(args)?)?;
-        debugger.why_value(args.text, &variable)
-    } else if let Some(cell) = debugger.wrong_cell() {
-        debugger.why_value(&cell.name, &cell)
-    } else if debugger.machine().finished() {
-        debugger.why_instruction(step - 1, "the end".into())
-    } else {
-        debugger.why_instruction(step, "this instruction".into())
-    }
-}
-
-/// The step before the instruction that writes a byte of the output, and the text that it writes.
-fn find_output(debugger: &mut Debugger, byte: Spanned) -> Result<(Step, String)> {
-    let number = byte.number("the number of a byte, from 0")?;
-    let program = &debugger.program;
-    let timeline = &mut debugger.timeline;
-    let mut search = Search::new(timeline, &program.outline);
-    let ending = timeline.seek_output(number, |timeline| match search.finish(timeline)? {
-        Ending::Endless(endless) if endless.prints => {
-            timeline.replay(Step::MAX).map(Ending::Stopped)
-        }
-        ending => Ok(ending),
-    })?;
-    let written = timeline.io().output.position;
-    if !matches!(ending, Ending::Stopped(Stop::OutputFence)) {
-        let obstacle = match ending.explain(timeline, program)? {
-            Some(Reason::WantsInput) => "the program wants input".to_owned(),
-            Some(Reason::Endless(problem) | Reason::OutOfSteps(problem)) => problem.message,
-            _ => return Err(byte.error(ErrorKind::ShortOutput(written))),
-        };
-        return Err(byte.error(ErrorKind::OutputHeldUp(written, obstacle)));
-    }
-    let step = timeline.step();
-    timeline.replay(step + 1)?;
-    let text = printable::quoted(&timeline.io().output.written()[written..]);
-    Ok((step, printable::shorten(&text, 24)))
-}
-
-pub fn history(debugger: &mut Debugger, args: Spanned) -> Result<Reply> {
-    let variable = debugger.scope().watched(&Expression::parse(args)?)?;
-    Ok(Reply::Writes(writes_to(
-        &mut debugger.timeline,
-        args.text,
-        &variable,
-    )?))
 }

@@ -1,8 +1,9 @@
 //! The command language of the prompt, the keys, `-e` and `-x`.
 //!
-//! `table` declares every command. `moving`, `stopping` and `looking` carry them out, and return data that a front
+//! `table` declares every command. `moving`, `stopping`, `looking` and `asking` carry them out, and return data that a front
 //! end shows.
 
+mod asking;
 mod complete;
 mod definition;
 mod looking;

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use super::Arguments::*;
 use super::SideEffect::*;
 use super::definition::command;
-use super::{Command, Group, lines, looking, moving, stopping};
+use super::{Command, Group, asking, lines, looking, moving, stopping};
 use crate::debugger::{BreakpointKind, ErrorKind, Reply, Request, Result, Spanned, describe};
 use crate::source::did_you_mean;
 
@@ -61,8 +61,8 @@ pub static GROUPS: [Group; 8] = [
         command("info", &["i", "in"], Other("breakpoints|locals|temporals|args|heap|display|marks"), "List them", looking::info),
     ] },
     Group { title: "Ask", needs_run: true, commands: &[
-        command("why", &[], Expr("[EXPR|output BYTE]"), "Go to where a value or byte was made, and show how", looking::why),
-        command("history", &[], Expr("EXPR"), "List the writes to a cell or array so far", looking::history),
+        command("why", &[], Expr("[EXPR|output BYTE|not PLACE]"), "Go to what made a value or byte, or skipped a place", asking::why),
+        command("history", &[], Expr("EXPR"), "List the writes to a cell or array so far", asking::history),
         command("expect", &[], File("[FILE]"), "Go to the first byte of output that differs from FILE",
             |_, args| request(Request::Expect(file(args)))),
     ] },

@@ -1,6 +1,6 @@
 //! The answer to `why`: a tree in which the children of a value are the values that it was computed from.
 
-use crate::vm::{AccessKind, Pc, Step};
+use crate::vm::{AccessKind, Location, Pc, Step};
 
 /// A tree of causes, with its root first.
 #[derive(Debug)]
@@ -13,6 +13,8 @@ pub struct Cause {
     pub link: Link,
     /// `x = 5`, or what an instruction did.
     pub subject: String,
+    /// The cell that held the value, if it was one.
+    pub cell: Option<Location>,
     pub origin: Origin,
     pub parent: Option<usize>,
     pub children: Vec<usize>,
@@ -26,7 +28,7 @@ pub enum Link {
     Value,
     /// It chose the cell that was read or written.
     Address,
-    /// The last conditional jump before it.
+    /// The last conditional jump before it, or one that went past a write to it.
     Decision,
 }
 
@@ -108,6 +110,7 @@ impl Explanation {
         self.nodes.push(Cause {
             link,
             subject,
+            cell: None,
             origin: Origin::NeverWritten,
             parent,
             children: Vec::new(),
@@ -132,6 +135,47 @@ impl Explanation {
             }
             _ => None,
         }
+    }
+
+    /// If the root's value is only a copy of a constant or of what a cell starts with, the nodes of the copies.
+    pub(super) fn copies_of_default(&self) -> Vec<usize> {
+        let mut chain = vec![0];
+        loop {
+            let cause = &self.nodes[chain[chain.len() - 1]];
+            let is_value = |&&child: &&usize| self.nodes[child].link == Link::Value;
+            let sources: Vec<_> = cause.children.iter().filter(is_value).collect();
+            match (&sources[..], cause.origin) {
+                (_, Origin::Input(_) | Origin::Set(_) | Origin::Repeated(_)) => return Vec::new(),
+                ([], _) if !cause.has_more => return chain,
+                ([only], _) => chain.push(**only),
+                _ => return Vec::new(),
+            }
+        }
+    }
+
+    /// Removes the jumps and their causes, which are the last nodes to be added.
+    pub(super) fn drop_decisions(&mut self) {
+        let first = self
+            .nodes
+            .iter()
+            .position(|node| node.link == Link::Decision);
+        let count = first.unwrap_or(self.nodes.len());
+        self.nodes.truncate(count);
+        for node in &mut self.nodes {
+            node.children.retain(|&child| child < count);
+        }
+    }
+
+    /// Adds a whole tree below `parent`.
+    pub(super) fn graft(&mut self, parent: usize, link: Link, tree: Self) {
+        let root = self.nodes.len();
+        for mut node in tree.nodes {
+            node.parent = Some(node.parent.map_or(parent, |own| root + own));
+            node.children.iter_mut().for_each(|child| *child += root);
+            self.nodes.push(node);
+        }
+        self.nodes[root].link = link;
+        self.nodes[parent].children.push(root);
     }
 
     /// How often the instruction at `pc` is on the path from the root to `node`.

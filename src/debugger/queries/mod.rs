@@ -3,9 +3,12 @@
 pub mod endless;
 pub mod expect;
 mod explanation;
+mod flow;
 pub mod history;
 mod profile;
+pub mod skipped;
 pub mod why;
+pub mod why_not;
 
 pub use explanation::{Cause, Explanation, Link, Moment, Origin};
 pub use profile::Profile;

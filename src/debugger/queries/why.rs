@@ -61,6 +61,7 @@ impl<'a> Slicer<'a> {
 
     /// Explains a cell, or the last write to an array, and goes to just before that write if there is one.
     pub fn explain_value(mut self, variable: &Variable) -> Result<Explanation, Interrupted> {
+        self.tree.nodes[ROOT].cell = variable.length.is_none().then_some(variable.location);
         if variable.value.is_some() || variable.length.is_some() {
             self.questions.push(Question {
                 node: ROOT,
@@ -217,6 +218,7 @@ impl<'a> Slicer<'a> {
                     .map_or("a cell".to_owned(), |cell| scope.short_name(cell));
                 let value = cell.and_then(|cell| cell.value);
                 let node = self.tree.add(Some(node), link, subject(&name, value));
+                self.tree.nodes[node].cell = Some(operand.location);
                 if value.is_some() {
                     self.questions.push(Question {
                         node,

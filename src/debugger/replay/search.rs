@@ -59,6 +59,26 @@ pub fn find_last<T>(
     Ok(last)
 }
 
+/// The step of the first event in `steps`. A scan cannot end early, so this goes in stretches that double.
+pub fn find_first(
+    timeline: &mut Timeline,
+    steps: Range<Step>,
+    stops: &mut StopSet,
+) -> Result<Option<Step>, Interrupted> {
+    let mut stretch = steps.start..steps.end.min(steps.start + 1024);
+    let mut first = None;
+    while first.is_none() && !stretch.is_empty() {
+        scan(timeline, stretch.clone(), stops, |_, step, _| {
+            first = first.or(Some(step))
+        })?;
+        if timeline.step() < stretch.end {
+            break;
+        }
+        stretch = stretch.end..steps.end.min(stretch.end + (stretch.end - steps.start));
+    }
+    Ok(first)
+}
+
 /// The step before the last instruction in `steps` that writes to any of `cells`.
 pub fn last_write(
     timeline: &mut Timeline,

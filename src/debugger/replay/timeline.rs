@@ -13,8 +13,8 @@ use super::snapshots::SnapshotStore;
 use super::{Activity, Change, Interrupted, Player, Progress, StopSet, Tape, TimeSlice};
 use crate::source::Diagnostic;
 use crate::vm::{
-    Access, AccessLog, Io, Location, Machine, Observe, Pc, Program, Run, Saver, Settings, Step,
-    Stop, Value,
+    Access, AccessLog, Counts, Io, Location, Machine, Observe, Pc, Program, Run, Saver, Settings,
+    Step, Stop, Value,
 };
 
 /// A long replay takes snapshots this many steps before its goal, which makes the next steps back cheap.
@@ -190,7 +190,8 @@ impl Timeline {
         });
     }
 
-    fn forget_since(&mut self, bookmark: Bookmark) {
+    /// Forgets what has been learnt since a bookmark. The present step must not be past what was known then.
+    pub fn forget_since(&mut self, bookmark: Bookmark) {
         let output = &mut self.player.io.output;
         let position = std::mem::replace(&mut output.position, bookmark.output_bytes);
         output.forget_future();
@@ -375,6 +376,18 @@ impl Timeline {
                 stop => return Ok(stop),
             }
         }
+    }
+
+    /// Replays `steps`, and adds to `counts` each instruction that they do.
+    pub fn count(&mut self, steps: Range<Step>, counts: &mut Counts) -> Result<(), Interrupted> {
+        self.seek(steps.start)?;
+        while self.step() < steps.end
+            && let Stop::Budget | Stop::Finding(_) =
+                self.advance(steps.end, &[], Observe::Count(counts))
+        {
+            self.report(Activity::Searching)?;
+        }
+        Ok(())
     }
 
     /// Whether a replay up to `step` is short enough to make unasked, with no way to interrupt it.

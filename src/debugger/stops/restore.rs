@@ -167,21 +167,15 @@ impl Resolver<'_> {
             return Ok(anchor.frame);
         }
 
-        // A scan cannot end early, so it goes in stretches that double.
-        let mut steps = Step::START..Step(1 << 10);
-        while let Some(function) = function
-            && steps.start < STEPS_SEARCHED
+        if let Some(function) = function
+            && let Some(step) = search::find_first(
+                self.timeline,
+                Step::START..STEPS_SEARCHED,
+                &mut StopSet::at(vec![function.pc]),
+            )?
         {
-            let mut first = None;
-            let mut stops = StopSet::at(vec![function.pc]);
-            search::scan(self.timeline, steps.clone(), &mut stops, |_, step, _| {
-                first = first.or(Some(step))
-            })?;
-            if let Some(step) = first {
-                self.timeline.seek(step)?;
-                return Ok(self.timeline.machine().innermost());
-            }
-            steps = steps.end..steps.end + steps.end.0;
+            self.timeline.seek(step)?;
+            return Ok(self.timeline.machine().innermost());
         }
         Err(Failure::NotCalled(name.clone()))
     }

@@ -7,6 +7,7 @@
 //! - `inspect` describes the state to the debugger, and `script` plays the course's test scripts.
 //! - [`ram`], [`screen`], [`font`], [`keyboard`] and [`platform`] are the computer around the VM,
 //!   which [`hack_asm`](super::hack_asm) shares.
+//! - `outward` says what each instruction does, in the terms that all machines share.
 
 mod check;
 mod encode;
@@ -18,6 +19,7 @@ pub mod ir;
 pub mod keyboard;
 pub mod lower;
 mod os;
+mod outward;
 pub mod platform;
 pub mod ram;
 mod run;
@@ -36,7 +38,7 @@ use std::rc::Rc;
 use crate::machines::extras::{Extras, Folders, OutputFile};
 use crate::source::Diagnostic;
 use crate::source::syntax::Grammar;
-use crate::vm::{Code, Kind, Machine, Settings};
+use crate::vm::{Code, Kind, Machine, Operation, Pc, Settings};
 
 pub static KIND: Kind = Kind {
     name: platform::VM_NAME,
@@ -102,6 +104,14 @@ fn is_typical(line: &str) -> bool {
 impl Code for ir::Module {
     fn start(self: Rc<Self>, settings: Settings) -> Box<dyn Machine> {
         Box::new(state::Vm::new(self, settings.sanitize))
+    }
+
+    fn operation(&self, pc: Pc) -> Operation {
+        outward::operation(self, pc)
+    }
+
+    fn destination(&self, pc: Pc) -> Option<String> {
+        outward::destination(self, pc)
     }
 
     fn check(&self) -> Vec<Diagnostic> {

@@ -7,6 +7,7 @@
 //! - `sanitize` makes findings, and `inspect` describes the state to the debugger.
 //! - `translate` writes assembly for a program of the [`hack`](super::hack) VM, whose memory map,
 //!   screen, keyboard and test scripts this machine shares.
+//! - `outward` says what each instruction does, in the terms that all machines share.
 
 mod check;
 mod encode;
@@ -15,6 +16,7 @@ mod halts;
 mod inspect;
 mod ir;
 mod lower;
+mod outward;
 mod run;
 #[cfg(test)]
 mod sample;
@@ -31,7 +33,7 @@ use self::word::JumpTarget;
 use crate::machines::extras::{Alias, Extras, Parameter, Translator};
 use crate::source::Diagnostic;
 use crate::source::syntax::Grammar;
-use crate::vm::{Code, Kind, Machine, Settings};
+use crate::vm::{Code, Kind, Machine, Operation, Pc, Settings};
 
 pub static KIND: Kind = Kind {
     name: "hack-asm",
@@ -82,6 +84,14 @@ impl Code for ir::Rom {
             Some(_) => JumpTarget::OldA,
         };
         Box::new(state::Computer::new(self, settings.sanitize, jump_target))
+    }
+
+    fn operation(&self, pc: Pc) -> Operation {
+        outward::operation(self, pc)
+    }
+
+    fn destination(&self, pc: Pc) -> Option<String> {
+        outward::destination(self, pc)
     }
 
     fn check(&self) -> Vec<Diagnostic> {

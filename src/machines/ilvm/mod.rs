@@ -6,6 +6,7 @@
 //!   changes, and `word` is what each register or heap cell holds.
 //! - `fault` and `sanitize` put what goes wrong into words.
 //! - `inspect` describes the state to the debugger.
+//! - `outward` says what each instruction does, in the terms that all machines share.
 
 mod check;
 mod encode;
@@ -13,6 +14,7 @@ mod fault;
 mod inspect;
 mod ir;
 mod lower;
+mod outward;
 mod run;
 #[cfg(test)]
 mod sample;
@@ -25,7 +27,7 @@ use std::rc::Rc;
 use crate::machines::extras::Extras;
 use crate::source::Diagnostic;
 use crate::source::syntax::Grammar;
-use crate::vm::{Code, Kind, Machine, Settings};
+use crate::vm::{Code, Kind, Machine, Operation, Pc, Settings};
 
 pub static KIND: Kind = Kind {
     name: "ilvm",
@@ -70,6 +72,14 @@ impl Code for ir::Module {
         } else {
             Box::new(state::Ilvm::<word::Plain>::new(self, limits))
         }
+    }
+
+    fn operation(&self, pc: Pc) -> Operation {
+        outward::operation(self, pc)
+    }
+
+    fn destination(&self, pc: Pc) -> Option<String> {
+        outward::destination(self, pc)
     }
 
     fn check(&self) -> Vec<Diagnostic> {

@@ -7,6 +7,7 @@
 //!   what a run changes, and `arithmetic` has the operators.
 //! - `trap` lists why an instruction is not done, which `fault` and `sanitize` put into words.
 //! - `inspect` describes the state to the debugger.
+//! - `outward` says what each instruction does, in the terms that all machines share.
 
 mod arithmetic;
 mod check;
@@ -18,6 +19,7 @@ mod ir;
 mod layout;
 mod lower;
 mod memory;
+mod outward;
 mod run;
 #[cfg(test)]
 mod sample;
@@ -31,7 +33,7 @@ use std::rc::Rc;
 
 use crate::source::Diagnostic;
 use crate::source::syntax::Grammar;
-use crate::vm::{Code, Kind, Machine, Settings};
+use crate::vm::{Code, Kind, Machine, Operation, Pc, Settings};
 
 pub static KIND: Kind = Kind {
     name: "pasm",
@@ -65,6 +67,14 @@ fn is_typical(line: &str) -> bool {
 impl Code for ir::Module {
     fn start(self: Rc<Self>, settings: Settings) -> Box<dyn Machine> {
         Box::new(state::Vm::new(self, settings.sanitize))
+    }
+
+    fn operation(&self, pc: Pc) -> Operation {
+        outward::operation(self, pc)
+    }
+
+    fn destination(&self, pc: Pc) -> Option<String> {
+        outward::destination(self, pc)
     }
 
     fn check(&self) -> Vec<Diagnostic> {

@@ -117,6 +117,11 @@ impl Code for ir::Module {
         outward::operation(self, pc)
     }
 
+    fn destination(&self, pc: Pc) -> Option<String> {
+        let target = self.instructions[pc.index()].target?;
+        Some(self.text(target.span).to_owned())
+    }
+
     fn layouts(&self) -> Vec<FrameLayout> {
         outward::layouts(self)
     }

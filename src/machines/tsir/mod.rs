@@ -5,6 +5,7 @@
 //!   what a run changes, and `word` is what each register holds.
 //! - `fault` and `sanitize` put what goes wrong into words.
 //! - `inspect` describes the state to the debugger.
+//! - `outward` says what each instruction does, in the terms that all machines share.
 
 mod check;
 mod encode;
@@ -13,6 +14,7 @@ mod inspect;
 mod ir;
 mod lower;
 mod memory;
+mod outward;
 mod run;
 #[cfg(test)]
 mod sample;
@@ -25,7 +27,7 @@ use std::rc::Rc;
 use crate::machines::extras::Extras;
 use crate::source::Diagnostic;
 use crate::source::syntax::Grammar;
-use crate::vm::{Code, Counts, Kind, Machine, Settings};
+use crate::vm::{Code, Counts, Kind, Machine, Operation, Pc, Settings};
 
 pub static KIND: Kind = Kind {
     name: "tsir",
@@ -80,6 +82,14 @@ impl Code for ir::Module {
         } else {
             Box::new(state::Tsvm::<word::Plain>::new(self))
         }
+    }
+
+    fn operation(&self, pc: Pc) -> Operation {
+        outward::operation(self, pc)
+    }
+
+    fn destination(&self, pc: Pc) -> Option<String> {
+        outward::destination(self, pc)
     }
 
     fn check(&self) -> Vec<Diagnostic> {

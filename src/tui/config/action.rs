@@ -132,7 +132,7 @@ pub const SECTIONS: [(&str, &[Entry]); 5] = [
         (LaterPicture, "later-picture", "]", "Hack: on to the next `Sys.wait` that has been run"),
     ]),
     ("Ask and stop", &[
-        (Why, "why-selected", "y", "Ask why, of the selected value, output or instruction"),
+        (Why, "why-selected", "y", "Ask why of a value, output or instruction, or why a line never ran"),
         (History, "history-selected", "h", "List the writes to the selected value"),
         (EarlierAnswer, "earlier-answer", "backspace", "Go back to the previous answer"),
         (ToggleBreakpoint, "toggle-breakpoint", "b f9", "Set or clear a breakpoint at the cursor"),

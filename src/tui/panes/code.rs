@@ -407,6 +407,18 @@ impl Pane for Code {
         found.map(|line| self.show(line)).is_some()
     }
 
+    /// On a line that has never run, it asks what kept it from running. The counts may lag behind the run, but then
+    /// the answer says that it did run.
+    fn why(&self, debugger: &Debugger) -> Option<Request> {
+        let pc = self.instruction(&debugger.program)?;
+        let has_run = debugger
+            .profile()
+            .is_some_and(|profile| profile.heat(pc).0 > 0);
+        let is_current = debugger.program.line(debugger.scope().pc()) == debugger.program.line(pc);
+        (!has_run && !is_current)
+            .then(|| Request::Execute(format!("why not {}", self.place(&debugger.program))))
+    }
+
     /// A click in the gutter also sets or clears a breakpoint.
     fn click(&mut self, at: Position, debugger: &Debugger) -> Option<Request> {
         self.cursor.click(at)?;
