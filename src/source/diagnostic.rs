@@ -40,6 +40,9 @@ pub struct Diagnostic {
     pub help: Option<String>,
     /// The calls that led here, innermost first.
     pub stack: Vec<Label>,
+    /// Whether each place is drawn with all its lines, in whichever file. Otherwise only the first lines of those
+    /// in its own file are.
+    pub is_in_full: bool,
     /// What the machine's reference prints for this, where scripts may look for it.
     pub reference_text: Option<String>,
     /// What the reference adds to the program's own output for this.
@@ -65,6 +68,7 @@ impl Diagnostic {
             labels: vec![],
             help: None,
             stack: vec![],
+            is_in_full: false,
             reference_text: None,
             reference_output: None,
         }
@@ -101,6 +105,13 @@ impl Diagnostic {
     pub fn maybe_help(mut self, help: Option<String>) -> Self {
         self.help = help.map(elide_middle).or(self.help);
         self
+    }
+
+    pub fn in_full(self) -> Self {
+        Self {
+            is_in_full: true,
+            ..self
+        }
     }
 
     pub fn reference_text(mut self, text: impl Into<String>) -> Self {
