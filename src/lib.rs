@@ -1,10 +1,11 @@
 //! tdbg is a debugger for teaching machines that steps backwards as easily as forwards.
 //!
 //! The product is the `tdbg` command, and [`main`] is this crate's whole public interface. Imports point one
-//! way, from the front ends through `testing`, `session`, `debugger`, `machines` and `vm` to `source`;
+//! way, from the front ends through `testing`, `session`, `debugger`, `compare`, `machines` and `vm` to `source`;
 //! `docs/architecture.md` gives the reasons.
 
 mod cli;
+mod compare;
 mod dap;
 mod debugger;
 mod display;

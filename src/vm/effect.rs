@@ -4,7 +4,6 @@
 //! effects in its own addresses, and its [`FrameLayout`]s give them their names.
 
 use super::{Form, Step};
-use crate::source::Span;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Effect {
@@ -15,15 +14,22 @@ pub enum Effect {
         /// The address that the offsets of the new frame count from.
         base: u32,
     },
-    /// An array is passed as its address.
-    Argument { bits: i32 },
+    Argument {
+        bits: i32,
+    },
+    /// In place of that, where the machine knows that a word is an address and its layout cannot say so.
+    AddressArgument {
+        address: u32,
+    },
     Write {
         address: u32,
         bits: i32,
         novelty: Novelty,
     },
-    /// `None` if the machine knows that no result was given. The outermost frame has no call and no return.
-    Return { result: Option<i32> },
+    /// `None` if the machine knows that no result was given.
+    Return {
+        result: Option<i32>,
+    },
 }
 
 /// What a write does to its cell.
@@ -41,7 +47,7 @@ pub enum Novelty {
 #[derive(Debug, Default)]
 pub struct Effects(pub Vec<(Step, Effect)>);
 
-/// Where a function keeps its variables.
+/// Where a function keeps its variables. The outermost frame starts at address 0, and has no call and no return.
 #[derive(Clone, Debug, Default)]
 pub struct FrameLayout {
     pub name: String,
@@ -55,7 +61,7 @@ pub struct FrameLayout {
 #[derive(Clone, Debug)]
 pub struct Declared {
     pub name: String,
-    pub span: Span,
+
     pub purpose: Purpose,
     pub offset: u32,
     pub words: u32,

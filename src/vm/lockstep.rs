@@ -25,6 +25,11 @@ impl Pair {
         }
     }
 
+    /// Whether the reference is the program's source, and not another program for its machine.
+    pub fn has_source(&self) -> bool {
+        self.program.kind.name != self.reference.kind.name
+    }
+
     /// Where a span of the reference is in [`Pair::sources`]. The program's spans hold as they are.
     pub fn in_reference(&self, span: Span) -> Span {
         let earlier_files = self.program.sources.iter().len() as u32;
@@ -77,8 +82,10 @@ pub struct Meeting {
 pub enum Verdict {
     /// Both ended in the same way.
     Agree,
-    /// They agreed until a step limit, or until both waited for input.
+    /// They agreed until a step limit.
     AgreeSoFar,
+    /// They agreed until the input ran out.
+    WantsInput,
     /// They part where the reference's language leaves the behaviour open, so the program is not to blame.
     LeftOpen,
     Differ,

@@ -113,6 +113,12 @@ pub trait Inspect {
 
     fn preview(&self) -> Preview;
 
+    /// The values that the next instruction computes with, in the order of the text and with its literals.
+    fn inputs(&self) -> Vec<Value> {
+        let operands = self.preview().operands.into_iter();
+        operands.filter_map(|operand| operand.value).collect()
+    }
+
     /// Changes a cell from outside the program; does nothing if there is no such cell.
     fn set(&mut self, location: Location, value: Value);
 

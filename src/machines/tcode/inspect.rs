@@ -267,6 +267,12 @@ impl<W: Word> Inspect for Tvm<W> {
         }
     }
 
+    fn inputs(&self) -> Vec<Value> {
+        let operands = self.next_instruction().values().iter();
+        let words = operands.filter_map(|operand| self.operand(operand.place));
+        words.map(|word| value_of(word, None)).collect()
+    }
+
     fn set(&mut self, location: Location, value: Value) {
         let (bits, tag) = match value.form {
             Form::Float => (Value::float(value.as_float(), 32).bits, tag::FLOAT),

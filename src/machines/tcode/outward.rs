@@ -52,7 +52,8 @@ pub fn layouts(module: &Module) -> Vec<FrameLayout> {
     functions
         .map(|(function, is_popped)| {
             let has_result = function.has_result() || is_popped && function.parameter_count > 0;
-            let mut variables: Vec<_> = function.variables.iter().map(declared).collect();
+            let visible = function.variables.iter().filter(|one| !one.is_hidden);
+            let mut variables: Vec<_> = visible.map(declared).collect();
             let result = variables.first_mut().filter(|_| has_result).map(|first| {
                 first.purpose = Purpose::Result;
                 first.form.unwrap_or(Form::Integer)
@@ -88,7 +89,7 @@ fn functions_whose_result_is_popped(module: &Module) -> Vec<bool> {
 fn declared(declaration: &Declaration) -> Declared {
     Declared {
         name: declaration.name.clone(),
-        span: declaration.span,
+
         purpose: if declaration.is_parameter {
             Purpose::Parameter
         } else {

@@ -445,8 +445,16 @@ impl<'a, W: Word, O: Observer, const FUSED: bool> Cpu<'_, '_, Borrowed<'a, W>, O
                 base,
             });
             for offset in 0..callee.parameters {
-                let bits = windows.variables[offset as usize % WINDOW].get().bits() as i32;
-                self.record(Effect::Argument { bits });
+                let word = windows.variables[offset as usize % WINDOW].get();
+                self.record(if word.is(tag::POINTER) {
+                    Effect::AddressArgument {
+                        address: word.bits(),
+                    }
+                } else {
+                    Effect::Argument {
+                        bits: word.bits() as i32,
+                    }
+                });
             }
         }
 

@@ -1,0 +1,54 @@
+//! Choosing the few lines of the program that a diagnosis shows.
+
+use std::collections::BTreeSet;
+
+use super::side::Side;
+use crate::source::Span;
+use crate::vm::{Pc, Program};
+
+/// As many as a person takes in at a glance.
+const MAX_LINES: usize = 16;
+/// Code that is missing belongs just after the last agreement, so that end of the way is shown too.
+const FIRST_STEPS_SHOWN: usize = 5;
+
+/// Stretches of the text that ran since the last agreement, or with `only_slice` that went into the event.
+pub fn that_ran(side: &Side, only_slice: bool) -> Vec<Span> {
+    let window = if only_slice { 0..0 } else { side.window() };
+    let most_telling_first = [side.focus]
+        .into_iter()
+        .chain(side.slice.iter().rev().copied())
+        .chain(window.clone().take(FIRST_STEPS_SHOWN))
+        .chain(window.rev());
+    let program = side.program();
+    let mut chosen = BTreeSet::new();
+    for pc in most_telling_first.map(|index| side.at(index).pc) {
+        if chosen.insert(pc) && line_count(program, &chosen) > MAX_LINES && chosen.len() > 1 {
+            chosen.remove(&pc);
+            break;
+        }
+    }
+    stretches(program, &chosen)
+}
+
+fn stretches(program: &Program, instructions: &BTreeSet<Pc>) -> Vec<Span> {
+    let outline = &program.outline;
+    let instructions = Vec::from_iter(instructions.iter().copied());
+    let is_next = |&one: &Pc, &next: &Pc| {
+        let [before, after] = [one, next].map(|pc| outline.span(pc));
+        one.0 + 1 == next.0 && before.file == after.file && before.start <= after.start
+    };
+    let runs = instructions.chunk_by(is_next);
+    runs.map(|run| outline.span(run[0]).to(outline.span(run[run.len() - 1])))
+        .collect()
+}
+
+fn line_count(program: &Program, instructions: &BTreeSet<Pc>) -> usize {
+    let lines = |span: Span| {
+        let source = &program.sources[span.file];
+        source.line_at(span.end as usize) + 1 - source.line_at(span.start as usize)
+    };
+    stretches(program, instructions)
+        .into_iter()
+        .map(lines)
+        .sum()
+}

@@ -1,0 +1,247 @@
+//! The diagnosis of two runs that part: what should have happened, which lines did otherwise, and if it is clear, the
+//! mistake in the compiler.
+//!
+//! `side` retraces each run. `paths` looks for a wrong turn and `values` for a wrong computation, each giving a
+//! `cause`. `words` has the sentences, and `lines` picks what is shown.
+
+mod cause;
+mod lines;
+mod paths;
+mod side;
+mod values;
+mod words;
+
+use self::cause::{Cause, Certainty, label};
+use self::paths::Paths;
+use self::side::Side;
+use self::values::Computation;
+use self::words::Words;
+use super::event::{Ending, Event, Passed};
+use super::matcher::Parting;
+use super::names::Names;
+use super::subject::Recipe;
+use crate::source::{Diagnostic, Severity};
+use crate::vm::{Form, Location, Meeting, Operation, Pair};
+
+/// Both runs, retraced up to where they part.
+pub struct Scene<'a> {
+    pair: &'a Pair,
+    names: &'a Names,
+    ours: Side<'a>,
+    theirs: Side<'a>,
+}
+
+/// A diagnostic, and the steps just before the instructions that it is about.
+#[derive(Clone)]
+pub struct Diagnosis {
+    pub at: Meeting,
+    pub diagnostic: Diagnostic,
+    /// Whether the two runs leave no doubt about the mistake.
+    pub is_sure: bool,
+}
+
+impl<'a> Scene<'a> {
+    pub fn new(
+        pair: &'a Pair,
+        names: &'a Names,
+        [program, reference]: [Recipe<'a>; 2],
+        parting: Parting,
+    ) -> Self {
+        let mut ours = Side::new(program, parting.actual, parting.agreed.program);
+        let mut theirs = Side::new(reference, parting.expected, parting.agreed.reference);
+        // If one side writes 12 and the other 123, they part within the instructions that wrote those.
+        let is_within_number = |side: &Side| {
+            let writes_number = matches!(
+                side.entry().operation,
+                Operation::Write(Some(Form::Integer | Form::Float))
+            );
+            writes_number && side.occurrence.step < side.agreed
+        };
+        match (is_within_number(&ours), is_within_number(&theirs)) {
+            (true, false) => theirs.turn_to_last_agreed(),
+            (false, true) => ours.turn_to_last_agreed(),
+            _ => {}
+        }
+        Self {
+            pair,
+            names,
+            ours,
+            theirs,
+        }
+    }
+
+    /// The program's cell that has got a wrong value, if that is all that differs.
+    pub fn wrong_cell(&self) -> Option<Location> {
+        let is_missing = matches!(
+            self.ours.event(),
+            Event::Argument {
+                value: Passed::Nothing,
+                ..
+            }
+        );
+        let has_same_target = self.ours.event().has_target_of(self.theirs.event());
+        self.ours.cell().filter(|_| has_same_target && !is_missing)
+    }
+
+    /// A warning, if the runs part because the source does what its language leaves open. `fault` is the source's.
+    pub fn left_open(&self, fault: Option<&Diagnostic>) -> Option<Diagnosis> {
+        let theirs = &self.theirs;
+        let mut findings = theirs.trace.findings.iter().filter(|(step, finding)| {
+            let is_in_slice = theirs.slice.contains(&theirs.trace.index_of(*step));
+            finding.severity > Severity::Note && (*step >= theirs.agreed || is_in_slice)
+        });
+        let finding = findings.next().map(|(_, finding)| finding);
+        let fault = fault.filter(|_| theirs.event() == Event::End(Ending::Fault));
+        let mut warning = finding
+            .or(fault)
+            .filter(|_| self.pair.has_source())?
+            .clone();
+        if finding.is_none() {
+            warning.message = format!("the source itself faults: {}", warning.message);
+        }
+        let text = format!(
+            "the code {}, which is as right as anything",
+            self.words().deed(&self.ours)
+        );
+        let warning = self.pair.about_reference(warning.into_warning());
+        Some(Diagnosis {
+            at: self.events(),
+            is_sure: true,
+            diagnostic: warning.at(self.ours.span(self.ours.focus), text).in_full(),
+        })
+    }
+
+    /// `upcoming` has the reference's events after the one that was expected.
+    pub fn difference(&self, upcoming: &[Event]) -> Diagnosis {
+        let words = self.words();
+        let cause = self.cause(upcoming);
+        let ours = &self.ours;
+        let is_exact = cause.certainty == Certainty::Exact;
+        let mut diagnostic = Diagnostic::error("differs", words.headline())
+            .at(cause.in_program.span, cause.in_program.text)
+            .maybe_help(cause.help)
+            .in_full();
+        let event_span = ours.span(ours.maker.unwrap_or(ours.focus));
+        let mut add = |span, text: &str| {
+            if diagnostic.labels.iter().all(|label| label.span != span) {
+                diagnostic.labels.push(label(span, text));
+            }
+        };
+        if ours.event() != Event::End(Ending::Stuck) {
+            add(event_span, &words.deed(ours));
+        }
+        let ran = if is_exact {
+            "the code for the value"
+        } else {
+            "this ran since the two last agreed"
+        };
+        for stretch in lines::that_ran(ours, is_exact) {
+            add(stretch, ran);
+        }
+
+        let theirs = &self.theirs;
+        let statement = theirs.statement(theirs.maker.unwrap_or(theirs.focus));
+        let is_elsewhere =
+            |span| theirs.program().sources.line(span) != theirs.program().sources.line(statement);
+        let needs_statement = is_elsewhere(cause.in_reference.span);
+        add(
+            self.pair.in_reference(cause.in_reference.span),
+            &cause.in_reference.text,
+        );
+        if needs_statement {
+            add(self.pair.in_reference(statement), &words.deed(theirs));
+        }
+        let events = self.events();
+        Diagnosis {
+            at: Meeting {
+                program: cause.step.unwrap_or(events.program),
+                ..events
+            },
+            is_sure: cause.certainty >= Certainty::Sure,
+            diagnostic,
+        }
+    }
+
+    fn cause(&self, upcoming: &[Event]) -> Cause {
+        let ours = &self.ours;
+        let theirs = &self.theirs;
+        // Without variables to compare, much may have happened unseen, and nothing can be paired.
+        if !self.names.has_variables() && !self.pair.has_source() {
+            return self.plain_cause();
+        }
+        let paths = Paths::new(ours, theirs);
+        let has_same_target = ours.event().has_target_of(theirs.event());
+        let is_of_one_kind = match (ours.event(), theirs.event()) {
+            (Event::Output(_), Event::Output(_)) => true,
+            (Event::Change { cell, .. }, Event::Change { cell: other, .. }) => {
+                cell.is_in_variable_of(other)
+            }
+            _ => matches!(ours.entry().operation, Operation::Read(_)),
+        };
+        // Values are small numbers, so two different statements can work on the same ones by chance.
+        let is_same_statement = has_same_target
+            || is_of_one_kind
+                && theirs
+                    .variables_in(&theirs.slice)
+                    .is_subset(&ours.variables_in(&ours.slice));
+        let wrong_value = || {
+            let [ours, theirs] = [ours, theirs].map(Computation::of_event);
+            values::first_mistake(ours, theirs, false).filter(|_| is_same_statement)
+        };
+        paths
+            .wrong_branch()
+            .or_else(|| paths.missing_return())
+            .or_else(wrong_value)
+            .or_else(|| paths.missing_jump())
+            .or_else(|| {
+                paths
+                    .missing_statement(upcoming)
+                    .filter(|_| !has_same_target)
+            })
+            .unwrap_or_else(|| self.plain_cause())
+    }
+
+    /// The two events themselves.
+    fn plain_cause(&self) -> Cause {
+        let words = self.words();
+        let ours = &self.ours;
+        let theirs = &self.theirs;
+        let cause = Cause::new(
+            label(
+                ours.span(ours.maker.unwrap_or(ours.focus)),
+                words.deed(ours),
+            ),
+            label(
+                theirs.statement(theirs.maker.unwrap_or(theirs.focus)),
+                words.deed(theirs),
+            ),
+        );
+        match (theirs.event(), ours.event()) {
+            (_, Event::Argument { value: Passed::Nothing, .. }) => {
+                cause.help("missing parameter: a function must declare each of its parameters")
+            }
+            (Event::Argument { value: Passed::Array(_), .. }, Event::Argument { .. }) => cause.help(
+                "wrong address: pass a local array by its address, and an array parameter by the address that it holds",
+            ),
+            (Event::Return { .. }, Event::Return { .. }) if ours.maker.is_none() => {
+                cause.help("missing result: a return statement must store its value in the first parameter")
+            }
+            _ => cause,
+        }
+    }
+
+    fn events(&self) -> Meeting {
+        Meeting {
+            program: self.ours.entry().step,
+            reference: self.theirs.entry().step,
+        }
+    }
+
+    fn words(&self) -> Words<'_> {
+        Words {
+            names: self.names,
+            ours: &self.ours,
+            theirs: &self.theirs,
+        }
+    }
+}

@@ -1,0 +1,291 @@
+//! Finding the instruction that computes a value wrongly.
+//!
+//! Each operation of the reference is paired with the instruction of the program that works on the same values.
+//! Compilers may spell an operator in several ways, as `a > b` is `b < a` or `not (a <= b)`, so a pair is judged only
+//! by what comes of it.
+
+use super::cause::{Cause, Certainty, label};
+use super::side::Side;
+use super::words;
+use crate::vm::{Form, Operation, Operator, Value};
+
+/// The entries of one side that went into a value.
+#[derive(Clone, Copy)]
+pub struct Computation<'a> {
+    pub side: &'a Side<'a>,
+    pub slice: &'a [usize],
+}
+
+/// One operator at work.
+#[derive(Clone, Copy)]
+struct Application<'a> {
+    index: usize,
+    operator: Operator,
+    inputs: &'a [Value],
+    result: Value,
+}
+
+impl<'a> Computation<'a> {
+    pub fn of_event(side: &'a Side<'a>) -> Self {
+        Self {
+            side,
+            slice: &side.slice,
+        }
+    }
+
+    fn applications(self) -> impl Iterator<Item = Application<'a>> {
+        let slice = self.slice.iter();
+        slice.filter_map(move |&index| application(self.side, index))
+    }
+
+    fn yields(self, value: Value, from: usize) -> bool {
+        let mut later = self.slice.iter().filter(|&&index| index >= from);
+        later.any(|&index| self.side.at(index).result().map(|own| own.bits) == Some(value.bits))
+    }
+
+    /// How many `not`s an entry's result goes through next.
+    fn negations_of(self, mut index: usize) -> usize {
+        let mut count = 0;
+        while let Some(user) = self.side.trace.user(index, self.slice) {
+            match self.side.at(user).operation {
+                Operation::Move => {}
+                Operation::Compute(Operator { symbol: "not", .. }) => count += 1,
+                _ => break,
+            }
+            index = user;
+        }
+        count
+    }
+}
+
+fn application<'a>(side: &'a Side, index: usize) -> Option<Application<'a>> {
+    let entry = side.at(index);
+    let Operation::Compute(operator) = entry.operation else {
+        return None;
+    };
+    Some(Application {
+        index,
+        operator,
+        inputs: &entry.inputs,
+        result: entry.result()?,
+    })
+}
+
+impl Application<'_> {
+    fn is(self, symbol: &str) -> bool {
+        self.operator.symbol == symbol
+    }
+
+    fn is_test(self) -> bool {
+        ["==", "!=", "<", "<=", ">", ">=", "and", "or"].contains(&self.operator.symbol)
+    }
+
+    fn has_inputs_of(self, other: Self) -> bool {
+        bits(self.inputs).eq(bits(other.inputs))
+    }
+
+    fn has_reversed_inputs_of(self, other: Self) -> bool {
+        bits(self.inputs).rev().eq(bits(other.inputs))
+    }
+}
+
+fn bits(values: &[Value]) -> impl DoubleEndedIterator<Item = i64> {
+    values.iter().map(|value| value.bits)
+}
+
+/// The first place where `ours` departs from `theirs`, if the values show one. `may_be_inverted` is for a condition,
+/// which a compiler is free to negate along with its branch.
+pub fn first_mistake(
+    ours: Computation,
+    theirs: Computation,
+    may_be_inverted: bool,
+) -> Option<Cause> {
+    let judge = Judge {
+        ours,
+        theirs,
+        may_be_inverted,
+    };
+    let cause = judge.wrong_kind_of_transfer();
+    let cause = cause.or_else(|| judge.needless_conversion());
+    cause.or_else(|| judge.wrong_operation())
+}
+
+struct Judge<'a> {
+    ours: Computation<'a>,
+    theirs: Computation<'a>,
+    may_be_inverted: bool,
+}
+
+impl Judge<'_> {
+    fn wrong_kind_of_transfer(&self) -> Option<Cause> {
+        let transfer = |computation: Computation| {
+            let mut latest_first = computation.slice.iter().rev();
+            latest_first.find_map(|&index| match computation.side.at(index).operation {
+                Operation::Read(form) => Some((index, "read", form)),
+                Operation::Write(Some(form)) => Some((index, "write", form)),
+                _ => None,
+            })
+        };
+        let (our, verb, our_form) = transfer(self.ours)?;
+        let (their, their_verb, their_form) = transfer(self.theirs)?;
+        let has_same_inputs =
+            bits(&self.ours.side.at(our).inputs).eq(bits(&self.theirs.side.at(their).inputs));
+        let is_mistake = verb == their_verb && our_form != their_form && has_same_inputs;
+        is_mistake.then(|| {
+            let [ours, theirs] = [our_form, their_form].map(words::form);
+            Cause::new(
+                label(self.ours.side.span(our), format!("{verb}s {ours}")),
+                label(self.theirs.side.span(their), format!("{verb}s {theirs}")),
+            )
+            .help(format!(
+                "wrong instruction: choose the one to {verb} with by the type of the value, which is {theirs}"
+            ))
+            .with(Certainty::Exact)
+        })
+    }
+
+    fn needless_conversion(&self) -> Option<Cause> {
+        let converts_float = |one: &Application| {
+            one.is("float")
+                && one
+                    .inputs
+                    .iter()
+                    .any(|input| input.form == Form::Float && input.bits != 0)
+        };
+        let our = self.ours.applications().find(converts_float)?;
+        let their = *self.theirs.slice.last()?;
+        let text = format!("converts {}, which is a float already", our.inputs[0]);
+        let cause = Cause::new(
+            label(self.ours.side.span(our.index), text),
+            label(
+                self.theirs.side.span(their),
+                words::working(self.theirs.side, their),
+            ),
+        );
+        let help = "extra conversion: only an int is converted to float, and only once";
+        Some(cause.help(help).with(Certainty::Exact))
+    }
+
+    fn wrong_operation(&self) -> Option<Cause> {
+        let is_own_step = |one: &Application| !one.is("not");
+        let mut unpaired: Vec<_> = self.ours.applications().filter(is_own_step).collect();
+        for their in self.theirs.applications().filter(is_own_step) {
+            let has_inputs = |our: &Application| {
+                our.is("float") == their.is("float")
+                    && (our.has_inputs_of(their) || our.has_reversed_inputs_of(their))
+            };
+            let is_twin = |our: &Application| has_inputs(our) && our.operator == their.operator;
+            let paired = unpaired.iter().position(is_twin);
+            let paired = paired.or_else(|| unpaired.iter().position(has_inputs));
+            let cause = match paired.map(|position| unpaired.remove(position)) {
+                Some(our) => self.judge_pair(our, their),
+                // It may have been worked out in another way, or by the compiler itself.
+                None if !their.is_test() && self.ours.yields(their.result, 0) => None,
+                None if their.is("float") => Some(self.missing_conversion(their)),
+                None => return self.wrong_operands(their, &unpaired),
+            };
+            if cause.is_some() {
+                return cause;
+            }
+        }
+        None
+    }
+
+    fn judge_pair(&self, our: Application, their: Application) -> Option<Cause> {
+        let our_nots = self.ours.negations_of(our.index);
+        let their_nots = self.theirs.negations_of(their.index);
+        let is_true =
+            |one: Application, nots: usize| (one.result.bits != 0) == nots.is_multiple_of(2);
+        let is_right = if their.is_test() {
+            is_true(our, our_nots) == is_true(their, their_nots)
+        } else {
+            self.ours.yields(their.result, our.index)
+        };
+        let [ours, theirs] = [our, their].map(|one| one.operator.symbol);
+        let is_opposite = matches!((theirs, ours), ("!=", "==") | (">", "<=") | (">=", "<"));
+        let needed_nots = their_nots + usize::from(is_opposite);
+        let is_spelt_alike = (ours == theirs || is_opposite) && our.has_inputs_of(their);
+        let help = if is_right {
+            return None;
+        } else if our.operator.takes_floats != their.operator.takes_floats {
+            let [used, needed] = match their.operator.takes_floats {
+                true => ["integer", "floats"],
+                false => ["float", "integers"],
+            };
+            format!("wrong operator: the {used} form of `{ours}` is used on {needed}")
+        } else if is_spelt_alike && our_nots < needed_nots && is_opposite {
+            format!(
+                "missing `not`: `{theirs}` is compiled as `{ours}`, so its result must be negated"
+            )
+        } else if is_spelt_alike && our_nots < needed_nots {
+            "missing `not`: the result of the test is not negated".into()
+        } else if is_spelt_alike && self.may_be_inverted {
+            return None;
+        } else if is_spelt_alike {
+            "extra `not`: the result of the test is negated once too often".into()
+        } else if ours == theirs || is_opposite {
+            format!(
+                "swapped operands: the code for `{theirs}` has left and right the wrong way round"
+            )
+        } else if our_nots > their_nots {
+            format!("wrong operator: `{theirs}` is compiled as `{ours}` and `not`")
+        } else {
+            format!("wrong operator: `{theirs}` is compiled as `{ours}`")
+        };
+        Some(
+            self.contrast(our.index, their.index)
+                .help(help)
+                .with(Certainty::Exact),
+        )
+    }
+
+    fn missing_conversion(&self, their: Application) -> Cause {
+        let side = self.ours.side;
+        let integer = their.inputs[0];
+        let text = format!("the int {integer} becomes the float {}", their.result);
+        let in_reference = label(self.theirs.side.span(their.index), text);
+        let mut window = side.window().filter_map(|index| application(side, index));
+        let unused = window.find(|our| our.is("float") && our.has_inputs_of(their));
+        let takes_it = |our: &Application| bits(our.inputs).any(|input| input == integer.bits);
+        let user =
+            (self.ours.applications()).find(|our| our.operator.takes_floats && takes_it(our));
+        let user = user
+            .map(|our| our.index)
+            .or(self.ours.slice.last().copied());
+        let text = format!("takes {integer} as it is, an integer");
+        let cause = Cause::new(
+            label(side.span(user.unwrap_or(side.focus)), text),
+            in_reference,
+        );
+        if unused.is_some() {
+            cause.help("unused conversion: the int is converted, but the code goes on with the unconverted one").with(Certainty::Sure)
+        } else if self.ours.yields(integer, 0) || self.has_input(integer) {
+            cause.help("missing conversion: an int must be converted with `float` wherever a float is needed").with(Certainty::Exact)
+        } else {
+            self.contrast(user.unwrap_or(side.focus), their.index)
+        }
+    }
+
+    fn has_input(&self, value: Value) -> bool {
+        let mut entries = self
+            .ours
+            .slice
+            .iter()
+            .map(|&index| self.ours.side.at(index));
+        entries.any(|entry| bits(&entry.inputs).any(|input| input == value.bits))
+    }
+
+    /// No instruction works on the values that `their` does.
+    fn wrong_operands(&self, their: Application, unpaired: &[Application]) -> Option<Cause> {
+        let our = unpaired.iter().find(|our| our.operator == their.operator)?;
+        Some(self.contrast(our.index, their.index))
+    }
+
+    fn contrast(&self, our: usize, their: usize) -> Cause {
+        let working = |side: &Side, index| label(side.span(index), words::working(side, index));
+        Cause::new(
+            working(self.ours.side, our),
+            working(self.theirs.side, their),
+        )
+    }
+}

@@ -1,0 +1,303 @@
+//! The events of one run, made a few thousand steps at a time.
+//!
+//! A machine reports calls, returns and writes by their addresses. A [`CallStack`] follows its frames to give those
+//! their names. Input and output need no help from the machine, since a run can be made to pause at each.
+
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
+
+use super::event::{Cell, Ending, Event, Occurrence, Passed};
+use super::names::Frame;
+use super::subject::{Recipe, Subject};
+use crate::source::Diagnostic;
+use crate::vm::{Effect, Effects, Input, Novelty, Observe, Step, Stop};
+
+/// Few enough that their events stay in the processor's cache.
+const STEPS_AT_ONCE: u64 = 2048;
+
+pub struct Stream {
+    subject: Subject,
+    max_steps: Step,
+    stack: CallStack,
+    effects: Effects,
+    events: Vec<Occurrence>,
+    /// How many of `events` have been taken.
+    taken: usize,
+    /// Input that is handed over an item at a time, so that each read is seen.
+    withheld: Option<Input>,
+    /// After [`Ending::Fault`].
+    pub fault: Option<Diagnostic>,
+}
+
+impl Stream {
+    pub fn new(recipe: Recipe, frames: Vec<Frame>, max_steps: Step, sees_input: bool) -> Self {
+        let mut subject = recipe.start();
+        let functions = &recipe.program.outline.functions;
+        let first = subject.machine.pc();
+        let main = functions.partition_point(|function| function.pc <= first);
+        Self {
+            withheld: sees_input.then(|| std::mem::take(&mut subject.io.input)),
+            subject,
+            max_steps,
+            stack: CallStack::new(frames, main.saturating_sub(1)),
+            effects: Effects::default(),
+            events: Vec::new(),
+            taken: 0,
+            fault: None,
+        }
+    }
+
+    /// How far the machine has run, which may be past events that are still to be taken.
+    pub fn step(&self) -> Step {
+        self.subject.step()
+    }
+
+    /// The events that have been made and not yet taken.
+    #[inline]
+    pub fn ready(&self) -> &[Occurrence] {
+        &self.events[self.taken..]
+    }
+
+    #[inline]
+    pub fn take(&mut self, count: usize) {
+        self.taken += count;
+    }
+
+    /// Runs a little further. The events so far must have been taken.
+    pub fn refill(&mut self) {
+        self.events.clear();
+        self.taken = 0;
+        let until = self.max_steps.min(self.step() + STEPS_AT_ONCE);
+        while self.step() < until {
+            if let Err(ending) = self.run(until) {
+                return self.end(ending);
+            }
+        }
+        if self.step() >= self.max_steps {
+            self.end(Ending::StepLimit);
+        }
+    }
+
+    /// Gives up on a run that has gone on for too long without an event.
+    pub fn end(&mut self, ending: Ending) {
+        let is_last_instruction = ending == Ending::Finished;
+        let step = self.step() - u64::from(is_last_instruction);
+        if matches!(ending, Ending::Finished | Ending::WantsInput) {
+            self.add_screen(step);
+        }
+        self.events.push(Occurrence::new(step, Event::End(ending)));
+    }
+
+    fn run(&mut self, until: Step) -> Result<(), Ending> {
+        let has_screen = self.subject.machine.devices().is_some();
+        // With its fence here, the machine pauses before it writes. What a screen shows is not output.
+        self.subject.io.output.fence = if has_screen { usize::MAX } else { 0 };
+        let mut stop = self.record(until);
+        if stop == Stop::OutputFence {
+            let step = self.step();
+            self.subject.io.output.fence = usize::MAX;
+            stop = self.record(step + 1);
+            let bytes = self.subject.io.output.written().iter();
+            self.events
+                .extend(bytes.map(|&byte| Occurrence::new(step, Event::Output(byte))));
+        }
+        self.subject.io.output.clear();
+        match stop {
+            Stop::Finished => Err(Ending::Finished),
+            Stop::WantsInput => self.hand_over_input(),
+            Stop::Fault(_) if self.subject.has_run_out_of_input() => Err(Ending::WantsInput),
+            Stop::Fault(fault) => {
+                self.fault = Some(*fault);
+                Err(Ending::Fault)
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn record(&mut self, until: Step) -> Stop {
+        self.effects.0.clear();
+        let stop = self.subject.run(until, Observe::Record(&mut self.effects));
+        self.stack.follow(&self.effects.0, &mut self.events);
+        stop
+    }
+
+    /// An item is a word with the blank that ends it, or one key.
+    fn hand_over_input(&mut self) -> Result<(), Ending> {
+        let step = self.step();
+        let withheld = self.withheld.as_mut().ok_or(Ending::WantsInput)?;
+        let rest = &withheld.bytes[withheld.position..];
+        if rest.is_empty() {
+            self.subject.io.input.closed = withheld.closed;
+            self.withheld = None;
+            return Ok(());
+        }
+        let ends_word = |two: &[u8]| !two[0].is_ascii_whitespace() && two[1].is_ascii_whitespace();
+        let length = match self.subject.machine.devices() {
+            Some(_) => 1,
+            None => (rest.windows(2).position(ends_word)).map_or(rest.len(), |last| last + 2),
+        };
+        self.subject.io.input.bytes.extend(&rest[..length]);
+        withheld.position += length;
+        self.add_screen(step);
+        self.events.push(Occurrence::new(step, Event::Input));
+        Ok(())
+    }
+
+    fn add_screen(&mut self, step: Step) {
+        if let Some(devices) = self.subject.machine.devices() {
+            let hasher = BuildHasherDefault::<DefaultHasher>::default();
+            let digest = hasher.hash_one(devices.picture().pixels) as u32;
+            self.events
+                .push(Occurrence::new(step, Event::Screen(digest)));
+        }
+    }
+}
+
+/// The calls that a run is in, as its effects tell.
+struct CallStack {
+    frames: Vec<Frame>,
+    calls: Vec<Call>,
+    /// Whether the innermost call has done nothing yet but to write zeros to its arrays. A compiler may clear them.
+    is_clearing: bool,
+}
+
+#[derive(Clone, Copy)]
+struct Call {
+    /// An index in [`CallStack::frames`].
+    frame: u32,
+    /// Signed, since a call with too few arguments may start below address 0.
+    base: i32,
+    /// As in [`Cell::depth`], which does not count helpers.
+    depth: u32,
+}
+
+impl CallStack {
+    fn new(mut frames: Vec<Frame>, main: usize) -> Self {
+        frames.resize(frames.len().max(main + 1), Frame::default());
+        let outermost = Call {
+            frame: main as u32,
+            base: 0,
+            depth: 0,
+        };
+        Self {
+            frames,
+            calls: vec![outermost],
+            is_clearing: true,
+        }
+    }
+
+    fn follow(&mut self, effects: &[(Step, Effect)], events: &mut Vec<Occurrence>) {
+        for (index, &(step, effect)) in effects.iter().enumerate() {
+            match effect {
+                Effect::Write {
+                    address,
+                    bits,
+                    novelty,
+                } => {
+                    // What an element held before its first write differs between the sides, so even a write that
+                    // changes nothing here may be needed to match one there.
+                    if let Some((cell, is_array)) = self.cell_at(address as i32)
+                        && (is_array || novelty != Novelty::Same)
+                    {
+                        self.is_clearing =
+                            self.is_clearing && bits == 0 && is_array && self.is_own(cell);
+                        events.push(Occurrence {
+                            step,
+                            event: Event::Change { cell, bits },
+                            novelty: if self.is_clearing {
+                                Novelty::Same
+                            } else {
+                                novelty
+                            },
+                            address,
+                        });
+                    }
+                }
+                Effect::Call { function, base } => {
+                    self.enter(step, function, base as i32, &effects[index + 1..], events);
+                }
+                Effect::Return { result } => {
+                    self.is_clearing = false;
+                    let Some(call) = self.calls.pop() else {
+                        continue;
+                    };
+                    let frame = &self.frames[call.frame as usize];
+                    if let Some(function) = frame.function {
+                        let result = result.filter(|_| frame.has_result);
+                        events.push(
+                            Occurrence::new(step, Event::Return { function, result }).at(call.base),
+                        );
+                    }
+                }
+                Effect::Argument { .. } | Effect::AddressArgument { .. } => {}
+            }
+        }
+    }
+
+    /// `arguments` starts with those of the call.
+    #[inline(always)]
+    fn enter(
+        &mut self,
+        step: Step,
+        index: u32,
+        base: i32,
+        arguments: &[(Step, Effect)],
+        events: &mut Vec<Occurrence>,
+    ) {
+        let frame = &self.frames[index as usize];
+        if let Some(function) = frame.function {
+            events.push(Occurrence::new(step, Event::Call(function)));
+            for (position, parameter) in frame.parameters.iter().enumerate() {
+                let array_at = |address| Passed::Array(self.cell_at(address).map(|(cell, _)| cell));
+                let argument = parameter.offset.and_then(|at| arguments.get(at as usize));
+                let value = match argument {
+                    Some(&(_, Effect::AddressArgument { address })) => array_at(address as i32),
+                    Some(&(_, Effect::Argument { bits })) if parameter.is_array => array_at(bits),
+                    Some(&(_, Effect::Argument { bits })) => Passed::Scalar(bits),
+                    _ => Passed::Nothing,
+                };
+                let event = Event::Argument {
+                    function,
+                    position: position as u16,
+                    value,
+                };
+                let address = base.wrapping_add(parameter.offset.unwrap_or(0) as i32);
+                events.push(Occurrence::new(step, event).at(address));
+            }
+        }
+        self.is_clearing = true;
+        let callers_depth = self.calls.last().map_or(0, |caller| caller.depth);
+        self.calls.push(Call {
+            frame: index,
+            base,
+            depth: callers_depth + u32::from(frame.function.is_some()),
+        });
+    }
+
+    fn is_own(&self, cell: Cell) -> bool {
+        self.calls
+            .last()
+            .is_some_and(|call| call.depth == cell.depth)
+    }
+
+    /// The cell at an address, and whether it is an element of an array.
+    #[inline(always)]
+    fn cell_at(&self, address: i32) -> Option<(Cell, bool)> {
+        let mut owner = self.calls.last()?;
+        if address < owner.base {
+            let count = self.calls.partition_point(|call| call.base <= address);
+            owner = self.calls.get(count.checked_sub(1)?)?;
+        }
+        let offset = address.wrapping_sub(owner.base) as u32;
+        for slot in &self.frames[owner.frame as usize].slots {
+            if slot.offsets.start <= offset && offset < slot.offsets.end {
+                let cell = Cell {
+                    depth: owner.depth,
+                    variable: slot.variable,
+                    index: offset - slot.offsets.start,
+                };
+                return Some((cell, slot.is_array));
+            }
+        }
+        None
+    }
+}
