@@ -21,6 +21,7 @@ Examples:
   tdbg prog.t --batch -b loop -e c -e bt      stop at a label and list the calls
   tdbg run prog.t < prog.in                   just run it
   tdbg run --sanitize prog.t                  look for the compiler's mistake
+  tdbg diff prog.t -i prog.in                 find where it parts from prog.asl
   tdbg test tests/                            run each program that has a NAME.out
   tdbg test --compile './asl {}' tests/       compile each source that has one, and run that";
 
@@ -59,6 +60,14 @@ impl Cli {
             Some(Command::Run(run)) => {
                 paths.push(&run.program);
                 paths.extend(run.input.iter().chain(&run.devices.keys));
+            }
+            Some(Command::Diff(diff)) => {
+                paths.push(&diff.program);
+                paths.extend(
+                    [&diff.reference, &diff.input, &diff.keys]
+                        .into_iter()
+                        .flatten(),
+                );
             }
             Some(Command::Check(check)) => paths.extend(&check.programs),
             _ => {}
@@ -134,6 +143,8 @@ pub enum Command {
     Check(CheckArgs),
     /// Run each program that has a NAME.out, with NAME.in as its input, and each Hack .tst script
     Test(TestArgs),
+    /// Run a program beside its source, or beside another program, and show where they first part
+    Diff(DiffArgs),
     #[command(about = machines::extra(|extras| &extras.translator).next().map(|one| one.help))]
     Translate(TranslateArgs),
     /// Serve an editor over the Debug Adapter Protocol, on stdio
@@ -263,6 +274,25 @@ pub struct RunArgs {
     #[arg(short = 's', long, conflicts_with = "debug")]
     #[arg(help = machines::extra(|extras| &extras.counts_help).next().copied())]
     pub counts: bool,
+}
+
+#[derive(Args)]
+pub struct DiffArgs {
+    /// The program to judge: a file, a folder of Hack VM code, or a .tst script
+    #[arg(value_hint = ValueHint::AnyPath, value_parser = readable())]
+    pub program: PathBuf,
+    /// What it should do; by default its source, which is NAME.asl or the .vm files beside it
+    #[arg(value_hint = ValueHint::AnyPath, value_parser = readable())]
+    pub reference: Option<PathBuf>,
+    /// The input of both, instead of stdin
+    #[arg(short, long, value_name = "FILE", value_hint = ValueHint::AnyPath, value_parser = readable())]
+    pub input: Option<PathBuf>,
+    /// Hack: decimal key codes to press in turn
+    #[arg(long, value_name = "FILE", conflicts_with = "input", value_hint = ValueHint::AnyPath, value_parser = readable())]
+    pub keys: Option<PathBuf>,
+    /// Stop comparing after N steps; the default is a billion
+    #[arg(long, value_name = "N")]
+    pub max_steps: Option<u64>,
 }
 
 #[derive(Args)]

@@ -18,27 +18,8 @@ impl DeviceArgs {
         }
     }
 
-    /// The bytes of the input file, or a byte for each key.
     pub fn input(&self, file: Option<&Path>) -> Result<Option<Vec<u8>>, Error> {
-        let Some(path) = &self.keys else {
-            return Ok(file.map(decode::read_input).transpose()?);
-        };
-        let text = decode::read_text(path, decode::MAX_TEXT_BYTES)?;
-        let mut keys = Vec::new();
-        for (line, text) in (1..).zip(text.lines()) {
-            for word in text.split([' ', '\t', ',']).filter(|word| !word.is_empty()) {
-                let Ok(code @ 32..=152) = word.parse() else {
-                    let word = printable::shorten(word, 20);
-                    return Err(Error::BadKey {
-                        path: path.clone(),
-                        line,
-                        word,
-                    });
-                };
-                keys.push(code);
-            }
-        }
-        Ok(Some(keys))
+        input(file, self.keys.as_deref())
     }
 
     pub fn save_screen(&self, machine: &dyn Inspect) -> Result<(), Error> {
@@ -50,4 +31,27 @@ impl DeviceArgs {
             .and_then(|bytes| write::carefully(path, bytes));
         written.map_err(|error| Error::Write(path.clone(), error))
     }
+}
+
+/// The bytes of the input file, or a byte for each key.
+pub fn input(file: Option<&Path>, keys: Option<&Path>) -> Result<Option<Vec<u8>>, Error> {
+    let Some(path) = keys else {
+        return Ok(file.map(decode::read_input).transpose()?);
+    };
+    let text = decode::read_text(path, decode::MAX_TEXT_BYTES)?;
+    let mut keys = Vec::new();
+    for (line, text) in (1..).zip(text.lines()) {
+        for word in text.split([' ', '\t', ',']).filter(|word| !word.is_empty()) {
+            let Ok(code @ 32..=152) = word.parse() else {
+                let word = printable::shorten(word, 20);
+                return Err(Error::BadKey {
+                    path: path.into(),
+                    line,
+                    word,
+                });
+            };
+            keys.push(code);
+        }
+    }
+    Ok(Some(keys))
 }

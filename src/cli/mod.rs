@@ -6,6 +6,7 @@ mod check;
 mod console;
 mod debug;
 mod devices;
+mod diff;
 mod error;
 mod live;
 mod manual;
@@ -77,6 +78,7 @@ pub fn main() -> ExitCode {
         Some(Command::Run(args)) => run::run(args, cli.common, wording),
         Some(Command::Check(args)) => Ok(check::check(args, cli.common)),
         Some(Command::Test(args)) => test::test(args, cli.common),
+        Some(Command::Diff(args)) => diff::diff(args, cli.common),
         Some(Command::Translate(args)) => translate::translate(args, cli.common),
         Some(Command::Dap) => {
             crate::dap::serve(debug::options(&cli.debug, cli.common));

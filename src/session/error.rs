@@ -3,6 +3,7 @@
 use std::io;
 use std::path::PathBuf;
 use std::process::ExitStatus;
+use std::rc::Rc;
 use std::time::Duration;
 
 use super::format::VERSION;
@@ -53,6 +54,17 @@ pub enum Error {
     NoProgramFile(Option<PathBuf>),
     #[error("there is no expected output yet; name its file, as in `expect prog.out`")]
     NothingExpected,
+    /// With the file that was looked for, if the machine has a source language.
+    #[error("there is {}; name one, as in `tdbg diff PROGRAM REFERENCE`", .0.as_ref().map_or("no source to take as the reference".into(), |path| format!("no {} to take as the reference", path.display())))]
+    NoReference(Option<PathBuf>),
+    #[error("the program is for {program} and the reference for {reference}, and those cannot be compared{}", if *.is_swapped { "; the program comes first, and its source second" } else { "" })]
+    NotComparable {
+        program: &'static str,
+        reference: &'static str,
+        is_swapped: bool,
+    },
+    #[error("the reference has errors: {}", .0.errors()[0].message)]
+    ReferenceBroken(Rc<Program>),
 }
 
 fn compile_hint(foreign: &Foreign) -> &'static str {
@@ -69,6 +81,9 @@ impl Error {
             Self::Script(failure) => Some(failure.details.clone()),
             Self::Compile(error) => Some(format!("{error}\n")),
             Self::Malformed(diagnostic, sources) => Some(reporter.render(diagnostic, sources)),
+            Self::ReferenceBroken(reference) => {
+                Some(reporter.render_all(reference.errors(), &reference.sources))
+            }
             Self::NewVersionBroken(program) => {
                 let mut errors = program.errors().to_vec();
                 errors[0].message += " (the new version is not loaded)";

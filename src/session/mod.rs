@@ -1,8 +1,10 @@
 //! A debugger together with its files: the program on disk, saved sessions and expected output.
 //!
 //! [`Opening::open`] is how every front end starts debugging. [`load`] reads a program for those that only check
-//! or run it, and [`runner`] runs one with no history. [`compile`] makes a program of a source.
+//! or run it, and [`runner`] runs one with no history. [`compile`] makes a program of a source, and
+//! [`comparison`] runs one beside its reference.
 
+pub mod comparison;
 pub mod compile;
 mod contents;
 mod error;
