@@ -12,16 +12,10 @@ pub struct Cause {
     pub help: Option<String>,
     /// Of the program, if the runs part before the event that shows it.
     pub step: Option<Step>,
-    pub certainty: Certainty,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Certainty {
-    /// It fits what happened, but so might another mistake.
-    Likely,
-    Sure,
-    /// It is sure, and lies within the code for one value, so the other lines that ran need not be shown.
-    Exact,
+    /// Whether the two runs leave no doubt about it. Otherwise it fits them, but so might another mistake.
+    pub is_sure: bool,
+    /// The program's entries for one value, if it lies within those. The other lines that ran are then not shown.
+    pub slice: Option<Vec<usize>>,
 }
 
 impl Cause {
@@ -31,7 +25,8 @@ impl Cause {
             in_reference,
             help: None,
             step: None,
-            certainty: Certainty::Likely,
+            is_sure: false,
+            slice: None,
         }
     }
 
@@ -49,8 +44,18 @@ impl Cause {
         }
     }
 
-    pub fn with(self, certainty: Certainty) -> Self {
-        Self { certainty, ..self }
+    pub fn sure(self) -> Self {
+        Self {
+            is_sure: true,
+            ..self
+        }
+    }
+
+    pub fn within(self, slice: &[usize]) -> Self {
+        Self {
+            slice: Some(slice.into()),
+            ..self.sure()
+        }
     }
 }
 

@@ -11,17 +11,24 @@ const MAX_LINES: usize = 16;
 /// Code that is missing belongs just after the last agreement, so that end of the way is shown too.
 const FIRST_STEPS_SHOWN: usize = 5;
 
-/// Stretches of the text that ran since the last agreement, or with `only_slice` that went into the event.
-pub fn that_ran(side: &Side, only_slice: bool) -> Vec<Span> {
-    let window = if only_slice { 0..0 } else { side.window() };
+/// The stretches of the text that ran since the last agreement.
+pub fn since_agreement(side: &Side) -> Vec<Span> {
     let most_telling_first = [side.focus]
         .into_iter()
         .chain(side.slice.iter().rev().copied())
-        .chain(window.clone().take(FIRST_STEPS_SHOWN))
-        .chain(window.rev());
+        .chain(side.window().take(FIRST_STEPS_SHOWN))
+        .chain(side.window().rev());
+    as_many_as_fit(side, most_telling_first)
+}
+
+pub fn of_value(side: &Side, slice: &[usize]) -> Vec<Span> {
+    as_many_as_fit(side, slice.iter().rev().copied())
+}
+
+fn as_many_as_fit(side: &Side, entries: impl Iterator<Item = usize>) -> Vec<Span> {
     let program = side.program();
     let mut chosen = BTreeSet::new();
-    for pc in most_telling_first.map(|index| side.at(index).pc) {
+    for pc in entries.map(|index| side.at(index).pc) {
         if chosen.insert(pc) && line_count(program, &chosen) > MAX_LINES && chosen.len() > 1 {
             chosen.remove(&pc);
             break;

@@ -11,7 +11,7 @@ mod side;
 mod values;
 mod words;
 
-use self::cause::{Cause, Certainty, label};
+use self::cause::{Cause, label};
 use self::paths::Paths;
 use self::side::Side;
 use self::values::Computation;
@@ -116,7 +116,7 @@ impl<'a> Scene<'a> {
         let words = self.words();
         let cause = self.cause(upcoming);
         let ours = &self.ours;
-        let is_exact = cause.certainty == Certainty::Exact;
+
         let mut diagnostic = Diagnostic::error("differs", words.headline())
             .at(cause.in_program.span, cause.in_program.text)
             .maybe_help(cause.help)
@@ -127,17 +127,19 @@ impl<'a> Scene<'a> {
                 diagnostic.labels.push(label(span, text));
             }
         };
-        if ours.event() != Event::End(Ending::Stuck) {
+        let is_on_way = cause.slice.is_none() || cause.step.is_none();
+        if ours.event() != Event::End(Ending::Stuck) && is_on_way {
             add(event_span, &words.deed(ours));
         }
-        let ran = if is_exact {
-            "the code for the value"
-        } else {
-            "this ran since the two last agreed"
+        let stretches = match &cause.slice {
+            Some(slice) => lines::of_value(ours, slice),
+            None => lines::since_agreement(ours),
         };
-        for stretch in lines::that_ran(ours, is_exact) {
-            add(stretch, ran);
-        }
+        let text = match cause.slice {
+            Some(_) => "computes the value",
+            None => "ran since the two last agreed",
+        };
+        stretches.into_iter().for_each(|stretch| add(stretch, text));
 
         let theirs = &self.theirs;
         let statement = theirs.statement(theirs.maker.unwrap_or(theirs.focus));
@@ -157,7 +159,7 @@ impl<'a> Scene<'a> {
                 program: cause.step.unwrap_or(events.program),
                 ..events
             },
-            is_sure: cause.certainty >= Certainty::Sure,
+            is_sure: cause.is_sure,
             diagnostic,
         }
     }
@@ -176,10 +178,11 @@ impl<'a> Scene<'a> {
             (Event::Change { cell, .. }, Event::Change { cell: other, .. }) => {
                 cell.is_in_variable_of(other)
             }
-            _ => matches!(ours.entry().operation, Operation::Read(_)),
+            _ => false,
         };
         // Values are small numbers, so two different statements can work on the same ones by chance.
         let is_same_statement = has_same_target
+            || matches!(ours.entry().operation, Operation::Read(_))
             || is_of_one_kind
                 && theirs
                     .variables_in(&theirs.slice)

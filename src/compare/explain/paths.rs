@@ -3,13 +3,13 @@
 
 use std::collections::BTreeSet;
 
-use super::cause::{Cause, Certainty, label};
+use super::cause::{Cause, label};
 use super::side::Side;
 use super::values::{self, Computation};
 use super::words;
 use crate::compare::event::{Ending, Event};
 use crate::source::Span;
-use crate::vm::{Location, Operation, Pc, Purpose};
+use crate::vm::{Form, Location, Operation, Pc, Purpose};
 
 /// The branches since the last agreement, taken two by two for as long as they test the same variables.
 pub struct Paths<'a> {
@@ -88,7 +88,7 @@ impl<'a> Paths<'a> {
                 label(self.ours.span(our), "tests a value from an earlier time round"),
                 label(self.theirs.span(their), words::branching(self.theirs, their)),
             )
-            .help("stale condition: a loop must jump back to the code that computes its condition, not past it").with(Certainty::Sure)
+            .help("stale condition: a loop must jump back to the code that computes its condition, not past it").sure()
         } else {
             let mut cause = values::first_mistake(ours, theirs, true)?;
             cause.in_program.text += &format!(", so {}", words::outcome_of_branch(self.ours, our));
@@ -127,12 +127,7 @@ impl<'a> Paths<'a> {
             label(theirs.statement(theirs.focus), "returns here"),
         );
         let help = "missing `return`: a return statement must also leave the function";
-        Some(
-            cause
-                .help(help)
-                .with(Certainty::Sure)
-                .parting_at(self.ours.at(next).step),
-        )
+        Some(cause.help(help).sure().parting_at(self.ours.at(next).step))
     }
 
     /// The entry that gives the program's result the right value, if there is one before the event.
@@ -195,12 +190,7 @@ impl<'a> Paths<'a> {
             ),
             label(self.theirs.span(their), text),
         );
-        Some(
-            cause
-                .help(help)
-                .with(Certainty::Sure)
-                .parting_at(self.ours.at(our).step),
-        )
+        Some(cause.help(help).sure().parting_at(self.ours.at(our).step))
     }
 
     /// The program goes on to what the reference does only later, as `upcoming` shows.
@@ -218,10 +208,18 @@ impl<'a> Paths<'a> {
             event => upcoming.iter().any(|&later| event.has_target_of(later)),
         };
         let is_ours_shorter = !matches!(theirs.event(), Event::End(_) | Event::Return { .. });
-        if !comes_later || !is_ours_shorter {
+        // An address that lands in a variable is a stray write, even if that variable is due to change later.
+        let is_stray = matches!(ours.event(), Event::Change { .. })
+            && ours
+                .entry()
+                .result()
+                .is_some_and(|value| value.form == Form::Address);
+        if !comes_later || !is_ours_shorter || is_stray {
             return None;
         }
-        let untested = (self.their_rest..theirs.focus).find(|&index| theirs.is_branch(index));
+        let mut between = self.their_rest..theirs.focus;
+        let untested =
+            between.find(|&index| theirs.is_branch(index) && !tested_by(theirs, index).is_empty());
         let is_in_else = self
             .pairs
             .last()
@@ -263,7 +261,7 @@ impl<'a> Paths<'a> {
             Some(transfer) if transfer != ours.focus => {
                 &ours.trace.slice(transfer, None, ours.agreed)
             }
-            _ => &ours.slice,
+            _ => &ours.event_entries(),
         };
         let first = slice.iter().copied().find(|&index| index >= self.our_rest);
         first.unwrap_or(ours.focus)

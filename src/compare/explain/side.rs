@@ -7,7 +7,7 @@ use crate::compare::event::{Ending, Event, Occurrence};
 use crate::compare::subject::Recipe;
 use crate::compare::trace::{Entry, Trace};
 use crate::source::Span;
-use crate::vm::{Location, Operation, Program, Step};
+use crate::vm::{Location, Operation, Program, Step, Variable};
 
 /// A temporal can hold a value across calls, so the trace begins well before the last agreement.
 const STEPS_TRACED: u64 = 4000;
@@ -108,6 +108,21 @@ impl<'a> Side<'a> {
     /// The entries since the last agreement, the event's own included.
     pub fn window(&self) -> Range<usize> {
         self.trace.index_of(self.agreed).min(self.focus)..self.focus + 1
+    }
+
+    /// The entries that go into the whole of the event's statement: for a call, those of all its arguments.
+    pub fn event_entries(&self) -> Vec<usize> {
+        let mut entries = self.slice.clone();
+        if matches!(self.event(), Event::Call(_)) {
+            let is_named = |cell: &Variable| cell.frame.is_some();
+            let pushes = self.window().filter(|&index| {
+                let results = &self.at(index).results;
+                !results.is_empty() && !results.iter().any(is_named)
+            });
+            entries.extend(pushes.flat_map(|push| self.trace.slice(push, None, self.agreed)));
+        }
+        entries.sort_unstable();
+        entries
     }
 
     /// The names of the variables that some entries read.

@@ -4,7 +4,7 @@
 //! Compilers may spell an operator in several ways, as `a > b` is `b < a` or `not (a <= b)`, so a pair is judged only
 //! by what comes of it.
 
-use super::cause::{Cause, Certainty, label};
+use super::cause::{Cause, label};
 use super::side::Side;
 use super::words;
 use crate::vm::{Form, Operation, Operator, Value};
@@ -140,7 +140,7 @@ impl Judge<'_> {
             .help(format!(
                 "wrong instruction: choose the one to {verb} with by the type of the value, which is {theirs}"
             ))
-            .with(Certainty::Exact)
+            .within(self.ours.slice)
         })
     }
 
@@ -163,7 +163,7 @@ impl Judge<'_> {
             ),
         );
         let help = "extra conversion: only an int is converted to float, and only once";
-        Some(cause.help(help).with(Certainty::Exact))
+        Some(cause.help(help).within(self.ours.slice))
     }
 
     fn wrong_operation(&self) -> Option<Cause> {
@@ -235,7 +235,7 @@ impl Judge<'_> {
         Some(
             self.contrast(our.index, their.index)
                 .help(help)
-                .with(Certainty::Exact),
+                .within(self.ours.slice),
         )
     }
 
@@ -247,8 +247,11 @@ impl Judge<'_> {
         let mut window = side.window().filter_map(|index| application(side, index));
         let unused = window.find(|our| our.is("float") && our.has_inputs_of(their));
         let takes_it = |our: &Application| bits(our.inputs).any(|input| input == integer.bits);
-        let user =
-            (self.ours.applications()).find(|our| our.operator.takes_floats && takes_it(our));
+        let users = || self.ours.applications().filter(takes_it);
+        let as_float = |our: &Application| {
+            our.operator.takes_floats || our.inputs.iter().any(|input| input.form == Form::Float)
+        };
+        let user = users().find(as_float);
         let user = user
             .map(|our| our.index)
             .or(self.ours.slice.last().copied());
@@ -258,9 +261,9 @@ impl Judge<'_> {
             in_reference,
         );
         if unused.is_some() {
-            cause.help("unused conversion: the int is converted, but the code goes on with the unconverted one").with(Certainty::Sure)
+            cause.help("unused conversion: the int is converted, but the code goes on with the unconverted one").sure()
         } else if self.ours.yields(integer, 0) || self.has_input(integer) {
-            cause.help("missing conversion: an int must be converted with `float` wherever a float is needed").with(Certainty::Exact)
+            cause.help("missing conversion: an int must be converted with `float` wherever a float is needed").within(self.ours.slice)
         } else {
             self.contrast(user.unwrap_or(side.focus), their.index)
         }

@@ -1,5 +1,6 @@
 //! Diagnostics as text: for people, for editors and for scripts.
 
+mod listing;
 mod rich;
 
 use std::fmt::Write;
