@@ -23,6 +23,7 @@ mod program;
 mod snapshot;
 mod step;
 mod stop;
+pub mod stream;
 mod value;
 mod view;
 

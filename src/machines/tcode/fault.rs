@@ -2,14 +2,14 @@
 //! reference machine.
 
 use super::inspect::value_of;
-use super::ir::{Action, Binary, MEMORY_WORDS, Operand, Place, Type};
+use super::ir::{Action, Binary, MEMORY_WORDS, Operand, Place};
 use super::mistakes;
 use super::state::{MAX_DEPTH, MAX_TEMPORALS, Tvm};
 use super::trap::Trap;
 use super::word::Word;
 use crate::source::Diagnostic;
-use crate::source::printable::{counted, quoted};
-use crate::vm::{Inspect, Io, Upcoming, number};
+use crate::source::printable::counted;
+use crate::vm::{Form, Inspect, Io, stream};
 
 impl Diagnostic {
     /// Makes it an error, for which tvm prints `reason`.
@@ -210,10 +210,12 @@ impl<W: Word> Tvm<W> {
     }
 
     fn bad_input(&self, io: &Io) -> Diagnostic {
-        const SHOWN: usize = 40;
         let instruction = self.next_instruction();
-        let is_float = instruction.action == Action::Read(Type::Float);
-        let Upcoming::Ready(word) = io.input.word() else {
+        let form = match instruction.action {
+            Action::Read(kind) => kind.form(),
+            _ => Form::Integer,
+        };
+        let Some(message) = stream::refusal(&io.input, form) else {
             let fault = instruction
                 .span
                 .error("input", "the program reads, but the input has ended");
@@ -221,14 +223,6 @@ impl<W: Word> Tvm<W> {
                 .with_loop_test(fault)
                 .help("give it more input, or check how often it reads");
         };
-        let problem = match is_float {
-            true if number::scan_float::<f32>(word).is_some() => "too large for a float",
-            false if number::scan_integer(word).is_some() => "too large for 32 bits",
-            true => "not a float",
-            false => "not an integer",
-        };
-        let word = quoted(&word[..word.len().min(SHOWN)]);
-        let message = format!("the next input is {word}, which is {problem}");
         instruction
             .span
             .error("input", message)

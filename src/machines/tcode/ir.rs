@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use crate::source::{Diagnostic, Span};
+use crate::vm::Form;
 use crate::vm::{Pc, Symbol};
 
 /// The size of tvm's memory.
@@ -55,6 +56,16 @@ pub enum Type {
     Integer,
     Float,
     Character,
+}
+
+impl Type {
+    pub fn form(self) -> Form {
+        match self {
+            Self::Integer => Form::Integer,
+            Self::Float => Form::Float,
+            Self::Character => Form::Character,
+        }
+    }
 }
 
 #[derive(Debug)]

@@ -29,8 +29,8 @@ pub fn operation(module: &Module, pc: Pc) -> Operation {
         }
         Action::Return => Operation::Return,
         Action::Halt | Action::End | Action::Undeclared => Operation::Halt,
-        Action::Read(kind) => Operation::Read(form(kind)),
-        Action::Write(kind) => Operation::Write(Some(form(kind))),
+        Action::Read(kind) => Operation::Read(kind.form()),
+        Action::Write(kind) => Operation::Write(Some(kind.form())),
         Action::WriteString | Action::WriteLine => Operation::Write(None),
         Action::Address | Action::Reserve | Action::Drop => Operation::Other,
         Action::Constant
@@ -98,14 +98,6 @@ fn declared(declaration: &Declaration) -> Declared {
         offset: declaration.offset,
         words: declaration.words,
         length: Some(declaration.words).filter(|&words| words != 1),
-        form: declaration.declared.map(form),
-    }
-}
-
-fn form(kind: Type) -> Form {
-    match kind {
-        Type::Integer => Form::Integer,
-        Type::Float => Form::Float,
-        Type::Character => Form::Character,
+        form: declaration.declared.map(Type::form),
     }
 }
