@@ -2,6 +2,7 @@
 //!
 //! Each machine has a folder here. The rest of tdbg reaches it only through [`ALL`] and [`EXTRAS`].
 
+pub mod asl;
 #[cfg(test)]
 mod damage_tests;
 #[cfg(test)]
@@ -22,14 +23,18 @@ use self::extras::{Extras, Folders, Parameter, Reference, Scripts};
 use crate::source::{Foreign, Sources};
 use crate::vm::Kind;
 
-pub const ALL: [&Kind; 6] = [
+pub const ALL: [&Kind; 7] = [
     &tcode::KIND,
+    &asl::KIND,
     &tsir::KIND,
     &ilvm::KIND,
     &pasm::KIND,
     &hack::KIND,
     &hack_asm::KIND,
 ];
+
+/// What students' compilers take, and none writes. A test never runs one of these, or it would pass with no compiler.
+const SOURCE_LANGUAGES: [&Kind; 1] = [&asl::KIND];
 
 /// Of those machines that have any.
 const EXTRAS: &[&Extras] = &[
@@ -65,43 +70,65 @@ pub fn named(name: &str) -> Option<&'static Kind> {
     ALL.into_iter().find(|kind| kind.name == name)
 }
 
-/// What `sources` is instead, if it is plainly for no machine.
-pub fn foreign(sources: &Sources) -> Option<Foreign> {
-    Foreign::recognise(sources.first().text(), |line| {
-        ALL.iter().any(|kind| (kind.is_typical)(line))
+pub fn is_source_language(kind: &Kind) -> bool {
+    SOURCE_LANGUAGES.iter().any(|one| one.name == kind.name)
+}
+
+/// The machines that compilers write code for.
+pub fn targets() -> impl Iterator<Item = &'static Kind> {
+    ALL.into_iter().filter(|kind| !is_source_language(kind))
+}
+
+/// The source language that a text is in, if it is plainly not code. A file that is named as code is what some
+/// compiler wrote, whatever is in it.
+pub fn source_language(sources: &Sources) -> Option<&'static Kind> {
+    let name = sources.first().file_name().as_ref();
+    let mut languages = SOURCE_LANGUAGES
+        .into_iter()
+        .filter(|_| !has_code_extension(name));
+    languages.find(|kind| match score(kind, sources) {
+        (0, has_its_extension) => has_its_extension && candidates(sources).is_empty(),
+        (_, has_its_extension) => {
+            has_its_extension || matches!(foreign(sources), Some(Foreign::Source(_)))
+        }
     })
 }
 
-/// The machines that `sources` could be for: those with the most typical lines, and among them those
+/// What `sources` is instead, if it is plainly no machine's code.
+pub fn foreign(sources: &Sources) -> Option<Foreign> {
+    Foreign::recognise(sources.first().text(), |line| {
+        targets().any(|kind| (kind.is_typical)(line))
+    })
+}
+
+/// The machines that `sources` could be code for: those with the most typical lines, and among them those
 /// that the extension suggests.
 pub fn candidates(sources: &Sources) -> Vec<&'static Kind> {
-    const LINES_SAMPLED: usize = 5000;
-    let lines = || {
-        sources
-            .iter()
-            .flat_map(|(_, source)| source.text().lines())
-            .map(str::trim)
-    };
-    let sample = || lines().filter(|line| !line.is_empty()).take(LINES_SAMPLED);
-    let name = sources.first().file_name().as_ref();
-    let scores = ALL.map(|kind| {
-        let typical = sample().filter(|line| (kind.is_typical)(line)).count();
-        (typical, has_extension(name, kind.extensions))
-    });
-    let best = scores
-        .into_iter()
-        .max()
-        .filter(|&score| score != (0, false));
-    ALL.into_iter()
-        .zip(scores)
+    let scores: Vec<_> = targets().map(|kind| score(kind, sources)).collect();
+    let best = scores.iter().max().filter(|&&score| score != (0, false));
+    targets()
+        .zip(&scores)
         .filter(|&(_, score)| Some(score) == best)
         .map(|(kind, _)| kind)
         .collect()
 }
 
-/// Whether the extension is that of some machine.
+/// How many lines are typical of a machine, and whether the file has its extension.
+fn score(kind: &Kind, sources: &Sources) -> (usize, bool) {
+    const LINES_SAMPLED: usize = 5000;
+    let lines = sources.iter().flat_map(|(_, source)| source.text().lines());
+    let sample = lines
+        .map(str::trim)
+        .filter(|line| !line.is_empty())
+        .take(LINES_SAMPLED);
+    let typical = sample.filter(|line| (kind.is_typical)(line)).count();
+    let name = sources.first().file_name().as_ref();
+    (typical, has_extension(name, kind.extensions))
+}
+
+/// Whether the extension is that of some machine's code.
 pub fn has_code_extension(path: &Path) -> bool {
-    ALL.iter().any(|kind| has_extension(path, kind.extensions))
+    targets().any(|kind| has_extension(path, kind.extensions))
 }
 
 /// In upper or lower case.
@@ -123,7 +150,9 @@ mod tests {
         {
             let text = (kind.sample)(&mut fastrand::Rng::with_seed(seed)).text;
             let sources = Sources::single("sample", &text);
-            let names: Vec<&str> = candidates(&sources).iter().map(|kind| kind.name).collect();
+            let kinds =
+                source_language(&sources).map_or_else(|| candidates(&sources), |kind| vec![kind]);
+            let names: Vec<&str> = kinds.iter().map(|kind| kind.name).collect();
             assert_eq!(names, [kind.name], "{text}");
             assert_eq!(Program::new(kind, sources).errors(), [], "{text}");
         }

@@ -11,12 +11,29 @@ use crate::source::printable::shell_word;
 use crate::source::{Source, Sources};
 use crate::vm::{Kind, Program};
 
-/// The machine is told from the content unless `machine` names it.
+/// Code, or a source in a language that tdbg can run. The machine is told from the content unless `machine` names it.
 pub fn program(path: &Path, machine: Option<&'static Kind>) -> Result<Program, Error> {
+    let sources = sources_unless_script(path, machine)?;
+    let language = match machine {
+        Some(kind) => Some(kind).filter(|kind| machines::is_source_language(kind)),
+        None => machines::source_language(&sources),
+    };
+    match language {
+        Some(kind) => Ok(Program::new(kind, sources)),
+        None => as_code(path, sources, machine),
+    }
+}
+
+/// As [`program`], for a test, which is of what a compiler has written and never of its source.
+pub fn code(path: &Path, machine: Option<&'static Kind>) -> Result<Program, Error> {
+    as_code(path, sources_unless_script(path, machine)?, machine)
+}
+
+fn sources_unless_script(path: &Path, machine: Option<&'static Kind>) -> Result<Sources, Error> {
     if machine.is_none() && script_language(path).is_some() {
         return Err(Error::NotAProgram(shell_word(path)));
     }
-    as_code(path, sources(path)?, machine)
+    sources(path)
 }
 
 /// The program that a compiler has written.
@@ -28,7 +45,7 @@ pub fn compiled_program(
     as_code(&name, sources, machine)
 }
 
-/// Whether a file is a program with no errors, whatever its name suggests.
+/// Whether a file is code with no errors, whatever its name suggests.
 pub fn is_valid_program(path: &Path) -> bool {
     let load = || as_code(path, sources(path)?, None);
     path.is_file() && load().is_ok_and(|program| program.errors().is_empty())
@@ -55,11 +72,12 @@ fn as_code(
         Error::Ambiguous(path.into(), kinds.iter().map(|kind| kind.name).collect())
     };
     let foreign = machines::foreign(&sources);
+    let machine = machine.filter(|kind| !machines::is_source_language(kind));
     let candidates = machine.map_or_else(|| machines::candidates(&sources), |kind| vec![kind]);
     let loaded = match candidates[..] {
         [kind] => Ok(Program::new(kind, sources)),
         _ if has_only_comments(&sources) => Err(Error::NoInstructions(path.into())),
-        [] => Err(ambiguous(&machines::ALL)),
+        [] => Err(ambiguous(&machines::targets().collect::<Vec<_>>())),
         _ => only_one_that_loads(&candidates, &sources).ok_or_else(|| ambiguous(&candidates)),
     };
     if let Ok(program) = &loaded

@@ -126,7 +126,7 @@ impl Files for ScriptFile {
             path.push(".");
         }
         self.last_loaded.replace(path.clone());
-        load::program(&path, self.machine).map_err(|error| error.to_string())
+        load::code(&path, self.machine).map_err(|error| error.to_string())
     }
 
     fn read(&self, name: &str) -> Result<String, String> {

@@ -134,7 +134,7 @@ impl Attempt<'_> {
                 let sources = self.keep_messages(compilations.of(self.path)?);
                 load::compiled_program(sources, options.machine)?
             }
-            None => load::program(self.path, options.machine)?,
+            None => load::code(self.path, options.machine)?,
         };
         let trial = Trial {
             program: &program,

@@ -40,7 +40,7 @@ pub use lockstep::{Assignment, Conditions, Lockstep, Meeting, Outcome, Pair, Ver
 pub use machine::{Machine, Trace};
 pub use observe::{Access, AccessKind, AccessLog, Counts, Interest, Observe, Observer, Watcher};
 pub use operation::{Operation, Operator};
-pub use outline::{Outline, Pc, Symbol};
+pub use outline::{Outline, Pc, Statement, Symbol};
 pub use program::Program;
 pub use snapshot::{Loader, Saver, Snapshot};
 pub use step::Step;

@@ -1,5 +1,7 @@
 //! Where a program's instructions, functions and labels are in its text.
 
+use std::ops::Range;
+
 use crate::source::{Line, Sources, Span};
 
 /// An instruction's position in its program.
@@ -31,10 +33,21 @@ impl Symbol {
     }
 }
 
-/// All lists are in the order of their instructions, which is also the order of the text.
+/// What a user takes for one step of a program. It reaches up to the next.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Statement {
+    /// Its first instruction.
+    pub pc: Pc,
+    /// Of an `if` or a `while`, only the head.
+    pub span: Span,
+}
+
+/// All lists are in the order of their instructions. That is also the order of the text, except within a statement.
 #[derive(Clone, Debug, Default)]
 pub struct Outline {
     pub instructions: Vec<Span>,
+    /// Empty on a machine whose instructions are each a statement.
+    pub statements: Vec<Statement>,
     /// Each reaches up to the next.
     pub functions: Vec<Symbol>,
     pub labels: Vec<Symbol>,
@@ -66,6 +79,30 @@ impl Outline {
             .unwrap_or_default()
     }
 
+    /// The statement that an instruction is, or is a part of.
+    pub fn statement_at(&self, pc: Pc) -> Statement {
+        let started = &self.statements[..self.statements_started_by(pc)];
+        started.last().copied().unwrap_or_else(|| Statement {
+            pc,
+            span: self.span(pc),
+        })
+    }
+
+    /// The instructions of [`Self::statement_at`].
+    pub fn statement_pcs(&self, pc: Pc) -> Range<Pc> {
+        let end = match self.statements.get(self.statements_started_by(pc)) {
+            Some(next) => next.pc,
+            None if self.statements.is_empty() => Pc(pc.0 + 1),
+            None => self.next_pc(),
+        };
+        self.statement_at(pc).pc..end
+    }
+
+    fn statements_started_by(&self, pc: Pc) -> usize {
+        self.statements
+            .partition_point(|statement| statement.pc <= pc)
+    }
+
     pub fn function_at(&self, pc: Pc) -> Option<&Symbol> {
         self.functions[..self.functions.partition_point(|function| function.pc <= pc)].last()
     }
@@ -75,12 +112,16 @@ impl Outline {
             .map_or("program", |function| &function.name)
     }
 
-    /// The first instruction that starts on `line` or later in its file.
+    /// The start of the first statement on `line` or later in its file.
     pub fn instruction_from(&self, line: Line, sources: &Sources) -> Option<Pc> {
         let start = sources[line.file].line_bytes(line.number).start as u32;
-        let index = self
-            .instructions
-            .partition_point(|span| (span.file, span.start) < (line.file, start));
+        let is_before = |span: &Span| (span.file, span.start) < (line.file, start);
+        let index = if self.statements.is_empty() {
+            self.instructions.partition_point(is_before)
+        } else {
+            let count = self.statements.partition_point(|one| is_before(&one.span));
+            self.statements.get(count)?.pc.index()
+        };
         let pc = (index as u32..).map(Pc).find(|&pc| !self.is_label(pc))?;
         self.instructions
             .get(pc.index())
@@ -99,9 +140,9 @@ impl Outline {
         self.instructions.get(pc.index()).is_some_and(is_label)
     }
 
-    /// The first instruction that starts on `line`.
+    /// The start of the first statement on `line`.
     pub fn instruction_on(&self, line: Line, sources: &Sources) -> Option<Pc> {
         self.instruction_from(line, sources)
-            .filter(|&pc| sources.line(self.span(pc)) == line)
+            .filter(|&pc| sources.line(self.statement_at(pc).span) == line)
     }
 }

@@ -54,10 +54,6 @@ fn a_file_that_is_something_else_is_called_what_it_is() {
             "is a binary file, not text: it has a zero byte on line 2",
         ),
         (
-            "// sum\nfunc main()\n  write 1;\nendfunc\n",
-            "is ASL source",
-        ),
-        (
             "class Main {\n  function void main() {\n    return;\n  }\n}\n",
             "is Jack source",
         ),

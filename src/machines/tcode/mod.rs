@@ -32,7 +32,8 @@ mod word;
 
 use std::rc::Rc;
 
-use crate::machines::extras::{Alias, Extras, Wording};
+use crate::machines::asl;
+use crate::machines::extras::{Alias, Extras, Reference, Wording};
 use crate::source::Diagnostic;
 use crate::source::report::MAX_SHOWN;
 use crate::source::syntax::Grammar;
@@ -61,6 +62,11 @@ pub static EXTRAS: Extras = Extras {
             fault: tvm_fault,
         }),
     }),
+    references: &[Reference {
+        program: &KIND,
+        reference: &asl::KIND,
+        lockstep: None,
+    }],
     ..Extras::NONE
 };
 

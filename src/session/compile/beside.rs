@@ -40,7 +40,7 @@ fn programs(source: &Path) -> Vec<(PathBuf, SystemTime)> {
     let mut paths = if source.is_dir() {
         load::entries(source).unwrap_or_default()
     } else {
-        let extensions = machines::ALL.iter().flat_map(|kind| kind.extensions);
+        let extensions = machines::targets().flat_map(|kind| kind.extensions);
         let names = |one| [source.with_extension(one), source.with_added_extension(one)];
         extensions.flat_map(names).collect()
     };
