@@ -1,7 +1,7 @@
 //! Events: what two correct translations of one source have in common.
 
 use crate::source::printable::counted;
-use crate::vm::{Novelty, Step};
+use crate::vm::{Novelty, Place, Step};
 
 /// An index in [`Names::functions`](super::names::Names).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -42,6 +42,23 @@ pub enum Event {
         function: FunctionId,
         result: Option<i32>,
     },
+    /// In stack code, a call with its number of arguments.
+    CallWith {
+        function: FunctionId,
+        count: u16,
+    },
+    /// In stack code, a change. It is `at` an address for a field or an element, and else at the reference's number
+    /// for a variable of the running function.
+    Store {
+        place: Place,
+        at: i32,
+        bits: i32,
+    },
+    /// In stack code, the return of a function that gives a new block.
+    Allocation {
+        address: i32,
+        words: i32,
+    },
     Output(u8),
     /// It takes more of the input. Where variables are compared, the change that follows says as much.
     Input,
@@ -76,6 +93,14 @@ impl Event {
     pub fn has_target_of(self, other: Self) -> bool {
         match (self, other) {
             (Self::Change { cell, .. }, Self::Change { cell: other, .. }) => cell == other,
+            (
+                Self::Store { place, at, .. },
+                Self::Store {
+                    place: other_place,
+                    at: other,
+                    ..
+                },
+            ) => place == other_place && at == other,
             (Self::Argument { .. }, Self::Argument { .. })
             | (Self::Return { .. }, Self::Return { .. })
             | (Self::Screen(_), Self::Screen(_)) => true,
@@ -128,12 +153,15 @@ impl Tally {
     #[inline(always)]
     pub fn add(&mut self, event: &Event) {
         match event {
-            Event::Call(_) => self.calls += 1,
-            Event::Change { .. } => self.changes += 1,
+            Event::Call(_) | Event::CallWith { .. } => self.calls += 1,
+            Event::Change { .. } | Event::Store { .. } => self.changes += 1,
             Event::Input => self.inputs += 1,
             Event::Screen(_) => self.screens += 1,
             Event::Output(_) => self.bytes += 1,
-            Event::Argument { .. } | Event::Return { .. } | Event::End(_) => {}
+            Event::Argument { .. }
+            | Event::Return { .. }
+            | Event::Allocation { .. }
+            | Event::End(_) => {}
         }
     }
 

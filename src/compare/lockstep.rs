@@ -6,6 +6,8 @@ use super::event::{Ending, Event};
 use super::explain::{Diagnosis, Scene};
 use super::matcher::{Matcher, Parting};
 use super::names::Names;
+use super::stack::lockstep::StackLockstep;
+use super::stack::pairing::Pairing;
 use super::stream::Stream;
 use super::subject::Recipe;
 use super::taint;
@@ -20,6 +22,8 @@ const MAX_STEPS_SANITIZED: Step = Step(20_000_000);
 pub fn by_events(pair: Rc<Pair>, conditions: Conditions) -> Box<dyn Lockstep> {
     if !pair.program.errors().is_empty() {
         return Box::new(Unloadable(pair));
+    } else if let Some(pairing) = Pairing::new(&pair) {
+        return Box::new(StackLockstep::new(pair, pairing, conditions));
     }
     let runs = Runs {
         names: Names::new(&pair),
@@ -111,7 +115,7 @@ impl Lockstep for ByEvents {
     fn advance(&mut self, until: Step, mut meetings: Option<&mut Vec<Meeting>>) -> Option<Outcome> {
         loop {
             let parting = self.matcher.advance(until, meetings.as_deref_mut())?;
-            if let Some(verdict) = self.agreement(parting) {
+            if let Some(verdict) = parting.agreement(!self.runs.conditions.input.closed) {
                 return Some(self.conclude_agreement(verdict, parting));
             }
             let runs = &self.runs;
@@ -140,39 +144,16 @@ impl Lockstep for ByEvents {
 }
 
 impl ByEvents {
-    /// `None` if the two have parted rather than ended.
-    fn agreement(&self, parting: Parting) -> Option<Verdict> {
-        let events = [parting.actual.event, parting.expected.event];
-        let either = |ending| events.contains(&Event::End(ending));
-        let both = |ending| events == [Event::End(ending); 2];
-        let more_may_come = !self.runs.conditions.input.closed;
-        if both(Ending::Finished) || both(Ending::Fault) {
-            Some(Verdict::Agree)
-        } else if both(Ending::WantsInput) || either(Ending::WantsInput) && more_may_come {
-            Some(Verdict::WantsInput)
-        } else {
-            let is_cut_short = either(Ending::StepLimit) && !either(Ending::Stuck);
-            is_cut_short.then_some(Verdict::AgreeSoFar)
-        }
-    }
-
     fn conclude_agreement(&mut self, verdict: Verdict, parting: Parting) -> Outcome {
         if let Some(first) = self.harmless.first() {
             return self.outcome(Verdict::Differ, first.at, vec![first.diagnostic.clone()]);
         }
-        let fault = self.matcher.reference.fault.take();
-        let shared_fault = fault
-            .filter(|_| verdict == Verdict::Agree)
-            .map(|mut fault| {
-                fault.message = format!("both stop with a fault: {}", fault.message);
-                self.runs.pair.about_reference(fault.into_warning())
-            });
-        let is_finished = parting.actual.event == Event::End(Ending::Finished);
-        let end = Meeting {
-            program: parting.actual.step + u64::from(is_finished),
-            reference: parting.expected.step + u64::from(is_finished),
-        };
-        self.outcome(verdict, end, shared_fault.into_iter().collect())
+        let fault = self
+            .matcher
+            .shared_fault()
+            .filter(|_| verdict == Verdict::Agree);
+        let fault = fault.map(|fault| self.runs.pair.about_reference(fault));
+        self.outcome(verdict, parting.end(), fault.into_iter().collect())
     }
 
     /// Adds what the machine itself has to say: its fault, or a finding of its sanitizer's. That is the likelier cause

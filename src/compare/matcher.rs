@@ -3,8 +3,10 @@
 use std::collections::BTreeMap;
 
 use super::event::{Cell, Ending, Event, Occurrence, Tally};
+use super::stack::leeway::Leeway;
 use super::stream::Stream;
-use crate::vm::{Meeting, Novelty, Step};
+use crate::source::Diagnostic;
+use crate::vm::{Meeting, Novelty, Step, Verdict};
 
 /// A run is stuck if it takes this many times the other's steps to reach an event, and [`PATIENCE`] more.
 const SLOWEST_RATIO: u64 = 1000;
@@ -24,11 +26,39 @@ pub struct Parting {
     pub expected: Occurrence,
 }
 
+impl Parting {
+    /// `None` if the two have parted rather than ended. `more_may_come` is said of the input.
+    pub fn agreement(self, more_may_come: bool) -> Option<Verdict> {
+        let events = [self.actual.event, self.expected.event];
+        let either = |ending| events.contains(&Event::End(ending));
+        let both = |ending| events == [Event::End(ending); 2];
+        if both(Ending::Finished) || both(Ending::Fault) {
+            Some(Verdict::Agree)
+        } else if both(Ending::WantsInput) || either(Ending::WantsInput) && more_may_come {
+            Some(Verdict::WantsInput)
+        } else {
+            let is_cut_short = either(Ending::StepLimit) && !either(Ending::Stuck);
+            is_cut_short.then_some(Verdict::AgreeSoFar)
+        }
+    }
+
+    /// How far two runs that agree have been compared.
+    pub fn end(self) -> Meeting {
+        let is_finished = self.actual.event == Event::End(Ending::Finished);
+        Meeting {
+            program: self.actual.step + u64::from(is_finished),
+            reference: self.expected.step + u64::from(is_finished),
+        }
+    }
+}
+
 pub struct Matcher {
     pub program: Stream,
     pub reference: Stream,
     pub agreed: Meeting,
     pub tally: Tally,
+    /// For stack code.
+    pub leeway: Option<Leeway>,
 }
 
 /// The last write to each element, among changes in a row to one array.
@@ -41,6 +71,7 @@ impl Matcher {
             reference,
             agreed: Meeting::default(),
             tally: Tally::default(),
+            leeway: None,
         }
     }
 
@@ -84,6 +115,13 @@ impl Matcher {
             self.take_both(parting.actual, parting.expected);
         }
         can_pass
+    }
+
+    /// For two runs that agree to their ends, a warning if that is a fault. Its places are in the reference.
+    pub fn shared_fault(&mut self) -> Option<Diagnostic> {
+        let mut fault = self.reference.fault.take()?;
+        fault.message = format!("both stop with a fault: {}", fault.message);
+        Some(fault.into_warning())
     }
 
     /// Takes what the reference does after a parting, for a short way.
@@ -147,8 +185,12 @@ impl Matcher {
         let is_any_value_right = expected.novelty == Novelty::Unspecified
             || matches!(expected.event, Event::Return { result: None, .. });
         let has_same_target = actual.event.has_target_of(expected.event);
+        let has_leeway =
+            (self.leeway.as_mut()).is_some_and(|leeway| leeway.allows(actual, expected));
         match (actual.event, expected.event) {
-            _ if has_same_target && is_any_value_right => self.take_both(actual, expected),
+            _ if has_leeway || has_same_target && is_any_value_right => {
+                self.take_both(actual, expected)
+            }
             (Event::Change { cell, .. }, Event::Change { cell: theirs, .. })
                 if cell.is_in_variable_of(theirs) && (is_ours_optional || !has_same_target) =>
             {

@@ -7,6 +7,7 @@
 //! - `names` says which functions and variables of the two sides are the same ones.
 //! - `matcher` takes the two streams in step until they end or part.
 //! - `trace` runs the last stretch again an instruction at a time, and `explain` puts that into a diagnosis.
+//! - `stack` has what differs for stack code, which declares no variables.
 //! - `taint` tells whether a wrong value is ever used.
 
 mod event;
@@ -14,6 +15,7 @@ mod explain;
 mod lockstep;
 mod matcher;
 mod names;
+mod stack;
 mod stream;
 mod subject;
 mod taint;

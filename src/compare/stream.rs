@@ -7,17 +7,34 @@ use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 
 use super::event::{Cell, Ending, Event, Occurrence, Passed};
 use super::names::Frame;
+use super::stack::follower::Follower;
 use super::subject::{Recipe, Subject};
 use crate::source::Diagnostic;
-use crate::vm::{Effect, Effects, Input, Novelty, Observe, Step, Stop};
+use crate::vm::{Effect, Effects, Input, Novelty, Observe, Pc, Step, Stop};
 
 /// Few enough that their events stay in the processor's cache.
 const STEPS_AT_ONCE: u64 = 2048;
+
+/// A game may never end, so it is compared until it has polled the keyboard this often since its last key, ...
+const MAX_IDLE_POLLS: u64 = 50_000;
+/// ... or has made this much [effort](crate::vm::Devices::effort) since then: about half a second's worth.
+const MAX_IDLE_EFFORT: u64 = 30_000_000;
+
+/// What a run had done when it last took a key.
+#[derive(Default)]
+struct LastKey {
+    keys: usize,
+    polls: u64,
+    effort: u64,
+}
 
 pub struct Stream {
     subject: Subject,
     max_steps: Step,
     stack: CallStack,
+    /// Takes the place of `stack` for stack code.
+    follower: Option<Follower>,
+    last_key: LastKey,
     effects: Effects,
     events: Vec<Occurrence>,
     /// How many of `events` have been taken.
@@ -39,10 +56,21 @@ impl Stream {
             subject,
             max_steps,
             stack: CallStack::new(frames, main.saturating_sub(1)),
+            follower: None,
+            last_key: LastKey::default(),
             effects: Effects::default(),
             events: Vec::new(),
             taken: 0,
             fault: None,
+        }
+    }
+
+    /// `follower` is given the first instruction.
+    pub fn of_stack_code(recipe: Recipe, follower: impl FnOnce(Pc) -> Follower) -> Self {
+        let stream = Self::new(recipe, Vec::new(), recipe.conditions.max_steps, false);
+        Self {
+            follower: Some(follower(stream.subject.machine.pc())),
+            ..stream
         }
     }
 
@@ -72,9 +100,26 @@ impl Stream {
                 return self.end(ending);
             }
         }
-        if self.step() >= self.max_steps {
+        if self.step() >= self.max_steps || self.follower.is_some() && self.has_played_enough() {
             self.end(Ending::StepLimit);
         }
+    }
+
+    fn has_played_enough(&mut self) -> bool {
+        let Some(devices) = self.subject.machine.devices() else {
+            return false;
+        };
+        let now = LastKey {
+            keys: self.subject.io.input.position,
+            polls: devices.polls(),
+            effort: devices.effort(),
+        };
+        if now.keys != self.last_key.keys {
+            self.last_key = now;
+            return false;
+        }
+        now.polls - self.last_key.polls > MAX_IDLE_POLLS
+            || now.effort - self.last_key.effort > MAX_IDLE_EFFORT
     }
 
     /// Gives up on a run that has gone on for too long without an event.
@@ -116,7 +161,10 @@ impl Stream {
     fn record(&mut self, until: Step) -> Stop {
         self.effects.0.clear();
         let stop = self.subject.run(until, Observe::Record(&mut self.effects));
-        self.stack.follow(&self.effects.0, &mut self.events);
+        match &mut self.follower {
+            Some(follower) => follower.follow(&self.effects.0, &mut self.events),
+            None => self.stack.follow(&self.effects.0, &mut self.events),
+        }
         stop
     }
 
@@ -143,7 +191,10 @@ impl Stream {
     }
 
     fn add_screen(&mut self, step: Step) {
-        if let Some(devices) = self.subject.machine.devices() {
+        // Stack code draws only by calls and stores, which are events themselves.
+        if self.follower.is_none()
+            && let Some(devices) = self.subject.machine.devices()
+        {
             let hasher = BuildHasherDefault::<DefaultHasher>::default();
             let digest = hasher.hash_one(devices.picture().pixels) as u32;
             self.events
@@ -228,7 +279,8 @@ impl CallStack {
                         );
                     }
                 }
-                Effect::Argument { .. } | Effect::AddressArgument { .. } => {}
+                Effect::Argument { .. } | Effect::AddressArgument { .. } | Effect::Store { .. } => {
+                }
             }
         }
     }

@@ -5,6 +5,10 @@ use std::time::Duration;
 
 use super::Location;
 
+/// The [parameters](super::Settings::parameters) under which a listed key goes down or up at each poll of the keyboard,
+/// wherever the program polls from.
+pub const KEYS_BY_COUNT: &[(&str, u64)] = &[("keys-by-count", 1)];
+
 pub trait Devices {
     fn picture(&self) -> Picture;
 
@@ -24,6 +28,9 @@ pub trait Devices {
 
     /// How long the program has asked to wait so far. The machine itself never waits.
     fn waited(&self) -> Duration;
+
+    /// About how many words its built-in functions have read and written, since one step may draw a whole screen.
+    fn effort(&self) -> u64;
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

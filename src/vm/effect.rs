@@ -3,7 +3,7 @@
 //! Temporals, pushes and jumps are left out, since two correct compilers differ in those. A machine reports
 //! effects in its own addresses, and its [`FrameLayout`]s give them their names.
 
-use super::{Form, Step};
+use super::{Form, Place, Step};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Effect {
@@ -22,6 +22,14 @@ pub enum Effect {
         address: u32,
     },
     Write {
+        address: u32,
+        bits: i32,
+        novelty: Novelty,
+    },
+    /// In place of that, in [stack code](super::StackCode).
+    Store {
+        place: Place,
+        index: u16,
         address: u32,
         bits: i32,
         novelty: Novelty,

@@ -3,7 +3,7 @@
 
 use std::rc::Rc;
 
-use super::{Counts, FrameLayout, Machine, Operation, Outline, Pc};
+use super::{Counts, FrameLayout, Machine, Operation, Outline, Pc, StackCode};
 use crate::source::syntax::Grammar;
 use crate::source::{Diagnostic, Sources, look_up};
 
@@ -50,6 +50,11 @@ pub trait Code {
     /// One for each of the outline's functions, in their order, on a machine that reports effects.
     fn layouts(&self) -> Vec<FrameLayout> {
         Vec::new()
+    }
+
+    /// In place of those, on a stack machine that reports effects.
+    fn stack_code(&self) -> Option<StackCode> {
+        None
     }
 
     /// The statistics of a run as the course's own machine prints them for `-s`, if it has that

@@ -21,13 +21,14 @@ mod operation;
 mod outline;
 mod program;
 mod snapshot;
+mod stack_code;
 mod step;
 mod stop;
 pub mod stream;
 mod value;
 mod view;
 
-pub use devices::{Devices, Key, Picture, TextGrid};
+pub use devices::{Devices, KEYS_BY_COUNT, Key, Picture, TextGrid};
 pub use effect::{Declared, Effect, Effects, FrameLayout, Novelty, Purpose};
 pub use findings::Findings;
 #[cfg(test)]
@@ -43,6 +44,7 @@ pub use operation::{Operation, Operator};
 pub use outline::{Outline, Pc, Statement, Symbol};
 pub use program::Program;
 pub use snapshot::{Loader, Saver, Snapshot};
+pub use stack_code::{Place, Service, StackCode, StackFunction, StackOp};
 pub use step::Step;
 pub use stop::{Run, Stop};
 pub use value::{Form, FrameId, Location, Value, Variable};

@@ -9,7 +9,7 @@ use tree_sitter::Tree;
 
 use super::{
     Code, Counts, FrameId, FrameLayout, Inspect, Kind, Lowered, Machine, Operation, Outline, Pc,
-    Settings,
+    Settings, StackCode,
 };
 use crate::source::syntax::Highlight;
 use crate::source::{Diagnostic, FileId, Label, Line, Sources, lookalike, printable};
@@ -127,6 +127,10 @@ impl Program {
 
     pub fn layouts(&self) -> Vec<FrameLayout> {
         self.code.iter().flat_map(|code| code.layouts()).collect()
+    }
+
+    pub fn stack_code(&self) -> Option<StackCode> {
+        self.code.as_ref()?.stack_code()
     }
 
     pub fn reference_counts(&self, counts: &Counts) -> Option<String> {

@@ -8,6 +8,7 @@ mod cause;
 mod lines;
 mod paths;
 mod side;
+pub mod stack;
 mod values;
 mod words;
 

@@ -72,6 +72,9 @@ impl Words<'_> {
                 "the program should read its input".into()
             }
             Event::Screen(_) => "the program should take a key or end".into(),
+            Event::CallWith { .. } | Event::Store { .. } | Event::Allocation { .. } => {
+                unreachable!("stack code has words of its own")
+            }
             Event::End(Ending::Finished) => "the program should end".into(),
             Event::End(Ending::Fault) => "the reference stops with a fault".into(),
             Event::End(Ending::Stuck | Ending::StepLimit) => "the reference goes on and on".into(),
@@ -96,6 +99,9 @@ impl Words<'_> {
             Event::Output(_) => format!("writes {}", written(side)),
             Event::Input => "reads its input".into(),
             Event::Screen(_) => "takes a key or ends".into(),
+            Event::CallWith { .. } | Event::Store { .. } | Event::Allocation { .. } => {
+                unreachable!("stack code has words of its own")
+            }
             Event::End(Ending::Finished) => "ends".into(),
             Event::End(Ending::Fault) => "stops with a fault".into(),
             Event::End(Ending::WantsInput) => "reads past the end of the input".into(),

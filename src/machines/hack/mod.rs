@@ -38,7 +38,7 @@ use std::rc::Rc;
 use crate::machines::extras::{Extras, Folders, OutputFile};
 use crate::source::Diagnostic;
 use crate::source::syntax::Grammar;
-use crate::vm::{Code, Kind, Machine, Operation, Pc, Settings};
+use crate::vm::{Code, KEYS_BY_COUNT, Kind, Machine, Operation, Pc, Settings, StackCode};
 
 pub static KIND: Kind = Kind {
     name: platform::VM_NAME,
@@ -103,7 +103,9 @@ fn is_typical(line: &str) -> bool {
 
 impl Code for ir::Module {
     fn start(self: Rc<Self>, settings: Settings) -> Box<dyn Machine> {
-        Box::new(state::Vm::new(self, settings.sanitize))
+        let mut vm = state::Vm::new(self, settings.sanitize);
+        vm.tells_sites_apart = settings.parameters != KEYS_BY_COUNT;
+        Box::new(vm)
     }
 
     fn operation(&self, pc: Pc) -> Operation {
@@ -112,6 +114,10 @@ impl Code for ir::Module {
 
     fn destination(&self, pc: Pc) -> Option<String> {
         outward::destination(self, pc)
+    }
+
+    fn stack_code(&self) -> Option<StackCode> {
+        Some(outward::stack_code(self))
     }
 
     fn check(&self) -> Vec<Diagnostic> {

@@ -28,6 +28,11 @@ pub trait Platform {
     fn waited(&self) -> Duration {
         Duration::ZERO
     }
+
+    /// As in [`Devices::effort`].
+    fn effort(&self) -> u64 {
+        0
+    }
 }
 
 impl<P: Platform> Devices for P {
@@ -60,6 +65,10 @@ impl<P: Platform> Devices for P {
 
     fn waited(&self) -> Duration {
         Platform::waited(self)
+    }
+
+    fn effort(&self) -> u64 {
+        Platform::effort(self)
     }
 }
 

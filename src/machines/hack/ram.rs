@@ -31,6 +31,12 @@ pub const FRAME_WORDS: u16 = 5;
 /// ever used.
 pub type Ram = [u16; 1 << 16];
 
+/// The number that a word stands for.
+#[inline(always)]
+pub fn signed(word: u16) -> i32 {
+    (word as i16).into()
+}
+
 pub const fn location(address: u16) -> Location {
     Location::memory(address as u64)
 }

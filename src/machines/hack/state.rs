@@ -54,6 +54,10 @@ pub struct Vm {
     pub callees: Vec<Callee>,
     pub journal: Journal,
     pub cycle_detector: CycleDetector,
+    /// Whether a listed key waits for a second poll from the same place, or only for a second poll.
+    pub tells_sites_apart: bool,
+    /// The entries of all journals so far. Like the detector, it serves only runs that never go back.
+    pub effort: u64,
 }
 
 impl Vm {
@@ -93,6 +97,8 @@ impl Vm {
             callees,
             journal: Journal::default(),
             cycle_detector: CycleDetector::default(),
+            tells_sites_apart: true,
+            effort: 0,
         };
         vm.ram[usize::from(SP)] = STACK.start;
         vm.frames[0].arguments = Activation::UNCALLED;

@@ -19,7 +19,8 @@ pub struct Op {
     pub opcode: Opcode,
     /// For a variable, LCL or ARG.
     pub pointer: u8,
-    /// The op that a jump or a call goes to, or the number of a built-in function.
+    /// The op that a jump or a call goes to, the number of a built-in function, or the index of a static. For the
+    /// start of a function, that function.
     pub target: u32,
     pub pc: Pc,
     /// An index, a constant, an address or a count.
@@ -128,11 +129,14 @@ impl Encoded {
 fn encode(module: &Module, position: usize, landings: &[u32]) -> (Opcode, u16, u32) {
     let plain = |opcode, number| (opcode, number, 0);
     let fixed = |opcode, segment, index| match module.fixed_address(position, segment, index) {
-        Some(address) => plain(opcode, address),
+        Some(address) => (opcode, address, index.into()),
         // The emulator lets `pointer 2` pass, doing nothing.
         None => (Opcode::Goto, 0, landings[next_command(module, position)]),
     };
     match module.commands[position].action {
+        Action::Function(index) if check::certain_fault(module, position).is_some() => {
+            (Opcode::Service, 0, index as u32)
+        }
         _ if check::certain_fault(module, position).is_some() => plain(Opcode::Service, 0),
         Action::Push(segment, index) => match segment {
             Segment::Constant => plain(Opcode::PushConstant, index),
@@ -157,7 +161,11 @@ fn encode(module: &Module, position: usize, landings: &[u32]) -> (Opcode, u16, u
         }
         Action::Goto(label) => (Opcode::Goto, 0, landings[label + 1]),
         Action::IfGoto(label) => (Opcode::IfGoto, 0, landings[label + 1]),
-        Action::Function(index) => plain(Opcode::Function, module.functions[index].locals),
+        Action::Function(index) => (
+            Opcode::Function,
+            module.functions[index].locals,
+            index as u32,
+        ),
         Action::Call(Callee::Function(index), count) => (
             Opcode::Call,
             count,

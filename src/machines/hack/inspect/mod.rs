@@ -284,4 +284,8 @@ impl Platform for Vm {
     fn waited(&self) -> Duration {
         Duration::from_millis(self.os.registers.waited_ms)
     }
+
+    fn effort(&self) -> u64 {
+        self.effort
+    }
 }

@@ -6,10 +6,10 @@ use crate::machines::hack::os::{Marks, Routine, math};
 use crate::machines::hack::ram::{
     self, FRAME_WORDS, HEAP, KEYBOARD, Ram, SCREEN, SP, STACK, THAT, THIS,
 };
-use crate::machines::hack::screen;
 use crate::machines::hack::trap::Trap;
+use crate::machines::hack::{outward, screen};
 use crate::vm::engine::{Cpu, Flow, Known, Processor, bail, match_possible};
-use crate::vm::{AccessKind, Observer};
+use crate::vm::{AccessKind, Effect, Novelty, Observer, Place};
 
 /// Why the engine came back. The command has had no effect.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -54,6 +54,7 @@ impl<'a> Processor for Borrowed<'a> {
     type Exit = Exit;
 
     const DECLINED: Exit = Exit::Declined;
+    const RECORDS_FUSED: bool = true;
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn execute<K: Known<Op>, O: Observer, const FUSED: bool>(
@@ -68,17 +69,17 @@ impl<'a> Processor for Borrowed<'a> {
             PushThis => cpu.push_from(cpu.field(op.number)?, Some(THIS))?,
             PushThat => cpu.push_that(op.number)?,
             PushFixed => cpu.push_from(op.number, None)?,
-            PopVariable => cpu.pop_to(cpu.variable(op)?, None)?,
-            PopThis => cpu.pop_to(cpu.field(op.number)?, Some(THIS))?,
-            PopThat => cpu.pop_to(cpu.element(op.number)?, Some(THAT))?,
-            PopFixed => cpu.pop_to(op.number, None)?,
+            PopVariable => cpu.assign(op, opcode, cpu.variable(op)?, None)?,
+            PopThis => cpu.assign(op, opcode, cpu.field(op.number)?, Some(THIS))?,
+            PopThat => cpu.assign(op, opcode, cpu.element(op.number)?, Some(THAT))?,
+            PopFixed => cpu.assign(op, opcode, op.number, None)?,
             CheckedPushThis => cpu.push_from(cpu.readable(cpu.field(op.number)?)?, Some(THIS))?,
             CheckedPushThat => {
                 cpu.readable(cpu.element(op.number)?)?;
                 cpu.push_that(op.number)?;
             },
-            CheckedPopThis => cpu.pop_to(cpu.writable(THIS, cpu.field(op.number)?)?, Some(THIS))?,
-            CheckedPopThat => cpu.pop_to(cpu.writable(THAT, cpu.element(op.number)?)?, Some(THAT))?,
+            CheckedPopThis => cpu.assign(op, opcode, cpu.writable(THIS, cpu.field(op.number)?)?, Some(THIS))?,
+            CheckedPopThat => cpu.assign(op, opcode, cpu.writable(THAT, cpu.element(op.number)?)?, Some(THAT))?,
             SetThis => cpu.set_pointer(THIS, |value| value as i16 <= 0 || HEAP.contains(&value))?,
             SetThat => {
                 cpu.set_pointer(THAT, |value| (HEAP.start..=KEYBOARD).contains(&value) || value == 0)?;
@@ -231,6 +232,43 @@ impl<O: Observer, const FUSED: bool> Cpu<'_, '_, Borrowed<'_>, O, FUSED> {
         self.push_from(address, Some(THAT))
     }
 
+    /// A `pop` to anything but a pointer.
+    #[inline(always)]
+    fn assign(
+        &mut self,
+        op: &Op,
+        opcode: Opcode,
+        address: u16,
+        through: Option<u16>,
+    ) -> Result<(), Exit> {
+        if const { !O::RECORDS } {
+            return self.pop_to(address, through);
+        }
+        let old = self.peek(address);
+        self.pop_to(address, through)?;
+        let (place, index) = match through {
+            Some(THIS) => (Place::Field, op.number),
+            Some(_) => (Place::Element, op.number),
+            None if opcode == Opcode::PopFixed && address < ram::STATICS.start => return Ok(()),
+            None if opcode == Opcode::PopFixed => (Place::Static, op.target as u16),
+            None if u16::from(op.pointer) == ram::ARG => (Place::Argument, op.number),
+            None => (Place::Local, op.number),
+        };
+        let new = self.peek(address);
+        self.record(Effect::Store {
+            place,
+            index,
+            address: address.into(),
+            bits: ram::signed(new),
+            novelty: if new == old {
+                Novelty::Same
+            } else {
+                Novelty::New
+            },
+        });
+        Ok(())
+    }
+
     #[inline(always)]
     fn pop_to(&mut self, address: u16, through: Option<u16>) -> Result<(), Exit> {
         let at = self.operands(1)?;
@@ -351,6 +389,9 @@ impl<O: Observer, const FUSED: bool> Cpu<'_, '_, Borrowed<'_>, O, FUSED> {
         let top = self.push_frame(top, op.number, self.address_of(self.pc + 1))?;
         self.set_top(top.into());
         self.note_call(pointers);
+        if const { O::RECORDS } {
+            self.record_call(op);
+        }
         let entered = self.next_step();
         self.state.innermost += 1;
         *self.frame() = Activation {
@@ -360,6 +401,22 @@ impl<O: Observer, const FUSED: bool> Cpu<'_, '_, Borrowed<'_>, O, FUSED> {
         };
         self.state.arguments = op.number;
         Ok(Flow::Jump(op.target as usize))
+    }
+
+    #[inline(always)]
+    fn record_call(&mut self, op: &Op) {
+        let base = self.peek(ram::ARG);
+        let function = self
+            .instruction_at(op.target as usize)
+            .map_or(0, |start| start.target);
+        self.record(Effect::Call {
+            function,
+            base: base.into(),
+        });
+        for offset in 0..op.number {
+            let bits = ram::signed(self.peek(base.wrapping_add(offset)));
+            self.record(Effect::Argument { bits });
+        }
     }
 
     #[inline(always)]
@@ -380,6 +437,9 @@ impl<O: Observer, const FUSED: bool> Cpu<'_, '_, Borrowed<'_>, O, FUSED> {
         self.guard_words(at, WORDS_USED).ok()?;
         self.guard_words(ram::LCL, ram::RETURN_ADDRESS).ok()?;
         let routine = *Routine::ALL.get(op.target as usize)?;
+        if O::RECORDS && outward::operator_of(routine).is_none() {
+            return None;
+        }
         let result = math::compute(routine, self.peek(at) as i16, self.peek(at + 1) as i16).ok()?;
         self.note_call(frames::pointers(self.registers.ram));
         let top = self
@@ -416,6 +476,10 @@ impl<O: Observer, const FUSED: bool> Cpu<'_, '_, Borrowed<'_>, O, FUSED> {
         let top = self.pop_frame(self.registers.top as u16);
         self.set_top(top.into());
         self.report_return(self.state.innermost);
+        if const { O::RECORDS } {
+            let result = Some(ram::signed(self.peek(top.wrapping_sub(1))));
+            self.record(Effect::Return { result });
+        }
         self.state.innermost = caller;
         self.state.arguments = self.frame().arguments;
         Ok(Flow::Jump(next))

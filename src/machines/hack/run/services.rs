@@ -2,14 +2,14 @@
 //! a return into one, and taking a key. Each is a transaction, which is undone if it cannot be
 //! finished.
 
-use crate::machines::hack::check;
 use crate::machines::hack::frames::{self, Activation, MAX_DEPTH};
 use crate::machines::hack::ir::{Action, Callee};
 use crate::machines::hack::os::{Kernel, OsError, Routine, Transfer};
-use crate::machines::hack::ram::{SP, STACK};
+use crate::machines::hack::ram::{self, ARG, SP, STACK};
 use crate::machines::hack::state::{Vm, mode};
 use crate::machines::hack::trap::Trap;
-use crate::vm::{Inspect, Io, Observer, Pc, Stop};
+use crate::machines::hack::{check, outward};
+use crate::vm::{Effect, Inspect, Io, Observer, Pc, Stop};
 
 /// Why this step is the OS's.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -37,6 +37,11 @@ impl Vm {
         let pointers = frames::pointers(&self.ram);
         let waited = self.os.registers.waited_ms;
         let return_address = self.encoded.code.at(self.registers.op + 1).pc.0 as u16;
+        let handed_over = if O::RECORDS {
+            self.effects_of_entering(entrance)
+        } else {
+            Vec::new()
+        };
         let transfer = self.transaction(io, observer, |kernel| {
             let transfer = match entrance {
                 Entrance::Boot => kernel.call(Routine::SysInit, 0),
@@ -53,6 +58,16 @@ impl Vm {
             }
         })?;
 
+        if O::RECORDS
+            && !matches!(entrance, Entrance::Call(routine) if outward::operator_of(routine).is_some())
+        {
+            for effect in handed_over
+                .into_iter()
+                .chain(self.effects_of_leaving(transfer))
+            {
+                observer.effect(self.registers.step, effect);
+            }
+        }
         if entrance != Entrance::Key {
             self.frames[innermost].call = self.registers.op;
             self.frames[innermost].pointers = pointers;
@@ -73,6 +88,52 @@ impl Vm {
             Err(Stop::Budget)
         } else {
             Ok(())
+        }
+    }
+
+    /// From the state before the step.
+    fn effects_of_entering(&self, entrance: Entrance) -> Vec<Effect> {
+        let call = |routine: Routine| {
+            let count = routine.parameters().len() as u16;
+            self.effects_of_call(
+                outward::number_of(&self.module, routine),
+                self.word(SP) - count,
+                count,
+            )
+        };
+        match entrance {
+            Entrance::Boot => call(Routine::SysInit),
+            Entrance::Call(routine) => call(routine),
+            Entrance::Return => vec![self.effect_of_return()],
+            Entrance::Key => Vec::new(),
+        }
+    }
+
+    /// From the state after it. Calls among built-in functions are left out.
+    fn effects_of_leaving(&self, transfer: Transfer) -> Vec<Effect> {
+        match transfer {
+            Transfer::Caller => vec![self.effect_of_return()],
+            Transfer::Function { index, arguments } => {
+                self.effects_of_call(index as u32, self.word(ARG), arguments)
+            }
+            Transfer::Keyboard | Transfer::Halt => Vec::new(),
+        }
+    }
+
+    fn effects_of_call(&self, function: u32, base: u16, count: u16) -> Vec<Effect> {
+        let arguments = (base..base + count).map(|address| Effect::Argument {
+            bits: ram::signed(self.word(address)),
+        });
+        let call = Effect::Call {
+            function,
+            base: base.into(),
+        };
+        std::iter::once(call).chain(arguments).collect()
+    }
+
+    fn effect_of_return(&self) -> Effect {
+        Effect::Return {
+            result: Some(ram::signed(self.word(self.word(SP) - 1))),
         }
     }
 
@@ -147,6 +208,7 @@ impl Vm {
         let result = work(&mut kernel);
         let error = kernel.error;
 
+        self.effort += self.journal.entries.len() as u64;
         let culprit = self.os.tasks.last().copied();
         let pc = Pc(self.next_position() as u32);
         let new_error = error.filter(|_| !io.findings.has(pc));
@@ -184,6 +246,9 @@ impl Vm {
     /// Tells apart the places that poll the keyboard: a hash of the next command and its nearest
     /// callers.
     fn site(&self) -> u32 {
+        if !self.tells_sites_apart {
+            return 0;
+        }
         let calls = self.frames[..self.registers.innermost.into()]
             .iter()
             .rev()
