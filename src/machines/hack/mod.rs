@@ -9,11 +9,11 @@
 //!   which [`hack_asm`](super::hack_asm) shares.
 //! - `outward` says what each instruction does, in the terms that all machines share.
 
-mod check;
-mod encode;
+pub mod check;
+pub mod encode;
 mod fault;
 pub mod font;
-mod frames;
+pub mod frames;
 mod inspect;
 pub mod ir;
 pub mod keyboard;

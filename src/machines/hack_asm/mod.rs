@@ -6,10 +6,12 @@
 //!   recognises calls in it.
 //! - `sanitize` makes findings, and `inspect` describes the state to the debugger.
 //! - `translate` writes assembly for a program of the [`hack`](super::hack) VM, whose memory map,
-//!   screen, keyboard and test scripts this machine shares.
+//!   screen, keyboard and test scripts this machine shares. `compare` checks any translator's assembly
+//!   against the VM code.
 //! - `outward` says what each instruction does, in the terms that all machines share.
 
 mod check;
+mod compare;
 mod encode;
 mod frames;
 mod halts;
@@ -29,8 +31,9 @@ mod word;
 
 use std::rc::Rc;
 
-use self::word::JumpTarget;
-use crate::machines::extras::{Alias, Extras, Parameter, Translator};
+use self::word::{JumpTarget, OLD_A};
+use crate::machines::extras::{Alias, Extras, Parameter, Reference, Translator};
+use crate::machines::hack;
 use crate::source::Diagnostic;
 use crate::source::syntax::Grammar;
 use crate::vm::{Code, Kind, Machine, Operation, Pc, Settings};
@@ -47,9 +50,6 @@ pub static KIND: Kind = Kind {
     #[cfg(test)]
     sample: sample::sample,
 };
-
-/// The switch that chooses [`JumpTarget::OldA`].
-const OLD_A: &str = "old-a";
 
 /// `VMTranslator` is the name that the course gives the translator that students write.
 pub static EXTRAS: Extras = Extras {
@@ -68,6 +68,11 @@ pub static EXTRAS: Extras = Extras {
         overwrite_error: "is the VM code itself, which the assembly would overwrite",
         translate: translate::translate,
     }),
+    references: &[Reference {
+        program: &KIND,
+        reference: &hack::KIND,
+        lockstep: Some(compare::start),
+    }],
     ..Extras::NONE
 };
 
@@ -79,10 +84,7 @@ fn is_typical(line: &str) -> bool {
 
 impl Code for ir::Rom {
     fn start(self: Rc<Self>, settings: Settings) -> Box<dyn Machine> {
-        let jump_target = match settings.parameter(OLD_A) {
-            None | Some(0) => JumpTarget::NewA,
-            Some(_) => JumpTarget::OldA,
-        };
+        let jump_target = JumpTarget::of(settings);
         Box::new(state::Computer::new(self, settings.sanitize, jump_target))
     }
 

@@ -1,6 +1,11 @@
 //! An instruction as the CPU has it: `0vvv vvvv vvvv vvvv` loads A, and `111a cccc ccdd djjj`
 //! computes.
 
+use crate::vm::Settings;
+
+/// The switch that chooses [`JumpTarget::OldA`].
+pub const OLD_A: &str = "old-a";
+
 /// The six control bits of the ALU for each computation, with `A` standing for `M` too.
 pub const COMPUTATIONS: [(&str, u16); 21] = [
     ("0", 0b101010),
@@ -43,6 +48,13 @@ pub enum JumpTarget {
 }
 
 impl JumpTarget {
+    pub fn of(settings: Settings) -> Self {
+        match settings.parameter(OLD_A) {
+            None | Some(0) => Self::NewA,
+            Some(_) => Self::OldA,
+        }
+    }
+
     #[inline(always)]
     pub fn choose<T>(self, old_a: T, new_a: T) -> T {
         match self {

@@ -13,7 +13,8 @@ use super::{parse, survey};
 use crate::machines::extras::{
     Check, Failure, MAX_STEPS_SEARCHED, OutputFile, ScriptRun, SetUp, Transcript,
 };
-use crate::source::{Diagnostic, Span, printable};
+use crate::machines::hack::platform::VM_NAME;
+use crate::source::{Diagnostic, Sources, Span, printable};
 use crate::vm::{Assignment, Location, Program, Step, Value};
 
 /// Rounds of loops that may pass with the machine standing still.
@@ -121,6 +122,7 @@ pub fn set_up(run: ScriptRun) -> Result<SetUp, Failure> {
         }
         // The debugger is there to show what is wrong with a program.
         Err(Error::Program(_, program)) => {
+            player.record_first_sets(&script, &program);
             player.check = None;
             program
         }
@@ -290,6 +292,22 @@ impl<'a> Player<'a> {
             Action::Nothing => {}
         }
         Ok(())
+    }
+
+    /// Assembly with errors can still be compared up to them. An empty program takes the values in its place.
+    fn record_first_sets(&mut self, script: &'a [Statement], program: &Program) {
+        if program.errors().is_empty() || program.kind.name == VM_NAME {
+            return;
+        }
+        let empty = Program::new(program.kind, Sources::single("", "@0"));
+        self.emulator = Emulator::start(Rc::new(empty), self.run.settings).ok();
+        for statement in script {
+            match statement.action {
+                Action::Set(..) => _ = self.statement(statement),
+                Action::Step(_) | Action::Repeat(..) | Action::While(..) => break,
+                _ => {}
+            }
+        }
     }
 
     fn assign(&mut self, name: &str, location: Location, value: Value) {

@@ -27,6 +27,12 @@ struct Assembler<'a> {
 }
 
 pub fn lower(sources: &Sources, trees: &[Tree]) -> Lowered {
+    let (rom, diagnostics) = rom(sources, trees);
+    Lowered::new(rom.outline.clone(), diagnostics, rom)
+}
+
+/// There is a word for each instruction, even for one that has an error.
+pub fn rom(sources: &Sources, trees: &[Tree]) -> (Rom, Vec<Diagnostic>) {
     let mut assembler = Assembler::default();
     let mut instructions = Vec::new();
     let mut announced = HashSet::new();
@@ -61,8 +67,8 @@ pub fn lower(sources: &Sources, trees: &[Tree]) -> Lowered {
 
     rom.shown = shown_variables(&rom);
     outline.functions = functions(&outline.labels, &announced);
-    rom.outline = outline.clone();
-    Lowered::new(outline, diagnostics, rom)
+    rom.outline = outline;
+    (rom, diagnostics)
 }
 
 impl<'a> Assembler<'a> {

@@ -1,0 +1,318 @@
+//! Takes the CPU through its start-up code, if it has any, and gives the VM the state that this leaves.
+
+use super::blame;
+use super::places::at_code;
+use super::search::next_agreement;
+use super::sides::{Sides, Top};
+use super::texts::letters;
+use super::trace::{Moment, Trace, word_at};
+use crate::machines::hack::encode::Opcode;
+use crate::machines::hack::frames::Bus;
+use crate::machines::hack::ram::{self, ARG, FRAME_WORDS, LCL, POINTER_NAMES, SP, STACK, THAT};
+use crate::source::Diagnostic;
+
+const LONGEST: usize = 2000;
+const MOST_TRIALS: usize = 40;
+const SUBJECT: &str = "the start-up code";
+const RECIPE: &str = "start-up code sets SP to 256, and then does a whole `call Sys.init 0`";
+
+pub enum Failure {
+    /// The VM's state is ready all the same, so the comparison can go on.
+    WrongState(Diagnostic),
+    NoWayIn(Diagnostic),
+    /// Neither a script nor the program sets SP.
+    NoStack,
+}
+
+pub struct StartUp<'a> {
+    pub sides: &'a mut Sides,
+    /// Whether the program's first function is one that start-up code calls.
+    pub is_called: bool,
+    /// What a script has put in each pointer.
+    pub given: [Option<u16>; POINTER_NAMES.len()],
+}
+
+impl StartUp<'_> {
+    pub fn run(mut self) -> Result<(), Failure> {
+        let trace = Trace::record(self.sides, LONGEST);
+        let entry = match self.proven_entry(&trace) {
+            Some(entry) => entry,
+            None if self.is_called => self.entry_of_function(&trace)?,
+            None => self.entry_of_file(&trace)?,
+        };
+        self.go_to(entry);
+        let Some((pointer, wanted)) = self.wrong_pointer() else {
+            enter(self.sides);
+            return Ok(());
+        };
+        let name = POINTER_NAMES[usize::from(pointer)];
+        let found = self.sides.cpu.ram.peek(pointer) as i16;
+        let ran = &trace.moments[..entry];
+        let error = if entry == 0 && !self.is_called {
+            return Err(Failure::NoStack);
+        } else if entry == 0 {
+            let message =
+                format!("there is no start-up code, so {name} is {found} and not {wanted}");
+            self.error(&trace, 1, message, None)
+                .label("it belongs before this")
+        } else {
+            let message =
+                format!("{SUBJECT} should leave {name} at {wanted}, but leaves it at {found}");
+            self.error(
+                &trace,
+                entry,
+                message,
+                blame::last_writer(self.sides, ran, pointer),
+            )
+        };
+        if !STACK.contains(&self.sides.cpu.ram.peek(SP)) {
+            return Err(Failure::NoWayIn(error));
+        }
+        enter(self.sides);
+        Err(Failure::WrongState(error))
+    }
+
+    fn go_to(&mut self, moment: usize) {
+        self.sides.cpu.undo();
+        self.sides.cpu.run_to(moment);
+    }
+
+    /// The last moment with a proper state from which the first command is then done as it should be.
+    fn proven_entry(&mut self, trace: &Trace) -> Option<usize> {
+        let mut entry = None;
+        let mut horizon = self
+            .named_entry(trace)
+            .map_or(trace.moments.len(), |entry| entry + 1);
+        let mut trials = 0;
+        for (index, moment) in trace.moments.iter().enumerate() {
+            if index >= horizon || trials == MOST_TRIALS {
+                break;
+            }
+            self.sides.cpu.run_to(index);
+            if moment.is_settled(Top::InRam) && self.wrong_pointer().is_none() {
+                trials += 1;
+                if let Some(length) = first_code_length(self.sides.clone()) {
+                    entry = Some(index);
+                    horizon = horizon.min(index + length);
+                }
+            }
+        }
+        entry
+    }
+
+    /// The moment at which the CPU comes to the first function's comment or label.
+    fn named_entry(&self, trace: &Trace) -> Option<usize> {
+        let texts = &self.sides.texts;
+        let position = self.sides.vm.position(self.sides.vm.now.op);
+        let entries = self
+            .is_called
+            .then(|| texts.entries(&texts.module.command(position).name))?;
+        let is_entry = |pc| entries.contains(&pc) || texts.is_announced(position, pc);
+        trace.moments.iter().position(|moment| is_entry(moment.pc))
+    }
+
+    /// Where the first function seems to begin, by its comment or its label, or else by the state.
+    fn entry_of_function(&mut self, trace: &Trace) -> Result<usize, Failure> {
+        let texts = self.sides.texts.clone();
+        let position = self.sides.vm.position(self.sides.vm.now.op);
+        let name = &texts.module.command(position).name;
+        let mut found = self.named_entry(trace);
+        if found.is_none()
+            && texts.entries(name).is_empty()
+            && blame::stuck(&texts, trace, SUBJECT).is_none()
+        {
+            found = (0..trace.moments.len()).find(|&index| {
+                self.go_to(index);
+                trace.moments[index].has_jumped() && self.wrong_pointer().is_none()
+            });
+        }
+        found.ok_or_else(|| {
+            let error = match self.stack_setting(trace) {
+                _ if !self.has_code(trace) => {
+                    let message = format!(
+                        "the assembly should start by calling `{name}`, but has no start-up code"
+                    );
+                    self.error(trace, 1, message, None)
+                        .label("it belongs before this")
+                }
+                setting => blame::stuck(&texts, trace, SUBJECT).map_or_else(
+                    || {
+                        let jump = trace.moments.iter().position(|moment| moment.has_jumped());
+                        let end = jump.or(setting).unwrap_or(1);
+                        self.error(
+                            trace,
+                            end,
+                            format!("{SUBJECT} never gets to `{name}`"),
+                            None,
+                        )
+                    },
+                    |error| error.at(texts.command(position), "the program starts here"),
+                ),
+            };
+            Failure::NoWayIn(error)
+        })
+    }
+
+    /// A program that has no `Sys.init` starts at its first command.
+    fn entry_of_file(&mut self, trace: &Trace) -> Result<usize, Failure> {
+        let texts = self.sides.texts.clone();
+        if let Some(call) = self.mention_of_init(trace) {
+            let message = format!("{SUBJECT} calls `Sys.init`, which this program does not have");
+            let jump = trace.moments[call..]
+                .iter()
+                .position(|moment| word_at(self.sides, moment.pc).may_jump());
+            return Err(Failure::NoWayIn(self.error(
+                trace,
+                call + jump.unwrap_or(0) + 1,
+                message,
+                None,
+            )));
+        }
+        let position = self.sides.vm.position(self.sides.vm.now.op);
+        let announced = trace
+            .moments
+            .iter()
+            .position(|moment| texts.is_announced(position, moment.pc));
+        Ok(announced.max(self.stack_setting(trace)).unwrap_or(0))
+    }
+
+    fn has_code(&self, trace: &Trace) -> bool {
+        let jumps_at_once = trace
+            .moments
+            .get(2)
+            .is_some_and(|moment| moment.has_jumped());
+        let is_broken = trace.last() < 4;
+        jumps_at_once
+            || is_broken
+            || self
+                .stack_setting(trace)
+                .or(self.mention_of_init(trace))
+                .is_some()
+    }
+
+    /// The moment after `@256`, `D=A`, `@SP`, `M=D`, if the CPU begins with the like.
+    fn stack_setting(&self, trace: &Trace) -> Option<usize> {
+        let sets_stack = |moments: &[Moment]| {
+            let number = word_at(self.sides, moments[0].pc).constant();
+            let is_stored = moments[3].a == SP && word_at(self.sides, moments[3].pc).writes_m();
+            is_stored && number == Some(moments[4].sp) && STACK.contains(&moments[4].sp)
+        };
+        trace
+            .moments
+            .windows(5)
+            .take(4)
+            .position(sets_stack)
+            .map(|start| start + 4)
+    }
+
+    fn mention_of_init(&self, trace: &Trace) -> Option<usize> {
+        const LONGEST_CALL: usize = 100;
+        let texts = &self.sides.texts;
+        let is_init =
+            |pc| letters(texts.pair.sources.text(texts.instruction(pc))).ends_with("sysinit");
+        trace
+            .moments
+            .iter()
+            .take(LONGEST_CALL)
+            .position(|moment| is_init(moment.pc))
+    }
+
+    /// The first pointer that is not as the first command needs it, with its proper value.
+    fn wrong_pointer(&self) -> Option<(u16, u16)> {
+        let word = |pointer| self.sides.cpu.ram.peek(pointer);
+        let changed = (SP..=THAT).find_map(|pointer| {
+            let given = self.given[usize::from(pointer)]?;
+            (word(pointer) != given).then_some((pointer, given))
+        });
+        let is_frame_given = self.given[usize::from(LCL)].is_some() && changed.is_none();
+        if !self.is_called || is_frame_given {
+            return changed.or((!STACK.contains(&word(SP))).then_some((SP, STACK.start)));
+        }
+        // A pointer that nothing has set does no harm, unless it is used.
+        let has_locals = self.sides.vm.ops[self.sides.vm.now.op].number > 0;
+        let is_unset =
+            |pointer| word(pointer) == 0 && (pointer == ARG || pointer == LCL && !has_locals);
+        let top = STACK.start + FRAME_WORDS;
+        let proper = [(SP, top), (LCL, top), (ARG, STACK.start)];
+        let word = |pointer| {
+            if pointer == LCL {
+                local_base(self.sides)
+            } else {
+                word(pointer)
+            }
+        };
+        proper
+            .into_iter()
+            .find(|&(pointer, wanted)| word(pointer) != wanted && !is_unset(pointer))
+    }
+
+    fn error(
+        &self,
+        trace: &Trace,
+        end: usize,
+        message: String,
+        focus: Option<usize>,
+    ) -> Diagnostic {
+        let texts = &self.sides.texts;
+        let ran = &trace.moments[..end.min(trace.moments.len())];
+        let first = texts.command(self.sides.vm.position(self.sides.vm.now.op));
+        let help = match self.is_called {
+            true => RECIPE,
+            false => {
+                "write start-up code only for a folder that has a Sys.vm; here the script sets the pointers"
+            }
+        };
+        at_code(texts, message, ran, focus, SUBJECT)
+            .at(first, "the program starts here")
+            .help(help)
+    }
+}
+
+/// LCL, or what the first function is about to make it, since some translators leave that to `function`.
+fn local_base(sides: &Sides) -> u16 {
+    const LONGEST_PROLOGUE: usize = 8;
+    let is_function = sides.vm.opcode(sides.vm.now.op) == Opcode::Function;
+    let words = sides
+        .texts
+        .rom
+        .words
+        .iter()
+        .skip(sides.cpu.now.pc)
+        .take(LONGEST_PROLOGUE);
+    let mut words = words
+        .take_while(|word| !word.may_jump())
+        .skip_while(|word| word.constant() != Some(LCL));
+    let is_set = is_function && words.nth(1).is_some_and(|word| word.writes_m());
+    sides.cpu.ram.peek(if is_set { SP } else { LCL })
+}
+
+/// Gives the VM the CPU's present state, as the first that they agree on.
+fn enter(sides: &mut Sides) {
+    let local_base = local_base(sides);
+    let Sides { cpu, vm, .. } = sides;
+    vm.ram.words[..ram::WORDS].copy_from_slice(&cpu.ram.words[..ram::WORDS]);
+    vm.ram.words[usize::from(LCL)] = local_base;
+    if vm.opcode(vm.now.op) != Opcode::Function {
+        let segments = (LCL..=THAT).map(|pointer| vm.ram.peek(pointer));
+        vm.ceiling = segments
+            .filter(|&start| start > vm.top())
+            .fold(STACK.end, u16::min);
+    }
+    sides.keep(Top::InRam);
+}
+
+/// How many instructions it takes from here to the end of the first command that has any, if all goes well.
+fn first_code_length(mut sides: Sides) -> Option<usize> {
+    enter(&mut sides);
+    for _ in 0..2 {
+        let stretch = next_agreement(&mut sides, false)
+            .1
+            .filter(|stretch| stretch.flaws == 0)?;
+        if stretch.instructions > 0 {
+            return Some(stretch.instructions);
+        }
+        sides.vm.step().ok()?;
+        sides.keep(Top::InRam);
+    }
+    None
+}

@@ -1,0 +1,297 @@
+//! Takes the two sides from one agreement to the next.
+//!
+//! In new code that is a [search](super::search). Where it ends is marked, so that in known code the CPU just runs
+//! to the next mark, the VM runs to the command that begins there, and the cells that they wrote are compared.
+
+use super::blame::{self, Mistake, RAN_FOR_IT, Sort};
+use super::places::{at_code, operands_text};
+use super::route::{self, Routes};
+use super::search::{MOST_COMMANDS, Stretch, do_command, next_agreement};
+use super::sides::{Difference, Sides, Top};
+use super::suspicion::{Suspect, Suspicion};
+use super::trace::Trace;
+use super::wording;
+use crate::machines::hack::frames::Bus;
+use crate::machines::hack::ram::TEMP;
+use crate::source::Diagnostic;
+use crate::vm::Meeting;
+
+/// Beyond this, the CPU is taken to have left the code that is known.
+const FURTHEST_MARK: usize = 2000;
+
+/// An instruction at which the code for a command begins.
+#[derive(Clone, Copy)]
+struct Mark {
+    /// Several commands begin at one instruction if some have no code.
+    first_op: u32,
+    last_op: u32,
+    top: Top,
+}
+
+pub struct Walk {
+    pub sides: Sides,
+    pub suspicion: Suspicion,
+    /// For each `temp`, the first command whose code used it as scratch.
+    pub borrowers: [Option<Suspect>; TEMP.end as usize],
+    /// The first comparison that overflowed and gave another result than the VM's.
+    pub overflow: Option<Diagnostic>,
+    /// The last command that was done.
+    pub previous: Option<usize>,
+    pub commands: u64,
+    /// For each op, whether a search has been through it.
+    pub is_known: Vec<bool>,
+    marks: Vec<Option<Mark>>,
+    routes: Routes,
+}
+
+impl Walk {
+    pub fn new(sides: Sides) -> Self {
+        Self {
+            is_known: vec![false; sides.vm.ops.len()],
+            marks: vec![None; sides.texts.rom.words.len()],
+            sides,
+            suspicion: Suspicion::default(),
+            borrowers: Default::default(),
+            overflow: None,
+            previous: None,
+            commands: 0,
+            routes: Routes::default(),
+        }
+    }
+
+    /// Goes on through known code, if it can. Calls `meet` after each command but the last, even if it then fails.
+    #[inline(always)]
+    pub fn follow(&mut self, mut meet: impl FnMut(Meeting)) -> Option<()> {
+        let Self {
+            sides,
+            marks,
+            is_known,
+            borrowers,
+            ..
+        } = self;
+        let mut previous = sides.vm.now.op;
+        is_known[previous].then_some(())?;
+        let mark = sides.cpu.run_until(FURTHEST_MARK, |pc| *marks.get(pc)?)?;
+        let mut commands = 1;
+        sides.vm.step().ok()?;
+        while !(mark.first_op..=mark.last_op).contains(&(sides.vm.now.op as u32)) {
+            previous = sides.vm.now.op;
+            (is_known[previous] && commands < MOST_COMMANDS).then_some(())?;
+            meet(Meeting {
+                reference: sides.vm.now.step,
+                ..sides.meeting()
+            });
+            commands += 1;
+            sides.vm.step().ok()?;
+        }
+        let is_old_news =
+            |one: Difference| sides.is_borrowed(one) && borrowers[usize::from(one.cell)].is_some();
+        sides.differ_only_by(mark.top, is_old_news).then_some(())?;
+        sides.keep(mark.top);
+        self.previous = Some(previous);
+        self.commands += commands as u64;
+        Some(())
+    }
+
+    /// Goes on through any code, or finds the mistake. The VM must be able to do its next command.
+    pub fn explore(&mut self, mut meet: impl FnMut(Meeting)) -> Result<(), Box<Suspect>> {
+        let (trace, found) = self.search();
+        let is_regular = found.is_some_and(Stretch::is_regular);
+        self.suspicion.has_top_in_d |= found.is_some_and(|stretch| stretch.top == Top::InD);
+        let is_plain = self.suspicion.is_plain();
+        let mistake = match found {
+            _ if is_regular => None,
+            _ if is_plain => blame::mistake(&mut self.sides, &trace, 1, &[Top::InRam]),
+            None => blame::mistake(&mut self.sides, &trace, 3, &[Top::InRam, Top::InD]),
+            Some(_) => None,
+        };
+        let is_stuck = mistake
+            .as_ref()
+            .is_some_and(|mistake| mistake.sort == Sort::Stuck);
+        let Some(stretch) = found.filter(|stretch| !is_stuck || stretch.flaws == 0) else {
+            return Err(Box::new(self.culprit(&trace, mistake)));
+        };
+
+        let mut steps = Vec::new();
+        for _ in 0..stretch.commands {
+            if !steps.is_empty() {
+                meet(Meeting {
+                    reference: self.sides.vm.now.step,
+                    ..self.sides.meeting()
+                });
+            }
+            if self.sides.vm.subtracts && self.sides.vm.overflows() && self.overflow.is_none() {
+                self.overflow = Some(overflow_warning(&self.sides, &trace, stretch));
+            }
+            let operands = operands_text(&self.sides);
+            steps.extend(do_command(&mut self.sides).map(|done| route::Step { done, operands }));
+        }
+        self.sides.cpu.run_to(stretch.instructions);
+        let route = self
+            .routes
+            .doubt(&self.sides, &trace, &steps, stretch.instructions);
+        self.suspicion.note(&self.sides, mistake, route, is_regular);
+        self.note_borrowers(&trace, stretch);
+        self.sides.house_statics();
+        self.sides.keep(stretch.top);
+
+        for step in &steps {
+            self.is_known[step.done.op] = true;
+            self.previous = Some(step.done.op);
+        }
+        self.commands += steps.len() as u64;
+        self.mark(&trace, stretch);
+        Ok(())
+    }
+
+    /// Where a comparison overflows, the VM gives whichever result the assembly does.
+    fn search(&mut self) -> (Trace, Option<Stretch>) {
+        let has_top_in_d = self.suspicion.has_top_in_d;
+        let (trace, found) = next_agreement(&mut self.sides, has_top_in_d);
+        let vm = &mut self.sides.vm;
+        let mut overflows = false;
+        for _ in 0..found
+            .filter(|stretch| stretch.flaws == 0)
+            .map_or(MOST_COMMANDS, |stretch| stretch.commands)
+        {
+            overflows |= vm.overflows();
+            if vm.step().is_err() {
+                break;
+            }
+        }
+        vm.undo();
+        if overflows {
+            vm.subtracts ^= true;
+            let (other_trace, other) = next_agreement(&mut self.sides, has_top_in_d);
+            if other.is_some_and(|other| found.is_none_or(|found| other.rank() < found.rank())) {
+                return (other_trace, other);
+            }
+            self.sides.vm.subtracts ^= true;
+        }
+        (trace, found)
+    }
+
+    fn mark(&mut self, trace: &Trace, stretch: Stretch) {
+        // A mark that has been run past was made by chance, in the middle of a command.
+        for moment in trace.moments[..stretch.instructions].iter().skip(1) {
+            self.marks[moment.pc] = None;
+        }
+        let op = self.sides.vm.now.op as u32;
+        match self.marks.get_mut(self.sides.cpu.now.pc) {
+            _ if self.suspicion.has_doubt() && stretch.flaws == 0 => {}
+            Some(Some(mark))
+                if (mark.first_op.saturating_sub(1)..=mark.last_op + 1).contains(&op) =>
+            {
+                *mark = Mark {
+                    first_op: mark.first_op.min(op),
+                    last_op: mark.last_op.max(op),
+                    top: stretch.top,
+                };
+            }
+            Some(mark) => {
+                *mark = Some(Mark {
+                    first_op: op,
+                    last_op: op,
+                    top: stretch.top,
+                })
+            }
+            None => {}
+        }
+    }
+
+    fn note_borrowers(&mut self, trace: &Trace, stretch: Stretch) {
+        let sides = &self.sides;
+        let ran = &trace.moments[..stretch.instructions];
+        for difference in sides.differences(stretch.top) {
+            self.borrowers[usize::from(difference.cell)].get_or_insert_with(|| {
+                let position = sides.vm.position(sides.vm.agreed.op);
+                let text = wording::any_cell(sides, difference).text;
+                let message = format!("`{}` {text}", sides.texts.command_text(position));
+                let writer = blame::last_writer(sides, ran, difference.cell);
+                let diagnostic = at_code(&sides.texts, message, ran, writer, RAN_FOR_IT)
+                    .at(sides.texts.command(position), "")
+                    .help("R5 to R12 are the segment `temp`; keep scratch values in R13 to R15");
+                Suspect {
+                    diagnostic,
+                    at: sides.meeting(),
+                    op: sides.vm.agreed.op,
+                }
+            });
+        }
+    }
+
+    /// The command that has used `cell` as scratch, if the cell is the worse for it.
+    pub fn spoiler(&self, cell: u16) -> Option<&Suspect> {
+        let is_spoilt = self.sides.cpu.ram.peek(cell) != self.sides.vm.ram.peek(cell);
+        self.borrowers
+            .get(usize::from(cell))?
+            .as_ref()
+            .filter(|_| is_spoilt)
+    }
+
+    /// The next command's state is never reached, but an earlier command may be the cause.
+    fn culprit(&mut self, trace: &Trace, mistake: Option<Mistake>) -> Suspect {
+        let Sides { texts, vm, .. } = &self.sides;
+        let position = vm.position(vm.now.op);
+        let is_stuck = mistake
+            .as_ref()
+            .is_some_and(|mistake| mistake.sort == Sort::Stuck);
+        let is_push = texts.module.command(position).action.pushes() > 0;
+        let spoiler = vm
+            .cell(vm.ops[vm.now.op])
+            .filter(|_| is_push)
+            .and_then(|cell| self.spoiler(cell));
+        let doubt = match spoiler.cloned() {
+            _ if is_stuck && !texts.pair.program.errors().is_empty() => None,
+            spoiler => spoiler.or_else(|| self.suspicion.take_doubt()),
+        };
+        if let Some(mut suspect) = doubt {
+            suspect.diagnostic = suspect
+                .diagnostic
+                .at(texts.command(position), "the difference shows here");
+            return suspect;
+        }
+        let diagnostic = mistake
+            .map(|mistake| mistake.diagnostic)
+            .unwrap_or_else(|| {
+                let message = format!(
+                    "the assembly never holds the state that `{}` leaves",
+                    texts.command_text(position)
+                );
+                at_code(
+                    texts,
+                    message,
+                    &trace.moments,
+                    None,
+                    "the code that ran from there on",
+                )
+                .at(texts.command(position), operands_text(&self.sides))
+            });
+        let mut suspect = Suspect {
+            diagnostic,
+            at: self.sides.meeting(),
+            op: vm.now.op,
+        };
+        if !is_stuck {
+            self.suspicion
+                .widen(&self.sides, &mut suspect, self.previous);
+        }
+        suspect
+    }
+}
+
+/// The VM is about to do the comparison.
+fn overflow_warning(sides: &Sides, trace: &Trace, stretch: Stretch) -> Diagnostic {
+    let position = sides.vm.position(sides.vm.now.op);
+    let [x, y] = sides.vm.operands().map(|word| word as i16);
+    let name = sides.texts.command_text(position);
+    let message =
+        format!("`{name}` gives the wrong answer for {x} and {y}, whose difference overflows");
+    let error = at_code(&sides.texts, message, &trace.moments[..stretch.instructions], None, RAN_FOR_IT)
+        .at(sides.texts.command(position), operands_text(sides))
+        .help("the course accepts this, though its VM emulator is exact; to be exact, subtract only numbers of the same sign");
+    Diagnostic {
+        code: "comparison-overflows",
+        ..error.into_warning()
+    }
+}
