@@ -3,10 +3,10 @@
 
 use super::cpu::Stuck;
 use super::places::{at_code, operands_text};
-use super::search::{Done, announced_end, arrival_flaws, do_command};
+use super::search::{Done, announced_end, arrival_flaws, do_command, next_agreement};
 use super::sides::{Difference, Sides, Top};
 use super::texts::Texts;
-use super::trace::{Moment, Trace, word_at};
+use super::trace::{Arrival, Moment, Trace, word_at};
 use super::wording::{self, Wording};
 use crate::machines::hack::encode::Opcode;
 use crate::machines::hack::ram::{KEYBOARD, SP};
@@ -166,8 +166,17 @@ fn describe(sides: &mut Sides, trace: &Trace, end: Option<End>) -> Option<Mistak
 
     let is_at_last = end.is_none_or(|end| end.instructions == trace.last());
     if let Some(diagnostic) = stuck(&texts, trace, &subject).filter(|_| is_at_last) {
+        let mut diagnostic = with_commands(diagnostic);
+        if let (Some(Stuck::NoLabel), Some(destination)) =
+            (trace.stuck, texts.destination(position))
+        {
+            diagnostic = diagnostic.at(
+                texts.command(destination),
+                "the code for this should define it",
+            );
+        }
         return Some(Mistake {
-            diagnostic: with_commands(diagnostic),
+            diagnostic,
             sort: Sort::Stuck,
         });
     }
@@ -228,6 +237,28 @@ fn describe(sides: &mut Sides, trace: &Trace, end: Option<End>) -> Option<Mistak
     })
 }
 
+/// The next command is right once some instructions before it are left out. They may belong to it, or to the
+/// `previous` one, whose state they spoil after it has been reached.
+pub fn surplus(sides: &mut Sides, trace: &Trace, previous: usize) -> Option<Diagnostic> {
+    const MOST_TRIALS: usize = 3;
+    let moments = trace.moments.iter().enumerate().skip(1);
+    let in_sequence = moments.take_while(|(_, moment)| moment.arrival == Arrival::InSequence);
+    let mut ends = in_sequence.filter(|(_, moment)| moment.is_settled(Top::InRam)).take(MOST_TRIALS);
+    let (end, _) = ends.find(|(_, moment)| {
+        let mut without = sides.clone();
+        without.cpu.agreed.pc = moment.pc;
+        next_agreement(&mut without, false).1.is_some_and(|one| one.is_regular() && one.instructions > 0)
+    })?;
+    sides.cpu.run_to(end);
+    let text = sides.differences(Top::InRam).first().map(|&one| wording::any_cell(sides, one).text);
+    sides.undo();
+    let texts = &sides.texts;
+    let [before, after] = [previous, sides.vm.now.op].map(|op| sides.vm.position(op));
+    let message = format!("the code between `{}` and `{}` {}", texts.command_text(before), texts.command_text(after), text?);
+    let error = at_code(texts, message, &trace.moments[..end], None, "neither command needs this");
+    Some(error.at(texts.command(before), "the state is right after this").at(texts.command(after), "and this would be right too"))
+}
+
 /// The instruction that last wrote a cell.
 pub fn last_writer(sides: &Sides, ran: &[Moment], cell: u16) -> Option<usize> {
     let word = sides.word_of(cell)?;
@@ -265,10 +296,12 @@ pub fn stuck(texts: &Texts, trace: &Trace, subject: &str) -> Option<Diagnostic> 
         Stuck::Ended => return None,
         Stuck::Broken => {
             let error = texts.error_at(pc)?;
-            let message = format!(
-                "the code for {subject} does not assemble: {}",
-                error.message
-            );
+            let opening = if subject.starts_with('`') {
+                "the code for "
+            } else {
+                ""
+            };
+            let message = format!("{opening}{subject} does not assemble: {}", error.message);
             Diagnostic {
                 message,
                 ..error.clone()

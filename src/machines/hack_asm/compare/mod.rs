@@ -389,7 +389,7 @@ fn with_errors(texts: &Texts, mut diagnostics: Vec<Diagnostic>) -> Vec<Diagnosti
     let errors = texts.pair.program.errors();
     let first = diagnostics.first().and_then(Diagnostic::span);
     if !errors.iter().any(|error| error.span() == first) {
-        diagnostics.splice(..0, errors.first().cloned());
+        diagnostics.splice(..0, texts.first_error());
     }
     diagnostics
 }

@@ -208,7 +208,7 @@ impl Way<'_> {
     }
 
     fn wrong_jump(&self, step: &Step, is_alone: bool) -> Option<Diagnostic> {
-        let Done { op, has_left } = step.done;
+        let Done { op, has_left, .. } = step.done;
         let is_branch = matches!(self.sides.vm.opcode(op), Opcode::IfGoto | Opcode::IfHalt);
         let name = &self.texts.module.command(self.sides.vm.position(op)).name;
         let is_target = |pc| self.texts.has_label_for(name, pc);

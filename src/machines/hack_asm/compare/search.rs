@@ -22,6 +22,8 @@ pub struct Stretch {
     pub top: Top,
     /// How many signs of a command's end are missing.
     pub flaws: usize,
+    /// Whether all that is odd is that plain code which follows uses a register as it is, which is not this code's fault.
+    pub is_only_unsettled: bool,
 }
 
 impl Stretch {
@@ -41,16 +43,27 @@ pub struct Done {
     pub op: usize,
     /// Whether it went anywhere but to the next command.
     pub has_left: bool,
+    /// The cell that it pushed.
+    source: Option<u16>,
 }
 
 /// Does one more command on the VM's side.
 pub fn do_command(sides: &mut Sides) -> Option<Done> {
     let op = sides.vm.now.op;
+    let is_push = sides
+        .texts
+        .module
+        .command(sides.vm.position(op))
+        .action
+        .pushes()
+        > 0;
+    let source = sides.vm.cell(sides.vm.ops[op]).filter(|_| is_push);
     let has_jumped = sides.vm.step().ok()?;
     let is_transfer = matches!(sides.vm.opcode(op), Opcode::Call | Opcode::Return);
     Some(Done {
         op,
         has_left: has_jumped && (is_transfer || sides.vm.now.op != op + 1),
+        source,
     })
 }
 
@@ -78,7 +91,7 @@ pub fn next_agreement(sides: &mut Sides, has_top_in_d: bool) -> (Trace, Option<S
 /// Any `push` has its value in D on the way. So that counts only once a command has got no further.
 fn in_either_style(sides: &mut Sides, trace: &Trace, has_top_in_d: bool) -> Option<Stretch> {
     let found = best(sides, trace, has_top_in_d)?;
-    if has_top_in_d || found.commands == 1 {
+    if has_top_in_d || found.commands == 1 || found.flaws > 0 {
         return Some(found);
     }
     best(sides, trace, true)
@@ -116,11 +129,16 @@ fn best(sides: &mut Sides, trace: &Trace, has_top_in_d: bool) -> Option<Stretch>
                     usize::from(announced.is_some()) + flaws(sides, trace, &done, instructions, top)
                 }
             };
+            let is_only_unsettled = done.len() == 1
+                && flaws == 1
+                && !moment.is_settled(top)
+                && trace.settles_in_sequence(instructions);
             let stretch = Stretch {
                 commands: done.len(),
                 instructions,
                 top,
                 flaws,
+                is_only_unsettled,
             };
             if best.is_none_or(|best| stretch.rank() < best.rank()) {
                 best = Some(stretch);
@@ -172,7 +190,25 @@ fn flaws(sides: &Sides, trace: &Trace, done: &[Done], end: usize, top: Top) -> u
             sides.vm.opcode(sides.vm.now.op),
             Opcode::Goto | Opcode::Halt | Opcode::Return
         );
+    // Several commands may well leave the state as it was, so there must be signs that the CPU has done them.
+    let is_unread = |cell| {
+        let word = sides
+            .word_of(cell)
+            .filter(|_| done.len() > 1 && !sides.vm.ram.has_written(cell));
+        word.is_some_and(|word| {
+            !trace.moments[..end]
+                .iter()
+                .any(|one| one.a == word && word_at(sides, one.pc).reads_m())
+        })
+    };
+    let is_jump = |command: &Done| {
+        is_branch(command) || command.has_left && sides.vm.opcode(command.op) != Opcode::Call
+    };
     let flaws = [
+        done.iter()
+            .filter_map(|command| command.source)
+            .any(is_unread),
+        done[..done.len() - 1].iter().any(is_jump),
         !moment.is_settled(top),
         moment.is_within_branch && !done.iter().any(is_branch),
         sides.unwritten(top) > 0,

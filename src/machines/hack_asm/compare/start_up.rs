@@ -1,6 +1,7 @@
 //! Takes the CPU through its start-up code, if it has any, and gives the VM the state that this leaves.
 
 use super::blame;
+use super::cpu::Stuck;
 use super::places::at_code;
 use super::search::next_agreement;
 use super::sides::{Sides, Top};
@@ -12,6 +13,9 @@ use crate::machines::hack::ram::{self, ARG, FRAME_WORDS, LCL, POINTER_NAMES, SP,
 use crate::source::Diagnostic;
 
 const LONGEST: usize = 2000;
+/// Of start-up code that only sets SP and calls.
+const LONGEST_CALL: usize = 150;
+const MOST_JOINED: usize = 4;
 const MOST_TRIALS: usize = 40;
 const SUBJECT: &str = "the start-up code";
 const RECIPE: &str = "start-up code sets SP to 256, and then does a whole `call Sys.init 0`";
@@ -35,10 +39,9 @@ pub struct StartUp<'a> {
 impl StartUp<'_> {
     pub fn run(mut self) -> Result<(), Failure> {
         let trace = Trace::record(self.sides, LONGEST);
-        let entry = match self.proven_entry(&trace) {
-            Some(entry) => entry,
-            None if self.is_called => self.entry_of_function(&trace)?,
-            None => self.entry_of_file(&trace)?,
+        let entry = match self.is_called {
+            true => self.entry_of_function(&trace)?,
+            false => self.entry_of_file(&trace)?,
         };
         self.go_to(entry);
         let Some((pointer, wanted)) = self.wrong_pointer() else {
@@ -80,9 +83,8 @@ impl StartUp<'_> {
     /// The last moment with a proper state from which the first command is then done as it should be.
     fn proven_entry(&mut self, trace: &Trace) -> Option<usize> {
         let mut entry = None;
-        let mut horizon = self
-            .named_entry(trace)
-            .map_or(trace.moments.len(), |entry| entry + 1);
+        let mut horizon = trace.moments.len();
+        self.go_to(0);
         let mut trials = 0;
         for (index, moment) in trace.moments.iter().enumerate() {
             if index >= horizon || trials == MOST_TRIALS {
@@ -91,103 +93,109 @@ impl StartUp<'_> {
             self.sides.cpu.run_to(index);
             if moment.is_settled(Top::InRam) && self.wrong_pointer().is_none() {
                 trials += 1;
-                if let Some(length) = first_code_length(self.sides.clone()) {
+                let end = first_code_length(self.sides.clone()).map(|length| index + length);
+                if let Some(end) = end.filter(|&end| entry.is_none() || end == horizon) {
                     entry = Some(index);
-                    horizon = horizon.min(index + length);
+                    horizon = end;
                 }
             }
         }
         entry
     }
 
-    /// The moment at which the CPU comes to the first function's comment or label.
-    fn named_entry(&self, trace: &Trace) -> Option<usize> {
-        let texts = &self.sides.texts;
-        let position = self.sides.vm.position(self.sides.vm.now.op);
-        let entries = self
-            .is_called
-            .then(|| texts.entries(&texts.module.command(position).name))?;
-        let is_entry = |pc| entries.contains(&pc) || texts.is_announced(position, pc);
-        trace.moments.iter().position(|moment| is_entry(moment.pc))
-    }
-
-    /// Where the first function seems to begin, by its comment or its label, or else by the state.
+    /// Where the first function begins, by its comment or its label, or else by the state.
     fn entry_of_function(&mut self, trace: &Trace) -> Result<usize, Failure> {
         let texts = self.sides.texts.clone();
         let position = self.sides.vm.position(self.sides.vm.now.op);
         let name = &texts.module.command(position).name;
-        let mut found = self.named_entry(trace);
-        if found.is_none()
-            && texts.entries(name).is_empty()
-            && blame::stuck(&texts, trace, SUBJECT).is_none()
-        {
-            found = (0..trace.moments.len()).find(|&index| {
-                self.go_to(index);
-                trace.moments[index].has_jumped() && self.wrong_pointer().is_none()
-            });
+        let entries = texts.entries(name);
+        let is_named = |moment: &Moment| {
+            entries.contains(&moment.pc) || texts.is_announced(position, moment.pc)
+        };
+        let stuck = blame::stuck(&texts, trace, SUBJECT).filter(|_| trace.last() < LONGEST_CALL);
+        let found = match trace.moments.iter().position(is_named) {
+            Some(named) => self.first_proper(trace, is_named).or(Some(named)),
+            None => self.proven_entry(trace).or_else(|| {
+                let is_unnamed = entries.is_empty() && stuck.is_none();
+                self.first_proper(trace, |moment| is_unnamed && moment.has_jumped())
+            }),
+        };
+        if let Some(entry) = found {
+            return Ok(entry);
         }
-        found.ok_or_else(|| {
-            let error = match self.stack_setting(trace) {
-                _ if !self.has_code(trace) => {
-                    let message = format!(
-                        "the assembly should start by calling `{name}`, but has no start-up code"
-                    );
-                    self.error(trace, 1, message, None)
-                        .label("it belongs before this")
-                }
-                setting => blame::stuck(&texts, trace, SUBJECT).map_or_else(
-                    || {
-                        let jump = trace.moments.iter().position(|moment| moment.has_jumped());
-                        let end = jump.or(setting).unwrap_or(1);
-                        self.error(
-                            trace,
-                            end,
-                            format!("{SUBJECT} never gets to `{name}`"),
-                            None,
-                        )
-                    },
-                    |error| error.at(texts.command(position), "the program starts here"),
-                ),
-            };
-            Failure::NoWayIn(error)
-        })
+        let setting = self.stack_setting(trace);
+        let call = self.call_of_init(trace);
+        Err(Failure::NoWayIn(match stuck {
+            Some(error) if setting.or(call).is_some() || trace.stuck != Some(Stuck::BadAddress) => {
+                error.at(texts.command(position), "the program starts here")
+            }
+            _ if setting.or(call).is_some() => {
+                let end = call.or(setting).unwrap_or(1);
+                self.error(
+                    trace,
+                    end,
+                    format!("{SUBJECT} never gets to `{name}`"),
+                    None,
+                )
+            }
+            _ => {
+                let message = format!("there is no start-up code to call `{name}`");
+                self.error(trace, 1, message, None)
+                    .label("it belongs before this")
+            }
+        }))
     }
 
     /// A program that has no `Sys.init` starts at its first command.
     fn entry_of_file(&mut self, trace: &Trace) -> Result<usize, Failure> {
         let texts = self.sides.texts.clone();
-        if let Some(call) = self.mention_of_init(trace) {
-            let message = format!("{SUBJECT} calls `Sys.init`, which this program does not have");
-            let jump = trace.moments[call..]
-                .iter()
-                .position(|moment| word_at(self.sides, moment.pc).may_jump());
-            return Err(Failure::NoWayIn(self.error(
-                trace,
-                call + jump.unwrap_or(0) + 1,
-                message,
-                None,
-            )));
-        }
         let position = self.sides.vm.position(self.sides.vm.now.op);
+        let call = self.call_of_init(trace);
+        // The first command's state can come about by chance on the way to a label that is not there.
+        if call.is_none_or(|call| call <= trace.last())
+            && let Some(entry) = self.proven_entry(trace)
+        {
+            return Ok(entry);
+        }
         let announced = trace
             .moments
             .iter()
             .position(|moment| texts.is_announced(position, moment.pc));
-        Ok(announced.max(self.stack_setting(trace)).unwrap_or(0))
+        let setting = self.stack_setting(trace);
+        let is_astray = announced.is_none() && texts.is_announced_anywhere(position)
+            || setting.is_some_and(|setting| {
+                trace.last() <= setting + 2 && trace.moments[trace.last()].has_jumped()
+            });
+        let error = if let Some(end) = call {
+            let message = format!("{SUBJECT} calls `Sys.init`, which this program does not have");
+            self.error(trace, end, message, Some(trace.moments[end - 1].pc))
+        } else if !is_astray {
+            return Ok(announced.max(setting).unwrap_or(0));
+        } else if let Some(error) = blame::stuck(&texts, trace, SUBJECT) {
+            error.at(texts.command(position), "the program starts here")
+        } else {
+            let jump = trace.moments.iter().position(|moment| moment.has_jumped());
+            self.error(
+                trace,
+                jump.unwrap_or(1),
+                format!("{SUBJECT} never gets to the first command"),
+                None,
+            )
+        };
+        Err(Failure::NoWayIn(error))
     }
 
-    fn has_code(&self, trace: &Trace) -> bool {
-        let jumps_at_once = trace
-            .moments
-            .get(2)
-            .is_some_and(|moment| moment.has_jumped());
-        let is_broken = trace.last() < 4;
-        jumps_at_once
-            || is_broken
-            || self
-                .stack_setting(trace)
-                .or(self.mention_of_init(trace))
-                .is_some()
+    fn first_proper(
+        &mut self,
+        trace: &Trace,
+        is_sought: impl Fn(&Moment) -> bool,
+    ) -> Option<usize> {
+        (0..trace.moments.len()).find(|&index| {
+            is_sought(&trace.moments[index]) && {
+                self.go_to(index);
+                self.wrong_pointer().is_none()
+            }
+        })
     }
 
     /// The moment after `@256`, `D=A`, `@SP`, `M=D`, if the CPU begins with the like.
@@ -200,21 +208,20 @@ impl StartUp<'_> {
         trace
             .moments
             .windows(5)
-            .take(4)
+            .take(8)
             .position(sets_stack)
             .map(|start| start + 4)
     }
 
-    fn mention_of_init(&self, trace: &Trace) -> Option<usize> {
-        const LONGEST_CALL: usize = 100;
+    /// How many instructions there are up to and with the first jump after a mention of `Sys.init`.
+    fn call_of_init(&self, trace: &Trace) -> Option<usize> {
         let texts = &self.sides.texts;
         let is_init =
             |pc| letters(texts.pair.sources.text(texts.instruction(pc))).ends_with("sysinit");
-        trace
-            .moments
-            .iter()
-            .take(LONGEST_CALL)
-            .position(|moment| is_init(moment.pc))
+        let moments = trace.moments.iter().take(LONGEST_CALL).enumerate();
+        let mut later = moments.skip_while(|(_, moment)| !is_init(moment.pc));
+        let (jump, _) = later.find(|(_, moment)| word_at(self.sides, moment.pc).may_jump())?;
+        Some(jump + 1)
     }
 
     /// The first pointer that is not as the first command needs it, with its proper value.
@@ -301,18 +308,20 @@ fn enter(sides: &mut Sides) {
     sides.keep(Top::InRam);
 }
 
-/// How many instructions it takes from here to the end of the first command that has any, if all goes well.
+/// How many instructions it takes from here to the end of the first command that changes the state, if all goes well.
 fn first_code_length(mut sides: Sides) -> Option<usize> {
     enter(&mut sides);
+    let start = sides.cpu.now.step;
     for _ in 0..2 {
         let stretch = next_agreement(&mut sides, false)
             .1
-            .filter(|stretch| stretch.flaws == 0)?;
-        if stretch.instructions > 0 {
-            return Some(stretch.instructions);
+            .filter(|stretch| stretch.flaws == 0 && stretch.commands <= MOST_JOINED)?;
+        (0..stretch.commands).try_for_each(|_| sides.vm.step().ok().map(drop))?;
+        sides.cpu.run_to(stretch.instructions);
+        if sides.vm.ram.written().next().is_some() {
+            break;
         }
-        sides.vm.step().ok()?;
-        sides.keep(Top::InRam);
+        sides.keep(stretch.top);
     }
-    None
+    Some((sides.cpu.now.step - start) as usize)
 }

@@ -3,6 +3,7 @@
 use super::blame::{Mistake, Sort};
 use super::sides::Sides;
 use crate::machines::hack::encode::Opcode;
+use crate::machines::hack::ir::Action;
 use crate::source::Diagnostic;
 use crate::vm::{Meeting, Step};
 
@@ -98,30 +99,34 @@ impl Suspicion {
         self.harmless.as_ref().filter(|_| !self.has_top_in_d)
     }
 
-    /// Adds the other commands that may be at fault for `suspect`, which is the next.
-    pub fn widen(&self, sides: &Sides, suspect: &mut Suspect, previous: Option<usize>) {
+    /// Adds other commands that may be at fault, to a mistake of the next one.
+    pub fn widen(&self, sides: &Sides, mistake: Mistake, previous: Option<usize>) -> Diagnostic {
         use Opcode::*;
         let Sides { texts, vm, .. } = sides;
-        let is_unseen = |&op: &usize| {
-            let is_empty_function = vm.opcode(op) == Function && vm.ops[op].number == 0;
-            (is_empty_function || matches!(vm.opcode(op), Goto | IfGoto | Call))
-                && !texts.is_announced(vm.position(suspect.op), sides.cpu.agreed.pc)
-        };
-        let alike = self
-            .harmless()
-            .map(|one| one.op)
-            .filter(|&op| op != suspect.op && vm.opcode(op) == vm.opcode(suspect.op));
-        let other = match (alike, previous.filter(is_unseen)) {
-            (Some(op), _) => (op, "this was wrong too, with no lasting effect"),
-            (_, Some(op)) => (
-                op,
-                "a mistake in this command, just before, could also show only now",
-            ),
-            _ => return,
-        };
-        suspect.diagnostic = suspect
-            .diagnostic
-            .clone()
-            .at(texts.command(vm.position(other.0)), other.1);
+        let position = vm.position(vm.now.op);
+        let mut diagnostic = mistake.diagnostic;
+        let is_alike = |&op: &usize| op != vm.now.op && vm.opcode(op) == vm.opcode(vm.now.op);
+        if let Some(op) = self.harmless().map(|one| one.op).filter(is_alike) {
+            return diagnostic.at(
+                texts.command(vm.position(op)),
+                "this was wrong too, with no lasting effect",
+            );
+        }
+        if texts.is_announced(position, sides.cpu.agreed.pc) || diagnostic.labels.len() > 3 {
+            return diagnostic;
+        }
+        // Without comments, what ran first may still have been the code of the command before.
+        let is_label = position > 0 && texts.module.command(position - 1).action == Action::Label;
+        let is_clear = mistake.sort == Sort::Stuck || diagnostic.help.is_some();
+        let previous = previous
+            .filter(|&op| !is_clear || matches!(vm.opcode(op), Function | Goto | IfGoto | Call));
+        let others = previous.map(|op| vm.position(op)).into_iter();
+        for other in others.chain((is_label && !is_clear).then(|| position - 1)) {
+            diagnostic = diagnostic.at(
+                texts.command(other),
+                "or the mistake is in the code for this, just before",
+            );
+        }
+        diagnostic
     }
 }

@@ -5,12 +5,15 @@ use std::collections::{BTreeMap, HashMap};
 use std::ops::Range;
 use std::rc::Rc;
 
-use crate::machines::hack::ir::{Action, Module};
+use crate::machines::hack::ir::{Action, Callee, Module};
 use crate::machines::hack::ram::{STATICS, TEMP};
 use crate::machines::hack_asm::ir::{Reference, Rom};
 use crate::machines::{hack, hack_asm};
 use crate::source::{Diagnostic, Span};
 use crate::vm::{Pair, Pc, Symbol};
+
+/// How many comments there may be between those of two commands. A translator may comment its own lines too.
+const MOST_BETWEEN: usize = 100;
 
 pub struct Texts {
     pub pair: Rc<Pair>,
@@ -110,6 +113,37 @@ impl Texts {
         self.pair.sources.line(span).number
     }
 
+    /// The assembler's first error, with its command if a comment tells.
+    pub fn first_error(&self) -> Option<Diagnostic> {
+        let error = self.pair.program.errors().first()?.clone();
+        Some(
+            match self
+                .errors
+                .keys()
+                .next()
+                .and_then(|&pc| self.announced_above(pc))
+            {
+                Some(position) => error
+                    .at(
+                        self.command(position),
+                        "by its comment, it is for a command like this",
+                    )
+                    .in_full(),
+                None => error,
+            },
+        )
+    }
+
+    /// The `label` or `function` command that the command at `position` leads to.
+    pub fn destination(&self, position: usize) -> Option<usize> {
+        match self.module.command(position).action {
+            Action::Call(Callee::Function(index), _) => {
+                Some(self.module.functions[index].commands.start)
+            }
+            action => action.label(),
+        }
+    }
+
     /// A command's place, among the pair's sources.
     pub fn command(&self, position: usize) -> Span {
         self.pair.in_reference(self.module.command(position).span)
@@ -136,10 +170,26 @@ impl Texts {
         self.announcement(position, pc).is_some()
     }
 
+    pub fn is_announced_anywhere(&self, position: usize) -> bool {
+        let spelt = words(&self.command_text(position));
+        self.comments.iter().any(|comment| comment.spells(&spelt))
+    }
+
+    /// A command that the nearest comment above an instruction spells. There may be others like it.
+    fn announced_above(&self, pc: usize) -> Option<usize> {
+        let commands: Vec<_> = (0..self.module.commands.len())
+            .map(|position| words(&self.command_text(position)))
+            .collect();
+        let above = self.comments[..at(&self.comments, pc, |comment| comment.pc).end]
+            .iter()
+            .rev();
+        above
+            .take(MOST_BETWEEN)
+            .find_map(|comment| commands.iter().position(|command| comment.spells(command)))
+    }
+
     /// Where the code ends for the commands from `first` to `last`, which begins at `pc`, if comments tell.
     pub fn announced_end(&self, first: usize, last: usize, pc: usize) -> Option<usize> {
-        /// A translator may comment each of its own lines too.
-        const MOST_BETWEEN: usize = 100;
         let is_label = |position: usize| self.module.commands[position].action == Action::Label;
         let mut index = self.announcement(first, pc)?;
         for position in (first..=last).filter(|&position| !is_label(position)) {

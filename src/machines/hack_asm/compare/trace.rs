@@ -1,14 +1,14 @@
 //! What the CPU does next, and the moments in that at which a command's code could end.
 //!
 //! The state alone does not tell: `eq` may store true first and correct it afterwards. But between two commands no
-//! work is half done, so what follows reads nothing that was left in A, in scratch words or above the stack.
+//! work is half done, so what follows reads nothing that was left in A, in a scratch word or in one just popped.
 
 use std::collections::HashMap;
 
 use super::cpu::Stuck;
 use super::sides::{Sides, Top};
 use crate::machines::hack::frames::Bus;
-use crate::machines::hack::ram::{SP, STACK};
+use crate::machines::hack::ram::SP;
 use crate::machines::hack_asm::word::Word;
 
 /// How the CPU came to a moment.
@@ -109,6 +109,14 @@ impl Trace {
         self.moments.iter().position(|moment| moment.pc == pc)
     }
 
+    /// Whether the work that is half done at a moment is finished with no jump or branch.
+    pub fn settles_in_sequence(&self, moment: usize) -> bool {
+        let mut later = self.moments[moment + 1..].iter();
+        let next =
+            later.find(|one| one.arrival != Arrival::InSequence || one.is_settled(Top::InRam));
+        next.is_none_or(|one| one.arrival == Arrival::InSequence)
+    }
+
     fn note_registers(&mut self, sides: &Sides) {
         // Nothing is known of what follows a trace that is cut off.
         let mut needs_a = self.stuck.is_none();
@@ -127,23 +135,30 @@ impl Trace {
     fn note_free_words(&mut self, sides: &Sides) {
         /// Work is seldom left for longer than this.
         const LONGEST_WAIT: usize = 100;
+        // The moments just after the last write of each scratch word, and the last pop.
         let mut last_writes = HashMap::new();
-        for index in 0..self.moments.len() {
-            let Moment { pc, a, .. } = self.moments[index];
-            let word = word_at(sides, pc);
-            let is_scratch = sides.texts.is_scratch(a) && sides.tenant(a).is_none();
-            if !is_scratch && !STACK.contains(&a) {
-                continue;
+        let mut last_pop = None;
+        for index in 1..self.moments.len() {
+            let Moment { pc, a, sp, .. } = self.moments[index];
+            let before = self.moments[index - 1];
+            if sp != before.sp {
+                last_pop = (sp < before.sp).then_some((index, sp..before.sp));
+            } else if word_at(sides, before.pc).writes_m()
+                && sides.texts.is_scratch(before.a)
+                && sides.tenant(before.a).is_none()
+            {
+                last_writes.insert(before.a, index);
             }
-            let written = last_writes.get(&a).copied();
-            if word.reads_m() && (written.is_some() || !is_scratch) {
-                let since = written.unwrap_or(0).max(index.saturating_sub(LONGEST_WAIT));
-                for moment in &mut self.moments[since..=index] {
-                    moment.is_busy |= sides.vm.is_free(a, moment.sp);
+            let since = match &last_pop {
+                Some((since, popped)) if popped.contains(&a) => Some(since),
+                _ => last_writes.get(&a),
+            };
+            if let Some(&since) = since.filter(|_| word_at(sides, pc).reads_m()) {
+                for moment in
+                    &mut self.moments[since.max(index.saturating_sub(LONGEST_WAIT))..=index]
+                {
+                    moment.is_busy = true;
                 }
-            }
-            if word.writes_m() {
-                last_writes.insert(a, index + 1);
             }
         }
     }

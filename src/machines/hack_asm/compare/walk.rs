@@ -97,10 +97,12 @@ impl Walk {
     pub fn explore(&mut self, mut meet: impl FnMut(Meeting)) -> Result<(), Box<Suspect>> {
         let (trace, found) = self.search();
         let is_regular = found.is_some_and(Stretch::is_regular);
-        self.suspicion.has_top_in_d |= found.is_some_and(|stretch| stretch.top == Top::InD);
+        self.suspicion.has_top_in_d |=
+            found.is_some_and(|stretch| is_regular && stretch.top == Top::InD);
         let is_plain = self.suspicion.is_plain();
         let mistake = match found {
             _ if is_regular => None,
+            Some(stretch) if stretch.is_only_unsettled => None,
             _ if is_plain => blame::mistake(&mut self.sides, &trace, 1, &[Top::InRam]),
             None => blame::mistake(&mut self.sides, &trace, 3, &[Top::InRam, Top::InD]),
             Some(_) => None,
@@ -231,7 +233,11 @@ impl Walk {
 
     /// The next command's state is never reached, but an earlier command may be the cause.
     fn culprit(&mut self, trace: &Trace, mistake: Option<Mistake>) -> Suspect {
-        let Sides { texts, vm, .. } = &self.sides;
+        let Sides { texts, vm, cpu, .. } = &self.sides;
+let is_announced = texts.is_announced(vm.position(vm.now.op), cpu.now.pc);
+let previous = self.previous.filter(|_| !is_announced && self.suspicion.is_plain());
+let surplus = previous.and_then(|previous| blame::surplus(&mut self.sides, trace, previous));
+let Sides { texts, vm, .. } = &self.sides;
         let position = vm.position(vm.now.op);
         let is_stuck = mistake
             .as_ref()
@@ -251,32 +257,29 @@ impl Walk {
                 .at(texts.command(position), "the difference shows here");
             return suspect;
         }
-        let diagnostic = mistake
-            .map(|mistake| mistake.diagnostic)
-            .unwrap_or_else(|| {
-                let message = format!(
-                    "the assembly never holds the state that `{}` leaves",
-                    texts.command_text(position)
-                );
-                at_code(
-                    texts,
-                    message,
-                    &trace.moments,
-                    None,
-                    "the code that ran from there on",
-                )
-                .at(texts.command(position), operands_text(&self.sides))
-            });
-        let mut suspect = Suspect {
-            diagnostic,
+        let mistake = mistake.unwrap_or_else(|| {
+            let message = format!(
+                "the assembly never holds the state that `{}` leaves",
+                texts.command_text(position)
+            );
+            let diagnostic = at_code(
+                texts,
+                message,
+                &trace.moments,
+                None,
+                "the code that ran from there on",
+            )
+            .at(texts.command(position), operands_text(&self.sides));
+            Mistake {
+                diagnostic,
+                sort: Sort::Other,
+            }
+        });
+        Suspect {
+            diagnostic: surplus.unwrap_or_else(|| self.suspicion.widen(&self.sides, mistake, self.previous)),
             at: self.sides.meeting(),
             op: vm.now.op,
-        };
-        if !is_stuck {
-            self.suspicion
-                .widen(&self.sides, &mut suspect, self.previous);
         }
-        suspect
     }
 }
 

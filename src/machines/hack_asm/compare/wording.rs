@@ -74,7 +74,7 @@ pub fn of(
     let at = |cell: u16| differences.iter().copied().find(|one| one.cell == cell);
     let top = at(sides.vm.top() - 1);
     let special = match opcode {
-        _ if ran.is_empty() => Some(no_code(sides, top.unwrap_or(differences[0]))),
+        _ if ran.is_empty() => Some(Wording::new(SP, "seems to have no code".into())),
         PopVariable | PopThis | PopThat | PopFixed | SetThis | SetThat => before
             .cell
             .and_then(at)
@@ -140,23 +140,6 @@ pub fn any_cell(sides: &Sides, difference: Difference) -> Wording {
         )),
         ..wording.help(sides.texts.is_scratch(home.word).then_some(help))
     }
-}
-
-fn no_code(sides: &Sides, difference: Difference) -> Wording {
-    let duty = match difference.cell {
-        cell if cell + 1 == sides.vm.top() => {
-            format!("leave {} on the stack", difference.wanted as i16)
-        }
-        cell => format!(
-            "set {} to {}",
-            cell_name(sides, cell),
-            difference.wanted as i16
-        ),
-    };
-    Wording::new(
-        difference.cell,
-        format!("should {duty}, but there seems to be no code for it"),
-    )
 }
 
 fn result(sides: &Sides, before: &Before, ran: &[Moment], top: Difference) -> Wording {
