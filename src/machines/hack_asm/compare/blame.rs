@@ -243,20 +243,42 @@ pub fn surplus(sides: &mut Sides, trace: &Trace, previous: usize) -> Option<Diag
     const MOST_TRIALS: usize = 3;
     let moments = trace.moments.iter().enumerate().skip(1);
     let in_sequence = moments.take_while(|(_, moment)| moment.arrival == Arrival::InSequence);
-    let mut ends = in_sequence.filter(|(_, moment)| moment.is_settled(Top::InRam)).take(MOST_TRIALS);
+    let mut ends = in_sequence
+        .filter(|(_, moment)| moment.is_settled(Top::InRam))
+        .take(MOST_TRIALS);
     let (end, _) = ends.find(|(_, moment)| {
         let mut without = sides.clone();
         without.cpu.agreed.pc = moment.pc;
-        next_agreement(&mut without, false).1.is_some_and(|one| one.is_regular() && one.instructions > 0)
+        next_agreement(&mut without, false)
+            .1
+            .is_some_and(|one| one.is_regular() && one.instructions > 0)
     })?;
     sides.cpu.run_to(end);
-    let text = sides.differences(Top::InRam).first().map(|&one| wording::any_cell(sides, one).text);
+    let text = sides
+        .differences(Top::InRam)
+        .first()
+        .map(|&one| wording::any_cell(sides, one).text);
     sides.undo();
     let texts = &sides.texts;
     let [before, after] = [previous, sides.vm.now.op].map(|op| sides.vm.position(op));
-    let message = format!("the code between `{}` and `{}` {}", texts.command_text(before), texts.command_text(after), text?);
-    let error = at_code(texts, message, &trace.moments[..end], None, "neither command needs this");
-    Some(error.at(texts.command(before), "the state is right after this").at(texts.command(after), "and this would be right too"))
+    let message = format!(
+        "the code between `{}` and `{}` {}",
+        texts.command_text(before),
+        texts.command_text(after),
+        text?
+    );
+    let error = at_code(
+        texts,
+        message,
+        &trace.moments[..end],
+        None,
+        "neither command needs this",
+    );
+    Some(
+        error
+            .at(texts.command(before), "the state is right after this")
+            .at(texts.command(after), "and this would be right too"),
+    )
 }
 
 /// The instruction that last wrote a cell.

@@ -234,10 +234,13 @@ impl Walk {
     /// The next command's state is never reached, but an earlier command may be the cause.
     fn culprit(&mut self, trace: &Trace, mistake: Option<Mistake>) -> Suspect {
         let Sides { texts, vm, cpu, .. } = &self.sides;
-let is_announced = texts.is_announced(vm.position(vm.now.op), cpu.now.pc);
-let previous = self.previous.filter(|_| !is_announced && self.suspicion.is_plain());
-let surplus = previous.and_then(|previous| blame::surplus(&mut self.sides, trace, previous));
-let Sides { texts, vm, .. } = &self.sides;
+        let is_announced = texts.is_announced(vm.position(vm.now.op), cpu.now.pc);
+        let previous = self
+            .previous
+            .filter(|_| !is_announced && self.suspicion.is_plain());
+        let surplus =
+            previous.and_then(|previous| blame::surplus(&mut self.sides, trace, previous));
+        let Sides { texts, vm, .. } = &self.sides;
         let position = vm.position(vm.now.op);
         let is_stuck = mistake
             .as_ref()
@@ -276,7 +279,8 @@ let Sides { texts, vm, .. } = &self.sides;
             }
         });
         Suspect {
-            diagnostic: surplus.unwrap_or_else(|| self.suspicion.widen(&self.sides, mistake, self.previous)),
+            diagnostic: surplus
+                .unwrap_or_else(|| self.suspicion.widen(&self.sides, mistake, self.previous)),
             at: self.sides.meeting(),
             op: vm.now.op,
         }
