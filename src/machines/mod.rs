@@ -6,7 +6,7 @@ pub mod asl;
 #[cfg(test)]
 mod damage_tests;
 #[cfg(test)]
-mod differential;
+pub mod differential;
 pub mod extras;
 #[cfg(test)]
 mod grammar_tests;

@@ -21,6 +21,8 @@ mod sequences;
 mod state;
 #[cfg(test)]
 mod tests;
+#[cfg(test)]
+pub mod translator;
 mod trap;
 
 use std::rc::Rc;

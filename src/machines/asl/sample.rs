@@ -7,8 +7,7 @@ use crate::source::generator::Generator;
 use crate::vm::Sample;
 
 const LENGTH: usize = 3;
-/// Each takes the fuel for its own calls first. A function's other parameters hide nothing: they are the `p`, `v`
-/// and `w` that the rest declare as variables.
+/// All functions have the same names to work with: what one does not take as a parameter, it declares.
 const FUNCTIONS: [(&str, &str, Option<Basic>); 3] = [
     ("f", "fuel : int, p : float, v : array[3] of int", Some(Int)),
     (

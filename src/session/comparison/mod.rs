@@ -2,6 +2,8 @@
 
 mod beside;
 mod expectation;
+#[cfg(test)]
+mod properties;
 
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
