@@ -40,6 +40,8 @@ pub struct Statement {
     pub pc: Pc,
     /// Of an `if` or a `while`, only the head.
     pub span: Span,
+    /// The jump over an `else` is no place to stop, since it would look as if that branch were being taken.
+    pub is_silent: bool,
 }
 
 /// All lists are in the order of their instructions. That is also the order of the text, except within a statement.
@@ -85,6 +87,7 @@ impl Outline {
         started.last().copied().unwrap_or_else(|| Statement {
             pc,
             span: self.span(pc),
+            is_silent: false,
         })
     }
 
@@ -96,6 +99,12 @@ impl Outline {
             None => self.next_pc(),
         };
         self.statement_at(pc).pc..end
+    }
+
+    /// Whether a move by statements stops before this instruction.
+    pub fn starts_statement(&self, pc: Pc) -> bool {
+        let statement = self.statement_at(pc);
+        statement.pc == pc && !statement.is_silent
     }
 
     fn statements_started_by(&self, pc: Pc) -> usize {
@@ -120,7 +129,8 @@ impl Outline {
             self.instructions.partition_point(is_before)
         } else {
             let count = self.statements.partition_point(|one| is_before(&one.span));
-            self.statements.get(count)?.pc.index()
+            let mut later = self.statements[count..].iter();
+            later.find(|one| !one.is_silent)?.pc.index()
         };
         let pc = (index as u32..).map(Pc).find(|&pc| !self.is_label(pc))?;
         self.instructions

@@ -19,6 +19,7 @@ pub fn step(debugger: &mut Debugger, args: Spanned) -> Result<Reply> {
 pub fn next(debugger: &mut Debugger, args: Spanned) -> Result<Reply> {
     debugger.go(Goal::Run(RunPlan {
         depth: debugger.machine().depth(),
+        by_statement: true,
         arrivals: args.count()?,
         ..RunPlan::default()
     }))

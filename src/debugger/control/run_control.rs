@@ -32,6 +32,8 @@ pub struct RunPlan {
     pub places: Vec<Pc>,
     /// At a step with no more frames than this, for `next` and `finish`; 0 for never.
     pub depth: usize,
+    /// Whether such a step must also start a statement, unless a return has led to it.
+    pub by_statement: bool,
     /// How many such steps to reach, for `next N`.
     pub arrivals: u64,
     /// How many breakpoint hits to reach, for `continue N`.
@@ -45,6 +47,7 @@ impl Default for RunPlan {
             until: Step::MAX,
             places: Vec::new(),
             depth: 0,
+            by_statement: false,
             arrivals: 1,
             hits: 1,
         }
@@ -182,8 +185,11 @@ impl RunControl<'_> {
 
         let machine = self.timeline.machine();
         if has_moved && machine.depth() <= plan.depth {
+            let has_returned = machine.depth() < plan.depth;
+            if !plan.by_statement || has_returned || self.is_at_statement() {
+                plan.arrivals -= 1;
+            }
             plan.depth = machine.depth();
-            plan.arrivals -= 1;
         }
         if step >= plan.until || plan.arrivals == 0 || plan.places.contains(&machine.pc()) {
             return Ok(Some(Reason::Arrived));
@@ -235,8 +241,24 @@ impl RunControl<'_> {
         self.backward(self.timeline.machine().frame(frame).entered - 1)
     }
 
-    /// Goes back one instruction, or a whole call if that instruction is a return.
+    /// Goes back one statement, over its calls.
     pub fn back_over(&mut self) -> Moved {
+        loop {
+            let reason = self.back_over_instruction()?;
+            if reason != Reason::Arrived || self.is_at_statement() {
+                return Ok(reason);
+            }
+        }
+    }
+
+    fn is_at_statement(&self) -> bool {
+        self.program
+            .outline
+            .starts_statement(self.timeline.machine().pc())
+    }
+
+    /// Goes back one instruction, or a whole call if that instruction is a return.
+    fn back_over_instruction(&mut self) -> Moved {
         let depth = self.timeline.machine().depth();
         match self.backward(self.timeline.step() - 1)? {
             Reason::Arrived if self.timeline.machine().depth() > depth => {

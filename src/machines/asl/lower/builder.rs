@@ -90,7 +90,11 @@ impl Builder<'_> {
         let pc = outline.next_pc();
         // A statement with an error may have come to no instruction.
         outline.statements.pop_if(|last| last.pc == pc);
-        outline.statements.push(Statement { pc, span });
+        outline.statements.push(Statement {
+            pc,
+            span,
+            is_silent: self.module.sources.text(span) == "else",
+        });
         self.registers = 0;
     }
 
