@@ -29,7 +29,10 @@ pub fn table(program: &Program, counts: &Counts) -> String {
         *by_function
             .entry(program.outline.function_name(pc))
             .or_insert(0) += count;
-        by_line.entry(program.line(pc)).or_insert((0, pc)).0 += count;
+        by_line
+            .entry(program.statement_line(pc))
+            .or_insert((0, pc))
+            .0 += count;
     }
     let functions = by_function
         .into_iter()
@@ -41,7 +44,9 @@ pub fn table(program: &Program, counts: &Counts) -> String {
             format!(
                 "{} in {function}: {}",
                 program.sources.describe(line),
-                program.instruction_text(pc)
+                program
+                    .sources
+                    .excerpt(program.outline.statement_at(pc).span)
             ),
         )
     });

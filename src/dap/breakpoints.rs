@@ -298,7 +298,7 @@ impl Entry {
         let line = breakpoints
             .iter()
             .find_map(|breakpoint| match &breakpoint.trigger {
-                Trigger::Instructions(pcs) => pcs.first().map(|&pc| program.line(pc)),
+                Trigger::Instructions(pcs) => pcs.first().map(|&pc| program.statement_line(pc)),
                 Trigger::Access { .. } => None,
             });
         self.skips = hits.every - 1;

@@ -81,6 +81,11 @@ impl Outline {
             .unwrap_or_default()
     }
 
+    /// Whether the text is in a source language, whose branches are conditions and no jumps.
+    pub fn has_statements(&self) -> bool {
+        !self.statements.is_empty()
+    }
+
     /// The statement that an instruction is, or is a part of.
     pub fn statement_at(&self, pc: Pc) -> Statement {
         let started = &self.statements[..self.statements_started_by(pc)];

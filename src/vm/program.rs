@@ -151,6 +151,11 @@ impl Program {
         self.sources.line(self.outline.span(pc))
     }
 
+    /// Where the statement of an instruction starts, which is where a breakpoint on it is.
+    pub fn statement_line(&self, pc: Pc) -> Line {
+        self.sources.line(self.outline.statement_at(pc).span)
+    }
+
     pub fn instruction_text(&self, pc: Pc) -> String {
         self.sources.excerpt(self.outline.span(pc))
     }

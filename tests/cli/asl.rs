@@ -1,6 +1,6 @@
 //! ASL runs and is debugged like code, but no test ever passes by running it.
 
-use crate::{Text, in_main, tdbg};
+use crate::{Folder, Text, in_main, tdbg};
 
 const SEVEN: &str = "func main()\n  write 7;\nendfunc\n";
 
@@ -68,11 +68,47 @@ fn a_compiler_that_echoes_its_source_fails() {
 #[cfg(unix)]
 #[test]
 fn tvm_refuses_a_source() {
-    use crate::{Folder, TDBG};
-
     let folder = Folder::new(&[("p.asl", SEVEN)]);
-    std::os::unix::fs::symlink(TDBG, folder.path("tvm")).unwrap();
+    std::os::unix::fs::symlink(crate::TDBG, folder.path("tvm")).unwrap();
     let ran = folder.run(std::process::Command::new(folder.path("tvm")).arg("p.asl"));
     ran.assert_fails("is ASL source");
     assert!(!ran.stdout.contains('7'));
+}
+
+const HALVES: &str = "func half(n : int) : float
+  return n / 2.0;
+endfunc
+func main()
+  var x : float
+  if 1 + 1 < 3 then
+    x =
+      half(3) + 1;
+  else
+    x = 0;
+  endif
+  write x;
+endfunc
+";
+
+fn debugged(commands: &str) -> String {
+    Folder::new(&[("p.asl", HALVES)])
+        .batch("p.asl", commands)
+        .success()
+}
+
+#[test]
+fn next_and_breakpoints_go_by_statements() {
+    assert_eq!(
+        debugged("next;next;reverse-next;reverse-next;until 7;step 2;next;next"),
+        "step 3 in main, line 8\nstep 10 in main, line 12\nstep 3 in main, line 8\nstep 0 in main, line 6\n\
+         step 3 in main, line 8\nstep 5 in half, line 2\nstep 7 in main, line 8\nstep 10 in main, line 12\n"
+    );
+    debugged("break 9;continue").assert_ends_with("finished\n");
+}
+
+#[test]
+fn why_speaks_in_the_terms_of_the_source() {
+    let tree = debugged("goto end;why x");
+    tree.assert_contains("half(3) = 1.5  <- step 6, line 2: return n / 2.0\n");
+    tree.assert_contains("after a true condition  <- step 2, line 6: if 1 + 1 < 3 then\n");
 }

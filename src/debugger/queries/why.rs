@@ -284,6 +284,8 @@ impl<'a> Slicer<'a> {
 
         self.timeline.seek(jump)?;
         let subject = match self.timeline.machine().preview().jumps {
+            Some(true) if self.outline.has_statements() => "after a false condition",
+            _ if self.outline.has_statements() => "after a true condition",
             Some(true) => "after a jump taken",
             _ => "after a jump not taken",
         };

@@ -105,7 +105,7 @@ impl Code {
         }
         let line = self
             .instruction(program)
-            .map_or(self.line(), |pc| program.line(pc));
+            .map_or(self.line(), |pc| program.statement_line(pc));
         places::of_line(&program.sources, line)
     }
 
@@ -161,12 +161,14 @@ impl Code {
         fits || width == 0
     }
 
-    /// Where the part of an instruction that is on its first line ends, in the text in sight.
+    /// Where the part of a statement that is on its instruction's line ends, in the text in sight.
     fn end_column(&self, program: &Program, pc: Pc) -> usize {
         let line = program.line(pc);
         let source = &program.sources[line.file];
         let bytes = source.line_bytes(line.number);
-        let end = bytes.end.min(program.outline.span(pc).end as usize);
+        let end = bytes
+            .end
+            .min(program.outline.statement_at(pc).span.end as usize);
         let shown = source
             .text()
             .get(bytes.start.saturating_add(self.left)..end)
@@ -453,10 +455,14 @@ fn preview(view: View) -> Span<'static> {
         ));
     }
     parts.dedup();
+    let [taken, not_taken] = match view.debugger.program.outline.has_statements() {
+        true => ["false", "true"],
+        false => ["jumps", "no jump"],
+    };
     parts.extend(
         preview
             .jumps
-            .map(|jumps| if jumps { "jumps" } else { "no jump" }.to_owned()),
+            .map(|jumps| if jumps { taken } else { not_taken }.to_owned()),
     );
     view.span(parts.join(" "), Look::Strong)
 }

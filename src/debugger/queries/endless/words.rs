@@ -65,6 +65,8 @@ pub fn explain(
 
     let label = match timeline.machine().preview().jumps {
         _ if exits.is_empty() => "it goes round again here",
+        Some(true) if outline.has_statements() => "this is always false",
+        _ if outline.has_statements() => "this is always true",
         Some(true) => "this always jumps",
         _ => "this never jumps",
     };
