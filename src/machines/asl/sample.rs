@@ -28,7 +28,7 @@ pub fn sample(rng: &mut Rng) -> Sample {
     let count = if state.is_careless {
         rng.usize(..40)
     } else {
-        400
+        600
     };
     let input = (0..count).map(|_| format!("{} ", rng.i32(0..10))).collect();
     Sample { text, input }
@@ -76,10 +76,14 @@ impl Generator<'_, State> {
                 }
             }
         }
-        self.block(0);
         if name == "main" {
+            (0..3).for_each(|_| self.calls(1));
+        }
+        self.block(0);
+        if self.rng.bool() {
             self.calls(1);
         }
+        self.line("write p; write u[2]; write v[2]; write w[0];");
         if result.is_some() && !self.is_careless() {
             self.exit();
         }
@@ -123,7 +127,7 @@ impl Generator<'_, State> {
         let condition = self.expression(Bool, 2);
         self.line(format!("if {condition} then"));
         self.block(depth + 1);
-        if self.one_in(6) {
+        if self.one_in(4) {
             self.exit();
         }
         if self.rng.bool() {
@@ -136,7 +140,7 @@ impl Generator<'_, State> {
     fn calls(&mut self, depth: u32) {
         self.line("if fuel > 0 then");
         let call = match self.rng.u8(..4) {
-            0 => self.call("h", "u"),
+            0 => self.call("h", "v"),
             1 => self.call("f", "v"),
             2 => format!("m = {}", self.call("f", "u")),
             _ => format!("x = {}", self.call("g", "w")),
