@@ -87,9 +87,11 @@ pub fn source_language(sources: &Sources) -> Option<&'static Kind> {
         .into_iter()
         .filter(|_| !has_code_extension(name));
     languages.find(|kind| match score(kind, sources) {
-        (0, has_its_extension) => has_its_extension && candidates(sources).is_empty(),
-        (_, has_its_extension) => {
-            has_its_extension || matches!(foreign(sources), Some(Foreign::Source(_)))
+        (0, false) => false,
+        (1.., true) => true,
+        (0, true) => candidates(sources).is_empty(),
+        (1.., false) => {
+            candidates(sources).is_empty() || matches!(foreign(sources), Some(Foreign::Source(_)))
         }
     })
 }

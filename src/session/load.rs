@@ -8,20 +8,14 @@ use crate::machines::extras::{Folders, Scripts};
 use crate::machines::{self, has_extension};
 use crate::source::decode::{self, MAX_TEXT_BYTES, ReadError};
 use crate::source::printable::shell_word;
-use crate::source::{Source, Sources};
+use crate::source::{Foreign, Source, Sources};
 use crate::vm::{Kind, Program};
 
 /// Code, or a source in a language that tdbg can run. The machine is told from the content unless `machine` names it.
 pub fn program(path: &Path, machine: Option<&'static Kind>) -> Result<Program, Error> {
     let sources = sources_unless_script(path, machine)?;
-    let language = match machine {
-        Some(kind) => Some(kind).filter(|kind| machines::is_source_language(kind)),
-        None => machines::source_language(&sources),
-    };
-    match language {
-        Some(kind) => Ok(Program::new(kind, sources)),
-        None => as_code(path, sources, machine),
-    }
+    let machine = machine.or_else(|| machines::source_language(&sources));
+    as_program(path, sources, machine)
 }
 
 /// As [`program`], for a test, which is of what a compiler has written and never of its source.
@@ -62,6 +56,18 @@ fn as_code(
     sources: Sources,
     machine: Option<&'static Kind>,
 ) -> Result<Program, Error> {
+    as_program(
+        path,
+        sources,
+        machine.filter(|kind| !machines::is_source_language(kind)),
+    )
+}
+
+fn as_program(
+    path: &Path,
+    sources: Sources,
+    machine: Option<&'static Kind>,
+) -> Result<Program, Error> {
     if sources
         .iter()
         .all(|(_, source)| source.text().trim().is_empty())
@@ -71,8 +77,10 @@ fn as_code(
     let ambiguous = |kinds: &[&Kind]| {
         Error::Ambiguous(path.into(), kinds.iter().map(|kind| kind.name).collect())
     };
-    let foreign = machines::foreign(&sources);
-    let machine = machine.filter(|kind| !machines::is_source_language(kind));
+    let wants_source = machine.is_some_and(machines::is_source_language);
+    let foreign = machines::foreign(&sources)
+        .filter(|foreign| !(wants_source && matches!(foreign, Foreign::Source(_))));
+
     let candidates = machine.map_or_else(|| machines::candidates(&sources), |kind| vec![kind]);
     let loaded = match candidates[..] {
         [kind] => Ok(Program::new(kind, sources)),

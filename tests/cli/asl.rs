@@ -13,6 +13,16 @@ fn a_source_runs_under_any_name_but_that_of_code() {
 }
 
 #[test]
+fn a_file_that_is_no_source_is_called_what_it_is() {
+    for (text, cause) in [
+        ("\n", "is empty"),
+        ("\x1b[1mfunc\x1b[0m main()\nendfunc\n", "colour codes"),
+    ] {
+        tdbg("run p.asl", &[("p.asl", text)]).assert_fails(cause);
+    }
+}
+
+#[test]
 fn check_lists_the_errors_of_a_source() {
     let text = "func main()\n  x = 1;\n  write not 2;\nendfunc\n";
     tdbg("check --format short p.asl", &[("p.asl", text)])
