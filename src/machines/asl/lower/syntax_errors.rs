@@ -45,6 +45,10 @@ pub fn explain(root: Syntax, sources: &Sources) -> Vec<Diagnostic> {
             reader
                 .errors
                 .push(syntax_help::unexpected(expected, phrase, found, rest));
+            // Nor can what follows an open quote.
+            if found.is_some_and(syntax_help::is_open_quote) {
+                return reader.errors;
+            }
             reader.synchronize(start);
         }
     }

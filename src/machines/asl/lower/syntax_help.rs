@@ -12,6 +12,10 @@ pub fn is_keyword(word: &str) -> bool {
     KEYWORDS.contains(&word)
 }
 
+pub fn is_open_quote(token: Syntax) -> bool {
+    token.text().starts_with(['"', '\'']) && !matches!(token.kind(), "string" | "character")
+}
+
 /// `phrase` has the tokens that could be read, `found` is the one that could not, and `rest` is the text from there.
 pub fn unexpected(
     expected: &str,
@@ -42,6 +46,12 @@ pub fn unexpected(
             format!("expected {expected} after `{}`", last.excerpt()),
         );
     };
+    if is_open_quote(found) {
+        return found
+            .span()
+            .prefix(1)
+            .error("syntax", "this quote is never closed");
+    }
     let word = found.text();
     let previous = phrase.last().map_or("", |token| token.text());
     let starts = |signs: &[&str]| signs.iter().any(|sign| rest.starts_with(sign));
@@ -57,9 +67,7 @@ pub fn unexpected(
         _ if starts(&["{", "}"]) => {
             "ASL has no braces: a block ends with `endif`, `endwhile` or `endfunc`"
         }
-        _ if starts(&["\"", "'"]) && !matches!(found.kind(), "string" | "character") => {
-            "this quote is never closed"
-        }
+
         _ if starts(&["."]) => "a float has digits on both sides of its point, as in `0.5`",
         _ if previous == "<" && word == ">" => "write `!=`",
         "`then`" | "`do`" | "`)`" if word == "=" => "a comparison is written `==`",
