@@ -27,7 +27,7 @@ impl Interpreter {
 
     fn value(&self, cell: u32, basic: Basic) -> Option<Value> {
         let word = self.cells[cell as usize];
-        (word != Word::UNSET).then(|| Value::new(word.bits().into(), 32, basic.form()))
+        (word != Word::UNSET).then(|| basic.value(word.bits()))
     }
 
     fn frame_of_address(&self, address: u32) -> Option<FrameId> {
@@ -222,6 +222,15 @@ impl Inspect for Interpreter {
             operands,
             jumps: (instruction.action == Action::Branch).then(|| self.bits(instruction.a) == 0),
         }
+    }
+
+    fn inputs(&self) -> Vec<Value> {
+        let operands = self.module.inputs(self.next_instruction()).into_iter();
+        let value = |operand: Operand| match self.operand(operand) {
+            Some(variable) => variable.value.filter(|_| variable.length.is_none()),
+            None => self.module.literals.get(operand.offset() as usize).copied(),
+        };
+        operands.filter_map(value).collect()
     }
 
     /// The value is converted to the variable's type. An array parameter stays bound to its array, and a register is

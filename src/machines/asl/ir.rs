@@ -7,7 +7,7 @@ use std::fmt;
 use std::ops::Range;
 
 use crate::source::{Sources, Span};
-use crate::vm::{Form, Outline, Pc, Purpose};
+use crate::vm::{Form, Outline, Pc, Purpose, Value};
 
 /// For the variables of all calls together. It is four times what tvm has.
 pub const MEMORY_WORDS: u32 = 1 << 22;
@@ -31,6 +31,10 @@ impl Basic {
             Self::Float => Form::Float,
             Self::Char => Form::Character,
         }
+    }
+
+    pub fn value(self, bits: u32) -> Value {
+        Value::new(bits.into(), 32, self.form())
     }
 
     pub fn name(self) -> &'static str {
@@ -307,7 +311,7 @@ pub struct Module {
     pub functions: Vec<Function>,
     pub main: usize,
     pub calls: Vec<Call>,
-    pub literals: Vec<u32>,
+    pub literals: Vec<Value>,
     pub strings: Vec<Vec<u8>>,
     pub element_targets: Vec<ElementTarget>,
     /// The escapes and letters that compilers disagree on, each with the first instruction after it.

@@ -57,6 +57,10 @@ impl Code for ir::Module {
         outward::operation(self, pc)
     }
 
+    fn destination(&self, pc: Pc) -> Option<String> {
+        outward::destination(self, pc)
+    }
+
     fn layouts(&self) -> Vec<FrameLayout> {
         outward::layouts(self)
     }

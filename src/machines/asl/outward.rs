@@ -34,6 +34,13 @@ pub fn operation(module: &Module, pc: Pc) -> Operation {
     }
 }
 
+pub fn destination(module: &Module, pc: Pc) -> Option<String> {
+    let instruction = &module.instructions[pc.index()];
+    let target = Some(instruction.target).filter(|_| instruction.action != Action::Store)?;
+    let variable = module.function_at(pc.index()).declaration(target)?;
+    Some(variable.name.clone())
+}
+
 pub fn layouts(module: &Module) -> Vec<FrameLayout> {
     module.functions.iter().map(layout).collect()
 }

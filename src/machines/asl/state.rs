@@ -90,11 +90,11 @@ impl Interpreter {
         for array in &main.arrays {
             cells[array.start as usize..array.end as usize].fill(Word::UNSET);
         }
-        for (cell, &bits) in cells[MEMORY_WORDS as usize..]
+        for (cell, literal) in cells[MEMORY_WORDS as usize..]
             .iter_mut()
             .zip(&module.literals)
         {
-            *cell = Word::new(bits);
+            *cell = Word::new(literal.bits as u32);
         }
         let doubts = if sanitizes {
             doubts::find(&module)

@@ -211,6 +211,7 @@ fn a_mistake_in_a_statement_gets_one_error() {
         ("if b then i = 1;", "syntax at if: this `if` has no `endif`"),
         ("while b do endif", "this `endif` belongs to no `if`"),
         ("i = (1 + 2;", "expected `)`, found `;`"),
+        ("write \"abc;", "this quote is never closed"),
         ("i := 1;", "an assignment is written"),
         ("i++;", "write it out"),
         ("wirte i;", "did you mean `write`?"),
@@ -314,6 +315,16 @@ fn each_operator_is_an_instruction_of_its_statement() {
         Some(Pc(2))
     );
     assert_eq!(outline.statement_pcs(Pc(3)), Pc(2)..Pc(5));
+}
+
+#[test]
+fn inputs_have_the_literals_and_no_array() {
+    let mut running = Running::new(load(&with_main("x = 2.5 - 3; v[1] = j;")), "", false);
+    let inputs = [0, 1, 2].map(|step| {
+        running.run_to(step);
+        Vec::from_iter(running.machine.inputs().iter().map(ToString::to_string)).join(" ")
+    });
+    assert_eq!(inputs, ["3", "2.5 3.0", "1 0"]);
 }
 
 #[test]

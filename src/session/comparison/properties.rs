@@ -122,7 +122,6 @@ fn a_mistake_that_takes_effect_is_found() {
         });
         (mistake, found.count() as u64)
     });
-    println!("{effective:?}");
     let total: u64 = effective.iter().map(|(_, count)| count).sum();
     assert!(
         effective.iter().all(|&(_, count)| count > 0),

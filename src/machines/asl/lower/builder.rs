@@ -28,7 +28,7 @@ pub struct Builder<'a> {
     /// How many the statement has used.
     registers: u32,
     nesting: usize,
-    literals: HashMap<u32, u32>,
+    literals: HashMap<(u32, Basic), u32>,
 }
 
 impl Builder<'_> {
@@ -135,8 +135,8 @@ impl Builder<'_> {
 
     pub fn literal(&mut self, bits: u32, basic: Basic, span: Span) -> Typed {
         let list = &mut self.module.literals;
-        let index = *self.literals.entry(bits).or_insert_with(|| {
-            list.push(bits);
+        let index = *self.literals.entry((bits, basic)).or_insert_with(|| {
+            list.push(basic.value(bits));
             list.len() as u32 - 1
         });
         Typed {
