@@ -121,6 +121,12 @@ impl Outline {
         self.functions[..self.functions.partition_point(|function| function.pc <= pc)].last()
     }
 
+    /// That of the first function, for an instruction before it.
+    pub fn function_index(&self, pc: Pc) -> usize {
+        let count = self.functions.partition_point(|function| function.pc <= pc);
+        count.saturating_sub(1)
+    }
+
     pub fn function_name(&self, pc: Pc) -> &str {
         self.function_at(pc)
             .map_or("program", |function| &function.name)

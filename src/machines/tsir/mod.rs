@@ -27,7 +27,7 @@ use std::rc::Rc;
 use crate::machines::extras::Extras;
 use crate::source::Diagnostic;
 use crate::source::syntax::Grammar;
-use crate::vm::{Code, Counts, Kind, Machine, Operation, Pc, Settings};
+use crate::vm::{Code, Counts, FrameLayout, Kind, Machine, Operation, Pc, Settings, Symbol};
 
 pub static KIND: Kind = Kind {
     name: "tsir",
@@ -90,6 +90,15 @@ impl Code for ir::Module {
 
     fn destination(&self, pc: Pc) -> Option<String> {
         outward::destination(self, pc)
+    }
+
+    /// Registers have no names, so only calls and returns can be compared.
+    fn layouts(&self) -> Vec<FrameLayout> {
+        let layout = |procedure: &Symbol| FrameLayout {
+            name: procedure.name.clone(),
+            ..FrameLayout::default()
+        };
+        self.outline.functions.iter().map(layout).collect()
     }
 
     fn check(&self) -> Vec<Diagnostic> {

@@ -10,7 +10,7 @@ use crate::machines::tsir::state::{Activation, MAX_DEPTH, NO_RESULT};
 use crate::machines::tsir::word::{Mark, Word};
 use crate::vm::AccessKind::{self, Read, Write};
 use crate::vm::engine::{Cpu, Declined, Flow, Known, Processor, bail, match_possible};
-use crate::vm::{Location, Observer};
+use crate::vm::{Effect, Location, Observer, Pc};
 
 /// The registers of one frame. The compiler knows the length, so indexing it by a slot needs no check.
 type Window<W> = [Cell<W>; MAX_FRAME];
@@ -224,6 +224,10 @@ impl<W: Word, O: Observer, const FUSED: bool> Cpu<'_, '_, Borrowed<'_, W>, O, FU
         self.registers = callee;
         self.state.end = base + size;
         self.state.base = base;
+        if O::RECORDS {
+            let function = self.state.module.outline.function_index(Pc(op.d)) as u32;
+            self.record(Effect::Call { function, base: 0 });
+        }
         Ok(Flow::Jump(op.d as usize))
     }
 
@@ -248,6 +252,7 @@ impl<W: Word, O: Observer, const FUSED: bool> Cpu<'_, '_, Borrowed<'_, W>, O, FU
         self.state.base = base;
         self.state.frames.pop();
         self.report_return(depth);
+        self.record(Effect::Return { result: None });
         Ok(Flow::Jump(call as usize + 1))
     }
 }

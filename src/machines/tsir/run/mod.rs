@@ -12,6 +12,8 @@ use crate::vm::engine::{Context, Engine, Execute};
 use crate::vm::{Observer, Stop};
 
 impl<W: Word> Execute for Tsvm<W> {
+    const HAS_EFFECTS: bool = true;
+
     fn advance(&mut self, context: &mut Context<impl Observer>) -> Result<(), Stop> {
         let base = self.activation().base;
         let end = self.activation().end();
