@@ -1,18 +1,18 @@
 //! Events: what two correct translations of one source have in common.
 
 use crate::source::printable::counted;
-use crate::vm::{Novelty, Place, Step};
+use crate::vm::{Location, Novelty, Place, Step};
 
 /// An index in [`Names::functions`](super::names::Names).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct FunctionId(pub u32);
 
 /// An index in [`Names::variables`](super::names::Names).
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct VariableId(pub u32);
 
 /// A variable of one call, or an element of it, named in a way that holds on both sides.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Cell {
     /// How many calls lie below the one that owns it.
     pub depth: u32,
@@ -89,6 +89,13 @@ pub enum Ending {
 }
 
 impl Event {
+    pub fn changed(self) -> Option<Cell> {
+        match self {
+            Self::Change { cell, .. } => Some(cell),
+            _ => None,
+        }
+    }
+
     /// Whether the two do the same to the same thing, whatever their values.
     pub fn has_target_of(self, other: Self) -> bool {
         match (self, other) {
@@ -129,6 +136,17 @@ impl Occurrence {
             novelty: Novelty::New,
             address: 0,
         }
+    }
+
+    /// The cell that holds the event's value, if it has one.
+    pub fn cell(self) -> Option<Location> {
+        let has_value = match self.event {
+            Event::Change { .. } => true,
+            Event::Argument { value, .. } => value != Passed::Nothing,
+            Event::Return { result, .. } => result.is_some(),
+            _ => false,
+        };
+        has_value.then_some(Location::memory(self.address.into()))
     }
 
     pub fn at(self, address: i32) -> Self {

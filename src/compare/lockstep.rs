@@ -1,21 +1,23 @@
 //! A comparison by events from its start to its outcome: it decides what the end of the matching means.
 
+use std::collections::HashMap;
+use std::ops::ControlFlow;
 use std::rc::Rc;
 
-use super::event::{Ending, Event};
-use super::explain::{Diagnosis, Scene};
+use super::event::{Cell, Ending, Event, Occurrence};
+use super::explain::{Diagnosis, STEPS_WHEN_STUCK, Scene};
 use super::matcher::{Matcher, Parting};
 use super::names::Names;
 use super::stack::lockstep::StackLockstep;
 use super::stack::pairing::Pairing;
 use super::stream::Stream;
 use super::subject::Recipe;
-use super::taint;
+use super::taint::{Origin, Taint, TooFar};
 use crate::source::{Diagnostic, Severity};
-use crate::vm::{Conditions, Lockstep, Meeting, Outcome, Pair, Step, Verdict};
+use crate::vm::{Conditions, Lockstep, Meeting, Outcome, Pair, Pc, Step, Verdict};
 
-/// Each wrong value costs a replay to see whether it matters, so only this many are passed over.
-const MAX_HARMLESS: usize = 16;
+/// Each wrong value costs a replay, so only this many are passed over.
+const MAX_WRONG_VALUES: usize = 8;
 /// How far the program is run again under the sanitizer: under a second's worth.
 const MAX_STEPS_SANITIZED: Step = Step(20_000_000);
 
@@ -42,7 +44,9 @@ pub fn by_events(pair: Rc<Pair>, conditions: Conditions) -> Box<dyn Lockstep> {
             stream(runs.reference(), &names.in_reference),
         ),
         runs,
-        harmless: Vec::new(),
+        wrong_values: Vec::new(),
+        taint: None,
+        spoilt: HashMap::new(),
     })
 }
 
@@ -104,11 +108,22 @@ impl Runs {
     }
 }
 
+/// A wrong value need not be what makes a program fail: many compilers return an int unconverted where nothing uses
+/// it. So the matching goes on past wrong values, and the one to lead with is that which the failure depends on.
 struct ByEvents {
     runs: Runs,
     matcher: Matcher,
-    /// The wrong values that nothing has used.
-    harmless: Vec<Diagnosis>,
+    /// The wrong values that were passed, by their [`Origin`]s. None comes from another.
+    wrong_values: Vec<WrongValue>,
+    taint: Option<Taint>,
+    /// The variables that have held a wrong value. A write to one may be a change on one side only.
+    spoilt: HashMap<Cell, Origin>,
+}
+
+struct WrongValue {
+    parting: Parting,
+    pc: Pc,
+    diagnosis: Diagnosis,
 }
 
 impl Lockstep for ByEvents {
@@ -118,35 +133,91 @@ impl Lockstep for ByEvents {
             if let Some(verdict) = parting.agreement(!self.runs.conditions.input.closed) {
                 return Some(self.conclude_agreement(verdict, parting));
             }
-            let runs = &self.runs;
-            let recipes = [runs.program(), runs.reference()];
-            let scene = Scene::new(&runs.pair, &runs.names, recipes, parting);
-            if let Some(open) = scene.left_open(self.matcher.reference.fault.as_ref()) {
-                return Some(self.outcome(Verdict::LeftOpen, open.at, vec![open.diagnostic]));
+            let cell = parting.wrong_cell();
+            let origin = match self.origin_of(parting) {
+                Ok(Some(origin)) => origin,
+                Ok(None) => match self.examine(parting) {
+                    ControlFlow::Continue(origin) => origin,
+                    ControlFlow::Break(outcome) => return Some(outcome),
+                },
+                Err(TooFar) => return Some(self.blame(Origin(0))),
+            };
+            match (cell, &mut self.taint) {
+                (Some(cell), Some(taint)) if self.matcher.pass(parting) => taint.add(cell, origin),
+                _ => return Some(self.blame(origin)),
             }
-            let is_harmless = self.harmless.len() < MAX_HARMLESS
-                && scene.wrong_cell().is_some_and(|cell| {
-                    let after = runs.program().start_at(parting.actual.step + 1);
-                    taint::is_never_used(&runs.pair.program, after, cell)
-                });
-            if is_harmless && self.matcher.pass(parting) {
-                let mut harmless = scene.difference(&[]);
-                harmless.diagnostic.message += " (on this input, nothing uses the value)";
-                self.harmless.push(harmless);
-            } else {
-                let difference = scene.difference(&self.matcher.take_upcoming());
-                let at = difference.at;
-                let diagnostics = self.with_causes(difference, parting);
-                return Some(self.outcome(Verdict::Differ, at, diagnostics));
-            }
+            self.spoilt
+                .extend(parting.actual.event.changed().map(|cell| (cell, origin)));
         }
     }
 }
 
 impl ByEvents {
+    /// The earlier wrong value that a parting comes from, or that was made by the same instruction.
+    fn origin_of(&mut self, parting: Parting) -> Result<Option<Origin>, TooFar> {
+        let Some(taint) = &mut self.taint else {
+            return Ok(None);
+        };
+        let last = match parting.actual.event {
+            Event::End(Ending::Stuck) => parting.agreed.program + STEPS_WHEN_STUCK,
+            _ => parting.actual.step,
+        };
+        // One instruction writes several bytes, of which the first may have been right.
+        let is_in_output = matches!(parting.expected.event, Event::Output(_));
+        let first = last.min(parting.agreed.program - u64::from(is_in_output));
+        let on_way = taint.follow(first, last)?;
+        let Some(cell) = parting.wrong_cell() else {
+            let spoilt = |one: Occurrence| self.spoilt.get(&one.event.changed()?).copied();
+            return Ok(on_way
+                .or(spoilt(parting.actual))
+                .or(spoilt(parting.expected)));
+        };
+        let mut earlier = self.wrong_values.iter();
+        let repeated = earlier.position(|earlier| {
+            earlier.pc == taint.last_instruction()
+                && !matches!(parting.actual.event, Event::Argument { .. })
+        });
+        Ok(taint.of(cell).or(on_way).or(repeated.map(Origin)))
+    }
+
+    /// Looks into a parting that has no earlier cause. If it is only a wrong value, the comparison goes on.
+    fn examine(&mut self, parting: Parting) -> ControlFlow<Outcome, Origin> {
+        let runs = &self.runs;
+        let recipes = [runs.program(), runs.reference()];
+        let scene = Scene::new(&runs.pair, &runs.names, recipes, parting);
+        if let Some(open) = scene.left_open(self.matcher.reference.fault.as_ref()) {
+            return ControlFlow::Break(match self.wrong_values.is_empty() {
+                true => self.outcome(Verdict::LeftOpen, open.at, vec![open.diagnostic]),
+                false => self.blame(Origin(0)),
+            });
+        }
+        if parting.wrong_cell().is_none() || self.wrong_values.len() == MAX_WRONG_VALUES {
+            let diagnosis = scene.difference(&self.matcher.take_upcoming());
+            return ControlFlow::Break(self.differ(diagnosis, parting));
+        }
+        let start = || Taint::new(runs.program().start_at(parting.actual.step + 1));
+        self.taint.get_or_insert_with(start);
+        self.wrong_values.push(WrongValue {
+            parting,
+            pc: scene.instruction(),
+            diagnosis: scene.difference(&[]),
+        });
+        ControlFlow::Continue(Origin(self.wrong_values.len() - 1))
+    }
+
+    fn blame(&mut self, origin: Origin) -> Outcome {
+        let guilty = self.wrong_values.remove(origin.0);
+        // Those that came after it may yet matter.
+        self.wrong_values.truncate(origin.0);
+        self.differ(guilty.diagnosis, guilty.parting)
+    }
+
     fn conclude_agreement(&mut self, verdict: Verdict, parting: Parting) -> Outcome {
-        if let Some(first) = self.harmless.first() {
-            return self.outcome(Verdict::Differ, first.at, vec![first.diagnostic.clone()]);
+        if let Some(first) = self.wrong_values.first_mut() {
+            if verdict == Verdict::Agree {
+                first.diagnosis.diagnostic.message += " (on this input, the output is still right)";
+            }
+            return self.blame(Origin(0));
         }
         let fault = self
             .matcher
@@ -158,7 +229,7 @@ impl ByEvents {
 
     /// Adds what the machine itself has to say: its fault, or a finding of its sanitizer's. That is the likelier cause
     /// unless the difference is sure of its own, since a missing pop or a stray address shows only later.
-    fn with_causes(&self, difference: Diagnosis, parting: Parting) -> Vec<Diagnostic> {
+    fn differ(&self, difference: Diagnosis, parting: Parting) -> Outcome {
         let has_faulted = parting.actual.event == Event::End(Ending::Fault);
         let fault = self.matcher.program.fault.clone().filter(|_| has_faulted);
         let complaint = self.runs.finding_by(parting.actual.step).or(fault);
@@ -170,9 +241,14 @@ impl ByEvents {
             }
             complaint => diagnostics.extend(complaint),
         }
-        let harmless = self.harmless.first();
-        diagnostics.extend(harmless.map(|first| first.diagnostic.clone().into_warning()));
-        diagnostics
+        if let Some(earlier) = self.wrong_values.first() {
+            let mut warning = earlier.diagnosis.diagnostic.clone().into_warning();
+            warning
+                .message
+                .insert_str(0, "earlier, and not the cause of this: ");
+            diagnostics.push(warning);
+        }
+        self.outcome(Verdict::Differ, difference.at, diagnostics)
     }
 
     fn outcome(&self, verdict: Verdict, at: Meeting, diagnostics: Vec<Diagnostic>) -> Outcome {

@@ -6,7 +6,7 @@ use super::event::{Cell, Ending, Event, Occurrence, Tally};
 use super::stack::leeway::Leeway;
 use super::stream::Stream;
 use crate::source::Diagnostic;
-use crate::vm::{Meeting, Novelty, Step, Verdict};
+use crate::vm::{Location, Meeting, Novelty, Step, Verdict};
 
 /// A run is stuck if it takes this many times the other's steps to reach an event, and [`PATIENCE`] more.
 const SLOWEST_RATIO: u64 = 1000;
@@ -49,6 +49,12 @@ impl Parting {
             program: self.actual.step + u64::from(is_finished),
             reference: self.expected.step + u64::from(is_finished),
         }
+    }
+
+    /// The program's cell that has got a wrong value, if that is all that differs.
+    pub fn wrong_cell(self) -> Option<Location> {
+        let has_same_target = self.actual.event.has_target_of(self.expected.event);
+        self.actual.cell().filter(|_| has_same_target)
     }
 }
 

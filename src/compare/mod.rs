@@ -7,8 +7,8 @@
 //! - `names` says which functions and variables of the two sides are the same ones.
 //! - `matcher` takes the two streams in step until they end or part.
 //! - `trace` runs the last stretch again an instruction at a time, and `explain` puts that into a diagnosis.
+//! - `taint` tells whether a later difference comes from an earlier one, and `lockstep` decides the outcome.
 //! - `stack` has what differs for stack code, which declares no variables.
-//! - `taint` tells whether a wrong value is ever used.
 
 mod event;
 mod explain;

@@ -48,14 +48,12 @@ pub struct Stream {
 impl Stream {
     pub fn new(recipe: Recipe, frames: Vec<Frame>, max_steps: Step, sees_input: bool) -> Self {
         let mut subject = recipe.start();
-        let functions = &recipe.program.outline.functions;
-        let first = subject.machine.pc();
-        let main = functions.partition_point(|function| function.pc <= first);
+        let main = recipe.program.outline.function_index(subject.machine.pc());
         Self {
             withheld: sees_input.then(|| std::mem::take(&mut subject.io.input)),
             subject,
             max_steps,
-            stack: CallStack::new(frames, main.saturating_sub(1)),
+            stack: CallStack::new(frames, main),
             follower: None,
             last_key: LastKey::default(),
             effects: Effects::default(),

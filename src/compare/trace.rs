@@ -49,6 +49,12 @@ impl Entry {
         writes.any(|access| access.extent().contains(&cell))
     }
 
+    /// Whether it gives true or false.
+    pub fn is_test(&self) -> bool {
+        const TESTS: [&str; 9] = ["==", "!=", "<", "<=", ">", ">=", "and", "or", "not"];
+        matches!(self.operation, Operation::Compute(operator) if TESTS.contains(&operator.symbol))
+    }
+
     pub fn jumps(&self) -> bool {
         self.next.0 != self.pc.0 + 1
     }

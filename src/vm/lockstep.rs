@@ -109,7 +109,8 @@ pub struct Outcome {
 /// grow with their length.
 pub trait Lockstep {
     /// Compares until the program has passed `until`, or until there is an outcome, after which it is not called
-    /// again. The meetings on the way are added to `meetings`, in order; neither step ever goes down.
+    /// again. The meetings on the way are added to `meetings`, in order; neither step ever goes down. They may go
+    /// past [`Outcome::at`], since a difference can be known to matter only later.
     fn advance(&mut self, until: Step, meetings: Option<&mut Vec<Meeting>>) -> Option<Outcome>;
 
     /// What must be put in the reference's cells for a run of it alone to be the one that is compared. It is known

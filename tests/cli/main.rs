@@ -6,6 +6,7 @@ mod absence;
 mod asl;
 #[path = "../common/mod.rs"]
 mod common;
+mod comparing;
 #[cfg(unix)]
 mod compiling;
 mod debugging;

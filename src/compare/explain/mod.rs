@@ -2,18 +2,22 @@
 //! mistake in the compiler.
 //!
 //! `side` retraces each run. `paths` looks for a wrong turn and `values` for a wrong computation, each giving a
-//! `cause`. `words` has the sentences, and `lines` picks what is shown.
+//! `cause`. `screen` does so for a picture. `words` has the sentences, and `lines` picks what is shown.
 
 mod cause;
 mod lines;
 mod paths;
+mod screen;
 mod side;
 pub mod stack;
 mod values;
 mod words;
 
+pub use side::STEPS_WHEN_STUCK;
+
 use self::cause::{Cause, label};
 use self::paths::Paths;
+use self::screen::Pixel;
 use self::side::Side;
 use self::values::Computation;
 use self::words::Words;
@@ -22,7 +26,7 @@ use super::matcher::Parting;
 use super::names::Names;
 use super::subject::Recipe;
 use crate::source::{Diagnostic, Severity};
-use crate::vm::{Form, Location, Meeting, Operation, Pair};
+use crate::vm::{Form, Meeting, Operation, Pair, Pc, Step};
 
 /// Both runs, retraced up to where they part.
 pub struct Scene<'a> {
@@ -71,37 +75,53 @@ impl<'a> Scene<'a> {
         }
     }
 
-    /// The program's cell that has got a wrong value, if that is all that differs.
-    pub fn wrong_cell(&self) -> Option<Location> {
-        let is_missing = matches!(
-            self.ours.event(),
-            Event::Argument {
-                value: Passed::Nothing,
-                ..
-            }
-        );
-        let has_same_target = self.ours.event().has_target_of(self.theirs.event());
-        self.ours.cell().filter(|_| has_same_target && !is_missing)
+    /// That of the program's event.
+    pub fn instruction(&self) -> Pc {
+        self.ours.entry().pc
     }
 
     /// A warning, if the runs part because the source does what its language leaves open. `fault` is the source's.
     pub fn left_open(&self, fault: Option<&Diagnostic>) -> Option<Diagnosis> {
         let theirs = &self.theirs;
-        let mut findings = theirs.trace.findings.iter().filter(|(step, finding)| {
-            let is_in_slice = theirs.slice.contains(&theirs.trace.index_of(*step));
-            finding.severity > Severity::Note && (*step >= theirs.agreed || is_in_slice)
-        });
-        let finding = findings.next().map(|(_, finding)| finding);
-        let fault = fault.filter(|_| theirs.event() == Event::End(Ending::Fault));
-        let mut warning = finding
-            .or(fault)
-            .filter(|_| self.pair.has_source())?
-            .clone();
-        if finding.is_none() {
-            warning.message = format!("the source itself faults: {}", warning.message);
+        if !self.pair.has_source() {
+            return None;
         }
+        let bears_on_it = |(step, finding): &&(Step, Diagnostic)| {
+            let is_in_slice = theirs.slice.contains(&theirs.trace.index_of(*step));
+            // A mere note is about the order of calls.
+            let is_about_event = finding.severity > Severity::Note
+                || matches!(
+                    [self.ours.event(), theirs.event()],
+                    [Event::Call(_), Event::Call(_)]
+                );
+            is_about_event && (*step >= theirs.agreed || is_in_slice)
+        };
+        let finding = theirs.trace.findings.iter().find(bears_on_it);
+        let warning = match (finding, fault, theirs.event()) {
+            (Some((_, finding)), ..) => finding.clone(),
+            (_, Some(fault), Event::End(Ending::Fault)) => Diagnostic {
+                message: format!("the source itself faults: {}", fault.message),
+                ..fault.clone()
+            },
+            (
+                ..,
+                Event::Return {
+                    function,
+                    result: None,
+                },
+            ) if self.names.function(function).result.is_some()
+                && self.ours.event() == Event::End(Ending::Fault) =>
+            {
+                let name = &self.names.function(function).name;
+                let message = format!(
+                    "the source relies on `{name}` being allowed to end without a `return`"
+                );
+                theirs.span(theirs.focus).warning("left-open", message)
+            }
+            _ => return None,
+        };
         let text = format!(
-            "the code {}, which is as right as anything",
+            "the code {}, which is not wrong",
             self.words().deed(&self.ours)
         );
         let warning = self.pair.about_reference(warning.into_warning());
@@ -115,6 +135,13 @@ impl<'a> Scene<'a> {
     /// `upcoming` has the reference's events after the one that was expected.
     pub fn difference(&self, upcoming: &[Event]) -> Diagnosis {
         let words = self.words();
+        let are_screens = matches!(
+            [self.ours.event(), self.theirs.event()],
+            [Event::Screen(_), Event::Screen(_)]
+        );
+        if are_screens && let Some(pixel) = Pixel::first_to_differ(&self.ours, &self.theirs) {
+            return self.difference_at(&pixel);
+        }
         let cause = self.cause(upcoming);
         let ours = &self.ours;
 
@@ -162,6 +189,22 @@ impl<'a> Scene<'a> {
             },
             is_sure: cause.is_sure,
             diagnostic,
+        }
+    }
+
+    fn difference_at(&self, pixel: &Pixel) -> Diagnosis {
+        let Cause {
+            in_program,
+            in_reference,
+            ..
+        } = pixel.cause(&self.ours, &self.theirs);
+        let diagnostic = Diagnostic::error("differs", pixel.headline())
+            .at(in_program.span, in_program.text)
+            .at(self.pair.in_reference(in_reference.span), in_reference.text);
+        Diagnosis {
+            at: self.events(),
+            diagnostic: diagnostic.in_full(),
+            is_sure: false,
         }
     }
 

@@ -120,10 +120,7 @@ impl<'a> Paths<'a> {
             return None;
         }
         let cause = Cause::new(
-            label(
-                self.gap_before(next),
-                "it should return between these lines, but runs on",
-            ),
+            label(self.gap_before(next), "it should return here, but runs on"),
             label(theirs.statement(theirs.focus), "returns here"),
         );
         let help = "missing `return`: a return statement must also leave the function";
@@ -184,10 +181,7 @@ impl<'a> Paths<'a> {
             )
         };
         let cause = Cause::new(
-            label(
-                self.gap_before(our),
-                "a jump belongs between these lines, but it runs on",
-            ),
+            label(self.gap_before(our), "a jump belongs here, but it runs on"),
             label(self.theirs.span(their), text),
         );
         Some(cause.help(help).sure().parting_at(self.ours.at(our).step))
@@ -199,11 +193,15 @@ impl<'a> Paths<'a> {
         let theirs = self.theirs;
         let comes_later = match ours.event() {
             Event::End(Ending::Fault | Ending::WantsInput) => false,
+            // A loop never ends if the change that should end it is missing.
+            Event::End(Ending::Stuck) => theirs.event().changed().is_some(),
             Event::End(_) => true,
             Event::Output(_) => {
                 let bytes = ours.entry().output.iter().map(|&byte| Event::Output(byte));
                 let bytes: Vec<Event> = bytes.collect();
-                !bytes.is_empty() && upcoming.windows(bytes.len()).any(|events| events == bytes)
+                let is_written_later = !bytes.is_empty()
+                    && upcoming.windows(bytes.len()).any(|events| events == bytes);
+                is_written_later || self.uses_what_is_unchanged()
             }
             event => upcoming.iter().any(|&later| event.has_target_of(later)),
         };
@@ -245,11 +243,26 @@ impl<'a> Paths<'a> {
         };
         let next = self.start_of_next_statement();
         let cause = Cause::new(
-            label(self.gap_before(next), "it should have happened by here"),
+            label(self.gap_before(next), "its code belongs about here"),
             label(theirs.statement(their), "the code does not do this"),
         );
         let cause = cause.help(format!("missing code: {what}"));
         Some(cause.parting_at(ours.at(next).step))
+    }
+
+    /// Whether the program's event reads the variable that should have been changed first.
+    fn uses_what_is_unchanged(&self) -> bool {
+        let changed = self
+            .theirs
+            .entry()
+            .results
+            .last()
+            .filter(|_| self.theirs.event().changed().is_some());
+        let read = self.ours.variables_in(&self.ours.slice);
+        changed.is_some_and(|changed| {
+            read.iter()
+                .any(|name| changed.name.rsplit('.').next() == Some(name))
+        })
     }
 
     /// The program's first entry after the paired branches that jumps, or goes into a branch or the event.
@@ -267,16 +280,15 @@ impl<'a> Paths<'a> {
         first.unwrap_or(ours.focus)
     }
 
-    /// From the instruction that stands before an entry's in its function, to that one.
+    /// From the instruction that stands before an entry's in its function, up to the start of that one.
     fn gap_before(&self, index: usize) -> Span {
         let outline = &self.ours.program().outline;
         let pc = self.ours.at(index).pc;
-        match outline.function_at(pc) {
-            Some(function) if function.pc == pc => function.span.to(outline.span(pc)),
-            _ => outline
-                .span(Pc(pc.0.saturating_sub(1)))
-                .to(outline.span(pc)),
-        }
+        let before = match outline.function_at(pc) {
+            Some(function) if function.pc == pc => function.span,
+            _ => outline.span(Pc(pc.0.saturating_sub(1))),
+        };
+        before.to(outline.span(pc).prefix(0))
     }
 }
 

@@ -7,12 +7,12 @@ use crate::compare::event::{Ending, Event, Occurrence};
 use crate::compare::subject::Recipe;
 use crate::compare::trace::{Entry, Trace};
 use crate::source::Span;
-use crate::vm::{Location, Operation, Program, Step, Variable};
+use crate::vm::{Operation, Program, Step, Value, Variable};
 
 /// A temporal can hold a value across calls, so the trace begins well before the last agreement.
 const STEPS_TRACED: u64 = 4000;
 /// Enough to go round a loop that is stuck.
-const STEPS_WHEN_STUCK: u64 = 200;
+pub const STEPS_WHEN_STUCK: u64 = 200;
 
 pub struct Side<'a> {
     pub recipe: Recipe<'a>,
@@ -48,7 +48,7 @@ impl<'a> Side<'a> {
     }
 
     fn find_slice(&mut self) {
-        let cell = self.cell();
+        let cell = self.occurrence.cell();
         let entry = self.entry();
         self.maker = match cell {
             Some(cell) if !entry.writes(cell) => {
@@ -83,18 +83,12 @@ impl<'a> Side<'a> {
         self.occurrence.event
     }
 
-    /// The cell that holds the event's value.
-    pub fn cell(&self) -> Option<Location> {
-        let has_value = matches!(
-            self.event(),
-            Event::Change { .. }
-                | Event::Argument { .. }
-                | Event::Return {
-                    result: Some(_),
-                    ..
-                }
-        );
-        has_value.then_some(Location::memory(self.occurrence.address.into()))
+    /// The event's value as the instruction that made it left it.
+    pub fn value(&self) -> Option<Value> {
+        let maker = self.at(self.maker?);
+        let cell = self.occurrence.cell();
+        let mut results = maker.results.iter();
+        results.find(|result| Some(result.location) == cell)?.value
     }
 
     pub fn entry(&self) -> &Entry {
@@ -145,7 +139,7 @@ impl<'a> Side<'a> {
 
     /// In a source, the whole statement that an entry is part of.
     pub fn statement(&self, index: usize) -> Span {
-        self.span(index)
+        self.program().outline.statement_at(self.at(index).pc).span
     }
 
     /// An entry's text, in backticks.

@@ -23,6 +23,7 @@ struct Application<'a> {
     operator: Operator,
     inputs: &'a [Value],
     result: Value,
+    is_test: bool,
 }
 
 impl<'a> Computation<'a> {
@@ -68,16 +69,13 @@ fn application<'a>(side: &'a Side, index: usize) -> Option<Application<'a>> {
         operator,
         inputs: &entry.inputs,
         result: entry.result()?,
+        is_test: entry.is_test(),
     })
 }
 
 impl Application<'_> {
     fn is(self, symbol: &str) -> bool {
         self.operator.symbol == symbol
-    }
-
-    fn is_test(self) -> bool {
-        ["==", "!=", "<", "<=", ">", ">=", "and", "or"].contains(&self.operator.symbol)
     }
 
     fn has_inputs_of(self, other: Self) -> bool {
@@ -180,8 +178,8 @@ impl Judge<'_> {
             let cause = match paired.map(|position| unpaired.remove(position)) {
                 Some(our) => self.judge_pair(our, their),
                 // It may have been worked out in another way, or by the compiler itself.
-                None if !their.is_test() && self.ours.yields(their.result, 0) => None,
-                None if their.is("float") => Some(self.missing_conversion(their)),
+                None if !their.is_test && self.ours.yields(their.result, 0) => None,
+                None if their.is("float") => return self.missing_conversion(their),
                 None => return self.wrong_operands(their, &unpaired),
             };
             if cause.is_some() {
@@ -196,7 +194,7 @@ impl Judge<'_> {
         let their_nots = self.theirs.negations_of(their.index);
         let is_true =
             |one: Application, nots: usize| (one.result.bits != 0) == nots.is_multiple_of(2);
-        let is_right = if their.is_test() {
+        let is_right = if their.is_test {
             is_true(our, our_nots) == is_true(their, their_nots)
         } else {
             self.ours.yields(their.result, our.index)
@@ -239,7 +237,7 @@ impl Judge<'_> {
         )
     }
 
-    fn missing_conversion(&self, their: Application) -> Cause {
+    fn missing_conversion(&self, their: Application) -> Option<Cause> {
         let side = self.ours.side;
         let integer = their.inputs[0];
         let text = format!("the int {integer} becomes the float {}", their.result);
@@ -261,11 +259,13 @@ impl Judge<'_> {
             in_reference,
         );
         if unused.is_some() {
-            cause.help("unused conversion: the int is converted, but the code goes on with the unconverted one").sure()
+            let help = "unused conversion: the int is converted, but the code goes on with the unconverted one";
+            Some(cause.help(help).sure())
         } else if self.ours.yields(integer, 0) || self.has_input(integer) {
-            cause.help("missing conversion: an int must be converted with `float` wherever a float is needed").within(self.ours.slice)
+            let help = "missing conversion: an int must be converted with `float` wherever a float is needed";
+            Some(cause.help(help).within(self.ours.slice))
         } else {
-            self.contrast(user.unwrap_or(side.focus), their.index)
+            None
         }
     }
 

@@ -5,7 +5,7 @@ use crate::compare::event::{Cell, Ending, Event, Passed};
 use crate::compare::names::Names;
 use crate::compare::trace::Entry;
 use crate::source::printable;
-use crate::vm::{AccessKind, Form, Operation, Value};
+use crate::vm::{AccessKind, Form, Operation, Value, Variable};
 
 pub struct Words<'a> {
     pub names: &'a Names,
@@ -18,9 +18,6 @@ impl Words<'_> {
     pub fn headline(&self) -> String {
         let ours = self.ours;
         let but = match (self.theirs.event(), ours.event()) {
-            (Event::Screen(_), Event::Screen(_)) => {
-                return "the two screens differ".into();
-            }
             (Event::Output(_), Event::Output(_)) => format!("writes {}", written(ours)),
             (expected, actual) if expected.has_target_of(actual) => {
                 let verb = match actual {
@@ -138,6 +135,13 @@ impl Words<'_> {
                     bits,
                     self.names.function(function).parameters[usize::from(position)].form,
                 ),
+                Passed::Array(_)
+                    if let Some(number) = side.value()
+                        && number.form != Form::Address
+                        && std::ptr::eq(side, self.ours) =>
+                {
+                    return format!("the number {number}");
+                }
                 Passed::Array(Some(cell))
                     if cell.index == 0 && self.names.variable(cell).is_array =>
                 {
@@ -151,11 +155,12 @@ impl Words<'_> {
             },
             _ => return String::new(),
         };
-        let made_as = |side: &Side| Some(side.at(side.maker?).result()?.form);
+        let made_as = |side: &Side| Some(side.value()?.form);
         let form = made_as(side).filter(|_| bits != 0).or(declared);
         let value = Value::new(bits.into(), 32, form.unwrap_or(Form::Integer));
         let is_counterpart = side.event().has_target_of(self.theirs.event());
-        match (value.form, made_as(self.theirs).filter(|_| is_counterpart)) {
+        let wanted = made_as(self.theirs).or(declared).filter(|_| is_counterpart);
+        match (value.form, wanted) {
             (Form::Integer, Some(Form::Float)) => format!("the integer {value}"),
             (Form::Float, Some(Form::Integer)) => format!("the float {value}"),
             (Form::Address, _) => format!("the address {value}"),
@@ -193,15 +198,25 @@ pub fn copies_array(entry: &Entry) -> bool {
     entry.operation == Operation::Move && writes.map(|write| write.size).sum::<u32>() > 1
 }
 
-/// What an entry makes of its operands, as in `gives 5, from 9 and 4`.
+/// What an entry makes of its operands, as in `gives 5, with a = 9 and b = 4`.
 pub fn working(side: &Side, index: usize) -> String {
     let entry = side.at(index);
-    let inputs: Vec<String> = entry.inputs.iter().map(|&input| shown(input)).collect();
-    let inputs = inputs.join(" and ");
-    match (entry.operation, entry.result()) {
-        (Operation::Compute(_), Some(result)) => format!("gives {}, from {inputs}", shown(result)),
-        (_, Some(result)) => format!("gives {}", shown(result)),
-        (_, None) => format!("works on {inputs}"),
+    let outcome = match entry.result() {
+        Some(result) if entry.is_test() => format!("is {}", result.bits != 0),
+        Some(result) => format!("gives {}", shown(result)),
+        None => "runs".into(),
+    };
+    outcome + &operands(entry)
+}
+
+fn operands(entry: &Entry) -> String {
+    let named = |operand: &Variable| Some(format!("{} = {}", operand.name, shown(operand.value?)));
+    let mut operands: Vec<String> = entry.operands.iter().filter_map(named).collect();
+    operands.dedup();
+    if operands.is_empty() {
+        String::new()
+    } else {
+        format!(", with {}", operands.join(" and "))
     }
 }
 

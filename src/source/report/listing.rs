@@ -50,14 +50,23 @@ struct Place<'a> {
     label: &'a Label,
     lines: RangeInclusive<usize>,
     is_primary: bool,
+    /// It ends before the first word of its last line, so it stands for what is missing above that line.
+    is_gap: bool,
 }
 
 impl<'a> Place<'a> {
     fn new(label: &'a Label, source: &Source, is_primary: bool) -> Self {
         let bytes = label.span.bytes();
+        let lines = source.line_at(bytes.start)..=source.line_at(bytes.end);
+        let last_line = source
+            .text()
+            .get(source.line_bytes(*lines.end()).start..bytes.end);
         Self {
             label,
-            lines: source.line_at(bytes.start)..=source.line_at(bytes.end),
+            is_gap: is_primary
+                && lines.start() != lines.end()
+                && last_line.is_some_and(|text| text.trim().is_empty()),
+            lines,
             is_primary,
         }
     }
@@ -146,8 +155,25 @@ impl Listing<'_> {
     }
 
     fn write_line(&self, text: &mut String, line: usize, indent: usize) {
-        let mut places = self.places.iter();
-        let mark = match places.any(|place| place.is_primary && place.lines.contains(&line)) {
+        let is_here = |place: &&Place| *place.lines.end() == line && !self.is_bar(place);
+        for gap in self
+            .places
+            .iter()
+            .filter(is_here)
+            .filter(|place| place.is_gap)
+        {
+            let words = format!(
+                "▸ {}· ── {} ──",
+                " ".repeat(self.digits + 1),
+                printable::line(&gap.label.text)
+            );
+            _ = writeln!(text, " {}", self.paint(RED, &words));
+        }
+        let mut marked = self
+            .places
+            .iter()
+            .filter(|place| place.is_primary && !place.is_gap);
+        let mark = match marked.any(|place| place.lines.contains(&line)) {
             true => self.paint(RED, "▸"),
             false => " ".into(),
         };
@@ -165,8 +191,12 @@ impl Listing<'_> {
             format!(" {mark} {number} {bar} {code}").trim_end()
         );
 
-        let is_here = |place: &&Place| *place.lines.end() == line && !self.is_bar(place);
-        for place in self.places.iter().filter(is_here) {
+        for place in self
+            .places
+            .iter()
+            .filter(is_here)
+            .filter(|place| !place.is_gap)
+        {
             self.write_words(text, place, indent, room);
         }
     }
