@@ -1,4 +1,4 @@
-//! `tdbg test`: prints each case's outcome as it comes, and then the totals.
+//! `tdbg test`: prints each case's outcome as it comes, and then the causes of the failures and the totals.
 
 use std::io::{self, IsTerminal};
 use std::thread;
@@ -11,7 +11,7 @@ use crate::session::load;
 use crate::session::runner::DEFAULT_MAX_STEPS;
 use crate::source::report::Reporter;
 use crate::source::{printable, write};
-use crate::testing::report::{self, Totals};
+use crate::testing::report::{self, Report, Totals};
 use crate::testing::{self, Compilations, Options, Wanted};
 use crate::vm::Step;
 
@@ -43,13 +43,14 @@ pub fn test(args: &TestArgs, common: Common) -> Result<Verdict, Error> {
         .or(thread::available_parallelism().ok())
         .map_or(1, usize::from);
     let shows_progress = io::stderr().is_terminal();
+    let mut report = Report::new(common.format);
     let outcomes = testing::run_all(&cases, options, jobs, |new, done| {
         if shows_progress {
             console::err(CLEAR_LINE);
         }
         for outcome in new {
             outcome.notes.iter().for_each(|text| note(text));
-            console::out(report::text(outcome));
+            console::out(report.add(outcome));
         }
         if shows_progress && done < cases.len() {
             console::err(format!("{done} of {} done", cases.len()));
@@ -59,7 +60,7 @@ pub fn test(args: &TestArgs, common: Common) -> Result<Verdict, Error> {
     if totals.passed + totals.failed == 0 {
         console::complain(common.format, Error::AllSkipped);
     }
-    console::out(format!("\n{totals}\n"));
+    console::out(format!("{}\n{totals}\n", report.causes()));
     if let Some(path) = &args.junit {
         write::carefully(path, report::junit(&outcomes))
             .map_err(|error| Error::Write(path.clone(), error))?;

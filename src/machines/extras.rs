@@ -7,11 +7,13 @@
 use std::rc::Rc;
 
 use crate::source::report::Reporter;
-use crate::source::{Diagnostic, Severity, Source, Sources};
+use crate::source::{Diagnostic, Source, Sources};
 use crate::vm::{Assignment, Conditions, Kind, Location, Lockstep, Pair, Program, Settings, Step};
 
 /// How far a failed test is run again under the sanitizer, to look for the cause: under a second's worth.
 pub const MAX_STEPS_SEARCHED: Step = Step(20_000_000);
+/// How far it is compared with its source: a second or two.
+pub const MAX_STEPS_COMPARED: Step = Step(100_000_000);
 
 pub struct Extras {
     pub alias: Option<Alias>,
@@ -184,6 +186,8 @@ pub struct Transcript {
     pub notes: Vec<String>,
     /// Whether it came as far as a program, which can then be debugged.
     pub has_program: bool,
+    /// If it was the program that failed.
+    pub symptoms: Option<Symptoms>,
     /// The debugger's command that goes to where the program failed.
     pub way_to_failure: Option<&'static str>,
 }
@@ -248,30 +252,24 @@ impl Failure {
         }
     }
 
-    /// Adds a finding and the program's first warnings, but nothing twice, nor the problem that is `shown` already.
-    pub fn add_suspects(
-        &mut self,
-        shown: Option<&Diagnostic>,
-        finding: Option<Diagnostic>,
-        program: &Program,
-        settings: Settings,
-        reporter: Reporter,
-    ) {
-        const MAX_SUSPECTS: usize = 3;
-        let warnings = program.diagnostics_with(settings).into_iter();
-        let warnings = warnings.filter(|one| one.severity == Severity::Warning);
-        let mut suspects = Vec::new();
-        for one in finding.into_iter().chain(warnings) {
-            let is_same = |other: &Diagnostic| other.code == one.code && other.span() == one.span();
-            if suspects.len() < MAX_SUSPECTS && !suspects.iter().chain(shown).any(is_same) {
-                suspects.push(one);
-            }
-        }
-        if !suspects.is_empty() {
-            self.details += "this may be why:\n";
-            self.details += &reporter.render_all(&suspects, &program.sources);
+    /// For a `problem` of the program's, which is left to its [`Symptoms`] to show.
+    pub fn named(problem: &Diagnostic) -> Self {
+        Self {
+            summary: problem.headline(),
+            details: String::new(),
         }
     }
+}
+
+/// What a failed test has seen of its program, from which the failure is explained.
+pub struct Symptoms {
+    pub program: Rc<Program>,
+    /// What it ran on, and for how long at most.
+    pub conditions: Conditions,
+    /// The error, fault or finding that failed the test. There is none if only a result is wrong.
+    pub problem: Option<Diagnostic>,
+    /// What the sanitizer finds, or the machine has remarked, before the results go wrong.
+    pub finding: Option<Diagnostic>,
 }
 
 impl<E: std::error::Error> From<E> for Failure {

@@ -200,6 +200,18 @@ impl<'a> Syntax<'a> {
             .map(|node| Self { node, ..self })
     }
 
+    /// The smallest node within this one that covers `span`.
+    pub fn covering(self, span: Span) -> Option<Self> {
+        let Range { start, end } = span.bytes();
+        let node = self.node.named_descendant_for_byte_range(start, end)?;
+        Some(Self { node, ..self })
+    }
+
+    pub fn parent(self) -> Option<Self> {
+        let node = self.node.parent()?;
+        Some(Self { node, ..self })
+    }
+
     /// The named children, comments included.
     pub fn children(self) -> impl Iterator<Item = Self> {
         let mut cursor = self.node.walk();

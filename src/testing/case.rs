@@ -1,20 +1,21 @@
 //! One test case: getting its program, running it, and the command that debugs it.
 
-use std::fmt::Write;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use super::compilations::Compilations;
-use super::program::Trial;
+use super::diagnosis::Diagnosis;
+use super::program;
+use super::source::Source;
 use crate::machines;
-use crate::machines::extras::{Failure, Parameter, Scripts, Skip, Transcript};
+use crate::machines::extras::{Failure, Parameter, Scripts, Skip, Symptoms, Transcript};
 use crate::session::compile::{Compiled, CompiledScript};
 use crate::session::load;
 use crate::session::script::ScriptFile;
 use crate::source::printable::shell_word;
 use crate::source::report::Reporter;
-use crate::source::{Expected, Sources, decode};
-use crate::vm::{Kind, Settings, Step};
+use crate::source::{Expected, Sources, decode, folder_of};
+use crate::vm::{Conditions, Input, Kind, Settings, Step};
 
 const NULL_DEVICE: &str = if cfg!(windows) { "NUL" } else { "/dev/null" };
 
@@ -59,8 +60,15 @@ pub struct Outcome {
 
 pub enum Status {
     Passed,
-    Failed(Failure),
+    Failed(Box<Failed>),
     Skipped(Skip),
+}
+
+pub struct Failed {
+    pub failure: Failure,
+    pub diagnosis: Diagnosis,
+    /// The compiler's messages, and the command that debugs the case.
+    pub closing: String,
 }
 
 impl Case {
@@ -81,24 +89,25 @@ impl Case {
             notes: Vec::new(),
             compiler_messages: None,
             debugger_options: None,
+            diagnosis: Diagnosis::default(),
         };
-        let status = match &self.judge {
-            Judge::Output { expected, input } => {
-                let result = attempt.run_program(expected, input.as_deref());
-                attempt.conclude(result)
-            }
-            Judge::Script(language) => {
-                let result = attempt.run_script(language);
-                attempt.conclude(result)
-            }
-            Judge::NoProgram(expected) => Status::Failed(Failure {
+        let result = match &self.judge {
+            Judge::Output { expected, input } => attempt.run_program(expected, input.as_deref()),
+            Judge::Script(language) => attempt.run_script(language),
+            Judge::NoProgram(expected) => Err(Failure {
                 summary: format!(
                     "there is no program for {}; compile this source, or name its compiler with --compile",
                     expected.display()
                 ),
                 details: String::new(),
             }),
-            Judge::Skip(skip) => Status::Skipped(*skip),
+            Judge::Skip(_) => Ok(()),
+        };
+        let notes = std::mem::take(&mut attempt.notes);
+        let status = match (&self.judge, result) {
+            (Judge::Skip(skip), _) => Status::Skipped(*skip),
+            (_, Ok(())) => Status::Passed,
+            (_, Err(failure)) => Status::Failed(Box::new(attempt.conclude(failure))),
         };
         let name = self.name.display();
         Outcome {
@@ -108,7 +117,7 @@ impl Case {
             },
             time: started.elapsed(),
             status,
-            notes: attempt.notes,
+            notes,
         }
     }
 }
@@ -122,6 +131,7 @@ struct Attempt<'a> {
     compiler_messages: Option<String>,
     /// Once there is a program to debug, the options that repeat the case, quoted for a POSIX shell.
     debugger_options: Option<Vec<String>>,
+    diagnosis: Diagnosis,
 }
 
 impl Attempt<'_> {
@@ -136,25 +146,37 @@ impl Attempt<'_> {
             }
             None => load::code(self.path, options.machine)?,
         };
-        let trial = Trial {
-            program: &program,
-            input: &bytes.unwrap_or_default(),
-            expected: &expected,
+        let conditions = Conditions {
+            input: Input::complete(bytes.unwrap_or_default()),
+            is_unattended: true,
+            assignments: Vec::new(),
             settings: options.settings,
             max_steps: options.max_steps,
-            reporter: options.reporter,
         };
-        let tried = trial.run();
+        let tried = program::run(program, conditions, &expected);
+        let Some((failure, symptoms)) = tried.failure else {
+            return Ok(());
+        };
+        let is_only_finding = tried.has_finding && tried.is_output_right;
+        let mut source = match options.compilations {
+            _ if is_only_finding => None,
+            Some(_) => Source::compiled(self.path, &symptoms.program),
+            None => Source::beside(self.path, &symptoms.program),
+        };
+        if let Some(source) = &mut source {
+            source.expected = Some((&expected, expected_file));
+        }
+        let way_to_failure =
+            self.diagnose(&symptoms, source)
+                .unwrap_or_else(|| match tried.has_finding {
+                    true => "-e continue".to_owned(),
+                    false => format!("--expect {}", shell_word(expected_file)),
+                });
         // With no input at all the debugger would ask for some, where the test met its end.
         let input = input.or(tried.has_read.then_some(Path::new(NULL_DEVICE)));
-        let mut words = Vec::from_iter(input.map(|input| format!("-i {}", shell_word(input))));
-        words.push(if tried.has_finding {
-            "-e continue".to_owned()
-        } else {
-            format!("--expect {}", shell_word(expected_file))
-        });
-        self.debugger_options = Some(words);
-        tried.verdict
+        let input = input.map(|input| format!("-i {}", shell_word(input)));
+        self.debugger_options = Some(input.into_iter().chain([way_to_failure]).collect());
+        Err(failure)
     }
 
     fn run_script(&mut self, language: &'static Scripts) -> Result<(), Failure> {
@@ -178,11 +200,43 @@ impl Attempt<'_> {
                 self.notes.push(note);
             }
         }
-        let option = transcript
-            .way_to_failure
-            .map(|command| format!("-e {}", shell_word(command.as_ref())));
+        let against = transcript.symptoms.and_then(|symptoms| {
+            let source = self.source_of(&script, compiled.as_ref(), &symptoms);
+            self.diagnose(&symptoms, source)
+        });
+        let command = transcript.way_to_failure;
+        let option =
+            against.or(command.map(|command| format!("-e {}", shell_word(command.as_ref()))));
         self.debugger_options = transcript.has_program.then(|| Vec::from_iter(option));
         result
+    }
+
+    /// The source of the program that a script has failed in. One that was written by hand has none, though other
+    /// sources may lie beside it.
+    fn source_of(
+        &self,
+        script: &ScriptFile,
+        compiled: Option<&CompiledScript>,
+        symptoms: &Symptoms,
+    ) -> Option<Source<'static>> {
+        let program = &symptoms.program;
+        match compiled.filter(|compiled| compiled.has_made(program)) {
+            Some(compiled) if compiled.source.is_dir() => {
+                Source::compiled(folder_of(self.path), program)
+            }
+            Some(compiled) => Source::compiled(&compiled.source, program),
+            None => {
+                CompiledScript::of(script, self.options.machine)?;
+                Source::beside(program.sources.first().name().as_ref(), program)
+            }
+        }
+    }
+
+    /// Returns the debugger's option that opens the comparison, if that shows where the case goes wrong.
+    fn diagnose(&mut self, symptoms: &Symptoms, source: Option<Source>) -> Option<String> {
+        self.diagnosis = Diagnosis::of(symptoms, source.as_ref(), self.options.reporter);
+        let source = source.filter(|_| self.diagnosis.has_parting)?;
+        Some(format!("--against {}", shell_word(&source.path)))
     }
 
     fn compile_for<'s>(
@@ -216,15 +270,16 @@ impl Attempt<'_> {
         compiled.sources
     }
 
-    fn conclude(&self, result: Result<(), Failure>) -> Status {
-        let Err(mut failure) = result else {
-            return Status::Passed;
-        };
-        failure.details += self.compiler_messages.as_deref().unwrap_or_default();
+    fn conclude(self, failure: Failure) -> Failed {
+        let mut closing = self.compiler_messages.clone().unwrap_or_default();
         if let Some(own_options) = &self.debugger_options {
-            _ = write!(failure.details, "debug it: {}", self.command(own_options));
+            closing += &format!("debug it: {}", self.command(own_options));
         }
-        Status::Failed(failure)
+        Failed {
+            failure,
+            diagnosis: self.diagnosis,
+            closing,
+        }
     }
 
     /// The command that opens the debugger where the case goes wrong.

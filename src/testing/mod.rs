@@ -2,10 +2,13 @@
 //!
 //! - `discover` walks the paths, and `folder` finds the cases in each folder, by the `role` of its files and its `habits`.
 //! - `case` runs one: a script, or a `program` whose `output` is judged. `compilations` makes programs of sources.
+//! - A failed case gets a `diagnosis`, with the help of its `source`. `cause` tells which failures are one mistake.
 //! - `report` words the results.
 
 mod case;
+mod cause;
 mod compilations;
+mod diagnosis;
 mod discover;
 mod folder;
 mod habits;
@@ -13,6 +16,7 @@ mod output;
 mod program;
 pub mod report;
 mod role;
+mod source;
 
 use std::collections::BTreeMap;
 use std::sync::{Mutex, mpsc};

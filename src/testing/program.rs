@@ -1,109 +1,93 @@
-//! Running a program on a case's input, and finding what may explain a wrong output.
+//! Running a program on a case's input, and noting the symptoms if it fails.
 
 use std::ops::ControlFlow;
+use std::rc::Rc;
 
 use super::output;
-use crate::machines::extras::{Failure, MAX_STEPS_SEARCHED};
+use crate::machines::extras::{Failure, MAX_STEPS_SEARCHED, Symptoms};
 use crate::session::runner::{Ending, Host, Runner, Watching};
 use crate::source::difference::{Difference, DifferenceKind};
-use crate::source::report::Reporter;
 use crate::source::{Diagnostic, Expected, Severity};
-use crate::vm::{Input, Program, Settings, Step};
+use crate::vm::{Conditions, Input, Program, Settings, Step};
 
 /// Output past the expected length that is still kept for the diff.
 const SURPLUS: usize = 4096;
 
-pub struct Trial<'a> {
-    pub program: &'a Program,
-    pub input: &'a [u8],
-    pub expected: &'a Expected,
-    pub settings: Settings,
-    pub max_steps: Step,
-    pub reporter: Reporter,
-}
-
 pub struct Tried {
-    pub verdict: Result<(), Failure>,
+    pub failure: Option<(Failure, Symptoms)>,
     pub has_read: bool,
     pub has_finding: bool,
+    pub is_output_right: bool,
 }
 
-impl Trial<'_> {
-    pub fn run(&self) -> Tried {
-        let mut recorder = Recorder::new(self, false);
-        let verdict = match self.record(self.settings, self.max_steps, &mut recorder) {
-            Some(ending) => self.judge(ending, &recorder),
-            None => Err(self.explain(&self.program.errors()[0])),
-        };
-        Tried {
-            verdict,
-            has_read: recorder.has_read,
-            has_finding: recorder.finding.is_some(),
+pub fn run(program: Program, conditions: Conditions, expected: &Expected) -> Tried {
+    let mut recorder = Recorder::new(&conditions, expected, false);
+    let ending = recorder.record(&program, conditions.settings, conditions.max_steps);
+    let mut wrong = output::judge(expected, &recorder.output).err();
+    let mut tried = Tried {
+        failure: None,
+        has_read: recorder.has_read,
+        has_finding: recorder.finding.is_some(),
+        is_output_right: wrong.is_none(),
+    };
+    let fault = match ending {
+        None => {
+            wrong = None;
+            program.errors().first().cloned()
         }
-    }
-
-    /// `None` if the program has errors.
-    fn record(&self, settings: Settings, max_steps: Step, host: &mut Recorder) -> Option<Ending> {
-        let mut runner = Runner {
-            program: self.program,
-            machine: self.program.start(settings)?,
-            max_steps,
-            watching: Watching::Nothing,
-        };
-        Some(runner.run(host))
-    }
-
-    fn explain(&self, problem: &Diagnostic) -> Failure {
-        Failure::of(problem, &self.program.sources, self.reporter)
-    }
-
-    fn judge(&self, ending: Ending, recorder: &Recorder) -> Result<(), Failure> {
-        let verdict = output::judge(self.expected, &recorder.output);
-        let fault = match &ending {
-            Ending::Fault(fault) => Some(&**fault),
-            Ending::Finished | Ending::Abandoned => None,
-        };
-        let problem = recorder.finding.as_ref().or(fault);
-        let mut failure = match (problem, verdict) {
-            (None, Ok(())) => return Ok(()),
-            (None, Err(mut wrong)) => {
-                // The recorder gives up only on output that is longer than any right one.
-                if matches!(ending, Ending::Abandoned) {
-                    wrong.summary += "; stopped there, as it goes on and on";
-                }
-                wrong
+        Some(Ending::Fault(fault)) => Some(*fault),
+        Some(Ending::Finished) => None,
+        // The recorder gives up only on output that is longer than any right one.
+        Some(Ending::Abandoned) => {
+            if let Some(wrong) = &mut wrong {
+                wrong.summary += "; stopped there, as it goes on and on";
             }
-            (Some(problem), verdict) => {
-                let mut failure = self.explain(problem);
-                if let Err(wrong) = verdict {
-                    failure.details.insert_str(0, &wrong.details);
-                }
-                failure
-            }
-        };
-        let finding = self.hidden_finding().or_else(|| recorder.note.clone());
-        failure.add_suspects(problem, finding, self.program, self.settings, self.reporter);
-        Err(failure)
-    }
-
-    /// What the sanitizer would have found while the output was still right.
-    fn hidden_finding(&self) -> Option<Diagnostic> {
-        if self.settings.sanitize {
-            return None;
+            None
         }
-        let mut settings = self.settings;
-        settings.sanitize = true;
-        let mut recorder = Recorder::new(self, true);
-        self.record(
-            settings,
-            self.max_steps.min(MAX_STEPS_SEARCHED),
-            &mut recorder,
-        );
-        let before = &recorder.output[..recorder.length_at_finding];
-        let kind = Difference::between(self.expected, before).kind;
-        let was_right = matches!(kind, DifferenceKind::Matches | DifferenceKind::TooShort);
-        recorder.finding.filter(|_| was_right)
-    }
+    };
+    let problem = recorder.finding.or(fault);
+    let failure = match (&problem, wrong) {
+        (None, None) => return tried,
+        (None, Some(wrong)) => wrong,
+        (Some(problem), wrong) => Failure {
+            details: wrong.map(|wrong| wrong.details).unwrap_or_default(),
+            ..Failure::named(problem)
+        },
+    };
+    let finding = match conditions.settings.sanitize {
+        true => None,
+        false => hidden_finding(&program, &conditions, expected),
+    };
+    let symptoms = Symptoms {
+        finding: finding.or(recorder.note),
+        problem,
+        program: Rc::new(program),
+        conditions,
+    };
+    tried.failure = Some((failure, symptoms));
+    tried
+}
+
+/// What the sanitizer finds while the output is still right.
+pub fn hidden_finding(
+    program: &Program,
+    conditions: &Conditions,
+    expected: &Expected,
+) -> Option<Diagnostic> {
+    let settings = Settings {
+        sanitize: true,
+        ..conditions.settings
+    };
+    let mut recorder = Recorder::new(conditions, expected, true);
+    recorder.record(
+        program,
+        settings,
+        conditions.max_steps.min(MAX_STEPS_SEARCHED),
+    );
+    let before = &recorder.output[..recorder.length_at_finding];
+    let kind = Difference::between(expected, before).kind;
+    let was_right = matches!(kind, DifferenceKind::Matches | DifferenceKind::TooShort);
+    recorder.finding.filter(|_| was_right)
 }
 
 /// Feeds a case its input, and keeps its output and its first finding.
@@ -121,17 +105,28 @@ struct Recorder<'a> {
 }
 
 impl<'a> Recorder<'a> {
-    fn new(trial: &Trial<'a>, stops_at_finding: bool) -> Self {
+    fn new(conditions: &'a Conditions, expected: &Expected, stops_at_finding: bool) -> Self {
         Self {
-            input: trial.input,
+            input: &conditions.input.bytes,
             has_read: false,
             output: Vec::new(),
-            limit: trial.expected.max_length() + SURPLUS,
+            limit: expected.max_length() + SURPLUS,
             stops_at_finding,
             finding: None,
             length_at_finding: 0,
             note: None,
         }
+    }
+
+    /// `None` if the program has errors.
+    fn record(&mut self, program: &Program, settings: Settings, max_steps: Step) -> Option<Ending> {
+        let mut runner = Runner {
+            program,
+            machine: program.start(settings)?,
+            max_steps,
+            watching: Watching::Nothing,
+        };
+        Some(runner.run(self))
     }
 }
 

@@ -1,26 +1,130 @@
 //! The outcomes of tests as text for people, and as the JUnit XML that CI services read.
 
+use std::cmp::Reverse;
 use std::collections::BTreeMap;
 use std::fmt::{self, Display, Write};
 
-use super::case::{Outcome, Status};
+use super::case::{Failed, Outcome, Status};
 use crate::source::printable;
+use crate::source::report::Format;
 
-pub fn text(outcome: &Outcome) -> String {
-    let name = printable::line(&outcome.name);
-    match &outcome.status {
-        Status::Passed => format!("ok    {name}\n"),
-        Status::Skipped(skip) => skip
-            .explanation
-            .map_or(String::new(), |why| format!("skip  {name}: {why}\n")),
-        Status::Failed(failure) => {
-            let mut text = format!("FAIL  {name}: {}\n", printable::line(&failure.summary));
-            for line in failure.details.trim_end().lines() {
-                _ = writeln!(text, "      {line}");
-            }
-            text
+/// Words the outcomes in their order, and remembers the causes of the failures so far.
+pub struct Report {
+    format: Format,
+    groups: Vec<Group>,
+    /// The failed cases that have no cause.
+    unexplained: Vec<String>,
+}
+
+/// The failed cases with one cause.
+struct Group {
+    key: String,
+    title: String,
+    names: Vec<String>,
+}
+
+impl Report {
+    pub fn new(format: Format) -> Self {
+        Self {
+            format,
+            groups: Vec::new(),
+            unexplained: Vec::new(),
         }
     }
+
+    pub fn add(&mut self, outcome: &Outcome) -> String {
+        let name = printable::line(&outcome.name);
+        match &outcome.status {
+            Status::Passed => format!("ok    {name}\n"),
+            Status::Skipped(skip) => skip
+                .explanation
+                .map_or(String::new(), |why| format!("skip  {name}: {why}\n")),
+            Status::Failed(failed) => {
+                let mut text = format!(
+                    "FAIL  {name}: {}\n",
+                    printable::line(&failed.failure.summary)
+                );
+                let diagnosis = self.diagnosis(name, failed);
+                for line in details(failed, &diagnosis).trim_end().lines() {
+                    _ = writeln!(text, "      {line}");
+                }
+                text
+            }
+        }
+    }
+
+    /// A person reads a cause in full only once, but a script is given each case's own diagnostics.
+    fn diagnosis(&mut self, name: String, failed: &Failed) -> String {
+        let in_full = failed.diagnosis.text.clone();
+        let Some(cause) = &failed.diagnosis.cause else {
+            self.unexplained.push(name);
+            return in_full;
+        };
+        let Some(group) = self.groups.iter_mut().find(|group| group.key == cause.key) else {
+            self.groups.push(Group {
+                key: cause.key.clone(),
+                title: printable::line(&cause.title),
+                names: vec![name],
+            });
+            return in_full;
+        };
+        group.names.push(name);
+        let pointer = format!("same cause as {}", group.names[0]);
+        match self.format {
+            Format::Rich => format!(
+                "{pointer}; at {}, {}\n",
+                cause.place,
+                printable::line(&cause.message)
+            ),
+            Format::Short | Format::Json => format!("{pointer}\n{in_full}"),
+        }
+    }
+
+    /// The causes that several failures share, the commonest first. It is empty if there are none.
+    pub fn causes(self) -> String {
+        let mut others = self.unexplained;
+        let mut shared = Vec::new();
+        for group in self.groups {
+            match group.names.len() {
+                1 => others.extend(group.names),
+                _ => shared.push(group),
+            }
+        }
+        if shared.is_empty() {
+            return String::new();
+        }
+        shared.sort_by_key(|group| Reverse(group.names.len()));
+        others.sort();
+        let failures = shared.iter().map(|group| group.names.len()).sum::<usize>() + others.len();
+        // Failures that look different may still be one mistake.
+        let mut text = match shared.len() + others.len() {
+            1 => format!("\n{failures} failures have 1 cause:\n"),
+            count => format!("\n{failures} failures have at most {count} causes:\n"),
+        };
+        let groups = shared.iter().map(|group| (&*group.title, &group.names));
+        let others = (!others.is_empty()).then_some(("not like any other", &others));
+        for (title, names) in groups.chain(others) {
+            _ = writeln!(text, "{:>4}  {title}\n      {}", names.len(), listed(names));
+        }
+        text
+    }
+}
+
+fn listed(names: &[String]) -> String {
+    const MAX_NAMED: usize = 10;
+    match names.split_at_checked(MAX_NAMED) {
+        None | Some((_, [])) => names.join(", "),
+        Some((named, rest)) => format!("{} and {} more", named.join(", "), rest.len()),
+    }
+}
+
+/// All that is said of a failure below its summary.
+fn details(failed: &Failed, diagnosis: &str) -> String {
+    let mut text = failed.failure.details.clone();
+    for note in &failed.diagnosis.notes {
+        _ = writeln!(text, "note: {}", printable::line(note));
+    }
+    text + diagnosis + &failed.closing
 }
 
 #[derive(Default)]
@@ -92,11 +196,11 @@ pub fn junit(outcomes: &[Outcome]) -> String {
                 ">\n      <skipped message=\"{}\"/>\n    </testcase>",
                 skip.reason
             ),
-            Status::Failed(failure) => writeln!(
+            Status::Failed(failed) => writeln!(
                 xml,
                 ">\n      <failure message=\"{}\">{}</failure>\n    </testcase>",
-                escaped(&failure.summary),
-                escaped(&failure.details)
+                escaped(&failed.failure.summary),
+                escaped(&details(failed, &failed.diagnosis.text))
             ),
         };
     }

@@ -39,6 +39,13 @@ impl Pair {
         }
     }
 
+    /// The reverse of [`Pair::in_reference`]; `None` for a span of the program.
+    pub fn of_reference(&self, span: Span) -> Option<Span> {
+        let earlier_files = self.program.sources.iter().len() as u32;
+        let file = FileId(span.file.0.checked_sub(earlier_files)?);
+        Some(Span { file, ..span })
+    }
+
     /// Moves all the places of one of the reference's own diagnostics into [`Pair::sources`].
     pub fn about_reference(&self, mut diagnostic: Diagnostic) -> Diagnostic {
         for label in diagnostic.labels.iter_mut().chain(&mut diagnostic.stack) {

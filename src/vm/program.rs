@@ -12,7 +12,7 @@ use super::{
     Settings, StackCode,
 };
 use crate::source::syntax::Highlight;
-use crate::source::{Diagnostic, FileId, Label, Line, Sources, lookalike, printable};
+use crate::source::{Diagnostic, FileId, Label, Line, Sources, Span, Syntax, lookalike, printable};
 
 pub struct Program {
     pub kind: &'static Kind,
@@ -145,6 +145,12 @@ impl Program {
                 .highlights(tree, &self.sources[file], bytes)
         })
         .unwrap_or_default()
+    }
+
+    /// The smallest node of the tree that covers `span`.
+    pub fn syntax_at(&self, span: Span) -> Option<Syntax<'_>> {
+        let tree = self.trees.get(span.file.0 as usize)?;
+        Syntax::root(tree, span.file, self.sources[span.file].text()).covering(span)
     }
 
     pub fn line(&self, pc: Pc) -> Line {

@@ -10,6 +10,7 @@ mod comparing;
 #[cfg(unix)]
 mod compiling;
 mod debugging;
+mod diagnosing;
 mod diagnostics;
 mod discovery;
 mod files;

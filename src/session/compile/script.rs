@@ -50,6 +50,10 @@ impl<'a> CompiledScript<'a> {
         Some(self)
     }
 
+    pub fn has_made(&self, program: &Program) -> bool {
+        self.sources.as_ref() == Some(&program.sources)
+    }
+
     fn compiled(&self, name: Option<&str>) -> Option<&Sources> {
         let is_its_program = name == self.recipe.program.as_deref();
         self.sources.as_ref().filter(|_| is_its_program)

@@ -11,11 +11,12 @@ use super::quota::Quota;
 use super::variable::Reading;
 use super::{parse, survey};
 use crate::machines::extras::{
-    Check, Failure, MAX_STEPS_SEARCHED, OutputFile, ScriptRun, SetUp, Transcript,
+    Check, Failure, MAX_STEPS_COMPARED, MAX_STEPS_SEARCHED, OutputFile, ScriptRun, SetUp, Symptoms,
+    Transcript,
 };
 use crate::machines::hack::platform::VM_NAME;
 use crate::source::{Diagnostic, Sources, Span, printable};
-use crate::vm::{Assignment, Location, Program, Step, Value};
+use crate::vm::{Assignment, Conditions, Input, Location, Program, Step, Value};
 
 /// Rounds of loops that may pass with the machine standing still.
 const MAX_IDLE_ROUNDS: u64 = 1_000_000;
@@ -42,36 +43,49 @@ pub fn test(run: ScriptRun, transcript: &mut Transcript) -> Result<(), Failure> 
             ));
         }
     }
-    *transcript = Transcript {
-        outputs: player.outputs,
-        notes: player.notes,
-        has_program: !player.programs.is_empty(),
-        way_to_failure: match result {
-            Err(Error::Mismatch(_)) => Some("goto end"),
-            Err(Error::Program(..)) => Some("continue"),
-            _ => None,
-        },
+    transcript.outputs = player.outputs;
+    transcript.notes = player.notes;
+    transcript.has_program = !player.programs.is_empty();
+    let (failure, program, problem) = match (result, &player.emulator) {
+        (Ok(()), _) => return Ok(()),
+        (Err(Error::Program(problem, program)), _) => {
+            transcript.way_to_failure = Some("continue");
+            (Failure::named(&problem), program, Some(*problem))
+        }
+        (Err(Error::Mismatch(failure)), Some(emulator)) => {
+            transcript.way_to_failure = Some("goto end");
+            (failure, Rc::clone(&emulator.program), None)
+        }
+        (Err(error), _) => return Err(error.explain(run)),
     };
-    let Err(error) = result else { return Ok(()) };
-    let shown = match &error {
-        Error::Script(_) => return Err(error.explain(run)),
-        Error::Program(fault, _) => Some((**fault).clone()),
-        Error::Mismatch(_) => None,
-    };
-    let mut failure = error.explain(run);
-    if let Some(Emulator { program, note, .. }) = player.emulator {
-        let finding = note
+    let emulator = player.emulator.filter(|_| program.errors().is_empty());
+    let steps = emulator.as_ref().map_or(Step::MAX, |one| Step(one.time));
+    let note = emulator.and_then(|emulator| emulator.note);
+    transcript.symptoms = Some(Symptoms {
+        conditions: conditions(run, &program, steps),
+        finding: note
             .map(|note| *note)
-            .or_else(|| hidden_finding(run, &script, &program));
-        failure.add_suspects(
-            shown.as_ref(),
-            finding,
-            &program,
-            run.settings,
-            run.reporter,
-        );
-    }
+            .or_else(|| hidden_finding(run, &script, &program)),
+        problem,
+        program,
+    });
     Err(failure)
+}
+
+/// What the script gives to `program`, which it has run for `steps`.
+fn conditions(mut run: ScriptRun, program: &Program, steps: Step) -> Conditions {
+    let max_steps = run.max_steps.min(steps);
+    run.settings.sanitize = false;
+    run.max_steps = run.max_steps.min(MAX_STEPS_COMPARED);
+    let set_up = set_up(run).ok();
+    let set_up = set_up.filter(|set_up| set_up.program.sources == program.sources);
+    Conditions {
+        input: Input::complete(Vec::new()),
+        is_unattended: false,
+        assignments: set_up.map(|set_up| set_up.assignments).unwrap_or_default(),
+        settings: run.settings,
+        max_steps,
+    }
 }
 
 /// What the sanitizer would have found in `program` before the script failed.
