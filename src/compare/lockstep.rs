@@ -95,6 +95,15 @@ impl Runs {
         }
     }
 
+    fn scene(&self, parting: Parting) -> Scene<'_> {
+        Scene::new(
+            &self.pair,
+            &self.names,
+            [self.program(), self.reference()],
+            parting,
+        )
+    }
+
     /// The sanitizer's first finding in the program up to the instruction at `step`.
     fn finding_by(&self, step: Step) -> Option<Diagnostic> {
         let recipe = Recipe {
@@ -135,7 +144,8 @@ impl Lockstep for ByEvents {
             }
             let cell = parting.wrong_cell();
             let origin = match self.origin_of(parting) {
-                Ok(Some(origin)) => origin,
+                Ok(Some(origin)) if cell.is_some() => origin,
+                Ok(Some(origin)) => return Some(self.blame_unless_omission(origin, parting)),
                 Ok(None) => match self.examine(parting) {
                     ControlFlow::Continue(origin) => origin,
                     ControlFlow::Break(outcome) => return Some(outcome),
@@ -183,8 +193,7 @@ impl ByEvents {
     /// Looks into a parting that has no earlier cause. If it is only a wrong value, the comparison goes on.
     fn examine(&mut self, parting: Parting) -> ControlFlow<Outcome, Origin> {
         let runs = &self.runs;
-        let recipes = [runs.program(), runs.reference()];
-        let scene = Scene::new(&runs.pair, &runs.names, recipes, parting);
+        let scene = runs.scene(parting);
         if let Some(open) = scene.left_open(self.matcher.reference.fault.as_ref()) {
             return ControlFlow::Break(match self.wrong_values.is_empty() {
                 true => self.outcome(Verdict::LeftOpen, open.at, vec![open.diagnostic]),
@@ -203,6 +212,16 @@ impl ByEvents {
             diagnosis: scene.difference(&[]),
         });
         ControlFlow::Continue(Origin(self.wrong_values.len() - 1))
+    }
+
+    /// Wrong values on the way cannot account for a missing jump, if the branches have gone the right way.
+    fn blame_unless_omission(&mut self, origin: Origin, parting: Parting) -> Outcome {
+        let diagnosis = self.runs.scene(parting).difference(&[]);
+        if diagnosis.is_omission {
+            self.differ(diagnosis, parting)
+        } else {
+            self.blame(origin)
+        }
     }
 
     fn blame(&mut self, origin: Origin) -> Outcome {
@@ -233,9 +252,14 @@ impl ByEvents {
         let has_faulted = parting.actual.event == Event::End(Ending::Fault);
         let fault = self.matcher.program.fault.clone().filter(|_| has_faulted);
         let complaint = self.runs.finding_by(parting.actual.step).or(fault);
+        let is_about_earlier_value = difference.diagnostic.help.is_some()
+            && self
+                .wrong_values
+                .last()
+                .is_some_and(|earlier| self.runs.finding_by(earlier.parting.actual.step).is_some());
         let mut diagnostics = vec![difference.diagnostic];
         match complaint {
-            Some(complaint) if !difference.is_sure => {
+            Some(complaint) if !difference.is_sure && !is_about_earlier_value => {
                 diagnostics[0].help = None;
                 diagnostics.insert(0, complaint);
             }

@@ -14,6 +14,8 @@ pub struct Cause {
     pub step: Option<Step>,
     /// Whether the two runs leave no doubt about it. Otherwise it fits them, but so might another mistake.
     pub is_sure: bool,
+    /// Whether it is a jump or a return that is missing, whatever the values.
+    pub is_omission: bool,
     /// The program's entries for one value, if it lies within those. The other lines that ran are then not shown.
     pub slice: Option<Vec<usize>>,
 }
@@ -26,6 +28,7 @@ impl Cause {
             help: None,
             step: None,
             is_sure: false,
+            is_omission: false,
             slice: None,
         }
     }
@@ -48,6 +51,13 @@ impl Cause {
         Self {
             is_sure: true,
             ..self
+        }
+    }
+
+    pub fn omission(self) -> Self {
+        Self {
+            is_omission: true,
+            ..self.sure()
         }
     }
 

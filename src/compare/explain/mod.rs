@@ -1,15 +1,18 @@
 //! The diagnosis of two runs that part: what should have happened, which lines did otherwise, and if it is clear, the
 //! mistake in the compiler.
 //!
-//! `side` retraces each run. `paths` looks for a wrong turn and `values` for a wrong computation, each giving a
-//! `cause`. `screen` does so for a picture. `words` has the sentences, and `lines` picks what is shown.
+//! `side` retraces each run. Then `paths` looks for a wrong turn, `omissions` for missing code, `values` for a wrong
+//! computation, `stores` for a value in the wrong place and `screen` for a wrong pixel, each giving a `cause`. `words`
+//! has the sentences, and `lines` picks what is shown.
 
 mod cause;
 mod lines;
+mod omissions;
 mod paths;
 mod screen;
 mod side;
 pub mod stack;
+mod stores;
 mod values;
 mod words;
 
@@ -21,7 +24,7 @@ use self::screen::Pixel;
 use self::side::Side;
 use self::values::Computation;
 use self::words::Words;
-use super::event::{Ending, Event, Passed};
+use super::event::{Ending, Event};
 use super::matcher::Parting;
 use super::names::Names;
 use super::subject::Recipe;
@@ -43,6 +46,8 @@ pub struct Diagnosis {
     pub diagnostic: Diagnostic,
     /// Whether the two runs leave no doubt about the mistake.
     pub is_sure: bool,
+    /// Whether it is a missing jump or return, which no wrong value can account for.
+    pub is_omission: bool,
 }
 
 impl<'a> Scene<'a> {
@@ -65,7 +70,12 @@ impl<'a> Scene<'a> {
         match (is_within_number(&ours), is_within_number(&theirs)) {
             (true, false) => theirs.turn_to_last_agreed(),
             (false, true) => ours.turn_to_last_agreed(),
-            _ => {}
+            _ if ours.event().has_target_of(theirs.event()) => {}
+            _ => {
+                _ = ours
+                    .turn_to_idle_write(&theirs)
+                    .or_else(|| theirs.turn_to_idle_write(&ours))
+            }
         }
         Self {
             pair,
@@ -128,6 +138,7 @@ impl<'a> Scene<'a> {
         Some(Diagnosis {
             at: self.events(),
             is_sure: true,
+            is_omission: false,
             diagnostic: warning.at(self.ours.span(self.ours.focus), text).in_full(),
         })
     }
@@ -188,6 +199,7 @@ impl<'a> Scene<'a> {
                 ..events
             },
             is_sure: cause.is_sure,
+            is_omission: cause.is_omission,
             diagnostic,
         }
     }
@@ -205,6 +217,7 @@ impl<'a> Scene<'a> {
             at: self.events(),
             diagnostic: diagnostic.in_full(),
             is_sure: false,
+            is_omission: false,
         }
     }
 
@@ -238,8 +251,11 @@ impl<'a> Scene<'a> {
         paths
             .wrong_branch()
             .or_else(|| paths.missing_return())
-            .or_else(wrong_value)
+            .or_else(|| {
+                wrong_value().filter(|cause| cause.is_sure || self.help_from_events().is_none())
+            })
             .or_else(|| paths.missing_jump())
+            .or_else(|| Some(self.plain_cause()).filter(|cause| cause.help.is_some()))
             .or_else(|| {
                 paths
                     .missing_statement(upcoming)
@@ -263,17 +279,28 @@ impl<'a> Scene<'a> {
                 words.deed(theirs),
             ),
         );
-        match (theirs.event(), ours.event()) {
-            (_, Event::Argument { value: Passed::Nothing, .. }) => {
-                cause.help("missing parameter: a function must declare each of its parameters")
+        Cause {
+            help: self.help_from_events().map(String::from),
+            ..cause
+        }
+    }
+
+    fn help_from_events(&self) -> Option<&'static str> {
+        let ours = &self.ours;
+        let theirs = &self.theirs;
+        match (ours.event(), theirs.event()) {
+            (Event::Argument { function, .. }, _) => {
+                stores::help_for_argument(ours, theirs, self.names.function(function))
             }
-            (Event::Argument { value: Passed::Array(_), .. }, Event::Argument { .. }) => cause.help(
-                "wrong address: pass a local array by its address, and an array parameter by the address that it holds",
+            (
+                Event::Return {
+                    result: Some(_), ..
+                },
+                Event::Return { .. },
+            ) if ours.maker.is_none() => Some(
+                "missing result: a return statement must store its value in the first parameter",
             ),
-            (Event::Return { .. }, Event::Return { .. }) if ours.maker.is_none() => {
-                cause.help("missing result: a return statement must store its value in the first parameter")
-            }
-            _ => cause,
+            _ => stores::help_for_change(ours, theirs),
         }
     }
 

@@ -1,5 +1,4 @@
-//! Finding where the program takes another path than its reference: a branch that goes the wrong way, or code that
-//! is missing.
+//! Pairing the branches that the two runs took since they last agreed, to find one that went the wrong way.
 
 use std::collections::BTreeSet;
 
@@ -7,18 +6,16 @@ use super::cause::{Cause, label};
 use super::side::Side;
 use super::values::{self, Computation};
 use super::words;
-use crate::compare::event::{Ending, Event};
-use crate::source::Span;
-use crate::vm::{Form, Location, Operation, Pc, Purpose};
+use crate::vm::Pc;
 
-/// The branches since the last agreement, taken two by two for as long as they test the same variables.
+/// The branches since the last agreement, taken two by two for as long as they are counterparts.
 pub struct Paths<'a> {
-    ours: &'a Side<'a>,
-    theirs: &'a Side<'a>,
-    pairs: Vec<[usize; 2]>,
+    pub ours: &'a Side<'a>,
+    pub theirs: &'a Side<'a>,
+    pub pairs: Vec<[usize; 2]>,
     /// The first entry of each side after its last paired branch.
-    our_rest: usize,
-    their_rest: usize,
+    pub our_rest: usize,
+    pub their_rest: usize,
 }
 
 impl<'a> Paths<'a> {
@@ -26,7 +23,7 @@ impl<'a> Paths<'a> {
         let branches = |side: &'a Side| side.window().filter(|&index| side.is_branch(index));
         let pairs: Vec<[usize; 2]> = branches(ours)
             .zip(branches(theirs))
-            .take_while(|&(our, their)| tested_by(theirs, their).is_subset(&tested_by(ours, our)))
+            .take_while(|&(our, their)| are_counterparts(ours, our, theirs, their))
             .map(Into::into)
             .collect();
         let rest = |side: &Side, last: Option<usize>| {
@@ -97,208 +94,25 @@ impl<'a> Paths<'a> {
         cause.step = Some(self.ours.at(our).step);
         Some(cause)
     }
-
-    /// The reference returns before its function's end, and the program runs on.
-    pub fn missing_return(&self) -> Option<Cause> {
-        let theirs = self.theirs;
-        let next = Pc(theirs.entry().pc.0 + 1);
-        let outline = &theirs.program().outline;
-        let is_before_end = next < outline.next_pc()
-            && outline
-                .function_at(next)
-                .is_some_and(|function| function.pc != next);
-        let last_done = match theirs.event() {
-            Event::Return {
-                result: Some(bits), ..
-            } => Some(self.store_of_result(bits)?),
-            Event::Return { .. } | Event::End(Ending::Finished) if is_before_end => None,
-            _ => return None,
-        };
-        let next = last_done.map_or(self.our_rest, |store| store + 1);
-        let is_overwritten = last_done.is_some() && last_done != self.ours.maker;
-        if self.ours.entry().operation == Operation::Return && !is_overwritten {
-            return None;
-        }
-        let cause = Cause::new(
-            label(self.gap_before(next), "it should return here, but runs on"),
-            label(theirs.statement(theirs.focus), "returns here"),
-        );
-        let help = "missing `return`: a return statement must also leave the function";
-        Some(cause.help(help).sure().parting_at(self.ours.at(next).step))
-    }
-
-    /// The entry that gives the program's result the right value, if there is one before the event.
-    fn store_of_result(&self, bits: i32) -> Option<usize> {
-        let ours = self.ours;
-        let first = ours.at(ours.window().start);
-        let layouts = ours.program().layouts();
-        let function = ours.program().outline.function_name(first.pc);
-        let layout = layouts.iter().find(|layout| layout.name == function)?;
-        let room = layout
-            .variables
-            .first()
-            .filter(|first| first.purpose != Purpose::Local)?;
-        let machine = ours.recipe.start_at(first.step).machine;
-        let cell: Location = machine.lookup(machine.innermost(), &room.name)?.location;
-        (self.our_rest.min(ours.window().start)..ours.focus).find(|&index| {
-            let entry = ours.at(index);
-            entry.writes(cell)
-                && entry
-                    .result()
-                    .is_some_and(|value| value.bits == i64::from(bits))
-        })
-    }
-
-    /// The reference jumps, and the program runs straight on into code that is meant to be reached by a branch.
-    pub fn missing_jump(&self) -> Option<Cause> {
-        let is_jump = |side: &Side, index| matches!(side.at(index).operation, Operation::Jump(_));
-        let straight =
-            |side: &'a Side, from| (from..=side.focus).take_while(|&index| !side.is_branch(index));
-        let their =
-            straight(self.theirs, self.their_rest).find(|&index| is_jump(self.theirs, index))?;
-        if straight(self.ours, self.our_rest).any(|index| is_jump(self.ours, index)) {
-            return None;
-        }
-        let program = self.ours.program();
-        let is_branched_to = |pc| {
-            let mut branches = program.outline.branches.iter();
-            branches.any(|&branch| program.operation(branch) == Operation::Branch(pc))
-        };
-        let is_fallen_into = |&index: &usize| {
-            index > 0 && !self.ours.at(index - 1).jumps() && is_branched_to(self.ours.at(index).pc)
-        };
-        let our = (self.our_rest..=self.ours.focus).find(is_fallen_into)?;
-        let jump = self.theirs.at(their);
-        let (text, help) = if jump.next <= jump.pc {
-            (
-                "goes back to the loop's condition",
-                "missing jump: a loop's body must end with a jump back to its condition",
-            )
-        } else {
-            (
-                "skips the other branch",
-                "missing jump: the `then` branch must end with a jump over the `else` branch",
-            )
-        };
-        let cause = Cause::new(
-            label(self.gap_before(our), "a jump belongs here, but it runs on"),
-            label(self.theirs.span(their), text),
-        );
-        Some(cause.help(help).sure().parting_at(self.ours.at(our).step))
-    }
-
-    /// The program goes on to what the reference does only later, as `upcoming` shows.
-    pub fn missing_statement(&self, upcoming: &[Event]) -> Option<Cause> {
-        let ours = self.ours;
-        let theirs = self.theirs;
-        let comes_later = match ours.event() {
-            Event::End(Ending::Fault | Ending::WantsInput) => false,
-            // A loop never ends if the change that should end it is missing.
-            Event::End(Ending::Stuck) => theirs.event().changed().is_some(),
-            Event::End(_) => true,
-            Event::Output(_) => {
-                let bytes = ours.entry().output.iter().map(|&byte| Event::Output(byte));
-                let bytes: Vec<Event> = bytes.collect();
-                let is_written_later = !bytes.is_empty()
-                    && upcoming.windows(bytes.len()).any(|events| events == bytes);
-                is_written_later || self.uses_what_is_unchanged()
-            }
-            event => upcoming.iter().any(|&later| event.has_target_of(later)),
-        };
-        let is_ours_shorter = !matches!(theirs.event(), Event::End(_) | Event::Return { .. });
-        // An address that lands in a variable is a stray write, even if that variable is due to change later.
-        let is_stray = matches!(ours.event(), Event::Change { .. })
-            && ours
-                .entry()
-                .result()
-                .is_some_and(|value| value.form == Form::Address);
-        if !comes_later || !is_ours_shorter || is_stray {
-            return None;
-        }
-        let mut between = self.their_rest..theirs.focus;
-        let untested =
-            between.find(|&index| theirs.is_branch(index) && !tested_by(theirs, index).is_empty());
-        let is_in_else = self
-            .pairs
-            .last()
-            .is_some_and(|&[_, their]| enters_else(theirs, their));
-        let (their, what) = match (untested, theirs.event()) {
-            (Some(branch), _) => (
-                branch,
-                "a condition is never tested, and what it guards never runs",
-            ),
-            (_, Event::Change { .. }) if words::copies_array(theirs.entry()) => (
-                theirs.focus,
-                "an assignment of arrays must copy every element",
-            ),
-            _ if is_in_else => (
-                theirs.focus,
-                "what should run when a condition is false does not",
-            ),
-            (_, Event::Change { .. }) => {
-                (theirs.focus, "the value is never stored in the variable")
-            }
-            (_, Event::Call(_)) => (theirs.focus, "the call is never made"),
-            _ => (theirs.focus, "a statement has no effect"),
-        };
-        let next = self.start_of_next_statement();
-        let cause = Cause::new(
-            label(self.gap_before(next), "its code belongs about here"),
-            label(theirs.statement(their), "the code does not do this"),
-        );
-        let cause = cause.help(format!("missing code: {what}"));
-        Some(cause.parting_at(ours.at(next).step))
-    }
-
-    /// Whether the program's event reads the variable that should have been changed first.
-    fn uses_what_is_unchanged(&self) -> bool {
-        let changed = self
-            .theirs
-            .entry()
-            .results
-            .last()
-            .filter(|_| self.theirs.event().changed().is_some());
-        let read = self.ours.variables_in(&self.ours.slice);
-        changed.is_some_and(|changed| {
-            read.iter()
-                .any(|name| changed.name.rsplit('.').next() == Some(name))
-        })
-    }
-
-    /// The program's first entry after the paired branches that jumps, or goes into a branch or the event.
-    fn start_of_next_statement(&self) -> usize {
-        let ours = self.ours;
-        let mut rest = self.our_rest..=ours.focus;
-        let transfer = rest.find(|&index| ours.is_branch(index) || ours.at(index).jumps());
-        let slice = match transfer {
-            Some(transfer) if transfer != ours.focus => {
-                &ours.trace.slice(transfer, None, ours.agreed)
-            }
-            _ => &ours.event_entries(),
-        };
-        let first = slice.iter().copied().find(|&index| index >= self.our_rest);
-        first.unwrap_or(ours.focus)
-    }
-
-    /// From the instruction that stands before an entry's in its function, up to the start of that one.
-    fn gap_before(&self, index: usize) -> Span {
-        let outline = &self.ours.program().outline;
-        let pc = self.ours.at(index).pc;
-        let before = match outline.function_at(pc) {
-            Some(function) if function.pc == pc => function.span,
-            _ => outline.span(Pc(pc.0.saturating_sub(1))),
-        };
-        before.to(outline.span(pc).prefix(0))
-    }
 }
 
-/// Whether a branch jumps to code that the way not taken would have jumped over.
-fn enters_else(side: &Side, branch: usize) -> bool {
-    let entry = side.at(branch);
-    let before_target = side.program().operation(Pc(entry.next.0.saturating_sub(1)));
-    entry.jumps() && matches!(before_target, Operation::Jump(end) if end > entry.next)
+/// Whether two branches test the same condition of the source. In functions with as many branches on each side,
+/// their places tell; otherwise the variables that they test must.
+fn are_counterparts(ours: &Side, our: usize, theirs: &Side, their: usize) -> bool {
+    let our_branches = ours.branches_of_function(our);
+    let their_branches = theirs.branches_of_function(their);
+    let our_variables = tested_by(ours, our);
+    let their_variables = tested_by(theirs, their);
+    let position = |branches: &[Pc], pc| branches.binary_search(&pc).ok();
+    if our_branches.len() == their_branches.len()
+        && position(our_branches, ours.at(our).pc) == position(their_branches, theirs.at(their).pc)
+    {
+        return our_variables.is_subset(&their_variables)
+            || their_variables.is_subset(&our_variables);
+    }
+    our_variables == their_variables
 }
 
-fn tested_by(side: &Side, branch: usize) -> BTreeSet<String> {
+pub fn tested_by(side: &Side, branch: usize) -> BTreeSet<String> {
     side.variables_in(&side.trace.slice(branch, None, side.agreed))
 }

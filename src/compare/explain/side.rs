@@ -7,7 +7,7 @@ use crate::compare::event::{Ending, Event, Occurrence};
 use crate::compare::subject::Recipe;
 use crate::compare::trace::{Entry, Trace};
 use crate::source::Span;
-use crate::vm::{Operation, Program, Step, Value, Variable};
+use crate::vm::{Form, Novelty, Operation, Pc, Program, Step, Value, Variable};
 
 /// A temporal can hold a value across calls, so the trace begins well before the last agreement.
 const STEPS_TRACED: u64 = 4000;
@@ -75,6 +75,44 @@ impl<'a> Side<'a> {
         self.find_slice();
     }
 
+    /// A write of the value that is there already is no event. If this side has made one where `other` makes a
+    /// change, it turns to that.
+    pub fn turn_to_idle_write(&mut self, other: &Side) -> Option<()> {
+        let cell = other.event().changed()?;
+        let name = &other.made()?.name;
+        let writes = |side: &Side| -> Vec<(usize, Variable)> {
+            let written = |index| {
+                Some((
+                    index,
+                    side.at(index)
+                        .results
+                        .iter()
+                        .find(|one| one.name == *name)?
+                        .clone(),
+                ))
+            };
+            side.window().filter_map(written).collect()
+        };
+        let (index, variable) = writes(self)
+            .into_iter()
+            .nth(writes(other).len().checked_sub(1)?)?;
+        let event = Event::Change {
+            cell,
+            bits: variable.value?.bits as i32,
+        };
+        self.occurrence = Occurrence {
+            novelty: Novelty::Same,
+            ..Occurrence::new(self.at(index).step, event).at(variable.location.address()? as i32)
+        };
+        self.focus = index;
+        self.find_slice();
+        Some(())
+    }
+
+    pub fn is_idle_write(&self) -> bool {
+        self.occurrence.novelty == Novelty::Same
+    }
+
     pub fn program(&self) -> &'a Program {
         self.recipe.program
     }
@@ -83,12 +121,16 @@ impl<'a> Side<'a> {
         self.occurrence.event
     }
 
-    /// The event's value as the instruction that made it left it.
-    pub fn value(&self) -> Option<Value> {
+    /// The cell that holds the event's value, as the instruction that made it left it.
+    pub fn made(&self) -> Option<&Variable> {
         let maker = self.at(self.maker?);
         let cell = self.occurrence.cell();
         let mut results = maker.results.iter();
-        results.find(|result| Some(result.location) == cell)?.value
+        results.find(|result| Some(result.location) == cell)
+    }
+
+    pub fn value(&self) -> Option<Value> {
+        self.made()?.value
     }
 
     pub fn entry(&self) -> &Entry {
@@ -119,14 +161,27 @@ impl<'a> Side<'a> {
         entries
     }
 
-    /// The names of the variables that some entries read.
+    /// The names of the scalar variables that some entries read.
     pub fn variables_in(&self, slice: &[usize]) -> BTreeSet<String> {
         let operands = slice.iter().flat_map(|&index| &self.at(index).operands);
         let is_letter = |letter: char| letter.is_alphanumeric() || letter == '_';
         operands
             .filter(|one| one.location.address().is_some() && one.name.chars().all(is_letter))
+            .filter(|one| one.value.is_some_and(|value| value.form != Form::Address))
             .map(|variable| variable.name.clone())
             .collect()
+    }
+
+    /// All the conditional jumps in the function of an entry.
+    pub fn branches_of_function(&self, index: usize) -> &'a [Pc] {
+        let outline = &self.program().outline;
+        let function = outline.function_index(self.at(index).pc);
+        let before = |limit| {
+            outline
+                .branches
+                .partition_point(|&pc| outline.function_index(pc) < limit)
+        };
+        &outline.branches[before(function)..before(function + 1)]
     }
 
     pub fn is_branch(&self, index: usize) -> bool {

@@ -105,7 +105,8 @@ pub fn first_mistake(
     };
     let cause = judge.wrong_kind_of_transfer();
     let cause = cause.or_else(|| judge.needless_conversion());
-    cause.or_else(|| judge.wrong_operation())
+    let cause = cause.or_else(|| judge.wrong_operation());
+    cause.or_else(|| judge.missing_not())
 }
 
 struct Judge<'a> {
@@ -128,7 +129,8 @@ impl Judge<'_> {
         let (their, their_verb, their_form) = transfer(self.theirs)?;
         let has_same_inputs =
             bits(&self.ours.side.at(our).inputs).eq(bits(&self.theirs.side.at(their).inputs));
-        let is_mistake = verb == their_verb && our_form != their_form && has_same_inputs;
+        let is_mistake =
+            verb == their_verb && our_form != their_form && (has_same_inputs || verb == "read");
         is_mistake.then(|| {
             let [ours, theirs] = [our_form, their_form].map(words::form);
             Cause::new(
@@ -180,6 +182,9 @@ impl Judge<'_> {
                 // It may have been worked out in another way, or by the compiler itself.
                 None if !their.is_test && self.ours.yields(their.result, 0) => None,
                 None if their.is("float") => return self.missing_conversion(their),
+                None if their.is("neg") && self.takes_as_it_is(their) => {
+                    return Some(self.missing_unary(their, "-"));
+                }
                 None => return self.wrong_operands(their, &unpaired),
             };
             if cause.is_some() {
@@ -187,6 +192,50 @@ impl Judge<'_> {
             }
         }
         None
+    }
+
+    /// A `not` of the reference's that is not applied to a test, and so has not been judged with one.
+    fn missing_not(&self) -> Option<Cause> {
+        let is_missing = |their: &Application| {
+            let mut ours = self.ours.applications();
+            their.is("not")
+                && !ours.any(|our| our.is("not") && our.has_inputs_of(*their))
+                && self.takes_as_it_is(*their)
+        };
+        let their = self.theirs.applications().find(is_missing)?;
+        Some(self.missing_unary(their, "not"))
+    }
+
+    /// Whether the program works with the operand of a unary operator, and never with its result.
+    fn takes_as_it_is(&self, their: Application) -> bool {
+        let is_there = |value| self.ours.yields(value, 0) || self.has_input(value);
+        let is_applied = self
+            .ours
+            .applications()
+            .any(|our| our.operator.symbol == their.operator.symbol);
+        their.inputs.iter().all(|&operand| is_there(operand))
+            && (!is_applied || !is_there(their.result))
+    }
+
+    fn missing_unary(&self, their: Application, symbol: &str) -> Cause {
+        let side = self.ours.side;
+        let has_operand = |&index: &usize| {
+            bits(&side.at(index).inputs).any(|input| bits(their.inputs).eq([input]))
+        };
+        let user = self.ours.slice.iter().copied().rfind(has_operand);
+        Cause::new(
+            label(
+                side.span(user.unwrap_or(side.focus)),
+                "takes the operand as it is",
+            ),
+            label(
+                self.theirs.side.span(their.index),
+                words::working(self.theirs.side, their.index),
+            ),
+        )
+        .help(format!(
+            "missing `{symbol}`: the operator has no code, and its operand is used instead"
+        ))
     }
 
     fn judge_pair(&self, our: Application, their: Application) -> Option<Cause> {
@@ -247,9 +296,19 @@ impl Judge<'_> {
         let takes_it = |our: &Application| bits(our.inputs).any(|input| input == integer.bits);
         let users = || self.ours.applications().filter(takes_it);
         let as_float = |our: &Application| {
-            our.operator.takes_floats || our.inputs.iter().any(|input| input.form == Form::Float)
+            our.operator.takes_floats
+                || our.inputs.len() == 2 && our.inputs.iter().any(|input| input.form == Form::Float)
         };
         let user = users().find(as_float);
+        if let Some(our) = user.filter(|our| !our.operator.takes_floats) {
+            let text = format!(
+                "works on {} and {} as integers",
+                our.inputs[0], our.inputs[1]
+            );
+            let help = "wrong operator: if one operand is a float, convert the other and use the float instruction";
+            let cause = Cause::new(label(side.span(our.index), text), in_reference);
+            return Some(cause.help(help).within(self.ours.slice));
+        }
         let user = user
             .map(|our| our.index)
             .or(self.ours.slice.last().copied());

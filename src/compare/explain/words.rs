@@ -21,6 +21,7 @@ impl Words<'_> {
             (Event::Output(_), Event::Output(_)) => format!("writes {}", written(ours)),
             (expected, actual) if expected.has_target_of(actual) => {
                 let verb = match actual {
+                    Event::Change { .. } if ours.is_idle_write() => "stays",
                     Event::Change { .. } => "becomes",
                     Event::Argument { .. } => "gets",
                     _ => "returns",
@@ -53,6 +54,9 @@ impl Words<'_> {
                     function(called),
                     parameter.name
                 )
+            }
+            Event::Change { cell, .. } if theirs.is_idle_write() => {
+                format!("{} should stay {value}", self.cell(cell, theirs))
             }
             Event::Change { cell, .. } => {
                 format!("{} should become {value}", self.cell(cell, theirs))
@@ -210,7 +214,13 @@ pub fn working(side: &Side, index: usize) -> String {
 }
 
 fn operands(entry: &Entry) -> String {
-    let named = |operand: &Variable| Some(format!("{} = {}", operand.name, shown(operand.value?)));
+    let named = |operand: &Variable| {
+        let value = shown(operand.value?);
+        Some(match operand.name.contains(' ') {
+            true => format!("({}) = {value}", operand.name),
+            false => format!("{} = {value}", operand.name),
+        })
+    };
     let mut operands: Vec<String> = entry.operands.iter().filter_map(named).collect();
     operands.dedup();
     if operands.is_empty() {

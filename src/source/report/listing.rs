@@ -5,9 +5,9 @@
 
 use std::collections::BTreeSet;
 use std::fmt::Write;
-use std::ops::RangeInclusive;
+use std::ops::{Range, RangeInclusive};
 
-use unicode_width::UnicodeWidthStr;
+use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
 use crate::source::{Diagnostic, FileId, Label, Source, Sources, printable};
 
@@ -183,8 +183,18 @@ impl Listing<'_> {
         };
         let number = self.paint(DIM, &format!("{line:>0$}", self.digits));
         let room = self.width.saturating_sub(self.margin().len() + 2).max(20);
-        let code = self.line_text(line);
-        let code = printable::shorten(code.get(indent..).unwrap_or_default(), room);
+        // A long line is shown from just before its first place.
+        let first = self
+            .places
+            .iter()
+            .find(|place| *place.lines.end() == line && !self.is_bar(place));
+        let beyond_room = first
+            .map(|place| self.columns(place))
+            .filter(|columns| columns.end > indent + room);
+        let indent = beyond_room.map_or(indent, |columns| {
+            columns.start.saturating_sub(room / 4).max(indent)
+        });
+        let code = printable::shorten(&without_columns(&self.line_text(line), indent), room);
         _ = writeln!(
             text,
             "{}",
@@ -203,18 +213,9 @@ impl Listing<'_> {
 
     /// Underlines a place's last line, and puts its words beside that if they fit, or else below.
     fn write_words(&self, text: &mut String, place: &Place, indent: usize, room: usize) {
-        let line = self.source.line_bytes(*place.lines.end());
-        let column = |offset: usize| {
-            let before = &self.source.text()[line.start..offset.clamp(line.start, line.end)];
-            printable::line(before)
-                .width()
-                .saturating_sub(indent)
-                .min(room - 1)
-        };
-        let code = self.source.line_text(*place.lines.end());
-        let first_word = line.end - code.trim_start().len();
-        let start = column(first_word.max(place.label.span.start as usize));
-        let end = column(place.label.span.end as usize).max(start + 1);
+        let columns = self.columns(place);
+        let start = columns.start.saturating_sub(indent).min(room - 1);
+        let end = columns.end.saturating_sub(indent).clamp(start + 1, room);
         let mut rows = vec![" ".repeat(start) + &"^".repeat(end - start)];
         let words = printable::line(&place.label.text);
         if end + 1 + words.width() <= room {
@@ -236,6 +237,18 @@ impl Listing<'_> {
         }
     }
 
+    /// Those that a place covers in its last line.
+    fn columns(&self, place: &Place) -> Range<usize> {
+        let line = self.source.line_bytes(*place.lines.end());
+        let text = self.source.text();
+        let column = |offset: usize| {
+            printable::line(&text[line.start..offset.clamp(line.start, line.end)]).width()
+        };
+        let first_word = line.end - text[line.clone()].trim_start().len();
+        let bytes = place.label.span.bytes();
+        column(first_word.max(bytes.start))..column(bytes.end)
+    }
+
     fn line_text(&self, line: usize) -> String {
         printable::line(self.source.line_text(line))
     }
@@ -251,6 +264,25 @@ impl Listing<'_> {
         } else {
             text.into()
         }
+    }
+}
+
+/// A line without its first `count` columns. If those held more than blanks, it starts with `…`.
+fn without_columns(line: &str, count: usize) -> String {
+    let mut rest = line.chars();
+    let mut column = 0;
+    let mut is_cut = false;
+    while column < count
+        && let Some(character) = rest.next()
+    {
+        column += character.width().unwrap_or(0);
+        is_cut |= character != ' ';
+    }
+    if is_cut {
+        rest.next();
+        format!("…{}", rest.as_str())
+    } else {
+        rest.as_str().into()
     }
 }
 
