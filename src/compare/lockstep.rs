@@ -204,12 +204,16 @@ impl ByEvents {
             let diagnosis = scene.difference(&self.matcher.take_upcoming());
             return ControlFlow::Break(self.differ(diagnosis, parting));
         }
+        let diagnosis = scene.difference(&[]);
+        if diagnosis.is_of_path {
+            return ControlFlow::Break(self.differ(diagnosis, parting));
+        }
         let start = || Taint::new(runs.program().start_at(parting.actual.step + 1));
         self.taint.get_or_insert_with(start);
         self.wrong_values.push(WrongValue {
             parting,
             pc: scene.instruction(),
-            diagnosis: scene.difference(&[]),
+            diagnosis,
         });
         ControlFlow::Continue(Origin(self.wrong_values.len() - 1))
     }

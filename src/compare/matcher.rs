@@ -239,7 +239,13 @@ impl Matcher {
         });
         if (wrong.is_some() || missing.is_some()) && !is_cut_short {
             let counterpart = wrong.and_then(|wrong| theirs.get(&index_of(&wrong)).copied());
-            let expected = counterpart.or(missing).unwrap_or(first_expected);
+            // The value of the missing change may have gone to another element.
+            let misplaced = missing
+                .filter(|missing| wrong.is_some_and(|wrong| bits_of(&wrong) == bits_of(missing)));
+            let expected = misplaced
+                .or(counterpart)
+                .or(missing)
+                .unwrap_or(first_expected);
             return Err(self.parting(wrong.unwrap_or(first_actual), expected));
         }
 
@@ -328,6 +334,13 @@ fn take_elements(stream: &mut Stream, array: Cell) -> Elements {
 fn index_of(change: &Occurrence) -> u32 {
     match change.event {
         Event::Change { cell, .. } => cell.index,
+        _ => 0,
+    }
+}
+
+fn bits_of(change: &Occurrence) -> i32 {
+    match change.event {
+        Event::Change { bits, .. } => bits,
         _ => 0,
     }
 }

@@ -34,6 +34,8 @@ pub struct Entry {
     pub accesses: Vec<Access>,
     /// The cells that it wrote, with their new values.
     pub results: Vec<Variable>,
+    /// The elements of arrays that it read.
+    pub elements: Vec<Variable>,
     pub output: Vec<u8>,
     /// The instruction that came next.
     pub next: Pc,
@@ -105,6 +107,12 @@ impl Trace {
             is_done && matches!(access.kind, AccessKind::Write | AccessKind::Input)
         };
         let written = log.0.iter().filter(is_result).take(MAX_CELLS);
+        let reads = log.0.iter().filter(|access| {
+            access.kind == AccessKind::Read && access.location.address().is_some()
+        });
+        let elements = reads
+            .take(MAX_CELLS)
+            .filter_map(|read| subject.machine.cell(read.location));
         self.entries.push(Entry {
             step,
             pc,
@@ -115,6 +123,7 @@ impl Trace {
             results: written
                 .filter_map(|access| subject.machine.cell(access.location))
                 .collect(),
+            elements: elements.filter(|cell| cell.name.ends_with(']')).collect(),
             accesses: log.0,
             output: subject.io.output.written().into(),
             next: subject.machine.pc(),

@@ -210,17 +210,36 @@ fn a_wrong_path_is_traced_to_its_branch_or_its_gap() {
     let message = "the program should write \"16\", but the code sets `m` to 0.5 instead";
     assert_finds(&[("goto endif", "")], "4", 54, message, "missing jump");
     let message = "`m` should become 0.5, but the code writes \"0.25\" instead";
-    assert_finds(
-        &[("m = 0.5", "")],
-        "7",
-        55,
-        message,
-        "missing code: what should run when",
-    );
+    assert_finds(&[("m = 0.5", "")], "7", 55, message, "missing `else`");
     let message = "`b[1]` should become 3, but the code calls `mean` instead";
     let ran = diff(&edited(&[(COPY, "%2 = a[0] b[%10] = %2")]), "", "4");
     ran.assert_fails(message);
     ran.assert_fails("an assignment of arrays must copy every element");
+}
+
+#[test]
+fn a_value_in_the_wrong_place_is_named() {
+    let message = "`a[1]` should become 3, but the code sets `a[2]` to 3 instead";
+    assert_finds(
+        &[("a[%11] = %1", "a[%12] = %1"), ("a[%12] = 9", "")],
+        "4",
+        40,
+        message,
+        "wrong index",
+    );
+    let message = "`sum` should become 7, but becomes 8";
+    assert_finds(&[("%3[i]", "%3[0]")], "4", 21, message, "wrong element");
+    let reversed = [("pushparam %3 pushparam 0", "pushparam 0 pushparam %3")];
+    diff(&edited(&reversed), "", "4").assert_fails("swapped arguments");
+}
+
+#[test]
+fn a_store_of_the_value_that_is_there_is_not_called_missing() {
+    let source = "func main() var x: int var b: bool\n b = not b;\n x = 1; endfunc";
+    let code = in_main("vars x integer b boolean endvars\n %1 = b\n b = %1\n x = 1");
+    let ran = tdbg("diff p.t", &[("p.t", &code), ("p.asl", source)]);
+    ran.assert_fails("`b` should become 1, but stays 0");
+    ran.assert_fails("missing `not`");
 }
 
 #[test]

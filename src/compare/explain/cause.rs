@@ -14,7 +14,7 @@ pub struct Cause {
     pub step: Option<Step>,
     /// Whether the two runs leave no doubt about it. Otherwise it fits them, but so might another mistake.
     pub is_sure: bool,
-    /// Whether it is a jump or a return that is missing, whatever the values.
+    /// Whether it is a jump, a return or an `else` that is missing, whatever the values.
     pub is_omission: bool,
     /// The program's entries for one value, if it lies within those. The other lines that ran are then not shown.
     pub slice: Option<Vec<usize>>,

@@ -46,8 +46,10 @@ pub struct Diagnosis {
     pub diagnostic: Diagnostic,
     /// Whether the two runs leave no doubt about the mistake.
     pub is_sure: bool,
-    /// Whether it is a missing jump or return, which no wrong value can account for.
+    /// Whether it is missing code that no wrong value can account for.
     pub is_omission: bool,
+    /// Whether the two have taken different paths, and not just got different values.
+    pub is_of_path: bool,
 }
 
 impl<'a> Scene<'a> {
@@ -139,6 +141,7 @@ impl<'a> Scene<'a> {
             at: self.events(),
             is_sure: true,
             is_omission: false,
+            is_of_path: false,
             diagnostic: warning.at(self.ours.span(self.ours.focus), text).in_full(),
         })
     }
@@ -200,6 +203,7 @@ impl<'a> Scene<'a> {
             },
             is_sure: cause.is_sure,
             is_omission: cause.is_omission,
+            is_of_path: cause.step.is_some(),
             diagnostic,
         }
     }
@@ -218,6 +222,7 @@ impl<'a> Scene<'a> {
             diagnostic: diagnostic.in_full(),
             is_sure: false,
             is_omission: false,
+            is_of_path: false,
         }
     }
 
@@ -246,10 +251,12 @@ impl<'a> Scene<'a> {
                     .is_subset(&ours.variables_in(&ours.slice));
         let wrong_value = || {
             let [ours, theirs] = [ours, theirs].map(Computation::of_event);
-            values::first_mistake(ours, theirs, false).filter(|_| is_same_statement)
+            values::first_mistake(ours, theirs, false)
+                .filter(|_| is_same_statement && self.ours.maker.is_some())
         };
         paths
             .wrong_branch()
+            .or_else(|| paths.missing_else())
             .or_else(|| paths.missing_return())
             .or_else(|| {
                 wrong_value().filter(|cause| cause.is_sure || self.help_from_events().is_none())

@@ -10,6 +10,34 @@ use crate::source::Span;
 use crate::vm::{Location, Operation, Pc, Purpose};
 
 impl<'a> Paths<'a> {
+    /// Both skip a `then` branch, and only the reference has an `else` branch to go to.
+    pub fn missing_else(&self) -> Option<Cause> {
+        let &[our, their] = self.pairs.iter().find(|&&[our, their]| {
+            // A `then` branch that returns needs no jump over the `else` branch.
+            let before_target = Pc(self.ours.at(our).next.0.saturating_sub(1));
+            let is_bare = self.ours.program().operation(before_target) != Operation::Return;
+            let holds_event = end_of_else(self.theirs, their).is_some_and(|end| {
+                (self.theirs.at(their).next..end).contains(&self.theirs.entry().pc)
+            });
+            holds_event && is_bare && end_of_else(self.ours, our).is_none()
+        })?;
+        let next = self.ours.focus.min(our + 1);
+        let cause = Cause::new(
+            label(self.gap_before(next), "the `else` branch belongs here"),
+            label(
+                self.theirs.span(their),
+                words::branching(self.theirs, their),
+            ),
+        );
+        let help = "missing `else`: the branch for a false condition has no code";
+        Some(
+            cause
+                .help(help)
+                .omission()
+                .parting_at(self.ours.at(our).step),
+        )
+    }
+
     /// The reference returns before its function's end, and the program runs on.
     pub fn missing_return(&self) -> Option<Cause> {
         let theirs = self.theirs;
@@ -148,10 +176,7 @@ impl<'a> Paths<'a> {
         let has_fewer_branches = ours.branches_of_function(self.our_rest).len()
             < theirs.branches_of_function(theirs.focus).len();
         let copies_array = words::copies_array(theirs.entry());
-        let is_in_else = self
-            .pairs
-            .last()
-            .is_some_and(|&[_, their]| enters_else(theirs, their));
+
         let (their, what) = match (untested, theirs.event()) {
             (Some(branch), _) if has_fewer_branches => (
                 branch,
@@ -162,10 +187,7 @@ impl<'a> Paths<'a> {
                 theirs.focus,
                 "an assignment of arrays must copy every element",
             ),
-            _ if is_in_else => (
-                theirs.focus,
-                "what should run when a condition is false does not",
-            ),
+
             (_, Event::Change { .. }) => {
                 (theirs.focus, "the value is never stored in the variable")
             }
@@ -223,9 +245,12 @@ impl<'a> Paths<'a> {
     }
 }
 
-/// Whether a branch jumps to code that the way not taken would have jumped over.
-fn enters_else(side: &Side, branch: usize) -> bool {
+/// If a branch has jumped to code that the way not taken would have jumped over, where that code ends.
+fn end_of_else(side: &Side, branch: usize) -> Option<Pc> {
     let entry = side.at(branch);
     let before_target = side.program().operation(Pc(entry.next.0.saturating_sub(1)));
-    entry.jumps() && matches!(before_target, Operation::Jump(end) if end > entry.next)
+    match before_target {
+        Operation::Jump(end) if entry.jumps() && end > entry.next => Some(end),
+        _ => None,
+    }
 }

@@ -6,7 +6,8 @@ use super::cause::{Cause, label};
 use super::side::Side;
 use super::values::{self, Computation};
 use super::words;
-use crate::vm::Pc;
+use crate::compare::trace::Entry;
+use crate::vm::{Form, Operation, Pc, Value};
 
 /// The branches since the last agreement, taken two by two for as long as they are counterparts.
 pub struct Paths<'a> {
@@ -97,20 +98,40 @@ impl<'a> Paths<'a> {
 }
 
 /// Whether two branches test the same condition of the source. In functions with as many branches on each side,
-/// their places tell; otherwise the variables that they test must.
+/// their places tell; otherwise the variables and the literals that they test must.
 fn are_counterparts(ours: &Side, our: usize, theirs: &Side, their: usize) -> bool {
     let our_branches = ours.branches_of_function(our);
     let their_branches = theirs.branches_of_function(their);
     let our_variables = tested_by(ours, our);
     let their_variables = tested_by(theirs, their);
-    let position = |branches: &[Pc], pc| branches.binary_search(&pc).ok();
-    if our_branches.len() == their_branches.len()
-        && position(our_branches, ours.at(our).pc) == position(their_branches, theirs.at(their).pc)
-    {
-        return our_variables.is_subset(&their_variables)
-            || their_variables.is_subset(&our_variables);
+    if our_branches.len() == their_branches.len() {
+        let position = |branches: &[Pc], pc| branches.binary_search(&pc).ok();
+        let is_alike =
+            our_variables.is_subset(&their_variables) || their_variables.is_subset(&our_variables);
+        return is_alike
+            && position(our_branches, ours.at(our).pc)
+                == position(their_branches, theirs.at(their).pc);
     }
+    let our_values = values_in(ours, our, |entry| entry.inputs.clone());
+    let their_results = values_in(theirs, their, |entry| entry.result().into_iter().collect());
+    let their_values = values_in(theirs, their, |entry| match entry.operation {
+        Operation::Compute(_) => entry.inputs.clone(),
+        _ => Vec::new(),
+    });
     our_variables == their_variables
+        && their_values
+            .difference(&their_results)
+            .all(|leaf| our_values.contains(leaf))
+}
+
+/// The bits of some values of each instruction that goes into a branch.
+fn values_in(side: &Side, branch: usize, of: fn(&Entry) -> Vec<Value>) -> BTreeSet<i64> {
+    let slice = side.trace.slice(branch, None, side.agreed).into_iter();
+    let values = slice.flat_map(|index| of(side.at(index)));
+    values
+        .filter(|value| value.form != Form::Address)
+        .map(|value| value.bits)
+        .collect()
 }
 
 pub fn tested_by(side: &Side, branch: usize) -> BTreeSet<String> {

@@ -7,7 +7,7 @@
 use super::cause::{Cause, label};
 use super::side::Side;
 use super::words;
-use crate::vm::{Form, Operation, Operator, Value};
+use crate::vm::{Form, Operation, Operator, Value, Variable};
 
 /// The entries of one side that went into a value.
 #[derive(Clone, Copy)]
@@ -39,9 +39,17 @@ impl<'a> Computation<'a> {
         slice.filter_map(move |&index| application(self.side, index))
     }
 
+    fn loads(self) -> Vec<(usize, &'a Variable)> {
+        let loaded = |&index| Some((index, self.side.at(index).elements.first()?));
+        self.slice.iter().filter_map(loaded).collect()
+    }
+
     fn yields(self, value: Value, from: usize) -> bool {
         let mut later = self.slice.iter().filter(|&&index| index >= from);
-        later.any(|&index| self.side.at(index).result().map(|own| own.bits) == Some(value.bits))
+        later.any(|&index| {
+            let entry = self.side.at(index);
+            !entry.is_test() && entry.result().is_some_and(|own| own.bits == value.bits)
+        })
     }
 
     /// How many `not`s an entry's result goes through next.
@@ -105,8 +113,13 @@ pub fn first_mistake(
     };
     let cause = judge.wrong_kind_of_transfer();
     let cause = cause.or_else(|| judge.needless_conversion());
-    let cause = cause.or_else(|| judge.wrong_operation());
-    cause.or_else(|| judge.missing_not())
+    let cause = cause
+        .or_else(|| judge.wrong_element())
+        .or_else(|| judge.wrong_operation());
+    if cause.as_ref().is_some_and(|cause| cause.help.is_some()) {
+        return cause;
+    }
+    judge.missing_not().or(cause)
 }
 
 struct Judge<'a> {
@@ -164,6 +177,38 @@ impl Judge<'_> {
         );
         let help = "extra conversion: only an int is converted to float, and only once";
         Some(cause.help(help).within(self.ours.slice))
+    }
+
+    /// Both load as many elements, and one of the program's is another, though its index was not computed wrongly.
+    fn wrong_element(&self) -> Option<Cause> {
+        let ours = self.ours.loads();
+        let theirs = self.theirs.loads();
+        let is_copy = words::copies_array(self.theirs.side.entry());
+        let place = |element: &Variable| match element.name.split_once('[') {
+            Some((array, _)) if is_copy => array.to_owned(),
+            _ => element.name.clone(),
+        };
+        let is_known = |name: String| theirs.iter().any(|(_, their)| place(their) == name);
+        let &(our, wrong) = ours.iter().find(|(_, our)| !is_known(place(our)))?;
+        let position = ours.iter().position(|&(index, _)| index == our)?;
+        let &(their, right) = theirs
+            .get(position)
+            .filter(|_| is_copy || ours.len() == theirs.len())?;
+        if self.wrong_operation().is_some_and(|cause| cause.is_sure) {
+            return None;
+        }
+        let takes = |side: &Side, index, element| {
+            label(side.span(index), format!("takes `{}`", place(element)))
+        };
+        let cause = Cause::new(
+            takes(self.ours.side, our, wrong),
+            takes(self.theirs.side, their, right),
+        );
+        Some(
+            cause.help(
+                "wrong element: the load has another index, or another array, than the source",
+            ),
+        )
     }
 
     fn wrong_operation(&self) -> Option<Cause> {

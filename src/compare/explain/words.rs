@@ -216,10 +216,15 @@ pub fn working(side: &Side, index: usize) -> String {
 fn operands(entry: &Entry) -> String {
     let named = |operand: &Variable| {
         let value = shown(operand.value?);
-        Some(match operand.name.contains(' ') {
-            true => format!("({}) = {value}", operand.name),
-            false => format!("{} = {value}", operand.name),
-        })
+        Some(
+            match operand
+                .name
+                .contains([' ', '+', '-', '*', '/', '<', '>', '='])
+            {
+                true => format!("({}) = {value}", operand.name),
+                false => format!("{} = {value}", operand.name),
+            },
+        )
     };
     let mut operands: Vec<String> = entry.operands.iter().filter_map(named).collect();
     operands.dedup();
