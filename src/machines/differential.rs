@@ -4,9 +4,10 @@
 use fastrand::Rng;
 
 use crate::source::Sources;
+use crate::vm::condition::{Binary, Condition, Place, Term};
 use crate::vm::{
-    Access, AccessLog, Counts, Kind, Observe, Pc, Program, Run, Running, Sample, Saver, Snapshot,
-    Step, Stop, Watcher,
+    Access, AccessLog, ConditionalWatch, Counts, Form, Kind, Location, Observe, Pc, Program, Run,
+    Running, Sample, Saver, Snapshot, Step, Stop, Watcher,
 };
 
 /// A sample that runs for longer is cut short here.
@@ -40,6 +41,7 @@ pub fn check(kind: &'static Kind, sample: &Sample, rng: &mut Rng) {
             fast: start(),
             slow: start(),
             accesses: Vec::new(),
+            tested: None,
         };
         if let Err(difference) = race.run(rng) {
             let step = race.slow.machine.step();
@@ -76,6 +78,8 @@ struct Race {
     slow: Running,
     /// All so far, as places worth watching.
     accesses: Vec<Access>,
+    /// The one condition of this stretch is that this cell is less than this number.
+    tested: Option<(Location, i64)>,
 }
 
 impl Race {
@@ -97,9 +101,15 @@ impl Race {
             self.fast.io.output.fence = fence;
             self.slow.io.output.fence = fence;
 
+            let condition = self.condition(rng);
+            let tested = breakpoints.iter().filter(|_| rng.u8(..4) > 0);
+            let conditions: Vec<_> = tested
+                .filter_map(|&pc| Some((pc, condition.clone()?)))
+                .collect();
             let run = Run {
                 until,
                 breakpoints: &breakpoints,
+                conditions: &conditions,
             };
             let mut watcher = Watcher::default();
             let mut counts = Counts::default();
@@ -107,7 +117,7 @@ impl Race {
                 counts.0.resize(instructions as usize, 0);
                 Observe::Count(&mut counts)
             } else {
-                watcher = self.watcher(rng);
+                watcher = self.watcher(condition, rng);
                 Observe::Watch(&mut watcher)
             };
             let stop = self.fast.machine.run(&mut self.fast.io, run, observe);
@@ -120,14 +130,44 @@ impl Race {
         Ok(())
     }
 
+    fn condition(&mut self, rng: &mut Rng) -> Option<Condition> {
+        let access = rng.choice(&self.accesses).filter(|_| rng.bool());
+        self.tested = access.map(|access| (access.location, rng.i64(-1..4)));
+        let (location, limit) = self.tested?;
+        let cell = Term::Cell(Place::Fixed(location));
+        Some(Condition::new(match rng.bool() {
+            true => Term::binary(Binary::Less, cell, Term::integer(limit)),
+            false => Term::binary(Binary::Greater, Term::integer(limit), cell),
+        }))
+    }
+
+    /// Whether the slow side is at a step where the condition surely holds.
+    fn condition_holds(&self) -> bool {
+        self.tested.is_some_and(|(location, limit)| {
+            let cell = self.slow.machine.cell(location);
+            cell.and_then(|cell| cell.value)
+                .is_some_and(|value| match value.form {
+                    Form::Float => value.as_float() < limit as f64,
+                    _ => value.bits < limit,
+                })
+        })
+    }
+
     /// Half of them watch nothing.
-    fn watcher(&self, rng: &mut Rng) -> Watcher {
+    fn watcher(&self, condition: Option<Condition>, rng: &mut Rng) -> Watcher {
         let mut watcher = Watcher::default();
         for _ in 0..[0, 0, 1, 3][rng.usize(..4)] {
             let range = rng.choice(&self.accesses).map(|access| access.extent());
             match rng.u8(..8) {
                 0 => watcher.below_depth = self.fast.machine.depth(),
-                1 => watcher.reads.extend(range),
+                1 | 2 => watcher.reads.extend(range),
+                3..6 if let Some((cells, condition)) = range.clone().zip(condition.clone()) => {
+                    watcher.conditional.push(ConditionalWatch {
+                        cells,
+                        sees_reads: rng.bool(),
+                        condition,
+                    });
+                }
                 _ => watcher.writes.extend(range),
             }
         }
@@ -149,7 +189,7 @@ impl Race {
                 Err(otherwise.to_owned())
             }
         };
-        let is_hit = |access: &Access| {
+        let is_sure_hit = |access: &Access| {
             let ranges = if access.kind.writes() {
                 &watcher.writes
             } else {
@@ -157,14 +197,28 @@ impl Race {
             };
             ranges.iter().any(|range| access.touches(range))
         };
+        let is_hit = |access: &Access| {
+            let mut watches = watcher.conditional.iter();
+            is_sure_hit(access)
+                || watches.any(|watch| {
+                    watch.sees_reads != access.kind.writes() && access.touches(&watch.cells)
+                })
+        };
+        let mut last_passed = None;
         let first = self.slow.machine.step();
         let last = self.fast.machine.step();
         let mut hits = Vec::new();
         let mut is_observed = false;
         for step in (first.0..last.0).map(Step) {
             require(!is_observed, "it ran through a watch")?;
+            if !hits.is_empty() {
+                last_passed = Some(step - 1);
+            }
+            let pc = self.slow.machine.pc();
+            let may_pass =
+                run.conditions.iter().any(|&(at, _)| at == pc) && !self.condition_holds();
             require(
-                step == first || !run.breaks_at(self.slow.machine.pc()),
+                step == first || !run.breaks_at(pc) || may_pass,
                 "it ran through a breakpoint",
             )?;
             if let Some(count) = counts.0.get_mut(self.slow.machine.pc().index()) {
@@ -176,15 +230,24 @@ impl Race {
                 &format!("it ran through {single:?}"),
             )?;
             hits = accesses.iter().copied().filter(is_hit).collect();
-            is_observed = !hits.is_empty() || self.slow.machine.depth() < watcher.below_depth;
+            is_observed = hits.iter().any(is_sure_hit)
+                || !hits.is_empty() && self.condition_holds()
+                || self.slow.machine.depth() < watcher.below_depth;
             self.accesses.extend(accesses);
         }
         require(counts.0.iter().all(|&left| left == 0), "the counts differ")?;
+        if !hits.is_empty() && watcher.hits.is_empty() {
+            last_passed = Some(last - 1);
+        }
+        require(
+            watcher.last_passed == last_passed,
+            "it did not note what it passed",
+        )?;
         let is_justified = match stop {
             Stop::Finished => {
                 self.slow.machine.finished() || single_step(&mut self.slow).0 == *stop
             }
-            Stop::Observed => is_observed && hits == watcher.hits,
+            Stop::Observed => (is_observed || !hits.is_empty()) && hits == watcher.hits,
             _ if is_observed || !watcher.hits.is_empty() => false,
             Stop::Budget => last == run.until,
             Stop::Breakpoint => last > first && run.breaks_at(self.slow.machine.pc()),

@@ -4,6 +4,7 @@
 //! and it describes its state as plain data. It is deterministic: the same program and [`Io`] give
 //! the same steps.
 
+pub mod condition;
 mod devices;
 mod effect;
 pub mod engine;
@@ -39,7 +40,9 @@ pub use kind::Sample;
 pub use kind::{Code, Kind, Lowered, Settings};
 pub use lockstep::{Assignment, Conditions, Lockstep, Meeting, Outcome, Pair, Verdict};
 pub use machine::{Machine, Trace};
-pub use observe::{Access, AccessKind, AccessLog, Counts, Interest, Observe, Observer, Watcher};
+pub use observe::{
+    Access, AccessKind, AccessLog, ConditionalWatch, Counts, Interest, Observe, Observer, Watcher,
+};
 pub use operation::{Operation, Operator};
 pub use outline::{Outline, Pc, Statement, Symbol};
 pub use program::Program;

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::condition::Condition;
 use super::{Effect, Effects, Location, Pc, Step};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -41,11 +42,13 @@ impl Access {
     }
 }
 
-/// The engine is generic over this, so the empty observer `()` compiles away.
+/// The engine is generic over this, so what an observer ignores compiles away.
 pub trait Observer {
     /// It cares about no access, so fused instructions need not guard their writes.
     const IS_BLIND: bool = false;
-    /// It is told of every instruction that is done, fused ones too.
+    /// It cares about reads, so fused instructions must guard those too.
+    const SEES_READS: bool = false;
+    /// It may have [`Observer::counts`].
     const COUNTS: bool = false;
     /// It is told of every [`Effect`], of fused instructions too.
     const RECORDS: bool = false;
@@ -70,18 +73,26 @@ pub trait Observer {
     #[inline(always)]
     fn returned(&mut self, _depth: usize) {}
 
-    /// Ends each instruction that is done; `true` stops the run with [`Stop::Observed`](super::Stop).
+    /// Ends each single step; `true` stops the run with [`Stop::Observed`](super::Stop).
     #[inline(always)]
     fn executed(&mut self, _pc: Pc) -> bool {
         false
     }
+
+    /// Takes back the stop that it has asked for on reaching `step`, if that hangs on conditions which are all false.
+    #[inline(always)]
+    fn dismiss(&mut self, _step: Step, _is_false: impl Fn(&Condition) -> bool) -> bool {
+        false
+    }
+
+    /// Where the engine adds up the fused instructions that it does, by their places; empty if it should not.
+    #[inline(always)]
+    fn counts(&mut self) -> &mut [u64] {
+        &mut []
+    }
 }
 
-impl Observer for () {
-    const IS_BLIND: bool = true;
-}
-
-/// A filter for writes and returns that is cheap to test. It may let through more than an observer wants, never less.
+/// A filter for accesses and returns that is cheap to test. It may let through more than an observer wants, never less.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Interest {
     memory: Hull,
@@ -136,12 +147,32 @@ pub enum Observe<'a> {
 pub struct Watcher {
     pub writes: Vec<Range<Location>>,
     pub reads: Vec<Range<Location>>,
+    pub conditional: Vec<ConditionalWatch>,
+    /// The step before the last instruction that the run has passed because of their conditions.
+    pub last_passed: Option<Step>,
     /// Stop once a return leaves fewer frames than this.
     pub below_depth: usize,
     /// What the last instruction touched, after [`Stop::Observed`](super::Stop).
     pub hits: Vec<Access>,
     /// That instruction.
     pub pc: Pc,
+}
+
+/// A run may pass an access to these cells if the condition is false after it.
+#[derive(Clone, Debug)]
+pub struct ConditionalWatch {
+    pub cells: Range<Location>,
+    /// Whether it is for reads instead of writes.
+    pub sees_reads: bool,
+    pub condition: Condition,
+}
+
+/// What the running instruction has done so far means for the run.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Verdict {
+    GoOn,
+    TestConditions,
+    Stop,
 }
 
 impl Watcher {
@@ -166,7 +197,14 @@ impl Watcher {
     }
 
     pub(super) fn is_idle(&self) -> bool {
-        self.writes.is_empty() && self.reads.is_empty() && self.below_depth == 0
+        self.writes.is_empty()
+            && self.reads.is_empty()
+            && self.conditional.is_empty()
+            && self.below_depth == 0
+    }
+
+    pub(super) fn sees_reads(&self) -> bool {
+        !self.reads.is_empty() || self.conditional.iter().any(|watch| watch.sees_reads)
     }
 
     fn interest(&self) -> Interest {
@@ -175,6 +213,7 @@ impl Watcher {
                 .writes
                 .iter()
                 .chain(&self.reads)
+                .chain(self.conditional.iter().map(|watch| &watch.cells))
                 .filter(|range| range.start.slot().is_some() == of_registers);
             let bounds = ranges.map(|range| (range.start.key(), range.end.key()));
             let keys = bounds
@@ -197,50 +236,49 @@ impl Watcher {
         }
     }
 
-    #[cold]
     #[inline(never)]
-    fn examine(&mut self, access: Access) -> bool {
-        let ranges = if access.kind.writes() {
-            &self.writes
+    fn examine(&mut self, access: Access) -> Verdict {
+        let is_write = access.kind.writes();
+        let ranges = if is_write { &self.writes } else { &self.reads };
+        let sets_off =
+            |watch: &ConditionalWatch| watch.sees_reads != is_write && access.touches(&watch.cells);
+        let verdict = if ranges.iter().any(|range| access.touches(range)) {
+            Verdict::Stop
+        } else if self.conditional.iter().any(sets_off) {
+            Verdict::TestConditions
         } else {
-            &self.reads
+            return Verdict::GoOn;
         };
-        let hit = ranges.iter().any(|range| access.touches(range));
-        if hit {
-            self.hits.push(access);
-        }
-        hit
+        self.hits.push(access);
+        verdict
     }
 }
 
 /// A [`Watcher`] at work. Most accesses are dismissed by one comparison with its [`Interest`].
-pub(super) struct Probe<'a> {
+pub(super) struct Probe<'a, const SEES_READS: bool> {
     interest: Interest,
-    sees_reads: bool,
-    is_fast: bool,
-    /// Whether the run stops after this instruction.
-    pub(super) hit: bool,
+    pub(super) is_fast: bool,
+    pub(super) verdict: Verdict,
     watcher: &'a mut Watcher,
 }
 
-impl<'a> Probe<'a> {
-    /// Fused instructions guard only their writes, and not those to `busy_cells`.
+impl<'a, const SEES_READS: bool> Probe<'a, SEES_READS> {
+    /// Fused instructions do not guard their accesses to `busy_cells`.
     pub(super) fn new(watcher: &'a mut Watcher, busy_cells: &[Location]) -> Self {
         watcher.hits.clear();
         let interest = watcher.interest();
-        let sees_reads = !watcher.reads.is_empty();
-        let is_fast = !sees_reads && !busy_cells.iter().any(|&cell| interest.covers(cell, 1));
         Self {
             interest,
-            sees_reads,
-            is_fast,
-            hit: false,
+            is_fast: !busy_cells.iter().any(|&cell| interest.covers(cell, 1)),
+            verdict: Verdict::GoOn,
             watcher,
         }
     }
 }
 
-impl Observer for Probe<'_> {
+impl<const SEES_READS: bool> Observer for Probe<'_, SEES_READS> {
+    const SEES_READS: bool = SEES_READS;
+
     fn allows_fast_path(&self) -> bool {
         self.is_fast
     }
@@ -251,26 +289,46 @@ impl Observer for Probe<'_> {
 
     #[inline(always)]
     fn access(&mut self, kind: AccessKind, location: Location, size: u32) {
-        if (kind.writes() || self.sees_reads) && self.interest.covers(location, size) {
-            self.hit |= self.watcher.examine(Access {
+        if (SEES_READS || kind.writes()) && self.interest.covers(location, size) {
+            let access = Access {
                 kind,
                 location,
                 size,
-            });
+            };
+            self.verdict = self.verdict.max(self.watcher.examine(access));
         }
     }
 
     #[inline(always)]
     fn returned(&mut self, depth: usize) {
-        self.hit |= depth < self.interest.below_depth;
+        if depth < self.interest.below_depth {
+            self.verdict = Verdict::Stop;
+        }
     }
 
     #[inline(always)]
     fn executed(&mut self, pc: Pc) -> bool {
-        if self.hit {
+        let stops = self.verdict != Verdict::GoOn;
+        if stops {
             self.watcher.pc = pc;
         }
-        self.hit
+        stops
+    }
+
+    #[inline(always)]
+    fn dismiss(&mut self, step: Step, is_false: impl Fn(&Condition) -> bool) -> bool {
+        if self.verdict == Verdict::Stop {
+            return false;
+        }
+        for watch in &self.watcher.conditional {
+            if !is_false(&watch.condition) {
+                return false;
+            }
+        }
+        self.verdict = Verdict::GoOn;
+        self.watcher.hits.clear();
+        self.watcher.last_passed = Some(step - 1);
+        true
     }
 }
 
@@ -299,8 +357,14 @@ impl Observer for Counts {
     #[inline(always)]
     fn executed(&mut self, pc: Pc) -> bool {
         if let Some(count) = self.0.get_mut(pc.index()) {
-            *count += 1;
+            // The engine may have taken one off for now; see its `uncount_undone`.
+            *count = count.wrapping_add(1);
         }
         false
+    }
+
+    #[inline(always)]
+    fn counts(&mut self) -> &mut [u64] {
+        &mut self.0
     }
 }

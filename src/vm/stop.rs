@@ -1,5 +1,6 @@
 //! How far a machine is asked to run, and why it stops.
 
+use super::condition::Condition;
 use super::{Pc, Step};
 use crate::source::Diagnostic;
 
@@ -9,6 +10,8 @@ pub struct Run<'a> {
     pub until: Step,
     /// Sorted. The first instruction of a run is exempt, so that a run can leave a breakpoint.
     pub breakpoints: &'a [Pc],
+    /// For some of the breakpoints, in the same order. The run may pass one whose condition is false.
+    pub conditions: &'a [(Pc, Condition)],
 }
 
 impl Run<'_> {
@@ -16,6 +19,7 @@ impl Run<'_> {
         Self {
             until,
             breakpoints: &[],
+            conditions: &[],
         }
     }
 

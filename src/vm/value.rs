@@ -72,6 +72,7 @@ pub struct Value {
 }
 
 impl Value {
+    #[inline]
     pub fn new(bits: i64, width: u8, form: Form) -> Self {
         let unused = 64 - u32::from(width);
         Self {

@@ -1,6 +1,7 @@
 //! How a machine describes its state. Everything is fetched a row at a time, so that drawing a pane
 //! costs the same however large the program or its stack is.
 
+use super::condition::Binding;
 use super::{Devices, FrameId, Loader, Location, Pc, Saver, Step, Value, Variable};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -107,6 +108,12 @@ pub trait Inspect {
     }
 
     fn lookup(&self, frame: FrameId, name: &str) -> Option<Variable>;
+
+    /// What [`Inspect::lookup`] finds in the innermost frame whenever `pc` is next, for a condition that the engine
+    /// tests. A name that has none is only slower.
+    fn binding(&self, _pc: Pc, _name: &str) -> Option<Binding> {
+        None
+    }
 
     /// One cell, named by its owner: `main.a[3]`.
     fn cell(&self, location: Location) -> Option<Variable>;

@@ -101,8 +101,7 @@ impl RunControl<'_> {
 
     fn forward(&mut self, plan: &mut RunPlan) -> Moved {
         let mut stops = self.breakpoints.stop_set();
-        stops.breakpoints.extend(&plan.places);
-        stops.breakpoints.sort_unstable();
+        stops.pause_at(&plan.places);
         loop {
             let from = self.timeline.step();
             let mut limit = if self.timeline.machine().depth() <= plan.depth {
@@ -112,12 +111,12 @@ impl RunControl<'_> {
                 let next_finding = self.timeline.findings().range(from + 1..).next();
                 next_finding.map_or(plan.until, |(&step, _)| step.min(plan.until))
             };
-            stops.watcher.below_depth = if plan.depth > 0 { plan.depth + 1 } else { 0 };
+            stops.below_depth = if plan.depth > 0 { plan.depth + 1 } else { 0 };
             // The run pauses where the call of a watched local begins, and so can wait for its return.
             let mut living = Vec::new();
             for (id, call) in self.breakpoints.local_watches() {
                 if call.is_alive(self.timeline.machine()) {
-                    stops.watcher.below_depth = stops.watcher.below_depth.max(call.frame.0 + 1);
+                    stops.below_depth = stops.below_depth.max(call.frame.0 + 1);
                     living.push((id, call));
                 } else if call.entered > from {
                     limit = limit.min(call.entered);

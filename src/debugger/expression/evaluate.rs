@@ -1,9 +1,9 @@
 //! Looks names up, and evaluates expressions, in one frame of a machine.
 
-use super::arithmetic;
-use super::syntax::{Binary, Expression, Node, NodeKind, Unary};
+use super::syntax::{Expression, Node, NodeKind, Unary};
 use crate::debugger::{CommandError, ErrorKind, Result, Spanned};
 use crate::source::did_you_mean;
+use crate::vm::condition::{Binary, arithmetic};
 use crate::vm::{Form, FrameId, Inspect, Location, Outline, Pc, Role, Value, Variable};
 
 /// How far out `FUNCTION.NAME` looks for a frame before it tries the outermost.

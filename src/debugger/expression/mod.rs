@@ -1,6 +1,6 @@
 //! The expressions of `print`, `watch`, `why` and conditions: parsed into a tree, and evaluated in a [`Scope`].
 
-mod arithmetic;
+mod compile;
 mod evaluate;
 mod parse;
 mod syntax;

@@ -1,7 +1,8 @@
 //! Parses an expression by precedence climbing.
 
-use super::syntax::{Binary, Expression, Node, NodeKind, Unary};
+use super::syntax::{Expression, Node, NodeKind, Unary};
 use crate::debugger::{CommandError, ErrorKind, Result, Spanned};
+use crate::vm::condition::Binary;
 use crate::vm::{Form, Value};
 
 /// This bounds the depth of the tree, and so the stack that parsing and evaluation take.

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use crate::debugger::Spanned;
 use crate::vm::Value;
+use crate::vm::condition::Binary;
 
 /// A parsed expression with its text.
 #[derive(Clone, Debug)]
@@ -40,23 +41,6 @@ pub enum Unary {
     Deref,
     /// `&CELL`
     Address,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Binary {
-    Or,
-    And,
-    Equal,
-    Unequal,
-    Less,
-    AtMost,
-    Greater,
-    AtLeast,
-    Add,
-    Subtract,
-    Multiply,
-    Divide,
-    Remainder,
 }
 
 impl Expression {

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::{Activity, Interrupted, StopEvent, StopSet, Timeline};
+use crate::vm::condition::Condition;
 use crate::vm::{Location, Machine, Step, Stop};
 
 /// Replays the instructions of `steps`, or as many as the run has. `visit` is told of each event, and of the
@@ -82,11 +83,22 @@ pub fn find_first(
 /// The step before the last instruction in `steps` that writes to any of `cells`.
 pub fn last_write(
     timeline: &mut Timeline,
-    steps: Range<Step>,
+    mut steps: Range<Step>,
     cells: impl IntoIterator<Item = Range<Location>>,
 ) -> Result<Option<Step>, Interrupted> {
-    let found = find_last(timeline, steps, &mut StopSet::on_writes(cells), |_, _| {
-        Some(())
-    })?;
-    Ok(found.map(|(step, ())| step))
+    // With a condition that never holds, the machine only notes each write, and does not pause.
+    let mut stops = StopSet::on_writes(cells);
+    for watch in &mut stops.watches {
+        watch.conditions.push((Condition::never(), None));
+    }
+    let mut last = None;
+    while last.is_none() && !steps.is_empty() {
+        let start = timeline.snapshot_before(steps.end - 1).max(steps.start);
+        scan(timeline, start..steps.end, &mut stops, |_, step, _| {
+            last = Some(step)
+        })?;
+        last = last.max(stops.watcher.last_passed);
+        steps.end = start;
+    }
+    Ok(last)
 }

@@ -5,7 +5,8 @@
 
 use std::ops::Range;
 
-use crate::vm::{Access, FrameId, Inspect, Location, Pc, Step, Watcher};
+use crate::vm::condition::Condition;
+use crate::vm::{Access, ConditionalWatch, FrameId, Inspect, Location, Pc, Step, Watcher};
 
 /// One call of a function. The step that entered it tells it from other calls at the same depth.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -31,8 +32,12 @@ impl Activation {
 pub struct StopSet {
     /// Sorted.
     pub breakpoints: Vec<Pc>,
+    /// For some of the breakpoints, in the same order.
+    pub conditions: Vec<(Pc, Condition)>,
     pub watches: Vec<Watch>,
-    /// The observer that the machine runs with; [`StopSet::arm`] sets it up from `watches`.
+    /// Pause once a return leaves fewer frames than this.
+    pub below_depth: usize,
+    /// The observer that the machine runs with; [`StopSet::arm`] sets it up.
     pub watcher: Watcher,
 }
 
@@ -43,6 +48,9 @@ pub struct Watch {
     pub sees_reads: bool,
     /// For a local variable, the call that it belongs to. The watch sees no other.
     pub owner: Option<Activation>,
+    /// What lets the machine pass an access without pausing. Each holds during the call that it comes with, or else
+    /// at all times.
+    pub conditions: Vec<(Condition, Option<Activation>)>,
 }
 
 /// Why a replay paused.
@@ -72,6 +80,7 @@ impl StopSet {
             cells,
             sees_reads: false,
             owner: None,
+            conditions: Vec::new(),
         };
         Self {
             watches: ranges.into_iter().map(watch).collect(),
@@ -79,29 +88,45 @@ impl StopSet {
         }
     }
 
+    /// Adds breakpoints at which the machine pauses whatever the conditions of others there.
+    pub fn pause_at(&mut self, pcs: &[Pc]) {
+        self.breakpoints.extend(pcs);
+        self.breakpoints.sort_unstable();
+        self.conditions.retain(|(pc, _)| !pcs.contains(pc));
+    }
+
     /// Gives the watcher the cells that matter from here up to the step `until`. Other calls reuse the cells of
     /// a local all the time, so watching them outside its own activation would only be slow.
     pub fn arm(&mut self, machine: &dyn Inspect, until: Step) {
-        let Watcher {
-            writes,
-            reads,
-            hits,
-            ..
-        } = &mut self.watcher;
-        writes.clear();
-        reads.clear();
-        hits.clear();
+        let watcher = &mut self.watcher;
+        watcher.writes.clear();
+        watcher.reads.clear();
+        watcher.conditional.clear();
+        watcher.hits.clear();
+        watcher.below_depth = self.below_depth;
         let matters = |owner: Activation| {
             owner.is_alive(machine) || (machine.step()..=until).contains(&owner.entered)
         };
-        for watch in &self.watches {
-            if watch.owner.is_none_or(matters) {
-                let ranges = if watch.sees_reads {
-                    &mut *reads
-                } else {
-                    &mut *writes
-                };
-                ranges.push(watch.cells.clone());
+        for watch in self
+            .watches
+            .iter()
+            .filter(|watch| watch.owner.is_none_or(matters))
+        {
+            let cells = watch.cells.clone();
+            let mut conditions = watch.conditions.iter();
+            match conditions.find(|(_, call)| call.is_none_or(|call| call.is_alive(machine))) {
+                Some((condition, call)) => {
+                    if let Some(call) = call.filter(|call| call.frame > FrameId(0)) {
+                        watcher.below_depth = watcher.below_depth.max(call.frame.0 + 1);
+                    }
+                    watcher.conditional.push(ConditionalWatch {
+                        cells,
+                        sees_reads: watch.sees_reads,
+                        condition: condition.clone(),
+                    });
+                }
+                None if watch.sees_reads => watcher.reads.push(cells),
+                None => watcher.writes.push(cells),
             }
         }
     }

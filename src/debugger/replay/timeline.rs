@@ -17,8 +17,13 @@ use crate::vm::{
     Step, Stop, Value,
 };
 
-/// A long replay takes snapshots this many steps before its goal, which makes the next steps back cheap.
-const APPROACH_DISTANCES: [u64; 2] = [(1 << 18) / SCALE, (1 << 12) / SCALE];
+/// A long replay takes snapshots this many steps before its goal, which makes the next steps back cheap. Each is
+/// worth its time only for a state of up to so many bytes.
+const APPROACHES: [(u64, usize); 3] = [
+    ((1 << 18) / SCALE, 32 << 20),
+    ((1 << 15) / SCALE, 64 << 10),
+    ((1 << 12) / SCALE, usize::MAX),
+];
 /// The longest replay, in steps, that is made without the user asking for it.
 const CHEAP_REPLAY: u64 = 1 << 24;
 /// Restoring a larger state than this, and replaying from it, would delay the response to an interruption.
@@ -140,6 +145,12 @@ impl Timeline {
         self.snapshots.before(step).0
     }
 
+    /// Roughly what restoring a snapshot near `step` has to go through.
+    pub fn state_bytes_at(&self, step: Step) -> usize {
+        let (_, snapshot) = self.snapshots.before(step);
+        snapshot.state_bytes().max(self.refused_bytes)
+    }
+
     /// Lets the front end show the present step, and interrupt the move.
     pub fn report(&self, activity: Activity) -> Result<(), Interrupted> {
         self.progress.report(activity, self.step())
@@ -221,11 +232,12 @@ impl Timeline {
         let step = self.step();
         stops.arm(self.machine(), step + self.slice.0);
         if until != step + 1 {
-            return self.advance(
+            let run = Run {
                 until,
-                &stops.breakpoints,
-                Observe::Watch(&mut stops.watcher),
-            );
+                breakpoints: &stops.breakpoints,
+                conditions: &stops.conditions,
+            };
+            return self.advance(run, Observe::Watch(&mut stops.watcher));
         }
         // A single step is logged instead of watched, so that its effect is known afterwards.
         let pc = self.machine().pc();
@@ -256,7 +268,7 @@ impl Timeline {
     fn log_step(&mut self) -> (Stop, Effect) {
         let written = self.io().output.position;
         let mut log = AccessLog::default();
-        let stop = self.advance(self.step() + 1, &[], Observe::Log(&mut log));
+        let stop = self.advance(Run::until(self.step() + 1), Observe::Log(&mut log));
         let effect = Effect {
             accesses: log.0,
             output: written..self.io().output.position,
@@ -294,15 +306,15 @@ impl Timeline {
     }
 
     /// Runs at most one time slice, taking a snapshot if one is due.
-    fn advance(&mut self, until: Step, breakpoints: &[Pc], observe: Observe) -> Stop {
+    fn advance(&mut self, run: Run, observe: Observe) -> Stop {
         let step = self.step();
         let (last, snapshot) = self.snapshots.before(step);
         let spacing = spacing(snapshot.state_bytes().max(self.refused_bytes));
         // When memory is too small to keep a snapshot, the last one can be far behind.
         let due = step + spacing - (step - last) % spacing;
         let run = Run {
-            until: until.min(due).min(step + self.slice.0),
-            breakpoints,
+            until: run.until.min(due).min(step + self.slice.0),
+            ..run
         };
         let started = Instant::now();
         let stop = self.player.run(&self.tape, run, observe);
@@ -338,8 +350,11 @@ impl Timeline {
             self.player.restore(snapshot, &self.tape);
             self.schedule.restart_at(start);
         }
-        for distance in APPROACH_DISTANCES {
-            if goal - self.step() > 2 * distance && self.replay(goal - distance)? == Stop::Budget {
+        for (distance, max_bytes) in APPROACHES {
+            if goal - self.step() > 2 * distance
+                && self.state_bytes_at(goal) <= max_bytes
+                && self.replay(goal - distance)? == Stop::Budget
+            {
                 self.take_snapshot(spacing(self.snapshots.before(goal).1.state_bytes()) / 2);
             }
         }
@@ -366,9 +381,9 @@ impl Timeline {
     pub fn replay(&mut self, goal: Step) -> Result<Stop, Interrupted> {
         loop {
             let stop = match goal.0.saturating_sub(self.step().0) {
-                0 => self.advance(goal, &[], Observe::Nothing),
+                0 => self.advance(Run::until(goal), Observe::Nothing),
                 1 => self.advance_logged(),
-                _ => self.advance(goal - 1, &[], Observe::Nothing),
+                _ => self.advance(Run::until(goal - 1), Observe::Nothing),
             };
             match stop {
                 Stop::Budget if self.step() < goal => self.report(Activity::Searching)?,
@@ -383,7 +398,7 @@ impl Timeline {
         self.seek(steps.start)?;
         while self.step() < steps.end
             && let Stop::Budget | Stop::Finding(_) =
-                self.advance(steps.end, &[], Observe::Count(counts))
+                self.advance(Run::until(steps.end), Observe::Count(counts))
         {
             self.report(Activity::Searching)?;
         }
@@ -392,9 +407,9 @@ impl Timeline {
 
     /// Whether a replay up to `step` is short enough to make unasked, with no way to interrupt it.
     fn is_cheap_to_reach(&self, step: Step) -> bool {
-        let (start, snapshot) = self.snapshots.before(step);
-        let is_large = snapshot.state_bytes().max(self.refused_bytes) > QUICK_RESTORE_BYTES;
-        step - start <= CHEAP_REPLAY && !(is_large && self.progress.is_interrupted())
+        let is_large = self.state_bytes_at(step) > QUICK_RESTORE_BYTES;
+        step - self.snapshot_before(step) <= CHEAP_REPLAY
+            && !(is_large && self.progress.is_interrupted())
     }
 
     /// Does the instruction at `step` and returns its effect: if it faults, what it read before the fault.
@@ -490,7 +505,7 @@ mod tests {
             while timeline.report(Activity::Running).is_ok() {}
         };
         let keeps_a_snapshot = |timeline: &mut Timeline| {
-            timeline.advance(timeline.step() + 10, &[], Observe::Nothing);
+            timeline.advance(Run::until(timeline.step() + 10), Observe::Nothing);
             timeline.take_snapshot(0);
             timeline.snapshot_before(timeline.step()) == timeline.step()
         };

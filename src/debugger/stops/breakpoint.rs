@@ -1,10 +1,12 @@
 //! One breakpoint or watchpoint: as the user gave it, and resolved to instructions or cells.
 
+use std::collections::BTreeMap;
 use std::fmt;
 
 use super::{conditions, places};
 use crate::debugger::replay::{Activation, StopEvent, Watch};
 use crate::debugger::{Expression, Result, Scope, Spanned};
+use crate::vm::condition::Condition;
 use crate::vm::{Access, FrameId, Inspect, Pc, Program, Step};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -63,6 +65,8 @@ pub struct Breakpoint {
     pub spec: BreakpointSpec,
     pub trigger: Trigger,
     condition: Option<Expression>,
+    /// The condition as the engine tests it, at each instruction where it compiles.
+    compiled: BTreeMap<Pc, Condition>,
 }
 
 impl Breakpoint {
@@ -74,7 +78,7 @@ impl Breakpoint {
         scope: Scope,
     ) -> Result<Self> {
         let (target, condition) = arguments.split_condition();
-        let (trigger, anchor) = match kind {
+        let (mut trigger, anchor) = match kind {
             BreakpointKind::Break | BreakpointKind::Once => (
                 Trigger::Instructions(places::resolve(program, target, scope)?),
                 None,
@@ -82,14 +86,19 @@ impl Breakpoint {
             _ => resolve_watch(kind, target, scope)?,
         };
         let condition = condition.map(Expression::parse).transpose()?;
+        let mut compiled = BTreeMap::new();
         if let Some(condition) = &condition {
-            match &trigger {
-                Trigger::Instructions(pcs) => conditions::check_at(condition, pcs, program, scope)?,
+            match &mut trigger {
+                Trigger::Instructions(pcs) => {
+                    conditions::check_at(condition, pcs, program, scope)?;
+                    compiled = conditions::compile_at(condition, pcs, scope.machine);
+                }
                 // The names in a watchpoint's condition are those of the present frame.
-                Trigger::Access { .. } => {
+                Trigger::Access { watch, .. } => {
                     for name in condition.names() {
                         scope.variable(name)?;
                     }
+                    watch.conditions = conditions::compile_for_watch(condition, scope);
                 }
             }
         }
@@ -111,7 +120,12 @@ impl Breakpoint {
             spec,
             trigger,
             condition,
+            compiled,
         })
+    }
+
+    pub fn compiled_at(&self, pc: Pc) -> Option<&Condition> {
+        self.compiled.get(&pc)
     }
 
     pub fn is_at(&self, pc: Pc) -> bool {
@@ -182,6 +196,7 @@ fn resolve_watch(
         cells: variable.extent(),
         sees_reads: kind == BreakpointKind::ReadWatch,
         owner,
+        conditions: Vec::new(),
     };
     Ok((Trigger::Access { watch, set_in }, Some(anchor)))
 }

@@ -1,8 +1,60 @@
-//! Catching a misspelt name in a condition when it is given, instead of when it is first tested.
+//! What is done with a condition when it is given: catching a misspelt name, and compiling it for the engine.
 
+use std::collections::BTreeMap;
+
+use crate::debugger::replay::Activation;
 use crate::debugger::{Expression, Result, Scope, Spanned};
 use crate::source::Span;
-use crate::vm::{Pc, Program};
+use crate::vm::condition::{Binding, Condition, Place};
+use crate::vm::{Inspect, Pc, Program};
+
+pub fn compile_at(
+    condition: &Expression,
+    pcs: &[Pc],
+    machine: &dyn Inspect,
+) -> BTreeMap<Pc, Condition> {
+    let compile = |&pc: &Pc| Some((pc, condition.compile(&|name| machine.binding(pc, name))?));
+    pcs.iter().filter_map(compile).collect()
+}
+
+/// A watch may be set off anywhere. While the call of `scope` lives, its condition names that call's cells. At other
+/// times it can be compiled only if its names mean the same in every function.
+pub fn compile_for_watch(
+    condition: &Expression,
+    scope: Scope,
+) -> Vec<(Condition, Option<Activation>)> {
+    let machine = scope.machine;
+    let everywhere = |name: &str| {
+        let binding = machine.binding(Pc(0), name)?;
+        let mut functions = scope.outline.functions.iter();
+        let is_global = matches!(binding.place, Place::Fixed(_))
+            && functions.all(|function| machine.binding(function.pc, name) == Some(binding));
+        is_global.then_some(binding)
+    };
+    let in_call = |name: &str| {
+        let binding = machine.binding(scope.pc(), name)?;
+        let variable = machine.lookup(scope.frame, name)?;
+        match binding.place {
+            Place::Fixed(_) => Some(binding),
+            Place::Local(_) => Some(Binding {
+                place: Place::Fixed(variable.location),
+                length: variable.length,
+                is_reference: false,
+                ..binding
+            }),
+            Place::Moving(_) => None,
+        }
+    };
+    let call = Activation::of(machine, scope.frame);
+    let compiled = [
+        (condition.compile(&everywhere), None),
+        (condition.compile(&in_call), Some(call)),
+    ];
+    compiled
+        .into_iter()
+        .filter_map(|(condition, call)| Some((condition?, call)))
+        .collect()
+}
 
 /// Checks the condition of a breakpoint on `pcs`. Its frame does not exist yet, so all that can be asked is
 /// that each name is global, is one that the machine gives, or appears in the text of the function.

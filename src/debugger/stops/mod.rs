@@ -8,6 +8,8 @@ pub mod places;
 mod restore;
 mod script_end;
 mod table;
+#[cfg(test)]
+mod tests;
 
 pub use breakpoint::{Anchor, Breakpoint, BreakpointId, BreakpointKind, BreakpointSpec, Trigger};
 pub use hits::{HitCounter, MAX_HITS};

@@ -9,6 +9,7 @@ use super::{Breakpoint, BreakpointId, BreakpointKind, BreakpointSpec, ScriptEnd,
 use crate::debugger::replay::{Activation, StopEvent, StopSet};
 use crate::debugger::{CommandError, ErrorKind, Scope};
 use crate::vm::Pc;
+use crate::vm::condition::Condition;
 
 /// A breakpoint that is hit, with the error in its condition if that is why.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -68,17 +69,27 @@ impl BreakpointTable {
     /// Where the machine must pause for the enabled breakpoints to be tested.
     pub fn stop_set(&self) -> StopSet {
         let mut stops = StopSet::default();
-        for breakpoint in self
-            .all
-            .values()
-            .filter(|breakpoint| breakpoint.spec.is_enabled)
-        {
+        // An instruction has a condition only if all its breakpoints have one.
+        let mut places: BTreeMap<Pc, Option<Condition>> = BTreeMap::new();
+        for breakpoint in self.all.values().filter(|one| one.spec.is_enabled) {
             match &breakpoint.trigger {
-                Trigger::Instructions(pcs) => stops.breakpoints.extend(pcs),
+                Trigger::Instructions(pcs) => {
+                    for &pc in pcs {
+                        let own = breakpoint.compiled_at(pc).cloned();
+                        let joined = match places.remove(&pc) {
+                            Some(other) => other.zip(own).map(|(other, own)| other.or(own)),
+                            None => own,
+                        };
+                        places.insert(pc, joined);
+                    }
+                }
                 Trigger::Access { watch, .. } => stops.watches.push(watch.clone()),
             }
         }
-        stops.breakpoints.sort_unstable();
+        for (pc, condition) in places {
+            stops.breakpoints.push(pc);
+            stops.conditions.extend(condition.map(|one| (pc, one)));
+        }
         stops
     }
 

@@ -22,6 +22,7 @@ mod os;
 mod outward;
 pub mod platform;
 pub mod ram;
+mod relative;
 mod run;
 #[cfg(test)]
 pub mod sample;

@@ -42,6 +42,7 @@ pub const fn location(address: u16) -> Location {
 }
 
 /// `None` unless `location` is a word of the RAM.
+#[inline]
 pub fn address(location: Location) -> Option<u16> {
     u16::try_from(location.address()?)
         .ok()

@@ -2,11 +2,13 @@
 //! They are recognised by that, whatever the translator calls its labels, and nothing that a
 //! program does depends on it.
 
+use std::ops::Range;
+
 use bytemuck::{Pod, Zeroable};
 
 use super::ir::Rom;
-use crate::machines::hack::ram::{FRAME_WORDS, LCL, Ram, SP, STACK};
-use crate::vm::Step;
+use crate::machines::hack::ram::{ARG, FRAME_WORDS, LCL, Ram, SP, STACK};
+use crate::vm::{FrameId, Step};
 
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 #[repr(C)]
@@ -49,4 +51,25 @@ pub fn follow(calls: &mut Vec<Call>, rom: &Rom, ram: &Ram, target: u16, step: St
             });
         }
     }
+}
+
+/// From the frame's ARG, which its callee has saved if it has one, up to its return address.
+#[inline]
+pub fn argument_addresses(calls: &[Call], ram: &Ram, frame: FrameId) -> Range<u16> {
+    let Some(call) = calls.get(frame.0.wrapping_sub(1)) else {
+        return 0..0;
+    };
+    let saved_arg = |callee_base: u16| callee_base - FRAME_WORDS + ARG;
+    let holder = match calls.get(frame.0) {
+        Some(callee) => saved_arg(callee.base as u16),
+        None if u32::from(ram[usize::from(LCL)]) == call.base => ARG,
+        None => return 0..0,
+    };
+    let first = ram[usize::from(holder)];
+    let end = call.base as u16 - FRAME_WORDS;
+    // Halfway through a `return`, ARG is already the caller's.
+    let floor = calls
+        .get(frame.0.wrapping_sub(2))
+        .map_or(STACK.start, |caller| caller.base as u16);
+    if first >= floor { first..end } else { 0..0 }
 }

@@ -1,22 +1,22 @@
 //! Describes the state of the Hack computer to the debugger, as frames and named values,
 //! and saves and restores it for snapshots.
 
-use std::ops::Range;
-
+use super::frames;
 use super::ir::ROM_WORDS;
-use super::state::{A, Computer, D, PC};
+use super::state::{A, ADDRESSED, Computer, D, PC};
 use super::word::JumpTarget;
 use crate::machines::hack::platform::{self, Platform};
-use crate::machines::hack::ram::{
-    self, ARG, FRAME_WORDS, KEYBOARD, LCL, POINTER_NAMES, Ram, SP, STACK,
-};
+use crate::machines::hack::ram::{self, KEYBOARD, POINTER_NAMES, Ram, SP, STACK};
 use crate::machines::hack::screen;
+use crate::vm::condition::{Binding, Place};
 use crate::vm::{
     Devices, Frame, FrameId, Inspect, Loader, Location, Pc, Preview, Role, Rows, Saver, Step,
     Table, Value, Variable,
 };
 
 const REGISTERS: [&str; 4] = ["A", "D", "M", "PC"];
+
+const ARGUMENTS_SHOWN: usize = 8;
 
 impl Inspect for Computer {
     fn step(&self) -> Step {
@@ -47,8 +47,9 @@ impl Inspect for Computer {
     }
 
     fn arguments(&self, frame: FrameId) -> Vec<Variable> {
-        const SHOWN: usize = 8;
-        let addresses = self.argument_addresses(frame).take(SHOWN).enumerate();
+        let addresses = frames::argument_addresses(&self.calls, &self.ram, frame)
+            .take(ARGUMENTS_SHOWN)
+            .enumerate();
         addresses
             .map(|(index, address)| self.word(format!("arg{index}"), address).in_frame(frame))
             .collect()
@@ -130,6 +131,15 @@ impl Inspect for Computer {
                 .arguments(frame)
                 .into_iter()
                 .find(|argument| argument.name == name),
+        }
+    }
+
+    fn binding(&self, _: Pc, name: &str) -> Option<Binding> {
+        let argument = (0..ARGUMENTS_SHOWN).find(|index| name == format!("arg{index}"));
+        match argument.filter(|_| self.rom.address_of(name).is_none()) {
+            Some(index) => Some(Binding::cell(Place::Local(index as u32))),
+            None if name == "M" => Some(Binding::cell(Place::Moving(ADDRESSED))),
+            None => self.lookup(self.innermost(), name).map(Binding::from),
         }
     }
 
@@ -239,26 +249,5 @@ impl Computer {
         pointers
             .find(|&(_, &target)| target == address)
             .map_or("", |(name, _)| name)
-    }
-
-    /// From the frame's ARG, which its callee has saved if it has one, up to its return address.
-    fn argument_addresses(&self, frame: FrameId) -> Range<u16> {
-        let Some(call) = self.calls.get(frame.0.wrapping_sub(1)) else {
-            return 0..0;
-        };
-        let saved_arg = |callee_base: u16| callee_base - FRAME_WORDS + ARG;
-        let holder = match self.calls.get(frame.0) {
-            Some(callee) => saved_arg(callee.base as u16),
-            None if u32::from(self.ram[usize::from(LCL)]) == call.base => ARG,
-            None => return 0..0,
-        };
-        let first = self.ram[usize::from(holder)];
-        let end = call.base as u16 - FRAME_WORDS;
-        // Halfway through a `return`, ARG is already the caller's.
-        let floor = self
-            .calls
-            .get(frame.0.wrapping_sub(2))
-            .map_or(STACK.start, |caller| caller.base as u16);
-        if first >= floor { first..end } else { 0..0 }
     }
 }

@@ -19,6 +19,8 @@ use crate::vm::{Location, Pc};
 pub const A: Location = Location::register(0);
 pub const D: Location = Location::register(1);
 pub const PC: Location = Location::register(2);
+/// The number by which a compiled condition knows `M`.
+pub const ADDRESSED: u32 = u32::MAX;
 
 #[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
 #[repr(C)]

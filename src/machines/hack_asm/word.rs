@@ -64,7 +64,7 @@ impl JumpTarget {
     }
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Word(pub u16);
 
 impl Word {
@@ -83,7 +83,7 @@ impl Word {
     const TO_M: u16 = 1 << 3;
     const ALWAYS: u16 = 0b111;
 
-    pub fn computing(control: u16, is_from_m: bool, destinations: u16, jump: u16) -> Self {
+    pub const fn computing(control: u16, is_from_m: bool, destinations: u16, jump: u16) -> Self {
         Self(
             Self::COMPUTES
                 | if is_from_m { Self::FROM_M } else { 0 }

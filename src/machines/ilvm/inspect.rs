@@ -6,6 +6,7 @@ use std::ops::Range;
 use super::ir::{Action, Place};
 use super::state::Ilvm;
 use super::word::Word;
+use crate::vm::condition::Binding;
 use crate::vm::heap::Block;
 use crate::vm::{
     Frame, FrameId, Inspect, Loader, Location, MAX_BLOCKS_LISTED, Pc, Preview, Role, Rows, Saver,
@@ -173,6 +174,14 @@ impl<W: Word> Inspect for Ilvm<W> {
             .strip_prefix('r')
             .filter(|digits| !digits.starts_with('+'))?;
         self.register(self.module.slot(Place::Register(digits.parse().ok()?))?)
+    }
+
+    fn binding(&self, _: Pc, name: &str) -> Option<Binding> {
+        // The name of a block holds only while that is live.
+        let is_block = name.contains('@');
+        self.lookup(FrameId(0), name)
+            .filter(|_| !is_block)
+            .map(Binding::from)
     }
 
     fn cell(&self, location: Location) -> Option<Variable> {

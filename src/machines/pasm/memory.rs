@@ -99,6 +99,17 @@ impl Activation {
     }
 }
 
+/// The BP that a frame has between its `enter` and its `leave`, given its present one and the call that made it.
+#[inline(always)]
+pub fn frame_base(bp: i32, call: Option<&Activation>) -> Option<i32> {
+    let has_entered = bp != call.map_or(0, |call| call.caller_bp);
+    if has_entered {
+        Some(bp)
+    } else {
+        Some(call?.slot as i32 - 4)
+    }
+}
+
 /// Every `at` comes from [`index`].
 #[repr(C)]
 pub struct Memory {

@@ -1,12 +1,11 @@
 //! Says why the next t-code instruction cannot be done, in tdbg's words and in those of tvm, the
 //! reference machine.
 
-use super::inspect::value_of;
 use super::ir::{Action, Binary, MEMORY_WORDS, Operand, Place};
 use super::mistakes;
 use super::state::{MAX_DEPTH, MAX_TEMPORALS, Tvm};
 use super::trap::Trap;
-use super::word::Word;
+use super::word::{Word, value_of};
 use crate::source::Diagnostic;
 use crate::source::printable::counted;
 use crate::vm::{Form, Inspect, Io, stream};

@@ -1,25 +1,25 @@
 //! Describes the state of the t-code machine to the debugger, as frames and named values,
 //! and saves and restores it for snapshots.
 
-use super::ir::{Action, Declaration, MEMORY_WORDS, Place, Type};
+use super::encode::Slot;
+use super::ir::{Action, Declaration, Function, MEMORY_WORDS, Place, Type};
 use super::state::{Activation, MAX_DEPTH, Registers, Tvm};
-use super::word::{Word, tag};
+use super::word::{Word, tag, value_of};
+use crate::vm::condition::{self, Binding};
 use crate::vm::{
     Form, Frame, FrameId, Inspect, Loader, Location, Pc, Preview, Role, Rows, Saver, Step, Table,
     Value, Variable,
 };
 
-/// Words are shown by how they were made. The declared type only decides for a plain integer, which
-/// is also what untouched memory is.
-pub fn value_of<W: Word>(word: W, declared: Option<Type>) -> Value {
-    let form = match declared {
-        _ if word.is(tag::FLOAT) => Form::Float,
-        _ if word.is(tag::POINTER) => Form::Address,
-        _ if word.is(tag::CHARACTER) => Form::Character,
-        Some(Type::Float) if word.bits() == 0 => Form::Float,
-        _ => Form::Integer,
-    };
-    Value::new(word.bits().into(), 32, form)
+fn place_named(function: &Function, name: &str) -> Option<Place> {
+    if name.starts_with('%') {
+        let mut temporals = function.temporals.iter();
+        temporals.position(|one| one == name).map(Place::Temporal)
+    } else {
+        let mut variables = function.variables.iter();
+        let index = variables.position(|one| one.name == name && !one.is_hidden);
+        index.map(Place::Variable)
+    }
 }
 
 impl<W: Word> Tvm<W> {
@@ -206,22 +206,20 @@ impl<W: Word> Inspect for Tvm<W> {
     }
 
     fn lookup(&self, frame: FrameId, name: &str) -> Option<Variable> {
-        let function = self.function(frame);
-        let place = match name.starts_with('%') {
-            true => Place::Temporal(
-                function
-                    .temporals
-                    .iter()
-                    .position(|temporal| temporal == name)?,
-            ),
-            false => Place::Variable(
-                function
-                    .variables
-                    .iter()
-                    .position(|one| one.name == name && !one.is_hidden)?,
-            ),
-        };
-        self.variable(frame, place)
+        self.variable(frame, place_named(self.function(frame), name)?)
+    }
+
+    fn binding(&self, pc: Pc, name: &str) -> Option<Binding> {
+        let function = self.module.function_at(pc.index());
+        let local = |slot: Slot| Binding::cell(condition::Place::Local(slot.0));
+        match place_named(function, name)? {
+            Place::Temporal(index) => Some(local(Slot::temporal(index))),
+            place => function.declaration(place).map(|variable| Binding {
+                length: Some(variable.words).filter(|&words| words != 1),
+                is_real: variable.declared == Some(Type::Float),
+                ..local(Slot::variable(variable.offset))
+            }),
+        }
     }
 
     fn cell(&self, location: Location) -> Option<Variable> {

@@ -7,7 +7,8 @@
 
 use bytemuck::{Pod, Zeroable};
 
-use crate::vm::Step;
+use super::ir::Type;
+use crate::vm::{Form, Step, Value};
 
 /// How a value was made. Zero is an integer, so that fresh memory needs no marking.
 pub mod tag {
@@ -141,6 +142,20 @@ pub trait Word: Pod {
     fn fits_float(self) -> bool {
         self.is(tag::FLOAT | tag::EXCUSED) || (self.bits() == 0 && !self.is(tag::UNSET))
     }
+}
+
+/// Words are shown by how they were made. The declared type only decides for a plain integer, which
+/// is also what untouched memory is.
+#[inline(always)]
+pub fn value_of<W: Word>(word: W, declared: Option<Type>) -> Value {
+    let form = match declared {
+        _ if word.is(tag::FLOAT) => Form::Float,
+        _ if word.is(tag::POINTER) => Form::Address,
+        _ if word.is(tag::CHARACTER) => Form::Character,
+        Some(Type::Float) if word.bits() == 0 => Form::Float,
+        _ => Form::Integer,
+    };
+    Value::new(word.bits().into(), 32, form)
 }
 
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]

@@ -5,6 +5,7 @@ use super::ir::Action;
 use super::memory::{WORD_BYTES, start_of};
 use super::state::Tsvm;
 use super::word::Word;
+use crate::vm::condition::{Binding, Place};
 use crate::vm::heap::Block;
 use crate::vm::{
     Frame, FrameId, Inspect, Loader, Location, Pc, Preview, Role, Rows, Saver, Step, Table, Value,
@@ -21,6 +22,14 @@ fn variable(name: String, location: Location, word: impl Word) -> Variable {
         remark,
         ..Variable::new(name, location, Value::integer(word.value(), 64))
     }
+}
+
+/// `layout` has the numbers of a frame's registers.
+fn slot_named(layout: &[u64], name: &str) -> Option<usize> {
+    let digits = name
+        .strip_prefix('r')
+        .filter(|digits| !digits.starts_with('+'))?;
+    layout.binary_search(&digits.parse().ok()?).ok()
 }
 
 impl<W: Word> Tsvm<W> {
@@ -196,15 +205,12 @@ impl<W: Word> Inspect for Tsvm<W> {
                     .only(|region| self.region_name(region) == name)?,
             );
         }
-        let digits = name
-            .strip_prefix('r')
-            .filter(|digits| !digits.starts_with('+'))?;
-        self.register(
-            frame,
-            self.layout(frame)
-                .binary_search(&digits.parse().ok()?)
-                .ok()?,
-        )
+        self.register(frame, slot_named(self.layout(frame), name)?)
+    }
+
+    fn binding(&self, pc: Pc, name: &str) -> Option<Binding> {
+        let slot = slot_named(self.module.layout(pc), name)?;
+        Some(Binding::cell(Place::Local(slot as u32)))
     }
 
     fn cell(&self, location: Location) -> Option<Variable> {

@@ -1,15 +1,16 @@
 //! A program as the engine runs it: each instruction marked with the longest sequence that starts there.
 //!
 //! A breakpoint costs nothing until it is hit, because it is patched into a copy of the code: its instruction is
-//! marked as a pause, and the sequences that would run through it give way to shorter ones.
+//! marked as a pause, and the sequences that would run through it give way to shorter ones. A [`Hook`] is patched
+//! in likewise.
 
 use std::cmp::Reverse;
 use std::hash::Hash;
 
 use foldhash::HashMap;
 
-use super::table::{LONGEST, NO_ROW, PAUSE, Table, UNFUSABLE};
-use crate::vm::Pc;
+use super::table::{COUNT, LONGEST, NO_ROW, PAUSE, TEST, Table, UNFUSABLE};
+use crate::vm::{Pc, Run};
 
 /// An instruction in a machine's dense form, with its names resolved to numbers.
 pub trait Instruction: Copy + 'static {
@@ -68,9 +69,39 @@ pub fn window<I>(entries: &[Entry<I>], index: usize) -> Option<&Window<I>> {
 
 pub struct ThreadedCode<I> {
     entries: Vec<Entry<I>>,
-    /// The breakpoints last asked for, and a copy of `entries` that pauses at them.
-    breakpoints: Vec<Pc>,
+    /// What was last asked for, and a copy of `entries` that has it.
+    patches: Patches,
     patched: Vec<Entry<I>>,
+    hooks: Vec<Hook>,
+    started: Vec<usize>,
+}
+
+#[derive(Default)]
+struct Patches {
+    breakpoints: Vec<Pc>,
+    /// Those of them that have a condition.
+    tested: Vec<Pc>,
+    is_counting: bool,
+}
+
+/// What an instruction that is marked `TEST` or `COUNT` needs.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Hook {
+    /// The marks that it would have had.
+    pub row: u8,
+    pub short_row: u8,
+    /// A position in [`Run::conditions`].
+    pub condition: u32,
+    /// How often its row has begun since the counts were settled.
+    pub starts: i64,
+}
+
+/// The code as one run has it.
+pub(super) struct Patched<'a, I> {
+    pub entries: &'a [Entry<I>],
+    pub hooks: &'a mut [Hook],
+    /// The indices of the hooks that have any starts.
+    pub started: &'a mut Vec<usize>,
 }
 
 impl<I: Instruction> ThreadedCode<I> {
@@ -99,8 +130,10 @@ impl<I: Instruction> ThreadedCode<I> {
         }
         Self {
             entries,
-            breakpoints: Vec::new(),
+            patches: Patches::default(),
             patched: Vec::new(),
+            hooks: Vec::new(),
+            started: Vec::new(),
         }
     }
 
@@ -108,26 +141,48 @@ impl<I: Instruction> ThreadedCode<I> {
         self.entries[index as usize].instruction
     }
 
-    /// `breakpoints` are sorted.
-    pub(super) fn pausing_at(&mut self, breakpoints: &[Pc]) -> &[Entry<I>] {
-        if breakpoints.is_empty() {
-            return &self.entries;
+    /// The code with the breakpoints of `run`.
+    #[inline(always)]
+    pub(super) fn patched_for(&mut self, run: Run, is_counting: bool) -> Patched<'_, I> {
+        let entries = if run.breakpoints.is_empty() && !is_counting {
+            &self.entries
+        } else {
+            self.patch(run, is_counting);
+            &self.patched
+        };
+        Patched {
+            entries,
+            hooks: &mut self.hooks,
+            started: &mut self.started,
         }
-        if self.breakpoints != breakpoints {
-            self.patch(breakpoints);
-        }
-        &self.patched
     }
 
-    fn patch(&mut self, breakpoints: &[Pc]) {
-        self.breakpoints = breakpoints.to_vec();
+    fn patch(&mut self, run: Run, is_counting: bool) {
+        // An instruction has room for one hook, so a run that counts stops at every breakpoint.
+        let conditions = if is_counting { &[] } else { run.conditions };
+        let tested = conditions.iter().map(|(pc, _)| pc);
+        if self.patches.breakpoints == run.breakpoints
+            && self.patches.tested.iter().eq(tested.clone())
+            && self.patches.is_counting == is_counting
+        {
+            return;
+        }
+        self.patches = Patches {
+            breakpoints: run.breakpoints.to_vec(),
+            tested: tested.copied().collect(),
+            is_counting,
+        };
         self.patched.clone_from(&self.entries);
+        self.add_pauses(run);
+        if is_counting || !conditions.is_empty() {
+            self.add_hooks();
+        }
+    }
+
+    fn add_pauses(&mut self, run: Run) {
         let entries = &mut self.patched[..];
         for (index, entry) in entries.iter_mut().enumerate() {
-            if breakpoints
-                .binary_search(&entry.instruction.pc(index))
-                .is_ok()
-            {
+            if run.breaks_at(entry.instruction.pc(index)) {
                 *entry = Entry::marked(entry.instruction, PAUSE);
             }
         }
@@ -136,6 +191,31 @@ impl<I: Instruction> ThreadedCode<I> {
             let length = I::SEQUENCES.rows[usize::from(entries[index].row)].length;
             if fusable_from(entries, index).take(length).count() < length {
                 matcher.mark(entries, index);
+            }
+        }
+    }
+
+    /// Makes a test of each pause that is only a breakpoint with a condition, or else counts every row.
+    fn add_hooks(&mut self) {
+        let entries = &mut self.patched[..];
+        self.hooks.resize(entries.len(), Hook::default());
+
+        let mut matcher = Matcher::new();
+        for (index, hook) in self.hooks.iter_mut().enumerate() {
+            let Entry {
+                row, instruction, ..
+            } = self.entries[index];
+            if self.patches.is_counting && entries[index].row > COUNT {
+                hook.row = std::mem::replace(&mut entries[index].row, COUNT);
+            } else if let Ok(condition) = self.patches.tested.binary_search(&instruction.pc(index))
+                && row != PAUSE
+            {
+                hook.condition = condition as u32;
+                entries[index] = Entry::marked(instruction, TEST);
+                [hook.row, hook.short_row] = match row {
+                    UNFUSABLE => [NO_ROW; 2],
+                    _ => matcher.rows_at(entries, index).unwrap_or([NO_ROW; 2]),
+                };
             }
         }
     }
@@ -156,14 +236,32 @@ impl<I> Entry<I> {
     }
 }
 
-/// The instructions that a row would do from `start`, up to the first that must not be in one.
-fn fusable_from<I: Instruction>(entries: &[Entry<I>], start: usize) -> impl Iterator<Item = &I> {
+/// The places of the instructions that a row would do from `start`, and of more after those.
+pub(super) fn row_from<I: Instruction>(
+    entries: &[Entry<I>],
+    start: usize,
+) -> impl Iterator<Item = Pc> {
     let mut index = start;
     std::iter::from_fn(move || {
-        let entry = entries
-            .get(index)
-            .filter(|entry| !matches!(entry.row, PAUSE | UNFUSABLE))?;
+        let instruction = &entries.get(index)?.instruction;
+        let next = instruction.successor(index);
+        Some(instruction.pc(std::mem::replace(&mut index, next)))
+    })
+}
+
+/// The instructions that a row would do from `start`, up to the first that must not be in one. A row may begin after
+/// a test, but not run through one.
+fn fusable_from<I: Instruction>(entries: &[Entry<I>], start: usize) -> impl Iterator<Item = &I> {
+    let mut index = start;
+    let mut is_first = true;
+    std::iter::from_fn(move || {
+        let entry = entries.get(index).filter(|entry| match entry.row {
+            PAUSE | UNFUSABLE => false,
+            TEST => is_first,
+            _ => true,
+        })?;
         index = entry.instruction.successor(index);
+        is_first = false;
         Some(&entry.instruction)
     })
 }
@@ -187,11 +285,18 @@ impl<I: Instruction> Matcher<I> {
     }
 
     fn mark(&mut self, entries: &mut [Entry<I>], start: usize) {
+        if let Some([row, short_row]) = self.rows_at(entries, start) {
+            entries[start].row = row;
+            entries[start].short_row = short_row;
+        }
+    }
+
+    /// The row and the short row; `None` if the instruction may be in none.
+    fn rows_at(&mut self, entries: &[Entry<I>], start: usize) -> Option<[u8; 2]> {
         let mut shapes = fusable_from(entries, start).map(I::shape);
         let opening @ [Some(_), _] = [shapes.next(), shapes.next()] else {
-            return;
+            return None;
         };
-        drop(shapes);
         let rows = &self.rows;
         let candidates = self.by_opening.entry(opening).or_insert_with(|| {
             let suits = |shapes: &[I::Shape]| {
@@ -211,8 +316,7 @@ impl<I: Instruction> Matcher<I> {
         let row = fitting.peek().map_or(NO_ROW, |&&(number, _)| number);
         let short = fitting.find(|(_, shapes)| shapes.len() <= I::LONGEST_OBSERVED);
         let short_row = short.map_or(NO_ROW, |&(number, _)| number);
-        entries[start].row = row;
-        entries[start].short_row = short_row;
+        Some([row, short_row])
     }
 }
 

@@ -12,7 +12,7 @@
 use std::hint::cold_path;
 
 use super::code::{self, Entry, Instruction};
-use crate::vm::{AccessKind, Effect, Interest, Io, Location, Observer, Pc, Step};
+use crate::vm::{AccessKind, Effect, Interest, Io, Location, Observer, Pc, Step, Value};
 
 /// The meaning of a machine's instructions. The type holds the state that they work on, borrowed for one run.
 pub trait Processor: Sized {
@@ -29,11 +29,24 @@ pub trait Processor: Sized {
     /// Whether the table's sequences are compiled once more, to record effects at speed. That lengthens the build.
     const RECORDS_FUSED: bool = false;
 
+    /// Whether a cell takes an address for each of its bytes, instead of one in all.
+    const ADDRESSES_BYTES: bool = false;
+
     /// Does one instruction whole, or else has no effect.
     fn execute<K: Known<Self::Instruction>, O: Observer, const FUSED: bool>(
         cpu: &mut Cpu<Self, O, FUSED>,
         instruction: &Self::Instruction,
     ) -> Result<Flow, Self::Exit>;
+
+    /// For a condition: element `index` of what [`Inspect::binding`](crate::vm::Inspect::binding) has given `number`.
+    fn locate(&self, _registers: &Self::Registers, _number: u32, _index: u32) -> Option<Location> {
+        None
+    }
+
+    /// For a condition: the value that the debugger would show. `None` leaves the matter to the debugger.
+    fn peek(&self, _registers: &Self::Registers, _location: Location) -> Option<Value> {
+        None
+    }
 }
 
 /// The [`Processor::Exit`] of a machine that works out the reason from its state.
@@ -160,6 +173,8 @@ impl<P: Processor, O: Observer, const FUSED: bool> Cpu<'_, '_, P, O, FUSED> {
     ) -> Result<(), P::Exit> {
         if kind.writes() {
             self.guard(location, size)?;
+        } else {
+            self.guard_read(location, size)?;
         }
         self.report(kind, location, size);
         Ok(())
@@ -174,6 +189,15 @@ impl<P: Processor, O: Observer, const FUSED: bool> Cpu<'_, '_, P, O, FUSED> {
         Ok(())
     }
 
+    /// As [`Cpu::guard`], before a read. Cells that the instruction guards for a write need no second guard.
+    #[inline(always)]
+    pub fn guard_read(&self, location: Location, size: u32) -> Result<(), P::Exit> {
+        if const { O::SEES_READS } {
+            self.guard(location, size)?;
+        }
+        Ok(())
+    }
+
     /// Declines a fused return that would leave `depth` frames, if the observer waits for that.
     #[inline(always)]
     pub fn guard_return(&self, depth: usize) -> Result<(), P::Exit> {
@@ -183,7 +207,7 @@ impl<P: Processor, O: Observer, const FUSED: bool> Cpu<'_, '_, P, O, FUSED> {
         Ok(())
     }
 
-    /// Tells the observer of an access. A write must have been guarded, unless it is to one of the machine's
+    /// Tells the observer of an access. It must have been guarded, unless it is to one of the machine's
     /// [busy cells](super::Execute::BUSY_CELLS).
     #[inline(always)]
     pub fn report(&mut self, kind: AccessKind, location: Location, size: u32) {

@@ -7,9 +7,9 @@
 use bytemuck::{Pod, Zeroable};
 use seq_macro::seq;
 
-use super::code::{self, Instruction, ThreadedCode, Window};
+use super::code::{self, Hook, Instruction, ThreadedCode, Window};
 use super::cpu::{Cpu, Flow, Host, Known, Processor, jump_to};
-use super::table::{LONGEST, PAUSE, ROWS};
+use super::table::{COUNT, LONGEST, PAUSE, ROWS, TEST};
 use crate::vm::{Io, Observer, Pc, Run, Step, Stop};
 
 const CHAIN_STEPS: u64 = if cfg!(debug_assertions) { 128 } else { 4096 };
@@ -66,6 +66,8 @@ pub struct Context<'a, O> {
     pub io: &'a mut Io,
     pub run: Run<'a>,
     pub observer: &'a mut O,
+    /// The step before an instruction that the run has set out to do, and so is past any breakpoint on.
+    pub(super) begun: Step,
 }
 
 /// One stretch of a run, for which a machine lends the engine its state.
@@ -73,9 +75,14 @@ pub struct Engine<'a, P: Processor, O> {
     pub state: P,
     pub position: Position,
     /// `None` while an instruction has them.
-    registers: Option<P::Registers>,
-    host: Host<'a, P::Instruction, O>,
-    run: Run<'a>,
+    pub(super) registers: Option<P::Registers>,
+    pub(super) host: Host<'a, P::Instruction, O>,
+    pub(super) hooks: &'a mut [Hook],
+    pub(super) started: &'a mut Vec<usize>,
+    /// The index of the last row that was counted in this chain, or else `usize::MAX`, and the fuel before it.
+    pub(super) last_start: (usize, i64),
+    pub(super) run: Run<'a>,
+    begun: &'a mut Step,
 }
 
 /// Its arguments fill the six registers that x86-64 passes arguments in.
@@ -106,7 +113,7 @@ impl<I: Instruction, const NUMBER: usize> Known<I> for ShapeNumber<NUMBER> {
 }
 
 impl<'a, P: Processor, O: Observer> Engine<'a, P, O> {
-    const USES_LONG_ROWS: bool = O::IS_BLIND && !O::COUNTS && !O::RECORDS;
+    const USES_LONG_ROWS: bool = O::IS_BLIND && !O::RECORDS;
 
     #[inline(always)]
     pub fn new(
@@ -117,8 +124,10 @@ impl<'a, P: Processor, O: Observer> Engine<'a, P, O> {
         context: &'a mut Context<O>,
     ) -> Self {
         let run = context.run;
+        let is_counting = !context.observer.counts().is_empty();
+        let code = code.patched_for(run, is_counting);
         let host = Host {
-            entries: code.pausing_at(run.breakpoints),
+            entries: code.entries,
             io: context.io,
             interest: context.observer.interest(),
             observer: context.observer,
@@ -130,7 +139,11 @@ impl<'a, P: Processor, O: Observer> Engine<'a, P, O> {
             position,
             registers: Some(registers),
             host,
+            hooks: code.hooks,
+            started: code.started,
+            last_start: (usize::MAX, 0),
             run,
+            begun: &mut context.begun,
         }
     }
 
@@ -140,18 +153,24 @@ impl<'a, P: Processor, O: Observer> Engine<'a, P, O> {
     #[inline(never)]
     pub fn run(&mut self, is_retry: bool) -> Result<Option<P::Exit>, Stop> {
         self.host.is_retry = is_retry;
-        loop {
-            if let Some(exit) = self.single_step()? {
-                return Ok(Some(exit));
+        let outcome = loop {
+            match self.single_step() {
+                Ok(None) => {}
+                Err(Stop::Observed) if const { !O::IS_BLIND } && self.passes_watches() => {}
+                outcome => break outcome,
             }
             self.host.is_retry = false;
             if const { !O::RECORDS || P::RECORDS_FUSED } && self.host.observer.allows_fast_path() {
                 self.run_chain();
             }
             if self.position.step == self.run.until || self.is_at_pause() {
-                return Ok(None);
+                break Ok(None);
             }
+        };
+        if const { O::COUNTS } {
+            self.settle_counts();
         }
+        outcome
     }
 
     #[inline(always)]
@@ -168,7 +187,11 @@ impl<'a, P: Processor, O: Observer> Engine<'a, P, O> {
         let index = self.position.pc as usize;
         self.host.entries.get(index).is_none_or(|entry| {
             let pc = entry.instruction.pc(index);
-            entry.row == PAUSE && (self.run.breaks_at(pc) || !self.host.io.findings.has(pc))
+            match entry.row {
+                PAUSE => self.run.breaks_at(pc) || !self.host.io.findings.has(pc),
+                TEST => !self.passes_breakpoint(index),
+                _ => false,
+            }
         })
     }
 
@@ -186,7 +209,10 @@ impl<'a, P: Processor, O: Observer> Engine<'a, P, O> {
                 .position
                 .complete(instruction.pc(index), flow, self.host.observer)
                 .map(|()| None),
-            Err(exit) => Ok(Some(exit)),
+            Err(exit) => {
+                *self.begun = self.position.step;
+                Ok(Some(exit))
+            }
         }
     }
 
@@ -199,6 +225,9 @@ impl<'a, P: Processor, O: Observer> Engine<'a, P, O> {
             let registers = self.take_registers();
             self.host.horizon = self.position.step + fuel;
             self.dispatch(self.position.pc as usize, fuel as i64, registers);
+            if const { O::COUNTS } {
+                self.uncount_undone();
+            }
         }
     }
 
@@ -207,11 +236,27 @@ impl<'a, P: Processor, O: Observer> Engine<'a, P, O> {
         let Some(window) = code::window(self.host.entries, pc).filter(|_| fuel >= 0) else {
             return self.end_chain(pc, fuel, registers);
         };
-        let row = if Self::USES_LONG_ROWS {
-            window[0].row
-        } else {
-            window[0].short_row
-        };
+        self.enter_row(
+            window[0].row,
+            window[0].short_row,
+            pc,
+            fuel,
+            registers,
+            window,
+        );
+    }
+
+    #[inline(always)]
+    pub(super) fn enter_row(
+        &mut self,
+        row: u8,
+        short_row: u8,
+        pc: usize,
+        fuel: i64,
+        registers: P::Registers,
+        window: &'a Window<P::Instruction>,
+    ) {
+        let row = if Self::USES_LONG_ROWS { row } else { short_row };
         let handlers = &Self::HANDLERS;
         handlers[usize::from(row)](self, pc, fuel, registers, window);
     }
@@ -219,7 +264,7 @@ impl<'a, P: Processor, O: Observer> Engine<'a, P, O> {
     /// Being cold, it also tells the optimiser that each test which leads here seldom fails.
     #[cold]
     #[inline(never)]
-    fn end_chain(&mut self, pc: usize, fuel: i64, registers: P::Registers) {
+    pub(super) fn end_chain(&mut self, pc: usize, fuel: i64, registers: P::Registers) {
         self.position.step = Step(self.host.horizon.0.wrapping_sub_signed(fuel));
         self.position.pc = pc as u32;
         self.registers = Some(registers);
@@ -245,7 +290,12 @@ impl<'a, P: Processor, O: Observer> Engine<'a, P, O> {
     // Only the functions that end up in a constant which the code uses are compiled. So an empty row costs nothing,
     // and neither does an entry of `EXECUTORS` that no row picks.
     const HANDLERS: [Handler<'a, P, O>; ROWS] = seq!(ROW in 0..256 {
-        [#(if Self::has_handler(ROW) { Self::handler::<ROW> } else { Self::empty_row },)*]
+        [#(
+            if Self::has_handler(ROW) { Self::handler::<ROW> }
+            else if ROW == TEST && !O::RECORDS { Self::test }
+            else if ROW == COUNT && O::COUNTS { Self::count }
+            else { Self::empty_row },
+        )*]
     });
 
     const EXECUTORS: [Executor<P, O>; ROWS] = seq!(NUMBER in 0..256 {
@@ -290,9 +340,6 @@ impl<'a, P: Processor, O: Observer> Engine<'a, P, O> {
                     let Ok(flow @ (Flow::Next | Flow::Jump(_))) = execute(&mut cpu, instruction) else {
                         break 'row;
                     };
-                    if const { O::COUNTS } {
-                        cpu.host.observer.executed(instruction.pc(cpu.pc));
-                    }
                     cpu.fuel -= 1;
                     (cpu.pc, ahead) = match flow {
                         Flow::Jump(target) => (jump_to(target), &[][..]),

@@ -8,6 +8,7 @@
 //! |---|---|
 //! | `outer` | Decides, between any two steps, whether a run stops. Breakpoints are hit here. |
 //! | `dispatch` | Runs instructions until one needs the outer loop |
+//! | `hooks` | Tests conditions and counts for a profile, between two sequences |
 //! | `cpu` | What an instruction sees of the engine while it runs |
 //! | `code` | Marks each instruction with the sequence that starts there, and patches breakpoints in |
 //! | `table` | Lists a machine's sequences, when tdbg is compiled |
@@ -15,6 +16,7 @@
 mod code;
 mod cpu;
 mod dispatch;
+mod hooks;
 mod outer;
 mod table;
 
@@ -23,5 +25,5 @@ pub(crate) use cpu::match_possible;
 pub use cpu::{Cpu, Declined, Flow, Known, Processor, bail};
 pub use dispatch::{Context, Engine, Position};
 pub use outer::Execute;
-pub use table::Table;
+pub use table::{LONGEST, Table};
 pub(crate) use table::{each, numbered};

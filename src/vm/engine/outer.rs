@@ -1,8 +1,10 @@
 //! The outer loop, which decides between steps whether a run stops, and makes any [`Execute`] a [`Machine`].
 
 use super::Context;
-use crate::vm::observe::Probe;
-use crate::vm::{Inspect, Io, Location, Machine, Observe, Observer, Run, Stop, Trace, Watcher};
+use crate::vm::observe::{Probe, Verdict};
+use crate::vm::{
+    Counts, Inspect, Io, Location, Machine, Observe, Observer, Run, Stop, Trace, Watcher,
+};
 
 /// The half of a machine that runs. [`Inspect`] is the other.
 pub trait Execute: Inspect {
@@ -10,6 +12,8 @@ pub trait Execute: Inspect {
     const BUSY_CELLS: &[Location] = &[];
     /// Whether its instructions [record](super::Cpu::record) their effects. If not, it is not compiled for that observer.
     const HAS_EFFECTS: bool = false;
+    /// Whether fused instructions [guard their reads](super::Cpu::guard_read). If not, `rwatch` takes single steps.
+    const GUARDS_READS: bool = false;
 
     /// Runs the [`Engine`](super::Engine), and handles the exit that it comes back with: grows memory, asks the
     /// sanitizer, does a rare instruction, or stops with a fault. It is called again until the run stops.
@@ -25,7 +29,18 @@ impl<M: Execute> Machine for M {
     fn run(&mut self, io: &mut Io, run: Run, observe: Observe) -> Stop {
         match observe {
             Observe::Watch(watcher) if !watcher.is_idle() => {
-                let stop = run_until_stop(self, io, run, &mut Probe::new(watcher, M::BUSY_CELLS));
+                let stop = if watcher.sees_reads() {
+                    let mut probe = Probe::<true>::new(watcher, M::BUSY_CELLS);
+                    probe.is_fast &= M::GUARDS_READS;
+                    run_until_stop(self, io, run, &mut probe)
+                } else {
+                    run_until_stop(
+                        self,
+                        io,
+                        run,
+                        &mut Probe::<false>::new(watcher, M::BUSY_CELLS),
+                    )
+                };
                 if !matches!(stop, Stop::Observed | Stop::Finished) {
                     // An instruction reports its reads before it knows that it can be done.
                     watcher.hits.clear();
@@ -35,15 +50,16 @@ impl<M: Execute> Machine for M {
             Observe::Record(effects) if const { M::HAS_EFFECTS } => {
                 run_until_stop(self, io, run, effects)
             }
+            // Counting nothing spares compiling each machine's sequences a second time.
             Observe::Nothing | Observe::Watch(_) | Observe::Record(_) => {
-                run_until_stop(self, io, run, &mut ())
+                run_until_stop(self, io, run, &mut Counts::default())
             }
             // A log is a watch on everything, which spares compiling each machine for one more observer.
             Observe::Log(log) => {
                 let mut watcher = Watcher::of_everything();
-                let mut probe = Probe::new(&mut watcher, &[]);
+                let mut probe = Probe::<true>::new(&mut watcher, &[]);
                 // As if it had a hit already, so that it stops after one instruction.
-                probe.hit = true;
+                probe.verdict = Verdict::Stop;
                 let stop = run_until_stop(self, io, run, &mut probe);
                 log.0.append(&mut watcher.hits);
                 stop
@@ -63,15 +79,19 @@ fn run_until_stop(
     run: Run,
     observer: &mut impl Observer,
 ) -> Stop {
-    let context = &mut Context { io, run, observer };
-    let first_step = machine.step();
+    let context = &mut Context {
+        io,
+        run,
+        observer,
+        begun: machine.step(),
+    };
     loop {
         let step = machine.step();
         if machine.finished() {
             return Stop::Finished;
         } else if step >= run.until {
             return Stop::Budget;
-        } else if step > first_step && run.breaks_at(machine.pc()) {
+        } else if step > context.begun && run.breaks_at(machine.pc()) {
             return Stop::Breakpoint;
         } else if let Err(stop) = machine.advance(context) {
             return stop;

@@ -13,13 +13,17 @@ pub const LONGEST: usize = 8;
 /// As many as a `u8` can number, so that the dispatch needs no bounds check.
 pub const ROWS: usize = 256;
 
-// The first rows are empty. An instruction marked with one ends the fast path.
+// The first rows are empty. An instruction marked with one of the first three ends the fast path.
 /// The outer loop must look at the instruction before it runs, as at a breakpoint.
 pub const PAUSE: u8 = 0;
 /// No row starts with the instruction.
 pub const NO_ROW: u8 = 1;
 /// The instruction needs checks that a sequence leaves out, so no row may contain it.
 pub const UNFUSABLE: u8 = 2;
+/// A breakpoint's condition is tested before the instruction's own row.
+pub const TEST: u8 = 3;
+/// The instruction's own row is counted before it runs.
+pub const COUNT: u8 = 4;
 
 #[derive(Clone, Copy)]
 pub struct Row<Shape> {
@@ -76,7 +80,7 @@ impl<Shape: Copy> Table<Shape> {
         };
         Self {
             rows: [empty; ROWS],
-            row_count: UNFUSABLE as usize + 1,
+            row_count: COUNT as usize + 1,
             shapes: [None; ROWS],
             keys: [0; ROWS],
             shape_count: 0,

@@ -92,7 +92,7 @@ impl Vm {
                 0..0
             }
         };
-        let clipped = |address: usize| address.min(ram::WORDS) as u16;
+
         match segment {
             Segment::Local => self.layout(frame).locals,
             Segment::Argument => self.layout(frame).arguments,
@@ -100,15 +100,17 @@ impl Vm {
             Segment::That => up_to_end(self.pointer(frame, THAT), 1..KEYBOARD + 1),
             Segment::Pointer => THIS..THAT + 1,
             Segment::Temp => TEMP,
-            Segment::Static => {
-                let statics = &self
-                    .module
-                    .class(self.module.commands[self.position(frame.0)].span.file)
-                    .statics;
-                clipped(statics.start)..clipped(statics.end)
-            }
+            Segment::Static => self.statics_at(self.position(frame.0)).unwrap_or_default(),
             Segment::Constant => 0..0,
         }
+    }
+
+    /// The statics of the file that has the command at `position`.
+    pub(super) fn statics_at(&self, position: usize) -> Option<Range<u16>> {
+        let file = self.module.commands.get(position)?.span.file;
+        let statics = &self.module.class(file).statics;
+        let clipped = |address: usize| address.min(ram::WORDS) as u16;
+        Some(clipped(statics.start)..clipped(statics.end))
     }
 
     /// The cells of the segments pane: all arguments and locals, and what the function uses of the

@@ -13,6 +13,7 @@ use super::platform::{self, Platform};
 use super::ram::{self, HEAP, KEYBOARD, POINTER_NAMES, Ram, SP, STACK, THAT, THIS};
 use super::screen;
 use super::state::{Vm, mode};
+use crate::vm::condition::Binding;
 use crate::vm::{
     Devices, Frame, FrameId, Inspect, Loader, Location, Pc, Preview, Role, Rows, Saver, Step,
     Table, Value, Variable,
@@ -192,6 +193,10 @@ impl Inspect for Vm {
             _ => self.static_named(name)?,
         };
         Some(self.variable(name, address))
+    }
+
+    fn binding(&self, pc: Pc, name: &str) -> Option<Binding> {
+        self.bind(pc.index(), name)
     }
 
     fn cell(&self, location: Location) -> Option<Variable> {

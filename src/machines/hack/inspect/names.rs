@@ -5,9 +5,11 @@ use std::ops::Range;
 use super::layout::Layout;
 use crate::machines::hack::ir::Segment;
 use crate::machines::hack::ram::{
-    self, KEYBOARD, LCL, POINTER_NAMES, SCREEN, SP, STACK, TEMP, THAT,
+    self, ARG, KEYBOARD, LCL, POINTER_NAMES, SCREEN, SP, STACK, TEMP, THAT, THIS,
 };
+use crate::machines::hack::relative::Relative;
 use crate::machines::hack::state::Vm;
+use crate::vm::condition::{Binding, Place};
 use crate::vm::{Form, FrameId, Inspect, Value, Variable};
 
 impl Layout {
@@ -130,6 +132,27 @@ impl Vm {
 
     pub(super) fn stack_height(&self) -> usize {
         (self.word(SP).clamp(STACK.start, STACK.end) - STACK.start).into()
+    }
+
+    /// What `name` stands for at the command at `position`.
+    pub(super) fn bind(&self, position: usize, name: &str) -> Option<Binding> {
+        let number = |pointer, offset| Relative { pointer, offset }.number();
+        let any_length = ram::WORDS as u32;
+        Some(match Segment::named(name) {
+            Some(Segment::Local) => {
+                let locals = self.module.function_at(position)?.locals;
+                Binding::array(Place::Local(number(LCL, 0)), locals.into())
+            }
+            Some(Segment::Argument) => Binding::array(Place::Local(number(ARG, 0)), any_length),
+            Some(Segment::This) => Binding::array(Place::Moving(number(THIS, 0)), any_length),
+            Some(Segment::That) => Binding::array(Place::Moving(number(THAT, 0)), any_length),
+            Some(Segment::Static) => self.array(name, self.statics_at(position)?)?.into(),
+            None if name == "top" => Binding::cell(Place::Moving(number(SP, 0))),
+            None if let Some(Ok(index)) = name.strip_prefix("arg").map(str::parse) => {
+                Binding::cell(Place::Local(number(ARG, index)))
+            }
+            _ => self.lookup(self.innermost(), name)?.into(),
+        })
     }
 
     /// `Main.3` is static 3 of `Main.vm`, as in the assembly that a translator writes.

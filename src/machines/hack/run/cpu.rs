@@ -6,10 +6,11 @@ use crate::machines::hack::os::{Marks, Routine, math};
 use crate::machines::hack::ram::{
     self, FRAME_WORDS, HEAP, KEYBOARD, Ram, SCREEN, SP, STACK, THAT, THIS,
 };
+use crate::machines::hack::relative::Relative;
 use crate::machines::hack::trap::Trap;
 use crate::machines::hack::{outward, screen};
 use crate::vm::engine::{Cpu, Flow, Known, Processor, bail, match_possible};
-use crate::vm::{AccessKind, Effect, Novelty, Observer, Place};
+use crate::vm::{AccessKind, Effect, Location, Novelty, Observer, Place, Value};
 
 /// Why the engine came back. The command has had no effect.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,6 +46,16 @@ pub struct Stack<'a> {
     pub ram: &'a mut Ram,
     /// SP, always within the stack. Its word in the RAM is stale while the engine runs.
     pub top: usize,
+}
+
+impl Stack<'_> {
+    #[inline(always)]
+    fn word(&self, address: u16) -> u16 {
+        match address {
+            SP => self.top as u16,
+            _ => self.ram[usize::from(address)],
+        }
+    }
 }
 
 impl<'a> Processor for Borrowed<'a> {
@@ -117,9 +128,21 @@ impl<'a> Processor for Borrowed<'a> {
         });
         Ok(Flow::Next)
     }
+
+    #[inline(always)]
+    fn locate(&self, stack: &Stack, number: u32, index: u32) -> Option<Location> {
+        let relative = Relative::from_number(number);
+        let address = relative.address(index, stack.word(relative.pointer), self.arguments);
+        address.map(ram::location)
+    }
+
+    #[inline(always)]
+    fn peek(&self, stack: &Stack, location: Location) -> Option<Value> {
+        Some(Value::integer(stack.word(ram::address(location)?), 16))
+    }
 }
 
-/// A command guards all that it will write before it uses the bus.
+/// A command guards all that it will read or write before it uses the bus.
 impl<O: Observer, const FUSED: bool> Bus for Cpu<'_, '_, Borrowed<'_>, O, FUSED> {
     #[inline(always)]
     fn peek(&self, address: u16) -> u16 {
@@ -175,6 +198,11 @@ impl<O: Observer, const FUSED: bool> Cpu<'_, '_, Borrowed<'_>, O, FUSED> {
     }
 
     #[inline(always)]
+    fn guard_reads(&self, first: u16, count: u16) -> Result<(), Exit> {
+        self.guard_read(ram::location(first), count.into())
+    }
+
+    #[inline(always)]
     fn set_top(&mut self, top: usize) {
         self.report(AccessKind::Write, ram::location(SP), 1);
         self.registers.top = top;
@@ -194,6 +222,7 @@ impl<O: Observer, const FUSED: bool> Cpu<'_, '_, Borrowed<'_>, O, FUSED> {
             (STACK.start.into()..STACK.end.into()).contains(&first),
             Trap::StackUnderflow,
         )?;
+        self.guard_reads(first as u16, count as u16)?;
         Ok(first as u16)
     }
 
@@ -213,6 +242,8 @@ impl<O: Observer, const FUSED: bool> Cpu<'_, '_, Borrowed<'_>, O, FUSED> {
     /// `through` is the pointer that the program itself has aimed, if it chose the address.
     #[inline(always)]
     fn push_from(&mut self, address: u16, through: Option<u16>) -> Result<(), Exit> {
+        self.guard_reads(address, 1)?;
+        through.map_or(Ok(()), |pointer| self.guard_reads(pointer, 1))?;
         self.push(|cpu| {
             cpu.follow(through);
             cpu.load(address)
@@ -274,6 +305,7 @@ impl<O: Observer, const FUSED: bool> Cpu<'_, '_, Borrowed<'_>, O, FUSED> {
         let at = self.operands(1)?;
         let is_drawing = through == Some(THAT) && SCREEN.contains(&address);
         self.guard_words(address, 1)?;
+        through.map_or(Ok(()), |pointer| self.guard_reads(pointer, 1))?;
         if is_drawing {
             screen::pixel_runs(address, u16::MAX)
                 .try_for_each(|(first, count)| self.guard(first, count))?;
@@ -385,6 +417,7 @@ impl<O: Observer, const FUSED: bool> Cpu<'_, '_, Borrowed<'_>, O, FUSED> {
         let top = self.registers.top as u16;
         self.guard_words(top, FRAME_WORDS)?;
         self.guard_words(ram::LCL, 2)?;
+        self.guard_reads(THIS, 2)?;
         let pointers = frames::pointers(self.registers.ram);
         let top = self.push_frame(top, op.number, self.address_of(self.pc + 1))?;
         self.set_top(top.into());
@@ -472,6 +505,8 @@ impl<O: Observer, const FUSED: bool> Cpu<'_, '_, Borrowed<'_>, O, FUSED> {
         self.guard_words(ram::LCL, 4)?;
         self.guard_words(ram::OLD_FRAME, 2)?;
         self.guard_words(self.peek(ram::ARG), 1)?;
+        self.guard_reads(self.peek(ram::LCL).wrapping_sub(FRAME_WORDS), FRAME_WORDS)?;
+        self.guard_reads(self.registers.top as u16 - 1, 1)?;
 
         let top = self.pop_frame(self.registers.top as u16);
         self.set_top(top.into());

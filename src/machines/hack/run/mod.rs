@@ -16,6 +16,7 @@ use crate::vm::{Inspect, Location, Observer, Stop};
 impl Execute for Vm {
     const BUSY_CELLS: &[Location] = &[ram::location(SP)];
     const HAS_EFFECTS: bool = true;
+    const GUARDS_READS: bool = true;
 
     fn advance(&mut self, context: &mut Context<impl Observer>) -> Result<(), Stop> {
         if !STACK.contains(&self.word(SP)) {

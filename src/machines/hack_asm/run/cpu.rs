@@ -7,11 +7,11 @@ use crate::machines::hack::screen;
 use crate::machines::hack_asm::encode::Shape;
 use crate::machines::hack_asm::frames::{self, Call};
 use crate::machines::hack_asm::ir::{ROM_WORDS, Rom};
-use crate::machines::hack_asm::state::{A, D, PC, Registers};
+use crate::machines::hack_asm::state::{A, ADDRESSED, D, PC, Registers};
 use crate::machines::hack_asm::word::{JumpTarget, Word};
 use crate::vm::AccessKind::{Address, Read, Write};
-use crate::vm::engine::{Cpu, Flow, Instruction, Known, Processor, bail};
-use crate::vm::{Location, Observer};
+use crate::vm::engine::{Cpu, Flow, Known, Processor, bail};
+use crate::vm::{FrameId, Location, Observer, Value};
 
 /// Why an instruction is not done.
 pub enum Exit {
@@ -42,9 +42,13 @@ impl Processor for Borrowed<'_> {
         cpu: &mut Cpu<Self, O, FUSED>,
         &word: &Word,
     ) -> Result<Flow, Exit> {
-        let flow = match K::SHAPE.unwrap_or(word.shape()) {
+        let (word, shape) = match K::SHAPE {
+            Some(Shape::Exactly(word)) => (word, Shape::kind_of(word)),
+            known => (word, known.unwrap_or(Shape::kind_of(word))),
+        };
+        let flow = match shape {
             Shape::Load => {
-                cpu.access(Write, A, 1)?;
+                cpu.report(Write, A, 1);
                 cpu.registers.a = word.0;
                 Flow::Next
             }
@@ -53,6 +57,27 @@ impl Processor for Borrowed<'_> {
         cpu.report(Write, PC, 1);
         Ok(flow)
     }
+
+    /// Each argument has its position as its number.
+    #[inline(always)]
+    fn locate(&self, registers: &Registers, number: u32, _: u32) -> Option<Location> {
+        if number == ADDRESSED {
+            return Some(ram::location(registers.a));
+        }
+        let innermost = FrameId(self.calls.len());
+        let mut arguments = frames::argument_addresses(self.calls, self.ram, innermost);
+        arguments.nth(number as usize).map(ram::location)
+    }
+
+    #[inline(always)]
+    fn peek(&self, registers: &Registers, location: Location) -> Option<Value> {
+        let word = match location {
+            A => registers.a,
+            D => registers.d,
+            _ => self.ram[usize::from(ram::address(location)?)],
+        };
+        Some(Value::integer(word, 16))
+    }
 }
 
 impl<O: Observer, const FUSED: bool> Cpu<'_, '_, Borrowed<'_>, O, FUSED> {
@@ -60,6 +85,9 @@ impl<O: Observer, const FUSED: bool> Cpu<'_, '_, Borrowed<'_>, O, FUSED> {
     fn compute(&mut self, word: Word, shape: Shape) -> Result<Flow, Exit> {
         if self.registers.a >= KEYBOARD && word.uses_m() {
             self.leave_once(self.registers.a > KEYBOARD, Exit::BadAddress)?;
+        }
+        if word.reads_m() {
+            self.guard_read(ram::location(self.registers.a), 1)?;
         }
         // An instruction that must jump to the old A is never fused.
         let jump_target = if FUSED {
@@ -120,19 +148,13 @@ impl<O: Observer, const FUSED: bool> Cpu<'_, '_, Borrowed<'_>, O, FUSED> {
         let mut changed_pixels = 0;
         if word.writes_m() {
             self.guard(ram::location(address), 1)?;
-            if SCREEN.contains(&address) {
+            if const { !O::IS_BLIND } && SCREEN.contains(&address) {
                 changed_pixels = self.state.ram[usize::from(address)] ^ result;
                 screen::pixel_runs(address, u16::MAX)
                     .try_for_each(|(first, count)| self.guard(first, count))?;
             }
         }
-        if word.writes_d() {
-            self.guard(D, 1)?;
-        }
-        if word.writes_a() {
-            self.guard(A, 1)?;
-        }
-        if !FUSED && !O::IS_BLIND {
+        if const { !FUSED && !O::IS_BLIND } {
             self.report_accesses(word, changed_pixels);
         }
         if word.writes_m() {

@@ -1,15 +1,18 @@
 //! Runs the Hack CPU on the engine, and deals with the keyboard, findings and faults.
 
 mod cpu;
+#[cfg(test)]
+mod tests;
 
 use self::cpu::{Borrowed, Exit};
-use super::state::{Computer, PC};
+use super::state::{A, Computer, D, PC};
 use crate::machines::hack::ram::{self, KEYBOARD};
 use crate::vm::engine::{Context, Engine, Execute};
 use crate::vm::{AccessKind, Inspect, Io, Location, Observer, Stop};
 
 impl Execute for Computer {
-    const BUSY_CELLS: &[Location] = &[PC];
+    const BUSY_CELLS: &[Location] = &[PC, A, D];
+    const GUARDS_READS: bool = true;
 
     fn advance(&mut self, context: &mut Context<impl Observer>) -> Result<(), Stop> {
         let word = self.rom.words[self.pc().index()];

@@ -125,6 +125,7 @@ fn a_folder_starts_with_a_real_call_and_keeps_statics_apart() {
     cpu.run(
         &mut io,
         Run {
+            conditions: &[],
             until: Step(1000),
             breakpoints: &[twice],
         },

@@ -5,7 +5,7 @@ use crate::machines::ilvm::ir::{Action, MAX_SLOTS};
 use crate::machines::ilvm::word::{Stamp, Word};
 use crate::vm::AccessKind::{self, Address, Read, Write};
 use crate::vm::engine::{Cpu, Declined, Flow, Known, Processor, bail, match_possible};
-use crate::vm::{Location, Observer};
+use crate::vm::{Location, Observer, Value};
 
 /// The machine's state while the engine runs it.
 pub struct Borrowed<'a, W> {
@@ -31,7 +31,7 @@ impl<'a, W: Word> Processor for Borrowed<'a, W> {
     ) -> Result<Flow, Declined> {
         match_possible!(K::SHAPE.unwrap_or(op.action), K::SHAPE, {
             Action::Copy => {
-                let word = cpu.get(op.a, Read);
+                let word = cpu.get(op.a, Read)?;
                 cpu.set(op.d, word)?;
             },
             Action::Add => cpu.compute(op, W::plus)?,
@@ -43,17 +43,17 @@ impl<'a, W: Word> Processor for Borrowed<'a, W> {
             Action::Less => cpu.compute(op, |a, b| W::number((a.value() < b.value()).into()))?,
             Action::Load => {
                 let address = cpu.address_in(op.a)?;
-                cpu.report(Read, Location::memory(address as u64), 1);
+                cpu.access(Read, Location::memory(address as u64), 1)?;
                 cpu.set(op.d, cpu.state.words[address])?;
             },
             Action::Store => {
                 let address = cpu.address_in(op.a)?;
-                let word = cpu.get(op.b, Read);
+                let word = cpu.get(op.b, Read)?;
                 cpu.access(Write, Location::memory(address as u64), 1)?;
                 cpu.state.words[address] = word;
             },
             Action::IfZero => {
-                if cpu.get(op.a, Read).value() != 0 {
+                if cpu.get(op.a, Read)?.value() != 0 {
                     return Ok(Flow::Jump(op.d as usize));
                 }
             },
@@ -63,12 +63,21 @@ impl<'a, W: Word> Processor for Borrowed<'a, W> {
                 let Some(&block) = block.filter(|&&block| block != NO_BLOCK) else {
                     return bail(Declined);
                 };
-                cpu.get(op.a, Read);
+                cpu.get(op.a, Read)?;
                 return Ok(Flow::Jump(block as usize));
             },
             _ => return bail(Declined),
         });
         Ok(Flow::Next)
+    }
+
+    #[inline(always)]
+    fn peek(&self, slots: &Self::Registers, location: Location) -> Option<Value> {
+        let word = match location.slot() {
+            Some(slot) => slots.get(slot as usize),
+            None => self.words.get(location.address()? as usize),
+        };
+        Some(Value::integer(word?.value(), 32))
     }
 }
 
@@ -79,11 +88,12 @@ impl<W: Word, O: Observer, const FUSED: bool> Cpu<'_, '_, Borrowed<'_, W>, O, FU
     }
 
     #[inline(always)]
-    fn get(&mut self, slot: u32, kind: AccessKind) -> W {
-        if slot < self.state.register_count {
-            self.report(kind, Location::register(slot.into()), 1);
+    fn get(&mut self, slot: u32, kind: AccessKind) -> Result<W, Declined> {
+        // The other slots hold literals. Those cannot be watched, so a guard need not tell them apart.
+        if FUSED || slot < self.state.register_count {
+            self.access(kind, Location::register(slot.into()), 1)?;
         }
-        self.peek(slot)
+        Ok(self.peek(slot))
     }
 
     #[inline(always)]
@@ -95,7 +105,7 @@ impl<W: Word, O: Observer, const FUSED: bool> Cpu<'_, '_, Borrowed<'_, W>, O, FU
 
     #[inline(always)]
     fn compute(&mut self, op: &Op, operation: impl Fn(W, W) -> W) -> Result<(), Declined> {
-        let result = operation(self.get(op.a, Read), self.get(op.b, Read));
+        let result = operation(self.get(op.a, Read)?, self.get(op.b, Read)?);
         self.set(op.d, result)
     }
 
@@ -125,7 +135,7 @@ impl<W: Word, O: Observer, const FUSED: bool> Cpu<'_, '_, Borrowed<'_, W>, O, FU
         {
             self.suspect(Declined)?;
         }
-        self.get(slot, Address);
+        self.get(slot, Address)?;
         Ok(address)
     }
 }

@@ -11,6 +11,8 @@ use crate::vm::engine::{Context, Engine, Execute};
 use crate::vm::{Observer, Stop};
 
 impl<W: Word> Execute for Ilvm<W> {
+    const GUARDS_READS: bool = true;
+
     fn advance(&mut self, context: &mut Context<impl Observer>) -> Result<(), Stop> {
         let Some(slots) = self.slots.first_chunk_mut() else {
             unreachable!("there are always as many slots")

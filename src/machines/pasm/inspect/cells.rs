@@ -87,13 +87,7 @@ impl Vm {
 
     /// The BP that a frame has between its `enter` and its `leave`, if it has those.
     pub(super) fn base(&self, frame: FrameId) -> Option<i32> {
-        let call = self.call(frame);
-        let has_entered = self.bp(frame) != call.map_or(0, |call| call.caller_bp);
-        if has_entered {
-            Some(self.bp(frame))
-        } else {
-            Some(call?.slot as i32 - 4)
-        }
+        memory::frame_base(self.bp(frame), self.call(frame))
     }
 
     /// From the last thing that a frame pushed, up to the first of its arguments.

@@ -7,6 +7,7 @@ mod operands;
 use super::ir::Type;
 use super::memory;
 use super::state::{BP, Cell, PC, SP, Vm};
+use crate::vm::condition::{Binding, Place};
 use crate::vm::{
     Form, Frame, FrameId, Inspect, Loader, Location, Pc, Preview, Role, Rows, Saver, Step, Table,
     Value, Variable,
@@ -135,6 +136,14 @@ impl Inspect for Vm {
         {
             Some(&(_, location)) => self.register(frame, location),
             None => self.named(frame, name),
+        }
+    }
+
+    fn binding(&self, pc: Pc, name: &str) -> Option<Binding> {
+        let mut registers = REGISTERS.iter();
+        match registers.find(|(register, _)| register.eq_ignore_ascii_case(name)) {
+            Some(&(_, location)) => (location == SP).then(|| Binding::cell(Place::Fixed(SP))),
+            None => self.bind(pc, name),
         }
     }
 

@@ -3,7 +3,8 @@
 use crate::machines::pasm::ir::{Instruction, Mode, Operand, Slot, Type, Usage, relative_name};
 use crate::machines::pasm::memory;
 use crate::machines::pasm::state::{Cell, Vm};
-use crate::vm::{FrameId, Preview, Value, Variable};
+use crate::vm::condition::{Binding, Place};
+use crate::vm::{FrameId, Location, Pc, Preview, Value, Variable};
 
 impl Vm {
     pub(super) fn preview_of(&self, instruction: &Instruction) -> Preview {
@@ -122,6 +123,22 @@ impl Vm {
     fn slot_variable(&self, address: i32, slot: &Slot) -> Option<Variable> {
         let at = self.resolve(address, slot.is_reference, Type::Int)?;
         Some(self.variable(self.cell_at(at, slot.ty), None))
+    }
+
+    /// As [`Vm::named`], for a plain Pascal name in the function that has `pc`.
+    pub(super) fn bind(&self, pc: Pc, name: &str) -> Option<Binding> {
+        let name = name.trim_start_matches('$');
+        let (place, slot) = match self.module.function_at(pc.index()).layout.find(name) {
+            Some((offset, slot)) => (Place::Local(offset as u32), slot),
+            None => {
+                let (address, slot) = self.module.globals.find(name)?;
+                (Place::Fixed(Location::at(address.into())?), slot)
+            }
+        };
+        Some(Binding {
+            is_reference: slot.is_reference,
+            ..Binding::cell(place)
+        })
     }
 
     /// A Pascal name, or a cell as the panes name it: `bp-8`, `*bp+12`, `[12]`, `gcd.bp-8`.

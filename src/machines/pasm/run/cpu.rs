@@ -10,7 +10,7 @@ use crate::machines::pasm::memory::{self, Activation, Memory, Scalar};
 use crate::machines::pasm::state::{BP, PC, Registers, SP};
 use crate::machines::pasm::trap::{Exit, Suspicion, Trap};
 use crate::vm::engine::{Cpu, Flow, Known, Processor, bail, match_possible};
-use crate::vm::{AccessKind, Io, Location, Observer, Upcoming};
+use crate::vm::{AccessKind, Io, Location, Observer, Upcoming, Value};
 
 /// The machine's state while the engine runs it.
 pub struct Borrowed<'a, const SANITIZE: bool> {
@@ -28,6 +28,7 @@ impl<const SANITIZE: bool> Processor for Borrowed<'_, SANITIZE> {
     type Exit = Exit;
 
     const DECLINED: Exit = Exit::Declined;
+    const ADDRESSES_BYTES: bool = true;
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn execute<K: Known<Op>, O: Observer, const FUSED: bool>(
@@ -41,6 +42,26 @@ impl<const SANITIZE: bool> Processor for Borrowed<'_, SANITIZE> {
         });
         cpu.report(AccessKind::Write, PC, 1);
         Ok(flow)
+    }
+
+    /// A local's number is its distance from the base of its frame.
+    #[inline(always)]
+    fn locate(&self, registers: &Registers, number: u32, _: u32) -> Option<Location> {
+        let base = memory::frame_base(registers.bp, self.memory.frames.last())?;
+        Location::at(base.wrapping_add(number as i32).into())
+    }
+
+    #[inline(always)]
+    fn peek(&self, registers: &Registers, location: Location) -> Option<Value> {
+        if location == SP {
+            return Some(Value::integer(registers.sp, 32));
+        }
+        let at = memory::index(location.address()?.try_into().ok()?, Type::Int)?;
+        if self.memory.holds(at, Type::Int) {
+            return Some(Value::integer(self.memory.load::<i32>(at), 32));
+        }
+        let is_real = self.memory.holds(at, Type::Real);
+        is_real.then(|| Value::float(self.memory.load(at), 64))
     }
 }
 

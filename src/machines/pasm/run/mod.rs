@@ -12,6 +12,7 @@ use crate::vm::{Inspect, Location, Observer, Stop};
 
 impl Execute for Vm {
     const BUSY_CELLS: &[Location] = &[PC, SP, BP];
+    const GUARDS_READS: bool = true;
 
     fn advance(&mut self, context: &mut Context<impl Observer>) -> Result<(), Stop> {
         self.cells.take();

@@ -25,6 +25,14 @@ impl Slot {
     const TEMPORAL: u32 = 1 << 31;
     const LITERAL: u32 = 1 << 30;
 
+    pub fn temporal(index: usize) -> Self {
+        Self(Self::TEMPORAL | index as u32)
+    }
+
+    pub fn variable(offset: u32) -> Self {
+        Self(offset.min(WINDOW as u32))
+    }
+
     #[inline(always)]
     pub fn is_temporal(self) -> bool {
         self.0 & Self::TEMPORAL != 0
@@ -100,6 +108,10 @@ impl Instruction for Op {
 
 /// Clearing this many temporals outright is faster than counting them.
 pub const FEW: usize = 16;
+/// The others are copied this many at a time, which may also overwrite some that are not in use.
+pub const CHUNK: usize = 8;
+/// A call zeroes up to this many scalars without a loop.
+pub const FEW_LOCALS: u32 = 8;
 
 /// What a call needs to know about a function.
 pub struct Callee<W> {
@@ -108,14 +120,17 @@ pub struct Callee<W> {
     pub locals: u32,
     /// The temporals, undefined, and then the literals.
     pub temporals: Box<[W]>,
+    /// The same from chunk `first_chunk` on. It is empty if they are [`FEW`] and none is a literal.
+    pub chunks: Box<[[W; CHUNK]]>,
+    pub first_chunk: u16,
     /// The stretches of its locals that are one-word variables, which a call zeroes.
     pub scalars: Box<[Range<u32>]>,
     /// The other stretches, which keep whatever was there.
     pub arrays: Box<[Range<u32>]>,
     /// How many of its parameters a call may lack: the instructions that name those are pauses.
     pub may_lack: u32,
-    /// It has at most [`FEW`] temporals, and no literals or arrays.
-    pub is_small: bool,
+    /// It has at most [`FEW_LOCALS`], and no arrays.
+    pub has_few_locals: bool,
 }
 
 pub struct Encoded<W> {
@@ -190,8 +205,8 @@ fn encode_function<W: Word>(module: &Module, function: &Function, ops: &mut Vec<
     for pc in function.instructions.clone() {
         let instruction = &module.instructions[pc];
         let slot = |operand: &Operand| match operand.place {
-            Place::Temporal(index) => Slot(Slot::TEMPORAL | index as u32),
-            Place::Variable(index) => Slot(function.variables[index].offset.min(WINDOW as u32)),
+            Place::Temporal(index) => Slot::temporal(index),
+            Place::Variable(index) => Slot::variable(function.variables[index].offset),
             Place::Literal(bits, kind) => {
                 // Equal operands of arithmetic share a slot. Others keep their origin, for the sanitizer.
                 let is_shared = matches!(instruction.action, Action::Unary(_) | Action::Binary(_));
@@ -220,14 +235,22 @@ fn encode_function<W: Word>(module: &Module, function: &Function, ops: &mut Vec<
         call.a = Slot(temporals.len() as u32);
     }
     let arrays = stretches(function, |words| words > 1);
+    let cleared = function.temporals.len().min(FEW);
+    let first_chunk = cleared / CHUNK;
+    let copied = if temporals.len() > cleared {
+        &temporals[first_chunk * CHUNK..]
+    } else {
+        &[]
+    };
+    let padded = |chunk: &[W]| std::array::from_fn(|index| chunk[index.min(chunk.len() - 1)]);
     Callee {
         entry: function.instructions.start as u32,
         parameters: function.parameter_count,
         locals: function.local_words,
         may_lack: 0,
-        is_small: temporals.len() <= FEW
-            && temporals.len() == function.temporals.len()
-            && arrays.is_empty(),
+        has_few_locals: function.local_words <= FEW_LOCALS && arrays.is_empty(),
+        chunks: copied.chunks(CHUNK).map(padded).collect(),
+        first_chunk: first_chunk as u16,
         temporals: temporals.into(),
         scalars: stretches(function, |words| words == 1),
         arrays,

@@ -9,13 +9,13 @@ use std::hint::{cold_path, select_unpredictable};
 use std::ops::Range;
 
 use super::{arithmetic, transfer};
-use crate::machines::tcode::encode::{Callee, FEW, Mode, Op, Shape, Slot, WINDOW};
+use crate::machines::tcode::encode::{Callee, Mode, Op, Shape, Slot, WINDOW};
 use crate::machines::tcode::ir::{Action, Binary, Type, Unary};
 use crate::machines::tcode::state::{Activation, BASEMENT, TVM_DEPTH};
 use crate::machines::tcode::trap::{Exit, Suspicion, Trap};
-use crate::machines::tcode::word::{Referent, Word, tag};
+use crate::machines::tcode::word::{Referent, Word, tag, value_of};
 use crate::vm::engine::{Cpu, Flow, Instruction, Known, Processor, bail, match_possible};
-use crate::vm::{AccessKind, Effect, Location, Novelty, Observer};
+use crate::vm::{AccessKind, Effect, Location, Novelty, Observer, Value};
 
 /// A slice whose length the compiler knows, so that indexing it by a [`Slot`] needs no check.
 pub type Window<W> = [Cell<W>; WINDOW];
@@ -66,6 +66,14 @@ impl<'a, W> Borrowed<'a, W> {
             variables,
             temporals,
         })
+    }
+
+    #[inline(always)]
+    fn location(&self, mode: Mode, slot: Slot) -> Location {
+        match mode == Mode::Temp || (mode != Mode::Var && slot.is_temporal()) {
+            true => Location::register(u64::from(self.first_temporal) + slot.index() as u64),
+            false => Location::memory(self.base.wrapping_add(slot.index() as u32).into()),
+        }
     }
 
     #[inline(always)]
@@ -197,6 +205,22 @@ impl<'a, W: Word> Processor for Borrowed<'a, W> {
         });
         Ok(Flow::Next)
     }
+
+    #[inline(always)]
+    fn locate(&self, _: &Windows<W>, number: u32, index: u32) -> Option<Location> {
+        let slot = Slot(number);
+        (number != WINDOW as u32).then(|| self.location(Mode::Any, slot).plus(index.into()))
+    }
+
+    #[inline(always)]
+    fn peek(&self, _: &Windows<W>, location: Location) -> Option<Value> {
+        let word = match location.address() {
+            Some(address) => self.padded_memory[BASEMENT..][..WINDOW].get(address as usize),
+            None => self.all_temporals.get(location.slot()? as usize),
+        };
+        let word = word?.get();
+        (!word.is(tag::UNDEFINED)).then(|| value_of(word, None))
+    }
 }
 
 impl<'a, W: Word, O: Observer, const FUSED: bool> Cpu<'_, '_, Borrowed<'a, W>, O, FUSED> {
@@ -219,19 +243,6 @@ impl<'a, W: Word, O: Observer, const FUSED: bool> Cpu<'_, '_, Borrowed<'a, W>, O
     }
 
     #[inline(always)]
-    fn location(&self, mode: Mode, slot: Slot) -> Location {
-        let Borrowed {
-            first_temporal,
-            base,
-            ..
-        } = *self.state;
-        match mode == Mode::Temp || (mode != Mode::Var && slot.is_temporal()) {
-            true => Location::register(u64::from(first_temporal) + slot.index() as u64),
-            false => Location::memory(base.wrapping_add(slot.index() as u32).into()),
-        }
-    }
-
-    #[inline(always)]
     fn get(&mut self, mode: Mode, slot: Slot, kind: AccessKind) -> Result<W, Exit> {
         let value = if mode == Mode::Last {
             self.forwarded
@@ -242,8 +253,10 @@ impl<'a, W: Word, O: Observer, const FUSED: bool> Cpu<'_, '_, Borrowed<'a, W>, O
             if value.is(tag::UNDEFINED) {
                 return trap(Trap::UndefinedTemporal);
             } else if !slot.is_literal() {
-                self.access(kind, self.location(mode, slot), 1)?;
+                self.access(kind, self.state.location(mode, slot), 1)?;
             }
+        } else if O::SEES_READS && mode != Mode::Last {
+            self.guard_read(self.state.location(mode, slot), 1)?;
         }
         Ok(value)
     }
@@ -254,11 +267,11 @@ impl<'a, W: Word, O: Observer, const FUSED: bool> Cpu<'_, '_, Borrowed<'a, W>, O
             value = self.word(value.bits(), value.tag() & tag::CHARACTER | tag::EXCUSED);
         }
         if !O::IS_BLIND {
-            self.access(kind, self.location(mode, slot), 1)?;
+            self.access(kind, self.state.location(mode, slot), 1)?;
         }
         let old = self.cell(mode, slot).replace(value);
         if O::RECORDS
-            && let Some(address) = self.location(mode, slot).address()
+            && let Some(address) = self.state.location(mode, slot).address()
         {
             self.record_write(address as u32, old, value);
         }
@@ -470,15 +483,7 @@ impl<'a, W: Word, O: Observer, const FUSED: bool> Cpu<'_, '_, Borrowed<'a, W>, O
             caller.pc = self.pc as u32;
         }
         self.switch_to(frame, frame.floor, windows);
-        let temporals = self.registers.temporals;
-        if callee.is_small {
-            temporals[..FEW]
-                .iter()
-                .for_each(|cell| cell.set(W::new(0, tag::UNDEFINED, 0)));
-            locals.iter().for_each(|cell| cell.set(W::zeroed()));
-        } else {
-            fill_frame(callee, temporals, locals, self.pc);
-        }
+        callee.start_frame(self.registers.temporals, locals, self.pc);
         Ok(Flow::Jump(callee.entry as usize))
     }
 
@@ -521,23 +526,6 @@ impl<'a, W: Word, O: Observer, const FUSED: bool> Cpu<'_, '_, Borrowed<'a, W>, O
         self.state.first_temporal = frame.temporals;
         self.state.top = top;
         self.registers = windows;
-    }
-}
-
-/// Gives a new frame its first state. Out of line, so that its loops are compiled once.
-#[inline(never)]
-fn fill_frame<W: Word>(callee: &Callee<W>, temporals: &[Cell<W>], locals: &[Cell<W>], call: usize) {
-    for (cell, &word) in temporals.iter().zip(&callee.temporals) {
-        cell.set(word);
-    }
-    let cells = |stretch: &Range<u32>| &locals[stretch.start as usize..stretch.end as usize];
-    for stretch in &callee.scalars {
-        cells(stretch).iter().for_each(|cell| cell.set(W::zeroed()));
-    }
-    if W::TRACKED {
-        let mark =
-            |cell: &Cell<W>| cell.set(W::new(cell.get().bits(), tag::STALE | tag::EXCUSED, call));
-        callee.arrays.iter().flat_map(cells).for_each(mark);
     }
 }
 

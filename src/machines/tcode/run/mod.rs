@@ -2,6 +2,7 @@
 
 mod arithmetic;
 mod cpu;
+mod frame;
 #[cfg(test)]
 mod tests;
 mod transfer;
@@ -18,6 +19,7 @@ use crate::vm::{Inspect, Io, Observer, Step, Stop, Trace};
 
 impl<W: Word> Execute for Tvm<W> {
     const HAS_EFFECTS: bool = true;
+    const GUARDS_READS: bool = true;
 
     fn advance(&mut self, context: &mut Context<impl Observer>) -> Result<(), Stop> {
         if self.step() == Step::START

@@ -53,6 +53,33 @@ fn short_calls_and_stale_arrays_run_as_their_steps() {
 }
 
 #[test]
+fn a_second_call_starts_with_nothing_of_the_first() {
+    for count in 1..40 {
+        let each = |line: fn(usize) -> String| (0..count).map(line).collect::<String>();
+        let text = format!(
+            "function f vars {} endvars {} {} return endfunction
+             function main call f  call f  return endfunction",
+            each(|index| format!("v{index} integer\n")),
+            each(|index| format!("%{index} = v{index} + 7\n")),
+            each(|index| format!("v{index} = %{index}\n")),
+        );
+        let mut running = Running::new(
+            Program::new(&KIND, Sources::single("twice", text)),
+            "",
+            false,
+        );
+        let one_call = 2 * count as u64 + 2;
+        running.run_to(one_call + 1);
+        for index in 0..count {
+            assert_eq!(running.named(&format!("v{index}")), Some(0));
+            assert_eq!(running.named(&format!("%{index}")), None);
+        }
+        running.run_to(2 * one_call - 1);
+        assert_eq!(running.named(&format!("v{}", count - 1)), Some(7));
+    }
+}
+
+#[test]
 fn endless_recursion_faults_at_the_limit() {
     let sources = Sources::single("deep", "function main\n call main\n return\nendfunction");
     let mut running = Running::new(Program::new(&KIND, sources), "", false);

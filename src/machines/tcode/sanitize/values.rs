@@ -1,10 +1,9 @@
 //! `type-mix`: a value that is not what its instruction takes.
 
-use crate::machines::tcode::inspect::value_of;
 use crate::machines::tcode::ir::{Action, Instruction, Operand, Place, Type, Unary};
 use crate::machines::tcode::state::Tvm;
 use crate::machines::tcode::trail::{MAX_MOVES, Move};
-use crate::machines::tcode::word::{Word, tag};
+use crate::machines::tcode::word::{Word, tag, value_of};
 use crate::source::Diagnostic;
 
 impl<W: Word> Tvm<W> {

@@ -10,7 +10,7 @@ use crate::machines::tsir::state::{Activation, MAX_DEPTH, NO_RESULT};
 use crate::machines::tsir::word::{Mark, Word};
 use crate::vm::AccessKind::{self, Read, Write};
 use crate::vm::engine::{Cpu, Declined, Flow, Known, Processor, bail, match_possible};
-use crate::vm::{Effect, Location, Observer, Pc};
+use crate::vm::{Effect, Location, Observer, Pc, Value};
 
 /// The registers of one frame. The compiler knows the length, so indexing it by a slot needs no check.
 type Window<W> = [Cell<W>; MAX_FRAME];
@@ -37,6 +37,17 @@ pub struct Borrowed<'a, W> {
     pub module: &'a Module,
 }
 
+impl<W> Borrowed<'_, W> {
+    /// The index of the word at an address, if that is aligned and in a live region.
+    #[inline(always)]
+    fn word_index(&self, address: i64) -> Option<usize> {
+        let address = Address::new(address);
+        // The bits that make an address unaligned go to the top, and so put the index out of range.
+        let index = address.offset.rotate_right(WORD_BYTES.ilog2()) as usize;
+        (u64::from(*self.stamps.get(index)?) == address.stamp).then_some(index)
+    }
+}
+
 impl<'a, W: Word> Processor for Borrowed<'a, W> {
     type Instruction = Op;
     type Registers = &'a Window<W>;
@@ -44,6 +55,7 @@ impl<'a, W: Word> Processor for Borrowed<'a, W> {
     type Exit = Declined;
 
     const DECLINED: Declined = Declined;
+    const ADDRESSES_BYTES: bool = true;
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn execute<K: Known<Op>, O: Observer, const FUSED: bool>(
@@ -53,7 +65,7 @@ impl<'a, W: Word> Processor for Borrowed<'a, W> {
         match_possible!(K::SHAPE.unwrap_or(op.action), K::SHAPE, {
             Action::Literal => cpu.set(op.d, W::written(i64::from(op.b) << 32 | i64::from(op.a)))?,
             Action::Copy => {
-                let word = cpu.get(op.a, Read);
+                let word = cpu.get(op.a, Read)?;
                 cpu.set(op.d, cpu.passed_on(word, 1))?;
             },
             Action::Add => cpu.compute(op, i64::wrapping_add)?,
@@ -72,7 +84,7 @@ impl<'a, W: Word> Processor for Borrowed<'a, W> {
             },
             Action::Store => {
                 let index = cpu.word_index(op.a)?;
-                let word = cpu.get(op.d, Read);
+                let word = cpu.get(op.d, Read)?;
                 cpu.access_memory(Write, op.a)?;
                 cpu.state.words[index] = word.value();
                 if W::TRACKED {
@@ -89,6 +101,20 @@ impl<'a, W: Word> Processor for Borrowed<'a, W> {
         });
         Ok(Flow::Next)
     }
+
+    #[inline(always)]
+    fn locate(&self, _: &&Window<W>, slot: u32, _: u32) -> Option<Location> {
+        Some(register(self.base + slot))
+    }
+
+    #[inline(always)]
+    fn peek(&self, _: &&Window<W>, location: Location) -> Option<Value> {
+        let number = match location.slot() {
+            Some(slot) => self.all_registers.get(slot as usize)?.get().value(),
+            None => self.words[self.word_index(location.address()? as i64)?],
+        };
+        Some(Value::integer(number, 64))
+    }
 }
 
 impl<W: Word, O: Observer, const FUSED: bool> Cpu<'_, '_, Borrowed<'_, W>, O, FUSED> {
@@ -98,9 +124,9 @@ impl<W: Word, O: Observer, const FUSED: bool> Cpu<'_, '_, Borrowed<'_, W>, O, FU
     }
 
     #[inline(always)]
-    fn get(&mut self, slot: u32, kind: AccessKind) -> W {
-        self.report(kind, register(self.state.base + slot), 1);
-        self.peek(slot)
+    fn get(&mut self, slot: u32, kind: AccessKind) -> Result<W, Declined> {
+        self.access(kind, register(self.state.base + slot), 1)?;
+        Ok(self.peek(slot))
     }
 
     #[inline(always)]
@@ -118,8 +144,8 @@ impl<W: Word, O: Observer, const FUSED: bool> Cpu<'_, '_, Borrowed<'_, W>, O, FU
 
     #[inline(always)]
     fn compute(&mut self, op: &Op, operation: impl Fn(i64, i64) -> i64) -> Result<(), Declined> {
-        let a = self.get(op.a, Read);
-        let b = self.get(op.b, Read);
+        let a = self.get(op.a, Read)?;
+        let b = self.get(op.b, Read)?;
         let mark = if a.mark().is_written() & b.mark().is_written() {
             Mark::WRITTEN
         } else if FUSED {
@@ -142,21 +168,13 @@ impl<W: Word, O: Observer, const FUSED: bool> Cpu<'_, '_, Borrowed<'_, W>, O, FU
         self.compute(op, |_, _| result)
     }
 
-    /// The index of the word that a register points at, if that is aligned and in a live region.
+    /// The index of the word that a register points at.
     #[inline(always)]
     fn word_index(&mut self, pointer: u32) -> Result<usize, Declined> {
-        let address = Address::new(self.peek(pointer).value());
-        // The bits that make an address unaligned go to the top, and so put the index out of range.
-        let index = address.offset.rotate_right(WORD_BYTES.ilog2()) as usize;
-        if self
-            .state
-            .stamps
-            .get(index)
-            .is_none_or(|&stamp| u64::from(stamp) != address.stamp)
-        {
+        let Some(index) = self.state.word_index(self.peek(pointer).value()) else {
             return bail(Declined);
-        }
-        self.get(pointer, AccessKind::Address);
+        };
+        self.get(pointer, AccessKind::Address)?;
         Ok(index)
     }
 
@@ -174,7 +192,7 @@ impl<W: Word, O: Observer, const FUSED: bool> Cpu<'_, '_, Borrowed<'_, W>, O, FU
         if !self.peek(op.d).mark().is_written() {
             self.suspect(Declined)?;
         }
-        if (self.get(op.d, Read).value() == 0) == if_zero {
+        if (self.get(op.d, Read)?.value() == 0) == if_zero {
             return Ok(Flow::Jump(op.b as usize));
         }
         Ok(Flow::Next)
@@ -192,6 +210,11 @@ impl<W: Word, O: Observer, const FUSED: bool> Cpu<'_, '_, Borrowed<'_, W>, O, FU
             return bail(Declined);
         };
         self.guard(register(base), size.max(count))?;
+        if O::SEES_READS {
+            for &slot in arguments {
+                self.guard_read(register(self.state.base + slot), 1)?;
+            }
+        }
         let entered = self.next_step();
         let frames = &mut self.state.frames;
         if frames.len() >= MAX_DEPTH || frames.len() == frames.capacity() {
@@ -217,7 +240,8 @@ impl<W: Word, O: Observer, const FUSED: bool> Cpu<'_, '_, Borrowed<'_, W>, O, FU
             self.report(AccessKind::Clear, register(base + count), size - count);
         }
         for (index, &slot) in arguments.iter().enumerate() {
-            let word = self.get(slot, Read);
+            self.report(Read, register(self.state.base + slot), 1);
+            let word = self.peek(slot);
             self.report(Write, register(base + index as u32), 1);
             callee[index % MAX_FRAME].set(self.passed_on(word, index));
         }
@@ -243,7 +267,7 @@ impl<W: Word, O: Observer, const FUSED: bool> Cpu<'_, '_, Borrowed<'_, W>, O, FU
         let depth = self.state.frames.len() - 1;
         self.guard_return(depth)?;
         if result != NO_RESULT {
-            let word = self.get(0, Read);
+            let word = self.get(0, Read)?;
             self.access(Write, register(base + result), 1)?;
             caller[result as usize % MAX_FRAME].set(self.passed_on(word, 0));
         }

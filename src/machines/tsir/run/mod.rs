@@ -13,6 +13,7 @@ use crate::vm::{Observer, Stop};
 
 impl<W: Word> Execute for Tsvm<W> {
     const HAS_EFFECTS: bool = true;
+    const GUARDS_READS: bool = true;
 
     fn advance(&mut self, context: &mut Context<impl Observer>) -> Result<(), Stop> {
         let base = self.activation().base;

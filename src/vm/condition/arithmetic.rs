@@ -3,13 +3,41 @@
 
 use std::cmp::Ordering;
 
-use super::syntax::Binary;
 use crate::vm::{Form, Value};
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Binary {
+    Or,
+    And,
+    Equal,
+    Unequal,
+    Less,
+    AtMost,
+    Greater,
+    AtLeast,
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Remainder,
+}
+
+impl Binary {
+    /// Whether it gives a number, not a truth.
+    pub fn is_arithmetic(self) -> bool {
+        matches!(
+            self,
+            Self::Add | Self::Subtract | Self::Multiply | Self::Divide | Self::Remainder
+        )
+    }
+}
+
+#[inline]
 pub fn boolean(is_true: bool) -> Value {
     Value::new(is_true.into(), 64, Form::Integer)
 }
 
+#[inline]
 pub fn is_true(value: Value) -> bool {
     if value.form == Form::Float {
         value.as_float() != 0.0
@@ -26,14 +54,19 @@ pub fn negate(value: Value) -> Value {
 }
 
 /// `None` for an integer division by zero.
+#[inline(always)]
 pub fn binary(operator: Binary, left: Value, right: Value) -> Option<Value> {
     // If either operand is a float, both are rounded to the narrowest float among them.
-    let floats = [left, right]
-        .into_iter()
-        .filter(|value| value.form == Form::Float);
-    let Some(width) = floats.map(|value| value.width).min() else {
-        return integers(operator, left, right);
+    let width = match (left.form, right.form) {
+        (Form::Float, Form::Float) => left.width.min(right.width),
+        (Form::Float, _) => left.width,
+        (_, Form::Float) => right.width,
+        _ => return integers(operator, left, right),
     };
+    Some(floats(operator, left, right, width))
+}
+
+fn floats(operator: Binary, left: Value, right: Value, width: u8) -> Value {
     let [a, b] = [left, right].map(|value| {
         let number = if value.form == Form::Float {
             value.as_float()
@@ -48,11 +81,12 @@ pub fn binary(operator: Binary, left: Value, right: Value) -> Option<Value> {
         Binary::Multiply => a * b,
         Binary::Divide => a / b,
         Binary::Remainder => a % b,
-        _ => return Some(compare(operator, a.partial_cmp(&b))),
+        _ => return compare(operator, a.partial_cmp(&b)),
     };
-    Some(Value::float(number, width))
+    Value::float(number, width)
 }
 
+#[inline(always)]
 fn integers(operator: Binary, left: Value, right: Value) -> Option<Value> {
     let [a, b] = [left.bits, right.bits];
     let bits = match operator {
@@ -68,14 +102,14 @@ fn integers(operator: Binary, left: Value, right: Value) -> Option<Value> {
 }
 
 /// `order` is `None` for a NaN, which is unequal to everything.
+#[inline(always)]
 fn compare(operator: Binary, order: Option<Ordering>) -> Value {
-    let holds = match operator {
-        Binary::Equal => Ordering::is_eq,
-        Binary::Less => Ordering::is_lt,
-        Binary::AtMost => Ordering::is_le,
-        Binary::Greater => Ordering::is_gt,
-        Binary::AtLeast => Ordering::is_ge,
-        _ => return boolean(order != Some(Ordering::Equal)),
-    };
-    boolean(order.is_some_and(holds))
+    boolean(match operator {
+        Binary::Equal => order.is_some_and(Ordering::is_eq),
+        Binary::Less => order.is_some_and(Ordering::is_lt),
+        Binary::AtMost => order.is_some_and(Ordering::is_le),
+        Binary::Greater => order.is_some_and(Ordering::is_gt),
+        Binary::AtLeast => order.is_some_and(Ordering::is_ge),
+        _ => order != Some(Ordering::Equal),
+    })
 }

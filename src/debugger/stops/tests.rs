@@ -1,0 +1,138 @@
+//! A condition that the engine tests stops a run at the same steps as one that the debugger evaluates.
+
+use fastrand::Rng;
+
+use super::Trigger;
+use crate::debugger::command::execute;
+use crate::debugger::properties::{MAX_STEPS, nameable_cells, sample_debugger};
+use crate::debugger::{Debugger, Reason, Reply};
+use crate::machines::differential::seeds;
+use crate::vm::{Kind, Step};
+
+const FORMS: [&str; 12] = [
+    "X ? N",
+    "X ? N",
+    "X ? Y",
+    "N ? X",
+    "X ? N and Y ? N",
+    "X ? N or not Y",
+    "(X + Y) / 2 ? N",
+    "X % 3 ? 1",
+    "-X * 1.5 ? N",
+    "X[Y % 2] ? N",
+    "*X ? N",
+    "N / X ? 1",
+];
+
+#[test]
+fn a_compiled_condition_runs_as_an_evaluated_one() {
+    let mut compiling_machines = 0;
+    for kind in crate::machines::ALL {
+        let trials = seeds(120);
+        let outcomes: Vec<_> = (0..trials).filter_map(|seed| compare(kind, seed)).collect();
+        let compiled = outcomes.iter().filter(|outcome| outcome.is_compiled);
+        let hit = compiled.clone().filter(|outcome| outcome.is_hit).count();
+        let missed = compiled.count() - hit;
+
+        if hit + missed > 0 {
+            let is_fair = hit.min(missed) as u64 >= trials / 20;
+            assert!(is_fair, "{}: {hit} hit, {missed} missed", kind.name);
+            compiling_machines += 1;
+        }
+    }
+    // A machine need not bind names.
+    assert!(compiling_machines >= 6);
+}
+
+struct Outcome {
+    is_compiled: bool,
+    is_hit: bool,
+}
+
+/// `None` if the random breakpoint could not be set.
+fn compare(kind: &'static Kind, seed: u64) -> Option<Outcome> {
+    let mut rng = Rng::with_seed(seed);
+    let [mut fast, mut slow] = [(); 2].map(|()| sample_debugger(kind, seed));
+    for debugger in [&mut fast, &mut slow] {
+        execute(debugger, &format!("goto {MAX_STEPS}")).ok()?;
+    }
+    let start = Step(rng.u64(..=fast.step().0));
+    for debugger in [&mut fast, &mut slow] {
+        execute(debugger, &format!("goto {start}")).ok()?;
+    }
+    let (trigger, condition) = random_breakpoint(&fast, &mut rng)?;
+    execute(&mut fast, &format!("{trigger} if {condition}")).ok()?;
+    // A product as a whole is never compiled.
+    execute(&mut slow, &format!("{trigger} if 1 * ({condition})")).unwrap();
+    assert!(!is_compiled(&slow));
+
+    let mut is_hit = false;
+    let onwards = format!("step {MAX_STEPS}");
+    for command in [onwards.as_str(); 6]
+        .into_iter()
+        .chain(["reverse-continue"; 12])
+    {
+        let [ours, theirs] = [&mut fast, &mut slow].map(|debugger| {
+            let reply = execute(debugger, command);
+            let stopped = matches!(reply, Ok(Reply::Moved(Reason::Breakpoint(_))));
+            (debugger.step(), stopped)
+        });
+        assert_eq!(
+            ours, theirs,
+            "{} {seed}: {trigger} if {condition}; {command}",
+            kind.name
+        );
+        is_hit |= ours.1;
+    }
+    Some(Outcome {
+        is_compiled: is_compiled(&fast),
+        is_hit,
+    })
+}
+
+fn is_compiled(debugger: &Debugger) -> bool {
+    debugger
+        .breakpoints
+        .all
+        .values()
+        .any(|one| match &one.trigger {
+            Trigger::Instructions(pcs) => one.compiled_at(pcs[0]).is_some(),
+            Trigger::Access { watch, .. } => !watch.conditions.is_empty(),
+        })
+}
+
+/// A command without its condition, and that condition. They use what the present step has.
+fn random_breakpoint(debugger: &Debugger, rng: &mut Rng) -> Option<(String, String)> {
+    let scope = debugger.scope();
+    let machine = debugger.machine();
+    let mut cells = nameable_cells(debugger);
+    let operands = machine.preview().operands;
+    let named = operands.into_iter().chain(machine.arguments(scope.frame));
+    let busy = named.filter_map(|cell| Some((scope.expression_for(&cell)?, cell)));
+    cells.retain(|_| rng.u8(..6) == 0);
+    cells.extend(busy);
+    let mut pick = || {
+        let (name, cell) = rng.choice(&cells)?;
+        let index = cell.length.map_or("", |_| "[1]");
+        Some((format!("{name}{index}"), cell.value?.bits))
+    };
+    let (first, value) = pick()?;
+    let (second, _) = pick()?;
+
+    let mut condition = String::new();
+    for character in rng.choice(FORMS)?.chars() {
+        match character {
+            'X' => condition += &format!("({first})"),
+            'Y' => condition += &format!("({second})"),
+            'N' => condition += &value.saturating_add(rng.i64(-2..=2)).to_string(),
+            '?' => condition += rng.choice(["==", "==", "!=", "<", "<=", ">", ">="])?,
+            _ => condition.push(character),
+        }
+    }
+    let trigger = match rng.u8(..4) {
+        0 => format!("watch {first}"),
+        1 => format!("rwatch {second}"),
+        _ => format!("break {}", debugger.program.line(machine.pc()).number),
+    };
+    Some((trigger, condition))
+}
