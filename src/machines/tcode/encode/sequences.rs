@@ -37,10 +37,12 @@ pub const SEQUENCES: Table = {
     let mut table = Table::new();
     add_single_instructions(&mut table);
     add_arithmetic(&mut table);
+    add_chains(&mut table);
     add_floats(&mut table);
     add_conditions(&mut table);
     add_loop_ends(&mut table);
     add_arrays(&mut table);
+    add_subscripts(&mut table);
     add_calls(&mut table);
     add_returns(&mut table);
     numbered!(table, |shape| key(shape))
@@ -110,6 +112,47 @@ const fn add_arithmetic(table: &mut Table) {
     add_operation(table, Divide, remainder);
     table.add_joined(&[&[binary(Divide, Any, Any)], remainder, &[ASSIGN]]);
     table.add_joined(&[&[LITERAL, binary(Divide, Any, Last)], remainder, is_zero]);
+    table.add(&[
+        binary(Divide, Any, Any),
+        binary(Multiply, Any, Last),
+        binary(Subtract, Any, Last),
+    ]);
+    let copy = shape(Copy, Var, Var, Any);
+    table.add(&[copy, copy]);
+}
+
+/// Two operations of one expression, and a test of what has just been worked out.
+const fn add_chains(table: &mut Table) {
+    let sums = &[binary(Add, Var, Var), binary(Subtract, Var, Var)];
+    table.add_each(&[sums]);
+    table.add_each(&[sums, sums]);
+    let terms = &[binary(Add, Any, Any), binary(Subtract, Any, Any)];
+    table.add_each(&[
+        terms,
+        &[binary(Less, Any, Last), binary(Equal, Any, Last)],
+        &[BRANCH],
+    ]);
+    table.add(&[
+        binary(Multiply, Var, Var),
+        binary(LessOrEqual, Last, Any),
+        BRANCH,
+    ]);
+    table.add_each(&[
+        &[LITERAL],
+        &[binary(Subtract, Var, Last)],
+        &[binary(Less, Var, Last)],
+        &[BRANCH],
+    ]);
+    table.add_each(&[
+        &[LITERAL],
+        &[binary(Subtract, Var, Last)],
+        &[binary(Subtract, Last, Any)],
+    ]);
+    let equal = binary(Equal, Any, Any);
+    let joins = &[binary(And, Temp, Last), binary(Or, Temp, Last)];
+    table.add(&[binary(Equal, Var, Var)]);
+    table.add_each(&[&[equal], joins]);
+    table.add_each(&[&[equal, binary(Less, Any, Any)], joins, &[BRANCH]]);
 }
 
 const fn add_floats(table: &mut Table) {
@@ -176,6 +219,10 @@ const fn add_loop_ends(table: &mut Table) {
         table.add_joined(&[add_variable, to_literal]);
         table.add_joined(&[add_in_place, to_variable]);
     });
+    // Counting down, while `i > 0` in either spelling.
+    let count_down = &[LITERAL, binary(Subtract, Var, Last), ASSIGN, GOTO, LITERAL];
+    table.add_joined(&[count_down, &[binary(LessOrEqual, Var, Last), NOT, BRANCH]]);
+    table.add_joined(&[count_down, &[binary(Less, Last, Var), BRANCH]]);
 }
 
 const fn add_arrays(table: &mut Table) {
@@ -198,6 +245,33 @@ const fn add_arrays(table: &mut Table) {
     table.add(&[binary(Add, Any, Any), shape(Store, Any, Last, Any)]);
 }
 
+/// `a[i + 1]`, `a[i * size]`, and elements that are compared.
+const fn add_subscripts(table: &mut Table) {
+    let neighbours = &[binary(Add, Var, Last), binary(Subtract, Var, Last)];
+    let elements = &[
+        shape(LoadElement, Temp, Any, Last),
+        shape(LoadIndexed, Temp, Temp, Last),
+    ];
+    table.add_each(&[&[LITERAL], neighbours, elements]);
+    table.add_each(&[&[FETCH], &[LITERAL], neighbours, &[elements[1]]]);
+    let scale = binary(Multiply, Any, Temp);
+    table.add_each(&[&[scale], elements]);
+    table.add(&[FETCH, scale, elements[1]]);
+    table.add(&[FETCH, scale]);
+    let of_parameter = &[FETCH, shape(LoadIndexed, Temp, Last, Var)];
+    table.add_joined(&[of_parameter, of_parameter]);
+    table.add_joined(&[&[FETCH], of_parameter]);
+    let loads = &[
+        shape(LoadElement, Temp, Any, Any),
+        shape(LoadIndexed, Temp, Temp, Any),
+    ];
+    table.add_each(&[
+        loads,
+        &[binary(Equal, Any, Any), binary(Less, Any, Any)],
+        &[BRANCH],
+    ]);
+}
+
 /// The room for the result, the arguments, and the call.
 const fn add_calls(table: &mut Table) {
     let reserve = plain(Reserve);
@@ -217,12 +291,23 @@ const fn add_calls(table: &mut Table) {
     });
     table.add(&[reserve, LITERAL, binary(Subtract, Var, Last), PASS, CALL]);
     table.add(&[LITERAL, PASS, CALL]);
+    each!(operator in [Add, Subtract] => table.add(&[LITERAL, binary(operator, Var, Last), PASS]));
+    table.add(&[reserve, LITERAL, binary(Subtract, Var, Last), PASS]);
+    table.add(&[reserve, LITERAL, PASS]);
     table.add_each(&[&[push, shape(Push, Any, Temp, Any)], &[CALL]]);
     each!(first in [reserve, push] => {
-        table.add(&[first, push]);
-        table.add(&[first, push, CALL]);
-        table.add(&[first, push, push, CALL]);
+            table.add(&[first, push]);
+            table.add(&[first, push, CALL]);
+            table.add(&[first, push, push, CALL]);
     });
+    let variable = shape(Push, Any, Var, Any);
+    let temporal = shape(Push, Any, Temp, Any);
+    table.add(&[variable]);
+    table.add(&[reserve, temporal, temporal, CALL]);
+    table.add(&[reserve, variable, variable, CALL]);
+    table.add(&[reserve, variable, variable, variable, CALL]);
+    table.add(&[variable, variable, variable, CALL]);
+    table.add(&[push, variable, variable, variable, CALL]);
 }
 
 /// The callee's last statement, and the caller's taking the arguments and the result off the stack.
@@ -235,6 +320,10 @@ const fn add_returns(table: &mut Table) {
     table.add(&[LITERAL, binary(Add, Any, Last), ASSIGN, RETURN]);
     table.add_each(&[&[drop], &[drop, plain(Pop)]]);
     table.add(&[drop, drop, drop]);
+    table.add(&[drop, drop, drop, drop]);
+    table.add(&[drop, drop, drop, pop]);
+    table.add(&[drop, drop, drop, pop, BRANCH]);
+    table.add(&[drop, pop, BRANCH]);
     each!(tail in [&[] as &[Shape], &[ASSIGN], &[PASS, CALL]] => {
         table.add_joined(&[&[drop, pop], tail]);
         table.add_joined(&[&[drop, drop, pop], tail]);
