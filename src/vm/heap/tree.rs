@@ -26,6 +26,8 @@ struct Node {
     widest: u32,
     /// The words in all its blocks.
     words: u32,
+    /// It makes a node 48 bytes, which a snapshot packs to a third.
+    padding: u32,
 }
 
 pub struct Tree {
@@ -234,6 +236,7 @@ impl Tree {
             end: block.reserved_end(),
             widest: low.widest.max(high.widest),
             words: low.words + block.words + high.words,
+            padding: 0,
         };
         if left != 0 {
             node.widest = node.widest.max(node.start - low.end);

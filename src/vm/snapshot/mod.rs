@@ -24,6 +24,7 @@ pub struct Snapshot {
 #[derive(Debug, PartialEq, Eq)]
 struct Section {
     bytes: usize,
+    page_bytes: usize,
     pages: Box<[Page]>,
 }
 
@@ -51,7 +52,7 @@ impl Snapshot {
     pub fn is_whole(&self) -> bool {
         self.sections
             .iter()
-            .all(|section| section.pages.len() == section.bytes.div_ceil(PAGE_BYTES))
+            .all(|section| section.pages.len() == section.bytes.div_ceil(section.page_bytes))
     }
 
     pub fn loader(&self) -> Loader<'_> {
@@ -87,17 +88,26 @@ impl<'a> Saver<'a> {
     }
 
     pub fn slice<T: Pod>(&mut self, items: &[T]) {
+        if size_of::<T>().is_multiple_of(3) {
+            self.bytes::<3>(bytemuck::cast_slice(items));
+        } else {
+            self.bytes::<1>(bytemuck::cast_slice(items));
+        }
+    }
+
+    fn bytes<const LANES: usize>(&mut self, bytes: &[u8]) {
+        let page_bytes = LANES * PAGE_BYTES;
         let old = self
             .previous
             .and_then(|previous| previous.sections.get(self.sections.len()));
-        let bytes: &[u8] = bytemuck::cast_slice(items);
+
         let mut buffer = Vec::new();
-        let mut pages = Vec::with_capacity(bytes.len().div_ceil(PAGE_BYTES));
-        for (index, chunk) in bytes.chunks(PAGE_BYTES).enumerate() {
+        let mut pages = Vec::with_capacity(bytes.len().div_ceil(page_bytes));
+        for (index, chunk) in bytes.chunks(page_bytes).enumerate() {
             if (index + 1) % PAGES_PER_POLL == 0 && !(self.is_wanted)() {
                 break;
             }
-            let packed = page::pack(chunk, &mut buffer);
+            let packed = page::pack::<LANES>(chunk, &mut buffer);
             pages.push(match old.and_then(|old| old.pages.get(index)) {
                 Some(same) if **same == *packed => Rc::clone(same),
                 _ => Rc::from(packed),
@@ -105,6 +115,7 @@ impl<'a> Saver<'a> {
         }
         self.sections.push(Section {
             bytes: bytes.len(),
+            page_bytes,
             pages: pages.into(),
         });
     }
@@ -144,8 +155,11 @@ impl Loader<'_> {
             return;
         };
         let bytes = &mut bytemuck::cast_slice_mut::<T, u8>(items)[..section.bytes];
-        for (bytes, packed) in bytes.chunks_mut(PAGE_BYTES).zip(&section.pages) {
-            page::unpack(packed, bytes);
+        for (bytes, packed) in bytes.chunks_mut(section.page_bytes).zip(&section.pages) {
+            match section.page_bytes {
+                PAGE_BYTES => page::unpack::<1>(packed, bytes),
+                _ => page::unpack::<3>(packed, bytes),
+            }
         }
     }
 }
