@@ -1,10 +1,12 @@
 //! Questions about a run. Nothing is logged while a program runs, so each is answered by replaying the run.
 
+mod decision;
 pub mod endless;
 pub mod expect;
 mod explanation;
 mod flow;
 pub mod history;
+mod logbook;
 mod profile;
 pub mod skipped;
 pub mod why;

@@ -7,10 +7,11 @@ use std::collections::HashMap;
 use std::ops::Range;
 
 use super::endless::{self, EndlessLoop};
-use super::{Explanation, Link, Moment, Origin};
+use super::logbook::{Logbook, Logged};
+use super::{Explanation, Link, Moment, Origin, decision};
 use crate::debugger::Scope;
-use crate::debugger::replay::{Activation, Interrupted, StopSet, Timeline, search};
-use crate::vm::{Access, AccessKind, FrameId, Location, Outline, Step, Variable};
+use crate::debugger::replay::{Interrupted, Timeline, search};
+use crate::vm::{Access, AccessKind, Location, Outline, Step, Variable};
 
 /// Past this size a tree gets no new branches; any node can be asked about in turn.
 const MAX_NODES: usize = 250;
@@ -19,14 +20,14 @@ const MAX_OPERANDS: usize = 12;
 const MAX_REPEATS: usize = 6;
 /// How many constants in a row get the jump that chose them.
 const MAX_DECISIONS: usize = 3;
-/// How many callers are searched for the jump that led to an instruction.
-const CALLERS_SEARCHED: usize = 8;
+
 const ROOT: usize = 0;
 
 /// A node whose cells' last write is still to be found.
 struct Question {
     node: usize,
     cells: Range<Location>,
+    asked_at: Step,
 }
 
 /// Builds one [`Explanation`].
@@ -41,6 +42,11 @@ pub struct Slicer<'a> {
     explained: HashMap<(Step, Location), usize>,
     /// A loop that the run has been in for very long. A search for a cell that it never writes skips all of that.
     endless: Option<EndlessLoop>,
+    /// Cells, with steps in which the search has found no write to them. A later search for them skips those too.
+    unwritten: Vec<(Range<Location>, Range<Step>)>,
+    logbook: Logbook,
+    /// Nodes that get their subjects once the machine is taken to these steps. That is done for several at a time.
+    unnamed: Vec<(Step, usize)>,
 }
 
 impl<'a> Slicer<'a> {
@@ -56,25 +62,43 @@ impl<'a> Slicer<'a> {
             questions: Vec::new(),
             explained: HashMap::new(),
             endless: None,
+            unwritten: Vec::new(),
+            logbook: Logbook::default(),
+            unnamed: Vec::new(),
         }
     }
 
     /// Explains a cell, or the last write to an array, and goes to just before that write if there is one.
     pub fn explain_value(mut self, variable: &Variable) -> Result<Explanation, Interrupted> {
         self.tree.nodes[ROOT].cell = variable.length.is_none().then_some(variable.location);
+        let now = self.timeline.step();
         if variable.value.is_some() || variable.length.is_some() {
             self.questions.push(Question {
                 node: ROOT,
                 cells: variable.extent(),
+                asked_at: now,
             });
         }
-        let now = self.timeline.step();
         self.finish(now)
     }
 
     /// Explains what the instruction at `step` works with and why it runs, and goes to just before it.
     pub fn explain_instruction(mut self, step: Step) -> Result<Explanation, Interrupted> {
-        self.ask_about_instruction(ROOT, step)?;
+        self.logbook.log_before(self.timeline, step)?;
+        self.timeline.seek(step)?;
+        let pc = self.timeline.machine().pc();
+        let operands = self.timeline.machine().preview().operands;
+        let mut accesses = self.timeline.effect_of(step)?.accesses;
+        // An instruction that faults touches nothing, but its operands are known.
+        if accesses.iter().all(|access| access.kind.writes()) {
+            accesses.extend(operands.iter().map(|operand| Access {
+                kind: AccessKind::Read,
+                location: operand.location,
+                size: operand.size,
+            }));
+        }
+        self.ask_about_instruction(ROOT, Moment { step, pc }, accesses);
+        self.name_nodes()?;
         self.finish(step)
     }
 
@@ -90,6 +114,7 @@ impl<'a> Slicer<'a> {
             Origin::Set(set_at) => step = set_at,
             _ => {}
         }
+        self.name_nodes()?;
         self.timeline.seek(step)?;
         self.timeline.forget_search(self.known);
         Ok(self.tree)
@@ -98,21 +123,15 @@ impl<'a> Slicer<'a> {
     /// Searches back from `cursor` until no question is open, or the run has no more writes to answer them.
     fn answer_all(&mut self, mut cursor: Step) -> Result<(), Interrupted> {
         while !self.questions.is_empty() {
-            let asked = self.questions.iter().map(|question| question.cells.clone());
-            if let Some(endless) = &self.endless
-                && !asked.clone().any(|cells| endless.may_write(&cells))
-            {
-                cursor = cursor.min(endless.start);
-            }
             // A `set` is a write that no instruction makes, so the search goes back only as far as the last one.
-            let is_asked = |cell| asked.clone().any(|cells| cells.contains(&cell));
+            let is_asked = |cell| self.questions.iter().any(|one| one.cells.contains(&cell));
             let set = self
                 .timeline
                 .tape()
                 .sets_by(cursor)
                 .find(|&(_, cell, _)| is_asked(cell));
             let floor = set.map_or(Step::START, |(step, ..)| step);
-            if let Some(step) = search::last_write(self.timeline, floor..cursor, asked)? {
+            if let Some(step) = self.last_write(floor..cursor)? {
                 self.answer_with(step)?;
                 cursor = step;
             } else if let Some((step, cell, _)) = set {
@@ -124,21 +143,84 @@ impl<'a> Slicer<'a> {
                 }
                 cursor = step;
             } else {
-                self.questions.clear();
+                let never_written = self
+                    .questions
+                    .drain(..)
+                    .map(|one| (one.cells, floor..one.asked_at));
+                self.unwritten.extend(never_written);
             }
         }
         Ok(())
+    }
+
+    /// The last of `steps` that writes to the cells of any question.
+    fn last_write(&mut self, mut steps: Range<Step>) -> Result<Option<Step>, Interrupted> {
+        let answers = |logged: &Logged| {
+            let mut writes = logged.accesses.iter().filter(|one| one.kind.writes());
+            writes.any(|write| self.questions.iter().any(|one| write.touches(&one.cells)))
+        };
+        if let Some(write) = self.logbook.find_last(&mut steps, answers) {
+            return Ok(Some(write.step));
+        }
+        self.name_nodes()?;
+        while !steps.is_empty() {
+            let mut start = steps.start;
+            let mut watched = Vec::new();
+            for Question { cells, .. } in &self.questions {
+                match self.unwritten_since(cells, steps.end) {
+                    Some(since) => start = start.max(since),
+                    None => watched.push(cells.clone()),
+                }
+            }
+            if !watched.is_empty() {
+                start = start.max(self.timeline.snapshot_before(steps.end - 1));
+                if let Some(step) = search::last_write(self.timeline, start..steps.end, watched)? {
+                    return Ok(Some(step));
+                }
+            }
+            steps.end = start;
+        }
+        Ok(None)
+    }
+
+    /// An earlier step, if it is known that nothing writes to `cells` from there up to `end`.
+    fn unwritten_since(&self, cells: &Range<Location>, end: Step) -> Option<Step> {
+        let in_loop = self
+            .endless
+            .as_ref()
+            .filter(|endless| !endless.may_write(cells));
+        let searched = self
+            .unwritten
+            .iter()
+            .filter(|(known, steps)| known == cells && end <= steps.end);
+        let starts = searched
+            .map(|(_, steps)| steps.start)
+            .chain(in_loop.map(|endless| endless.start));
+        starts.min().filter(|&start| start < end)
+    }
+
+    /// Where the instruction at `step` is, and what it touches.
+    fn examine(&mut self, step: Step) -> Result<(Moment, Vec<Access>), Interrupted> {
+        self.logbook.log_before(self.timeline, step + 1)?;
+        let Some(logged) = self.logbook.get(step) else {
+            unreachable!("it has just been logged")
+        };
+        Ok((logged.at, logged.accesses.clone()))
     }
 
     /// Answers the questions about the cells that the instruction at `step` writes.
     fn answer_with(&mut self, step: Step) -> Result<(), Interrupted> {
         let (at, accesses) = self.examine(step)?;
         let mut answered = Vec::new();
-        self.questions.retain(|Question { node, cells }| {
+        self.questions.retain(|question| {
             let last_write = accesses
                 .iter()
-                .rposition(|access| access.kind.writes() && access.touches(cells));
-            answered.extend(last_write.map(|index| (*node, index)));
+                .rposition(|access| access.kind.writes() && access.touches(&question.cells));
+            if let Some(index) = last_write {
+                answered.push((question.node, index));
+                self.unwritten
+                    .push((question.cells.clone(), step + 1..question.asked_at));
+            }
             last_write.is_none()
         });
         for (node, index) in answered {
@@ -165,40 +247,20 @@ impl<'a> Slicer<'a> {
         Ok(())
     }
 
-    /// Makes `node` stand for the instruction at `step`, and asks about all that it reads.
-    fn ask_about_instruction(&mut self, node: usize, step: Step) -> Result<(), Interrupted> {
-        let (at, mut accesses) = self.examine(step)?;
+    /// Makes `node` stand for an instruction, and asks about all that it reads.
+    fn ask_about_instruction(&mut self, node: usize, at: Moment, mut accesses: Vec<Access>) {
         accesses.retain(|access| !access.kind.writes());
-        // An instruction that faults touches nothing, but its operands are known.
-        if accesses.is_empty() {
-            for Variable { location, size, .. } in self.timeline.machine().preview().operands {
-                accesses.push(Access {
-                    kind: AccessKind::Read,
-                    location,
-                    size,
-                });
-            }
-        }
         self.tree.nodes[node].origin = Origin::Instruction(at);
         self.ask_about_operands(node, at, &accesses);
-        Ok(())
     }
 
-    /// What the instruction at `step` touches. The machine is left before it.
-    fn examine(&mut self, step: Step) -> Result<(Moment, Vec<Access>), Interrupted> {
-        let accesses = self.timeline.effect_of(step)?.accesses;
-        self.timeline.seek(step)?;
-        let pc = self.timeline.machine().pc();
-        Ok((Moment { step, pc }, accesses))
-    }
-
-    /// Adds a child and a question for each cell read, values before addresses. The machine must be at `at`.
+    /// Adds a child and a question for each cell read, values before addresses.
     fn ask_about_operands(&mut self, node: usize, at: Moment, operands: &[Access]) {
         if self.tree.nodes.len() >= MAX_NODES || self.tree.repeats(node, at.pc) > MAX_REPEATS {
             self.tree.nodes[node].has_more = !operands.is_empty();
             return;
         }
-        let scope = Scope::innermost(self.timeline.machine(), self.outline);
+
         let mut seen = Vec::new();
         for (kind, link) in [
             (AccessKind::Read, Link::Value),
@@ -212,21 +274,40 @@ impl<'a> Slicer<'a> {
                     continue;
                 }
                 seen.push(operand.location);
-                let cell = scope.machine.cell(operand.location);
-                let name = cell
-                    .as_ref()
-                    .map_or("a cell".to_owned(), |cell| scope.short_name(cell));
-                let value = cell.and_then(|cell| cell.value);
-                let node = self.tree.add(Some(node), link, subject(&name, value));
+                let node = self.tree.add(Some(node), link, String::new());
                 self.tree.nodes[node].cell = Some(operand.location);
-                if value.is_some() {
-                    self.questions.push(Question {
-                        node,
-                        cells: operand.extent(),
-                    });
-                }
+                self.unnamed.push((at.step, node));
+                self.questions.push(Question {
+                    node,
+                    cells: operand.extent(),
+                    asked_at: at.step,
+                });
             }
         }
+    }
+
+    /// Gives the new nodes their subjects, in one pass forwards. A cell that has no value has no cause either.
+    fn name_nodes(&mut self) -> Result<(), Interrupted> {
+        self.unnamed.sort_unstable();
+        for (step, node) in std::mem::take(&mut self.unnamed) {
+            self.timeline.seek(step)?;
+            let scope = Scope::innermost(self.timeline.machine(), self.outline);
+            let cause = &mut self.tree.nodes[node];
+            let Some(location) = cause.cell else {
+                cause.subject = decision::in_words(scope).to_owned();
+                continue;
+            };
+            let cell = scope.machine.cell(location);
+            let name = cell
+                .as_ref()
+                .map_or("a cell".to_owned(), |cell| scope.short_name(cell));
+            let value = cell.and_then(|cell| cell.value);
+            cause.subject = subject(&name, value);
+            if value.is_none() {
+                self.questions.retain(|question| question.node != node);
+            }
+        }
+        Ok(())
     }
 
     /// Adds control dependences. A wrong comparison changes no value, only which instructions run, so no chain of
@@ -251,26 +332,8 @@ impl<'a> Slicer<'a> {
 
     /// Gives `parent` the last conditional jump before `step` as a child, if it is not in the tree already.
     fn add_decision(&mut self, parent: usize, step: Step) -> Result<Option<usize>, Interrupted> {
-        if self.outline.branches.is_empty() {
-            return Ok(None);
-        }
-        // Only the jumps of the calls that are running at `step` count, not those of calls that have returned.
-        self.timeline.seek(step)?;
-        let machine = self.timeline.machine();
-        let frames = (0..machine.depth()).rev().take(CALLERS_SEARCHED);
-        let calls: Vec<_> = frames
-            .map(|frame| Activation::of(machine, FrameId(frame)))
-            .collect();
-        let floor = calls
-            .last()
-            .map_or(Step::START, |outermost| outermost.entered);
-        let mut jumps = StopSet::at(self.outline.branches.clone());
-        let found = search::find_last(self.timeline, floor..step, &mut jumps, |machine, _| {
-            calls
-                .contains(&Activation::of(machine, machine.innermost()))
-                .then_some(())
-        })?;
-        let Some((jump, ())) = found else {
+        let Some(jump) = decision::last_jump(self.timeline, self.outline, &mut self.logbook, step)?
+        else {
             return Ok(None);
         };
         if self
@@ -282,17 +345,10 @@ impl<'a> Slicer<'a> {
             return Ok(None);
         }
 
-        self.timeline.seek(jump)?;
-        let subject = match self.timeline.machine().preview().jumps {
-            Some(true) if self.outline.has_statements() => "after a false condition",
-            _ if self.outline.has_statements() => "after a true condition",
-            Some(true) => "after a jump taken",
-            _ => "after a jump not taken",
-        };
-        let node = self
-            .tree
-            .add(Some(parent), Link::Decision, subject.to_owned());
-        self.ask_about_instruction(node, jump)?;
+        let (at, accesses) = self.examine(jump)?;
+        let node = self.tree.add(Some(parent), Link::Decision, String::new());
+        self.unnamed.push((jump, node));
+        self.ask_about_instruction(node, at, accesses);
         self.answer_all(jump)?;
         Ok(Some(node))
     }
