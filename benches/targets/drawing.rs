@@ -2,14 +2,15 @@
 //! huge ones.
 
 use std::io::{Read, Write};
-use std::path::Path;
+use std::iter::zip;
+use std::path::{Path, PathBuf};
 use std::sync::mpsc::{self, Receiver};
 use std::time::{Duration, Instant};
 
 use portable_pty::{Child, CommandBuilder, PtyPair, PtySize};
+use tempfile::TempDir;
 
-use crate::report::{self, times};
-use crate::turns::Runs;
+use crate::report::{self, Timing, times};
 use crate::{Options, Result};
 
 const SIZE: PtySize = PtySize {
@@ -18,7 +19,11 @@ const SIZE: PtySize = PtySize {
     pixel_width: 0,
     pixel_height: 0,
 };
-const PRESSES: usize = 51;
+/// One process may be slower than the next all through, so each build is started several times.
+const SESSIONS: usize = 4;
+const PRESSES: usize = 30;
+/// A frame is taken to be whole after this long with no more of it.
+const END_OF_FRAME: Duration = Duration::from_millis(10);
 const TIMEOUT: Duration = Duration::from_secs(60);
 /// How much slower than the small case still counts as independent of the size.
 const LIMIT: f64 = 2.0;
@@ -62,13 +67,7 @@ const LARGE: [(&str, Case); 3] = [
 
 pub fn measure(options: &Options) -> Result<()> {
     report::heading("Drawing");
-    let measure = |case: Case| -> Result<_> {
-        let mut runs = Runs::<[f64; 2]>::default();
-        for _ in 0..options.slow_rounds() {
-            runs.add(&options.builds(), |tdbg| case.measure(tdbg))?;
-        }
-        Ok([0, 1].map(|key| runs.best(|seconds| seconds[key])))
-    };
+    let measure = |case: Case| case.measure(&options.builds());
     let [frame, step] = measure(SMALL)?;
     report::figure("A frame, small program", frame, "");
     report::figure("A step and its frame, small program", step, "");
@@ -90,13 +89,32 @@ pub fn measure(options: &Options) -> Result<()> {
 }
 
 impl Case {
-    /// The median seconds for a key that only redraws, and for a step.
-    fn measure(self, tdbg: &Path) -> Result<[f64; 2]> {
-        let home = tempfile::tempdir()?;
-        std::fs::write(home.path().join("case.t"), self.program())?;
-        let mut screen = Screen::open(tdbg, home.path())?;
-        screen.settle("label middle")?;
-        Ok([screen.median_answer(b"\t")?, screen.median_answer(b"s")?])
+    /// The time for a key that only redraws, and for a step. The builds take turns at each press, so that a busy
+    /// spell slows them alike.
+    fn measure(self, builds: &[PathBuf]) -> Result<[Timing; 2]> {
+        let mut answers = [(); 2].map(|()| vec![Vec::new(); builds.len()]);
+        for _ in 0..SESSIONS {
+            let mut screens = Vec::new();
+            for tdbg in builds {
+                let mut screen = Screen::open(tdbg, &self.program())?;
+                screen.settle("label middle")?;
+                screens.push(screen);
+            }
+            for (key, by_build) in zip([b"\t", b"s"], &mut answers) {
+                for _ in 0..PRESSES {
+                    for (screen, seconds) in zip(&mut screens, &mut *by_build) {
+                        seconds.push(screen.answer(key)?);
+                    }
+                }
+            }
+        }
+        Ok(answers.map(|by_build| {
+            let mut quartiles = by_build.into_iter().map(lower_quartile);
+            Timing {
+                ours: quartiles.next().unwrap_or(f64::NAN),
+                baseline: quartiles.next(),
+            }
+        }))
     }
 
     /// Writes the output, descends, and then comes to `middle`, halfway through a long function.
@@ -119,22 +137,31 @@ impl Case {
     }
 }
 
+/// Noise only adds time, but the very least may be the tail of a frame that came late.
+fn lower_quartile(mut seconds: Vec<f64>) -> f64 {
+    seconds.sort_by(f64::total_cmp);
+    seconds[seconds.len() / 4]
+}
+
 struct Screen {
     child: Box<dyn Child + Send + Sync>,
     keys: Box<dyn Write + Send>,
     /// What is drawn, and when it came.
     output: Receiver<(Instant, Vec<u8>)>,
     _terminal: PtyPair,
+    _home: TempDir,
 }
 
 impl Screen {
-    fn open(tdbg: &Path, home: &Path) -> Result<Self> {
+    fn open(tdbg: &Path, program: &str) -> Result<Self> {
+        let home = tempfile::tempdir()?;
+        std::fs::write(home.path().join("case.t"), program)?;
         let terminal = portable_pty::native_pty_system().openpty(SIZE)?;
         let mut command = CommandBuilder::new(tdbg);
         command.args(["case.t", "--no-sanitize", "-b", "middle", "-e", "continue"]);
-        command.cwd(home);
+        command.cwd(home.path());
         for variable in ["HOME", "XDG_CONFIG_HOME", "XDG_STATE_HOME"] {
-            command.env(variable, home);
+            command.env(variable, home.path());
         }
         let mut reader = terminal.master.try_clone_reader()?;
         let (sender, output) = mpsc::channel();
@@ -149,6 +176,7 @@ impl Screen {
             keys: terminal.master.take_writer()?,
             output,
             _terminal: terminal,
+            _home: home,
         })
     }
 
@@ -166,19 +194,14 @@ impl Screen {
     }
 
     /// From the key to the last byte of its frame.
-    fn median_answer(&mut self, key: &[u8]) -> Result<f64> {
-        let mut seconds = Vec::new();
-        for _ in 0..PRESSES {
-            let pressed = Instant::now();
-            self.keys.write_all(key)?;
-            let mut drawn = self.output.recv_timeout(TIMEOUT)?.0;
-            while let Ok((later, _)) = self.output.recv_timeout(Duration::from_millis(20)) {
-                drawn = later;
-            }
-            seconds.push(drawn.duration_since(pressed).as_secs_f64());
+    fn answer(&mut self, key: &[u8]) -> Result<f64> {
+        let pressed = Instant::now();
+        self.keys.write_all(key)?;
+        let mut drawn = self.output.recv_timeout(TIMEOUT)?.0;
+        while let Ok((later, _)) = self.output.recv_timeout(END_OF_FRAME) {
+            drawn = later;
         }
-        seconds.sort_by(f64::total_cmp);
-        Ok(seconds[PRESSES / 2])
+        Ok(drawn.duration_since(pressed).as_secs_f64())
     }
 }
 

@@ -1,151 +1,138 @@
-//! One workload: `run` beside Lua and the reference, and the debugger beside `run`.
+//! One workload: its [rows](crate::rows), and `run` beside Lua and the reference.
 
+use std::iter::zip;
+
+use crate::case::{Case, Size};
 use crate::process::Job;
 use crate::report::{self, time};
-use crate::turns::{Runs, run_jobs};
-use crate::workloads::{ReferenceRun, WATCH_FROM, Workload};
-use crate::{Options, Result, ensure};
+use crate::rows::{self, Row};
+use crate::turns::{Runs, run_all, run_jobs};
+use crate::workloads::{Reference, ReferenceRun, Workload};
+use crate::{Options, Result, ensure, growth};
 
 pub fn measure(options: &Options, workload: &Workload) -> Result<()> {
-    let input = workload.file("in").unwrap_or_default();
-    let run = options.run(workload.program, &input);
-    let debugger = options.debugger(workload.program, &input);
-    let steps = count_steps(&debugger)?;
+    let case = Case::new(workload, Size::Usual)?;
+    let steps = case.count_steps(options)?;
+    let millions = steps / 1_000_000;
+    report::heading(&format!("{}, {millions} million steps", workload.name()));
+    if let Some((cell, value)) = workload.result {
+        let printing = case
+            .debugger(options)
+            .doing(["continue", &format!("print {cell}")]);
+        let output = printing.measure()?.output;
+        ensure(
+            output.ends_with(&format!(" {value}\n")),
+            format!("wrong result: {output}"),
+        )?;
+    }
 
-    report::heading(&format!(
-        "{}, {} million steps",
-        workload.name(),
-        steps / 1_000_000
-    ));
-    let seconds = beside_lua(options, workload, &run, &input)?;
-    beside_reference(options, workload, seconds, steps)?;
-    debugger_beside_run(options, workload, &run, &debugger, steps)
+    let usual = rows::of(options, workload, &case, steps)?;
+    let runs = measure_rows(options.runs, &usual)?;
+    check_output(workload, &runs[0])?;
+    beside_lua(options, workload, &case)?;
+    if let Some(reference) = &workload.reference {
+        beside_reference(options, workload, reference, runs[0].total().ours, steps)?;
+    }
+    if options.tenfold {
+        let case = Case::new(workload, Size::Tenfold)?;
+        let more_steps = case.count_steps(options)?;
+        let larger = rows::of(options, workload, &case, more_steps)?;
+        growth::measure(&usual, &runs, &larger, more_steps as f64 / steps as f64)?;
+    }
+    Ok(())
 }
 
-fn count_steps(debugger: &Job) -> Result<u64> {
-    debugger.doing(["continue"]).measure()?.last_step()
+/// Times the rows in turns, and prints each beside its target.
+pub fn measure_rows(rounds: usize, rows: &[Row]) -> Result<Vec<Runs>> {
+    let all = run_all(rounds, rows.iter().map(|row| &row.job))?;
+    for (row, runs) in zip(rows, &all) {
+        row.check(runs.first())?;
+        let timing = runs.best(row.seconds);
+        let Some((peer, limit)) = row.target else {
+            report::figure(&row.what, timing, "");
+            continue;
+        };
+        let index = rows.iter().position(|row| row.what == peer).ok_or(peer)?;
+        report::ratio(&row.what, timing, (peer, all[index].total().ours), limit);
+    }
+    Ok(all)
 }
 
-/// Returns the time of `run`.
-fn beside_lua(options: &Options, workload: &Workload, run: &Job, input: &str) -> Result<f64> {
-    let check = |runs: &Runs| {
-        let output = &runs.first().output;
-        let is_right = workload
-            .file("out")
-            .is_none_or(|expected| expected == *output);
-        ensure(is_right, format!("{} printed {output:?}", workload.name()))
-    };
-    let ours = if workload.file("lua").is_some() {
-        let lua = Job::new(
-            vec![options.lua.clone()],
-            &[&format!("{}.lua", workload.name())],
-            input,
-        );
-        let [ours, lua] = run_jobs(options.runs, [run, &lua])?;
-        check(&lua)?;
-        report::ratio("`run`", ours.total(), ("Lua", lua.total().ours), 1.0);
-        ours
-    } else {
-        let [ours] = run_jobs(options.runs, [run])?;
-        report::figure("`run`", ours.total(), "");
-        ours
-    };
-    check(&ours)?;
-    Ok(ours.total().ours)
+fn check_output(workload: &Workload, runs: &Runs) -> Result<()> {
+    let output = &runs.first().output;
+    let is_right = workload
+        .file("out")
+        .is_none_or(|expected| expected == *output);
+    ensure(is_right, format!("{} printed {output:?}", workload.name()))
+}
+
+fn beside_lua(options: &Options, workload: &Workload, case: &Case) -> Result<()> {
+    if workload.file("lua").is_none() {
+        return Ok(());
+    }
+    let script = format!("{}.lua", workload.name());
+    let lua = Job::new(vec![options.lua.clone()], &[&script], &case.input);
+    let luajit = Job::new(
+        vec![options.luajit.clone()],
+        &["-joff", &script],
+        &case.input,
+    );
+    let [ours, lua, luajit] = run_jobs(
+        options.runs,
+        [&case.run(options).ours_only(), &lua, &luajit],
+    )?;
+    for (peer, runs) in [("`luajit -joff`", luajit), ("Lua 5.4", lua)] {
+        check_output(workload, &runs)?;
+        report::ratio(rows::RUN, ours.total(), (peer, runs.total().ours), 1.0);
+    }
+    Ok(())
 }
 
 fn beside_reference(
     options: &Options,
     workload: &Workload,
+    reference: &Reference,
     our_seconds: f64,
     steps: u64,
 ) -> Result<()> {
     let row = |what, seconds: f64| {
         let ratio = seconds / our_seconds;
-        let least = workload.speed_up;
+        let least = reference.speed_up;
+        let beside = format!("{ratio:.1}× `run`");
         report::target(
             what,
             time(seconds),
-            &format!("{ratio:.1}× `run`"),
+            &beside,
             &format!("at least {least}×"),
             ratio >= least,
         );
     };
     let Some(path) = options.reference(workload.machine()) else {
-        row("The reference, as recorded", workload.reference_seconds);
+        row("The reference, as recorded", reference.seconds);
         return Ok(());
     };
-    let mut input = workload.file("in").unwrap_or_default();
-    let mut argument = workload.program;
-    match workload.reference_run {
+    let mut case = Case::new(workload, Size::Usual)?;
+    let mut arguments = vec![workload.program];
+    match reference.run {
         ReferenceRun::Same => {}
-        ReferenceRun::ShortInput(short) => input = short.into(),
-        ReferenceRun::Script(script) => argument = script,
+        ReferenceRun::ShortInput(short) => case.input = short.into(),
+        ReferenceRun::Script(script) => arguments = vec![script],
+        ReferenceRun::FirstRelease => arguments.insert(0, "run"),
     }
-    let theirs = Job::new(vec![path], &[argument], &input).measure()?;
+    let theirs = Job::new(vec![path], &arguments, &case.input).measure()?;
     if workload.file("out").is_some() {
-        let ours = options.run(workload.program, &input).measure()?;
+        let ours = case.run(options).measure()?;
         ensure(
             theirs.output == ours.output,
             format!("the reference printed {:?}", theirs.output),
         )?;
     }
-    let their_steps = count_steps(&options.debugger(workload.program, &input))?;
+    let their_steps = case.count_steps(options)?;
     let what = if their_steps == steps {
         "The reference"
     } else {
         "The reference, scaled from a shorter input"
     };
     row(what, theirs.seconds * steps as f64 / their_steps as f64);
-    Ok(())
-}
-
-fn debugger_beside_run(
-    options: &Options,
-    workload: &Workload,
-    run: &Job,
-    debugger: &Job,
-    steps: u64,
-) -> Result<()> {
-    /// An idle breakpoint or watch may stop the run this near to either end.
-    const MARGIN: u64 = 100;
-    let start = format!("goto {WATCH_FROM}");
-    let watch = format!("watch {}", workload.idle_watch);
-    let near_end = format!("goto {}", steps - MARGIN);
-    let [run, plain, breaking, watching, reversing, sanitizing] = run_jobs(
-        options.runs,
-        [
-            run,
-            &debugger.doing(["continue"]),
-            &debugger.doing([&format!("break {}", workload.idle_break), "continue"]),
-            &debugger.doing([&start, &watch, "continue"]),
-            &debugger.doing([&start, &watch, &near_end, "reverse-continue"]),
-            &run.with(&["--sanitize"]),
-        ],
-    )?;
-    for (runs, end) in [
-        (&plain, steps),
-        (&breaking, steps),
-        (&watching, steps),
-        (&reversing, 0),
-    ] {
-        let run = runs.first();
-        ensure(
-            run.last_step()?.abs_diff(end) <= MARGIN,
-            format!("stopped early: {}", run.output),
-        )?;
-    }
-
-    let peer = ("`run`", run.total().ours);
-    report::ratio("`continue`", plain.total(), peer, 1.2);
-    report::ratio("`continue` with a breakpoint", breaking.total(), peer, 1.2);
-    report::ratio("`continue` with a watch", watching.total(), peer, 3.0);
-    report::ratio(
-        "`reverse-continue` with a watch",
-        reversing.best(|run| run.moves()[1]),
-        peer,
-        3.0,
-    );
-    report::ratio("`run --sanitize`", sanitizing.total(), peer, 5.0);
     Ok(())
 }

@@ -2,12 +2,17 @@
 //!
 //! It times the real command from outside, and fails only if an answer is wrong.
 
+mod case;
+mod comparing;
 mod drawing;
 mod forward;
+mod growth;
 mod loading;
 mod long_run;
 mod process;
+mod regions;
 mod report;
+mod rows;
 mod turns;
 mod workloads;
 
@@ -21,8 +26,8 @@ type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 
 #[derive(Parser)]
 struct Options {
-    /// Measure only the parts whose name contains one of these: a workload, long-run, loading,
-    /// drawing
+    /// Measure only the parts whose name contains one of these: a workload, regions, diff,
+    /// long-run, loading, drawing
     filters: Vec<String>,
     /// A machine's reference to run as well, such as tcode=/usr/local/bin/tvm; repeatable
     #[arg(long, value_name = "MACHINE=PATH", value_parser = machine_and_path)]
@@ -32,6 +37,11 @@ struct Options {
     runs: usize,
     #[arg(long, default_value = "lua5.4")]
     lua: PathBuf,
+    #[arg(long, default_value = "luajit")]
+    luajit: PathBuf,
+    /// Also measure each row of a workload on a run ten times as long
+    #[arg(long)]
+    tenfold: bool,
     /// Another build to measure, by its absolute path
     #[arg(long, default_value = env!("CARGO_BIN_EXE_tdbg"))]
     tdbg: PathBuf,
@@ -49,6 +59,12 @@ fn main() -> Result<()> {
         if options.wants(workload.name()) {
             forward::measure(&options, workload)?;
         }
+    }
+    if options.wants("regions") {
+        regions::measure(&options)?;
+    }
+    if options.wants("diff") {
+        comparing::measure(&options)?;
     }
     if options.wants("long-run") {
         long_run::measure(&options)?;

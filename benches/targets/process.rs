@@ -51,6 +51,12 @@ impl Job {
         job
     }
 
+    /// For what the baseline cannot do, or need not be timed on.
+    pub fn ours_only(mut self) -> Self {
+        self.builds.truncate(1);
+        self
+    }
+
     /// The same job with more debugger commands.
     pub fn doing<const N: usize>(&self, commands: [&str; N]) -> Self {
         self.with(commands.map(|command| ["-e", command]).as_flattened())
@@ -64,12 +70,14 @@ impl Job {
         let mut input = tempfile::tempfile()?;
         input.write_all(self.input.as_bytes())?;
         input.rewind()?;
+        let mut errors = tempfile::tempfile()?;
         let mut command = Command::new(program);
         command
             .args(&self.arguments)
             .current_dir(workloads::folder())
             .stdin(input)
-            .stdout(Stdio::piped());
+            .stdout(Stdio::piped())
+            .stderr(errors.try_clone()?);
 
         let started = Instant::now();
         let mut child = command
@@ -88,9 +96,11 @@ impl Job {
         let ended = child.wait4()?;
         run.seconds = started.elapsed().as_secs_f64();
         run.peak_mb = ended.rusage.maxrss as f64 / f64::from(1 << 20);
+        errors.rewind()?;
+        let errors = std::io::read_to_string(errors)?;
         ensure(
             ended.status.success(),
-            format!("{command:?} ended with {}", ended.status),
+            format!("{command:?} ended with {}: {errors}", ended.status),
         )?;
         Ok(run)
     }
