@@ -64,7 +64,10 @@ impl Interpreter {
             Doubt::Character(span) => {
                 let text = self.module.sources.text(*span);
                 let finding = relies_on(*span, format!("what `{text}` stands for"));
-                Some(finding.help(r"only plain ASCII, `\n` and `\t` come through every compiler"))
+                Some(
+                    finding
+                        .help(r"only plain ASCII, `\n`, `\t` and `\\` come through every compiler"),
+                )
             }
             Doubt::Held { load, call } => self.changed_while_held(*load, *call),
             Doubt::Sides(target, sides) => self.order_of_sides(target, sides),

@@ -135,6 +135,7 @@ fn what_is_left_open_is_a_finding_and_what_cannot_be_done_a_fault() {
 fn what_all_compilers_agree_on_is_no_finding() {
     let bodies = [
         "w = v; half(0);",
+        r#"write '\\'; write "\\\t\n";"#,
         "x = 0 / 0.0; b = x < 1 or x != x;",
         "read b; if b then write not b; endif",
         "v[0] = 0; v[1] = 0; i = v[1] + bump(v); i = bump(v) + v[0]; v[0] = bump(v);",

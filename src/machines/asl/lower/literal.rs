@@ -64,7 +64,7 @@ pub fn quoted(node: Syntax) -> Checked<Quoted> {
                     .into());
             }
         };
-        if !letter.is_ascii() || !matches!(escaped, None | Some('n' | 't')) {
+        if !letter.is_ascii() || !matches!(escaped, None | Some('n' | 't' | '\\')) {
             quoted.oddity.get_or_insert(span);
         }
         quoted.bytes.extend(letter.encode_utf8(&mut [0; 4]).bytes());
