@@ -78,7 +78,7 @@ fn a_failure_is_compared_with_its_source_in_every_format() {
     ran.stdout.assert_ends_with("p.asl\n\n0 passed, 1 failed\n");
     let short = folder.tdbg("test p.t --format short").stdout;
     short.assert_contains("p.t:8:1: error[differs]");
-    short.assert_contains("p.asl:4:14: note:");
+    short.assert_contains("p.asl:4:10: note:");
     assert_eq!(diagnosis(&folder, "p.t"), ["p.t:8 differs"]);
 }
 
