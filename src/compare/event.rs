@@ -183,6 +183,31 @@ impl Tally {
         }
     }
 
+    /// Says whether two events are equal, and neither is the end. Changes are spelt out, since the derived
+    /// comparison is too large to be inlined.
+    #[inline(always)]
+    pub fn add_if_equal(&mut self, ours: &Event, theirs: &Event) -> bool {
+        let is_equal = match (ours, theirs) {
+            (
+                Event::Change { cell, bits },
+                Event::Change {
+                    cell: other,
+                    bits: other_bits,
+                },
+            ) => {
+                let is_equal = cell == other && bits == other_bits;
+                self.changes += u64::from(is_equal);
+                return is_equal;
+            }
+            (Event::End(_), _) => false,
+            _ => ours == theirs,
+        };
+        if is_equal {
+            self.add(ours);
+        }
+        is_equal
+    }
+
     /// `12 calls, 40 writes to variables and 7 bytes of output`
     pub fn text(self) -> String {
         let kinds = [

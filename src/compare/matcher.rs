@@ -132,7 +132,7 @@ impl Matcher {
 
     /// Takes what the reference does after a parting, for a short way.
     pub fn take_upcoming(&mut self) -> Vec<Event> {
-        const BATCHES: usize = 4;
+        const BATCHES: usize = 8;
         let mut events = Vec::new();
         for _ in 0..BATCHES {
             events.extend(self.reference.ready().iter().map(|one| one.event));
@@ -162,14 +162,14 @@ impl Matcher {
         let ours = self.program.ready();
         let theirs = self.reference.ready();
         let mut count = 0;
+        let mut tally = self.tally;
         while let (Some(our), Some(their)) = (ours.get(count), theirs.get(count))
-            && our.event == their.event
             && our.step <= until
-            && !matches!(our.event, Event::End(_))
+            && tally.add_if_equal(&our.event, &their.event)
         {
-            self.tally.add(&our.event);
             count += 1;
         }
+        self.tally = tally;
         let Some(last) = count.checked_sub(1) else {
             return false;
         };

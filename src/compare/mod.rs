@@ -3,13 +3,15 @@
 //! Two correct translations share no instruction, temporal or label, but they make the same calls, change the same
 //! variables and write the same bytes. Those are the *events* of a run, and only they are compared.
 //!
-//! - `subject` is a machine that is fed its input, and `stream` turns what it does into the events of `event`.
+//! - `subject` is a machine that is fed its input, and `stream` turns what it does into the events of `event`,
+//!   with the help of `call_stack`.
 //! - `names` says which functions and variables of the two sides are the same ones.
 //! - `matcher` takes the two streams in step until they end or part.
 //! - `trace` runs the last stretch again an instruction at a time, and `explain` puts that into a diagnosis.
 //! - `taint` tells whether a later difference comes from an earlier one, and `lockstep` decides the outcome.
 //! - `stack` has what differs for stack code, which declares no variables.
 
+mod call_stack;
 mod event;
 mod explain;
 mod lockstep;

@@ -4,7 +4,6 @@
 //! function is a helper, whose calls are not seen.
 
 use std::collections::HashMap;
-use std::ops::Range;
 
 use super::event::{Cell, FunctionId, VariableId};
 use crate::vm::{Declared, Form, FrameLayout, Pair, Purpose};
@@ -54,7 +53,8 @@ pub struct Parameter {
 /// The words of one variable in a frame.
 #[derive(Clone)]
 pub struct Slot {
-    pub offsets: Range<u32>,
+    pub offset: u32,
+    pub words: u32,
     pub variable: VariableId,
     pub is_array: bool,
 }
@@ -108,7 +108,8 @@ impl Names {
             let is_array = their.purpose == Purpose::Local && their.length.or(our.length).is_some();
             for (frame, declared) in frames.iter_mut().zip([our, their]) {
                 frame.slots.push(Slot {
-                    offsets: declared.offset..declared.offset.saturating_add(declared.words),
+                    offset: declared.offset,
+                    words: declared.words,
                     variable,
                     is_array,
                 });

@@ -5,15 +5,16 @@
 
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 
-use super::event::{Cell, Ending, Event, Occurrence, Passed};
+use super::call_stack::CallStack;
+use super::event::{Ending, Event, Occurrence};
 use super::names::Frame;
 use super::stack::follower::Follower;
 use super::subject::{Recipe, Subject};
 use crate::source::Diagnostic;
-use crate::vm::{Effect, Effects, Input, Novelty, Observe, Pc, Step, Stop};
+use crate::vm::{Effects, Input, Observe, Pc, Step, Stop};
 
 /// Few enough that their events stay in the processor's cache.
-const STEPS_AT_ONCE: u64 = 2048;
+const STEPS_AT_ONCE: u64 = 1024;
 
 /// A game may never end, so it is compared until it has polled the keyboard this often since its last key, ...
 const MAX_IDLE_POLLS: u64 = 50_000;
@@ -198,156 +199,5 @@ impl Stream {
             self.events
                 .push(Occurrence::new(step, Event::Screen(digest)));
         }
-    }
-}
-
-/// The calls that a run is in, as its effects tell.
-struct CallStack {
-    frames: Vec<Frame>,
-    calls: Vec<Call>,
-    /// Whether the innermost call has done nothing yet but to write zeros to its arrays. A compiler may clear them.
-    is_clearing: bool,
-}
-
-#[derive(Clone, Copy)]
-struct Call {
-    /// An index in [`CallStack::frames`].
-    frame: u32,
-    /// Signed, since a call with too few arguments may start below address 0.
-    base: i32,
-    /// As in [`Cell::depth`], which does not count helpers.
-    depth: u32,
-}
-
-impl CallStack {
-    fn new(mut frames: Vec<Frame>, main: usize) -> Self {
-        frames.resize(frames.len().max(main + 1), Frame::default());
-        let outermost = Call {
-            frame: main as u32,
-            base: 0,
-            depth: 0,
-        };
-        Self {
-            frames,
-            calls: vec![outermost],
-            is_clearing: true,
-        }
-    }
-
-    fn follow(&mut self, effects: &[(Step, Effect)], events: &mut Vec<Occurrence>) {
-        for (index, &(step, effect)) in effects.iter().enumerate() {
-            match effect {
-                Effect::Write {
-                    address,
-                    bits,
-                    novelty,
-                } => {
-                    // What an element held before its first write differs between the sides, so even a write that
-                    // changes nothing here may be needed to match one there.
-                    if let Some((cell, is_array)) = self.cell_at(address as i32)
-                        && (is_array || novelty != Novelty::Same)
-                    {
-                        self.is_clearing =
-                            self.is_clearing && bits == 0 && is_array && self.is_own(cell);
-                        events.push(Occurrence {
-                            step,
-                            event: Event::Change { cell, bits },
-                            novelty: if self.is_clearing {
-                                Novelty::Same
-                            } else {
-                                novelty
-                            },
-                            address,
-                        });
-                    }
-                }
-                Effect::Call { function, base } => {
-                    self.enter(step, function, base as i32, &effects[index + 1..], events);
-                }
-                Effect::Return { result } => {
-                    self.is_clearing = false;
-                    let Some(call) = self.calls.pop() else {
-                        continue;
-                    };
-                    let frame = &self.frames[call.frame as usize];
-                    if let Some(function) = frame.function {
-                        let result = result.filter(|_| frame.has_result);
-                        events.push(
-                            Occurrence::new(step, Event::Return { function, result }).at(call.base),
-                        );
-                    }
-                }
-                Effect::Argument { .. } | Effect::AddressArgument { .. } | Effect::Store { .. } => {
-                }
-            }
-        }
-    }
-
-    /// `arguments` starts with those of the call.
-    #[inline(always)]
-    fn enter(
-        &mut self,
-        step: Step,
-        index: u32,
-        base: i32,
-        arguments: &[(Step, Effect)],
-        events: &mut Vec<Occurrence>,
-    ) {
-        let frame = &self.frames[index as usize];
-        if let Some(function) = frame.function {
-            events.push(Occurrence::new(step, Event::Call(function)));
-            for (position, parameter) in frame.parameters.iter().enumerate() {
-                let array_at = |address| Passed::Array(self.cell_at(address).map(|(cell, _)| cell));
-                let argument = parameter.offset.and_then(|at| arguments.get(at as usize));
-                let value = match argument {
-                    Some(&(_, Effect::AddressArgument { address })) => array_at(address as i32),
-                    Some(&(_, Effect::Argument { bits })) if parameter.is_array => array_at(bits),
-                    Some(&(_, Effect::Argument { bits })) => Passed::Scalar(bits),
-                    _ => Passed::Nothing,
-                };
-                let event = Event::Argument {
-                    function,
-                    position: position as u16,
-                    value,
-                };
-                let address = base.wrapping_add(parameter.offset.unwrap_or(0) as i32);
-                events.push(Occurrence::new(step, event).at(address));
-            }
-        }
-        self.is_clearing = true;
-        let callers_depth = self.calls.last().map_or(0, |caller| caller.depth);
-        self.calls.push(Call {
-            frame: index,
-            base,
-            depth: callers_depth + u32::from(frame.function.is_some()),
-        });
-    }
-
-    fn is_own(&self, cell: Cell) -> bool {
-        self.calls
-            .last()
-            .is_some_and(|call| call.depth == cell.depth)
-    }
-
-    /// The cell at an address, and whether it is an element of an array.
-    #[inline(always)]
-    fn cell_at(&self, address: i32) -> Option<(Cell, bool)> {
-        let mut owner = self.calls.last()?;
-        if address < owner.base {
-            let count = self.calls.partition_point(|call| call.base <= address);
-            owner = self.calls.get(count.checked_sub(1)?)?;
-        }
-        let offset = address.wrapping_sub(owner.base) as u32;
-        for slot in &self.frames[owner.frame as usize].slots {
-            if slot.offsets.start <= offset && offset < slot.offsets.end {
-                let cell = Cell {
-                    depth: owner.depth,
-                    variable: slot.variable,
-                    index: offset - slot.offsets.start,
-                };
-                return Some((cell, slot.is_array));
-            }
-        }
-        None
     }
 }

@@ -55,6 +55,11 @@ pub enum Novelty {
 #[derive(Debug, Default)]
 pub struct Effects(pub Vec<(Step, Effect)>);
 
+impl Effects {
+    /// Room for an effect of each step that the engine takes in one go.
+    pub(super) const SPARE: usize = 4096;
+}
+
 /// Where a function keeps its variables. The outermost frame starts at address 0, and has no call and no return.
 #[derive(Clone, Debug, Default)]
 pub struct FrameLayout {

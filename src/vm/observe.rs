@@ -67,7 +67,7 @@ pub trait Observer {
     fn access(&mut self, _kind: AccessKind, _location: Location, _size: u32) {}
 
     #[inline(always)]
-    fn effect(&mut self, _step: Step, _effect: Effect) {}
+    fn effect(&mut self, _step: Step, _effect: Effect, _is_fused: bool) {}
 
     /// A return has left `depth` frames.
     #[inline(always)]
@@ -336,8 +336,22 @@ impl Observer for Effects {
     const IS_BLIND: bool = true;
     const RECORDS: bool = true;
 
+    fn allows_fast_path(&self) -> bool {
+        self.0.capacity() - self.0.len() >= Self::SPARE
+    }
+
     #[inline(always)]
-    fn effect(&mut self, step: Step, effect: Effect) {
+    fn effect(&mut self, step: Step, effect: Effect, is_fused: bool) {
+        let is_only_one = matches!(
+            effect,
+            Effect::Write { .. } | Effect::Store { .. } | Effect::Return { .. }
+        );
+        if is_fused && is_only_one {
+            // A push that cannot grow the list makes no call, so the handler need not save its registers.
+            assert!(self.0.len() != self.0.capacity());
+        } else {
+            self.0.reserve(Self::SPARE + 1);
+        }
         self.0.push((step, effect));
     }
 }

@@ -335,6 +335,28 @@ fn what_the_source_leaves_open_is_not_the_compilers_fault() {
 }
 
 #[test]
+fn the_value_may_be_worked_out_before_the_index() {
+    let source = "func same(n: int): int return n; endfunc
+        func main() var v: array [2] of int v[same(0)] = same(1); endfunc";
+    let same = "function same params _result n endparams _result = n return endfunction\n";
+    let call = |n, to| format!("pushparam pushparam {n} call same popparam popparam {to}\n");
+    let body = format!(
+        "vars v integer 2 endvars {}{} v[%2] = %1",
+        call(1, "%1"),
+        call(0, "%2")
+    );
+    let ran = tdbg(
+        "diff p.t",
+        &[
+            ("p.t", &(same.to_owned() + &in_main(&body))),
+            ("p.asl", source),
+        ],
+    );
+    ran.stderr.assert_contains("left-open");
+    ran.success();
+}
+
+#[test]
 fn an_expected_output_that_the_source_does_not_give_is_said() {
     let files = [
         ("p.t", CODE),

@@ -39,6 +39,7 @@ fn the_commands_in_the_docs_run() {
         "run",
         "check",
         "test",
+        "diff",
         "translate",
         "dap",
         "completions",

@@ -105,8 +105,15 @@ impl<'a> Scene<'a> {
                 || matches!(
                     [self.ours.event(), theirs.event()],
                     [Event::Call(_), Event::Call(_)]
+                        | [Event::Argument { .. }, Event::Argument { .. }]
                 );
-            is_about_event && (*step >= theirs.agreed || is_in_slice)
+            let statement = |index| theirs.program().outline.statement_at(theirs.at(index).pc);
+            let is_in_statement =
+                statement(theirs.trace.index_of(*step)) == statement(theirs.focus);
+            is_about_event
+                && (*step >= theirs.agreed
+                    || is_in_slice
+                    || is_in_statement && finding.severity == Severity::Note)
         };
         let finding = theirs.trace.findings.iter().find(bears_on_it);
         let warning = match (finding, fault, theirs.event()) {

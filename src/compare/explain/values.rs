@@ -333,7 +333,7 @@ impl Judge<'_> {
 
     fn missing_conversion(&self, their: Application) -> Option<Cause> {
         let side = self.ours.side;
-        let integer = their.inputs[0];
+        let integer = *their.inputs.first()?;
         let text = format!("the int {integer} becomes the float {}", their.result);
         let in_reference = label(self.theirs.side.span(their.index), text);
         let mut window = side.window().filter_map(|index| application(side, index));

@@ -111,6 +111,12 @@ impl Operand {
         }
     }
 
+    /// Its [`Area`] as a number. Going through [`Self::area`] would compile to a jump for each operand.
+    #[inline(always)]
+    pub fn area_index(self) -> usize {
+        self.0 as usize & 3
+    }
+
     #[inline(always)]
     pub fn offset(self) -> u32 {
         self.0 >> 2

@@ -56,7 +56,7 @@ impl Activation {
     }
 
     pub fn cell_of(&self, operand: Operand) -> u32 {
-        self.bases()[operand.area() as usize] + operand.offset()
+        self.bases()[operand.area_index()] + operand.offset()
     }
 }
 

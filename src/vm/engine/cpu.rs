@@ -216,12 +216,13 @@ impl<P: Processor, O: Observer, const FUSED: bool> Cpu<'_, '_, P, O, FUSED> {
         }
     }
 
-    /// Tells an observer that records effects of one. The instruction must be sure to be done.
+    /// Tells an observer that records effects of one. The instruction must be sure to be done. Unless it is a
+    /// call, a fused one has no more than one.
     #[inline(always)]
     pub fn record(&mut self, effect: Effect) {
         if const { O::RECORDS } {
             let step = self.step();
-            self.host.observer.effect(step, effect);
+            self.host.observer.effect(step, effect, FUSED);
         }
     }
 

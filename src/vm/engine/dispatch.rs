@@ -10,9 +10,11 @@ use seq_macro::seq;
 use super::code::{self, Hook, Instruction, ThreadedCode, Window};
 use super::cpu::{Cpu, Flow, Host, Known, Processor, jump_to};
 use super::table::{COUNT, LONGEST, PAUSE, ROWS, TEST};
-use crate::vm::{Io, Observer, Pc, Run, Step, Stop};
+use crate::vm::{Effects, Io, Observer, Pc, Run, Step, Stop};
 
 const CHAIN_STEPS: u64 = if cfg!(debug_assertions) { 128 } else { 4096 };
+
+const _: () = assert!(CHAIN_STEPS as usize <= Effects::SPARE);
 
 /// Where a run is.
 #[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]

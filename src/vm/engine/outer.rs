@@ -3,7 +3,7 @@
 use super::Context;
 use crate::vm::observe::{Probe, Verdict};
 use crate::vm::{
-    Counts, Inspect, Io, Location, Machine, Observe, Observer, Run, Stop, Trace, Watcher,
+    Counts, Effects, Inspect, Io, Location, Machine, Observe, Observer, Run, Stop, Trace, Watcher,
 };
 
 /// The half of a machine that runs. [`Inspect`] is the other.
@@ -48,6 +48,7 @@ impl<M: Execute> Machine for M {
                 stop
             }
             Observe::Record(effects) if const { M::HAS_EFFECTS } => {
+                effects.0.reserve(Effects::SPARE);
                 run_until_stop(self, io, run, effects)
             }
             // Counting nothing spares compiling each machine's sequences a second time.

@@ -120,7 +120,7 @@ const RESULT: Operand = Operand::new(Area::Register, 0);
 impl<O: Observer, const FUSED: bool> Cpu<'_, '_, Borrowed<'_>, O, FUSED> {
     #[inline(always)]
     fn cell_of(&self, operand: Operand) -> u32 {
-        self.state.bases[operand.area() as usize] + operand.offset()
+        self.state.bases[operand.area_index()] + operand.offset()
     }
 
     #[inline(always)]
@@ -133,7 +133,7 @@ impl<O: Observer, const FUSED: bool> Cpu<'_, '_, Borrowed<'_>, O, FUSED> {
     #[inline(always)]
     fn peek(&self, operand: Operand) -> u32 {
         let cell = self.cell_of(operand);
-        if operand.area() == Area::Array {
+        if operand.area_index() == Area::Array as usize {
             cell
         } else {
             self.at(cell).get().bits()
@@ -150,7 +150,7 @@ impl<O: Observer, const FUSED: bool> Cpu<'_, '_, Borrowed<'_>, O, FUSED> {
     #[inline(always)]
     fn get(&mut self, operand: Operand, kind: AccessKind) -> u32 {
         let cell = self.cell_of(operand);
-        if operand.area() != Area::Literal {
+        if !FUSED && operand.area() != Area::Literal {
             self.report(kind, location_of(cell), 1);
         }
         self.at(cell).get().bits()

@@ -65,7 +65,7 @@ impl Vm {
                 .into_iter()
                 .chain(self.effects_of_leaving(transfer))
             {
-                observer.effect(self.registers.step, effect);
+                observer.effect(self.registers.step, effect, false);
             }
         }
         if entrance != Entrance::Key {
