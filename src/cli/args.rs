@@ -173,6 +173,9 @@ pub struct DebugArgs {
     /// Run to the instruction that writes the first byte differing from FILE
     #[arg(long, value_name = "FILE", value_hint = ValueHint::AnyPath, value_parser = readable())]
     pub expect: Option<PathBuf>,
+    /// Show REFERENCE beside the program, and stop where the two part
+    #[arg(long, value_name = "REFERENCE", value_hint = ValueHint::AnyPath, value_parser = readable())]
+    pub against: Option<PathBuf>,
     /// Set a breakpoint on a label, function or line
     #[arg(short, long = "break", value_name = "PLACE")]
     pub breakpoint: Vec<String>,

@@ -4,7 +4,7 @@ use std::io::{self, IsTerminal};
 
 use super::console;
 use super::error::Verdict;
-use crate::debugger::{Reply, Request, Restart, describe};
+use crate::debugger::{Reason, Reply, Request, Restart};
 use crate::session::{self, Session};
 use crate::source::printable;
 use crate::source::report::Format;
@@ -31,7 +31,7 @@ pub fn batch(session: &mut Session, commands: &[StartCommand], format: Format) -
     }
     let mut verdict = Verdict::Right;
     for command in commands {
-        match session.execute(&command.line) {
+        match execute(session, &command.line) {
             Ok(Reply::Request(Request::Quit)) => break,
             Ok(Reply::Output(bytes)) if io::stdout().is_terminal() => {
                 console::out(printable::lines(&String::from_utf8_lossy(&bytes)));
@@ -41,11 +41,11 @@ pub fn batch(session: &mut Session, commands: &[StartCommand], format: Format) -
                 if let Reply::Restarted(Restart::SameProgram | Restart::Loaded, _) = reply {
                     offer_reload(session);
                 }
-                let (lines, problem) = describe::reply(&session.debugger, &reply);
-                if let Some(problem) = problem {
-                    console::err(reporter.render(problem, &session.debugger.program.sources));
+                let description = session.describe(&reply);
+                for problem in description.problems {
+                    console::err(reporter.render(problem, description.sources));
                 }
-                for line in lines {
+                for line in description.lines {
                     console::out(printable::line(&line) + "\n");
                 }
             }
@@ -63,6 +63,17 @@ pub fn batch(session: &mut Session, commands: &[StartCommand], format: Format) -
         }
     }
     verdict
+}
+
+/// Nobody interrupts a move here, so one that has paused is resumed.
+fn execute(session: &mut Session, line: &str) -> Result<Reply, session::Error> {
+    let mut reply = session.execute(line)?;
+    while let Reply::Moved(Reason::Interrupted) = reply
+        && let Some(next) = session.resume()
+    {
+        reply = next;
+    }
+    Ok(reply)
 }
 
 fn offer_reload(session: &Session) {

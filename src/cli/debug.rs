@@ -98,6 +98,10 @@ fn open(path: &Path, args: &DebugArgs, common: Common) -> Result<Session, Error>
             .require_devices(&debugger.program, debugger.machine())?;
     }
     session.expected_file.clone_from(&args.expect);
+    if let Some(reference) = &args.against {
+        session.set_reference(reference.clone())?;
+        session.seeks_parting = true;
+    }
     Ok(session)
 }
 
@@ -121,7 +125,7 @@ fn input(args: &DebugArgs) -> Result<Input, Error> {
     })
 }
 
-/// That of `--expect`, and then those of `-b`, `-e` and `-x` in the order given.
+/// Those of `--expect` and `--against`, and then those of `-b`, `-e` and `-x` in the order given.
 fn commands(args: &DebugArgs, matches: &ArgMatches) -> Result<Vec<StartCommand>, ReadError> {
     let positions = |id: &str| matches.indices_of(id).into_iter().flatten();
     let mut all = Vec::new();
@@ -139,6 +143,9 @@ fn commands(args: &DebugArgs, matches: &ArgMatches) -> Result<Vec<StartCommand>,
     };
     if args.expect.is_some() {
         add(0, "expect", "command", 1);
+    }
+    if args.against.is_some() {
+        add(0, "against", "command", 1);
     }
     for (position, place) in positions("breakpoint").zip(&args.breakpoint) {
         add(position, &format!("break {place}"), "command", 1);

@@ -14,7 +14,7 @@ use super::stream::Stream;
 use super::subject::Recipe;
 use super::taint::{Origin, Taint, TooFar};
 use crate::source::{Diagnostic, Severity};
-use crate::vm::{Conditions, Lockstep, Meeting, Outcome, Pair, Pc, Step, Verdict};
+use crate::vm::{Assignment, Conditions, Lockstep, Meeting, Outcome, Pair, Pc, Step, Verdict};
 
 /// Each wrong value costs a replay, so only this many are passed over.
 const MAX_WRONG_VALUES: usize = 8;
@@ -136,6 +136,10 @@ struct WrongValue {
 }
 
 impl Lockstep for ByEvents {
+    fn reference_setup(&self) -> Vec<Assignment> {
+        self.runs.reference().assignments.into()
+    }
+
     fn advance(&mut self, until: Step, mut meetings: Option<&mut Vec<Meeting>>) -> Option<Outcome> {
         loop {
             let parting = self.matcher.advance(until, meetings.as_deref_mut())?;

@@ -11,12 +11,13 @@ use serde_json::json;
 
 use super::error::{Error, Result};
 use super::launch::Numbering;
+use super::stack::id_of;
 use super::wire::Events;
 use crate::debugger::{
-    Breakpoint, BreakpointId, BreakpointKind, BreakpointSpec, Debugger, Options, Spanned, Tape,
-    Trigger, places,
+    Breakpoint, BreakpointId, BreakpointKind, BreakpointSpec, Debugger, Options, Side, Spanned,
+    Tape, Trigger, places,
 };
-use crate::session::load;
+use crate::session::{Session, load};
 use crate::source::{FileId, Line};
 use crate::vm::{FrameId, Program};
 
@@ -59,16 +60,17 @@ struct Entry {
     wanted: Wanted,
     /// As the client was last told.
     status: dapts::Breakpoint,
+    side: Side,
     ids: Vec<BreakpointId>,
     /// How many hits are passed after each stop.
     skips: u64,
 }
 
-/// The debugger is `None` before `launch`; breakpoints are then kept until there is one.
+/// The session is `None` before `launch`; breakpoints are then kept until there is one.
 impl Breakpoints {
     pub fn set_lines(
         &mut self,
-        debugger: Option<&mut Debugger>,
+        session: Option<&mut Session>,
         arguments: SetBreakpointsArguments,
     ) -> Result {
         let set = match (arguments.source.source_reference, arguments.source.path) {
@@ -96,30 +98,33 @@ impl Breakpoints {
         // Before `launch`, the file itself can still say where its instructions are.
         let mut preview = None;
         if let Set::File(path) = &set
-            && debugger.is_none()
+            && session.is_none()
             && path.is_file()
             && let Ok(program) = load::program(path, None)
         {
-            preview = Some(Debugger::new(program, Tape::default(), Options::default()));
+            preview = Some(Session::new(
+                Debugger::new(program, Tape::default(), Options::default()),
+                None,
+            ));
         }
-        self.replace(debugger.or(preview.as_mut()), set, wanted)
+        self.replace(session.or(preview.as_mut()), set, wanted)
     }
 
     pub fn set_functions(
         &mut self,
-        debugger: Option<&mut Debugger>,
+        session: Option<&mut Session>,
         arguments: SetFunctionBreakpointsArguments,
     ) -> Result {
         let wanted = arguments
             .breakpoints
             .into_iter()
             .map(|one| Wanted::new(Target::Place(one.name), one.condition, one.hit_condition));
-        self.replace(debugger, Set::Functions, wanted.collect())
+        self.replace(session, Set::Functions, wanted.collect())
     }
 
     pub fn set_data(
         &mut self,
-        debugger: Option<&mut Debugger>,
+        session: Option<&mut Session>,
         arguments: SetDataBreakpointsArguments,
     ) -> Result {
         let wanted = arguments.breakpoints.into_iter().map(|one| {
@@ -134,20 +139,19 @@ impl Breakpoints {
                 one.hit_condition,
             )
         });
-        self.replace(debugger, Set::Data, wanted.collect())
+        self.replace(session, Set::Data, wanted.collect())
     }
 
     fn replace(
         &mut self,
-        mut debugger: Option<&mut Debugger>,
+        mut session: Option<&mut Session>,
         set: Set,
         wanted: Vec<Wanted>,
     ) -> Result {
         let mut old = self.sets.remove(&set).unwrap_or_default();
         let mut entries = Vec::new();
         for wanted in wanted {
-            let is_kept =
-                |entry: &Entry| entry.wanted == wanted && entry.is_in(debugger.as_deref());
+            let is_kept = |entry: &Entry| entry.wanted == wanted && entry.is_in(session.as_deref());
             if let Some(index) = old.iter().position(is_kept) {
                 entries.push(old.swap_remove(index));
                 continue;
@@ -160,15 +164,20 @@ impl Breakpoints {
             let mut entry = Entry {
                 wanted,
                 status,
+                side: Side::Program,
                 ids: Vec::new(),
                 skips: 0,
             };
-            entry.place(&set, debugger.as_deref_mut(), self.numbering);
+            entry.place(&set, session.as_deref_mut(), self.numbering);
             entries.push(entry);
         }
-        if let Some(debugger) = debugger {
-            for id in old.iter().flat_map(|entry| &entry.ids) {
-                debugger.breakpoints.all.remove(id);
+        if let Some(session) = session {
+            for entry in &old {
+                session
+                    .on_mut(entry.side)
+                    .breakpoints
+                    .all
+                    .retain(|id, _| !entry.ids.contains(id));
             }
         }
         let response =
@@ -178,11 +187,20 @@ impl Breakpoints {
     }
 
     /// Puts every breakpoint into a new debugger, and tells the client of those that change.
-    pub fn place_all(&mut self, debugger: &mut Debugger, events: &Events) {
+    pub fn place_all(&mut self, session: &mut Session, events: &Events) {
+        self.place_some(session, events, |_| true);
+    }
+
+    /// A new reference may have the files of those that had no place so far.
+    pub fn place_unverified(&mut self, session: &mut Session, events: &Events) {
+        self.place_some(session, events, |entry| !entry.status.verified);
+    }
+
+    fn place_some(&mut self, session: &mut Session, events: &Events, is_due: fn(&Entry) -> bool) {
         for (set, entries) in &mut self.sets {
-            for entry in entries {
+            for entry in entries.iter_mut().filter(|entry| is_due(entry)) {
                 let before = (entry.status.verified, entry.status.line);
-                entry.place(set, Some(debugger), self.numbering);
+                entry.place(set, Some(session), self.numbering);
                 if before != (entry.status.verified, entry.status.line) {
                     events.raise(
                         "breakpoint",
@@ -233,20 +251,20 @@ impl Wanted {
 
 impl Entry {
     /// The console's `delete` may have taken its breakpoints.
-    fn is_in(&self, debugger: Option<&Debugger>) -> bool {
+    fn is_in(&self, session: Option<&Session>) -> bool {
         self.status.verified
-            && debugger.is_some_and(|debugger| {
+            && session.is_some_and(|session| {
                 self.ids
                     .iter()
-                    .all(|id| debugger.breakpoints.all.contains_key(id))
+                    .all(|id| session.on(self.side).breakpoints.all.contains_key(id))
             })
     }
 
-    fn place(&mut self, set: &Set, debugger: Option<&mut Debugger>, numbering: Numbering) {
+    fn place(&mut self, set: &Set, session: Option<&mut Session>, numbering: Numbering) {
         self.ids.clear();
-        let placed = debugger
+        let placed = session
             .ok_or(Error::NotLaunched)
-            .and_then(|debugger| self.add_to(set, debugger));
+            .and_then(|session| self.add_to(set, session));
         self.status.verified = placed.is_ok();
         self.status.message = placed.as_ref().err().map(Error::to_string);
         self.status.line = placed
@@ -256,7 +274,15 @@ impl Entry {
     }
 
     /// Returns the line that it really stops at.
-    fn add_to(&mut self, set: &Set, debugger: &mut Debugger) -> Result<Option<Line>> {
+    fn add_to(&mut self, set: &Set, session: &mut Session) -> Result<Option<Line>> {
+        let has_file = |side| file_of(set, side, &session.on(side).program).is_ok();
+        let is_in_reference = !has_file(Side::Program) && has_file(Side::Reference);
+        self.side = if is_in_reference {
+            Side::Reference
+        } else {
+            Side::Program
+        };
+        let debugger = session.on(self.side);
         let hits = Hits::parse(self.wanted.hit_condition.as_deref().unwrap_or("1"))?;
         let breaks = if hits.is_once {
             &[BreakpointKind::Once]
@@ -270,7 +296,7 @@ impl Entry {
                 places::of_line(
                     &program.sources,
                     Line {
-                        file: file_of(set, program)?,
+                        file: file_of(set, self.side, program)?,
                         number: *number,
                     },
                 ),
@@ -305,22 +331,21 @@ impl Entry {
         for mut breakpoint in breakpoints {
             breakpoint.spec.ignore = hits.first - 1;
             breakpoint.spec.message = self.wanted.message.clone();
-            let id = debugger.breakpoints.next_id();
-            debugger.breakpoints.insert(id, breakpoint);
+            let id = session.add_breakpoint(self.side, breakpoint);
             self.ids.push(id);
         }
         Ok(line)
     }
 }
 
-fn file_of(set: &Set, program: &Program) -> Result<FileId> {
+fn file_of(set: &Set, side: Side, program: &Program) -> Result<FileId> {
     let is_it = |file: FileId| match set {
         Set::File(path) => path.canonicalize().is_ok_and(|path| {
             Path::new(program.sources[file].name())
                 .canonicalize()
                 .is_ok_and(|own| own == path)
         }),
-        _ => *set == Set::Text(file.0 + 1),
+        _ => *set == Set::Text(id_of(side, file.0 as usize)),
     };
     program
         .sources

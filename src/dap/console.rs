@@ -6,10 +6,10 @@ use serde_json::{Value, json};
 use super::breakpoints::Breakpoints;
 use super::debuggee::{Debuggee, State};
 use super::error::Result;
-use super::stack::scope_of;
+use super::stack::{id_of, scope_of};
 use super::variables::form;
 use crate::debugger::command::{self, Command, SideEffect};
-use crate::debugger::{Debugger, Expression, Reason, Reply, Request};
+use crate::debugger::{Debugger, Expression, Reason, Reply, Request, Side};
 
 pub fn evaluate(
     debuggee: &mut Debuggee,
@@ -17,8 +17,7 @@ pub fn evaluate(
     arguments: EvaluateArguments,
 ) -> Result {
     let line = arguments.expression.trim();
-    let debugger = &mut debuggee.session.debugger;
-    let scope = scope_of(debugger, arguments.frame_id)?;
+    let (side, scope) = scope_of(&debuggee.session, arguments.frame_id)?;
     let frame = scope.frame;
     let value = Expression::of(line).and_then(|expression| {
         Ok((
@@ -29,26 +28,43 @@ pub fn evaluate(
     if let Some(EvaluateArgumentsContext::Repl) = arguments.context {
         // Variables are often called `n` or `i`, so only a command's full name wins over an expression or input.
         let command = Command::split(line).ok();
-        let is_full_name = command.is_some_and(|(command, _)| line.starts_with(command.name));
+        // A variable may also be called `side` or `reference`.
+        let is_full_name = command.is_some_and(|(command, _)| {
+            line.starts_with(command.name) && !(command.compares() && value.is_ok())
+        });
         if debuggee.state == State::WantsInput && !is_full_name {
-            let note = debugger.give_input(arguments.expression.as_bytes());
+            let note = debuggee
+                .session
+                .debugger
+                .give_input(arguments.expression.as_bytes());
             debuggee.changed(note);
             debuggee.go_on_with_input();
             return Ok(result(""));
         } else if is_full_name || command.is_some() && value.is_err() {
-            debugger.choose_frame(frame);
-            return execute(debuggee, breakpoints, line);
+            debuggee.session.on_mut(side).choose_frame(frame);
+            // Once `side` has chosen the reference, that holds whichever frame the client has selected.
+            let side = if side == Side::Program {
+                debuggee.session.side()
+            } else {
+                side
+            };
+            return execute(debuggee, breakpoints, side, line);
         }
     }
     let (text, place) = value?;
     Ok(debuggee
         .variables()
-        .with_children(result(&text), frame, place))
+        .with_children(result(&text), id_of(side, frame.0), place))
 }
 
-fn execute(debuggee: &mut Debuggee, breakpoints: &mut Breakpoints, line: &str) -> Result {
+fn execute(
+    debuggee: &mut Debuggee,
+    breakpoints: &mut Breakpoints,
+    side: Side,
+    line: &str,
+) -> Result {
     let (command, _) = Command::split(line)?;
-    let reply = debuggee.session.execute(line)?;
+    let reply = debuggee.session.execute_on(side, line)?;
     let text = match &reply {
         Reply::Output(bytes) => String::from_utf8_lossy(bytes).into(),
         Reply::Moved(Reason::Interrupted) => String::new(),
@@ -58,6 +74,9 @@ fn execute(debuggee: &mut Debuggee, breakpoints: &mut Breakpoints, line: &str) -
         (Reply::Request(Request::Quit), _) => debuggee.end(None),
         (Reply::Moved(Reason::Interrupted), _) => debuggee.continued(),
         (_, Some(SideEffect::LoadsSession)) => debuggee.place(breakpoints),
+        (Reply::Outcome(_), _) => {
+            breakpoints.place_unverified(&mut debuggee.session, &debuggee.events)
+        }
         (_, Some(SideEffect::GivesInput)) if debuggee.state == State::WantsInput => {
             debuggee.go_on_with_input()
         }

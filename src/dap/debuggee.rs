@@ -8,23 +8,24 @@ use serde_json::{Value, json};
 use super::breakpoints::Breakpoints;
 use super::error::{Error, Result};
 use super::launch::Launch;
+use super::stack::thread_of;
 use super::variables::{References, Variables, form};
 use super::wire::Events;
-use crate::debugger::{Expression, Options, Reason, Reply, describe};
+use crate::debugger::{
+    CommandError, ErrorKind, Expression, Options, Reason, Reply, Side, describe,
+};
 use crate::session::Session;
 use crate::source::report::{Format, Reporter};
 use crate::source::{Expected, Severity};
-use crate::vm::Step;
+use crate::vm::{Outcome, Step};
 
-/// The id of the only thread.
-pub const THREAD: u64 = 1;
 const OUTPUT_PIECE_BYTES: usize = 1 << 16;
 
 #[derive(PartialEq)]
 pub enum State {
     Unstarted,
     /// This debugger command has been asked for, and begins once the response has gone.
-    Requested(&'static str),
+    Requested(Side, &'static str),
     Running,
     Stopped,
     WantsInput,
@@ -78,14 +79,14 @@ impl Debuggee {
     /// Puts the client's breakpoints into a session that has just been opened.
     pub fn place(&mut self, breakpoints: &mut Breakpoints) {
         if !self.launch.no_debug {
-            breakpoints.place_all(&mut self.session.debugger, &self.events);
+            breakpoints.place_all(&mut self.session, &self.events);
         }
     }
 
-    pub fn request_move(&mut self, command: &'static str) -> Result {
-        let debugger = &mut self.session.debugger;
+    pub fn request_move(&mut self, side: Side, command: &'static str) -> Result {
+        let debugger = self.session.on_mut(side);
         debugger.choose_frame(debugger.machine().innermost());
-        self.state = State::Requested(command);
+        self.state = State::Requested(side, command);
         Ok(Value::Null)
     }
 
@@ -94,7 +95,7 @@ impl Debuggee {
         if let State::Exception { is_fault: true, .. } = self.state {
             self.end(Some(1));
         } else {
-            self.request_move("continue")?;
+            self.request_move(Side::Program, "continue")?;
         }
         Ok(json!({ "allThreadsContinued": true }))
     }
@@ -103,30 +104,44 @@ impl Debuggee {
     pub fn due_move(&mut self, is_configured: bool) -> Option<Reply> {
         match self.state {
             State::Unstarted if is_configured => self.start(),
-            State::Requested(command) => Some(self.execute(command)),
+            State::Requested(side, command) => Some(self.execute(side, command)),
             _ => None,
         }
     }
 
-    fn execute(&mut self, command: &str) -> Reply {
+    fn execute(&mut self, side: Side, command: &str) -> Reply {
         self.session
-            .execute(command)
+            .execute_on(side, command)
             .unwrap_or(Reply::Moved(Reason::Arrived))
     }
 
     fn start(&mut self) -> Option<Reply> {
+        if self.launch.against.is_some() {
+            let reply = self.execute(Side::Program, "against");
+            let text = self.describe(&reply);
+            self.events.note(text);
+            if self
+                .session
+                .reference
+                .as_ref()
+                .is_some_and(|one| one.parting().is_some())
+            {
+                return Some(reply);
+            }
+        }
         if let Some(path) = &self.launch.expect
             && let Ok(reply) = self.session.expect(Some(path))
         {
             self.send_output();
-            self.events.note(self.describe(&reply));
+            let text = self.describe(&reply);
+            self.events.note(text);
             Some(reply)
         } else if self.launch.stop_on_entry || self.session.debugger.step() > Step::START {
             self.stop(StopReason::Entry, None);
             None
         } else {
             let reason = self.session.debugger.stop_here();
-            Some(reason.map_or_else(|| self.execute("continue"), Reply::Moved))
+            Some(reason.map_or_else(|| self.execute(Side::Program, "continue"), Reply::Moved))
         }
     }
 
@@ -139,8 +154,8 @@ impl Debuggee {
         reply
     }
 
-    pub fn describe(&self, reply: &Reply) -> String {
-        describe::reply(&self.session.debugger, reply).0.join("\n")
+    pub fn describe(&mut self, reply: &Reply) -> String {
+        self.session.describe(reply).lines.join("\n")
     }
 
     pub fn report(&mut self, reply: &Reply, breakpoints: &Breakpoints) {
@@ -164,15 +179,42 @@ impl Debuggee {
                     return;
                 }
             },
+            Reply::Outcome(outcome) => return self.report_outcome(outcome),
             Reply::Why(_) | Reply::Restarted(..) => return self.stop(StopReason::Goto, None),
             Reply::Lines(_) | Reply::Output(_) | Reply::Writes(_) | Reply::Request(_) => return,
         };
         self.report_stop(reason, breakpoints);
     }
 
+    /// The parting stops as an exception.
+    fn report_outcome(&mut self, outcome: &Outcome) {
+        let Some(reference) = &self.session.reference else {
+            return;
+        };
+        let explanation = Reporter::PLAIN.render_all(&outcome.diagnostics, &reference.pair.sources);
+        if !explanation.is_empty() {
+            self.events.print(Category::Stderr, &explanation);
+        }
+        match outcome
+            .diagnostics
+            .first()
+            .filter(|_| reference.parting().is_some())
+        {
+            Some(first) => {
+                self.stop(StopReason::Exception, Some(first.headline()));
+                self.state = State::Exception {
+                    code: first.code,
+                    explanation,
+                    is_fault: false,
+                };
+            }
+            None => self.stop(StopReason::Goto, None),
+        }
+    }
+
     fn report_stop(&mut self, reason: &Reason, breakpoints: &Breakpoints) {
         self.send_output();
-        let debugger = &mut self.session.debugger;
+        let debugger = self.session.on_mut(self.session.speaker());
         if let Some(problem) = reason.problem() {
             let explanation = Reporter::PLAIN.render(problem, &debugger.program.sources);
             self.events.print(Category::Stderr, &explanation);
@@ -227,11 +269,19 @@ impl Debuggee {
         self.send_output();
         self.state = State::Stopped;
         self.references = References::default();
+        self.session.follow();
+        let remark = self
+            .session
+            .reference
+            .as_ref()
+            .filter(|one| !one.is_implied)
+            .and_then(|one| one.remark(&self.session.debugger));
+        let text = text.or(remark);
         let event = dapts::StoppedEvent {
             reason,
             description: text.clone(),
             text,
-            thread_id: Some(THREAD),
+            thread_id: Some(thread_of(self.session.speaker())),
             all_threads_stopped: Some(true),
             hit_breakpoint_ids,
             preserve_focus_hint: None,
@@ -244,29 +294,31 @@ impl Debuggee {
         self.state = State::Running;
         self.events.raise(
             "continued",
-            json!({ "threadId": THREAD, "allThreadsContinued": true }),
+            json!({ "threadId": thread_of(Side::Program), "allThreadsContinued": true }),
         );
     }
 
     pub fn go_on_with_input(&mut self) {
         self.continued();
         if self.launch.expect.is_some() {
-            self.state = State::Requested("expect");
+            self.state = State::Requested(Side::Program, "expect");
         }
     }
 
     pub fn variables(&mut self) -> Variables<'_> {
         Variables {
-            debugger: &self.session.debugger,
+            session: &self.session,
             references: &mut self.references,
         }
     }
 
     pub fn set_variable(&mut self, arguments: SetVariableArguments) -> Result {
-        let (scope, cell) = self
+        let (side, scope, cell) = self
             .variables()
             .child(arguments.variables_reference, &arguments.name)?;
-        if cell.length.is_some() {
+        if side == Side::Reference {
+            return Err(CommandError::from(ErrorKind::ReferenceFixed).into());
+        } else if cell.length.is_some() {
             return Err(Error::NoSuch("single value"));
         }
         let value = scope.value(&Expression::of(&arguments.value)?)?;

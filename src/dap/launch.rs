@@ -41,6 +41,7 @@ pub struct Launch {
     program: PathBuf,
     input: Option<PathBuf>,
     pub expect: Option<PathBuf>,
+    pub against: Option<PathBuf>,
     compile: Option<String>,
     compile_timeout: Option<u64>,
     machine: Option<String>,
@@ -64,6 +65,7 @@ pub fn capabilities() -> Capabilities {
     Capabilities {
         supports_configuration_done_request: yes,
         supports_step_back: yes,
+        supports_stepping_granularity: yes,
         supports_restart_request: yes,
         supports_terminate_request: yes,
         supports_function_breakpoints: yes,
@@ -84,7 +86,7 @@ pub fn capabilities() -> Capabilities {
 impl Launch {
     pub fn open(&mut self, mut options: Options) -> Result<Session> {
         // An editor's template leaves a field empty where it means none.
-        for path in [&mut self.input, &mut self.expect] {
+        for path in [&mut self.input, &mut self.expect, &mut self.against] {
             path.take_if(|path| path.as_os_str().is_empty());
         }
         // It may also name a machine, which a saved session has no use for.
@@ -101,7 +103,7 @@ impl Launch {
             reporter: Reporter::PLAIN,
             compiler: self.compiler()?,
         };
-        opening.open(&self.program, || {
+        let mut session = opening.open(&self.program, || -> Result<_> {
             let Some(path) = &self.input else {
                 return Ok(Input::default());
             };
@@ -110,7 +112,11 @@ impl Launch {
                 closed: self.expect.is_some(),
                 ..Input::complete(decode::read_input(path)?)
             })
-        })
+        })?;
+        if let Some(reference) = &self.against {
+            session.set_reference(reference.clone())?;
+        }
+        Ok(session)
     }
 
     fn compiler(&self) -> Result<Option<Compiler>> {

@@ -21,11 +21,12 @@ use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 
 use self::breakpoints::Breakpoints;
-use self::debuggee::{Debuggee, State, THREAD};
+use self::debuggee::{Debuggee, State};
 use self::error::{Error, Result};
 
 use self::wire::{Events, Inbox, Incoming, Outbox, RequestKind};
-use crate::debugger::{Activity, Debugger, Options, Reply};
+use crate::debugger::{Activity, Options, Reply, Side};
+use crate::session::Session;
 
 /// Serves one client until it disconnects or goes away.
 pub fn serve(options: Options) {
@@ -121,43 +122,43 @@ impl Server {
             }
             Disconnect | SetExceptionBreakpoints => Ok(Value::Null),
 
-            SetBreakpoints => breakpoints.set_lines(debugger(debuggee).ok(), arguments(request)?),
+            SetBreakpoints => breakpoints.set_lines(session(debuggee).ok(), arguments(request)?),
             SetFunctionBreakpoints => {
-                breakpoints.set_functions(debugger(debuggee).ok(), arguments(request)?)
+                breakpoints.set_functions(session(debuggee).ok(), arguments(request)?)
             }
-            SetDataBreakpoints => {
-                breakpoints.set_data(debugger(debuggee).ok(), arguments(request)?)
-            }
+            SetDataBreakpoints => breakpoints.set_data(session(debuggee).ok(), arguments(request)?),
 
             Continue => debuggee?.request_continue(),
-            Next => debuggee?.request_move("next"),
-            StepIn => debuggee?.request_move("step"),
-            StepOut => debuggee?.request_move("finish"),
+            Next => request_step(debuggee?, request, "next"),
+            StepIn => request_step(debuggee?, request, "step"),
+            StepOut => request_step(debuggee?, request, "finish"),
             StepBack if request.arguments["granularity"] == "instruction" => {
-                debuggee?.request_move("reverse-step")
+                request_step(debuggee?, request, "reverse-step")
             }
-            StepBack => debuggee?.request_move("reverse-next"),
-            ReverseContinue => debuggee?.request_move("reverse-continue"),
+            StepBack => request_step(debuggee?, request, "reverse-next"),
+            ReverseContinue => debuggee?.request_move(Side::Program, "reverse-continue"),
             Pause => {
                 debuggee?.stop(StoppedEventReason::Pause, None);
                 Ok(Value::Null)
             }
             ExceptionInfo => debuggee?.exception_info(),
 
-            Threads => Ok(json!({ "threads": [{ "id": THREAD, "name": "program" }] })),
+            Threads => Ok(stack::threads(
+                debuggee.ok().map(|debuggee| &debuggee.session),
+            )),
             StackTrace => Ok(stack::trace(
                 &debuggee?.session,
                 numbering,
                 arguments(request)?,
             )),
-            Source => stack::source_text(debugger(debuggee)?, arguments(request)?),
+            Source => stack::source_text(session(debuggee)?, arguments(request)?),
             Scopes => debuggee?.variables().scopes(arguments(request)?),
             Variables => debuggee?.variables().list(arguments(request)?),
             DataBreakpointInfo => debuggee?.variables().data_id(arguments(request)?),
             SetVariable => debuggee?.set_variable(arguments(request)?),
             Evaluate => console::evaluate(debuggee?, breakpoints, arguments(request)?),
             Completions => Ok(console::completions(
-                debugger(debuggee)?,
+                &debuggee?.session.debugger,
                 numbering.first_column(),
                 arguments(request)?,
             )),
@@ -180,8 +181,19 @@ impl Server {
     }
 }
 
-fn debugger(debuggee: Result<&mut Debuggee>) -> Result<&mut Debugger> {
-    Ok(&mut debuggee?.session.debugger)
+fn session(debuggee: Result<&mut Debuggee>) -> Result<&mut Session> {
+    Ok(&mut debuggee?.session)
+}
+
+/// An instruction is the program's and a statement the reference's. Any other step is of the thread that is named.
+fn request_step(debuggee: &mut Debuggee, request: &Request, command: &'static str) -> Result {
+    let side = match request.arguments["granularity"].as_str() {
+        _ if !debuggee.session.shows_reference() => Side::Program,
+        Some("instruction") => Side::Program,
+        Some("statement") => Side::Reference,
+        _ => stack::side_of_thread(request.arguments["threadId"].as_u64()),
+    };
+    debuggee.request_move(side, command)
 }
 
 /// A client may leave out arguments that would be empty.

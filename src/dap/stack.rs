@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 
 use super::error::{Error, Result};
 use super::launch::Numbering;
-use crate::debugger::{Debugger, Scope};
+use crate::debugger::{Scope, Side};
 use crate::session::Session;
 use crate::source::FileId;
 use crate::vm::FrameId;
@@ -15,29 +15,81 @@ use crate::vm::FrameId;
 /// The most frames or values in one response; a client pages through more.
 const MAX_PAGE: u64 = 10_000;
 
-/// A frame's id is its depth, from 1. With none, it is the innermost.
-pub fn scope_of(debugger: &Debugger, id: Option<u64>) -> Result<Scope<'_>> {
-    let depth = debugger.machine().depth();
-    let id = id.map_or(depth, |id| id as usize);
-    if !(1..=depth).contains(&id) {
+/// The ids of the reference's frames and texts count from here.
+const FIRST_OF_REFERENCE: u32 = 1 << 30;
+
+/// Each side is a thread.
+pub fn thread_of(side: Side) -> u64 {
+    match side {
+        Side::Program => 1,
+        Side::Reference => 2,
+    }
+}
+
+pub fn side_of_thread(id: Option<u64>) -> Side {
+    if id == Some(thread_of(Side::Reference)) {
+        Side::Reference
+    } else {
+        Side::Program
+    }
+}
+
+/// A reference that nobody has asked for stays out of sight.
+pub fn threads(session: Option<&Session>) -> Value {
+    let mut threads = vec![json!({ "id": thread_of(Side::Program), "name": "program" })];
+    if session.is_some_and(Session::shows_reference) {
+        threads.push(json!({ "id": thread_of(Side::Reference), "name": "reference" }));
+    }
+    json!({ "threads": threads })
+}
+
+/// The id of a side's frame or text, which has `index` there.
+pub fn id_of(side: Side, index: usize) -> u32 {
+    index as u32
+        + if side == Side::Reference {
+            FIRST_OF_REFERENCE + 1
+        } else {
+            1
+        }
+}
+
+/// With no id, it is the innermost frame of the chosen side.
+pub fn scope_of(session: &Session, id: Option<u64>) -> Result<(Side, Scope<'_>)> {
+    let side = match id {
+        None => session.side(),
+        Some(id) if id > FIRST_OF_REFERENCE.into() && session.reference.is_some() => {
+            Side::Reference
+        }
+        Some(_) => Side::Program,
+    };
+    let scope = session.on(side).scope();
+    let depth = scope.machine.depth();
+    let index = id.map_or(depth - 1, |id| {
+        id.wrapping_sub(id_of(side, 0).into()) as usize
+    });
+    if index >= depth {
         return Err(Error::NoSuch("such frame"));
     }
-    Ok(Scope {
-        frame: FrameId(id - 1),
-        ..debugger.scope()
-    })
+    Ok((
+        side,
+        Scope {
+            frame: FrameId(index),
+            ..scope
+        },
+    ))
 }
 
 pub fn trace(session: &Session, numbering: Numbering, arguments: StackTraceArguments) -> Value {
-    let program = &session.debugger.program;
-    let machine = session.debugger.machine();
+    let side = side_of_thread(Some(arguments.thread_id).filter(|_| session.reference.is_some()));
+    let program = &session.on(side).program;
+    let machine = session.on(side).machine();
     let frame = |frame: usize| {
         let pc = machine.frame(FrameId(frame)).pc;
         let span = program.outline.span(pc);
         json!({
-            "id": frame + 1,
+            "id": id_of(side, frame),
             "name": program.outline.function_name(pc),
-            "source": source(session, span.file),
+            "source": source(session, side, span.file),
             "line": program.line(pc).number as u32 - 1 + numbering.first_line(),
             "column": program.sources[span.file].column_at(span.start as usize) as u32 - 1 + numbering.first_column(),
         })
@@ -51,23 +103,30 @@ pub fn trace(session: &Session, numbering: Numbering, arguments: StackTraceArgum
 }
 
 /// A saved session's text is its own, whatever is on disk, so it has no path and the client must ask for it.
-fn source(session: &Session, file: FileId) -> Source {
-    let source = &session.debugger.program.sources[file];
+fn source(session: &Session, side: Side, file: FileId) -> Source {
+    let source = &session.on(side).program.sources[file];
+    let holds_own_text = match side {
+        Side::Program => session.holds_own_text,
+        Side::Reference => !session.has_reference_on_disk(),
+    };
     let path = path::absolute(source.name())
         .ok()
-        .filter(|_| !session.holds_own_text);
+        .filter(|_| !holds_own_text);
     Source {
         name: Some(source.file_name().into()),
-        source_reference: path.is_none().then_some(file.0 + 1),
+        source_reference: path.is_none().then_some(id_of(side, file.0 as usize)),
         path: path.map(|path| path.to_string_lossy().into()),
         ..Source::default()
     }
 }
 
-pub fn source_text(debugger: &Debugger, arguments: SourceArguments) -> Result {
-    let mut sources = debugger.program.sources.iter();
-    let (_, source) = sources
-        .find(|(file, _)| file.0 + 1 == arguments.source_reference)
+pub fn source_text(session: &Session, arguments: SourceArguments) -> Result {
+    let find = |side| {
+        let mut sources = session.on(side).program.sources.iter();
+        sources.find(|(file, _)| id_of(side, file.0 as usize) == arguments.source_reference)
+    };
+    let (_, source) = find(Side::Program)
+        .or_else(|| find(Side::Reference))
         .ok_or(Error::NoSuch("such source"))?;
     Ok(json!({ "content": source.text() }))
 }

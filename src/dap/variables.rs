@@ -7,16 +7,17 @@ use dapts::{
 use serde_json::{Value, json};
 
 use super::error::{Error, Result};
-use super::stack::{page, scope_of};
-use crate::debugger::{Debugger, Expression, Scope};
-use crate::vm::{Form, FrameId, Role, Variable};
+use super::stack::{id_of, page, scope_of};
+use crate::debugger::{Expression, Scope, Side};
+use crate::session::Session;
+use crate::vm::{Form, Role, Variable};
 
-/// What the client's `variablesReference`s stand for, counted from 1. They last until the next stop.
-pub type References = Vec<(FrameId, Container)>;
+/// What the client's `variablesReference`s stand for, counted from 1. Each has the id of its frame, and lasts until the next stop.
+pub type References = Vec<(u32, Container)>;
 
 /// Answers requests about values.
 pub struct Variables<'a> {
-    pub debugger: &'a Debugger,
+    pub session: &'a Session,
     pub references: &'a mut References,
 }
 
@@ -58,11 +59,10 @@ pub fn form(format: Option<ValueFormat>) -> Option<Form> {
 
 impl<'a> Variables<'a> {
     pub fn scopes(&mut self, arguments: ScopesArguments) -> Result {
-        let scope = scope_of(self.debugger, Some(arguments.frame_id))?;
+        let (side, scope) = scope_of(self.session, Some(arguments.frame_id))?;
         let mut tables = scope.machine.tables().to_vec();
         tables.sort_by_key(|table| table.role != Role::Locals);
-        let scopes = tables.into_iter().map(|table| {
-            let reference = self.add(scope.frame, Container::Table(table.role));
+        let scopes = tables.into_iter().map(|table| { let reference = self.add(id_of(side, scope.frame.0), Container::Table(table.role));
             let mut shown = json!({ "name": table.title, "variablesReference": reference, "expensive": table.role == Role::Memory });
             match table.role {
                 Role::Locals => shown["presentationHint"] = "locals".into(),
@@ -72,11 +72,27 @@ impl<'a> Variables<'a> {
             }
             shown
         });
-        Ok(json!({ "scopes": Vec::from_iter(scopes) }))
+        let mut scopes = Vec::from_iter(scopes);
+        if side == Side::Program
+            && scope.frame == scope.machine.innermost()
+            && self.session.shows_reference()
+        {
+            let frame = self.session.on(Side::Reference).machine().innermost();
+            let reference = self.add(
+                id_of(Side::Reference, frame.0),
+                Container::Table(Role::Locals),
+            );
+            scopes.insert(
+                1,
+                json!({ "name": "Reference", "variablesReference": reference, "expensive": false }),
+            );
+        }
+        Ok(json!({ "scopes": scopes }))
     }
 
     pub fn list(&mut self, arguments: VariablesArguments) -> Result {
-        let (scope, container) = self.get(arguments.variables_reference)?;
+        let (side, scope, container) = self.get(arguments.variables_reference)?;
+        let differing = self.session.differing(side);
         let is_indexed = matches!(
             container,
             Container::Array(_) | Container::Table(Role::Memory)
@@ -88,12 +104,15 @@ impl<'a> Variables<'a> {
         let form = form(arguments.format);
         let variables = page(0..count, arguments.start, arguments.count).filter_map(|index| {
             let (name, variable) = container.item(scope, index)?;
-            let value = scope.text_of(&variable, form).unwrap_or("undefined".into());
+            let mut value = scope.text_of(&variable, form).unwrap_or("undefined".into());
+            if differing.contains(&variable.extent()) {
+                value += " (differs)";
+            }
             let mut shown = json!({ "name": name, "value": value, "variablesReference": 0 });
             if let Some(expression) = scope.expression_for(&variable) {
                 shown["evaluateName"] = expression.into();
             }
-            Some(self.with_children(shown, scope.frame, Some(variable)))
+            Some(self.with_children(shown, id_of(side, scope.frame.0), Some(variable)))
         });
         Ok(json!({ "variables": Vec::from_iter(variables) }))
     }
@@ -104,14 +123,17 @@ impl<'a> Variables<'a> {
         let found = match arguments.variables_reference {
             Some(reference @ 1..) => self
                 .child(reference, &name)
-                .map(|(scope, cell)| (scope, scope.expression_for(&cell))),
-            _ => scope_of(self.debugger, arguments.frame_id).and_then(|scope| {
+                .map(|(side, scope, cell)| (side, scope, scope.expression_for(&cell))),
+            _ => scope_of(self.session, arguments.frame_id).and_then(|(side, scope)| {
                 scope.place(&Expression::of(&name)?)?;
-                Ok((scope, Some(name)))
+                Ok((side, scope, Some(name)))
             }),
         };
         Ok(match found {
-            Ok((scope, Some(text))) => {
+            Ok((Side::Reference, ..)) => {
+                json!({ "dataId": null, "description": "`reference watch` in the console watches it" })
+            }
+            Ok((_, scope, Some(text))) => {
                 json!({ "dataId": format!("{}:{text}", scope.frame.0), "description": text, "accessTypes": ["write", "read", "readWrite"] })
             }
             Ok(_) => json!({ "dataId": null, "description": "it has no name to watch it by" }),
@@ -123,7 +145,7 @@ impl<'a> Variables<'a> {
     pub fn with_children(
         &mut self,
         mut shown: Value,
-        frame: FrameId,
+        frame: u32,
         variable: Option<Variable>,
     ) -> Value {
         if let Some(array) = variable
@@ -135,29 +157,27 @@ impl<'a> Variables<'a> {
         shown
     }
 
-    pub fn child(&self, reference: u32, name: &str) -> Result<(Scope<'a>, Variable)> {
-        let (scope, container) = self.get(reference)?;
+    pub fn child(&self, reference: u32, name: &str) -> Result<(Side, Scope<'a>, Variable)> {
+        let (side, scope, container) = self.get(reference)?;
         let mut items =
             (0..container.count(scope)).filter_map(|index| container.item(scope, index));
         let (_, child) = items
             .find(|(own, _)| own == name)
             .ok_or(Error::NoSuch("such variable"))?;
-        Ok((scope, child))
+        Ok((side, scope, child))
     }
 
-    fn add(&mut self, frame: FrameId, container: Container) -> usize {
+    fn add(&mut self, frame: u32, container: Container) -> usize {
         self.references.push((frame, container));
         self.references.len()
     }
 
-    fn get(&self, reference: u32) -> Result<(Scope<'a>, Container)> {
+    fn get(&self, reference: u32) -> Result<(Side, Scope<'a>, Container)> {
         let (frame, container) = self
             .references
             .get((reference as usize).wrapping_sub(1))
             .ok_or(Error::NoSuch("such variablesReference"))?;
-        Ok((
-            scope_of(self.debugger, Some(frame.0 as u64 + 1))?,
-            container.clone(),
-        ))
+        let (side, scope) = scope_of(self.session, Some((*frame).into()))?;
+        Ok((side, scope, container.clone()))
     }
 }

@@ -8,21 +8,20 @@ use crate::source::Diagnostic;
 use crate::source::printable::counted;
 use crate::vm::{FrameId, Pc, Program, Step};
 
-/// A reply's lines, and the fault or finding that goes with them.
+/// A reply's lines without the position that it has moved to, and the fault or finding that goes with them.
 pub fn reply<'a>(debugger: &Debugger, reply: &'a Reply) -> (Vec<String>, Option<&'a Diagnostic>) {
     let program = &debugger.program;
     let (mut lines, reason) = match reply {
         Reply::Lines(lines) => return (lines.clone(), None),
         Reply::Writes(writes) => return (history(program, writes), None),
-        Reply::Output(_) | Reply::Request(_) => return (Vec::new(), None),
+        Reply::Output(_) | Reply::Outcome(_) | Reply::Request(_) => return (Vec::new(), None),
         Reply::Moved(reason) => (Vec::new(), Some(reason)),
         Reply::Restarted(_, notes) => (notes.clone(), None),
         Reply::Why(tree) => (explanation(program, tree), None),
         Reply::Compared(result) => (comparison(program, result), result.cut_off.as_ref()),
     };
     lines.extend(reason.and_then(stop_reason));
-    lines.push(position(debugger));
-    lines.extend(displays(debugger));
+
     let sequel = match reply {
         Reply::Compared(result) => result.sequel.as_ref(),
         _ => None,

@@ -45,6 +45,8 @@ pub enum ErrorKind {
     #[error("the output has {0} bytes, and then {1}")]
     OutputHeldUp(usize, String),
 
+    #[error("the reference cannot be changed")]
+    ReferenceFixed,
     #[error("there is no move to undo")]
     NothingToUndo,
     #[error("the program has errors, so it cannot run")]

@@ -4,6 +4,7 @@
 //! `queries`.
 
 use std::collections::BTreeMap;
+use std::rc::Rc;
 use std::time::Duration;
 
 use super::control::{Goal, RunControl, pacing};
@@ -24,7 +25,7 @@ use crate::vm::{Form, FrameId, Io, Machine, Program, Step, Value, Variable};
 const MAX_UNDO: usize = 1000;
 
 pub struct Debugger {
-    pub program: Program,
+    pub program: Rc<Program>,
     pub options: Options,
     pub breakpoints: BreakpointTable,
     /// What `display` shows after each move.
@@ -32,6 +33,8 @@ pub struct Debugger {
     pub marks: BTreeMap<String, Step>,
     pub pacing: Pacing,
     paced_time: Duration,
+    /// A run forwards pauses after this many steps, as if it had been interrupted.
+    pub(super) max_steps_at_once: u64,
     pub(super) timeline: Timeline,
     /// The frame that names are looked up in.
     frame: FrameId,
@@ -45,7 +48,8 @@ pub struct Debugger {
 
 impl Debugger {
     /// A program with errors can be looked at and given breakpoints, but not run.
-    pub fn new(program: Program, tape: Tape, options: Options) -> Self {
+    pub fn new(program: impl Into<Rc<Program>>, tape: Tape, options: Options) -> Self {
+        let program = program.into();
         let timeline = Timeline::new(&program, tape, &options);
         Self {
             frame: timeline.machine().innermost(),
@@ -57,6 +61,7 @@ impl Debugger {
             marks: BTreeMap::new(),
             pacing: Pacing::Never,
             paced_time: Duration::ZERO,
+            max_steps_at_once: u64::MAX,
             undo_stack: Vec::new(),
             unfinished: None,
             profile: None,
@@ -143,12 +148,17 @@ impl Debugger {
     pub fn perform(&mut self, action: impl FnOnce(&mut Self) -> Result<Reply>) -> Result<Reply> {
         let origin = self.step();
         let result = self.perform_without_undo(action);
+        self.note_move_from(origin);
+        result
+    }
+
+    /// Lets `undo` come back to `origin`.
+    pub fn note_move_from(&mut self, origin: Step) {
         if self.step() != origin {
             self.undo_stack
                 .drain(..self.undo_stack.len().saturating_sub(MAX_UNDO));
             self.undo_stack.push(origin);
         }
-        result
     }
 
     /// Does something that may move. An interruption becomes a reply, a failure leaves the run as it was, and after
@@ -193,12 +203,13 @@ impl Debugger {
 
     /// Moves towards `goal`, and keeps what is left of it if the move can be resumed.
     pub(super) fn go(&mut self, mut goal: Goal) -> Result<Reply> {
-        let end = self.control().go(&mut goal);
+        let pause = self.step() + self.max_steps_at_once;
+        let end = self.control().go_until(&mut goal, pause);
         self.unfinished = Some(goal);
         let reason = end?;
         match reason {
             Reason::Waiting(time) => self.paced_time += time,
-            Reason::WantsInput => {}
+            Reason::WantsInput | Reason::Interrupted => {}
             _ => self.unfinished = None,
         }
         Ok(Reply::Moved(reason))
@@ -212,6 +223,19 @@ impl Debugger {
     pub(super) fn undo(&mut self) -> Result<Reply> {
         let step = self.undo_stack.pop().ok_or(ErrorKind::NothingToUndo)?;
         self.goto(step)
+    }
+
+    /// Goes to a step as no move of the user's does: nothing is reported, and `undo` does not know of it.
+    pub(super) fn place_at(&mut self, step: Step) -> Result<(), Interrupted> {
+        if step != self.step() {
+            self.timeline.seek(step)?;
+            self.frame = self.machine().innermost();
+        }
+        Ok(())
+    }
+
+    pub(super) fn give_up_move(&mut self) {
+        self.unfinished = None;
     }
 
     /// Whether there is a move to resume.
@@ -407,10 +431,15 @@ impl Debugger {
             self.undo_stack.retain(|&visited| visited < first.step);
         }
         if !notes.is_empty() || !tape.events.starts_with(&tape.setup) {
-            self.timeline = Timeline::new(&self.program, tape.input_only(), &self.options);
-            self.profile = None;
-            self.hit_counter = None;
+            self.replace_tape(tape.input_only());
         }
         notes
+    }
+
+    /// Starts another run of the same program.
+    pub(super) fn replace_tape(&mut self, tape: Tape) {
+        self.timeline = Timeline::new(&self.program, tape, &self.options);
+        self.profile = None;
+        self.hit_counter = None;
     }
 }

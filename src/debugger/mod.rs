@@ -9,6 +9,7 @@
 //! - [`facade`] has [`Debugger`], which owns the state of all these, and [`reply`] has what it returns.
 //! - [`describe`] puts the state and the replies into words.
 //! - [`command`] is the command language.
+//! - [`side_by_side`] moves a second debugger, that of a reference, together with the first.
 
 pub mod command;
 mod control;
@@ -21,6 +22,8 @@ pub mod properties;
 mod queries;
 pub mod replay;
 mod reply;
+mod side;
+mod side_by_side;
 mod spanned;
 mod stops;
 
@@ -34,6 +37,8 @@ pub use queries::history::Writes;
 pub use queries::{Cause, Explanation, Link, Origin};
 pub use replay::{Activity, Change, Effect, Event, Options, Tape, Target};
 pub use reply::{Reply, Request, Restart};
+pub use side::Side;
+pub use side_by_side::{Reference, Standing};
 pub use spanned::Spanned;
 pub use stops::{
     Anchor, Breakpoint, BreakpointId, BreakpointKind, BreakpointSpec, ExpectedCell, Hit, MAX_HITS,

@@ -55,6 +55,13 @@ pub enum Error {
     #[error("there is no expected output yet; name its file, as in `expect prog.out`")]
     NothingExpected,
     /// With the file that was looked for, if the machine has a source language.
+    #[error("there is no {} to compare with; name a reference, as in `against FILE`", .0.as_ref().map_or("source".into(), |path| path.to_string_lossy()))]
+    NothingToCompare(Option<PathBuf>),
+    #[error(
+        "there is no reference yet; `against` takes the program's source as one, and `against FILE` any other"
+    )]
+    NoSecondSide,
+    /// With the file that was looked for, if the machine has a source language.
     #[error("there is {}; name one, as in `tdbg diff PROGRAM REFERENCE`", .0.as_ref().map_or("no source to take as the reference".into(), |path| format!("no {} to take as the reference", path.display())))]
     NoReference(Option<PathBuf>),
     #[error("the program is for {program} and the reference for {reference}, and those cannot be compared{}", if *.is_swapped { "; the program comes first, and its source second" } else { "" })]

@@ -55,6 +55,30 @@ pub struct Saved {
     #[serde(default)]
     pub path: Option<String>,
     pub files: Vec<File>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub reference: Option<Reference>,
+}
+
+/// What the program is compared with. Its fields are as the program's.
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Reference {
+    pub machine: String,
+    #[serde(default)]
+    pub step: u64,
+    /// Whether commands are for this side.
+    #[serde(default)]
+    pub chosen: bool,
+    /// It is only the source that the program was compiled from, and has not been asked for.
+    #[serde(default)]
+    pub implied: bool,
+    #[serde(default)]
+    pub points: Vec<Point>,
+    #[serde(default)]
+    pub displays: Vec<String>,
+    #[serde(default)]
+    pub path: Option<String>,
+    pub files: Vec<File>,
 }
 
 /// The breakpoints that come back when a program is opened again, with the text that they were made for.

@@ -4,6 +4,7 @@
 //! or run it, and [`runner`] runs one with no history. [`compile`] makes a program of a source, and
 //! [`comparison`] runs one beside its reference.
 
+mod against;
 pub mod comparison;
 pub mod compile;
 mod contents;
@@ -19,6 +20,7 @@ pub mod remembered;
 pub mod runner;
 mod saved;
 pub mod script;
+mod sides;
 mod store;
 
 use std::path::{self, Path, PathBuf};
@@ -31,12 +33,20 @@ pub use store::{is_session, parse_ron};
 use self::origin::Origin;
 use self::pending::PendingBreakpoints;
 use self::saved::Position;
-use crate::debugger::{Debugger, Options, Reply, Request, Restart, Unrestored, command};
+use crate::debugger::{
+    Debugger, Options, Reference, Reply, Request, Restart, Side, Unrestored, command,
+};
 use crate::source::Expected;
 use crate::source::printable::counted;
 
 pub struct Session {
     pub debugger: Debugger,
+    /// What the program is compared with, side by side.
+    pub reference: Option<Reference>,
+    /// Where that was read from. It stays if the file no longer loads, so that `reload` tries it again.
+    reference_path: Option<PathBuf>,
+    /// Whether the user has asked where the two part, and so will want to know that of a new version too.
+    pub seeks_parting: bool,
     pub layout: Layout,
     origin: Option<Origin>,
     /// Whether the program's text is its own, and not that of the file at `origin`: it came out of a saved session,
@@ -49,6 +59,9 @@ pub struct Session {
     pub expected_file: Option<PathBuf>,
     /// Of a saved session that [`Session::arrive`] has not replayed yet.
     position: Option<Position>,
+    saved_reference: Option<format::Reference>,
+    /// What [`Session::arrive`] has to say of the opening.
+    notes: Vec<String>,
     pending: PendingBreakpoints,
 }
 
@@ -56,6 +69,9 @@ impl Session {
     pub fn new(debugger: Debugger, origin: Option<PathBuf>) -> Self {
         Self {
             debugger,
+            reference: None,
+            reference_path: None,
+            seeks_parting: false,
             layout: Layout::default(),
             origin: origin.map(|path| Origin::new(path, None)),
             holds_own_text: false,
@@ -63,6 +79,8 @@ impl Session {
             expected: None,
             expected_file: None,
             position: None,
+            saved_reference: None,
+            notes: Vec::new(),
             pending: PendingBreakpoints::default(),
         }
     }
@@ -73,10 +91,13 @@ impl Session {
         saved.settings.sanitize = sanitize.unwrap_or(saved.settings.sanitize);
         let layout = saved.layout.clone();
         let expected = saved.expected.take().map(|data| Expected::new(data.into()));
-        let origin = saved
-            .path
-            .take()
-            .map(|origin| path.with_file_name("").join(origin));
+        let beside = |kept: String| path.with_file_name("").join(kept);
+        let origin = saved.path.take().map(beside);
+        let mut saved_reference = saved.reference.take();
+        let reference_path = saved_reference
+            .as_mut()
+            .and_then(|one| one.path.take())
+            .map(beside);
         let (debugger, position) = saved::restore(saved, options)
             .map_err(|problem| Error::Inconsistent(path.into(), problem))?;
         Ok(Self {
@@ -85,14 +106,34 @@ impl Session {
             holds_own_text: true,
             file: Some(path.into()),
             position: Some(position),
+            saved_reference,
+            reference_path,
             ..Self::new(debugger, origin)
         })
     }
 
     /// Takes a session that was just opened to its step, and says what is not as it was.
     pub fn arrive(&mut self) -> Vec<String> {
-        let position = self.position.take();
-        position.map_or(Vec::new(), |position| position.reach(&mut self.debugger))
+        let mut notes = std::mem::take(&mut self.notes);
+        if let Some(position) = self.position.take() {
+            notes.extend(position.reach(&mut self.debugger));
+        }
+        match self
+            .saved_reference
+            .take()
+            .map(|saved| against::restore(saved, &self.debugger))
+        {
+            Some(Ok((reference, lost))) => {
+                self.seeks_parting = !reference.is_implied;
+                self.reference = Some(reference);
+                notes.extend(lost);
+            }
+            Some(Err(problem)) => notes.push(format!(
+                "warning: the saved reference is left out: {problem}"
+            )),
+            None => {}
+        }
+        notes
     }
 
     /// The file or folder that the program was read or compiled from.
@@ -125,7 +166,21 @@ impl Session {
 
     /// Does one command. Those that need files are done here, so the only [`Request`] that comes back is `Quit`.
     pub fn execute(&mut self, line: &str) -> Result<Reply, Error> {
-        match command::execute(&mut self.debugger, line)? {
+        self.execute_on(self.side(), line)
+    }
+
+    /// As [`Session::execute`], as if `side` were the chosen one.
+    pub fn execute_on(&mut self, side: Side, line: &str) -> Result<Reply, Error> {
+        let reply = match &mut self.reference {
+            Some(reference) => reference.execute(side, &mut self.debugger, line)?,
+            None => command::execute(&mut self.debugger, line)?,
+        };
+        match reply {
+            Reply::Request(Request::Against(path)) => self.against(path),
+            Reply::Request(Request::DropReference) => Ok(self.drop_reference()),
+            Reply::Request(Request::Side(_) | Request::OnReference(_) | Request::Instructions) => {
+                Err(Error::NoSecondSide)
+            }
             Reply::Request(Request::Save(path)) => self.save(&path.unwrap_or_else(|| self.file())),
             Reply::Request(Request::Load(path)) => self.load(&path),
             Reply::Request(Request::Expect(path)) => self.expect(path.as_deref()),
@@ -140,7 +195,10 @@ impl Session {
 
     /// Goes on with a move that was interrupted or wanted input.
     pub fn resume(&mut self) -> Option<Reply> {
-        let reply = self.debugger.resume()?;
+        let reply = match &mut self.reference {
+            Some(reference) => reference.resume(&mut self.debugger)?,
+            None => self.debugger.resume()?,
+        };
         self.wake_watches();
         Some(reply)
     }
@@ -169,16 +227,16 @@ impl Session {
             .expected
             .as_ref()
             .map(|expected| expected.bytes().into());
-        // A path from the session's folder still holds when the two are moved together.
-        if let Some(Ok(origin)) = self.origin().map(path::absolute) {
-            let folder = path::absolute(path).unwrap_or_default().with_file_name("");
-            saved.path = Some(
-                origin
-                    .strip_prefix(folder)
-                    .unwrap_or(&origin)
-                    .to_string_lossy()
-                    .into(),
-            );
+        saved.path = self.origin().and_then(|origin| path_from(path, origin));
+        if let Some(reference) = &mut self.reference {
+            _ = reference.follow(&mut self.debugger);
+            saved.reference = Some(format::Reference {
+                path: self
+                    .reference_path
+                    .as_ref()
+                    .and_then(|own| path_from(path, own)),
+                ..against::capture(reference)
+            });
         }
         store::write(path, &saved)?;
         self.file = Some(path.into());
@@ -245,12 +303,28 @@ impl Session {
             ));
         }
         self.pending.retry(&mut self.debugger, |_| true);
-        self.pending.add(unrestored, old.program.sources);
+        self.pending.add(unrestored, old.program.sources.clone());
 
         self.debugger.displays = old.displays;
+        notes.extend(self.read_reference_again());
         self.holds_own_text = self.has_compiler();
         Ok(Reply::Restarted(Restart::Reloaded, notes))
     }
+}
+
+/// `file` as the session at `session` keeps it. A path from the session's folder still holds when the two are moved
+/// together.
+fn path_from(session: &Path, file: &Path) -> Option<String> {
+    let file = path::absolute(file).ok()?;
+    let folder = path::absolute(session)
+        .unwrap_or_default()
+        .with_file_name("");
+    Some(
+        file.strip_prefix(folder)
+            .unwrap_or(&file)
+            .to_string_lossy()
+            .into(),
+    )
 }
 
 #[cfg(test)]

@@ -64,11 +64,13 @@ impl Opening {
         let tape = Tape::new(bytes, closed).with_setup(events);
         let mut debugger = Debugger::new(program, tape, self.options);
         debugger.breakpoints.script_end = end;
-        Ok(Session {
+        let mut session = Session {
             holds_own_text: origin.compiler.is_some(),
             origin: Some(origin),
             ..Session::new(debugger, None)
-        })
+        };
+        session.imply_reference();
+        Ok(session)
     }
 
     /// A script's program and what the script sets in it. `origin` becomes that of the program.

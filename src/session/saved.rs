@@ -15,7 +15,7 @@ const ROWS_SUMMARISED: usize = 16;
 /// The frames and the variables that a digest covers.
 const COVERED: usize = 100;
 
-/// The debugger's part of a saved session. The layout, the expected output and the path are the caller's.
+/// The debugger's part of a saved session. The layout, the expected output, the path and the reference are the caller's.
 pub fn capture(debugger: &Debugger, pending: &PendingBreakpoints) -> Saved {
     let settings = debugger.options.settings;
     let tape = debugger.tape();
@@ -55,6 +55,7 @@ pub fn capture(debugger: &Debugger, pending: &PendingBreakpoints) -> Saved {
         expected: None,
         path: None,
         files: capture_files(&debugger.program.sources),
+        reference: None,
     }
 }
 

@@ -5,13 +5,13 @@ use std::path::{self, Path, PathBuf};
 
 use super::load;
 use super::runner::DEFAULT_MAX_STEPS;
-use crate::debugger::{Change, Event, ExpectedCell, ScriptEnd, Target};
+use crate::debugger::{Event, ExpectedCell, ScriptEnd};
 use crate::machines::extras::{Failure, Files, OutputFile, ScriptRun, Scripts};
 use crate::machines::has_extension;
 use crate::source::decode::{self, ReadError, describe};
 use crate::source::report::Reporter;
 use crate::source::{Sources, write};
-use crate::vm::{Assignment, FrameId, Kind, Program, Settings, Step};
+use crate::vm::{Kind, Program, Settings, Step};
 
 pub struct ScriptFile {
     pub language: &'static Scripts,
@@ -76,10 +76,6 @@ impl ScriptFile {
         settings.sanitize = false;
         let run = self.run(settings, DEFAULT_MAX_STEPS, reporter);
         let set_up = (self.language.set_up)(ScriptRun { files, ..run })?;
-        let event = |set: Assignment| Event {
-            step: set.step,
-            change: Change::Set(Target::of(set.location, FrameId(0), set.name), set.value),
-        };
         let cell = |(name, location, expected)| ExpectedCell {
             name,
             location,
@@ -87,7 +83,7 @@ impl ScriptFile {
         };
         Ok(Prepared {
             program: set_up.program,
-            events: set_up.assignments.into_iter().map(event).collect(),
+            events: set_up.assignments.into_iter().map(Event::from).collect(),
             end: set_up.check.map(|check| ScriptEnd {
                 step: check.step,
                 place: check.place,

@@ -4,6 +4,7 @@ use std::collections::VecDeque;
 use std::mem::take;
 use std::ops::ControlFlow;
 use std::path::PathBuf;
+use std::rc::Rc;
 use std::time::Duration;
 
 use crossterm::event::{KeyCode, KeyEventKind, MouseButton, MouseEvent, MouseEventKind};
@@ -21,10 +22,13 @@ use super::status::{Status, hints};
 use super::text;
 use super::workspace::Workspace;
 use crate::debugger::command::{Arguments, Command};
-use crate::debugger::{CommandError, Debugger, ErrorKind, Reason, Reply, Restart, describe};
+use crate::debugger::{
+    CommandError, Debugger, ErrorKind, Reason, Reply, Restart, Side, Standing, describe,
+};
 use crate::session::{Error, Session, remembered};
 use crate::source::Diagnostic;
 use crate::source::report::Reporter;
+use crate::vm::{Outcome, Pair, Verdict};
 
 /// The most that a count repeats a command which takes no count of its own.
 const MAX_REPEATS: u64 = 1000;
@@ -55,6 +59,8 @@ pub struct App {
     state_folder: Option<PathBuf>,
     /// The machine has moved or changed since the panes last followed it.
     has_moved: bool,
+    /// The pair that the workspace has panes for.
+    pair: Option<Rc<Pair>>,
 }
 
 /// The part that gets the keys, unless the program does.
@@ -92,6 +98,7 @@ impl App {
             command_history: Vec::new(),
             state_folder: start.state_folder,
             has_moved: true,
+            pair: None,
         };
         app.workspace.highlights.theme = app.config.theme.clone();
         app.show_new_program();
@@ -187,8 +194,12 @@ impl App {
                     .say("This machine has no screen or keyboard.", Look::Warning)
             }
             Action::Play => self.play(),
-            Action::EarlierPicture => self.perform(|debugger| debugger.earlier_picture(times)),
-            Action::LaterPicture => self.perform(|debugger| debugger.later_picture(times)),
+            Action::EarlierPicture => {
+                self.perform(Side::Program, |debugger| debugger.earlier_picture(times))
+            }
+            Action::LaterPicture => {
+                self.perform(Side::Program, |debugger| debugger.later_picture(times))
+            }
             Action::Problems => self.list_problems(),
             Action::Follow => self.has_moved = true,
             Action::ToggleMouse => {
@@ -210,7 +221,9 @@ impl App {
             Action::Help => self.mode = Mode::Help(Help::default()),
             Action::Suspend => self.wants_suspend = true,
             _ => {
-                let request = self.workspace.act(action, count, &self.session.debugger);
+                let request =
+                    self.workspace
+                        .act(action, count, self.session.on(self.workspace.side));
                 self.carry_out(request);
             }
         }
@@ -236,7 +249,11 @@ impl App {
         } else {
             WHEEL_ROWS
         });
-        let debugger = &self.session.debugger;
+        let is_aimed = matches!(mouse.kind, ScrollUp | ScrollDown | Down(MouseButton::Left));
+        if is_aimed && matches!(self.mode, Mode::Panes) && self.workspace.is_on_other_side(at) {
+            self.choose_side(self.workspace.side.other());
+        }
+        let debugger = self.session.on(self.workspace.side);
         match (&mut self.mode, mouse.kind) {
             (Mode::Help(help), ScrollUp | ScrollDown) => help.scroll(wheel),
             (Mode::Panes, ScrollUp | ScrollDown)
@@ -246,10 +263,10 @@ impl App {
                 self.carry_out(request);
             }
             (Mode::Panes, Down(MouseButton::Left) | Drag(MouseButton::Left))
-                if let Some(step) = self.workspace.timeline.step_at(at, debugger) =>
+                if let Some(step) = self.workspace.timeline.step_at(at, &self.session.debugger) =>
             {
                 self.status.clear();
-                self.perform(|debugger| debugger.goto(step));
+                self.perform(Side::Program, |debugger| debugger.goto(step));
             }
             (Mode::Panes, Down(MouseButton::Left))
                 if let Some((pane, area)) = self.workspace.pane_at(at) =>
@@ -270,7 +287,8 @@ impl App {
 
     fn carry_out(&mut self, request: Option<Request>) {
         let Some(request) = request else { return };
-        let debugger = &mut self.session.debugger;
+        let side = self.workspace.side;
+        let debugger = self.session.on_mut(side);
         match request {
             Request::Execute(line) => self.execute(&line),
             Request::Prompt(start) => self.prompt(Purpose::Command, &start),
@@ -281,13 +299,13 @@ impl App {
             }
             Request::Visit { target, is_chosen } => match target {
                 Target::Line(line) => self.workspace.panes.code.show(line),
+                Target::LineOf(side, line) => self.workspace.show_line(side, line),
                 Target::Step(step) => {
-                    let goto = |debugger: &mut Debugger| debugger.goto(step);
-                    _ = if is_chosen {
-                        debugger.perform(goto)
-                    } else {
-                        debugger.perform_without_undo(goto)
-                    };
+                    let origin = self.debugger().step();
+                    _ = self.session.perform(side, |debugger| debugger.goto(step));
+                    if is_chosen {
+                        self.session.debugger.note_move_from(origin);
+                    }
                     self.has_moved = true;
                 }
             },
@@ -295,18 +313,24 @@ impl App {
                 debugger.choose_frame(frame);
                 self.workspace.follow_frame(debugger);
             }
-            Request::WhyValue(variable) => {
-                self.perform(|debugger| debugger.why_value(&variable.name, &variable))
+            Request::Cross(pane) => {
+                self.choose_side(side.other());
+                self.workspace.focus_on(pane);
             }
+            Request::WhyValue(variable) => self.perform(side, |debugger| {
+                debugger.why_value(&variable.name, &variable)
+            }),
             Request::WhyInstruction(step, subject) => {
-                self.perform(|debugger| debugger.why_instruction(step, subject))
+                self.perform(side, |debugger| debugger.why_instruction(step, subject))
             }
             Request::Input { line, is_awaited } => {
+                let debugger = &mut self.session.debugger;
                 let note = match line {
                     Some(line) => debugger.give_input(line.as_bytes()),
                     None => debugger.end_input(),
                 };
                 self.status.say_all(note, Look::Warning);
+                self.has_moved = true;
                 if is_awaited && let Some(reply) = self.session.resume() {
                     self.show(reply);
                 }
@@ -318,48 +342,69 @@ impl App {
     fn execute(&mut self, line: &str) {
         // The command may save the session, of which the layout is a part.
         self.session.layout = self.workspace.layout.clone();
-        let position = |debugger: &Debugger| {
-            (
-                debugger.step(),
-                debugger.frame(),
-                debugger.tape().events.len(),
-            )
+        let position = |session: &Session| {
+            [Side::Program, Side::Reference].map(|side| {
+                let debugger = session.on(side);
+                (
+                    debugger.step(),
+                    debugger.frame(),
+                    debugger.tape().events.len(),
+                )
+            })
         };
-        let before = position(self.debugger());
-        match self.session.execute(line) {
+        let before = position(&self.session);
+        let result = self.session.execute(line);
+        self.match_session();
+        match result {
             Ok(Reply::Lines(lines)) if lines.len() > MAX_MESSAGE_LINES => self
                 .workspace
                 .open(Answer::text(line.trim(), lines), PaneId::Answer),
             Ok(reply) => self.show(reply),
             Err(error) => self.show_error(&error, line),
         }
-        self.has_moved |= position(self.debugger()) != before;
+        self.has_moved |= position(&self.session) != before;
     }
 
     /// Does something that has no command, in such a way that `undo` can take it back.
-    fn perform(&mut self, action: impl FnOnce(&mut Debugger) -> Result<Reply, CommandError>) {
-        match self.session.debugger.perform(action) {
+    fn perform(
+        &mut self,
+        side: Side,
+        action: impl FnOnce(&mut Debugger) -> Result<Reply, CommandError>,
+    ) {
+        let origin = self.debugger().step();
+        let result = self.session.perform(side, action);
+        self.session.debugger.note_move_from(origin);
+        match result {
             Ok(reply) => self.show(reply),
             Err(error) => self.status.say(error.to_string(), Look::Error),
         }
     }
 
     fn show(&mut self, reply: Reply) {
-        self.has_moved |= matches!(
-            reply,
-            Reply::Moved(_) | Reply::Restarted(..) | Reply::Why(_) | Reply::Compared(_)
-        );
+        self.has_moved |= reply.has_moved();
+        // An answer is shown among the panes of the side that it is about.
+        let has_problem = matches!(&reply, Reply::Moved(reason) if reason.problem().is_some());
+        if has_problem
+            || matches!(
+                reply,
+                Reply::Why(_) | Reply::Writes(_) | Reply::Output(_) | Reply::Compared(_)
+            )
+        {
+            self.choose_side(self.session.speaker());
+        }
         match reply {
             Reply::Moved(reason) => self.show_stop(reason),
             Reply::Restarted(restart, notes) => {
                 if restart != Restart::SameProgram {
                     self.show_new_program();
                 }
-                if restart == Restart::Reloaded
-                    && self.session.has_expected()
-                    && self.debugger().can_run()
-                {
-                    self.compare_output_next();
+                if restart == Restart::Reloaded && self.debugger().can_run() {
+                    if self.session.seeks_parting && self.session.reference.is_some() {
+                        self.tasks.push_front(Task::Command("against".into()));
+                    }
+                    if self.session.has_expected() {
+                        self.compare_output_next();
+                    }
                 }
                 self.status.say_all(notes, Look::Strong);
             }
@@ -392,6 +437,7 @@ impl App {
                     }
                 }
             }
+            Reply::Outcome(outcome) => self.show_outcome(&outcome),
             // The session carries out every request but that to quit.
             Reply::Request(_) => self.is_done = true,
         }
@@ -419,11 +465,13 @@ impl App {
                 self.show_problem("No end", *problem)
             }
             Reason::Problem(problem) => {
-                let is_finding = self.debugger().is_finding(&problem);
+                let is_finding = self.session.on(self.workspace.side).is_finding(&problem);
                 let title = if is_finding { "Finding" } else { "Fault" };
                 self.show_problem(title, *problem);
-                self.status
-                    .add(hints::after_problem(&self.session.debugger, is_finding));
+                self.status.add(hints::after_problem(
+                    self.session.on(self.workspace.side),
+                    is_finding,
+                ));
             }
             Reason::WantsInput if self.has_devices() => {
                 if !self.run.is_playing() {
@@ -436,6 +484,41 @@ impl App {
             // The run has only paused, to be drawn or to wait. What the user interrupts goes through `interrupt`.
             Reason::Interrupted | Reason::Waiting(_) => self.run.is_running = true,
         }
+    }
+
+    fn show_outcome(&mut self, outcome: &Rc<Outcome>) {
+        let Some(reference) = &self.session.reference else {
+            return;
+        };
+        if reference.parting().is_some() || !outcome.diagnostics.is_empty() {
+            self.workspace.open_outcome(outcome, &self.session);
+        } else if let Some(verdict) = reference.verdict(self.debugger(), outcome) {
+            let message = Message::new(text::sentence(&verdict), Look::Good);
+            self.status.add(match outcome.verdict {
+                Verdict::WantsInput => message.offer(Action::Input, "gives input"),
+                _ => message,
+            });
+        }
+    }
+
+    fn choose_side(&mut self, side: Side) {
+        self.session.choose_side(side);
+        self.match_session();
+    }
+
+    /// Gives the workspace the session's reference and its chosen side, which a command may have changed.
+    fn match_session(&mut self) {
+        let pair = self
+            .session
+            .reference
+            .as_ref()
+            .map(|reference| Rc::clone(&reference.pair));
+        if pair.as_ref().map(Rc::as_ptr) != self.pair.as_ref().map(Rc::as_ptr) {
+            self.pair = pair;
+            self.workspace.reset_reference(&self.session);
+            self.has_moved = true;
+        }
+        self.workspace.show_side(self.session.side());
     }
 
     fn show_problem(&mut self, title: &str, problem: Diagnostic) {
@@ -476,6 +559,11 @@ impl App {
             .send_keys(Keys::Debugger, &mut self.session.debugger);
         self.workspace
             .reset(self.session.layout.clone(), &self.session.debugger);
+        self.pair = None;
+        if !self.debugger().can_run() {
+            self.session.choose_side(Side::Program);
+        }
+        self.match_session();
         self.status.change_on_disk = self.session.change_on_disk();
         if !self.debugger().can_run() {
             self.list_problems();
@@ -483,7 +571,10 @@ impl App {
     }
 
     fn list_problems(&mut self) {
-        if !self.workspace.list_problems(&self.session.debugger) {
+        if !self
+            .workspace
+            .list_problems(self.session.on(self.workspace.side))
+        {
             self.status.say(
                 "There are no errors, warnings or findings so far.",
                 Look::Good,
@@ -517,10 +608,7 @@ impl App {
     /// Does a little of what is pending, and says whether there was anything.
     pub fn work(&mut self) -> bool {
         if !self.is_busy() {
-            let debugger = &mut self.session.debugger;
-            // Both in one turn, since each turn is followed by a frame.
-            let has_counted = debugger.count_hits();
-            return debugger.extend_profile() || has_counted;
+            return self.work_while_idle();
         } else if self.run.player.is_blocked() {
             return false;
         } else if take(&mut self.run.is_running) {
@@ -534,6 +622,7 @@ impl App {
         match self.tasks.pop_front() {
             Some(Task::ReplayToSavedStep) => {
                 self.status.say_all(self.session.arrive(), Look::Warning);
+                self.match_session();
                 self.has_moved = true;
             }
             Some(Task::Command(line)) => self.execute(&line),
@@ -544,6 +633,29 @@ impl App {
             _ => {}
         }
         true
+    }
+
+    /// All of it gets a turn at once, since each turn is followed by a frame.
+    fn work_while_idle(&mut self) -> bool {
+        if let Some(reference) = &mut self.session.reference
+            && reference.follow_a_little(&mut self.session.debugger)
+        {
+            self.has_moved = true;
+            return true;
+        }
+        let mut has_worked = false;
+        for side in [Side::Program]
+            .into_iter()
+            .chain(self.pair.as_ref().map(|_| Side::Reference))
+        {
+            let debugger = self.session.on_mut(side);
+            has_worked |= debugger.count_hits() | debugger.extend_profile();
+        }
+        has_worked
+    }
+
+    fn standing(&self) -> Option<Standing> {
+        Some(self.session.reference.as_ref()?.standing(self.debugger()))
     }
 
     /// The user has interrupted the move under way.
@@ -582,6 +694,7 @@ impl App {
     }
 
     fn send_keys(&mut self, keys: Keys) {
+        self.choose_side(Side::Program);
         self.status.clear();
         self.run.send_keys(keys, &mut self.session.debugger);
         self.workspace.show_screen(keys == Keys::Played);
@@ -627,9 +740,18 @@ impl App {
     /// Brings the panes to where the machine is. It may replay a little, so it is no part of `draw`.
     pub fn prepare(&mut self) {
         if take(&mut self.has_moved) {
-            let debugger = &mut self.session.debugger;
-            let changed = (!self.run.is_running).then(|| debugger.last_writes());
-            self.workspace.follow(changed.unwrap_or_default(), debugger);
+            self.workspace
+                .follow_session(&mut self.session, self.run.is_running);
+            if self.standing() == Some(Standing::AtParting)
+                && self.workspace.answer().is_none()
+                && let Some(parting) = self
+                    .session
+                    .reference
+                    .as_ref()
+                    .and_then(|one| one.parting())
+            {
+                self.workspace.open_outcome(parting, &self.session);
+            }
         }
     }
 
@@ -643,14 +765,16 @@ impl App {
         let [hints, more_hints] = match self.mode {
             Mode::Prompt(_) => Default::default(),
             _ if self.run.is_running => [self.run.hint(debugger, config), Default::default()],
-            _ => hints::for_panes(&self.workspace, debugger, config, width),
+            _ => hints::for_panes(&self.workspace, &self.session, config, width),
         };
         let mut bottom = match &self.mode {
             Mode::Prompt(prompt) if let Some(line) = prompt.candidates(&config.theme) => vec![line],
             _ if self.run.is_running => self.status.lines(None, config, width),
-            _ => self
-                .status
-                .lines(hints::when_idle(&self.workspace, debugger), config, width),
+            _ => self.status.lines(
+                hints::when_idle(&self.workspace, &self.session),
+                config,
+                width,
+            ),
         };
         bottom.truncate(usize::from(window.height / 4).max(1));
         if bottom.is_empty() {
@@ -663,8 +787,12 @@ impl App {
             text::put(frame.buffer_mut(), text::last_row(above), line);
             above.height = above.height.saturating_sub(1);
         }
-        self.workspace
-            .draw(debugger, !self.run.is_playing(), above, frame.buffer_mut());
+        self.workspace.draw(
+            &self.session,
+            !self.run.is_playing(),
+            above,
+            frame.buffer_mut(),
+        );
         match &mut self.mode {
             Mode::Panes => {}
             Mode::Prompt(prompt) => prompt.draw(frame, &self.session, &config.theme),

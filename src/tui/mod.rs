@@ -11,6 +11,7 @@ mod event_loop;
 mod events;
 mod help;
 mod message;
+mod pane_id;
 mod panes;
 mod prompt;
 #[cfg(test)]

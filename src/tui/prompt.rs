@@ -82,7 +82,7 @@ impl Prompt {
             {
                 return Break(None);
             }
-            KeyCode::Tab => self.complete(completion, &session.debugger),
+            KeyCode::Tab => self.complete(completion, session.on(session.side())),
             KeyCode::Up | KeyCode::Down if self.purpose == Purpose::Command => {
                 self.recalled = if key.code == KeyCode::Up {
                     history.len().min(self.recalled + 1)

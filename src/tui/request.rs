@@ -1,6 +1,8 @@
 //! What a pane or the prompt asks for when an event needs more than its own state.
 
 use super::message::Message;
+use super::pane_id::PaneId;
+use crate::debugger::Side;
 use crate::source::Line;
 use crate::vm::{FrameId, Step, Variable};
 
@@ -17,6 +19,8 @@ pub enum Request {
         is_chosen: bool,
     },
     ChooseFrame(FrameId),
+    /// Moves the focus to a pane of the other side.
+    Cross(PaneId),
     WhyValue(Variable),
     /// About the instruction at a step, with the words that name its result.
     WhyInstruction(Step, String),
@@ -34,4 +38,6 @@ pub enum Request {
 pub enum Target {
     Step(Step),
     Line(Line),
+    /// A line of the given side, whichever side the answer is on.
+    LineOf(Side, Line),
 }

@@ -1,6 +1,7 @@
 //! The whole screen, fed keys and drawn into a buffer.
 
 mod playing;
+mod sides;
 
 use crossterm::event::{KeyModifiers, MouseButton, MouseEvent, MouseEventKind};
 use insta::assert_snapshot;

@@ -3,6 +3,7 @@
 #![allow(clippy::unwrap_used, reason = "a test fails by panicking")]
 
 mod absence;
+mod against;
 mod asl;
 #[path = "../common/mod.rs"]
 mod common;

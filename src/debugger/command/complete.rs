@@ -40,7 +40,7 @@ fn candidates(debugger: &Debugger, line: &str) -> (usize, Vec<String>) {
         Arguments::Expr(_) if command.name == "why" && line.contains(" not ") => {
             return places(&debugger.program.outline, line);
         }
-        Arguments::CommandName => {
+        Arguments::CommandName | Arguments::CommandLine => {
             return (
                 word_start(line, |before| is_border(before) && before != '-'),
                 command_names(),

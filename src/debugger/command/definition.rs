@@ -12,7 +12,20 @@ pub struct Command {
     pub arguments: Arguments,
     pub help: &'static str,
     pub side_effect: Option<SideEffect>,
+    pub reach: Reach,
     pub(super) run: Handler,
+}
+
+/// The side that a command is for, when there is a reference.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Reach {
+    Chosen,
+    /// The program, whichever side is chosen. The steps, the input and the run to a stop are all the program's.
+    Program,
+    /// It changes the chosen side, which must be the program.
+    Change,
+    /// The breakpoints of both.
+    Breakpoints,
 }
 
 /// What a command takes. Where a variant has a text, that is its usage.
@@ -25,6 +38,8 @@ pub enum Arguments {
     PlaceAndCondition,
     StepOrMark,
     CommandName,
+    /// A whole command, with its arguments.
+    CommandLine,
     Expr(&'static str),
     File(&'static str),
     Other(&'static str),
@@ -63,6 +78,7 @@ pub const fn command(
         arguments,
         help,
         side_effect: None,
+        reach: Reach::Chosen,
         run,
     }
 }
@@ -70,6 +86,11 @@ pub const fn command(
 impl Command {
     pub(super) const fn with(mut self, side_effect: SideEffect) -> Self {
         self.side_effect = Some(side_effect);
+        self
+    }
+
+    pub(super) const fn on(mut self, reach: Reach) -> Self {
+        self.reach = reach;
         self
     }
 
@@ -91,6 +112,7 @@ impl Arguments {
             Self::PlaceAndCondition => "PLACE [if EXPR]",
             Self::StepOrMark => "STEP|start|end|MARK",
             Self::CommandName => "[COMMAND]",
+            Self::CommandLine => "COMMAND",
             Self::Expr(usage) | Self::File(usage) | Self::Other(usage) => usage,
         }
     }

@@ -13,7 +13,7 @@ mod table;
 
 pub use complete::complete;
 use definition::lines;
-pub use definition::{Arguments, Command, Group, SideEffect};
+pub use definition::{Arguments, Command, Group, Reach, SideEffect};
 pub use table::{GROUPS, TERMS, help};
 
 use super::{CommandError, Debugger, ErrorKind, Reply, Result};

@@ -3,33 +3,36 @@
 use std::path::PathBuf;
 
 use super::Arguments::*;
+use super::Reach::*;
 use super::SideEffect::*;
 use super::definition::command;
 use super::{Command, Group, asking, lines, looking, moving, stopping};
-use crate::debugger::{BreakpointKind, ErrorKind, Reply, Request, Result, Spanned, describe};
+use crate::debugger::{
+    BreakpointKind, Debugger, ErrorKind, Reply, Request, Result, Side, Spanned, describe,
+};
 use crate::source::did_you_mean;
 
 #[rustfmt::skip]
-pub static GROUPS: [Group; 8] = [
+pub static GROUPS: [Group; 9] = [
     Group { title: "Forward", needs_run: true, commands: &[
         command("step", &["s", "si", "stepi"], Number, "Do one instruction", moving::step),
         command("next", &["n", "ni", "nexti"], Number, "Do one instruction, or a whole call", moving::next),
         command("finish", &[], Nothing, "Run until the chosen frame returns", moving::finish),
-        command("continue", &["c"], Number, "Run to the next stop", moving::resume),
+        command("continue", &["c"], Number, "Run to the next stop", moving::resume).on(Program),
         command("until", &["u"], Place, "Run to a place", moving::until),
     ] },
     Group { title: "Back", needs_run: true, commands: &[
         command("reverse-step", &["rs", "rsi"], Number, "Go back one instruction", moving::reverse_step),
         command("reverse-next", &["rn", "rni"], Number, "Go back one instruction, or a whole call", moving::reverse_next),
         command("reverse-finish", &["rf"], Nothing, "Go back to the call of the chosen frame", moving::reverse_finish),
-        command("reverse-continue", &["rc"], Number, "Go back to the previous stop", moving::reverse_continue),
+        command("reverse-continue", &["rc"], Number, "Go back to the previous stop", moving::reverse_continue).on(Program),
     ] },
     Group { title: "Jump", needs_run: true, commands: &[
-        command("goto", &[], StepOrMark, "Jump to a step, stopping for nothing", moving::goto),
-        command("mark", &[], Other("NAME"), "Name this step", moving::mark),
-        command("undo", &[], Nothing, "Go back to where the last move began", |debugger, _| debugger.undo()).with(Undoes),
-        command("restart", &["r"], Nothing, "Start again with the same input, dropping every `set`", moving::restart),
-        command("run", &[], Nothing, "Start again, and run to the first stop", moving::run_again),
+        command("goto", &[], StepOrMark, "Jump to a step, stopping for nothing", moving::goto).on(Program),
+        command("mark", &[], Other("NAME"), "Name this step", moving::mark).on(Program),
+        command("undo", &[], Nothing, "Go back to where the last move began", |debugger, _| debugger.undo()).with(Undoes).on(Program),
+        command("restart", &["r"], Nothing, "Start again with the same input, dropping every `set`", moving::restart).on(Program),
+        command("run", &[], Nothing, "Start again, and run to the first stop", moving::run_again).on(Program),
     ] },
     Group { title: "Stop", needs_run: false, commands: &[
         command("break", &["b"], PlaceAndCondition, "Stop before an instruction",
@@ -40,12 +43,12 @@ pub static GROUPS: [Group; 8] = [
             |debugger, args| stopping::add(debugger, BreakpointKind::Watch, args)),
         command("rwatch", &[], Expr("EXPR [if EXPR]"), "Stop at each read of a cell or array",
             |debugger, args| stopping::add(debugger, BreakpointKind::ReadWatch, args)),
-        command("delete", &["d"], Other("[N...]"), "Remove some breakpoints and watches, as in `1 3-5`, or all", stopping::delete),
+        command("delete", &["d"], Other("[N...]"), "Remove some breakpoints and watches, as in `1 3-5`, or all", stopping::delete).on(Breakpoints),
         command("disable", &["dis"], Other("[N...]"), "Turn some off, or all",
-            |debugger, args| stopping::enable(debugger, args, false)),
+            |debugger, args| stopping::enable(debugger, args, false)).on(Breakpoints),
         command("enable", &[], Other("[N...]"), "Turn some on, or all",
-            |debugger, args| stopping::enable(debugger, args, true)),
-        command("ignore", &[], Other("N COUNT"), "Pass one COUNT times without stopping", stopping::ignore),
+            |debugger, args| stopping::enable(debugger, args, true)).on(Breakpoints),
+        command("ignore", &[], Other("N COUNT"), "Pass one COUNT times without stopping", stopping::ignore).on(Breakpoints),
     ] },
     Group { title: "Look", needs_run: true, commands: &[
         command("print", &["p"], Expr("[/d|f|c|x] EXPR"), "Show a value: decimal, float, character or hex", looking::print),
@@ -64,24 +67,32 @@ pub static GROUPS: [Group; 8] = [
         command("why", &[], Expr("[EXPR|output BYTE|not PLACE]"), "Go to what made a value or byte, or skipped a place", asking::why),
         command("history", &[], Expr("EXPR"), "List the writes to a cell or array so far", asking::history),
         command("expect", &[], File("[FILE]"), "Go to the first byte of output that differs from FILE",
-            |_, args| request(Request::Expect(file(args)))),
+            |_, args| request(Request::Expect(file(args)))).on(Program),
+    ] },
+    Group { title: "Compare", needs_run: true, commands: &[
+        command("against", &[], File("[REFERENCE|off]"), "Go to where the program parts from a reference; by default its source",
+            |_, args| request(if args.text == "off" { Request::DropReference } else { Request::Against(file(args)) })).on(Program),
+        command("side", &[], Other("[program|reference]"), "Choose the side that commands are for, or the other one", side).on(Program),
+        command("reference", &["ref"], CommandLine, "Do one command on the reference's side", on_reference).on(Program),
+        command("instructions", &[], Nothing, "List the instructions that run for the reference's statement",
+            |_, _| request(Request::Instructions)).on(Program),
     ] },
     Group { title: "Change", needs_run: true, commands: &[
-        command("set", &[], Expr("EXPR = EXPR"), "Change a cell at this step", moving::set).with(SetsCell),
-        command("input", &[], Other("TEXT"), "Give the program a line of input", moving::input).with(GivesInput),
-        command("eof", &[], Nothing, "End the program's input", |debugger, _| lines(debugger.end_input())).with(GivesInput),
+        command("set", &[], Expr("EXPR = EXPR"), "Change a cell at this step", moving::set).with(SetsCell).on(Change),
+        command("input", &[], Other("TEXT"), "Give the program a line of input", moving::input).with(GivesInput).on(Program),
+        command("eof", &[], Nothing, "End the program's input", |debugger, _| lines(debugger.end_input())).with(GivesInput).on(Program),
     ] },
     Group { title: "Keep", needs_run: false, commands: &[
-        command("reload", &[], Nothing, "Read or compile the program again, keeping input and stops", |_, _| request(Request::Reload)),
+        command("reload", &[], Nothing, "Read or compile the program again, keeping input and stops", |_, _| request(Request::Reload)).on(Program),
         command("save", &[], File("[FILE]"), "Save the session", |debugger, args| {
             debugger.note_hits();
             request(Request::Save(file(args)))
-        }),
+        }).on(Program),
         command("load", &[], File("FILE"), "Open a saved session",
-            |_, args| request(Request::Load(file(args.required("a file")?).unwrap_or_default()))).with(LoadsSession),
+            |_, args| request(Request::Load(file(args.required("a file")?).unwrap_or_default()))).with(LoadsSession).on(Program),
         command("help", &["h"], CommandName, "List the commands, or explain one",
             |_, args| lines(if args.is_empty() { help() } else { details(Command::named(args)?) })),
-        command("quit", &["q"], Nothing, "Leave the debugger", |_, _| request(Request::Quit)),
+        command("quit", &["q"], Nothing, "Leave the debugger", |_, _| request(Request::Quit)).on(Program),
     ] },
 ];
 
@@ -123,7 +134,26 @@ impl Command {
 
     /// Whether it makes sense only for a program without errors.
     pub(super) fn needs_run(&self) -> bool {
-        let groups = GROUPS.iter().filter(|group| group.needs_run);
+        self.is_in(|group| group.needs_run)
+    }
+
+    /// Whether it is a move that a breakpoint ends.
+    pub fn heeds_breakpoints(&self) -> bool {
+        self.name == "run" || self.is_in(|group| ["Forward", "Back"].contains(&group.title))
+    }
+
+    /// Whether it moves by a number of instructions or calls.
+    pub fn steps(&self) -> bool {
+        self.heeds_breakpoints() && self.arguments == Number && self.reach == Chosen
+    }
+
+    /// Whether it is about the reference.
+    pub fn compares(&self) -> bool {
+        self.is_in(|group| group.title == "Compare")
+    }
+
+    fn is_in(&self, is_wanted: fn(&Group) -> bool) -> bool {
+        let groups = GROUPS.iter().filter(|group| is_wanted(group));
         groups
             .flat_map(|group| group.commands)
             .any(|command| std::ptr::eq(command, self))
@@ -167,6 +197,20 @@ fn details(command: &Command) -> Vec<String> {
         }
     }
     lines
+}
+
+fn side(_: &mut Debugger, args: Spanned) -> Result<Reply> {
+    request(Request::Side(match args.text {
+        "" => None,
+        word if "program".starts_with(word) => Some(Side::Program),
+        word if "reference".starts_with(word) => Some(Side::Reference),
+        _ => return Err(args.quoted_in(ErrorKind::Unexpected)),
+    }))
+}
+
+fn on_reference(_: &mut Debugger, args: Spanned) -> Result<Reply> {
+    let line = " ".repeat(args.start) + args.required("a command")?.text;
+    request(Request::OnReference(line))
 }
 
 fn request(request: Request) -> Result<Reply> {

@@ -63,7 +63,25 @@ pub struct RunControl<'a> {
 }
 
 impl RunControl<'_> {
-    pub fn go(&mut self, goal: &mut Goal) -> Moved {
+    /// A run that comes to the step `pause` before its goal ends there, as [`Reason::Interrupted`].
+    pub fn go_until(&mut self, goal: &mut Goal, pause: Step) -> Moved {
+        let until = match goal {
+            Goal::Run(plan) if pause < plan.until => std::mem::replace(&mut plan.until, pause),
+            _ => return self.go(goal),
+        };
+        let end = self.go(goal);
+        let Goal::Run(plan) = goal else { return end };
+        plan.until = until;
+        let machine = self.timeline.machine();
+        let has_arrived =
+            plan.arrivals == 0 || plan.places.contains(&machine.pc()) || machine.finished();
+        match end? {
+            Reason::Arrived if machine.step() == pause && !has_arrived => Ok(Reason::Interrupted),
+            reason => Ok(reason),
+        }
+    }
+
+    fn go(&mut self, goal: &mut Goal) -> Moved {
         match goal {
             Goal::Jump(step) => {
                 let stop = self.timeline.seek(*step)?;

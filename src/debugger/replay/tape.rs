@@ -5,7 +5,7 @@
 use std::cell::Cell;
 
 use crate::source::printable::counted;
-use crate::vm::{Form, FrameId, Input, Inspect, Location, Step, Value, Variable};
+use crate::vm::{Assignment, Form, FrameId, Input, Inspect, Location, Step, Value, Variable};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Tape {
@@ -23,6 +23,15 @@ pub struct Tape {
 pub struct Event {
     pub step: Step,
     pub change: Change,
+}
+
+impl From<Assignment> for Event {
+    fn from(set: Assignment) -> Self {
+        Self {
+            step: set.step,
+            change: Change::Set(Target::of(set.location, FrameId(0), set.name), set.value),
+        }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -32,6 +32,11 @@ impl BreakpointTable {
         BreakpointId(self.last_id)
     }
 
+    /// Takes none of the numbers that `other` has given.
+    pub fn number_after(&mut self, other: &Self) {
+        self.last_id = self.last_id.max(other.last_id);
+    }
+
     /// Goes on from the table of the program's earlier version, whose test script still applies.
     pub fn carry_on_from(&mut self, earlier: &Self) {
         self.last_id = earlier.last_id;

@@ -104,6 +104,10 @@ pub fn read_reference(path: &Path, program: &'static Kind) -> Result<Program, Er
 
 /// Starts the two runs. The program may have errors, which its [`Outcome`] then reports.
 pub fn start(pair: Rc<Pair>, conditions: Conditions) -> Result<Box<dyn Lockstep>, Error> {
+    Ok(way_to_compare(&pair)?(pair, conditions))
+}
+
+pub fn way_to_compare(pair: &Pair) -> Result<machines::extras::StartLockstep, Error> {
     let declared = |program: &Kind, reference: &Kind| {
         machines::references()
             .find(|one| one.program.name == program.name && one.reference.name == reference.name)
@@ -121,7 +125,7 @@ pub fn start(pair: Rc<Pair>, conditions: Conditions) -> Result<Box<dyn Lockstep>
         return Err(Error::ReferenceBroken(Rc::clone(&pair.reference)));
     }
     let start = way.and_then(|way| way.lockstep);
-    Ok(start.unwrap_or(compare::by_events)(pair, conditions))
+    Ok(start.unwrap_or(compare::by_events))
 }
 
 /// Compares to the end.

@@ -102,6 +102,8 @@ pub const REVERSE_CONTINUE: Action = command("reverse-continue");
 pub const UNDO: Action = command("undo");
 pub const RESTART: Action = command("restart");
 pub const RELOAD: Action = command("reload");
+pub const AGAINST: Action = command("against");
+pub const SIDE: Action = command("side");
 pub const QUIT: Action = command("quit");
 
 const fn command(name: &'static str) -> Action {
@@ -139,6 +141,8 @@ pub const SECTIONS: [(&str, &[Entry]); 5] = [
         (Watch, "watch-selected", "w", "Watch the selected value"),
         (Delete, "delete-selected", "d delete", "Delete the selected breakpoint, watch or display"),
         (CycleForm, "cycle-form", "v", "Show it as decimal, float, character or hex"),
+        (AGAINST, "against", "a", ""),
+        (SIDE, "side", "o", ""),
         (Problems, "problems", "e", "List the errors, warnings and findings"),
     ]),
     ("Panes", &[

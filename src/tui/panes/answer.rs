@@ -1,5 +1,7 @@
 //! Whatever needs more than a line: a `why` tree, a history, a comparison, problems, or a long reply.
 
+use std::rc::Rc;
+
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
 use ratatui::style::Stylize;
@@ -8,13 +10,13 @@ use ratatui::text::Line;
 use super::cursor::Cursor;
 use super::tree::Tree;
 use super::{Pane, View};
-use crate::debugger::{Comparison, Debugger, Explanation, Origin, Reason, Writes, describe};
+use crate::debugger::{Comparison, Debugger, Explanation, Origin, Reason, Side, Writes, describe};
 use crate::source::report::MAX_SHOWN;
-use crate::source::{Diagnostic, Span, printable};
+use crate::source::{self, Diagnostic, FileId, Sources, Span, printable};
 use crate::tui::config::{Look, Motion};
 use crate::tui::request::{Request, Target};
 use crate::tui::text::{self, grouped, plain, wrap};
-use crate::vm::Step;
+use crate::vm::{Outcome, Pair, Step};
 
 pub struct Answer {
     title: String,
@@ -30,6 +32,8 @@ enum Content {
     Writes(Writes),
     Text(Vec<String>),
     Comparison(Box<Comparison>),
+    /// Of a comparison with the reference, after a sentence about it.
+    Outcome(Option<String>, Rc<Outcome>, Rc<Pair>),
     /// Each with its step, if it was met in the run.
     Problems(Vec<(Option<Step>, Diagnostic)>),
 }
@@ -73,6 +77,15 @@ impl Answer {
         Self::new("Expected output", Content::Comparison(comparison))
     }
 
+    pub fn outcome(
+        title: &str,
+        words: Option<String>,
+        outcome: Rc<Outcome>,
+        pair: Rc<Pair>,
+    ) -> Self {
+        Self::new(title, Content::Outcome(words, outcome, pair))
+    }
+
     pub fn problems(title: impl Into<String>, problems: Vec<(Option<Step>, Diagnostic)>) -> Self {
         Self::new(title, Content::Problems(problems))
     }
@@ -107,6 +120,10 @@ impl Answer {
         matches!(self.content, Content::Tree(_))
     }
 
+    pub fn is_outcome(&self) -> bool {
+        matches!(self.content, Content::Outcome(..))
+    }
+
     pub fn is_text(&self) -> bool {
         matches!(self.content, Content::Text(_))
     }
@@ -125,7 +142,9 @@ impl Answer {
         let rows = match &self.content {
             // A tree grows as it is unfolded, and the panes should not jump about then.
             Content::Tree(_) => usize::MAX,
-            Content::Comparison(_) | Content::Problems(_) => self.wrap(view, width).len(),
+            Content::Comparison(_) | Content::Outcome(..) | Content::Problems(_) => {
+                self.wrap(view, width).len()
+            }
             _ => self.count(),
         };
         rows.try_into().unwrap_or(u16::MAX)
@@ -186,6 +205,7 @@ impl Answer {
         };
         match &self.content {
             Content::Comparison(comparison) => page.comparison(comparison),
+            Content::Outcome(words, outcome, pair) => page.outcome(words.as_deref(), outcome, pair),
             Content::Problems(problems) => problems
                 .iter()
                 .for_each(|(step, problem)| page.problem(*step, problem)),
@@ -285,13 +305,43 @@ impl Page<'_> {
         let target = step
             .map(Target::Step)
             .or(problem.span().map(|span| Target::Line(sources.line(span))));
+        self.diagnostic(problem, sources, target, Target::Line);
+    }
+
+    fn outcome(&mut self, words: Option<&str>, outcome: &Outcome, pair: &Pair) {
+        let program_files = pair.program.sources.iter().len() as u32;
+        let target_of = |line: source::Line| match line.file.0.checked_sub(program_files) {
+            Some(file) => Target::LineOf(
+                Side::Reference,
+                source::Line {
+                    file: FileId(file),
+                    ..line
+                },
+            ),
+            None => Target::LineOf(Side::Program, line),
+        };
+        if let Some(words) = words {
+            self.paragraph(words, Some(Look::Strong), None);
+        }
+        for diagnostic in &outcome.diagnostics {
+            self.diagnostic(diagnostic, &pair.sources, None, target_of);
+        }
+    }
+
+    /// `target` is where its headline leads.
+    fn diagnostic(
+        &mut self,
+        problem: &Diagnostic,
+        sources: &Sources,
+        target: Option<Target>,
+        target_of: impl Fn(source::Line) -> Target,
+    ) {
         self.paragraph(&problem.headline(), Some(Look::of(problem)), target);
         for label in &problem.labels {
             let line = sources.line(label.span);
-            let code = printable::shorten(sources[line.file].line_text(line.number).trim(), 40);
             let arrow = if label.text.is_empty() { "" } else { "  ← " };
-            let text = format!("  {}: {code}{arrow}{}", sources.describe(line), label.text);
-            self.paragraph(&text, None, Some(Target::Line(line)));
+            let text = format!("  {}{arrow}{}", place(label.span, sources), label.text);
+            self.paragraph(&text, None, Some(target_of(line)));
         }
         if let Some(help) = &problem.help {
             self.paragraph(&format!("  help: {help}"), Some(Look::Good), target);
@@ -324,4 +374,24 @@ impl Page<'_> {
             self.paragraph(&words, Some(Look::Warning), Some(Target::Step(step)));
         }
     }
+}
+
+/// `line 7: x = y`. Of a long line it quotes only the span, and of several lines none.
+fn place(span: Span, sources: &Sources) -> String {
+    const QUOTED: usize = 40;
+    let line = sources.line(span);
+    let source = &sources[line.file];
+    let last = source.line_at(span.start as usize + sources.text(span).trim_end().len());
+    let whole = source.line_text(line.number).trim();
+    let code = match whole.len() {
+        _ if last > line.number => return format!("{} to {last}", sources.describe(line)),
+        ..=QUOTED => whole.to_owned(),
+        _ if span.bytes().is_empty() => whole.to_owned(),
+        _ => sources.excerpt(span),
+    };
+    format!(
+        "{}: {}",
+        sources.describe(line),
+        printable::shorten(&code, QUOTED)
+    )
 }

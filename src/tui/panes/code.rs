@@ -82,8 +82,24 @@ impl Code {
         let offset = (span.start as usize).saturating_sub(bytes.start);
         let is_first = self.instruction(program) == Some(pc);
         let fits = offset + span.bytes().len() <= self.text_width.max(MIN_TEXT_WIDTH);
-        if !is_first && !fits {
+        if !is_first && !fits && !program.outline.has_statements() {
             self.left = offset.saturating_sub(SCROLL_BYTES as usize);
+        }
+    }
+
+    /// How many bytes of its line to leave out, so that the statement of `pc` is in sight. The other lines of a source
+    /// stay where they are, since they are read together.
+    fn slide_to(&self, program: &Program, pc: Pc) -> usize {
+        let line = program.line(pc);
+        let start = program.sources[line.file].line_bytes(line.number).start;
+        let statement = program.outline.statement_at(pc).span.bytes();
+        let is_first = program.outline.instruction_on(line, &program.sources)
+            == Some(program.outline.statement_at(pc).pc);
+        let fits = statement.end.saturating_sub(start) < self.text_width;
+        if is_first || fits {
+            0
+        } else {
+            statement.start.saturating_sub(start + 2)
         }
     }
 
@@ -166,9 +182,11 @@ impl Code {
         let line = program.line(pc);
         let source = &program.sources[line.file];
         let bytes = source.line_bytes(line.number);
-        let end = bytes
-            .end
-            .min(program.outline.statement_at(pc).span.end as usize);
+        let end = if program.outline.has_statements() {
+            bytes.end
+        } else {
+            bytes.end.min(program.outline.span(pc).end as usize)
+        };
         let shown = source
             .text()
             .get(bytes.start.saturating_add(self.left)..end)
@@ -222,6 +240,9 @@ impl Code {
             .zip(debugger.profile())
             .map(|(pc, profile)| profile.heat(pc))
         {
+            _ if pc.is_some_and(|pc| view.highlights.statement.contains(&pc)) => {
+                view.span("┃", Look::Key)
+            }
             Some((1.., share)) => {
                 view.span(HEAT[(share * (HEAT.len() - 1) as f64) as usize], Look::Heat)
             }
@@ -317,12 +338,14 @@ impl Pane for Code {
         let pc = debugger.scope().pc();
         let is_running = debugger.can_run() && !machine.finished();
         let is_innermost = debugger.frame() == machine.innermost();
+        let is_source = program.outline.has_statements();
         let digits = source.line_count().to_string().len();
         let text_area = text::without_left(area, digits as u16 + 3);
         self.text_start = text_area.x;
         self.text_width = text_area.width.into();
 
         // With no room beside its instruction, the preview takes the last row, or the first if the instruction is there.
+        // A source has a pane for the values of its expressions.
         let mut preview_row = None;
         for (offset, index) in self.cursor.fit(source.line_count(), area).enumerate() {
             let row = text::row(area, offset);
@@ -333,11 +356,24 @@ impl Pane for Code {
             let current = (is_running && program.line(pc) == line).then_some(pc);
             let pointer = current.map(|_| if is_innermost { "▸" } else { "▹" });
             let mut spans = self.gutter(view, line, pointer, digits);
+            let left = self.left;
+            if left == 0
+                && is_source
+                && let Some(pc) = current
+                && let slide @ 1.. = self.slide_to(program, pc)
+            {
+                self.left = slide + 1;
+                spans += view.span("…", Look::Faint);
+            }
             spans.extend(self.text(view, line, current, area.width.into()));
             let used = spans.width();
             text::put(buffer, row, spans);
             if current.is_some() {
-                if is_innermost && !self.draw_preview(view, used, row, buffer) && area.height > 2 {
+                if is_innermost
+                    && !self.draw_preview(view, used, row, buffer)
+                    && area.height > 2
+                    && !is_source
+                {
                     let last = text::last_row(area);
                     preview_row = Some(if row == last {
                         text::row(area, 0)
@@ -351,6 +387,7 @@ impl Pane for Code {
                     .patch(view.style(Look::Current));
                 buffer.set_style(text::row(text_area, offset), bar);
             }
+            self.left = left;
         }
         if let Some(row) = preview_row {
             Clear.render(row, buffer);
@@ -358,6 +395,9 @@ impl Pane for Code {
             text::put(buffer, row, plain(" ▸"));
         }
         match program.outline.function_at(pc) {
+            _ if !view.highlights.remark.is_empty() => {
+                format!("{} · {}", source.file_name(), view.highlights.remark)
+            }
             Some(function) if debugger.can_run() => {
                 format!("{} · {}", source.file_name(), function.name)
             }

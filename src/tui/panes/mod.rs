@@ -23,6 +23,7 @@ use self::console::Console;
 use self::screen::Screen;
 use self::stack::Stack;
 use self::table::Table;
+pub use super::pane_id::PaneId;
 use crate::vm::{Program, Role};
 
 /// One pane of each kind.
@@ -64,49 +65,5 @@ impl Panes {
             role,
             cursor: Default::default(),
         })
-    }
-}
-
-#[derive(Clone, Copy, Default, PartialEq)]
-pub enum PaneId {
-    #[default]
-    Code,
-    Table(Role),
-    Breakpoints,
-    Stack,
-    Screen,
-    Console,
-    Answer,
-}
-
-impl PaneId {
-    /// In the order of Tab.
-    pub const ALL: [Self; 10] = [
-        Self::Code,
-        Self::Table(Role::Temporals),
-        Self::Table(Role::Locals),
-        Self::Breakpoints,
-        Self::Stack,
-        Self::Table(Role::Blocks),
-        Self::Table(Role::Memory),
-        Self::Screen,
-        Self::Console,
-        Self::Answer,
-    ];
-
-    /// Its name in a saved session.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Code => "code",
-            Self::Table(Role::Temporals) => "temporals",
-            Self::Table(Role::Locals) => "variables",
-            Self::Table(Role::Blocks) => "blocks",
-            Self::Table(Role::Memory) => "memory",
-            Self::Breakpoints => "breakpoints",
-            Self::Stack => "stack",
-            Self::Screen => "screen",
-            Self::Console => "output",
-            Self::Answer => "answer",
-        }
     }
 }

@@ -1,6 +1,7 @@
 //! What every pane can do, and all that it may look at while it draws.
 
 use std::collections::HashMap;
+use std::ops::Range;
 
 use ratatui::prelude::*;
 
@@ -9,7 +10,7 @@ use crate::debugger::{Debugger, Effect};
 use crate::tui::config::{Look, Motion, Theme};
 use crate::tui::request::Request;
 use crate::tui::text;
-use crate::vm::{Form, Variable};
+use crate::vm::{Form, Location, Pc, Variable};
 
 /// The defaults suit a list of rows.
 pub trait Pane {
@@ -61,6 +62,12 @@ pub struct Highlights {
     /// The forms that the user chose for values, by their names.
     pub forms: HashMap<String, Form>,
     pub search: String,
+    /// The cells of the variables that differ from the other side's.
+    pub differing: Vec<Range<Location>>,
+    /// The instructions that run for the reference's statement.
+    pub statement: Vec<Pc>,
+    /// What the code's title says of a reference that is not in step.
+    pub remark: &'static str,
 }
 
 impl Highlights {
@@ -111,6 +118,10 @@ impl View<'_> {
             .accesses
             .iter()
             .any(|access| access.touches(&variable.extent()))
+    }
+
+    pub fn differs(self, variable: &Variable) -> bool {
+        self.highlights.differing.contains(&variable.extent())
     }
 
     /// A value in the form chosen for it.

@@ -93,14 +93,18 @@ impl Table {
                 let Some(Some(variable)) = rows.get(index - in_sight.start) else {
                     return;
                 };
-                let has_changed = view.has_changed(variable);
+                let mark = if view.differs(variable) {
+                    Some(("≠", Look::Error))
+                } else {
+                    view.has_changed(variable).then_some(("◂", Look::Changed))
+                };
                 let mut line = Line::default();
                 if let Some(address) = address_text(variable) {
                     line += view.span(format!("{address:>address_width$} "), Look::Faint);
                 }
                 line += plain(padded(&tail(&variable.name, name_width), name_width) + " ");
                 line += match view.value_text(variable) {
-                    Some(value) if has_changed => view.span(value, Look::Changed),
+                    Some(value) if let Some((_, look)) = mark => view.span(value, look),
                     Some(value) => plain(value),
                     None => view.span("-", Look::Faint),
                 };
@@ -113,12 +117,12 @@ impl Table {
                 }
                 text::put_apart(
                     buffer,
-                    text::without_right(row, has_changed.into()),
+                    text::without_right(row, mark.is_some().into()),
                     line,
                     view.span(variable.remark, Look::Faint),
                 );
-                if has_changed {
-                    text::put_right(buffer, row, view.span("◂", Look::Changed));
+                if let Some((sign, look)) = mark {
+                    text::put_right(buffer, row, view.span(sign, look));
                 }
             },
         );

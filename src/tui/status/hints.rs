@@ -2,13 +2,14 @@
 
 use ratatui::text::Line;
 
-use crate::debugger::Debugger;
+use crate::debugger::{Debugger, Standing};
+use crate::session::Session;
 use crate::source::printable::counted;
 use crate::tui::config::Action::{self, *};
 use crate::tui::config::*;
 use crate::tui::message::Message;
 use crate::tui::panes::PaneId;
-use crate::tui::text::{grouped, plain};
+use crate::tui::text::{grouped, plain, sentence};
 use crate::tui::workspace::Workspace;
 use crate::vm::Step;
 
@@ -40,6 +41,22 @@ const CODE: &[Hint] = &[
     (&[RESTART], "restart"),
     (&[Save], "save"),
     (&[Load], "open"),
+];
+const BESIDE_REFERENCE: &[Hint] = &[
+    (&[STEP], "step"),
+    (&[NEXT], "next"),
+    BACK,
+    (&[SIDE], "other side"),
+    WHY,
+    (&[AGAINST], "to the parting"),
+    (&[CONTINUE], "continue"),
+    (&[ToggleBreakpoint], "break"),
+    PANE,
+    (&[FINISH], "finish"),
+    (&[RunToCursor], "to cursor"),
+    (&[UNDO], "undo"),
+    (&[RESTART], "restart"),
+    (&[Save], "save"),
 ];
 const VALUES: &[Hint] = &[
     WHY,
@@ -109,12 +126,14 @@ const ALWAYS: &[Hint] = &[(&[Prompt], "cmd"), (&[Help], "help"), (&[QUIT], "quit
 /// The hints for the pane in focus: a line of the most useful, and a line of those that did not fit in it.
 pub fn for_panes(
     workspace: &Workspace,
-    debugger: &Debugger,
+    session: &Session,
     config: &Config,
     width: usize,
 ) -> [Line<'static>; 2] {
+    let debugger = &session.debugger;
     let hints = match workspace.focus {
         _ if !debugger.can_run() => BROKEN,
+        PaneId::Code if session.reference.is_some() => BESIDE_REFERENCE,
         PaneId::Code => CODE,
         PaneId::Table(_) => VALUES,
         PaneId::Breakpoints => BREAKPOINTS,
@@ -173,7 +192,22 @@ pub fn while_busy(doing: &str, key: &str, effect: &str, theme: &Theme) -> Line<'
 }
 
 /// What is worth saying when nothing has just happened.
-pub fn when_idle(workspace: &Workspace, debugger: &Debugger) -> Option<Message> {
+pub fn when_idle(workspace: &Workspace, session: &Session) -> Option<Message> {
+    let debugger = session.on(workspace.side);
+    if let Some(reference) = &session.reference
+        && session.debugger.can_run()
+        && let Some(remark) = reference.remark(&session.debugger)
+    {
+        match reference.standing(&session.debugger) {
+            Standing::AtParting => {}
+            Standing::PastParting => {
+                return Some(
+                    Message::new(sentence(&remark), Look::Warning).offer(AGAINST, "goes there"),
+                );
+            }
+            _ => return Some(Message::new(sentence(&remark), Look::Faint)),
+        }
+    }
     let faint = |text| Message::new(text, Look::Faint);
     let has_answer = workspace.answer().is_some();
     let code = &workspace.panes.code;
@@ -199,6 +233,9 @@ pub fn when_idle(workspace: &Workspace, debugger: &Debugger) -> Option<Message> 
                 .offer(STEP, "does one instruction")
                 .offer(CONTINUE, "runs");
             match debugger.machine().devices() {
+                _ if session.reference.is_some() => {
+                    start.offer(AGAINST, "finds where the two part")
+                }
                 Some(_) => start.offer(Action::Play, "runs with your keys"),
                 None => start,
             }

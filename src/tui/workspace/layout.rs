@@ -1,22 +1,38 @@
 //! Where each pane goes in a window of any size: the code, up to two columns of lists beside it, and a row of wide
-//! panes below. Neighbours share a border.
+//! panes below. With a reference, each side has half of the upper part. Neighbours share a border.
 
 use ratatui::layout::{
     Constraint::{Fill, Length},
     Layout as Splitter, Rect, Spacing,
 };
 
+use crate::debugger::Side;
 use crate::session::Layout;
 use crate::tui::panes::PaneId;
 use crate::vm::Role;
 
 const MIN_CODE_WIDTH: u16 = 24;
 const MIN_COLUMN_WIDTH: u16 = 19;
+const ROOMY_COLUMN_WIDTH: u16 = 26;
 const MAX_COLUMN_WIDTH: u16 = 44;
 /// A border above and below, and two rows.
 const MIN_HEIGHT: u16 = 4;
 /// From this width, an answer stands beside the output instead of covering it.
 const ROOMY_WIDTH: u16 = 130;
+
+/// A lower half of a comparison has only its code.
+const MIN_HALF_HEIGHT: u16 = 12;
+/// Where room is short, the last are left out first.
+pub const LISTS_BY_USE: [PaneId; 6] = [
+    PaneId::Table(Role::Locals),
+    PaneId::Table(Role::Temporals),
+    PaneId::Stack,
+    PaneId::Breakpoints,
+    PaneId::Table(Role::Memory),
+    PaneId::Table(Role::Blocks),
+];
+
+type Placed = Vec<(PaneId, Rect)>;
 
 /// Which of the two columns beside the code a pane is in.
 fn column_of(pane: PaneId) -> Option<usize> {
@@ -44,17 +60,46 @@ pub struct Wanted {
     pub breakpoints: usize,
 }
 
-/// Places `panes` in `area`. Those that do not fit are left out, but never the one in focus.
+/// Places `panes` in `area`. Those that do not fit are left out, but never the one in focus. With a second side, it
+/// also returns the places of that one's panes.
 pub fn arrange(
     area: Rect,
     panes: &[PaneId],
     focus: PaneId,
     wanted: Wanted,
     layout: &Layout,
-) -> Vec<(PaneId, Rect)> {
+    other: Option<(Side, &[PaneId])>,
+) -> [Placed; 2] {
     if layout.zoomed.is_some() || area.height < 2 * MIN_HEIGHT {
-        return vec![(focus, area)];
+        return [vec![(focus, area)], Vec::new()];
     }
+    let (top, below) = lower(area, panes, focus, wanted, layout);
+    let [mut placed, others] = match other {
+        Some((side, other_panes)) if area.width >= 2 * MIN_CODE_WIDTH => {
+            let width = (top.width / 2 + 1)
+                .saturating_add_signed(layout.wider)
+                .clamp(MIN_CODE_WIDTH, top.width - MIN_CODE_WIDTH + 1);
+            let halves = split(top, Splitter::horizontal([Length(width), Fill(1)]));
+            let half_of = |side| halves[usize::from(side == Side::Reference)];
+            [
+                half(half_of(side.other()), panes, focus),
+                half(half_of(side), other_panes, PaneId::Code),
+            ]
+        }
+        _ => [upper(top, panes, focus, wanted, layout.wider), Vec::new()],
+    };
+    placed.extend(below);
+    [placed, others]
+}
+
+/// Places the wide panes at the bottom of `area`, and returns what is left of it.
+fn lower(
+    area: Rect,
+    panes: &[PaneId],
+    focus: PaneId,
+    wanted: Wanted,
+    layout: &Layout,
+) -> (Rect, Placed) {
     let mut below = vec![PaneId::Answer, PaneId::Screen, PaneId::Console];
     below.retain(|pane| panes.contains(pane));
     keep_some(
@@ -76,16 +121,46 @@ pub fn arrange(
         .saturating_add_signed(layout.taller)
         .clamp(MIN_HEIGHT - 1, area.height - MIN_HEIGHT + 1);
     if below.is_empty() {
-        return upper(area, panes, focus, wanted, layout.wider);
+        return (area, Vec::new());
     }
     let rows = split(area, Splitter::vertical([Fill(1), Length(height)]));
     let widths = below
         .iter()
         .map(|&pane| Fill(if pane == PaneId::Console { 1 } else { 2 }));
     let areas = split(rows[1], Splitter::horizontal(widths));
-    let mut placed = upper(rows[0], panes, focus, wanted, layout.wider);
-    placed.extend(below.into_iter().zip(areas));
-    placed
+    (rows[0], below.into_iter().zip(areas).collect())
+}
+
+/// Places one side of a comparison: its code, and a row of lists below that.
+fn half(area: Rect, panes: &[PaneId], focus: PaneId) -> Placed {
+    let mut lists = LISTS_BY_USE.to_vec();
+    lists.retain(|pane| panes.contains(pane));
+    let has_room = area.height >= MIN_HALF_HEIGHT;
+    let room = if has_room {
+        ((area.width - 1) / MIN_COLUMN_WIDTH)
+            .min(2)
+            .max(area.width / ROOMY_COLUMN_WIDTH)
+    } else {
+        0
+    };
+    keep_some(&mut lists, room.into(), |&pane| pane == focus);
+    if lists.is_empty() {
+        return vec![(PaneId::Code, area)];
+    }
+    let height = (area.height / 3 + 1).max(MIN_HEIGHT);
+    let rows = split(area, Splitter::vertical([Fill(1), Length(height)]));
+    let widths = lists.iter().map(|&pane| {
+        Fill(if pane == PaneId::Table(Role::Locals) {
+            5
+        } else {
+            4
+        })
+    });
+    let areas = split(rows[1], Splitter::horizontal(widths));
+    [(PaneId::Code, rows[0])]
+        .into_iter()
+        .chain(lists.into_iter().zip(areas))
+        .collect()
 }
 
 /// About the width of an answer's text in a window.
@@ -99,13 +174,7 @@ pub fn answer_width(window: u16) -> u16 {
 }
 
 /// Places the code and the columns beside it. The user has given the code `wider` more columns.
-fn upper(
-    area: Rect,
-    panes: &[PaneId],
-    focus: PaneId,
-    wanted: Wanted,
-    wider: i16,
-) -> Vec<(PaneId, Rect)> {
+fn upper(area: Rect, panes: &[PaneId], focus: PaneId, wanted: Wanted, wider: i16) -> Placed {
     let mut columns = vec![Vec::new(); 2];
     for &pane in panes {
         if let Some(column) = column_of(pane) {

@@ -1,8 +1,9 @@
-//! The panes of one debugger, with their focus and layout. It reads the debugger, and asks for any change to it
+//! The panes of a debugger, with their focus and layout. It reads the debugger, and asks for any change to it
 //! with a [`Request`].
 
 mod border;
 mod layout;
+mod sides;
 mod timeline;
 
 use std::mem::take;
@@ -10,14 +11,21 @@ use std::mem::take;
 use ratatui::prelude::*;
 
 use self::layout::Wanted;
+
 use self::timeline::Timeline;
 use super::config::{Action, Look, Motion};
 use super::message::Message;
-use super::panes::{Answer, Breakpoints, Highlights, PaneId, Panes};
+use super::panes::{Answer, Breakpoints, Highlights, PaneId, Panes, View};
 use super::request::Request;
-use crate::debugger::{Debugger, Effect};
-use crate::session::Layout;
+use crate::debugger::{Debugger, Effect, Side};
+use crate::session::{Layout, Session};
 use crate::vm::{Role, Variable};
+
+/// The side of a comparison that does not have the focus.
+struct Other {
+    panes: Panes,
+    highlights: Highlights,
+}
 
 /// How many questions back one can go.
 const MAX_ANSWERS: usize = 100;
@@ -35,12 +43,18 @@ pub struct Workspace {
     /// Where the panes were last drawn, borders included.
     areas: Vec<(PaneId, Rect)>,
     is_zoomed_for_play: bool,
+    /// The side that `panes` and `highlights` are of, which has the focus.
+    pub side: Side,
+    other: Option<Other>,
+    other_areas: Vec<(PaneId, Rect)>,
 }
 
 impl Workspace {
     /// Makes new panes for a new program.
     pub fn reset(&mut self, layout: Layout, debugger: &Debugger) {
         self.layout = layout;
+        self.show_side(Side::Program);
+        self.other = None;
         self.panes = Panes::new(&debugger.program);
         let zoomed = self.layout.zoomed.as_deref();
         self.panes.screen.is_used = zoomed == Some(PaneId::Screen.name());
@@ -52,7 +66,7 @@ impl Workspace {
     }
 
     /// Brings the panes to the debugger's step, whose instruction had the effect `changed`.
-    pub fn follow(&mut self, changed: Effect, debugger: &Debugger) {
+    fn follow(&mut self, changed: Effect, debugger: &Debugger) {
         self.highlights.changed = changed;
         self.panes.console.follow_end();
         self.panes.screen.follow(debugger);
@@ -76,36 +90,51 @@ impl Workspace {
         }
     }
 
-    pub fn draw(
-        &mut self,
-        debugger: &Debugger,
-        shows_focus: bool,
-        area: Rect,
-        buffer: &mut Buffer,
-    ) {
+    pub fn draw(&mut self, session: &Session, shows_focus: bool, area: Rect, buffer: &mut Buffer) {
+        let debugger = session.on(self.side);
         let open = self.open_panes(debugger);
         if !open.contains(&self.focus) {
             self.focus = PaneId::Code;
         }
-        let mut view = self.highlights.view(debugger);
+        let view = self.highlights.view(debugger);
         let wanted = Wanted {
             answer: self.answer().map_or(0, |answer| {
                 answer.rows_wanted(view, layout::answer_width(area.width))
             }),
             breakpoints: Breakpoints::count(debugger),
         };
-        self.areas = layout::arrange(area, &open, self.focus, wanted, &self.layout);
+        let other_debugger = session.on(self.side.other());
+        let other_open = self
+            .other
+            .as_ref()
+            .map(|other| open_panes(&other.panes, &self.layout, other_debugger));
+        let other = other_open
+            .as_deref()
+            .map(|panes| (self.side.other(), panes));
+        [self.areas, self.other_areas] =
+            layout::arrange(area, &open, self.focus, wanted, &self.layout, other);
         // Neighbours share a border, so all borders come before any title.
-        for &(_, area) in &self.areas {
+        for &(_, area) in self.areas.iter().chain(&self.other_areas) {
             border::draw(view, area, buffer);
         }
-        for &(id, area) in &self.areas {
-            view.is_focused = shows_focus && id == self.focus;
-            if let Some(pane) = self.panes.get(id) {
-                border::draw_inside(pane, view, area, buffer);
-            }
+        if let Some(other) = &mut self.other {
+            draw_panes(
+                &mut other.panes,
+                &self.other_areas,
+                other.highlights.view(other_debugger),
+                None,
+                buffer,
+            );
         }
-        self.timeline.draw(view, area, buffer);
+        draw_panes(
+            &mut self.panes,
+            &self.areas,
+            view,
+            shows_focus.then_some(self.focus),
+            buffer,
+        );
+        self.timeline
+            .draw(self.highlights.view(&session.debugger), area, buffer);
     }
 
     // Keys and the mouse
@@ -170,8 +199,8 @@ impl Workspace {
                 self.panes.answers.pop();
                 return self.panes.get(PaneId::Answer)?.on_select(debugger);
             }
-            Action::NextPane => self.cycle_focus(1, debugger),
-            Action::PreviousPane => self.cycle_focus(-1, debugger),
+            Action::NextPane => return self.cycle_focus(1, debugger),
+            Action::PreviousPane => return self.cycle_focus(-1, debugger),
             Action::Zoom if self.layout.zoomed.is_some() => self.layout.zoomed = None,
             Action::Zoom => self.zoom(self.focus),
             Action::Hide => return self.hide().map(Request::Say),
@@ -290,17 +319,8 @@ impl Workspace {
 
     // Focus and layout
 
-    /// The panes that the program has and the user has not hidden.
     fn open_panes(&self, debugger: &Debugger) -> Vec<PaneId> {
-        let is_open = |pane: &PaneId| match pane {
-            PaneId::Code => true,
-            PaneId::Answer => self.answer().is_some(),
-            _ if self.layout.hidden.iter().any(|name| name == pane.name()) => false,
-            PaneId::Table(role) => debugger.machine().has_table(*role),
-            PaneId::Screen => self.panes.screen.is_used,
-            PaneId::Breakpoints | PaneId::Stack | PaneId::Console => debugger.can_run(),
-        };
-        PaneId::ALL.into_iter().filter(is_open).collect()
+        open_panes(&self.panes, &self.layout, debugger)
     }
 
     /// The zoom goes with the focus.
@@ -312,13 +332,24 @@ impl Workspace {
         }
     }
 
-    fn cycle_focus(&mut self, by: isize, debugger: &Debugger) {
-        let panes = self.open_panes(debugger);
+    /// Past the last pane or before the first comes the other side, if there is one.
+    fn cycle_focus(&mut self, by: isize, debugger: &Debugger) -> Option<Request> {
+        let mut panes = self.open_panes(debugger);
+        if self.other.is_some() {
+            // Beside a reference, the lists stand in another order.
+            let place = |pane| layout::LISTS_BY_USE.iter().position(|&list| list == pane);
+            panes[1..].sort_by_key(|&pane| place(pane).unwrap_or(usize::MAX));
+        }
         let index = panes
             .iter()
             .position(|&pane| pane == self.focus)
             .unwrap_or(0);
-        self.focus_on(panes[(index as isize + by).rem_euclid(panes.len() as isize) as usize]);
+        let next = index as isize + by;
+        if self.other.is_some() && !(0..panes.len() as isize).contains(&next) {
+            return Some(Request::Cross(PaneId::Code));
+        }
+        self.focus_on(panes[next.rem_euclid(panes.len() as isize) as usize]);
+        None
     }
 
     fn zoom(&mut self, pane: PaneId) {
@@ -416,6 +447,34 @@ impl Workspace {
             self.panes.code.show(debugger.program.sources.line(span));
         }
         true
+    }
+}
+
+/// The panes that the program has and the user has not hidden.
+fn open_panes(panes: &Panes, layout: &Layout, debugger: &Debugger) -> Vec<PaneId> {
+    let is_open = |pane: &PaneId| match pane {
+        PaneId::Code => true,
+        PaneId::Answer => !panes.answers.is_empty(),
+        _ if layout.hidden.iter().any(|name| name == pane.name()) => false,
+        PaneId::Table(role) => debugger.machine().has_table(*role),
+        PaneId::Screen => panes.screen.is_used,
+        PaneId::Breakpoints | PaneId::Stack | PaneId::Console => debugger.can_run(),
+    };
+    PaneId::ALL.into_iter().filter(is_open).collect()
+}
+
+fn draw_panes(
+    panes: &mut Panes,
+    areas: &[(PaneId, Rect)],
+    mut view: View,
+    focus: Option<PaneId>,
+    buffer: &mut Buffer,
+) {
+    for &(id, area) in areas {
+        view.is_focused = Some(id) == focus;
+        if let Some(pane) = panes.get(id) {
+            border::draw_inside(pane, view, area, buffer);
+        }
     }
 }
 
