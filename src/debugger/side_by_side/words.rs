@@ -22,6 +22,17 @@ impl Reference {
         }
     }
 
+    /// What tells its files from the program's, if they have the same names.
+    pub fn file_prefix(&self) -> String {
+        let [ours, theirs] =
+            [&self.pair.program, &self.pair.reference].map(|side| side.sources.first().file_name());
+        match self.name() {
+            _ if ours != theirs => String::new(),
+            folder if folder.ends_with('/') => folder,
+            _ => "reference ".to_owned(),
+        }
+    }
+
     /// What follows the program's position: the reference's statement, and the values that differ.
     pub fn position(&self, program: &Debugger) -> Vec<String> {
         let standing = self.standing(program);

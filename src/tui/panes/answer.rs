@@ -4,19 +4,19 @@ use std::rc::Rc;
 
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
-use ratatui::style::Stylize;
 use ratatui::text::Line;
 
 use super::cursor::Cursor;
+use super::page::{Compared, Page, Row};
 use super::tree::Tree;
 use super::{Pane, View};
-use crate::debugger::{Comparison, Debugger, Explanation, Origin, Reason, Side, Writes, describe};
+use crate::debugger::{Comparison, Debugger, Explanation, Origin, Reference, Writes, describe};
 use crate::source::report::MAX_SHOWN;
-use crate::source::{self, Diagnostic, FileId, Sources, Span, printable};
+use crate::source::{Diagnostic, Span, printable};
 use crate::tui::config::{Look, Motion};
 use crate::tui::request::{Request, Target};
-use crate::tui::text::{self, grouped, plain, wrap};
-use crate::vm::{Outcome, Pair, Step};
+use crate::tui::text::{self, grouped, plain};
+use crate::vm::{Outcome, Step};
 
 pub struct Answer {
     title: String,
@@ -32,14 +32,10 @@ enum Content {
     Writes(Writes),
     Text(Vec<String>),
     Comparison(Box<Comparison>),
-    /// Of a comparison with the reference, after a sentence about it.
-    Outcome(Option<String>, Rc<Outcome>, Rc<Pair>),
+    Outcome(Compared),
     /// Each with its step, if it was met in the run.
     Problems(Vec<(Option<Step>, Diagnostic)>),
 }
-
-/// A line, and where choosing it goes.
-type Row = (Line<'static>, Option<Target>);
 
 impl Answer {
     fn new(title: impl Into<String>, content: Content) -> Self {
@@ -79,11 +75,17 @@ impl Answer {
 
     pub fn outcome(
         title: &str,
-        words: Option<String>,
         outcome: Rc<Outcome>,
-        pair: Rc<Pair>,
+        reference: &Reference,
+        words: Option<String>,
     ) -> Self {
-        Self::new(title, Content::Outcome(words, outcome, pair))
+        let compared = Compared {
+            words,
+            outcome,
+            pair: Rc::clone(&reference.pair),
+            file_prefix: reference.file_prefix(),
+        };
+        Self::new(title, Content::Outcome(compared))
     }
 
     pub fn problems(title: impl Into<String>, problems: Vec<(Option<Step>, Diagnostic)>) -> Self {
@@ -205,7 +207,7 @@ impl Answer {
         };
         match &self.content {
             Content::Comparison(comparison) => page.comparison(comparison),
-            Content::Outcome(words, outcome, pair) => page.outcome(words.as_deref(), outcome, pair),
+            Content::Outcome(compared) => page.outcome(compared),
             Content::Problems(problems) => problems
                 .iter()
                 .for_each(|(step, problem)| page.problem(*step, problem)),
@@ -283,115 +285,4 @@ impl Pane for Answer {
         let (origin, subject) = self.value_on(self.cursor.selected)?;
         Some(Request::WhyInstruction(origin.moment()?.step, subject))
     }
-}
-
-/// Rows of text being wrapped to a width.
-struct Page<'a> {
-    view: View<'a>,
-    width: usize,
-    rows: Vec<Row>,
-}
-
-impl Page<'_> {
-    fn paragraph(&mut self, text: &str, look: Option<Look>, target: Option<Target>) {
-        for line in wrap(text, self.width) {
-            let line = look.map_or(plain(&line), |look| self.view.span(&line, look));
-            self.rows.push((line.into(), target));
-        }
-    }
-
-    fn problem(&mut self, step: Option<Step>, problem: &Diagnostic) {
-        let sources = &self.view.debugger.program.sources;
-        let target = step
-            .map(Target::Step)
-            .or(problem.span().map(|span| Target::Line(sources.line(span))));
-        self.diagnostic(problem, sources, target, Target::Line);
-    }
-
-    fn outcome(&mut self, words: Option<&str>, outcome: &Outcome, pair: &Pair) {
-        let program_files = pair.program.sources.iter().len() as u32;
-        let target_of = |line: source::Line| match line.file.0.checked_sub(program_files) {
-            Some(file) => Target::LineOf(
-                Side::Reference,
-                source::Line {
-                    file: FileId(file),
-                    ..line
-                },
-            ),
-            None => Target::LineOf(Side::Program, line),
-        };
-        if let Some(words) = words {
-            self.paragraph(words, Some(Look::Strong), None);
-        }
-        for diagnostic in &outcome.diagnostics {
-            self.diagnostic(diagnostic, &pair.sources, None, target_of);
-        }
-    }
-
-    /// `target` is where its headline leads.
-    fn diagnostic(
-        &mut self,
-        problem: &Diagnostic,
-        sources: &Sources,
-        target: Option<Target>,
-        target_of: impl Fn(source::Line) -> Target,
-    ) {
-        self.paragraph(&problem.headline(), Some(Look::of(problem)), target);
-        for label in &problem.labels {
-            let line = sources.line(label.span);
-            let arrow = if label.text.is_empty() { "" } else { "  ← " };
-            let text = format!("  {}{arrow}{}", place(label.span, sources), label.text);
-            self.paragraph(&text, None, Some(target_of(line)));
-        }
-        if let Some(help) = &problem.help {
-            self.paragraph(&format!("  help: {help}"), Some(Look::Good), target);
-        }
-    }
-
-    /// Only a comparison that went wrong is given a pane.
-    fn comparison(&mut self, comparison: &Comparison) {
-        let view = self.view;
-        self.paragraph(&comparison.headline(), Some(Look::Error), None);
-        if comparison.expected != comparison.actual {
-            for ((side, common, rest), look) in comparison
-                .sides()
-                .into_iter()
-                .zip([Look::Good, Look::Error])
-            {
-                let line = view.span(format!("  {side} "), Look::Faint)
-                    + plain(common)
-                    + view.span(rest, look).underlined();
-                self.rows.push((line, None));
-            }
-        }
-        let cut_off = comparison.cut_off.as_ref().and_then(Reason::problem);
-        if let Some(problem) = cut_off.or(comparison.sequel.as_ref()) {
-            self.problem(None, problem);
-        }
-        if let Some((step, _)) = comparison.finding
-            && let Some(words) = describe::finding(&view.debugger.program, comparison)
-        {
-            self.paragraph(&words, Some(Look::Warning), Some(Target::Step(step)));
-        }
-    }
-}
-
-/// `line 7: x = y`. Of a long line it quotes only the span, and of several lines none.
-fn place(span: Span, sources: &Sources) -> String {
-    const QUOTED: usize = 40;
-    let line = sources.line(span);
-    let source = &sources[line.file];
-    let last = source.line_at(span.start as usize + sources.text(span).trim_end().len());
-    let whole = source.line_text(line.number).trim();
-    let code = match whole.len() {
-        _ if last > line.number => return format!("{} to {last}", sources.describe(line)),
-        ..=QUOTED => whole.to_owned(),
-        _ if span.bytes().is_empty() => whole.to_owned(),
-        _ => sources.excerpt(span),
-    };
-    format!(
-        "{}: {}",
-        sources.describe(line),
-        printable::shorten(&code, QUOTED)
-    )
 }

@@ -394,14 +394,15 @@ impl Pane for Code {
             text::put_right(buffer, row, plain(" ") + preview(view));
             text::put(buffer, row, plain(" ▸"));
         }
+        let file = view.highlights.file_prefix.clone() + source.file_name();
         match program.outline.function_at(pc) {
             _ if !view.highlights.remark.is_empty() => {
-                format!("{} · {}", source.file_name(), view.highlights.remark)
+                format!("{file} · {}", view.highlights.remark)
             }
             Some(function) if debugger.can_run() => {
-                format!("{} · {}", source.file_name(), function.name)
+                format!("{file} · {}", function.name)
             }
-            _ => source.file_name().into(),
+            _ => file,
         }
     }
 

@@ -6,6 +6,7 @@ mod breakpoints;
 mod code;
 mod console;
 mod cursor;
+mod page;
 mod pane;
 mod screen;
 mod stack;

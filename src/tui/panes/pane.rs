@@ -66,6 +66,8 @@ pub struct Highlights {
     pub differing: Vec<Range<Location>>,
     /// The instructions that run for the reference's statement.
     pub statement: Vec<Pc>,
+    /// What stands before a file's name in the code's title.
+    pub file_prefix: String,
     /// What the code's title says of a reference that is not in step.
     pub remark: &'static str,
 }

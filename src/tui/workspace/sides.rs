@@ -23,6 +23,7 @@ impl Workspace {
             panes: Panes::new(&reference.debugger.program),
             highlights: Highlights {
                 theme: self.highlights.theme.clone(),
+                file_prefix: reference.file_prefix(),
                 ..Highlights::default()
             },
         });
@@ -117,7 +118,7 @@ impl Workspace {
         };
         self.close_answers();
         self.open(
-            Answer::outcome(title, words, Rc::clone(outcome), Rc::clone(&reference.pair)),
+            Answer::outcome(title, Rc::clone(outcome), reference, words),
             focus,
         );
     }
