@@ -156,3 +156,31 @@ fn a_compiled_source_is_the_reference_but_adds_nothing_until_it_is_asked_for() {
         .assert_starts_with("going on without odd.asl as the reference");
     odd.assert_prints(0, "step 1 in main, line 18\n");
 }
+
+#[test]
+fn vm_commands_are_stepped_and_stopped_at_on_a_translators_assembly() {
+    let push = |number| format!("@{number}\nD=A\n@SP\nAM=M+1\nA=A-1\nM=D\n");
+    let assembly = push(7) + &push(2) + "@SP\nAM=M-1\nD=M\nA=A-1\nM=M-D\n" + &push(1);
+    let folder = Folder::new(&[
+        (
+            "P.vm",
+            "push constant 7\npush constant 2\nsub\npush constant 1\n",
+        ),
+        ("P.asm", &assembly),
+        (
+            "P.tst",
+            "load P.asm, set RAM[0] 256, repeat 23 { ticktock; }",
+        ),
+    ]);
+    let commands = "b P.vm:3;c;p RAM[0];ref p top;delete;ref next;p RAM[256];ref rs 2;ref p top";
+    let right = folder.batch("P.tst --against P.vm", commands).success();
+    right.assert_starts_with("the program agrees with P.vm");
+    right.assert_contains("line 13\nreference: P.vm:3: sub\nRAM[0] = 258\ntop = 2\n");
+    right.assert_contains("reference: P.vm:4: push constant 1\nRAM[256] = 5\n");
+    right.assert_ends_with("line 7\nreference: P.vm:2: push constant 2\ntop = 7\n");
+
+    folder.write("P.asm", assembly.replace("M=M-D", "M=D-M"));
+    let wrong = folder.batch("P.tst", "against;ref step").success();
+    wrong.assert_contains("reference: P.vm:3: sub\nthey part here\n");
+    wrong.assert_ends_with("*256 is -5 here and 5 in the reference\n");
+}

@@ -22,14 +22,18 @@ impl Reference {
         let theirs = self.debugger.scope();
         // A translation for the same computer keeps each value at the same address, and may have no names for them.
         let has_same_memory = self.pair.has_source() && ours.machine.devices().is_some();
-        let has_parted = matches!(
-            self.standing(program),
-            Standing::AtParting | Standing::PastParting
-        );
-        let is_near = self
-            .parting()
-            .is_some_and(|parting| program.step() <= parting.at.program + STEPS_MARKED);
-        if !has_parted || !is_near || !has_same_memory && ours.function() != theirs.function() {
+        let is_comparable = match (self.standing(program), self.aftermath) {
+            (Standing::AtParting, _) => !has_same_memory,
+            (Standing::PastParting, Some(past)) => {
+                // Halfway through its code for one command, even a right translation has other values.
+                let is_halfway = has_same_memory && program.step() < past.program;
+                self.debugger.step() <= past.reference
+                    && !is_halfway
+                    && program.step() <= past.program + STEPS_MARKED
+            }
+            _ => false,
+        };
+        if !is_comparable || !has_same_memory && ours.function() != theirs.function() {
             return Vec::new();
         }
         let roles: &[Role] = if has_same_memory {
@@ -91,7 +95,7 @@ impl Reference {
         let next = self.stretch_at(program, Side::Reference, end)?.from.program;
         let stop = match self.parting().cloned() {
             Some(parting) if end > parting.at.reference => {
-                self.past_blamed_lines(program, &parting)?
+                self.past_parting(program, &parting)?.program
             }
             // A statement with no event cannot be told from the next.
             _ if next <= first.from.program => first.to.program,

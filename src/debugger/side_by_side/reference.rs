@@ -7,7 +7,8 @@ use super::meetings::{Meetings, StartLockstep};
 use super::stretch::{Divided, Stretch, trace};
 use crate::debugger::replay::{Interrupted, SCALE};
 use crate::debugger::{Activity, Change, Debugger, Event, Options, Side, Tape};
-use crate::vm::{Assignment, Conditions, Meeting, Outcome, Pair, Step, Verdict};
+use crate::source::Diagnostic;
+use crate::vm::{Assignment, Conditions, Meeting, Outcome, Pair, Pc, Step, Verdict};
 
 /// The steps that the reference runs at a time, when it has far to go.
 const STEPS_AT_ONCE: u64 = (1 << 20) / SCALE;
@@ -34,6 +35,8 @@ pub struct Reference {
     /// Whether the comparison has got as far as the step that was followed last.
     is_compared: bool,
     divided: Option<Divided>,
+    /// Just past the parting, once either side has gone there.
+    pub(super) aftermath: Option<Meeting>,
     start: StartLockstep,
     max_steps: Step,
     /// The program's, as it was when the comparison began.
@@ -75,6 +78,7 @@ impl Reference {
             meetings,
             is_compared: false,
             divided: None,
+            aftermath: None,
             start,
             max_steps,
             tape: program.tape().clone(),
@@ -156,6 +160,7 @@ impl Reference {
             self.meetings =
                 Meetings::new(Rc::clone(&self.start), conditions(program, self.max_steps));
             self.divided = None;
+            self.aftermath = None;
             self.is_compared = false;
             self.debugger
                 .replace_tape(tape_of_reference(program, &self.meetings));
@@ -182,12 +187,17 @@ impl Reference {
         let Some(stretch) = self.try_stretch_at(program, Side::Program, step)? else {
             return Ok(None);
         };
-        let has_parted = self.parting().is_some();
+        if let Some(parting) = self.parting().cloned()
+            && step > parting.at.program
+        {
+            return Ok(Some(
+                self.past_parting(program, &parting)?
+                    .reference
+                    .max(self.at.reference),
+            ));
+        }
         Ok(Some(
             match self.meetings.outcome.as_ref().map(|outcome| outcome.at) {
-                Some(end) if step > end.program && has_parted => {
-                    self.past_parting(end)?.max(self.at.reference)
-                }
                 Some(end) if step >= end.program => end.reference,
                 _ if step == Step::START => Step::START,
                 _ => stretch.last(Side::Reference),
@@ -195,40 +205,38 @@ impl Reference {
         ))
     }
 
-    /// The reference finishes the statement at which they part, so that its values can be held against the program's.
-    fn past_parting(&mut self, parting: Meeting) -> Result<Step, Interrupted> {
-        let pcs = trace(
-            &mut self.debugger,
-            parting.reference..parting.reference + MAX_STATEMENT_STEPS,
-        )?;
-        let outline = &self.pair.reference.outline;
-        let rest = pcs
-            .iter()
-            .skip(1)
-            .take_while(|&&pc| outline.statement_at(pc).pc != pc);
-        Ok(parting.reference + 1 + rest.count() as u64)
-    }
-
-    /// The program likewise finishes the lines that are blamed.
-    pub(super) fn past_blamed_lines(
-        &self,
+    /// The steps at which the reference has finished the statement where they part, and the program the lines that are
+    /// blamed. There the two sides' values can be held against each other.
+    pub(super) fn past_parting(
+        &mut self,
         program: &mut Debugger,
         parting: &Outcome,
-    ) -> Result<Step, Interrupted> {
-        let start = parting.at.program;
-        let pcs = trace(program, start..start + MAX_STATEMENT_STEPS)?;
+    ) -> Result<Meeting, Interrupted> {
+        if let Some(known) = self.aftermath {
+            return Ok(known);
+        }
+        let Pair {
+            program: code,
+            reference: source,
+            ..
+        } = &*self.pair;
         let is_blamed = |pc| {
-            let span = self.pair.program.outline.span(pc);
-            let mut places = parting
-                .diagnostics
-                .iter()
-                .filter_map(|diagnostic| diagnostic.span());
+            let span = code.outline.span(pc);
+            let mut places = parting.diagnostics.iter().filter_map(Diagnostic::span);
             places.any(|place| {
                 place.file == span.file && place.bytes().contains(&(span.start as usize))
             })
         };
-        let rest = pcs.iter().skip(1).take_while(|&&pc| is_blamed(pc));
-        Ok(start + 1 + rest.count() as u64)
+        let is_in_statement = |pc| !source.outline.starts_statement(pc);
+        let past = Meeting {
+            program: first_step_outside(program, parting.at.program, is_blamed)?,
+            reference: first_step_outside(
+                &mut self.debugger,
+                parting.at.reference,
+                is_in_statement,
+            )?,
+        };
+        Ok(*self.aftermath.insert(past))
     }
 
     /// The program's step for the reference's present one: at the start of a statement, the start of its code.
@@ -238,7 +246,8 @@ impl Reference {
         let is_at_event = step == stretch.last(Side::Reference) && !self.is_at_statement();
         Ok(match self.meetings.outcome.clone() {
             Some(outcome) if step > outcome.at.reference && self.parting().is_some() => self
-                .past_blamed_lines(program, &outcome)?
+                .past_parting(program, &outcome)?
+                .program
                 .max(self.at.program),
             Some(outcome) if step >= outcome.at.reference => outcome.at.program,
             _ if is_at_event => stretch.last(Side::Program),
@@ -261,8 +270,10 @@ impl Reference {
     }
 
     pub(super) fn is_at_statement(&self) -> bool {
-        let pc = self.debugger.machine().pc();
-        self.pair.reference.outline.statement_at(pc).pc == pc
+        self.pair
+            .reference
+            .outline
+            .starts_statement(self.debugger.machine().pc())
     }
 
     /// The closest meetings on either side of a step.
@@ -342,6 +353,17 @@ impl Reference {
             .progress
             .report(Activity::Searching, self.meetings.reached)
     }
+}
+
+/// The first step after `start` whose instruction is not `inside`.
+fn first_step_outside(
+    debugger: &mut Debugger,
+    start: Step,
+    inside: impl Fn(Pc) -> bool,
+) -> Result<Step, Interrupted> {
+    let pcs = trace(debugger, start..start + MAX_STATEMENT_STEPS)?;
+    let rest = pcs.into_iter().skip(1).take_while(|&pc| inside(pc));
+    Ok(start + 1 + rest.count() as u64)
 }
 
 /// What the program's run gets from outside, as a comparison takes it. A test script's run ends where the script does.

@@ -5,7 +5,7 @@ use std::path::Path;
 use super::{Reference, Standing};
 use crate::debugger::replay::Interrupted;
 use crate::debugger::{Debugger, Side, describe};
-use crate::vm::{Outcome, Verdict};
+use crate::vm::{Outcome, Variable, Verdict};
 
 impl Reference {
     /// Its file, or the folder of its files.
@@ -44,18 +44,27 @@ impl Reference {
             );
         }
         lines.extend(self.remark(program));
-        for [ours, theirs] in self.differences(program) {
-            let text = |debugger: &Debugger, variable| {
-                debugger.scope().text_of(variable, None).unwrap_or_default()
-            };
-            lines.push(format!(
-                "{} is {} here and {} in the reference",
-                theirs.name,
-                text(program, &ours),
-                text(&self.debugger, &theirs)
-            ));
-        }
+        lines.extend(self.differences_in_words(program));
         lines
+    }
+
+    /// `x is 1 here and 2 in the reference`
+    pub fn differences_in_words(&self, program: &Debugger) -> Vec<String> {
+        let describe = |[ours, theirs]: [Variable; 2]| {
+            let scope = self.debugger.scope();
+            let name = scope
+                .expression_for(&theirs)
+                .unwrap_or_else(|| theirs.name.clone());
+            let own = program.scope().text_of(&ours, None)?;
+            Some(format!(
+                "{name} is {own} here and {} in the reference",
+                scope.text_of(&theirs, None)?
+            ))
+        };
+        self.differences(program)
+            .into_iter()
+            .filter_map(describe)
+            .collect()
     }
 
     /// `fact.asl:12: if n != 0 then`

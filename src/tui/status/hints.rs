@@ -200,6 +200,12 @@ pub fn when_idle(workspace: &Workspace, session: &Session) -> Option<Message> {
     {
         match reference.standing(&session.debugger) {
             Standing::AtParting => {}
+            Standing::PastParting
+                if let Some(first) = reference.differences_in_words(&session.debugger).first() =>
+            {
+                let text = format!("Past the parting, {first}.");
+                return Some(Message::new(text, Look::Warning).offer(AGAINST, "goes back"));
+            }
             Standing::PastParting => {
                 return Some(
                     Message::new(sentence(&remark), Look::Warning).offer(AGAINST, "goes there"),
