@@ -21,8 +21,8 @@ const LONGEST_TAIL: u64 = 10_000;
 pub fn mistake_at_end(walk: &mut Walk, max_steps: Step) -> Option<Suspect> {
     let vm = &walk.sides.vm;
     let is_set = |cell| {
-        let mut ops = vm.ops.iter().zip(&walk.is_known);
-        ops.any(|(op, &is_known)| is_known && op.opcode == Opcode::PopFixed && op.number == cell)
+        let mut ops = vm.ops.iter().zip(&walk.has_run);
+        ops.any(|(op, &has_run)| has_run && op.opcode == Opcode::PopFixed && op.number == cell)
     };
     if let Some(spoiler) = TEMP
         .filter(|&cell| is_set(cell))

@@ -28,6 +28,17 @@ pub struct Step {
 }
 
 impl Routes {
+    /// What is odd about the call that the next command returns to, if it is a `return`.
+    pub fn odd_call_returning(&self, sides: &Sides) -> Option<Diagnostic> {
+        let vm = &sides.vm;
+        let depth = vm
+            .now
+            .depth
+            .checked_sub(1)
+            .filter(|_| vm.opcode(vm.now.op) == Opcode::Return)?;
+        self.odd_calls.get(&vm.calls[depth]).cloned()
+    }
+
     /// Both sides are at the end of a stretch of `steps` and `instructions`, which has not been kept yet.
     pub fn doubt(
         &mut self,

@@ -7,10 +7,10 @@ use crate::machines::hack::ir::Action;
 use crate::source::Diagnostic;
 use crate::vm::{Meeting, Step};
 
-/// A wrong turn shows within this many commands.
+/// A wrong turn or a wrong value shows within this many commands.
 const DOUBT_LASTS: u64 = 16;
-/// After this many harmless oddities, the translator is taken to optimise.
-const MOST_ODDITIES: usize = 3;
+/// After this many commands that do not leave the VM's state, the translator is taken to optimise.
+const MOST_ODDITIES: usize = 4;
 
 #[derive(Clone)]
 pub struct Suspect {
@@ -22,16 +22,17 @@ pub struct Suspect {
 
 struct Doubt {
     suspect: Suspect,
-    is_wrong_value: bool,
-    /// The VM's step up to which it holds. After that, the first stretch that is not odd ends it.
+    /// `None` for a wrong turn.
+    sort: Option<Sort>,
+    /// The VM's step up to which it holds.
     until: Step,
 }
 
 #[derive(Default)]
 pub struct Suspicion {
     doubt: Option<Doubt>,
-    /// The first command that left a wrong value, which nothing came of.
-    harmless: Option<Suspect>,
+    /// The first command that did not leave the VM's state, though the two came to agree again.
+    outlived: Option<Doubt>,
     oddities: usize,
     pub has_top_in_d: bool,
 }
@@ -48,46 +49,32 @@ impl Suspicion {
 
     /// Takes note of a stretch that has not been kept yet: a state that its first command did not reach, and a turn
     /// that the CPU did not take. Of several doubts the earliest stays.
-    pub fn note(
-        &mut self,
-        sides: &Sides,
-        state: Option<Mistake>,
-        route: Option<Diagnostic>,
-        is_regular: bool,
-    ) {
+    pub fn note(&mut self, sides: &Sides, state: Option<Mistake>, route: Option<Diagnostic>) {
         let step = sides.vm.agreed.step;
-        if is_regular && route.is_none() {
+        let sort = state.as_ref().map(|mistake| mistake.sort);
+        let Some(diagnostic) = state.map(|mistake| mistake.diagnostic).or(route) else {
             return self.lapse(step);
-        }
-        let until = step + if route.is_some() { DOUBT_LASTS } else { 0 };
-        if let Some(doubt) = &mut self.doubt {
-            doubt.until = doubt.until.max(until);
-            return;
-        }
-        let is_wrong_value = state
-            .as_ref()
-            .is_some_and(|mistake| mistake.sort == Sort::Value);
-        self.doubt = state
-            .map(|mistake| mistake.diagnostic)
-            .or(route)
-            .map(|diagnostic| Doubt {
-                suspect: Suspect {
-                    diagnostic,
-                    at: sides.meeting(),
-                    op: sides.vm.agreed.op,
-                },
-                is_wrong_value,
-                until,
-            });
+        };
+        self.oddities += usize::from(sort.is_some());
+        let suspect = Suspect {
+            diagnostic,
+            at: sides.meeting(),
+            op: sides.vm.agreed.op,
+        };
+        self.doubt
+            .get_or_insert(Doubt {
+                suspect,
+                sort,
+                until: step,
+            })
+            .until = step + DOUBT_LASTS;
     }
 
     /// All has gone well up to the VM's `step`.
     pub fn lapse(&mut self, step: Step) {
-        if let Some(doubt) = self.doubt.take_if(|doubt| step >= doubt.until) {
-            self.oddities += 1;
-            if doubt.is_wrong_value {
-                self.harmless.get_or_insert(doubt.suspect);
-            }
+        let doubt = self.doubt.take_if(|doubt| step >= doubt.until);
+        if self.outlived.is_none() {
+            self.outlived = doubt.filter(|doubt| doubt.sort.is_some());
         }
     }
 
@@ -95,8 +82,10 @@ impl Suspicion {
         self.doubt.take().map(|doubt| doubt.suspect)
     }
 
+    /// The first command that left a wrong value, if nothing has come of it.
     pub fn harmless(&self) -> Option<&Suspect> {
-        self.harmless.as_ref().filter(|_| !self.has_top_in_d)
+        let doubt = self.outlived.as_ref().or(self.doubt.as_ref())?;
+        (doubt.sort == Some(Sort::Value) && !self.has_top_in_d).then_some(&doubt.suspect)
     }
 
     /// Adds other commands that may be at fault, to a mistake of the next one.
@@ -105,12 +94,10 @@ impl Suspicion {
         let Sides { texts, vm, .. } = sides;
         let position = vm.position(vm.now.op);
         let mut diagnostic = mistake.diagnostic;
-        let is_alike = |&op: &usize| op != vm.now.op && vm.opcode(op) == vm.opcode(vm.now.op);
-        if let Some(op) = self.harmless().map(|one| one.op).filter(is_alike) {
-            return diagnostic.at(
-                texts.command(vm.position(op)),
-                "this was wrong too, with no lasting effect",
-            );
+        if let Some(Doubt { suspect, .. }) = self.outlived.as_ref().filter(|_| !self.has_top_in_d) {
+            let label =
+                "this did not leave the VM's state either, though the two agreed again later";
+            return diagnostic.at(texts.command(vm.position(suspect.op)), label);
         }
         if texts.is_announced(position, sides.cpu.agreed.pc) || diagnostic.labels.len() > 3 {
             return diagnostic;

@@ -38,8 +38,9 @@ pub struct Walk {
     /// The last command that was done.
     pub previous: Option<usize>,
     pub commands: u64,
-    /// For each op, whether a search has been through it.
-    pub is_known: Vec<bool>,
+    pub has_run: Vec<bool>,
+    /// For each op, whether the end of its code has been marked.
+    is_known: Vec<bool>,
     marks: Vec<Option<Mark>>,
     routes: Routes,
 }
@@ -47,6 +48,7 @@ pub struct Walk {
 impl Walk {
     pub fn new(sides: Sides) -> Self {
         Self {
+            has_run: vec![false; sides.vm.ops.len()],
             is_known: vec![false; sides.vm.ops.len()],
             marks: vec![None; sides.texts.rom.words.len()],
             sides,
@@ -132,17 +134,22 @@ impl Walk {
         let route = self
             .routes
             .doubt(&self.sides, &trace, &steps, stretch.instructions);
-        self.suspicion.note(&self.sides, mistake, route, is_regular);
+        // What is done under a doubt is searched again the next time, since it may be in the wrong place.
+        let is_learnt = !self.suspicion.has_doubt() || mistake.is_some() || route.is_some();
+        self.suspicion.note(&self.sides, mistake, route);
         self.note_borrowers(&trace, stretch);
         self.sides.house_statics();
         self.sides.keep(stretch.top);
 
         for step in &steps {
-            self.is_known[step.done.op] = true;
+            self.is_known[step.done.op] |= is_learnt;
+            self.has_run[step.done.op] = true;
             self.previous = Some(step.done.op);
         }
         self.commands += steps.len() as u64;
-        self.mark(&trace, stretch);
+        if is_learnt {
+            self.mark(&trace, stretch);
+        }
         Ok(())
     }
 
@@ -180,7 +187,6 @@ impl Walk {
         }
         let op = self.sides.vm.now.op as u32;
         match self.marks.get_mut(self.sides.cpu.now.pc) {
-            _ if self.suspicion.has_doubt() && stretch.flaws == 0 => {}
             Some(Some(mark))
                 if (mark.first_op.saturating_sub(1)..=mark.last_op + 1).contains(&op) =>
             {
@@ -252,7 +258,17 @@ impl Walk {
             .and_then(|cell| self.spoiler(cell));
         let doubt = match spoiler.cloned() {
             _ if is_stuck && !texts.pair.program.errors().is_empty() => None,
-            spoiler => spoiler.or_else(|| self.suspicion.take_doubt()),
+            spoiler => spoiler.or_else(|| self.suspicion.take_doubt()).or_else(|| {
+                let diagnostic = self
+                    .routes
+                    .odd_call_returning(&self.sides)
+                    .filter(|_| is_stuck)?;
+                Some(Suspect {
+                    diagnostic,
+                    at: self.sides.meeting(),
+                    op: vm.now.op,
+                })
+            }),
         };
         if let Some(mut suspect) = doubt {
             suspect.diagnostic = suspect
