@@ -9,7 +9,7 @@ use super::texts::Texts;
 use super::trace::{Arrival, Moment, Trace, word_at};
 use super::wording::{self, Wording};
 use crate::machines::hack::encode::Opcode;
-use crate::machines::hack::ram::{KEYBOARD, SP};
+use crate::machines::hack::ram::KEYBOARD;
 use crate::machines::hack_asm::ir::predefined;
 use crate::source::{Diagnostic, did_you_mean};
 
@@ -27,7 +27,7 @@ pub struct Mistake {
 pub enum Sort {
     /// The CPU cannot get past the command's code.
     Stuck,
-    /// Only the value that is left on the stack is wrong.
+    /// The value that is left on the stack is wrong, and no joining of commands would explain that.
     Value,
     Other,
 }
@@ -125,7 +125,13 @@ fn likeliest_end(
             top.filter(|_| instructions > 0 && (is_branch || !moment.is_within_branch))
         {
             let mut end = end_at(sides, done, instructions, top);
-            end.distance += WRONG_ARRIVAL * arrival_flaws(sides, trace, last, instructions);
+            let has_no_effect = sides
+                .cpu
+                .ram
+                .written()
+                .all(|word| sides.vm.is_free(word, moment.sp));
+            end.distance += usize::from(has_no_effect)
+                + WRONG_ARRIVAL * arrival_flaws(sides, trace, last, instructions);
             ends.push(end);
         }
         if ends.len() == most {
@@ -196,7 +202,15 @@ fn describe(sides: &mut Sides, trace: &Trace, end: Option<End>) -> Option<Mistak
         return None;
     }
     let ran = &trace.moments[..end.instructions];
-    let is_value = matches!(differences[..], [Difference { cell, .. }] if cell != SP && cell + 1 == sides.vm.top());
+    let is_comparison = matches!(
+        sides.vm.opcode(before.op),
+        Opcode::Eq | Opcode::Lt | Opcode::Gt
+    );
+    let is_announced = texts
+        .announced_end(position, position, sides.cpu.agreed.pc)
+        .is_some();
+    let is_value = matches!(differences[..], [Difference { cell, found, .. }]
+    if cell + 1 == sides.vm.top() && (is_announced || is_comparison && found == Some(1)));
     let Wording {
         text,
         help,

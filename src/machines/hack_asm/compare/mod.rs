@@ -19,6 +19,8 @@ mod search;
 mod sides;
 mod start_up;
 mod suspicion;
+#[cfg(test)]
+mod tests;
 mod texts;
 mod trace;
 mod walk;

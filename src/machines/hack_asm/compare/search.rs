@@ -213,6 +213,7 @@ fn flaws(sides: &Sides, trace: &Trace, done: &[Done], end: usize, top: Top) -> u
         moment.is_within_branch && !done.iter().any(is_branch),
         sides.unwritten(top) > 0,
         has_odd_home,
+        !sides.differ_only_by(top, |_| false),
         is_jump_left,
     ];
     let of_arrival = done

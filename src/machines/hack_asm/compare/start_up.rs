@@ -56,8 +56,7 @@ impl StartUp<'_> {
         } else if entry == 0 {
             let message =
                 format!("there is no start-up code, so {name} is {found} and not {wanted}");
-            self.error(&trace, 1, message, None)
-                .label("it belongs before this")
+            self.absent(&trace, message)
         } else {
             let message =
                 format!("{SUBJECT} should leave {name} at {wanted}, but leaves it at {found}");
@@ -126,7 +125,7 @@ impl StartUp<'_> {
         let setting = self.stack_setting(trace);
         let call = self.call_of_init(trace);
         Err(Failure::NoWayIn(match stuck {
-            Some(error) if setting.or(call).is_some() || trace.stuck != Some(Stuck::BadAddress) => {
+            Some(error) if call.is_some() || trace.stuck != Some(Stuck::BadAddress) => {
                 error.at(texts.command(position), "the program starts here")
             }
             _ if setting.or(call).is_some() => {
@@ -140,8 +139,7 @@ impl StartUp<'_> {
             }
             _ => {
                 let message = format!("there is no start-up code to call `{name}`");
-                self.error(trace, 1, message, None)
-                    .label("it belongs before this")
+                self.absent(trace, message)
             }
         }))
     }
@@ -251,6 +249,19 @@ impl StartUp<'_> {
         proper
             .into_iter()
             .find(|&(pointer, wanted)| word(pointer) != wanted && !is_unset(pointer))
+    }
+
+    /// The place is the top of the file, with the comments and labels there.
+    fn absent(&self, trace: &Trace, message: String) -> Diagnostic {
+        const MOST_LINES: usize = 12;
+        let mut error = self
+            .error(trace, 1, message, None)
+            .label("it belongs before this");
+        let span = &mut error.labels[0].span;
+        if self.sides.texts.line_of(*span) <= MOST_LINES {
+            span.start = 0;
+        }
+        error
     }
 
     fn error(

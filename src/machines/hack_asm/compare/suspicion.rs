@@ -40,7 +40,11 @@ pub struct Suspicion {
 impl Suspicion {
     /// Whether each command can be expected to have code of its own, which leaves its state in the RAM.
     pub fn is_plain(&self) -> bool {
-        !self.has_top_in_d && self.oddities < MOST_ODDITIES
+        !self.has_top_in_d && !self.is_used_to_oddities()
+    }
+
+    pub fn is_used_to_oddities(&self) -> bool {
+        self.oddities >= MOST_ODDITIES
     }
 
     pub fn has_doubt(&self) -> bool {
@@ -85,7 +89,7 @@ impl Suspicion {
     /// The first command that left a wrong value, if nothing has come of it.
     pub fn harmless(&self) -> Option<&Suspect> {
         let doubt = self.outlived.as_ref().or(self.doubt.as_ref())?;
-        (doubt.sort == Some(Sort::Value) && !self.has_top_in_d).then_some(&doubt.suspect)
+        (doubt.sort == Some(Sort::Value) && !self.is_used_to_oddities()).then_some(&doubt.suspect)
     }
 
     /// Adds other commands that may be at fault, to a mistake of the next one.
@@ -94,7 +98,11 @@ impl Suspicion {
         let Sides { texts, vm, .. } = sides;
         let position = vm.position(vm.now.op);
         let mut diagnostic = mistake.diagnostic;
-        if let Some(Doubt { suspect, .. }) = self.outlived.as_ref().filter(|_| !self.has_top_in_d) {
+        if let Some(Doubt { suspect, .. }) = self
+            .outlived
+            .as_ref()
+            .filter(|_| !self.is_used_to_oddities())
+        {
             let label =
                 "this did not leave the VM's state either, though the two agreed again later";
             return diagnostic.at(texts.command(vm.position(suspect.op)), label);

@@ -101,14 +101,7 @@ impl Walk {
         let is_regular = found.is_some_and(Stretch::is_regular);
         self.suspicion.has_top_in_d |=
             found.is_some_and(|stretch| is_regular && stretch.top == Top::InD);
-        let is_plain = self.suspicion.is_plain();
-        let mistake = match found {
-            _ if is_regular => None,
-            Some(stretch) if stretch.is_only_unsettled => None,
-            _ if is_plain => blame::mistake(&mut self.sides, &trace, 1, &[Top::InRam]),
-            None => blame::mistake(&mut self.sides, &trace, 3, &[Top::InRam, Top::InD]),
-            Some(_) => None,
-        };
+        let mistake = self.mistake(&trace, found);
         let is_stuck = mistake
             .as_ref()
             .is_some_and(|mistake| mistake.sort == Sort::Stuck);
@@ -151,6 +144,25 @@ impl Walk {
             self.mark(&trace, stretch);
         }
         Ok(())
+    }
+
+    /// What is wrong with the next command, unless the stretch that was `found` leaves no reason to ask.
+    fn mistake(&mut self, trace: &Trace, found: Option<Stretch>) -> Option<Mistake> {
+        let Sides { texts, cpu, vm, .. } = &self.sides;
+        let is_announced = texts.is_announced(vm.position(vm.now.op), cpu.now.pc);
+        let is_plain = self.suspicion.is_plain();
+        let is_odd = |stretch: Stretch| {
+            let may_be_joined = stretch.flaws == 0 && !is_plain && !is_announced;
+            !stretch.is_regular()
+                && !stretch.is_only_unsettled
+                && !may_be_joined
+                && !self.suspicion.is_used_to_oddities()
+        };
+        match found {
+            Some(stretch) if !is_odd(stretch) => None,
+            _ if is_plain => blame::mistake(&mut self.sides, trace, 1, &[Top::InRam]),
+            _ => blame::mistake(&mut self.sides, trace, 3, &[Top::InRam, Top::InD]),
+        }
     }
 
     /// Where a comparison overflows, the VM gives whichever result the assembly does.
