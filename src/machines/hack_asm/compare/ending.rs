@@ -28,7 +28,8 @@ pub fn mistake_at_end(walk: &mut Walk, max_steps: Step) -> Option<Suspect> {
         .filter(|&cell| is_set(cell))
         .find_map(|cell| walk.spoiler(cell))
     {
-        return Some(spoiler.clone());
+        let spoiler = spoiler.clone();
+        return Some(walk.suspicion.take_doubt().unwrap_or(spoiler));
     }
     // After the last jump or return, the CPU is where the program has sent it.
     let last = walk.previous?;
@@ -36,7 +37,7 @@ pub fn mistake_at_end(walk: &mut Walk, max_steps: Step) -> Option<Suspect> {
         vm.opcode(last),
         Opcode::Halt | Opcode::IfHalt | Opcode::Return
     );
-    if has_left && !walk.suspicion.has_doubt() {
+    if has_left && walk.is_sure && !walk.suspicion.has_doubt() {
         return None;
     }
     let diagnostic = running_on(&mut walk.sides, last, max_steps)?;
@@ -58,12 +59,11 @@ fn running_on(sides: &mut Sides, last: usize, max_steps: Step) -> Option<Diagnos
     let error = blame::stuck(&texts, &trace, SUBJECT).or_else(|| {
         let is_right = (trace.last().saturating_sub(LONGEST_ROUND)..=trace.last()).any(|moment| {
             sides.cpu.run_to(moment);
-            (moment == trace.last() || trace.stuck.is_none()) && sides.agree(Top::InRam)
+            (moment == trace.last() || trace.stuck.is_none())
+                && sides.differ_only_by(Top::InRam, |_| false)
         });
         let differences = sides.differences(Top::InRam);
-        let difference = differences
-            .iter()
-            .find(|&&one| !is_right && !sides.is_borrowed(one))?;
+        let difference = differences.first().filter(|_| !is_right)?;
         let message = format!("{SUBJECT} {}", wording::any_cell(sides, *difference).text);
         let error = at_code(
             &texts,

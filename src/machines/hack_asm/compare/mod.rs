@@ -150,9 +150,9 @@ impl Comparison {
                     "Sys.init",
                 )));
             }
-            Err(Failure::WrongState(error)) => Some(error),
+            Err(Failure::WrongState(error)) => Some(*error),
             Err(Failure::NoWayIn(error)) => {
-                return Err(decided(Verdict::Differ, with_errors(&texts, vec![error])));
+                return Err(decided(Verdict::Differ, with_errors(&texts, vec![*error])));
             }
             Err(Failure::NoStack) => {
                 let error = texts.instruction(0).error(

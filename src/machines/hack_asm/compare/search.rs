@@ -113,7 +113,7 @@ fn best(sides: &mut Sides, trace: &Trace, has_top_in_d: bool) -> Option<Stretch>
         for (instructions, moment) in trace.moments[..limit].iter().enumerate() {
             let top = match sides.vm.top().wrapping_sub(moment.sp) {
                 0 => Top::InRam,
-                1 if moment.is_settled(Top::InD) => Top::InD,
+                1 if has_top_in_d || moment.is_settled(Top::InD) => Top::InD,
                 _ => continue,
             };
             sides.cpu.run_to(instructions);
@@ -123,13 +123,17 @@ fn best(sides: &mut Sides, trace: &Trace, has_top_in_d: bool) -> Option<Stretch>
             }
             let announced = *announced.get_or_insert_with(|| announced_end(sides, &done));
             let flaws = match announced {
-                Some(pc) if pc == moment.pc => 0,
-                _ if top == Top::InD && !has_top_in_d => continue,
+                // The word below the top may have the top's value by chance.
+                Some(pc) if pc == moment.pc => {
+                    usize::from(has_top_in_d && top == Top::InRam && moment.is_settled(Top::InD))
+                }
+                _ if top == Top::InD && !(has_top_in_d && moment.is_settled(top)) => continue,
                 _ => {
                     usize::from(announced.is_some()) + flaws(sides, trace, &done, instructions, top)
                 }
             };
-            let is_only_unsettled = done.len() == 1
+            let is_only_unsettled = !has_top_in_d
+                && done.len() == 1
                 && flaws == 1
                 && !moment.is_settled(top)
                 && trace.settles_in_sequence(instructions);
@@ -201,6 +205,11 @@ fn flaws(sides: &Sides, trace: &Trace, done: &[Done], end: usize, top: Top) -> u
                 .any(|one| one.a == word && word_at(sides, one.pc).reads_m())
         })
     };
+    // A `temp` that has changed may be scratch, or else the CPU has gone on to a `pop` of it.
+    let is_popped_soon = |cell| {
+        let mut next = sides.vm.ops[sides.vm.now.op..].iter().take(MOST_COMMANDS);
+        next.any(|op| op.opcode == Opcode::PopFixed && op.number == cell)
+    };
     let is_jump = |command: &Done| {
         is_branch(command) || command.has_left && sides.vm.opcode(command.op) != Opcode::Call
     };
@@ -213,7 +222,7 @@ fn flaws(sides: &Sides, trace: &Trace, done: &[Done], end: usize, top: Top) -> u
         moment.is_within_branch && !done.iter().any(is_branch),
         sides.unwritten(top) > 0,
         has_odd_home,
-        !sides.differ_only_by(top, |_| false),
+        !sides.differ_only_by(top, |borrowed| !is_popped_soon(borrowed.cell)),
         is_jump_left,
     ];
     let of_arrival = done

@@ -22,8 +22,8 @@ const RECIPE: &str = "start-up code sets SP to 256, and then does a whole `call 
 
 pub enum Failure {
     /// The VM's state is ready all the same, so the comparison can go on.
-    WrongState(Diagnostic),
-    NoWayIn(Diagnostic),
+    WrongState(Box<Diagnostic>),
+    NoWayIn(Box<Diagnostic>),
     /// Neither a script nor the program sets SP.
     NoStack,
 }
@@ -68,10 +68,10 @@ impl StartUp<'_> {
             )
         };
         if !STACK.contains(&self.sides.cpu.ram.peek(SP)) {
-            return Err(Failure::NoWayIn(error));
+            return Err(Failure::NoWayIn(error.into()));
         }
         enter(self.sides);
-        Err(Failure::WrongState(error))
+        Err(Failure::WrongState(error.into()))
     }
 
     fn go_to(&mut self, moment: usize) {
@@ -124,7 +124,7 @@ impl StartUp<'_> {
         }
         let setting = self.stack_setting(trace);
         let call = self.call_of_init(trace);
-        Err(Failure::NoWayIn(match stuck {
+        let error = match stuck {
             Some(error) if call.is_some() || trace.stuck != Some(Stuck::BadAddress) => {
                 error.at(texts.command(position), "the program starts here")
             }
@@ -141,7 +141,8 @@ impl StartUp<'_> {
                 let message = format!("there is no start-up code to call `{name}`");
                 self.absent(trace, message)
             }
-        }))
+        };
+        Err(Failure::NoWayIn(error.into()))
     }
 
     /// A program that has no `Sys.init` starts at its first command.
@@ -180,7 +181,7 @@ impl StartUp<'_> {
                 None,
             )
         };
-        Err(Failure::NoWayIn(error))
+        Err(Failure::NoWayIn(error.into()))
     }
 
     fn first_proper(

@@ -5,10 +5,11 @@ use std::collections::{BTreeMap, HashMap};
 use std::ops::Range;
 use std::rc::Rc;
 
+use crate::machines::hack;
 use crate::machines::hack::ir::{Action, Callee, Module};
 use crate::machines::hack::ram::{STATICS, TEMP};
 use crate::machines::hack_asm::ir::{Reference, Rom};
-use crate::machines::{hack, hack_asm};
+use crate::machines::hack_asm::lower;
 use crate::source::{Diagnostic, Span};
 use crate::vm::{Pair, Pc, Symbol};
 
@@ -41,7 +42,7 @@ impl Texts {
     pub fn new(pair: Rc<Pair>) -> Option<Self> {
         let (program, reference) = (&pair.program, &pair.reference);
         let trees = program.kind.grammar.parse_all(&program.sources).ok()?;
-        let (rom, _) = hack_asm::lower::rom(&program.sources, &trees);
+        let (rom, _) = lower::rom(&program.sources, &trees);
         let trees = reference.kind.grammar.parse_all(&reference.sources).ok()?;
         let (module, _) = hack::lower::module(&reference.sources, &trees);
 
@@ -236,11 +237,11 @@ impl Texts {
         }
         let name = self.pair.sources.text(self.instruction(pc))[1..].replace([' ', '\t'], "");
         let labels = self.definitions.get(&name)?.iter();
-        let labels = labels.map(|&index| &self.rom.outline.labels[index]);
+        let mut labels = labels.map(|&index| &self.rom.outline.labels[index]);
         let nearest = labels
             .clone()
             .min_by_key(|label| label.pc.index().abs_diff(pc))?;
-        let last = labels.last()?;
+        let last = labels.next_back()?;
         (nearest.pc != last.pc).then_some([nearest, last])
     }
 }

@@ -37,6 +37,8 @@ pub struct Walk {
     pub overflow: Option<Diagnostic>,
     /// The last command that was done.
     pub previous: Option<usize>,
+    /// Whether the last search found every sign of a command's end.
+    pub is_sure: bool,
     pub commands: u64,
     pub has_run: Vec<bool>,
     /// For each op, whether the end of its code has been marked.
@@ -56,6 +58,7 @@ impl Walk {
             borrowers: Default::default(),
             overflow: None,
             previous: None,
+            is_sure: true,
             commands: 0,
             routes: Routes::default(),
         }
@@ -140,6 +143,7 @@ impl Walk {
             self.previous = Some(step.done.op);
         }
         self.commands += steps.len() as u64;
+        self.is_sure = stretch.flaws == 0;
         if is_learnt {
             self.mark(&trace, stretch);
         }
@@ -148,14 +152,10 @@ impl Walk {
 
     /// What is wrong with the next command, unless the stretch that was `found` leaves no reason to ask.
     fn mistake(&mut self, trace: &Trace, found: Option<Stretch>) -> Option<Mistake> {
-        let Sides { texts, cpu, vm, .. } = &self.sides;
-        let is_announced = texts.is_announced(vm.position(vm.now.op), cpu.now.pc);
         let is_plain = self.suspicion.is_plain();
         let is_odd = |stretch: Stretch| {
-            let may_be_joined = stretch.flaws == 0 && !is_plain && !is_announced;
             !stretch.is_regular()
                 && !stretch.is_only_unsettled
-                && !may_be_joined
                 && !self.suspicion.is_used_to_oddities()
         };
         match found {
@@ -270,7 +270,7 @@ impl Walk {
             .and_then(|cell| self.spoiler(cell));
         let doubt = match spoiler.cloned() {
             _ if is_stuck && !texts.pair.program.errors().is_empty() => None,
-            spoiler => spoiler.or_else(|| self.suspicion.take_doubt()).or_else(|| {
+            spoiler => self.suspicion.take_doubt().or(spoiler).or_else(|| {
                 let diagnostic = self
                     .routes
                     .odd_call_returning(&self.sides)

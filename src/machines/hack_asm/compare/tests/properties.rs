@@ -183,7 +183,7 @@ fn a_planted_mistake_is_found_at_its_command() {
             .collect::<Vec<_>>()
     };
     let mut effective = 0;
-    let mut missed = Vec::new();
+    let mut missed = [Vec::new(), Vec::new()];
     for seed in 0..TRIALS {
         let rng = &mut Rng::with_seed(seed);
         let text = without_os(rng);
@@ -193,13 +193,17 @@ fn a_planted_mistake_is_found_at_its_command() {
             continue;
         }
         effective += 1;
-        for (style, assembly) in [
-            ("commented", wrong.clone()),
-            ("bare", without_comments(&wrong)),
-        ] {
+        for (style, assembly) in [wrong.clone(), without_comments(&wrong)]
+            .into_iter()
+            .enumerate()
+        {
             let pair = pair(&assembly, &files);
             let outcome = outcome(&pair, conditions(&[256]));
-            assert_eq!(outcome.verdict, Verdict::Differ, "seed {seed}, {style}");
+            assert_eq!(
+                outcome.verdict,
+                Verdict::Differ,
+                "seed {seed}, style {style}"
+            );
             let commands = outcome.diagnostics[0]
                 .labels
                 .iter()
@@ -207,19 +211,23 @@ fn a_planted_mistake_is_found_at_its_command() {
             let lines: Vec<usize> = commands
                 .map(|label| pair.sources.line(label.span).number)
                 .collect();
-            assert!(lines.len() <= 3, "seed {seed}, {style}");
+            assert!(lines.len() <= 3, "seed {seed}, style {style}");
             if !lines.contains(&line) {
-                missed.push(format!(
-                    "seed {seed}, {style}: line {line}, not {lines:?}: {}",
+                missed[style].push(format!(
+                    "seed {seed}, style {style}: line {line}, not {lines:?}: {}",
                     outcome.diagnostics[0].message
                 ));
             }
         }
     }
     assert!(effective * 4 >= TRIALS, "only {effective} took effect");
+    // Most of a sample's values are 0 or -1, and the top of the stack is in D. So without comments a wrong
+    // command often seems right by chance, and one a little later gets the blame.
+    let [commented, bare] = missed;
+
+    assert!(commented.is_empty(), "of {effective}: {commented:#?}");
     assert!(
-        missed.len() as u64 * 10 <= effective * 2,
-        "of {effective}: {missed:#?}"
+        bare.len() as u64 * 2 < effective,
+        "of {effective}: {bare:#?}"
     );
-    eprintln!("{effective} {missed:#?}");
 }
