@@ -321,8 +321,11 @@ pub struct TranslateArgs {
 #[derive(Args)]
 pub struct TestArgs {
     /// Programs, scripts or with --compile sources, or folders to search for them
-    #[arg(required = true, value_name = "PATH")]
+    #[arg(required_unless_present = "translator_tests", value_name = "PATH")]
     pub paths: Vec<PathBuf>,
+    /// Hack: write tdbg's own tests for a VM translator to this folder, and run them
+    #[arg(long, value_name = "FOLDER", requires = "compile")]
+    pub translator_tests: Option<PathBuf>,
     /// Cases to run at once; one for each processor by default
     #[arg(short, long, value_name = "N")]
     pub jobs: Option<NonZero<usize>>,

@@ -14,6 +14,7 @@ mod profile;
 mod run;
 mod test;
 mod translate;
+mod translator_tests;
 
 use std::ffi::OsString;
 

@@ -6,6 +6,7 @@ use std::thread;
 use super::args::{Common, CompileArgs, RunArgs, TestArgs};
 use super::console;
 use super::error::{Error, Verdict};
+use super::translator_tests::write_missing;
 use crate::session::compile::SignalGuard;
 use crate::session::load;
 use crate::session::runner::DEFAULT_MAX_STEPS;
@@ -24,7 +25,18 @@ pub fn test(args: &TestArgs, common: Common) -> Result<Verdict, Error> {
         machine: common.machine,
         sources: compilations.is_some(),
     };
-    let cases = testing::cases(&args.paths, wanted)?;
+    if let Some(folder) = &args.translator_tests
+        && write_missing(folder)? > 0
+    {
+        note(&format!("the tests are written to {}", folder.display()));
+    }
+    let paths: Vec<_> = args
+        .paths
+        .iter()
+        .chain(&args.translator_tests)
+        .cloned()
+        .collect();
+    let cases = testing::cases(&paths, wanted)?;
     if cases.is_empty() {
         return Err(Error::NoTests);
     }
@@ -86,6 +98,7 @@ pub fn run_script(args: &RunArgs, common: Common) -> Result<Verdict, Error> {
     ));
     let args = TestArgs {
         paths: vec![args.program.clone()],
+        translator_tests: None,
         jobs: None,
         junit: None,
         compile: CompileArgs::default(),

@@ -118,6 +118,8 @@ pub struct Translator {
     /// Follows the name of an output file that is also an input.
     pub overwrite_error: &'static str,
     pub translate: fn(&Sources, Unit) -> Translation,
+    /// Sources with test scripts, for checking a student's own translator.
+    pub tests: fn() -> Vec<OutputFile>,
 }
 
 /// What is translated: a file may be only part of a program, while a folder is all of one.

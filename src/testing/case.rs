@@ -5,6 +5,7 @@ use std::time::{Duration, Instant};
 
 use super::compilations::Compilations;
 use super::diagnosis::Diagnosis;
+use super::leniency;
 use super::program;
 use super::source::Source;
 use crate::machines;
@@ -189,6 +190,10 @@ impl Attempt<'_> {
         }
         let mut transcript = Transcript::default();
         let result = (language.test)(run, &mut transcript);
+        if result.is_ok() && compiled.is_some() {
+            self.notes
+                .extend(leniency::warnings(self.path, language, run).unwrap_or_default());
+        }
         for note in transcript.notes {
             self.notes.push(format!("{}: {note}", self.path.display()));
         }

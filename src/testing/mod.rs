@@ -3,6 +3,7 @@
 //! - `discover` walks the paths, and `folder` finds the cases in each folder, by the `role` of its files and its `habits`.
 //! - `case` runs one: a script, or a `program` whose `output` is judged. `compilations` makes programs of sources.
 //! - A failed case gets a `diagnosis`, with the help of its `source`. `cause` tells which failures are one mistake.
+//! - `leniency` finds what a script has let pass in a translator's work.
 //! - `report` words the results.
 
 mod case;
@@ -12,6 +13,7 @@ mod diagnosis;
 mod discover;
 mod folder;
 mod habits;
+mod leniency;
 mod output;
 mod program;
 pub mod report;

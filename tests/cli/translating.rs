@@ -42,3 +42,54 @@ fn the_source_is_never_overwritten() {
     let ran = tdbg("translate Sys.asm", &[("Sys.asm", SYS)]);
     ran.assert_fails("overwrite");
 }
+
+#[cfg(unix)]
+#[test]
+fn one_command_checks_a_translator_with_the_tests_that_tdbg_carries() {
+    let folder = Folder::new(&[]);
+    let check = |change: &str| {
+        folder.write(
+            "mine.sh",
+            format!(
+                "'{TDBG}' translate \"$1\" -o - | sed -e '/^[/]/d' -e '{change}' | tr ' ' '\\n'"
+            ),
+        );
+        folder.tdbg("test --translator-tests checks --compile 'sh mine.sh {}'")
+    };
+    let right = check("");
+    assert!(!right.stderr.contains("warning"), "{}", right.stderr);
+    right.success().assert_ends_with("7 passed, 0 failed\n");
+
+    // The routines for `lt` and `gt` subtract whatever the signs are.
+    let subtracting = check(r"s/@\($..\)[.]negative/@SP AM=M-1 D=M @\1.subtract 0;JMP/");
+    subtracting
+        .stderr
+        .assert_contains("warning[comparison-overflows]");
+    subtracting
+        .success()
+        .assert_ends_with("7 passed, 0 failed\n");
+
+    let positive_only = check("s/D;JNE/D;JGT/");
+    positive_only
+        .stdout
+        .assert_contains("FAIL  checks/Branches/Branches.tst");
+}
+
+#[test]
+fn a_script_gives_its_first_state_even_to_assembly_with_errors() {
+    let files = [
+        ("Two.vm", "push constant 2\nneg\n"),
+        (
+            "Two.asm",
+            "@2\nD=A\n@SP\nM=M+1\nA=M-1\nM=D\n@SP\nA=M-1\nM=~M\n",
+        ),
+        (
+            "Two.tst",
+            "load Two.asm, set RAM[0] 256; repeat 20 { ticktock; }",
+        ),
+    ];
+    let ran = tdbg("diff Two.tst --format short", &files);
+    ran.assert_fails("the code for `neg` does not assemble");
+    ran.stderr
+        .assert_contains("Two.vm:2:1: note: with 2 on top");
+}

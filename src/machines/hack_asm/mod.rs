@@ -67,6 +67,7 @@ pub static EXTRAS: Extras = Extras {
         extension: "asm",
         overwrite_error: "is the VM code itself, which the assembly would overwrite",
         translate: translate::translate,
+        tests: translate::trials::files,
     }),
     references: &[Reference {
         program: &KIND,

@@ -10,6 +10,7 @@ mod names;
 mod routines;
 #[cfg(test)]
 mod tests;
+pub mod trials;
 
 use std::collections::BTreeSet;
 

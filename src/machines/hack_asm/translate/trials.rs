@@ -46,7 +46,10 @@ pub fn files() -> Vec<OutputFile> {
     let mut files = Vec::new();
     for trial in &TRIALS {
         let mut add = |name: &str, text| {
-            files.push(OutputFile { name: format!("{}/{name}", trial.name), text });
+            files.push(OutputFile {
+                name: format!("{}/{name}", trial.name),
+                text,
+            });
         };
         add(&format!("{}.tst", trial.name), trial.cpu_script());
         for &(name, text) in trial.files {
