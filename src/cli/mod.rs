@@ -14,7 +14,7 @@ mod profile;
 mod run;
 mod test;
 mod translate;
-mod translator_tests;
+mod trials;
 
 use std::ffi::OsString;
 

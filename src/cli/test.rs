@@ -6,7 +6,7 @@ use std::thread;
 use super::args::{Common, CompileArgs, RunArgs, TestArgs};
 use super::console;
 use super::error::{Error, Verdict};
-use super::translator_tests::write_missing;
+use super::trials::write_missing;
 use crate::session::compile::SignalGuard;
 use crate::session::load;
 use crate::session::runner::DEFAULT_MAX_STEPS;

@@ -55,12 +55,13 @@ fn running_on(sides: &mut Sides, last: usize, max_steps: Step) -> Option<Diagnos
     const LONGEST_ROUND: usize = 100;
     let length = (max_steps.max(sides.cpu.agreed.step) - sides.cpu.agreed.step).min(LONGEST_TAIL);
     let trace = Trace::record(sides, length as usize);
+    let is_looping =
+        trace.stuck.is_none() && matches!(sides.vm.opcode(last), Opcode::Halt | Opcode::IfHalt);
     let texts = sides.texts.clone();
     let error = blame::stuck(&texts, &trace, SUBJECT).or_else(|| {
         let is_right = (trace.last().saturating_sub(LONGEST_ROUND)..=trace.last()).any(|moment| {
             sides.cpu.run_to(moment);
-            (moment == trace.last() || trace.stuck.is_none())
-                && sides.differ_only_by(Top::InRam, |_| false)
+            (moment == trace.last() || is_looping) && sides.differ_only_by(Top::InRam, |_| false)
         });
         let differences = sides.differences(Top::InRam);
         let difference = differences.first().filter(|_| !is_right)?;

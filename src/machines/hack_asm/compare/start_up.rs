@@ -236,8 +236,11 @@ impl StartUp<'_> {
         }
         // A pointer that nothing has set does no harm, unless it is used.
         let has_locals = self.sides.vm.ops[self.sides.vm.now.op].number > 0;
-        let is_unset =
-            |pointer| word(pointer) == 0 && (pointer == ARG || pointer == LCL && !has_locals);
+        let is_unset = |pointer: u16| {
+            word(pointer) == 0
+                && self.given[usize::from(pointer)].is_none()
+                && (pointer == ARG || pointer == LCL && !has_locals)
+        };
         let top = STACK.start + FRAME_WORDS;
         let proper = [(SP, top), (LCL, top), (ARG, STACK.start)];
         let word = |pointer| {
