@@ -133,7 +133,7 @@ impl StartUp<'_> {
                 self.error(
                     trace,
                     end,
-                    format!("{SUBJECT} never gets to `{name}`"),
+                    format!("{SUBJECT} never gets to `{name}` with a proper frame"),
                     None,
                 )
             }
