@@ -25,6 +25,7 @@ mod store;
 
 use std::path::{self, Path, PathBuf};
 
+pub use against::source_machine;
 pub use error::{CompileError, Error};
 pub use format::Layout;
 pub use open::Opening;

@@ -5,9 +5,9 @@ use std::rc::Rc;
 use std::time::Duration;
 
 use super::program;
-use crate::machines;
+
 use crate::machines::extras::{MAX_STEPS_COMPARED, Symptoms};
-use crate::session::{comparison, load};
+use crate::session::{comparison, load, source_machine};
 use crate::source::{Diagnostic, Expected, printable};
 use crate::vm::{Conditions, Outcome, Pair, Program, Verdict};
 
@@ -57,10 +57,9 @@ impl Source<'_> {
 
     /// What the compiler was given to make `code`, if tdbg knows its language.
     pub fn compiled(path: &Path, code: &Program) -> Option<Self> {
-        let mut ways = machines::references().filter(|way| way.program.name == code.kind.name);
-        let language = ways.find(|way| way.reference.name != code.kind.name)?;
-        let program = load::program(path, None).ok()?;
-        (program.kind.name == language.reference.name).then(|| Self {
+        let language = source_machine(path, code.kind)?;
+        let program = load::program(path, Some(language)).ok()?;
+        Some(Self {
             path: path.into(),
             program: Rc::new(program),
             is_fresh: true,

@@ -355,3 +355,29 @@ fn a_translator_is_not_blamed_for_a_wrong_compare_file() {
         "note: the program does what its source says\n      debug it: tdbg Sub.tst -e",
     );
 }
+
+#[cfg(unix)]
+#[test]
+fn the_printed_command_opens_where_the_two_part() {
+    let compiled = Folder::new(&[
+        ("p.asl", &source(SWAPPED[0])),
+        ("p.out", "5"),
+        ("made", &code(SWAPPED[1])),
+    ]);
+    let translated = subtraction("M=D-M");
+    std::fs::rename(translated.path("Sub.asm"), translated.path("made")).unwrap();
+    let compile = "--compile 'sh -c \"cat made\"'";
+    for (folder, option, statement) in [
+        (case(SWAPPED), "", "p.asl:4: y = x - 4"),
+        (compiled, compile, "p.asl:4: y = x - 4"),
+        (subtraction("M=D-M"), "", "Sub.vm:3: sub"),
+        (translated, compile, "Sub.vm:3: sub"),
+    ] {
+        let shown = folder.tdbg(&format!("test . {option}")).stdout;
+        let (_, rest) = shown.split_once("debug it: tdbg ").unwrap();
+        let command = rest.lines().next().unwrap();
+        let opened = folder.tdbg(&format!("{command} --batch")).success();
+        opened.assert_contains(statement);
+        opened.assert_contains("they part here");
+    }
+}
