@@ -1,4 +1,4 @@
-;;; The sum of the squares up to n.
+;;; The sum of the squares up to n, from squares.asl.
 ;;; Its compiler made one mistake.
 function square
   params

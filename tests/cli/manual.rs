@@ -75,6 +75,36 @@ fn the_commands_in_the_docs_run() {
     assert!(count >= 5);
 }
 
+/// The README shows what its first test prints, up to the totals.
+#[cfg(unix)]
+#[test]
+fn walk_through_docs_are_current() {
+    let folder = Folder::new(&[]);
+    // They are copied so that none is newer than another.
+    for file in fs::read_dir(root().join("examples/wrong")).unwrap() {
+        let file = file.unwrap().path();
+        folder.write(file.strip_prefix(root()).unwrap(), fs::read(&file).unwrap());
+    }
+    let printed = folder.tdbg("test examples/wrong").stdout;
+    let lines = printed.lines().take_while(|line| !line.is_empty());
+    let shown = Vec::from_iter(lines.map(str::trim_end)).join("\n");
+
+    let path = root().join("README.md");
+    let readme = fs::read_to_string(&path).unwrap();
+    let start = readme.find("FAIL").unwrap();
+    let end = start + readme[start..].find("\n```").unwrap();
+    let current = [&readme[..start], &shown, &readme[end..]].concat();
+    if std::env::var_os("UPDATE_DOCS").is_some() {
+        fs::write(&path, &current).unwrap();
+    }
+    assert!(
+        fs::read_to_string(&path).unwrap() == current,
+        "run `UPDATE_DOCS=1 cargo test docs_are_current`"
+    );
+    let command = shown.split_once("debug it: ").unwrap().1;
+    current.assert_contains(&format!("```sh\n{command}\n```"));
+}
+
 #[test]
 fn links_lead_to_files() {
     for page in pages() {

@@ -132,25 +132,22 @@ fn a_mistake_in_the_config_is_pointed_at() {
 /// The walk-through of the README, whose picture is taken on the way.
 #[test]
 fn picture_docs_are_current() {
+    let code = include_str!("../../examples/wrong/squares.t");
     let files = [
-        ("squares.t", include_str!("../../examples/wrong/squares.t")),
+        ("squares.t", code),
         (
             "squares.in",
             include_str!("../../examples/wrong/squares.in"),
         ),
         (
-            "squares.out",
-            include_str!("../../examples/wrong/squares.out"),
+            "squares.asl",
+            include_str!("../../examples/wrong/squares.asl"),
         ),
     ];
     let mut pty = Pty::sized(&files, 100, 30);
-    pty.start("tdbg squares.t -i squares.in --expect squares.out")
-        .sees("expected sum: 14")
-        .sees("actual   sum: 12");
-    pty.types("y")
-        .sees("[Why]")
-        .types("/x + x\r")
-        .sees("in square, line 10");
+    pty.start("tdbg squares.t -i squares.in --against squares.asl")
+        .sees("They part here")
+        .sees("`*` is compiled as `+`");
 
     let path = concat!(env!("CARGO_MANIFEST_DIR"), "/docs/screen.svg");
     if std::env::var_os("UPDATE_DOCS").is_some() {
@@ -161,6 +158,10 @@ fn picture_docs_are_current() {
         "the picture; run `UPDATE_DOCS=1 cargo test docs_are_current`",
         |screen| picture::svg(screen) == committed,
     );
+
+    pty.folder
+        .write("squares.t", code.replace("x + x", "x * x"));
+    pty.types("R").sees("agrees with squares.asl");
 }
 
 #[test]
