@@ -115,7 +115,7 @@ impl<I: Instruction, const NUMBER: usize> Known<I> for ShapeNumber<NUMBER> {
 }
 
 impl<'a, P: Processor, O: Observer> Engine<'a, P, O> {
-    const USES_LONG_ROWS: bool = O::IS_BLIND && !O::RECORDS;
+    const USES_LONG_ROWS: bool = O::IS_BLIND;
 
     #[inline(always)]
     pub fn new(
