@@ -82,10 +82,12 @@ impl Value {
         }
     }
 
+    #[inline]
     pub fn integer(number: impl Into<i64>, width: u8) -> Self {
         Self::new(number.into(), width, Form::Integer)
     }
 
+    #[inline]
     pub fn float(number: f64, width: u8) -> Self {
         let bits = if width == 64 {
             number.to_bits()
@@ -100,6 +102,7 @@ impl Value {
     }
 
     /// The bits read as a float of this width.
+    #[inline]
     pub fn as_float(self) -> f64 {
         if self.width == 64 {
             f64::from_bits(self.bits as u64)

@@ -66,15 +66,20 @@ pub fn binary(operator: Binary, left: Value, right: Value) -> Option<Value> {
     Some(floats(operator, left, right, width))
 }
 
+#[inline(always)]
+fn rounded(value: Value, width: u8) -> f64 {
+    let number = if value.form == Form::Float {
+        value.as_float()
+    } else {
+        value.bits as f64
+    };
+    Value::float(number, width).as_float()
+}
+
+#[inline]
 fn floats(operator: Binary, left: Value, right: Value, width: u8) -> Value {
-    let [a, b] = [left, right].map(|value| {
-        let number = if value.form == Form::Float {
-            value.as_float()
-        } else {
-            value.bits as f64
-        };
-        Value::float(number, width).as_float()
-    });
+    let a = rounded(left, width);
+    let b = rounded(right, width);
     let number = match operator {
         Binary::Add => a + b,
         Binary::Subtract => a - b,
