@@ -66,6 +66,9 @@ pub fn shell_word(path: &Path) -> String {
 
 /// Text on one line of at most `width` columns, ending in `…` if some was cut.
 pub fn shorten(text: &str, width: usize) -> String {
+    if text.len() <= width && text.bytes().all(|byte| matches!(byte, b' '..=b'~')) {
+        return text.to_owned();
+    }
     let mut shown = String::new();
     let mut column = 0;
     // The length of the longest start that leaves room for the `…`.
