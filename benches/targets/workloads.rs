@@ -252,7 +252,7 @@ pub const ALL: &[Workload] = &[
         larger: Text("@20\n", "@200\n"),
         reference: Some(Reference {
             run: FirstRelease,
-            seconds: 0.5,
+            seconds: 0.91,
             speed_up: 3.0,
         }),
         result: Some(("RAM[3002]", -16684)),
@@ -266,7 +266,7 @@ pub const ALL: &[Workload] = &[
         larger: Text("@25\n", "@250\n"),
         reference: Some(Reference {
             run: FirstRelease,
-            seconds: 0.5,
+            seconds: 0.45,
             speed_up: 3.0,
         }),
         result: Some(("RAM[3002]", -29586)),
@@ -280,7 +280,7 @@ pub const ALL: &[Workload] = &[
         larger: Text("@20\n", "@200\n"),
         reference: Some(Reference {
             run: FirstRelease,
-            seconds: 0.3,
+            seconds: 0.68,
             speed_up: 3.0,
         }),
         result: Some(("RAM[3002]", -16684)),
