@@ -1,7 +1,8 @@
 //! Compiles a condition for the engine, by binding its names once. What does not compile is left to `evaluate`.
 
 use super::syntax::{Expression, Node, NodeKind, Unary};
-use crate::vm::condition::{Binary, Binding, Condition, Term, arithmetic};
+use crate::vm::condition::{Binary, Binding, Condition, Place, Term, arithmetic};
+use crate::vm::{Form, Location};
 
 impl Expression {
     /// `None` if `bind` refuses a name, or the expression has a slice or an `&`.
@@ -33,9 +34,12 @@ impl Compiler<'_> {
                 name if name.is_reference => pointed(Term::Cell(name.place), Term::integer(0)),
                 name => Term::Cell(name.place),
             },
-            NodeKind::Unary(Unary::Deref, address) => {
-                pointed(self.typed_term(address)?, Term::integer(0))
-            }
+            NodeKind::Unary(Unary::Deref, address) => match self.typed_term(address)? {
+                Term::Number(address) if address.form != Form::Float => {
+                    Term::Cell(Place::Fixed(Location::at(address.bits)?))
+                }
+                address => pointed(address, Term::integer(0)),
+            },
             NodeKind::Unary(Unary::Not, operand) => {
                 Term::binary(Binary::Equal, self.term(operand)?, Term::integer(0))
             }
@@ -79,9 +83,12 @@ impl Compiler<'_> {
             NodeKind::Index(operands) => &operands[0],
             _ => node,
         };
-        let is_real = self.binding(named).is_some_and(|name| name.is_real);
+        let may_be_real = matches!(node.kind, NodeKind::Unary(Unary::Deref, _))
+            || self.binding(named).is_some_and(|name| name.is_real);
         Some(match self.term(node)? {
-            term if is_real || matches!(term, Term::Pointed(_)) => Term::Unambiguous(term.into()),
+            term if may_be_real || matches!(term, Term::Pointed(_)) => {
+                Term::Unambiguous(term.into())
+            }
             term => term,
         })
     }

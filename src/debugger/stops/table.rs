@@ -82,8 +82,10 @@ impl BreakpointTable {
                     for &pc in pcs {
                         let own = breakpoint.compiled_at(pc).cloned();
                         let joined = match places.remove(&pc) {
-                            Some(other) => other.zip(own).map(|(other, own)| other.or(own)),
-                            None => own,
+                            Some(other) if other != own => {
+                                other.zip(own).map(|(other, own)| other.or(own))
+                            }
+                            _ => own,
                         };
                         places.insert(pc, joined);
                     }

@@ -23,6 +23,8 @@ pub struct Condition {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 struct Gate {
     place: Place,
+    /// Of the element, in an array.
+    index: u32,
     /// The comparison holds from this integer up to `span` further on, wrapping round.
     first: i64,
     span: u64,
@@ -53,8 +55,13 @@ impl Condition {
     /// The part of [`Condition::is_false`] that calls no function.
     #[inline(always)]
     pub fn fails_at_once(&self, cells: &impl Cells) -> bool {
-        if let Some(Gate { place, first, span }) = self.gate
-            && let Some(value) = place.read(0, cells)
+        if let Some(Gate {
+            place,
+            index,
+            first,
+            span,
+        }) = self.gate
+            && let Some(value) = place.read(index, cells)
         {
             value.form != Form::Float && value.bits.wrapping_sub(first) as u64 > span
         } else {
@@ -68,11 +75,23 @@ impl Gate {
         let Term::Binary(operator, operands) = term else {
             return None;
         };
-        let (place, number) = match &**operands {
+        let (cell, number) = match &**operands {
             [first, _] if *operator == Binary::And => return Self::of(first),
-            [Term::Cell(place), Term::Number(value)] if value.form != Form::Float => {
-                (*place, value.bits)
-            }
+            [cell, Term::Number(value)] if value.form != Form::Float => (cell, value.bits),
+            _ => return None,
+        };
+        let (place, index) = match cell {
+            Term::Cell(place) => (*place, 0),
+            Term::Element {
+                array,
+                length,
+                index,
+            } if let Term::Number(index) = **index => (
+                *array,
+                u32::try_from(index.bits)
+                    .ok()
+                    .filter(|index| index < length)?,
+            ),
             _ => return None,
         };
         let (first, last) = match operator {
@@ -85,6 +104,11 @@ impl Gate {
             _ => return None,
         };
         let span = last.wrapping_sub(first) as u64;
-        Some(Self { place, first, span })
+        Some(Self {
+            place,
+            index,
+            first,
+            span,
+        })
     }
 }

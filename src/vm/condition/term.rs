@@ -1,5 +1,7 @@
 //! An expression whose names have been bound to places.
 
+use std::num::NonZeroU8;
+
 use super::arithmetic::{self, Binary};
 use super::{Cells, Place};
 use crate::vm::{Form, Location, Value};
@@ -20,6 +22,36 @@ pub enum Term {
     Binary(Binary, Box<[Term; 2]>),
 }
 
+/// A [`Value`] in two fields, which a function returns in registers. One that goes through memory stalls the host's
+/// processor for longer than all the rest of a test takes.
+#[derive(Clone, Copy)]
+struct Returned {
+    bits: i64,
+    /// The width, which is even, plus one for a float.
+    kind: NonZeroU8,
+}
+
+impl Returned {
+    #[inline(always)]
+    fn new(value: Value) -> Option<Self> {
+        let kind = NonZeroU8::new(value.width | u8::from(value.form == Form::Float))?;
+        Some(Self {
+            bits: value.bits,
+            kind,
+        })
+    }
+
+    #[inline(always)]
+    fn value(self) -> Value {
+        let is_float = self.kind.get() & 1 != 0;
+        Value {
+            bits: self.bits,
+            width: self.kind.get() & !1,
+            form: if is_float { Form::Float } else { Form::Integer },
+        }
+    }
+}
+
 impl Term {
     pub fn integer(number: i64) -> Self {
         Self::Number(Value::integer(number, 64))
@@ -35,14 +67,20 @@ impl Term {
         match self {
             Self::Number(value) => Some(*value),
             Self::Cell(place) => place.read(0, cells),
-            _ => self.compound_value(cells),
+            _ => Some(self.call(cells)?.value()),
         }
     }
 
     /// Apart from [`Term::value`], so that a leaf takes no call.
+    #[inline(never)]
+    fn call(&self, cells: &impl Cells) -> Option<Returned> {
+        Returned::new(self.compound_value(cells)?)
+    }
+
+    #[inline(always)]
     fn compound_value<C: Cells>(&self, cells: &C) -> Option<Value> {
         match self {
-            Self::Number(_) | Self::Cell(_) => self.value(cells),
+            Self::Number(_) | Self::Cell(_) => unreachable!("a leaf takes no call"),
             Self::Element {
                 array,
                 length,
