@@ -60,7 +60,10 @@ impl<'a> Paths<'a> {
             return None;
         }
         let cause = Cause::new(
-            label(self.gap_before(next), "it should return here, but runs on"),
+            label(
+                self.gap_before_labels(next),
+                "it should return here, but runs on",
+            ),
             label(theirs.statement(theirs.focus), "returns here"),
         );
         let help = "missing `return`: a return statement must also leave the function";
@@ -126,7 +129,10 @@ impl<'a> Paths<'a> {
             )
         };
         let cause = Cause::new(
-            label(self.gap_before(our), "a jump belongs here, but it runs on"),
+            label(
+                self.gap_before_labels(our),
+                "a jump belongs here, but it runs on",
+            ),
             label(self.theirs.span(their), text),
         );
         Some(
@@ -196,7 +202,7 @@ impl<'a> Paths<'a> {
         };
         let next = self.start_of_next_statement();
         let cause = Cause::new(
-            label(self.gap_before(next), "its code belongs about here"),
+            label(self.gap_before(next), "code is missing about here"),
             label(theirs.statement(their), "the code does not do this"),
         );
         let cause = cause.help(format!("missing code: {what}"));
@@ -231,6 +237,21 @@ impl<'a> Paths<'a> {
         };
         let first = slice.iter().copied().find(|&index| index >= self.our_rest);
         first.unwrap_or(ours.focus)
+    }
+
+    /// For an instruction that other paths must not run.
+    fn gap_before_labels(&self, index: usize) -> Span {
+        let gap = self.gap_before(index);
+        let mut labels = self.ours.program().outline.labels.iter();
+        let first =
+            labels.find(|label| label.pc == self.ours.at(index).pc && label.span.start > gap.start);
+        let Some(first) = first else { return gap };
+        let source = &self.ours.program().sources[gap.file];
+        let line = source.line_bytes(source.line_at(first.span.start as usize));
+        Span {
+            end: (line.start as u32).max(gap.start),
+            ..gap
+        }
     }
 
     /// From the instruction that stands before an entry's in its function, up to the start of that one.

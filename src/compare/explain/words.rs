@@ -160,7 +160,9 @@ impl Words<'_> {
             _ => return String::new(),
         };
         let made_as = |side: &Side| Some(side.value()?.form);
-        let form = made_as(side).filter(|_| bits != 0).or(declared);
+        let form = made_as(side)
+            .filter(|&form| bits != 0 || form == Form::Address)
+            .or(declared);
         let value = Value::new(bits.into(), 32, form.unwrap_or(Form::Integer));
         let is_counterpart = side.event().has_target_of(self.theirs.event());
         let wanted = made_as(self.theirs).or(declared).filter(|_| is_counterpart);
