@@ -26,7 +26,7 @@ pub struct Workload {
 /// What makes a workload run about ten times as long.
 pub enum Larger {
     Input(&'static str),
-    /// The first text in the program is replaced by the second.
+    /// The first text in the program is replaced by the second. The lines that have breakpoints must stay put.
     Text(&'static str, &'static str),
 }
 
@@ -159,7 +159,10 @@ pub const ALL: &[Workload] = &[
     },
     Workload {
         program: "ilvm-collatz.ilvm",
-        larger: Text("110000", "900000"),
+        larger: Text(
+            "block 4 {",
+            "block 4 { r4 = r1 == 109999; r8 = r9 < 9; r4 = r4 * r8; ifz r4 { goto(5); } else { r9 = r9 + 1; goto(0); } } block 5 {",
+        ),
         reference: Some(Reference {
             run: Same,
             seconds: 0.5,
@@ -174,8 +177,8 @@ pub const ALL: &[Workload] = &[
     Workload {
         program: "ilvm-sieve.ilvm",
         larger: Text(
-            "exit(0);",
-            "r30 = r30 + 1; r6 = r30 < 10; ifz r6 { exit(0); } else { goto(0); }",
+            "block 7 {",
+            "block 7 { r6 = 2999990 < r9; r31 = r30 < 9; r6 = r6 * r31; ifz r6 { goto(8); } else { r30 = r30 + 1; r3 = r2; r4 = 2; goto(1); } } block 8 {",
         ),
         reference: Some(Reference {
             run: Same,
@@ -205,8 +208,8 @@ pub const ALL: &[Workload] = &[
     Workload {
         program: "pasm-sieve.asm",
         larger: Text(
-            "exit",
-            "add.i 44,#1,44\nmov.i #2,4\nmov.i #64,8\njl.i 44,#10,#segment\nexit",
+            "jl.i 4,0,#segment\n        write.i 12\n        write.i 16\n        write.i 20\n        exit",
+            "jump.i #next\ndone: write.i 12\nexit\nnext: jl.i 4,0,#segment\nadd.i 44,#1,44\nmov.i #2,4\nmov.i #64,8\njl.i 44,#10,#segment\njump.i #done",
         ),
         reference: Some(Reference {
             run: Same,
