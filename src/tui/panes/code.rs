@@ -274,8 +274,9 @@ impl Code {
         let mut styles: Vec<_> = highlights
             .map(|(bytes, name)| (bytes, view.highlights.theme.syntax(name)))
             .collect();
-        // A line that never runs is faint.
+        // A line that never runs is faint, unless it is about to for the reference's statement.
         if first
+            .filter(|pc| !view.highlights.statement.contains(pc))
             .zip(debugger.profile())
             .is_some_and(|(pc, profile)| profile.heat(pc).0 == 0)
         {
