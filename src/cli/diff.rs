@@ -57,6 +57,11 @@ pub fn diff(args: &DiffArgs, common: Common) -> Result<Verdict, Error> {
 fn summary(outcome: &Outcome, pair: &Pair, both: &str) -> Option<String> {
     let steps = printable::counted(outcome.at.program.0, "step");
     let how_far = match outcome.verdict {
+        vm::Verdict::Agree if outcome.extent == Outcome::NOTHING => {
+            return Some(format!(
+                "{both} both end, but do nothing that can be compared"
+            ));
+        }
         vm::Verdict::Agree => "agree".into(),
         vm::Verdict::AgreeSoFar => format!("agree so far, for {steps}"),
         vm::Verdict::WantsInput => {

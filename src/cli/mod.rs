@@ -27,7 +27,7 @@ use clap::parser::ValueSource;
 
 use self::args::{Cli, Command};
 use self::error::{Error, Verdict};
-use crate::machines;
+use crate::{machines, session};
 
 /// Does what the process's arguments ask for.
 pub fn main() -> ExitCode {
@@ -92,6 +92,12 @@ pub fn main() -> ExitCode {
     match verdict {
         Ok(Verdict::Right) => return ExitCode::SUCCESS,
         Ok(Verdict::Wrong) => {}
+        Err(Error::Session(
+            error @ (session::Error::NoReference(_) | session::Error::NotComparable { .. }),
+        )) => {
+            console::complain(cli.common.format, error);
+            return ExitCode::from(2);
+        }
         Err(Error::Session(error)) => console::session_error(&error, cli.common.format),
         Err(error @ (Error::NoTerminal | Error::InputForSession)) => {
             definition.error(ErrorKind::ArgumentConflict, error).exit()

@@ -10,6 +10,8 @@ pub struct CallStack {
     calls: Vec<Call>,
     /// Whether the innermost call has done nothing yet but to write zeros to its arrays. A compiler may clear them.
     is_clearing: bool,
+    /// A source does nothing that it does not say.
+    may_clear: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -81,7 +83,7 @@ impl Change {
 }
 
 impl CallStack {
-    pub fn new(mut frames: Vec<Frame>, main: usize) -> Self {
+    pub fn new(mut frames: Vec<Frame>, main: usize, may_clear: bool) -> Self {
         frames.resize(frames.len().max(main + 1), Frame::default());
         let outermost = Call {
             frame: main as u32,
@@ -91,7 +93,8 @@ impl CallStack {
         Self {
             frames,
             calls: vec![outermost],
-            is_clearing: true,
+            is_clearing: may_clear,
+            may_clear,
         }
     }
 
@@ -232,7 +235,7 @@ impl CallStack {
                 events.push(Occurrence::new(step, event).at(address));
             }
         }
-        self.is_clearing = true;
+        self.is_clearing = self.may_clear;
         let callers_depth = self.calls.last().map_or(0, |caller| caller.depth);
         self.calls.push(Call {
             frame: index,

@@ -1,7 +1,7 @@
 //! Events: what two correct translations of one source have in common.
 
 use crate::source::printable::counted;
-use crate::vm::{Location, Novelty, Place, Step};
+use crate::vm::{Location, Novelty, Outcome, Place, Step};
 
 /// An index in [`Names::functions`](super::names::Names).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -62,7 +62,7 @@ pub enum Event {
     Output(u8),
     /// It takes more of the input. Where variables are compared, the change that follows says as much.
     Input,
-    /// A digest of the screen, as the program takes a key or ends.
+    /// A digest of the screen, as the program takes a key or ends; 0 if it is blank.
     Screen(u32),
     /// Always the last.
     End(Ending),
@@ -174,7 +174,7 @@ impl Tally {
             Event::Call(_) | Event::CallWith { .. } => self.calls += 1,
             Event::Change { .. } | Event::Store { .. } => self.changes += 1,
             Event::Input => self.inputs += 1,
-            Event::Screen(_) => self.screens += 1,
+            Event::Screen(digest) => self.screens += u64::from(*digest != 0),
             Event::Output(_) => self.bytes += 1,
             Event::Argument { .. }
             | Event::Return { .. }
@@ -223,7 +223,7 @@ impl Tally {
             .map(|(count, noun, rest)| counted(count, noun) + rest)
             .collect();
         match parts.pop() {
-            None => "nothing, as neither has done anything that can be compared".into(),
+            None => Outcome::NOTHING.into(),
             Some(last) if parts.is_empty() => last,
             Some(last) => format!("{} and {last}", parts.join(", ")),
         }

@@ -277,7 +277,7 @@ impl ByEvents {
             let mut warning = earlier.diagnosis.diagnostic.clone().into_warning();
             warning
                 .message
-                .insert_str(0, "earlier, and not the cause of this: ");
+                .insert_str(0, "earlier, and perhaps harmless: ");
             diagnostics.push(warning);
         }
         self.outcome(Verdict::Differ, difference.at, diagnostics)

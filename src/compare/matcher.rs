@@ -1,6 +1,6 @@
 //! Takes the events of two runs in step, until they end or part.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 
 use super::event::{Cell, Ending, Event, Occurrence, Tally};
 use super::stack::leeway::Leeway;
@@ -65,6 +65,8 @@ pub struct Matcher {
     pub tally: Tally,
     /// For stack code.
     pub leeway: Option<Leeway>,
+    /// The elements that one side has cleared and the other has not. Writing 0 to them later may be no event there.
+    cleared: HashSet<Cell>,
 }
 
 /// The last write to each element, among changes in a row to one array.
@@ -78,6 +80,7 @@ impl Matcher {
             agreed: Meeting::default(),
             tally: Tally::default(),
             leeway: None,
+            cleared: HashSet::new(),
         }
     }
 
@@ -187,7 +190,7 @@ impl Matcher {
 
     /// Takes events that are not equal, if correct translations can differ in that way.
     fn reconcile(&mut self, actual: Occurrence, expected: Occurrence) -> Result<(), Parting> {
-        let is_ours_optional = actual.novelty != Novelty::New;
+        let is_ours_optional = self.is_optional(actual);
         let is_any_value_right = expected.novelty == Novelty::Unspecified
             || matches!(expected.event, Event::Return { result: None, .. });
         let has_same_target = actual.event.has_target_of(expected.event);
@@ -197,16 +200,30 @@ impl Matcher {
             _ if has_leeway || has_same_target && is_any_value_right => {
                 self.take_both(actual, expected)
             }
+            (Event::Change { cell, bits: 0 }, _) if actual.novelty == Novelty::Same => {
+                self.cleared.insert(cell);
+                self.program.take(1);
+            }
+            (_, Event::Change { cell, bits: 0 }) if expected.novelty == Novelty::Same => {
+                self.cleared.insert(cell);
+                self.reference.take(1);
+            }
             (Event::Change { cell, .. }, Event::Change { cell: theirs, .. })
                 if cell.is_in_variable_of(theirs) && (is_ours_optional || !has_same_target) =>
             {
                 return self.match_as_sets(cell, actual, expected);
             }
             _ if is_ours_optional => self.program.take(1),
-            _ if expected.novelty != Novelty::New && !has_same_target => self.reference.take(1),
+            _ if self.is_optional(expected) && !has_same_target => self.reference.take(1),
             _ => return Err(self.parting(actual, expected)),
         }
         Ok(())
+    }
+
+    /// Whether the other side need not make this change.
+    fn is_optional(&self, change: Occurrence) -> bool {
+        change.novelty != Novelty::New
+            || matches!(change.event, Event::Change { cell, bits: 0 } if self.cleared.contains(&cell))
     }
 
     /// An array may be copied in any order, so changes in a row to one array count only by what they leave.
@@ -225,13 +242,13 @@ impl Matcher {
             })
         };
         let wrong = ours.values().filter(|change| {
-            let counts = change.novelty == Novelty::New || theirs.contains_key(&index_of(change));
+            let counts = !self.is_optional(**change) || theirs.contains_key(&index_of(change));
             counts && !is_matched(change, &theirs)
         });
         let wrong = wrong.min_by_key(|change| change.step).copied();
         let missing = theirs
             .values()
-            .filter(|change| change.novelty == Novelty::New && !is_matched(change, &ours));
+            .filter(|change| !self.is_optional(**change) && !is_matched(change, &ours));
         let missing = missing.min_by_key(|change| change.step).copied();
         let is_cut_short = [&self.program, &self.reference].into_iter().any(|stream| {
             let next = stream.ready().first();
@@ -268,13 +285,17 @@ impl Matcher {
         self.reference.take(1);
     }
 
-    fn parting(&self, mut actual: Occurrence, expected: Occurrence) -> Parting {
+    fn parting(&self, mut actual: Occurrence, mut expected: Occurrence) -> Parting {
         let our_gap = steps_between(self.agreed.program, actual.step);
         let their_gap = steps_between(self.agreed.reference, expected.step);
         if actual.event == Event::End(Ending::StepLimit)
             && is_stuck(our_gap, their_gap, PATIENCE_AT_LIMIT)
         {
             actual.event = Event::End(Ending::Stuck);
+        } else if expected.event == Event::End(Ending::StepLimit)
+            && is_stuck(their_gap, our_gap, PATIENCE_AT_LIMIT)
+        {
+            expected.event = Event::End(Ending::Stuck);
         }
         Parting {
             agreed: self.agreed,

@@ -30,6 +30,7 @@ pub struct Variable {
     pub function: FunctionId,
     pub is_array: bool,
     pub form: Option<Form>,
+    pub words_in_program: u32,
 }
 
 /// How one side keeps a function's frame.
@@ -119,6 +120,7 @@ impl Names {
                 function,
                 is_array,
                 form: their.form,
+                words_in_program: our.words,
             });
         }
         self.functions.push(Function {

@@ -54,7 +54,7 @@ impl Stream {
             withheld: sees_input.then(|| std::mem::take(&mut subject.io.input)),
             subject,
             max_steps,
-            stack: CallStack::new(frames, main),
+            stack: CallStack::new(frames, main, !recipe.program.outline.has_statements()),
             follower: None,
             last_key: LastKey::default(),
             effects: Effects::default(),
@@ -195,7 +195,12 @@ impl Stream {
             && let Some(devices) = self.subject.machine.devices()
         {
             let hasher = BuildHasherDefault::<DefaultHasher>::default();
-            let digest = hasher.hash_one(devices.picture().pixels) as u32;
+            let pixels = devices.picture().pixels;
+            let digest = if pixels.contains(&true) {
+                hasher.hash_one(pixels) as u32 | 1
+            } else {
+                0
+            };
             self.events
                 .push(Occurrence::new(step, Event::Screen(digest)));
         }

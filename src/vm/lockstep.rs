@@ -112,6 +112,11 @@ pub struct Outcome {
     pub diagnostics: Vec<Diagnostic>,
 }
 
+impl Outcome {
+    /// The [`Outcome::extent`] of runs that have had no event.
+    pub const NOTHING: &str = "nothing";
+}
+
 /// Two runs that go forwards together, from their first steps. Nothing is kept of their past, so memory does not
 /// grow with their length.
 pub trait Lockstep {

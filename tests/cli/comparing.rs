@@ -153,6 +153,10 @@ fn correct_compilers_vary_without_differing() {
         ],
         &[("writes \"!\\n\"", "call _bang"), ("function main", helper)],
         &[("readi x", "a[%10] = 0 a[%11] = 0 a[%12] = 0 readi x")],
+        &[(
+            "readi x",
+            "a[%10] = 0 a[%11] = 0 b[%10] = 0 b[%11] = 0 readi x",
+        )],
         &[("%1 = n == 0", "i = 0 sum = 0 %1 = n == 0")],
         &[("x integer", "x integer x integer")],
         &[
@@ -266,9 +270,7 @@ fn a_wrong_value_that_nothing_uses_comes_second() {
     );
     ran.stderr
         .assert_starts_with("p.t:22:3: error[differs]: `sum` should become 4, but becomes -4");
-    ran.assert_fails(
-        "warning[differs]: earlier, and not the cause of this: `mean` should return 0.25",
-    );
+    ran.assert_fails("warning[differs]: earlier, and perhaps harmless: `mean` should return 0.25");
 }
 
 #[test]
@@ -356,6 +358,40 @@ fn the_value_may_be_worked_out_before_the_index() {
     ran.success();
 }
 
+/// Compares the body of a `main` with that of its source, which has an array `a` of 2 and an int `x`.
+fn diff_main(source: &str, code: &str) -> Ran {
+    let source = format!(
+        "func f(): bool return true; endfunc\nfunc main() var a: array [2] of int var x: int {source} endfunc"
+    );
+    let code = "function f params _result endparams _result = 1 return endfunction\n".to_owned()
+        + &in_main(code);
+    let files = [("p.t", &*code), ("p.asl", &source), ("in", "3 3")];
+    tdbg("diff p.t -i in --max-steps 100000 --format json", &files)
+}
+
+#[test]
+fn nothing_is_excused_that_the_source_does_say() {
+    let vars = "vars a integer 2 x integer endvars";
+    diff_main("a[1] = 0;", vars).assert_fails("`a[1]` should become 0");
+    diff_main("x = a[0]; write 5;", &format!("{vars} writei 6")).assert_fails("should write");
+    diff_main("while true do endwhile", "writei 1").assert_fails("the reference goes on and on");
+}
+
+#[test]
+fn a_help_claims_no_more_than_the_values_show() {
+    diff_main(
+        "read x; write x >= 3;",
+        "vars x 1 endvars readi x %1 = 3 < x writei %1",
+    )
+    .assert_fails("for equal operands");
+    let remainder = "vars x 1 endvars readi x %1 = x / 2 %1 = %1 + 2 %1 = x - %1 writei %1";
+    diff_main("read x; write x % 2;", remainder).assert_fails("wrong remainder");
+    diff_main("a[1] = 4;", "vars a 1 x 1 endvars %1 = 1 a[%1] = 4").assert_fails("wrong size");
+    let short_circuit =
+        "%1 = 0 ifFalse %1 goto end pushparam call f popparam %1 label end : writei %1";
+    diff_main("write false and f();", short_circuit).assert_fails("extra branch");
+}
+
 #[test]
 fn an_expected_output_that_the_source_does_not_give_is_said() {
     let files = [
@@ -373,13 +409,20 @@ fn an_expected_output_that_the_source_does_not_give_is_said() {
 
 #[test]
 fn what_cannot_be_compared_is_refused() {
-    tdbg("diff p.t", &[("p.t", CODE)]).assert_fails("there is no p.asl to take as the reference");
+    let assert_usage = |ran: Ran, message| {
+        ran.stderr.assert_contains(message);
+        assert_eq!(ran.status, 2);
+    };
+    assert_usage(
+        tdbg("diff p.t", &[("p.t", CODE)]),
+        "there is no p.asl to take as the reference",
+    );
     let files = [
         ("p.t", CODE),
         ("p.asl", SOURCE),
         ("broken.asl", "func main() x = 1; endfunc"),
     ];
-    tdbg("diff p.asl p.t", &files).assert_fails("the program comes first");
+    assert_usage(tdbg("diff p.asl p.t", &files), "the program comes first");
     tdbg("diff p.t broken.asl", &files).assert_fails("broken.asl:1:13");
     diff(&edited(&[("goto endif", "goto nowhere")]), "", "4").assert_fails("nowhere");
 }

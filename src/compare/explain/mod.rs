@@ -48,7 +48,7 @@ pub struct Diagnosis {
     pub is_sure: bool,
     /// Whether it is missing code that no wrong value can account for.
     pub is_omission: bool,
-    /// Whether the two have taken different paths, and not just got different values.
+    /// Whether the two have taken different paths, or read the input differently, and not just got different values.
     pub is_of_path: bool,
 }
 
@@ -110,6 +110,20 @@ impl<'a> Scene<'a> {
             let statement = |index| theirs.program().outline.statement_at(theirs.at(index).pc);
             let is_in_statement =
                 statement(theirs.trace.index_of(*step)) == statement(theirs.focus);
+            let index = theirs.trace.index_of(*step);
+            // An element that was never written matters only to what is made of it.
+            if theirs.at(index).operation == Operation::Move
+                && !theirs.at(index).elements.is_empty()
+            {
+                let mut branches = theirs.window().filter(|&branch| theirs.is_branch(branch));
+                return is_in_slice
+                    || branches.any(|branch| {
+                        theirs
+                            .trace
+                            .slice(branch, None, theirs.agreed)
+                            .contains(&index)
+                    });
+            }
             is_about_event
                 && (*step >= theirs.agreed
                     || is_in_slice
@@ -140,7 +154,7 @@ impl<'a> Scene<'a> {
             _ => return None,
         };
         let text = format!(
-            "the code {}, which is not wrong",
+            "the code {}, which cannot be judged",
             self.words().deed(&self.ours)
         );
         let warning = self.pair.about_reference(warning.into_warning());
@@ -210,7 +224,11 @@ impl<'a> Scene<'a> {
             },
             is_sure: cause.is_sure,
             is_omission: cause.is_omission,
-            is_of_path: cause.step.is_some(),
+            is_of_path: cause.step.is_some()
+                || ours
+                    .slice
+                    .iter()
+                    .any(|&index| matches!(ours.at(index).operation, Operation::Read(_))),
             diagnostic,
         }
     }
@@ -252,6 +270,7 @@ impl<'a> Scene<'a> {
         // Values are small numbers, so two different statements can work on the same ones by chance.
         let is_same_statement = has_same_target
             || matches!(ours.entry().operation, Operation::Read(_))
+                && ours.event() == Event::End(Ending::Fault)
             || is_of_one_kind
                 && theirs
                     .variables_in(&theirs.slice)
@@ -263,12 +282,14 @@ impl<'a> Scene<'a> {
         };
         paths
             .wrong_branch()
+            .or_else(|| self.array_too_small())
             .or_else(|| paths.missing_else())
             .or_else(|| paths.missing_return())
             .or_else(|| {
                 wrong_value().filter(|cause| cause.is_sure || self.help_from_events().is_none())
             })
             .or_else(|| paths.missing_jump())
+            .or_else(|| paths.skipped_call())
             .or_else(|| Some(self.plain_cause()).filter(|cause| cause.help.is_some()))
             .or_else(|| {
                 paths
@@ -276,6 +297,13 @@ impl<'a> Scene<'a> {
                     .filter(|_| !has_same_target)
             })
             .unwrap_or_else(|| self.plain_cause())
+    }
+
+    fn array_too_small(&self) -> Option<Cause> {
+        let cell = self.theirs.event().changed()?;
+        let words = self.names.variable(cell).words_in_program;
+        let help = "wrong size: an array must be declared with a word for each of its elements";
+        (cell.index >= words).then(|| self.plain_cause().help(help).sure())
     }
 
     /// The two events themselves.

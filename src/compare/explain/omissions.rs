@@ -143,6 +143,30 @@ impl<'a> Paths<'a> {
         )
     }
 
+    /// A branch that the reference does not have jumps over the call that is due.
+    pub fn skipped_call(&self) -> Option<Cause> {
+        let ours = self.ours;
+        let theirs = self.theirs;
+        let callee = |side: &Side<'a>, pc| match side.program().operation(pc) {
+            Operation::Call(Some(callee)) => Some(side.program().outline.function_name(callee)),
+            _ => None,
+        };
+        let due = callee(theirs, theirs.entry().pc)
+            .filter(|_| matches!(theirs.event(), Event::Call(_)))?;
+        let branch = (self.our_rest..ours.focus).find(|&index| ours.is_branch(index))?;
+        let mut skipped = (ours.at(branch).pc.0..ours.at(branch).next.0).map(Pc);
+        let is_unconditional =
+            !(self.their_rest..theirs.focus).any(|index| theirs.is_branch(index));
+        (is_unconditional && skipped.any(|pc| callee(ours, pc) == Some(due))).then(|| {
+            Cause::new(
+                label(ours.span(branch), words::branching(ours, branch)),
+                label(theirs.span(theirs.focus), "is called whatever the values"),
+            )
+            .help("extra branch: the code jumps over a call that is always made, as one in `and` or `or` is")
+            .parting_at(ours.at(branch).step)
+        })
+    }
+
     /// The program goes on to what the reference does only later, as `upcoming` shows.
     pub fn missing_statement(&self, upcoming: &[Event]) -> Option<Cause> {
         let ours = self.ours;

@@ -293,7 +293,13 @@ impl Judge<'_> {
         } else {
             self.ours.yields(their.result, our.index)
         };
-        let [ours, theirs] = [our, their].map(|one| one.operator.symbol);
+        let [ours, theirs] = [our, their].map(|one| {
+            if one.is("neg") {
+                "-"
+            } else {
+                one.operator.symbol
+            }
+        });
         let is_opposite = matches!((theirs, ours), ("!=", "==") | (">", "<=") | (">=", "<"));
         let needed_nots = their_nots + usize::from(is_opposite);
         let is_spelt_alike = (ours == theirs || is_opposite) && our.has_inputs_of(their);
@@ -305,6 +311,13 @@ impl Judge<'_> {
                 false => ["float", "integers"],
             };
             format!("wrong operator: the {used} form of `{ours}` is used on {needed}")
+        } else if theirs == "%" {
+            "wrong remainder: `a % b` is `a - a / b * b`".into()
+        } else if is_opposite && theirs != "!=" && our.has_reversed_inputs_of(our) {
+            // Equal operands do not show which way round they are taken.
+            format!(
+                "wrong operator: the code for `{theirs}` gives the wrong answer for equal operands"
+            )
         } else if is_spelt_alike && our_nots < needed_nots && is_opposite {
             format!(
                 "missing `not`: `{theirs}` is compiled as `{ours}`, so its result must be negated"

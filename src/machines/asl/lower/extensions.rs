@@ -65,7 +65,7 @@ fn by_sign(phrase: &[Syntax], rest: &str) -> Option<&'static str> {
     let previous = *words.last()?;
     let follows_value = previous
         .ends_with(|last: char| last.is_alphanumeric() || ")]_".contains(last))
-        && !is_keyword(previous);
+        && (!is_keyword(previous) || matches!(previous, "true" | "false"));
     let last_bracket = words.iter().rfind(|word| ["[", "]", "("].contains(word));
     let is_target = !is_keyword(words[0]) && !words.contains(&"=") && words.get(1) != Some(&"(");
     Some(match rest.chars().next()? {
