@@ -384,8 +384,8 @@ fn a_help_claims_no_more_than_the_values_show() {
         "vars x 1 endvars readi x %1 = 3 < x writei %1",
     )
     .assert_fails("for equal operands");
-    let remainder = "vars x 1 endvars readi x %1 = x / 2 %1 = %1 + 2 %1 = x - %1 writei %1";
-    diff_main("read x; write x % 2;", remainder).assert_fails("wrong remainder");
+    let remainder = "vars x 1 endvars readi x %1 = x / 5 %1 = %1 + 5 %1 = x - %1 writei %1";
+    diff_main("read x; write x % 5;", remainder).assert_fails("wrong remainder");
     diff_main("a[1] = 4;", "vars a 1 x 1 endvars %1 = 1 a[%1] = 4").assert_fails("wrong size");
     let short_circuit =
         "%1 = 0 ifFalse %1 goto end pushparam call f popparam %1 label end : writei %1";
