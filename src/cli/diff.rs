@@ -25,7 +25,9 @@ pub fn diff(args: &DiffArgs, common: Common) -> Result<Verdict, Error> {
     let mut comparison = Comparison::open(request)?;
     let given = devices::input(args.input.as_deref(), args.keys.as_deref())?;
     let may_read_stdin = given.is_none() && !io::stdin().is_terminal();
-    comparison.conditions.input = given.map(Input::complete).unwrap_or_default();
+    // With no keys to come, a game plays on by itself rather than stop at its first look at the keyboard.
+    let no_keys = (!may_read_stdin && has_keyboard(&comparison.pair)).then(Vec::new);
+    comparison.conditions.input = given.or(no_keys).map(Input::complete).unwrap_or_default();
     let mut outcome = comparison.run()?;
     // A pipe that nobody writes to never ends, so stdin is read only for a program that asks.
     if outcome.verdict == vm::Verdict::WantsInput && may_read_stdin {
@@ -53,6 +55,11 @@ pub fn diff(args: &DiffArgs, common: Common) -> Result<Verdict, Error> {
     )))
 }
 
+fn has_keyboard(pair: &Pair) -> bool {
+    let start = pair.program.start(vm::Settings::default());
+    start.is_some_and(|machine| machine.devices().is_some())
+}
+
 /// What is said of two runs that do not differ.
 fn summary(outcome: &Outcome, pair: &Pair, both: &str) -> Option<String> {
     let steps = printable::counted(outcome.at.program.0, "step");
@@ -65,9 +72,7 @@ fn summary(outcome: &Outcome, pair: &Pair, both: &str) -> Option<String> {
         vm::Verdict::Agree => "agree".into(),
         vm::Verdict::AgreeSoFar => format!("agree so far, for {steps}"),
         vm::Verdict::WantsInput => {
-            let start = pair.program.start(vm::Settings::default());
-            let has_keyboard = start.is_some_and(|machine| machine.devices().is_some());
-            let option = if has_keyboard { "--keys" } else { "-i" };
+            let option = if has_keyboard(pair) { "--keys" } else { "-i" };
             format!("agree so far, until they want more input ({option} FILE gives it)")
         }
         vm::Verdict::LeftOpen => "agree as far as the source says what should happen".into(),

@@ -8,8 +8,8 @@ use super::event::{Cell, Ending, Event, Occurrence};
 use super::explain::{Diagnosis, STEPS_WHEN_STUCK, Scene};
 use super::matcher::{Matcher, Parting};
 use super::names::Names;
-use super::stack::lockstep::StackLockstep;
 use super::stack::pairing::Pairing;
+use super::stack_lockstep::StackLockstep;
 use super::stream::Stream;
 use super::subject::Recipe;
 use super::taint::{Origin, Taint, TooFar};
@@ -18,8 +18,6 @@ use crate::vm::{Assignment, Conditions, Lockstep, Meeting, Outcome, Pair, Pc, St
 
 /// Each wrong value costs a replay, so only this many are passed over.
 const MAX_WRONG_VALUES: usize = 8;
-/// How far the program is run again under the sanitizer: under a second's worth.
-const MAX_STEPS_SANITIZED: Step = Step(20_000_000);
 
 pub fn by_events(pair: Rc<Pair>, conditions: Conditions) -> Box<dyn Lockstep> {
     if !pair.program.errors().is_empty() {
@@ -106,13 +104,8 @@ impl Runs {
 
     /// The sanitizer's first finding in the program up to the instruction at `step`.
     fn finding_by(&self, step: Step) -> Option<Diagnostic> {
-        let recipe = Recipe {
-            sanitize: true,
-            ..self.program()
-        };
-        let mut subject = recipe.start();
-        let until = MAX_STEPS_SANITIZED.min(step + 1);
-        std::iter::from_fn(|| subject.run_to(until))
+        self.program()
+            .findings_by(step)
             .find(|finding| finding.severity > Severity::Note)
     }
 }

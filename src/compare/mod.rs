@@ -9,7 +9,7 @@
 //! - `matcher` takes the two streams in step until they end or part.
 //! - `trace` runs the last stretch again an instruction at a time, and `explain` puts that into a diagnosis.
 //! - `taint` tells whether a later difference comes from an earlier one, and `lockstep` decides the outcome.
-//! - `stack` has what differs for stack code, which declares no variables.
+//! - `stack` and `stack_lockstep` have what differs for stack code, which declares no variables.
 
 mod call_stack;
 mod event;
@@ -18,6 +18,7 @@ mod lockstep;
 mod matcher;
 mod names;
 mod stack;
+mod stack_lockstep;
 mod stream;
 mod subject;
 mod taint;

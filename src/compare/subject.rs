@@ -3,6 +3,9 @@
 use crate::source::Diagnostic;
 use crate::vm::{Assignment, Conditions, Io, Machine, Observe, Program, Run, Settings, Step, Stop};
 
+/// How far a program is run again under the sanitizer: under a second's worth.
+const MAX_STEPS_SANITIZED: Step = Step(20_000_000);
+
 pub struct Subject {
     pub machine: Box<dyn Machine>,
     pub io: Io,
@@ -40,6 +43,17 @@ impl Recipe<'_> {
         };
         subject.make_due_assignments();
         subject
+    }
+
+    /// The sanitizer's findings up to the instruction at `step`.
+    pub fn findings_by(self, step: Step) -> impl Iterator<Item = Diagnostic> + use<> {
+        let mut subject = Self {
+            sanitize: true,
+            ..self
+        }
+        .start();
+        let until = MAX_STEPS_SANITIZED.min(step + 1);
+        std::iter::from_fn(move || subject.run_to(until))
     }
 
     pub fn start_at(self, step: Step) -> Subject {

@@ -6,10 +6,9 @@
 //!
 //! - `pairing` says which functions of the two sides are the same, and `numbering` which variables.
 //! - `follower` turns effects into events, and `leeway` lets unequal ones match.
-//! - `lockstep` decides what the end of the matching means.
 
 pub mod follower;
 pub mod leeway;
-pub mod lockstep;
+
 mod numbering;
 pub mod pairing;

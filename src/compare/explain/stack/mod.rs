@@ -2,9 +2,12 @@
 //!
 //! Both were compiled from one source, and stack code keeps the shape of its source. So `statements` recovers the
 //! trees of the function in which they part, and `trail` the order in which they ran, with their values. `paths` finds
-//! the statement that is to blame, and `terms` and `strings` the instruction. `words` has the sentences.
+//! the statement that is to blame, and `terms` the instruction. `mistakes`, `order` and `strings` know the patterns,
+//! each giving a `blame`, and `words` has the sentences.
 
 mod blame;
+mod mistakes;
+mod order;
 mod paths;
 mod statements;
 mod strings;
@@ -20,12 +23,10 @@ use crate::compare::matcher::Parting;
 use crate::compare::stack::pairing::Pairing;
 use crate::compare::subject::Recipe;
 use crate::source::{Diagnostic, Label, Severity, Span};
-use crate::vm::{Meeting, Pair, StackOp, Step, Verdict};
+use crate::vm::{Meeting, Pair, StackOp, Verdict};
 
 /// Of a longer statement, only the lines nearest to the mistake are shown.
 const MAX_LINES: usize = 16;
-/// How far each side is run again under the sanitizer: under a second's worth.
-const MAX_STEPS_SANITIZED: Step = Step(20_000_000);
 
 pub struct Case<'a> {
     pub pair: &'a Pair,
@@ -195,13 +196,13 @@ impl<'a> Case<'a> {
     /// What the machine itself has against the program, and not against the reference too.
     fn complaints(&self, blame: &Blame) -> Vec<Diagnostic> {
         let [program, reference] = self.recipes;
-        let their_findings = findings(reference, self.parting.expected.step);
+        let their_findings = Vec::from_iter(reference.findings_by(self.parting.expected.step));
         let is_ours_alone = |finding: &Diagnostic| {
             their_findings
                 .iter()
                 .all(|their| their.code != finding.code)
         };
-        let our_findings = findings(program, self.parting.actual.step).into_iter();
+        let our_findings = program.findings_by(self.parting.actual.step);
         let mut our_findings: Vec<_> = our_findings.filter(is_ours_alone).collect();
 
         let term = blame.ours.term;
@@ -228,7 +229,9 @@ impl<'a> Case<'a> {
 
     /// If the slip is only in a local, a note on where it comes to light.
     fn consequence(&self) -> Option<Diagnostic> {
-        if self.slip.actual.step == self.parting.actual.step || self.fault.is_some() {
+        let is_later = self.slip.actual.step < self.parting.actual.step
+            && self.slip.expected.step < self.parting.expected.step;
+        if !is_later || self.fault.is_some() {
             return None;
         }
         let [ours, theirs] = &self.trails(self.parting);
@@ -244,17 +247,6 @@ impl<'a> Case<'a> {
         );
         Some(note.at(ours.focus().span(), words.deed(ours)))
     }
-}
-
-/// The sanitizer's, up to the instruction at `step`.
-fn findings(recipe: Recipe, step: Step) -> Vec<Diagnostic> {
-    let mut subject = Recipe {
-        sanitize: true,
-        ..recipe
-    }
-    .start();
-    let until = MAX_STEPS_SANITIZED.min(step + 1);
-    std::iter::from_fn(|| subject.run_to(until)).collect()
 }
 
 /// As much of a mark's statement as fits, unless the mark is all of it.

@@ -1,8 +1,8 @@
 //! Finding the statement at which two runs of stack code part, and whether it is wrong or should not have run.
 
 use super::blame::Blame;
-use super::terms;
 use super::trail::{Term, Trail, Turn};
+use super::{mistakes, terms};
 use crate::vm::{Meeting, Pc, Place, StackOp};
 
 /// A turn of each side.
@@ -235,7 +235,7 @@ impl<'a> Turns<'a> {
         }
         let missing = self.theirs.root();
         let help = match missing.op() {
-            StackOp::Store(Place::Object, _) => terms::OBJECT_HELP,
+            StackOp::Store(Place::Object, _) => mistakes::OBJECT_HELP,
             StackOp::Branch(_) => "missing code: a condition is never tested",
             StackOp::Return => "missing code: a `return` statement must leave the function",
             StackOp::Call { .. } => "missing code: the call is never made",

@@ -7,7 +7,9 @@ use crate::compare::event::{Ending, Event, Occurrence};
 use crate::compare::stack::pairing::Translation;
 use crate::compare::subject::Recipe;
 use crate::source::Span;
-use crate::vm::{FrameId, Machine, Observe, Pc, Program, Role, StackFunction, StackOp, Step};
+use crate::vm::{
+    FrameId, Machine, Observe, Pc, Place, Program, Role, StackFunction, StackOp, Step,
+};
 
 /// Those within the function's calls count too.
 const STEPS_RETRACED: u64 = 20_000;
@@ -74,7 +76,11 @@ impl<'a> Trail<'a> {
         let entered = machine.frame(frame).entered;
         let start = entered.max(occurrence.step - STEPS_RETRACED);
         let mut visits = retrace(recipe, start..=occurrence.step, frame);
-        let statements = Statements::new(translation, function_of(frame));
+        // A function that lacks its `return` runs on into the next.
+        let first = visits
+            .first()
+            .map_or(machine.frame(frame).pc, |visit| Pc(visit.index as u32));
+        let statements = Statements::new(translation, translation.function_at(first));
         visits.retain(|visit| statements.has(visit.index));
         if visits.is_empty() {
             let index = machine.frame(frame).pc.index();
@@ -303,6 +309,20 @@ impl<'a> Term<'a> {
         operands
             .map(|&operand| Some(self.at(statements.source(operand?))))
             .collect()
+    }
+
+    /// Whether one of its operands is like `part`.
+    pub fn has_operand(self, part: Self) -> bool {
+        self.operands()
+            .into_iter()
+            .flatten()
+            .any(|one| one.is_like(part))
+    }
+
+    /// For a load of scratch, the store that it is meant to read.
+    pub fn parked_by(self) -> Option<Self> {
+        let store = *self.trail.statements.node(self.index).operands.first()?;
+        matches!(self.op(), StackOp::Load(Place::Scratch, _)).then_some(self.at(store?))
     }
 
     pub fn operand(self, position: usize) -> Option<Self> {

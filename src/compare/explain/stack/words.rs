@@ -3,7 +3,7 @@
 use super::trail::{Term, Trail, Turn};
 use crate::compare::event::{Ending, Event, FunctionId, Passed};
 use crate::compare::stack::pairing::Pairing;
-use crate::source::printable::counted;
+
 use crate::vm::{Pc, Place, StackOp};
 
 pub struct Words<'a> {
@@ -151,6 +151,7 @@ impl Term<'_> {
             }
             (Place::Element, None) => "an element".into(),
             (Place::Object, _) => "`this`".into(),
+            (Place::Cursor, _) => "the address of an element".into(),
             _ => format!("{} {index}", noun(place)),
         }
     }
@@ -173,11 +174,13 @@ impl Term<'_> {
             (StackOp::Return, Some(value), _) => format!("returns {value}"),
             (StackOp::Return, None, _) => "returns".into(),
             (StackOp::Branch(_), ..) => "tests a condition".into(),
+            (StackOp::Call { .. }, None, _) => format!(
+                "calls `{}`",
+                self.callee().map_or("?", |callee| &callee.name)
+            ),
             (_, Some(value), _) => format!("gives {value}"),
-            (StackOp::Call { arguments, .. }, None, _) => {
-                format!("passes {}", counted(arguments, "argument"))
-            }
-            (_, None, _) => "comes next".into(),
+            (StackOp::Load(..), None, _) => format!("reads {}", self.cell()),
+            (_, None, _) => "works out a value".into(),
         }
     }
 }

@@ -2,14 +2,14 @@
 
 use std::rc::Rc;
 
-use super::follower::{Detail, Follower};
-use super::leeway::Leeway;
-use super::pairing::{Pairing, Translation};
-use crate::compare::event::{Ending, Event, Passed};
-use crate::compare::explain::stack::{self, Judgement};
-use crate::compare::matcher::{Matcher, Parting};
-use crate::compare::stream::Stream;
-use crate::compare::subject::Recipe;
+use super::event::{Ending, Event, Passed};
+use super::explain::stack::{self, Judgement};
+use super::matcher::{Matcher, Parting};
+use super::stack::follower::{Detail, Follower};
+use super::stack::leeway::Leeway;
+use super::stack::pairing::{Pairing, Translation};
+use super::stream::Stream;
+use super::subject::Recipe;
 use crate::source::Diagnostic;
 use crate::source::printable::counted;
 use crate::vm::{
