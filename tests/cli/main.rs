@@ -18,6 +18,7 @@ mod files;
 mod findings;
 mod hack;
 mod ilvm;
+mod jack;
 mod manual;
 mod pasm;
 mod running;

@@ -46,8 +46,10 @@ fn last_in_step<'a>(
             theirs.turn_at(meeting.reference - 1),
         )
     };
-    let mut met = meetings.iter().rev().filter_map(before);
-    met.find(|turns| turns.are_alike() && turns.next().is_some())
+    let met = meetings.iter().rev().filter_map(before);
+    let mut alike = met.filter(|turns| turns.are_alike() && turns.next().is_some());
+    (alike.clone().find(|turns| !turns.are_at_other_places()))
+        .or_else(|| alike.next())
         .or_else(|| {
             Turns::of(ours.turn(0), theirs.turn(0)).filter(|_| ours.is_whole && theirs.is_whole)
         })
@@ -78,7 +80,7 @@ impl<'a> Turns<'a> {
         self.ours.trail.statements.all.len() == self.theirs.trail.statements.all.len()
     }
 
-    /// A compiler may leave out the test of `while (true)`, or clear a variable that is 0 already.
+    /// A compiler may leave out the test of `while (true)`, or begin by clearing variables that are 0 already.
     fn past_needless_statement(self) -> Option<Self> {
         let is_needless = |turn: Turn, other: Turn| {
             let root = turn.root();
@@ -87,7 +89,12 @@ impl<'a> Turns<'a> {
                     other.condition().is_none() && turn.condition()?.constant().is_some()
                 }
                 StackOp::Store(..) => {
-                    !self.have_as_many_statements() && root.operand(0)?.constant() == Some(0)
+                    let mut earlier = std::iter::successors(Some(turn), |one| one.previous());
+                    let is_at_start =
+                        turn.trail.is_whole && earlier.all(|one| one.condition().is_none());
+                    is_at_start
+                        && !self.have_as_many_statements()
+                        && root.operand(0)?.constant() == Some(0)
                 }
                 _ => false,
             };
@@ -117,7 +124,9 @@ impl<'a> Turns<'a> {
     /// Whether the two have come to the same, as far as can be told. `next` follows them.
     fn end_alike(self, next: Self) -> bool {
         let [ours, theirs] = [self.ours, self.theirs].map(Turn::root);
+        let runs_short = |term: Term| term.operands().iter().any(Option::is_none);
         match (self.ours.condition(), self.theirs.condition(), ours.op()) {
+            _ if !self.are_alike() && ours.statement().any(runs_short) => false,
             (Some(our), Some(their), _) => {
                 !our.differs_from(their) || next.are_alike() && !next.are_at_other_places()
             }
