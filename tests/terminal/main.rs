@@ -148,8 +148,32 @@ fn picture_docs_are_current() {
     pty.start("tdbg squares.t -i squares.in --against squares.asl")
         .sees("They part here")
         .sees("`*` is compiled as `+`");
+    assert_picture_is_current(&mut pty, "screen.svg");
 
-    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/docs/screen.svg");
+    pty.folder
+        .write("squares.t", code.replace("x + x", "x * x"));
+    pty.types("R").sees("agrees with squares.asl");
+}
+
+/// The guide's example of two Jack compilers.
+#[test]
+fn hack_picture_docs_are_current() {
+    let mut pty = Pty::sized(&[], 100, 23);
+    for name in [
+        "mine/Main.vm",
+        "mine/Tally.vm",
+        "theirs/Main.vm",
+        "theirs/Tally.vm",
+    ] {
+        let example = format!("{}/examples/jack/{name}", env!("CARGO_MANIFEST_DIR"));
+        pty.folder.write(name, fs::read(example).unwrap());
+    }
+    pty.start("tdbg diff mine theirs").sees("numbered from 1");
+    assert_picture_is_current(&mut pty, "hack.svg");
+}
+
+fn assert_picture_is_current(pty: &mut Pty, name: &str) {
+    let path = &format!("{}/docs/{name}", env!("CARGO_MANIFEST_DIR"));
     if std::env::var_os("UPDATE_DOCS").is_some() {
         fs::write(path, picture::svg(pty.rests().screen())).unwrap();
     }
@@ -158,10 +182,6 @@ fn picture_docs_are_current() {
         "the picture; run `UPDATE_DOCS=1 cargo test docs_are_current`",
         |screen| picture::svg(screen) == committed,
     );
-
-    pty.folder
-        .write("squares.t", code.replace("x + x", "x * x"));
-    pty.types("R").sees("agrees with squares.asl");
 }
 
 #[test]

@@ -4,6 +4,7 @@ use std::ops::{Range, RangeInclusive};
 
 use super::statements::{Shape, Statements};
 use crate::compare::event::{Ending, Event, Occurrence};
+use crate::compare::explain::side::STEPS_WHEN_STUCK;
 use crate::compare::stack::pairing::Translation;
 use crate::compare::subject::Recipe;
 use crate::source::Span;
@@ -13,8 +14,6 @@ use crate::vm::{
 
 /// Those within the function's calls count too.
 const STEPS_RETRACED: u64 = 20_000;
-/// Enough to go round a loop that is stuck.
-const STEPS_WHEN_STUCK: u64 = 200;
 
 pub struct Trail<'a> {
     pub program: &'a Program,
