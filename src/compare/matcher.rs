@@ -290,6 +290,7 @@ impl Matcher {
         let their_gap = steps_between(self.agreed.reference, expected.step);
         if actual.event == Event::End(Ending::StepLimit)
             && is_stuck(our_gap, their_gap, PATIENCE_AT_LIMIT)
+            && !self.program.is_in_opaque_call()
         {
             actual.event = Event::End(Ending::Stuck);
         } else if expected.event == Event::End(Ending::StepLimit)

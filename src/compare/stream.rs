@@ -78,6 +78,13 @@ impl Stream {
         self.subject.step()
     }
 
+    /// Whether it is in a library that makes no events, however much it does.
+    pub fn is_in_opaque_call(&self) -> bool {
+        self.follower
+            .as_ref()
+            .is_some_and(Follower::is_in_opaque_call)
+    }
+
     /// The events that have been made and not yet taken.
     #[inline]
     pub fn ready(&self) -> &[Occurrence] {

@@ -53,6 +53,10 @@ impl Follower {
         }
     }
 
+    pub fn is_in_opaque_call(&self) -> bool {
+        self.running.is_opaque
+    }
+
     pub fn follow(&mut self, effects: &[(Step, Effect)], events: &mut Vec<Occurrence>) {
         for (index, &(step, effect)) in effects.iter().enumerate() {
             match effect {

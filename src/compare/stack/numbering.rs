@@ -117,47 +117,73 @@ fn uses(ops: &[StackOp], wanted: Place) -> impl Iterator<Item = Use> {
     })
 }
 
+/// Of the numberings that compilers use, the one under which the two texts differ least.
 fn table(both: [&[StackOp]; 2], place: Place) -> Table {
     let [ours, theirs] = both.map(|ops| Vec::from_iter(uses(ops, place)));
-    let mut table = by_order_of_stores(&ours, &theirs)
-        .or_else(|| by_rank(&ours, &theirs))
-        .unwrap_or_default();
-    table.retain(|own, their| own != their);
-    Rc::new(table)
+    let pair_up = |order: fn(&[Use]) -> Vec<u16>| {
+        let [own, their] = [order(&ours), order(&theirs)];
+        // A number that is left over keeps its own, which may not be that of another too.
+        let is_one_to_one = own
+            .iter()
+            .skip(their.len())
+            .all(|number| !their.contains(number));
+        let pairs = own
+            .into_iter()
+            .zip(their)
+            .filter(|(own, their)| is_one_to_one && own != their);
+        BTreeMap::from_iter(pairs)
+    };
+    let mut best = BTreeMap::new();
+    for table in [pair_up(by_rank), pair_up(by_first_store)] {
+        if misfits(&table, &ours, &theirs) < misfits(&best, &ours, &theirs) {
+            best = table;
+        }
+    }
+    Rc::new(best)
 }
 
-/// Any numbering, if it makes the two texts use the same variables from each store to the next.
-fn by_order_of_stores(ours: &[Use], theirs: &[Use]) -> Option<BTreeMap<u16, u16>> {
-    let in_order = |uses: &[Use]| {
-        let mut seen = BTreeSet::new();
-        let stores_first = uses.iter().filter(|one| one.is_store).chain(uses);
-        Vec::from_iter(
-            stores_first
-                .map(|one| one.number)
-                .filter(|&number| seen.insert(number)),
-        )
-    };
-    let table = pair_up(in_order(ours), in_order(theirs))?;
+fn by_rank(uses: &[Use]) -> Vec<u16> {
+    Vec::from_iter(BTreeSet::from_iter(uses.iter().map(|one| one.number)))
+}
+
+fn by_first_store(uses: &[Use]) -> Vec<u16> {
+    let mut seen = BTreeSet::new();
+    let stores_first = uses.iter().filter(|one| one.is_store).chain(uses);
+    stores_first
+        .map(|one| one.number)
+        .filter(|&number| seen.insert(number))
+        .collect()
+}
+
+/// How many stretches of the two texts, each from one store to the next, do not use the same variables.
+fn misfits(table: &BTreeMap<u16, u16>, ours: &[Use], theirs: &[Use]) -> usize {
     let renumber = |&one: &Use| Use {
-        number: table[&one.number],
+        number: *table.get(&one.number).unwrap_or(&one.number),
         ..one
     };
     // The loads within a statement may come in any order.
-    let settled = |mut uses: Vec<Use>| {
-        uses.split_inclusive_mut(|one| one.is_store)
-            .for_each(<[Use]>::sort_unstable);
-        uses
+    let stretches = |mut uses: Vec<Use>| {
+        let sorted = |stretch: &mut [Use]| {
+            stretch.sort_unstable();
+            stretch.to_vec()
+        };
+        Vec::from_iter(uses.split_inclusive_mut(|one| one.is_store).map(sorted))
     };
-    (settled(ours.iter().map(renumber).collect()) == settled(theirs.into())).then_some(table)
-}
-
-/// A numbering that keeps the order. It holds even where the code has a mistake.
-fn by_rank(ours: &[Use], theirs: &[Use]) -> Option<BTreeMap<u16, u16>> {
-    let ranked =
-        |uses: &[Use]| Vec::from_iter(BTreeSet::from_iter(uses.iter().map(|one| one.number)));
-    pair_up(ranked(ours), ranked(theirs))
-}
-
-fn pair_up(ours: Vec<u16>, theirs: Vec<u16>) -> Option<BTreeMap<u16, u16>> {
-    (ours.len() == theirs.len()).then(|| ours.into_iter().zip(theirs).collect())
+    let ours = stretches(ours.iter().map(renumber).collect());
+    let theirs = stretches(theirs.into());
+    // One that is missing shifts the rest, so they are matched from both ends.
+    let is_same = |(our, their): &(&Vec<Use>, &Vec<Use>)| our == their;
+    let from_start = ours.iter().zip(&theirs).filter(is_same).count();
+    let from_end = ours
+        .iter()
+        .rev()
+        .zip(theirs.iter().rev())
+        .filter(is_same)
+        .count();
+    let same = if ours.len() == theirs.len() {
+        from_start
+    } else {
+        from_start + from_end
+    };
+    ours.len().max(theirs.len()).saturating_sub(same)
 }

@@ -64,6 +64,7 @@ pub fn judge(case: &Case) -> Judgement {
         .then(|| paths::blame(ours, theirs, case.meetings))
         .flatten();
     if found.is_none()
+        && is_same_function
         && let Some(verdict) = same_ending(ours, theirs)
     {
         return Judgement {

@@ -102,6 +102,17 @@ fn undefined_function(module: &Module, call: &Command, class: &str) -> Diagnosti
             "{class}.vm replaces the whole built-in class, so it must define this function too"
         ));
     }
+    if let Some((_, own)) = name.split_once('.')
+        && class.starts_with(char::is_lowercase)
+        && !module.has_class(class)
+        && let Some(method) =
+            (module.functions.iter()).find(|one| one.name.ends_with(&format!(".{own}")))
+    {
+        return error.help(format!(
+            "if `{class}` is a variable, push it and call the method by its class's name, as in `{}`",
+            method.name
+        ));
+    }
     if name.contains('.') && !module.has_class(class) {
         error = error.help(format!(
             "{class}.vm is not loaded; name a folder to load all its files"
