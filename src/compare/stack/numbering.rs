@@ -121,17 +121,10 @@ fn uses(ops: &[StackOp], wanted: Place) -> impl Iterator<Item = Use> {
 fn table(both: [&[StackOp]; 2], place: Place) -> Table {
     let [ours, theirs] = both.map(|ops| Vec::from_iter(uses(ops, place)));
     let pair_up = |order: fn(&[Use]) -> Vec<u16>| {
-        let [own, their] = [order(&ours), order(&theirs)];
-        // A number that is left over keeps its own, which may not be that of another too.
-        let is_one_to_one = own
-            .iter()
-            .skip(their.len())
-            .all(|number| !their.contains(number));
-        let pairs = own
-            .into_iter()
-            .zip(their)
-            .filter(|(own, their)| is_one_to_one && own != their);
-        BTreeMap::from_iter(pairs)
+        // A variable that is left over gets a number that the reference does not use.
+        let numbers = order(&theirs).into_iter().chain((0..u16::MAX).rev());
+        let pairs = order(&ours).into_iter().zip(numbers);
+        BTreeMap::from_iter(pairs.filter(|(own, their)| own != their))
     };
     let mut best = BTreeMap::new();
     for table in [pair_up(by_rank), pair_up(by_first_store)] {

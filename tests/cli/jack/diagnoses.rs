@@ -92,6 +92,16 @@ fn mistakes_with_methods_are_named() {
         "Main.vm:9",
         &["`Bat.move` is called with 1 argument here and 2 there"],
     );
+    let object_last = program(
+        "{push constant 5; push local 0|push local 0; push constant 5}; call Bat.move 2",
+        method,
+    );
+    assert_says(
+        &object_last,
+        1,
+        "Main.vm:10",
+        &["a method's object is pushed first"],
+    );
     let unshifted = program(call, "push argument 0; pop pointer 0; push argument {0|1}");
     assert_says(
         &unshifted,

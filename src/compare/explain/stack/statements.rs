@@ -112,7 +112,13 @@ impl Statements {
                     first = index + 1;
                     false
                 }
-                StackOp::Store(Place::Scratch, _) => node.user.is_none(),
+                StackOp::Store(Place::Scratch, _) => {
+                    let is_parked = matches!(
+                        code.ops.get(index + 1),
+                        Some(StackOp::Store(Place::Cursor, _))
+                    );
+                    node.user.is_none() && !is_parked
+                }
                 StackOp::Call { .. } => node.user.is_none() && leaves_results,
                 StackOp::Store(place, _) => place != Place::Cursor,
                 StackOp::Branch(_) | StackOp::Return => true,

@@ -34,12 +34,16 @@ pub fn blame<'a>(mut ours: Term<'a>, mut theirs: Term<'a>) -> Option<Blame<'a>> 
         else {
             return mistakes::first_unlike(ours, theirs);
         };
-        if are_crosswise(&our_operands, &their_operands) {
-            if commutes(ours.op()) {
-                our_operands.reverse();
-            } else if let Some(blame) = swapped(ours, theirs) {
-                return Some(blame);
-            }
+        if commutes(ours.op()) && are_crosswise(&our_operands, &their_operands) {
+            our_operands.reverse();
+        } else if are_in_other_order(&our_operands, &their_operands) {
+            let help = match ours.op() {
+                StackOp::Call { .. } => {
+                    "swapped arguments: a method's object is pushed first, and then the rest from left to right"
+                }
+                _ => "swapped operands: they must be pushed from left to right",
+            };
+            return Some(Blame::mistake(mark_operands(ours), mark_operands(theirs)).help(help));
         }
         let pairs = || {
             our_operands
@@ -96,12 +100,12 @@ fn are_crosswise(ours: &[Term], theirs: &[Term]) -> bool {
         > ours.iter().zip(theirs).filter(is_like).count()
 }
 
-fn swapped<'a>(ours: Term<'a>, theirs: Term<'a>) -> Option<Blame<'a>> {
-    let are_all_there = all_operands(ours)?
-        .into_iter()
-        .all(|one| theirs.has_operand(one));
-    let blame = Blame::mistake(mark_operands(ours), mark_operands(theirs));
-    are_all_there.then(|| blame.help("swapped operands: they must be pushed from left to right"))
+fn are_in_other_order(ours: &[Term], theirs: &[Term]) -> bool {
+    let mut shapes =
+        [ours, theirs].map(|terms| Vec::from_iter(terms.iter().map(|term| term.shape())));
+    let are_same = shapes[0] == shapes[1];
+    shapes.iter_mut().for_each(|shapes| shapes.sort_unstable());
+    !are_same && shapes[0] == shapes[1]
 }
 
 fn mark_operands(term: Term) -> Mark {
