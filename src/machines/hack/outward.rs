@@ -91,8 +91,8 @@ fn stack_op(module: &Module, command: &Command) -> StackOp {
         (Segment::This, _) => Place::Field,
         (Segment::That, _) => Place::Element,
         (Segment::Pointer, 0) => Place::Object,
-        (Segment::Pointer, _) => Place::Cursor,
-        (Segment::Temp | Segment::Constant, _) => Place::Scratch,
+        (Segment::Pointer, 1) => Place::Cursor,
+        (Segment::Temp | Segment::Pointer | Segment::Constant, _) => Place::Scratch,
     };
     match command.action {
         Action::Push(Segment::Constant, value) => StackOp::Constant(value.into()),

@@ -1,6 +1,6 @@
 //! Each mistake that a diagnosis knows.
 
-use super::{END, PRINT, assert_says, folders_of, main_of};
+use super::{END, PRINT, assert_says, diff_of, folders_of, main_of};
 
 #[test]
 fn a_wrong_instruction_is_named() {
@@ -142,6 +142,29 @@ fn words_that_are_put_aside_and_overwritten_are_named() {
         1,
         "Main.vm:5",
         &["gives 9000, not the 8000 that was put there"],
+    );
+}
+
+#[test]
+fn an_order_of_evaluation_that_cannot_matter_excuses_nothing() {
+    let value = "push constant 7; call Math.abs 1";
+    let mine = format!("{value}; push constant 8000; pop pointer 2");
+    let theirs = format!("push constant 8000; {value}; pop temp 0; pop pointer 1; push temp 0");
+    let both = main_of(&format!(
+        "push constant 9000; pop pointer 1; push that 0; pop local 0; {{{mine}|{theirs}}}; pop that 0"
+    ));
+    assert_eq!(diff_of(&both).status, 1);
+}
+
+#[test]
+fn a_missing_store_is_named_where_it_belongs() {
+    let both =
+        main_of("push constant 7; call Math.abs 1; {|pop static 0; }push constant 1; pop static 1");
+    assert_says(
+        &both,
+        1,
+        "Main.vm:3",
+        &["nothing is compiled for `pop static 0`"],
     );
 }
 

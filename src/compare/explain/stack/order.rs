@@ -3,7 +3,7 @@
 use super::blame::Blame;
 use super::statements::Shape;
 use super::trail::Term;
-use crate::vm::StackOp;
+use crate::vm::{Place, StackOp};
 
 /// One side works out an element's address before the value to store in it, and the other after, and there are calls
 /// which make that matter.
@@ -17,8 +17,24 @@ pub fn of_sides<'a>(ours: Term<'a>, theirs: Term<'a>) -> Option<Blame<'a>> {
     };
     let (our_first, is_our_address) = first_part(our_store)?;
     let (their_first, is_their_address) = first_part(their_store)?;
-    let has_call = ours.statement().any(|term| term.callee().is_some());
-    if is_our_address == is_their_address || !has_call || !our_store.is_like(their_store) {
+    let calls = ours
+        .statement()
+        .filter(|term| term.callee().is_some())
+        .count();
+    let is_shared = |term: Term| {
+        matches!(
+            term.op(),
+            StackOp::Load(Place::Static | Place::Field | Place::Element, _)
+        )
+    };
+    let may_matter = calls > 1 || calls == 1 && ours.statement().any(is_shared);
+    let values = |store: Term| [0, 1].map(|position| store.operand(position)?.value());
+    let has_mattered = values(our_store) != values(their_store) || our_store.step().is_none();
+    if is_our_address == is_their_address
+        || !may_matter
+        || !has_mattered
+        || !our_store.is_like(their_store)
+    {
         return None;
     }
     let mark = |first: Term<'a>, is_address| {

@@ -243,6 +243,12 @@ impl<'a> Turns<'a> {
             return None;
         }
         let missing = self.theirs.root();
+        // If only its last instruction is missing, the rest has become part of the next statement.
+        if self.ours.root().statement().any(Term::is_loose)
+            && let Some(blame) = mistakes::first_unlike(self.ours.root(), missing)
+        {
+            return Some(blame);
+        }
         let help = match missing.op() {
             StackOp::Store(Place::Object, _) => mistakes::OBJECT_HELP,
             StackOp::Branch(_) => "missing code: a condition is never tested",

@@ -66,17 +66,8 @@ pub fn blame<'a>(mut ours: Term<'a>, mut theirs: Term<'a>) -> Option<Blame<'a>> 
 
 /// For two instructions that are not the same.
 fn unlike<'a>(ours: Term<'a>, theirs: Term<'a>) -> Blame<'a> {
-    let root = |term: Term| {
-        term.statement()
-            .last()
-            .map_or(term.index, |root| root.index)
-    };
-    let our_root = root(ours);
-    let is_broken = |term: Term| {
-        all_operands(term).is_none() || term.user().is_none() && term.index != our_root
-    };
     let are_trees_sound =
-        ours.index != our_root && theirs.index != root(theirs) && !ours.statement().any(is_broken);
+        !ours.is_root() && !theirs.is_root() && !ours.statement().any(Term::is_loose);
     let by_text = || mistakes::first_unlike(ours, theirs).filter(|_| !are_trees_sound);
     let by_tree = || mistakes::wrong_instruction(ours, theirs);
     // A word too many or too few gives every later instruction the wrong operands.

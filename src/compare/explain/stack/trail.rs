@@ -368,6 +368,19 @@ impl<'a> Term<'a> {
         instructions.map(move |index| self.at(index))
     }
 
+    /// Whether it is the last instruction of its statement.
+    pub fn is_root(self) -> bool {
+        let statements = &self.trail.statements;
+        statements
+            .number_of(self.index)
+            .is_none_or(|number| *statements.all[number].end() == self.index)
+    }
+
+    /// Whether it lacks an operand, or gives a word that nothing takes.
+    pub fn is_loose(self) -> bool {
+        self.operands().iter().any(Option::is_none) || self.user().is_none() && !self.is_root()
+    }
+
     pub fn callee(self) -> Option<&'a StackFunction> {
         let code = &self.trail.translation.code;
         match code.ops[self.index] {
