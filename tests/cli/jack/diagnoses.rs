@@ -158,8 +158,9 @@ fn an_order_of_evaluation_that_cannot_matter_excuses_nothing() {
 
 #[test]
 fn a_missing_store_is_named_where_it_belongs() {
-    let both =
-        main_of("push constant 7; call Math.abs 1; {|pop static 0; }push constant 1; pop static 1");
+    let both = main_of(&format!(
+        "push constant 7; call Math.abs 1; {{|pop static 0; }}push constant 1; {PRINT}"
+    ));
     assert_says(
         &both,
         1,

@@ -181,7 +181,7 @@ pub fn first_unlike<'a>(ours: Term<'a>, theirs: Term<'a>) -> Option<Blame<'a>> {
             our.mark("the reference has nothing for this"),
             their.mark("it goes on with this"),
         ));
-    } else if is_extra(our) {
+    } else if is_extra(our) && (our.is_root() || !their.is_root()) {
         let plain = || Blame::mistake(our.mark_value(), their.mark_value());
         return Some(wrong_instruction(our, their).unwrap_or_else(plain));
     }
