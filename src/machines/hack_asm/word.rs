@@ -64,6 +64,27 @@ impl JumpTarget {
     }
 }
 
+/// The ALU as an instruction sets it, with a mask for each control bit.
+#[derive(Clone, Copy)]
+pub struct Alu {
+    keep_x: u16,
+    invert_x: u16,
+    keep_y: u16,
+    invert_y: u16,
+    invert_result: u16,
+    adds: bool,
+}
+
+impl Alu {
+    #[inline(always)]
+    pub fn compute(&self, x: u16, y: u16) -> u16 {
+        let x = (x & self.keep_x) ^ self.invert_x;
+        let y = (y & self.keep_y) ^ self.invert_y;
+        let result = if self.adds { x.wrapping_add(y) } else { x & y };
+        result ^ self.invert_result
+    }
+}
+
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Word(pub u16);
 
@@ -164,18 +185,23 @@ impl Word {
         self.always_jumps() && !self.has(Self::TO_A | Self::TO_D | Self::TO_M)
     }
 
-    /// The ALU, where `x` is D and `y` is A or M.
+    /// Where `x` is D and `y` is A or M.
     #[inline(always)]
     pub fn compute(self, x: u16, y: u16) -> u16 {
+        self.alu().compute(x, y)
+    }
+
+    #[inline(always)]
+    pub fn alu(self) -> Alu {
         let ones_if = |bit: u16| u16::from(self.has(bit)).wrapping_neg();
-        let x = (x & !ones_if(Self::ZERO_X)) ^ ones_if(Self::INVERT_X);
-        let y = (y & !ones_if(Self::ZERO_Y)) ^ ones_if(Self::INVERT_Y);
-        let result = if self.has(Self::ADD) {
-            x.wrapping_add(y)
-        } else {
-            x & y
-        };
-        result ^ ones_if(Self::INVERT_RESULT)
+        Alu {
+            keep_x: !ones_if(Self::ZERO_X),
+            invert_x: ones_if(Self::INVERT_X),
+            keep_y: !ones_if(Self::ZERO_Y),
+            invert_y: ones_if(Self::INVERT_Y),
+            invert_result: ones_if(Self::INVERT_RESULT),
+            adds: self.has(Self::ADD),
+        }
     }
 
     /// The three bits of a jump stand for a negative, a zero and a positive result.

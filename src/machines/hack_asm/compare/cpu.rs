@@ -9,7 +9,7 @@ use crate::machines::hack::frames::Bus;
 use crate::machines::hack::ram::KEYBOARD;
 use crate::machines::hack_asm::halts::Halts;
 use crate::machines::hack_asm::ir::{ROM_WORDS, Reference};
-use crate::machines::hack_asm::word::{JumpTarget, Word};
+use crate::machines::hack_asm::word::{Alu, JumpTarget, Word};
 use crate::vm::Step;
 
 /// Why the next instruction is not done.
@@ -27,6 +27,7 @@ pub enum Stuck {
 #[derive(Clone, Copy)]
 struct Instruction {
     word: Word,
+    alu: Alu,
     /// What keeps it from being done at all.
     obstacle: Option<Stuck>,
     /// What keeps it from jumping.
@@ -68,6 +69,7 @@ impl Cpu {
             };
             Instruction {
                 word,
+                alu: word.alu(),
                 obstacle,
                 jump_obstacle,
             }
@@ -139,22 +141,22 @@ fn step(
     now: &mut Registers,
     ram: &mut Memory,
 ) -> Result<bool, Stuck> {
-    let Instruction {
-        word,
-        obstacle,
-        jump_obstacle,
-    } = *instructions.get(now.pc).ok_or(Stuck::Ended)?;
-    obstacle.map_or(Ok(()), Err)?;
+    let instruction = instructions.get(now.pc).ok_or(Stuck::Ended)?;
+    let word = instruction.word;
+    instruction.obstacle.map_or(Ok(()), Err)?;
     if let Some(constant) = word.constant() {
         now.a = constant;
         now.pc += 1;
         now.step += 1;
         return Ok(false);
     }
-    if now.a > KEYBOARD && word.uses_m() {
-        return Err(Stuck::BadAddress);
+    if now.a > KEYBOARD {
+        std::hint::cold_path();
+        if word.uses_m() {
+            return Err(Stuck::BadAddress);
+        }
     }
-    let result = word.compute(
+    let result = instruction.alu.compute(
         now.d,
         if word.reads_m() {
             ram.peek(now.a)
@@ -165,7 +167,7 @@ fn step(
     let new_a = if word.writes_a() { result } else { now.a };
     let jumps = word.may_jump() && word.jumps_on(result);
     if jumps {
-        jump_obstacle.map_or(Ok(()), Err)?;
+        instruction.jump_obstacle.map_or(Ok(()), Err)?;
         let target = usize::from(jump_target.choose(now.a, new_a));
         if target >= ROM_WORDS {
             return Err(Stuck::BadJump);

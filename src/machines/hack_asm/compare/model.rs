@@ -278,9 +278,12 @@ impl Model {
 
     #[inline(always)]
     pub fn keep(&mut self) {
-        self.now.has_transferred = false;
-        self.now.return_cell = None;
+        // Copying the whole just after a write to a part would stall the host.
         self.agreed = self.now;
+        for registers in [&mut self.now, &mut self.agreed] {
+            registers.has_transferred = false;
+            registers.return_cell = None;
+        }
         self.ram.keep();
     }
 
