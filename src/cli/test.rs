@@ -62,6 +62,7 @@ pub fn test(args: &TestArgs, common: Common) -> Result<Verdict, Error> {
         }
         for outcome in new {
             outcome.notes.iter().for_each(|text| note(text));
+            console::err(&outcome.warnings);
             console::out(report.add(outcome));
         }
         if shows_progress && done < cases.len() {

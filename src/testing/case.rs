@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use super::compilations::Compilations;
 use super::diagnosis::Diagnosis;
-use super::leniency;
+use super::leniency::{self, Oversight};
 use super::program;
 use super::source::Source;
 use crate::machines;
@@ -57,6 +57,8 @@ pub struct Outcome {
     pub status: Status,
     /// Troubles that do not fail the case.
     pub notes: Vec<String>,
+    /// Diagnostics that do not fail it either, as they are shown.
+    pub warnings: String,
 }
 
 pub enum Status {
@@ -88,6 +90,7 @@ impl Case {
             path: &self.path,
             options,
             notes: Vec::new(),
+            warnings: String::new(),
             compiler_messages: None,
             debugger_options: None,
             diagnosis: Diagnosis::default(),
@@ -105,6 +108,7 @@ impl Case {
             Judge::Skip(_) => Ok(()),
         };
         let notes = std::mem::take(&mut attempt.notes);
+        let warnings = std::mem::take(&mut attempt.warnings);
         let status = match (&self.judge, result) {
             (Judge::Skip(skip), _) => Status::Skipped(*skip),
             (_, Ok(())) => Status::Passed,
@@ -119,6 +123,7 @@ impl Case {
             time: started.elapsed(),
             status,
             notes,
+            warnings,
         }
     }
 }
@@ -128,6 +133,7 @@ struct Attempt<'a> {
     path: &'a Path,
     options: Options<'a>,
     notes: Vec<String>,
+    warnings: String,
     /// Once the program has come from a compiler.
     compiler_messages: Option<String>,
     /// Once there is a program to debug, the options that repeat the case, quoted for a POSIX shell.
@@ -189,10 +195,16 @@ impl Attempt<'_> {
             run.files = compiled;
         }
         let mut transcript = Transcript::default();
-        let result = (language.test)(run, &mut transcript);
+        let mut result = (language.test)(run, &mut transcript);
         if result.is_ok() && compiled.is_some() {
-            self.notes
-                .extend(leniency::warnings(self.path, language, run).unwrap_or_default());
+            match leniency::oversight(self.path, language, run) {
+                Some(Oversight::Mistake(symptoms)) => {
+                    transcript.symptoms = Some(*symptoms);
+                    result = Err(Failure { summary: "the compared cells are right, but the program does not do what its source says".into(), details: String::new() });
+                }
+                Some(Oversight::Warnings(text)) => self.warnings = text,
+                None => {}
+            }
         }
         for note in transcript.notes {
             self.notes.push(format!("{}: {note}", self.path.display()));

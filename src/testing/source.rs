@@ -8,7 +8,7 @@ use super::program;
 
 use crate::machines::extras::{MAX_STEPS_COMPARED, Symptoms};
 use crate::session::{comparison, load, source_machine};
-use crate::source::{Diagnostic, Expected, printable};
+use crate::source::{Diagnostic, Expected, Severity, printable};
 use crate::vm::{Conditions, Outcome, Pair, Program, Verdict};
 
 /// Files that are copied or unpacked together get their times in any order, but about this close.
@@ -114,6 +114,14 @@ impl Source<'_> {
                 return Some(format!(
                     "{newer} is newer than the program; if it has changed, compile it again before you trust this"
                 ));
+            }
+            Verdict::Agree
+                if outcome
+                    .diagnostics
+                    .iter()
+                    .any(|one| one.severity == Severity::Warning) =>
+            {
+                ", apart from the warning below".into()
             }
             Verdict::Agree => String::new(),
             Verdict::AgreeSoFar if compared.is_partial => {
