@@ -105,10 +105,15 @@ pub struct Reference {
     pub reference: &'static Kind,
     /// `None` to compare their events.
     pub lockstep: Option<StartLockstep>,
+    /// For a program that counts on a test script for its first state, and has none.
+    pub usual_setup: Option<UsualSetup>,
 }
 
 /// The reference has no errors, but the program may have.
 pub type StartLockstep = fn(Rc<Pair>, Conditions) -> Box<dyn Lockstep>;
+
+/// What a script would put in the program's cells. It is nothing if the program can start under these conditions.
+pub type UsualSetup = fn(Rc<Pair>, Conditions) -> Vec<Assignment>;
 
 /// What `tdbg translate` does.
 pub struct Translator {

@@ -75,6 +75,41 @@ fn one_command_checks_a_translator_with_the_tests_that_tdbg_carries() {
         .assert_contains("FAIL  checks/Branches/Branches.tst");
 }
 
+#[cfg(unix)]
+#[test]
+fn only_the_carried_tests_fail_for_a_mistake_that_their_cells_hide() {
+    let folder = Folder::new(&[]);
+    // The code after the last command spoils a word of the heap.
+    let spoiler = r"s/^[/][/] the end.*/@9000 M=1/";
+    folder.write(
+        "mine.sh",
+        format!("'{TDBG}' translate \"$1\" -o - | sed -e '{spoiler}' -e '/^[/]/d' | tr ' ' '\\n'"),
+    );
+    for tests in ["--translator-tests checks", "checks/Arithmetic"] {
+        let ran = folder.tdbg(&format!("test {tests} --compile 'sh mine.sh {{}}'"));
+        ran.stdout
+            .assert_contains("Arithmetic.tst: the compared cells are right, but");
+        ran.stdout.assert_contains("should not change RAM[9000]");
+    }
+    folder.write(
+        "checks/Arithmetic/Arithmetic.tst",
+        "load Arithmetic.asm, set RAM[0] 256; repeat 9000 { ticktock; }",
+    );
+    let own = folder.tdbg("test checks/Arithmetic --compile 'sh mine.sh {}'");
+    own.success().assert_ends_with("1 passed, 0 failed\n");
+}
+
+#[test]
+fn assembly_without_start_up_code_gets_its_scripts_pointers_or_the_usual_ones() {
+    let vm = ("One.vm", "push local 0\n");
+    let wrong = ("One.asm", "@LCL\nD=M\n@SP\nM=M+1\nA=M-1\nM=D\n");
+    let right = ("One.asm", "@LCL\nA=M\nD=M\n@SP\nM=M+1\nA=M-1\nM=D\n");
+    let script = ("One.tst", "load One.asm, set RAM[0] 256, set RAM[1] 317;");
+    tdbg("diff One.asm", &[vm, right]).success();
+    tdbg("diff One.asm", &[vm, wrong]).assert_fails("but leaves 300");
+    tdbg("diff One.asm", &[vm, wrong, script]).assert_fails("but leaves 317");
+}
+
 #[test]
 fn a_script_gives_its_first_state_even_to_assembly_with_errors() {
     let files = [

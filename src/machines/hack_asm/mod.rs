@@ -73,6 +73,7 @@ pub static EXTRAS: Extras = Extras {
         program: &KIND,
         reference: &hack::KIND,
         lockstep: Some(compare::start),
+        usual_setup: Some(compare::usual_setup),
     }],
     ..Extras::NONE
 };

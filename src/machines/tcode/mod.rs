@@ -66,6 +66,7 @@ pub static EXTRAS: Extras = Extras {
         program: &KIND,
         reference: &asl::KIND,
         lockstep: None,
+        usual_setup: None,
     }],
     ..Extras::NONE
 };

@@ -16,7 +16,9 @@ use super::script::ScriptFile;
 use super::{Error, load};
 use crate::source::report::Reporter;
 use crate::source::{Diagnostic, Expected, decode};
-use crate::vm::{Conditions, Input, Kind, Lockstep, Outcome, Pair, Program, Settings, Step};
+use crate::vm::{
+    Assignment, Conditions, Input, Kind, Lockstep, Outcome, Pair, Program, Settings, Step,
+};
 use crate::{compare, machines};
 
 /// What is to be compared.
@@ -69,8 +71,12 @@ impl Comparison {
             Some(named) => (named.into(), read_reference(named, program.kind)?),
             None => source_beside(&path, program.kind)?,
         };
+        let pair = Rc::new(Pair::new(Rc::new(program), Rc::new(reference)));
+        if path == request.program {
+            conditions.assignments = first_state(request, &pair, &conditions);
+        }
         Ok(Self {
-            pair: Rc::new(Pair::new(Rc::new(program), Rc::new(reference))),
+            pair,
             reference_path,
             conditions,
         })
@@ -92,6 +98,39 @@ impl Comparison {
             .then(|| wrong_expectation(&self.pair, &self.conditions, &expected, &name))
             .flatten()
     }
+}
+
+/// For a program that is named by itself, though it counts on a test script: what the script of the same name sets
+/// before the first step, over what such scripts usually set.
+fn first_state(request: Request, pair: &Rc<Pair>, conditions: &Conditions) -> Vec<Assignment> {
+    let usual_setup = machines::references()
+        .find(|one| {
+            one.program.name == pair.program.kind.name
+                && one.reference.name == pair.reference.kind.name
+        })
+        .and_then(|one| one.usual_setup);
+    let Some(usual_setup) = usual_setup.filter(|_| pair.reference.errors().is_empty()) else {
+        return Vec::new();
+    };
+    let assignments = from_script_beside(request).unwrap_or_default();
+    let conditions = Conditions {
+        assignments: assignments.clone(),
+        ..conditions.clone()
+    };
+    [usual_setup(Rc::clone(pair), conditions), assignments].concat()
+}
+
+/// A script that cannot be run, or that loads another program, is passed over.
+fn from_script_beside(request: Request) -> Option<Vec<Assignment>> {
+    machines::scripts().find_map(|language| {
+        let path = request.program.with_extension(language.extension);
+        let script = ScriptFile::read(&path, language, request.machine).ok()?;
+        let run = script.run(request.settings, DEFAULT_MAX_STEPS, request.reporter);
+        let mut assignments = (language.set_up)(run).ok()?.assignments;
+        assignments.retain(|one| one.step == Step::START);
+        (script.last_loaded.take().file_name() == request.program.file_name())
+            .then_some(assignments)
+    })
 }
 
 /// A reference that was named. If its content fits several machines, it is taken to be for the program's.

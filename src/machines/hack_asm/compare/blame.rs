@@ -27,8 +27,10 @@ pub struct Mistake {
 pub enum Sort {
     /// The CPU cannot get past the command's code.
     Stuck,
-    /// The value that is left on the stack is wrong, and no joining of commands would explain that.
+    /// It leaves a wrong value, and no joining of commands would explain that.
     Value,
+    /// The CPU goes on with the commands of the way that the VM has not taken.
+    Turn,
     Other,
 }
 
@@ -79,6 +81,19 @@ pub fn mistake(
         trace,
         ends.into_iter().min_by_key(|end| end.distance),
     );
+    sides.undo();
+    mistake
+}
+
+/// What is wrong after the next command, whose code is known to end after `instructions`.
+pub fn mistake_at(sides: &mut Sides, trace: &Trace, instructions: usize) -> Option<Mistake> {
+    let end = End {
+        commands: 1,
+        instructions,
+        top: Top::InRam,
+        distance: 0,
+    };
+    let mistake = describe(sides, trace, Some(end));
     sides.undo();
     mistake
 }
@@ -346,12 +361,12 @@ pub fn stuck(texts: &Texts, trace: &Trace, subject: &str) -> Option<Diagnostic> 
         }
         Stuck::NoLabel => {
             let name = texts.variable_loaded(pc - 1)?;
-            let labels = texts.rom.outline.labels.iter().map(|label| &*label.name);
+
             let help = match predefined(name) {
                 Some(_) => {
                     Some("to jump to the address that a variable holds, write `A=M` first".into())
                 }
-                None => did_you_mean(name, labels),
+                None => did_you_mean(name, texts.labels_mistakable_for(name)),
             };
             at(format!("jumps to `{name}`, but there is no such label")).maybe_help(help)
         }

@@ -6,7 +6,8 @@
 //! - `model` and `cpu` are the two `sides`, each with a `memory` that can be undone. `texts` has their programs.
 //! - After `start_up`, the `walk` goes from one agreement to the next. In new code it makes a `search` of a `trace`.
 //! - `blame` and `wording` tell what a wrong command did, and `route` what a wrong jump did, at the `places` that
-//!   matter. `suspicion` keeps these until a difference shows. `ending` has the other outcomes.
+//!   matter. `suspicion` keeps these until a difference shows, unless a `rival` explanation proves them at once.
+//! - `ending` has the other outcomes.
 
 mod blame;
 mod cpu;
@@ -14,6 +15,7 @@ mod ending;
 mod memory;
 mod model;
 mod places;
+mod rival;
 mod route;
 mod search;
 mod sides;
@@ -48,12 +50,24 @@ use crate::vm::{
 
 /// The VM is in an endless loop for which the CPU has no code, if it gets this far ahead.
 const LONGEST_LEAD: u64 = 1000;
+const NO_STACK: &str = "no-stack";
 
 pub fn start(pair: Rc<Pair>, conditions: Conditions) -> Box<dyn Lockstep> {
     match Comparison::new(pair, conditions) {
         Ok(comparison) => Box::new(comparison),
         Err(outcome) => Box::new(Decided(outcome)),
     }
+}
+
+/// The pointers that the course's scripts set, if the assembly has no start-up code and needs none.
+pub fn usual_setup(pair: Rc<Pair>, conditions: Conditions) -> Vec<Assignment> {
+    const POINTERS: [u16; POINTER_NAMES.len()] = [256, 300, 400, 3000, 3010];
+    let lacks_stack = Comparison::new(pair, conditions)
+        .is_err_and(|outcome| outcome.diagnostics.iter().any(|one| one.code == NO_STACK));
+    let pointers = (SP..).zip(POINTERS).filter(|_| lacks_stack);
+    pointers
+        .map(|(address, word)| assignment(address, word))
+        .collect()
 }
 
 /// A comparison that is over before its first command.
@@ -156,12 +170,12 @@ impl Comparison {
             }
             Err(Failure::NoStack) => {
                 let error = texts.instruction(0).error(
-                    "no-stack",
+                    NO_STACK,
                     "the two cannot be compared, since nothing sets SP",
                 );
-                return Err(not_compared(
-                    error.help("name a test script that does, as in `tdbg diff X.tst`"),
-                ));
+                return Err(not_compared(error.help(
+                    "name a test script that does, such as X.tst, in place of the assembly",
+                )));
             }
         };
         Ok(Self {
@@ -374,16 +388,19 @@ fn setup(vm: &Model) -> Vec<Assignment> {
         _ if (TEMP.end..STATICS.start).contains(&address) => 0,
         _ => vm.ram.peek(address),
     };
-    let assignment = |address| Assignment {
+    (SP..=KEYBOARD)
+        .filter(|&address| word(address) != 0)
+        .map(|address| assignment(address, word(address)))
+        .collect()
+}
+
+fn assignment(address: u16, word: u16) -> Assignment {
+    Assignment {
         step: Step::START,
         name: format!("RAM[{address}]"),
         location: ram::location(address),
-        value: Value::integer(word(address), 16),
-    };
-    (SP..=KEYBOARD)
-        .filter(|&address| word(address) != 0)
-        .map(assignment)
-        .collect()
+        value: Value::integer(word, 16),
+    }
 }
 
 /// Puts the assembler's first error in front, unless the comparison has come upon one of its errors.

@@ -58,6 +58,8 @@ pub struct Model {
     pub ceiling: u16,
     /// Whether `lt` and `gt` give the wrong answer where a subtraction would overflow.
     pub subtracts: bool,
+    /// Whether `goto` and `if-goto` go the way that they should not.
+    pub is_contrary: bool,
 }
 
 impl Model {
@@ -78,6 +80,7 @@ impl Model {
             calls: vec![0; MAX_DEPTH],
             ceiling: STACK.end,
             subtracts: false,
+            is_contrary: false,
         };
         model.go_to(encoded.landings[position] as usize);
         model.keep();
@@ -177,7 +180,8 @@ impl Model {
                 self.ram.store(SP, at + 1);
             }
             Goto | Halt | IfGoto | IfHalt => {
-                if matches!(op.opcode, Goto | Halt) || self.pop()? != 0 {
+                let should_jump = matches!(op.opcode, Goto | Halt) || self.pop()? != 0;
+                if should_jump != self.is_contrary {
                     target = Some(op.target as usize);
                     self.now.has_ended = matches!(op.opcode, Halt | IfHalt);
                 }

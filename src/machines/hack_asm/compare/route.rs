@@ -4,11 +4,11 @@
 use std::collections::HashMap;
 
 use super::blame::RAN_FOR_IT;
-use super::places::at_code;
-use super::search::Done;
+use super::places::{at_code, operands_text};
+use super::search::{Done, do_command};
 use super::sides::Sides;
 use super::texts::Texts;
-use super::trace::{Moment, Trace};
+use super::trace::{Moment, Trace, word_at};
 use crate::machines::hack::encode::Opcode;
 use crate::machines::hack::frames::Bus;
 use crate::machines::hack::ram::{ARG, FRAME_WORDS, LCL};
@@ -72,6 +72,27 @@ impl Routes {
         way.jump_to_replaced_label(steps)
             .or_else(|| steps.iter().find_map(of_step))
     }
+}
+
+/// The next command is a jump, whose code goes the other way in `instructions`.
+pub fn other_way(sides: &mut Sides, trace: &Trace, instructions: usize) -> Option<Diagnostic> {
+    let operands = operands_text(sides);
+    let done = do_command(sides);
+    sides.undo();
+    // An address that is loaded and not used is what is left of a jump.
+    let is_load = |moment: &Moment| word_at(sides, moment.pc).constant().is_some();
+    let rest = trace.moments[instructions..].iter().take(2);
+    let end = instructions + usize::from(rest.filter(|moment| is_load(moment)).count() == 2);
+    let way = Way {
+        sides,
+        texts: &sides.texts,
+        moments: &trace.moments[..=end],
+    };
+    let step = Step {
+        done: done?,
+        operands,
+    };
+    Some(way.opposite(&step))
 }
 
 /// The way that the CPU took through a stretch.
@@ -228,19 +249,37 @@ impl Way<'_> {
                 && is_alone
                 && self.sides.vm.target(op) != op + 1
                 && self.landings().any(|pc| is_target(pc) == Some(true));
-            return is_taken.then(|| self.report(step, "should not jump, but does", None));
+            return is_taken.then(|| self.opposite(step));
         }
         if self.landings().any(|pc| is_target(pc) != Some(false)) {
             return None;
         }
-        let text = match self.landings().next_back() {
+        Some(match self.landings().next_back() {
             Some(landing) if is_alone && !is_branch => {
-                format!("jumps to {}, which is not `{name}`", self.place(landing))
+                let text = format!("jumps to {}, which is not `{name}`", self.place(landing));
+                self.report(step, &text, None)
             }
-            _ => format!("should jump to `{name}`, but does not"),
-        };
+            _ => self.opposite(step),
+        })
+    }
+
+    /// The CPU has jumped and the VM has not, or the other way round.
+    fn opposite(&self, step: &Step) -> Diagnostic {
+        let Done { op, has_left, .. } = step.done;
+        if !has_left {
+            return self
+                .report(step, "should not jump, but does", None)
+                .help("it jumps on any value but 0, and never on 0: `D;JNE`");
+        }
+        let is_branch = matches!(self.sides.vm.opcode(op), Opcode::IfGoto | Opcode::IfHalt);
+        let name = &self.texts.module.command(self.sides.vm.position(op)).name;
         let help =
             is_branch.then(|| "it jumps on any value but 0, negative ones too: `D;JNE`".into());
-        Some(self.report(step, &text, None).maybe_help(help))
+        self.report(
+            step,
+            &format!("should jump to `{name}`, but does not"),
+            None,
+        )
+        .maybe_help(help)
     }
 }

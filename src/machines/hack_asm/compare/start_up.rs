@@ -93,7 +93,7 @@ impl StartUp<'_> {
             if moment.is_settled(Top::InRam) && self.wrong_pointer().is_none() {
                 trials += 1;
                 let end = first_code_length(self.sides.clone()).map(|length| index + length);
-                if let Some(end) = end.filter(|&end| entry.is_none() || end == horizon) {
+                if let Some(end) = end.filter(|&end| entry.is_none() || end <= horizon) {
                     entry = Some(index);
                     horizon = end;
                 }

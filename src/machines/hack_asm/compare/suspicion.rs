@@ -98,6 +98,9 @@ impl Suspicion {
         let Sides { texts, vm, .. } = sides;
         let position = vm.position(vm.now.op);
         let mut diagnostic = mistake.diagnostic;
+        if mistake.sort == Sort::Turn {
+            return diagnostic;
+        }
         if let Some(Doubt { suspect, .. }) = self
             .outlived
             .as_ref()

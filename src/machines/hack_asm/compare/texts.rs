@@ -1,7 +1,7 @@
 //! The two programs, and the clues in the assembly's text: comments that spell commands, and the names of labels
 //! and variables. A clue only chooses between places; the verdict never needs one.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::ops::Range;
 use std::rc::Rc;
 
@@ -220,6 +220,25 @@ impl Texts {
         let here = at(&self.rom.outline.labels, pc, |label| label.pc.index());
         let is_here = self.label_letters[here].iter().any(is_named);
         (is_here || self.label_letters.iter().any(is_named)).then_some(is_here)
+    }
+
+    /// The labels that `name` may be meant for. One that is in use, or is a function's, has a purpose of its own,
+    /// unless it ends in the same word.
+    pub fn labels_mistakable_for(&self, name: &str) -> impl Iterator<Item = &str> {
+        let last_word = words(name).pop();
+        let loads = self.rom.words.iter().zip(&self.rom.references);
+        let used: HashSet<usize> = loads
+            .filter(|(_, reference)| **reference == Reference::Label)
+            .map(|(word, _)| word.0.into())
+            .collect();
+        let labels = self.rom.outline.labels.iter();
+        labels
+            .filter(move |label| {
+                let has_purpose = used.contains(&label.pc.index())
+                    || self.module.function_named(&label.name).is_some();
+                words(&label.name).pop() == last_word || !has_purpose
+            })
+            .map(|label| &*label.name)
     }
 
     /// The addresses of the labels that end in a function's name.

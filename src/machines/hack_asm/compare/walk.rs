@@ -5,6 +5,7 @@
 
 use super::blame::{self, Mistake, RAN_FOR_IT, Sort};
 use super::places::{at_code, operands_text};
+use super::rival;
 use super::route::{self, Routes};
 use super::search::{MOST_COMMANDS, Stretch, do_command, next_agreement};
 use super::sides::{Difference, Sides, Top};
@@ -104,6 +105,11 @@ impl Walk {
         let is_regular = found.is_some_and(Stretch::is_regular);
         self.suspicion.has_top_in_d |=
             found.is_some_and(|stretch| is_regular && stretch.top == Top::InD);
+        if !self.suspicion.has_top_in_d
+            && let Some(mistake) = rival::mistake(&mut self.sides, &trace, found)
+        {
+            return Err(Box::new(self.culprit(&trace, Some(mistake))));
+        }
         let mistake = self.mistake(&trace, found);
         let is_stuck = mistake
             .as_ref()
@@ -229,7 +235,7 @@ impl Walk {
                 let message = format!("`{}` {text}", sides.texts.command_text(position));
                 let writer = blame::last_writer(sides, ran, difference.cell);
                 let diagnostic = at_code(&sides.texts, message, ran, writer, RAN_FOR_IT)
-                    .at(sides.texts.command(position), "")
+                    .at(sides.texts.command(position), "the command that it is for")
                     .help("R5 to R12 are the segment `temp`; keep scratch values in R13 to R15");
                 Suspect {
                     diagnostic,
@@ -253,9 +259,12 @@ impl Walk {
     fn culprit(&mut self, trace: &Trace, mistake: Option<Mistake>) -> Suspect {
         let Sides { texts, vm, cpu, .. } = &self.sides;
         let is_announced = texts.is_announced(vm.position(vm.now.op), cpu.now.pc);
+        let is_explained = mistake
+            .as_ref()
+            .is_some_and(|mistake| matches!(mistake.sort, Sort::Value | Sort::Turn));
         let previous = self
             .previous
-            .filter(|_| !is_announced && self.suspicion.is_plain());
+            .filter(|_| !is_announced && !is_explained && self.suspicion.is_plain());
         let surplus =
             previous.and_then(|previous| blame::surplus(&mut self.sides, trace, previous));
         let Sides { texts, vm, .. } = &self.sides;

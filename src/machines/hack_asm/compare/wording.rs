@@ -10,6 +10,7 @@ use crate::source::printable;
 
 const STATIC_NAMES: &str =
     "each static needs a symbol of its own, made of its file's name and its index, as in `Main.3`";
+const NO_INDEX: &str = "it uses the first word of the segment: add the index to the pointer";
 const FRAME: &str = "a call pushes five words: the return address, LCL, ARG, THIS and THAT";
 
 /// What a command had to work on.
@@ -154,7 +155,7 @@ fn result(sides: &Sides, before: &Before, ran: &[Moment], top: Difference) -> Wo
     let [x, y] = before.operands;
     let gives = |opcode, x, y| top.found == Some(compute(opcode, x, y));
     let help = match (opcode, before.cell) {
-        (_, Some(cell)) => return pushed_cell(sides, ran, cell, top, wording),
+        (_, Some(cell)) => return pushed_cell(sides, before, ran, cell, top, wording),
         (Eq | Lt | Gt, _) if top.wanted != 0 && top.found == Some(1) => {
             "true is -1, which has every bit set"
         }
@@ -176,6 +177,7 @@ fn result(sides: &Sides, before: &Before, ran: &[Moment], top: Difference) -> Wo
 
 fn pushed_cell(
     sides: &Sides,
+    before: &Before,
     ran: &[Moment],
     cell: u16,
     top: Difference,
@@ -192,6 +194,7 @@ fn pushed_cell(
         _ if word.is_some() && top.found == word => {
             Some("that is the address of the cell, not what it holds".into())
         }
+        Some(&other) if lacks_index(sides, before, other) => Some(NO_INDEX.into()),
         Some(&other) => Some(match word {
             Some(word) => format!(
                 "it reads {}, but the value is in {}",
@@ -265,18 +268,29 @@ fn store(
             ..Wording::new(stray, text).help((missed.cell >= STATIC_CELLS).then_some(STATIC_NAMES))
         };
     }
+    let text = format!("{duty}, but stores it in {}", word_name(sides, stray));
+    if lacks_index(sides, before, stray) {
+        return Wording::new(stray, text).help(Some(NO_INDEX));
+    }
     let is_pointer = matches!(
         sides.vm.opcode(before.op),
         Opcode::SetThis | Opcode::SetThat
     );
     let is_through_it = is_pointer && stray == sides.cpu.ram.before(missed.cell);
-    Wording::new(
-        stray,
-        format!("{duty}, but stores it in {}", word_name(sides, stray)),
-    )
-    .help(is_through_it.then_some(
+    Wording::new(stray, text).help(is_through_it.then_some(
         "`pointer 0` and `pointer 1` are THIS and THAT themselves, not what they point to",
     ))
+}
+
+/// Whether `used` is the first word of the segment in which the command names a later one.
+fn lacks_index(sides: &Sides, before: &Before, used: u16) -> bool {
+    use Opcode::*;
+    let op = sides.vm.ops[before.op];
+    let has_pointer = matches!(
+        op.opcode,
+        PushVariable | PushThis | PushThat | PopVariable | PopThis | PopThat
+    );
+    has_pointer && op.number > 0 && before.cell == Some(used.wrapping_add(op.number))
 }
 
 fn pushed_count(sides: &Sides, before: &Before) -> Wording {

@@ -2,6 +2,7 @@
 
 mod plain;
 mod properties;
+mod rivals;
 
 use std::rc::Rc;
 
@@ -384,13 +385,6 @@ fn what_the_course_lets_pass_is_a_warning() {
             ARITHMETIC,
             &[("neg", "@SP A=M-1 MD=-M @R9 M=D")],
             &["Agree | warning[differs]: `neg` should not change `temp 4`"],
-        ),
-        (
-            BRANCHES,
-            &[("gt", "POP A=A-1 D=M-D M=1 @t%n D;JGT @SP A=M-1 M=0 (t%n)")],
-            &[
-                "Agree | warning[differs]: `gt` should leave -1 on the stack, but leaves 1; nothing comes of it",
-            ],
         ),
     ]);
 }
