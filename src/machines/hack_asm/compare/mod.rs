@@ -92,6 +92,12 @@ fn extent(commands: u64) -> String {
     printable::counted(commands, "VM command")
 }
 
+/// Many times as many as any of the course's tests has.
+const COMMANDS_BEFORE_STRIDES: u64 = 1_000_000;
+/// After a stride has failed, this many commands are compared one by one, which finds why.
+const COMMANDS_AFTER_STUMBLE: u64 = 200;
+const STEPS_KEPT_FOR_END: u64 = 100_000;
+
 struct Comparison {
     walk: Walk,
     max_steps: Step,
@@ -99,6 +105,8 @@ struct Comparison {
     /// It is kept back to see whether `call`, which start-up code mostly shares its code with, is wrong too.
     start_up_error: Option<Diagnostic>,
     has_begun: bool,
+    /// The count of commands from which on strides are taken.
+    next_stride: u64,
     /// The last meeting at which the CPU had moved.
     progress: Meeting,
     io: Io,
@@ -190,6 +198,7 @@ impl Comparison {
             },
             start_up_error,
             has_begun: false,
+            next_stride: COMMANDS_BEFORE_STRIDES,
             progress: sides.meeting(),
             io: Io {
                 input: conditions.input,
@@ -205,12 +214,10 @@ impl Comparison {
     /// Goes to the next agreement, and adds the meetings before it.
     #[inline(always)]
     fn step(&mut self, mut meetings: Option<&mut Vec<Meeting>>) -> Option<Outcome> {
-        let vm = &self.walk.sides.vm;
-        let op = vm.ops[vm.now.op];
-        if op.opcode == Opcode::PushThat
-            && vm.cell(op) == Some(KEYBOARD)
-            && self.poll_keyboard().is_none()
-        {
+        if meetings.is_none() && self.stride() {
+            return None;
+        }
+        if self.walk.sides.vm.is_at_keyboard() && self.poll_keyboard().is_none() {
             return Some(self.outcome(Verdict::WantsInput, None));
         }
         let count = meetings.as_ref().map_or(0, |meetings| meetings.len());
@@ -226,6 +233,22 @@ impl Comparison {
             self.walk.suspicion.lapse(self.walk.sides.vm.now.step);
         }
         None
+    }
+
+    /// Takes a [stride](Walk::stride) if that is allowed here and works.
+    #[inline(always)]
+    fn stride(&mut self) -> bool {
+        let walk = &mut self.walk;
+        let is_near_end = walk.sides.cpu.now.step + STEPS_KEPT_FOR_END > self.max_steps;
+        if walk.commands < self.next_stride || is_near_end || walk.suspicion.has_doubt() {
+            return false;
+        }
+        let has_worked = walk.stride().is_some();
+        if !has_worked {
+            walk.sides.undo();
+            self.next_stride = walk.commands + COMMANDS_AFTER_STUMBLE;
+        }
+        has_worked
     }
 
     #[cold]

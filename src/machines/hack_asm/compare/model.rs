@@ -38,7 +38,7 @@ pub struct Registers {
     pub depth: usize,
     pub has_ended: bool,
     is_entering: bool,
-    has_transferred: bool,
+    pub has_transferred: bool,
     /// Where a call has just put its return address, which may be any number.
     pub return_cell: Option<u16>,
 }
@@ -145,6 +145,13 @@ impl Model {
         let [x, y] = self.operands().map(|word| word as i16);
         matches!(self.opcode(self.now.op), Opcode::Lt | Opcode::Gt)
             && (x.checked_sub(y).is_none() || y.checked_sub(x).is_none())
+    }
+
+    /// Whether the next command reads the keyboard.
+    #[inline(always)]
+    pub fn is_at_keyboard(&self) -> bool {
+        let op = self.ops[self.now.op];
+        op.opcode == Opcode::PushThat && self.cell(op) == Some(KEYBOARD)
     }
 
     /// Does one command, and says whether it jumped. After a refusal it must be undone.

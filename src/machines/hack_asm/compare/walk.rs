@@ -19,6 +19,7 @@ use crate::vm::Meeting;
 
 /// Beyond this, the CPU is taken to have left the code that is known.
 const FURTHEST_MARK: usize = 2000;
+const COMMANDS_IN_STRIDE: usize = 32;
 
 /// An instruction at which the code for a command begins.
 #[derive(Clone, Copy)]
@@ -26,6 +27,15 @@ struct Mark {
     /// Several commands begin at one instruction if some have no code.
     first_op: u32,
     last_op: u32,
+    top: Top,
+}
+
+/// Some commands that both sides have done.
+#[derive(Clone, Copy)]
+struct Leg {
+    commands: usize,
+    /// The op of the last one.
+    last: usize,
     top: Top,
 }
 
@@ -67,22 +77,44 @@ impl Walk {
 
     /// Goes on through known code, if it can. Calls `meet` after each command but the last, even if it then fails.
     #[inline(always)]
-    pub fn follow(&mut self, mut meet: impl FnMut(Meeting)) -> Option<()> {
+    pub fn follow(&mut self, meet: impl FnMut(Meeting)) -> Option<()> {
+        let leg = self.run_to_mark(meet)?;
+        self.settle(leg)
+    }
+
+    /// As [`Walk::follow`], but over several marks, with one comparison at the end. A wrong value that is gone by
+    /// then, and has changed neither a cell nor a jump, is missed, so this is only for a run that has gone on for long.
+    #[inline(never)]
+    pub fn stride(&mut self) -> Option<()> {
+        let mut commands = 0;
+        loop {
+            if self.sides.vm.is_at_keyboard() {
+                return None;
+            }
+            let leg = self.run_to_mark(|_| {})?;
+            commands += leg.commands;
+            if commands >= COMMANDS_IN_STRIDE || self.sides.vm.now.has_transferred {
+                return self.settle(Leg { commands, ..leg });
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn run_to_mark(&mut self, mut meet: impl FnMut(Meeting)) -> Option<Leg> {
         let Self {
             sides,
             marks,
             is_known,
-            borrowers,
             ..
         } = self;
-        let mut previous = sides.vm.now.op;
-        is_known[previous].then_some(())?;
+        let mut last = sides.vm.now.op;
+        is_known[last].then_some(())?;
         let mark = sides.cpu.run_until(FURTHEST_MARK, |pc| *marks.get(pc)?)?;
         let mut commands = 1;
         sides.vm.step().ok()?;
         while !(mark.first_op..=mark.last_op).contains(&(sides.vm.now.op as u32)) {
-            previous = sides.vm.now.op;
-            (is_known[previous] && commands < MOST_COMMANDS).then_some(())?;
+            last = sides.vm.now.op;
+            (is_known[last] && commands < MOST_COMMANDS).then_some(())?;
             meet(Meeting {
                 reference: sides.vm.now.step,
                 ..sides.meeting()
@@ -90,12 +122,25 @@ impl Walk {
             commands += 1;
             sides.vm.step().ok()?;
         }
+        Some(Leg {
+            commands,
+            last,
+            top: mark.top,
+        })
+    }
+
+    /// Makes the end of a leg the place of the last agreement, if the two agree there.
+    #[inline(always)]
+    fn settle(&mut self, leg: Leg) -> Option<()> {
+        let Self {
+            sides, borrowers, ..
+        } = self;
         let is_old_news =
             |one: Difference| sides.is_borrowed(one) && borrowers[usize::from(one.cell)].is_some();
-        sides.differ_only_by(mark.top, is_old_news).then_some(())?;
-        sides.keep(mark.top);
-        self.previous = Some(previous);
-        self.commands += commands as u64;
+        sides.differ_only_by(leg.top, is_old_news).then_some(())?;
+        sides.keep(leg.top);
+        self.previous = Some(leg.last);
+        self.commands += leg.commands as u64;
         Some(())
     }
 

@@ -172,6 +172,27 @@ fn correct_translators_of_many_styles_agree() {
 }
 
 #[test]
+fn a_mistake_that_shows_after_a_million_commands_is_still_named() {
+    let busy = "neg; ".repeat(32);
+    let code = format!(
+        "label again; push constant 1; {busy}push static 0; add; pop static 0; push static 0; if-goto again; push constant 7; pop temp 0"
+    );
+    let conditions = Conditions {
+        max_steps: Step::MAX,
+        ..conditions(&[256])
+    };
+    let report = report_under(
+        &[("A", &code)],
+        &[("if-goto", "POP @%F$%1 D;JGT")],
+        conditions,
+    );
+    assert!(
+        report.starts_with("Differ") && report.contains("at if-goto again"),
+        "{report}"
+    );
+}
+
+#[test]
 fn a_wrong_state_is_put_into_words() {
     check(&[
         (
