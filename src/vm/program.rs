@@ -1,7 +1,7 @@
 //! A loaded program of any machine: its text, tree, errors and, if it has no errors, its code.
 
-use std::cell::OnceCell;
-use std::collections::HashSet;
+use std::cell::{OnceCell, RefCell};
+use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 use std::rc::Rc;
 
@@ -19,6 +19,8 @@ pub struct Program {
     pub sources: Sources,
     pub outline: Outline,
     trees: Vec<Tree>,
+    /// Most lines of one frame are in the next too, and their queries would be a fifth of its cost.
+    recent_highlights: RefCell<HashMap<Span, Vec<Highlight>>>,
     code: Option<Rc<dyn Code>>,
     /// What parsing and lowering found, errors first.
     load_diagnostics: Vec<Diagnostic>,
@@ -56,6 +58,7 @@ impl Program {
             sources,
             outline,
             trees,
+            recent_highlights: RefCell::default(),
             code,
             load_diagnostics: diagnostics,
             all_diagnostics: OnceCell::new(),
@@ -138,13 +141,24 @@ impl Program {
     }
 
     pub fn highlights(&self, file: FileId, bytes: Range<usize>) -> Vec<Highlight> {
-        let tree = self.trees.get(file.0 as usize);
-        tree.map(|tree| {
+        /// Several screens' worth.
+        const MAX_KEPT: usize = 1000;
+        let Some(tree) = self.trees.get(file.0 as usize) else {
+            return Vec::new();
+        };
+        let mut recent = self.recent_highlights.borrow_mut();
+        if recent.len() == MAX_KEPT {
+            recent.clear();
+        }
+        let find = || {
             self.kind
                 .grammar
-                .highlights(tree, &self.sources[file], bytes)
-        })
-        .unwrap_or_default()
+                .highlights(tree, &self.sources[file], bytes.clone())
+        };
+        recent
+            .entry(Span::new(file, bytes.clone()))
+            .or_insert_with(find)
+            .clone()
     }
 
     /// The smallest node of the tree that covers `span`.
