@@ -164,12 +164,14 @@ impl Matcher {
     fn take_equal_events(&mut self, until: Step, meetings: Option<&mut Vec<Meeting>>) -> bool {
         let ours = self.program.ready();
         let theirs = self.reference.ready();
+        let due = match ours.last() {
+            Some(last) if last.step > until => ours.partition_point(|one| one.step <= until),
+            _ => ours.len(),
+        };
+        let most = due.min(theirs.len());
         let mut count = 0;
         let mut tally = self.tally;
-        while let (Some(our), Some(their)) = (ours.get(count), theirs.get(count))
-            && our.step <= until
-            && tally.add_if_equal(&our.event, &their.event)
-        {
+        while count < most && tally.add_if_equal(&ours[count].event, &theirs[count].event) {
             count += 1;
         }
         self.tally = tally;

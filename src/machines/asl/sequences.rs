@@ -8,7 +8,7 @@ use crate::vm::engine::{Instruction, Table, each, numbered};
 impl Instruction for ir::Instruction {
     type Shape = Action;
 
-    /// A comparison always runs ASL under an observer.
+    /// The table is small, so a watch can have nearly all of it.
     const LONGEST_OBSERVED: usize = 4;
 
     const SEQUENCES: &Table<Action> = &{
@@ -41,6 +41,14 @@ impl Instruction for ir::Instruction {
         table.add_each(&[&[Floats(Multiply)], &[Floats(Add)]]);
         // The end of a counted loop, and its test.
         table.add_each(&[
+            &[Integers(Add)],
+            &[Jump],
+            &[Integers(Less), Integers(LessOrEqual)],
+            &[Branch],
+        ]);
+        // The same, for a loop that fills an array.
+        table.add_each(&[
+            &[Store],
             &[Integers(Add)],
             &[Jump],
             &[Integers(Less), Integers(LessOrEqual)],
