@@ -137,7 +137,8 @@ impl Inspect for Computer {
     fn binding(&self, _: Pc, name: &str) -> Option<Binding> {
         let argument = (0..ARGUMENTS_SHOWN).find(|index| name == format!("arg{index}"));
         match argument.filter(|_| self.rom.address_of(name).is_none()) {
-            Some(index) => Some(Binding::cell(Place::Local(index as u32))),
+            // The code for a call or a return moves ARG while the frame is still the innermost.
+            Some(index) => Some(Binding::cell(Place::Moving(index as u32))),
             None if name == "M" => Some(Binding::cell(Place::Moving(ADDRESSED))),
             None => self.lookup(self.innermost(), name).map(Binding::from),
         }
