@@ -1,0 +1,79 @@
+//! Drawing a frame: the panes, the lines below them, and the prompt or help that is open.
+
+use std::mem::take;
+
+use ratatui::prelude::*;
+
+use super::{App, Mode};
+use crate::debugger::Standing;
+use crate::tui::status::hints;
+use crate::tui::text;
+
+impl App {
+    /// Brings the panes to where the machine is. It may replay a little, so it is no part of `draw`.
+    pub fn prepare(&mut self) {
+        if take(&mut self.has_moved) {
+            self.workspace
+                .follow_session(&mut self.session, self.run.is_running);
+            if self.standing() == Some(Standing::AtParting)
+                && self.workspace.answer().is_none()
+                && let Some(parting) = self
+                    .session
+                    .reference
+                    .as_ref()
+                    .and_then(|one| one.parting())
+            {
+                self.workspace.open_outcome(parting, &self.session);
+            }
+        }
+    }
+
+    fn standing(&self) -> Option<Standing> {
+        Some(self.session.reference.as_ref()?.standing(self.debugger()))
+    }
+
+    pub fn draw(&mut self, frame: &mut Frame) {
+        let window = frame.area();
+        let width = window.width.into();
+        let debugger = &self.session.debugger;
+        let config = &self.config;
+
+        // The last row has the hints or the prompt. Above it is the status, or else the hints that did not fit.
+        let [hints, more_hints] = match self.mode {
+            Mode::Prompt(_) => Default::default(),
+            _ if self.run.is_running => [self.run.hint(debugger, config), Default::default()],
+            _ => hints::for_panes(&self.workspace, &self.session, config, width),
+        };
+        let mut bottom = match &self.mode {
+            Mode::Prompt(prompt) if let Some(line) = prompt.candidates(&config.theme) => vec![line],
+            _ if self.run.is_running => self.status.lines(None, config, width),
+            _ => self.status.lines(
+                hints::when_idle(&self.workspace, &self.session),
+                config,
+                width,
+            ),
+        };
+        bottom.truncate(usize::from(window.height / 4).max(1));
+        if bottom.is_empty() {
+            bottom.push(more_hints);
+        }
+        bottom.push(hints);
+
+        let mut above = window;
+        for line in bottom.into_iter().rev() {
+            text::put(frame.buffer_mut(), text::last_row(above), line);
+            above.height = above.height.saturating_sub(1);
+        }
+        self.workspace.draw(
+            &self.session,
+            !self.run.is_playing(),
+            above,
+            frame.buffer_mut(),
+        );
+        match &mut self.mode {
+            Mode::Panes => {}
+            Mode::Prompt(prompt) => prompt.draw(frame, &self.session, &config.theme),
+            Mode::Help(help) => help.draw(config, window, frame.buffer_mut()),
+        }
+    }
+}
