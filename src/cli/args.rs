@@ -243,7 +243,7 @@ pub struct DeviceArgs {
     #[arg(long, value_name = "FILE", conflicts_with = "input", value_hint = ValueHint::AnyPath, value_parser = readable())]
     pub keys: Option<PathBuf>,
     /// Hack: write the final screen as .txt, .pbm or .png
-    #[arg(long, value_name = "FILE", value_parser = PathBufValueParser::new().try_map(screen_file))]
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::AnyPath, value_parser = PathBufValueParser::new().try_map(screen_file))]
     pub screen: Option<(PathBuf, FileFormat)>,
 }
 

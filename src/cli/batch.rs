@@ -41,6 +41,7 @@ pub fn batch(session: &mut Session, commands: &[StartCommand], format: Format) -
                 if let Reply::Restarted(Restart::SameProgram | Restart::Loaded, _) = reply {
                     offer_reload(session);
                 }
+                session.notes.drain(..).for_each(|text| note(&text));
                 let description = session.describe(&reply);
                 for problem in description.problems {
                     console::err(reporter.render(problem, description.sources));

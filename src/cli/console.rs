@@ -3,9 +3,9 @@
 use std::fmt::Display;
 use std::io::{self, IsTerminal, Write};
 
-use crate::session;
 use crate::source::printable;
 use crate::source::report::{Format, Reporter};
+use crate::{session, tui};
 
 pub fn out(text: impl AsRef<[u8]>) {
     _ = write_out(text.as_ref());
@@ -44,7 +44,7 @@ pub fn session_error(error: &session::Error, format: Format) {
 }
 
 pub fn allows_colour() -> bool {
-    std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
+    !tui::is_dumb() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
 }
 
 /// Draws diagnostics to suit stderr.

@@ -28,14 +28,18 @@ pub fn debug(args: &DebugArgs, matches: &ArgMatches, common: Common) -> Result<V
             .devices
             .save_screen(session.debugger.machine())
             .map(|()| verdict);
-    } else if !io::stdout().is_terminal() {
+    } else if !io::stdout().is_terminal() || tui::is_dumb() {
         // A wrong name is the likelier trouble, so it is reported first.
         if path.is_dir() && guard.is_none() {
             load::sources(path)?;
         } else if path != decode::STDIN {
             std::fs::metadata(path).map_err(|error| ReadError::Io(path.into(), error))?;
         }
-        return Err(Error::NoTerminal);
+        return Err(if io::stdout().is_terminal() {
+            Error::DumbTerminal
+        } else {
+            Error::NoTerminal
+        });
     }
     let folders = ProjectDirs::from("", "", "tdbg");
     let mut config = Config::read(

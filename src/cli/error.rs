@@ -42,6 +42,10 @@ pub enum Error {
         "the debugger's screen needs a terminal; use `tdbg run PROGRAM` to run it, or --batch to debug it from a script"
     )]
     NoTerminal,
+    #[error(
+        "the debugger's screen needs a terminal that can move its cursor, and TERM is `dumb`; use `tdbg run PROGRAM` to run it, or --batch to debug it from a script"
+    )]
+    DumbTerminal,
     #[error("cannot use the terminal: {}; `tdbg run` and --batch need none", describe(.0))]
     Terminal(io::Error),
     #[error("a saved session has its own input, so it takes no --input")]

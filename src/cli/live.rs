@@ -18,8 +18,7 @@ const SLICE: u64 = 1 << 14;
 
 /// Whether the output is a terminal that can show pictures, and the run is not being traced or counted.
 pub fn is_possible(runner: &Runner) -> bool {
-    let is_capable = std::env::var_os("TERM").is_none_or(|name| name != "dumb");
-    is_capable && io::stdout().is_terminal() && matches!(runner.watching, Watching::Nothing)
+    !tui::is_dumb() && io::stdout().is_terminal() && matches!(runner.watching, Watching::Nothing)
 }
 
 /// `has_keys` says that the host has a file of keys. If keys come from a file or a pipe, the program does not wait
@@ -104,6 +103,11 @@ impl Live<'_, '_> {
                 match event {
                     Event::Terminate => return Ok(Ending::Abandoned),
                     Event::Key(key) if key.control() == Some('c') => return Ok(Ending::Abandoned),
+                    Event::Key(key) if key.is_redraw() => {
+                        terminal.redraw()?;
+                        self.shown = None;
+                    }
+                    Event::Paste(text) => player.keypad.paste(&text, machine),
                     Event::Key(key) if !key.is_suspend() => {
                         player.keypad.event(key.event(KeyEventKind::Press), machine)
                     }
@@ -111,6 +115,7 @@ impl Live<'_, '_> {
                         .keypad
                         .event(key.event(KeyEventKind::Release), machine),
                     Event::Key(_) | Event::Suspend => {
+                        player.keypad.release_all();
                         terminal.suspend()?;
                         self.shown = None;
                     }

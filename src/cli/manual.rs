@@ -1,8 +1,7 @@
-//! `tdbg completions` and `tdbg man`, both made from the definition of the command line.
+//! `tdbg man`: the manual page, made from the definition of the command line.
 
 use std::io;
 
-use clap_complete::Shell;
 use clap_mangen::Man;
 
 use super::args::{EXAMPLES, definition};
@@ -10,11 +9,10 @@ use super::console;
 use super::error::{Error, Verdict, check_output};
 use crate::debugger::command;
 
-pub fn print_completions(shell: Shell) -> Result<Verdict, Error> {
-    let mut script = Vec::new();
-    clap_complete::generate(shell, &mut definition(), "tdbg", &mut script);
-    check_output(console::write_out(&script).err(), Verdict::Right)
-}
+const FILES: [&str; 2] = [
+    "~/.config/tdbg/config.ron   keys and theme; XDG_CONFIG_HOME moves it",
+    "~/.local/state/tdbg/        stops, prompt history and layout; XDG_STATE_HOME",
+];
 
 pub fn print_page() -> Result<Verdict, Error> {
     check_output(
@@ -37,27 +35,35 @@ fn page() -> io::Result<Vec<u8>> {
     ));
     whole.render_options_section(&mut page)?;
     for subcommand in definition.get_subcommands() {
-        let mut options = Vec::new();
-        Man::new(subcommand.clone().disable_help_flag(true))
-            .render_options_section(&mut options)?;
-        let about = subcommand
-            .get_about()
-            .map(ToString::to_string)
-            .unwrap_or_default();
-        let heading = format!(
-            ".SH \"TDBG {}\"\n{}.",
-            subcommand.get_name().to_uppercase(),
-            escaped(&about)
-        );
-        page.extend(
-            String::from_utf8_lossy(&options)
-                .replacen(".SH OPTIONS", &heading, 1)
-                .bytes(),
-        );
+        page.extend(section_on(subcommand)?.bytes());
     }
     page.extend(verbatim("DEBUGGER COMMANDS", command::help()));
+    page.extend(verbatim("FILES", FILES.map(String::from)));
     whole.render_extra_section(&mut page)?;
     Ok(page)
+}
+
+fn section_on(subcommand: &clap::Command) -> io::Result<String> {
+    let name = subcommand.get_name();
+    let mut subcommand = subcommand
+        .clone()
+        .bin_name(format!("tdbg {name}"))
+        .disable_help_flag(true);
+    let usage = subcommand.render_usage().to_string();
+    let about = subcommand
+        .get_about()
+        .map(ToString::to_string)
+        .unwrap_or_default();
+    // This is empty, without even its heading, for one that takes no options.
+    let mut options = Vec::new();
+    Man::new(subcommand).render_options_section(&mut options)?;
+    Ok(format!(
+        ".SH \"TDBG {}\"\n{}\n.PP\n{}.\n{}",
+        name.to_uppercase(),
+        escaped(usage.trim_start_matches("Usage: ")),
+        escaped(&about),
+        String::from_utf8_lossy(&options).replacen(".SH OPTIONS\n", "", 1)
+    ))
 }
 
 fn verbatim(heading: &str, lines: impl IntoIterator<Item = String>) -> Vec<u8> {

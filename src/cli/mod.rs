@@ -3,6 +3,7 @@
 mod args;
 mod batch;
 mod check;
+mod completions;
 mod console;
 mod debug;
 mod devices;
@@ -85,7 +86,7 @@ pub fn main() -> ExitCode {
             crate::dap::serve(debug::options(&cli.debug, cli.common));
             Ok(Verdict::Right)
         }
-        Some(Command::Completions { shell }) => manual::print_completions(*shell),
+        Some(Command::Completions { shell }) => completions::print(*shell),
         Some(Command::Man) => manual::print_page(),
         None => debug::debug(&cli.debug, &matches, cli.common),
     };
@@ -99,7 +100,7 @@ pub fn main() -> ExitCode {
             return ExitCode::from(2);
         }
         Err(Error::Session(error)) => console::session_error(&error, cli.common.format),
-        Err(error @ (Error::NoTerminal | Error::InputForSession)) => {
+        Err(error @ (Error::NoTerminal | Error::DumbTerminal | Error::InputForSession)) => {
             definition.error(ErrorKind::ArgumentConflict, error).exit()
         }
 

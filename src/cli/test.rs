@@ -54,7 +54,7 @@ pub fn test(args: &TestArgs, common: Common) -> Result<Verdict, Error> {
         .jobs
         .or(thread::available_parallelism().ok())
         .map_or(1, usize::from);
-    let shows_progress = io::stderr().is_terminal();
+    let shows_progress = io::stderr().is_terminal() && !crate::tui::is_dumb();
     let mut report = Report::new(common.format);
     let outcomes = testing::run_all(&cases, options, jobs, |new, done| {
         if shows_progress {

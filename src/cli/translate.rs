@@ -29,10 +29,10 @@ pub fn translate(args: &TranslateArgs, common: Common) -> Result<Verdict, Error>
         }
         default_name(&args.path, unit).with_added_extension(translator.extension)
     });
-    if let Ok(real) = fs::canonicalize(&target)
+    if target.is_file()
         && sources
             .iter()
-            .any(|(_, source)| fs::canonicalize(source.name()).is_ok_and(|own| own == real))
+            .any(|(_, source)| write::is_same_file(source.name().as_ref(), &target))
     {
         return Err(Error::OwnSource(target, translator.overwrite_error));
     }

@@ -41,6 +41,9 @@ pub enum Error {
     Write(PathBuf, io::Error),
     #[error("{} exists and is not a saved session; choose another name", .0.display())]
     WouldOverwrite(PathBuf),
+    /// With what it holds. The user is to be asked.
+    #[error("{} holds {}", .0.display(), .1)]
+    OtherSession(PathBuf, String),
     #[error("{} was saved by a newer tdbg, in format {}; this one reads format {VERSION}", .0.display(), .1)]
     Newer(PathBuf, u32),
     #[error("{} is damaged: {}", .0.display(), .1)]

@@ -10,6 +10,7 @@ pub mod compile;
 mod contents;
 mod error;
 mod format;
+mod history;
 pub mod load;
 mod open;
 mod origin;
@@ -19,15 +20,17 @@ mod properties;
 pub mod remembered;
 pub mod runner;
 mod saved;
+mod saving;
 pub mod script;
 mod sides;
 mod store;
 
-use std::path::{self, Path, PathBuf};
+use std::path::{Path, PathBuf};
 
 pub use against::source_machine;
 pub use error::{CompileError, Error};
 pub use format::Layout;
+pub use history::History;
 pub use open::Opening;
 pub use store::{is_session, parse_ron};
 
@@ -49,6 +52,8 @@ pub struct Session {
     /// Whether the user has asked where the two part, and so will want to know that of a new version too.
     pub seeks_parting: bool,
     pub layout: Layout,
+    /// Whether the front end can ask the user a question. If so, `save` does not replace another program's session.
+    pub can_ask: bool,
     origin: Option<Origin>,
     /// Whether the program's text is its own, and not that of the file at `origin`: it came out of a saved session,
     /// or out of a compiler.
@@ -61,8 +66,8 @@ pub struct Session {
     /// Of a saved session that [`Session::arrive`] has not replayed yet.
     position: Option<Position>,
     saved_reference: Option<format::Reference>,
-    /// What [`Session::arrive`] has to say of the opening.
-    notes: Vec<String>,
+    /// What there is to say of the opening, or of a command besides its reply.
+    pub notes: Vec<String>,
     pending: PendingBreakpoints,
 }
 
@@ -74,6 +79,7 @@ impl Session {
             reference_path: None,
             seeks_parting: false,
             layout: Layout::default(),
+            can_ask: false,
             origin: origin.map(|path| Origin::new(path, None)),
             holds_own_text: false,
             file: None,
@@ -153,18 +159,6 @@ impl Session {
         self.expected.is_some() || self.expected_file.is_some()
     }
 
-    /// The file that `save` writes if it is given none.
-    pub fn file(&self) -> PathBuf {
-        let name = self
-            .origin()
-            .filter(|path| !load::is_stream(path))
-            .and_then(Path::file_stem)
-            .unwrap_or("session".as_ref());
-        self.file
-            .clone()
-            .unwrap_or_else(|| Path::new(name).with_added_extension("ron"))
-    }
-
     /// Does one command. Those that need files are done here, so the only [`Request`] that comes back is `Quit`.
     pub fn execute(&mut self, line: &str) -> Result<Reply, Error> {
         self.execute_on(self.side(), line)
@@ -221,29 +215,6 @@ impl Session {
         });
     }
 
-    fn save(&mut self, path: &Path) -> Result<Reply, Error> {
-        let mut saved = saved::capture(&self.debugger, &self.pending);
-        saved.layout = self.layout.clone();
-        saved.expected = self
-            .expected
-            .as_ref()
-            .map(|expected| expected.bytes().into());
-        saved.path = self.origin().and_then(|origin| path_from(path, origin));
-        if let Some(reference) = &mut self.reference {
-            _ = reference.follow(&mut self.debugger);
-            saved.reference = Some(format::Reference {
-                path: self
-                    .reference_path
-                    .as_ref()
-                    .and_then(|own| path_from(path, own)),
-                ..against::capture(reference)
-            });
-        }
-        store::write(path, &saved)?;
-        self.file = Some(path.into());
-        Ok(Reply::Lines(vec![format!("saved {}", path.display())]))
-    }
-
     fn load(&mut self, path: &Path) -> Result<Reply, Error> {
         let mut loaded = Self::restore(path, self.debugger.options.clone(), None)?;
         // The compiler was named for one source, and is not run on another that a saved session names.
@@ -252,6 +223,7 @@ impl Session {
         {
             new.compiler = old.compiler;
         }
+        loaded.can_ask = self.can_ask;
         *self = loaded;
         let mut notes = vec![format!("loaded {}", path.display())];
         notes.extend(self.arrive());
@@ -269,11 +241,27 @@ impl Session {
             .perform(|debugger| debugger.compare_output(expected))?)
     }
 
-    /// Says so, if the program's files no longer hold the text that is being debugged.
+    /// The files and folders that `reload` would read.
+    pub fn files_on_disk(&self) -> Vec<PathBuf> {
+        let paths = self
+            .origin()
+            .into_iter()
+            .chain(self.reference_path.as_deref());
+        paths.map(Path::to_owned).collect()
+    }
+
+    /// Says so, if the files of the program or the reference no longer hold the text that is being debugged.
     pub fn change_on_disk(&self) -> Option<String> {
-        let origin = self.origin.as_ref()?;
-        let name = origin.changed_file(&self.debugger.program.sources)?;
-        Some(format!("{name} has changed"))
+        let program = || {
+            self.origin
+                .as_ref()?
+                .changed_file(&self.debugger.program.sources)
+        };
+        let reference = || {
+            let loaded = &self.reference.as_ref()?.debugger.program.sources;
+            Origin::new(self.reference_path.clone()?, None).changed_file(loaded)
+        };
+        Some(format!("{} has changed", program().or_else(reference)?))
     }
 
     fn reload(&mut self) -> Result<Reply, Error> {
@@ -311,21 +299,6 @@ impl Session {
         self.holds_own_text = self.has_compiler();
         Ok(Reply::Restarted(Restart::Reloaded, notes))
     }
-}
-
-/// `file` as the session at `session` keeps it. A path from the session's folder still holds when the two are moved
-/// together.
-fn path_from(session: &Path, file: &Path) -> Option<String> {
-    let file = path::absolute(file).ok()?;
-    let folder = path::absolute(session)
-        .unwrap_or_default()
-        .with_file_name("");
-    Some(
-        file.strip_prefix(folder)
-            .unwrap_or(&file)
-            .to_string_lossy()
-            .into(),
-    )
 }
 
 #[cfg(test)]

@@ -7,8 +7,8 @@ use super::error::Error;
 use super::load;
 use crate::debugger::{Activity, Options};
 use crate::machines::{self, has_extension};
-use crate::source::Sources;
 use crate::source::decode::{self, MAX_TEXT_BYTES, ReadError};
+use crate::source::{Source, Sources};
 use crate::vm::{Kind, Program, Step};
 
 pub struct Origin {
@@ -82,7 +82,14 @@ impl Origin {
             return None;
         }
         let now = load::sources(&self.path).ok()?;
-        (!now.has_texts_of(loaded)).then(|| now.first().file_name().into())
+        let is_loaded = |file: &Source| loaded.iter().any(|(_, old)| old.text() == file.text());
+        let changed = now
+            .iter()
+            .map(|(_, file)| file)
+            .find(|file| !is_loaded(file));
+        // If every file is as it was, one has been removed from the folder.
+        let name = changed.map_or(name.to_string_lossy(), |file| file.file_name().into());
+        (!now.has_texts_of(loaded)).then(|| name.into())
     }
 }
 

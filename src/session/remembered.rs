@@ -1,14 +1,16 @@
-//! The breakpoints and watches that come back when a program is opened again. Each program has a file of them
-//! in the user's state folder.
+//! What comes back in the next run, from the user's state folder: each program's breakpoints and watches, and the
+//! layout of the panes.
 
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
-use super::format::{Remembered, VERSION};
+use super::format::{Layout, Remembered, VERSION};
 use super::{Session, saved, store};
 use crate::debugger::Unrestored;
 use crate::source::printable::counted;
 use crate::source::{decode, folder_of, write};
+
+const LAYOUT_FILE: &str = "layout.ron";
 
 /// A saved session has its own breakpoints, and none that are remembered.
 fn file_for(session: &Session, folder: &Path) -> Option<PathBuf> {
@@ -42,7 +44,7 @@ pub fn keep(session: &Session, folder: &Path) -> io::Result<()> {
         files,
     })?;
     fs::create_dir_all(folder_of(file))?;
-    write::atomically(file, text.as_bytes())
+    write::unless_read_only(file, text)
 }
 
 /// Adds the breakpoints that the debugger does not have, and returns notes that say so. They are only a
@@ -78,4 +80,25 @@ pub fn recall(session: &mut Session, folder: &Path) -> Option<Vec<String>> {
     }
     session.pending.add(unrestored, sources);
     Some(notes)
+}
+
+/// A zoom is only a closer look at something in this run, and is not kept.
+pub fn keep_layout(layout: &Layout, folder: &Path) -> io::Result<()> {
+    let text = store::to_ron(&Layout {
+        zoomed: None,
+        ..layout.clone()
+    })?;
+    fs::create_dir_all(folder)?;
+    write::unless_read_only(&folder.join(LAYOUT_FILE), text)
+}
+
+/// A saved session has its own layout, and a file that cannot be read leaves the usual one.
+pub fn recall_layout(session: &mut Session, folder: &Path) {
+    let file = &folder.join(LAYOUT_FILE);
+    if session.file.is_none()
+        && file.is_file()
+        && let Ok(text) = decode::read_text(file, decode::MAX_TEXT_BYTES)
+    {
+        session.layout = store::parse_ron(file, &text, "state").unwrap_or_default();
+    }
 }

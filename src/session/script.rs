@@ -110,6 +110,10 @@ impl ScriptFile {
         } else if path.exists() && has_extension(&path, self.language.protected_extensions) {
             return Err("it would replace a program, a script or a compare file".into());
         }
+        // Through a hard link, the output would change a file that has been spared above.
+        if write::has_other_names(&path) {
+            std::fs::remove_file(&path).map_err(|error| describe(&error))?;
+        }
         write::carefully(&path, &output.text).map_err(|error| describe(&error))
     }
 }

@@ -60,12 +60,15 @@ pub fn read(path: &Path) -> Result<Saved, Error> {
     }
 }
 
+/// Whether it is a saved session by its content, even one that is damaged or too new.
+pub fn holds_session(path: &Path) -> bool {
+    let text = || decode::read_text(path, MAX_DATA_BYTES).unwrap_or_default();
+    has_first_line(path) || path.is_file() && ron().from_str::<Header>(&text()).is_ok()
+}
+
 pub fn write(path: &Path, saved: &Saved) -> Result<(), Error> {
-    let is_ours = || {
-        let text = || decode::read_text(path, MAX_DATA_BYTES).unwrap_or_default();
-        has_first_line(path) || ron().from_str::<Header>(&text()).is_ok()
-    };
-    if fs::metadata(path).is_ok_and(|file| !file.is_file() || file.len() > 0 && !is_ours()) {
+    let is_foreign = |file: fs::Metadata| !file.is_file() || file.len() > 0 && !holds_session(path);
+    if fs::metadata(path).is_ok_and(is_foreign) && !write::is_descriptor(path) {
         return Err(Error::WouldOverwrite(path.into()));
     }
     let failed = |error| Error::Write(path.into(), error);
@@ -74,7 +77,7 @@ pub fn write(path: &Path, saved: &Saved) -> Result<(), Error> {
         let excess = format!("a session is limited to {} MiB", MAX_DATA_BYTES >> 20);
         return Err(failed(io::Error::other(excess)));
     }
-    write::atomically(path, text.as_bytes()).map_err(failed)
+    write::unless_read_only(path, text).map_err(failed)
 }
 
 fn ron() -> ron::Options {

@@ -5,6 +5,7 @@ use std::io;
 use std::mem::take;
 use std::ops::ControlFlow;
 use std::rc::Rc;
+use std::time::{Duration, Instant};
 
 use super::app::{App, Start};
 use super::config::{Config, QUIT};
@@ -15,13 +16,18 @@ use crate::debugger::Activity;
 use crate::session::Session;
 use crate::vm::Step;
 
+/// Keys wait for a run that is shorter than this. They were typed ahead, for the place where it stops.
+const SHORT_RUN: Duration = Duration::from_millis(300);
+
 /// What the loop shares with the callback by which the debugger reports on a long move.
 struct Shared {
     terminal: Terminal,
     /// The user has asked to interrupt the move, and the app has yet to be told.
     is_interrupted: bool,
-    /// Keys go to the program, so Esc does not interrupt a run.
-    is_playing: bool,
+    /// When the app last became busy, if it still is.
+    busy_since: Option<Instant>,
+    /// The app gets the keys although the program runs, and so itself decides whether Esc interrupts.
+    app_has_keys: bool,
 }
 
 /// Shows the debugger until the user quits.
@@ -29,7 +35,8 @@ pub fn run(start: Start) -> io::Result<Session> {
     let shared = Rc::new(RefCell::new(Shared {
         terminal: Terminal::take()?,
         is_interrupted: false,
-        is_playing: false,
+        busy_since: None,
+        app_has_keys: false,
     }));
     // The session outlives this function, and must not keep the terminal with it.
     let weak = Rc::downgrade(&shared);
@@ -62,11 +69,7 @@ fn serve(app: &mut App, shared: &RefCell<Shared>) -> io::Result<()> {
             app.prepare();
             shared.borrow_mut().draw(app)?;
             if let Some(delay) = app.delay() {
-                let mut shared = shared.borrow_mut();
-                shared.terminal.events.sleep(delay);
-                if !shared.is_playing {
-                    shared.check_interrupt(&app.config);
-                }
+                shared.borrow_mut().sleep(delay, &app.config);
             } else if !app.work() {
                 event = Some(shared.borrow_mut().terminal.events.wait());
             }
@@ -74,30 +77,42 @@ fn serve(app: &mut App, shared: &RefCell<Shared>) -> io::Result<()> {
         if let Some(event) = event {
             app.handle(event);
         }
-        if take(&mut app.wants_suspend) {
-            shared.borrow_mut().terminal.suspend()?;
+        if take(&mut app.wants_redraw) {
+            shared.borrow_mut().terminal.redraw()?;
+        }
+        if take(&mut app.wants_suspend) && !shared.borrow_mut().terminal.suspend()? {
+            app.refuse_suspend();
         }
     }
     Ok(())
 }
 
 impl Shared {
-    /// While the app is busy, events stay queued, except for the key that starts play.
+    /// While the app is busy, events stay queued, unless it is with a run that has lasted or is being played.
     fn next_event(&mut self, app: &App) -> Option<Event> {
-        if app.is_busy() && !app.run.is_playing() {
-            let key = app.run.play_key(app.debugger(), &app.config)?;
-            self.terminal.events.take(Event::Key(key))
-        } else {
-            self.terminal.events.next()
+        if !app.is_busy() && !app.run.is_running {
+            self.busy_since = None;
+            self.app_has_keys = false;
+            return self.terminal.events.next();
+        }
+        let has_lasted = self.busy_since.get_or_insert_with(Instant::now).elapsed() >= SHORT_RUN;
+        self.app_has_keys = app.run.is_playing() || app.run.is_running && has_lasted;
+        self.app_has_keys.then(|| self.terminal.events.next())?
+    }
+
+    /// Lets a program's wait pass, or part of it.
+    fn sleep(&mut self, delay: Duration, config: &Config) {
+        self.terminal.events.sleep(delay.min(SHORT_RUN));
+        if !self.app_has_keys {
+            self.check_interrupt(config);
         }
     }
 
     fn draw(&mut self, app: &mut App) -> io::Result<()> {
-        self.is_playing = app.run.is_playing();
         self.terminal.set_mouse(app.config.mouse)?;
-        self.terminal.report_releases(self.is_playing);
+        self.terminal.report_releases(app.run.is_playing());
         self.terminal.draw(|frame| app.draw(frame))?;
-        self.terminal.events.watch(app.session.origin());
+        self.terminal.events.watch(app.session.files_on_disk());
         Ok(())
     }
 
@@ -110,7 +125,7 @@ impl Shared {
 
     /// Says whether a long move may go on.
     fn on_progress(&mut self, activity: Activity, step: Step, config: &Config) -> ControlFlow<()> {
-        if !self.is_playing || activity != Activity::Running {
+        if !self.app_has_keys || matches!(activity, Activity::Searching | Activity::Compiling) {
             self.check_interrupt(config);
         }
         // A run forwards is always paused: the loop draws it in full and then resumes it.

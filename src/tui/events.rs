@@ -1,18 +1,21 @@
-//! Keys, signals and changes on disk, gathered in one queue. Each source blocks in a thread of its own, so an
-//! idle debugger uses no CPU.
+//! Keys, signals and changes on disk, gathered in one queue. Each source waits in a thread of its own.
 
 use std::collections::VecDeque;
-use std::path::{Path, PathBuf};
+use std::io::{self, IsTerminal};
+use std::path::PathBuf;
 #[cfg(unix)]
 use std::sync::atomic::{AtomicI32, Ordering};
 use std::sync::mpsc::{self, Receiver, Sender};
 use std::thread;
 use std::time::Duration;
 
-use crossterm::event::{self as terminal, KeyEventKind, MouseEvent, MouseEventKind};
-use notify::{RecommendedWatcher, RecursiveMode, Watcher};
+use crossterm::event::{self as terminal, KeyCode, KeyEventKind, MouseEvent, MouseEventKind};
 
 use super::config::Key;
+use super::watcher::Watcher;
+
+/// How soon it is noticed that the terminal has closed.
+const HANGUP_INTERVAL: Duration = Duration::from_millis(500);
 
 /// The signal that told the process to end, or 0.
 #[cfg(unix)]
@@ -26,31 +29,41 @@ pub fn obey_signal() {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Event {
     Key(Key),
     /// A key was let go. This matters only to a program that is being played.
     Release(Key),
+    /// Its lines end in `\n`, and it has no other control characters than that and tabs.
+    Paste(String),
     Mouse(MouseEvent),
     Resized,
-    ProgramChanged,
+    FilesChanged,
     Suspend,
     /// The process was told to end, or its terminal has gone.
     Terminate,
+}
+
+impl Event {
+    /// Whether it is the user's doing, and so has its turn among the keys.
+    pub fn is_input(&self) -> bool {
+        matches!(self, Self::Key(_) | Self::Paste(_) | Self::Mouse(_))
+    }
 }
 
 pub struct Events {
     sender: Sender<Event>,
     receiver: Receiver<Event>,
     queue: VecDeque<Event>,
-    watched: Option<(PathBuf, Option<RecommendedWatcher>)>,
+    watcher: Option<Watcher>,
 }
 
 impl Events {
-    pub fn listen() -> std::io::Result<Self> {
+    pub fn listen() -> io::Result<Self> {
         let (sender, receiver) = mpsc::channel();
         #[cfg(unix)]
         listen_for_signals(sender.clone())?;
+        listen_for_hangup(sender.clone())?;
         let keys = sender.clone();
         thread::Builder::new().spawn(move || {
             while let Ok(event) = terminal::read() {
@@ -62,39 +75,17 @@ impl Events {
             sender,
             receiver,
             queue: VecDeque::new(),
-            watched: None,
+            watcher: None,
         })
     }
 
-    /// Reports changes to a program's file or folder from now on. Compilers often replace a file instead of
-    /// writing to it, so it is the folder that is watched.
-    pub fn watch(&mut self, program: Option<&Path>) {
-        if self.watched.as_ref().map(|(path, _)| &**path) == program {
-            return;
+    /// Reports changes to these files and folders from now on, and to no others.
+    pub fn watch(&mut self, paths: Vec<PathBuf>) {
+        if self.watcher.as_ref().is_none_or(|old| old.paths != paths) {
+            let sender = self.sender.clone();
+            let report = move || _ = sender.send(Event::FilesChanged);
+            self.watcher = Some(Watcher::start(paths, report));
         }
-        self.watched = program.map(|program| (program.to_owned(), self.watcher(program)));
-    }
-
-    fn watcher(&self, program: &Path) -> Option<RecommendedWatcher> {
-        let program = program.canonicalize().ok()?;
-        let folder = if program.is_dir() {
-            &program
-        } else {
-            program.parent()?
-        }
-        .to_owned();
-        let sender = self.sender.clone();
-        let report = move |change: notify::Result<notify::Event>| {
-            let is_ours = |path: &PathBuf| path.starts_with(&program);
-            if change
-                .is_ok_and(|change| !change.kind.is_access() && change.paths.iter().any(is_ours))
-            {
-                _ = sender.send(Event::ProgramChanged);
-            }
-        };
-        let mut watcher = notify::recommended_watcher(report).ok()?;
-        watcher.watch(&folder, RecursiveMode::NonRecursive).ok()?;
-        Some(watcher)
     }
 
     pub fn wait(&mut self) -> Event {
@@ -106,13 +97,6 @@ impl Events {
     /// Waits for that long, or until there is a new event.
     pub fn sleep(&mut self, time: Duration) {
         self.queue.extend(self.receiver.recv_timeout(time));
-    }
-
-    /// Takes one event out of its turn, if it has come.
-    pub fn take(&mut self, wanted: Event) -> Option<Event> {
-        self.gather();
-        self.queue
-            .remove(self.queue.iter().position(|&event| event == wanted)?)
     }
 
     pub fn has_next(&mut self) -> bool {
@@ -135,7 +119,7 @@ impl Events {
             .position(|event| matches!(event, Event::Key(key) if key.is_cancel()));
         if let Some(position) = cancel {
             let mut dropped: Vec<_> = self.queue.drain(..=position).collect();
-            dropped.retain(|event| !matches!(event, Event::Key(_) | Event::Mouse(_)));
+            dropped.retain(|event| !event.is_input());
             self.queue.extend(dropped);
             return true;
         }
@@ -151,10 +135,10 @@ impl Events {
         is_quit || self.queue.iter().any(is_urgent)
     }
 
-    /// Queues the events that have come. A compiler writes its file in many pieces, which count as one change.
+    /// Queues the events that have come. Changes to the files count as one.
     fn gather(&mut self) {
         for event in self.receiver.try_iter() {
-            if event != Event::ProgramChanged || !self.queue.contains(&event) {
+            if event != Event::FilesChanged || !self.queue.contains(&event) {
                 self.queue.push_back(event);
             }
         }
@@ -163,10 +147,17 @@ impl Events {
 
 fn translate(event: terminal::Event) -> Option<Event> {
     match event {
+        // The kitty keyboard protocol also reports Shift and the like by themselves.
+        terminal::Event::Key(key) if matches!(key.code, KeyCode::Modifier(_)) => None,
         terminal::Event::Key(key) if key.kind == KeyEventKind::Release => {
             Some(Event::Release(key.into()))
         }
         terminal::Event::Key(key) => Some(Event::Key(key.into())),
+        terminal::Event::Paste(text) => {
+            let mut text = text.replace("\r\n", "\n").replace('\r', "\n");
+            text.retain(|character| !character.is_control() || matches!(character, '\n' | '\t'));
+            Some(Event::Paste(text))
+        }
         terminal::Event::Mouse(mouse) if mouse.kind != MouseEventKind::Moved => {
             Some(Event::Mouse(mouse))
         }
@@ -175,8 +166,21 @@ fn translate(event: terminal::Event) -> Option<Event> {
     }
 }
 
+/// No SIGHUP comes under `setsid` or from some shells, and crossterm then reads the dead terminal for ever without
+/// telling. But a terminal that has closed no longer answers that it is one.
+fn listen_for_hangup(sender: Sender<Event>) -> io::Result<()> {
+    let reads_stdin = io::stdin().is_terminal();
+    let watch = move || {
+        while io::stdout().is_terminal() && io::stdin().is_terminal() == reads_stdin {
+            thread::sleep(HANGUP_INTERVAL);
+        }
+        _ = sender.send(Event::Terminate);
+    };
+    thread::Builder::new().spawn(watch).map(drop)
+}
+
 #[cfg(unix)]
-fn listen_for_signals(sender: Sender<Event>) -> std::io::Result<()> {
+fn listen_for_signals(sender: Sender<Event>) -> io::Result<()> {
     use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP};
     let mut signals =
         signal_hook::iterator::Signals::new([SIGTERM, SIGHUP, SIGINT, SIGQUIT, SIGTSTP])?;
@@ -195,7 +199,7 @@ fn listen_for_signals(sender: Sender<Event>) -> std::io::Result<()> {
 
 #[cfg(test)]
 mod tests {
-    use crossterm::event::{KeyCode, KeyEvent};
+    use crossterm::event::KeyEvent;
 
     use super::*;
 
@@ -212,5 +216,13 @@ mod tests {
             key(KeyEventKind::Release),
             Some(Event::Release(_))
         ));
+    }
+
+    #[test]
+    fn a_paste_has_plain_line_ends_and_no_escapes() {
+        assert_eq!(
+            translate(terminal::Event::Paste("a\r\nb\rc\n\t\x1b\x03d".into())),
+            Some(Event::Paste("a\nb\nc\n\td".into()))
+        );
     }
 }

@@ -23,10 +23,11 @@ mod terminal;
 #[cfg(test)]
 mod tests;
 mod text;
+mod watcher;
 mod workspace;
 
 pub use app::Start;
 pub use config::Config;
 pub use event_loop::run;
 pub use events::{Event, obey_signal};
-pub use terminal::Terminal;
+pub use terminal::{Terminal, is_dumb};

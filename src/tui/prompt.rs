@@ -10,8 +10,11 @@ use super::config::{Key, Look, Theme};
 use super::request::Request;
 use super::text::{self, plain};
 use crate::debugger::{Debugger, command};
-use crate::session::Session;
+use crate::session::{History, Session};
 use crate::source::printable;
+
+/// Stands in the field for the end of a pasted line.
+const LINE_END: char = '↵';
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Purpose {
@@ -54,7 +57,7 @@ impl Prompt {
     pub fn press(
         &mut self,
         key: Key,
-        history: &mut Vec<String>,
+        history: &mut History,
         session: &Session,
     ) -> ControlFlow<Option<Request>> {
         let completion = self.completion.take();
@@ -73,7 +76,7 @@ impl Prompt {
                     _ => None,
                 });
             }
-            // A pasted line end may come as Ctrl-J.
+            // Where a terminal pastes by sending keys, a line end may come as Ctrl-J.
             code if code == KeyCode::Enter || key.control() == Some('j') => {
                 return Break(self.submit(history, session));
             }
@@ -84,6 +87,7 @@ impl Prompt {
             }
             KeyCode::Tab => self.complete(completion, session.on(session.side())),
             KeyCode::Up | KeyCode::Down if self.purpose == Purpose::Command => {
+                let history = &history.lines;
                 self.recalled = if key.code == KeyCode::Up {
                     history.len().min(self.recalled + 1)
                 } else {
@@ -99,7 +103,46 @@ impl Prompt {
         Continue(())
     }
 
-    fn submit(&self, history: &mut Vec<String>, session: &Session) -> Option<Request> {
+    /// Puts text in at the cursor. No command is done before Enter is pressed, but input that ends with a whole line
+    /// is given at once, as a program on a terminal would get it.
+    pub fn paste(&mut self, text: &str) -> ControlFlow<Option<Request>> {
+        self.completion = None;
+        let lines = text.strip_suffix('\n').unwrap_or(text);
+        let pasted = match self.purpose {
+            Purpose::Input { .. } => lines.replace('\n', &LINE_END.to_string()),
+            Purpose::Command => lines
+                .trim_end_matches('\n')
+                .replace('\n', &LINE_END.to_string())
+                .replace('\t', " "),
+            Purpose::Search | Purpose::Save | Purpose::Load => {
+                lines.trim_matches('\n').replace(['\n', '\t'], " ")
+            }
+        };
+        let cursor = self.input.cursor();
+        let old = self.input.value().chars();
+        let whole: String = old
+            .clone()
+            .take(cursor)
+            .chain(pasted.chars())
+            .chain(old.skip(cursor))
+            .collect();
+        self.input = Input::new(whole).with_cursor(cursor + pasted.chars().count());
+        match self.purpose {
+            Purpose::Input { is_awaited } if text.ends_with('\n') => {
+                Break(Some(self.as_input(is_awaited)))
+            }
+            _ => Continue(()),
+        }
+    }
+
+    fn as_input(&self, is_awaited: bool) -> Request {
+        Request::Input {
+            line: Some(self.input.value().replace(LINE_END, "\n")),
+            is_awaited,
+        }
+    }
+
+    fn submit(&self, history: &mut History, session: &Session) -> Option<Request> {
         let text = self.input.value().to_owned();
         let file = match text.trim() {
             "" => session.file().display().to_string(),
@@ -108,15 +151,17 @@ impl Prompt {
         Some(match self.purpose {
             Purpose::Command if text.trim().is_empty() => return None,
             Purpose::Command => {
-                history.retain(|earlier| *earlier != text);
-                history.push(text.clone());
-                Request::Execute(text)
+                history.add(&text);
+                if text.contains(LINE_END) {
+                    let lines = text.split(LINE_END).map(str::trim);
+                    let commands = lines.filter(|line| !line.is_empty() && !line.starts_with('#'));
+                    Request::ExecuteAll(commands.map(str::to_owned).collect())
+                } else {
+                    Request::Execute(text)
+                }
             }
             Purpose::Search => Request::Search(text),
-            Purpose::Input { is_awaited } => Request::Input {
-                line: Some(text),
-                is_awaited,
-            },
+            Purpose::Input { is_awaited } => self.as_input(is_awaited),
             Purpose::Save => Request::Execute(format!("save {file}")),
             Purpose::Load => Request::Execute(format!("load {file}")),
         })
@@ -207,7 +252,8 @@ impl Prompt {
             .max(1);
         let scroll = self.input.visual_scroll(room);
         let mut skipped = 0;
-        let in_sight = self.input.value().trim_start_matches(|character| {
+        let shown = self.input.value().replace('\t', " ");
+        let in_sight = shown.trim_start_matches(|character| {
             let is_hidden = skipped < scroll;
             skipped += unicode_width::UnicodeWidthChar::width(character).unwrap_or(0);
             is_hidden

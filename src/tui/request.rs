@@ -9,6 +9,8 @@ use crate::vm::{FrameId, Step, Variable};
 pub enum Request {
     /// A line of the command language.
     Execute(String),
+    /// Several, each once the one before it has ended.
+    ExecuteAll(Vec<String>),
     /// Opens the prompt on the start of a command.
     Prompt(String),
     Say(Message),
@@ -24,7 +26,7 @@ pub enum Request {
     WhyValue(Variable),
     /// About the instruction at a step, with the words that name its result.
     WhyInstruction(Step, String),
-    /// A line for the program, or with `None` the end of its input.
+    /// One or more lines for the program, or with `None` the end of its input.
     Input {
         line: Option<String>,
         is_awaited: bool,

@@ -3,8 +3,9 @@
 
 use ratatui::text::Line;
 
-use super::config::{Action, Config, Key, Look};
+use super::config::{Action, Config, Look, QUIT};
 use super::status::{Status, hints};
+use super::text::plain;
 use crate::debugger::{Debugger, Pacing, Reason, Reply};
 use crate::display::{Player, Slice};
 use crate::session::Session;
@@ -33,28 +34,31 @@ impl Run {
         self.keys != Keys::Debugger
     }
 
-    /// The key that would turn the run under way into play.
-    pub fn play_key(&self, debugger: &Debugger, config: &Config) -> Option<Key> {
-        debugger.machine().devices()?;
-        config
-            .keymap
-            .key_for(&Action::Play)
-            .filter(|_| self.is_running)
-    }
-
     /// The last line of the screen during the run.
     pub fn hint(&self, debugger: &Debugger, config: &Config) -> Line<'static> {
-        let hint = |doing, key: &str, effect| hints::while_busy(doing, key, effect, &config.theme);
-        match (self.keys, self.play_key(debugger, config)) {
-            (Keys::Played, _) => hint("Keys go to the program.", "Ctrl-C", "pauses"),
-            (Keys::Awaited, _) => hint("Keys go to the program.", "Esc", "interrupts"),
-            (_, Some(key)) => hint(
-                "Running; Esc interrupts.",
-                &key.to_string(),
-                "sends keys to the program",
-            ),
-            (_, None) => hints::progress("running", debugger.step(), &config.theme),
+        let theme = &config.theme;
+        let to_program =
+            |key, effect| hints::while_busy("Keys go to the program.", key, effect, theme);
+        let mut line = match self.keys {
+            Keys::Played => return to_program("Ctrl-C", "pauses"),
+            Keys::Awaited => return to_program("Esc", "interrupts"),
+            Keys::Debugger => hints::progress("running", debugger.step(), theme),
+        };
+        let play = debugger.machine().devices().map(|_| (Action::Play, "play"));
+        let others = [
+            (Action::ToggleBreakpoint, "break"),
+            (Action::Prompt, "cmd"),
+            (QUIT, "quit"),
+        ];
+        for (action, effect) in play.into_iter().chain(others) {
+            if let Some(key) = config.keymap.key_for(&action) {
+                line.extend([
+                    theme.span(format!("  {key}"), Look::Key),
+                    plain(format!(" {effect}")),
+                ]);
+            }
         }
+        line
     }
 
     /// Play keeps real time even over steps that have been run before; other runs replay those at full speed.

@@ -5,8 +5,8 @@ use std::mem::ManuallyDrop;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use crossterm::event::{
-    DisableMouseCapture, EnableMouseCapture, KeyboardEnhancementFlags as Flags,
-    PopKeyboardEnhancementFlags, PushKeyboardEnhancementFlags,
+    DisableBracketedPaste, DisableMouseCapture, EnableBracketedPaste, EnableMouseCapture,
+    KeyboardEnhancementFlags as Flags, PopKeyboardEnhancementFlags, PushKeyboardEnhancementFlags,
 };
 use crossterm::terminal::{self, EnterAlternateScreen, LeaveAlternateScreen};
 use crossterm::{cursor, execute};
@@ -16,7 +16,14 @@ use ratatui::widgets::Clear;
 use super::events::Events;
 use super::text;
 
+// These are statics so that a panic can hand the terminal back.
 static IS_TAKEN: AtomicBool = AtomicBool::new(false);
+static HAS_RELEASES: AtomicBool = AtomicBool::new(false);
+
+/// Whether the terminal says that it understands no escape sequences, as that of Emacs's `M-x shell` does.
+pub fn is_dumb() -> bool {
+    std::env::var_os("TERM").is_some_and(|name| name == "dumb")
+}
 
 pub struct Terminal {
     pub events: Events,
@@ -25,7 +32,6 @@ pub struct Terminal {
     /// What is on the screen, kept to draw progress over while the debugger is too busy to be asked.
     last: Buffer,
     has_mouse: bool,
-    has_releases: bool,
 }
 
 impl Terminal {
@@ -41,7 +47,6 @@ impl Terminal {
             inner: ManuallyDrop::new(ratatui::Terminal::new(backend)?),
             last: Buffer::default(),
             has_mouse: false,
-            has_releases: false,
         };
         take_over()?;
         Ok(terminal)
@@ -76,40 +81,65 @@ impl Terminal {
 
     /// Asks to be told when keys are released, or no longer. A terminal that cannot tell ignores this.
     pub fn report_releases(&mut self, are_wanted: bool) {
-        let flags = Flags::DISAMBIGUATE_ESCAPE_CODES | Flags::REPORT_EVENT_TYPES;
-        _ = match (
-            std::mem::replace(&mut self.has_releases, are_wanted),
-            are_wanted,
-        ) {
-            (false, true) => execute!(io::stdout(), PushKeyboardEnhancementFlags(flags)),
-            (true, false) => execute!(io::stdout(), PopKeyboardEnhancementFlags),
-            _ => Ok(()),
-        };
+        set_keyboard_protocol(are_wanted);
     }
 
-    /// Stops the process as Ctrl-Z does, and returns when the shell brings it back.
-    pub fn suspend(&mut self) -> io::Result<()> {
-        self.report_releases(false);
-        hand_back();
-        #[cfg(unix)]
-        signal_hook::low_level::emulate_default_handler(signal_hook::consts::SIGTSTP)?;
-        take_over()?;
-        self.has_mouse = false;
+    /// Makes the next frame be drawn whole, over whatever another program has written.
+    pub fn redraw(&mut self) -> io::Result<()> {
         // Resizing forgets what was drawn, and unlike `clear` does not ask the terminal for its cursor.
         self.inner.resize(self.last.area)
+    }
+
+    /// Stops the job as Ctrl-Z does, and returns when the shell brings it back. Says whether there is such a shell.
+    #[cfg(unix)]
+    pub fn suspend(&mut self) -> io::Result<bool> {
+        use rustix::process::{Signal, getpgrp, getsid, kill_current_process_group};
+        // A shell gives each job a group of its own. The session's first group, as under `xterm -e`, is nobody's job.
+        if getsid(None) == Ok(getpgrp()) {
+            return Ok(false);
+        }
+        hand_back();
+        // The shell waits for the process that it started, which may be `make` or a script, so all must stop. SIGTSTP
+        // would only come back to our own listener.
+        kill_current_process_group(Signal::STOP)?;
+        take_over()?;
+        self.has_mouse = false;
+        self.redraw()?;
+        Ok(true)
+    }
+
+    #[cfg(not(unix))]
+    pub fn suspend(&mut self) -> io::Result<bool> {
+        Ok(false)
     }
 }
 
 impl Drop for Terminal {
     fn drop(&mut self) {
-        self.report_releases(false);
         hand_back();
     }
+}
+
+/// Switches the kitty keyboard protocol on or off.
+fn set_keyboard_protocol(is_on: bool) {
+    // Unless all keys are escape codes, Enter and Backspace have no release, or one that looks like a second press.
+    // Without the alternate keys, `!` would then come as Shift and `1`.
+    let flags = Flags::DISAMBIGUATE_ESCAPE_CODES
+        | Flags::REPORT_EVENT_TYPES
+        | Flags::REPORT_ALL_KEYS_AS_ESCAPE_CODES
+        | Flags::REPORT_ALTERNATE_KEYS;
+    _ = match (HAS_RELEASES.swap(is_on, Ordering::Relaxed), is_on) {
+        (false, true) => execute!(io::stdout(), PushKeyboardEnhancementFlags(flags)),
+        (true, false) => execute!(io::stdout(), PopKeyboardEnhancementFlags),
+        _ => Ok(()),
+    };
 }
 
 fn take_over() -> io::Result<()> {
     terminal::enable_raw_mode()?;
     IS_TAKEN.store(true, Ordering::Relaxed);
+    // An old Windows console lacks it, and its pastes stay keys.
+    _ = execute!(io::stdout(), EnableBracketedPaste);
     execute!(
         io::stdout(),
         EnterAlternateScreen,
@@ -119,11 +149,14 @@ fn take_over() -> io::Result<()> {
 
 fn hand_back() {
     if IS_TAKEN.swap(false, Ordering::Relaxed) {
+        // First, since the alternate screen has a keyboard mode of its own.
+        set_keyboard_protocol(false);
         _ = execute!(
             io::stdout(),
             DisableMouseCapture,
             LeaveAlternateScreen,
-            cursor::Show
+            cursor::Show,
+            DisableBracketedPaste
         );
         _ = terminal::disable_raw_mode();
     }

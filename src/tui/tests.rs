@@ -2,6 +2,7 @@
 
 mod playing;
 mod sides;
+mod typing;
 
 use crossterm::event::{KeyModifiers, MouseButton, MouseEvent, MouseEventKind};
 use insta::assert_snapshot;

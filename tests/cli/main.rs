@@ -23,10 +23,13 @@ mod manual;
 mod pasm;
 mod running;
 mod sessions;
+mod shells;
 mod syntax;
 mod testing;
 mod translating;
 mod tsir;
+#[cfg(unix)]
+mod writing;
 
 use std::process::Command;
 

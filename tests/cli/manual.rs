@@ -32,9 +32,7 @@ fn the_commands_in_the_docs_run() {
                 .arg("."),
         )
         .success();
-    folder
-        .shell("mkdir -p .local/share/man/man1 .local/share/bash-completion/completions")
-        .success();
+
     let subcommands = [
         "run",
         "check",
@@ -116,22 +114,6 @@ fn links_lead_to_files() {
                 page.display()
             );
         }
-    }
-}
-
-#[test]
-fn the_manual_page_and_completions_cover_the_subcommands() {
-    let page = tdbg("man", &[]).stdout;
-    page.assert_contains(".SH \"TDBG TEST\"");
-    page.assert_contains("\\-\\-junit");
-    page.assert_contains("reverse\\-continue");
-    for shell in ["bash", "zsh", "fish", "powershell"] {
-        assert!(
-            tdbg(&format!("completions {shell}"), &[])
-                .stdout
-                .contains("deny-warnings"),
-            "{shell}"
-        );
     }
 }
 

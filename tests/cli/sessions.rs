@@ -190,3 +190,18 @@ fn a_session_keeps_a_switch_of_its_machine() {
     let ran = folder.batch("s.ron", "print PC");
     assert_eq!((&*ran.stdout, &*ran.stderr), ("PC = 3\n", ""));
 }
+
+#[test]
+fn a_script_replaces_the_session_of_another_program_with_a_warning() {
+    let folder = Folder::new(&[("a.t", GCD), ("b.t", &crate::in_main(""))]);
+    assert_eq!(folder.batch("a.t", "save s.ron").stderr, "");
+    folder.write("a.t", format!(";;; a new version\n{GCD}"));
+    assert_eq!(folder.batch("a.t", "save s.ron").stderr, "");
+
+    let ran = folder.batch("b.t", "save s.ron;save s.ron");
+    ran.assert_prints(0, "saved s.ron\nsaved s.ron\n");
+    assert_eq!(
+        ran.stderr,
+        "warning: s.ron held a session of a.t, which is now replaced\n"
+    );
+}

@@ -5,6 +5,9 @@
 
 #[path = "../common/mod.rs"]
 mod common;
+mod files;
+mod jobs;
+mod keys;
 mod picture;
 mod pty;
 
@@ -13,6 +16,10 @@ use std::fs;
 use self::common::GCD;
 use self::pty::Pty;
 
+/// Prints the code of each key that it sees go down, and waits for that to go up, as the course's `Keyboard` does.
+const KEY_CODES: &str = "function Main.main 1\nlabel down\ncall Keyboard.keyPressed 0\npop local 0\npush local 0\n\
+    push constant 0\neq\nif-goto down\nlabel up\ncall Keyboard.keyPressed 0\nif-goto up\npush local 0\n\
+    call Output.printInt 1\npop temp 0\npush constant 44\ncall Output.printChar 1\npop temp 0\ngoto down\n";
 const ENDLESS: &str = "function main\nlabel again :\ngoto again\nendfunction\n";
 
 #[test]

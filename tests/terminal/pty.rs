@@ -9,13 +9,15 @@ use portable_pty::{Child, CommandBuilder, ExitStatus, PtyPair, PtySize};
 use crate::common::{Folder, TDBG};
 
 /// Only a failing test waits this long.
-const PATIENCE: Duration = Duration::from_secs(60);
+pub const PATIENCE: Duration = Duration::from_secs(60);
 
 pub struct Pty {
     pub folder: Folder,
     pair: PtyPair,
     keys: Box<dyn Write + Send>,
     output: Receiver<Vec<u8>>,
+    /// All that the screen has been made from.
+    pub received: Vec<u8>,
     parser: vt100::Parser,
     child: Option<Box<dyn Child + Send + Sync>>,
 }
@@ -48,6 +50,7 @@ impl Pty {
             keys,
             output,
             parser: vt100::Parser::new(rows.try_into().unwrap(), cols.try_into().unwrap(), 0),
+            received: Vec::new(),
             child: None,
         }
     }
@@ -58,8 +61,14 @@ impl Pty {
 
     /// Runs a shell's command line that begins with `tdbg`, with a home of its own.
     pub fn start(&mut self, line: &str) -> &mut Self {
+        self.shell(&line.replacen("tdbg", "exec \"$0\"", 1))
+    }
+
+    /// Runs any command line, in which `$0` is tdbg.
+    pub fn shell(&mut self, line: &str) -> &mut Self {
         let mut command = CommandBuilder::new("sh");
-        command.args(["-c", &line.replacen("tdbg", "exec \"$0\"", 1), TDBG]);
+        command.args(["-c", line, TDBG]);
+        command.env("TERM", "xterm-256color");
         command.cwd(self.folder.path(""));
         command.env_remove("NO_COLOR");
         for (variable, folder) in [
@@ -78,6 +87,17 @@ impl Pty {
         self
     }
 
+    pub fn pastes(&mut self, text: &str) -> &mut Self {
+        assert!(self.screen().bracketed_paste());
+        self.types(&format!("\x1b[200~{text}\x1b[201~"))
+    }
+
+    /// Does to the screen what another program's output would.
+    pub fn is_written_over(&mut self) -> &mut Self {
+        self.rests().parser.process(b"\x1b[2Jspoilt");
+        self
+    }
+
     pub fn signal(&mut self, name: &str) -> &mut Self {
         let id = self.child.as_ref().unwrap().process_id().unwrap();
         assert!(
@@ -88,6 +108,11 @@ impl Pty {
                 .success()
         );
         self
+    }
+
+    fn receive(&mut self, bytes: &[u8]) {
+        self.received.extend(bytes);
+        self.parser.process(bytes);
     }
 
     #[track_caller]
@@ -106,7 +131,7 @@ impl Pty {
                 "waited for {what}\n{}",
                 self.screen().contents()
             );
-            self.parser.process(&bytes.unwrap());
+            self.receive(&bytes.unwrap());
         }
         self
     }
@@ -119,7 +144,7 @@ impl Pty {
     /// Waits until nothing more is drawn.
     pub fn rests(&mut self) -> &mut Self {
         while let Ok(bytes) = self.output.recv_timeout(Duration::from_secs(1)) {
-            self.parser.process(&bytes);
+            self.receive(&bytes);
         }
         self
     }
@@ -129,6 +154,7 @@ impl Pty {
         self.waits_for("the normal screen", |screen| {
             !screen.alternate_screen()
                 && !screen.hide_cursor()
+                && !screen.bracketed_paste()
                 && screen.mouse_protocol_mode() == vt100::MouseProtocolMode::None
         });
         let status = self.child.take().unwrap().wait().unwrap();

@@ -12,7 +12,8 @@ use crate::tui::text;
 impl App {
     /// Brings the panes to where the machine is. It may replay a little, so it is no part of `draw`.
     pub fn prepare(&mut self) {
-        if take(&mut self.has_moved) {
+        self.is_browsing &= self.run.is_running;
+        if !self.is_browsing && take(&mut self.has_moved) {
             self.workspace
                 .follow_session(&mut self.session, self.run.is_running);
             if self.standing() == Some(Standing::AtParting)
@@ -41,6 +42,15 @@ impl App {
         // The last row has the hints or the prompt. Above it is the status, or else the hints that did not fit.
         let [hints, more_hints] = match self.mode {
             Mode::Prompt(_) => Default::default(),
+            Mode::Replacing(_) => [
+                hints::while_busy(
+                    "y overwrites it.",
+                    "n",
+                    "or any other key keeps it",
+                    &config.theme,
+                ),
+                Line::default(),
+            ],
             _ if self.run.is_running => [self.run.hint(debugger, config), Default::default()],
             _ => hints::for_panes(&self.workspace, &self.session, config, width),
         };
@@ -71,7 +81,7 @@ impl App {
             frame.buffer_mut(),
         );
         match &mut self.mode {
-            Mode::Panes => {}
+            Mode::Panes | Mode::Replacing(_) => {}
             Mode::Prompt(prompt) => prompt.draw(frame, &self.session, &config.theme),
             Mode::Help(help) => help.draw(config, window, frame.buffer_mut()),
         }

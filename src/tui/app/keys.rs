@@ -1,4 +1,4 @@
-//! What a key does, in the part that has the keys.
+//! What a key or a paste does, in the part that has the keys.
 
 use std::ops::ControlFlow;
 
@@ -11,6 +11,7 @@ use crate::tui::config::{Action, Key, Look, QUIT};
 use crate::tui::help::Help;
 use crate::tui::message::Message;
 use crate::tui::prompt::{Prompt, Purpose};
+use crate::tui::request::Request;
 
 /// The most that a count repeats a command which takes no count of its own.
 const MAX_REPEATS: u64 = 1000;
@@ -19,25 +20,57 @@ impl App {
     pub(super) fn press(&mut self, key: Key) {
         match &mut self.mode {
             Mode::Panes => self.press_in_panes(key),
+            _ if key.is_suspend() => self.wants_suspend = true,
+            _ if key.is_redraw() => self.wants_redraw = true,
             Mode::Help(help) => {
                 if help.press(key, &self.config.keymap).is_break() {
                     self.mode = Mode::Panes;
                 }
             }
-            Mode::Prompt(_) if key.is_suspend() => self.wants_suspend = true,
             Mode::Prompt(prompt) => {
-                if let ControlFlow::Break(request) =
-                    prompt.press(key, &mut self.command_history, &self.session)
-                {
-                    self.mode = Mode::Panes;
-                    self.status.clear();
-                    self.carry_out(request);
-                }
+                let outcome = prompt.press(key, &mut self.history, &self.session);
+                self.close_prompt_if_done(outcome);
+            }
+            Mode::Replacing(path) => {
+                let path = path.clone();
+                self.mode = Mode::Panes;
+                self.replace_if_agreed(&path, key);
             }
         }
     }
 
+    /// A paste is text, and never keys.
+    pub(super) fn paste(&mut self, text: &str) {
+        match &mut self.mode {
+            Mode::Prompt(prompt) => {
+                let outcome = prompt.paste(text);
+                self.close_prompt_if_done(outcome);
+            }
+            Mode::Panes => {
+                self.status.clear();
+                self.status.add(
+                    Message::strong("A paste needs a field.")
+                        .offer(Action::Prompt, "opens one for commands")
+                        .offer(Action::Input, "one for input"),
+                );
+            }
+            Mode::Help(_) | Mode::Replacing(_) => {}
+        }
+    }
+
+    fn close_prompt_if_done(&mut self, outcome: ControlFlow<Option<Request>>) {
+        if let ControlFlow::Break(request) = outcome {
+            self.mode = Mode::Panes;
+            self.status.clear();
+            self.carry_out(request);
+        }
+    }
+
     fn press_in_panes(&mut self, key: Key) {
+        if self.config.keymap.action(key) == Some(&Action::Redraw) {
+            // What was said last may be the very thing that was spoilt.
+            return self.act(Action::Redraw, None);
+        }
         self.status.clear();
         let count = self.status.count.take();
         if key.is_cancel() {
@@ -78,7 +111,10 @@ impl App {
                 self.perform(Side::Program, |debugger| debugger.later_picture(times))
             }
             Action::Problems => self.list_problems(),
-            Action::Follow => self.has_moved = true,
+            Action::Follow => {
+                self.is_browsing = false;
+                self.has_moved = true;
+            }
             Action::ToggleMouse => {
                 self.config.mouse ^= true;
                 let state = if self.config.mouse {
@@ -96,11 +132,19 @@ impl App {
             Action::Save => self.prompt(Purpose::Save, ""),
             Action::Load => self.prompt(Purpose::Load, ""),
             Action::Help => self.mode = Mode::Help(Help::default()),
+            Action::Redraw => self.wants_redraw = true,
             Action::Suspend => self.wants_suspend = true,
             _ => {
+                let arranges = matches!(
+                    action,
+                    Action::Hide | Action::ShowAll | Action::Widen(_) | Action::Heighten(_)
+                );
                 let request =
                     self.workspace
                         .act(action, count, self.session.on(self.workspace.side));
+                if arranges {
+                    self.chosen_layout = Some(self.workspace.layout.clone());
+                }
                 self.carry_out(request);
             }
         }

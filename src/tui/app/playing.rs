@@ -5,6 +5,7 @@ use crossterm::event::{KeyCode, KeyEventKind};
 use super::App;
 use crate::debugger::Side;
 use crate::tui::config::{Action, Key};
+use crate::tui::events::Event;
 use crate::tui::message::Message;
 use crate::tui::run::Keys;
 
@@ -26,6 +27,10 @@ impl App {
         self.status.clear();
         self.run.send_keys(keys, &mut self.session.debugger);
         self.workspace.show_screen(keys == Keys::Played);
+        self.is_browsing = false;
+        while let Some(event) = self.typed_ahead.pop_front() {
+            self.handle_in_play(event);
+        }
     }
 
     pub(super) fn stop_playing_if_stopped(&mut self) {
@@ -37,7 +42,21 @@ impl App {
         }
     }
 
-    pub(super) fn press_in_play(&mut self, key: Key) {
+    pub(super) fn handle_in_play(&mut self, event: Event) {
+        match event {
+            Event::Key(key) if key.is_redraw() => self.wants_redraw = true,
+            Event::Key(key) => self.press_in_play(key),
+            Event::Release(key) => self.forward(key, KeyEventKind::Release),
+            Event::Paste(text) => self
+                .run
+                .player
+                .keypad
+                .paste(&text, self.session.debugger.machine()),
+            _ => {}
+        }
+    }
+
+    fn press_in_play(&mut self, key: Key) {
         let is_played = self.run.keys == Keys::Played;
         let interrupts =
             key.is_suspend() || key.is_cancel() && !(is_played && key.code == KeyCode::Esc);
@@ -56,7 +75,7 @@ impl App {
         }
     }
 
-    pub(super) fn forward(&mut self, key: Key, kind: KeyEventKind) {
+    fn forward(&mut self, key: Key, kind: KeyEventKind) {
         self.run
             .player
             .keypad

@@ -27,6 +27,7 @@ impl App {
         let debugger = self.session.on_mut(side);
         match request {
             Request::Execute(line) => self.execute(&line),
+            Request::ExecuteAll(lines) => self.execute_next(lines),
             Request::Prompt(start) => self.prompt(Purpose::Command, &start),
             Request::Say(message) => self.status.add(message),
             Request::Search(text) => {
@@ -278,6 +279,7 @@ impl App {
                     .offer(RELOAD, "reloads"),
             ),
             Error::Command(error) if error.bytes != (0..0) => self.status.point_at(error, line),
+            Error::OtherSession(path, _) => self.ask_to_replace(path.clone(), &error.to_string()),
             _ if let Some(report) = error.render(reporter) => {
                 let lines = report.trim_end().lines().map(str::to_owned).collect();
                 self.workspace

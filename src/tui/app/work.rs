@@ -9,21 +9,29 @@ use crate::session::remembered;
 use crate::tui::config::Look;
 
 impl App {
-    /// Whether keys must wait.
+    /// Whether there is work that new keys come after. An open prompt or page holds the run and the tasks up.
     pub fn is_busy(&self) -> bool {
-        self.run.is_running || !self.tasks.is_empty() && matches!(self.mode, Mode::Panes)
+        if self.run.is_running {
+            matches!(self.mode, Mode::Panes)
+        } else {
+            self.has_task() || !self.typed_ahead.is_empty()
+        }
+    }
+
+    pub(super) fn has_task(&self) -> bool {
+        !self.tasks.is_empty() && matches!(self.mode, Mode::Panes)
     }
 
     /// How long the run must be left alone to keep real time.
     pub fn delay(&mut self) -> Option<Duration> {
         let delay = self.run.player.delay(self.session.debugger.paced_time());
-        delay.filter(|_| self.run.is_running)
+        delay.filter(|_| self.run.is_running && self.is_busy())
     }
 
     /// Does a little of what is pending, and says whether there was anything.
     pub fn work(&mut self) -> bool {
         if !self.is_busy() {
-            return self.work_while_idle();
+            return !self.run.is_running && self.work_while_idle();
         } else if self.run.player.is_blocked() {
             return false;
         } else if take(&mut self.run.is_running) {
@@ -32,8 +40,15 @@ impl App {
                 self.show(reply);
             }
             self.stop_playing_if_stopped();
-            return true;
+        } else if self.has_task() {
+            self.do_task();
+        } else if let Some(event) = self.typed_ahead.pop_front() {
+            self.handle(event);
         }
+        true
+    }
+
+    pub(super) fn do_task(&mut self) {
         match self.tasks.pop_front() {
             Some(Task::ReplayToSavedStep) => {
                 self.status.say_all(self.session.arrive(), Look::Warning);
@@ -47,7 +62,6 @@ impl App {
             }
             _ => {}
         }
-        true
     }
 
     /// All of it gets a turn at once, since each turn is followed by a frame.
@@ -72,6 +86,9 @@ impl App {
     /// The user has interrupted the move under way.
     pub fn interrupt(&mut self) {
         self.drop_commands();
+        if !take(&mut self.typed_ahead).is_empty() {
+            self.status.clear();
+        }
         self.has_moved = true;
         self.run.stop(&mut self.session.debugger);
         self.workspace.end_play(false);
@@ -83,7 +100,13 @@ impl App {
 
     /// Drops what was to follow a move that the user has given up.
     pub(super) fn drop_commands(&mut self) {
-        self.tasks.retain(|task| *task == Task::RestoreBreakpoints);
+        self.tasks.retain(Task::outlasts_interrupt);
+    }
+
+    pub(super) fn execute_next(&mut self, lines: Vec<String>) {
+        for line in lines.into_iter().rev() {
+            self.tasks.push_front(Task::Command(line));
+        }
     }
 
     pub(super) fn compare_output_next(&mut self) {

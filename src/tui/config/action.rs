@@ -49,6 +49,7 @@ pub enum Action {
     Save,
     Load,
     Help,
+    Redraw,
     Suspend,
 }
 
@@ -178,6 +179,7 @@ pub const SECTIONS: [(&str, &[Entry]); 5] = [
         (Save, "save-as", "ctrl-s", "Save the session"),
         (Load, "open", "ctrl-o", "Open a saved session"),
         (Help, "show-help", "? f1", "Show the keys and commands"),
+        (Redraw, "redraw", "ctrl-l", "Draw the screen again"),
         (Suspend, "suspend", "ctrl-z", "Go to the shell; `fg` comes back"),
         (QUIT, "quit", "q", ""),
     ]),

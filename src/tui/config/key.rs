@@ -84,6 +84,10 @@ impl Key {
         self.control() == Some('z')
     }
 
+    pub fn is_redraw(self) -> bool {
+        self.control() == Some('l')
+    }
+
     /// Why a binding for it would never be used.
     pub(super) fn unbindable(self) -> Option<&'static str> {
         match self.control() {
