@@ -2,12 +2,23 @@
 //! that tool.
 
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use crate::source::FileId;
+use crate::source::{FileId, Source};
 use crate::vm::Kind;
 
-fn check(kind: &Kind, corpus: &str) {
+fn folder(kind: &Kind) -> PathBuf {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR"));
+    let name = format!("tree-sitter-{}", kind.name);
+    let usual = root.join("grammars").join(&name);
+    if usual.exists() {
+        usual
+    } else {
+        root.join(name)
+    }
+}
+
+fn check(kind: &'static Kind, corpus: &str) {
     let lines: Vec<&str> = corpus.lines().collect();
     let parts: Vec<&[&str]> = lines
         .split(|line| line.starts_with("==="))
@@ -26,19 +37,44 @@ fn check(kind: &Kind, corpus: &str) {
             kind.name,
             case[0][0]
         );
+
+        // Editors disagree on which of two captures of one node wins.
+        let all = kind
+            .grammar
+            .highlights(&tree, &Source::new("", text), 0..text.len());
+        for (bytes, name) in &all {
+            let rival = all
+                .iter()
+                .find(|other| other.0 == *bytes && other.1 != *name);
+            assert_eq!(rival, None, "{}: {name} in {text}", kind.name);
+        }
     }
 }
 
 #[test]
 fn valid_and_broken_programs_have_their_trees() {
-    let root = Path::new(env!("CARGO_MANIFEST_DIR"));
     for kind in crate::machines::ALL {
-        let corpus = format!("tree-sitter-{}/test/corpus", kind.name);
-        let files = fs::read_dir(root.join("grammars").join(&corpus))
-            .or_else(|_| fs::read_dir(root.join(&corpus)));
-        for file in files.expect(&corpus) {
+        for file in fs::read_dir(folder(kind).join("test/corpus")).unwrap() {
             check(kind, &fs::read_to_string(file.unwrap().path()).unwrap());
         }
+    }
+}
+
+#[test]
+fn editors_can_load_the_parsers_and_the_queries() {
+    for kind in crate::machines::ALL {
+        let read = |name| fs::read_to_string(folder(kind).join(name)).unwrap();
+        // Helix 25.01 takes no newer ABI, and Vim's patterns have no `(?flags)`.
+        assert!(
+            read("src/parser.c").contains("#define LANGUAGE_VERSION 14\n"),
+            "{}",
+            kind.name
+        );
+        assert!(
+            !read("queries/highlights.scm").contains("(?"),
+            "{}",
+            kind.name
+        );
     }
 }
 

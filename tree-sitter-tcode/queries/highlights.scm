@@ -1,6 +1,21 @@
-; Where two patterns capture one node, the later one wins.
+; No node has two different captures, since editors disagree on which would win.
 
-(identifier) @variable
+[
+  (variable (identifier) @variable)
+  (push (identifier) @variable)
+  (pop (identifier) @variable)
+  (copy (identifier) @variable)
+  (unary (identifier) @variable)
+  (binary (identifier) @variable)
+  (address (identifier) @variable)
+  (load_element (identifier) @variable)
+  (store_element (identifier) @variable)
+  (load (identifier) @variable)
+  (store (identifier) @variable)
+  (read (identifier) @variable)
+  (write (identifier) @variable)
+  (if_false value: (identifier) @variable)
+]
 (temporal) @variable.builtin
 (parameter name: (identifier) @variable.parameter)
 
@@ -16,9 +31,8 @@
 ["readi" "readf" "readc" "writei" "writef" "writec" "writes" (write_line)] @function.builtin
 [(type) "array"] @type
 
-["=" "&" "*"] @operator
-(unary operator: _ @operator)
-(binary operator: _ @operator)
+["=" "&" "+" "-" "*" "/" "==" "<" "<=" "+." "-." "*." "/." "==." "<." "<=." "and" "or" "not"] @operator
+(unary "float" @operator)
 ["[" "]"] @punctuation.bracket
 ":" @punctuation.delimiter
 

@@ -23,12 +23,16 @@ const GENERATED: [(&[&str], &str); 5] = [
     ),
     (&["completions", "powershell"], "share/powershell/tdbg.ps1"),
 ];
-const DOCUMENTS: [&str; 5] = [
+/// The editors' set-ups find the grammars beside their own folder.
+const DOCUMENTS: [&str; 8] = [
     "README.md",
     "LICENSE-MIT",
     "LICENSE-APACHE",
     "docs",
     "examples",
+    "editors",
+    "grammars",
+    "tree-sitter-tcode",
 ];
 
 /// Writes `target/dist/tdbg-VERSION-ARCH-OS.tar.gz`.

@@ -1,8 +1,9 @@
-; Where two patterns capture one node, the later one wins.
+; No node has two different captures, since editors disagree on which would win.
 
-(symbol) @variable
-((symbol) @variable.builtin
+(address (symbol) @variable.builtin
   (#match? @variable.builtin "^(SP|LCL|ARG|THIS|THAT|SCREEN|KBD|R[0-9]|R1[0-5])$"))
+(address (symbol) @variable
+  (#not-match? @variable "^(SP|LCL|ARG|THIS|THAT|SCREEN|KBD|R[0-9]|R1[0-5])$"))
 (label) @label
 (label name: (symbol) @label)
 (number) @number

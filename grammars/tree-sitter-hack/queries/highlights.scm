@@ -1,3 +1,5 @@
+; No node has two different captures, since editors disagree on which would win.
+
 ["push" "pop" "label" "function"] @keyword
 ["goto" "if-goto" "call" "return"] @keyword.control
 (arithmetic operator: _ @operator)

@@ -1,4 +1,4 @@
-; Where two patterns capture one node, the later one wins.
+; No node has two different captures, since editors disagree on which would win.
 
 "block" @keyword
 ["ifz" "else" "goto" "exit" "abort"] @keyword.control
@@ -9,7 +9,19 @@
 ["," ";"] @punctuation.delimiter
 
 (register) @variable.builtin
-(integer) @number
+[
+  (copy (integer) @number)
+  (unary (integer) @number)
+  (binary (integer) @number)
+  (load (integer) @number)
+  (store (integer) @number)
+  (malloc (integer) @number)
+  (print (integer) @number)
+  (print_array (integer) @number)
+  (ifz (integer) @number)
+  (exit (integer) @number)
+  (ERROR (integer) @number)
+]
 (block number: (integer) @function)
 (goto (integer) @label)
 (string) @string

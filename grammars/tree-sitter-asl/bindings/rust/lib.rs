@@ -7,7 +7,7 @@ unsafe extern "C" {
 }
 
 /// The grammar, for `Parser::set_language`.
-// SAFETY: the function is the one that tree-sitter generated in `src/parser.c`.
+// SAFETY: the function is the one that tree-sitter generated in `src/parser_reserved.c`.
 pub const LANGUAGE: LanguageFn = unsafe { LanguageFn::from_raw(tree_sitter_asl) };
 
 /// The syntax highlighting query.
