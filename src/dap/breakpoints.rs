@@ -9,8 +9,8 @@ use dapts::{
 };
 use serde_json::json;
 
+use super::client::Client;
 use super::error::{Error, Result};
-use super::launch::Numbering;
 use super::stack::id_of;
 use super::wire::Events;
 use crate::debugger::{
@@ -25,7 +25,9 @@ use crate::vm::{FrameId, Program};
 pub struct Breakpoints {
     sets: BTreeMap<Set, Vec<Entry>>,
     last_id: u64,
-    pub numbering: Numbering,
+    pub client: Client,
+    /// The program runs without debugging, so none is placed.
+    pub are_ignored: bool,
 }
 
 /// What one request replaces.
@@ -62,8 +64,6 @@ struct Entry {
     status: dapts::Breakpoint,
     side: Side,
     ids: Vec<BreakpointId>,
-    /// How many hits are passed after each stop.
-    skips: u64,
 }
 
 /// The session is `None` before `launch`; breakpoints are then kept until there is one.
@@ -78,13 +78,13 @@ impl Breakpoints {
             (_, path) => Set::File(path.ok_or(Error::NoSuch("source path"))?.into()),
         };
         let at = |line: u64| {
-            Target::Line((line as usize).saturating_add(1 - self.numbering.first_line() as usize))
+            Target::Line((line as usize).saturating_add(1 - self.client.first_line as usize))
         };
         let wanted = match arguments.breakpoints {
             Some(all) => all
                 .into_iter()
                 .map(|one| Wanted {
-                    message: one.log_message,
+                    message: one.log_message.filter(|text| !text.is_empty()),
                     ..Wanted::new(at(one.line.into()), one.condition, one.hit_condition)
                 })
                 .collect(),
@@ -166,9 +166,12 @@ impl Breakpoints {
                 status,
                 side: Side::Program,
                 ids: Vec::new(),
-                skips: 0,
             };
-            entry.place(&set, session.as_deref_mut(), self.numbering);
+            entry.place(
+                &set,
+                unless_ignored(session.as_deref_mut(), self.are_ignored),
+                self.client,
+            );
             entries.push(entry);
         }
         if let Some(session) = session {
@@ -200,7 +203,11 @@ impl Breakpoints {
         for (set, entries) in &mut self.sets {
             for entry in entries.iter_mut().filter(|entry| is_due(entry)) {
                 let before = (entry.status.verified, entry.status.line);
-                entry.place(set, Some(session), self.numbering);
+                entry.place(
+                    set,
+                    unless_ignored(Some(session), self.are_ignored),
+                    self.client,
+                );
                 if before != (entry.status.verified, entry.status.line) {
                     events.raise(
                         "breakpoint",
@@ -211,22 +218,14 @@ impl Breakpoints {
         }
     }
 
-    /// Starts a breakpoint's count of hits afresh. Returns what the client calls a stop there, and its own ids for it.
-    pub fn hit(
-        &self,
-        id: BreakpointId,
-        spec: &BreakpointSpec,
-        debugger: &mut Debugger,
-    ) -> (StopReason, Vec<u64>) {
+    /// What the client calls a stop at a breakpoint, and its own ids for that.
+    pub fn stop_for(&self, id: BreakpointId, spec: &BreakpointSpec) -> (StopReason, Vec<u64>) {
         let mut reason = match spec.kind {
             BreakpointKind::Watch | BreakpointKind::ReadWatch => StopReason::DataBreakpoint,
             _ => StopReason::Breakpoint,
         };
         for (set, entries) in &self.sets {
             if let Some(entry) = entries.iter().find(|entry| entry.ids.contains(&id)) {
-                if let Some(breakpoint) = debugger.breakpoints.all.get_mut(&id) {
-                    breakpoint.spec.ignore = entry.skips;
-                }
                 if *set == Set::Functions {
                     reason = StopReason::FunctionBreakpoint;
                 }
@@ -234,6 +233,15 @@ impl Breakpoints {
             }
         }
         (reason, Vec::new())
+    }
+}
+
+/// The session that breakpoints go into, or why there is none.
+fn unless_ignored(session: Option<&mut Session>, are_ignored: bool) -> Result<&mut Session> {
+    if are_ignored {
+        Err(Error::NoDebug)
+    } else {
+        session.ok_or(Error::NotLaunched)
     }
 }
 
@@ -260,17 +268,18 @@ impl Entry {
             })
     }
 
-    fn place(&mut self, set: &Set, session: Option<&mut Session>, numbering: Numbering) {
+    fn place(&mut self, set: &Set, session: Result<&mut Session>, client: Client) {
         self.ids.clear();
-        let placed = session
-            .ok_or(Error::NotLaunched)
-            .and_then(|session| self.add_to(set, session));
+        let placed = session.and_then(|session| self.add_to(set, session));
         self.status.verified = placed.is_ok();
         self.status.message = placed.as_ref().err().map(Error::to_string);
-        self.status.line = placed
-            .ok()
-            .flatten()
-            .map(|line| line.number as u32 - 1 + numbering.first_line());
+        // One that has no place stays where it was asked for. Given no line, Helix would move it to the first.
+        let line = match (placed, &self.wanted.target) {
+            (Ok(line), _) => line.map(|line| line.number),
+            (_, Target::Line(number)) => Some(*number),
+            _ => None,
+        };
+        self.status.line = line.map(|number| (number as u32).saturating_sub(1 - client.first_line));
     }
 
     /// Returns the line that it really stops at.
@@ -327,9 +336,10 @@ impl Entry {
                 Trigger::Instructions(pcs) => pcs.first().map(|&pc| program.statement_line(pc)),
                 Trigger::Access { .. } => None,
             });
-        self.skips = hits.every - 1;
+
         for mut breakpoint in breakpoints {
             breakpoint.spec.ignore = hits.first - 1;
+            breakpoint.spec.ignore_again = hits.every - 1;
             breakpoint.spec.message = self.wanted.message.clone();
             let id = session.add_breakpoint(self.side, breakpoint);
             self.ids.push(id);

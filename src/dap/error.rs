@@ -16,6 +16,8 @@ pub enum Error {
     NoSuch(&'static str),
     #[error("no program has been launched")]
     NotLaunched,
+    #[error("the program runs without debugging")]
+    NoDebug,
     #[error("there is no machine `{0}`")]
     UnknownMachine(String),
     #[error("the program has errors: {0}")]

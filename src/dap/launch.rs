@@ -1,4 +1,4 @@
-//! The start of a session: what the client and tdbg tell each other, and opening the program that it asks for.
+//! The start of a session: what tdbg can do, and opening the program that the client asks for.
 
 use std::path::PathBuf;
 use std::sync::OnceLock;
@@ -10,29 +10,10 @@ use super::error::{Error, Result};
 use crate::debugger::Options;
 use crate::machines;
 use crate::session::compile::{self, Compiler, SignalGuard};
-use crate::session::{self, Opening, Session};
+use crate::session::{self, Opening, Session, load};
 use crate::source::decode;
 use crate::source::report::Reporter;
 use crate::vm::Input;
-
-/// Whether the client counts lines and columns from 1 or from 0. The rest of `initialize` is not read, so no
-/// client is turned away for it.
-#[derive(Clone, Copy, Default, Deserialize)]
-#[serde(rename_all = "camelCase")]
-pub struct Numbering {
-    lines_start_at1: Option<bool>,
-    columns_start_at1: Option<bool>,
-}
-
-impl Numbering {
-    pub fn first_line(self) -> u32 {
-        self.lines_start_at1.unwrap_or(true).into()
-    }
-
-    pub fn first_column(self) -> u32 {
-        self.columns_start_at1.unwrap_or(true).into()
-    }
-}
 
 /// The launch settings, which `docs/editors.md` describes.
 #[derive(Clone, Deserialize)]
@@ -51,6 +32,7 @@ pub struct Launch {
     /// Stay at the end, to go back from there, instead of ending the session.
     #[serde(default)]
     pub stop_at_end: bool,
+    /// Run to the end, stopping for nothing.
     #[serde(default)]
     pub no_debug: bool,
 }
@@ -95,15 +77,20 @@ impl Launch {
             .clone()
             .filter(|_| !session::is_session(&self.program));
         let machine = name.map(|name| machines::named(&name).ok_or(Error::UnknownMachine(name)));
-        options.settings.sanitize = !self.no_debug;
+        options.settings.sanitize = true;
         let opening = Opening {
             machine: machine.transpose()?,
-            sanitize: self.sanitize,
+            sanitize: self.sanitize.or(self.no_debug.then_some(false)),
             options,
             reporter: Reporter::PLAIN,
             compiler: self.compiler()?,
         };
-        let mut session = opening.open(&self.program, || -> Result<_> {
+        // An editor launches the file that is open, which may be only part of a program.
+        let program = match opening.compiler {
+            Some(_) => &self.program,
+            None => load::whole_program(&self.program),
+        };
+        let mut session = opening.open(program, || -> Result<_> {
             let Some(path) = &self.input else {
                 return Ok(Input::default());
             };
@@ -114,7 +101,12 @@ impl Launch {
             })
         })?;
         if let Some(reference) = &self.against {
-            session.set_reference(reference.clone())?;
+            let reference = if program.is_dir() {
+                load::whole_program(reference)
+            } else {
+                reference
+            };
+            session.set_reference(reference.into())?;
         }
         Ok(session)
     }

@@ -4,10 +4,12 @@
 //! launch, or the `debuggee` with its `stack`, `variables` and `console`.
 
 mod breakpoints;
+mod client;
 mod console;
 mod debuggee;
 mod error;
 mod launch;
+mod output;
 mod stack;
 mod variables;
 mod wire;
@@ -16,14 +18,14 @@ use std::cell::RefCell;
 use std::ops::ControlFlow;
 use std::rc::Rc;
 
-use dapts::{Request, StoppedEventReason};
+use dapts::Request;
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 
 use self::breakpoints::Breakpoints;
+use self::client::Client;
 use self::debuggee::{Debuggee, State};
 use self::error::{Error, Result};
-
 use self::wire::{Events, Inbox, Incoming, Outbox, RequestKind};
 use crate::debugger::{Activity, Options, Reply, Side};
 use crate::session::Session;
@@ -45,6 +47,7 @@ pub fn serve(options: Options) {
         options,
         debuggee: None,
         is_configured: false,
+        has_terminated_idle: false,
         breakpoints: Breakpoints::default(),
     };
     while !outbox.is_closed {
@@ -81,6 +84,8 @@ struct Server {
     debuggee: Option<Debuggee>,
     /// The client has set its first breakpoints, so the program may start.
     is_configured: bool,
+    /// It has been sent `terminated` with no program launched.
+    has_terminated_idle: bool,
     breakpoints: Breakpoints,
 }
 
@@ -90,12 +95,12 @@ impl Server {
         let kind = RequestKind::of(request)
             .ok_or_else(|| Error::UnknownRequest(request.command.clone()))?;
         let breakpoints = &mut self.breakpoints;
-        let numbering = breakpoints.numbering;
+        let client = breakpoints.client;
         let debuggee = self.debuggee.as_mut().ok_or(Error::NotLaunched);
         use RequestKind::*;
         match kind {
             Initialize => {
-                breakpoints.numbering = arguments(request)?;
+                breakpoints.client = Client::of(&request.arguments);
                 // Sent at once: breakpoints that come before `launch` are kept until there is a program.
                 self.events.raise("initialized", json!({}));
                 Ok(json!(launch::capabilities()))
@@ -116,7 +121,11 @@ impl Server {
             Terminate => {
                 match debuggee {
                     Ok(debuggee) => debuggee.end(None),
-                    Err(_) => self.events.raise("terminated", json!({})),
+                    Err(_) if self.has_terminated_idle => {}
+                    Err(_) => {
+                        self.has_terminated_idle = true;
+                        self.events.raise("terminated", json!({}));
+                    }
                 }
                 Ok(Value::Null)
             }
@@ -138,7 +147,7 @@ impl Server {
             StepBack => request_step(debuggee?, request, "reverse-next"),
             ReverseContinue => debuggee?.request_move(Side::Program, "reverse-continue"),
             Pause => {
-                debuggee?.stop(StoppedEventReason::Pause, None);
+                debuggee?.pause();
                 Ok(Value::Null)
             }
             ExceptionInfo => debuggee?.exception_info(),
@@ -148,7 +157,7 @@ impl Server {
             )),
             StackTrace => Ok(stack::trace(
                 &debuggee?.session,
-                numbering,
+                client,
                 arguments(request)?,
             )),
             Source => stack::source_text(session(debuggee)?, arguments(request)?),
@@ -159,7 +168,7 @@ impl Server {
             Evaluate => console::evaluate(debuggee?, breakpoints, arguments(request)?),
             Completions => Ok(console::completions(
                 &debuggee?.session.debugger,
-                numbering.first_column(),
+                client,
                 arguments(request)?,
             )),
         }
@@ -167,7 +176,13 @@ impl Server {
 
     /// If it fails, the program that was launched before stays.
     fn launch(&mut self, launch: launch::Launch) -> Result {
-        let debuggee = Debuggee::launch(launch, self.options.clone(), self.events.clone())?;
+        let debuggee = Debuggee::launch(
+            launch,
+            self.options.clone(),
+            self.breakpoints.client,
+            self.events.clone(),
+        )?;
+        self.breakpoints.are_ignored = debuggee.launch.no_debug;
         self.debuggee.insert(debuggee).place(&mut self.breakpoints);
         Ok(Value::Null)
     }

@@ -5,15 +5,15 @@ use std::path;
 use dapts::{Source, SourceArguments, StackTraceArguments};
 use serde_json::{Value, json};
 
+use super::client::Client;
 use super::error::{Error, Result};
-use super::launch::Numbering;
 use crate::debugger::{Scope, Side};
 use crate::session::Session;
 use crate::source::FileId;
 use crate::vm::FrameId;
 
-/// The most frames or values in one response; a client pages through more.
-const MAX_PAGE: u64 = 10_000;
+/// The most frames in one response. It also has their total, so a client can page through more.
+const MAX_FRAMES: u64 = 10_000;
 
 /// The ids of the reference's frames and texts count from here.
 const FIRST_OF_REFERENCE: u32 = 1 << 30;
@@ -79,7 +79,7 @@ pub fn scope_of(session: &Session, id: Option<u64>) -> Result<(Side, Scope<'_>)>
     ))
 }
 
-pub fn trace(session: &Session, numbering: Numbering, arguments: StackTraceArguments) -> Value {
+pub fn trace(session: &Session, client: Client, arguments: StackTraceArguments) -> Value {
     let side = side_of_thread(Some(arguments.thread_id).filter(|_| session.reference.is_some()));
     let program = &session.on(side).program;
     let machine = session.on(side).machine();
@@ -90,15 +90,17 @@ pub fn trace(session: &Session, numbering: Numbering, arguments: StackTraceArgum
             "id": id_of(side, frame),
             "name": program.outline.function_name(pc),
             "source": source(session, side, span.file),
-            "line": program.line(pc).number as u32 - 1 + numbering.first_line(),
-            "column": program.sources[span.file].column_at(span.start as usize) as u32 - 1 + numbering.first_column(),
+            "line": program.line(pc).number as u32 - 1 + client.first_line,
+            "column": program.sources[span.file].column_at(span.start as usize) as u32 - 1 + client.first_column,
         })
     };
-    let frames = page(
-        (0..machine.depth()).rev(),
-        arguments.start_frame,
-        arguments.levels,
-    );
+    let levels = arguments
+        .levels
+        .filter(|levels| (1..MAX_FRAMES).contains(levels));
+    let frames = (0..machine.depth())
+        .rev()
+        .skip(arguments.start_frame.unwrap_or(0) as usize)
+        .take(levels.unwrap_or(MAX_FRAMES) as usize);
     json!({ "stackFrames": Vec::from_iter(frames.map(frame)), "totalFrames": machine.depth() })
 }
 
@@ -129,15 +131,4 @@ pub fn source_text(session: &Session, arguments: SourceArguments) -> Result {
         .or_else(|| find(Side::Reference))
         .ok_or(Error::NoSuch("such source"))?;
     Ok(json!({ "content": source.text() }))
-}
-
-/// The part of a list that a request asks for. A count of 0 asks for all.
-pub fn page<I: Iterator>(
-    all: I,
-    start: Option<u64>,
-    count: Option<u64>,
-) -> impl Iterator<Item = I::Item> {
-    let count = count.filter(|count| (1..MAX_PAGE).contains(count));
-    all.skip(start.unwrap_or(0) as usize)
-        .take(count.unwrap_or(MAX_PAGE) as usize)
 }

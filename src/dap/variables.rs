@@ -7,13 +7,24 @@ use dapts::{
 use serde_json::{Value, json};
 
 use super::error::{Error, Result};
-use super::stack::{id_of, page, scope_of};
+use super::stack::{id_of, scope_of};
 use crate::debugger::{Expression, Scope, Side};
 use crate::session::Session;
 use crate::vm::{Form, Role, Variable};
 
-/// What the client's `variablesReference`s stand for, counted from 1. Each has the id of its frame, and lasts until the next stop.
-pub type References = Vec<(u32, Container)>;
+/// The most values in one response. A last row opens the rest.
+const MAX_LISTED: usize = 100_000;
+
+/// What the client's `variablesReference`s stand for, counted from 1. They last until the next stop.
+pub type References = Vec<Listing>;
+
+/// The values of a container, from the index `first` on.
+#[derive(Clone)]
+pub struct Listing {
+    frame_id: u32,
+    container: Container,
+    first: usize,
+}
 
 /// Answers requests about values.
 pub struct Variables<'a> {
@@ -22,7 +33,7 @@ pub struct Variables<'a> {
 }
 
 #[derive(Clone)]
-pub enum Container {
+enum Container {
     Table(Role),
     Array(Variable),
 }
@@ -91,7 +102,8 @@ impl<'a> Variables<'a> {
     }
 
     pub fn list(&mut self, arguments: VariablesArguments) -> Result {
-        let (side, scope, container) = self.get(arguments.variables_reference)?;
+        let (side, scope, listing) = self.get(arguments.variables_reference)?;
+        let container = &listing.container;
         let differing = self.session.differing(side);
         let is_indexed = matches!(
             container,
@@ -102,7 +114,15 @@ impl<'a> Variables<'a> {
             .is_none_or(|filter| matches!(filter, VariablesArgumentsFilter::Indexed) == is_indexed);
         let count = if is_wanted { container.count(scope) } else { 0 };
         let form = form(arguments.format);
-        let variables = page(0..count, arguments.start, arguments.count).filter_map(|index| {
+        let start = listing
+            .first
+            .saturating_add(arguments.start.unwrap_or(0) as usize);
+        let end = match arguments.count {
+            Some(wanted @ 1..) => count.min(start.saturating_add(wanted as usize)),
+            _ => count,
+        };
+        let cut = end.min(start.saturating_add(MAX_LISTED));
+        let variables = (start..cut).filter_map(|index| {
             let (name, variable) = container.item(scope, index)?;
             let mut value = scope.text_of(&variable, form).unwrap_or("undefined".into());
             if differing.contains(&variable.extent()) {
@@ -112,9 +132,20 @@ impl<'a> Variables<'a> {
             if let Some(expression) = scope.expression_for(&variable) {
                 shown["evaluateName"] = expression.into();
             }
-            Some(self.with_children(shown, id_of(side, scope.frame.0), Some(variable)))
+            Some(self.with_children(shown, listing.frame_id, Some(variable)))
         });
-        Ok(json!({ "variables": Vec::from_iter(variables) }))
+        let mut variables = Vec::from_iter(variables);
+        if cut < end {
+            self.references.push(Listing {
+                first: cut,
+                ..listing
+            });
+            let value = format!("{} more", count - cut);
+            variables.push(
+                json!({ "name": "…", "value": value, "variablesReference": self.references.len() }),
+            );
+        }
+        Ok(json!({ "variables": variables }))
     }
 
     /// Gives a variable the `dataId` that the client can watch it by: its frame's depth, `:` and an expression.
@@ -158,7 +189,7 @@ impl<'a> Variables<'a> {
     }
 
     pub fn child(&self, reference: u32, name: &str) -> Result<(Side, Scope<'a>, Variable)> {
-        let (side, scope, container) = self.get(reference)?;
+        let (side, scope, Listing { container, .. }) = self.get(reference)?;
         let mut items =
             (0..container.count(scope)).filter_map(|index| container.item(scope, index));
         let (_, child) = items
@@ -167,17 +198,21 @@ impl<'a> Variables<'a> {
         Ok((side, scope, child))
     }
 
-    fn add(&mut self, frame: u32, container: Container) -> usize {
-        self.references.push((frame, container));
+    fn add(&mut self, frame_id: u32, container: Container) -> usize {
+        self.references.push(Listing {
+            frame_id,
+            container,
+            first: 0,
+        });
         self.references.len()
     }
 
-    fn get(&self, reference: u32) -> Result<(Side, Scope<'a>, Container)> {
-        let (frame, container) = self
+    fn get(&self, reference: u32) -> Result<(Side, Scope<'a>, Listing)> {
+        let listing = self
             .references
             .get((reference as usize).wrapping_sub(1))
             .ok_or(Error::NoSuch("such variablesReference"))?;
-        let (side, scope) = scope_of(self.session, Some((*frame).into()))?;
-        Ok((side, scope, container.clone()))
+        let (side, scope) = scope_of(self.session, Some(listing.frame_id.into()))?;
+        Ok((side, scope, listing.clone()))
     }
 }

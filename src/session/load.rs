@@ -45,6 +45,28 @@ pub fn is_valid_program(path: &Path) -> bool {
     path.is_file() && load().is_ok_and(|program| program.errors().is_empty())
 }
 
+/// The folder, if `file` is one of several that make a program there, and otherwise `file`.
+pub fn whole_program(file: &Path) -> &Path {
+    let folder = match file.parent() {
+        Some(folder) if folder != "" => folder,
+        _ => Path::new("."),
+    };
+    let starts_here = |folders: &Folders| {
+        let mut entries = folders.entry_files.iter();
+        has_extension(file, &[folders.extension]) && entries.any(|name| folder.join(name).is_file())
+    };
+    let is_part = file.is_file()
+        && machines::folders().any(starts_here)
+        && sources(folder).is_ok_and(|all| all.iter().count() > 1);
+    // Files that only share a folder do not load together.
+    let loads_together = || program(folder, None).is_ok_and(|whole| whole.errors().is_empty());
+    if is_part && (loads_together() || !is_valid_program(file)) {
+        folder
+    } else {
+        file
+    }
+}
+
 /// `None` unless the file is a test script.
 pub fn script_language(path: &Path) -> Option<&'static Scripts> {
     machines::scripts()

@@ -304,6 +304,7 @@ pub fn restore_specs(breakpoints: Vec<format::Point>) -> Vec<(BreakpointId, Brea
         condition: breakpoint.condition,
         is_enabled: !breakpoint.disabled,
         ignore: breakpoint.ignore,
+        ignore_again: 0,
         hits: breakpoint.hits,
         message: None,
         anchor: breakpoint.anchor.map(|anchor| Anchor {

@@ -311,9 +311,11 @@ impl RunControl<'_> {
 
     fn count_hits(&mut self, hits: Vec<Hit>) -> Option<Reason> {
         let scope = Scope::innermost(self.timeline.machine(), &self.program.outline);
-        Some(Reason::Breakpoint(Box::new(
-            self.breakpoints.count_hits(hits, scope)?,
-        )))
+        Some(Reason::Breakpoint(Box::new(self.breakpoints.count_hits(
+            hits,
+            scope,
+            self.timeline.io(),
+        )?)))
     }
 
     fn reason(&self, stop: Stop) -> Reason {

@@ -148,7 +148,7 @@ fn forwards_to(debugger: &mut Debugger, goal: Step) -> Result<Option<Reason>, In
         let hits = events
             .flat_map(|event| breakpoints.hits(&event, scope))
             .collect();
-        if let Some(hit) = breakpoints.count_hits(hits, scope) {
+        if let Some(hit) = breakpoints.count_hits(hits, scope, timeline.io()) {
             return Ok(Some(Reason::Breakpoint(Box::new(hit))));
         }
         timeline.report(Activity::Searching)?;

@@ -31,6 +31,8 @@ pub struct BreakpointSpec {
     pub is_enabled: bool,
     /// How many more times it is passed without stopping.
     pub ignore: u64,
+    /// What `ignore` becomes after each hit that is not passed, so that only every Nth counts.
+    pub ignore_again: u64,
     /// How often the run has hit it. It is counted here only for a session that is being saved.
     pub hits: u64,
     pub anchor: Option<Anchor>,
@@ -112,6 +114,7 @@ impl Breakpoint {
             condition: condition.as_ref().map(|condition| condition.text.clone()),
             is_enabled: true,
             ignore: 0,
+            ignore_again: 0,
             hits: 0,
             anchor,
             message: None,

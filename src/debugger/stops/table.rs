@@ -8,18 +8,25 @@ use std::collections::BTreeMap;
 use super::{Breakpoint, BreakpointId, BreakpointKind, BreakpointSpec, ScriptEnd, Trigger};
 use crate::debugger::replay::{Activation, StopEvent, StopSet};
 use crate::debugger::{CommandError, ErrorKind, Scope};
-use crate::vm::Pc;
 use crate::vm::condition::Condition;
+use crate::vm::{Io, Pc};
 
 /// A breakpoint that is hit, with the error in its condition if that is why.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Hit(pub BreakpointId, pub Option<CommandError>);
 
+#[derive(Clone, Debug)]
+pub struct LogEntry {
+    pub message: String,
+    /// How many bytes the program had written by then.
+    pub output_length: usize,
+}
+
 #[derive(Clone, Debug, Default)]
 pub struct BreakpointTable {
     pub all: BTreeMap<BreakpointId, Breakpoint>,
     /// The messages of the breakpoints that log instead of stopping, for the front end to take.
-    pub logged: Vec<String>,
+    pub logged: Vec<LogEntry>,
     /// Where a run stops because the test script that set it up does.
     pub script_end: Option<ScriptEnd>,
     last_id: u32,
@@ -122,7 +129,12 @@ impl BreakpointTable {
 
     /// Counts the hits against ignore counts, logs their messages and deletes temporary breakpoints. It returns the first hit that stops
     /// the move, with a copy of its breakpoint.
-    pub fn count_hits(&mut self, hits: Vec<Hit>, scope: Scope) -> Option<(Hit, BreakpointSpec)> {
+    pub fn count_hits(
+        &mut self,
+        hits: Vec<Hit>,
+        scope: Scope,
+        io: &Io,
+    ) -> Option<(Hit, BreakpointSpec)> {
         let mut first = None;
         for hit in hits {
             let id = hit.0;
@@ -131,13 +143,18 @@ impl BreakpointTable {
             };
             if spec.ignore > 0 {
                 spec.ignore -= 1;
-            } else if let Some(message) = &spec.message {
-                self.logged.push(scope.interpolate(message));
-            } else {
-                first.get_or_insert_with(|| (hit, spec.clone()));
-                if spec.kind == BreakpointKind::Once {
-                    self.all.remove(&id);
-                }
+                continue;
+            }
+            spec.ignore = spec.ignore_again;
+            match &spec.message {
+                Some(message) => self.logged.push(LogEntry {
+                    message: scope.interpolate(message),
+                    output_length: io.output.written().len(),
+                }),
+                None => _ = first.get_or_insert_with(|| (hit, spec.clone())),
+            }
+            if spec.kind == BreakpointKind::Once {
+                self.all.remove(&id);
             }
         }
         first
