@@ -6,7 +6,7 @@
 
 ;;; Code:
 
-(defvar dape-configs)
+(require 'dape)
 
 (define-derived-mode tdbg-mode prog-mode "tdbg"
   "Major mode for the programs that tdbg runs, so that dape suggests it for them.")
@@ -14,18 +14,17 @@
 ;; An .asm file keeps `asm-mode'.
 (add-to-list 'auto-mode-alist '("\\.\\(t\\|asl\\|tsir\\|ilvm\\|pasm\\|vm\\|tst\\)\\'" . tdbg-mode))
 
-(with-eval-after-load 'dape
-  (add-to-list 'dape-configs
-               '(tdbg modes (tdbg-mode asm-mode)
-                      ensure dape-ensure-command
-                      command "tdbg"
-                      command-args ("dap")
-                      command-cwd dape-command-cwd
-                      :type "tdbg"
-                      :request "launch"
-                      :program dape-buffer-default
-                      :stopOnEntry t
-                      :stopAtEnd t)))
+(add-to-list 'dape-configs
+             '(tdbg modes (tdbg-mode asm-mode)
+                    ensure dape-ensure-command
+                    command "tdbg"
+                    command-args ("dap")
+                    command-cwd dape-command-cwd
+                    :type "tdbg"
+                    :request "launch"
+                    :program dape-buffer-default
+                    :stopOnEntry t
+                    :stopAtEnd t))
 
 (provide 'tdbg)
 
