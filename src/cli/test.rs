@@ -14,6 +14,7 @@ use crate::source::report::Reporter;
 use crate::source::{printable, write};
 use crate::testing::report::{self, Report, Totals};
 use crate::testing::{self, Compilations, Options, Wanted};
+use crate::tui;
 use crate::vm::Step;
 
 const CLEAR_LINE: &str = "\r\x1b[K";
@@ -54,7 +55,7 @@ pub fn test(args: &TestArgs, common: Common) -> Result<Verdict, Error> {
         .jobs
         .or(thread::available_parallelism().ok())
         .map_or(1, usize::from);
-    let shows_progress = io::stderr().is_terminal() && !crate::tui::is_dumb();
+    let shows_progress = io::stderr().is_terminal() && !tui::is_dumb();
     let mut report = Report::new(common.format);
     let outcomes = testing::run_all(&cases, options, jobs, |new, done| {
         if shows_progress {

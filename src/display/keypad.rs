@@ -124,9 +124,8 @@ impl Keypad {
         {
             let gap = now - last.reported;
             let is_repeat = match kind {
-                Kind::Character | Kind::Editing if gap < PASTE_GAP => false,
                 _ if self.releases >= Some(kind) => true,
-                Kind::Character | Kind::Editing => gap < LETTER_REPEAT,
+                Kind::Character | Kind::Editing => (PASTE_GAP..LETTER_REPEAT).contains(&gap),
                 Kind::Function => gap < HOLD,
             };
             if is_repeat {
@@ -287,6 +286,22 @@ mod tests {
         assert_eq!(
             changes(&reports, 10),
             [(0, bang), (30, 0), (100, bang), (900, 0)]
+        );
+    }
+
+    #[test]
+    fn repeats_that_come_in_a_bunch_are_still_one_press() {
+        let reports = [
+            (0, 65, Press),
+            (30, 65, Release),
+            (100, 87, Press),
+            (700, 87, Press),
+            (700, 87, Press),
+            (900, 87, Release),
+        ];
+        assert_eq!(
+            changes(&reports, 10),
+            [(0, 65), (30, 0), (100, 87), (900, 0)]
         );
     }
 

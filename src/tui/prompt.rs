@@ -62,7 +62,14 @@ impl Prompt {
     ) -> ControlFlow<Option<Request>> {
         let completion = self.completion.take();
         let is_empty = self.input.value().is_empty();
-        match key.code {
+        let code = match key.control() {
+            Some('p') => KeyCode::Up,
+            Some('n') => KeyCode::Down,
+            // Where a terminal pastes by sending keys, a line end may come as Ctrl-J.
+            Some('j') => KeyCode::Enter,
+            _ => key.code,
+        };
+        match code {
             _ if key.is_cancel() => {
                 let is_awaited = self.purpose == Purpose::Input { is_awaited: true };
                 return Break(is_awaited.then_some(Request::RefuseInput));
@@ -76,10 +83,7 @@ impl Prompt {
                     _ => None,
                 });
             }
-            // Where a terminal pastes by sending keys, a line end may come as Ctrl-J.
-            code if code == KeyCode::Enter || key.control() == Some('j') => {
-                return Break(self.submit(history, session));
-            }
+            KeyCode::Enter => return Break(self.submit(history, session)),
             KeyCode::Backspace
                 if is_empty && matches!(self.purpose, Purpose::Command | Purpose::Search) =>
             {
@@ -88,7 +92,7 @@ impl Prompt {
             KeyCode::Tab => self.complete(completion, session.on(session.side())),
             KeyCode::Up | KeyCode::Down if self.purpose == Purpose::Command => {
                 let history = &history.lines;
-                self.recalled = if key.code == KeyCode::Up {
+                self.recalled = if code == KeyCode::Up {
                     history.len().min(self.recalled + 1)
                 } else {
                     self.recalled.saturating_sub(1)

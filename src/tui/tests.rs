@@ -289,7 +289,7 @@ fn the_prompt_completes_recalls_and_points_at_mistakes() {
         .keys("<enter>:p _r<tab> + nope<enter>");
     screen
         .shows(":p _result + nope\n             ^^^^ there is no variable")
-        .keys(":<up><up>")
+        .keys(":<up><ctrl-p>")
         .shows(":until recurse");
 }
 

@@ -12,7 +12,7 @@ use crate::session::load;
 
 const INTERVAL: Duration = Duration::from_millis(250);
 
-/// A file's real path, its length and the time of its last change.
+/// A file's path, its length and the time of its last change.
 type Stamp = (PathBuf, u64, Option<SystemTime>);
 
 pub struct Watcher {
@@ -61,11 +61,7 @@ fn stamps(paths: &[PathBuf]) -> Vec<Stamp> {
     let files = |path: &PathBuf| load::entries(path).unwrap_or_else(|_| vec![path.clone()]);
     let stamp = |file: PathBuf| {
         let facts = file.metadata().ok()?;
-        Some((
-            file.canonicalize().ok()?,
-            facts.len(),
-            facts.modified().ok(),
-        ))
+        Some((file, facts.len(), facts.modified().ok()))
     };
     paths.iter().flat_map(files).filter_map(stamp).collect()
 }

@@ -2,33 +2,33 @@
 
 use std::mem::take;
 
-use super::{App, Mode};
+use super::{App, Mode, Task};
 use crate::tui::config::{Action, Key, Look, QUIT};
 use crate::tui::events::Event;
 
 impl App {
     pub(super) fn handle_in_run(&mut self, event: Event) {
-        let is_in_panes = matches!(self.mode, Mode::Panes);
+        if !matches!(self.mode, Mode::Panes) {
+            return self.handle_between_slices(event);
+        }
         match event {
-            Event::Key(key) if is_in_panes && (key.is_cancel() || key.is_suspend()) => {
+            Event::Key(key) if key.is_cancel() || key.is_suspend() => {
                 self.wants_suspend = key.is_suspend();
                 self.interrupt();
             }
-            Event::Key(key) if is_in_panes && !self.acts_in_run(key) => self.type_ahead(event),
-            Event::Key(key)
-                if is_in_panes && self.config.keymap.action(key) == Some(&Action::Play) =>
-            {
+            Event::Key(key) if self.config.keymap.action(key) == Some(&Action::Play) => {
                 self.press(key)
             }
-            Event::Paste(_) if is_in_panes => self.type_ahead(event),
-            _ => self.handle_between_slices(event),
+            Event::Key(key) if self.acts_in_run(key) => self.handle_between_slices(event),
+            Event::Mouse(_) => self.handle_between_slices(event),
+            _ => self.type_ahead(event),
         }
     }
 
     fn acts_in_run(&self, key: Key) -> bool {
         use Action::*;
         match self.config.keymap.action(key) {
-            Some(ToggleBreakpoint | Prompt | Play | Redraw | Suspend) => true,
+            Some(ToggleBreakpoint | Prompt | Redraw | Suspend) => true,
             // After a key that waits, these may be letters of the input that the program is about to read.
             Some(
                 Move(_) | NextPane | PreviousPane | Follow | Search | Zoom | Help | Input | Mark
@@ -64,7 +64,7 @@ impl App {
             self.run.is_running = true;
             self.is_browsing |= cursor(self) != cursor_before;
         } else {
-            after_run.retain(|task| task.outlasts_interrupt());
+            after_run.retain(Task::outlasts_interrupt);
             self.typed_ahead.clear();
         }
         self.tasks.extend(after_run);
