@@ -125,10 +125,13 @@ fn source(session: &Session, side: Side, file: FileId) -> Source {
 pub fn source_text(session: &Session, arguments: SourceArguments) -> Result {
     let find = |side| {
         let mut sources = session.on(side).program.sources.iter();
-        sources.find(|(file, _)| id_of(side, file.0 as usize) == arguments.source_reference)
+        let (_, source) =
+            sources.find(|(file, _)| id_of(side, file.0 as usize) == arguments.source_reference)?;
+        // The text has no extension, so this is how an editor knows its language.
+        let mime_type = format!("text/x-{}", session.on(side).program.kind.name);
+        Some(json!({ "content": source.text(), "mimeType": mime_type }))
     };
-    let (_, source) = find(Side::Program)
+    find(Side::Program)
         .or_else(|| find(Side::Reference))
-        .ok_or(Error::NoSuch("such source"))?;
-    Ok(json!({ "content": source.text() }))
+        .ok_or(Error::NoSuch("such source"))
 }

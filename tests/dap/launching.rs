@@ -145,6 +145,7 @@ fn a_source_is_compiled_at_the_launch_and_at_each_restart() {
     let reference = client.frames()[0]["source"]["sourceReference"].take();
     let source = client.ask("source", json!({ "sourceReference": reference }));
     assert!(source["content"].as_str().unwrap().contains("writei 1"));
+    assert_eq!(source["mimeType"], "text/x-tcode");
 
     client.folder.write("script", "s/VALUE/2/");
     client.go("restart");
