@@ -334,7 +334,7 @@ impl Entry {
             .iter()
             .find_map(|breakpoint| match &breakpoint.trigger {
                 Trigger::Instructions(pcs) => pcs.first().map(|&pc| program.statement_line(pc)),
-                Trigger::Access { .. } => None,
+                _ => None,
             });
 
         for mut breakpoint in breakpoints {

@@ -10,7 +10,7 @@ use super::error::Result;
 use super::stack::{id_of, scope_of};
 use super::variables::form;
 use crate::debugger::command::{self, Command, SideEffect};
-use crate::debugger::{Debugger, Expression, Reason, Reply, Request, Side};
+use crate::debugger::{Debugger, ErrorKind, Expression, Reason, Reply, Request, Side};
 
 pub fn evaluate(
     debuggee: &mut Debuggee,
@@ -46,12 +46,25 @@ fn answer(
     };
     if is_console {
         // Variables are often called `n` or `i`, so only a command's full name wins over an expression or input.
-        let command = Command::split(line).ok();
-        // A variable may also be called `side` or `reference`.
-        let is_full_name = command.is_some_and(|(command, _)| {
-            line.starts_with(command.name) && !(command.compares() && value.is_ok())
+        let command = Command::split(line).map(|(command, _)| command);
+        // A variable may also be called `side`, `x` or `list`, and input may be any of the newer names.
+        let is_full_name = command.as_ref().is_ok_and(|command| {
+            line.starts_with(command.name)
+                && !command.is_newcomer
+                && !(command.compares() && value.is_ok())
         });
-        if debuggee.state == State::WantsInput && !is_full_name {
+        let is_command = match (&command, &value) {
+            _ if line.is_empty() || debuggee.session.agenda.is_recording() => true,
+            (_, Ok(_)) => false,
+            (Ok(command), Err(error)) => {
+                command.heeds_breakpoints() || !matches!(error.kind, ErrorKind::Undefined(_))
+            }
+            (Err(error), Err(_)) => error.is_foreign(),
+        };
+        if debuggee.state == State::WantsInput
+            && !is_full_name
+            && !debuggee.session.agenda.is_recording()
+        {
             let note = debuggee
                 .session
                 .debugger
@@ -59,9 +72,10 @@ fn answer(
             debuggee.changed(note);
             debuggee.go_on_with_input(side);
             return Ok(result(""));
-        } else if is_full_name || command.is_some() && value.is_err() {
+        } else if is_full_name || is_command {
             debuggee.session.on_mut(side).choose_frame(frame);
-            return execute(debuggee, breakpoints, side, line);
+            debuggee.session.agenda.enter(line);
+            return answer_commands(debuggee, breakpoints, side);
         }
     }
     let (text, place) = value?;
@@ -70,29 +84,87 @@ fn answer(
         .with_children(result(&text), id_of(side, frame.0), place))
 }
 
-/// `selected` is the side of the frame that the client has selected.
-fn execute(
+/// Does the commands that were typed, as far as one whose move takes a while.
+fn answer_commands(
     debuggee: &mut Debuggee,
     breakpoints: &mut Breakpoints,
     selected: Side,
-    line: &str,
 ) -> Result {
+    let mut texts = Vec::new();
+    loop {
+        match execute_next(debuggee, breakpoints, selected) {
+            Ok(text) => texts.extend((!text.is_empty()).then_some(text)),
+            Err(error) => {
+                texts
+                    .into_iter()
+                    .for_each(|text| debuggee.events.note(text));
+                return Err(error);
+            }
+        }
+        if !has_due_command(debuggee) {
+            break;
+        }
+    }
+    if debuggee.session.agenda.is_recording() {
+        texts.push("type the breakpoint's next command, or `end`".into());
+    }
+    Ok(result(&texts.join(if debuggee.client.has_console() {
+        "\n"
+    } else {
+        " | "
+    })))
+}
+
+/// Does the commands that have waited for a move to end. No request waits for their answers, so those are notes.
+pub fn catch_up(debuggee: &mut Debuggee, breakpoints: &mut Breakpoints) {
+    while has_due_command(debuggee) {
+        match execute_next(debuggee, breakpoints, Side::Program) {
+            Ok(text) if text.is_empty() => {}
+            Ok(text) => debuggee.events.note(text),
+            Err(error) => debuggee.events.note(format!("error: {error}")),
+        }
+    }
+}
+
+fn has_due_command(debuggee: &Debuggee) -> bool {
+    let is_moving = matches!(
+        debuggee.state,
+        State::Running | State::Requested(..) | State::WantsInput
+    );
+    debuggee.session.agenda.next_command().is_some()
+        && (!is_moving || debuggee.session.agenda.is_recording())
+}
+
+/// `selected` is the side of the frame that the client has selected.
+fn execute_next(
+    debuggee: &mut Debuggee,
+    breakpoints: &mut Breakpoints,
+    selected: Side,
+) -> Result<String> {
     // Once `side` has chosen the reference, that holds whichever frame is selected.
     let side = match selected {
         Side::Program => debuggee.session.side(),
         Side::Reference => Side::Reference,
     };
-    let (command, _) = Command::split(line)?;
-    let reply = debuggee.session.execute_on(side, line)?;
-    let mut text = match &reply {
+    let line = debuggee
+        .session
+        .agenda
+        .next_command()
+        .filter(|_| !debuggee.session.agenda.is_recording());
+    let side_effect = line.and_then(|line| Command::split(&line).ok()?.0.side_effect);
+    let reply = debuggee.session.execute_next(side)?;
+    let mut lines = debuggee.session.take_transcript();
+    let own = match &reply {
         Reply::Output(bytes) => String::from_utf8_lossy(bytes).into(),
         Reply::Moved(Reason::Interrupted) => String::new(),
         reply => debuggee.describe(reply),
     };
+    lines.extend((!own.is_empty()).then_some(own));
+    let mut text = lines.join("\n");
     if reply.has_moved() {
         debuggee.continued(selected);
     }
-    match (&reply, command.side_effect) {
+    match (&reply, side_effect) {
         (Reply::Request(Request::Quit), _) => debuggee.end(None),
         (Reply::Moved(Reason::Interrupted), _) => {}
         (_, Some(SideEffect::LoadsSession)) => debuggee.place(breakpoints),
@@ -120,7 +192,7 @@ fn execute(
             debuggee.events.note(text.clone());
         }
     }
-    Ok(result(&text))
+    Ok(text)
 }
 
 /// The protocol counts in UTF-16 units.

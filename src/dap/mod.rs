@@ -192,6 +192,7 @@ impl Server {
             && let Some(reply) = make_move(debuggee)
         {
             debuggee.report(&reply, &self.breakpoints);
+            console::catch_up(debuggee, &mut self.breakpoints);
         }
     }
 }

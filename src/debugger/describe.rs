@@ -1,12 +1,12 @@
 //! The debugger's state and replies as plain text, for every front end.
 
 use super::{
-    Breakpoint, BreakpointId, BreakpointSpec, Comparison, Debugger, Explanation, Hit, Origin,
-    Reason, Reply, Writes,
+    Breakpoint, BreakpointId, BreakpointSpec, Comparison, Debugger, Explanation, Origin, Reason,
+    Reply, Writes,
 };
 use crate::source::Diagnostic;
 use crate::source::printable::counted;
-use crate::vm::{FrameId, Pc, Program, Step};
+use crate::vm::{FrameId, Outline, Pc, Program, Step};
 
 /// A reply's lines without the position that it has moved to, and the fault or finding that goes with them.
 pub fn reply<'a>(debugger: &Debugger, reply: &'a Reply) -> (Vec<String>, Option<&'a Diagnostic>) {
@@ -51,6 +51,12 @@ pub fn line(program: &Program, pc: Pc) -> String {
     program.sources.describe(program.line(pc))
 }
 
+/// `fact+3`: an instruction's function, and how far into that it is.
+pub fn offset(outline: &Outline, pc: Pc) -> String {
+    let start = outline.function_at(pc).map_or(0, |function| function.pc.0);
+    format!("{}+{}", outline.function_name(pc), pc.0 - start)
+}
+
 /// `#0 fact(n=3), line 38`
 pub fn frame(debugger: &Debugger, frame: FrameId) -> String {
     let machine = debugger.machine();
@@ -74,21 +80,26 @@ pub fn breakpoint(id: BreakpointId, spec: &BreakpointSpec) -> String {
     text
 }
 
-/// As [`breakpoint`], and whether it has ended.
-pub fn listed(debugger: &Debugger, id: BreakpointId, listed: &Breakpoint) -> String {
+/// As [`breakpoint`], and whether it has ended; and then its commands.
+pub fn listed(debugger: &Debugger, id: BreakpointId, listed: &Breakpoint) -> Vec<String> {
     let mut text = breakpoint(id, &listed.spec);
     if listed.has_ended(debugger.machine()) {
         text += ", whose call has returned";
     }
-    text
+    let commands = listed
+        .spec
+        .commands
+        .iter()
+        .map(|line| format!("    {line}"));
+    [text].into_iter().chain(commands).collect()
 }
 
 /// Each `display` expression that has a value here.
 pub fn displays(debugger: &Debugger) -> impl Iterator<Item = String> {
-    debugger.displays.iter().filter_map(|shown| {
-        let value = debugger.scope().show(shown, None).ok()?;
-        Some(format!("{} = {value}", shown.text))
-    })
+    debugger
+        .displays
+        .iter()
+        .filter_map(|shown| shown.equation(debugger.scope()).ok())
 }
 
 /// What to say besides where the move ended and any problem.
@@ -108,10 +119,9 @@ pub fn stop_reason(reason: &Reason) -> Option<String> {
         }
         Reason::ScriptEnded(None) => "the script compares here".to_owned(),
         Reason::ScriptEnded(Some(_)) => "the script's comparison fails here".to_owned(),
-        Reason::Breakpoint(stop) => {
-            let (Hit(id, error), spec) = &**stop;
-            let mut text = format!("stopped by {}", breakpoint(*id, spec));
-            if let Some(error) = error {
+        Reason::Breakpoint(halt) => {
+            let mut text = format!("stopped by {}", breakpoint(halt.id, &halt.spec));
+            if let Some(error) = &halt.error {
                 text += &format!(" (its condition failed: {error})");
             }
             text

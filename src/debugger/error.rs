@@ -44,7 +44,20 @@ pub enum ErrorKind {
     ShortOutput(usize),
     #[error("the output has {0} bytes, and then {1}")]
     OutputHeldUp(usize, String),
-
+    #[error("{0} has only {1} lines")]
+    PastLastLine(String, usize),
+    #[error("that is before the start of {0}")]
+    BeforeFirstLine(String),
+    #[error("there are no more instructions")]
+    PastLastInstruction,
+    #[error("there is no breakpoint at {0}")]
+    NoBreakpointAt(String),
+    #[error("there is no breakpoint or watch yet")]
+    NoBreakpoints,
+    #[error("`{0}` cannot be one of a breakpoint's commands")]
+    NotAtBreakpoint(&'static str),
+    #[error("the commands for the breakpoint lack their `end`")]
+    NoEnd,
     #[error("the reference cannot be changed")]
     ReferenceFixed,
     #[error("there is no move to undo")]
@@ -84,7 +97,7 @@ impl CommandError {
 
     /// The part of `command` to point at.
     pub fn place_in(&self, command: &str) -> Range<usize> {
-        if self.bytes == (0..0) {
+        if self.bytes == (0..0) || command.get(self.bytes.clone()).is_none() {
             0..command.len()
         } else {
             self.bytes.clone()

@@ -8,18 +8,19 @@ use std::rc::Rc;
 use std::time::Duration;
 
 use super::control::{Goal, RunControl, pacing};
+use super::cursors::{Examined, Listed};
 use super::queries::skipped::add_skipped_write;
 use super::queries::why::{self, Slicer};
-use super::queries::{Profile, expect};
-use super::replay::{Activity, Interrupted, Timeline};
+use super::queries::{Profile, expect, remark};
+use super::replay::{Activation, Activity, Interrupted, Timeline};
 use super::stops::{self, BreakpointTable, HitCounter};
 use super::{
-    BreakpointId, BreakpointSpec, Change, Effect, ErrorKind, Expression, Options, Pacing, Reason,
+    BreakpointId, BreakpointSpec, Change, Display, Effect, ErrorKind, Options, Pacing, Reason,
     Reply, Result, Scope, Tape, Unrestored,
 };
 use crate::source::printable::counted;
 use crate::source::{Diagnostic, Expected, Sources};
-use crate::vm::{Form, FrameId, Io, Machine, Program, Step, Value, Variable};
+use crate::vm::{Form, FrameId, Io, Machine, Pc, Program, Step, Value, Variable};
 
 /// How many moves `undo` can take back.
 const MAX_UNDO: usize = 1000;
@@ -29,7 +30,10 @@ pub struct Debugger {
     pub options: Options,
     pub breakpoints: BreakpointTable,
     /// What `display` shows after each move.
-    pub displays: Vec<Expression>,
+    pub displays: Vec<Display>,
+    /// Where `list` and `x` go on from.
+    pub(super) listed: Option<Listed>,
+    pub(super) examined: Option<Examined>,
     pub marks: BTreeMap<String, Step>,
     pub pacing: Pacing,
     paced_time: Duration,
@@ -42,6 +46,8 @@ pub struct Debugger {
     undo_stack: Vec<Step>,
     /// What is left of a move that can be resumed.
     unfinished: Option<Goal>,
+    /// The call whose result `finish` is to show, and an instruction of its function.
+    awaited_return: Option<(Activation, Pc)>,
     profile: Option<Profile>,
     hit_counter: Option<HitCounter>,
 }
@@ -58,12 +64,15 @@ impl Debugger {
             options,
             breakpoints: BreakpointTable::default(),
             displays: Vec::new(),
+            listed: None,
+            examined: None,
             marks: BTreeMap::new(),
             pacing: Pacing::Never,
             paced_time: Duration::ZERO,
             max_steps_at_once: u64::MAX,
             undo_stack: Vec::new(),
             unfinished: None,
+            awaited_return: None,
             profile: None,
             hit_counter: None,
         }
@@ -116,6 +125,14 @@ impl Debugger {
         self.step() == self.furthest() && self.timeline.future_reads()
     }
 
+    /// Whether the user has changed the run at this step.
+    pub fn is_changed_here(&self) -> bool {
+        let Tape { events, setup, .. } = self.tape();
+        let past = &events[..events.partition_point(|event| event.step <= self.step())];
+        past.last()
+            .is_some_and(|last| last.step == self.step() && !setup.contains(last))
+    }
+
     pub fn frame(&self) -> FrameId {
         self.frame.min(self.machine().innermost())
     }
@@ -159,6 +176,12 @@ impl Debugger {
                 .drain(..self.undo_stack.len().saturating_sub(MAX_UNDO));
             self.undo_stack.push(origin);
         }
+    }
+
+    /// Makes the last move, which began at `step`, a part of the one that led there.
+    pub fn join_moves_at(&mut self, step: Step) {
+        self.undo_stack
+            .pop_if(|origin| *origin == step && step > Step::START);
     }
 
     /// Does something that may move. An interruption becomes a reply, a failure leaves the run as it was, and after
@@ -213,6 +236,29 @@ impl Debugger {
             _ => self.unfinished = None,
         }
         Ok(Reply::Moved(reason))
+    }
+
+    /// Has the move that follows end with a remark on what the chosen frame returns.
+    pub(super) fn await_return(&mut self) {
+        self.awaited_return = Some((
+            Activation::of(self.machine(), self.frame()),
+            self.scope().pc(),
+        ));
+    }
+
+    /// What to add to the `reason` for which a move has just ended.
+    pub fn remark_on(&mut self, reason: &Reason) -> Result<Option<String>, Interrupted> {
+        let is_over = !self.is_under_way();
+        let outline = &self.program.outline;
+        match (reason, self.awaited_return.take_if(|_| is_over)) {
+            (Reason::Breakpoint(halt), _) if halt.touch.is_some() => {
+                remark::change(&mut self.timeline, outline, halt)
+            }
+            (_, Some((call, pc))) => {
+                remark::returned(&mut self.timeline, call, outline.function_name(pc))
+            }
+            _ => Ok(None),
+        }
     }
 
     /// Jumps to a step, or as near as the run goes.
@@ -283,6 +329,20 @@ impl Debugger {
             &mut self.timeline,
             self.frame,
         )
+    }
+
+    /// Gives a breakpoint other terms. Its names mean what they did where it was set.
+    pub(super) fn replace_breakpoint(
+        &mut self,
+        id: BreakpointId,
+        spec: BreakpointSpec,
+    ) -> Result<(), ErrorKind> {
+        let program = Rc::clone(&self.program);
+        self.hit_counter = None;
+        let failed = self
+            .restore_breakpoints(vec![(id, spec)], &program.sources)
+            .pop();
+        failed.map_or(Ok(()), |failed| Err(failed.into_error()))
     }
 
     // Questions.

@@ -2,18 +2,20 @@
 //!
 //! - [`replay`] takes a run to any of its steps, by snapshots and replay.
 //! - [`error`] and [`spanned`] let an error point into the command that caused it.
-//! - [`expression`] parses and evaluates what the user types after `print`.
+//! - [`expression`] parses and evaluates what the user types after `print`, and [`display`] adds a form to it.
 //! - [`stops`] holds the breakpoints and watchpoints, and judges their hits.
 //! - [`control`] moves forwards and backwards until there is a reason to stop.
 //! - [`queries`] answers `why`, `why not`, `history` and `expect`, and finds endless loops.
-//! - [`facade`] has [`Debugger`], which owns the state of all these, and [`reply`] has what it returns.
+//! - [`facade`] has [`Debugger`], which owns the state of all these and the [`cursors`], and [`reply`] has what it returns.
 //! - [`describe`] puts the state and the replies into words.
 //! - [`command`] is the command language.
 //! - [`side_by_side`] moves a second debugger, that of a reference, together with the first.
 
 pub mod command;
 mod control;
+mod cursors;
 pub mod describe;
+mod display;
 mod error;
 mod expression;
 mod facade;
@@ -28,6 +30,7 @@ mod spanned;
 mod stops;
 
 pub use control::{Pacing, Reason};
+pub use display::Display;
 use error::Result;
 pub use error::{CommandError, ErrorKind};
 pub use expression::{Expression, Scope};
@@ -41,6 +44,6 @@ pub use side::Side;
 pub use side_by_side::{Reference, Standing};
 pub use spanned::Spanned;
 pub use stops::{
-    Anchor, Breakpoint, BreakpointId, BreakpointKind, BreakpointSpec, ExpectedCell, Hit, MAX_HITS,
+    Anchor, Breakpoint, BreakpointId, BreakpointKind, BreakpointSpec, ExpectedCell, Halt, MAX_HITS,
     ScriptEnd, Trigger, Unrestored, places,
 };

@@ -168,6 +168,13 @@ proptest! {
             let mut steps: Vec<Step> = writes_before(log, debugger.step(), &variable.extent()).iter().map(|&(step, _)| step).collect();
             steps.dedup();
             steps.retain(|&step| step >= call);
+            // `f.x` would be watched in every call, so the cell is named from its own frame.
+            let in_frame = variable.frame.and_then(|frame| {
+                let function = super::Scope { frame, ..debugger.scope() }.function();
+                Some((frame, name.strip_prefix(&format!("{function}."))?))
+            });
+            let (frame, name) = in_frame.unwrap_or((debugger.frame(), name));
+            debugger.choose_frame(frame);
             execute(debugger, &format!("watch {name}")).unwrap();
             for &step in steps.iter().rev().take(20) {
                 assert!(matches!(execute(debugger, "reverse-continue"), Ok(Reply::Moved(Reason::Breakpoint(_)))));

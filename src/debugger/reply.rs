@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::rc::Rc;
 
-use super::{Comparison, Explanation, Reason, Side, Writes};
+use super::{BreakpointId, Comparison, Explanation, Reason, Side, Writes};
 use crate::vm::Outcome;
 
 #[derive(Debug)]
@@ -56,6 +56,8 @@ pub enum Request {
     /// A command for the reference, with blanks in place of the words before it.
     OnReference(String),
     Instructions,
+    /// The commands that follow are for these breakpoints.
+    Record(Vec<BreakpointId>),
     Reload,
     Quit,
 }

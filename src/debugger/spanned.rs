@@ -54,6 +54,15 @@ impl<'a> Spanned<'a> {
         self.around(end..end)
     }
 
+    /// The name of a command, and what follows it. A form needs no blank before it, as in `p/x`.
+    pub fn name_and_rest(self) -> (Self, Self) {
+        let end = self
+            .text
+            .find(|next: char| next.is_whitespace() || matches!(next, '/' | ';'));
+        let end = end.unwrap_or(self.text.len());
+        self.around(end..end)
+    }
+
     pub fn words(mut self) -> impl Iterator<Item = Self> {
         std::iter::from_fn(move || {
             let (first, rest) = self.first_and_rest();

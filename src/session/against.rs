@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use super::runner::DEFAULT_MAX_STEPS;
 use super::{Error, comparison, format, load, saved};
-use crate::debugger::{Debugger, Expression, Reference, Side, Unrestored};
+use crate::debugger::{Debugger, Display, Reference, Side, Spanned, Unrestored};
 use crate::machines::{self, has_extension};
 use crate::vm::{Kind, Pair, Program, Step};
 
@@ -74,11 +74,7 @@ pub fn capture(reference: &Reference) -> format::Reference {
         chosen: reference.side == Side::Reference,
         implied: reference.is_implied,
         points: saved::capture_breakpoints(debugger, &Default::default()),
-        displays: debugger
-            .displays
-            .iter()
-            .map(|shown| shown.text.clone())
-            .collect(),
+        displays: debugger.displays.iter().map(Display::to_string).collect(),
         path: None,
         files: saved::capture_files(&debugger.program.sources),
     }
@@ -105,7 +101,7 @@ pub fn restore(
     own.displays = saved
         .displays
         .iter()
-        .flat_map(|text| Expression::of(text))
+        .flat_map(|text| Display::parse(Spanned::new(text)))
         .collect();
     let unrestored = own.restore_breakpoints(saved::restore_specs(saved.points), &sources);
     Ok((

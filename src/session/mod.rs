@@ -5,12 +5,15 @@
 //! [`comparison`] runs one beside its reference.
 
 mod against;
+mod agenda;
 pub mod comparison;
 pub mod compile;
 mod contents;
 mod error;
+mod executing;
 mod format;
 mod history;
+mod last_stop;
 pub mod load;
 mod open;
 mod origin;
@@ -23,6 +26,7 @@ mod saved;
 mod saving;
 pub mod script;
 mod sides;
+
 mod store;
 
 use std::path::{Path, PathBuf};
@@ -34,6 +38,8 @@ pub use history::History;
 pub use open::Opening;
 pub use store::{is_session, parse_ron};
 
+use self::agenda::Agenda;
+use self::last_stop::LastStop;
 use self::origin::Origin;
 use self::pending::PendingBreakpoints;
 use self::saved::Position;
@@ -69,6 +75,8 @@ pub struct Session {
     /// What there is to say of the opening, or of a command besides its reply.
     pub notes: Vec<String>,
     pending: PendingBreakpoints,
+    pub agenda: Agenda,
+    pub last_stop: LastStop,
 }
 
 impl Session {
@@ -89,6 +97,8 @@ impl Session {
             saved_reference: None,
             notes: Vec::new(),
             pending: PendingBreakpoints::default(),
+            agenda: Agenda::default(),
+            last_stop: LastStop::default(),
         }
     }
 
@@ -159,13 +169,19 @@ impl Session {
         self.expected.is_some() || self.expected_file.is_some()
     }
 
-    /// Does one command. Those that need files are done here, so the only [`Request`] that comes back is `Quit`.
+    #[cfg(test)]
     pub fn execute(&mut self, line: &str) -> Result<Reply, Error> {
         self.execute_on(self.side(), line)
     }
 
-    /// As [`Session::execute`], as if `side` were the chosen one.
+    /// Does one command as if `side` were the chosen one. Those that need files are done here, so the only [`Request`]
+    /// that comes back is `Quit`.
     pub fn execute_on(&mut self, side: Side, line: &str) -> Result<Reply, Error> {
+        let reply = self.carry_out(side, line)?;
+        Ok(self.settle(reply))
+    }
+
+    fn carry_out(&mut self, side: Side, line: &str) -> Result<Reply, Error> {
         let reply = match &mut self.reference {
             Some(reference) => reference.execute(side, &mut self.debugger, line)?,
             None => command::execute(&mut self.debugger, line)?,
@@ -180,9 +196,9 @@ impl Session {
             Reply::Request(Request::Load(path)) => self.load(&path),
             Reply::Request(Request::Expect(path)) => self.expect(path.as_deref()),
             Reply::Request(Request::Reload) => self.reload(),
-            reply @ Reply::Moved(_) => {
-                self.wake_watches();
-                Ok(reply)
+            Reply::Request(Request::Record(ids)) => {
+                self.agenda.start_recording(ids);
+                Ok(Reply::Lines(Vec::new()))
             }
             reply => Ok(reply),
         }
@@ -190,12 +206,13 @@ impl Session {
 
     /// Goes on with a move that was interrupted or wanted input.
     pub fn resume(&mut self) -> Option<Reply> {
-        let reply = match &mut self.reference {
-            Some(reference) => reference.resume(&mut self.debugger)?,
-            None => self.debugger.resume()?,
-        };
-        self.wake_watches();
-        Some(reply)
+        let reply = self
+            .resume_commands()
+            .or_else(|| match &mut self.reference {
+                Some(reference) => reference.resume(&mut self.debugger),
+                None => self.debugger.resume(),
+            })?;
+        Some(self.settle(reply))
     }
 
     /// After a move, brings back the watches that were waiting for the function that is running now. A run
@@ -224,6 +241,7 @@ impl Session {
             new.compiler = old.compiler;
         }
         loaded.can_ask = self.can_ask;
+        loaded.agenda = std::mem::take(&mut self.agenda);
         *self = loaded;
         let mut notes = vec![format!("loaded {}", path.display())];
         notes.extend(self.arrive());
@@ -297,6 +315,9 @@ impl Session {
         self.debugger.displays = old.displays;
         notes.extend(self.read_reference_again());
         self.holds_own_text = self.has_compiler();
+        if self.seeks_parting && self.reference.is_some() && self.debugger.can_run() {
+            self.agenda.put_first(Side::Program, "against".into());
+        }
         Ok(Reply::Restarted(Restart::Reloaded, notes))
     }
 }

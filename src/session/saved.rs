@@ -3,8 +3,8 @@
 use super::format::{self, Data, Saved};
 use super::pending::PendingBreakpoints;
 use crate::debugger::{
-    Anchor, BreakpointId, BreakpointKind, BreakpointSpec, Change, Debugger, Event, Expression,
-    Options, Reason, Reply, Scope, Tape, Target, Unrestored, command, describe,
+    Anchor, BreakpointId, BreakpointKind, BreakpointSpec, Change, Debugger, Display, Event,
+    Options, Reason, Reply, Scope, Spanned, Tape, Target, Unrestored, command, describe,
 };
 use crate::machines;
 use crate::source::{Source, Sources, printable};
@@ -37,11 +37,7 @@ pub fn capture(debugger: &Debugger, pending: &PendingBreakpoints) -> Saved {
         frame: debugger.frame_number(),
         digest: Some(digest(debugger, &locals(debugger))),
         points: capture_breakpoints(debugger, pending),
-        displays: debugger
-            .displays
-            .iter()
-            .map(|shown| shown.text.clone())
-            .collect(),
+        displays: debugger.displays.iter().map(Display::to_string).collect(),
         marks: debugger
             .marks
             .iter()
@@ -96,8 +92,8 @@ pub fn restore(saved: Saved, mut options: Options) -> Result<(Debugger, Position
         .map(|(name, step)| (name, Step(step)))
         .collect();
     for text in &saved.displays {
-        let display =
-            Expression::of(text).map_err(|error| format!("in the display `{text}`, {error}"))?;
+        let display = Display::parse(Spanned::new(text))
+            .map_err(|error| format!("in the display `{text}`, {error}"))?;
         debugger.displays.push(display);
     }
     let position = Position {
@@ -273,6 +269,7 @@ pub fn capture_breakpoints(
         disabled: !spec.is_enabled,
         ignore: spec.ignore,
         hits: spec.hits,
+        commands: spec.commands,
         anchor: spec.anchor.map(|anchor| format::Anchor {
             step: anchor.step.0,
             depth: anchor.frame.0,
@@ -307,6 +304,7 @@ pub fn restore_specs(breakpoints: Vec<format::Point>) -> Vec<(BreakpointId, Brea
         ignore_again: 0,
         hits: breakpoint.hits,
         message: None,
+        commands: breakpoint.commands,
         anchor: breakpoint.anchor.map(|anchor| Anchor {
             step: Step(anchor.step),
             frame: FrameId(anchor.depth),
@@ -357,7 +355,7 @@ impl From<&Event> for format::Event {
                 let form = match form {
                     Form::Float => format::Form::Float,
                     Form::Character => format::Form::Character,
-                    Form::Integer | Form::Address | Form::Hex => format::Form::Integer,
+                    _ => format::Form::Integer,
                 };
                 Self::Set {
                     step: step.0,

@@ -4,7 +4,9 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use super::{Error, Session, against};
-use crate::debugger::{Breakpoint, BreakpointId, CommandError, Debugger, Reply, Side, describe};
+use crate::debugger::{
+    Breakpoint, BreakpointId, CommandError, Debugger, Reason, Reply, Side, describe,
+};
 use crate::source::{Diagnostic, Sources};
 use crate::vm::{Location, Program};
 
@@ -108,11 +110,24 @@ impl Session {
     }
 
     pub fn describe<'a>(&'a mut self, reply: &'a Reply) -> Description<'a> {
+        let is_stop = matches!(reply, Reply::Moved(_));
+        if is_stop && self.last_stop.is_silent {
+            return Description {
+                lines: Vec::new(),
+                problems: &[],
+                sources: &self.debugger.program.sources,
+            };
+        }
         if reply.has_moved() {
             self.follow();
         }
+        let mut remark = self.last_stop.remark.take_if(|_| is_stop);
         let speaker = self.on(self.speaker());
         let (mut lines, problem) = describe::reply(speaker, reply);
+        // As in gdb, a watch's values come before the position, and a call's result after it.
+        let is_watch =
+            matches!(reply, Reply::Moved(Reason::Breakpoint(halt)) if halt.touch.is_some());
+        lines.extend(remark.take_if(|_| is_watch));
         let mut problems = problem.map(std::slice::from_ref).unwrap_or_default();
         let mut sources = &speaker.program.sources;
         let reference = self.reference.as_ref().filter(|one| !one.is_implied);
@@ -123,6 +138,7 @@ impl Session {
         }
         if reply.has_moved() {
             lines.push(describe::position(&self.debugger));
+            lines.extend(remark);
             lines.extend(describe::displays(&self.debugger));
             lines.extend(
                 reference

@@ -153,7 +153,7 @@ impl Prompt {
             name => name.into(),
         };
         Some(match self.purpose {
-            Purpose::Command if text.trim().is_empty() => return None,
+            Purpose::Command if text.trim().is_empty() => Request::Execute(text),
             Purpose::Command => {
                 history.add(&text);
                 if text.contains(LINE_END) {
@@ -241,6 +241,7 @@ impl Prompt {
     pub fn draw(&self, frame: &mut Frame, session: &Session, theme: &Theme) {
         let row = text::last_row(frame.area());
         let label = match self.purpose {
+            Purpose::Command if session.agenda.is_recording() => "> ".to_owned(),
             Purpose::Command => ":".to_owned(),
             Purpose::Search => "/".to_owned(),
             Purpose::Input { .. } => "input> ".to_owned(),

@@ -17,7 +17,14 @@ redirected stdin to its end, and shows output only by `output`.
 
 Step N is the state after N instructions. A breakpoint stops before its instruction, in either direction. A watch stops just
 after the access going forwards, and just before it going back; on a local it sees only that call's, and a move
-forwards stops to say when that call returns. A command that fails changes nothing.
+forwards stops to say when that call returns. `watch f.x` sees every call of `f`, even those still to come, from
+when the call has been made and its variables zeroed. A watch shows the old value and the new, in the order of the run
+whichever way the move goes. A command that fails changes nothing.
+
+`;` separates commands, and one that fails drops the rest of its line. `input` takes all that follows unless its text is in
+double quotes, and a `;` ends the name of a file or a mark only before a blank. At the prompt or in an editor's console, an
+empty line repeats a move, `up`, `down` or a look, and makes `list` and `x` go on; on the screen, so does Enter straight after
+such a command. In a script it does nothing. A command of gdb, rr, lldb or delve that tdbg lacks says what to type instead.
 ";
 
 const NOTES: &str = "
@@ -25,6 +32,21 @@ const NOTES: &str = "
 `f.x` is the `x` of the nearest call of `f`. A slice leaves out its last index,
 so `a[0..5]` has five elements. Arithmetic wraps as the machine's does, and is in floats if either side is one. A condition
 on a value that is not set yet is false.
+
+`l` is `list`, but `l FILE` loads a saved session. `x` takes an address or an array, or for `x/i` a PLACE or `$pc`, and shows
+the machine's own cells whatever size is asked for. `finish` knows the result of a Pascal function only if the comments name it.
+
+## Commands at a breakpoint
+
+```
+break gcd
+commands; silent; print a; continue; end
+```
+
+The commands may also have a line each. `silent`, as the first, leaves the stop unreported. A move such as `continue` ends the
+list; the run goes on only if every breakpoint that is hit there says so, and `undo` takes it all back at once. Going back,
+the move goes back too. `set` and `input` are done only going forwards, and once for each step, since they become a part of
+the run. The commands are saved with the session, and so cannot be those that take a file.
 ";
 
 /// Words as code, for a cell of a table.

@@ -1,5 +1,6 @@
 //! The whole screen, fed keys and drawn into a buffer.
 
+mod habits;
 mod playing;
 mod sides;
 mod typing;

@@ -60,6 +60,9 @@ pub enum Form {
     Character,
     Address,
     Hex,
+    Octal,
+    Binary,
+    Unsigned,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -114,13 +117,14 @@ impl Value {
 
 impl fmt::Display for Value {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let unsigned = self.bits as u64 & (u64::MAX >> (64 - self.width));
         match self.form {
             Form::Integer | Form::Address => write!(out, "{}", self.bits),
-            Form::Hex => write!(
-                out,
-                "{:#x}",
-                self.bits as u64 & (u64::MAX >> (64 - self.width))
-            ),
+            Form::Unsigned => write!(out, "{unsigned}"),
+            Form::Hex => write!(out, "{unsigned:#x}"),
+            Form::Octal if unsigned == 0 => out.write_str("0"),
+            Form::Octal => write!(out, "0{unsigned:o}"),
+            Form::Binary => write!(out, "{unsigned:b}"),
             Form::Character => match self.bits as u8 {
                 b'"' => write!(out, "{} '\"'", self.bits),
                 byte => write!(out, "{} '{}'", self.bits, byte.escape_ascii()),

@@ -126,6 +126,12 @@ pub trait Inspect {
         operands.filter_map(|operand| operand.value).collect()
     }
 
+    /// What the next instruction gives to the caller, given that it returns. `None` if it gives nothing, or if the
+    /// machine cannot tell.
+    fn result(&self) -> Option<Value> {
+        self.inputs().first().copied()
+    }
+
     /// Changes a cell from outside the program; does nothing if there is no such cell.
     fn set(&mut self, location: Location, value: Value);
 

@@ -16,6 +16,7 @@ mod diagnostics;
 mod discovery;
 mod files;
 mod findings;
+mod habits;
 mod hack;
 mod ilvm;
 mod jack;

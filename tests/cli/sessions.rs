@@ -108,7 +108,8 @@ fn reload_keeps_input_and_the_stops_that_still_have_a_place() {
     let ran = folder.batch("p.ron", "reload;info breakpoints;continue 2");
     ran.stderr.assert_contains("p.t has changed; `reload`");
     let expected = "reloaded p.t\ncould not keep `break 29`: its instruction is gone\nstep 0 in main, line 30\n\
-        1: break recurse\n2: break 17\n4: watch %3\nstopped by 4: watch %3\nstep 11 in gcd, line 17\n";
+        1: break recurse\n2: break 17\n4: watch %3\nstopped by 4: watch %3\n%3: old = no value, new = 72\n\
+        step 11 in gcd, line 17\n";
     assert_eq!(ran.stdout, expected);
 }
 

@@ -88,3 +88,64 @@ fn a_long_array_is_listed_whole_or_says_what_is_left() {
     assert_eq!(rest.as_array().unwrap().len(), 5);
     assert_eq!(rest[4]["name"], "[100004]");
 }
+
+#[test]
+fn the_console_has_gdbs_habits() {
+    let mut client = Client::new(GCD, "84 36");
+    client
+        .launch(json!({ "stopOnEntry": true }))
+        .go("configurationDone");
+    assert_eq!(
+        client.evaluate("repl", "s; s"),
+        "step 1 in main, line 30\nstep 2 in main, line 31"
+    );
+    assert!(
+        client
+            .evaluate("repl", "")
+            .ends_with("step 4 in main, line 33")
+    );
+    for line in [
+        "b gcd",
+        "commands",
+        "silent",
+        "p b",
+        "c",
+        "end",
+        "b 11; commands; p a; end",
+    ] {
+        client.evaluate("repl", line);
+    }
+    client.other_events();
+    assert_eq!(client.go("continue"), "breakpoint 11");
+    client.other_events();
+    for printed in ["b = 36\n", "b = 0\n", "a = 12\n"] {
+        assert!(client.printed.contains(printed), "{}", client.printed);
+    }
+    client.go("stepOut");
+    assert!(client.printed.contains("gcd returned 12"));
+
+    let refused = client.request(
+        "evaluate",
+        json!({ "expression": "jump 9", "context": "repl" }),
+    );
+    assert!(
+        refused["message"]
+            .as_str()
+            .unwrap()
+            .contains("`until PLACE`")
+    );
+}
+
+#[test]
+fn a_variable_in_the_console_wins_over_a_newer_command() {
+    let mut client = Client::new(
+        "function main vars x integer list integer endvars x = 6 return endfunction",
+        "",
+    );
+    client
+        .launch(json!({ "stopOnEntry": true }))
+        .go("configurationDone");
+    client.go("next");
+    let answers = ["x", "x/2", "list", "x/1d &x"].map(|line| client.evaluate("repl", line));
+    assert_eq!(answers, ["6", "3", "0", "0 <main.x>:  6"]);
+}

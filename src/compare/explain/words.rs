@@ -192,7 +192,7 @@ pub fn form(form: Form) -> &'static str {
     match form {
         Form::Float => "a float",
         Form::Character => "a character",
-        Form::Integer | Form::Address | Form::Hex => "an integer",
+        _ => "an integer",
     }
 }
 

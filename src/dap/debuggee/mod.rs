@@ -119,6 +119,7 @@ impl Debuggee {
     /// A program that waits for input goes on waiting.
     pub fn pause(&mut self) {
         let wants_input = self.state == State::WantsInput;
+        self.session.agenda.give_up();
         if self.state != State::Ended {
             self.stop(StopReason::Pause, None);
         }

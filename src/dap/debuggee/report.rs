@@ -13,6 +13,11 @@ use crate::vm::Outcome;
 
 impl Debuggee {
     pub fn report(&mut self, reply: &Reply, breakpoints: &Breakpoints) {
+        let mut said = self.session.take_transcript();
+        said.extend(self.session.last_stop.remark.take());
+        if !said.is_empty() {
+            self.events.note(said.join("\n"));
+        }
         let reason = match reply {
             Reply::Moved(reason) => reason,
             Reply::Compared(comparison) => match &comparison.cut_off {
@@ -92,9 +97,8 @@ impl Debuggee {
             Reason::Interrupted | Reason::Waiting(_) => self.state = State::Running,
             Reason::WantsInput => self.ask_for_input(),
             Reason::ScriptEnded(_) if self.launch.no_debug => self.end(Some(0)),
-            Reason::Breakpoint(stop) => {
-                let (hit, spec) = &**stop;
-                let (kind, ids) = breakpoints.stop_for(hit.0, spec);
+            Reason::Breakpoint(halt) => {
+                let (kind, ids) = breakpoints.stop_for(halt.id, &halt.spec);
                 let mut event = self.halt(kind, describe::stop_reason(reason));
                 event.hit_breakpoint_ids = Some(ids);
                 self.events.raise("stopped", event);

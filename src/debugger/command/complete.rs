@@ -2,14 +2,22 @@
 
 use std::path::Path;
 
-use super::{Arguments, Command};
+use super::info::TOPICS;
+use super::{Arguments, Command, Topic, commands_in};
 use crate::debugger::Debugger;
 use crate::debugger::expression::is_name_part;
 use crate::vm::Outline;
 
 /// Where the last word of `line` starts, and the words that it could become, in order.
 pub fn complete(debugger: &Debugger, line: &str) -> (usize, Vec<String>) {
-    let (start, mut candidates) = candidates(debugger, line);
+    // With a letter after it, the line's last command is there even if none of it has been typed.
+    let longer = format!("{line}x");
+    let last = commands_in(&longer).pop().unwrap_or_default();
+    let last = Some(last.trim_start()).filter(|last| longer.ends_with(last));
+    let typed = last.map_or(0, |last| last.len().saturating_sub(1));
+    let before = line.len() - typed;
+    let (start, mut candidates) = candidates(debugger, &line[before..]);
+    let start = before + start;
     candidates.retain(|candidate| candidate.starts_with(&line[start..]));
     candidates.sort();
     candidates.dedup();
@@ -34,12 +42,26 @@ fn candidates(debugger: &Debugger, line: &str) -> (usize, Vec<String>) {
             };
             return (start, file_names(&line[start..]));
         }
-        Arguments::Place | Arguments::PlaceAndCondition if !has_condition => {
-            return places(&debugger.program.outline, line);
+        Arguments::Place(_) | Arguments::PlaceAndCondition if !has_condition => {
+            let (start, mut names) = places(&debugger.program.outline, line);
+            // `l` also loads.
+            if line.starts_with("l ") {
+                let files = file_names(&line[start..]).into_iter();
+                names.extend(files.filter(|name| name.ends_with(".ron")));
+            }
+            return (start, names);
         }
         Arguments::Expr(_) if command.name == "why" && line.contains(" not ") => {
             return places(&debugger.program.outline, line);
         }
+        Arguments::Topic => match Topic::split(args) {
+            Ok((Topic::Line | Topic::Functions, rest))
+                if !rest.is_empty() || line.ends_with(' ') =>
+            {
+                return places(&debugger.program.outline, line);
+            }
+            _ => TOPICS.map(|(name, _)| name.to_owned()).into(),
+        },
         Arguments::CommandName | Arguments::CommandLine => {
             return (
                 word_start(line, |before| is_border(before) && before != '-'),
@@ -50,7 +72,7 @@ fn candidates(debugger: &Debugger, line: &str) -> (usize, Vec<String>) {
         Arguments::StepOrMark => debugger.marks.keys().cloned().collect(),
         _ => Vec::new(),
     };
-    // The keywords in the usage, such as the topics of `info`.
+    // The keywords in the usage, such as `start` and `end`.
     for word in command
         .arguments
         .usage()
@@ -65,7 +87,7 @@ fn candidates(debugger: &Debugger, line: &str) -> (usize, Vec<String>) {
 
 /// The functions and labels; after `FUNCTION:`, only the labels of that function.
 fn places(outline: &Outline, line: &str) -> (usize, Vec<String>) {
-    let start = word_start(line, |before| before == ' ' || before == ':');
+    let start = word_start(line, |before| matches!(before, ' ' | ':' | ','));
     let function = line[..start]
         .strip_suffix(':')
         .and_then(|before| before.rsplit(' ').next());
@@ -85,7 +107,9 @@ fn places(outline: &Outline, line: &str) -> (usize, Vec<String>) {
 
 fn command_names() -> Vec<String> {
     Command::all()
-        .map(|command| command.name.to_owned())
+        .map(|command| command.name)
+        .chain(["exit"])
+        .map(String::from)
         .collect()
 }
 

@@ -13,6 +13,8 @@ pub struct Command {
     pub help: &'static str,
     pub side_effect: Option<SideEffect>,
     pub reach: Reach,
+    /// It came after the first release, so a prefix that it shares with an older command means that one.
+    pub is_newcomer: bool,
     pub(super) run: Handler,
 }
 
@@ -26,6 +28,8 @@ pub enum Reach {
     Change,
     /// The breakpoints of both.
     Breakpoints,
+    /// The side that has the breakpoint whose number comes first.
+    Owner,
 }
 
 /// What a command takes. Where a variant has a text, that is its usage.
@@ -34,9 +38,13 @@ pub enum Arguments {
     Nothing,
     /// A number that may be left out. A count typed before a key goes here.
     Number,
-    Place,
+    Place(&'static str),
     PlaceAndCondition,
     StepOrMark,
+    Name,
+    /// The rest of the line.
+    Text,
+    Topic,
     CommandName,
     /// A whole command, with its arguments.
     CommandLine,
@@ -79,6 +87,7 @@ pub const fn command(
         help,
         side_effect: None,
         reach: Reach::Chosen,
+        is_newcomer: false,
         run,
     }
 }
@@ -94,7 +103,12 @@ impl Command {
         self
     }
 
-    /// `break PLACE [if EXPR]`
+    pub(super) const fn newcomer(mut self) -> Self {
+        self.is_newcomer = true;
+        self
+    }
+
+    /// `ignore N COUNT`
     pub fn usage(&self) -> String {
         format!("{} {}", self.name, self.arguments.usage())
             .trim_end()
@@ -108,12 +122,16 @@ impl Arguments {
         match self {
             Self::Nothing => "",
             Self::Number => "[N]",
-            Self::Place => "PLACE",
-            Self::PlaceAndCondition => "PLACE [if EXPR]",
+            Self::Name => "NAME",
+            Self::Text => "TEXT",
+            Self::Topic => "TOPIC",
+            Self::PlaceAndCondition => "[PLACE] [if EXPR]",
             Self::StepOrMark => "STEP|start|end|MARK",
             Self::CommandName => "[COMMAND]",
             Self::CommandLine => "COMMAND",
-            Self::Expr(usage) | Self::File(usage) | Self::Other(usage) => usage,
+            Self::Place(usage) | Self::Expr(usage) | Self::File(usage) | Self::Other(usage) => {
+                usage
+            }
         }
     }
 }

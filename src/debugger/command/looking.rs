@@ -1,36 +1,24 @@
 //! The commands that show the state.
 
 use super::lines;
-
-use crate::debugger::{Debugger, ErrorKind, Expression, Reply, Result, Spanned, describe};
-
-use crate::vm::{Form, FrameId, Role};
+use crate::debugger::{Debugger, Display, ErrorKind, Reply, Result, Spanned, describe};
+use crate::vm::FrameId;
 
 pub fn print(debugger: &mut Debugger, args: Spanned) -> Result<Reply> {
-    let form = match args.text.as_bytes() {
-        [b'/', b'd', ..] => Some(Form::Integer),
-        [b'/', b'f', ..] => Some(Form::Float),
-        [b'/', b'c', ..] => Some(Form::Character),
-        [b'/', b'x', ..] => Some(Form::Hex),
-        [b'/', ..] => return Err(args.first_and_rest().0.expected("/d, /f, /c or /x")),
-        _ => None,
-    };
-    let expression = Expression::parse(if form.is_some() { args.skip(2) } else { args })?;
-    let value = debugger.scope().show(&expression, form)?;
-    lines([format!("{} = {value}", expression.text)])
+    lines([Display::parse(args)?.equation(debugger.scope())?])
 }
 
 pub fn display(debugger: &mut Debugger, args: Spanned) -> Result<Reply> {
     if args.is_empty() {
         return lines(describe::displays(debugger));
     }
-    let expression = Expression::parse(args)?;
-    let value = match debugger.scope().show(&expression, None) {
+    let display = Display::parse(args)?;
+    let shown = match display.equation(debugger.scope()) {
         Err(error) if matches!(error.kind, ErrorKind::Undefined(_)) => None,
-        value => Some(value?),
+        shown => Some(shown?),
     };
-    debugger.displays.push(expression);
-    lines(value.map(|value| format!("{} = {value}", args.text)))
+    debugger.displays.push(display);
+    lines(shown)
 }
 
 pub fn undisplay(debugger: &mut Debugger, args: Spanned) -> Result<Reply> {
@@ -53,11 +41,18 @@ pub fn backtrace(debugger: &mut Debugger, args: Spanned) -> Result<Reply> {
 }
 
 pub fn frame(debugger: &mut Debugger, args: Spanned) -> Result<Reply> {
-    if args.is_empty() {
-        return choose(debugger, debugger.frame().0);
+    choose(debugger, numbered_frame(debugger, args)?.0)
+}
+
+/// Without a number, the chosen one.
+pub fn numbered_frame(debugger: &Debugger, number: Spanned) -> Result<FrameId> {
+    if number.is_empty() {
+        return Ok(debugger.frame());
     }
-    let frame = debugger.frames().nth(args.number("the number of a frame")?);
-    choose(debugger, frame.ok_or_else(|| args.unknown("frame"))?.0)
+    let frame = debugger
+        .frames()
+        .nth(number.number("the number of a frame")?);
+    frame.ok_or_else(|| number.unknown("frame"))
 }
 
 pub fn up(debugger: &mut Debugger, args: Spanned) -> Result<Reply> {
@@ -77,70 +72,4 @@ pub fn down(debugger: &mut Debugger, args: Spanned) -> Result<Reply> {
 fn choose(debugger: &mut Debugger, frame: usize) -> Result<Reply> {
     debugger.choose_frame(FrameId(frame));
     lines([describe::frame(debugger, debugger.frame())])
-}
-
-/// What `info` can list.
-enum Topic {
-    Breakpoints,
-    Table(Role),
-    Arguments,
-    Displays,
-    Marks,
-}
-
-pub fn info(debugger: &mut Debugger, args: Spanned) -> Result<Reply> {
-    let scope = debugger.scope();
-    let has = |role| scope.machine.has_table(role);
-    let registers = if has(Role::Temporals) {
-        Role::Temporals
-    } else {
-        Role::Locals
-    };
-    let topics = [
-        ("breakpoints", Topic::Breakpoints),
-        ("watchpoints", Topic::Breakpoints),
-        ("locals", Topic::Table(Role::Locals)),
-        ("registers", Topic::Table(registers)),
-        ("temporals", Topic::Table(Role::Temporals)),
-        ("heap", Topic::Table(Role::Blocks)),
-        ("args", Topic::Arguments),
-        ("display", Topic::Displays),
-        ("marks", Topic::Marks),
-    ];
-    let prefix = args.required("what to list")?.text;
-    let (_, topic) = topics
-        .into_iter()
-        .find(|(name, _)| name.starts_with(prefix))
-        .ok_or_else(|| args.quoted_in(ErrorKind::Unexpected))?;
-
-    let line = |row| scope.equation(&row);
-    match topic {
-        Topic::Breakpoints => lines(
-            debugger
-                .breakpoints
-                .all
-                .iter()
-                .map(|(&id, breakpoint)| describe::listed(debugger, id, breakpoint)),
-        ),
-        Topic::Table(Role::Blocks) if !has(Role::Blocks) => Err(args.error(ErrorKind::NoHeap)),
-        Topic::Table(role) => lines(scope.rows(role).filter_map(line)),
-        Topic::Arguments => lines(
-            scope
-                .machine
-                .arguments(scope.frame)
-                .into_iter()
-                .filter_map(line),
-        ),
-        Topic::Displays => lines(
-            (1..)
-                .zip(&debugger.displays)
-                .map(|(number, shown)| format!("{number}: {}", shown.text)),
-        ),
-        Topic::Marks => lines(
-            debugger
-                .marks
-                .iter()
-                .map(|(name, step)| format!("{name} is step {step}")),
-        ),
-    }
 }

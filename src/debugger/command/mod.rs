@@ -1,19 +1,28 @@
 //! The command language of the prompt, the keys, `-e` and `-x`.
 //!
-//! `table` declares every command. `moving`, `stopping`, `looking` and `asking` carry them out, and return data that a front
-//! end shows.
+//! `table` declares every command. `sequence` divides a line into commands, `naming` finds each in the table, and
+//! `foreign` has hints for those of other debuggers. The other files carry them out, and return data that a front end
+//! shows.
 
 mod asking;
 mod complete;
 mod definition;
+mod examining;
+mod foreign;
+mod info;
+mod listing;
 mod looking;
 mod moving;
+mod naming;
+mod sequence;
 mod stopping;
 mod table;
 
 pub use complete::complete;
 use definition::lines;
 pub use definition::{Arguments, Command, Group, Reach, SideEffect};
+pub use info::Topic;
+pub use sequence::{commands_in, for_breakpoint, repetition, reversed};
 pub use table::{GROUPS, TERMS, help};
 
 use super::{CommandError, Debugger, ErrorKind, Reply, Result};
@@ -34,6 +43,7 @@ pub fn execute(debugger: &mut Debugger, line: &str) -> Result<Reply> {
     } else {
         debugger.perform(run)
     };
+    let result = result.map_err(|error| foreign::explain(command.name, line, error));
     result.map_err(|error| match error.kind {
         ErrorKind::Expected(_) | ErrorKind::Unexpected(_) => {
             error.or_help(format!("usage: {}", command.usage()))

@@ -6,7 +6,7 @@ use crate::debugger::{
     Debugger, ErrorKind, Expression, Reason, Reply, Restart, Result, Spanned, places,
 };
 use crate::source::did_you_mean;
-use crate::vm::{FrameId, Step};
+use crate::vm::{FrameId, Pc, Step};
 
 pub fn step(debugger: &mut Debugger, args: Spanned) -> Result<Reply> {
     let until = debugger.step() + args.count()?;
@@ -27,6 +27,7 @@ pub fn next(debugger: &mut Debugger, args: Spanned) -> Result<Reply> {
 
 pub fn finish(debugger: &mut Debugger, _: Spanned) -> Result<Reply> {
     let depth = debugger.frame().0;
+    debugger.await_return();
     debugger.go(Goal::Run(RunPlan {
         depth,
         ..RunPlan::default()
@@ -42,9 +43,41 @@ pub fn resume(debugger: &mut Debugger, args: Spanned) -> Result<Reply> {
 }
 
 pub fn until(debugger: &mut Debugger, args: Spanned) -> Result<Reply> {
+    if args.is_empty() {
+        return until_later_line(debugger);
+    }
     let places = places::resolve(&debugger.program, args, debugger.scope())?;
     debugger.go(Goal::Run(RunPlan {
         places,
+        ..RunPlan::default()
+    }))
+}
+
+/// As `next`, except that after a jump back it runs on until this call gets past the jump, or returns.
+fn until_later_line(debugger: &mut Debugger) -> Result<Reply> {
+    let outline = &debugger.program.outline;
+    let machine = debugger.machine();
+    let here = machine.pc();
+    let places = (here.0 + 1..outline.next_pc().0)
+        .map(Pc)
+        .filter(|&pc| outline.starts_statement(pc) && !outline.is_label(pc));
+    // A program without calls may go on in any of its blocks.
+    let is_reachable = |&pc: &Pc| {
+        machine.depth() == 1 || outline.function_index(pc) == outline.function_index(here)
+    };
+    debugger.go(Goal::Run(RunPlan {
+        places: places.take_while(is_reachable).collect(),
+        places_depth: machine.depth(),
+        depth: machine.innermost().0,
+        ..RunPlan::default()
+    }))
+}
+
+pub fn advance(debugger: &mut Debugger, args: Spanned) -> Result<Reply> {
+    let places = places::resolve(&debugger.program, args, debugger.scope())?;
+    debugger.go(Goal::Run(RunPlan {
+        places,
+        depth: debugger.frame().0,
         ..RunPlan::default()
     }))
 }

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use crate::debugger::replay::{MAX_OUTPUT_BYTES, Timeline};
-use crate::debugger::stops::{BreakpointId, BreakpointSpec, Hit};
+use crate::debugger::stops::{BreakpointId, BreakpointSpec, Halt};
 use crate::source::{Diagnostic, Severity};
 use crate::vm::{Program, Stop};
 
@@ -12,7 +12,7 @@ pub enum Reason {
     /// It went as far as it was asked to, or to an end of the run.
     Arrived,
     /// A breakpoint or watchpoint was hit.
-    Breakpoint(Box<(Hit, BreakpointSpec)>),
+    Breakpoint(Box<Halt>),
     /// A fault, or a finding of the sanitizer.
     Problem(Box<Diagnostic>),
     /// The call that a watched local belongs to has returned.

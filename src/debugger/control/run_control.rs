@@ -12,7 +12,7 @@ use crate::debugger::replay::{
 };
 use crate::debugger::stops::{BreakpointId, BreakpointTable, Hit};
 use crate::source::Severity;
-use crate::vm::{FrameId, Pc, Program, Step, Stop};
+use crate::vm::{FrameId, Inspect, Pc, Program, Step, Stop};
 
 /// How a move ends.
 type Moved = Result<Reason, Interrupted>;
@@ -30,6 +30,8 @@ pub struct RunPlan {
     pub until: Step,
     /// At one of these instructions, for `until`.
     pub places: Vec<Pc>,
+    /// The places count only with no more frames than this.
+    pub places_depth: usize,
     /// At a step with no more frames than this, for `next` and `finish`; 0 for never.
     pub depth: usize,
     /// Whether such a step must also start a statement, unless a return has led to it.
@@ -46,11 +48,18 @@ impl Default for RunPlan {
         Self {
             until: Step::MAX,
             places: Vec::new(),
+            places_depth: usize::MAX,
             depth: 0,
             by_statement: false,
             arrivals: 1,
             hits: 1,
         }
+    }
+}
+
+impl RunPlan {
+    fn is_at_place(&self, machine: &dyn Inspect) -> bool {
+        self.places.contains(&machine.pc()) && machine.depth() <= self.places_depth
     }
 }
 
@@ -73,8 +82,7 @@ impl RunControl<'_> {
         let Goal::Run(plan) = goal else { return end };
         plan.until = until;
         let machine = self.timeline.machine();
-        let has_arrived =
-            plan.arrivals == 0 || plan.places.contains(&machine.pc()) || machine.finished();
+        let has_arrived = plan.arrivals == 0 || plan.is_at_place(machine) || machine.finished();
         match end? {
             Reason::Arrived if machine.step() == pause && !has_arrived => Ok(Reason::Interrupted),
             reason => Ok(reason),
@@ -208,7 +216,7 @@ impl RunControl<'_> {
             }
             plan.depth = machine.depth();
         }
-        if step >= plan.until || plan.arrivals == 0 || plan.places.contains(&machine.pc()) {
+        if step >= plan.until || plan.arrivals == 0 || plan.is_at_place(machine) {
             return Ok(Some(Reason::Arrived));
         }
         Ok(match self.timeline.findings().get(&step) {
@@ -245,8 +253,9 @@ impl RunControl<'_> {
             })?;
             let Some((step, hits)) = found else { break };
             self.timeline.seek(step)?;
-            if let Some(reason) = self.count_hits(hits) {
-                return Ok(reason);
+            if let Some(Reason::Breakpoint(mut halt)) = self.count_hits(hits) {
+                halt.is_backward = true;
+                return Ok(Reason::Breakpoint(halt));
             }
         }
         self.timeline.seek(floor)?;

@@ -152,6 +152,11 @@ impl<'a> Scope<'a> {
     /// A name of this frame, or `FUNCTION.NAME` for one of the nearest call of that function.
     pub fn lookup(self, name: &str) -> Option<Variable> {
         self.machine.lookup(self.frame, name).or_else(|| {
+            // In gdb a register is written `$sp`.
+            if let Some(register) = name.strip_prefix('$') {
+                let lookup = |name: &str| self.machine.lookup(self.frame, name);
+                return lookup(register).or_else(|| lookup(&register.to_uppercase()));
+            }
             let (function, name) = name.rsplit_once('.')?;
             self.machine.lookup(self.call_of(function)?, name)
         })

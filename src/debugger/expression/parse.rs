@@ -55,7 +55,12 @@ impl Expression {
             return Err(rest
                 .part(0..1)
                 .quoted_in(ErrorKind::Unexpected)
-                .or_help("`==` compares".to_owned()));
+                .or_help("`==` compares, and `set` changes a cell".to_owned()));
+        } else if rest.text.starts_with('@') {
+            let help = "a slice, as in `a[0..5]`, names several elements";
+            return Err(rest
+                .quoted_in(ErrorKind::Unexpected)
+                .or_help(help.to_owned()));
         } else if !rest.is_empty() {
             return Err(rest.quoted_in(ErrorKind::Unexpected));
         }

@@ -8,6 +8,7 @@ mod flow;
 pub mod history;
 mod logbook;
 mod profile;
+pub mod remark;
 pub mod skipped;
 pub mod why;
 pub mod why_not;

@@ -35,11 +35,16 @@ pub struct StopSet {
     /// For some of the breakpoints, in the same order.
     pub conditions: Vec<(Pc, Condition)>,
     pub watches: Vec<Watch>,
+    /// Watches whose cells change as the run goes.
+    pub roaming: Vec<RoamingWatch>,
     /// Pause once a return leaves fewer frames than this.
     pub below_depth: usize,
     /// The observer that the machine runs with; [`StopSet::arm`] sets it up.
     pub watcher: Watcher,
 }
+
+/// Gives a watcher the cells that matter until the machine next pauses.
+pub type RoamingWatch = Box<dyn FnMut(&dyn Inspect, &mut Watcher)>;
 
 #[derive(Clone, Debug)]
 pub struct Watch {
@@ -104,6 +109,9 @@ impl StopSet {
         watcher.conditional.clear();
         watcher.hits.clear();
         watcher.below_depth = self.below_depth;
+        for arm in &mut self.roaming {
+            arm(machine, watcher);
+        }
         let matters = |owner: Activation| {
             owner.is_alive(machine) || (machine.step()..=until).contains(&owner.entered)
         };

@@ -3,10 +3,11 @@
 use std::path::Path;
 
 use super::Reference;
-use crate::debugger::command::{self, Arguments, Command, Reach};
+use crate::debugger::command::{self, Arguments, Command, Reach, Topic};
 use crate::debugger::replay::Interrupted;
 use crate::debugger::{
-    CommandError, Debugger, ErrorKind, Reason, Reply, Request, Result, Side, Spanned, describe,
+    BreakpointId, CommandError, Debugger, ErrorKind, Reason, Reply, Request, Result, Side, Spanned,
+    describe,
 };
 use crate::vm::Program;
 
@@ -24,13 +25,14 @@ impl Reference {
                 return Err(CommandError::from(ErrorKind::ReferenceFixed).or_help(help));
             }
             Reach::Breakpoints => return self.on_all_breakpoints(program, line),
+            Reach::Owner => {
+                let (number, _) = args.first_and_rest();
+                self.owner_of(BreakpointId(number.text.parse().unwrap_or(0)))
+            }
             Reach::Program | Reach::Change => Side::Program,
         };
-        if command.name == "info"
-            && !args.is_empty()
-            && ["breakpoints", "watchpoints"]
-                .iter()
-                .any(|topic| topic.starts_with(args.text))
+        if command.arguments == Arguments::Topic
+            && matches!(Topic::split(args), Ok((Topic::Breakpoints, _)))
         {
             return Ok(Reply::Lines(self.list_breakpoints(program)));
         }
@@ -192,10 +194,19 @@ impl Reference {
         Ok(Reply::Moved(Reason::Interrupted))
     }
 
+    /// The side that has a breakpoint.
+    pub fn owner_of(&self, id: BreakpointId) -> Side {
+        match self.debugger.breakpoints.all.contains_key(&id) {
+            true => Side::Reference,
+            false => Side::Program,
+        }
+    }
+
     /// The side that alone has the file of a `FILE:LINE` in the arguments.
     fn side_of_place(&self, command: &Command, args: Spanned) -> Option<Side> {
         let place = match (command.arguments, args.first_and_rest()) {
-            (Arguments::Place | Arguments::PlaceAndCondition, _) => args.split_condition().0,
+            (Arguments::Place(_) | Arguments::PlaceAndCondition, _) => args.split_condition().0,
+            (Arguments::Topic, (_, rest)) => rest,
             (_, (first, rest)) if command.name == "why" && first.text == "not" => rest,
             _ => return None,
         };
@@ -234,10 +245,12 @@ impl Reference {
         for (debugger, remark) in [(program, ""), (&self.debugger, ", in the reference")] {
             let all = debugger.breakpoints.all.iter();
             lines.extend(all.map(|(&id, breakpoint)| {
-                (id, describe::listed(debugger, id, breakpoint) + remark)
+                let mut listed = describe::listed(debugger, id, breakpoint);
+                listed[0] += remark;
+                (id, listed)
             }));
         }
         lines.sort();
-        lines.into_iter().map(|(_, line)| line).collect()
+        lines.into_iter().flat_map(|(_, listed)| listed).collect()
     }
 }

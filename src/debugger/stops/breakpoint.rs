@@ -2,12 +2,14 @@
 
 use std::collections::BTreeMap;
 use std::fmt;
+use std::ops::Range;
 
+use super::every_call::EveryCall;
 use super::{conditions, places};
 use crate::debugger::replay::{Activation, StopEvent, Watch};
 use crate::debugger::{Expression, Result, Scope, Spanned};
 use crate::vm::condition::Condition;
-use crate::vm::{Access, FrameId, Inspect, Pc, Program, Step};
+use crate::vm::{Access, FrameId, Inspect, Location, Pc, Program, Step};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct BreakpointId(pub u32);
@@ -38,6 +40,8 @@ pub struct BreakpointSpec {
     pub anchor: Option<Anchor>,
     /// With this it never stops, but logs the text with the value of each `{EXPR}` in it.
     pub message: Option<String>,
+    /// What is done when it stops a move.
+    pub commands: Vec<String>,
 }
 
 /// A step and frame at which a watchpoint's expression names the watched cells. Elsewhere, `a[i]` or a local may
@@ -60,6 +64,15 @@ pub enum Trigger {
         /// The call in which the watch was set, where the names of its condition are looked up.
         set_in: Activation,
     },
+    /// An access to a variable in any call of its function.
+    EveryCall(EveryCall),
+}
+
+/// How a watch was set off.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Touch {
+    pub watched: Range<Location>,
+    pub access: Access,
 }
 
 #[derive(Clone, Debug)]
@@ -80,12 +93,22 @@ impl Breakpoint {
         scope: Scope,
     ) -> Result<Self> {
         let (target, condition) = arguments.split_condition();
+        Self::of_parts(kind, target, condition, program, scope)
+    }
+
+    pub fn of_parts(
+        kind: BreakpointKind,
+        target: Spanned,
+        condition: Option<Spanned>,
+        program: &Program,
+        scope: Scope,
+    ) -> Result<Self> {
         let (mut trigger, anchor) = match kind {
             BreakpointKind::Break | BreakpointKind::Once => (
                 Trigger::Instructions(places::resolve(program, target, scope)?),
                 None,
             ),
-            _ => resolve_watch(kind, target, scope)?,
+            _ => resolve_watch(kind, target, program, scope)?,
         };
         let condition = condition.map(Expression::parse).transpose()?;
         let mut compiled = BTreeMap::new();
@@ -94,6 +117,9 @@ impl Breakpoint {
                 Trigger::Instructions(pcs) => {
                     conditions::check_at(condition, pcs, program, scope)?;
                     compiled = conditions::compile_at(condition, pcs, scope.machine);
+                }
+                Trigger::EveryCall(watch) => {
+                    conditions::check_at(condition, &[watch.entry()], program, scope)?
                 }
                 // The names in a watchpoint's condition are those of the present frame.
                 Trigger::Access { watch, .. } => {
@@ -118,6 +144,7 @@ impl Breakpoint {
             hits: 0,
             anchor,
             message: None,
+            commands: Vec::new(),
         };
         Ok(Self {
             spec,
@@ -139,6 +166,15 @@ impl Breakpoint {
     pub fn owner(&self) -> Option<Activation> {
         match &self.trigger {
             Trigger::Access { watch, .. } => watch.owner,
+            Trigger::Instructions(_) | Trigger::EveryCall(_) => None,
+        }
+    }
+
+    /// The cells that it watches now; of several calls, those of the innermost.
+    pub fn cells(&self, machine: &dyn Inspect) -> Option<Range<Location>> {
+        match &self.trigger {
+            Trigger::Access { watch, .. } => watch.is_alive(machine).then(|| watch.cells.clone()),
+            Trigger::EveryCall(watch) => watch.cells_in(machine, watch.nearest_call(machine)?),
             Trigger::Instructions(_) => None,
         }
     }
@@ -149,34 +185,54 @@ impl Breakpoint {
             .is_some_and(|call| call.entered <= machine.step() && !call.is_alive(machine))
     }
 
-    /// Whether `event` sets it off and its condition holds. `scope` is that of the innermost frame.
-    pub fn is_hit(&self, event: &StopEvent, mut scope: Scope) -> Result<bool> {
-        let machine = scope.machine;
-        let is_triggered = match (&self.trigger, event) {
-            (_, StopEvent::Breakpoint) => self.is_at(machine.pc()),
-            (Trigger::Access { watch, set_in }, StopEvent::Access(accesses, _)) => {
-                if set_in.is_alive(machine) {
-                    scope.frame = set_in.frame;
-                }
-                let fits = |access: &Access| {
-                    access.kind.writes() != watch.sees_reads && access.touches(&watch.cells)
-                };
-                accesses.iter().any(fits) && watch.is_alive(machine)
-            }
-            _ => false,
+    /// If `event` sets it off, the frame that its condition is about, and for a watch what was touched.
+    pub fn set_off_by(
+        &self,
+        event: &StopEvent,
+        machine: &dyn Inspect,
+    ) -> Option<(FrameId, Option<Touch>)> {
+        let StopEvent::Access(accesses, _) = event else {
+            return self
+                .is_at(machine.pc())
+                .then(|| (machine.innermost(), None));
         };
-        match &self.condition {
-            Some(condition) if is_triggered => scope.holds(condition),
-            _ => Ok(is_triggered),
-        }
+        accesses.iter().find_map(|&access| {
+            let (frame, watched) = match &self.trigger {
+                Trigger::Instructions(_) => return None,
+                Trigger::EveryCall(watch) => watch.touched(machine, access)?,
+                Trigger::Access { watch, set_in } => {
+                    let fits =
+                        access.kind.writes() != watch.sees_reads && access.touches(&watch.cells);
+                    let frame = if set_in.is_alive(machine) {
+                        set_in.frame
+                    } else {
+                        machine.innermost()
+                    };
+                    (fits && watch.is_alive(machine)).then(|| (frame, watch.cells.clone()))?
+                }
+            };
+            Some((frame, Some(Touch { watched, access })))
+        })
+    }
+
+    /// Whether its condition holds, if it has one.
+    pub fn holds(&self, scope: Scope) -> Result<bool> {
+        self.condition
+            .as_ref()
+            .map_or(Ok(true), |condition| scope.holds(condition))
     }
 }
 
 fn resolve_watch(
     kind: BreakpointKind,
     target: Spanned,
+    program: &Program,
     scope: Scope,
 ) -> Result<(Trigger, Option<Anchor>)> {
+    let sees_reads = kind == BreakpointKind::ReadWatch;
+    if let Some(watch) = EveryCall::of(target, sees_reads, program, scope.machine)? {
+        return Ok((Trigger::EveryCall(watch), None));
+    }
     let expression = Expression::parse(target)?;
     let variable = scope.watched(&expression)?;
     let owner = variable
@@ -197,7 +253,7 @@ fn resolve_watch(
     };
     let watch = Watch {
         cells: variable.extent(),
-        sees_reads: kind == BreakpointKind::ReadWatch,
+        sees_reads,
         owner,
         conditions: Vec::new(),
     };

@@ -83,10 +83,10 @@ impl HitCounter {
                     return;
                 }
                 for hit in self.table.hits(&event, Scope::innermost(machine, outline)) {
-                    let hits = self.hits.entry(hit.0).or_default();
+                    let hits = self.hits.entry(hit.id).or_default();
                     hits.push(machine.step());
                     if hits.len() as u64 == MAX_HITS {
-                        self.table.all.remove(&hit.0);
+                        self.table.all.remove(&hit.id);
                     }
                 }
             },

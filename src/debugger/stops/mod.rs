@@ -3,6 +3,7 @@
 
 mod breakpoint;
 mod conditions;
+mod every_call;
 mod hits;
 pub mod places;
 mod restore;
@@ -11,8 +12,10 @@ mod table;
 #[cfg(test)]
 mod tests;
 
-pub use breakpoint::{Anchor, Breakpoint, BreakpointId, BreakpointKind, BreakpointSpec, Trigger};
+pub use breakpoint::{
+    Anchor, Breakpoint, BreakpointId, BreakpointKind, BreakpointSpec, Touch, Trigger,
+};
 pub use hits::{HitCounter, MAX_HITS};
 pub use restore::{Unrestored, restore};
 pub use script_end::{ExpectedCell, ScriptEnd};
-pub use table::{BreakpointTable, Hit};
+pub use table::{BreakpointTable, Halt, Hit};

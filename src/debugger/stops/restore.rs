@@ -39,6 +39,14 @@ impl<K: Into<ErrorKind>> From<K> for Failure {
 }
 
 impl Unrestored {
+    pub fn into_error(self) -> ErrorKind {
+        match self.failure {
+            Failure::Error(kind) => kind,
+            Failure::NotCalled(function) => ErrorKind::Unknown("call of", function),
+            Failure::InstructionGone => ErrorKind::Unknown("place", self.spec.target),
+        }
+    }
+
     /// The function that a watch is waiting for a call of.
     pub fn awaited(&self) -> Option<&str> {
         match &self.failure {

@@ -5,15 +5,34 @@
 
 use std::collections::BTreeMap;
 
-use super::{Breakpoint, BreakpointId, BreakpointKind, BreakpointSpec, ScriptEnd, Trigger};
+use super::every_call::Tracker;
+use super::{Breakpoint, BreakpointId, BreakpointKind, BreakpointSpec, ScriptEnd, Touch, Trigger};
 use crate::debugger::replay::{Activation, StopEvent, StopSet};
 use crate::debugger::{CommandError, ErrorKind, Scope};
 use crate::vm::condition::Condition;
 use crate::vm::{Io, Pc};
 
-/// A breakpoint that is hit, with the error in its condition if that is why.
+/// A breakpoint that is hit.
+pub struct Hit {
+    pub id: BreakpointId,
+    /// The error in its condition, if that is why.
+    error: Option<CommandError>,
+    touch: Option<Touch>,
+}
+
+/// A stop for one or more breakpoints. All but `commands` is about the first of them.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Hit(pub BreakpointId, pub Option<CommandError>);
+pub struct Halt {
+    pub id: BreakpointId,
+    /// A copy, since a temporary breakpoint is gone by now.
+    pub spec: BreakpointSpec,
+    /// The error in its condition, if that is why.
+    pub error: Option<CommandError>,
+    pub touch: Option<Touch>,
+    pub is_backward: bool,
+    /// Those of each breakpoint.
+    pub commands: Vec<Vec<String>>,
+}
 
 #[derive(Clone, Debug)]
 pub struct LogEntry {
@@ -84,20 +103,27 @@ impl BreakpointTable {
         // An instruction has a condition only if all its breakpoints have one.
         let mut places: BTreeMap<Pc, Option<Condition>> = BTreeMap::new();
         for breakpoint in self.all.values().filter(|one| one.spec.is_enabled) {
-            match &breakpoint.trigger {
-                Trigger::Instructions(pcs) => {
-                    for &pc in pcs {
-                        let own = breakpoint.compiled_at(pc).cloned();
-                        let joined = match places.remove(&pc) {
-                            Some(other) if other != own => {
-                                other.zip(own).map(|(other, own)| other.or(own))
-                            }
-                            _ => own,
-                        };
-                        places.insert(pc, joined);
-                    }
+            let pcs = match &breakpoint.trigger {
+                Trigger::Instructions(pcs) => pcs.clone(),
+                Trigger::Access { watch, .. } => {
+                    stops.watches.push(watch.clone());
+                    continue;
                 }
-                Trigger::Access { watch, .. } => stops.watches.push(watch.clone()),
+                Trigger::EveryCall(watch) => {
+                    let mut tracker = Tracker::new(watch.clone());
+                    stops.roaming.push(Box::new(move |machine, watcher| {
+                        tracker.arm(machine, watcher)
+                    }));
+                    watch.pauses()
+                }
+            };
+            for pc in pcs {
+                let own = breakpoint.compiled_at(pc).cloned();
+                let joined = match places.remove(&pc) {
+                    Some(other) if other != own => other.zip(own).map(|(other, own)| other.or(own)),
+                    _ => own,
+                };
+                places.insert(pc, joined);
             }
         }
         for (pc, condition) in places {
@@ -116,28 +142,24 @@ impl BreakpointTable {
             .iter()
             .filter(|(_, breakpoint)| breakpoint.spec.is_enabled)
         {
-            match breakpoint.is_hit(event, scope) {
-                Ok(true) => hits.push(Hit(id, None)),
-                Err(error) if !matches!(error.kind, ErrorKind::Undefined(_)) => {
-                    hits.push(Hit(id, Some(error)))
-                }
-                _ => {}
-            }
+            let Some((frame, touch)) = breakpoint.set_off_by(event, scope.machine) else {
+                continue;
+            };
+            let error = match breakpoint.holds(Scope { frame, ..scope }) {
+                Ok(true) => None,
+                Err(error) if !matches!(error.kind, ErrorKind::Undefined(_)) => Some(error),
+                _ => continue,
+            };
+            hits.push(Hit { id, error, touch });
         }
         hits
     }
 
-    /// Counts the hits against ignore counts, logs their messages and deletes temporary breakpoints. It returns the first hit that stops
-    /// the move, with a copy of its breakpoint.
-    pub fn count_hits(
-        &mut self,
-        hits: Vec<Hit>,
-        scope: Scope,
-        io: &Io,
-    ) -> Option<(Hit, BreakpointSpec)> {
-        let mut first = None;
-        for hit in hits {
-            let id = hit.0;
+    /// Counts the hits against ignore counts, logs their messages and deletes temporary breakpoints. It returns the
+    /// stop that the others make.
+    pub fn count_hits(&mut self, hits: Vec<Hit>, scope: Scope, io: &Io) -> Option<Halt> {
+        let mut halt = None;
+        for Hit { id, error, touch } in hits {
             let Some(Breakpoint { spec, .. }) = self.all.get_mut(&id) else {
                 continue;
             };
@@ -151,12 +173,28 @@ impl BreakpointTable {
                     message: scope.interpolate(message),
                     output_length: io.output.written().len(),
                 }),
-                None => _ = first.get_or_insert_with(|| (hit, spec.clone())),
+                None => {
+                    // Commands that went on would hide the error.
+                    let commands = if error.is_none() {
+                        spec.commands.clone()
+                    } else {
+                        Vec::new()
+                    };
+                    let halt = halt.get_or_insert_with(|| Halt {
+                        id,
+                        spec: spec.clone(),
+                        error,
+                        touch,
+                        is_backward: false,
+                        commands: Vec::new(),
+                    });
+                    halt.commands.push(commands);
+                }
             }
             if spec.kind == BreakpointKind::Once {
                 self.all.remove(&id);
             }
         }
-        first
+        halt
     }
 }

@@ -1,13 +1,13 @@
-//! A condition that the engine tests stops a run at the same steps as one that the debugger evaluates.
+//! The fast ways to stop a run, on generated programs of every machine, against slow and plain ones.
 
 use fastrand::Rng;
 
 use super::Trigger;
 use crate::debugger::command::execute;
 use crate::debugger::properties::{MAX_STEPS, nameable_cells, sample_debugger};
-use crate::debugger::{Debugger, Reason, Reply};
+use crate::debugger::{Debugger, Expression, Reason, Reply, Scope};
 use crate::machines::differential::seeds;
-use crate::vm::{Kind, Step};
+use crate::vm::{AccessKind, Kind, Step};
 
 const FORMS: [&str; 12] = [
     "X ? N",
@@ -98,6 +98,7 @@ fn is_compiled(debugger: &Debugger) -> bool {
         .any(|one| match &one.trigger {
             Trigger::Instructions(pcs) => one.compiled_at(pcs[0]).is_some(),
             Trigger::Access { watch, .. } => !watch.conditions.is_empty(),
+            Trigger::EveryCall(_) => false,
         })
 }
 
@@ -135,4 +136,86 @@ fn random_breakpoint(debugger: &Debugger, rng: &mut Rng) -> Option<(String, Stri
         _ => format!("break {}", debugger.program.line(machine.pc()).number),
     };
     Some((trigger, condition))
+}
+
+#[test]
+fn a_watch_on_every_call_stops_at_each_write_in_both_directions() {
+    let mut without_hits = Vec::new();
+    for kind in crate::machines::ALL {
+        let trials = (0..seeds(24)).filter_map(|seed| watch_every_call(kind, seed));
+        without_hits.extend((trials.sum::<usize>() == 0).then_some(kind.name));
+    }
+    // ILVM has no calls, and the generated Hack assembly makes none.
+    assert!(without_hits.len() <= 2, "{without_hits:?}");
+}
+
+/// The number of hits; `None` if the random step has no variable of a call.
+fn watch_every_call(kind: &'static Kind, seed: u64) -> Option<usize> {
+    let mut rng = Rng::with_seed(seed);
+    let mut debugger = sample_debugger(kind, seed);
+    debugger.goto(MAX_STEPS).ok()?;
+    let end = debugger.step();
+    debugger.goto(Step::START).ok()?;
+    let entered = rng
+        .choice(&debugger.program.outline.functions)?
+        .name
+        .clone();
+    execute(&mut debugger, &format!("tbreak {entered}")).ok()?;
+    execute(&mut debugger, &format!("step {end}")).ok()?;
+    execute(&mut debugger, "delete").ok()?;
+    debugger
+        .goto(end.min(debugger.step() + rng.u64(1..9)))
+        .ok()?;
+    let function = debugger.scope().function().to_owned();
+    let mut cells = nameable_cells(&debugger);
+    cells.retain(|(name, cell)| cell.frame == Some(debugger.frame()) && !name.starts_with('*'));
+    let (name, _) = rng.choice(cells)?;
+    let variable = Expression::of(&name).ok()?;
+
+    debugger.goto(Step::START).ok()?;
+    execute(&mut debugger, &format!("watch {function}.{name}")).ok()?;
+    let watch = debugger.breakpoints.all.values().next()?;
+    matches!(watch.trigger, Trigger::EveryCall(_)).then_some(())?;
+    let mut expected = Vec::new();
+    for step in (1..=end.0).map(Step) {
+        debugger.goto(step).ok()?;
+        let mut writes = debugger.last_writes().accesses;
+        writes.retain(|write| write.kind != AccessKind::Clear);
+        let is_written = |frame| {
+            let scope = Scope {
+                frame,
+                ..debugger.scope()
+            };
+            scope.function() == function
+                && scope.machine.frame(frame).entered < step
+                && scope
+                    .place(&variable)
+                    .is_ok_and(|cells| writes.iter().any(|write| write.touches(&cells.extent())))
+        };
+        expected.extend(debugger.frames().any(is_written).then_some(step));
+    }
+
+    let stops_at_watch = |debugger: &mut Debugger, line: &str| {
+        matches!(
+            execute(debugger, line),
+            Ok(Reply::Moved(Reason::Breakpoint(_)))
+        )
+    };
+    let mut found = Vec::new();
+    while stops_at_watch(&mut debugger, "reverse-continue") {
+        found.insert(0, debugger.step() + 1);
+    }
+    assert_eq!(
+        found, expected,
+        "{} {seed}: back, {function}.{name}",
+        kind.name
+    );
+    found.clear();
+    while let left @ 1.. = end - debugger.step() {
+        if stops_at_watch(&mut debugger, &format!("step {left}")) {
+            found.push(debugger.step());
+        }
+    }
+    assert_eq!(found, expected, "{} {seed}: {function}.{name}", kind.name);
+    Some(found.len())
 }

@@ -182,6 +182,11 @@ impl Inspect for Computer {
         }
     }
 
+    /// By the time of its last jump, the code of a `return` has left the result on the caller's stack.
+    fn result(&self) -> Option<Value> {
+        self.word("top", self.top()?).value
+    }
+
     fn set(&mut self, location: Location, value: Value) {
         let word = value.bits as u16;
         match location {

@@ -271,11 +271,18 @@ impl<W: Word> Inspect for Tvm<W> {
         words.map(|word| value_of(word, None)).collect()
     }
 
+    fn result(&self) -> Option<Value> {
+        let frame = self.innermost();
+        self.variable(frame, Place::Variable(0))
+            .filter(|_| self.function(frame).has_result())?
+            .value
+    }
+
     fn set(&mut self, location: Location, value: Value) {
         let (bits, tag) = match value.form {
             Form::Float => (Value::float(value.as_float(), 32).bits, tag::FLOAT),
             Form::Character => (value.bits, tag::CHARACTER),
-            Form::Integer | Form::Hex | Form::Address => (value.bits, tag::INTEGER),
+            _ => (value.bits, tag::INTEGER),
         };
         let word = W::new(bits as u32, tag | tag::EXCUSED, self.pc().index());
         match (location.address(), location.slot()) {

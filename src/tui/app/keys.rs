@@ -62,6 +62,10 @@ impl App {
         if let ControlFlow::Break(request) = outcome {
             self.mode = Mode::Panes;
             self.status.clear();
+            self.has_just_typed = matches!(request, Some(Request::Execute(_)));
+            if request.is_none() && self.session.agenda.is_recording() {
+                self.drop_commands();
+            }
             self.carry_out(request);
         }
     }
@@ -72,6 +76,9 @@ impl App {
             return self.act(Action::Redraw, None);
         }
         self.status.clear();
+        if self.repeats_typed_command(key) {
+            return;
+        }
         let count = self.status.count.take();
         if key.is_cancel() {
             if count.is_none() && !self.workspace.dismiss() && key.code != KeyCode::Esc {

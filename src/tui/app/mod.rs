@@ -1,5 +1,6 @@
 //! The screen as a whole: its state, and the routing of events. Each file below gives [`App`] one of its jobs.
 
+mod agenda;
 mod drawing;
 mod keys;
 mod mouse;
@@ -55,6 +56,8 @@ pub struct App {
     state_folder: Option<PathBuf>,
     /// The machine has moved or changed since the panes last followed it.
     has_moved: bool,
+    /// The last key was the Enter of a typed command.
+    has_just_typed: bool,
     /// The pair that the workspace has panes for.
     pair: Option<Rc<Pair>>,
 }
@@ -73,6 +76,8 @@ enum Mode {
 enum Task {
     ReplayToSavedStep,
     Command(String),
+    /// The session has a command waiting.
+    Agenda,
     /// Brings back the breakpoints and watches from the last time that this program was debugged.
     RestoreBreakpoints,
 }
@@ -111,6 +116,7 @@ impl App {
             chosen_layout: None,
             state_folder: start.state_folder,
             has_moved: true,
+            has_just_typed: false,
             pair: None,
         };
         app.workspace.highlights.theme = app.config.theme.clone();

@@ -19,6 +19,7 @@ impl App {
             WHEEL_ROWS
         });
         let is_aimed = matches!(mouse.kind, ScrollUp | ScrollDown | Down(MouseButton::Left));
+        self.has_just_typed &= !is_aimed;
         if is_aimed && matches!(self.mode, Mode::Panes) && self.workspace.is_on_other_side(at) {
             self.choose_side(self.workspace.side.other());
         }

@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use super::agenda::MAX_MESSAGE_LINES;
 use super::{App, Task};
 use crate::debugger::{CommandError, Debugger, ErrorKind, Reason, Reply, Restart, Side, describe};
 use crate::session::{Error, Session};
@@ -16,9 +17,6 @@ use crate::tui::run::{Keys, Run};
 use crate::tui::status::hints;
 use crate::tui::text;
 use crate::vm::{Outcome, Verdict};
-
-/// A longer reply gets a pane.
-const MAX_MESSAGE_LINES: usize = 2;
 
 impl App {
     pub(super) fn carry_out(&mut self, request: Option<Request>) {
@@ -76,7 +74,11 @@ impl App {
         }
     }
 
-    pub(super) fn execute(&mut self, line: &str) {
+    /// Does the session's next command, if it has one.
+    pub(super) fn execute_waiting(&mut self) {
+        let Some(line) = self.session.agenda.next_command() else {
+            return self.plan_next();
+        };
         // The command may save the session, of which the layout is a part.
         self.session.layout = self.workspace.layout.clone();
         let position = |session: &Session| {
@@ -90,16 +92,17 @@ impl App {
             })
         };
         let before = position(&self.session);
-        let result = self.session.execute(line);
+        let result = self.session.execute_next(self.session.side());
         self.match_session();
         match result {
             Ok(Reply::Lines(lines)) if lines.len() > MAX_MESSAGE_LINES => self
                 .workspace
                 .open(Answer::text(line.trim(), lines), PaneId::Answer),
             Ok(reply) => self.show(reply),
-            Err(error) => self.show_error(&error, line),
+            Err(error) => self.show_error(&error, &line),
         }
         self.has_moved |= position(&self.session) != before;
+        self.plan_next();
     }
 
     /// Does something that has no command, in such a way that `undo` can take it back.
@@ -119,6 +122,7 @@ impl App {
 
     pub(super) fn show(&mut self, reply: Reply) {
         self.has_moved |= reply.has_moved();
+        let transcript = self.transcript_before(&reply);
         // An answer is shown among the panes of the side that it is about.
         let has_problem = matches!(&reply, Reply::Moved(reason) if reason.problem().is_some());
         if has_problem
@@ -135,13 +139,11 @@ impl App {
                 if restart != Restart::SameProgram {
                     self.show_new_program();
                 }
-                if restart == Restart::Reloaded && self.debugger().can_run() {
-                    if self.session.seeks_parting && self.session.reference.is_some() {
-                        self.tasks.push_front(Task::Command("against".into()));
-                    }
-                    if self.session.has_expected() {
-                        self.compare_output_next();
-                    }
+                if restart == Restart::Reloaded
+                    && self.debugger().can_run()
+                    && self.session.has_expected()
+                {
+                    self.compare_output_next();
                 }
                 self.status.say_all(notes, Look::Strong);
             }
@@ -178,6 +180,10 @@ impl App {
             // The session carries out every request but that to quit.
             Reply::Request(_) => self.is_done = true,
         }
+        self.show_transcript(transcript);
+        if !self.session.agenda.is_recording() {
+            self.plan_next();
+        }
     }
 
     fn show_stop(&mut self, reason: Reason) {
@@ -190,6 +196,7 @@ impl App {
         }
         match reason {
             Reason::Arrived => {}
+            Reason::Breakpoint(_) if self.session.last_stop.is_silent => {}
             Reason::Breakpoint(_) | Reason::WatchEnded(_) | Reason::ScriptEnded(None) => self
                 .status
                 .say_all(describe::stop_reason(&reason), Look::Breakpoint),
@@ -221,6 +228,8 @@ impl App {
             // The run has only paused, to be drawn or to wait. What the user interrupts goes through `interrupt`.
             Reason::Interrupted | Reason::Waiting(_) => self.run.is_running = true,
         }
+        self.status
+            .say_all(self.session.last_stop.remark.take(), Look::Strong);
     }
 
     fn show_outcome(&mut self, outcome: &Rc<Outcome>) {

@@ -56,6 +56,7 @@ impl App {
                 self.has_moved = true;
             }
             Some(Task::Command(line)) => self.execute(&line),
+            Some(Task::Agenda) => self.execute_waiting(),
             Some(Task::RestoreBreakpoints) if let Some(folder) = &self.state_folder => {
                 let notes = remembered::recall(&mut self.session, folder);
                 self.status.say_all(notes.unwrap_or_default(), Look::Strong);
@@ -92,6 +93,8 @@ impl App {
         self.has_moved = true;
         self.run.stop(&mut self.session.debugger);
         self.workspace.end_play(false);
+        let transcript = self.session.take_transcript();
+        self.show_transcript(transcript);
         self.status.say(
             format!("Interrupted at {}.", describe::position(self.debugger())),
             Look::Warning,
@@ -100,6 +103,7 @@ impl App {
 
     /// Drops what was to follow a move that the user has given up.
     pub(super) fn drop_commands(&mut self) {
+        self.session.agenda.give_up();
         self.tasks.retain(Task::outlasts_interrupt);
     }
 
@@ -110,6 +114,8 @@ impl App {
     }
 
     pub(super) fn compare_output_next(&mut self) {
-        self.tasks.push_front(Task::Command("expect".into()));
+        self.session
+            .agenda
+            .put_first(Side::Program, "expect".into());
     }
 }

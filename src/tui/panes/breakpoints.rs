@@ -4,7 +4,7 @@ use ratatui::prelude::*;
 
 use super::cursor::Cursor;
 use super::{Pane, View};
-use crate::debugger::{Breakpoint, BreakpointId, BreakpointKind, Debugger, MAX_HITS, Trigger};
+use crate::debugger::{Breakpoint, BreakpointId, BreakpointKind, Debugger, Display, MAX_HITS};
 use crate::source::printable::counted;
 use crate::tui::config::{Look, Motion};
 use crate::tui::request::Request;
@@ -105,20 +105,15 @@ impl Entry<'_> {
         let machine = debugger.machine();
         match self {
             Self::Display(index) => {
-                let expression = &debugger.displays[index];
+                let expression = &debugger.displays[index].expression;
                 Some(Variable {
                     name: expression.text.clone(),
                     ..debugger.scope().place(expression).ok()?
                 })
             }
             Self::Breakpoint(_, breakpoint) => {
-                let Trigger::Access { watch, .. } = &breakpoint.trigger else {
-                    return None;
-                };
-                let cells = &watch.cells;
-                let first = machine
-                    .cell(cells.start)
-                    .filter(|_| watch.is_alive(machine))?;
+                let cells = breakpoint.cells(machine)?;
+                let first = machine.cell(cells.start)?;
                 let length = (cells.end.distance_from(cells.start) / u64::from(first.size)) as u32;
                 Some(Variable {
                     name: breakpoint.spec.target.clone(),
@@ -139,10 +134,14 @@ impl Entry<'_> {
         };
         match self {
             Self::Display(index) => {
-                let expression = &view.debugger.displays[index];
+                let Display { expression, form } = &view.debugger.displays[index];
                 let shown = view.debugger.scope().show(
                     expression,
-                    view.highlights.forms.get(&expression.text).copied(),
+                    view.highlights
+                        .forms
+                        .get(&expression.text)
+                        .copied()
+                        .or(*form),
                 );
                 text::put(
                     buffer,

@@ -163,6 +163,20 @@ impl Inspect for Vm {
             .unwrap_or_default()
     }
 
+    /// As in Pascal, the result is the argument that has the function's name.
+    fn result(&self) -> Option<Value> {
+        let frame = self.innermost();
+        let name = &self.function(frame).name;
+        self.parameters(frame, false)
+            .find(|variable| variable.name.eq_ignore_ascii_case(name))?
+            .value
+    }
+
+    fn names_by_position(&self, name: &str) -> bool {
+        let offset = name.trim_start_matches('*').strip_prefix("bp");
+        offset.is_some_and(|offset| offset.starts_with(['+', '-']) && offset.parse::<i32>().is_ok())
+    }
+
     fn set(&mut self, location: Location, value: Value) {
         self.cells.take();
         let ty = if value.form == Form::Float {
