@@ -100,6 +100,7 @@ impl Common {
         Settings {
             sanitize,
             parameters: self.parameters,
+            ..Settings::default()
         }
     }
 }

@@ -13,7 +13,6 @@ use super::stack_lockstep::StackLockstep;
 use super::stream::Stream;
 use super::subject::Recipe;
 use super::taint::{Origin, Taint, TooFar};
-use crate::source::{Diagnostic, Severity};
 use crate::vm::{Assignment, Conditions, Lockstep, Meeting, Outcome, Pair, Pc, Step, Verdict};
 
 /// Each wrong value costs a replay, so only this many are passed over.
@@ -101,13 +100,6 @@ impl Runs {
             parting,
         )
     }
-
-    /// The sanitizer's first finding in the program up to the instruction at `step`.
-    fn finding_by(&self, step: Step) -> Option<Diagnostic> {
-        self.program()
-            .findings_by(step)
-            .find(|finding| finding.severity > Severity::Note)
-    }
 }
 
 /// A wrong value need not be what makes a program fail: many compilers return an int unconverted where nothing uses
@@ -193,7 +185,9 @@ impl ByEvents {
         let scene = runs.scene(parting);
         if let Some(open) = scene.left_open(self.matcher.reference.fault.as_ref()) {
             return ControlFlow::Break(match self.wrong_values.is_empty() {
-                true => self.outcome(Verdict::LeftOpen, open.at, vec![open.diagnostic]),
+                true => self
+                    .matcher
+                    .outcome(Verdict::LeftOpen, open.at, vec![open.diagnostic]),
                 false => self.blame(Origin(0)),
             });
         }
@@ -239,25 +233,19 @@ impl ByEvents {
             }
             return self.blame(Origin(0));
         }
-        let fault = self
-            .matcher
-            .shared_fault()
-            .filter(|_| verdict == Verdict::Agree);
-        let fault = fault.map(|fault| self.runs.pair.about_reference(fault));
-        self.outcome(verdict, parting.end(), fault.into_iter().collect())
+        self.matcher.agreement(&self.runs.pair, verdict, parting)
     }
 
     /// Adds what the machine itself has to say: its fault, or a finding of its sanitizer's. That is the likelier cause
     /// unless the difference is sure of its own, since a missing pop or a stray address shows only later.
     fn differ(&self, difference: Diagnosis, parting: Parting) -> Outcome {
-        let has_faulted = parting.actual.event == Event::End(Ending::Fault);
-        let fault = self.matcher.program.fault.clone().filter(|_| has_faulted);
-        let complaint = self.runs.finding_by(parting.actual.step).or(fault);
+        let finding = self.runs.program().first_finding_by(parting.actual.step);
         let is_about_earlier_value = difference.diagnostic.help.is_some()
-            && self
-                .wrong_values
-                .last()
-                .is_some_and(|earlier| self.runs.finding_by(earlier.parting.actual.step).is_some());
+            && (finding.as_ref().zip(self.wrong_values.last()))
+                .is_some_and(|((step, _), earlier)| *step <= earlier.parting.actual.step);
+        let complaint = finding
+            .map(|(_, finding)| finding)
+            .or_else(|| self.matcher.fault_at(parting).cloned());
         let mut diagnostics = vec![difference.diagnostic];
         match complaint {
             Some(complaint) if !difference.is_sure && !is_about_earlier_value => {
@@ -273,15 +261,7 @@ impl ByEvents {
                 .insert_str(0, "earlier, and perhaps harmless: ");
             diagnostics.push(warning);
         }
-        self.outcome(Verdict::Differ, difference.at, diagnostics)
-    }
-
-    fn outcome(&self, verdict: Verdict, at: Meeting, diagnostics: Vec<Diagnostic>) -> Outcome {
-        Outcome {
-            verdict,
-            at,
-            extent: self.matcher.tally.text(),
-            diagnostics,
-        }
+        self.matcher
+            .outcome(Verdict::Differ, difference.at, diagnostics)
     }
 }

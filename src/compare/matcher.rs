@@ -6,7 +6,7 @@ use super::event::{Cell, Ending, Event, Occurrence, Tally};
 use super::stack::leeway::Leeway;
 use super::stream::Stream;
 use crate::source::Diagnostic;
-use crate::vm::{Location, Meeting, Novelty, Step, Verdict};
+use crate::vm::{Location, Meeting, Novelty, Outcome, Pair, Step, Verdict};
 
 /// A run is stuck if it takes this many times the other's steps to reach an event, and [`PATIENCE`] more.
 const SLOWEST_RATIO: u64 = 1000;
@@ -126,11 +126,33 @@ impl Matcher {
         can_pass
     }
 
-    /// For two runs that agree to their ends, a warning if that is a fault. Its places are in the reference.
-    pub fn shared_fault(&mut self) -> Option<Diagnostic> {
-        let mut fault = self.reference.fault.take()?;
-        fault.message = format!("both stop with a fault: {}", fault.message);
-        Some(fault.into_warning())
+    pub fn outcome(&self, verdict: Verdict, at: Meeting, diagnostics: Vec<Diagnostic>) -> Outcome {
+        Outcome {
+            verdict,
+            at,
+            extent: self.tally.text(),
+            diagnostics,
+        }
+    }
+
+    /// The outcome of two runs that have not parted. It has a warning if both end in a fault.
+    pub fn agreement(&self, pair: &Pair, verdict: Verdict, end: Parting) -> Outcome {
+        let fault = self
+            .reference
+            .fault
+            .clone()
+            .filter(|_| verdict == Verdict::Agree);
+        let warning = fault.map(|mut fault| {
+            fault.message.insert_str(0, "both stop with a fault: ");
+            pair.about_reference(fault.into_warning())
+        });
+        self.outcome(verdict, end.end(), Vec::from_iter(warning))
+    }
+
+    /// The program's fault, if that is what it has parted with.
+    pub fn fault_at(&self, parting: Parting) -> Option<&Diagnostic> {
+        let has_faulted = parting.actual.event == Event::End(Ending::Fault);
+        self.program.fault.as_ref().filter(|_| has_faulted)
     }
 
     /// Takes what the reference does after a parting, for a short way.

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::event::{Ending, Event, Passed};
+use super::event::{Event, Passed};
 use super::explain::stack::{self, Judgement};
 use super::matcher::{Matcher, Parting};
 use super::stack::follower::{Detail, Follower};
@@ -12,9 +12,7 @@ use super::stream::Stream;
 use super::subject::Recipe;
 use crate::source::Diagnostic;
 use crate::source::printable::counted;
-use crate::vm::{
-    Assignment, Conditions, KEYS_BY_COUNT, Lockstep, Meeting, Outcome, Pair, Program, Step, Verdict,
-};
+use crate::vm::{Assignment, Conditions, Lockstep, Meeting, Outcome, Pair, Program, Step, Verdict};
 
 /// A diagnosis looks back over no more meetings than this.
 const MEETINGS_KEPT: usize = 1 << 14;
@@ -98,17 +96,10 @@ impl StackLockstep {
         }
     }
 
-    fn conclude_agreement(&mut self, verdict: Verdict, parting: Parting) -> Outcome {
-        let fault = self
-            .matcher
-            .shared_fault()
-            .filter(|_| verdict == Verdict::Agree);
-        let fault = fault.map(|fault| self.runs.pair.about_reference(fault));
-        self.outcome(
-            verdict,
-            parting.end(),
-            fault.into_iter().chain(self.excess()).collect(),
-        )
+    fn conclude_agreement(&self, verdict: Verdict, parting: Parting) -> Outcome {
+        let mut outcome = self.matcher.agreement(&self.runs.pair, verdict, parting);
+        outcome.diagnostics.extend(self.excess());
+        outcome
     }
 
     /// A warning, if the program has asked for a larger block than the reference.
@@ -141,7 +132,7 @@ impl StackLockstep {
     fn conclude_parting(&self, parting: Parting) -> Outcome {
         let runs = &self.runs;
         let (slip, meetings) = runs.first_slip();
-        let has_faulted = parting.actual.event == Event::End(Ending::Fault);
+
         let Judgement {
             verdict,
             at,
@@ -153,18 +144,9 @@ impl StackLockstep {
             slip,
             meetings: &meetings,
             parting,
-            fault: self.matcher.program.fault.as_ref().filter(|_| has_faulted),
+            fault: self.matcher.fault_at(parting),
         });
-        self.outcome(verdict, at, diagnostics)
-    }
-
-    fn outcome(&self, verdict: Verdict, at: Meeting, diagnostics: Vec<Diagnostic>) -> Outcome {
-        Outcome {
-            verdict,
-            at,
-            extent: self.matcher.tally.text(),
-            diagnostics,
-        }
+        self.matcher.outcome(verdict, at, diagnostics)
     }
 }
 
@@ -175,15 +157,13 @@ impl Lockstep for StackLockstep {
         let conditions = &self.runs.conditions;
         if let Some(verdict) = parting.agreement(!conditions.input.closed) {
             return Some(self.conclude_agreement(verdict, parting));
-        } else if conditions.settings.parameters == KEYS_BY_COUNT
-            || !self.runs.have_other_keys(parting)
-        {
+        } else if conditions.settings.times_keys_by_count || !self.runs.have_other_keys(parting) {
             return Some(self.conclude_parting(parting));
         } else if is_followed {
             // Whoever follows the meetings has runs of their own, whose keys cannot be changed.
             return Some(self.conclude_agreement(Verdict::AgreeSoFar, parting));
         }
-        self.runs.conditions.settings.parameters = KEYS_BY_COUNT;
+        self.runs.conditions.settings.times_keys_by_count = true;
         self.matcher = self.runs.start(Detail::Lasting);
         self.advance(until, None)
     }

@@ -1,6 +1,6 @@
 //! One of the two runs of a comparison: a machine, with the input and the assignments that it is due.
 
-use crate::source::Diagnostic;
+use crate::source::{Diagnostic, Severity};
 use crate::vm::{Assignment, Conditions, Io, Machine, Observe, Program, Run, Settings, Step, Stop};
 
 /// How far a program is run again under the sanitizer: under a second's worth.
@@ -46,14 +46,23 @@ impl Recipe<'_> {
     }
 
     /// The sanitizer's findings up to the instruction at `step`.
-    pub fn findings_by(self, step: Step) -> impl Iterator<Item = Diagnostic> + use<> {
+    pub fn findings_by(self, step: Step) -> impl Iterator<Item = (Step, Diagnostic)> + use<> {
         let mut subject = Self {
             sanitize: true,
             ..self
         }
         .start();
         let until = MAX_STEPS_SANITIZED.min(step + 1);
-        std::iter::from_fn(move || subject.run_to(until))
+        std::iter::from_fn(move || {
+            let finding = subject.run_to(until)?;
+            Some((subject.step(), finding))
+        })
+    }
+
+    /// The first finding that is more than a note, up to the instruction at `step`, and the step that it is made at.
+    pub fn first_finding_by(self, step: Step) -> Option<(Step, Diagnostic)> {
+        self.findings_by(step)
+            .find(|(_, finding)| finding.severity > Severity::Note)
     }
 
     pub fn start_at(self, step: Step) -> Subject {

@@ -66,6 +66,13 @@ pub fn references() -> impl Iterator<Item = &'static Reference> {
     EXTRAS.iter().flat_map(|extras| extras.references)
 }
 
+/// The machine that runs the sources of programs for `kind`, if tdbg has one.
+pub fn compiled_from(kind: &Kind) -> Option<&'static Kind> {
+    let ways = references().filter(|way| way.program.name == kind.name);
+    ways.map(|way| way.reference)
+        .find(|source| source.name != kind.name)
+}
+
 pub fn named(name: &str) -> Option<&'static Kind> {
     ALL.into_iter().find(|kind| kind.name == name)
 }

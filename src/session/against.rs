@@ -20,15 +20,10 @@ pub fn attach(debugger: &Debugger, reference: Program) -> Result<Reference, Erro
 
 /// The machine that runs the source at `path`, if it is a source of programs for `kind` that tdbg can run.
 pub fn source_machine(path: &Path, kind: &Kind) -> Option<&'static Kind> {
-    let ways = machines::references().filter(|way| way.program.name == kind.name);
-    let mut sources = ways
-        .map(|way| way.reference)
-        .filter(|source| source.name != kind.name);
-    sources.find(|source| {
-        let is_source = |file: &Path| has_extension(file, source.extensions);
-        let files = load::entries(path).unwrap_or_else(|_| vec![path.into()]);
-        files.iter().any(|file| is_source(file))
-    })
+    let source = machines::compiled_from(kind)?;
+    let files = load::entries(path).unwrap_or_else(|_| vec![path.into()]);
+    let is_source = |file: &PathBuf| has_extension(file, source.extensions);
+    files.iter().any(is_source).then_some(source)
 }
 
 pub fn read(debugger: &Debugger, path: &Path) -> Result<Reference, Error> {

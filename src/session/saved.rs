@@ -84,6 +84,7 @@ pub fn restore(saved: Saved, mut options: Options) -> Result<(Debugger, Position
     options.settings = Settings {
         sanitize: saved.settings.sanitize,
         parameters: Vec::from_iter(given).leak(),
+        ..Settings::default()
     };
     let mut debugger = Debugger::new(Program::new(kind, sources), tape, options);
     debugger.marks = saved

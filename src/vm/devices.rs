@@ -5,10 +5,6 @@ use std::time::Duration;
 
 use super::Location;
 
-/// The [parameters](super::Settings::parameters) under which a listed key goes down or up at each poll of the keyboard,
-/// wherever the program polls from.
-pub const KEYS_BY_COUNT: &[(&str, u64)] = &[("keys-by-count", 1)];
-
 pub trait Devices {
     fn picture(&self) -> Picture;
 

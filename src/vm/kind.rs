@@ -94,6 +94,8 @@ pub struct Sample {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Settings {
     pub sanitize: bool,
+    /// A listed key goes down or up at each poll of the keyboard, wherever the program polls from.
+    pub times_keys_by_count: bool,
     /// The numbers that were given for machines' own options, by name. The list is leaked, once for
     /// each command line or saved session, so that settings can be copied freely.
     pub parameters: &'static [(&'static str, u64)],

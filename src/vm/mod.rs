@@ -29,7 +29,7 @@ pub mod stream;
 mod value;
 mod view;
 
-pub use devices::{Devices, KEYS_BY_COUNT, Key, Picture, TextGrid};
+pub use devices::{Devices, Key, Picture, TextGrid};
 pub use effect::{Declared, Effect, Effects, FrameLayout, Novelty, Purpose};
 pub use findings::Findings;
 #[cfg(test)]

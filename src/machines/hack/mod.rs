@@ -39,7 +39,7 @@ use std::rc::Rc;
 use crate::machines::extras::{Extras, Folders, OutputFile};
 use crate::source::Diagnostic;
 use crate::source::syntax::Grammar;
-use crate::vm::{Code, KEYS_BY_COUNT, Kind, Machine, Operation, Pc, Settings, StackCode};
+use crate::vm::{Code, Kind, Machine, Operation, Pc, Settings, StackCode};
 
 pub static KIND: Kind = Kind {
     name: platform::VM_NAME,
@@ -105,7 +105,7 @@ fn is_typical(line: &str) -> bool {
 impl Code for ir::Module {
     fn start(self: Rc<Self>, settings: Settings) -> Box<dyn Machine> {
         let mut vm = state::Vm::new(self, settings.sanitize);
-        vm.tells_sites_apart = settings.parameters != KEYS_BY_COUNT;
+        vm.tells_sites_apart = !settings.times_keys_by_count;
         Box::new(vm)
     }
 

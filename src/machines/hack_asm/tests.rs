@@ -81,6 +81,7 @@ fn run_with_old_a(text: &str, sanitize: bool) -> (Running, Stop) {
         .start(Settings {
             sanitize,
             parameters,
+            ..Settings::default()
         })
         .unwrap();
     let stop = cpu.run_to(10_000);

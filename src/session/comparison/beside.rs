@@ -10,11 +10,9 @@ use crate::vm::{Kind, Program};
 /// The source of the program at `path`, which is for the machine `kind`, and the file or folder that it is in. It may
 /// have errors.
 pub fn source_beside(path: &Path, kind: &Kind) -> Result<(PathBuf, Program), Error> {
-    let source_kind = machines::references()
-        .find(|one| one.program.name == kind.name && one.reference.name != kind.name)
+    let source_kind = machines::compiled_from(kind)
         .filter(|_| !load::is_stream(path))
-        .ok_or(Error::NoReference(None))?
-        .reference;
+        .ok_or(Error::NoReference(None))?;
     let extension = source_kind.extensions[0];
     let namesake = path.with_extension(extension);
     let folder = folder_of(path);

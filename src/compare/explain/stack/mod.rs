@@ -197,13 +197,19 @@ impl<'a> Case<'a> {
     /// What the machine itself has against the program, and not against the reference too.
     fn complaints(&self, blame: &Blame) -> Vec<Diagnostic> {
         let [program, reference] = self.recipes;
-        let their_findings = Vec::from_iter(reference.findings_by(self.parting.expected.step));
+        let their_findings = Vec::from_iter(
+            reference
+                .findings_by(self.parting.expected.step)
+                .map(|(_, finding)| finding),
+        );
         let is_ours_alone = |finding: &Diagnostic| {
             their_findings
                 .iter()
                 .all(|their| their.code != finding.code)
         };
-        let our_findings = program.findings_by(self.parting.actual.step);
+        let our_findings = program
+            .findings_by(self.parting.actual.step)
+            .map(|(_, finding)| finding);
         let mut our_findings: Vec<_> = our_findings.filter(is_ours_alone).collect();
 
         let term = blame.ours.term;
