@@ -11,6 +11,7 @@ mod debugger;
 mod display;
 mod machines;
 mod session;
+mod sorting;
 mod source;
 mod testing;
 mod tui;

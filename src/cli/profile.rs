@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::fmt::Write;
 use std::time::Duration;
 
+use crate::sorting;
 use crate::source::printable;
 use crate::vm::{Counts, Pc, Program};
 
@@ -56,7 +57,7 @@ pub fn table(program: &Program, counts: &Counts) -> String {
 }
 
 fn section(heading: &str, mut rows: Vec<(u64, String)>, total: u64) -> String {
-    rows.sort_by_key(|&(count, _)| std::cmp::Reverse(count));
+    sorting::by_key(&mut rows, |&(count, _)| std::cmp::Reverse(count));
     let mut text = format!("{:>13}  {:>6}  {heading}\n", "steps", "share");
     for (count, name) in rows.iter().take(ROWS) {
         _ = writeln!(

@@ -6,6 +6,7 @@ use super::contents;
 use super::error::Error;
 use crate::machines::extras::{Folders, Scripts};
 use crate::machines::{self, has_extension};
+use crate::sorting;
 use crate::source::decode::{self, MAX_TEXT_BYTES, ReadError};
 use crate::source::printable::shell_word;
 use crate::source::{Foreign, Source, Sources};
@@ -217,6 +218,6 @@ pub fn entries(folder: &Path) -> Result<Vec<PathBuf>, ReadError> {
         .and_then(Iterator::collect::<Result<Vec<_>, _>>);
     let mut entries = listed.map_err(|error| ReadError::Io(folder.into(), error))?;
     entries.retain(|entry| !entry.file_name().as_encoded_bytes().starts_with(b"."));
-    entries.sort_by_key(|entry| entry.file_name());
+    sorting::by_key(&mut entries, |entry| entry.file_name());
     Ok(entries.iter().map(|entry| entry.path()).collect())
 }

@@ -9,6 +9,7 @@ use tree_sitter::{
 };
 
 use super::{Checked, Diagnostic, FileId, Source, Sources, Span, printable};
+use crate::sorting;
 
 /// Recovering from an error costs tree-sitter far more than parsing, so a file that is mostly
 /// errors would take minutes. A clean file is never timed.
@@ -74,7 +75,7 @@ impl Grammar {
             let name = query.capture_names()[capture.index as usize];
             found.push((matched.pattern_index, (capture.node.byte_range(), name)));
         }
-        found.sort_by_key(|&(pattern, _)| pattern);
+        sorting::by_key(&mut found, |&(pattern, _)| pattern);
         found.into_iter().map(|(_, highlight)| highlight).collect()
     }
 

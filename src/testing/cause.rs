@@ -6,6 +6,7 @@
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 
+use crate::sorting;
 use crate::source::{Diagnostic, Span, Syntax};
 use crate::vm::{Pair, Program};
 
@@ -117,7 +118,7 @@ fn shape(program: &Program, span: Span) -> String {
     words.retain(|(bytes, class)| {
         span.bytes().contains(&bytes.start) && KEPT.iter().any(|kept| class.starts_with(kept))
     });
-    words.sort_by_key(|(bytes, _)| bytes.start);
+    sorting::by_key(&mut words, |(bytes, _)| bytes.start);
     let text = |(bytes, _)| program.sources.text(Span::new(span.file, bytes));
     Vec::from_iter(words.into_iter().map(text)).join(" ")
 }

@@ -9,6 +9,7 @@ use super::role::{self, Role};
 use crate::machines;
 use crate::machines::extras::Skip;
 use crate::session::load;
+use crate::sorting;
 use crate::source::decode::ReadError;
 
 const NO_TESTS: Skip = Skip {
@@ -34,7 +35,7 @@ pub fn cases(paths: &[PathBuf], wanted: Wanted) -> Result<Vec<Case>, ReadError> 
                 .is_ok_and(|real| searched.contains(&real));
             let mut found = cases_from_outside(path, wanted);
             search(path, wanted, &mut searched, &mut found)?;
-            found.sort_by(|one, other| one.name.cmp(&other.name));
+            sorting::by(&mut found, |one, other| one.name.cmp(&other.name));
             if found.is_empty() && paths.len() > 1 && !was_searched {
                 found.push(Case::new(path, Judge::Skip(NO_TESTS)));
             }
@@ -60,7 +61,7 @@ fn search(
     let mut folder = Folder::read(path, wanted)?;
     cases.extend(folder.cases(|_| true));
     cases.append(&mut folder.scripts);
-    folder.subfolders.sort_by_key(|path| path.is_symlink());
+    sorting::by_key(&mut folder.subfolders, |path| path.is_symlink());
     for subfolder in &folder.subfolders {
         if !subfolder
             .canonicalize()
@@ -96,14 +97,17 @@ fn cases_from_outside(path: &Path, wanted: Wanted) -> Vec<Case> {
 
 /// The cases of each path that is no folder.
 fn file_cases(paths: &[PathBuf], wanted: Wanted) -> Result<HashMap<PathBuf, Vec<Case>>, ReadError> {
-    let files: BTreeSet<&Path> = (paths.iter().map(PathBuf::as_path))
-        .filter(|path| !path.is_dir())
-        .collect();
+    let files: BTreeSet<&Path> = sorting::tree(
+        paths
+            .iter()
+            .map(PathBuf::as_path)
+            .filter(|path| !path.is_dir()),
+    );
     for file in &files {
         file.metadata()
             .map_err(|error| ReadError::Io(file.into(), error))?;
     }
-    let parents: BTreeSet<&Path> = files.iter().filter_map(|file| file.parent()).collect();
+    let parents: BTreeSet<&Path> = sorting::tree(files.iter().filter_map(|file| file.parent()));
     let mut by_file: HashMap<PathBuf, Vec<Case>> = HashMap::new();
     for parent in parents {
         let mut folder = Folder::read(parent, wanted)?;

@@ -20,7 +20,7 @@ pub mod report;
 mod role;
 mod source;
 
-use std::collections::BTreeMap;
+use std::collections::HashMap;
 use std::sync::{Mutex, mpsc};
 use std::thread;
 
@@ -50,7 +50,7 @@ pub fn run_all(
             });
         }
         let mut in_order = Vec::new();
-        let mut early = BTreeMap::new();
+        let mut early = HashMap::new();
         for (index, outcome) in receiver {
             early.insert(index, outcome);
             let reported = in_order.len();

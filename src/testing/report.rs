@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use std::fmt::{self, Display, Write};
 
 use super::case::{Failed, Outcome, Status};
+use crate::sorting;
 use crate::source::printable;
 use crate::source::report::Format;
 
@@ -93,8 +94,8 @@ impl Report {
         if shared.is_empty() {
             return String::new();
         }
-        shared.sort_by_key(|group| Reverse(group.names.len()));
-        others.sort();
+        sorting::by_key(&mut shared, |group| Reverse(group.names.len()));
+        sorting::ascending(&mut others);
         let failures = shared.iter().map(|group| group.names.len()).sum::<usize>() + others.len();
         // Failures that look different may still be one mistake.
         let mut text = match shared.len() + others.len() {

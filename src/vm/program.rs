@@ -11,6 +11,7 @@ use super::{
     Code, Counts, FrameId, FrameLayout, Inspect, Kind, Lowered, Machine, Operation, Outline, Pc,
     Settings, StackCode,
 };
+use crate::sorting;
 use crate::source::syntax::Highlight;
 use crate::source::{Diagnostic, FileId, Label, Line, Sources, Span, Syntax, lookalike, printable};
 
@@ -240,6 +241,7 @@ fn load(kind: &Kind, sources: &Sources) -> (Vec<Tree>, Lowered) {
 }
 
 fn sort(diagnostics: &mut [Diagnostic]) {
-    diagnostics
-        .sort_by_key(|diagnostic| (std::cmp::Reverse(diagnostic.severity), diagnostic.span()));
+    sorting::by_key(diagnostics, |diagnostic| {
+        (std::cmp::Reverse(diagnostic.severity), diagnostic.span())
+    });
 }

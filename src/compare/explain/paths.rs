@@ -7,6 +7,7 @@ use super::side::Side;
 use super::values::{self, Computation};
 use super::words;
 use crate::compare::trace::Entry;
+use crate::sorting;
 use crate::vm::{Form, Operation, Pc, Value};
 
 /// The branches since the last agreement, taken two by two for as long as they are counterparts.
@@ -128,10 +129,8 @@ fn are_counterparts(ours: &Side, our: usize, theirs: &Side, their: usize) -> boo
 fn values_in(side: &Side, branch: usize, of: fn(&Entry) -> Vec<Value>) -> BTreeSet<i64> {
     let slice = side.trace.slice(branch, None, side.agreed).into_iter();
     let values = slice.flat_map(|index| of(side.at(index)));
-    values
-        .filter(|value| value.form != Form::Address)
-        .map(|value| value.bits)
-        .collect()
+    let numbers = values.filter(|value| value.form != Form::Address);
+    sorting::tree(numbers.map(|value| value.bits))
 }
 
 pub fn tested_by(side: &Side, branch: usize) -> BTreeSet<String> {

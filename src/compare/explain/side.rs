@@ -6,6 +6,7 @@ use std::ops::Range;
 use crate::compare::event::{Ending, Event, Occurrence};
 use crate::compare::subject::Recipe;
 use crate::compare::trace::{Entry, Trace};
+use crate::sorting;
 use crate::source::Span;
 use crate::vm::{Form, Novelty, Operation, Pc, Program, Step, Value, Variable};
 
@@ -157,7 +158,7 @@ impl<'a> Side<'a> {
             });
             entries.extend(pushes.flat_map(|push| self.trace.slice(push, None, self.agreed)));
         }
-        entries.sort_unstable();
+        sorting::ascending(&mut entries);
         entries
     }
 
@@ -165,11 +166,10 @@ impl<'a> Side<'a> {
     pub fn variables_in(&self, slice: &[usize]) -> BTreeSet<String> {
         let operands = slice.iter().flat_map(|&index| &self.at(index).operands);
         let is_letter = |letter: char| letter.is_alphanumeric() || letter == '_';
-        operands
+        let variables = operands
             .filter(|one| one.location.address().is_some() && one.name.chars().all(is_letter))
-            .filter(|one| one.value.is_some_and(|value| value.form != Form::Address))
-            .map(|variable| variable.name.clone())
-            .collect()
+            .filter(|one| one.value.is_some_and(|value| value.form != Form::Address));
+        sorting::tree(variables.map(|variable| variable.name.clone()))
     }
 
     /// All the conditional jumps in the function of an entry.

@@ -3,9 +3,10 @@
 //! They correspond by their numbers, unless the text shows that a compiler has numbered them in another way
 //! throughout, as one does that counts statics and fields together.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::rc::Rc;
 
+use crate::sorting;
 use crate::vm::{Place, Service, StackCode, StackOp};
 
 /// The reference's number for each of a function's variables. One that is not listed keeps its own.
@@ -42,7 +43,7 @@ pub fn of_functions(ours: &StackCode, theirs: &StackCode, pairs: &[[usize; 2]]) 
             .map(|(code, index)| &code.ops[code.functions[index].body.clone()])
     };
     let class_of = |pair: &[usize; 2]| &*theirs.functions[pair[1]].class;
-    let mut classes = BTreeMap::<&str, [Vec<StackOp>; 2]>::new();
+    let mut classes = HashMap::<&str, [Vec<StackOp>; 2]>::new();
     for pair in pairs {
         for (class, body) in classes
             .entry(class_of(pair))
@@ -67,7 +68,7 @@ pub fn of_functions(ours: &StackCode, theirs: &StackCode, pairs: &[[usize; 2]]) 
             },
         }
     };
-    let classes: BTreeMap<_, _> = classes
+    let classes: HashMap<_, _> = classes
         .iter()
         .map(|(&name, both)| (name, of_class(both)))
         .collect();
@@ -124,7 +125,7 @@ fn table(both: [&[StackOp]; 2], place: Place) -> Table {
         // A variable that is left over gets a number that the reference does not use.
         let numbers = order(&theirs).into_iter().chain((0..u16::MAX).rev());
         let pairs = order(&ours).into_iter().zip(numbers);
-        BTreeMap::from_iter(pairs.filter(|(own, their)| own != their))
+        sorting::tree(pairs.filter(|(own, their)| own != their))
     };
     let mut best = BTreeMap::new();
     for table in [pair_up(by_rank), pair_up(by_first_store)] {
@@ -136,11 +137,13 @@ fn table(both: [&[StackOp]; 2], place: Place) -> Table {
 }
 
 fn by_rank(uses: &[Use]) -> Vec<u16> {
-    Vec::from_iter(BTreeSet::from_iter(uses.iter().map(|one| one.number)))
+    let mut numbers = by_first_store(uses);
+    sorting::ascending(&mut numbers);
+    numbers
 }
 
 fn by_first_store(uses: &[Use]) -> Vec<u16> {
-    let mut seen = BTreeSet::new();
+    let mut seen = HashSet::new();
     let stores_first = uses.iter().filter(|one| one.is_store).chain(uses);
     stores_first
         .map(|one| one.number)
@@ -157,7 +160,7 @@ fn misfits(table: &BTreeMap<u16, u16>, ours: &[Use], theirs: &[Use]) -> usize {
     // The loads within a statement may come in any order.
     let stretches = |mut uses: Vec<Use>| {
         let sorted = |stretch: &mut [Use]| {
-            stretch.sort_unstable();
+            sorting::ascending(stretch);
             stretch.to_vec()
         };
         Vec::from_iter(uses.split_inclusive_mut(|one| one.is_store).map(sorted))

@@ -2,6 +2,7 @@
 
 use super::ir::{Action, Area, ElementTarget, Module};
 use super::reach::{Reach, Summaries};
+use crate::sorting;
 use crate::source::Span;
 
 pub enum Doubt {
@@ -61,6 +62,6 @@ pub fn find(module: &Module) -> Vec<(usize, Doubt)> {
             ));
         }
     }
-    doubts.sort_by_key(|&(pc, _)| pc);
+    sorting::by_key(&mut doubts, |&(pc, _)| pc);
     doubts
 }

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::ops::Range;
 
 use super::ir::{Action, Area, Module, Operand};
+use crate::sorting;
 
 #[derive(Default)]
 pub struct Reach {
@@ -72,7 +73,7 @@ impl<'a> Summaries<'a> {
             }
         }
         changed.retain(|array| array.area() == Area::Variable);
-        changed.sort_by_key(|array| array.offset());
+        sorting::by_key(&mut changed, |array| array.offset());
         changed.dedup();
         Summary {
             writes_output,

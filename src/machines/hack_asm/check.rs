@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use super::ir::{Reference, Rom};
 use super::word::JumpTarget;
+use crate::sorting;
 use crate::source::report::MAX_SHOWN;
 use crate::source::{Diagnostic, did_you_mean};
 use crate::vm::Pc;
@@ -12,7 +13,7 @@ use crate::vm::Pc;
 pub fn mistakes(rom: &Rom, jump_target: JumpTarget) -> BTreeMap<Pc, Diagnostic> {
     let found =
         (0..rom.words.len()).filter_map(|pc| Some((Pc(pc as u32), mistake(rom, pc, jump_target)?)));
-    found.take(MAX_SHOWN + 1).collect()
+    sorting::tree(found.take(MAX_SHOWN + 1))
 }
 
 fn mistake(rom: &Rom, pc: usize, jump_target: JumpTarget) -> Option<Diagnostic> {

@@ -4,6 +4,7 @@ use std::collections::HashMap;
 
 use super::ir::{Action, Function, Module, Operand};
 use super::{check, mistakes};
+use crate::sorting;
 use crate::source::Diagnostic;
 use crate::vm::Pc;
 
@@ -32,7 +33,7 @@ impl Suspects {
         for function in &module.functions {
             static_warnings.extend(ambiguous_jumps(module, function));
         }
-        static_warnings.sort_by_key(|&(pc, _)| pc);
+        sorting::by_key(&mut static_warnings, |&(pc, _)| pc);
 
         // `&p` is right if `p` is a plain value, so it gets a test as it runs instead of a pause.
         let (mut flagged, indexings): (Vec<usize>, Vec<usize>) = (0..module.instructions.len())

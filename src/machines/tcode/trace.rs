@@ -7,6 +7,7 @@ use std::ops::Range;
 use super::ir::{Action, Function, Instruction, Place, Type};
 use super::state::Tvm;
 use super::word::Word;
+use crate::sorting;
 use crate::vm::{Inspect, Io, Location, Machine, Observe, Run, Step, Stop, Trace};
 
 impl<W: Word> Tvm<W> {
@@ -138,7 +139,7 @@ impl<W: Word> Tvm<W> {
         let mut set: Vec<(&String, u32)> = places
             .filter_map(|(name, place)| Some((name, self.operand(place)?.bits())))
             .collect();
-        set.sort_unstable();
+        sorting::ascending(&mut set);
         set.iter()
             .map(|(name, bits)| format!("{name}={}", *bits as i32))
             .collect::<Vec<_>>()

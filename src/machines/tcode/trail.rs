@@ -10,6 +10,7 @@ use std::collections::{HashSet, VecDeque};
 
 use super::ir::{Action, Binary, Declaration, Instruction, Module, Operand, Place};
 use super::word::Passers;
+use crate::sorting;
 
 /// More places than this on a value's way would bury the ones that matter.
 pub const MAX_MOVES: usize = 8;
@@ -96,8 +97,8 @@ impl Trails {
                 _ => {}
             }
         }
-        jumps.sort_unstable();
-        calls.sort_unstable();
+        sorting::ascending(&mut jumps);
+        sorting::ascending(&mut calls);
         Self {
             jumps,
             calls,

@@ -5,6 +5,7 @@ use super::ir::Action;
 use super::memory::{WORD_BYTES, start_of};
 use super::state::Tsvm;
 use super::word::Word;
+use crate::sorting;
 use crate::vm::condition::{Binding, Place};
 use crate::vm::heap::Block;
 use crate::vm::{
@@ -236,7 +237,7 @@ impl<W: Word> Inspect for Tsvm<W> {
             .operand_indices()
             .skip((action.has_destination() || returns_nothing).into())
             .collect();
-        read.sort_by_key(|&index| self.module.operands[index].span);
+        sorting::by_key(&mut read, |&index| self.module.operands[index].span);
         let registers = read
             .into_iter()
             .filter_map(|index| self.register(frame, self.module.frames.slots[index] as usize));

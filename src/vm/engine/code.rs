@@ -10,6 +10,7 @@ use std::hash::Hash;
 use foldhash::HashMap;
 
 use super::table::{COUNT, LONGEST, NO_ROW, PAUSE, TEST, Table, UNFUSABLE};
+use crate::sorting;
 use crate::vm::{Pc, Run};
 
 /// An instruction in a machine's dense form, with its names resolved to numbers.
@@ -277,7 +278,9 @@ struct Matcher<I: Instruction> {
 impl<I: Instruction> Matcher<I> {
     fn new() -> Self {
         let mut rows: Vec<_> = I::SEQUENCES.sequences().collect();
-        rows.sort_by_key(|(number, shapes)| Reverse((shapes.len(), *number)));
+        sorting::by_key(&mut rows, |(number, shapes)| {
+            Reverse((shapes.len(), *number))
+        });
         Self {
             rows,
             by_opening: HashMap::default(),

@@ -22,6 +22,7 @@ use crate::compare::event::{Ending, Event};
 use crate::compare::matcher::Parting;
 use crate::compare::stack::pairing::Pairing;
 use crate::compare::subject::Recipe;
+use crate::sorting;
 use crate::source::{Diagnostic, Label, Severity, Span};
 use crate::vm::{Meeting, Pair, StackOp, Verdict};
 
@@ -219,7 +220,7 @@ impl<'a> Case<'a> {
         }
         let is_near = |one: &Diagnostic| one.labels.iter().any(|label| near.contains(&label.span));
         let is_new = |one: &&Diagnostic| self.fault.is_none_or(|fault| fault.span() != one.span());
-        our_findings.sort_by_key(|finding| !is_near(finding));
+        sorting::by_key(&mut our_findings, |finding| !is_near(finding));
         let warnings = self
             .pair
             .program
@@ -230,7 +231,7 @@ impl<'a> Case<'a> {
 
         let mut complaints: Vec<Diagnostic> =
             finding.into_iter().chain(self.fault).cloned().collect();
-        complaints.sort_by_key(|complaint| !is_near(complaint));
+        sorting::by_key(&mut complaints, |complaint| !is_near(complaint));
         complaints
     }
 
@@ -262,7 +263,9 @@ fn statement_around(mark: &Mark) -> Option<Span> {
     let source = &term.trail.program.sources[mark.span.file];
     let line = |span: Span| source.line_at(span.start as usize);
     let mut nearest_first: Vec<Span> = term.statement().map(|one| one.span()).collect();
-    nearest_first.sort_by_key(|&span| line(span).abs_diff(line(term.span())));
+    sorting::by_key(&mut nearest_first, |&span| {
+        line(span).abs_diff(line(term.span()))
+    });
     let mut shown = term.span();
     for span in nearest_first {
         let wider = if span.start < shown.start {

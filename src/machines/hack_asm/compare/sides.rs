@@ -8,6 +8,7 @@ use super::model::{Model, STATIC_CELLS};
 use super::texts::Texts;
 use crate::machines::hack::frames::Bus;
 use crate::machines::hack::ram::{SP, STATICS, TEMP};
+use crate::sorting;
 use crate::vm::Meeting;
 
 /// Where the assembly has the top of the stack between two commands.
@@ -149,7 +150,7 @@ impl Sides {
             all.push(one);
             true
         });
-        all.sort_by_key(|one| one.cell);
+        sorting::by_key(&mut all, |one| one.cell);
         all.dedup();
         all
     }

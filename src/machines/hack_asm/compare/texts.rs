@@ -10,6 +10,7 @@ use crate::machines::hack::ir::{Action, Callee, Module};
 use crate::machines::hack::ram::{STATICS, TEMP};
 use crate::machines::hack_asm::ir::{Reference, Rom};
 use crate::machines::hack_asm::lower;
+use crate::sorting;
 use crate::source::{Diagnostic, Span};
 use crate::vm::{Pair, Pc, Symbol};
 
@@ -86,7 +87,7 @@ impl Texts {
                 .push(index);
         }
         Some(Self {
-            errors: errors.collect(),
+            errors: sorting::tree(errors),
             comments: comments.collect(),
             scratch,
             definitions,

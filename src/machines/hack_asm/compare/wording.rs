@@ -6,6 +6,7 @@ use super::trace::{Moment, word_at};
 use crate::machines::hack::encode::{Opcode, compute};
 use crate::machines::hack::frames::Bus;
 use crate::machines::hack::ram::{ARG, FRAME_WORDS, LCL, POINTER_NAMES, SP, STATICS, TEMP, THAT};
+use crate::sorting;
 use crate::source::printable;
 
 const STATIC_NAMES: &str =
@@ -70,7 +71,7 @@ pub fn of(
     differences: &mut [Difference],
 ) -> Wording {
     use Opcode::*;
-    differences.sort_by_key(|&one| sides.is_borrowed(one));
+    sorting::by_key(differences, |&one| sides.is_borrowed(one));
     let opcode = sides.vm.opcode(before.op);
     let at = |cell: u16| differences.iter().copied().find(|one| one.cell == cell);
     let top = at(sides.vm.top() - 1);

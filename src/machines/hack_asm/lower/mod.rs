@@ -10,6 +10,7 @@ use tree_sitter::Tree;
 use super::ir::{self, ROM_WORDS, Reference, Rom};
 use super::word::Word;
 use crate::machines::hack::ram;
+use crate::sorting;
 use crate::source::{Checked, Diagnostic, Sources, Span, SymbolTable, Syntax, is_identifier};
 use crate::vm::{Lowered, Outline, Symbol};
 
@@ -196,7 +197,7 @@ fn shown_variables(rom: &Rom) -> Vec<(String, u16)> {
         .filter(|(name, _)| name != "SCREEN")
         .cloned()
         .collect();
-    shown.sort_by_key(|&(_, address)| address);
+    sorting::by_key(&mut shown, |&(_, address)| address);
     if shown.is_empty() {
         (0..ram::STATICS.start)
             .map(|number| (format!("R{number}"), number))

@@ -19,6 +19,7 @@ use super::ir::{self, ROM_WORDS};
 use crate::machines::extras::{Translation, Unit};
 use crate::machines::hack::ir::{Action, Callee, Module, Segment, class_of};
 use crate::machines::hack::{self, ram};
+use crate::sorting;
 use crate::source::{Diagnostic, Severity, Sources};
 
 pub fn translate(sources: &Sources, unit: Unit) -> Translation {
@@ -52,7 +53,7 @@ fn checked_module(
         unlinked.severity = Severity::Warning;
     }
     diagnostics.extend(segment_errors(&module));
-    diagnostics.sort_by_key(Diagnostic::span);
+    sorting::by_key(diagnostics, Diagnostic::span);
     (!diagnostics.iter().any(Diagnostic::is_error)).then_some(module)
 }
 
@@ -131,7 +132,7 @@ fn missing_os(module: &Module) -> Option<Diagnostic> {
         .filter(|one| matches!(one.action, Action::Call(Callee::BuiltIn(_), _)));
     let first = calls.next()?;
     let class = |name: &str| format!("{}.vm", class_of(name));
-    let files: BTreeSet<String> = calls.chain([first]).map(|call| class(&call.name)).collect();
+    let files: BTreeSet<String> = sorting::tree(calls.chain([first]).map(|call| class(&call.name)));
     let warning = first
         .span
         .warning("missing-os", "the CPU has no built-in Jack OS")

@@ -8,14 +8,13 @@ mod labels;
 mod literal;
 mod operand;
 
-use std::collections::BTreeMap;
-
 use tree_sitter::Tree;
 
 use self::instruction::Statement;
 use self::labels::Labels;
 use super::ir::{Action, Function, Instruction, Module};
 use super::layout;
+use crate::sorting;
 use crate::source::{Diagnostic, Sources, Span, Syntax};
 use crate::vm::{Lowered, Outline, Symbol};
 
@@ -151,9 +150,8 @@ fn function_symbols(instructions: &[Instruction], labels: &[Symbol]) -> Vec<Symb
         }
     }
     // Of several at one place, the last stays.
-    let by_place: BTreeMap<_, _> = symbols
-        .into_iter()
-        .map(|symbol| (symbol.pc, symbol))
-        .collect();
-    by_place.into_values().collect()
+    symbols.reverse();
+    sorting::by_key(&mut symbols, |symbol| symbol.pc);
+    symbols.dedup_by_key(|symbol| symbol.pc);
+    symbols
 }

@@ -275,6 +275,7 @@ impl<O: Observer, const FUSED: bool, const SANITIZE: bool>
         }
     }
 
+    #[inline(never)]
     fn fetch_shared<S: Scalar>(&mut self, operand: Operand) -> Done<S> {
         self.fetch_inline(operand)
     }

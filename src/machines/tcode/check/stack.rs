@@ -14,6 +14,7 @@ use super::flow::Flow;
 use super::order;
 use crate::machines::tcode::ir::{Action, Function, Module, Place};
 use crate::machines::tcode::mistakes;
+use crate::sorting;
 use crate::source::printable::counted;
 use crate::source::{Diagnostic, Span};
 
@@ -124,7 +125,7 @@ pub fn analyse(module: &Module, function: &Function, flow: &Flow) -> StackUse {
     if !analysis.underflows {
         found.findings.extend(analysis.misordered);
     }
-    found.findings.sort_by_key(|&(pc, _)| pc);
+    sorting::by_key(&mut found.findings, |&(pc, _)| pc);
     found.findings.dedup_by_key(|&mut (pc, _)| pc);
     found
 }
@@ -289,7 +290,7 @@ impl Analysis<'_> {
             suspects.retain(|other| other.first_push >= inner.first_push);
         }
         // Where two pushes of room belong side by side, nothing tells which of them is missing.
-        suspects.sort_by_key(|inner| inner.first_push);
+        sorting::by_key(&mut suspects, |inner| inner.first_push);
         for inner in suspects.iter().take(MAX_SUSPECTS) {
             finding = finding.at(
                 self.span(inner.pc),
