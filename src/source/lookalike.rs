@@ -4,9 +4,7 @@
 use std::collections::HashSet;
 use std::ops::Range;
 
-use tree_sitter::Tree;
-
-use super::{Diagnostic, FileId, Source, Sources, Span};
+use super::{Diagnostic, FileId, Source, Sources, Span, Tree};
 
 pub const CODE: &str = "invalid-character";
 

@@ -16,6 +16,7 @@ mod suggest;
 mod symbols;
 pub mod syntax;
 mod text;
+mod tree;
 mod versions;
 pub mod write;
 
@@ -28,6 +29,7 @@ pub use suggest::{did_you_mean, did_you_mean_if_shown, nearest};
 pub use symbols::{Duplicate, SymbolTable, is_identifier, look_up};
 pub use syntax::Syntax;
 pub use text::{FileId, Line, Source, Sources, Span};
+pub use tree::Tree;
 pub use versions::Versions;
 
 /// The parent of a bare name is the empty path, which cannot be opened.

@@ -5,9 +5,10 @@ use std::sync::OnceLock;
 use std::time::{Duration, Instant};
 
 use tree_sitter::{
-    Language, Node, ParseOptions, ParseState, Parser, Query, QueryCursor, StreamingIterator, Tree,
+    Language, Node, ParseOptions, ParseState, Parser, Query, QueryCursor, StreamingIterator,
 };
 
+use super::tree::{Names, Tree};
 use super::{Checked, Diagnostic, FileId, Source, Sources, Span, printable};
 use crate::sorting;
 
@@ -113,7 +114,7 @@ fn parse(language: &Language, file: FileId, text: &str, nodes: &mut usize) -> Ch
     if parser.set_language(language).is_ok()
         && let Some(tree) = parser.parse_with_options(&mut read, None, Some(options))
     {
-        return Ok(tree);
+        return Ok(Tree::new(tree));
     }
     if *nodes > MAX_NODES {
         let message =
@@ -132,6 +133,7 @@ pub struct Syntax<'a> {
     pub node: Node<'a>,
     file: FileId,
     text: &'a str,
+    names: &'a Names,
 }
 
 impl<'a> Syntax<'a> {
@@ -140,6 +142,7 @@ impl<'a> Syntax<'a> {
             node: tree.root_node(),
             file,
             text,
+            names: &tree.names,
         }
     }
 
@@ -149,7 +152,7 @@ impl<'a> Syntax<'a> {
     }
 
     pub fn kind(self) -> &'a str {
-        self.node.kind()
+        self.names.kind_of(self.node)
     }
 
     pub fn span(self) -> Span {
@@ -196,7 +199,7 @@ impl<'a> Syntax<'a> {
     /// A child that the text really has, not one that error recovery made up.
     pub fn field(self, name: &str) -> Option<Self> {
         self.node
-            .child_by_field_name(name)
+            .child_by_field_id(self.names.field_id(name)?.get())
             .filter(|node| !node.is_missing())
             .map(|node| Self { node, ..self })
     }

@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use super::{Counts, FrameLayout, Machine, Operation, Outline, Pc, StackCode};
 use crate::source::syntax::Grammar;
-use crate::source::{Diagnostic, Sources, look_up};
+use crate::source::{Diagnostic, Sources, Tree, look_up};
 
 /// What tdbg knows about a machine before it has a program.
 pub struct Kind {
@@ -16,7 +16,7 @@ pub struct Kind {
     /// Whether a line, without its indentation, is typical of this machine and of no other.
     pub is_typical: fn(&str) -> bool,
     /// Lowers the tree of each file.
-    pub lower: fn(&Sources, &[tree_sitter::Tree]) -> Lowered,
+    pub lower: fn(&Sources, &[Tree]) -> Lowered,
     /// Makes a random program that loads, and ends or faults within some thousands of steps.
     #[cfg(test)]
     pub sample: fn(&mut fastrand::Rng) -> Sample,

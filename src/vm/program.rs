@@ -5,15 +5,15 @@ use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 use std::rc::Rc;
 
-use tree_sitter::Tree;
-
 use super::{
     Code, Counts, FrameId, FrameLayout, Inspect, Kind, Lowered, Machine, Operation, Outline, Pc,
     Settings, StackCode,
 };
 use crate::sorting;
 use crate::source::syntax::Highlight;
-use crate::source::{Diagnostic, FileId, Label, Line, Sources, Span, Syntax, lookalike, printable};
+use crate::source::{
+    Diagnostic, FileId, Label, Line, Sources, Span, Syntax, Tree, lookalike, printable,
+};
 
 pub struct Program {
     pub kind: &'static Kind,

@@ -14,10 +14,8 @@ mod statement;
 mod syntax_errors;
 mod syntax_help;
 
-use tree_sitter::Tree;
-
 use self::builder::Builder;
-use crate::source::{Sources, Syntax};
+use crate::source::{Sources, Syntax, Tree};
 use crate::vm::{Lowered, Outline};
 
 pub fn lower(sources: &Sources, trees: &[Tree]) -> Lowered {

@@ -4,11 +4,9 @@ mod command;
 mod link;
 mod own_font;
 
-use tree_sitter::Tree;
-
 use super::ir::{Action, Callee, Class, Function, Module, Segment, Start, class_of};
 use super::ram;
-use crate::source::{Diagnostic, Source, Sources, Span, Syntax};
+use crate::source::{Diagnostic, Source, Sources, Span, Syntax, Tree};
 use crate::vm::{Lowered, Outline, Symbol};
 
 pub fn lower(sources: &Sources, trees: &[Tree]) -> Lowered {

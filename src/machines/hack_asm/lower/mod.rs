@@ -5,13 +5,11 @@ mod compute;
 use std::borrow::Cow;
 use std::collections::{HashMap, HashSet};
 
-use tree_sitter::Tree;
-
 use super::ir::{self, ROM_WORDS, Reference, Rom};
 use super::word::Word;
 use crate::machines::hack::ram;
 use crate::sorting;
-use crate::source::{Checked, Diagnostic, Sources, Span, SymbolTable, Syntax, is_identifier};
+use crate::source::{Checked, Diagnostic, Sources, Span, SymbolTable, Syntax, Tree, is_identifier};
 use crate::vm::{Lowered, Outline, Symbol};
 
 #[derive(Default)]

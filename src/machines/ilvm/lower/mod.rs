@@ -4,10 +4,8 @@
 mod statement;
 mod syntax_errors;
 
-use tree_sitter::Tree;
-
 use super::ir::{Action, Instruction, MAX_SLOTS, Module, Place, USUAL_REGISTERS};
-use crate::source::{Diagnostic, Sources, Span, SymbolTable, Syntax};
+use crate::source::{Diagnostic, Sources, Span, SymbolTable, Syntax, Tree};
 use crate::vm::{Lowered, Outline, Pc, Symbol};
 
 /// Of `ifz` inside `ifz`.

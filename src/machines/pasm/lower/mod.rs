@@ -8,14 +8,12 @@ mod labels;
 mod literal;
 mod operand;
 
-use tree_sitter::Tree;
-
 use self::instruction::Statement;
 use self::labels::Labels;
 use super::ir::{Action, Function, Instruction, Module};
 use super::layout;
 use crate::sorting;
-use crate::source::{Diagnostic, Sources, Span, Syntax};
+use crate::source::{Diagnostic, Sources, Span, Syntax, Tree};
 use crate::vm::{Lowered, Outline, Symbol};
 
 /// What Pascal calls the code outside all functions.

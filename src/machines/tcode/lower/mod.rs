@@ -11,13 +11,11 @@ mod literal;
 mod recovery;
 mod state;
 
-use tree_sitter::Tree;
-
 use self::state::Lowering;
 use super::ir::{Action, Instruction, MEMORY_WORDS, Module};
 use super::mistakes;
 use crate::source::{
-    Diagnostic, Duplicate, FileId, Sources, Span, Syntax, did_you_mean_if_shown, nearest,
+    Diagnostic, Duplicate, FileId, Sources, Span, Syntax, Tree, did_you_mean_if_shown, nearest,
 };
 use crate::vm::{Lowered, Outline, Symbol};
 

@@ -7,11 +7,9 @@
 mod frames;
 mod instruction;
 
-use tree_sitter::Tree;
-
 use self::instruction::Lowering;
 use super::ir::{Action, BUILT_INS, Instruction, MAX_FRAME, Module};
-use crate::source::{Diagnostic, Sources, Span, Syntax, look_up, nearest};
+use crate::source::{Diagnostic, Sources, Span, Syntax, Tree, look_up, nearest};
 use crate::vm::{Lowered, Outline, Pc, Symbol};
 
 /// tsvm keeps this many bytes of a word.

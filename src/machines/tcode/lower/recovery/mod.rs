@@ -18,13 +18,11 @@ use std::collections::BTreeSet;
 
 use foldhash::HashSet;
 
-use tree_sitter::Tree;
-
 use self::context::{Context, words};
 use self::line::{BadLine, unexpected};
 use crate::source::report::MAX_SHOWN;
 use crate::source::syntax::{Syntax, reparse};
-use crate::source::{Diagnostic, FileId, Source};
+use crate::source::{Diagnostic, FileId, Source, Tree};
 
 /// The lines that one mistake spoils are not all reported, so they need a bound of their own.
 const MAX_BLANKED: usize = 10_000;
