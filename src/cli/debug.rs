@@ -49,9 +49,7 @@ pub fn debug(args: &DebugArgs, matches: &ArgMatches, common: Common) -> Result<V
             .as_deref(),
     )?;
     config.mouse &= !args.no_mouse;
-    if !console::allows_colour() {
-        config.theme.drop_colours();
-    }
+    config.adapt_theme(console::allows_colour());
     let state_folder = folders.map(|folders| {
         folders
             .state_dir()
@@ -78,6 +76,7 @@ pub fn options(args: &DebugArgs, common: Common) -> Options {
     Options {
         settings: common.settings(!args.no_sanitize),
         history_bytes,
+        counts_rounds: !args.batch,
         ..Options::default()
     }
 }

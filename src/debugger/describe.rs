@@ -152,7 +152,7 @@ pub fn origin(program: &Program, origin: Origin) -> String {
 
 fn explanation(program: &Program, tree: &Explanation) -> Vec<String> {
     let mut lines = Vec::new();
-    for (index, depth) in tree.walk(|_| false) {
+    for (index, depth) in tree.walk() {
         let cause = &tree.nodes[index];
         let indent = "  ".repeat(depth);
         let step = cause

@@ -11,7 +11,7 @@ use super::control::{Goal, RunControl, pacing};
 use super::cursors::{Examined, Listed};
 use super::queries::skipped::add_skipped_write;
 use super::queries::why::{self, Slicer};
-use super::queries::{Profile, expect, remark};
+use super::queries::{Explanation, Profile, expect, remark, rounds};
 use super::replay::{Activation, Activity, Interrupted, Timeline};
 use super::stops::{self, BreakpointTable, HitCounter};
 use super::{
@@ -363,14 +363,21 @@ impl Debugger {
     pub fn why_value(&mut self, name: &str, variable: &Variable) -> Result<Reply> {
         let subject = why::subject(name, self.scope().text_of(variable, None));
         let asked = self.step();
-        let mut tree = self.slicer(subject).explain_value(variable)?;
-        add_skipped_write(&mut tree, asked, &mut self.timeline, &self.program)?;
-        Ok(Reply::Why(tree))
+        let tree = self.slicer(subject).explain_value(variable)?;
+        self.complete(tree, asked)
     }
 
     pub fn why_instruction(&mut self, step: Step, subject: String) -> Result<Reply> {
-        let mut tree = self.slicer(subject).explain_instruction(step)?;
-        add_skipped_write(&mut tree, step, &mut self.timeline, &self.program)?;
+        let tree = self.slicer(subject).explain_instruction(step)?;
+        self.complete(tree, step)
+    }
+
+    fn complete(&mut self, mut tree: Explanation, asked: Step) -> Result<Reply> {
+        add_skipped_write(&mut tree, asked, &mut self.timeline, &self.program)?;
+        tree.explain_at_first_sight();
+        if self.options.counts_rounds {
+            rounds::count_earlier(&mut tree, &mut self.timeline)?;
+        }
         Ok(Reply::Why(tree))
     }
 

@@ -37,7 +37,7 @@ pub use expression::{Expression, Scope};
 pub use facade::Debugger;
 pub use queries::expect::Comparison;
 pub use queries::history::Writes;
-pub use queries::{Cause, Explanation, Link, Origin};
+pub use queries::{Cause, Explanation, Link, Loop, Origin};
 pub use replay::{Activity, Change, Effect, Event, Options, Tape, Target};
 pub use reply::{Reply, Request, Restart};
 pub use side::Side;

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use ratatui::prelude::*;
 
-use crate::vm::Picture;
+use crate::vm::{Picture, TextGrid};
 
 /// A braille character has 2 by 4 dots, which are about square. These are their bits, by row.
 const DOTS: [[u8; 2]; 4] = [[0x01, 0x08], [0x02, 0x10], [0x04, 0x20], [0x40, 0x80]];
@@ -36,7 +36,7 @@ struct Canvas {
 
 impl Drawing {
     /// The size of a drawing in `room`: the picture's own shape, stretched if that gives each letter a cell.
-    fn size_in(picture: &Picture, room: Size) -> Size {
+    pub fn size_in(picture: &Picture, room: Size) -> Size {
         let rows = picture.grid.rows.len();
         let columns = picture.width / picture.grid.cell_width;
         let columns_per_row = (2 * picture.width / picture.height).max(1);
@@ -94,7 +94,7 @@ impl Drawing {
         let index = self
             .cells
             .iter()
-            .position(|cell| !" █".contains(cell.symbol))
+            .position(|cell| !" ⣿".contains(cell.symbol))
             .unwrap_or(0);
         let width = usize::from(self.size.width).max(1);
         Position::new((index % width) as u16, (index / width) as u16)
@@ -157,7 +157,10 @@ impl Drawing {
                     let black = area(xs.clone(), ys.clone())
                         .find(|&(x, y)| picture.pixels[y * picture.width + x]);
                     *cell = Cell {
-                        symbol: grid.rows[*row][column],
+                        symbol: match grid.rows[*row][column] {
+                            TextGrid::BLOCK => symbol(u8::MAX),
+                            letter => letter,
+                        },
                         pixel: black.unwrap_or((xs.start, ys.start)),
                     };
                 }
@@ -212,17 +215,10 @@ fn share(dot: usize, dots: usize, pixels: usize) -> Range<usize> {
     start..((dot + 1) * pixels / dots).max(start + 1)
 }
 
-/// The character with the braille dots `bits`. Where a block has their shape it is used, since it looks solid.
+/// The character with the braille dots `bits`.
 fn symbol(bits: u8) -> char {
-    match bits {
-        0x00 => ' ',
-        0xff => '█',
-        0x1b => '▀',
-        0xe4 => '▄',
-        0x47 => '▌',
-        0xb8 => '▐',
-        _ => char::from_u32(0x2800 + u32::from(bits)).unwrap_or(' '),
-    }
+    let dots = char::from_u32(0x2800 + u32::from(bits));
+    dots.filter(|_| bits != 0).unwrap_or(' ')
 }
 
 /// The row and column of each letter in a picture.
@@ -253,7 +249,6 @@ fn phrases(picture: &Picture) -> Vec<Phrase> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::vm::TextGrid;
 
     fn picture(is_black: impl Fn(usize, usize) -> bool, lines: &[&str]) -> Picture {
         let row = |row: usize| {
@@ -303,7 +298,7 @@ mod tests {
                 &picture(|x, y| ((x, y) == (9, 2)) == ink, &[]),
                 Size::new(64, 16),
             );
-            assert!(drawing.text().starts_with(if ink { " ⠁" } else { "█⣾█" }));
+            assert!(drawing.text().starts_with(if ink { " ⠁" } else { "⣿⣾⣿" }));
             assert_eq!(drawing.pixel_at(Position::new(1, 0)), Some((9, 2)));
         }
     }

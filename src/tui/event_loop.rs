@@ -8,8 +8,9 @@ use std::rc::Rc;
 use std::time::{Duration, Instant};
 
 use super::app::{App, Start};
-use super::config::{Config, QUIT};
+use super::config::{Config, QUIT, Theme};
 use super::events::{Event, obey_signal};
+use super::probe;
 use super::status::hints;
 use super::terminal::Terminal;
 use crate::debugger::Activity;
@@ -22,6 +23,8 @@ const SHORT_RUN: Duration = Duration::from_millis(300);
 /// What the loop shares with the callback by which the debugger reports on a long move.
 struct Shared {
     terminal: Terminal,
+    /// That of the last frame.
+    theme: Theme,
     /// The user has asked to interrupt the move, and the app has yet to be told.
     is_interrupted: bool,
     /// When the app last became busy, if it still is.
@@ -32,8 +35,19 @@ struct Shared {
 
 /// Shows the debugger until the user quits.
 pub fn run(start: Start) -> io::Result<Session> {
+    let has_screen = start.session.debugger.machine().devices().is_some();
+    let (graphics, keys) = (has_screen && start.config.pixels)
+        .then(probe::graphics)
+        .unwrap_or_default();
+    let mut terminal = Terminal::take()?;
+    terminal.graphics = graphics;
+    terminal.events.add_earlier(keys);
+    if start.config.wants_background() {
+        terminal.ask_for_background()?;
+    }
     let shared = Rc::new(RefCell::new(Shared {
-        terminal: Terminal::take()?,
+        terminal,
+        theme: start.config.theme.clone(),
         is_interrupted: false,
         busy_since: None,
         app_has_keys: false,
@@ -109,9 +123,12 @@ impl Shared {
     }
 
     fn draw(&mut self, app: &mut App) -> io::Result<()> {
+        self.theme.clone_from(&app.config.theme);
         self.terminal.set_mouse(app.config.mouse)?;
         self.terminal.report_releases(app.run.is_playing());
+        app.set_cell_size(self.terminal.graphics.and_then(|_| probe::cell_size()));
         self.terminal.draw(|frame| app.draw(frame))?;
+        self.terminal.show(app.image())?;
         self.terminal.events.watch(app.session.files_on_disk());
         Ok(())
     }
@@ -133,9 +150,9 @@ impl Shared {
             return ControlFlow::Break(());
         }
         let hint = match activity {
-            Activity::Searching => hints::progress("searching", step, &config.theme),
+            Activity::Searching => hints::progress("searching", step, &self.theme),
             Activity::Compiling => {
-                hints::while_busy("compiling…", "Esc", "interrupts", &config.theme)
+                hints::while_busy("compiling…", "Esc", "interrupts", &self.theme)
             }
             Activity::Running | Activity::Recording => return ControlFlow::Continue(()),
         };

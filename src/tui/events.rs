@@ -11,7 +11,8 @@ use std::time::Duration;
 
 use crossterm::event::{self as terminal, KeyCode, KeyEventKind, MouseEvent, MouseEventKind};
 
-use super::config::Key;
+use super::background::{Heard, Listener};
+use super::config::{Background, Key};
 use super::watcher::Watcher;
 
 /// How soon it is noticed that the terminal has closed.
@@ -38,6 +39,8 @@ pub enum Event {
     Paste(String),
     Mouse(MouseEvent),
     Resized,
+    /// The terminal has told its colour.
+    Background(Background),
     FilesChanged,
     Suspend,
     /// The process was told to end, or its terminal has gone.
@@ -66,8 +69,16 @@ impl Events {
         listen_for_hangup(sender.clone())?;
         let keys = sender.clone();
         thread::Builder::new().spawn(move || {
+            let mut listener = Listener::default();
+            let send = |event| _ = keys.send(event);
             while let Ok(event) = terminal::read() {
-                translate(event).map(|event| keys.send(event));
+                match translate(event) {
+                    Some(Event::Key(key)) => match listener.hear(key) {
+                        Heard::Keys(typed) => typed.into_iter().map(Event::Key).for_each(send),
+                        Heard::Answer(background) => send(Event::Background(background)),
+                    },
+                    other => other.into_iter().for_each(send),
+                }
             }
             _ = keys.send(Event::Terminate);
         })?;
@@ -86,6 +97,11 @@ impl Events {
             let report = move || _ = sender.send(Event::FilesChanged);
             self.watcher = Some(Watcher::start(paths, report));
         }
+    }
+
+    /// Queues keys that were read before the listening began.
+    pub fn add_earlier(&mut self, keys: Vec<Key>) {
+        self.queue.extend(keys.into_iter().map(Event::Key));
     }
 
     pub fn wait(&mut self) -> Event {

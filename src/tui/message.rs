@@ -1,6 +1,9 @@
 //! A sentence for the status lines, which may go on to suggest keys: "Paused. p plays on, [ rewinds."
 
-use super::config::{Action, Keymap, Look};
+use ratatui::text::Line;
+
+use super::config::{Action, Config, Look};
+use super::text::{plain, wrap};
 
 #[derive(Clone)]
 pub struct Message {
@@ -28,18 +31,32 @@ impl Message {
         self
     }
 
-    /// The whole text. An action that has no key in `keymap` is not offered.
-    pub fn words(&self, keymap: &Keymap) -> String {
-        let offers: Vec<String> = self
-            .offers
-            .iter()
-            .filter_map(|(action, effect)| Some(format!("{} {effect}", keymap.key_for(action)?)))
-            .collect();
-        if offers.is_empty() {
-            return self.text.clone();
+    /// Its rows in `width` columns. An action that has no key is not offered.
+    pub fn lines(&self, config: &Config, width: usize) -> Vec<Line<'static>> {
+        let theme = &config.theme;
+        let mut offers = Line::default();
+        for (action, effect) in &self.offers {
+            if let Some(key) = config.keymap.key_for(action) {
+                offers.extend((offers.width() > 0).then(|| plain(", ")));
+                offers.extend([
+                    theme.span(key.to_string(), Look::Key),
+                    plain(format!(" {effect}")),
+                ]);
+            }
         }
-        format!("{} {}.", self.text, offers.join(", "))
-            .trim_start()
-            .to_owned()
+        let rows = wrap(&self.text, width).into_iter();
+        let mut lines: Vec<Line> = rows.map(|row| theme.span(row, self.look).into()).collect();
+        if offers.width() == 0 {
+            return lines;
+        }
+        offers += plain(".");
+        match lines.last_mut() {
+            Some(last) if last.width() == 0 => *last = offers,
+            Some(last) if last.width() + offers.width() < width => {
+                last.extend([plain(" ")].into_iter().chain(offers))
+            }
+            _ => lines.push(offers),
+        }
+        lines
     }
 }

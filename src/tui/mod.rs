@@ -6,6 +6,7 @@
 //! anything else. `App` carries that out and reports the result in the `status` lines.
 
 mod app;
+mod background;
 mod config;
 mod event_loop;
 mod events;
@@ -13,10 +14,12 @@ mod help;
 mod message;
 mod pane_id;
 mod panes;
+mod probe;
 mod prompt;
 #[cfg(test)]
 mod reference;
 mod request;
+mod room;
 mod run;
 mod status;
 mod terminal;

@@ -2,13 +2,14 @@
 
 use crate::vm::Role;
 
-#[derive(Clone, Copy, Default, PartialEq)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub enum PaneId {
     #[default]
     Code,
     Table(Role),
     Breakpoints,
     Stack,
+    Arrays,
     Screen,
     Console,
     Answer,
@@ -16,7 +17,7 @@ pub enum PaneId {
 
 impl PaneId {
     /// In the order of Tab.
-    pub const ALL: [Self; 10] = [
+    pub const ALL: [Self; 11] = [
         Self::Code,
         Self::Table(Role::Temporals),
         Self::Table(Role::Locals),
@@ -24,6 +25,7 @@ impl PaneId {
         Self::Stack,
         Self::Table(Role::Blocks),
         Self::Table(Role::Memory),
+        Self::Arrays,
         Self::Screen,
         Self::Console,
         Self::Answer,
@@ -39,6 +41,7 @@ impl PaneId {
             Self::Table(Role::Memory) => "memory",
             Self::Breakpoints => "breakpoints",
             Self::Stack => "stack",
+            Self::Arrays => "arrays",
             Self::Screen => "screen",
             Self::Console => "output",
             Self::Answer => "answer",

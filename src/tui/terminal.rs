@@ -1,6 +1,6 @@
 //! Taking the terminal over, and handing it back whatever happens.
 
-use std::io::{self, Stdout};
+use std::io::{self, Stdout, Write};
 use std::mem::ManuallyDrop;
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -13,8 +13,10 @@ use crossterm::{cursor, execute};
 use ratatui::prelude::*;
 use ratatui::widgets::Clear;
 
+use super::background::Question;
 use super::events::Events;
 use super::text;
+use crate::display::{Image, Protocol};
 
 // These are statics so that a panic can hand the terminal back.
 static IS_TAKEN: AtomicBool = AtomicBool::new(false);
@@ -32,6 +34,10 @@ pub struct Terminal {
     /// What is on the screen, kept to draw progress over while the debugger is too busy to be asked.
     last: Buffer,
     has_mouse: bool,
+    question: Option<Question>,
+    pub graphics: Option<Protocol>,
+    /// The image that is on the screen.
+    image: Option<Image>,
 }
 
 impl Terminal {
@@ -47,14 +53,40 @@ impl Terminal {
             inner: ManuallyDrop::new(ratatui::Terminal::new(backend)?),
             last: Buffer::default(),
             has_mouse: false,
+            question: None,
+            graphics: None,
+            image: None,
         };
         take_over()?;
         Ok(terminal)
     }
 
-    pub fn draw(&mut self, draw: impl FnOnce(&mut Frame)) -> io::Result<()> {
-        self.last.clone_from(self.inner.draw(draw)?.buffer);
+    /// The answer comes as an event, if at all.
+    pub fn ask_for_background(&mut self) -> io::Result<()> {
+        self.question = Some(Question::ask()?);
         Ok(())
+    }
+
+    pub fn draw(&mut self, draw: impl FnOnce(&mut Frame)) -> io::Result<()> {
+        let area = self.last.area;
+        self.last.clone_from(self.inner.draw(draw)?.buffer);
+        // A change of size has cleared the screen.
+        if self.last.area != area {
+            self.show(None)?;
+        }
+        Ok(())
+    }
+
+    /// Lays an image over the last frame, or takes it away.
+    pub fn show(&mut self, image: Option<&Image>) -> io::Result<()> {
+        let Some(protocol) = self.graphics.filter(|_| image != self.image.as_ref()) else {
+            return Ok(());
+        };
+        self.image = image.cloned();
+        let text = image.map_or(Ok(protocol.hide().into()), |image| protocol.show(image))?;
+        let backend = self.inner.backend_mut();
+        backend.write_all(text.as_bytes())?;
+        Write::flush(backend)
     }
 
     /// Shows the last frame with another bottom line.
@@ -86,6 +118,7 @@ impl Terminal {
 
     /// Makes the next frame be drawn whole, over whatever another program has written.
     pub fn redraw(&mut self) -> io::Result<()> {
+        self.show(None)?;
         // Resizing forgets what was drawn, and unlike `clear` does not ask the terminal for its cursor.
         self.inner.resize(self.last.area)
     }
@@ -116,6 +149,7 @@ impl Terminal {
 
 impl Drop for Terminal {
     fn drop(&mut self) {
+        self.question.iter().for_each(Question::await_answer);
         hand_back();
     }
 }

@@ -1,6 +1,9 @@
 //! The whole screen, fed keys and drawn into a buffer.
 
+mod answers;
+mod arrays;
 mod habits;
+mod looks;
 mod playing;
 mod sides;
 mod typing;
@@ -153,6 +156,7 @@ fn debugger(program: &str, input: &str) -> Debugger {
 fn options() -> Options {
     Options {
         history_bytes: 1 << 24,
+        counts_rounds: true,
         ..Options::default()
     }
 }
@@ -193,8 +197,8 @@ fn one_key_unfolds_the_way_of_a_value_through_arrays() {
     let program = "function main vars a integer 2 b integer 2 i integer endvars\n%1 = 40 + 2\n\
                    a[i] = %1\n%2 = a[i]\nb[i] = %2\n%3 = b[i]\na[i] = %3\n%4 = a[i]\nwritei %4\nreturn endfunction";
     let mut screen = Screen::sized(program, "", (100, 50));
-    screen.keys(":why output 0<enter>").lacks("line 2: %1");
-    screen.keys("jjj<right>").shows("line 2: %1 = 40 + 2");
+    screen.keys(":why output 0<enter>").lacks("2  %1 = 40");
+    screen.keys("jjj<right>").shows("2  %1 = 40 + 2");
 }
 
 #[test]
@@ -346,7 +350,7 @@ fn hints_and_help_show_the_keys_in_force() {
         .shows("step 0 ")
         .keys("l")
         .shows("step 1 ")
-        .keys("?")
+        .keys("?/step:")
         .shows("l            step");
 }
 
@@ -377,7 +381,7 @@ proptest! {
             let (x, y) = (u16::from(x), u16::from(y));
             match choice.index(keys.len() + 10).checked_sub(keys.len()) {
                 None => _ = screen.send(Event::Key(keys[choice.index(keys.len() + 10)])),
-                Some(0..3) => screen.terminal.backend_mut().resize(1 + x % 140, 1 + y % 40),
+                Some(0..3) => screen.terminal.backend_mut().resize(1 + x % 140, 1 + y % 50),
                 Some(3..6) => screen.terminal.backend_mut().resize(1 + x % 12, 1 + y % 12),
                 Some(6) => _ = screen.mouse(MouseEventKind::ScrollDown, x % 80, y % 24),
                 Some(_) => _ = screen.mouse(PRESS, x % 80, y % 24),
@@ -390,7 +394,7 @@ proptest! {
 #[test]
 fn hits_are_those_of_the_run_up_to_this_step() {
     let mut screen = Screen::new(GCD, "84 36");
-    screen.keys(":break gcd<enter>cCcCc").shows("1 hit│");
+    screen.keys(":break gcd<enter>cCcCc").shows("1 hit │");
     screen.keys("cc").shows("3 hits").keys("C").shows("2 hits");
     screen.keys("r").lacks(" hit");
     screen.keys(":goto end<enter>").shows("3 hits");
@@ -409,6 +413,6 @@ fn y_on_a_line_that_never_ran_goes_to_the_jump_that_skipped_it() {
     let program = "function main\nreadi %1\nifFalse %1 goto end\nwritei 1\nlabel end :\nreturn\nendfunction\n";
     Screen::new(program, "0")
         .keys("c4Gy")
-        .shows("line 4 did not run  line 3: ifFalse %1 goto end")
+        .shows("3  ifFalse %1 goto end  line 4 did not run")
         .shows("▸3");
 }

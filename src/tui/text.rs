@@ -2,7 +2,7 @@
 //! reaches the terminal.
 
 use ratatui::prelude::*;
-use unicode_width::UnicodeWidthStr;
+use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
 use crate::source::printable;
 
@@ -14,6 +14,22 @@ pub fn plain(text: impl AsRef<str>) -> Span<'static> {
 pub fn padded(text: &str, width: usize) -> String {
     let text = printable::shorten(text, width);
     format!("{text}{:1$}", "", width.saturating_sub(text.width()))
+}
+
+/// A name in at most `width` columns. Long names differ mostly at their ends, so its middle goes: `ma…m[19]`.
+pub fn abridged(name: &str, width: usize) -> String {
+    if name.width() <= width {
+        return name.into();
+    }
+    let start = printable::shorten(name, width.div_ceil(3));
+    let room = width - start.width().min(width);
+    let mut ends = name.char_indices().map(|(at, _)| &name[at..]);
+    start + ends.find(|end| end.width() <= room).unwrap_or_default()
+}
+
+/// A number of rows or columns, as far as a terminal can have them.
+pub fn cells(count: usize) -> u16 {
+    count.min(10_000) as u16
 }
 
 /// With a capital and a full stop.
@@ -60,13 +76,33 @@ pub fn without_left(mut area: Rect, columns: u16) -> Rect {
     without_right(area, columns.into())
 }
 
+pub fn without_top(mut area: Rect, rows: u16) -> Rect {
+    area.y += rows.min(area.height);
+    area.height = area.height.saturating_sub(rows);
+    area
+}
+
 /// Writes a line at the top left of `row`, ending in `…` if it does not fit.
 pub fn put<'a>(buffer: &mut Buffer, row: Rect, line: impl Into<Line<'a>>) {
     let line = line.into();
+    let row = row.intersection(buffer.area);
     if row.is_empty() {
         return;
     }
-    buffer.set_line(row.x, row.y, &line, row.width);
+    let mut x = row.x;
+    for span in &line.spans {
+        if !span.content.is_ascii() {
+            x = buffer.set_span(x, row.y, span, row.right() - x).0;
+            continue;
+        }
+        // Most text needs no search for its graphemes, which would be much of a frame's work.
+        for (column, character) in (x..row.right()).zip(span.content.chars()) {
+            buffer[(column, row.y)]
+                .set_char(character)
+                .set_style(span.style);
+            x += 1;
+        }
+    }
     if line.width() > row.width.into() {
         let last = row.right() - 1;
         if last > row.x && buffer[(last - 1, row.y)].symbol().width() > 1 {
@@ -95,23 +131,54 @@ pub fn put_right<'a>(buffer: &mut Buffer, row: Rect, line: impl Into<Line<'a>>) 
     );
 }
 
-/// Breaks text at blanks into lines of at most `width` columns, as far as its words allow.
+/// Breaks text into lines of at most `width` columns, at blanks where it can. The lines that go on with a paragraph
+/// are indented a little more than its first.
 pub fn wrap(text: &str, width: usize) -> Vec<String> {
     let mut lines = Vec::new();
     for paragraph in text.split('\n').map(printable::line) {
+        let indent = (paragraph.len() - paragraph.trim_start().len() + 2).min(width / 2);
         let mut line = String::new();
+        let mut used = 0;
         for word in paragraph.split_inclusive(' ') {
-            if !line.trim().is_empty() && line.width() + word.trim_end().width() > width {
-                let indent = line.len() - line.trim_start().len();
-                lines.push(
-                    std::mem::replace(&mut line, " ".repeat(indent + 2))
-                        .trim_end()
-                        .to_owned(),
-                );
+            // A word that no line can hold is broken wherever the line ends.
+            let is_whole = indent + word.trim_end().width() <= width;
+            for (at, character) in word.char_indices() {
+                let columns = character.width().unwrap_or(0);
+                let needed = if at == 0 && is_whole {
+                    word.trim_end().width()
+                } else {
+                    columns
+                };
+                if character != ' ' && used + needed > width && !line.trim().is_empty() {
+                    lines.push(line.trim_end().to_owned());
+                    line = " ".repeat(indent);
+                    used = indent;
+                }
+                line.push(character);
+                used += columns;
             }
-            line += word;
         }
         lines.push(line);
     }
     lines
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn wrapped_lines_keep_one_indent_and_lose_nothing() {
+        assert_eq!(
+            wrap("one two three four", 7),
+            ["one two", "  three", "  four"]
+        );
+        assert_eq!(wrap("a 0123456789", 6), ["a 0123", "  4567", "  89"]);
+    }
+
+    #[test]
+    fn an_abridged_name_keeps_both_ends() {
+        let shown = [10, 8, 1, 0].map(|width| abridged("main.m[19]", width));
+        assert_eq!(shown, ["main.m[19]", "ma…m[19]", "…", ""]);
+    }
 }

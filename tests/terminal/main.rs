@@ -3,12 +3,14 @@
 #![cfg(unix)]
 #![allow(clippy::unwrap_used, reason = "a test fails by panicking")]
 
+mod colours;
 #[path = "../common/mod.rs"]
 mod common;
 mod files;
 mod jobs;
 mod keys;
 mod picture;
+mod pixels;
 mod pty;
 
 use std::fs;
@@ -141,6 +143,7 @@ fn a_mistake_in_the_config_is_pointed_at() {
 fn picture_docs_are_current() {
     let code = include_str!("../../examples/wrong/squares.t");
     let files = [
+        ("config/tdbg/config.ron", "(background: dark)"),
         ("squares.t", code),
         (
             "squares.in",

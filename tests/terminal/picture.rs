@@ -29,6 +29,8 @@ pub fn svg(screen: &vt100::Screen) -> String {
         let look = |cell: &vt100::Cell| {
             (
                 cell.fgcolor(),
+                cell.bgcolor(),
+                cell.italic(),
                 cell.bold(),
                 cell.dim(),
                 cell.inverse(),
@@ -48,16 +50,15 @@ pub fn svg(screen: &vt100::Screen) -> String {
 fn draw_run(svg: &mut String, run: &[&vt100::Cell], x: u16, y: u16) {
     let first = run[0];
     let length = run.len() as u16 * CELL_WIDTH;
-    let colour = if let vt100::Color::Idx(index) = first.fgcolor() {
-        COLOURS[usize::from(index % 8)]
-    } else {
-        INK
-    };
+    let mut ink = colour(first.fgcolor(), INK);
+    let mut paper = colour(first.bgcolor(), PAPER);
     if first.inverse() {
+        std::mem::swap(&mut ink, &mut paper);
+    }
+    if paper != PAPER {
         _ = writeln!(
             svg,
-            "<rect x=\"{x}\" y=\"{y}\" width=\"{length}\" height=\"{}\" fill=\"{colour}\"/>",
-            CELL_HEIGHT
+            "<rect x=\"{x}\" y=\"{y}\" width=\"{length}\" height=\"{CELL_HEIGHT}\" fill=\"{paper}\"/>"
         );
     }
     let text: String = run
@@ -72,6 +73,7 @@ fn draw_run(svg: &mut String, run: &[&vt100::Cell], x: u16, y: u16) {
         .collect();
     let traits = [
         (first.bold(), " font-weight=\"bold\""),
+        (first.italic(), " font-style=\"italic\""),
         (first.dim(), " opacity=\".55\""),
         (first.underline(), " text-decoration=\"underline\""),
     ];
@@ -80,12 +82,23 @@ fn draw_run(svg: &mut String, run: &[&vt100::Cell], x: u16, y: u16) {
         .filter_map(|(has, attribute)| has.then_some(attribute))
         .collect();
     if !text.trim().is_empty() {
-        let fill = if first.inverse() { PAPER } else { colour };
         let text = text.replace('&', "&amp;").replace('<', "&lt;");
         _ = writeln!(
             svg,
-            "<text x=\"{x}\" y=\"{}\" textLength=\"{length}\" fill=\"{fill}\"{traits}>{text}</text>",
+            "<text x=\"{x}\" y=\"{}\" textLength=\"{length}\" fill=\"{ink}\"{traits}>{text}</text>",
             y + 14
         );
     }
+}
+
+/// One of a terminal's 256 colours, or else `default`.
+fn colour(colour: vt100::Color, default: &str) -> String {
+    let level = |step: u8| if step == 0 { 0 } else { 55 + 40 * step };
+    let [red, green, blue] = match colour {
+        vt100::Color::Idx(index @ 232..) => [8 + 10 * (index - 232); 3],
+        vt100::Color::Idx(index @ 16..) => [36, 6, 1].map(|unit| level((index - 16) / unit % 6)),
+        vt100::Color::Idx(index) => return COLOURS[usize::from(index % 8)].into(),
+        _ => return default.into(),
+    };
+    format!("#{red:02x}{green:02x}{blue:02x}")
 }

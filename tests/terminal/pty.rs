@@ -59,6 +59,19 @@ impl Pty {
         self.parser.screen()
     }
 
+    /// Makes the terminal tell the size of its cells.
+    pub fn has_pixels(&mut self, cell_width: u16, cell_height: u16) -> &mut Self {
+        let mut size = self.pair.master.get_size().unwrap();
+        size.pixel_width = size.cols * cell_width;
+        size.pixel_height = size.rows * cell_height;
+        self.pair.master.resize(size).unwrap();
+        self
+    }
+
+    pub fn has_received(&self, text: &str) -> bool {
+        String::from_utf8_lossy(&self.received).contains(text)
+    }
+
     /// Runs a shell's command line that begins with `tdbg`, with a home of its own.
     pub fn start(&mut self, line: &str) -> &mut Self {
         self.shell(&line.replacen("tdbg", "exec \"$0\"", 1))
@@ -70,7 +83,9 @@ impl Pty {
         command.args(["-c", line, TDBG]);
         command.env("TERM", "xterm-256color");
         command.cwd(self.folder.path(""));
-        command.env_remove("NO_COLOR");
+        for variable in ["NO_COLOR", "COLORFGBG", "TMUX", "STY", "ZELLIJ"] {
+            command.env_remove(variable);
+        }
         for (variable, folder) in [
             ("HOME", "home"),
             ("XDG_CONFIG_HOME", "config"),
@@ -133,6 +148,18 @@ impl Pty {
             );
             self.receive(&bytes.unwrap());
         }
+        self
+    }
+
+    /// Waits for something that the screen does not show.
+    #[track_caller]
+    pub fn receives(&mut self, text: &str) -> &mut Self {
+        while !self.has_received(text) {
+            let bytes = self.output.recv_timeout(PATIENCE);
+            assert!(bytes.is_ok(), "waited for {text:?}");
+            self.receive(&bytes.unwrap());
+        }
+        self.received.clear();
         self
     }
 

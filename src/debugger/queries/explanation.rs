@@ -1,5 +1,7 @@
 //! The answer to `why`: a tree in which the children of a value are the values that it was computed from.
 
+use std::mem::swap;
+
 use crate::vm::{AccessKind, Location, Pc, Step};
 
 /// A tree of causes, with its root first.
@@ -20,6 +22,8 @@ pub struct Cause {
     pub children: Vec<usize>,
     /// Whether it has causes that the tree leaves out.
     pub has_more: bool,
+    /// Where those are rounds of a loop and have been counted: how many, and whether that is certainly all.
+    pub earlier_rounds: Option<(u64, bool)>,
 }
 
 /// How a node bears on its parent.
@@ -90,18 +94,56 @@ impl Origin {
 }
 
 impl Explanation {
-    /// The nodes in reading order, each with its depth, without what is below those that are `folded`.
-    pub fn walk(&self, is_folded: impl Fn(usize) -> bool) -> Vec<(usize, usize)> {
+    /// The nodes in reading order, each with its depth.
+    pub fn walk(&self) -> Vec<(usize, usize)> {
         let mut order = Vec::new();
         let mut pending = vec![(0, 0)];
         while let Some((index, depth)) = pending.pop() {
             order.push((index, depth));
-            if !is_folded(index) {
-                let children = self.nodes[index].children.iter().rev();
-                pending.extend(children.map(|&child| (child, depth + 1)));
-            }
+            let children = self.nodes[index].children.iter().rev();
+            pending.extend(children.map(|&child| (child, depth + 1)));
         }
         order
+    }
+
+    /// The node that has the causes of `node`: itself, unless it is [`Origin::Repeated`].
+    pub fn explainer(&self, node: usize) -> usize {
+        let Origin::Repeated(at) = self.nodes[node].origin else {
+            return node;
+        };
+        let is_same_write = |other: &Cause| {
+            other.origin == Origin::Instruction(at) && other.cell == self.nodes[node].cell
+        };
+        self.nodes.iter().position(is_same_write).unwrap_or(node)
+    }
+
+    pub fn causes_of(&self, node: usize) -> &Cause {
+        &self.nodes[self.explainer(node)]
+    }
+
+    /// Moves the causes of a value that appears several times to the first place where a reader meets it.
+    pub fn explain_at_first_sight(&mut self) {
+        let mut is_seen = vec![false; self.nodes.len()];
+        let mut pending = vec![0];
+        while let Some(node) = pending.pop() {
+            let later = self.explainer(node);
+            if later != node && !is_seen[later] {
+                self.move_causes(later, node);
+            }
+            is_seen[node] = true;
+            pending.extend(self.nodes[node].children.iter().rev());
+        }
+    }
+
+    fn move_causes(&mut self, from: usize, to: usize) {
+        if let Ok([from, to]) = self.nodes.get_disjoint_mut([from, to]) {
+            swap(&mut from.origin, &mut to.origin);
+            swap(&mut from.children, &mut to.children);
+            swap(&mut from.has_more, &mut to.has_more);
+        }
+        for child in self.nodes[to].children.clone() {
+            self.nodes[child].parent = Some(to);
+        }
     }
 
     /// Adds a node whose origin is still to be found, and returns its index.
@@ -115,6 +157,7 @@ impl Explanation {
             parent,
             children: Vec::new(),
             has_more: false,
+            earlier_rounds: None,
         });
         if let Some(parent) = parent {
             self.nodes[parent].children.push(index);

@@ -9,9 +9,11 @@ pub mod history;
 mod logbook;
 mod profile;
 pub mod remark;
+pub mod rounds;
 pub mod skipped;
 pub mod why;
 pub mod why_not;
 
 pub use explanation::{Cause, Explanation, Link, Moment, Origin};
 pub use profile::Profile;
+pub use rounds::Loop;

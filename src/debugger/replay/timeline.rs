@@ -39,6 +39,8 @@ pub struct Options {
     /// The memory that snapshots may take.
     pub history_bytes: usize,
     pub progress: Progress,
+    /// Whether `why` counts the rounds of its loops, for a front end that folds them.
+    pub counts_rounds: bool,
 }
 
 /// What an instruction touched, and the bytes of output that it wrote.

@@ -6,7 +6,8 @@ use ratatui::prelude::*;
 
 use super::{App, Mode};
 use crate::debugger::Standing;
-use crate::tui::status::hints;
+use crate::display::Image;
+use crate::tui::status::{cut_to, hints};
 use crate::tui::text;
 
 impl App {
@@ -31,6 +32,18 @@ impl App {
 
     fn standing(&self) -> Option<Standing> {
         Some(self.session.reference.as_ref()?.standing(self.debugger()))
+    }
+
+    /// With the size of a cell in pixels, a machine's screen may be drawn as an [`App::image`].
+    pub fn set_cell_size(&mut self, size: Option<Size>) {
+        self.workspace.highlights.cell_size = size;
+    }
+
+    /// What is to be laid over the last frame.
+    pub fn image(&self) -> Option<&Image> {
+        self.workspace
+            .image()
+            .filter(|_| !matches!(self.mode, Mode::Help(_)))
     }
 
     pub fn draw(&mut self, frame: &mut Frame) {
@@ -63,7 +76,7 @@ impl App {
                 width,
             ),
         };
-        bottom.truncate(usize::from(window.height / 4).max(1));
+        cut_to(&mut bottom, usize::from(window.height / 4).max(1));
         if bottom.is_empty() {
             bottom.push(more_hints);
         }

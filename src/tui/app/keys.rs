@@ -106,10 +106,9 @@ impl App {
         let times = count.unwrap_or(1);
         match action {
             Action::Execute(line) => self.repeat(&line, count),
-            Action::Play | Action::EarlierPicture | Action::LaterPicture if !self.has_devices() => {
-                self.status
-                    .say("This machine has no screen or keyboard.", Look::Warning)
-            }
+            _ if action.needs_devices() && !self.has_devices() => self
+                .status
+                .say("This machine has no screen or keyboard.", Look::Warning),
             Action::Play => self.play(),
             Action::EarlierPicture => {
                 self.perform(Side::Program, |debugger| debugger.earlier_picture(times))
@@ -138,7 +137,7 @@ impl App {
             Action::Input => self.prompt(Purpose::Input { is_awaited: false }, ""),
             Action::Save => self.prompt(Purpose::Save, ""),
             Action::Load => self.prompt(Purpose::Load, ""),
-            Action::Help => self.mode = Mode::Help(Help::default()),
+            Action::Help => self.mode = Mode::Help(Help::new(&self.session)),
             Action::Redraw => self.wants_redraw = true,
             Action::Suspend => self.wants_suspend = true,
             _ => {

@@ -119,7 +119,7 @@ impl App {
             has_just_typed: false,
             pair: None,
         };
-        app.workspace.highlights.theme = app.config.theme.clone();
+        app.workspace.set_theme(&app.config.theme);
         app.show_new_program();
         app.status
             .say_all(app.config.warnings.clone(), Look::Warning);
@@ -152,6 +152,10 @@ impl App {
     pub fn handle(&mut self, event: Event) {
         match event {
             Event::FilesChanged => self.status.change_on_disk = self.session.change_on_disk(),
+            Event::Background(background) => {
+                self.config.theme.set_background(Some(background));
+                self.workspace.set_theme(&self.config.theme);
+            }
             Event::Suspend => self.wants_suspend = true,
             Event::Terminate => self.is_done = true,
             _ if self.run.is_playing() => self.handle_in_play(event),

@@ -18,6 +18,9 @@ use crate::tui::status::hints;
 use crate::tui::text;
 use crate::vm::{Outcome, Verdict};
 
+/// A reply with a longer line gets a pane.
+const MAX_MESSAGE_BYTES: usize = 200;
+
 impl App {
     pub(super) fn carry_out(&mut self, request: Option<Request>) {
         let Some(request) = request else { return };
@@ -98,6 +101,10 @@ impl App {
             Ok(Reply::Lines(lines)) if lines.len() > MAX_MESSAGE_LINES => self
                 .workspace
                 .open(Answer::text(line.trim(), lines), PaneId::Answer),
+            Ok(Reply::Lines(lines)) if lines.iter().any(|line| line.len() > MAX_MESSAGE_BYTES) => {
+                self.workspace
+                    .open(Answer::text(line.trim(), lines), self.workspace.focus)
+            }
             Ok(reply) => self.show(reply),
             Err(error) => self.show_error(&error, &line),
         }
@@ -199,7 +206,7 @@ impl App {
             Reason::Breakpoint(_) if self.session.last_stop.is_silent => {}
             Reason::Breakpoint(_) | Reason::WatchEnded(_) | Reason::ScriptEnded(None) => self
                 .status
-                .say_all(describe::stop_reason(&reason), Look::Breakpoint),
+                .say_all(describe::stop_reason(&reason), Look::Strong),
             Reason::ScriptEnded(Some(problem)) => {
                 self.show_problem("Test script", *problem);
                 self.status

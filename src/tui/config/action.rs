@@ -157,7 +157,7 @@ pub const SECTIONS: [(&str, &[Entry]); 5] = [
         (Move(Motion::Pages(-1)), "page-up", "pgup", "A page up"),
         (Move(Motion::Top), "top", "g home", "To the top"),
         (Move(Motion::Bottom), "bottom", "G end", "To the bottom, or after a number to that line"),
-        (Choose, "choose", "enter", "Go to the selected step, array or pointee; switch a stop on or off"),
+        (Choose, "choose", "enter", "Open the selected array; go to a step or pointee; switch a stop on or off"),
         (Follow, "follow", ".", "Back to the current line"),
         (Search, "search", "/", "Search the pane; with no text, find the next"),
         (Zoom, "zoom", "z", "Zoom the pane in or out"),
@@ -190,6 +190,11 @@ pub fn entries() -> impl Iterator<Item = &'static Entry> {
 }
 
 impl Action {
+    /// Whether it is only for a machine that has a screen and a keyboard.
+    pub fn needs_devices(&self) -> bool {
+        matches!(self, Play | EarlierPicture | LaterPicture)
+    }
+
     /// Its name and its help.
     pub fn describe(&self) -> (&str, &'static str) {
         if let Execute(line) = self {

@@ -3,6 +3,7 @@
 mod action;
 mod key;
 mod keymap;
+mod palette;
 mod theme;
 mod unknown;
 
@@ -12,9 +13,11 @@ use std::path::Path;
 pub use action::*;
 pub use key::Key;
 pub use keymap::Keymap;
+pub use palette::Background;
 use serde::Deserialize;
 pub use theme::{Look, Theme};
 
+use self::palette::Colours;
 use self::theme::{StyleSpec, ThemeName};
 use crate::session::{self, parse_ron};
 use crate::source::decode;
@@ -24,6 +27,10 @@ pub struct Config {
     pub keymap: Keymap,
     pub theme: Theme,
     pub mouse: bool,
+    /// Whether a machine's screen is shown in true pixels, where the terminal can do that.
+    pub pixels: bool,
+    /// Without one, the terminal is asked.
+    background: Option<Background>,
     /// About what the file asks for and cannot have.
     pub warnings: Vec<String>,
 }
@@ -34,6 +41,8 @@ struct Overrides {
     keys: HashMap<Key, Action>,
     theme: HashMap<ThemeName, StyleSpec>,
     mouse: Option<bool>,
+    pixels: Option<bool>,
+    background: Option<Background>,
 }
 
 impl Default for Config {
@@ -42,6 +51,8 @@ impl Default for Config {
             keymap: Keymap::default(),
             theme: Theme::default(),
             mouse: true,
+            pixels: true,
+            background: None,
             warnings: Vec::new(),
         }
     }
@@ -54,6 +65,25 @@ impl Config {
             Some(path) => Self::parse(path, &decode::read_text(path, decode::MAX_TEXT_BYTES)?),
             None => Ok(Self::default()),
         }
+    }
+
+    /// Suits the theme to what the settings and the environment say of the terminal.
+    pub fn adapt_theme(&mut self, allows_colour: bool) {
+        let variable = |name| std::env::var(name).unwrap_or_default();
+        let colours = if allows_colour {
+            Colours::of_terminal(&variable("TERM"))
+        } else {
+            Colours::None
+        };
+        let told = Background::from_variable(&variable("COLORFGBG"));
+        self.theme.set_colours(colours);
+        self.theme.set_background(self.background.or(told));
+    }
+
+    /// Whether to ask the terminal for its background. One with few colours may print the question, and an old Windows
+    /// console too.
+    pub fn wants_background(&self) -> bool {
+        cfg!(unix) && self.background.is_none() && self.theme.colours() == Colours::Many
     }
 
     pub fn parse(path: &Path, text: &str) -> Result<Self, session::Error> {
@@ -78,6 +108,8 @@ impl Config {
         overrides.keys.retain(|key, _| key.unbindable().is_none());
         config.keymap.overlay(overrides.keys);
         config.theme.overlay(overrides.theme);
+        config.pixels = overrides.pixels.unwrap_or(config.pixels);
+        config.background = overrides.background;
         config.mouse = overrides.mouse.unwrap_or(config.mouse);
         Ok(config)
     }

@@ -1,11 +1,12 @@
-//! Styles. The defaults use only those of the 16 colours that read on both dark and light terminals, and
-//! nothing is told by colour alone.
+//! Styles: the defaults, made from a [`Palette`], with the user's own laid over them. Nothing is told by colour alone.
 
 use std::collections::HashMap;
+use std::rc::Rc;
 
 use ratatui::prelude::*;
 use serde::Deserialize;
 
+use super::palette::{Background, Colours, Palette};
 use super::unknown::UnknownWord;
 use crate::source::{Diagnostic, did_you_mean, look_up};
 use crate::tui::text::plain;
@@ -27,6 +28,7 @@ pub enum Look {
     Heat,
     Key,
     Match,
+    Paper,
 }
 
 impl Look {
@@ -39,40 +41,41 @@ impl Look {
     }
 }
 
-/// In the order of [`Look`].
-const LOOKS: [(&str, Style); 14] = [
-    ("border", Style::new().dim()),
-    ("focus", Style::new().cyan().bold()),
-    ("faint", Style::new().dim()),
-    ("strong", Style::new().bold()),
-    ("current", Style::new().reversed()),
-    ("selected", Style::new().cyan().reversed()),
-    ("changed", Style::new().green().bold()),
-    ("breakpoint", Style::new().red().bold()),
-    ("error", Style::new().red().bold()),
-    ("warning", Style::new().magenta().bold()),
-    ("good", Style::new().green()),
-    ("heat", Style::new().red()),
-    ("key", Style::new().cyan().bold()),
-    ("match", Style::new().bold().underlined()),
-];
-
-/// By the first part of a name in the grammars' highlight queries.
-const SYNTAX: [(&str, Style); 13] = [
-    ("keyword", Style::new().magenta()),
-    ("function", Style::new().bold()),
-    ("label", Style::new().bold()),
-    ("type", Style::new().magenta()),
-    ("variable", Style::new()),
-    ("constant", Style::new().green()),
-    ("number", Style::new().green()),
-    ("character", Style::new().green()),
-    ("string", Style::new().green()),
-    ("comment", Style::new().dim().italic()),
-    ("operator", Style::new()),
-    ("punctuation", Style::new()),
-    ("variable.builtin", Style::new().cyan()),
-];
+/// Each style by its name. First come those of [`Look`], in its order, and then those of the names in the grammars'
+/// highlight queries.
+fn defaults(palette: &Palette) -> [(&'static str, Style); 28] {
+    let plain = Style::new();
+    [
+        ("border", palette.border),
+        ("focus", palette.blue.bold()),
+        ("faint", palette.grey),
+        ("strong", plain.bold()),
+        ("current", palette.current),
+        ("selected", palette.selected),
+        ("changed", palette.green.bold()),
+        ("breakpoint", palette.red.bold()),
+        ("error", palette.red.bold()),
+        ("warning", palette.amber.bold()),
+        ("good", palette.green),
+        ("heat", palette.slate),
+        ("key", palette.blue.bold()),
+        ("match", plain.bold().underlined()),
+        ("paper", palette.paper),
+        ("keyword", palette.purple),
+        ("function", plain.bold()),
+        ("label", plain.bold()),
+        ("type", palette.purple),
+        ("variable", plain),
+        ("constant", palette.green),
+        ("number", palette.green),
+        ("character", palette.green),
+        ("string", palette.green),
+        ("comment", palette.grey.italic()),
+        ("operator", plain),
+        ("punctuation", plain),
+        ("variable.builtin", palette.teal),
+    ]
+}
 
 const MODIFIERS: [(&str, Modifier); 6] = [
     ("plain", Modifier::empty()),
@@ -87,34 +90,66 @@ const COLOURS: [&str; 9] = [
 ];
 
 #[derive(Clone)]
-pub struct Theme(HashMap<String, Style>);
+pub struct Theme {
+    colours: Colours,
+    background: Option<Background>,
+    overrides: Vec<(String, Style)>,
+    /// What those come to: the defaults in their order, and then the user's other names.
+    styles: Rc<Vec<(String, Style)>>,
+}
 
 impl Default for Theme {
     fn default() -> Self {
-        Self(
-            LOOKS
-                .into_iter()
-                .chain(SYNTAX)
-                .map(|(name, style)| (name.to_owned(), style))
-                .collect(),
-        )
+        let mut theme = Self {
+            colours: Colours::default(),
+            background: None,
+            overrides: Vec::new(),
+            styles: Rc::default(),
+        };
+        theme.refresh();
+        theme
     }
 }
 
 impl Theme {
     pub(super) fn overlay(&mut self, overrides: HashMap<ThemeName, StyleSpec>) {
-        self.0
+        self.overrides
             .extend(overrides.into_iter().map(|(name, style)| (name.0, style.0)));
+        self.refresh();
     }
 
-    pub fn drop_colours(&mut self) {
-        self.0
-            .values_mut()
-            .for_each(|style| (style.fg, style.bg) = (None, None));
+    pub(super) fn colours(&self) -> Colours {
+        self.colours
+    }
+
+    pub(super) fn set_colours(&mut self, colours: Colours) {
+        self.colours = colours;
+        self.refresh();
+    }
+
+    pub fn set_background(&mut self, background: Option<Background>) {
+        self.background = background;
+        self.refresh();
+    }
+
+    fn refresh(&mut self) {
+        let defaults = defaults(Palette::of(self.colours, self.background));
+        let mut styles = Vec::from(defaults.map(|(name, style)| (name.to_owned(), style)));
+        for (name, mut style) in self.overrides.iter().cloned() {
+            if self.colours == Colours::None {
+                style.fg = None;
+                style.bg = None;
+            }
+            match styles.iter_mut().find(|(known, _)| *known == name) {
+                Some((_, default)) => *default = style,
+                None => styles.push((name, style)),
+            }
+        }
+        self.styles = Rc::new(styles);
     }
 
     pub fn style(&self, look: Look) -> Style {
-        self.syntax(LOOKS[look as usize].0)
+        self.styles[look as usize].1
     }
 
     pub fn span(&self, text: impl AsRef<str>, look: Look) -> Span<'static> {
@@ -125,9 +160,8 @@ impl Theme {
     pub fn syntax(&self, name: &str) -> Style {
         let mut names = std::iter::successors(Some(name), |name| Some(name.rsplit_once('.')?.0));
         names
-            .find_map(|name| self.0.get(name))
-            .copied()
-            .unwrap_or_default()
+            .find_map(|name| self.styles.iter().find(|(known, _)| known == name))
+            .map_or(Style::new(), |&(_, style)| style)
     }
 }
 
@@ -139,7 +173,8 @@ impl TryFrom<String> for ThemeName {
     type Error = UnknownWord;
 
     fn try_from(name: String) -> Result<Self, UnknownWord> {
-        let known = || LOOKS.iter().chain(&SYNTAX).map(|(name, _)| *name);
+        let defaults = defaults(Palette::of(Colours::None, None));
+        let known = || defaults.iter().map(|(name, _)| *name);
         match known().any(|known| name.split('.').next() == Some(known)) {
             true => Ok(Self(name)),
             false => Err(UnknownWord::new(
@@ -183,5 +218,94 @@ impl TryFrom<String> for StyleSpec {
             }
         }
         Ok(Self(style))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Pure, VS Code's, Solarized, Dracula, Ubuntu's and Nord.
+    const DARK: [u32; 6] = [0x000000, 0x1e1e1e, 0x002b36, 0x282a36, 0x300a24, 0x2e3440];
+    /// Pure, Solarized, Gruvbox and Tango.
+    const LIGHT: [u32; 4] = [0xffffff, 0xfdf6e3, 0xfbf1c7, 0xeeeeec];
+
+    /// The first 16 are as on a VGA console.
+    fn rgb(colour: Color) -> u32 {
+        let level = |step: u8| if step == 0 { 0 } else { 55 + 40 * step };
+        match colour {
+            Color::Indexed(index @ 232..) => 0x010101 * u32::from(8 + 10 * (index - 232)),
+            Color::Indexed(index @ 16..) => {
+                let cube = index - 16;
+                u32::from_be_bytes([0, cube / 36, cube / 6 % 6, cube % 6].map(level))
+            }
+            Color::Black => 0x000000,
+            Color::Red => 0xaa0000,
+            Color::Blue => 0x0000aa,
+            Color::Magenta => 0xaa00aa,
+            Color::Cyan => 0x00aaaa,
+            Color::Gray => 0xaaaaaa,
+            Color::DarkGray => 0x555555,
+            Color::LightRed => 0xff5555,
+            Color::LightGreen => 0x55ff55,
+            Color::LightYellow => 0xffff55,
+            Color::LightMagenta => 0xff55ff,
+            Color::LightCyan => 0x55ffff,
+            other => panic!("the shade of {other} is not known"),
+        }
+    }
+
+    /// As WCAG defines it.
+    fn contrast(one: u32, other: u32) -> f64 {
+        let linear = |byte: u8| match f64::from(byte) / 255.0 {
+            low @ ..=0.04045 => low / 12.92,
+            high => ((high + 0.055) / 1.055).powf(2.4),
+        };
+        let [one, other] = [one, other].map(|colour| {
+            let [_, red, green, blue] = colour.to_be_bytes().map(linear);
+            0.2126 * red + 0.7152 * green + 0.0722 * blue + 0.05
+        });
+        (one / other).max(other / one)
+    }
+
+    #[test]
+    fn every_text_colour_has_enough_contrast() {
+        let cases = [
+            (Colours::Many, Some(Background::Dark), &DARK[..], 4.5),
+            (Colours::Many, Some(Background::Light), &LIGHT[..], 4.5),
+            (Colours::Many, None, &DARK[..3], 4.5),
+            (Colours::Many, None, &LIGHT[..1], 2.7),
+            (Colours::Sixteen, Some(Background::Dark), &DARK[..2], 4.5),
+            (Colours::Sixteen, Some(Background::Light), &LIGHT[..], 4.5),
+        ];
+        for (colours, background, papers, least) in cases {
+            let styles = defaults(Palette::of(colours, background));
+            for (name, style) in styles.into_iter().filter(|&(name, _)| name != "border") {
+                assert!(!style.add_modifier.contains(Modifier::DIM), "{name}");
+                let Some(ink) = style.fg else {
+                    assert_eq!(style.bg, None, "{name}");
+                    continue;
+                };
+                for &paper in papers {
+                    let contrast = contrast(rgb(ink), style.bg.map_or(paper, rgb));
+                    assert!(contrast >= least, "{name} on {paper:06x} has {contrast}");
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn the_users_styles_outlast_a_change_of_palette() {
+        let mut theme = Theme::default();
+        let own = Style::new().red().italic();
+        theme.overlay([(ThemeName("paper".into()), StyleSpec(own))].into());
+        theme.set_background(Some(Background::Light));
+        assert_eq!(theme.style(Look::Paper), own);
+        assert_ne!(theme.style(Look::Heat).fg, theme.style(Look::Error).fg);
+
+        theme.set_colours(Colours::None);
+        assert_eq!(theme.style(Look::Paper), Style::new().italic());
+        let mut styles = theme.styles.iter();
+        assert!(styles.all(|(_, style)| style.fg.or(style.bg).is_none()));
     }
 }

@@ -3,28 +3,32 @@
 use std::rc::Rc;
 
 use ratatui::buffer::Buffer;
-use ratatui::layout::Rect;
+use ratatui::layout::{Rect, Size};
 use ratatui::text::Line;
 
 use super::cursor::Cursor;
 use super::page::{Compared, Page, Row};
+use super::trace::{self, Columns};
 use super::tree::Tree;
 use super::{Pane, View};
-use crate::debugger::{Comparison, Debugger, Explanation, Origin, Reference, Writes, describe};
+use crate::debugger::{Comparison, Debugger, Explanation, Origin, Reference, Writes};
 use crate::source::report::MAX_SHOWN;
 use crate::source::{Diagnostic, Span, printable};
 use crate::tui::config::{Look, Motion};
 use crate::tui::request::{Request, Target};
-use crate::tui::text::{self, grouped, plain};
+use crate::tui::text;
 use crate::vm::{Outcome, Step};
 
 pub struct Answer {
     title: String,
     cursor: Cursor,
     content: Content,
-    /// The rows of a comparison or of problems, and the width that they were wrapped for.
+    /// The rows of any content but a tree or a history, and the width that they were wrapped for.
     wrapped: Vec<Row>,
     wrapped_width: u16,
+    columns: Columns,
+    /// The most rows that a tree has had, so that the panes do not jump about as it is folded.
+    most_rows: usize,
 }
 
 enum Content {
@@ -45,6 +49,8 @@ impl Answer {
             content,
             wrapped: Vec::new(),
             wrapped_width: 0,
+            columns: Columns::default(),
+            most_rows: 0,
         }
     }
 
@@ -134,22 +140,9 @@ impl Answer {
         match &self.content {
             Content::Tree(tree) => tree.count(),
             Content::Writes(writes) => writes.listed.len(),
-            Content::Text(lines) => lines.len(),
+
             _ => self.wrapped.len(),
         }
-    }
-
-    /// How many rows would show all of it at some width.
-    pub fn rows_wanted(&self, view: View, width: u16) -> u16 {
-        let rows = match &self.content {
-            // A tree grows as it is unfolded, and the panes should not jump about then.
-            Content::Tree(_) => usize::MAX,
-            Content::Comparison(_) | Content::Outcome(..) | Content::Problems(_) => {
-                self.wrap(view, width).len()
-            }
-            _ => self.count(),
-        };
-        rows.try_into().unwrap_or(u16::MAX)
     }
 
     /// The request to go to the selected row's place.
@@ -181,55 +174,79 @@ impl Answer {
 
     /// Whether the selected row has causes that only asking again would find.
     pub fn is_cut_short(&self) -> bool {
-        matches!(&self.content, Content::Tree(tree) if tree.cause(self.cursor.selected).is_some_and(|cause| cause.has_more))
+        matches!(&self.content, Content::Tree(tree) if tree.is_cut_short(self.cursor.selected))
     }
 
-    /// `hidden` is how many of a tree's outer levels are left out.
-    fn line(&self, row: usize, hidden: usize, view: View) -> Line<'static> {
-        match &self.content {
-            Content::Tree(tree) => tree.line(row, hidden, view),
-            Content::Writes(writes) => {
-                let write = &writes.listed[row];
-                view.span(writes.subject(write), Look::Strong)
-                    + plain("  ")
-                    + plain(describe::origin(&view.debugger.program, write.origin))
+    /// A row in `columns`, for a pane of some `width`.
+    fn line(&self, row: usize, columns: Columns, width: usize, view: View) -> Line<'static> {
+        let Some((origin, subject)) = self.value_on(row) else {
+            return self.wrapped[row].0.clone();
+        };
+        let value = match &self.content {
+            Content::Tree(tree) => {
+                // Deep in a tree, the outer levels slide off to the left.
+                let room = columns.rest_of(width);
+                let hidden = tree.level(self.cursor.selected).saturating_sub(room / 8);
+                tree.value(row, hidden, room, view)
             }
-            Content::Text(lines) => plain(&lines[row]).into(),
-            _ => self.wrapped[row].0.clone(),
-        }
+            _ if matches!(origin, Origin::Cleared(_)) => view.span(subject, Look::Strong).into(),
+            _ => {
+                let mut value = Line::from(view.span(subject, Look::Strong));
+                value.extend(trace::remark(origin, view));
+                value
+            }
+        };
+        columns.row(origin, value, view)
     }
 
-    fn wrap(&self, view: View, width: u16) -> Vec<Row> {
+    fn wrap(&mut self, view: View, width: u16) {
         let mut page = Page {
             view,
             width: width.into(),
             rows: Vec::new(),
         };
         match &self.content {
+            Content::Text(lines) => lines
+                .iter()
+                .for_each(|line| page.paragraph(line, None, None)),
             Content::Comparison(comparison) => page.comparison(comparison),
             Content::Outcome(compared) => page.outcome(compared),
             Content::Problems(problems) => problems
                 .iter()
                 .for_each(|(step, problem)| page.problem(*step, problem)),
-            _ => {}
+            Content::Tree(_) | Content::Writes(_) => {}
         }
-        page.rows
+        self.wrapped = page.rows;
+        self.wrapped_width = width;
     }
 }
 
 impl Pane for Answer {
-    fn draw(&mut self, view: View, area: Rect, buffer: &mut Buffer) -> String {
-        if self.wrapped_width != area.width {
-            self.wrapped = self.wrap(view, area.width);
-            self.wrapped_width = area.width;
+    fn need(&mut self, view: View, room: Size) -> Size {
+        if !self.is_lasting() {
+            self.wrap(view, room.width);
+            return Size::new(room.width, text::cells(self.count()));
         }
-        // Deep in a tree, the outer levels slide off to the left.
-        let hidden = match &self.content {
-            Content::Tree(tree) => tree
-                .level(self.cursor.selected)
-                .saturating_sub(usize::from(area.width) / 12),
-            _ => 0,
-        };
+        self.most_rows = self.most_rows.max(self.count());
+        Size::new(room.width, text::cells(self.most_rows + 1))
+    }
+
+    fn draw(&mut self, view: View, mut area: Rect, buffer: &mut Buffer) -> String {
+        if self.wrapped_width != area.width {
+            self.wrap(view, area.width);
+        }
+        let heading = text::row(area, 0);
+        let has_heading = self.is_lasting() && area.height > 2;
+        area = text::without_top(area, has_heading.into());
+        for row in self.cursor.fit(self.count(), area) {
+            if let Some((origin, _)) = self.value_on(row) {
+                self.columns.make_room_for(origin, view);
+            }
+        }
+        let columns = self.columns.within(area.width.into());
+        if has_heading {
+            text::put(buffer, heading, columns.heading(view));
+        }
         let mut cursor = self.cursor;
         view.list(
             buffer,
@@ -237,21 +254,13 @@ impl Pane for Answer {
             &mut cursor,
             self.count(),
             |buffer, row, index| {
-                let step = match self.target(index) {
-                    Some(Target::Step(step)) if self.is_lasting() => {
-                        format!("step {}", grouped(step.0))
-                    }
-                    _ => String::new(),
-                };
-                text::put_apart(
+                text::put(
                     buffer,
                     row,
-                    self.line(index, hidden, view),
-                    view.span(step, Look::Faint),
-                );
+                    self.line(index, columns, row.width.into(), view),
+                )
             },
         );
-        self.cursor = cursor;
         self.title.clone()
     }
 
@@ -267,7 +276,13 @@ impl Pane for Answer {
     fn find(&mut self, needle: &str, view: View) -> bool {
         let mut cursor = self.cursor;
         let is_found = cursor.find(self.count(), |row| {
-            self.line(row, 0, view).to_string().contains(needle)
+            let mut columns = self.columns;
+            if let Some((origin, _)) = self.value_on(row) {
+                columns.make_room_for(origin, view);
+            }
+            self.line(row, columns, usize::MAX, view)
+                .to_string()
+                .contains(needle)
         });
         self.cursor = cursor;
         is_found

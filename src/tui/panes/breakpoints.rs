@@ -3,6 +3,7 @@
 use ratatui::prelude::*;
 
 use super::cursor::Cursor;
+use super::grid::{self, ARRAY_WIDTH};
 use super::{Pane, View};
 use crate::debugger::{Breakpoint, BreakpointId, BreakpointKind, Debugger, Display, MAX_HITS};
 use crate::source::printable::counted;
@@ -10,6 +11,8 @@ use crate::tui::config::{Look, Motion};
 use crate::tui::request::Request;
 use crate::tui::text::{self, plain};
 use crate::vm::Variable;
+
+const TITLE: &str = "Breaks, watches";
 
 #[derive(Default)]
 pub struct Breakpoints {
@@ -25,7 +28,7 @@ enum Entry<'a> {
 }
 
 impl Breakpoints {
-    pub fn count(debugger: &Debugger) -> usize {
+    fn count(debugger: &Debugger) -> usize {
         debugger.breakpoints.all.len() + debugger.displays.len()
     }
 
@@ -50,6 +53,19 @@ impl Breakpoints {
 }
 
 impl Pane for Breakpoints {
+    fn need(&mut self, view: View, _: Size) -> Size {
+        let count = Self::count(view.debugger);
+        let entries = self
+            .cursor
+            .sample(count)
+            .filter_map(|row| entry(view.debugger, row));
+        let widths = entries.map(|entry| entry.line(view, ARRAY_WIDTH).width() + " 12 hits".len());
+        Size::new(
+            text::cells(widths.fold(TITLE.len(), usize::max)),
+            text::cells(count),
+        )
+    }
+
     fn draw(&mut self, view: View, area: Rect, buffer: &mut Buffer) -> String {
         match Self::count(view.debugger) {
             0 => view.say_none(buffer, area),
@@ -60,12 +76,13 @@ impl Pane for Breakpoints {
                 count,
                 |buffer, row, index| {
                     if let Some(entry) = entry(view.debugger, index) {
-                        entry.draw(view, row, buffer);
+                        let remark = view.span(entry.remark(view.debugger), Look::Faint);
+                        text::put_apart(buffer, row, entry.line(view, row.width.into()), remark);
                     }
                 },
             ),
         }
-        "Breaks, watches".into()
+        TITLE.into()
     }
 
     fn go(&mut self, motion: Motion, debugger: &Debugger) {
@@ -124,59 +141,71 @@ impl Entry<'_> {
         }
     }
 
-    fn draw(self, view: View, row: Rect, buffer: &mut Buffer) {
-        let variable = self.variable(view.debugger);
-        let value = |text: String| match &variable {
-            Some(variable) if view.has_changed(variable) => {
-                view.span(format!(" = {text} ◂"), Look::Changed)
-            }
-            _ => plain(format!(" = {text}")),
-        };
-        match self {
-            Self::Display(index) => {
-                let Display { expression, form } = &view.debugger.displays[index];
-                let shown = view.debugger.scope().show(
-                    expression,
-                    view.highlights
-                        .forms
-                        .get(&expression.text)
-                        .copied()
-                        .or(*form),
-                );
-                text::put(
-                    buffer,
-                    row,
-                    plain(&expression.text) + value(shown.unwrap_or("-".into())),
-                );
-            }
+    /// An array is fitted into `width`.
+    fn line(self, view: View, width: usize) -> Line<'static> {
+        let debugger = view.debugger;
+        let variable = self.variable(debugger);
+        let mut line = match self {
+            Self::Display(index) => plain(&debugger.displays[index].expression.text).into(),
             Self::Breakpoint(id, breakpoint @ Breakpoint { spec, .. }) => {
-                let has_ended = breakpoint.has_ended(view.debugger.machine());
                 let sign = match spec.kind {
-                    _ if !spec.is_enabled || has_ended => " ○ ",
+                    _ if !spec.is_enabled || breakpoint.has_ended(debugger.machine()) => " ○ ",
                     BreakpointKind::Break | BreakpointKind::Once => " ● ",
                     BreakpointKind::Watch => " w ",
                     BreakpointKind::ReadWatch => " r ",
                 };
-                let mut line = view.span(id.0.to_string(), Look::Faint)
+                view.span(id.0.to_string(), Look::Faint)
                     + view.span(sign, Look::Breakpoint)
-                    + plain(&spec.target);
-                line.extend(
-                    variable
-                        .iter()
-                        .filter_map(|variable| view.value_text(variable))
-                        .map(value),
-                );
-                if let Some(condition) = &spec.condition {
-                    line += plain(format!(" if {condition}"));
-                }
-                let remark = match view.debugger.hits(id) {
-                    _ if has_ended => "returned".to_owned(),
-                    None | Some(0) => String::new(),
-                    Some(MAX_HITS) => format!("{MAX_HITS}+ hits"),
-                    Some(hits) => counted(hits, "hit"),
-                };
-                text::put_apart(buffer, row, line, view.span(remark, Look::Faint));
+                    + plain(&spec.target)
             }
+        };
+        let has_own_form =
+            matches!(self, Self::Display(index) if debugger.displays[index].form.is_some());
+        let value =
+            match (self, &variable) {
+                (_, Some(array)) if array.length.is_some() && !has_own_form => Some(
+                    grid::on_one_line(view, array, width.saturating_sub(line.width() + 5)),
+                ),
+                (Self::Display(index), _) => {
+                    let Display { expression, form } = &debugger.displays[index];
+                    let form = view
+                        .highlights
+                        .forms
+                        .get(&expression.text)
+                        .copied()
+                        .or(*form);
+                    Some(
+                        debugger
+                            .scope()
+                            .show(expression, form)
+                            .unwrap_or("-".into()),
+                    )
+                }
+                (_, cell) => cell.as_ref().and_then(|cell| view.value_text(cell)),
+            };
+        line.extend(value.map(|value| match &variable {
+            Some(variable) if view.has_changed(variable) => {
+                view.span(format!(" = {value} ◂"), Look::Changed)
+            }
+            _ => plain(format!(" = {value}")),
+        }));
+        if let Self::Breakpoint(_, breakpoint) = self
+            && let Some(condition) = &breakpoint.spec.condition
+        {
+            line += plain(format!(" if {condition}"));
+        }
+        line
+    }
+
+    fn remark(self, debugger: &Debugger) -> String {
+        let Self::Breakpoint(id, breakpoint) = self else {
+            return String::new();
+        };
+        match debugger.hits(id) {
+            _ if breakpoint.has_ended(debugger.machine()) => "returned".to_owned(),
+            None | Some(0) => String::new(),
+            Some(MAX_HITS) => format!("{MAX_HITS}+ hits"),
+            Some(hits) => counted(hits, "hit"),
         }
     }
 }

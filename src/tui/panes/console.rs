@@ -105,6 +105,20 @@ impl Console {
 }
 
 impl Pane for Console {
+    fn need(&mut self, view: View, room: Size) -> Size {
+        let output = output(view.debugger);
+        let width = usize::from(room.width.saturating_sub(LABEL_WIDTH)).max(1);
+        let end = &output[output
+            .len()
+            .saturating_sub(width * usize::from(room.height))..];
+        let lines = end
+            .split_inclusive(|&byte| byte == b'\n')
+            .take(room.height.into());
+        let rows: usize = lines.map(|line| line.len().div_ceil(width)).sum();
+        let has_input = !view.debugger.io().input.bytes.is_empty();
+        Size::new(0, text::cells(rows.max(1) + usize::from(has_input)))
+    }
+
     fn go(&mut self, motion: Motion, debugger: &Debugger) {
         let output = output(debugger);
         let Some(byte) = self.selected(output) else {
@@ -170,12 +184,17 @@ impl Pane for Console {
         let output = output(view.debugger);
         if !input.bytes.is_empty() && area.height > 1 {
             text::put(buffer, area, input_line(view, input, area.width.into()));
-            area.y += 1;
-            area.height -= 1;
+            area = text::without_top(area, 1);
         }
-        text::put(buffer, area, view.span("out", Look::Faint));
+
         self.area = text::without_left(area, LABEL_WIDTH);
         self.lay_out(output);
+        let is_cut = self.rows.first().is_some_and(|row| row.start > 0);
+        text::put(
+            buffer,
+            area,
+            view.span(if is_cut { "out…" } else { "out" }, Look::Faint),
+        );
 
         let selected = self.selected(output).filter(|_| view.is_focused);
         for (index, row) in self.rows.iter().enumerate() {

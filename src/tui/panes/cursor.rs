@@ -47,6 +47,16 @@ impl Cursor {
         self.top..count.min(self.top + height)
     }
 
+    /// The few rows around the selection by which a list's width is judged.
+    pub fn sample(&self, count: usize) -> Range<usize> {
+        const SAMPLED: usize = 12;
+        let start = self
+            .selected
+            .saturating_sub(SAMPLED / 2)
+            .min(count.saturating_sub(SAMPLED));
+        start..count.min(start + SAMPLED)
+    }
+
     pub fn go(&mut self, motion: Motion, count: usize) {
         let last = count.saturating_sub(1);
         self.selected = motion

@@ -34,7 +34,7 @@ pub struct Page<'a> {
 }
 
 impl Page<'_> {
-    fn paragraph(&mut self, text: &str, look: Option<Look>, target: Option<Target>) {
+    pub fn paragraph(&mut self, text: &str, look: Option<Look>, target: Option<Target>) {
         for line in wrap(text, self.width) {
             let line = look.map_or(plain(&line), |look| self.view.span(&line, look));
             self.rows.push((line.into(), target));

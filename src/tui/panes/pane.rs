@@ -14,6 +14,9 @@ use crate::vm::{Form, Location, Pc, Variable};
 
 /// The defaults suit a list of rows.
 pub trait Pane {
+    /// The size that would show all of its content, if it can have as much as `room`.
+    fn need(&mut self, view: View, room: Size) -> Size;
+
     /// Draws the pane's content, and returns its title.
     fn draw(&mut self, view: View, area: Rect, buffer: &mut Buffer) -> String;
 
@@ -57,8 +60,12 @@ const FORMS: [Form; 4] = [Form::Integer, Form::Float, Form::Character, Form::Hex
 #[derive(Default)]
 pub struct Highlights {
     pub theme: Theme,
+    /// In pixels, where the terminal can show images.
+    pub cell_size: Option<Size>,
     /// What the last instruction wrote.
     pub changed: Effect,
+    /// The cells that the next instruction reads.
+    pub operands: Vec<Location>,
     /// The forms that the user chose for values, by their names.
     pub forms: HashMap<String, Form>,
     pub search: String,
@@ -106,6 +113,10 @@ pub struct View<'a> {
 }
 
 impl View<'_> {
+    pub fn focused(self, is_focused: bool) -> Self {
+        Self { is_focused, ..self }
+    }
+
     pub fn span(self, text: impl AsRef<str>, look: Look) -> Span<'static> {
         self.highlights.theme.span(text, look)
     }
@@ -122,6 +133,17 @@ impl View<'_> {
             .any(|access| access.touches(&variable.extent()))
     }
 
+    /// The cells that the last instruction wrote, latest first, and then those that the next one reads.
+    pub fn touched(self) -> impl Iterator<Item = Location> {
+        let written = self.highlights.changed.accesses.iter().rev();
+        let operands = self.highlights.operands.iter().copied();
+        written.map(|access| access.location).chain(operands)
+    }
+
+    pub fn is_operand(self, cell: &Variable) -> bool {
+        self.highlights.operands.contains(&cell.location)
+    }
+
     pub fn differs(self, variable: &Variable) -> bool {
         self.highlights.differing.contains(&variable.extent())
     }
@@ -133,10 +155,20 @@ impl View<'_> {
             .text_of(variable, self.highlights.forms.get(&variable.name).copied())
     }
 
+    /// Lays a bar over `area`. It takes the place of the text's own colours, which might not read on it.
+    pub fn bar(self, buffer: &mut Buffer, area: Rect, look: Look) {
+        let plain = Style::new()
+            .fg(Color::Reset)
+            .bg(Color::Reset)
+            .not_dim()
+            .not_reversed();
+        buffer.set_style(area, plain.patch(self.style(look)));
+    }
+
     /// Marks `area` as the selection, if the pane has the focus.
     pub fn mark_selected(self, buffer: &mut Buffer, area: Rect) {
         if self.is_focused {
-            buffer.set_style(area, Style::reset().patch(self.style(Look::Selected)));
+            self.bar(buffer, area, Look::Selected);
         }
     }
 

@@ -1,6 +1,7 @@
 //! The calls in progress, innermost first. The selected row is always the debugger's chosen frame.
 
 use ratatui::prelude::*;
+use unicode_width::UnicodeWidthStr;
 
 use super::cursor::Cursor;
 use super::{Pane, View};
@@ -16,6 +17,15 @@ pub struct Stack {
 }
 
 impl Pane for Stack {
+    fn need(&mut self, View { debugger, .. }: View, _: Size) -> Size {
+        let machine = debugger.machine();
+        let call = debugger.program.call_text(machine, debugger.frame());
+        Size::new(
+            text::cells(call.width() + "▸ :123 ".width()),
+            text::cells(machine.depth()),
+        )
+    }
+
     fn draw(&mut self, view: View, area: Rect, buffer: &mut Buffer) -> String {
         let debugger = view.debugger;
         let machine = debugger.machine();
@@ -29,12 +39,12 @@ impl Pane for Stack {
                 let frame = frame_at(debugger, index);
                 let call = debugger.program.call_text(machine, frame);
                 let call = if frame == debugger.frame() {
-                    view.span(format!("▸{call}"), Look::Strong)
+                    view.span(format!("▸ {call}"), Look::Strong)
                 } else {
-                    plain(format!(" {call}"))
+                    plain(format!("  {call}"))
                 };
                 let line = debugger.program.line(machine.frame(frame).pc);
-                let line = view.span(format!(":{}", line.number), Look::Faint);
+                let line = view.span(format!(" :{}", line.number), Look::Faint);
                 text::put(buffer, text::without_right(row, line.width()), call);
                 text::put_right(buffer, row, line);
             },

@@ -4,144 +4,240 @@ use ratatui::prelude::*;
 use unicode_width::UnicodeWidthStr;
 
 use super::cursor::Cursor;
+use super::grid::{self, ARRAY_WIDTH};
 use super::{Pane, View};
-use crate::debugger::{Debugger, Effect};
+use crate::debugger::Debugger;
+use crate::source::printable;
 use crate::tui::config::{Look, Motion};
-use crate::tui::text::{self, padded, plain};
+use crate::tui::text::{self, abridged, padded, plain};
 use crate::vm::{Form, Location, Role, Variable};
 
-const MIN_NAME_WIDTH: usize = 4;
+const MIN_NAME_WIDTH: usize = 5;
+/// A mark and the blank before it, which goes where room is short.
+const MARK_WIDTH: usize = 2;
+/// The room that is asked for to show what a pointer points to.
+const TARGET_WIDTH: usize = 14;
 
 pub struct Table {
     pub role: Role,
     pub cursor: Cursor,
 }
 
+/// The texts of a row.
+struct Entry {
+    variable: Variable,
+    /// Only memory shows addresses.
+    address: String,
+    name: String,
+    /// `None` for an array, and for a cell that has no value.
+    value: Option<String>,
+}
+
+/// The widths of some rows' columns, each with the blank after it.
+#[derive(Default)]
+struct Columns {
+    address: usize,
+    name: usize,
+    value: usize,
+}
+
 impl Table {
     /// Selects the row that matters most now: one just written, one about to be read, or the machine's own choice.
-    pub fn follow(&mut self, changed: &Effect, debugger: &Debugger) {
-        let machine = debugger.machine();
-        let frame = debugger.frame();
-        let written = changed.accesses.iter().rev().map(|access| access.location);
-        let operands = machine
-            .preview()
-            .operands
-            .into_iter()
-            .map(|operand| operand.location);
-        self.cursor.selected = written
-            .chain(operands)
+    pub fn follow(&mut self, view: View) {
+        let machine = view.debugger.machine();
+        let frame = view.debugger.frame();
+        let touched = view
+            .touched()
             .filter(|&location| {
                 frame == machine.innermost() && machine.follows(self.role, location)
             })
-            .find_map(|location| machine.row_of(self.role, frame, location))
-            .unwrap_or_else(|| machine.rows(self.role, frame).focus);
-    }
-
-    /// The row of the memory table that has the selected array's first element, or the selected pointer's target.
-    pub fn row_in_memory(&self, debugger: &Debugger) -> Option<usize> {
-        let variable = self.variable(debugger)?;
-        let cell = pointee(debugger, &variable).unwrap_or(variable);
-        debugger
-            .machine()
-            .row_of(Role::Memory, debugger.frame(), cell.location)
+            .find_map(|location| machine.row_of(self.role, frame, location));
+        self.cursor.selected = match touched {
+            Some(row) => row,
+            // The heap is the same for all frames, and its selected block is shown among the arrays.
+            None if self.role == Role::Blocks => self.cursor.selected,
+            None => machine.rows(self.role, frame).focus,
+        };
     }
 
     fn count(&self, debugger: &Debugger) -> usize {
         debugger.scope().row_count(self.role)
     }
 
-    fn draw_rows(&mut self, view: View, count: usize, area: Rect, buffer: &mut Buffer) {
-        let role = self.role;
-        let in_sight = self.cursor.fit(count, area);
-        let rows: Vec<_> = in_sight
-            .clone()
-            .map(|index| row(view.debugger, role, index))
-            .collect();
-        let address_text = |variable: &Variable| {
-            let address = variable
-                .location
-                .address()
-                .filter(|_| role == Role::Memory)?;
-            Some(address.to_string())
-        };
-        let widest = |text: &dyn Fn(&Variable) -> Option<String>| {
-            let widths = rows
-                .iter()
-                .flatten()
-                .filter_map(text)
-                .map(|text| text.width());
-            widths.max().unwrap_or(0)
-        };
-        let address_width = widest(&address_text);
-        let value_width = widest(&|variable| {
-            variable
-                .length
-                .is_none()
-                .then(|| view.value_text(variable))?
-        });
-        // A value cut short is of no use, so it is the names that give way.
-        let room = usize::from(area.width).saturating_sub(address_width + value_width.max(2) + 3);
-        let name_width =
-            widest(&|variable| Some(variable.name.clone())).min(room.max(MIN_NAME_WIDTH));
+    fn title(&self, debugger: &Debugger) -> &'static str {
+        let mut tables = debugger.machine().tables().iter();
+        tables
+            .find(|table| table.role == self.role)
+            .map_or("", |table| table.title)
+    }
 
+    fn entry(&self, view: View, index: usize) -> Option<Entry> {
+        let variable = row(view.debugger, self.role, index)?;
+        let address = variable
+            .location
+            .address()
+            .filter(|_| self.role == Role::Memory);
+        let address = address.map_or(String::new(), |address| address.to_string());
+        // `380 RAM[380]` would say the same twice.
+        let is_nameless = !address.is_empty()
+            && variable.name == format!("{}[{address}]", self.title(view.debugger));
+        Some(Entry {
+            address,
+            name: if is_nameless {
+                String::new()
+            } else {
+                variable.name.clone()
+            },
+            value: variable
+                .length
+                .map_or_else(|| view.value_text(&variable), |_| None),
+            variable,
+        })
+    }
+
+    fn draw_rows(&mut self, view: View, count: usize, area: Rect, buffer: &mut Buffer) {
+        let in_sight = self.cursor.fit(count, area);
+        let entries: Vec<_> = in_sight
+            .clone()
+            .map(|index| self.entry(view, index))
+            .collect();
+        let mut columns = Columns::of(&entries);
+        // A value cut short is of no use, so it is the names that give way, and before them the addresses.
+        let room = usize::from(area.width).saturating_sub(columns.value);
+        if room < columns.address + columns.name.min(2 * MIN_NAME_WIDTH)
+            && entries.iter().flatten().all(|entry| !entry.name.is_empty())
+        {
+            columns.address = 0;
+        }
+        columns.name = columns
+            .name
+            .min(room.saturating_sub(columns.address).max(MIN_NAME_WIDTH));
         view.list(
             buffer,
             area,
             &mut self.cursor,
             count,
             |buffer, row, index| {
-                let Some(Some(variable)) = rows.get(index - in_sight.start) else {
-                    return;
-                };
-                let mark = if view.differs(variable) {
-                    Some(("≠", Look::Error))
-                } else {
-                    view.has_changed(variable).then_some(("◂", Look::Changed))
-                };
-                let mut line = Line::default();
-                if let Some(address) = address_text(variable) {
-                    line += view.span(format!("{address:>address_width$} "), Look::Faint);
-                }
-                line += plain(padded(&tail(&variable.name, name_width), name_width) + " ");
-                line += match view.value_text(variable) {
-                    Some(value) if let Some((_, look)) = mark => view.span(value, look),
-                    Some(value) => plain(value),
-                    None => view.span("-", Look::Faint),
-                };
-                if let Some(target) = pointee(view.debugger, variable) {
-                    let room = usize::from(row.width).saturating_sub(line.width() + 3);
-                    line += view.span(
-                        format!(" → {}", target_text(view, &target, room)),
-                        Look::Faint,
+                if let Some(Some(entry)) = entries.get(index - in_sight.start) {
+                    let remark = view.span(entry.variable.remark, Look::Faint);
+                    text::put_apart(
+                        buffer,
+                        row,
+                        entry.line(view, &columns, row.width.into()),
+                        remark,
                     );
-                }
-                text::put_apart(
-                    buffer,
-                    text::without_right(row, mark.is_some().into()),
-                    line,
-                    view.span(variable.remark, Look::Faint),
-                );
-                if let Some((sign, look)) = mark {
-                    text::put_right(buffer, row, view.span(sign, look));
                 }
             },
         );
     }
 }
 
+impl Columns {
+    fn of(entries: &[Option<Entry>]) -> Self {
+        let spaced = |text: &str| if text.is_empty() { 0 } else { text.width() + 1 };
+        let mut columns = Self::default();
+        for entry in entries.iter().flatten() {
+            let value = match &entry.value {
+                Some(value) => value.width(),
+                None if entry.variable.length.is_some() => "[12, …] ".width(),
+                None => 1,
+            };
+            columns.address = columns.address.max(spaced(&entry.address));
+            columns.name = columns.name.max(entry.name.width() + 1);
+            columns.value = columns.value.max(value + 1);
+        }
+        columns
+    }
+}
+
+impl Entry {
+    fn line(&self, view: View, columns: &Columns, width: usize) -> Line<'static> {
+        let variable = &self.variable;
+        let mark = if view.differs(variable) {
+            Some(("≠", Look::Error))
+        } else {
+            view.has_changed(variable).then_some(("◂", Look::Changed))
+        };
+        let mut line = Line::default();
+        if let Some(digits) = columns.address.checked_sub(1) {
+            line += view.span(format!("{:>digits$} ", self.address), Look::Faint);
+        }
+        line += plain(padded(
+            &self.name_within(columns.name.saturating_sub(1)),
+            columns.name,
+        ));
+        let room = width.saturating_sub(line.width() + MARK_WIDTH);
+        let array = variable
+            .length
+            .map(|_| grid::on_one_line(view, variable, room));
+        line += match (array.as_ref().or(self.value.as_ref()), mark) {
+            (Some(value), Some((sign, look))) => {
+                let gap = if value.width() <= room { " " } else { "" };
+                view.span(format!("{value}{gap}{sign}"), look)
+            }
+            (Some(value), None) => plain(value),
+            (None, Some((sign, look))) => view.span(format!("- {sign}"), look),
+            (None, None) => view.span("-", Look::Faint),
+        };
+        if let Some(target) = pointee(view.debugger, variable)
+            && let room @ 1.. = width.saturating_sub(line.width() + 3)
+        {
+            line += view.span(
+                format!(" → {}", target_text(view, &target, room)),
+                Look::Faint,
+            );
+        }
+        line
+    }
+
+    fn name_within(&self, width: usize) -> String {
+        match self.variable.length {
+            // The name of a block ends in its bounds, which say little if they start at 0.
+            Some(_) if self.name.ends_with(']') && self.name.width() > width => {
+                let name = self
+                    .name
+                    .split_once("[0..")
+                    .map_or(&*self.name, |(name, _)| name);
+                printable::shorten(name, width)
+            }
+            _ => short_name(&self.name, width),
+        }
+    }
+
+    /// The columns that it would like for what comes after its name.
+    fn wanted_width(&self) -> usize {
+        let extra = match self.variable.value {
+            _ if self.variable.length.is_some() => ARRAY_WIDTH,
+            Some(value) if value.form == Form::Address => TARGET_WIDTH,
+            _ => self.variable.remark.width(),
+        };
+        self.value.as_ref().map_or(1, |value| value.width()) + MARK_WIDTH + extra
+    }
+}
+
 impl Pane for Table {
+    fn need(&mut self, view: View, _: Size) -> Size {
+        let count = self.count(view.debugger);
+        let entries: Vec<_> = self
+            .cursor
+            .sample(count)
+            .map(|index| self.entry(view, index))
+            .collect();
+        let columns = Columns::of(&entries);
+        let rest = entries.iter().flatten().map(Entry::wanted_width).max();
+        let width = columns.address + columns.name + rest.unwrap_or(0);
+        Size::new(
+            text::cells(width.max(self.title(view.debugger).len() + 2)),
+            text::cells(count),
+        )
+    }
+
     fn draw(&mut self, view: View, area: Rect, buffer: &mut Buffer) -> String {
         match self.count(view.debugger) {
             0 => view.say_none(buffer, area),
             count => self.draw_rows(view, count, area, buffer),
         }
-        let table = view
-            .debugger
-            .machine()
-            .tables()
-            .iter()
-            .find(|table| table.role == self.role);
-        table.map_or("", |table| table.title).into()
+        self.title(view.debugger).into()
     }
 
     fn go(&mut self, motion: Motion, debugger: &Debugger) {
@@ -174,14 +270,14 @@ fn row(debugger: &Debugger, role: Role, index: usize) -> Option<Variable> {
 }
 
 /// What a value that is an address points to.
-fn pointee(debugger: &Debugger, variable: &Variable) -> Option<Variable> {
+pub fn pointee(debugger: &Debugger, variable: &Variable) -> Option<Variable> {
     let address = variable
         .value
         .filter(|value| value.form == Form::Address && variable.length.is_none())?;
     debugger.machine().cell(Location::at(address.bits)?)
 }
 
-/// As much as fits of what a pointer points to: its name and value, its name, or its name without the function's.
+/// As much as fits of what a pointer points to: its name and value, or its name.
 fn target_text(view: View, target: &Variable, room: usize) -> String {
     let name = &target.name;
     match view
@@ -189,19 +285,16 @@ fn target_text(view: View, target: &Variable, room: usize) -> String {
         .map(|value| format!("{name} = {value}"))
     {
         Some(whole) if whole.width() <= room => whole,
-        _ if name.width() <= room => name.clone(),
-        _ => tail(name.split_once('.').map_or(name, |(_, short)| short), room),
+        // A few letters of a name would only puzzle.
+        _ if room < name.width().min(2 * MIN_NAME_WIDTH) => "…".into(),
+        _ => short_name(name, room),
     }
 }
 
-/// A name in at most `width` columns. Its end tells more than its start: `…t.a[3]`.
-fn tail(name: &str, width: usize) -> String {
-    if name.width() <= width {
-        return name.into();
+/// A name in at most `width` columns. The first thing to go is the function that it belongs to: `…m[19]`.
+fn short_name(name: &str, width: usize) -> String {
+    match name.rsplit_once('.') {
+        Some((_, own)) if name.width() > width && own.width() < width => format!("…{own}"),
+        _ => abridged(name, width),
     }
-    let start = name
-        .char_indices()
-        .map(|(at, _)| at)
-        .find(|&at| name[at..].width() < width);
-    format!("…{}", &name[start.unwrap_or(name.len())..])
 }

@@ -24,6 +24,9 @@ const PANE: Hint = (&[NextPane], "pane");
 const ZOOM: Hint = (&[Zoom], "zoom");
 const SEARCH: Hint = (&[Search], "search");
 const CLOSE: Hint = (&[Hide], "close");
+const OPEN: Hint = (&[Choose], "open");
+const FORM: Hint = (&[CycleForm], "form");
+const SET: Hint = (&[Set], "set");
 const WALK: Hint = (&[DOWN, UP], "walk");
 
 // The hints for each pane, the most useful first.
@@ -62,12 +65,26 @@ const VALUES: &[Hint] = &[
     WHY,
     WATCH,
     HISTORY,
-    (&[CycleForm], "form"),
-    (&[Set], "set"),
+    OPEN,
+    FORM,
+    SET,
     PANE,
     ZOOM,
     (&[STEP], "step"),
     BACK,
+];
+const ARRAYS: &[Hint] = &[WHY, WATCH, HISTORY, OPEN, FORM, SET, PANE, ZOOM, SEARCH];
+const OPENED_ARRAY: &[Hint] = &[
+    WHY,
+    WATCH,
+    HISTORY,
+    CLOSE,
+    ZOOM,
+    FORM,
+    SET,
+    SEARCH,
+    (&[Choose], "in memory"),
+    PANE,
 ];
 const BREAKPOINTS: &[Hint] = &[
     (&[Choose], "on/off"),
@@ -136,6 +153,8 @@ pub fn for_panes(
         PaneId::Code if session.reference.is_some() => BESIDE_REFERENCE,
         PaneId::Code => CODE,
         PaneId::Table(_) => VALUES,
+        PaneId::Arrays if workspace.panes.arrays.is_opened => OPENED_ARRAY,
+        PaneId::Arrays => ARRAYS,
         PaneId::Breakpoints => BREAKPOINTS,
         PaneId::Stack => STACK,
         PaneId::Screen => SCREEN,
@@ -233,17 +252,22 @@ pub fn when_idle(workspace: &Workspace, session: &Session) -> Option<Message> {
             return None;
         } else if warnings > 0 {
             let text = format!("At the start, with {}.", counted(warnings, "warning"));
-            Message::new(text, Look::Warning).offer(Action::Problems, "lists them")
+            Message::new(text, Look::Warning)
+                .offer(Action::Problems, "lists them")
+                .offer(STEP, "steps")
+                .offer(CONTINUE, "runs")
         } else {
-            let start = faint("At the start.")
-                .offer(STEP, "does one instruction")
+            let start = Message::strong("At the start.")
+                .offer(STEP, "steps")
                 .offer(CONTINUE, "runs");
             match debugger.machine().devices() {
                 _ if session.reference.is_some() => {
                     start.offer(AGAINST, "finds where the two part")
                 }
                 Some(_) => start.offer(Action::Play, "runs with your keys"),
-                None => start,
+                None => start
+                    .offer(REVERSE_STEP, "steps back")
+                    .offer(Action::Help, "explains the screen"),
             }
         },
     )

@@ -7,7 +7,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::config::{Config, Look, RELOAD};
 use super::message::Message;
-use super::text::wrap;
+
 use crate::debugger::CommandError;
 use crate::source::printable;
 
@@ -72,10 +72,21 @@ impl Status {
             messages.extend(fallback);
         }
         let latest = &messages[messages.len().saturating_sub(MAX_ROWS)..];
-        let rows = latest.iter().flat_map(|message| {
-            let rows = wrap(&message.words(&config.keymap), width).into_iter();
-            rows.map(|row| config.theme.span(row, message.look).into())
-        });
-        rows.take(MAX_ROWS).collect()
+        let mut rows: Vec<_> = latest
+            .iter()
+            .flat_map(|message| message.lines(config, width))
+            .collect();
+        cut_to(&mut rows, MAX_ROWS);
+        rows
+    }
+}
+
+/// Keeps the first `count` rows. If there were more, the last ends in `…`.
+pub fn cut_to(rows: &mut Vec<Line>, count: usize) {
+    if rows.len() > count {
+        rows.truncate(count);
+        if let Some(last) = rows.last_mut() {
+            last.push_span(" …");
+        }
     }
 }

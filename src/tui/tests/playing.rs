@@ -68,7 +68,7 @@ fn keys_typed_faster_than_they_are_read_all_arrive() {
     assert!(screen.app.work());
     screen
         .keys("4")
-        .shows("1234█")
+        .shows("1234⣿")
         .keys("<enter>")
         .shows("finished");
 }

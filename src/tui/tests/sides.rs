@@ -52,7 +52,7 @@ fn the_keys_act_on_the_side_in_focus() {
     );
     beside_source(RIGHT, "4", (80, 24))
         .keys("o3n<tab>gy")
-        .shows("i = 1  line 8: i = 1")
+        .shows("8  i = 1")
         .keys("<esc>o")
         .shows("[p.t · main]")
         .click("sum.asl", 0)

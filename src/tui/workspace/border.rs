@@ -2,33 +2,45 @@
 
 use ratatui::prelude::*;
 use ratatui::symbols::merge::MergeStrategy;
-use ratatui::widgets::Block;
+use ratatui::widgets::{Block, BorderType};
 
+use crate::source::printable;
 use crate::tui::config::Look;
 use crate::tui::panes::{Pane, View};
 use crate::tui::text;
 
-pub fn inside(area: Rect) -> Rect {
-    area.inner(Margin::new(1, 1))
+/// What the box takes of a pane: a border all round, and a blank column inside it on the left and the right.
+pub const FRAME: Size = Size::new(4, 2);
+
+fn inside(area: Rect) -> Rect {
+    area.inner(Margin::new(FRAME.width / 2, FRAME.height / 2))
 }
 
+/// The pane in focus has a heavy box, in the colour of its title.
 pub fn draw(view: View, area: Rect, buffer: &mut Buffer) {
-    Block::bordered()
-        .merge_borders(MergeStrategy::Exact)
-        .border_style(view.style(Look::Border))
-        .render(area, buffer);
+    let block = Block::bordered().merge_borders(MergeStrategy::Exact);
+    if view.is_focused {
+        let colour = view.style(Look::Focus).fg.unwrap_or_default();
+        block
+            .border_type(BorderType::Thick)
+            .border_style(Style::reset().fg(colour))
+    } else {
+        block.border_style(view.style(Look::Border))
+    }
+    .render(area, buffer);
 }
 
 /// Draws a pane in its box, and its title on the box.
 pub fn draw_inside(pane: &mut dyn Pane, view: View, area: Rect, buffer: &mut Buffer) {
     let title = pane.draw(view, inside(area), buffer);
-    // Brackets show the focus where colour cannot.
+    let top = text::row(area, 0).inner(Margin::new(1, 0));
+    let title = printable::shorten(&title, usize::from(top.width).saturating_sub(2));
+    // Brackets show the focus where a terminal has neither colours nor heavy lines.
     let title = if view.is_focused {
         view.span(format!("[{title}]"), Look::Focus)
     } else {
         text::plain(format!(" {title} "))
     };
-    let top = text::row(area, 0).inner(Margin::new(1, 0));
     buffer.set_style(text::left(top, title.width()), Style::reset());
     let arrows = pane.cursor().map_or("", |cursor| cursor.arrows());
     text::put_apart(buffer, top, title, view.span(arrows, Look::Faint));

@@ -1,6 +1,7 @@
 //! The panes of a debugger, with their focus and layout. It reads the debugger, and asks for any change to it
 //! with a [`Request`].
 
+mod actions;
 mod border;
 mod layout;
 mod sides;
@@ -10,16 +11,16 @@ use std::mem::take;
 
 use ratatui::prelude::*;
 
-use self::layout::Wanted;
-
+use self::layout::Set;
 use self::timeline::Timeline;
-use super::config::{Action, Look, Motion};
+use super::config::{Action, Theme};
 use super::message::Message;
-use super::panes::{Answer, Breakpoints, Highlights, PaneId, Panes, View};
+use super::panes::{Answer, Highlights, PaneId, Panes, View};
 use super::request::Request;
 use crate::debugger::{Debugger, Effect, Side};
+use crate::display::Image;
 use crate::session::{Layout, Session};
-use crate::vm::{Role, Variable};
+use crate::vm::Role;
 
 /// The side of a comparison that does not have the focus.
 struct Other {
@@ -29,7 +30,7 @@ struct Other {
 
 /// How many questions back one can go.
 const MAX_ANSWERS: usize = 100;
-const MAX_RESIZE: isize = 400;
+
 /// In a lower window the screen's pane is too small to play in, and so it is zoomed.
 const ROOMY_HEIGHT: u16 = 40;
 
@@ -43,6 +44,8 @@ pub struct Workspace {
     /// Where the panes were last drawn, borders included.
     areas: Vec<(PaneId, Rect)>,
     is_zoomed_for_play: bool,
+    /// The pane in which an array was last opened.
+    opened_from: PaneId,
     /// The side that `panes` and `highlights` are of, which has the focus.
     pub side: Side,
     other: Option<Other>,
@@ -80,13 +83,37 @@ impl Workspace {
                 .code
                 .show_instruction(&debugger.program, debugger.scope().pc());
         }
-        for table in debugger.machine().tables() {
-            // The user's own selection stays, so that a value can be followed while stepping.
+        let machine = debugger.machine();
+        let operands =
+            (debugger.can_run() && !machine.finished()).then(|| machine.preview().operands);
+        let cells = operands
+            .iter()
+            .flatten()
+            .filter(|operand| operand.length.is_none());
+        self.highlights.operands = cells.map(|cell| cell.location).collect();
+
+        // The user's own selection stays, so that a value can be followed while stepping.
+        let view = self.highlights.view(debugger);
+        for table in machine.tables() {
             if self.focus != PaneId::Table(table.role) {
-                self.panes
-                    .table(table.role)
-                    .follow(&self.highlights.changed, debugger);
+                self.panes.table(table.role).follow(view);
             }
+        }
+        self.follow_arrays(debugger);
+    }
+
+    fn follow_arrays(&mut self, debugger: &Debugger) {
+        let block = self.panes.table(Role::Blocks).cursor.selected;
+        let view = self.highlights.view(debugger);
+        self.panes
+            .arrays
+            .follow(view.focused(self.focus == PaneId::Arrays), block);
+    }
+
+    pub fn set_theme(&mut self, theme: &Theme) {
+        self.highlights.theme = theme.clone();
+        if let Some(other) = &mut self.other {
+            other.highlights.theme = theme.clone();
         }
     }
 
@@ -97,224 +124,44 @@ impl Workspace {
             self.focus = PaneId::Code;
         }
         let view = self.highlights.view(debugger);
-        let wanted = Wanted {
-            answer: self.answer().map_or(0, |answer| {
-                answer.rows_wanted(view, layout::answer_width(area.width))
-            }),
-            breakpoints: Breakpoints::count(debugger),
+        let own = Set {
+            panes: &mut self.panes,
+            view,
+            open,
+            focus: self.focus,
         };
-        let other_debugger = session.on(self.side.other());
-        let other_open = self
-            .other
-            .as_ref()
-            .map(|other| open_panes(&other.panes, &self.layout, other_debugger));
-        let other = other_open
-            .as_deref()
-            .map(|panes| (self.side.other(), panes));
+        let other_side = self.side.other();
+        let other_debugger = session.on(other_side);
+        let other = self.other.as_mut().map(|other| Set {
+            open: open_panes(&other.panes, &self.layout, other_debugger),
+            panes: &mut other.panes,
+            view: other.highlights.view(other_debugger),
+            focus: PaneId::Code,
+        });
         [self.areas, self.other_areas] =
-            layout::arrange(area, &open, self.focus, wanted, &self.layout, other);
-        // Neighbours share a border, so all borders come before any title.
+            layout::arrange(area, &self.layout, own, other.map(|set| (other_side, set)));
+
+        // Neighbours share a border, so the one in focus comes last, and all borders come before any title.
+        let focus = shows_focus.then_some(self.focus);
         for &(_, area) in self.areas.iter().chain(&self.other_areas) {
             border::draw(view, area, buffer);
         }
-        if let Some(other) = &mut self.other {
-            draw_panes(
-                &mut other.panes,
-                &self.other_areas,
-                other.highlights.view(other_debugger),
-                None,
-                buffer,
-            );
+        if let Some(&(_, area)) = self.areas.iter().find(|&&(id, _)| Some(id) == focus) {
+            border::draw(view.focused(true), area, buffer);
         }
-        draw_panes(
-            &mut self.panes,
-            &self.areas,
-            view,
-            shows_focus.then_some(self.focus),
-            buffer,
-        );
+        if let Some(other) = &mut self.other {
+            let view = other.highlights.view(other_debugger);
+            draw_panes(&mut other.panes, &self.other_areas, view, None, buffer);
+        }
+        draw_panes(&mut self.panes, &self.areas, view, focus, buffer);
         self.timeline
             .draw(self.highlights.view(&session.debugger), area, buffer);
     }
 
-    // Keys and the mouse
-
-    /// Does an action that is about the panes or what is selected in them. `count` was typed before its key.
-    pub fn act(
-        &mut self,
-        action: Action,
-        count: Option<u64>,
-        debugger: &Debugger,
-    ) -> Option<Request> {
-        let times = count.unwrap_or(1).min(isize::MAX as u64) as isize;
-        match action {
-            Action::Move(Motion::Top | Motion::Bottom)
-                if count.is_some() && self.focus == PaneId::Code =>
-            {
-                self.panes
-                    .code
-                    .show_number(times as usize, &debugger.program)
-            }
-            Action::Move(Motion::Columns(1..))
-                if self.focus == PaneId::Answer && self.answer()?.is_cut_short() =>
-            {
-                return self.why(debugger);
-            }
-            Action::Move(motion) => return self.go(self.focus, motion.times(times), debugger),
-            Action::ToggleBreakpoint => return Some(self.panes.code.toggle_breakpoint(debugger)),
-            Action::RunToCursor => {
-                return Some(Request::Execute(format!(
-                    "until {}",
-                    self.panes.code.place(&debugger.program)
-                )));
-            }
-            Action::Why => return self.why(debugger),
-            Action::Watch => return self.command_on_selection("watch", debugger),
-            Action::History => return self.command_on_selection("history", debugger),
-            Action::Set => {
-                let target = self
-                    .selected_expression(debugger)
-                    .map(|target| target + " = ");
-                return Some(Request::Prompt(format!(
-                    "set {}",
-                    target.unwrap_or_default()
-                )));
-            }
-            Action::CycleForm => match self.selected_variable(debugger) {
-                Some(variable) if self.focus != PaneId::Stack => {
-                    self.highlights.cycle_form(variable)
-                }
-                _ => return select_first("a value"),
-            },
-            Action::Delete => {
-                let request = self
-                    .panes
-                    .breakpoints
-                    .delete(debugger)
-                    .filter(|_| self.focus == PaneId::Breakpoints);
-                return request.or_else(|| select_first("a breakpoint, watch or display"));
-            }
-            Action::Choose => return self.choose(debugger),
-            Action::EarlierAnswer if self.panes.answers.len() > 1 => {
-                self.panes.answers.pop();
-                return self.panes.get(PaneId::Answer)?.on_select(debugger);
-            }
-            Action::NextPane => return self.cycle_focus(1, debugger),
-            Action::PreviousPane => return self.cycle_focus(-1, debugger),
-            Action::Zoom if self.layout.zoomed.is_some() => self.layout.zoomed = None,
-            Action::Zoom => self.zoom(self.focus),
-            Action::Hide => return self.hide().map(Request::Say),
-            Action::ShowAll => self.layout = Layout::default(),
-            Action::Widen(columns) => resize(&mut self.layout.wider, times.saturating_mul(columns)),
-            Action::Heighten(rows) => resize(&mut self.layout.taller, times * rows),
-            _ => {}
-        }
-        None
-    }
-
-    pub fn go(&mut self, id: PaneId, motion: Motion, debugger: &Debugger) -> Option<Request> {
-        let pane = self.panes.get(id)?;
-        pane.go(motion, debugger);
-        pane.on_select(debugger)
-    }
-
-    /// A shared border counts as the lower pane's, whose title it has.
-    pub fn pane_at(&self, at: Position) -> Option<(PaneId, Rect)> {
-        self.areas
-            .iter()
-            .copied()
-            .rfind(|(_, area)| area.contains(at))
-    }
-
-    pub fn click(
-        &mut self,
-        id: PaneId,
-        area: Rect,
-        at: Position,
-        debugger: &Debugger,
-    ) -> Option<Request> {
-        self.focus_on(id);
-        let pane = self
-            .panes
-            .get(id)
-            .filter(|_| border::inside(area).contains(at))?;
-        pane.click(at, debugger)
-    }
-
-    /// Finds `text` in the pane in focus. With no text, finds the last search's next match.
-    pub fn search(&mut self, text: String, debugger: &Debugger) -> Option<Request> {
-        if !text.is_empty() {
-            self.highlights.search = text;
-        }
-        let needle = &self.highlights.search;
-        let pane = self.panes.get(self.focus).filter(|_| !needle.is_empty())?;
-        if pane.find(needle, self.highlights.view(debugger)) {
-            return pane.on_select(debugger);
-        }
-        Some(Request::Say(Message::new(
-            format!("`{needle}` is not in this pane."),
-            Look::Warning,
-        )))
-    }
-
-    /// Esc takes away one thing at a time. Returns whether there was any.
-    pub fn dismiss(&mut self) -> bool {
-        if self.layout.zoomed.is_some() {
-            self.layout.zoomed = None;
-        } else if self.answer().is_some() {
-            self.close_answers();
-        } else if !self.highlights.search.is_empty() || self.focus != PaneId::Code {
-            self.highlights.search.clear();
-            self.focus = PaneId::Code;
-        } else {
-            return false;
-        }
-        true
-    }
-
-    // The selection
-
-    fn selected_variable(&mut self, debugger: &Debugger) -> Option<Variable> {
-        self.panes.get(self.focus)?.variable(debugger)
-    }
-
-    fn selected_expression(&mut self, debugger: &Debugger) -> Option<String> {
-        debugger
-            .scope()
-            .expression_for(&self.selected_variable(debugger)?)
-    }
-
-    /// With nothing selected, the prompt asks for the expression.
-    fn command_on_selection(&mut self, command: &str, debugger: &Debugger) -> Option<Request> {
-        Some(match self.selected_expression(debugger) {
-            Some(expression) => Request::Execute(format!("{command} {expression}")),
-            None => Request::Prompt(format!("{command} ")),
-        })
-    }
-
-    /// With nothing selected, it asks about the next instruction.
-    fn why(&mut self, debugger: &Debugger) -> Option<Request> {
-        let request = self.panes.get(self.focus)?.why(debugger);
-        request.or(Some(Request::Execute("why".into())))
-    }
-
-    /// What Enter does.
-    fn choose(&mut self, debugger: &Debugger) -> Option<Request> {
-        match self.focus {
-            PaneId::Breakpoints => self.panes.breakpoints.toggle(debugger),
-            PaneId::Screen | PaneId::Console => self.why(debugger),
-            PaneId::Answer => {
-                self.back_to_code();
-                self.answer()?.visit(true)
-            }
-            PaneId::Table(role) => {
-                let row = self.panes.table(role).row_in_memory(debugger)?;
-                self.focus_on(PaneId::Table(Role::Memory));
-                self.panes.table(Role::Memory).cursor.selected = row;
-                None
-            }
-            PaneId::Code | PaneId::Stack => None,
-        }
+    /// The machine's screen in true pixels, if it was last drawn so.
+    pub fn image(&self) -> Option<&Image> {
+        let is_in_sight = self.areas.iter().any(|&(id, _)| id == PaneId::Screen);
+        self.panes.screen.image().filter(|_| is_in_sight)
     }
 
     // Focus and layout
@@ -370,6 +217,10 @@ impl Workspace {
                 self.close_answers();
                 None
             }
+            PaneId::Arrays if self.panes.arrays.is_opened => {
+                self.close_array();
+                None
+            }
             pane => {
                 self.layout.hidden.push(pane.name().into());
                 self.back_to_code();
@@ -408,6 +259,14 @@ impl Workspace {
         }
         if take(&mut self.is_zoomed_for_play) && self.focus != PaneId::Screen {
             self.layout.zoomed = None;
+        }
+    }
+
+    /// The focus goes back to where the array was opened.
+    fn close_array(&mut self) {
+        self.panes.arrays.is_opened = false;
+        if self.focus == PaneId::Arrays {
+            self.focus_on(self.opened_from);
         }
     }
 
@@ -457,6 +316,7 @@ fn open_panes(panes: &Panes, layout: &Layout, debugger: &Debugger) -> Vec<PaneId
         PaneId::Answer => !panes.answers.is_empty(),
         _ if layout.hidden.iter().any(|name| name == pane.name()) => false,
         PaneId::Table(role) => debugger.machine().has_table(*role),
+        PaneId::Arrays => !panes.arrays.is_empty(),
         PaneId::Screen => panes.screen.is_used,
         PaneId::Breakpoints | PaneId::Stack | PaneId::Console => debugger.can_run(),
     };
@@ -476,17 +336,4 @@ fn draw_panes(
             border::draw_inside(pane, view, area, buffer);
         }
     }
-}
-
-fn select_first(what: &str) -> Option<Request> {
-    let message = Message::strong(&format!("Select {what} first."));
-    Some(Request::Say(
-        message.offer(Action::NextPane, "goes to the next pane"),
-    ))
-}
-
-fn resize(extra: &mut i16, by: isize) {
-    *extra = by
-        .saturating_add((*extra).into())
-        .clamp(-MAX_RESIZE, MAX_RESIZE) as i16;
 }

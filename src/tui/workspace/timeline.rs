@@ -28,10 +28,11 @@ impl Timeline {
     /// Draws the timeline, and the present step beside it, on the bottom border of `panes`.
     pub fn draw(&mut self, view: View, panes: Rect, buffer: &mut Buffer) {
         let border = text::last_row(panes).inner(Margin::new(1, 0));
-        let when = view.span(
-            format!(" {} ", describe::position(view.debugger)),
-            Look::Strong,
-        );
+        let room = (usize::from(border.width) * 3 / 4)
+            .max(40)
+            .min(border.width.saturating_sub(2).into());
+        let position = text::abridged(&describe::position(view.debugger), room);
+        let when = view.span(format!(" {position} "), Look::Strong);
         // Rounded up, so that the timeline keeps its length as the step's text changes.
         self.area = text::without_right(border, when.width().max(36).next_multiple_of(6));
         if !view.debugger.can_run() || self.area.width <= 4 {
@@ -85,7 +86,11 @@ fn columns(view: View, width: u16) -> Vec<Span<'static>> {
             Some(sample) if sample.has_output && !is_repeat => view.span("┴", Look::Good),
             Some(sample) => view.span(
                 BARS[((sample.depth - 1) * (BARS.len() - 1)).div_ceil(deepest)],
-                Look::Faint,
+                if usize::from(column) <= column_of(debugger.step()) {
+                    Look::Heat
+                } else {
+                    Look::Border
+                },
             ),
             None => view.span("─", Look::Border),
         });

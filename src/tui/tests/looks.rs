@@ -1,0 +1,112 @@
+//! The room that panes get, what is cut, and the help.
+
+use super::*;
+use crate::machines::ALL;
+
+#[test]
+fn no_text_touches_a_border_on_any_machine() {
+    for kind in ALL {
+        for size in [(80, 24), (120, 40), (200, 55)] {
+            let mut screen = Screen::of(sample_debugger(kind, 1), Config::default(), size);
+            let text = screen.keys("9s<esc>").text();
+            for line in text.lines().filter(|line| line.starts_with('┃')) {
+                let cells: Vec<char> = line.chars().collect();
+                for (at, _) in cells
+                    .iter()
+                    .enumerate()
+                    .filter(|(_, cell)| "┃│".contains(**cell))
+                {
+                    let beside = [cells[at.max(2) - 1], *cells.get(at + 1).unwrap_or(&' ')];
+                    assert_eq!(beside, [' ', ' '], "{line} in\n{text}");
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn the_pane_in_focus_has_a_heavy_border() {
+    let mut screen = Screen::new(GCD, "");
+    screen
+        .shows("┏[p.t · main]━")
+        .keys("<tab>")
+        .shows("┌ p.t · main ─")
+        .shows("[Temporals]━");
+}
+
+#[test]
+fn a_list_gets_the_rows_that_it_needs() {
+    let steps: String = (1..=20)
+        .map(|index| format!("%{index} = {index}\n"))
+        .collect();
+    let mut screen = Screen::sized(
+        &format!("function main\n{steps}return endfunction"),
+        "",
+        (120, 40),
+    );
+    screen.keys("c").shows(" %20 20").shows(" %1  1 ");
+}
+
+#[test]
+fn a_cut_is_marked_and_spares_the_values() {
+    let name = "a_variable_with_the_kind_of_name_that_a_compiler_might_mangle";
+    let program = format!(
+        "function main vars {name} integer endvars\n%1 = 0\n{name} = 7777\n%2 = %1 + {name}\nreturn endfunction"
+    );
+    let mut screen = Screen::new(&program, "");
+    let text = screen
+        .keys("2s")
+        .shows("line 4: %1=0 a_")
+        .shows("mangle=7777")
+        .shows("%1 + a_variable")
+        .text();
+    assert_eq!(
+        text.matches('▸').count(),
+        2,
+        "one in the code and one in the stack:\n{text}"
+    );
+    screen.keys("<right>").shows("…");
+    assert_snapshot!(screen.text());
+}
+
+#[test]
+fn a_long_reply_is_wrapped_in_a_pane() {
+    let mut screen = Screen::new(
+        "function main vars m integer 200 endvars return endfunction",
+        "",
+    );
+    let text = screen.keys(":p m<enter>").shows(", …]").text();
+    assert_eq!(text.matches("│   0, ").count(), 4, "{text}");
+}
+
+#[test]
+fn the_first_screen_says_what_to_press() {
+    Screen::new(GCD, "").shows("s steps, c runs, S steps back, ? explains the screen.");
+}
+
+#[test]
+fn help_has_a_legend_and_a_search() {
+    let mut screen = Screen::new(GCD, "");
+    assert_snapshot!(screen.keys("?").text());
+    screen
+        .keys("/WATCH")
+        .shows("Watch the selected value")
+        .shows("rwatch EXPR")
+        .lacks("To begin");
+    screen.keys("q").shows("nothing on `WATCHq`");
+    screen
+        .keys("<esc>")
+        .shows("To begin")
+        .keys("<esc>")
+        .lacks("To begin");
+}
+
+#[test]
+fn help_lists_only_the_keys_that_the_machine_has() {
+    for kind in ALL {
+        let mut screen = Screen::of(sample_debugger(kind, 1), Config::default(), (80, 24));
+        let has_devices = screen.app.debugger().machine().devices().is_some();
+        let text = screen.keys("?/real time").text();
+        assert_eq!(text.contains("Hack: run in real time"), has_devices);
+    }
+}
