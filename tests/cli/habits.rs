@@ -102,6 +102,7 @@ fn info_describes_frames_lines_and_functions() {
 fn breakpoints_are_set_changed_and_cleared_where_the_user_is() {
     let cases = [
         ("until gcd; b; c", "16"),
+        ("until gcd; up; b; c", "39"),
         ("until gcd; b if b == 0; c", "25"),
         ("b gcd; condition 1 b == 0; c", "25"),
         ("b gcd if b == 0; cond 1; c", "7"),

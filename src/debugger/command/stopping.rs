@@ -68,13 +68,17 @@ pub fn clear(debugger: &mut Debugger, args: Spanned) -> Result<Reply> {
     lines(cleared)
 }
 
-/// The place that a command without one means.
+/// The place that a command without one means. As in gdb, in an outer frame it is where that goes on after its call.
 fn this_line(debugger: &Debugger) -> String {
     let program = &debugger.program;
-    places::of_line(
-        &program.sources,
-        program.statement_line(debugger.scope().pc()),
-    )
+    let mut pc = debugger.scope().pc();
+    if debugger.frame_number() > 0 {
+        let next = program.outline.statement_pcs(pc).end;
+        let is_in_function =
+            program.outline.function_index(next) == program.outline.function_index(pc);
+        pc = if is_in_function { next } else { pc };
+    }
+    places::of_line(&program.sources, program.statement_line(pc))
 }
 
 pub fn enable(debugger: &mut Debugger, args: Spanned, is_enabled: bool) -> Result<Reply> {
