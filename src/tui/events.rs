@@ -59,6 +59,8 @@ pub struct Events {
     receiver: Receiver<Event>,
     queue: VecDeque<Event>,
     watcher: Option<Watcher>,
+    /// It is noted at the start, since a folder that has been removed no longer has a name.
+    working_folder: Option<PathBuf>,
 }
 
 impl Events {
@@ -87,6 +89,7 @@ impl Events {
             receiver,
             queue: VecDeque::new(),
             watcher: None,
+            working_folder: std::env::current_dir().ok(),
         })
     }
 
@@ -95,7 +98,7 @@ impl Events {
         if self.watcher.as_ref().is_none_or(|old| old.paths != paths) {
             let sender = self.sender.clone();
             let report = move || _ = sender.send(Event::FilesChanged);
-            self.watcher = Some(Watcher::start(paths, report));
+            self.watcher = Some(Watcher::start(paths, self.working_folder.clone(), report));
         }
     }
 

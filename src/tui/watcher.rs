@@ -23,10 +23,14 @@ pub struct Watcher {
 
 impl Watcher {
     /// The first look is reported too, since the files may have changed before it.
-    pub fn start(paths: Vec<PathBuf>, report: impl Fn() + Send + 'static) -> Self {
+    pub fn start(
+        paths: Vec<PathBuf>,
+        working_folder: Option<PathBuf>,
+        report: impl Fn() + Send + 'static,
+    ) -> Self {
         let (lifeline, owner) = mpsc::channel();
         let watched = paths.clone();
-        let working_folder = env::current_dir().ok();
+
         let watch = move || {
             let mut last = None;
             while owner.recv_timeout(INTERVAL) == Err(RecvTimeoutError::Timeout) {
