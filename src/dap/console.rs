@@ -154,6 +154,7 @@ fn execute_next(
     let side_effect = line.and_then(|line| Command::split(&line).ok()?.0.side_effect);
     let reply = debuggee.session.execute_next(side)?;
     let mut lines = debuggee.session.take_transcript();
+    lines.append(&mut debuggee.session.notes);
     let own = match &reply {
         Reply::Output(bytes) => String::from_utf8_lossy(bytes).into(),
         Reply::Moved(Reason::Interrupted) => String::new(),

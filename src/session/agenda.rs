@@ -7,10 +7,12 @@ use std::collections::VecDeque;
 
 use crate::debugger::{BreakpointId, CommandError, Side, command};
 
+/// Commands, each with the side that it is for, unless that is the chosen one.
+type Waiting = VecDeque<(Option<Side>, String)>;
+
 #[derive(Default)]
 pub struct Agenda {
-    /// Each with the side that it is for, unless that is the chosen one.
-    waiting: VecDeque<(Option<Side>, String)>,
+    waiting: Waiting,
     /// What an empty line stands for.
     repetition: Vec<String>,
     recording: Option<Recording>,
@@ -53,6 +55,15 @@ impl Agenda {
     /// Whether typed commands go into a breakpoint's list, until `end`.
     pub fn is_recording(&self) -> bool {
         self.recording.is_some()
+    }
+
+    /// Takes the commands that wait for a run, so that one which is typed meanwhile does not take their place.
+    pub fn set_aside(&mut self) -> Waiting {
+        std::mem::take(&mut self.waiting)
+    }
+
+    pub fn put_back(&mut self, waiting: Waiting) {
+        self.waiting.extend(waiting);
     }
 
     /// Drops the commands that are waiting, and a list that has not got its `end`.

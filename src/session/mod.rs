@@ -26,7 +26,6 @@ mod saved;
 mod saving;
 pub mod script;
 mod sides;
-
 mod store;
 
 use std::path::{Path, PathBuf};

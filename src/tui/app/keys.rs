@@ -54,7 +54,8 @@ impl App {
                         .offer(Action::Input, "one for input"),
                 );
             }
-            Mode::Help(_) | Mode::Replacing(_) => {}
+            Mode::Help(help) => help.paste(text),
+            Mode::Replacing(_) => {}
         }
     }
 

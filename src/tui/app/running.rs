@@ -53,6 +53,7 @@ impl App {
         let place_before = place(self);
         let cursor_before = cursor(self);
         let mut after_run = take(&mut self.tasks);
+        let rest_of_line = self.session.agenda.set_aside();
 
         self.run.is_running = false;
         self.route(event);
@@ -62,6 +63,7 @@ impl App {
 
         if place(self) == place_before {
             self.run.is_running = true;
+            self.session.agenda.put_back(rest_of_line);
             self.is_browsing |= cursor(self) != cursor_before;
         } else {
             after_run.retain(Task::outlasts_interrupt);

@@ -70,6 +70,13 @@ impl Help {
         ControlFlow::Continue(())
     }
 
+    pub fn paste(&mut self, text: &str) {
+        if self.is_typing {
+            self.search += text.trim().lines().next().unwrap_or_default();
+            self.top = 0;
+        }
+    }
+
     pub fn scroll(&mut self, motion: Motion) {
         self.top = motion.apply(self.top, self.page);
     }

@@ -124,3 +124,25 @@ fn esc_drops_what_was_typed_ahead() {
     screen.keys_in_run("r\x1b").shows("Interrupted");
     assert!(!screen.app.is_busy() && screen.app.debugger().step().0 > 0);
 }
+
+#[test]
+fn the_rest_of_a_line_still_follows_its_run_after_a_command_in_between() {
+    let mut screen = Screen::running();
+    screen
+        .keys_in_run("\x1b:c; print 6 * 7\r")
+        .shows("running…")
+        .lacks("= 42");
+    screen
+        .keys_in_run(":break 5\r")
+        .keys_in_run("")
+        .shows("6 * 7 = 42");
+}
+
+#[test]
+fn a_paste_goes_into_the_search_of_the_help() {
+    Screen::new(GCD, "")
+        .keys("?/")
+        .paste("screen again\n")
+        .shows("Ctrl-L")
+        .lacks("reverse-step");
+}
