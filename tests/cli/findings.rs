@@ -64,7 +64,7 @@ fn finds_in_calls(body: &str) {
 #[test]
 fn the_manual_is_right_about_its_programs() {
     let manual = include_str!("../../docs/findings.md").replace('\r', "");
-    let sections: Vec<&str> = manual.split("\n## `").skip(1).collect();
+    let sections: Vec<&str> = manual.split("\n### `").skip(1).collect();
     assert_eq!(sections.len(), 18);
     for section in sections {
         let (code, text) = section.split_once('`').unwrap();

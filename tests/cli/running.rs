@@ -1,10 +1,12 @@
+use std::fs;
 use std::io::{Read, Write};
+use std::path::Path;
 use std::process::{Child, Command, Stdio};
 
 use crate::{Folder, TDBG, Text, in_main, tcode, tdbg};
 
 #[test]
-fn the_examples_pass_except_the_wrong_one() {
+fn the_examples_pass_except_the_wrong_ones() {
     let ran = tdbg(
         concat!(
             "test --sanitize '",
@@ -19,9 +21,54 @@ fn the_examples_pass_except_the_wrong_one() {
         .filter(|line| line.starts_with("FAIL"))
         .collect();
     assert!(
-        matches!(failed[..], [only] if only.contains("squares.t: the output differs")),
+        failed.len() == REPAIRS.len() && failed.iter().all(|line| line.contains("wrong")),
         "{}",
         ran.stdout
+    );
+}
+
+/// Each wrong example, the text that the manual blames, and what it should be.
+const REPAIRS: [(&str, &str, &str); 6] = [
+    ("wrong/squares.t", "x + x", "x * x"),
+    ("tcode/wrong/price.t", "%2 = n", "%3 = float n\n%2 = %3"),
+    (
+        "tsir/wrong/square.tsir",
+        "call square, r1         # square(n)\n    add r2, r1,",
+        "mov r3, r1\ncall square, r3\nadd r2, r3,",
+    ),
+    ("ilvm/wrong/arrays.ilvm", "malloc(2)", "malloc(3)"),
+    (
+        "pasm/wrong/mean.asm",
+        "div.r       16,8,",
+        "inttoreal.i 8,32\ndiv.r 16,32,",
+    ),
+    ("hack-asm/wrong/Sub.asm", "M=D-M", "M=M-D"),
+];
+
+#[test]
+fn each_wrong_example_passes_once_its_mistake_is_mended() {
+    for (name, wrong, right) in REPAIRS {
+        let program = Path::new(env!("CARGO_MANIFEST_DIR"))
+            .join("examples")
+            .join(name);
+        let folder = Folder::new(&[]);
+        for file in fs::read_dir(program.parent().unwrap()).unwrap() {
+            let file = file.unwrap();
+            folder.write(file.file_name(), fs::read(file.path()).unwrap());
+        }
+        let mended = fs::read_to_string(&program).unwrap().replace(wrong, right);
+        folder.write(program.file_name().unwrap(), mended);
+        folder.tdbg("test --sanitize .").success();
+    }
+}
+
+#[test]
+fn without_a_terminal_it_points_to_run_and_batch() {
+    let ran = tdbg("p.t", &[("p.t", &in_main(""))]);
+    assert!(
+        ran.status == 2 && ran.stderr.contains("tdbg run") && ran.stderr.contains("--batch"),
+        "{}",
+        ran.stderr
     );
 }
 

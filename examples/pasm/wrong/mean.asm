@@ -1,4 +1,4 @@
-; The mean of the integers read, up to a 0. The compiler forgot an `inttoreal`: try `tdbg run --sanitize`.
+; The mean of the integers read, up to a 0. Its compiler made one mistake.
 lab1:
         read.i      0                   ;read.i x
         je.i        0,#0,#lab2          ;je.i x,0,lab2
