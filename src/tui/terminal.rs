@@ -11,7 +11,7 @@ use crossterm::event::{
 use crossterm::terminal::{self, EnterAlternateScreen, LeaveAlternateScreen};
 use crossterm::{cursor, execute};
 use ratatui::prelude::*;
-use ratatui::widgets::Clear;
+
 
 use super::background::Question;
 use super::events::Events;
@@ -31,8 +31,11 @@ pub struct Terminal {
     pub events: Events,
     /// Never dropped: its `drop` only shows the cursor, and panics if the terminal has gone.
     inner: ManuallyDrop<ratatui::Terminal<CrosstermBackend<io::BufWriter<Stdout>>>>,
-    /// What is on the screen, kept to draw progress over while the debugger is too busy to be asked.
-    last: Buffer,
+    /// The size of the last frame, and its bottom row.
+area: Rect,
+bottom: Buffer,
+/// What has been written over that row since, while the debugger was too busy to be asked for a frame.
+progress: Option<Buffer>,
     has_mouse: bool,
     question: Option<Question>,
     pub graphics: Option<Protocol>,
@@ -51,7 +54,9 @@ impl Terminal {
         let terminal = Self {
             events: Events::listen()?,
             inner: ManuallyDrop::new(ratatui::Terminal::new(backend)?),
-            last: Buffer::default(),
+            area: Rect::ZERO,
+bottom: Buffer::default(),
+progress: None,
             has_mouse: false,
             question: None,
             graphics: None,
@@ -68,10 +73,15 @@ impl Terminal {
     }
 
     pub fn draw(&mut self, draw: impl FnOnce(&mut Frame)) -> io::Result<()> {
-        let area = self.last.area;
-        self.last.clone_from(self.inner.draw(draw)?.buffer);
+        // A frame is sent as its difference from the last one, so the screen must be showing that.
+if let Some(progress) = self.progress.take() {
+self.inner.backend_mut().draw(progress.diff(&self.bottom).into_iter())?;
+}
+let frame = self.inner.draw(draw)?;
+let row = text::last_row(frame.area);
+self.bottom = Buffer { area: row, content: row.positions().map(|at| frame.buffer[at].clone()).collect() };
         // A change of size has cleared the screen.
-        if self.last.area != area {
+        if std::mem::replace(&mut self.area, frame.area) != self.area {
             self.show(None)?;
         }
         Ok(())
@@ -91,19 +101,15 @@ impl Terminal {
 
     /// Shows the last frame with another bottom line.
     pub fn draw_progress(&mut self, line: Line) -> io::Result<()> {
-        let draw = |frame: &mut Frame| {
-            let area = frame.area();
-            if self.last.area == area {
-                frame.buffer_mut().clone_from(&self.last);
-            }
-            let bottom = text::last_row(area);
-            Clear.render(bottom, frame.buffer_mut());
-            line.render(bottom, frame.buffer_mut());
-        };
-        self.inner.draw(draw).map(drop)
-    }
+        let mut row = Buffer::empty(self.bottom.area);
+text::put(&mut row, self.bottom.area, line);
+let shown = self.progress.as_ref().unwrap_or(&self.bottom);
+self.inner.backend_mut().draw(shown.diff(&row).into_iter())?;
+self.progress = Some(row);
+self.inner.hide_cursor()
+}
 
-    pub fn set_mouse(&mut self, is_wanted: bool) -> io::Result<()> {
+pub fn set_mouse(&mut self, is_wanted: bool) -> io::Result<()> {
         match (std::mem::replace(&mut self.has_mouse, is_wanted), is_wanted) {
             (false, true) => execute!(io::stdout(), EnableMouseCapture),
             (true, false) => execute!(io::stdout(), DisableMouseCapture),
@@ -119,8 +125,9 @@ impl Terminal {
     /// Makes the next frame be drawn whole, over whatever another program has written.
     pub fn redraw(&mut self) -> io::Result<()> {
         self.show(None)?;
-        // Resizing forgets what was drawn, and unlike `clear` does not ask the terminal for its cursor.
-        self.inner.resize(self.last.area)
+self.progress = None;
+// Resizing forgets what was drawn, and unlike `clear` does not ask the terminal for its cursor.
+        self.inner.resize(self.area)
     }
 
     /// Stops the job as Ctrl-Z does, and returns when the shell brings it back. Says whether there is such a shell.
