@@ -41,8 +41,19 @@ impl Drawing {
         let columns = picture.width / picture.grid.cell_width;
         let columns_per_row = (2 * picture.width / picture.height).max(1);
         let width = usize::from(room.width).min(picture.width / 2);
+        // A line or two, such as a game's score, find their places in any height.
+        let written = picture
+            .grid
+            .rows
+            .iter()
+            .filter(|row| row.iter().any(|&letter| letter != ' '));
+        let for_text = if written.count() > 2 {
+            rows.min(width * rows / columns)
+        } else {
+            0
+        };
         let height = (width / columns_per_row)
-            .max(rows.min(width * rows / columns))
+            .max(for_text)
             .min(room.height.into());
         Size::new(
             width.min((height * columns_per_row).max(columns)) as u16,
@@ -289,6 +300,14 @@ mod tests {
             let size = drawn(width, height).size;
             assert!(size.width <= width && size.height <= height);
         }
+    }
+
+    #[test]
+    fn a_score_does_not_stretch_the_picture() {
+        let size =
+            |lines: &[&str]| Drawing::size_in(&picture(|_, _| false, lines), Size::new(64, 40));
+        assert_eq!(size(&["Score: 1"]), Size::new(64, 16));
+        assert_eq!(size(&["one", "two", "three"]), Size::new(64, 23));
     }
 
     #[test]

@@ -12,7 +12,6 @@ use crossterm::terminal::{self, EnterAlternateScreen, LeaveAlternateScreen};
 use crossterm::{cursor, execute};
 use ratatui::prelude::*;
 
-
 use super::background::Question;
 use super::events::Events;
 use super::text;
@@ -32,10 +31,10 @@ pub struct Terminal {
     /// Never dropped: its `drop` only shows the cursor, and panics if the terminal has gone.
     inner: ManuallyDrop<ratatui::Terminal<CrosstermBackend<io::BufWriter<Stdout>>>>,
     /// The size of the last frame, and its bottom row.
-area: Rect,
-bottom: Buffer,
-/// What has been written over that row since, while the debugger was too busy to be asked for a frame.
-progress: Option<Buffer>,
+    area: Rect,
+    bottom: Buffer,
+    /// What has been written over that row since, while the debugger was too busy to be asked for a frame.
+    progress: Option<Buffer>,
     has_mouse: bool,
     question: Option<Question>,
     pub graphics: Option<Protocol>,
@@ -55,8 +54,8 @@ impl Terminal {
             events: Events::listen()?,
             inner: ManuallyDrop::new(ratatui::Terminal::new(backend)?),
             area: Rect::ZERO,
-bottom: Buffer::default(),
-progress: None,
+            bottom: Buffer::default(),
+            progress: None,
             has_mouse: false,
             question: None,
             graphics: None,
@@ -74,12 +73,17 @@ progress: None,
 
     pub fn draw(&mut self, draw: impl FnOnce(&mut Frame)) -> io::Result<()> {
         // A frame is sent as its difference from the last one, so the screen must be showing that.
-if let Some(progress) = self.progress.take() {
-self.inner.backend_mut().draw(progress.diff(&self.bottom).into_iter())?;
-}
-let frame = self.inner.draw(draw)?;
-let row = text::last_row(frame.area);
-self.bottom = Buffer { area: row, content: row.positions().map(|at| frame.buffer[at].clone()).collect() };
+        if let Some(progress) = self.progress.take() {
+            self.inner
+                .backend_mut()
+                .draw(progress.diff(&self.bottom).into_iter())?;
+        }
+        let frame = self.inner.draw(draw)?;
+        let row = text::last_row(frame.area);
+        self.bottom = Buffer {
+            area: row,
+            content: row.positions().map(|at| frame.buffer[at].clone()).collect(),
+        };
         // A change of size has cleared the screen.
         if std::mem::replace(&mut self.area, frame.area) != self.area {
             self.show(None)?;
@@ -102,14 +106,16 @@ self.bottom = Buffer { area: row, content: row.positions().map(|at| frame.buffer
     /// Shows the last frame with another bottom line.
     pub fn draw_progress(&mut self, line: Line) -> io::Result<()> {
         let mut row = Buffer::empty(self.bottom.area);
-text::put(&mut row, self.bottom.area, line);
-let shown = self.progress.as_ref().unwrap_or(&self.bottom);
-self.inner.backend_mut().draw(shown.diff(&row).into_iter())?;
-self.progress = Some(row);
-self.inner.hide_cursor()
-}
+        text::put(&mut row, self.bottom.area, line);
+        let shown = self.progress.as_ref().unwrap_or(&self.bottom);
+        self.inner
+            .backend_mut()
+            .draw(shown.diff(&row).into_iter())?;
+        self.progress = Some(row);
+        self.inner.hide_cursor()
+    }
 
-pub fn set_mouse(&mut self, is_wanted: bool) -> io::Result<()> {
+    pub fn set_mouse(&mut self, is_wanted: bool) -> io::Result<()> {
         match (std::mem::replace(&mut self.has_mouse, is_wanted), is_wanted) {
             (false, true) => execute!(io::stdout(), EnableMouseCapture),
             (true, false) => execute!(io::stdout(), DisableMouseCapture),
@@ -125,8 +131,8 @@ pub fn set_mouse(&mut self, is_wanted: bool) -> io::Result<()> {
     /// Makes the next frame be drawn whole, over whatever another program has written.
     pub fn redraw(&mut self) -> io::Result<()> {
         self.show(None)?;
-self.progress = None;
-// Resizing forgets what was drawn, and unlike `clear` does not ask the terminal for its cursor.
+        self.progress = None;
+        // Resizing forgets what was drawn, and unlike `clear` does not ask the terminal for its cursor.
         self.inner.resize(self.area)
     }
 

@@ -243,7 +243,11 @@ impl Pane for Answer {
                 self.columns.make_room_for(origin, view);
             }
         }
-        let columns = self.columns.within(area.width.into());
+        let sentence = match &self.content {
+            Content::Tree(tree) => tree.sentence_width(),
+            _ => 0,
+        };
+        let columns = self.columns.within(area.width.into(), sentence);
         if has_heading {
             text::put(buffer, heading, columns.heading(view));
         }

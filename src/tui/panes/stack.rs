@@ -11,6 +11,9 @@ use crate::tui::request::Request;
 use crate::tui::text::{self, grouped, plain};
 use crate::vm::{FrameId, Variable};
 
+/// In a wide pane, the lines stand no further from their calls than this.
+const CALL_WIDTH: usize = 36;
+
 #[derive(Default)]
 pub struct Stack {
     cursor: Cursor,
@@ -45,6 +48,7 @@ impl Pane for Stack {
                 };
                 let line = debugger.program.line(machine.frame(frame).pc);
                 let line = view.span(format!(" :{}", line.number), Look::Faint);
+                let row = text::left(row, call.width().max(CALL_WIDTH) + line.width());
                 text::put(buffer, text::without_right(row, line.width()), call);
                 text::put_right(buffer, row, line);
             },

@@ -12,6 +12,7 @@ use crate::tui::config::{Look, Motion};
 use crate::tui::text::{self, abridged, padded, plain};
 use crate::vm::{Form, Location, Role, Variable};
 
+const REMARK_GAP: usize = 4;
 const MIN_NAME_WIDTH: usize = 5;
 /// A mark and the blank before it, which goes where room is short.
 const MARK_WIDTH: usize = 2;
@@ -102,16 +103,22 @@ impl Table {
             .map(|index| self.entry(view, index))
             .collect();
         let mut columns = Columns::of(&entries);
-        // A value cut short is of no use, so it is the names that give way, and before them the addresses.
+        // A value cut short is of no use, so it is the names that give way, and then the addresses.
         let room = usize::from(area.width).saturating_sub(columns.value);
-        if room < columns.address + columns.name.min(2 * MIN_NAME_WIDTH)
-            && entries.iter().flatten().all(|entry| !entry.name.is_empty())
+        let names = || entries.iter().flatten().map(|entry| entry.name.as_str());
+        let own_width = names()
+            .map(|name| own_part(name).width() + 2)
+            .max()
+            .unwrap_or(0);
+        if room < columns.address + own_width.min(2 * MIN_NAME_WIDTH)
+            && names().all(|name| !name.is_empty())
         {
             columns.address = 0;
         }
-        columns.name = columns
-            .name
-            .min(room.saturating_sub(columns.address).max(MIN_NAME_WIDTH));
+        // A name may be an expression, which one blank would not set off from its value.
+        let gap = usize::from(names().any(|name| name.contains(' ')));
+        columns.name =
+            (columns.name + gap).min(room.saturating_sub(columns.address).max(MIN_NAME_WIDTH));
         view.list(
             buffer,
             area,
@@ -120,10 +127,14 @@ impl Table {
             |buffer, row, index| {
                 if let Some(Some(entry)) = entries.get(index - in_sight.start) {
                     let remark = view.span(entry.variable.remark, Look::Faint);
+                    let line = entry.line(view, &columns, row.width.into());
+                    let end = line
+                        .width()
+                        .max(columns.address + columns.name + columns.value);
                     text::put_apart(
                         buffer,
-                        row,
-                        entry.line(view, &columns, row.width.into()),
+                        text::left(row, end + REMARK_GAP + remark.width()),
+                        line,
                         remark,
                     );
                 }
@@ -139,7 +150,7 @@ impl Columns {
         for entry in entries.iter().flatten() {
             let value = match &entry.value {
                 Some(value) => value.width(),
-                None if entry.variable.length.is_some() => "[12, …] ".width(),
+                None if entry.variable.length.is_some() => "[12, …]".width(),
                 None => 1,
             };
             columns.address = columns.address.max(spaced(&entry.address));
@@ -166,7 +177,7 @@ impl Entry {
             &self.name_within(columns.name.saturating_sub(1)),
             columns.name,
         ));
-        let room = width.saturating_sub(line.width() + MARK_WIDTH);
+        let room = width.saturating_sub(line.width() + mark.map_or(0, |_| MARK_WIDTH));
         let array = variable
             .length
             .map(|_| grid::on_one_line(view, variable, room));
@@ -293,8 +304,14 @@ fn target_text(view: View, target: &Variable, room: usize) -> String {
 
 /// A name in at most `width` columns. The first thing to go is the function that it belongs to: `…m[19]`.
 fn short_name(name: &str, width: usize) -> String {
-    match name.rsplit_once('.') {
-        Some((_, own)) if name.width() > width && own.width() < width => format!("…{own}"),
-        _ => abridged(name, width),
+    let own = own_part(name);
+    if name.width() > width && own.width() < width {
+        format!("…{own}")
+    } else {
+        abridged(name, width)
     }
+}
+
+fn own_part(name: &str) -> &str {
+    name.rsplit_once('.').map_or(name, |(_, own)| own)
 }

@@ -9,6 +9,7 @@ use crate::tui::config::Look;
 use crate::tui::text::{grouped, padded, plain};
 
 const HEADINGS: [&str; 3] = ["step", "line", "instruction"];
+const MIN_INSTRUCTION_WIDTH: usize = 12;
 const GAP: &str = "  ";
 
 /// The widths of the columns before the value. They only grow, so that they stay where they are while scrolling.
@@ -28,11 +29,16 @@ impl Columns {
         }
     }
 
-    /// Cuts the instructions, if they would leave the values less than half of what remains of `width`.
-    pub fn within(self, width: usize) -> Self {
+    /// Cuts the instructions, if they would leave the values less than half of what remains of `width`, or too little for
+    /// a `sentence` of that many columns.
+    pub fn within(self, width: usize, sentence: usize) -> Self {
         let Self([step, line, instruction]) = self;
         let rest = width.saturating_sub(step + line + 3 * GAP.len());
-        Self([step, line, instruction.min(rest / 2)])
+        let most = rest
+            .saturating_sub(sentence)
+            .max(MIN_INSTRUCTION_WIDTH)
+            .min(rest / 2);
+        Self([step, line, instruction.min(most)])
     }
 
     /// What they leave of `width` for the value.

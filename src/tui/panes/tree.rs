@@ -125,6 +125,16 @@ impl Tree {
         index
     }
 
+    /// The columns that the longest row about a jump takes. Such a row is often the answer, and is no use in part.
+    pub fn sentence_width(&self) -> usize {
+        let width = |row: &Row| {
+            let cause = &self.explanation.nodes[row.node];
+            let guides = 2 * (row.branches.len() + usize::from(row.is_only_child));
+            (cause.link == Link::Decision).then(|| guides + cause.subject.len())
+        };
+        self.rows.iter().filter_map(width).max().unwrap_or(0)
+    }
+
     /// How many levels a row is indented.
     pub fn level(&self, row: usize) -> usize {
         self.rows.get(row).map_or(0, |row| row.branches.len())

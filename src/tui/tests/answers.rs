@@ -58,3 +58,12 @@ fn a_value_is_explained_where_it_is_first_met() {
         .lacks("explained above")
         .shows("b = 5  from the input");
 }
+
+#[test]
+fn the_sentence_about_a_skipped_write_is_whole_in_a_small_window() {
+    let program = "function main vars found integer endvars\nreadi %1\nfound = 0\nifFalse %1 goto a_long_label\n\
+                   found = 1\nlabel a_long_label :\nreturn endfunction";
+    Screen::new(program, "0")
+        .keys("c:why found<enter>")
+        .shows("line 5 would have set found, but was skipped");
+}

@@ -70,6 +70,13 @@ fn a_cut_is_marked_and_spares_the_values() {
 }
 
 #[test]
+fn values_that_do_not_fit_beside_their_instruction_point_to_it() {
+    let program = "function main\n%1 = 100000\n%2 = 200000\n%3 = %1 - %2\nreturn\nendfunction";
+    let mut screen = Screen::new(program, "");
+    screen.keys("2s").shows("↑ %1=100000 %2=200000");
+}
+
+#[test]
 fn a_long_reply_is_wrapped_in_a_pane() {
     let mut screen = Screen::new(
         "function main vars m integer 200 endvars return endfunction",

@@ -3,6 +3,8 @@
 use crate::vm::Program;
 
 const SAMPLED: usize = 400;
+/// So few instructions may be cut, rather than have all the lists make way for them.
+const OUTLIERS_ONE_IN: usize = 25;
 /// A longer line is not worth the room that it would take from the other panes.
 const MAX_WIDTH: usize = 80;
 /// The room that is asked for beside an instruction, for its operands' values.
@@ -16,7 +18,7 @@ pub fn gutter_width(lines: usize) -> usize {
 
 #[derive(Default)]
 pub struct Shape {
-    /// The column at which the longest instruction ends, and the longest line with its comment.
+    /// The column by which nearly all instructions end, and the width of the longest line with its comment.
     pub instruction_width: usize,
     pub line_width: usize,
     /// Whether instructions are padded into columns.
@@ -32,6 +34,7 @@ impl Shape {
             is_deeply_indented: true,
             ..Self::default()
         };
+        let mut ending_at = [0; MAX_WIDTH + 1];
         for &span in instructions
             .iter()
             .step_by(instructions.len() / SAMPLED + 1)
@@ -39,17 +42,25 @@ impl Shape {
             let source = &program.sources[span.file];
             let line = source.line_bytes(source.line_at(span.start as usize));
             let end = line.end.min(span.end as usize).saturating_sub(line.start);
-            shape.instruction_width = shape.instruction_width.max(end.min(MAX_WIDTH));
+            ending_at[end.min(MAX_WIDTH)] += 1;
             shape.line_width = shape.line_width.max(line.len().min(MAX_WIDTH));
             shape.is_padded |= program.sources.text(span).contains("   ");
             // On some machines a function's heading is an instruction.
             let text = &source.text()[line];
             shape.is_deeply_indented &= text.starts_with("   ") || !text.starts_with(' ');
         }
+        let mut longer = instructions.len().min(SAMPLED) / OUTLIERS_ONE_IN;
+        for (column, count) in ending_at.into_iter().enumerate().rev() {
+            if count > longer {
+                shape.instruction_width = column;
+                break;
+            }
+            longer -= count;
+        }
         shape
     }
 
-    /// The width in which every instruction has its preview beside it.
+    /// The width in which an instruction has its preview beside it.
     pub fn comfortable_width(&self) -> usize {
         self.instruction_width + PREVIEW_WIDTH
     }
