@@ -123,14 +123,14 @@ impl Shared {
     }
 
     fn draw(&mut self, app: &mut App) -> io::Result<()> {
+        // Before the frame, since whoever sees that may go on to remove the working folder.
+        self.terminal.events.watch(app.session.files_on_disk());
         self.theme.clone_from(&app.config.theme);
         self.terminal.set_mouse(app.config.mouse)?;
         self.terminal.report_releases(app.run.is_playing());
         app.set_cell_size(self.terminal.graphics.and_then(|_| probe::cell_size()));
         self.terminal.draw(|frame| app.draw(frame))?;
-        self.terminal.show(app.image())?;
-        self.terminal.events.watch(app.session.files_on_disk());
-        Ok(())
+        self.terminal.show(app.image())
     }
 
     fn check_interrupt(&mut self, config: &Config) {
