@@ -13,6 +13,7 @@ use super::error::{Error, Verdict};
 use crate::debugger::Options;
 use crate::session::compile::SignalGuard;
 use crate::session::{self, Opening, Session, load};
+use crate::sorting;
 use crate::source::decode::{self, ReadError};
 use crate::tui::{self, Config, Start};
 use crate::vm::Input;
@@ -164,6 +165,6 @@ fn commands(args: &DebugArgs, matches: &ArgMatches) -> Result<Vec<StartCommand>,
             add(position, line, &path.to_string_lossy(), number);
         }
     }
-    all.sort_by_key(|&(position, _)| position);
+    sorting::by_key(&mut all, |&(position, _)| position);
     Ok(all.into_iter().map(|(_, command)| command).collect())
 }

@@ -10,6 +10,7 @@ use super::error::{Error, Result};
 use super::stack::{id_of, scope_of};
 use crate::debugger::{Expression, Scope, Side};
 use crate::session::Session;
+use crate::sorting;
 use crate::vm::{Form, Role, Variable};
 
 /// The most values in one response. A last row opens the rest.
@@ -72,7 +73,7 @@ impl<'a> Variables<'a> {
     pub fn scopes(&mut self, arguments: ScopesArguments) -> Result {
         let (side, scope) = scope_of(self.session, Some(arguments.frame_id))?;
         let mut tables = scope.machine.tables().to_vec();
-        tables.sort_by_key(|table| table.role != Role::Locals);
+        sorting::by_key(&mut tables, |table| table.role != Role::Locals);
         let scopes = tables.into_iter().map(|table| { let reference = self.add(id_of(side, scope.frame.0), Container::Table(table.role));
             let mut shown = json!({ "name": table.title, "variablesReference": reference, "expensive": table.role == Role::Memory });
             match table.role {

@@ -7,6 +7,7 @@ use crate::debugger::{
     Options, Reason, Reply, Scope, Spanned, Tape, Target, Unrestored, command, describe,
 };
 use crate::machines;
+use crate::sorting;
 use crate::source::{Source, Sources, printable};
 use crate::vm::{Form, FrameId, Program, Role, Settings, Step, Value, Variable};
 
@@ -38,11 +39,12 @@ pub fn capture(debugger: &Debugger, pending: &PendingBreakpoints) -> Saved {
         digest: Some(digest(debugger, &locals(debugger))),
         points: capture_breakpoints(debugger, pending),
         displays: debugger.displays.iter().map(Display::to_string).collect(),
-        marks: debugger
-            .marks
-            .iter()
-            .map(|(name, step)| (name.clone(), step.0))
-            .collect(),
+        marks: sorting::tree(
+            debugger
+                .marks
+                .iter()
+                .map(|(name, step)| (name.clone(), step.0)),
+        ),
         layout: Default::default(),
         input: tape.given[..].into(),
         input_closed: tape.is_closed,
@@ -87,11 +89,12 @@ pub fn restore(saved: Saved, mut options: Options) -> Result<(Debugger, Position
         ..Settings::default()
     };
     let mut debugger = Debugger::new(Program::new(kind, sources), tape, options);
-    debugger.marks = saved
-        .marks
-        .into_iter()
-        .map(|(name, step)| (name, Step(step)))
-        .collect();
+    debugger.marks = sorting::tree(
+        saved
+            .marks
+            .into_iter()
+            .map(|(name, step)| (name, Step(step))),
+    );
     for text in &saved.displays {
         let display = Display::parse(Spanned::new(text))
             .map_err(|error| format!("in the display `{text}`, {error}"))?;

@@ -6,6 +6,7 @@ use super::info::TOPICS;
 use super::{Arguments, Command, Topic, commands_in};
 use crate::debugger::Debugger;
 use crate::debugger::expression::is_name_part;
+use crate::sorting;
 use crate::vm::Outline;
 
 /// Where the last word of `line` starts, and the words that it could become, in order.
@@ -19,7 +20,7 @@ pub fn complete(debugger: &Debugger, line: &str) -> (usize, Vec<String>) {
     let (start, mut candidates) = candidates(debugger, &line[before..]);
     let start = before + start;
     candidates.retain(|candidate| candidate.starts_with(&line[start..]));
-    candidates.sort();
+    sorting::ascending(&mut candidates);
     candidates.dedup();
     (start, candidates)
 }

@@ -4,6 +4,7 @@ use std::collections::VecDeque;
 
 use super::{Moment, Origin};
 use crate::debugger::replay::{Interrupted, StopEvent, StopSet, Timeline, search};
+use crate::sorting;
 use crate::source::printable::counted;
 use crate::vm::{AccessKind, FrameId, Location, Step, Value, Variable};
 
@@ -122,7 +123,7 @@ pub fn writes_to(
         }
     }
     let mut listed = Vec::from(found);
-    listed.sort_by_key(|write| write.origin.step());
+    sorting::by_key(&mut listed, |write| write.origin.step());
     Ok(Writes {
         name: name.to_owned(),
         listed,

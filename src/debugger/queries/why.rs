@@ -11,6 +11,7 @@ use super::logbook::{Logbook, Logged};
 use super::{Explanation, Link, Moment, Origin, decision};
 use crate::debugger::Scope;
 use crate::debugger::replay::{Interrupted, Timeline, search};
+use crate::sorting;
 use crate::vm::{Access, AccessKind, Location, Outline, Step, Variable};
 
 /// Past this size a tree gets no new branches; any node can be asked about in turn.
@@ -288,7 +289,7 @@ impl<'a> Slicer<'a> {
 
     /// Gives the new nodes their subjects, in one pass forwards. A cell that has no value has no cause either.
     fn name_nodes(&mut self) -> Result<(), Interrupted> {
-        self.unnamed.sort_unstable();
+        sorting::ascending(&mut self.unnamed);
         for (step, node) in std::mem::take(&mut self.unnamed) {
             self.timeline.seek(step)?;
             let scope = Scope::innermost(self.timeline.machine(), self.outline);

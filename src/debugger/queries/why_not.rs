@@ -8,6 +8,7 @@ use std::ops::Range;
 
 use super::flow::Flow;
 use crate::debugger::replay::{Activation, Interrupted, StopSet, Timeline, search};
+use crate::sorting;
 use crate::vm::{Counts, Operation, Pc, Program, Step};
 
 /// How far past the present a run is followed, when the place may still be to come.
@@ -60,7 +61,7 @@ impl Inquiry<'_> {
         if !machine.finished() && self.places.contains(&machine.pc()) {
             return Ok(Absence::ToCome(now));
         }
-        self.places.sort_unstable();
+        sorting::ascending(&mut self.places);
         let mut places = StopSet::at(self.places.clone());
         let last_ran =
             search::find_last(
@@ -163,7 +164,7 @@ impl Inquiry<'_> {
                 }
             }
         }
-        frontier.branches.sort_unstable();
+        sorting::ascending(&mut frontier.branches);
         Ok(frontier)
     }
 }

@@ -9,6 +9,7 @@ use crate::debugger::{
     BreakpointId, CommandError, Debugger, ErrorKind, Reason, Reply, Request, Result, Side, Spanned,
     describe,
 };
+use crate::sorting;
 use crate::vm::Program;
 
 /// A move by statements pauses after this many instructions or calls, so that it can be interrupted.
@@ -250,7 +251,7 @@ impl Reference {
                 (id, listed)
             }));
         }
-        lines.sort();
+        sorting::ascending(&mut lines);
         lines.into_iter().flat_map(|(_, listed)| listed).collect()
     }
 }

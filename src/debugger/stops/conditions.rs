@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use crate::debugger::replay::Activation;
 use crate::debugger::{Expression, Result, Scope, Spanned};
+use crate::sorting;
 use crate::source::Span;
 use crate::vm::condition::{Binding, Condition, Place};
 use crate::vm::{Inspect, Pc, Program};
@@ -14,7 +15,7 @@ pub fn compile_at(
     machine: &dyn Inspect,
 ) -> BTreeMap<Pc, Condition> {
     let compile = |&pc: &Pc| Some((pc, condition.compile(&|name| machine.binding(pc, name))?));
-    pcs.iter().filter_map(compile).collect()
+    sorting::tree(pcs.iter().filter_map(compile))
 }
 
 /// A watch may be set off anywhere. While the call of `scope` lives, its condition names that call's cells. At other

@@ -8,6 +8,7 @@ use std::time::{Duration, Instant};
 use super::{BreakpointId, BreakpointTable};
 use crate::debugger::Scope;
 use crate::debugger::replay::{Options, StopEvent, Tape, TimeSlice, Timeline, search};
+use crate::sorting;
 use crate::vm::{Outline, Program, Step};
 
 /// The hits of a breakpoint are counted up to this many.
@@ -38,7 +39,7 @@ impl HitCounter {
         }
         Self {
             timeline: Timeline::new(program, tape.clone(), &without_history),
-            hits: table.all.keys().map(|&id| (id, Vec::new())).collect(),
+            hits: sorting::tree(table.all.keys().map(|&id| (id, Vec::new()))),
             table,
             known: Step::START,
             slice: TimeSlice::default(),

@@ -4,6 +4,7 @@ use std::collections::HashMap;
 
 use super::action::{Action, SECTIONS, entries};
 use super::key::Key;
+use crate::sorting;
 
 /// The user's keys come first, and so are the ones that hints name.
 #[derive(Clone)]
@@ -27,7 +28,7 @@ impl Keymap {
     pub(super) fn overlay(&mut self, overrides: HashMap<Key, Action>) {
         self.0.retain(|(key, _)| !overrides.contains_key(key));
         let mut overrides: Vec<_> = overrides.into_iter().collect();
-        overrides.sort_by_key(|(key, _)| key.to_string());
+        sorting::by_key(&mut overrides, |(key, _)| key.to_string());
         self.0.splice(0..0, overrides);
     }
 

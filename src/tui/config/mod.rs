@@ -20,6 +20,7 @@ pub use theme::{Look, Theme};
 use self::palette::Colours;
 use self::theme::{StyleSpec, ThemeName};
 use crate::session::{self, parse_ron};
+use crate::sorting;
 use crate::source::decode;
 
 #[derive(Clone)]
@@ -104,7 +105,7 @@ impl Config {
             ))
         };
         config.warnings = overrides.keys.keys().filter_map(warning).collect();
-        config.warnings.sort();
+        sorting::ascending(&mut config.warnings);
         overrides.keys.retain(|key, _| key.unbindable().is_none());
         config.keymap.overlay(overrides.keys);
         config.theme.overlay(overrides.theme);

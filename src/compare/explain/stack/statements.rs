@@ -8,6 +8,7 @@ use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher, Hash};
 use std::ops::{Range, RangeInclusive};
 
 use crate::compare::stack::pairing::{Translation, drops_result};
+use crate::sorting;
 use crate::vm::{Pc, Place, StackOp};
 
 /// A digest of a tree. It leaves out what compilers are free in: the order of the operands of `+`, the spelling of a
@@ -147,7 +148,7 @@ impl Statements {
         let shape_of = |operand: Option<usize>| operand.map_or(0, |index| self.node(index).shape);
         let mut shapes: Vec<Shape> = operands.iter().copied().map(shape_of).collect();
         if commutes(op) {
-            shapes.sort_unstable();
+            sorting::ascending(&mut shapes);
         }
         let shape = match op {
             _ if constant.is_some() => digest(constant),

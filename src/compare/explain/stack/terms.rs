@@ -5,6 +5,7 @@ use super::statements::commutes;
 use super::strings::Literal;
 use super::trail::Term;
 use super::{mistakes, order};
+use crate::sorting;
 use crate::vm::{Place, StackOp};
 
 /// `None` if the two are alike and have the same values.
@@ -95,7 +96,9 @@ fn are_in_other_order(ours: &[Term], theirs: &[Term]) -> bool {
     let mut shapes =
         [ours, theirs].map(|terms| Vec::from_iter(terms.iter().map(|term| term.shape())));
     let are_same = shapes[0] == shapes[1];
-    shapes.iter_mut().for_each(|shapes| shapes.sort_unstable());
+    shapes
+        .iter_mut()
+        .for_each(|shapes| sorting::ascending(shapes));
     !are_same && shapes[0] == shapes[1]
 }
 

@@ -6,6 +6,7 @@ use super::EndlessLoop;
 use super::round::{self, Executed};
 use crate::debugger::Scope;
 use crate::debugger::replay::{Interrupted, Timeline, search};
+use crate::sorting;
 use crate::source::Diagnostic;
 use crate::source::printable::counted;
 use crate::vm::{AccessKind, Outline, Pc, Program, Step};
@@ -98,7 +99,9 @@ fn exits(round: &[Executed], outline: &Outline) -> Vec<usize> {
     let one_way = jumps.into_values().filter(|&(_, is_one_way)| is_one_way);
     let mut exits: Vec<usize> = one_way.map(|(index, _)| index).collect();
     let closing = round[closing_jump(round)].pc;
-    exits.sort_by_key(|&index| (round[index].pc != closing, round[index].depth));
+    sorting::by_key(&mut exits, |&index| {
+        (round[index].pc != closing, round[index].depth)
+    });
     exits
 }
 

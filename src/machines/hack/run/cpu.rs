@@ -430,7 +430,7 @@ impl<O: Observer, const FUSED: bool> Cpu<'_, '_, Borrowed<'_>, O, FUSED> {
         *self.frame() = Activation {
             entered,
             arguments: op.number,
-            ..Activation::default()
+            ..bytemuck::Zeroable::zeroed()
         };
         self.state.arguments = op.number;
         Ok(Flow::Jump(op.target as usize))

@@ -80,8 +80,10 @@ impl<O: Observer, const FUSED: bool, const SANITIZE: bool>
                 self.assign(b, value)?;
             },
             Add | Sub | Mul | Div | Mod => {
-                let result = self.fetch::<N>(a)?.calculate(shape.action, self.fetch(b)?);
-                self.assign(c, result.map_or_else(|| trap(Trap::Division), Ok)?)?;
+                let Some(result) = self.fetch::<N>(a)?.calculate(shape.action, self.fetch(b)?) else {
+                    return trap(Trap::Division);
+                };
+                self.assign(c, result)?;
             },
             And | Or => {
                 let first = self.fetch::<i32>(a)? != 0;
@@ -404,12 +406,18 @@ fn trap<T>(trap: Trap) -> Done<T> {
 
 #[inline(always)]
 fn data_index(address: i32, ty: Type) -> Done<usize> {
-    memory::index(address, ty).map_or_else(|| trap(Trap::BadAddress(address)), Ok)
+    match memory::index(address, ty) {
+        Some(index) => Ok(index),
+        None => trap(Trap::BadAddress(address)),
+    }
 }
 
 #[inline(always)]
 fn stack_index(address: i32, ty: Type) -> Done<usize> {
-    memory::index(address, ty).map_or_else(|| trap(Trap::BadStack(address)), Ok)
+    match memory::index(address, ty) {
+        Some(index) => Ok(index),
+        None => trap(Trap::BadStack(address)),
+    }
 }
 
 /// The number read, or else what a failed read stores. `None` at the end of the input.

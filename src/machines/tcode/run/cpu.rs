@@ -310,7 +310,10 @@ impl<'a, W: Word, O: Observer, const FUSED: bool> Cpu<'_, '_, Borrowed<'a, W>, O
     fn binary(&mut self, operator: Binary, left: W, right: W) -> Result<W, Exit> {
         self.expect_number(operator.takes_floats(), left)?;
         self.expect_number(operator.takes_floats(), right)?;
-        arithmetic::binary(operator, left, right, self.pc).map_or_else(|| trap(Trap::Division), Ok)
+        match arithmetic::binary(operator, left, right, self.pc) {
+            Some(value) => Ok(value),
+            None => trap(Trap::Division),
+        }
     }
 
     /// `&variable`
@@ -392,8 +395,9 @@ impl<'a, W: Word, O: Observer, const FUSED: bool> Cpu<'_, '_, Borrowed<'a, W>, O
 
     #[inline(always)]
     fn push(&mut self, value: W) -> Result<(), Exit> {
-        self.store(self.state.top, value)
-            .or_else(|_| stack_grows_to(self.state.top as usize + 1))?;
+        if self.store(self.state.top, value).is_err() {
+            return stack_grows_to(self.state.top as usize + 1);
+        }
         self.state.top += 1;
         Ok(())
     }
@@ -401,10 +405,10 @@ impl<'a, W: Word, O: Observer, const FUSED: bool> Cpu<'_, '_, Borrowed<'a, W>, O
     #[inline(always)]
     fn below_top(&mut self) -> Result<u32, Exit> {
         self.expect(|state| state.top > state.frame().floor, Suspicion::Stack)?;
-        self.state
-            .top
-            .checked_sub(1)
-            .map_or_else(|| trap(Trap::StackUnderflow), Ok)
+        match self.state.top {
+            0 => trap(Trap::StackUnderflow),
+            top => Ok(top - 1),
+        }
     }
 
     #[inline(always)]

@@ -9,15 +9,17 @@ use crate::machines::tcode::word::{Word, tag};
 impl<W: Word> Callee<W> {
     /// `call` is the instruction that makes the frame.
     #[inline(always)]
+    #[expect(clippy::needless_range_loop, reason = "`zip` would stay a call")]
     pub fn start_frame(&self, temporals: &[Cell<W>; WINDOW], locals: &[Cell<W>], call: usize) {
         for cell in &temporals[..FEW] {
             cell.set(W::new(0, tag::UNDEFINED, 0));
         }
         if !self.chunks.is_empty() {
             let rest = &temporals.as_chunks::<CHUNK>().0[self.first_chunk.into()..];
-            for (cells, &words) in rest.iter().zip(&self.chunks) {
+            for chunk in 0..self.chunks.len().min(rest.len()) {
+                let words = self.chunks[chunk];
                 for index in 0..CHUNK {
-                    cells[index].set(words[index]);
+                    rest[chunk][index].set(words[index]);
                 }
             }
         }
@@ -49,7 +51,9 @@ impl<W: Word> Callee<W> {
 /// Zeroes one to eight words, by stores that overlap.
 #[inline(always)]
 fn zero_few<W: Word>(cells: &[Cell<W>]) {
-    if let Some((first, last)) = cells.first_chunk::<4>().zip(cells.last_chunk::<4>()) {
+    if let Some(first) = cells.first_chunk::<4>()
+        && let Some(last) = cells.last_chunk::<4>()
+    {
         for cell in first {
             cell.set(W::zeroed());
         }
