@@ -85,6 +85,12 @@ pub trait Word: Pod {
         Self::from_raw(u64::from(tag) << 32 | u64::from(bits), pc)
     }
 
+    /// A temporal that has not been set.
+    #[inline(always)]
+    fn undefined() -> Self {
+        Self::new(0, tag::UNDEFINED, 0)
+    }
+
     /// The instruction that made the value.
     fn origin(self) -> Option<usize> {
         None
@@ -178,6 +184,12 @@ impl Word for Plain {
     #[inline(always)]
     fn raw(self) -> u64 {
         self.0
+    }
+
+    /// Only the tag counts. With all bytes alike, a call fills its temporals as `memset` would, in half the stores.
+    #[inline(always)]
+    fn undefined() -> Self {
+        Self(u64::from_le_bytes([tag::UNDEFINED; 8]))
     }
 
     #[inline(always)]

@@ -20,6 +20,7 @@ use super::request::Request;
 use crate::debugger::{Debugger, Effect, Side};
 use crate::display::Image;
 use crate::session::{Layout, Session};
+use crate::sorting;
 use crate::vm::Role;
 
 /// The side of a comparison that does not have the focus.
@@ -185,7 +186,7 @@ impl Workspace {
         if self.other.is_some() {
             // Beside a reference, the lists stand in another order.
             let place = |pane| layout::LISTS_BY_USE.iter().position(|&list| list == pane);
-            panes[1..].sort_by_key(|&pane| place(pane).unwrap_or(usize::MAX));
+            sorting::by_key(&mut panes[1..], |&pane| place(pane).unwrap_or(usize::MAX));
         }
         let index = panes
             .iter()

@@ -200,7 +200,7 @@ impl<W: Word> Encoded<W> {
 
 /// Appends the function's instructions to `ops`.
 fn encode_function<W: Word>(module: &Module, function: &Function, ops: &mut Vec<Op>) -> Callee<W> {
-    let mut temporals = vec![W::new(0, tag::UNDEFINED, 0); function.temporals.len()];
+    let mut temporals = vec![W::undefined(); function.temporals.len()];
     let mut literals = HashMap::default();
     for pc in function.instructions.clone() {
         let instruction = &module.instructions[pc];

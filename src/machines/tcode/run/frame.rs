@@ -12,7 +12,7 @@ impl<W: Word> Callee<W> {
     #[expect(clippy::needless_range_loop, reason = "`zip` would stay a call")]
     pub fn start_frame(&self, temporals: &[Cell<W>; WINDOW], locals: &[Cell<W>], call: usize) {
         for cell in &temporals[..FEW] {
-            cell.set(W::new(0, tag::UNDEFINED, 0));
+            cell.set(W::undefined());
         }
         if !self.chunks.is_empty() {
             let rest = &temporals.as_chunks::<CHUNK>().0[self.first_chunk.into()..];
