@@ -13,6 +13,7 @@ const FIRST_STRETCH: u64 = 1 << 16;
 const SYSTEM_ERROR: &str = "os-error";
 /// How much of the line is shown before and after the first difference.
 const CONTEXT: usize = 28;
+const CUT: &[u8] = "…".as_bytes();
 
 #[derive(Debug)]
 pub struct Comparison {
@@ -204,7 +205,17 @@ fn rest_of_line(bytes: &[u8], from: usize) -> Vec<u8> {
         .split_inclusive(|&byte| byte == b'\n')
         .next()
         .unwrap_or_default();
-    line[..line.len().min(CONTEXT)].to_vec()
+    match line.split_at_checked(CONTEXT) {
+        Some((shown, [_, ..])) => [shown, CUT].concat(),
+        _ => line.to_vec(),
+    }
+}
+
+fn end_of(line: &[u8]) -> Vec<u8> {
+    match line.len().saturating_sub(CONTEXT) {
+        0 => line.to_vec(),
+        hidden => [CUT, &line[hidden..]].concat(),
+    }
 }
 
 impl Comparison {
@@ -212,13 +223,13 @@ impl Comparison {
     fn new(expected: &Expected, output: &[u8], cut_off: Option<Reason>) -> Self {
         let difference = Difference::between(expected, output);
         let byte = difference.byte;
-        let shown_from = difference.line_start.max(byte.saturating_sub(CONTEXT));
+
         Self {
             kind: difference.kind,
             cut_off: cut_off.filter(|_| byte == output.len()),
             byte,
             line: difference.line,
-            common: output[shown_from..byte].to_vec(),
+            common: end_of(&output[difference.line_start..byte]),
             expected: rest_of_line(difference.expected, byte),
             actual: rest_of_line(output, byte),
             finding: None,
@@ -277,5 +288,23 @@ impl Comparison {
             ("expected", text(&self.common), rest(&self.expected)),
             ("actual  ", text(&self.common), rest(&self.actual)),
         ]
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_long_line_is_marked_where_it_is_cut() {
+        let before = "a".repeat(CONTEXT);
+        let after = "b".repeat(CONTEXT);
+        let expected = Expected::new(format!("x{before}{after}b").into());
+        let comparison = Comparison::new(&expected, format!("x{before}c").as_bytes(), None);
+        let [(_, common, wanted), (_, _, actual)] = comparison.sides();
+        assert_eq!(
+            [common, wanted, actual],
+            [format!("…{before}"), format!("{after}…"), "c".into()]
+        );
     }
 }
