@@ -56,7 +56,8 @@ pub fn run(start: Start) -> io::Result<Session> {
     let weak = Rc::downgrade(&shared);
     let config = start.config.clone();
     let mut app = App::new(start);
-    app.session
+    app.stage
+        .session
         .debugger
         .options
         .progress
@@ -68,22 +69,22 @@ pub fn run(start: Start) -> io::Result<Session> {
     app.finish();
     drop(shared);
     obey_signal();
-    result.map(|()| app.session)
+    result.map(|()| app.stage.session)
 }
 
 /// `shared` is never borrowed while the app works, since a long move borrows it too.
 fn serve(app: &mut App, shared: &RefCell<Shared>) -> io::Result<()> {
-    while !app.is_done {
+    while !app.stage.is_done {
         if take(&mut shared.borrow_mut().is_interrupted) {
             app.interrupt();
         }
         // Events that are waiting come before drawing, so that a held key never lags.
         let mut event = shared.borrow_mut().next_event(app);
         if event.is_none() {
-            app.prepare();
+            app.stage.prepare();
             shared.borrow_mut().draw(app)?;
             if let Some(delay) = app.delay() {
-                shared.borrow_mut().sleep(delay, &app.config);
+                shared.borrow_mut().sleep(delay, &app.stage.config);
             } else if !app.work() {
                 event = Some(shared.borrow_mut().terminal.events.wait());
             }
@@ -91,11 +92,11 @@ fn serve(app: &mut App, shared: &RefCell<Shared>) -> io::Result<()> {
         if let Some(event) = event {
             app.handle(event);
         }
-        if take(&mut app.wants_redraw) {
+        if take(&mut app.stage.wants_redraw) {
             shared.borrow_mut().terminal.redraw()?;
         }
-        if take(&mut app.wants_suspend) && !shared.borrow_mut().terminal.suspend()? {
-            app.refuse_suspend();
+        if take(&mut app.stage.wants_suspend) && !shared.borrow_mut().terminal.suspend()? {
+            app.stage.refuse_suspend();
         }
     }
     Ok(())
@@ -104,13 +105,13 @@ fn serve(app: &mut App, shared: &RefCell<Shared>) -> io::Result<()> {
 impl Shared {
     /// While the app is busy, events stay queued, unless it is with a run that has lasted or is being played.
     fn next_event(&mut self, app: &App) -> Option<Event> {
-        if !app.is_busy() && !app.run.is_running {
+        if !app.is_busy() && !app.stage.run.is_running {
             self.busy_since = None;
             self.app_has_keys = false;
             return self.terminal.events.next();
         }
         let has_lasted = self.busy_since.get_or_insert_with(Instant::now).elapsed() >= SHORT_RUN;
-        self.app_has_keys = app.run.is_playing() || app.run.is_running && has_lasted;
+        self.app_has_keys = app.stage.run.is_playing() || app.stage.run.is_running && has_lasted;
         self.app_has_keys.then(|| self.terminal.events.next())?
     }
 
@@ -124,13 +125,16 @@ impl Shared {
 
     fn draw(&mut self, app: &mut App) -> io::Result<()> {
         // Before the frame, since whoever sees that may go on to remove the working folder.
-        self.terminal.events.watch(app.session.files_on_disk());
-        self.theme.clone_from(&app.config.theme);
-        self.terminal.set_mouse(app.config.mouse)?;
-        self.terminal.report_releases(app.run.is_playing());
-        app.set_cell_size(self.terminal.graphics.and_then(|_| probe::cell_size()));
+        self.terminal
+            .events
+            .watch(app.stage.session.files_on_disk());
+        self.theme.clone_from(&app.stage.config.theme);
+        self.terminal.set_mouse(app.stage.config.mouse)?;
+        self.terminal.report_releases(app.stage.run.is_playing());
+        app.stage
+            .set_cell_size(self.terminal.graphics.and_then(|_| probe::cell_size()));
         self.terminal.draw(|frame| app.draw(frame))?;
-        self.terminal.show(app.image())
+        self.terminal.show(app.stage.image())
     }
 
     fn check_interrupt(&mut self, config: &Config) {

@@ -71,7 +71,7 @@ impl Screen {
 
     fn settle(&mut self) {
         while self.app.work() {}
-        self.app.prepare();
+        self.app.stage.prepare();
         self.terminal.draw(|frame| self.app.draw(frame)).unwrap();
     }
 

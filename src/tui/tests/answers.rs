@@ -39,9 +39,9 @@ fn a_count_that_may_fall_short_says_so() {
 #[test]
 fn a_value_is_explained_where_it_is_first_met() {
     let mut screen = Screen::new(TWICE, "5");
-    let reply = screen.keys("c").app.session.execute("why c").unwrap();
+    let reply = screen.keys("c").app.stage.session.execute("why c").unwrap();
     assert_eq!(
-        describe::reply(screen.app.debugger(), &reply).0[2..],
+        describe::reply(screen.app.stage.debugger(), &reply).0[2..],
         [
             "    a = 6  <- step 1, line 2: a = b + 1",
             "      b = 5  <- step 0, line 2: readi b (from the input)",

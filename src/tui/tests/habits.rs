@@ -6,6 +6,7 @@ fn step_after(keys: &str) -> u64 {
     Screen::new(GCD, "84 36\n")
         .keys(keys)
         .app
+        .stage
         .debugger()
         .step()
         .0
@@ -41,7 +42,7 @@ fn the_prompt_stays_open_for_a_breakpoints_commands() {
     let mut screen = Screen::new(GCD, "84 36\n");
     screen.keys(":b gcd<enter>:commands<enter>silent<enter>p a<enter>c<enter>end<enter>c");
     let text = screen.text();
-    assert!(screen.app.debugger().machine().finished());
+    assert!(screen.app.stage.debugger().machine().finished());
     assert!(text.contains("a = 84") && text.contains("a = 12"), "{text}");
 
     assert_eq!(step_after(":b gcd<enter>:commands<enter>c<enter><esc>c"), 7);

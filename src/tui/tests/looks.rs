@@ -112,7 +112,7 @@ fn help_has_a_legend_and_a_search() {
 fn help_lists_only_the_keys_that_the_machine_has() {
     for kind in ALL {
         let mut screen = Screen::of(sample_debugger(kind, 1), Config::default(), (80, 24));
-        let has_devices = screen.app.debugger().machine().devices().is_some();
+        let has_devices = screen.app.stage.debugger().machine().devices().is_some();
         let text = screen.keys("?/real time").text();
         assert_eq!(text.contains("Hack: run in real time"), has_devices);
     }

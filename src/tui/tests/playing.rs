@@ -19,13 +19,20 @@ fn played(key: &str, pictures: usize) -> Screen {
         screen.app.handle(Event::Key(key.parse().unwrap()));
         screen.app.work();
     }
-    assert!(screen.app.run.is_playing() && screen.app.delay().is_some());
+    assert!(screen.app.stage.run.is_playing() && screen.app.delay().is_some());
     screen.keys("<ctrl-c>").shows("Paused");
     screen
 }
 
 fn picture(screen: &Screen) -> crate::vm::Picture {
-    screen.app.debugger().machine().devices().unwrap().picture()
+    screen
+        .app
+        .stage
+        .debugger()
+        .machine()
+        .devices()
+        .unwrap()
+        .picture()
 }
 
 #[test]
@@ -83,5 +90,5 @@ fn a_run_that_comes_to_a_read_takes_keys_until_it_ends() {
         .keys("<esc>")
         .shows("Interrupted");
     screen.keys("cq").shows("Q81").shows("finished");
-    assert!(!screen.app.is_done && !screen.app.run.is_playing());
+    assert!(!screen.app.stage.is_done && !screen.app.stage.run.is_playing());
 }

@@ -14,7 +14,7 @@ const AGAINST: &str = concat!(
 
 fn beside_source(program: &str, input: &str, size: (u16, u16)) -> Screen {
     let mut screen = Screen::of(debugger(program, input), Config::default(), size);
-    let reply = screen.app.session.execute(AGAINST);
+    let reply = screen.app.stage.session.execute(AGAINST);
     assert!(reply.is_ok(), "{reply:?}");
     screen.keys("a");
     screen

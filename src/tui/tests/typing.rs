@@ -18,6 +18,7 @@ impl Screen {
         let mut screen = Self::new(COUNTING, "");
         screen
             .app
+            .stage
             .debugger()
             .options
             .progress
@@ -40,7 +41,7 @@ impl Screen {
             self.app.handle(Event::Key(name.parse().unwrap()));
         }
         self.app.work();
-        self.app.prepare();
+        self.app.stage.prepare();
         self.terminal.draw(|frame| self.app.draw(frame)).unwrap();
         self
     }
@@ -50,7 +51,7 @@ impl Screen {
 fn pasted_commands_wait_for_enter() {
     let mut screen = Screen::new(GCD, "84 36");
     screen.keys(":").paste("quit\n").shows(":quit");
-    assert!(!screen.app.is_done);
+    assert!(!screen.app.stage.is_done);
     screen
         .keys("<esc>:")
         .paste("break gcd\n\n# on\ncontinue\n")
@@ -82,11 +83,11 @@ fn pasted_input_is_given_once_its_last_line_is_whole() {
 #[test]
 fn the_prompt_holds_a_run_up_and_lets_it_go_on() {
     let mut screen = Screen::running();
-    let step = screen.app.debugger().step();
+    let step = screen.app.stage.debugger().step();
     screen.keys_in_run(":quit");
-    assert_eq!(screen.app.debugger().step(), step);
+    assert_eq!(screen.app.stage.debugger().step(), step);
     screen.keys_in_run("\x1b").shows("running…");
-    assert!(screen.app.debugger().step() > step);
+    assert!(screen.app.stage.debugger().step() > step);
     screen
         .keys_in_run(":break 5\r")
         .shows("stopped by 1")
@@ -122,7 +123,7 @@ fn the_cursor_stays_where_it_is_put_during_a_run_and_other_keys_wait() {
 fn esc_drops_what_was_typed_ahead() {
     let mut screen = Screen::running();
     screen.keys_in_run("r\x1b").shows("Interrupted");
-    assert!(!screen.app.is_busy() && screen.app.debugger().step().0 > 0);
+    assert!(!screen.app.is_busy() && screen.app.stage.debugger().step().0 > 0);
 }
 
 #[test]

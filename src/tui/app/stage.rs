@@ -1,133 +1,118 @@
-//! Carries out what the parts of the screen ask for, and shows the debugger's replies.
+//! The session and what the screen shows of it. It turns the debugger's replies into panes, messages and questions.
 
+use std::mem::take;
+use std::path::PathBuf;
 use std::rc::Rc;
 
-use super::agenda::MAX_MESSAGE_LINES;
-use super::{App, Task};
-use crate::debugger::{CommandError, Debugger, ErrorKind, Reason, Reply, Restart, Side, describe};
+use ratatui::layout::Size;
+
+use crate::debugger::{Debugger, ErrorKind, Reason, Reply, Restart, Side, Standing, describe};
+use crate::display::Image;
 use crate::session::{Error, Session};
 use crate::source::Diagnostic;
 use crate::source::report::Reporter;
-use crate::tui::config::{Action, Look, RELOAD};
+use crate::tui::config::{Action, Config, Look, RELOAD};
+use crate::tui::help::Help;
 use crate::tui::message::Message;
 use crate::tui::panes::{Answer, PaneId};
-use crate::tui::prompt::Purpose;
-use crate::tui::request::{Request, Target};
+use crate::tui::prompt::{Prompt, Purpose};
 use crate::tui::run::{Keys, Run};
-use crate::tui::status::hints;
+use crate::tui::status::{Status, hints};
 use crate::tui::text;
-use crate::vm::{Outcome, Verdict};
+use crate::tui::workspace::Workspace;
+use crate::vm::{Outcome, Pair, Verdict};
 
-/// A reply with a longer line gets a pane.
+const MAX_MESSAGE_LINES: usize = 2;
 const MAX_MESSAGE_BYTES: usize = 200;
 
-impl App {
-    pub(super) fn carry_out(&mut self, request: Option<Request>) {
-        let Some(request) = request else { return };
-        let side = self.workspace.side;
-        let debugger = self.session.on_mut(side);
-        match request {
-            Request::Execute(line) => self.execute(&line),
-            Request::ExecuteAll(lines) => self.execute_next(lines),
-            Request::Prompt(start) => self.prompt(Purpose::Command, &start),
-            Request::Say(message) => self.status.add(message),
-            Request::Search(text) => {
-                let request = self.workspace.search(text, debugger);
-                self.carry_out(request);
-            }
-            Request::Visit { target, is_chosen } => match target {
-                Target::Line(line) => self.workspace.panes.code.show(line),
-                Target::LineOf(side, line) => self.workspace.show_line(side, line),
-                Target::Step(step) => {
-                    let origin = self.debugger().step();
-                    _ = self.session.perform(side, |debugger| debugger.goto(step));
-                    if is_chosen {
-                        self.session.debugger.note_move_from(origin);
-                    }
-                    self.has_moved = true;
-                }
-            },
-            Request::ChooseFrame(frame) => {
-                debugger.choose_frame(frame);
-                self.workspace.follow_frame(debugger);
-            }
-            Request::Cross(pane) => {
-                self.choose_side(side.other());
-                self.workspace.focus_on(pane);
-            }
-            Request::WhyValue(variable) => self.perform(side, |debugger| {
-                debugger.why_value(&variable.name, &variable)
-            }),
-            Request::WhyInstruction(step, subject) => {
-                self.perform(side, |debugger| debugger.why_instruction(step, subject))
-            }
-            Request::Input { line, is_awaited } => {
-                let debugger = &mut self.session.debugger;
-                let note = match line {
-                    Some(line) => debugger.give_input(line.as_bytes()),
-                    None => debugger.end_input(),
-                };
-                self.status.say_all(note, Look::Warning);
-                self.has_moved = true;
-                if is_awaited && let Some(reply) = self.session.resume() {
-                    self.show(reply);
-                }
-            }
-            Request::RefuseInput => self.drop_commands(),
-        }
-    }
+pub struct Stage {
+    pub session: Session,
+    pub config: Config,
+    pub run: Run,
+    pub workspace: Workspace,
+    pub status: Status,
+    pub mode: Mode,
+    pub is_done: bool,
+    pub wants_suspend: bool,
+    pub wants_redraw: bool,
+    /// The user has moved the cursor during the run, so the panes do not follow that.
+    pub is_browsing: bool,
+    /// The machine has moved or changed since the panes last followed it.
+    pub has_moved: bool,
+    /// The pair that the workspace has panes for.
+    pair: Option<Rc<Pair>>,
+}
 
-    /// Does the session's next command, if it has one.
-    pub(super) fn execute_waiting(&mut self) {
-        let Some(line) = self.session.agenda.next_command() else {
-            return self.plan_next();
+/// The part that gets the keys, unless the program does.
+pub enum Mode {
+    Panes,
+    Prompt(Prompt),
+    Help(Help),
+    /// The user is asked whether to save over this file.
+    Replacing(PathBuf),
+}
+
+impl Stage {
+    pub fn new(session: Session, config: Config) -> Self {
+        let mut stage = Self {
+            session,
+            config,
+            run: Run::default(),
+            workspace: Workspace::default(),
+            status: Status::default(),
+            mode: Mode::Panes,
+            is_done: false,
+            wants_suspend: false,
+            wants_redraw: false,
+            is_browsing: false,
+            has_moved: true,
+            pair: None,
         };
-        // The command may save the session, of which the layout is a part.
-        self.session.layout = self.workspace.layout.clone();
-        let position = |session: &Session| {
-            [Side::Program, Side::Reference].map(|side| {
-                let debugger = session.on(side);
-                (
-                    debugger.step(),
-                    debugger.frame(),
-                    debugger.tape().events.len(),
-                )
-            })
-        };
-        let before = position(&self.session);
-        let result = self.session.execute_next(self.session.side());
-        self.match_session();
-        match result {
-            Ok(Reply::Lines(lines)) if lines.len() > MAX_MESSAGE_LINES => self
-                .workspace
-                .open(Answer::text(line.trim(), lines), PaneId::Answer),
-            Ok(Reply::Lines(lines)) if lines.iter().any(|line| line.len() > MAX_MESSAGE_BYTES) => {
-                self.workspace
-                    .open(Answer::text(line.trim(), lines), self.workspace.focus)
+        stage.workspace.set_theme(&stage.config.theme);
+        stage.show_new_program();
+        stage
+            .status
+            .say_all(stage.config.warnings.clone(), Look::Warning);
+        if !stage.workspace.layout.hidden.is_empty() {
+            stage.status.add(
+                Message::strong("Some panes are hidden.").offer(Action::ShowAll, "shows them"),
+            );
+        }
+        stage
+    }
+
+    pub fn debugger(&self) -> &Debugger {
+        &self.session.debugger
+    }
+
+    pub fn has_devices(&self) -> bool {
+        self.debugger().machine().devices().is_some()
+    }
+
+    /// Brings the panes to where the machine is. It may replay a little, so it is no part of `draw`.
+    pub fn prepare(&mut self) {
+        self.is_browsing &= self.run.is_running;
+        if !self.is_browsing && take(&mut self.has_moved) {
+            self.workspace
+                .follow_session(&mut self.session, self.run.is_running);
+            if self.standing() == Some(Standing::AtParting)
+                && self.workspace.answer().is_none()
+                && let Some(parting) = self
+                    .session
+                    .reference
+                    .as_ref()
+                    .and_then(|one| one.parting())
+            {
+                self.workspace.open_outcome(parting, &self.session);
             }
-            Ok(reply) => self.show(reply),
-            Err(error) => self.show_error(&error, &line),
-        }
-        self.has_moved |= position(&self.session) != before;
-        self.plan_next();
-    }
-
-    /// Does something that has no command, in such a way that `undo` can take it back.
-    pub(super) fn perform(
-        &mut self,
-        side: Side,
-        action: impl FnOnce(&mut Debugger) -> Result<Reply, CommandError>,
-    ) {
-        let origin = self.debugger().step();
-        let result = self.session.perform(side, action);
-        self.session.debugger.note_move_from(origin);
-        match result {
-            Ok(reply) => self.show(reply),
-            Err(error) => self.status.say(error.to_string(), Look::Error),
         }
     }
 
-    pub(super) fn show(&mut self, reply: Reply) {
+    fn standing(&self) -> Option<Standing> {
+        Some(self.session.reference.as_ref()?.standing(self.debugger()))
+    }
+
+    pub fn show(&mut self, reply: Reply) {
         self.has_moved |= reply.has_moved();
         let transcript = self.transcript_before(&reply);
         // An answer is shown among the panes of the side that it is about.
@@ -188,8 +173,17 @@ impl App {
             Reply::Request(_) => self.is_done = true,
         }
         self.show_transcript(transcript);
-        if !self.session.agenda.is_recording() {
-            self.plan_next();
+    }
+
+    /// A reply that is too long for the status gets a pane, with the command as its title.
+    pub fn show_lines(&mut self, command: &str, lines: Vec<String>) {
+        let answer = |lines| Answer::text(command.trim(), lines);
+        if lines.len() > MAX_MESSAGE_LINES {
+            self.workspace.open(answer(lines), PaneId::Answer);
+        } else if lines.iter().any(|line| line.len() > MAX_MESSAGE_BYTES) {
+            self.workspace.open(answer(lines), self.workspace.focus);
+        } else {
+            self.show(Reply::Lines(lines));
         }
     }
 
@@ -254,36 +248,13 @@ impl App {
         }
     }
 
-    pub(super) fn choose_side(&mut self, side: Side) {
-        self.session.choose_side(side);
-        self.match_session();
-    }
-
-    /// Gives the workspace the session's reference and its chosen side, which a command may have changed.
-    pub(super) fn match_session(&mut self) {
-        let pair = self
-            .session
-            .reference
-            .as_ref()
-            .map(|reference| Rc::clone(&reference.pair));
-        if pair.as_ref().map(Rc::as_ptr) != self.pair.as_ref().map(Rc::as_ptr) {
-            self.pair = pair;
-            self.workspace.reset_reference(&self.session);
-            self.has_moved = true;
-        }
-        self.workspace.show_side(self.session.side());
-    }
-
     fn show_problem(&mut self, title: &str, problem: Diagnostic) {
         self.workspace.close_answers();
         self.workspace
             .open(Answer::problems(title, vec![(None, problem)]), PaneId::Code);
     }
 
-    fn show_error(&mut self, error: &Error, line: &str) {
-        // A count stops at the first repeat that fails.
-        self.tasks
-            .retain(|task| *task != Task::Command(line.into()));
+    pub fn show_error(&mut self, error: &Error, line: &str) {
         let reporter = Reporter {
             width: 76,
             ..Reporter::PLAIN
@@ -306,8 +277,46 @@ impl App {
         }
     }
 
+    /// The lines that breakpoints' commands have printed during a move, once that has ended with `reply`.
+    pub fn transcript_before(&mut self, reply: &Reply) -> Vec<String> {
+        match reply {
+            Reply::Moved(Reason::Interrupted | Reason::Waiting(_)) => Vec::new(),
+            _ => self.session.take_transcript(),
+        }
+    }
+
+    /// The pane is left to a fault or an answer that has it.
+    pub fn show_transcript(&mut self, lines: Vec<String>) {
+        if lines.len() > MAX_MESSAGE_LINES && self.workspace.answer().is_none() {
+            self.workspace
+                .open(Answer::text("Breakpoint commands", lines), PaneId::Code);
+        } else {
+            self.status.say_all(lines, Look::Strong);
+        }
+    }
+
+    pub fn choose_side(&mut self, side: Side) {
+        self.session.choose_side(side);
+        self.match_session();
+    }
+
+    /// Gives the workspace the session's reference and its chosen side, which a command may have changed.
+    pub fn match_session(&mut self) {
+        let pair = self
+            .session
+            .reference
+            .as_ref()
+            .map(|reference| Rc::clone(&reference.pair));
+        if pair.as_ref().map(Rc::as_ptr) != self.pair.as_ref().map(Rc::as_ptr) {
+            self.pair = pair;
+            self.workspace.reset_reference(&self.session);
+            self.has_moved = true;
+        }
+        self.workspace.show_side(self.session.side());
+    }
+
     /// Starts the parts afresh, on a program or session that has just been read.
-    pub(super) fn show_new_program(&mut self) {
+    pub fn show_new_program(&mut self) {
         self.run = Run::default();
         self.run
             .send_keys(Keys::Debugger, &mut self.session.debugger);
@@ -324,7 +333,7 @@ impl App {
         }
     }
 
-    pub(super) fn list_problems(&mut self) {
+    pub fn list_problems(&mut self) {
         if !self
             .workspace
             .list_problems(self.session.on(self.workspace.side))
@@ -336,6 +345,10 @@ impl App {
         }
     }
 
+    pub fn prompt(&mut self, purpose: Purpose, text: &str) {
+        self.mode = Mode::Prompt(Prompt::new(purpose, text));
+    }
+
     fn ask_for_input(&mut self) {
         self.workspace.close_answers();
         self.status.clear();
@@ -344,5 +357,52 @@ impl App {
             Look::Strong,
         );
         self.prompt(Purpose::Input { is_awaited: true }, "");
+    }
+
+    /// `what` says what the file holds.
+    pub fn ask_to_replace(&mut self, path: PathBuf, what: &str) {
+        self.status
+            .say(format!("{what}. Overwrite it?"), Look::Warning);
+        self.mode = Mode::Replacing(path);
+    }
+
+    pub fn compare_output_next(&mut self) {
+        self.session
+            .agenda
+            .put_first(Side::Program, "expect".into());
+    }
+
+    pub fn send_keys(&mut self, keys: Keys) {
+        self.choose_side(Side::Program);
+        self.status.clear();
+        self.run.send_keys(keys, &mut self.session.debugger);
+        self.workspace.show_screen(keys == Keys::Played);
+        self.is_browsing = false;
+    }
+
+    pub fn stop_playing_if_stopped(&mut self) {
+        if !self.run.is_running {
+            // After a breakpoint or a fault, it is the code that matters.
+            self.workspace
+                .end_play(self.run.keys == Keys::Played && !self.debugger().machine().finished());
+            self.run.stop(&mut self.session.debugger);
+        }
+    }
+
+    /// With the size of a cell in pixels, a machine's screen may be drawn as an [`Stage::image`].
+    pub fn set_cell_size(&mut self, size: Option<Size>) {
+        self.workspace.highlights.cell_size = size;
+    }
+
+    /// What is to be laid over the last frame.
+    pub fn image(&self) -> Option<&Image> {
+        self.workspace
+            .image()
+            .filter(|_| !matches!(self.mode, Mode::Help(_)))
+    }
+
+    pub fn refuse_suspend(&mut self) {
+        self.status
+            .say("There is no shell to go to.", Look::Warning);
     }
 }
