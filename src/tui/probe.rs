@@ -94,22 +94,66 @@ fn split(heard: &str) -> Option<(&str, &str, &str)> {
     Some((before, attributes, after))
 }
 
-/// The keys up to the first escape sequence. What was typed after such a key would mean something else without it.
-fn keys_in(text: &str) -> Vec<Key> {
-    let key = |character: char| match character {
-        '\r' => Key::new(KeyCode::Enter, KeyModifiers::NONE),
-        '\t' => Key::new(KeyCode::Tab, KeyModifiers::NONE),
-        '\x7f' => Key::new(KeyCode::Backspace, KeyModifiers::NONE),
-        ..' ' => Key::new(
-            KeyCode::Char((character as u8 + b'@').into()),
-            KeyModifiers::CONTROL,
-        ),
-        _ => Key::new(KeyCode::Char(character), KeyModifiers::NONE),
+/// The keys that a terminal sends as `text`. crossterm reads only from the terminal itself.
+fn keys_in(mut text: &str) -> Vec<Key> {
+    let mut keys = Vec::new();
+    while let Some(first) = text.chars().next() {
+        let sequence = text.strip_prefix("\x1b[").or(text.strip_prefix("\x1bO"));
+        if let Some(sequence) = sequence
+            && let Some(end) = sequence.find(|character| matches!(character, '@'..='~'))
+        {
+            keys.extend(special_key(&sequence[..end], sequence.as_bytes()[end]));
+            text = &sequence[end + 1..];
+        } else {
+            keys.push(plain_key(first));
+            text = &text[first.len_utf8()..];
+        }
+    }
+    keys
+}
+
+fn plain_key(character: char) -> Key {
+    let code = match character {
+        '\r' => KeyCode::Enter,
+        '\t' => KeyCode::Tab,
+        '\x1b' => KeyCode::Esc,
+        '\x7f' => KeyCode::Backspace,
+        ..' ' => {
+            let letter = char::from(character as u8 + b'@');
+            return Key::new(KeyCode::Char(letter), KeyModifiers::CONTROL);
+        }
+        _ => KeyCode::Char(character),
     };
-    text.chars()
-        .take_while(|&character| character != '\x1b')
-        .map(key)
-        .collect()
+    Key::new(code, KeyModifiers::NONE)
+}
+
+/// The key of an escape sequence, as xterm sends them: `1;5` and `A` are Ctrl-Up.
+fn special_key(parameters: &str, last: u8) -> Option<Key> {
+    let (number, held) = parameters.split_once(';').unwrap_or((parameters, "1"));
+    let code = match (last, number.parse().unwrap_or(1)) {
+        (b'A', _) => KeyCode::Up,
+        (b'B', _) => KeyCode::Down,
+        (b'C', _) => KeyCode::Right,
+        (b'D', _) => KeyCode::Left,
+        (b'H', _) | (b'~', 1 | 7) => KeyCode::Home,
+        (b'F', _) | (b'~', 4 | 8) => KeyCode::End,
+        (b'Z', _) => KeyCode::BackTab,
+        (b'P'..=b'S', _) => KeyCode::F(last - b'P' + 1),
+        (b'~', 2) => KeyCode::Insert,
+        (b'~', 3) => KeyCode::Delete,
+        (b'~', 5) => KeyCode::PageUp,
+        (b'~', 6) => KeyCode::PageDown,
+        (b'~', number @ 11..=15) => KeyCode::F(number - 10),
+        (b'~', number @ 17..=21) => KeyCode::F(number - 11),
+        (b'~', number @ 23..=24) => KeyCode::F(number - 12),
+        _ => return None,
+    };
+    let held = held.parse::<u8>().ok()?.saturating_sub(1);
+    let mut modifiers = KeyModifiers::NONE;
+    modifiers.set(KeyModifiers::SHIFT, held & 1 != 0);
+    modifiers.set(KeyModifiers::ALT, held & 2 != 0);
+    modifiers.set(KeyModifiers::CONTROL, held & 4 != 0);
+    Some(Key::new(code, modifiers))
 }
 
 #[cfg(test)]
@@ -124,5 +168,13 @@ mod tests {
             (Some(Protocol::Sixel), keys.into())
         );
         assert_eq!(understand("\x1b[?4;42c"), (None, Vec::new()));
+    }
+
+    #[test]
+    fn keys_that_are_escape_sequences_are_kept_with_those_after_them() {
+        let names = "down s up ctrl-right shift-tab pgdn shift-f11 f2 esc é";
+        let keys: Vec<Key> = names.split(' ').map(|name| name.parse().unwrap()).collect();
+        let heard = "\x1b[Bs\x1bOA\x1b[1;5C\x1b[Z\x1b[6~\x1b[23;2~\x1bOQ\x1b\x1b[?62c\x1b[Ié";
+        assert_eq!(understand(heard), (None, keys));
     }
 }

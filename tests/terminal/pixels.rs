@@ -31,7 +31,7 @@ fn kitty_gets_an_image_which_goes_while_the_help_is_open() {
 fn a_terminal_that_never_answers_gets_dots_and_loses_no_key() {
     let mut pty = terminal("");
     pty.start("tdbg Main.vm").receives("\x1b[c");
-    pty.types(":continue\r").sees("⣿⣿⣿").quits();
+    pty.types("\x1b[B:continue\r").sees("⣿⣿⣿").quits();
 }
 
 #[test]
