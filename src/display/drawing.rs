@@ -68,14 +68,20 @@ impl Drawing {
         let cell = |index: usize| {
             let xs = |dot| share(2 * (index % width) + dot, 2 * width, picture.width);
             let ys = |dot| share(4 * (index / width) + dot, 4 * height, picture.height);
+            let middle = (xs(1).start, ys(2).start);
+            if !canvas.has_ink(xs(0).start..xs(1).end, ys(0).start..ys(3).end) {
+                return Cell {
+                    symbol: symbol(if canvas.ink { 0 } else { u8::MAX }),
+                    pixel: middle,
+                };
+            }
             let mut bits = 0;
             for (y, row) in DOTS.iter().enumerate() {
                 for (x, bit) in row.iter().enumerate() {
-                    let has_ink = canvas.inked(xs(x), ys(y)).next().is_some();
+                    let has_ink = canvas.has_ink(xs(x), ys(y));
                     bits |= if has_ink == canvas.ink { *bit } else { 0 };
                 }
             }
-            let middle = (xs(1).start, ys(2).start);
             let inked = canvas.inked(xs(0).start..xs(1).end, ys(0).start..ys(3).end);
             let nearest = inked.min_by_key(|&(x, y)| x.abs_diff(middle.0) + y.abs_diff(middle.1));
             Cell {
@@ -182,13 +188,15 @@ impl Drawing {
 
 impl Widget for &Drawing {
     fn render(self, area: Rect, buffer: &mut Buffer) {
-        let own = Rect::from((area.as_position(), self.size));
-        for (position, cell) in own
-            .positions()
-            .zip(&self.cells)
-            .filter(|&(position, _)| area.contains(position))
-        {
-            buffer[position].set_char(cell.symbol);
+        let area = area.intersection(buffer.area);
+        let rows = self.cells.chunks(self.size.width.max(1).into());
+        for (y, row) in (area.y..area.bottom()).zip(rows) {
+            // Most of a picture is blank, as the buffer is already.
+            for (x, cell) in (area.x..area.right()).zip(row) {
+                if cell.symbol != ' ' {
+                    buffer[(x, y)].set_char(cell.symbol);
+                }
+            }
         }
     }
 }
@@ -203,6 +211,10 @@ impl Canvas {
             area(xs, ys).for_each(|(x, y)| pixels[y * width + x] = !ink);
         }
         Self { width, pixels, ink }
+    }
+
+    fn has_ink(&self, xs: Range<usize>, mut ys: Range<usize>) -> bool {
+        ys.any(|y| self.pixels[y * self.width..][xs.clone()].contains(&self.ink))
     }
 
     fn inked(&self, xs: Range<usize>, ys: Range<usize>) -> impl Iterator<Item = (usize, usize)> {

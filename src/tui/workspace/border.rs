@@ -1,8 +1,8 @@
 //! The box around a pane, with its title and the arrows that say it can scroll.
 
 use ratatui::prelude::*;
+use ratatui::symbols::line;
 use ratatui::symbols::merge::MergeStrategy;
-use ratatui::widgets::{Block, BorderType};
 
 use crate::source::printable;
 use crate::tui::config::Look;
@@ -16,18 +16,39 @@ fn inside(area: Rect) -> Rect {
     area.inner(Margin::new(FRAME.width / 2, FRAME.height / 2))
 }
 
-/// The pane in focus has a heavy box, in the colour of its title.
+/// The pane in focus has a heavy box, in the colour of its title. A `Block` would also go over every cell inside it.
 pub fn draw(view: View, area: Rect, buffer: &mut Buffer) {
-    let block = Block::bordered().merge_borders(MergeStrategy::Exact);
-    if view.is_focused {
-        let colour = view.style(Look::Focus).fg.unwrap_or_default();
-        block
-            .border_type(BorderType::Thick)
-            .border_style(Style::reset().fg(colour))
-    } else {
-        block.border_style(view.style(Look::Border))
+    let area = area.intersection(buffer.area);
+    if area.is_empty() {
+        return;
     }
-    .render(area, buffer);
+    let (lines, style) = if view.is_focused {
+        let colour = view.style(Look::Focus).fg.unwrap_or_default();
+        (line::THICK, Style::reset().fg(colour))
+    } else {
+        (line::NORMAL, view.style(Look::Border))
+    };
+    let mut put = |x: u16, y: u16, symbol: &str| {
+        let cell = buffer[(x, y)].set_style(style);
+        if cell.symbol() == " " {
+            cell.set_symbol(symbol);
+        } else if cell.symbol() != symbol {
+            cell.merge_symbol(symbol, MergeStrategy::Exact);
+        }
+    };
+    let (right, bottom) = (area.right() - 1, area.bottom() - 1);
+    for x in area.x + 1..right {
+        put(x, area.y, lines.horizontal);
+        put(x, bottom, lines.horizontal);
+    }
+    for y in area.y + 1..bottom {
+        put(area.x, y, lines.vertical);
+        put(right, y, lines.vertical);
+    }
+    put(area.x, area.y, lines.top_left);
+    put(right, area.y, lines.top_right);
+    put(area.x, bottom, lines.bottom_left);
+    put(right, bottom, lines.bottom_right);
 }
 
 /// Draws a pane in its box, and its title on the box.
