@@ -21,7 +21,7 @@ use self::parts::*;
 pub use self::parts::{LISTS_BY_USE, Set};
 use crate::debugger::Side;
 use crate::session::Layout;
-use crate::tui::panes::PaneId;
+use crate::tui::panes::{Answer, PaneId};
 use crate::tui::room::{Claim, share};
 
 /// From this width, an answer stands beside the output instead of covering it.
@@ -113,11 +113,12 @@ impl Set<'_> {
             } else {
                 area.height * 12 / 25
             };
-            height = height.max(
-                self.need(pane, Size::new(width + 1, most + 1))
-                    .height
-                    .min(most),
-            );
+            let need = self.need(pane, Size::new(width + 1, most + 1)).height;
+            // A reply that nearly fits is shown whole. Enter may replace it with the next, as it does a `list`.
+            let is_reply =
+                pane == PaneId::Answer && self.panes.answers.last().is_some_and(Answer::is_text);
+            let is_whole = is_reply && need <= area.height * 2 / 3;
+            height = height.max(if is_whole { need } else { need.min(most) });
         }
         let total = area.height - 1;
         let height = height

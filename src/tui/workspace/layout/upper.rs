@@ -26,6 +26,9 @@ impl Set<'_> {
         if columns[1] == [PaneId::Stack] {
             let spare = columns[0].pop_if(|pane| *pane == PaneId::Breakpoints);
             columns[1].extend(spare);
+        } else if columns[0].len() < columns[1].len() {
+            let stack = columns[1].remove(0);
+            columns[0].push(stack);
         }
         columns.retain(|column| !column.is_empty());
         let room = area.width.saturating_sub(MIN_CODE_WIDTH) / MIN_LIST_WIDTH;
@@ -38,7 +41,7 @@ impl Set<'_> {
         if columns.is_empty() && large.is_none() {
             return vec![(PaneId::Code, area)];
         }
-        let columns: Vec<_> = columns
+        let mut columns: Vec<_> = columns
             .iter()
             .map(|panes| Column::new(self, panes, area))
             .collect();
@@ -49,6 +52,9 @@ impl Set<'_> {
         let mut placed = vec![(PaneId::Code, parts[0])];
         let mut lists = parts[1];
         let large = large.map(|pane| (pane, self.take_bottom(&mut lists, pane, &columns)));
+        if large.is_some() {
+            spread(&mut columns, lists);
+        }
         let claims: Vec<_> = columns.iter().map(Column::width).collect();
         let areas = side_by_side(lists, &share(lists.width - 1, &claims));
         for (column, area) in columns.into_iter().zip(areas) {
@@ -108,7 +114,35 @@ impl Set<'_> {
     }
 }
 
+/// Gives the longest lists columns of their own, where `area` is too low for them and has the width. Those are the last
+/// and the first, so the order of Tab stays.
+fn spread(columns: &mut Vec<Column>, area: Rect) {
+    for pane in [Role::Memory, Role::Temporals].map(PaneId::Table) {
+        let has_pane = |column: &Column| column.0.iter().any(|&(id, _)| id == pane);
+        let Some(index) = columns.iter().position(has_pane) else {
+            continue;
+        };
+        let column = &columns[index];
+        if column.0.len() == 1 || column.height() < area.height {
+            continue;
+        }
+        let is_first = column.0[0].0 == pane;
+        let (before, after) = column
+            .0
+            .split_at(if is_first { 1 } else { column.0.len() - 1 });
+        let mut wider = columns.clone();
+        wider.splice(index..=index, [Column(before.into()), Column(after.into())]);
+        let widths = wider
+            .iter()
+            .map(|column| column.width().need.max(MIN_LIST_WIDTH));
+        if widths.sum::<u16>() < area.width {
+            *columns = wider;
+        }
+    }
+}
+
 /// Lists that stand one above another, each with its need.
+#[derive(Clone)]
 struct Column(Vec<(PaneId, Size)>);
 
 impl Column {
