@@ -118,7 +118,17 @@ pub trait Inspect {
     /// One cell, named by its owner: `main.a[3]`.
     fn cell(&self, location: Location) -> Option<Variable>;
 
+    /// What [`Inspect::cell`] holds. A machine can spare itself the name, since a grid asks for hundreds of these.
+    fn value_at(&self, location: Location) -> Option<Value> {
+        self.cell(location)?.value
+    }
+
     fn preview(&self) -> Preview;
+
+    /// The cell that the next instruction stores to through an index or a pointer, on a machine that has arrays.
+    fn destination(&self) -> Option<Location> {
+        None
+    }
 
     /// The values that the next instruction computes with, in the order of the text and with its literals.
     fn inputs(&self) -> Vec<Value> {

@@ -21,7 +21,7 @@ use super::{
     Result, Scope, Tape, Unrestored,
 };
 use crate::source::{Diagnostic, Expected, Sources};
-use crate::vm::{FrameId, Io, Machine, Pc, Program, Step, Variable};
+use crate::vm::{FrameId, Io, Location, Machine, Pc, Program, Step, Variable};
 
 /// How many moves `undo` can take back.
 const MAX_UNDO: usize = 1000;
@@ -351,6 +351,11 @@ impl Debugger {
     /// What the last instruction wrote; nothing if finding out would take long.
     pub fn last_writes(&mut self) -> Effect {
         self.timeline.last_writes()
+    }
+
+    /// The cells that the last few instructions wrote, latest first; none if finding out would take long.
+    pub fn lately_written(&mut self) -> Vec<Location> {
+        self.timeline.lately_written()
     }
 
     /// The first cell that a test script finds wrong at this step.

@@ -24,6 +24,8 @@ const APPROACHES: [(u64, usize); 3] = [
     ((1 << 15) / SCALE, 64 << 10),
     ((1 << 12) / SCALE, usize::MAX),
 ];
+/// How many steps count as the last few: enough for a round of most loops.
+const LATE_STEPS: u64 = 64;
 /// The longest replay, in steps, that is made without the user asking for it.
 const CHEAP_REPLAY: u64 = 1 << 24;
 /// Restoring a larger state than this, and replaying from it, would delay the response to an interruption.
@@ -289,22 +291,36 @@ impl Timeline {
         let mut effect = self
             .last_effect()
             .cloned()
-            .or_else(|| self.repeat_last_step())
+            .or_else(|| self.repeat_last_steps(1).pop())
             .unwrap_or_default();
         effect.accesses.retain(|access| access.kind.writes());
         effect
     }
 
-    fn repeat_last_step(&mut self) -> Option<Effect> {
-        let previous = self
-            .step()
-            .previous()
-            .filter(|&step| self.is_cheap_to_reach(step))?;
+    /// The cells that the last few instructions wrote, latest first; none if finding out would take long.
+    pub fn lately_written(&mut self) -> Vec<Location> {
+        let effects = self.repeat_last_steps(LATE_STEPS);
+        let accesses = effects.iter().flat_map(|effect| &effect.accesses).rev();
+        accesses
+            .filter(|access| access.kind.writes())
+            .map(|access| access.location)
+            .collect()
+    }
+
+    /// Does the last `count` instructions again, if that is cheap, and returns their effects.
+    fn repeat_last_steps(&mut self, count: u64) -> Vec<Effect> {
+        let end = self.step();
+        let start = end - count;
+        if !self.is_cheap_to_reach(start) {
+            return Vec::new();
+        }
         // Nothing may interrupt this, since the machine must end where it began.
         let progress = std::mem::take(&mut self.progress);
-        let effect = self.effect_of(previous);
+        let effects = (start.0..end.0)
+            .filter_map(|step| self.effect_of(Step(step)).ok())
+            .collect();
         self.progress = progress;
-        effect.ok()
+        effects
     }
 
     /// Runs at most one time slice, taking a snapshot if one is due.

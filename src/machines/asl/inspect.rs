@@ -209,6 +209,16 @@ impl Inspect for Interpreter {
         self.register(frame, self.row_of(Role::Temporals, frame, location)?)
     }
 
+    fn destination(&self) -> Option<Location> {
+        let instruction = self.next_instruction();
+        match instruction.action {
+            Action::Store | Action::ReadElement(_) => {
+                Location::at(self.element(instruction)?.into())
+            }
+            _ => None,
+        }
+    }
+
     fn preview(&self) -> Preview {
         let instruction = self.next_instruction();
         let inputs = self.module.inputs(instruction).into_iter();

@@ -191,6 +191,11 @@ impl<W: Word> Inspect for Ilvm<W> {
         }
     }
 
+    fn destination(&self) -> Option<Location> {
+        let stores = self.next_instruction().action == Action::Store;
+        Some(self.accessed_cell().filter(|_| stores)?.location)
+    }
+
     fn preview(&self) -> Preview {
         let instruction = self.next_instruction();
         let registers = instruction

@@ -234,8 +234,25 @@ impl<W: Word> Inspect for Tvm<W> {
         )
     }
 
+    fn value_at(&self, location: Location) -> Option<Value> {
+        let Some(address) = location.address() else {
+            return self.cell(location)?.value;
+        };
+        let word = self.word(location)?;
+        let owner = self.owner(address.try_into().ok()?);
+        Some(value_of(
+            word,
+            owner.and_then(|(_, declaration, _)| declaration.declared),
+        ))
+    }
+
     fn stack_top(&self) -> Option<Location> {
         Some(Location::memory(self.registers.top.into()))
+    }
+
+    fn destination(&self) -> Option<Location> {
+        let stores = self.next_instruction().action.is_store();
+        Location::at(self.accessed_address().filter(|_| stores)?.into())
     }
 
     fn preview(&self) -> Preview {

@@ -228,6 +228,11 @@ impl<W: Word> Inspect for Tsvm<W> {
         )
     }
 
+    fn destination(&self) -> Option<Location> {
+        let stores = self.next_instruction().action == Action::Store;
+        Location::at(self.accessed_address().filter(|_| stores)?)
+    }
+
     fn preview(&self) -> Preview {
         let instruction = self.next_instruction();
         let frame = self.innermost();

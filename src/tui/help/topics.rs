@@ -41,7 +41,7 @@ const MARKS: [(&str, &[Mark]); 4] = [
     ]),
     ("Marks on values", &[
         ("7 ◂", Look::Changed, "The last step wrote it"),
-        ("[7]", Look::Current, "The next instruction reads this element"),
+        ("[7] 7◃", Look::Current, "The next instruction reads this element; writes it"),
         ("→", Look::Faint, "What an address points to"),
         ("- ?", Look::Faint, "It has no value yet"),
         ("… ↑ ↓", Look::Faint, "There is more than fits"),

@@ -236,7 +236,7 @@ impl Pane for Answer {
             self.wrap(view, area.width);
         }
         let heading = text::row(area, 0);
-        let has_heading = self.is_lasting() && area.height > 2;
+        let has_heading = self.is_lasting() && usize::from(area.height) > self.count().min(2);
         area = text::without_top(area, has_heading.into());
         for row in self.cursor.fit(self.count(), area) {
             if let Some((origin, _)) = self.value_on(row) {

@@ -13,7 +13,7 @@ use crate::tui::config::Motion;
 use crate::tui::request::Request;
 use crate::tui::room::{Claim, share};
 use crate::tui::text::{self, grouped};
-use crate::vm::{Role, Variable};
+use crate::vm::{Location, Role, Step, Variable};
 
 /// How many of a frame's variables are looked through for arrays.
 const VARIABLES_SEARCHED: usize = 64;
@@ -33,6 +33,8 @@ pub struct Arrays {
     chosen: usize,
     /// The user has opened the chosen grid, which then has the pane to itself.
     pub is_opened: bool,
+    /// The step that was last followed.
+    step: Step,
 }
 
 impl Arrays {
@@ -40,8 +42,8 @@ impl Arrays {
         self.grids.is_empty()
     }
 
-    /// Lists the arrays afresh, with the heap's blocks around the row `block`. Without the focus, the selection goes
-    /// to the elements being written or read.
+    /// Lists the arrays afresh, with the heap's blocks around the row `block`, and turns to the elements being written
+    /// or read.
     pub fn follow(&mut self, view: View, block: usize) {
         let debugger = view.debugger;
         let chosen = self.grids.get(self.chosen).map(|grid| grid.array.extent());
@@ -77,15 +79,33 @@ impl Arrays {
         }
         let is_chosen = |grid: &Grid| Some(grid.array.extent()) == chosen;
         self.chosen = self.grids.iter().position(is_chosen).unwrap_or(0);
-        if view.is_focused {
-            return;
+        let has_moved = std::mem::replace(&mut self.step, debugger.step()) != debugger.step();
+        if has_moved || !view.is_focused {
+            let touched = view
+                .touched()
+                .chain(view.highlights.lately_written.iter().copied());
+            self.turn_to(&touched.collect::<Vec<_>>(), view.is_focused);
         }
+    }
+
+    /// Selects in each grid the first of `cells` that it has. The user's own selection stays while that one is in sight.
+    fn turn_to(&mut self, cells: &[Location], is_focused: bool) {
         for (index, grid) in self.grids.iter_mut().enumerate() {
-            if let Some(element) = view.touched().find_map(|location| grid.index_of(location)) {
+            let Some(element) = cells.iter().find_map(|&cell| grid.index_of(cell)) else {
+                continue;
+            };
+            if !is_focused || !grid.in_sight().contains(&element) {
                 grid.selected = element;
-                self.chosen = if self.is_opened { self.chosen } else { index };
+            }
+            if !is_focused && !self.is_opened {
+                self.chosen = index;
             }
         }
+    }
+
+    /// Whether a move to `step` may have passed over writes to elements that are out of sight.
+    pub fn may_have_missed_writes(&self, step: Step) -> bool {
+        step.0.abs_diff(self.step.0) > 1 && self.grids.iter().any(Grid::is_cut_short)
     }
 
     /// Opens the array that `variable` is, is part of or points into, and says whether there is one.
@@ -131,7 +151,7 @@ impl Arrays {
         match self.grids.get(self.chosen) {
             Some(grid) if self.is_opened || view.is_focused => format!(
                 "{} · {} elements · [{}] = {}",
-                grid.array.name,
+                grid.name(),
                 grouped(grid.length() as u64),
                 grid.selected,
                 element_text(view, &grid.array, grid.selected)

@@ -184,7 +184,7 @@ impl Entry<'_> {
                 (_, cell) => cell.as_ref().and_then(|cell| view.value_text(cell)),
             };
         line.extend(value.map(|value| match &variable {
-            Some(variable) if view.has_changed(variable) => {
+            Some(variable) if view.has_changed(&variable.extent()) => {
                 view.span(format!(" = {value} ◂"), Look::Changed)
             }
             _ => plain(format!(" = {value}")),

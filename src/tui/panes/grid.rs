@@ -1,5 +1,7 @@
 //! One array as a grid, with indices above and beside it. Only the elements in sight are ever looked at.
 
+use std::ops::Range;
+
 use ratatui::prelude::*;
 use unicode_width::UnicodeWidthStr;
 
@@ -58,10 +60,32 @@ impl Grid {
             .then_some(index)
     }
 
+    /// Blocks from one line of the program have one name, so their addresses take the place of their bounds.
+    pub fn name(&self) -> String {
+        match (
+            self.array.name.split_once("[0.."),
+            self.array.location.address(),
+        ) {
+            (Some((name, _)), Some(address)) => format!("{name} at {address}"),
+            _ => self.array.name.clone(),
+        }
+    }
+
+    /// Whether it was last drawn with some elements out of sight.
+    pub fn is_cut_short(&self) -> bool {
+        !self.area.is_empty() && self.in_sight().len() < self.length()
+    }
+
+    /// The elements that were last drawn.
+    pub fn in_sight(&self) -> Range<usize> {
+        let room = usize::from(self.area.height) * self.row_length;
+        self.first..self.length().min(self.first + room)
+    }
+
     /// The columns for its name and the indices below that.
     pub fn label_width(&self) -> usize {
         let last = format!("[{}]", self.length());
-        last.len().max(self.array.name.width().min(MAX_NAME_WIDTH))
+        last.len().max(self.name().width().min(MAX_NAME_WIDTH))
     }
 
     fn cell_width(&self) -> usize {
@@ -95,9 +119,9 @@ impl Grid {
         self.value_width = self.value_width.max(value.width());
     }
 
-    /// Chooses the elements in sight, and returns each with its text. A wider value than any before makes the rows
+    /// Chooses the elements in sight, and returns their texts. A wider value than any before makes the rows
     /// shorter, and then they are chosen again.
-    fn lay_out(&mut self, view: View) -> Vec<(Option<Variable>, String)> {
+    fn lay_out(&mut self, view: View) -> Vec<String> {
         let rows = usize::from(self.area.height).max(1);
         loop {
             self.row_length = self.row_length_in(self.area.width.into());
@@ -112,10 +136,9 @@ impl Grid {
 
             let mut elements = Vec::new();
             for index in self.first..self.length().min(self.first + rows * self.row_length) {
-                let cell = view.debugger.scope().element(&self.array, index as u32);
-                let value = cell_text(view, &self.array, cell.as_ref());
+                let value = element_text(view, &self.array, index);
                 self.make_room_for(&value);
-                elements.push((cell, value));
+                elements.push(value);
             }
             if self.row_length == self.row_length_in(self.area.width.into()) {
                 return elements;
@@ -132,7 +155,7 @@ impl Grid {
         let width = self.value_width;
         let is_one_row = self.length() <= self.row_length;
 
-        let name = padded(&abridged(&self.array.name, label_width), label_width);
+        let name = padded(&abridged(&self.name(), label_width), label_width);
         let mut heading = Line::from(view.span(name, Look::Strong));
         for column in 0..self.row_length {
             let index = format!("{}{column}", if is_one_row { "" } else { "+" });
@@ -148,8 +171,8 @@ impl Grid {
                 format!("[{start}]")
             };
             let mut line = Line::from(view.span(format!("{label:>label_width$}"), Look::Faint));
-            for (index, (cell, value)) in (start..).zip(cells) {
-                let mut span = marked(view, cell.as_ref(), value, width);
+            for (index, value) in (start..).zip(cells) {
+                let mut span = marked(view, extent_of(&self.array, index), value, width);
                 if view.is_focused && index == self.selected {
                     span.style = view.style(Look::Selected);
                 }
@@ -164,16 +187,16 @@ impl Grid {
     }
 }
 
-/// `7◂` has just been written, and `[7]` is about to be read.
-fn marked(view: View, cell: Option<&Variable>, value: &str, width: usize) -> Span<'static> {
-    match cell {
-        Some(cell) if view.has_changed(cell) => {
-            view.span(format!(" {value:>width$}◂"), Look::Changed)
-        }
-        Some(cell) if view.is_operand(cell) => {
-            view.span(format!("[{value:>width$}]"), Look::Current)
-        }
-        _ => plain(format!(" {value:>width$} ")),
+/// `7◂` has just been written, `7◃` is about to be, and `[7]` is about to be read.
+fn marked(view: View, cell: Range<Location>, value: &str, width: usize) -> Span<'static> {
+    if view.has_changed(&cell) {
+        view.span(format!(" {value:>width$}◂"), Look::Changed)
+    } else if view.highlights.destination == Some(cell.start) {
+        view.span(format!(" {value:>width$}◃"), Look::Current)
+    } else if view.highlights.operands.contains(&cell.start) {
+        view.span(format!("[{value:>width$}]"), Look::Current)
+    } else {
+        plain(format!(" {value:>width$} "))
     }
 }
 
@@ -216,14 +239,21 @@ fn index_of(array: &Variable, location: Location) -> Option<usize> {
     is_inside.then(|| (location.distance_from(array.location) / u64::from(array.size)) as usize)
 }
 
-pub fn element_text(view: View, array: &Variable, index: usize) -> String {
-    let cell = view.debugger.scope().element(array, index as u32);
-    cell_text(view, array, cell.as_ref())
+fn extent_of(array: &Variable, index: usize) -> Range<Location> {
+    let size = u64::from(array.size);
+    let start = array.location.plus(index as u64 * size);
+    start..start.plus(size)
 }
 
 /// An element is shown in the form chosen for its array.
-fn cell_text(view: View, array: &Variable, cell: Option<&Variable>) -> String {
+pub fn element_text(view: View, array: &Variable, index: usize) -> String {
+    let Some(value) = view
+        .debugger
+        .machine()
+        .value_at(extent_of(array, index).start)
+    else {
+        return "?".into();
+    };
     let form = view.highlights.forms.get(&array.name).copied();
-    let text = cell.and_then(|cell| view.debugger.scope().text_of(cell, form));
-    text.unwrap_or_else(|| "?".into())
+    value.shown_as(form.unwrap_or(value.form)).to_string()
 }

@@ -64,8 +64,12 @@ pub struct Highlights {
     pub cell_size: Option<Size>,
     /// What the last instruction wrote.
     pub changed: Effect,
+    /// What the steps before it wrote, latest first, where a grid needs to know.
+    pub lately_written: Vec<Location>,
     /// The cells that the next instruction reads.
     pub operands: Vec<Location>,
+    /// The element that it writes.
+    pub destination: Option<Location>,
     /// The forms that the user chose for values, by their names.
     pub forms: HashMap<String, Form>,
     pub search: String,
@@ -125,23 +129,22 @@ impl View<'_> {
         self.highlights.theme.style(look)
     }
 
-    pub fn has_changed(self, variable: &Variable) -> bool {
+    pub fn has_changed(self, cells: &Range<Location>) -> bool {
         self.highlights
             .changed
             .accesses
             .iter()
-            .any(|access| access.touches(&variable.extent()))
+            .any(|access| access.touches(cells))
     }
 
-    /// The cells that the last instruction wrote, latest first, and then those that the next one reads.
+    /// The cells that the last instruction wrote, latest first, and then those that the next one writes or reads.
     pub fn touched(self) -> impl Iterator<Item = Location> {
         let written = self.highlights.changed.accesses.iter().rev();
         let operands = self.highlights.operands.iter().copied();
-        written.map(|access| access.location).chain(operands)
-    }
-
-    pub fn is_operand(self, cell: &Variable) -> bool {
-        self.highlights.operands.contains(&cell.location)
+        written
+            .map(|access| access.location)
+            .chain(self.highlights.destination)
+            .chain(operands)
     }
 
     pub fn differs(self, variable: &Variable) -> bool {

@@ -18,6 +18,7 @@ const MIN_NAME_WIDTH: usize = 5;
 const MARK_WIDTH: usize = 2;
 /// The room that is asked for to show what a pointer points to.
 const TARGET_WIDTH: usize = 14;
+const MIN_TARGET_WIDTH: usize = 7;
 
 pub struct Table {
     pub role: Role,
@@ -27,7 +28,7 @@ pub struct Table {
 /// The texts of a row.
 struct Entry {
     variable: Variable,
-    /// Only memory shows addresses.
+    /// Only memory and the heap show addresses.
     address: String,
     name: String,
     /// `None` for an array, and for a cell that has no value.
@@ -65,23 +66,24 @@ impl Table {
         debugger.scope().row_count(self.role)
     }
 
-    fn title(&self, debugger: &Debugger) -> &'static str {
-        let mut tables = debugger.machine().tables().iter();
-        tables
-            .find(|table| table.role == self.role)
-            .map_or("", |table| table.title)
-    }
-
     fn entry(&self, view: View, index: usize) -> Option<Entry> {
         let variable = row(view.debugger, self.role, index)?;
         let address = variable
             .location
             .address()
-            .filter(|_| self.role == Role::Memory);
+            .filter(|address| match self.role {
+                Role::Memory => true,
+                // The name may have it already: `RAM[2050..2054]`.
+                Role::Blocks => !variable.name.starts_with(&format!(
+                    "{}[{address}..",
+                    title(view.debugger, Role::Memory)
+                )),
+                _ => false,
+            });
         let address = address.map_or(String::new(), |address| address.to_string());
         // `380 RAM[380]` would say the same twice.
         let is_nameless = !address.is_empty()
-            && variable.name == format!("{}[{address}]", self.title(view.debugger));
+            && variable.name == format!("{}[{address}]", title(view.debugger, self.role));
         Some(Entry {
             address,
             name: if is_nameless {
@@ -98,27 +100,11 @@ impl Table {
 
     fn draw_rows(&mut self, view: View, count: usize, area: Rect, buffer: &mut Buffer) {
         let in_sight = self.cursor.fit(count, area);
-        let entries: Vec<_> = in_sight
+        let mut entries: Vec<_> = in_sight
             .clone()
             .map(|index| self.entry(view, index))
             .collect();
-        let mut columns = Columns::of(&entries);
-        // A value cut short is of no use, so it is the names that give way, and then the addresses.
-        let room = usize::from(area.width).saturating_sub(columns.value);
-        let names = || entries.iter().flatten().map(|entry| entry.name.as_str());
-        let own_width = names()
-            .map(|name| own_part(name).width() + 2)
-            .max()
-            .unwrap_or(0);
-        if room < columns.address + own_width.min(2 * MIN_NAME_WIDTH)
-            && names().all(|name| !name.is_empty())
-        {
-            columns.address = 0;
-        }
-        // A name may be an expression, which one blank would not set off from its value.
-        let gap = usize::from(names().any(|name| name.contains(' ')));
-        columns.name =
-            (columns.name + gap).min(room.saturating_sub(columns.address).max(MIN_NAME_WIDTH));
+        let columns = Columns::within(area.width.into(), &mut entries, self.role);
         view.list(
             buffer,
             area,
@@ -144,6 +130,47 @@ impl Table {
 }
 
 impl Columns {
+    /// A value cut short is of no use, so it is the names that give way. Where too little of them would be left, either
+    /// they or the addresses go, whichever tell the rows apart less well.
+    fn within(width: usize, entries: &mut [Option<Entry>], role: Role) -> Self {
+        let mut columns = Self::of(entries);
+        let room = width.saturating_sub(columns.value);
+        let names: Vec<&str> = entries
+            .iter()
+            .flatten()
+            .map(|entry| own_part(&entry.name))
+            .collect();
+        let own_width = names.iter().map(|name| name.width() + 2).max().unwrap_or(0);
+        let are_alike = (1..names.len()).any(|index| names[..index].contains(&names[index]));
+        let are_useless = match role {
+            // The name is there for the address in it, which must not be cut.
+            Role::Blocks if columns.address == 0 => width < columns.name + ARRAY_WIDTH,
+            Role::Blocks | Role::Memory => {
+                are_alike && room < columns.address + own_width.min(MIN_NAME_WIDTH + 1)
+            }
+            _ => false,
+        };
+        if are_useless {
+            entries.iter_mut().flatten().for_each(Entry::go_by_address);
+            return Self {
+                name: 0,
+                ..Self::of(entries)
+            };
+        }
+        let are_enough = role == Role::Memory && !are_alike && !names.contains(&"");
+        if are_enough && room < columns.address + own_width.min(2 * MIN_NAME_WIDTH) {
+            columns.address = 0;
+        }
+        // A name may be an expression, which one blank would not set off from its value.
+        let gap = entries
+            .iter()
+            .flatten()
+            .any(|entry| entry.name.contains(' '));
+        columns.name = (columns.name + usize::from(gap))
+            .min(room.saturating_sub(columns.address).max(MIN_NAME_WIDTH));
+        columns
+    }
+
     fn of(entries: &[Option<Entry>]) -> Self {
         let spaced = |text: &str| if text.is_empty() { 0 } else { text.width() + 1 };
         let mut columns = Self::default();
@@ -162,12 +189,19 @@ impl Columns {
 }
 
 impl Entry {
+    fn go_by_address(&mut self) {
+        let address = self.variable.location.address();
+        self.address = address.map_or(String::new(), |address| address.to_string());
+        self.name.clear();
+    }
+
     fn line(&self, view: View, columns: &Columns, width: usize) -> Line<'static> {
         let variable = &self.variable;
         let mark = if view.differs(variable) {
             Some(("≠", Look::Error))
         } else {
-            view.has_changed(variable).then_some(("◂", Look::Changed))
+            view.has_changed(&variable.extent())
+                .then_some(("◂", Look::Changed))
         };
         let mut line = Line::default();
         if let Some(digits) = columns.address.checked_sub(1) {
@@ -238,7 +272,7 @@ impl Pane for Table {
         let rest = entries.iter().flatten().map(Entry::wanted_width).max();
         let width = columns.address + columns.name + rest.unwrap_or(0);
         Size::new(
-            text::cells(width.max(self.title(view.debugger).len() + 2)),
+            text::cells(width.max(title(view.debugger, self.role).len() + 2)),
             text::cells(count),
         )
     }
@@ -248,7 +282,7 @@ impl Pane for Table {
             0 => view.say_none(buffer, area),
             count => self.draw_rows(view, count, area, buffer),
         }
-        self.title(view.debugger).into()
+        title(view.debugger, self.role).into()
     }
 
     fn go(&mut self, motion: Motion, debugger: &Debugger) {
@@ -276,6 +310,13 @@ impl Pane for Table {
     }
 }
 
+fn title(debugger: &Debugger, role: Role) -> &'static str {
+    let mut tables = debugger.machine().tables().iter();
+    tables
+        .find(|table| table.role == role)
+        .map_or("", |table| table.title)
+}
+
 fn row(debugger: &Debugger, role: Role, index: usize) -> Option<Variable> {
     debugger.machine().row(role, debugger.frame(), index)
 }
@@ -297,7 +338,8 @@ fn target_text(view: View, target: &Variable, room: usize) -> String {
     {
         Some(whole) if whole.width() <= room => whole,
         // A few letters of a name would only puzzle.
-        _ if room < name.width().min(2 * MIN_NAME_WIDTH) => "…".into(),
+        _ if room < name.width().min(MIN_TARGET_WIDTH) => "…".into(),
+        _ if own_part(name).width() >= room => abridged(own_part(name), room),
         _ => short_name(name, room),
     }
 }

@@ -67,3 +67,10 @@ fn the_sentence_about_a_skipped_write_is_whole_in_a_small_window() {
         .keys("c:why found<enter>")
         .shows("line 5 would have set found, but was skipped");
 }
+
+#[test]
+fn a_tree_of_one_row_has_its_headings() {
+    Screen::new(GCD, "84 36")
+        .keys(":until 15<enter>:why _result<enter>")
+        .shows("step  line  instruction");
+}

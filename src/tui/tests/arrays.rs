@@ -98,3 +98,57 @@ fn arrays_fit_any_window() {
         screen.shows("step 0 in main");
     }
 }
+
+#[test]
+fn the_element_about_to_be_written_is_marked_on_each_machine() {
+    for kind in ["tcode", "asl", "tsir", "ilvm", "hack"] {
+        let kind = crate::machines::named(kind).unwrap();
+        let mut stores = 0;
+        for seed in 0..8 {
+            let mut session = Session::new(sample_debugger(kind, seed), None);
+            for _ in 0..300 {
+                let machine = session.debugger.machine();
+                if machine.finished() {
+                    break;
+                }
+                let (step, destination) = (machine.step(), machine.destination());
+                _ = session.execute("step");
+                if let Some(cell) = destination.filter(|_| session.debugger.step() == step + 1) {
+                    let writes = session.debugger.last_writes().accesses;
+                    assert!(
+                        writes.iter().any(|write| write.location == cell),
+                        "{} at {step:?}",
+                        kind.name
+                    );
+                    stores += 1;
+                }
+            }
+        }
+        assert!(stores > 0, "{}", kind.name);
+    }
+    let mut screen = Screen::sized(REVERSE, "3 1 4 15 9", (120, 40));
+    screen.keys(":until 17<enter>").shows(" 3◃   1 ");
+    screen.keys("s").shows(" 9◂   1    4   15    9◃");
+}
+
+#[test]
+fn an_opened_array_follows_the_stepping() {
+    let mut screen = Screen::new(SQUARES, "");
+    screen
+        .keys("<tab><tab>g<enter>")
+        .keys("10s")
+        .shows("[0] = 0");
+    screen.keys(":goto 2504<enter>").shows("[500] = 250000");
+    // The selection stays while the writes are in sight.
+    screen.keys("<left>").keys("5S").shows("[499] = 249001");
+    screen
+        .keys(":goto 4004<enter>")
+        .shows("[800] = 640000")
+        .shows("step 4004");
+}
+
+#[test]
+fn a_grid_turns_to_a_write_that_a_move_has_passed() {
+    let mut screen = Screen::sized(SQUARES, "", (120, 40));
+    screen.keys(":goto 2504<enter>").shows(" 250000 ");
+}

@@ -2,6 +2,7 @@
 
 use super::*;
 use crate::machines::ALL;
+use crate::source::Source;
 
 #[test]
 fn no_text_touches_a_border_on_any_machine() {
@@ -116,4 +117,67 @@ fn help_lists_only_the_keys_that_the_machine_has() {
         let text = screen.keys("?/real time").text();
         assert_eq!(text.contains("Hack: run in real time"), has_devices);
     }
+}
+
+fn example(kind: &str, files: &[(&str, &str)], input: &str, size: (u16, u16)) -> Screen {
+    let files = files.iter().map(|&(name, text)| Source::new(name, text));
+    let sources = Sources::new(files.collect()).unwrap();
+    let program = Program::new(crate::machines::named(kind).unwrap(), sources);
+    let debugger = Debugger::new(program, Tape::new(input.into(), false), options());
+    Screen::of(debugger, Config::default(), size)
+}
+
+fn catch(size: (u16, u16)) -> Screen {
+    let files = [
+        ("Box.vm", include_str!("../../../examples/catch/Box.vm")),
+        ("Main.vm", include_str!("../../../examples/catch/Main.vm")),
+    ];
+    example("hack", &files, "", size)
+}
+
+#[test]
+fn rows_with_names_alike_are_told_apart_by_their_addresses() {
+    catch((80, 24))
+        .keys("300s")
+        .shows("2050 [60, 20, …]")
+        .shows("2056 [224, …] ◂");
+    let power = [("p.asm", include_str!("../../../examples/pasm/power.asm"))];
+    example("pasm", &power, "1.5 5", (80, 24))
+        .keys("25s")
+        .shows("16276 16320")
+        .lacks("…bp+0");
+    let squares = [(
+        "p.ilvm",
+        include_str!("../../../examples/ilvm/squares.ilvm"),
+    )];
+    example("ilvm", &squares, "", (80, 24))
+        .keys("40s")
+        .shows("7 malloc@14 ");
+    example("ilvm", &squares, "", (200, 55))
+        .keys("40s")
+        .shows("malloc@14 at 7");
+}
+
+#[test]
+fn a_narrow_list_still_says_what_a_pointer_points_to() {
+    Screen::new(REVERSE, "3 1 4 15 9")
+        .keys(":until 17<enter>")
+        .shows("a     0 → nu…")
+        .shows("rs[0]");
+}
+
+#[test]
+fn long_lists_stand_side_by_side_in_a_wide_window() {
+    let text = catch((200, 55)).keys("300s").text();
+    let top = text.lines().next().unwrap();
+    for title in ["Working stack", "Segments", "Stack", "RAM"] {
+        assert!(top.contains(title), "{text}");
+    }
+}
+
+#[test]
+fn a_small_window_shows_every_line_of_a_list() {
+    let mut screen = Screen::new(REVERSE, "");
+    screen.keys(":list 1,10<enter>").shows("┃ 10 ");
+    screen.keys("<enter>").shows("┃ 11 ").shows("┃ 20 ");
 }

@@ -85,8 +85,9 @@ impl Workspace {
                 .show_instruction(&debugger.program, debugger.scope().pc());
         }
         let machine = debugger.machine();
-        let operands =
-            (debugger.can_run() && !machine.finished()).then(|| machine.preview().operands);
+        let has_next = debugger.can_run() && !machine.finished();
+        self.highlights.destination = has_next.then(|| machine.destination()).flatten();
+        let operands = has_next.then(|| machine.preview().operands);
         let cells = operands
             .iter()
             .flatten()

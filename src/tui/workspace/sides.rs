@@ -95,7 +95,17 @@ impl Workspace {
                     }
                     Side::Reference => workspace.highlights.remark = remark(standing),
                 }
-                workspace.follow(changed.unwrap_or_default(), session.on(side));
+                let debugger = session.on_mut(side);
+                workspace.highlights.lately_written.clear();
+                if !is_running
+                    && workspace
+                        .panes
+                        .arrays
+                        .may_have_missed_writes(debugger.step())
+                {
+                    workspace.highlights.lately_written = debugger.lately_written();
+                }
+                workspace.follow(changed.unwrap_or_default(), debugger);
             });
         }
     }

@@ -206,6 +206,17 @@ impl Inspect for Vm {
         }
     }
 
+    fn destination(&self) -> Option<Location> {
+        if self.registers.mode != mode::COMMAND {
+            return None;
+        }
+        let Action::Pop(segment, index) = self.next_command().action else {
+            return None;
+        };
+        let address = self.segment(self.innermost(), segment).nth(index.into())?;
+        Location::at(address.into())
+    }
+
     fn preview(&self) -> Preview {
         if self.registers.mode != mode::COMMAND {
             return Preview::default();
