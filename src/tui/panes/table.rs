@@ -157,7 +157,7 @@ impl Columns {
                 ..Self::of(entries)
             };
         }
-        let are_enough = role == Role::Memory && !are_alike && !names.contains(&"");
+        let are_enough = !are_alike && !names.contains(&"");
         if are_enough && room < columns.address + own_width.min(2 * MIN_NAME_WIDTH) {
             columns.address = 0;
         }
@@ -237,11 +237,11 @@ impl Entry {
 
     fn name_within(&self, width: usize) -> String {
         match self.variable.length {
-            // The name of a block ends in its bounds, which say little if they start at 0.
+            // The name of a block ends in its bounds, which would read as others if they were cut.
             Some(_) if self.name.ends_with(']') && self.name.width() > width => {
                 let name = self
                     .name
-                    .split_once("[0..")
+                    .split_once('[')
                     .map_or(&*self.name, |(name, _)| name);
                 printable::shorten(name, width)
             }

@@ -152,7 +152,8 @@ fn rows_with_names_alike_are_told_apart_by_their_addresses() {
     )];
     example("ilvm", &squares, "", (80, 24))
         .keys("40s")
-        .shows("7 malloc@14 ");
+        .shows("7 malloc@14 ")
+        .shows("9 free  ");
     example("ilvm", &squares, "", (200, 55))
         .keys("40s")
         .shows("malloc@14 at 7");
@@ -173,6 +174,24 @@ fn long_lists_stand_side_by_side_in_a_wide_window() {
     for title in ["Working stack", "Segments", "Stack", "RAM"] {
         assert!(top.contains(title), "{text}");
     }
+}
+
+fn sieve(size: (u16, u16)) -> Screen {
+    let text = include_str!("../../../benches/workloads/tsir-sieve.tsir");
+    let mut screen = example("tsir", &[("p.tsir", text)], "1000000 5", size);
+    screen.keys("301s");
+    screen
+}
+
+#[test]
+fn a_block_with_a_name_of_its_own_needs_no_address_in_a_narrow_list() {
+    sieve((80, 24)).shows("│ mem@8 ").lacks("[…] ◂");
+}
+
+#[test]
+fn registers_do_not_scroll_beside_blank_columns() {
+    let text = sieve((200, 55)).text();
+    assert!(text.lines().next().unwrap().contains("Breaks"), "{text}");
 }
 
 #[test]

@@ -117,13 +117,14 @@ impl Set<'_> {
 /// Gives the longest lists columns of their own, where `area` is too low for them and has the width. Those are the last
 /// and the first, so the order of Tab stays.
 fn spread(columns: &mut Vec<Column>, area: Rect) {
-    for pane in [Role::Memory, Role::Temporals].map(PaneId::Table) {
+    let first = columns.first().map(|column| column.0[0].0);
+    for pane in [PaneId::Table(Role::Memory)].into_iter().chain(first) {
         let has_pane = |column: &Column| column.0.iter().any(|&(id, _)| id == pane);
         let Some(index) = columns.iter().position(has_pane) else {
             continue;
         };
         let column = &columns[index];
-        if column.0.len() == 1 || column.height() < area.height {
+        if column.0.len() == 1 || column.fits(area.height) {
             continue;
         }
         let is_first = column.0[0].0 == pane;
@@ -162,6 +163,15 @@ impl Column {
             .iter()
             .map(|(_, need)| need.height.clamp(MIN_HEIGHT, LONG_LIST));
         heights.sum()
+    }
+
+    /// Whether no list would scroll, except memory, which always does.
+    fn fits(&self, height: u16) -> bool {
+        let needs = self.0.iter().map(|&(pane, need)| match pane {
+            PaneId::Table(Role::Memory) => need.height.min(LONG_LIST),
+            _ => need.height,
+        });
+        needs.fold(0, u16::saturating_add) < height
     }
 
     fn place(mut self, area: Rect, focus: PaneId) -> Placed {
