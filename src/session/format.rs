@@ -140,6 +140,8 @@ pub struct Point {
     pub hits: u64,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub anchor: Option<Anchor>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub stops_at_return: bool,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub commands: Vec<String>,
 }

@@ -6,7 +6,7 @@ use std::{fs, io};
 
 use super::format::{Layout, Remembered, VERSION};
 use super::{Session, saved, store};
-use crate::debugger::Unrestored;
+use crate::debugger::{BreakpointSpec, Unrestored};
 use crate::source::printable::counted;
 use crate::source::{decode, folder_of, write};
 
@@ -57,11 +57,9 @@ pub fn recall(session: &mut Session, folder: &Path) -> Option<Vec<String>> {
     let sources = saved::restore_files(files)?;
     let mut specs = saved::restore_specs(points);
     let present = debugger.breakpoints.specs();
-    specs.retain(|(_, spec)| {
-        present
-            .iter()
-            .all(|(_, own)| own.to_string() != spec.to_string())
-    });
+    // A watch on one call reads the same as one on every call.
+    let terms = |spec: &BreakpointSpec| (spec.to_string(), spec.anchor.is_some());
+    specs.retain(|(_, spec)| present.iter().all(|(_, own)| terms(own) != terms(spec)));
     for (id, spec) in &mut specs {
         *id = debugger.breakpoints.next_id();
         spec.hits = 0;
@@ -100,5 +98,53 @@ pub fn recall_layout(session: &mut Session, folder: &Path) {
         && let Ok(text) = decode::read_text(file, decode::MAX_TEXT_BYTES)
     {
         session.layout = store::parse_ron(file, &text, "state").unwrap_or_default();
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::debugger::command::execute;
+    use crate::debugger::{Debugger, Options, Tape};
+    use crate::session::origin::Origin;
+
+    #[test]
+    fn a_remembered_watch_keeps_to_its_calls() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("gcd.t");
+        fs::write(&path, include_str!("../../examples/gcd.t")).unwrap();
+        let open = || {
+            let options = Options::default();
+            let program = Origin::new(path.clone(), None)
+                .program(None, &options)
+                .unwrap();
+            let debugger = Debugger::new(program, Tape::new(b"84 36".into(), true), options);
+            Session::new(debugger, Some(path.clone()))
+        };
+        let stops = |session: &mut Session| {
+            [(); 2].map(|()| {
+                execute(&mut session.debugger, "continue").unwrap();
+                session.debugger.step().0
+            })
+        };
+
+        // The release wrote these fields in a session and in the state folder alike.
+        let released = include_str!("../../tests/sessions/format-1-watch.ron");
+        fs::write(file_for(&open(), folder.path()).unwrap(), released).unwrap();
+        for _ in 0..2 {
+            let mut session = open();
+            recall(&mut session, folder.path()).unwrap();
+            assert_eq!(stops(&mut session), [38, 45]);
+            keep(&session, folder.path()).unwrap();
+        }
+
+        let mut session = open();
+        execute(&mut session.debugger, "watch gcd._result").unwrap();
+        recall(&mut session, folder.path()).unwrap();
+        assert_eq!(session.debugger.breakpoints.all.len(), 2);
+        keep(&session, folder.path()).unwrap();
+        let mut session = open();
+        recall(&mut session, folder.path()).unwrap();
+        assert_eq!(stops(&mut session), [28, 33]);
     }
 }

@@ -274,6 +274,7 @@ pub fn capture_breakpoints(
         ignore: spec.ignore,
         hits: spec.hits,
         commands: spec.commands,
+        stops_at_return: spec.stops_at_return,
         anchor: spec.anchor.map(|anchor| format::Anchor {
             step: anchor.step.0,
             depth: anchor.frame.0,
@@ -309,6 +310,7 @@ pub fn restore_specs(breakpoints: Vec<format::Point>) -> Vec<(BreakpointId, Brea
         hits: breakpoint.hits,
         message: None,
         commands: breakpoint.commands,
+        stops_at_return: breakpoint.stops_at_return,
         anchor: breakpoint.anchor.map(|anchor| Anchor {
             step: Step(anchor.step),
             frame: FrameId(anchor.depth),

@@ -17,6 +17,36 @@ fn every_released_format_opens_whole() {
 }
 
 #[test]
+fn a_watch_stops_where_it_did_when_it_was_saved() {
+    let stops = |folder: &Folder, before: &str| {
+        let shown = folder.batch("s.ron", &format!("{before};c;c")).success();
+        let steps = shown.lines().filter_map(|line| line.strip_prefix("step "));
+        let steps: Vec<_> = steps.map(|rest| &rest[..2]).collect();
+        steps[steps.len() - 2..].join(" ")
+    };
+    // The release saved this in the first call of `gcd`, and from there stopped at step 38 and at the end.
+    let released = include_str!("../sessions/format-1-watch.ron");
+    let plain = released.replace("gcd._result", "_result");
+    let cases = [
+        (released, "when", "38 45"),
+        (released, "condition 2 a > 0", "38 45"),
+        (&plain, "when", "38 45"),
+        (released, "delete;watch gcd._result", "28 33"),
+        (released, "delete;watch _result", "38 39"),
+    ];
+    for (saved, setup, expected) in cases {
+        for way in ["when", "save t.ron;delete;load t.ron", "reload;goto 7"] {
+            let folder = Folder::new(&[("s.ron", saved), ("gcd.t", GCD)]);
+            assert_eq!(
+                stops(&folder, &format!("{setup};{way}")),
+                expected,
+                "{setup};{way}"
+            );
+        }
+    }
+}
+
+#[test]
 fn a_session_from_when_arrays_were_zeroed_warns_only_if_its_run_differs() {
     // It was saved in the second call, which has written `a[0]` again but not yet `b[0]`.
     let saved = include_str!("../sessions/format-1-arrays.ron");

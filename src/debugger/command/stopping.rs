@@ -1,6 +1,7 @@
 //! The commands for breakpoints and watches.
 
 use super::lines;
+use crate::debugger::stops::Calls;
 use crate::debugger::{
     Breakpoint, BreakpointId, BreakpointKind, CommandError, Debugger, ErrorKind, Expression, Reply,
     Request, Result, Spanned, Trigger, describe, places,
@@ -24,8 +25,14 @@ pub fn add(debugger: &mut Debugger, kind: BreakpointKind, args: Spanned) -> Resu
         ),
         _ => args.split_condition(),
     };
-    let breakpoint =
-        Breakpoint::of_parts(kind, target, condition, &debugger.program, debugger.scope())?;
+    let breakpoint = Breakpoint::of_parts(
+        kind,
+        target,
+        condition,
+        Calls::Every,
+        &debugger.program,
+        debugger.scope(),
+    )?;
     let id = debugger.breakpoints.next_id();
     let text = describe::breakpoint(id, &breakpoint.spec);
     debugger.breakpoints.insert(id, breakpoint);

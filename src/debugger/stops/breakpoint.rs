@@ -37,7 +37,10 @@ pub struct BreakpointSpec {
     pub ignore_again: u64,
     /// How often the run has hit it. It is counted here only for a session that is being saved.
     pub hits: u64,
+    /// A watch without one is on every call of a function.
     pub anchor: Option<Anchor>,
+    /// Whether a move stops when the call of a watched local returns. In the first release none did.
+    pub stops_at_return: bool,
     /// With this it never stops, but logs the text with the value of each `{EXPR}` in it.
     pub message: Option<String>,
     /// What is done when it stops a move.
@@ -51,6 +54,13 @@ pub struct Anchor {
     pub step: Step,
     pub frame: FrameId,
     pub function: String,
+}
+
+/// The calls of `f` that a watch on `f.x` is for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Calls {
+    Every,
+    Nearest,
 }
 
 /// What sets a breakpoint off.
@@ -93,13 +103,25 @@ impl Breakpoint {
         scope: Scope,
     ) -> Result<Self> {
         let (target, condition) = arguments.split_condition();
-        Self::of_parts(kind, target, condition, program, scope)
+        Self::of_parts(kind, target, condition, Calls::Every, program, scope)
+    }
+
+    /// Sets `spec` again. With an anchor it keeps to one call, as the first release's `watch f.x` did.
+    pub fn of_spec(spec: &BreakpointSpec, program: &Program, scope: Scope) -> Result<Self> {
+        let arguments = spec.arguments();
+        let (target, condition) = Spanned::new(&arguments).split_condition();
+        let calls = match spec.anchor {
+            Some(_) => Calls::Nearest,
+            None => Calls::Every,
+        };
+        Self::of_parts(spec.kind, target, condition, calls, program, scope)
     }
 
     pub fn of_parts(
         kind: BreakpointKind,
         target: Spanned,
         condition: Option<Spanned>,
+        calls: Calls,
         program: &Program,
         scope: Scope,
     ) -> Result<Self> {
@@ -108,7 +130,7 @@ impl Breakpoint {
                 Trigger::Instructions(places::resolve(program, target, scope)?),
                 None,
             ),
-            _ => resolve_watch(kind, target, program, scope)?,
+            _ => resolve_watch(kind, target, calls, program, scope)?,
         };
         let condition = condition.map(Expression::parse).transpose()?;
         let mut compiled = BTreeMap::new();
@@ -134,6 +156,8 @@ impl Breakpoint {
             Some(line) => places::of_line(&program.sources, line),
             None => target.text.to_owned(),
         };
+        let stops_at_return = matches!(&trigger, Trigger::Access { watch, .. }
+            if watch.owner.is_some_and(|call| call.frame > FrameId(0)));
         let spec = BreakpointSpec {
             kind,
             target,
@@ -143,6 +167,7 @@ impl Breakpoint {
             ignore_again: 0,
             hits: 0,
             anchor,
+            stops_at_return,
             message: None,
             commands: Vec::new(),
         };
@@ -226,11 +251,14 @@ impl Breakpoint {
 fn resolve_watch(
     kind: BreakpointKind,
     target: Spanned,
+    calls: Calls,
     program: &Program,
     scope: Scope,
 ) -> Result<(Trigger, Option<Anchor>)> {
     let sees_reads = kind == BreakpointKind::ReadWatch;
-    if let Some(watch) = EveryCall::of(target, sees_reads, program, scope.machine)? {
+    if calls == Calls::Every
+        && let Some(watch) = EveryCall::of(target, sees_reads, program, scope.machine)?
+    {
         return Ok((Trigger::EveryCall(watch), None));
     }
     let expression = Expression::parse(target)?;

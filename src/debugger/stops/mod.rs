@@ -13,7 +13,7 @@ mod table;
 mod tests;
 
 pub use breakpoint::{
-    Anchor, Breakpoint, BreakpointId, BreakpointKind, BreakpointSpec, Touch, Trigger,
+    Anchor, Breakpoint, BreakpointId, BreakpointKind, BreakpointSpec, Calls, Touch, Trigger,
 };
 pub use hits::{HitCounter, MAX_HITS};
 pub use restore::{Unrestored, restore};

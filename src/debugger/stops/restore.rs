@@ -9,7 +9,7 @@ use super::{
     Anchor, Breakpoint, BreakpointId, BreakpointKind, BreakpointSpec, BreakpointTable, places,
 };
 use crate::debugger::replay::{StopSet, Timeline, search};
-use crate::debugger::{ErrorKind, Scope, Spanned};
+use crate::debugger::{ErrorKind, Scope};
 use crate::source::{Sources, Versions};
 use crate::vm::{FrameId, Program, Step};
 
@@ -136,13 +136,8 @@ impl Resolver<'_> {
             outline,
             frame: self.frame.min(machine.innermost()),
         };
-        let mut breakpoint = Breakpoint::new(
-            spec.kind,
-            Spanned::new(&spec.arguments()),
-            self.program,
-            scope,
-        )
-        .map_err(|error| error.kind)?;
+        let mut breakpoint =
+            Breakpoint::of_spec(&spec, self.program, scope).map_err(|error| error.kind)?;
         breakpoint.spec = BreakpointSpec {
             anchor: breakpoint.spec.anchor,
             hits: 0,

@@ -91,10 +91,12 @@ impl BreakpointTable {
             .filter_map(move |(&id, breakpoint)| breakpoint.is_at(pc).then_some((id, breakpoint)))
     }
 
-    /// The enabled watches on locals, each with its call.
+    /// The enabled watches that stop a move when their call returns, each with that call.
     pub fn local_watches(&self) -> impl Iterator<Item = (BreakpointId, Activation)> {
-        let enabled = self.all.iter().filter(|(_, watch)| watch.spec.is_enabled);
-        enabled.filter_map(|(&id, watch)| Some((id, watch.owner()?)))
+        self.all
+            .iter()
+            .filter(|(_, watch)| watch.spec.is_enabled && watch.spec.stops_at_return)
+            .filter_map(|(&id, watch)| Some((id, watch.owner()?)))
     }
 
     /// Where the machine must pause for the enabled breakpoints to be tested.
