@@ -18,7 +18,8 @@ redirected stdin to its end, and shows output only by `output`.
 Step N is the state after N instructions. A breakpoint stops before its instruction, in either direction. A watch stops just
 after the access going forwards, and just before it going back; on a local it sees only that call's, and a move
 forwards stops to say when that call returns. `watch f.x` sees every call of `f`, even those still to come, from
-when the call has been made and its variables zeroed. A watch shows the old value and the new, in the order of the run
+when the call has been made and its variables zeroed. If `x` is a parameter, it also stops at the start of each call, in
+either direction, with the value passed. A watch shows the old value and the new, in the order of the run
 whichever way the move goes. A command that fails changes nothing.
 
 `;` separates commands, and one that fails drops the rest of its line. `input` takes all that follows unless its text is in

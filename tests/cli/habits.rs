@@ -186,6 +186,40 @@ fn a_watch_shows_old_and_new_in_every_call() {
 }
 
 #[test]
+fn a_watch_on_a_parameter_stops_at_each_call() {
+    let passed = |target: &str, shown: &str| after(&format!("{target}: new call, value = "), shown);
+    let shown = on_gcd("watch gcd.a; c 2; c; c; rc; rc; rc; rc").success();
+    assert_eq!(passed("gcd.a", &shown), "36 12 12 36 84");
+    let shown = on_gcd("watch gcd.a if b == 12; c; c").success();
+    assert_eq!(passed("gcd.a", &shown), "36");
+    for script in ["watch gcd._result; c", "watch gcd.%1; c", "rwatch gcd.a; c"] {
+        assert!(!on_gcd(script).success().contains("new call"), "{script}");
+    }
+
+    let vm = "function Sys.init 0\npush constant 7\ncall Sys.same 1\nlabel END\ngoto END\n\
+              function Sys.same 1\nlabel TOP\npush argument 0\nreturn\n";
+    let folder = Folder::new(&SQUARES);
+    folder.write("vm/Sys.vm", vm);
+    folder.write("power.asm", include_str!("../../examples/pasm/power.asm"));
+    folder.write("power.in", "1.5 2");
+    let cases = [
+        ("p.asl -i p.in", "square.x", "1"),
+        ("power.asm -i power.in", "power.n", "2"),
+        ("vm", "Sys.same.argument[0]", "7"),
+    ];
+    for (program, target, value) in cases {
+        let shown = folder
+            .batch(program, &format!("watch {target};c;step;rc"))
+            .success();
+        assert_eq!(
+            passed(target, &shown),
+            format!("{value} {value}"),
+            "{program}"
+        );
+    }
+}
+
+#[test]
 fn finish_shows_the_result_on_each_machine_that_has_calls() {
     let vm = "function Sys.init 0\ncall Sys.seven 0\nlabel END\ngoto END\nfunction Sys.seven 0\npush constant 7\nreturn\n";
     let tsir =

@@ -23,6 +23,9 @@ pub fn change(
     };
     let now = timeline.step();
     let here = read(timeline.machine());
+    if touch.access.is_none() {
+        return Ok(here.map(|(value, name)| format!("{name}: new call, value = {value}")));
+    }
     let (old, new) = match halt.is_backward {
         true => (here, look_at(timeline, now + 1, read)?),
         false => (look_at(timeline, now - 1, read)?, here),
@@ -47,13 +50,13 @@ fn touched(scope: Scope, touch: &Touch, target: &str) -> Option<Variable> {
     let first = scope.machine.cell(watched.start)?;
     let size = u64::from(first.size);
     let length = watched.end.distance_from(watched.start) / size;
-    if length <= 1 || access.size > first.size {
+    let Some(access) = access.filter(|access| length > 1 && access.size <= first.size) else {
         return Some(Variable {
             name: target.into(),
             length: (length > 1).then_some(length as u32),
             ..first
         });
-    }
+    };
     let index = access
         .location
         .max(watched.start)

@@ -82,7 +82,8 @@ pub enum Trigger {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Touch {
     pub watched: Range<Location>,
-    pub access: Access,
+    /// `None` if a call has passed the value.
+    pub access: Option<Access>,
 }
 
 #[derive(Clone, Debug)]
@@ -217,9 +218,18 @@ impl Breakpoint {
         machine: &dyn Inspect,
     ) -> Option<(FrameId, Option<Touch>)> {
         let StopEvent::Access(accesses, _) = event else {
-            return self
-                .is_at(machine.pc())
-                .then(|| (machine.innermost(), None));
+            let frame = machine.innermost();
+            let Trigger::EveryCall(watch) = &self.trigger else {
+                return self.is_at(machine.pc()).then_some((frame, None));
+            };
+            let watched = watch.passed(machine)?;
+            return Some((
+                frame,
+                Some(Touch {
+                    watched,
+                    access: None,
+                }),
+            ));
         };
         accesses.iter().find_map(|&access| {
             let (frame, watched) = match &self.trigger {
@@ -236,7 +246,13 @@ impl Breakpoint {
                     (fits && watch.is_alive(machine)).then(|| (frame, watch.cells.clone()))?
                 }
             };
-            Some((frame, Some(Touch { watched, access })))
+            Some((
+                frame,
+                Some(Touch {
+                    watched,
+                    access: Some(access),
+                }),
+            ))
         })
     }
 

@@ -10,7 +10,7 @@ use crate::debugger::expression::is_name_part;
 use crate::debugger::{Expression, Result, Scope, Spanned};
 use crate::vm::condition::Place;
 use crate::vm::{
-    Access, AccessKind, FrameId, Inspect, Location, Outline, Pc, Program, Step, Watcher,
+    Access, AccessKind, FrameId, Inspect, Location, Outline, Pc, Program, Purpose, Step, Watcher,
 };
 
 /// How far out the nearest call is looked for.
@@ -24,6 +24,8 @@ pub struct EveryCall {
     expression: Expression,
     /// It is reached through a pointer, and so may be other cells after any of the function's instructions.
     can_move: bool,
+    /// It is a parameter by its declaration, where the machine has those.
+    is_declared_parameter: bool,
     pub sees_reads: bool,
 }
 
@@ -61,11 +63,10 @@ impl EveryCall {
 
         let binding = machine.binding(entry, name);
         let layouts = program.layouts();
-        let mut declared = layouts
+        let declared = layouts
             .get(index)
-            .into_iter()
-            .flat_map(|layout| &layout.variables);
-        if binding.is_none() && !is_positional && !declared.any(|one| one.name == name) {
+            .and_then(|layout| layout.variables.iter().find(|one| one.name == name));
+        if binding.is_none() && !is_positional && declared.is_none() {
             return Err(target.part(0..path.len()).unknown("variable"));
         }
         let end = functions
@@ -77,6 +78,9 @@ impl EveryCall {
             can_move: binding.is_some_and(|binding| {
                 matches!(binding.place, Place::Moving(_)) || is_indexed && binding.length.is_none()
             }),
+            is_declared_parameter: !is_indexed
+                && declared
+                    .is_some_and(|one| one.purpose == Purpose::Parameter && one.length.is_none()),
             sees_reads,
         }))
     }
@@ -118,6 +122,25 @@ impl EveryCall {
         frames
             .map(FrameId)
             .find(|&frame| self.is_running_in(machine, frame))
+    }
+
+    /// Its cells, if it is a parameter and the last instruction has made a call of the function. The caller wrote the
+    /// argument before it had this name, so the call is what gives the parameter its value.
+    pub fn passed(&self, machine: &dyn Inspect) -> Option<Range<Location>> {
+        let frame = machine.innermost();
+        if self.sees_reads
+            || machine.pc() != self.entry()
+            || machine.frame(frame).entered != machine.step()
+        {
+            return None;
+        }
+        let cells = self.cells_in(machine, frame)?;
+        let is_parameter = self.is_declared_parameter
+            || machine
+                .arguments(frame)
+                .iter()
+                .any(|one| one.extent() == cells);
+        is_parameter.then_some(cells)
     }
 
     /// The call whose variable the last instruction has touched with `access`, and the cells of that variable.

@@ -176,7 +176,8 @@ fn watch_every_call(kind: &'static Kind, seed: u64) -> Option<usize> {
     execute(&mut debugger, &format!("watch {function}.{name}")).ok()?;
     let watch = debugger.breakpoints.all.values().next()?;
     matches!(watch.trigger, Trigger::EveryCall(_)).then_some(())?;
-    let mut expected = Vec::new();
+    let mut written = Vec::new();
+    let mut passed = Vec::new();
     for step in (1..=end.0).map(Step) {
         debugger.goto(step).ok()?;
         let mut writes = debugger.last_writes().accesses;
@@ -192,8 +193,25 @@ fn watch_every_call(kind: &'static Kind, seed: u64) -> Option<usize> {
                     .place(&variable)
                     .is_ok_and(|cells| writes.iter().any(|write| write.touches(&cells.extent())))
         };
-        expected.extend(debugger.frames().any(is_written).then_some(step));
+        written.extend(debugger.frames().any(is_written).then_some(step));
+        let scope = Scope::innermost(debugger.machine(), &debugger.program.outline);
+        let is_passed = scope.function() == function
+            && scope.machine.frame(scope.frame).entered == step
+            && scope.place(&variable).is_ok_and(|cells| {
+                let arguments = scope.machine.arguments(scope.frame);
+                arguments.iter().any(|one| one.extent() == cells.extent())
+            });
+        passed.extend(is_passed.then_some(step));
     }
+    let merged = |mut steps: Vec<Step>| {
+        steps.sort_unstable();
+        steps.dedup();
+        steps
+    };
+    let before_writes = written.iter().map(|&step| step - 1);
+    let calls_before_end = passed.iter().copied().filter(|&step| step < end);
+    let expected_back = merged(before_writes.chain(calls_before_end).collect());
+    let expected = merged([written, passed].concat());
 
     let stops_at_watch = |debugger: &mut Debugger, line: &str| {
         matches!(
@@ -203,10 +221,10 @@ fn watch_every_call(kind: &'static Kind, seed: u64) -> Option<usize> {
     };
     let mut found = Vec::new();
     while stops_at_watch(&mut debugger, "reverse-continue") {
-        found.insert(0, debugger.step() + 1);
+        found.insert(0, debugger.step());
     }
     assert_eq!(
-        found, expected,
+        found, expected_back,
         "{} {seed}: back, {function}.{name}",
         kind.name
     );
