@@ -7,7 +7,7 @@ use super::text::{plain, wrap};
 
 #[derive(Clone)]
 pub struct Message {
-    text: String,
+    pub text: String,
     pub look: Look,
     /// Each action with what it would do now.
     offers: Vec<(Action, &'static str)>,

@@ -59,9 +59,9 @@ impl Keyboard {
                 let outcome = prompt.paste(text);
                 self.close_prompt_if_done(stage, tasks, outcome);
             }
+            // Nothing is done, so what was said, such as why the run stopped, still holds.
             Mode::Panes => {
-                stage.status.clear();
-                stage.status.add(
+                stage.status.add_once(
                     Message::strong("A paste needs a field.")
                         .offer(Action::Prompt, "opens one for commands")
                         .offer(Action::Input, "one for input"),

@@ -129,6 +129,8 @@ impl App {
                 self.keyboard.press(&mut self.stage, &mut self.tasks, key)
             }
             Event::Key(key) if self.acts_in_run(key) => self.handle_between_slices(event),
+            // After a key that waits, it may be for a field which that key opens.
+            Event::Paste(_) if self.typed_ahead.is_empty() => self.route(event),
             Event::Mouse(_) => self.handle_between_slices(event),
             _ => self.type_ahead(event),
         }

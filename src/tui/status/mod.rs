@@ -33,6 +33,11 @@ impl Status {
         self.messages.push(message);
     }
 
+    pub fn add_once(&mut self, message: Message) {
+        self.messages.retain(|said| said.text != message.text);
+        self.add(message);
+    }
+
     pub fn say(&mut self, text: impl Into<String>, look: Look) {
         self.add(Message::new(text, look));
     }

@@ -147,3 +147,20 @@ fn a_paste_goes_into_the_search_of_the_help() {
         .shows("Ctrl-L")
         .lacks("reverse-step");
 }
+
+#[test]
+fn a_paste_with_no_field_gets_its_hint_at_once_and_leaves_the_reason_for_a_stop() {
+    const HINT: &str = "A paste needs a field";
+    let mut screen = Screen::running();
+    screen.app.handle(Event::Paste("q".into()));
+    screen.keys_in_run("").shows(HINT);
+    assert!(screen.app.is_busy());
+    screen
+        .keys_in_run(":break 5\r")
+        .keys("")
+        .shows("stopped by 1")
+        .lacks(HINT);
+
+    screen.paste("q").paste("q").shows("stopped by 1");
+    assert_eq!(screen.text().matches(HINT).count(), 1);
+}
