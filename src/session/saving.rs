@@ -88,6 +88,13 @@ impl Session {
             // The session itself is the output.
             return Ok(Reply::Lines(Vec::new()));
         }
+        // In gdb, `save breakpoints FILE` is a command of its own.
+        if path.to_string_lossy().starts_with("breakpoints ") {
+            self.notes.push(format!(
+        "warning: the whole session is in a file named `{}`; `save FILE` keeps the breakpoints too",
+        path.display()
+    ));
+        }
         self.file = Some(path.into());
         Ok(Reply::Lines(vec![format!("saved {}", path.display())]))
     }

@@ -32,7 +32,7 @@ const NOTES: &str = "
 `+N` and `-N` count lines from the one that the chosen frame is at. A bare label means every label of that name.
 `f.x` is the `x` of the nearest call of `f`. A slice leaves out its last index,
 so `a[0..5]` has five elements. Arithmetic wraps as the machine's does, and is in floats if either side is one. A condition
-on a value that is not set yet is false.
+on a value that is not set yet is false. `$pc` is the number of the chosen frame's instruction, as `info line` gives it.
 
 `l` is `list`, but `l FILE` loads a saved session. `x` takes an address or an array, or for `x/i` a PLACE or `$pc`, and shows
 the machine's own cells whatever size is asked for. `finish` knows the result of a Pascal function only if the comments name it.

@@ -292,9 +292,33 @@ fn another_debuggers_command_gets_a_hint() {
         ("thread step-out", "`finish`"),
         ("checkpoint", "`mark NAME`"),
         ("set width = 3", "no variable `width`"),
+        ("p $1", "values are not kept"),
+        ("p $", "values are not kept"),
+        ("p *a@5", "`a[0..5]`"),
+        ("p gcd::a", "`gcd.a`"),
+        ("x $pc", "`x/i $pc`"),
+        ("until gcd; watch a == 3", "`watch a if a == 3`"),
+        ("until gcd; watch 3 < *1 + b", "`watch *1 if 3 < *1 + b`"),
+        ("b *5", "give a line"),
+        ("info registers %1", "`print %1`"),
         ("contineu", "did you mean `continue`?"),
     ];
     for (command, hint) in cases {
         on_gcd(command).assert_fails(hint);
     }
+}
+
+#[test]
+fn pc_is_the_number_that_info_line_gives() {
+    let shown = on_gcd("until gcd; step; p $pc; up; p $pc; info line").success();
+    assert_eq!(after("$pc = ", &shown), "1 23");
+    shown.assert_contains("at instruction 23 ");
+}
+
+#[test]
+fn save_breakpoints_says_what_it_has_saved() {
+    let folder = Folder::new(&[("p.t", GCD)]);
+    let ran = folder.batch("p.t", "save breakpoints f;load breakpoints f");
+    ran.stderr.assert_contains("a file named `breakpoints f`");
+    ran.success().assert_starts_with("saved breakpoints f\n");
 }

@@ -101,6 +101,10 @@ fn split_format(args: Spanned) -> Result<(Option<usize>, Option<Reading>, Spanne
 /// As in C, an array stands for its address.
 fn address(scope: Scope, text: Spanned) -> Result<i64> {
     let expression = Expression::parse(text)?;
+    if expression.names().iter().any(|name| name.text == "$pc") {
+        let help = "code is not in memory; `x/i $pc` shows instructions".to_owned();
+        return Err(text.expected("an address").or_help(help));
+    }
     let place = scope.place(&expression).ok();
     let array = place.as_ref().filter(|place| place.length.is_some());
     let stack_top = scope.machine.stack_top().filter(|_| text.text == "$sp");

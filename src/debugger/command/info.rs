@@ -43,6 +43,13 @@ impl Topic {
         match TOPICS.iter().find(|(name, _)| name.starts_with(word.text)) {
             Some(&(_, topic @ (Self::Line | Self::Functions | Self::Frame))) => Ok((topic, rest)),
             Some(&(_, topic)) if rest.is_empty() => Ok((topic, rest)),
+            Some((
+                _,
+                Self::Registers | Self::Arguments | Self::Table(Role::Locals | Role::Temporals),
+            )) => {
+                let help = format!("`print {}` shows one value", rest.first_and_rest().0.text);
+                Err(rest.quoted_in(ErrorKind::Unexpected).or_help(help))
+            }
             Some(_) => Err(rest.quoted_in(ErrorKind::Unexpected)),
             None => Err(word.quoted_in(ErrorKind::Unexpected)),
         }

@@ -1,5 +1,6 @@
 //! Looks names up, and evaluates expressions, in one frame of a machine.
 
+use super::parse::SLICE_HELP;
 use super::syntax::{Expression, Node, NodeKind, Unary};
 use crate::debugger::{CommandError, ErrorKind, Result, Spanned};
 use crate::source::did_you_mean;
@@ -227,12 +228,26 @@ impl<'a> Scope<'a> {
             ));
         }
         error
+            .or_help(gdb_help(name.text).map(str::to_owned))
             .or_help(did_you_mean(
                 name.text,
                 self.names().iter().map(String::as_str),
             ))
             .or_help(format!("names are looked up in `{}`", self.function()))
     }
+}
+
+/// For a name that is not one to gdb: `a@5`, or a value of its history, such as `$`, `$$2` or `$1`.
+fn gdb_help(name: &str) -> Option<&'static str> {
+    let is_history = name.starts_with('$')
+        && name
+            .trim_start_matches('$')
+            .bytes()
+            .all(|byte| byte.is_ascii_digit());
+    if is_history {
+        return Some("printed values are not kept; `history EXPR` lists the writes to a cell");
+    }
+    name.contains('@').then_some(SLICE_HELP)
 }
 
 fn shown(value: Value, form: Option<Form>) -> String {
@@ -290,6 +305,10 @@ impl<'a> Evaluator<'a> {
         let source = expression.source(node);
         Ok(match &node.kind {
             NodeKind::Literal(value) => Number(*value),
+            // A machine's own register of that name comes first.
+            NodeKind::Name if source.text == "$pc" && scope.lookup("$pc").is_none() => {
+                Number(Value::new(scope.pc().0.into(), 64, Form::Integer))
+            }
             NodeKind::Name => Place(scope.variable(source)?),
             NodeKind::Unary(operator, operand) => match operator {
                 Unary::Deref => {

@@ -10,6 +10,9 @@ const MAX_OPERANDS: usize = 200;
 const NOT_LEVEL: u8 = 3;
 const UNARY_LEVEL: u8 = 7;
 
+/// For gdb's `*a@5`.
+pub(super) const SLICE_HELP: &str = "a slice, as in `a[0..5]`, names several elements";
+
 /// Longer spellings come before their prefixes. A higher level binds tighter.
 const BINARY: [(&str, Binary, u8); 15] = [
     ("or", Binary::Or, 1),
@@ -57,10 +60,18 @@ impl Expression {
                 .quoted_in(ErrorKind::Unexpected)
                 .or_help("`==` compares, and `set` changes a cell".to_owned()));
         } else if rest.text.starts_with('@') {
-            let help = "a slice, as in `a[0..5]`, names several elements";
             return Err(rest
                 .quoted_in(ErrorKind::Unexpected)
-                .or_help(help.to_owned()));
+                .or_help(SLICE_HELP.to_owned()));
+        } else if rest.text.starts_with("::") {
+            let help = format!(
+                "a dot follows the function, as in `{}`",
+                source.text.replace("::", ".")
+            );
+            return Err(rest
+                .part(0..2)
+                .quoted_in(ErrorKind::Unexpected)
+                .or_help(help));
         } else if !rest.is_empty() {
             return Err(rest.quoted_in(ErrorKind::Unexpected));
         }

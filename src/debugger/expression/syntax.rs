@@ -43,6 +43,17 @@ pub enum Unary {
     Address,
 }
 
+impl Node {
+    fn first_cell(&self) -> Option<&Self> {
+        match &self.kind {
+            NodeKind::Name | NodeKind::Index(_) | NodeKind::Unary(Unary::Deref, _) => Some(self),
+            NodeKind::Unary(Unary::Negate | Unary::Not, operand) => operand.first_cell(),
+            NodeKind::Binary(_, operands) => operands.iter().find_map(Self::first_cell),
+            _ => None,
+        }
+    }
+}
+
 impl Expression {
     /// The names that it uses, last first.
     pub fn names(&self) -> Vec<Spanned<'_>> {
@@ -60,6 +71,16 @@ impl Expression {
             }
         }
         names
+    }
+
+    /// If it is a test, such as `a[i] == 3`, the first cell that it tests.
+    pub fn tested_cell(&self) -> Option<Spanned<'_>> {
+        let is_test =
+            matches!(self.root.kind, NodeKind::Binary(operator, _) if !operator.is_arithmetic());
+        self.root
+            .first_cell()
+            .filter(|_| is_test)
+            .map(|cell| self.source(cell))
     }
 
     /// The text of a node.

@@ -7,7 +7,7 @@ use std::ops::Range;
 use super::every_call::EveryCall;
 use super::{conditions, places};
 use crate::debugger::replay::{Activation, StopEvent, Watch};
-use crate::debugger::{Expression, Result, Scope, Spanned};
+use crate::debugger::{ErrorKind, Expression, Result, Scope, Spanned};
 use crate::vm::condition::Condition;
 use crate::vm::{Access, FrameId, Inspect, Location, Pc, Program, Step};
 
@@ -278,7 +278,16 @@ fn resolve_watch(
         return Ok((Trigger::EveryCall(watch), None));
     }
     let expression = Expression::parse(target)?;
-    let variable = scope.watched(&expression)?;
+    let variable = scope.watched(&expression).map_err(|mut error| {
+        if let (ErrorKind::NotACell(_), Some(cell)) = (&error.kind, expression.tested_cell()) {
+            let command = if sees_reads { "rwatch" } else { "watch" };
+            error.help = Some(format!(
+                "`{command} {} if {}` stops only when that holds",
+                cell.text, target.text
+            ));
+        }
+        error
+    })?;
     let owner = variable
         .frame
         .map(|frame| Activation::of(scope.machine, frame));

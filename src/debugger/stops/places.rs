@@ -38,7 +38,10 @@ pub fn resolve(program: &Program, place: Spanned, scope: Scope) -> Result<Vec<Pc
                 .map(|(_, pc)| pc),
         );
     }
-    if pcs.is_empty() {
+    if pcs.is_empty() && place.text.starts_with('*') {
+        let help = "code has no addresses; give a line, a label or a function, which `list` and `x/i` show";
+        return Err(place.expected("a place").or_help(help.to_owned()));
+    } else if pcs.is_empty() {
         let known = symbols.chain(calls).map(|(name, _)| name);
         return Err(place
             .unknown("label or function")
