@@ -135,11 +135,7 @@ impl Columns {
     fn within(width: usize, entries: &mut [Option<Entry>], role: Role) -> Self {
         let mut columns = Self::of(entries);
         let room = width.saturating_sub(columns.value);
-        let names: Vec<&str> = entries
-            .iter()
-            .flatten()
-            .map(|entry| own_part(&entry.name))
-            .collect();
+        let names: Vec<&str> = entries.iter().flatten().map(Entry::least_name).collect();
         let own_width = names.iter().map(|name| name.width() + 2).max().unwrap_or(0);
         let are_alike = (1..names.len()).any(|index| names[..index].contains(&names[index]));
         let are_useless = match role {
@@ -189,6 +185,14 @@ impl Columns {
 }
 
 impl Entry {
+    /// What is left of its name in a narrow list.
+    fn least_name(&self) -> &str {
+        match self.name.split_once('[') {
+            Some((block, _)) if self.variable.length.is_some() => block,
+            _ => own_part(&self.name),
+        }
+    }
+
     fn go_by_address(&mut self) {
         let address = self.variable.location.address();
         self.address = address.map_or(String::new(), |address| address.to_string());

@@ -189,6 +189,14 @@ fn a_block_with_a_name_of_its_own_needs_no_address_in_a_narrow_list() {
 }
 
 #[test]
+fn blocks_of_different_lengths_from_one_line_keep_their_addresses() {
+    let text = "proc main\nmov r0, 8\nagain:\ncall mem, r0\nmov r0, 16\njnz r0, again\nret\n";
+    example("tsir", &[("p.tsir", text)], "", (64, 24))
+        .keys("5s")
+        .shows("│ 1000000 [0]");
+}
+
+#[test]
 fn registers_do_not_scroll_beside_blank_columns() {
     let text = sieve((200, 55)).text();
     assert!(text.lines().next().unwrap().contains("Breaks"), "{text}");
