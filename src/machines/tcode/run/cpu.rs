@@ -165,9 +165,13 @@ impl<'a, W: Word> Processor for Borrowed<'a, W> {
             Action::Reserve => {
                 cpu.push(cpu.word(0, if W::TRACKED { tag::BLANK } else { tag::INTEGER }))?;
             },
-            Action::Drop => cpu.state.top = cpu.below_top()?,
+            Action::Drop => {
+                cpu.require_word_on_stack()?;
+                cpu.state.top -= 1;
+            },
             Action::Pop => {
-                let top = cpu.below_top()?;
+                cpu.require_word_on_stack()?;
+                let top = cpu.state.top - 1;
                 let mut value = cpu.load(top)?;
                 if W::TRACKED && value.is(tag::BLANK) {
                     value = value.taken_unset(cpu.pc);
@@ -402,12 +406,13 @@ impl<'a, W: Word, O: Observer, const FUSED: bool> Cpu<'_, '_, Borrowed<'a, W>, O
         Ok(())
     }
 
+    /// It gives no address: that would share a register with the exit, and be packed and unpacked at each pop.
     #[inline(always)]
-    fn below_top(&mut self) -> Result<u32, Exit> {
+    fn require_word_on_stack(&mut self) -> Result<(), Exit> {
         self.expect(|state| state.top > state.frame().floor, Suspicion::Stack)?;
         match self.state.top {
             0 => trap(Trap::StackUnderflow),
-            top => Ok(top - 1),
+            _ => Ok(()),
         }
     }
 
