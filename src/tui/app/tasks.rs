@@ -238,7 +238,6 @@ impl Tasks {
     /// Gives up the move under way.
     pub fn interrupt(&mut self, stage: &mut Stage) {
         self.drop_commands(stage);
-
         stage.has_moved = true;
         stage.run.stop(&mut stage.session.debugger);
         stage.workspace.end_play(false);
