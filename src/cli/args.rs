@@ -4,8 +4,11 @@ use std::num::NonZero;
 use std::path::PathBuf;
 
 use clap::builder::{PathBufValueParser, PossibleValuesParser, TypedValueParser};
-use clap::{Arg, ArgAction, ArgMatches, Args, CommandFactory, Parser, Subcommand, ValueHint};
+use clap::{
+    Arg, ArgAction, ArgMatches, Args, ColorChoice, CommandFactory, Parser, Subcommand, ValueHint,
+};
 
+use super::console;
 use crate::display::FileFormat;
 use crate::machines;
 use crate::machines::extras::Parameter;
@@ -107,7 +110,15 @@ impl Common {
 
 /// [`Cli`] with the machines' own options.
 pub fn definition() -> clap::Command {
-    Cli::command().args(machines::parameters().map(option_for))
+    // Left to itself, clap colours even a dumb terminal if `CI` is set.
+    let colour = if console::allows_colour() {
+        ColorChoice::Auto
+    } else {
+        ColorChoice::Never
+    };
+    Cli::command()
+        .color(colour)
+        .args(machines::parameters().map(option_for))
 }
 
 fn option_for(parameter: &Parameter) -> Arg {

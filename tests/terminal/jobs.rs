@@ -87,7 +87,9 @@ fn a_dumb_terminal_gets_no_escape_sequences() {
         ("p.out", ""),
     ];
     let mut pty = Pty::sized(&files, 200, 100);
-    pty.shell("export TERM=dumb; \"$0\" check p.t; \"$0\" test .; \"$0\" p.t; echo status $?");
+    pty.shell(
+        "export TERM=dumb CI=true; \"$0\" check p.t; \"$0\" test .; \"$0\" p.t; echo status $?",
+    );
     pty.sees("status 2").sees("TERM is `dumb`").sees("nowhere");
     assert!(!pty.received.contains(&0x1b));
 }

@@ -83,7 +83,7 @@ impl Pty {
         command.args(["-c", line, TDBG]);
         command.env("TERM", "xterm-256color");
         command.cwd(self.folder.path(""));
-        for variable in ["NO_COLOR", "COLORFGBG", "TMUX", "STY", "ZELLIJ"] {
+        for variable in ["CI", "NO_COLOR", "COLORFGBG", "TMUX", "STY", "ZELLIJ"] {
             command.env_remove(variable);
         }
         for (variable, folder) in [
