@@ -3,14 +3,14 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use dapts::{
-    DataBreakpointAccessType as AccessType, SetBreakpointsArguments, SetDataBreakpointsArguments,
-    SetFunctionBreakpointsArguments, StoppedEventReason as StopReason,
-};
 use serde_json::json;
 
 use super::client::Client;
 use super::error::{Error, Result};
+use super::protocol::{
+    AccessType, BreakpointStatus, SetBreakpointsArguments, SetDataBreakpointsArguments,
+    SetFunctionBreakpointsArguments, StopReason,
+};
 use super::stack::id_of;
 use super::wire::Events;
 use crate::debugger::{
@@ -61,7 +61,7 @@ enum Target {
 struct Entry {
     wanted: Wanted,
     /// As the client was last told.
-    status: dapts::Breakpoint,
+    status: BreakpointStatus,
     side: Side,
     ids: Vec<BreakpointId>,
 }
@@ -157,8 +157,8 @@ impl Breakpoints {
                 continue;
             }
             self.last_id += 1;
-            let status = dapts::Breakpoint {
-                id: Some(self.last_id),
+            let status = BreakpointStatus {
+                id: self.last_id,
                 ..Default::default()
             };
             let mut entry = Entry {
@@ -229,7 +229,7 @@ impl Breakpoints {
                 if *set == Set::Functions {
                     reason = StopReason::FunctionBreakpoint;
                 }
-                return (reason, Vec::from_iter(entry.status.id));
+                return (reason, vec![entry.status.id]);
             }
         }
         (reason, Vec::new())

@@ -1,12 +1,12 @@
 //! `evaluate`: hovers and watches take expressions, and the debug console also takes commands and input.
 
-use dapts::{CompletionsArguments, EvaluateArguments, EvaluateArgumentsContext};
 use serde_json::{Value, json};
 
 use super::breakpoints::Breakpoints;
 use super::client::Client;
 use super::debuggee::{Debuggee, State};
 use super::error::Result;
+use super::protocol::{CompletionsArguments, EvaluateArguments, EvaluateContext};
 use super::stack::{id_of, scope_of};
 use super::variables::form;
 use crate::debugger::command::{self, Command, SideEffect};
@@ -40,7 +40,7 @@ fn answer(
         ))
     });
     let is_console = match arguments.context {
-        Some(context) => matches!(context, EvaluateArgumentsContext::Repl),
+        Some(context) => matches!(context, EvaluateContext::Repl),
         // Helix names no context. A watch might not either, so what reads a variable stays an expression.
         None => !(has_names && value.is_ok()),
     };

@@ -3,8 +3,8 @@
 use std::path::PathBuf;
 use std::sync::OnceLock;
 
-use dapts::Capabilities;
 use serde::Deserialize;
+use serde_json::{Value, json};
 
 use super::error::{Error, Result};
 use crate::debugger::Options;
@@ -42,27 +42,25 @@ pub struct Restart {
     pub arguments: Option<Launch>,
 }
 
-pub fn capabilities() -> Capabilities {
-    let yes = Some(true);
-    Capabilities {
-        supports_configuration_done_request: yes,
-        supports_step_back: yes,
-        supports_stepping_granularity: yes,
-        supports_restart_request: yes,
-        supports_terminate_request: yes,
-        supports_function_breakpoints: yes,
-        supports_conditional_breakpoints: yes,
-        supports_hit_conditional_breakpoints: yes,
-        supports_log_points: yes,
-        supports_data_breakpoints: yes,
-        supports_evaluate_for_hovers: yes,
-        supports_set_variable: yes,
-        supports_exception_info_request: yes,
-        supports_delayed_stack_trace_loading: yes,
-        supports_value_formatting_options: yes,
-        supports_completions_request: yes,
-        ..Capabilities::default()
-    }
+pub fn capabilities() -> Value {
+    json!({
+        "supportsConfigurationDoneRequest": true,
+        "supportsStepBack": true,
+        "supportsSteppingGranularity": true,
+        "supportsRestartRequest": true,
+        "supportsTerminateRequest": true,
+        "supportsFunctionBreakpoints": true,
+        "supportsConditionalBreakpoints": true,
+        "supportsHitConditionalBreakpoints": true,
+        "supportsLogPoints": true,
+        "supportsDataBreakpoints": true,
+        "supportsEvaluateForHovers": true,
+        "supportsSetVariable": true,
+        "supportsExceptionInfoRequest": true,
+        "supportsDelayedStackTraceLoading": true,
+        "supportsValueFormattingOptions": true,
+        "supportsCompletionsRequest": true,
+    })
 }
 
 impl Launch {

@@ -10,6 +10,7 @@ mod debuggee;
 mod error;
 mod launch;
 mod output;
+mod protocol;
 mod stack;
 mod variables;
 mod wire;
@@ -18,7 +19,6 @@ use std::cell::RefCell;
 use std::ops::ControlFlow;
 use std::rc::Rc;
 
-use dapts::Request;
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 
@@ -26,6 +26,7 @@ use self::breakpoints::Breakpoints;
 use self::client::Client;
 use self::debuggee::{Debuggee, State};
 use self::error::{Error, Result};
+use self::protocol::Request;
 use self::wire::{Events, Inbox, Incoming, Outbox, RequestKind};
 use crate::debugger::{Activity, Options, Reply, Side};
 use crate::session::Session;
@@ -103,7 +104,7 @@ impl Server {
                 breakpoints.client = Client::of(&request.arguments);
                 // Sent at once: breakpoints that come before `launch` are kept until there is a program.
                 self.events.raise("initialized", json!({}));
-                Ok(json!(launch::capabilities()))
+                Ok(launch::capabilities())
             }
             Launch => self.launch(arguments(request)?),
             // The program is read again, as it may have been recompiled.

@@ -1,7 +1,6 @@
 //! Sending what the program writes, with the messages of log points in their places.
 
-use dapts::OutputEventCategory as Category;
-
+use super::protocol::Category;
 use super::wire::Events;
 use crate::debugger::Debugger;
 

@@ -2,11 +2,11 @@
 
 use std::path;
 
-use dapts::{Source, SourceArguments, StackTraceArguments};
 use serde_json::{Value, json};
 
 use super::client::Client;
 use super::error::{Error, Result};
+use super::protocol::{Source, SourceArguments, StackTraceArguments};
 use crate::debugger::{Scope, Side};
 use crate::session::Session;
 use crate::source::FileId;
@@ -115,10 +115,9 @@ fn source(session: &Session, side: Side, file: FileId) -> Source {
         .ok()
         .filter(|_| !holds_own_text);
     Source {
-        name: Some(source.file_name().into()),
+        name: source.file_name().into(),
         source_reference: path.is_none().then_some(id_of(side, file.0 as usize)),
         path: path.map(|path| path.to_string_lossy().into()),
-        ..Source::default()
     }
 }
 

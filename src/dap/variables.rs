@@ -1,12 +1,11 @@
 //! The values in a frame, which the client opens as a tree.
 
-use dapts::{
-    DataBreakpointInfoArguments, ScopesArguments, ValueFormat, VariablesArguments,
-    VariablesArgumentsFilter,
-};
 use serde_json::{Value, json};
 
 use super::error::{Error, Result};
+use super::protocol::{
+    DataBreakpointInfoArguments, ScopesArguments, ValueFormat, VariablesArguments, VariablesFilter,
+};
 use super::stack::{id_of, scope_of};
 use crate::debugger::{Expression, Scope, Side};
 use crate::session::Session;
@@ -74,7 +73,8 @@ impl<'a> Variables<'a> {
         let (side, scope) = scope_of(self.session, Some(arguments.frame_id))?;
         let mut tables = scope.machine.tables().to_vec();
         sorting::by_key(&mut tables, |table| table.role != Role::Locals);
-        let scopes = tables.into_iter().map(|table| { let reference = self.add(id_of(side, scope.frame.0), Container::Table(table.role));
+        let scopes = tables.into_iter().map(|table| {
+            let reference = self.add(id_of(side, scope.frame.0), Container::Table(table.role));
             let mut shown = json!({ "name": table.title, "variablesReference": reference, "expensive": table.role == Role::Memory });
             match table.role {
                 Role::Locals => shown["presentationHint"] = "locals".into(),
@@ -112,7 +112,7 @@ impl<'a> Variables<'a> {
         );
         let is_wanted = arguments
             .filter
-            .is_none_or(|filter| matches!(filter, VariablesArgumentsFilter::Indexed) == is_indexed);
+            .is_none_or(|filter| matches!(filter, VariablesFilter::Indexed) == is_indexed);
         let count = if is_wanted { container.count(scope) } else { 0 };
         let form = form(arguments.format);
         let start = listing

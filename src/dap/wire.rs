@@ -1,14 +1,16 @@
 //! Messages on stdio: a `Content-Length` header, an empty line, and JSON.
 
+use std::cell::RefCell;
 use std::collections::VecDeque;
 use std::io::{self, BufRead, Read, Write};
-use std::sync::mpsc::{self, Receiver, Sender};
+use std::rc::Rc;
+use std::sync::mpsc::{self, Receiver};
 
-use dapts::{OutputEventCategory as Category, Request};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use super::error::Result;
+use super::protocol::{Category, Request};
 
 const MAX_HEADER_BYTES: u64 = 1 << 12;
 const MAX_BODY_BYTES: u64 = 1 << 24;
@@ -163,14 +165,13 @@ fn read_header(stream: &mut impl BufRead) -> Option<Option<u64>> {
 }
 
 /// Queues events in the [`Outbox`]. They wait there, since those that a request causes must follow its response.
-#[derive(Clone)]
-pub struct Events(Sender<Value>);
+#[derive(Clone, Default)]
+pub struct Events(Rc<RefCell<Vec<Value>>>);
 
 impl Events {
     pub fn raise(&self, event: &str, body: impl Serialize) {
-        _ = self
-            .0
-            .send(json!({ "type": "event", "event": event, "body": body }));
+        let event = json!({ "type": "event", "event": event, "body": body });
+        self.0.borrow_mut().push(event);
     }
 
     pub fn print(&self, category: Category, output: &str) {
@@ -185,21 +186,19 @@ impl Events {
 
 pub struct Outbox {
     last_seq: i64,
-    events: Receiver<Value>,
+    events: Events,
     pub is_closed: bool,
 }
 
 impl Outbox {
     pub fn new() -> (Self, Events) {
-        let (sender, events) = mpsc::channel();
-        (
-            Self {
-                last_seq: 0,
-                events,
-                is_closed: false,
-            },
-            Events(sender),
-        )
+        let events = Events::default();
+        let outbox = Self {
+            last_seq: 0,
+            events: events.clone(),
+            is_closed: false,
+        };
+        (outbox, events)
     }
 
     pub fn respond(&mut self, seq: i64, command: &str, result: Result) {
@@ -216,7 +215,7 @@ impl Outbox {
     }
 
     pub fn flush(&mut self) {
-        while let Ok(event) = self.events.try_recv() {
+        for event in self.events.0.take() {
             self.send(event);
         }
     }

@@ -2,9 +2,6 @@
 
 mod report;
 
-use dapts::{
-    OutputEventCategory as Category, SetVariableArguments, StoppedEventReason as StopReason,
-};
 use serde_json::{Value, json};
 
 use super::breakpoints::Breakpoints;
@@ -14,6 +11,7 @@ use super::launch::Launch;
 use super::output::Output;
 use super::variables::{References, Variables, form};
 use super::wire::Events;
+use crate::dap::protocol::{Category, SetVariableArguments, StopReason};
 use crate::debugger::{CommandError, ErrorKind, Expression, Options, Reason, Reply, Side};
 use crate::session::Session;
 use crate::source::Expected;

@@ -1,10 +1,10 @@
 //! Telling the client where and why each move ended.
 
-use dapts::{OutputEventCategory as Category, StoppedEvent, StoppedEventReason as StopReason};
 use serde_json::json;
 
 use super::{Debuggee, State};
 use crate::dap::breakpoints::Breakpoints;
+use crate::dap::protocol::{Category, StopReason, StoppedEvent};
 use crate::dap::stack::thread_of;
 use crate::debugger::{Reason, Reply, Side, describe};
 use crate::source::Severity;
@@ -156,8 +156,8 @@ impl Debuggee {
                 .clone()
                 .filter(|_| !self.client.joins_stop_texts()),
             description,
-            thread_id: Some(thread_of(self.session.speaker())),
-            all_threads_stopped: Some(true),
+            thread_id: thread_of(self.session.speaker()),
+            all_threads_stopped: true,
             hit_breakpoint_ids: None,
             preserve_focus_hint: None,
         }
