@@ -1,6 +1,7 @@
 //! Changing the run. Each of these returns a note for the user if it drops something.
 
 use super::Debugger;
+use super::tallies::Tallies;
 use crate::debugger::replay::Timeline;
 use crate::debugger::{Change, Tape};
 use crate::source::printable::counted;
@@ -37,13 +38,13 @@ impl Debugger {
         let step = self.step();
         let dropped = self.furthest() - step;
         self.timeline.change(change);
-        self.hit_counter = None;
+        self.tallies.hit_counter = None;
         if dropped == 0 {
             return None;
         }
         self.marks.retain(|_, marked| *marked <= step);
-        self.undo_stack.retain(|&visited| visited <= step);
-        self.profile = None;
+        self.undo_stack.forget_from(step + 1);
+        self.tallies.profile = None;
         Some(format!(
             "the past has changed, which drops the {} after this one",
             counted(dropped, "step")
@@ -62,7 +63,7 @@ impl Debugger {
             if marks > 0 {
                 notes.push(format!("dropped {} of the old run", counted(marks, "mark")));
             }
-            self.undo_stack.retain(|&visited| visited < first.step);
+            self.undo_stack.forget_from(first.step);
         }
         if !notes.is_empty() || !tape.events.starts_with(&tape.setup) {
             self.replace_tape(tape.input_only());
@@ -73,7 +74,6 @@ impl Debugger {
     /// Starts another run of the same program.
     pub(in crate::debugger) fn replace_tape(&mut self, tape: Tape) {
         self.timeline = Timeline::new(&self.program, tape, &self.options);
-        self.profile = None;
-        self.hit_counter = None;
+        self.tallies = Tallies::default();
     }
 }

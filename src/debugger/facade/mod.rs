@@ -4,27 +4,28 @@
 //! `queries`.
 
 mod changes;
+mod tallies;
+mod undo;
 
 use std::collections::BTreeMap;
 use std::rc::Rc;
 use std::time::Duration;
 
+use self::tallies::Tallies;
+use self::undo::UndoStack;
 use super::control::{Goal, RunControl, pacing};
 use super::cursors::{Examined, Listed};
 use super::queries::skipped::add_skipped_write;
 use super::queries::why::{self, Slicer};
 use super::queries::{Explanation, Profile, expect, remark, rounds};
 use super::replay::{Activation, Activity, Interrupted, Timeline};
-use super::stops::{self, BreakpointTable, HitCounter};
+use super::stops::{self, BreakpointTable};
 use super::{
     BreakpointId, BreakpointSpec, Display, Effect, ErrorKind, Options, Pacing, Reason, Reply,
     Result, Scope, Tape, Unrestored,
 };
 use crate::source::{Diagnostic, Expected, Sources};
 use crate::vm::{FrameId, Io, Location, Machine, Pc, Program, Step, Variable};
-
-/// How many moves `undo` can take back.
-const MAX_UNDO: usize = 1000;
 
 pub struct Debugger {
     pub program: Rc<Program>,
@@ -43,14 +44,12 @@ pub struct Debugger {
     pub(super) timeline: Timeline,
     /// The frame that names are looked up in.
     frame: FrameId,
-    /// The steps at which moves began.
-    undo_stack: Vec<Step>,
+    undo_stack: UndoStack,
     /// What is left of a move that can be resumed.
     unfinished: Option<Goal>,
     /// The call whose result `finish` is to show, and an instruction of its function.
     awaited_return: Option<(Activation, Pc)>,
-    profile: Option<Profile>,
-    hit_counter: Option<HitCounter>,
+    tallies: Tallies,
 }
 
 impl Debugger {
@@ -71,11 +70,10 @@ impl Debugger {
             pacing: Pacing::Never,
             paced_time: Duration::ZERO,
             max_steps_at_once: u64::MAX,
-            undo_stack: Vec::new(),
+            undo_stack: UndoStack::default(),
             unfinished: None,
             awaited_return: None,
-            profile: None,
-            hit_counter: None,
+            tallies: Tallies::default(),
         }
     }
 
@@ -173,16 +171,13 @@ impl Debugger {
     /// Lets `undo` come back to `origin`.
     pub fn note_move_from(&mut self, origin: Step) {
         if self.step() != origin {
-            self.undo_stack
-                .drain(..self.undo_stack.len().saturating_sub(MAX_UNDO));
             self.undo_stack.push(origin);
         }
     }
 
     /// Makes the last move, which began at `step`, a part of the one that led there.
     pub fn join_moves_at(&mut self, step: Step) {
-        self.undo_stack
-            .pop_if(|origin| *origin == step && step > Step::START);
+        self.undo_stack.join_at(step);
     }
 
     /// Does something that may move. An interruption becomes a reply, a failure leaves the run as it was, and after
@@ -339,7 +334,7 @@ impl Debugger {
         spec: BreakpointSpec,
     ) -> Result<(), ErrorKind> {
         let program = Rc::clone(&self.program);
-        self.hit_counter = None;
+        self.tallies.hit_counter = None;
         let failed = self
             .restore_breakpoints(vec![(id, spec)], &program.sources)
             .pop();
@@ -397,39 +392,28 @@ impl Debugger {
     }
 
     pub fn profile(&self) -> Option<&Profile> {
-        self.profile.as_ref()
+        self.tallies.profile.as_ref()
     }
 
     /// Does a few milliseconds of profiling, and says whether there was any to do.
     pub fn extend_profile(&mut self) -> bool {
-        let tape = self.timeline.tape();
-        let furthest = self.timeline.furthest_while_small();
-        if self.profile.is_none() && furthest > Step::START {
-            self.profile = Profile::new(&self.program, self.options.settings, tape);
-        }
-        self.profile
-            .as_mut()
-            .is_some_and(|profile| profile.extend(tape, furthest))
+        self.tallies
+            .extend_profile(&self.program, &self.timeline, &self.options)
     }
 
     /// How often the run has hit a breakpoint up to this step; `None` until [`Debugger::count_hits`] has got there.
     pub fn hits(&self, id: BreakpointId) -> Option<u64> {
-        self.hit_counter.as_ref()?.hits_by(id, self.step())
+        self.tallies.hits_by(id, self.step())
     }
 
     /// Does a few milliseconds of counting hits, and says whether there was any to do.
     pub fn count_hits(&mut self) -> bool {
         let table = &self.breakpoints;
-        if table.all.is_empty() || !self.can_run() {
-            return false;
-        }
-        let last = self.step().min(self.timeline.furthest_while_small());
-        self.hit_counter
-            .take_if(|counter| !counter.counts_all_of(table));
-        let new = || HitCounter::new(&self.program, self.timeline.tape(), &self.options, table);
-        self.hit_counter
-            .get_or_insert_with(new)
-            .extend(&self.program.outline, last)
+        !table.all.is_empty()
+            && self.can_run()
+            && self
+                .tallies
+                .count_hits(&self.program, &self.timeline, &self.options, table)
     }
 
     /// Puts each breakpoint's hits where a saved session takes them from.
@@ -437,10 +421,7 @@ impl Debugger {
         while self.count_hits() && self.timeline.report(Activity::Searching).is_ok() {}
         let step = self.step();
         for (&id, breakpoint) in &mut self.breakpoints.all {
-            let counter = self.hit_counter.as_ref();
-            breakpoint.spec.hits = counter
-                .and_then(|counter| counter.hits_by(id, step))
-                .unwrap_or(0);
+            breakpoint.spec.hits = self.tallies.hits_by(id, step).unwrap_or(0);
         }
     }
 }
