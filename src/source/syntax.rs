@@ -25,6 +25,7 @@ pub struct Grammar {
     language: fn() -> Language,
     highlights: &'static str,
     query: OnceLock<Option<Query>>,
+    names: OnceLock<Names>,
 }
 
 /// A run of text and its name in the highlight query, such as `keyword.control`.
@@ -36,20 +37,29 @@ impl Grammar {
             language,
             highlights,
             query: OnceLock::new(),
+            names: OnceLock::new(),
         }
     }
 
     #[cfg(test)]
-    pub fn parse(&self, file: FileId, text: &str) -> Checked<Tree> {
-        parse(&(self.language)(), file, text, &mut 0)
+    pub fn parse(&'static self, file: FileId, text: &str) -> Checked<Tree> {
+        parse(&(self.language)(), self.names(), file, text, &mut 0)
     }
 
     /// Parses any texts; the error says that they are too large or too broken to go through.
-    pub fn parse_all(&self, sources: &Sources) -> Checked<Vec<Tree>> {
+    pub fn parse_all(&'static self, sources: &Sources) -> Checked<Vec<Tree>> {
         let mut nodes = 0;
         sources
             .iter()
-            .map(|(file, source)| parse(&(self.language)(), file, source.text(), &mut nodes))
+            .map(|(file, source)| {
+                parse(
+                    &(self.language)(),
+                    self.names(),
+                    file,
+                    source.text(),
+                    &mut nodes,
+                )
+            })
             .collect()
     }
 
@@ -80,6 +90,10 @@ impl Grammar {
         found.into_iter().map(|(_, highlight)| highlight).collect()
     }
 
+    fn names(&self) -> &Names {
+        self.names.get_or_init(|| Names::of(&(self.language)()))
+    }
+
     pub fn query(&self) -> Option<&Query> {
         self.query
             .get_or_init(|| Query::new(&(self.language)(), self.highlights).ok())
@@ -89,11 +103,17 @@ impl Grammar {
 
 /// Parses another text with the grammar that made `tree`.
 pub fn reparse(tree: &Tree, text: &str) -> Option<Tree> {
-    parse(&tree.language(), FileId(0), text, &mut 0).ok()
+    parse(&tree.language(), tree.names, FileId(0), text, &mut 0).ok()
 }
 
 /// `nodes` counts those of all the program's files together.
-fn parse(language: &Language, file: FileId, text: &str, nodes: &mut usize) -> Checked<Tree> {
+fn parse(
+    language: &Language,
+    names: &'static Names,
+    file: FileId,
+    text: &str,
+    nodes: &mut usize,
+) -> Checked<Tree> {
     let mut first_error = None;
     let mut within_limits = |state: &ParseState| {
         *nodes += NODES_PER_REPORT;
@@ -114,7 +134,7 @@ fn parse(language: &Language, file: FileId, text: &str, nodes: &mut usize) -> Ch
     if parser.set_language(language).is_ok()
         && let Some(tree) = parser.parse_with_options(&mut read, None, Some(options))
     {
-        return Ok(Tree::new(tree));
+        return Ok(Tree::new(tree, names));
     }
     if *nodes > MAX_NODES {
         let message =
@@ -142,7 +162,7 @@ impl<'a> Syntax<'a> {
             node: tree.root_node(),
             file,
             text,
-            names: &tree.names,
+            names: tree.names,
         }
     }
 

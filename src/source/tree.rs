@@ -1,22 +1,18 @@
 //! A parsed file, with its grammar's names at hand.
 
 use std::num::NonZeroU16;
-use std::rc::Rc;
 
 use tree_sitter::{Language, Node};
 
 #[derive(Clone)]
 pub struct Tree {
     parsed: tree_sitter::Tree,
-    pub(super) names: Rc<Names>,
+    pub(super) names: &'static Names,
 }
 
 impl Tree {
-    pub(super) fn new(parsed: tree_sitter::Tree) -> Self {
-        Self {
-            names: Rc::new(Names::of(&parsed.language())),
-            parsed,
-        }
+    pub(super) fn new(parsed: tree_sitter::Tree, names: &'static Names) -> Self {
+        Self { parsed, names }
     }
 
     pub fn root_node(&self) -> Node<'_> {
@@ -35,7 +31,7 @@ pub(super) struct Names {
 }
 
 impl Names {
-    fn of(language: &Language) -> Self {
+    pub fn of(language: &Language) -> Self {
         let kind = |id| language.node_kind_for_id(id).unwrap_or_default().to_owned();
         let field = |id| Some((language.field_name_for_id(id)?.into(), NonZeroU16::new(id)?));
         Self {

@@ -223,7 +223,7 @@ impl Program {
 }
 
 /// There are no trees if the text is too large or too broken to parse.
-fn load(kind: &Kind, sources: &Sources) -> (Vec<Tree>, Lowered) {
+fn load(kind: &'static Kind, sources: &Sources) -> (Vec<Tree>, Lowered) {
     match kind.grammar.parse_all(sources) {
         Ok(trees) => {
             let lowered = (kind.lower)(sources, &trees);
