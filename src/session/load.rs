@@ -9,7 +9,7 @@ use crate::machines::{self, has_extension};
 use crate::sorting;
 use crate::source::decode::{self, MAX_TEXT_BYTES, ReadError};
 use crate::source::printable::shell_word;
-use crate::source::{Foreign, Source, Sources};
+use crate::source::{Foreign, Source, Sources, folder_of};
 use crate::vm::{Kind, Program};
 
 /// Code, or a source in a language that tdbg can run. The machine is told from the content unless `machine` names it.
@@ -48,10 +48,7 @@ pub fn is_valid_program(path: &Path) -> bool {
 
 /// The folder, if `file` is one of several that make a program there, and otherwise `file`.
 pub fn whole_program(file: &Path) -> &Path {
-    let folder = match file.parent() {
-        Some(folder) if folder != "" => folder,
-        _ => Path::new("."),
-    };
+    let folder = folder_of(file);
     let starts_here = |folders: &Folders| {
         let mut entries = folders.entry_files.iter();
         has_extension(file, &[folders.extension]) && entries.any(|name| folder.join(name).is_file())

@@ -90,10 +90,10 @@ impl Session {
         }
         // In gdb, `save breakpoints FILE` is a command of its own.
         if path.to_string_lossy().starts_with("breakpoints ") {
+            let name = path.display();
             self.notes.push(format!(
-        "warning: the whole session is in a file named `{}`; `save FILE` keeps the breakpoints too",
-        path.display()
-    ));
+                "warning: the whole session is in a file named `{name}`; `save FILE` keeps the breakpoints too"
+            ));
         }
         self.file = Some(path.into());
         Ok(Reply::Lines(vec![format!("saved {}", path.display())]))

@@ -180,7 +180,7 @@ impl Tasks {
         stage.match_session();
         match result {
             Ok(Reply::Lines(lines)) => stage.show_lines(&line, lines),
-            Ok(reply) => self.show(stage, reply),
+            Ok(reply) => stage.show(reply),
             Err(error) => {
                 // A count stops at the first repeat that fails.
                 self.queue

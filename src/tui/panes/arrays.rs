@@ -66,19 +66,16 @@ impl Arrays {
 
         let mut earlier = take(&mut self.grids);
         for array in arrays {
-            let is_same = |grid: &Grid| grid.array.extent() == array.extent();
-            if !self.grids.iter().any(is_same) {
-                let kept = earlier
-                    .iter()
-                    .position(is_same)
-                    .map(|at| earlier.swap_remove(at));
+            if position_of(&self.grids, &array.extent()).is_none() {
+                let kept = position_of(&earlier, &array.extent()).map(|at| earlier.swap_remove(at));
                 let mut grid = kept.unwrap_or_else(|| Grid::new(array.clone()));
                 grid.array = array;
                 self.grids.push(grid);
             }
         }
-        let is_chosen = |grid: &Grid| Some(grid.array.extent()) == chosen;
-        self.chosen = self.grids.iter().position(is_chosen).unwrap_or(0);
+        self.chosen = chosen
+            .and_then(|extent| position_of(&self.grids, &extent))
+            .unwrap_or(0);
         let has_moved = std::mem::replace(&mut self.step, debugger.step()) != debugger.step();
         if has_moved || !view.is_focused {
             let touched = view
@@ -114,12 +111,7 @@ impl Arrays {
         let Some(array) = array_around(debugger, &cell) else {
             return false;
         };
-        let is_same = |grid: &Grid| grid.array.extent() == array.extent();
-        self.chosen = self
-            .grids
-            .iter()
-            .position(is_same)
-            .unwrap_or(self.grids.len());
+        self.chosen = position_of(&self.grids, &array.extent()).unwrap_or(self.grids.len());
         if self.chosen == self.grids.len() {
             self.grids.push(Grid::new(array));
         }
@@ -294,6 +286,10 @@ fn gap(count: usize, height: u16) -> u16 {
 
 fn label_width(grids: &[Grid]) -> usize {
     grids.iter().map(Grid::label_width).max().unwrap_or(0)
+}
+
+fn position_of(grids: &[Grid], extent: &Range<Location>) -> Option<usize> {
+    grids.iter().position(|grid| grid.array.extent() == *extent)
 }
 
 fn arrays_in_scope(debugger: &Debugger, block: usize) -> Vec<Variable> {
