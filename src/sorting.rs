@@ -23,6 +23,14 @@ pub fn by<T>(items: &mut [T], compare: impl Fn(&T, &T) -> Ordering) {
     }
 }
 
+/// The items in ascending order, each once.
+pub fn distinct<T: Ord>(items: impl IntoIterator<Item = T>) -> Vec<T> {
+    let mut items = Vec::from_iter(items);
+    ascending(&mut items);
+    items.dedup();
+    items
+}
+
 /// `collect` for a `BTreeMap` or a `BTreeSet`. Of equal keys, the last one's value stays.
 pub fn tree<Item, Tree: Default + Extend<Item>>(items: impl IntoIterator<Item = Item>) -> Tree {
     let mut tree = Tree::default();
@@ -53,6 +61,11 @@ fn swaps_to_sort(length: usize, compare: &dyn Fn(usize, usize) -> Ordering) -> V
 
 #[cfg(test)]
 mod tests {
+    #[test]
+    fn distinct_items_come_in_order() {
+        assert_eq!(super::distinct([3, 1, 3, 2, 1]), [1, 2, 3]);
+    }
+
     #[test]
     fn it_sorts_as_the_standard_stable_sort_does() {
         let mut rng = fastrand::Rng::with_seed(1);

@@ -1,6 +1,6 @@
 //! What `--stats` and `--profile` print.
 
-use std::collections::BTreeMap;
+use std::collections::HashMap;
 use std::fmt::Write;
 use std::time::Duration;
 
@@ -20,8 +20,8 @@ pub fn stats(steps: u64, time: Duration) -> String {
 
 pub fn table(program: &Program, counts: &Counts) -> String {
     let total: u64 = counts.0.iter().sum();
-    let mut by_function = BTreeMap::new();
-    let mut by_line = BTreeMap::new();
+    let mut by_function = HashMap::new();
+    let mut by_line = HashMap::new();
     for (pc, &count) in (0..)
         .map(Pc)
         .zip(&counts.0)
@@ -35,22 +35,24 @@ pub fn table(program: &Program, counts: &Counts) -> String {
             .or_insert((0, pc))
             .0 += count;
     }
-    let functions = by_function
+    let functions = sorting::distinct(by_function)
         .into_iter()
         .map(|(name, count)| (count, printable::line(name)));
-    let lines = by_line.into_iter().map(|(line, (count, pc))| {
-        let function = printable::line(program.outline.function_name(pc));
-        (
-            count,
-            format!(
-                "{} in {function}: {}",
-                program.sources.describe(line),
-                program
-                    .sources
-                    .excerpt(program.outline.statement_at(pc).span)
-            ),
-        )
-    });
+    let lines = sorting::distinct(by_line)
+        .into_iter()
+        .map(|(line, (count, pc))| {
+            let function = printable::line(program.outline.function_name(pc));
+            (
+                count,
+                format!(
+                    "{} in {function}: {}",
+                    program.sources.describe(line),
+                    program
+                        .sources
+                        .excerpt(program.outline.statement_at(pc).span)
+                ),
+            )
+        });
     section("function", functions.collect(), total)
         + "\n"
         + &section("line", lines.collect(), total)

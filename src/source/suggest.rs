@@ -9,13 +9,17 @@ const MAX_CANDIDATES: usize = 20_000;
 
 /// The candidate that `name` is most likely a misspelling of.
 pub fn nearest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    nearest_of(name, &mut candidates.into_iter())
+}
+
+/// Not generic, so that its many callers share one copy.
+fn nearest_of<'a>(name: &str, candidates: &mut dyn Iterator<Item = &'a str>) -> Option<&'a str> {
     if name.len() > MAX_NAME {
         return None;
     }
     let folded = name.to_lowercase();
     let allowed = name.len().div_ceil(3);
     let (distance, best) = candidates
-        .into_iter()
         .take(MAX_CANDIDATES)
         .filter(|other| *other != name && other.len().abs_diff(name.len()) <= allowed)
         .map(|other| (strsim::osa_distance(&folded, &other.to_lowercase()), other))

@@ -1,6 +1,6 @@
 //! Finding the test cases under the paths that the user names.
 
-use std::collections::{BTreeSet, HashMap, HashSet};
+use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
 use super::case::{Case, Judge};
@@ -59,7 +59,7 @@ fn search(
         return Ok(());
     }
     let mut folder = Folder::read(path, wanted)?;
-    cases.extend(folder.cases(|_| true));
+    cases.extend(folder.cases(&|_| true));
     cases.append(&mut folder.scripts);
     sorting::by_key(&mut folder.subfolders, |path| path.is_symlink());
     for subfolder in &folder.subfolders {
@@ -86,7 +86,7 @@ fn cases_from_outside(path: &Path, wanted: Wanted) -> Vec<Case> {
         return Vec::new();
     };
     let name = name_of(path);
-    let mut cases = parent.cases(|other| other == named || other.file_stem() == name.as_deref());
+    let mut cases = parent.cases(&|other| other == named || other.file_stem() == name.as_deref());
     cases.retain(|case| case.name == named);
     for case in &mut cases {
         case.name = path.into();
@@ -97,7 +97,7 @@ fn cases_from_outside(path: &Path, wanted: Wanted) -> Vec<Case> {
 
 /// The cases of each path that is no folder.
 fn file_cases(paths: &[PathBuf], wanted: Wanted) -> Result<HashMap<PathBuf, Vec<Case>>, ReadError> {
-    let files: BTreeSet<&Path> = sorting::tree(
+    let files = sorting::distinct(
         paths
             .iter()
             .map(PathBuf::as_path)
@@ -107,14 +107,14 @@ fn file_cases(paths: &[PathBuf], wanted: Wanted) -> Result<HashMap<PathBuf, Vec<
         file.metadata()
             .map_err(|error| ReadError::Io(file.into(), error))?;
     }
-    let parents: BTreeSet<&Path> = sorting::tree(files.iter().filter_map(|file| file.parent()));
+    let parents = sorting::distinct(files.iter().filter_map(|file| file.parent()));
     let mut by_file: HashMap<PathBuf, Vec<Case>> = HashMap::new();
     for parent in parents {
         let mut folder = Folder::read(parent, wanted)?;
         let mut cases = std::mem::take(&mut folder.scripts);
         // `tdbg test *` names the inputs, the outputs and the backups too.
         if paths.len() > 1 {
-            cases.extend(folder.cases(|path| files.contains(path) || path.is_dir()));
+            cases.extend(folder.cases(&|path| files.binary_search(&path).is_ok() || path.is_dir()));
             cases.retain(|case| !matches!(case.judge, Judge::Skip(NOTHING_EXPECTED)));
         }
         for case in cases {

@@ -2,7 +2,7 @@
 //!
 //! Nothing that is expected may go unnoticed, so an output whose program is missing or ruined is a case that fails.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
 
@@ -13,6 +13,7 @@ use crate::machines::extras::{Folders, Skip};
 use crate::machines::{self, has_extension};
 use crate::session::load;
 use crate::session::script::ScriptFile;
+use crate::sorting;
 use crate::source::decode::ReadError;
 use crate::source::folder_of;
 use crate::vm::Kind;
@@ -129,7 +130,7 @@ impl Folder {
     }
 
     fn find_expected(&mut self, script_outputs: &HashSet<PathBuf>) {
-        let mut by_stem = BTreeMap::new();
+        let mut by_stem = HashMap::new();
         for extension in EXPECTED_EXTENSIONS {
             for file in self
                 .files
@@ -145,7 +146,7 @@ impl Folder {
                 }
             }
         }
-        for (stem, file) in by_stem {
+        for (stem, file) in sorting::distinct(by_stem) {
             let mut shorter = std::iter::successors(Some(stem), |stem| {
                 Path::new(*stem)
                     .file_stem()
@@ -167,7 +168,7 @@ impl Folder {
     }
 
     /// The cases of the members that `is_chosen` takes, and the like members that nothing is expected of.
-    pub fn cases(&self, is_chosen: impl Fn(&Path) -> bool) -> Vec<Case> {
+    pub fn cases(&self, is_chosen: &dyn Fn(&Path) -> bool) -> Vec<Case> {
         let with_role = |path: &'_ PathBuf| (path.clone(), Role::of(path, self.wanted.machine));
         let candidates: Vec<Vec<_>> = (self.expected.keys())
             .map(|name| {

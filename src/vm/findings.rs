@@ -3,13 +3,13 @@
 //! An instruction gets one finding at most, since a second is nearly always the same mistake seen
 //! again. This is not machine state: going back does not undo it, so a replay repeats no finding.
 
-use std::collections::BTreeSet;
+use foldhash::HashSet;
 
 use super::{Pc, Stop};
 use crate::source::Diagnostic;
 
 #[derive(Debug, Default)]
-pub struct Findings(BTreeSet<Pc>);
+pub struct Findings(HashSet<Pc>);
 
 impl Findings {
     /// Stops the run with what `find` has to say about the instruction at `pc`, unless that has had

@@ -1,7 +1,5 @@
 //! Choosing the few lines of the program that a diagnosis shows.
 
-use std::collections::BTreeSet;
-
 use super::side::Side;
 use crate::source::Span;
 use crate::vm::{Pc, Program};
@@ -27,19 +25,24 @@ pub fn of_value(side: &Side, slice: &[usize]) -> Vec<Span> {
 
 fn as_many_as_fit(side: &Side, entries: impl Iterator<Item = usize>) -> Vec<Span> {
     let program = side.program();
-    let mut chosen = BTreeSet::new();
+    let mut chosen = Vec::new();
     for pc in entries.map(|index| side.at(index).pc) {
-        if chosen.insert(pc) && line_count(program, &chosen) > MAX_LINES && chosen.len() > 1 {
-            chosen.remove(&pc);
+        let Err(position) = chosen.binary_search(&pc) else {
+            continue;
+        };
+        chosen.insert(position, pc);
+        if line_count(program, &chosen) > MAX_LINES && chosen.len() > 1 {
+            chosen.remove(position);
             break;
         }
     }
     stretches(program, &chosen)
 }
 
-fn stretches(program: &Program, instructions: &BTreeSet<Pc>) -> Vec<Span> {
+/// `instructions` are in ascending order.
+fn stretches(program: &Program, instructions: &[Pc]) -> Vec<Span> {
     let outline = &program.outline;
-    let instructions = Vec::from_iter(instructions.iter().copied());
+
     let is_next = |&one: &Pc, &next: &Pc| {
         let [before, after] = [one, next].map(|pc| outline.span(pc));
         one.0 + 1 == next.0 && before.file == after.file && before.start <= after.start
@@ -49,7 +52,7 @@ fn stretches(program: &Program, instructions: &BTreeSet<Pc>) -> Vec<Span> {
         .collect()
 }
 
-fn line_count(program: &Program, instructions: &BTreeSet<Pc>) -> usize {
+fn line_count(program: &Program, instructions: &[Pc]) -> usize {
     let lines = |span: Span| {
         let source = &program.sources[span.file];
         source.line_at(span.end as usize) + 1 - source.line_at(span.start as usize)

@@ -1,13 +1,12 @@
 //! Pairing the branches that the two runs took since they last agreed, to find one that went the wrong way.
 
-use std::collections::BTreeSet;
+use std::collections::HashSet;
 
 use super::cause::{Cause, label};
 use super::side::Side;
 use super::values::{self, Computation};
 use super::words;
 use crate::compare::trace::Entry;
-use crate::sorting;
 use crate::vm::{Form, Operation, Pc, Value};
 
 /// The branches since the last agreement, taken two by two for as long as they are counterparts.
@@ -126,13 +125,13 @@ fn are_counterparts(ours: &Side, our: usize, theirs: &Side, their: usize) -> boo
 }
 
 /// The bits of some values of each instruction that goes into a branch.
-fn values_in(side: &Side, branch: usize, of: fn(&Entry) -> Vec<Value>) -> BTreeSet<i64> {
+fn values_in(side: &Side, branch: usize, of: fn(&Entry) -> Vec<Value>) -> HashSet<i64> {
     let slice = side.trace.slice(branch, None, side.agreed).into_iter();
     let values = slice.flat_map(|index| of(side.at(index)));
     let numbers = values.filter(|value| value.form != Form::Address);
-    sorting::tree(numbers.map(|value| value.bits))
+    numbers.map(|value| value.bits).collect()
 }
 
-pub fn tested_by(side: &Side, branch: usize) -> BTreeSet<String> {
+pub fn tested_by(side: &Side, branch: usize) -> HashSet<String> {
     side.variables_in(&side.trace.slice(branch, None, side.agreed))
 }

@@ -1,6 +1,6 @@
 //! What one of the two runs did on its way from the last agreement to the event where they part.
 
-use std::collections::BTreeSet;
+use std::collections::HashSet;
 use std::ops::Range;
 
 use crate::compare::event::{Ending, Event, Occurrence};
@@ -163,13 +163,13 @@ impl<'a> Side<'a> {
     }
 
     /// The names of the scalar variables that some entries read.
-    pub fn variables_in(&self, slice: &[usize]) -> BTreeSet<String> {
+    pub fn variables_in(&self, slice: &[usize]) -> HashSet<String> {
         let operands = slice.iter().flat_map(|&index| &self.at(index).operands);
         let is_letter = |letter: char| letter.is_alphanumeric() || letter == '_';
         let variables = operands
             .filter(|one| one.location.address().is_some() && one.name.chars().all(is_letter))
             .filter(|one| one.value.is_some_and(|value| value.form != Form::Address));
-        sorting::tree(variables.map(|variable| variable.name.clone()))
+        variables.map(|variable| variable.name.clone()).collect()
     }
 
     /// All the conditional jumps in the function of an entry.

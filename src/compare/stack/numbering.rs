@@ -3,7 +3,7 @@
 //! They correspond by their numbers, unless the text shows that a compiler has numbered them in another way
 //! throughout, as one does that counts statics and fields together.
 
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 
 use crate::sorting;
@@ -17,7 +17,8 @@ pub struct Numbering {
     fields: Table,
 }
 
-type Table = Rc<BTreeMap<u16, u16>>;
+type Numbers = foldhash::HashMap<u16, u16>;
+type Table = Rc<Numbers>;
 
 impl Numbering {
     #[inline]
@@ -125,9 +126,9 @@ fn table(both: [&[StackOp]; 2], place: Place) -> Table {
         // A variable that is left over gets a number that the reference does not use.
         let numbers = order(&theirs).into_iter().chain((0..u16::MAX).rev());
         let pairs = order(&ours).into_iter().zip(numbers);
-        sorting::tree(pairs.filter(|(own, their)| own != their))
+        pairs.filter(|(own, their)| own != their).collect()
     };
-    let mut best = BTreeMap::new();
+    let mut best = Numbers::default();
     for table in [pair_up(by_rank), pair_up(by_first_store)] {
         if misfits(&table, &ours, &theirs) < misfits(&best, &ours, &theirs) {
             best = table;
@@ -152,7 +153,7 @@ fn by_first_store(uses: &[Use]) -> Vec<u16> {
 }
 
 /// How many stretches of the two texts, each from one store to the next, do not use the same variables.
-fn misfits(table: &BTreeMap<u16, u16>, ours: &[Use], theirs: &[Use]) -> usize {
+fn misfits(table: &Numbers, ours: &[Use], theirs: &[Use]) -> usize {
     let renumber = |&one: &Use| Use {
         number: *table.get(&one.number).unwrap_or(&one.number),
         ..one

@@ -3,7 +3,7 @@
 //! The causes of a value are mostly the few instructions just before it. Logging those once is much cheaper than
 //! restoring a snapshot to look at each, above all when the state is large.
 
-use std::collections::BTreeMap;
+use std::collections::HashMap;
 use std::ops::Range;
 
 use super::Moment;
@@ -23,7 +23,7 @@ pub struct Logged {
 }
 
 #[derive(Default)]
-pub struct Logbook(BTreeMap<Step, Logged>);
+pub struct Logbook(HashMap<Step, Logged>);
 
 impl Logbook {
     pub fn get(&self, step: Step) -> Option<&Logged> {

@@ -1,6 +1,6 @@
 //! One breakpoint or watchpoint: as the user gave it, and resolved to instructions or cells.
 
-use std::collections::BTreeMap;
+use std::collections::HashMap;
 use std::fmt;
 use std::ops::Range;
 
@@ -11,7 +11,7 @@ use crate::debugger::{ErrorKind, Expression, Result, Scope, Spanned};
 use crate::vm::condition::Condition;
 use crate::vm::{Access, FrameId, Inspect, Location, Pc, Program, Step};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct BreakpointId(pub u32);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -92,7 +92,7 @@ pub struct Breakpoint {
     pub trigger: Trigger,
     condition: Option<Expression>,
     /// The condition as the engine tests it, at each instruction where it compiles.
-    compiled: BTreeMap<Pc, Condition>,
+    compiled: HashMap<Pc, Condition>,
 }
 
 impl Breakpoint {
@@ -134,7 +134,7 @@ impl Breakpoint {
             _ => resolve_watch(kind, target, calls, program, scope)?,
         };
         let condition = condition.map(Expression::parse).transpose()?;
-        let mut compiled = BTreeMap::new();
+        let mut compiled = HashMap::new();
         if let Some(condition) = &condition {
             match &mut trigger {
                 Trigger::Instructions(pcs) => {

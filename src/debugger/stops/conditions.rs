@@ -1,10 +1,9 @@
 //! What is done with a condition when it is given: catching a misspelt name, and compiling it for the engine.
 
-use std::collections::BTreeMap;
+use std::collections::HashMap;
 
 use crate::debugger::replay::Activation;
 use crate::debugger::{Expression, Result, Scope, Spanned};
-use crate::sorting;
 use crate::source::Span;
 use crate::vm::condition::{Binding, Condition, Place};
 use crate::vm::{Inspect, Pc, Program};
@@ -13,9 +12,9 @@ pub fn compile_at(
     condition: &Expression,
     pcs: &[Pc],
     machine: &dyn Inspect,
-) -> BTreeMap<Pc, Condition> {
+) -> HashMap<Pc, Condition> {
     let compile = |&pc: &Pc| Some((pc, condition.compile(&|name| machine.binding(pc, name))?));
-    sorting::tree(pcs.iter().filter_map(compile))
+    pcs.iter().filter_map(compile).collect()
 }
 
 /// A watch may be set off anywhere. While the call of `scope` lives, its condition names that call's cells. At other

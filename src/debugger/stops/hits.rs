@@ -2,13 +2,12 @@
 //!
 //! A second machine finds the hits, following the run a little at a time, as the profile's does.
 
-use std::collections::BTreeMap;
+use std::collections::HashMap;
 use std::time::{Duration, Instant};
 
 use super::{BreakpointId, BreakpointTable};
 use crate::debugger::Scope;
 use crate::debugger::replay::{Options, StopEvent, Tape, TimeSlice, Timeline, search};
-use crate::sorting;
 use crate::vm::{Outline, Program, Step};
 
 /// The hits of a breakpoint are counted up to this many.
@@ -21,7 +20,7 @@ pub struct HitCounter {
     /// The breakpoints that are still being counted, all enabled.
     table: BreakpointTable,
     /// For each breakpoint, the steps at which a run forwards would stop for it.
-    hits: BTreeMap<BreakpointId, Vec<Step>>,
+    hits: HashMap<BreakpointId, Vec<Step>>,
     /// The hits before this step are known.
     known: Step,
     slice: TimeSlice,
@@ -39,7 +38,7 @@ impl HitCounter {
         }
         Self {
             timeline: Timeline::new(program, tape.clone(), &without_history),
-            hits: sorting::tree(table.all.keys().map(|&id| (id, Vec::new()))),
+            hits: table.all.keys().map(|&id| (id, Vec::new())).collect(),
             table,
             known: Step::START,
             slice: TimeSlice::default(),

@@ -46,7 +46,7 @@ impl<'a> Summaries<'a> {
             module,
             functions: vec![Summary::default(); count],
         };
-        let mut waiting: BTreeSet<usize> = (0..count).collect();
+        let mut waiting: BTreeSet<usize> = sorting::tree(0..count);
         while let Some(index) = waiting.pop_first() {
             let summary = summaries.summarize(index);
             if summary != summaries.functions[index] {

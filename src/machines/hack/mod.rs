@@ -33,10 +33,11 @@ mod state;
 mod tests;
 mod trap;
 
-use std::collections::BTreeMap;
+use std::collections::HashMap;
 use std::rc::Rc;
 
 use crate::machines::extras::{Extras, Folders, OutputFile};
+use crate::sorting;
 use crate::source::Diagnostic;
 use crate::source::syntax::Grammar;
 use crate::vm::{Code, Kind, Machine, Operation, Pc, Settings, StackCode};
@@ -80,12 +81,12 @@ fn split_into_classes(text: &str) -> Vec<OutputFile> {
     };
     let first = text.lines().find_map(class_begun_by);
     let mut class = first.unwrap_or_else(|| "Program".into());
-    let mut texts = BTreeMap::<String, String>::new();
+    let mut texts = HashMap::<String, String>::new();
     for line in text.split_inclusive('\n') {
         class = class_begun_by(line).unwrap_or(class);
         *texts.entry(format!("{class}.vm")).or_default() += line;
     }
-    let files = texts.into_iter();
+    let files = sorting::distinct(texts).into_iter();
     files
         .map(|(name, text)| OutputFile { name, text })
         .collect()

@@ -1,12 +1,13 @@
 //! Findings: an unwritten value that decides a jump or is printed, and regions that are never
 //! released.
 
-use std::collections::BTreeMap;
+use std::collections::HashMap;
 
 use super::ir::Action;
 use super::memory::bytes_in;
 use super::state::Tsvm;
 use super::word::Word;
+use crate::sorting;
 use crate::source::printable::counted;
 use crate::source::{Diagnostic, Severity};
 use crate::vm::{Inspect, Io, Pc, Stop};
@@ -63,7 +64,7 @@ impl<W: Word> Tsvm<W> {
     fn leaks(&self) -> Option<Diagnostic> {
         const PLACES_SHOWN: usize = 10;
 
-        let mut by_origin: BTreeMap<u32, (usize, u32)> = BTreeMap::new();
+        let mut by_origin: HashMap<u32, (usize, u32)> = HashMap::new();
         for region in self.memory.heap.blocks() {
             let (count, bytes) = by_origin.entry(region.origin).or_default();
             *count += 1;
@@ -76,7 +77,8 @@ impl<W: Word> Tsvm<W> {
         );
         let mut note = Diagnostic::new(Severity::Note, "leak", message)
             .help("`call rel, p` releases the region at p");
-        for (origin, (count, bytes)) in by_origin.into_iter().take(PLACES_SHOWN) {
+        for (origin, (count, bytes)) in sorting::distinct(by_origin).into_iter().take(PLACES_SHOWN)
+        {
             let text = format!(
                 "{} in {} allocated here",
                 counted(bytes, "byte"),

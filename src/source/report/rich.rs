@@ -1,6 +1,5 @@
 //! Diagnostics drawn by miette.
 
-use std::collections::BTreeSet;
 use std::fmt::Write;
 
 use miette::{
@@ -9,6 +8,7 @@ use miette::{
 };
 
 use super::listing;
+use crate::sorting;
 use crate::source::{Diagnostic, Label, Severity, Source, Sources, printable};
 
 /// How much of a long line is shown on each side of a label.
@@ -96,7 +96,7 @@ fn excerpt(source: &Source, labels: &[Label]) -> (String, Vec<LabeledSpan>) {
     let line_of = |label: &Label| source.line_at(label.span.start as usize);
     let near =
         |line: usize| line.saturating_sub(REACH).max(1)..=source.line_count().min(line + REACH);
-    let wanted: BTreeSet<usize> = labels.iter().map(line_of).flat_map(near).collect();
+    let wanted = sorting::distinct(labels.iter().map(line_of).flat_map(near));
     let original = source.text();
     let mut text = String::new();
     let mut moved = Vec::new();

@@ -1,6 +1,6 @@
 //! Recording one round of a loop: its instructions, and which cells each value comes from.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 use std::ops::Range;
 
 use crate::debugger::replay::{Activity, Interrupted, Timeline};
@@ -155,7 +155,7 @@ fn changes_follow_from_cells(
     round: &[Executed],
 ) -> Result<bool, Interrupted> {
     timeline.seek(start)?;
-    let mut values = BTreeMap::new();
+    let mut values = HashMap::new();
     let mut changed = Cells::default();
     for count in 1..=ROUNDS_SEEN {
         for (index, executed) in round.iter().enumerate() {

@@ -1,6 +1,6 @@
 //! Saying why a loop is endless, in terms of the condition that should have ended it.
 
-use std::collections::BTreeMap;
+use std::collections::HashMap;
 
 use super::EndlessLoop;
 use super::round::{self, Executed};
@@ -89,7 +89,7 @@ pub fn explain(
 /// The positions in `round` of the conditional jumps that always go one way, the likeliest exit first: one that
 /// closes the loop, and otherwise the first in the outermost function.
 fn exits(round: &[Executed], outline: &Outline) -> Vec<usize> {
-    let mut jumps: BTreeMap<Pc, (usize, bool)> = BTreeMap::new();
+    let mut jumps: HashMap<Pc, (usize, bool)> = HashMap::new();
     for (index, executed) in round.iter().enumerate() {
         if outline.branches.binary_search(&executed.pc).is_ok() {
             let (first, is_one_way) = jumps.entry(executed.pc).or_insert((index, true));
@@ -100,7 +100,8 @@ fn exits(round: &[Executed], outline: &Outline) -> Vec<usize> {
     let mut exits: Vec<usize> = one_way.map(|(index, _)| index).collect();
     let closing = round[closing_jump(round)].pc;
     sorting::by_key(&mut exits, |&index| {
-        (round[index].pc != closing, round[index].depth)
+        let Executed { pc, depth, .. } = round[index];
+        (pc != closing, depth, pc)
     });
     exits
 }

@@ -1,7 +1,7 @@
 //! The two programs, and the clues in the assembly's text: comments that spell commands, and the names of labels
 //! and variables. A clue only chooses between places; the verdict never needs one.
 
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 use std::rc::Rc;
 
@@ -10,7 +10,6 @@ use crate::machines::hack::ir::{Action, Callee, Module};
 use crate::machines::hack::ram::{STATICS, TEMP};
 use crate::machines::hack_asm::ir::{Reference, Rom};
 use crate::machines::hack_asm::lower;
-use crate::sorting;
 use crate::source::{Diagnostic, Span};
 use crate::vm::{Pair, Pc, Symbol};
 
@@ -22,7 +21,7 @@ pub struct Texts {
     pub rom: Rom,
     pub module: Module,
     /// Positions in the program's errors, by the instruction at which a run meets them.
-    errors: BTreeMap<usize, usize>,
+    errors: HashMap<usize, usize>,
     comments: Vec<Comment>,
     /// For each word below the stack, whether it is a register or has a name that no static would have.
     scratch: Vec<bool>,
@@ -87,7 +86,7 @@ impl Texts {
                 .push(index);
         }
         Some(Self {
-            errors: sorting::tree(errors),
+            errors: errors.collect(),
             comments: comments.collect(),
             scratch,
             definitions,
@@ -122,7 +121,7 @@ impl Texts {
             match self
                 .errors
                 .keys()
-                .next()
+                .min()
                 .and_then(|&pc| self.announced_above(pc))
             {
                 Some(position) => error

@@ -1,6 +1,6 @@
 //! The assembly for each VM command. Code is written here with blanks between its instructions.
 
-use std::collections::BTreeSet;
+use std::collections::HashSet;
 
 use super::listing::{Listing, load_constant};
 use super::names::{self, Names};
@@ -8,6 +8,7 @@ use super::routines::Routine;
 use crate::machines::hack::ir::{Action, Module, Operator, Segment};
 use crate::machines::hack::ram::{self, POINTER_NAMES};
 use crate::machines::hack_asm::ir::ROM_WORDS;
+use crate::sorting;
 use crate::source::{Diagnostic, Sources, Span};
 
 const HALT: &str = "@$end 0;JMP";
@@ -28,7 +29,7 @@ pub struct Writer<'a> {
     /// The top of the stack is in D, and SP does not count it.
     is_top_in_d: bool,
     /// Those that have been jumped to so far.
-    routines: BTreeSet<Routine>,
+    routines: HashSet<Routine>,
 }
 
 impl<'a> Writer<'a> {
@@ -38,7 +39,7 @@ impl<'a> Writer<'a> {
             names: Names::new(module),
             listing: Listing::default(),
             is_top_in_d: false,
-            routines: BTreeSet::new(),
+            routines: HashSet::new(),
         }
     }
 
@@ -87,7 +88,7 @@ impl<'a> Writer<'a> {
     pub fn finish(mut self) -> Listing {
         self.listing.comment("the end of the program");
         self.listing.add(format!("($end) {HALT}"));
-        for routine in self.routines {
+        for routine in sorting::distinct(self.routines) {
             self.listing.comment(&routine.purpose());
             self.listing
                 .add(format!("({}) {}", routine.label(), routine.code()));

@@ -12,7 +12,7 @@ mod routines;
 mod tests;
 pub mod trials;
 
-use std::collections::BTreeSet;
+use std::collections::HashSet;
 
 use self::commands::Writer;
 use super::ir::{self, ROM_WORDS};
@@ -87,7 +87,7 @@ fn assembly(
 
 /// An index that the VM emulator would refuse as it runs has no address to translate it to.
 fn segment_errors(module: &Module) -> impl Iterator<Item = Diagnostic> {
-    let mut statics = BTreeSet::new();
+    let mut statics = HashSet::new();
     module
         .commands
         .iter()
@@ -132,14 +132,11 @@ fn missing_os(module: &Module) -> Option<Diagnostic> {
         .filter(|one| matches!(one.action, Action::Call(Callee::BuiltIn(_), _)));
     let first = calls.next()?;
     let class = |name: &str| format!("{}.vm", class_of(name));
-    let files: BTreeSet<String> = sorting::tree(calls.chain([first]).map(|call| class(&call.name)));
+    let files = sorting::distinct(calls.chain([first]).map(|call| class(&call.name)));
     let warning = first
         .span
         .warning("missing-os", "the CPU has no built-in Jack OS")
         .label("the program halts at a call like this")
-        .help(format!(
-            "put {} in the program's folder",
-            files.into_iter().collect::<Vec<_>>().join(", ")
-        ));
+        .help(format!("put {} in the program's folder", files.join(", ")));
     Some(warning)
 }

@@ -4,7 +4,7 @@
 use super::listing::load_constant;
 
 /// In the order in which they are written.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Routine {
     /// A function that is called but not defined. It halts.
     Undefined(String),

@@ -5,7 +5,7 @@ mod preview;
 mod rows;
 mod shape;
 
-use std::collections::BTreeMap;
+use std::collections::HashMap;
 
 use ratatui::buffer::Buffer;
 use ratatui::layout::{Position, Rect, Size};
@@ -35,7 +35,7 @@ pub struct Code {
     /// The bytes of each line that are scrolled out of sight.
     left: usize,
     /// The worst of the program's diagnostics on each line, as its index.
-    problems: BTreeMap<Line, usize>,
+    problems: HashMap<Line, usize>,
     /// The room to the right of the gutter, as last drawn.
     text_area: Rect,
     shape: Shape,

@@ -14,8 +14,6 @@ mod line;
 mod statement;
 mod structure;
 
-use std::collections::BTreeSet;
-
 use foldhash::HashSet;
 
 use self::context::{Context, words};
@@ -170,7 +168,7 @@ fn explain(line: &BadLine) -> Diagnostic {
 
 /// The lines that errors touch, their neighbours, and those where a string that runs into an error
 /// begins.
-fn suspect_lines(source: &Source, root: Syntax) -> BTreeSet<usize> {
+fn suspect_lines(source: &Source, root: Syntax) -> HashSet<usize> {
     let lines =
         |node: Syntax| [node.node.start_byte(), node.node.end_byte()].map(|at| source.line_at(at));
     let has_text = |number: &usize| !source.line_text(*number).trim().is_empty();
@@ -179,7 +177,7 @@ fn suspect_lines(source: &Source, root: Syntax) -> BTreeSet<usize> {
         let after = (last + 1..=source.line_count()).find(has_text);
         before.unwrap_or(first)..=after.unwrap_or(last)
     };
-    let mut suspects: BTreeSet<_> = root
+    let mut suspects: HashSet<_> = root
         .errors()
         .map(lines)
         .flat_map(with_neighbours)
