@@ -113,7 +113,9 @@ pub const CHUNK: usize = 8;
 /// A call zeroes up to this many scalars without a loop.
 pub const FEW_LOCALS: u32 = 8;
 
-/// What a call needs to know about a function.
+/// What a call needs to know about a function. The alignment makes its size a power of two, so that finding one takes a
+/// shift: all that follows the call waits for that.
+#[repr(align(128))]
 pub struct Callee<W> {
     pub entry: u32,
     pub parameters: u32,
