@@ -82,6 +82,8 @@ pub struct Timeline {
     furthest: Step,
     /// How much input had been read by then.
     furthest_read: usize,
+    /// The step at which the program finishes, once that has been run.
+    end: Option<Step>,
     progress: Progress,
 }
 
@@ -106,6 +108,7 @@ impl Timeline {
             findings: BTreeMap::new(),
             furthest: Step::START,
             furthest_read: 0,
+            end: None,
             progress: options.progress.clone(),
         }
     }
@@ -132,6 +135,10 @@ impl Timeline {
 
     pub fn furthest(&self) -> Step {
         self.furthest
+    }
+
+    pub fn is_known_to_finish(&self) -> bool {
+        self.end.is_some()
     }
 
     /// How far a second machine could follow the run before its state grows large.
@@ -213,6 +220,7 @@ impl Timeline {
         output.position = position;
         self.furthest = bookmark.furthest;
         self.furthest_read = bookmark.furthest_read;
+        self.end.take_if(|end| *end > bookmark.furthest);
         self.snapshots.forget_after(self.furthest);
         if self.small_until > self.furthest {
             self.small_until = Step::MAX;
@@ -340,6 +348,9 @@ impl Timeline {
         self.slice.adapt(self.step() - step, time);
         if self.schedule.note_run(last, time) || self.step() == due {
             self.take_snapshot(0);
+        }
+        if matches!(stop, Stop::Finished) {
+            self.end = Some(self.step());
         }
         if self.step() > self.furthest {
             self.set_furthest();
@@ -505,6 +516,22 @@ mod tests {
 
     use super::*;
     use crate::source::Sources;
+
+    #[test]
+    fn a_run_is_known_to_finish_until_its_past_changes() {
+        let program = Program::new(
+            crate::machines::named("tcode").unwrap(),
+            Sources::single("short", "function main writeln writeln return endfunction"),
+        );
+        let mut timeline = Timeline::new(&program, Tape::default(), &Options::default());
+        timeline.seek(Step(1)).unwrap();
+        assert!(!timeline.is_known_to_finish());
+        timeline.seek(Step(100)).unwrap();
+        timeline.seek(Step(1)).unwrap();
+        assert!(timeline.is_known_to_finish());
+        timeline.change(Change::EndOfInput);
+        assert!(!timeline.is_known_to_finish());
+    }
 
     #[test]
     fn a_move_that_is_interrupted_neither_takes_nor_restores_a_large_snapshot() {

@@ -125,6 +125,9 @@ pub fn entered_before(
     outline: &Outline,
     step: Step,
 ) -> Result<Option<EndlessLoop>, Interrupted> {
+    if timeline.is_known_to_finish() {
+        return Ok(None);
+    }
     let mut early = FIRST_EXAMINED;
     while step > LONG_RUN && early.0 < step.0 / GROWTH {
         timeline.seek(early)?;
