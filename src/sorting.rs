@@ -3,6 +3,7 @@
 //! The standard library compiles its large sort anew for each type and key, and for each `collect` into a B-tree. Some
 //! seventy such copies would be a fourteenth of the build. These functions share one, at the price of an indirect call
 //! for each comparison. Long lists of plain numbers are better left to the standard `sort_unstable`.
+//! A B-tree is slow to compile too, so a map that needs its order only once is a hash table and a call of [`distinct`].
 
 use std::cmp::Ordering;
 
